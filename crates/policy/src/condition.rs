@@ -1,0 +1,236 @@
+//! Whether a rule's conditions hold. The answer is yes, no, or a doubt.
+
+use std::cmp::Ordering;
+
+use serde_json::{Number, Value};
+
+use crate::arguments::{Arguments, at_key, fanned_out};
+use crate::host::{HostPattern, host_of};
+use crate::location::{Location, Root, is_absolute};
+use crate::pattern::Pattern;
+use crate::read::unknown_value;
+use crate::{Condition, Doubt, Expected, Fault, OneOrMany, PolicyError, Role, javascript};
+
+pub(crate) type Truth = Result<bool, Doubt>;
+type Accepts = fn(Ordering) -> bool;
+
+/// A no outweighs a doubt.
+pub(crate) fn all<D>(truths: impl IntoIterator<Item = Result<bool, D>>) -> Result<bool, D> {
+    let mut outcome = Ok(true);
+    for truth in truths {
+        match truth {
+            Ok(false) => return truth,
+            Ok(true) => {}
+            Err(_) => outcome = outcome.and(truth),
+        }
+    }
+    outcome
+}
+
+/// A yes outweighs a doubt.
+pub(crate) fn any(truths: impl IntoIterator<Item = Truth>) -> Truth {
+    all(truths.into_iter().map(|truth| truth.map(|holds| !holds))).map(|none| !none)
+}
+
+/// How many of several values must meet a condition.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Needs {
+    /// For an allow rule. No values at all is not enough.
+    Every,
+    /// For an ask or deny rule.
+    One,
+}
+
+impl Needs {
+    fn of(self, truths: impl IntoIterator<Item = Truth>) -> Truth {
+        let mut truths = truths.into_iter().peekable();
+        match self {
+            Self::Every if truths.peek().is_some() => all(truths),
+            _ => any(truths),
+        }
+    }
+}
+
+pub(crate) struct Test {
+    pub key: String,
+    role: Option<Role>,
+    version: u8,
+    pub operators: Vec<Operator>,
+}
+
+pub(crate) enum Operator {
+    OneOf(Vec<Value>),
+    Regex { pattern: Box<Pattern>, wanted: bool },
+    Compare { bound: Number, accepts: Accepts },
+    Under { inside: Option<Vec<String>>, outside: Option<Vec<String>> },
+    Host { hosts: Vec<HostPattern>, wanted: bool },
+    Command(Vec<Vec<String>>),
+    ReadOnlySql,
+}
+
+impl Test {
+    pub fn new(key: &str, condition: &Condition, version: u8) -> Result<Self, PolicyError> {
+        let role = Role::from_key(key);
+        match role {
+            Some(_) if version == 1 => return Err(Fault::NeedsVersion2 { found: key.to_owned() }.into()),
+            None if key.starts_with('$') && version > 1 => {
+                return Err(unknown_value(key.to_owned(), &Role::KEYS).into());
+            }
+            _ => {}
+        }
+        let operators = operators(condition, version)?;
+        if operators.is_empty() || key.is_empty() {
+            return Err(Fault::WrongType { expected: Expected::Operator }.into());
+        }
+        Ok(Self { key: key.to_owned(), role, version, operators })
+    }
+
+    pub fn holds(&self, arguments: &Arguments<'_>, needs: Needs) -> Truth {
+        let meets = |value: Option<&Value>| all(self.operators.iter().map(|op| op.holds(value, arguments, needs)));
+        if self.version == 1 {
+            let value = arguments.root.get(&self.key).unwrap_or(&Value::Null);
+            let elements = if value.is_array() { fanned_out(value) } else { Vec::new() };
+            return needs.of([value].into_iter().chain(elements).map(|v| meets(Some(&javascript::text(v).into()))));
+        }
+        if let Some(role) = self.role {
+            return needs.of(arguments.with_role(role).map(|item| meets(Some(&item.value))));
+        }
+        let whole_lists =
+            self.operators.iter().any(|op| matches!(op, Operator::OneOf(v) if v.iter().any(Value::is_array)));
+        needs.of(at_key(arguments.root, &self.key).into_iter().flat_map(|found| match found {
+            Some(list @ Value::Array(_)) if !whole_lists => {
+                fanned_out(list).into_iter().map(|v| meets(Some(v))).collect()
+            }
+            found => vec![meets(found)],
+        }))
+    }
+}
+
+fn operators(condition: &Condition, version: u8) -> Result<Vec<Operator>, PolicyError> {
+    let mut operators = Vec::new();
+    operators.extend(condition.equals.clone().map(|value| Operator::OneOf(vec![value])));
+    operators.extend(condition.one_of.clone().map(Operator::OneOf));
+    let comparisons: [(_, Accepts); 4] = [
+        (&condition.gt, Ordering::is_gt),
+        (&condition.gte, Ordering::is_ge),
+        (&condition.lt, Ordering::is_lt),
+        (&condition.lte, Ordering::is_le),
+    ];
+    for (bound, accepts) in comparisons {
+        operators.extend(bound.clone().map(|bound| Operator::Compare { bound, accepts }));
+    }
+    for (key, regex, wanted) in [("matches", &condition.matches, true), ("not_matches", &condition.not_matches, false)]
+    {
+        if let Some(regex) = regex {
+            let pattern = Pattern::new(regex, version).map_err(|fault| PolicyError::new(fault).inside(key))?;
+            operators.push(Operator::Regex { pattern: Box::new(pattern), wanted });
+        }
+    }
+    for (key, hosts, wanted) in [("host", &condition.host, true), ("not_host", &condition.not_host, false)] {
+        operators.extend(each(key, hosts, HostPattern::new)?.map(|hosts| Operator::Host { hosts, wanted }));
+    }
+    let (inside, outside) =
+        (each("under", &condition.under, folder)?, each("not_under", &condition.not_under, folder)?);
+    if inside.is_some() || outside.is_some() {
+        operators.push(Operator::Under { inside, outside });
+    }
+    operators.extend(each("starts_with_command", &condition.starts_with_command, command)?.map(Operator::Command));
+    operators.extend(condition.sql.map(|_| Operator::ReadOnlySql));
+    Ok(operators)
+}
+
+fn each<T>(
+    key: &str,
+    texts: &Option<OneOrMany<String>>,
+    compile: fn(&str) -> Result<T, Fault>,
+) -> Result<Option<Vec<T>>, PolicyError> {
+    let one =
+        |(at, text): (usize, &String)| compile(text).map_err(|fault| PolicyError::new(fault).inside(at).inside(key));
+    texts.as_ref().map(|texts| texts.as_slice().iter().enumerate().map(one).collect()).transpose()
+}
+
+fn folder(text: &str) -> Result<String, Fault> {
+    // `~/project/*` would be taken as a folder named `*`, and a deny rule on it would guard nothing.
+    let sound = is_absolute(text) && !text.contains(['*', '\0']);
+    sound.then(|| text.to_owned()).ok_or_else(|| Fault::Folder { found: text.to_owned() })
+}
+
+fn command(text: &str) -> Result<Vec<String>, Fault> {
+    let words = shell_words::split(text).ok().filter(|words| !words.is_empty());
+    words.ok_or_else(|| Fault::Command { found: text.to_owned() })
+}
+
+impl Operator {
+    fn holds(&self, value: Option<&Value>, arguments: &Arguments<'_>, needs: Needs) -> Truth {
+        // An empty list must never be the reason that a call is allowed.
+        let excludes = |count: usize| count > 0 || needs == Needs::One;
+        let given = value.filter(|value| !value.is_null());
+        let text = || given.and_then(Value::as_str).ok_or(Doubt::WrongType);
+        match (self, given) {
+            (Self::OneOf(options), _) => {
+                Ok(value.is_some_and(|value| options.iter().any(|option| equal(option, value))))
+            }
+            (Self::Regex { pattern, wanted }, _) => {
+                let found = match given {
+                    None => pattern.is_found(""),
+                    Some(Value::String(text)) => pattern.is_found(text),
+                    Some(Value::Object(_) | Value::Array(_)) => Err(Doubt::WrongType),
+                    Some(scalar) => pattern.is_found(&javascript::text(scalar)),
+                };
+                Ok(found? == *wanted)
+            }
+            (Self::Under { inside: None, outside }, None) => Ok(excludes(outside.as_ref().map_or(0, Vec::len))),
+            (Self::Host { hosts, wanted: false }, None) => Ok(excludes(hosts.len())),
+            (_, None) => Ok(false),
+            (Self::Compare { bound, accepts }, Some(value)) => {
+                value.as_number().and_then(|number| compare(number, bound)).map(accepts).ok_or(Doubt::WrongType)
+            }
+            (Self::Under { inside, outside }, _) => {
+                let readings = arguments.readings(text()?);
+                needs.of(readings.as_deref().map_err(|doubt| *doubt)?.iter().map(|place| {
+                    let is_inside = inside.as_ref().map(|folders| is_under(place, folders, arguments));
+                    let is_outside = outside.as_ref().map(|f| Ok(!is_under(place, f, arguments)? && excludes(f.len())));
+                    all(is_inside.into_iter().chain(is_outside))
+                }))
+            }
+            (Self::Host { hosts, wanted }, _) => {
+                let found = host_of(text()?)?.is_some_and(|host| hosts.iter().any(|pattern| pattern.matches(&host)));
+                Ok(if *wanted { found } else { !found && excludes(hosts.len()) })
+            }
+            (Self::Command(starts), _) => {
+                let script = arguments.script(text()?);
+                if needs == Needs::Every { script.only_runs(starts) } else { script.may_run(starts) }
+            }
+            (Self::ReadOnlySql, _) => needs.of(arguments.sql(text()?).each_only_reads()?.map(Ok)),
+        }
+    }
+}
+
+fn is_under(place: &Location, folders: &[String], arguments: &Arguments<'_>) -> Truth {
+    any(folders.iter().map(|folder| {
+        if place.root == Root::Unknown {
+            return Err(Doubt::RelativePath);
+        }
+        let folder = arguments.folder(folder);
+        Ok(place.is_under(folder.as_ref().as_ref().map_err(|doubt| *doubt)?, arguments.resolver.machine))
+    }))
+}
+
+/// Whole numbers are compared exactly, also beyond what a float can hold.
+pub(crate) fn compare(a: &Number, b: &Number) -> Option<Ordering> {
+    let rough = a.as_f64()?.partial_cmp(&b.as_f64()?)?;
+    let whole = |n: &Number| n.as_i128().or_else(|| n.as_f64().map(|float| float as i128));
+    Some(rough.then(whole(a).cmp(&whole(b))))
+}
+
+/// JSON equality, in which `1` and `1.0` are the same number.
+pub(crate) fn equal(a: &Value, b: &Value) -> bool {
+    match (a, b) {
+        (Value::Number(a), Value::Number(b)) => compare(a, b) == Some(Ordering::Equal),
+        (Value::Array(a), Value::Array(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| equal(a, b)),
+        (Value::Object(a), Value::Object(b)) => {
+            a.len() == b.len() && a.iter().all(|(key, a)| b.get(key).is_some_and(|b| equal(a, b)))
+        }
+        _ => a == b,
+    }
+}

@@ -1,0 +1,284 @@
+//! The six steps of a decision.
+//!
+//! They come in two halves. [`Policy::assess`] reads the call and may look at the file system.
+//! [`Assessment::conclude`] adds what only the record knows, and is quick enough to run inside a
+//! database transaction.
+
+use serde_json::Value;
+
+use crate::arguments::Arguments;
+use crate::location::Resolver;
+use crate::{
+    Action, Decision, Kind, Limit, Machine, Policy, Reason, Redactor, Rule, Safeguard, Source, Step, StepName, Tool,
+    safeguard,
+};
+
+const MAX_ARGUMENT_MIB: u32 = 16;
+/// The most text that one call's arguments may hold.
+pub const MAX_ARGUMENT_BYTES: usize = (MAX_ARGUMENT_MIB as usize) << 20;
+const MAX_ARGUMENT_DEPTH: u32 = 64;
+
+#[derive(Clone, Copy)]
+pub struct Call<'a> {
+    pub server: &'a str,
+    pub tool: &'a str,
+    pub arguments: &'a Value,
+    pub definition: Definition<'a>,
+    /// The folder that the server resolves relative paths against.
+    pub base_folder: Option<&'a str>,
+    /// Names the earlier calls by which the chat took in outside content and read private data, if it did both.
+    pub exposure: Option<&'a str>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Definition<'a> {
+    Known(&'a Tool),
+    /// Gives the tool's kind and roles, but the call is not validated.
+    Described(&'a Tool),
+    /// The server has no such tool.
+    Missing,
+    /// The server's tools are not known, so the call is not validated.
+    Unchecked,
+}
+
+#[derive(Clone, Copy)]
+pub struct Surroundings<'a> {
+    pub machine: &'a dyn Machine,
+    /// Sayso's data folder.
+    pub data_folder: Option<&'a str>,
+    /// The policy file in force, if the policy came from one.
+    pub policy_file: Option<&'a str>,
+}
+
+/// What the record knows about a call.
+#[derive(Debug, Clone, Default)]
+pub struct Standing {
+    /// In milliseconds since 1970.
+    pub now: i64,
+    /// When earlier calls of this server and tool ran. Only [`Assessment::window`] of them matters.
+    pub runs: Vec<i64>,
+    /// A remembered approval that covers the call, in words.
+    pub remembered: Option<String>,
+    /// Further reasons to ask.
+    pub cautions: Vec<Reason>,
+}
+
+/// What a policy makes of a call by itself.
+#[derive(Debug, Clone)]
+pub struct Assessment {
+    validation: Option<Result<(), Reason>>,
+    forbidden: Vec<Reason>,
+    verdict: Reason,
+    action: Action,
+    rule: Option<Matched>,
+    cautions: Vec<Reason>,
+    sensitive: Vec<String>,
+    kind: Kind,
+}
+
+#[derive(Debug, Clone)]
+struct Matched {
+    name: String,
+    limit: Option<Limit>,
+    remember: bool,
+    log_arguments: bool,
+}
+
+impl Policy {
+    pub fn decide(&self, call: Call<'_>, surroundings: Surroundings<'_>, standing: &Standing) -> Decision {
+        self.assess(call, surroundings).conclude(standing)
+    }
+
+    pub fn assess(&self, call: Call<'_>, surroundings: Surroundings<'_>) -> Assessment {
+        let document = self.document();
+        let unreadable = unreadable(call.arguments, document.version);
+        let values = if unreadable.is_some() { &Value::Null } else { call.arguments };
+        let stand_in;
+        let tool = match call.definition {
+            Definition::Known(tool) | Definition::Described(tool) => tool,
+            _ => {
+                stand_in = Tool::from_call(call.tool, values);
+                &stand_in
+            }
+        };
+        let arguments =
+            Arguments::new(values, tool, Resolver { machine: surroundings.machine, base: call.base_folder });
+        let found = self.first_match(call.server, call.tool, &arguments);
+
+        let validation = match (unreadable, call.definition) {
+            (Some(reason), _) => Some(Err(reason)),
+            _ if document.version == 1 => None,
+            (_, Definition::Missing) => Some(Err(Reason::UnknownTool)),
+            (_, Definition::Known(tool)) if found.rule.is_none_or(|rule| rule.validate) => Some(tool.validate(values)),
+            _ => None,
+        };
+        let applies = |safeguard: Safeguard| {
+            let waived = found.rule.is_some_and(|rule| rule.waive.contains(&safeguard));
+            safeguard == Safeguard::OwnData || (document.safeguards && document.version > 1 && !waived)
+        };
+        let (mut forbidden, mut cautions) = (Vec::new(), Vec::new());
+        let pins_host = found.rule.is_some_and(|rule| rule.when.values().any(|test| test.host.is_some()));
+        let exposure = call.exposure.filter(|_| !pins_host);
+        for finding in
+            safeguard::inspect(&arguments, surroundings, exposure).into_iter().filter(|found| applies(found.safeguard))
+        {
+            let list = if finding.safeguard.action() == Action::Deny { &mut forbidden } else { &mut cautions };
+            list.push(Reason::Safeguard { finding });
+        }
+        cautions.extend(found.doubts);
+
+        let action = found.rule.map_or(document.default_action, |rule| rule.action);
+        let by_rule = |rule: &Rule| Reason::Rule { rule: rule.name.clone(), action, message: rule.message.clone() };
+        let matched = |rule: &Rule| Matched {
+            name: rule.name.clone(),
+            limit: rule.limit.clone(),
+            remember: rule.remember,
+            log_arguments: rule.log_arguments,
+        };
+        Assessment {
+            validation,
+            forbidden,
+            verdict: found.rule.map_or(Reason::Default { action }, by_rule),
+            action,
+            rule: found.rule.map(matched),
+            cautions,
+            sensitive: found.sensitive,
+            kind: tool.kind(),
+        }
+    }
+}
+
+/// Arguments that no policy can judge.
+fn unreadable(arguments: &Value, version: u8) -> Option<Reason> {
+    if !(arguments.is_object() || (version == 1 && arguments.is_null())) {
+        return Some(Reason::Malformed);
+    }
+    let fits = weight(arguments, MAX_ARGUMENT_DEPTH).is_some_and(|bytes| bytes <= MAX_ARGUMENT_BYTES);
+    (!fits).then_some(Reason::TooLarge { mebibytes: MAX_ARGUMENT_MIB, depth: MAX_ARGUMENT_DEPTH })
+}
+
+/// About the size of `value` as JSON, or `None` if it nests deeper than `depth`.
+fn weight(value: &Value, depth: u32) -> Option<usize> {
+    let inner = |value: &Value| weight(value, depth.checked_sub(1)?);
+    match value {
+        Value::String(text) => Some(text.len() + 2),
+        Value::Array(items) => items.iter().map(|item| Some(inner(item)? + 2)).sum(),
+        Value::Object(members) => members.iter().map(|(key, value)| Some(key.len() + inner(value)? + 4)).sum(),
+        _ => Some(4),
+    }
+}
+
+impl Assessment {
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// How far back, in milliseconds, [`Standing::runs`] has to reach. `None` if no limit applies.
+    pub fn window(&self) -> Option<i64> {
+        self.rule.as_ref()?.limit.as_ref().map(|limit| limit.per.millis())
+    }
+
+    /// Whether history may keep the call's arguments.
+    pub fn logs_arguments(&self) -> bool {
+        self.rule.as_ref().is_none_or(|rule| rule.log_arguments)
+    }
+
+    /// The arguments that rules mark as sensitive, for a [`Redactor`].
+    pub fn sensitive(&self) -> &[String] {
+        &self.sensitive
+    }
+
+    pub fn redactor(&self, arguments: &Value) -> Redactor {
+        Redactor::new(arguments, &self.sensitive)
+    }
+
+    pub fn conclude(&self, standing: &Standing) -> Decision {
+        self.walk(standing, |_, _, _| {})
+    }
+
+    /// The decision, with what each step made of the call.
+    pub fn explain(&self, standing: &Standing) -> (Decision, Vec<Step>) {
+        use StepName::{Cautions, Limit, Remembered, Rules, Safeguards, Validation};
+        let unreached = |name: StepName| Step { name, ran: false, action: None, reasons: Vec::new() };
+        let mut steps = [Validation, Safeguards, Rules, Remembered, Cautions, Limit].map(unreached);
+        let decision = self.walk(standing, |name, action, reasons| {
+            steps[name as usize] = Step { name, ran: true, action, reasons: reasons.to_vec() };
+        });
+        (decision, steps.into())
+    }
+
+    fn walk(&self, standing: &Standing, mut note: impl FnMut(StepName, Option<Action>, &[Reason])) -> Decision {
+        use std::slice::from_ref;
+
+        match &self.validation {
+            Some(Err(reason)) => {
+                note(StepName::Validation, Some(Action::Deny), from_ref(reason));
+                return Decision::refusal(Source::Invalid, reason.clone());
+            }
+            Some(Ok(())) => note(StepName::Validation, None, &[]),
+            None => {}
+        }
+
+        note(StepName::Safeguards, self.forbidden.first().map(|_| Action::Deny), &self.forbidden);
+        if let Some(reason) = self.forbidden.first() {
+            return Decision::refusal(Source::Safeguard, reason.clone());
+        }
+
+        note(StepName::Rules, Some(self.action), from_ref(&self.verdict));
+        let mut decision = Decision {
+            action: self.action,
+            source: if self.rule.is_some() { Source::Rule } else { Source::Default },
+            rule: self.rule.as_ref().map(|rule| rule.name.clone()),
+            safeguard: None,
+            why: self.verdict.clone(),
+            cautions: Vec::new(),
+        };
+        if decision.action == Action::Deny {
+            return decision;
+        }
+
+        if decision.action == Action::Ask && self.rule.as_ref().is_none_or(|rule| rule.remember) {
+            let remembered = standing.remembered.clone().map(|scope| Reason::Remembered { scope });
+            note(StepName::Remembered, remembered.as_ref().map(|_| Action::Allow), remembered.as_slice());
+            if let Some(why) = remembered {
+                decision = Decision { action: Action::Allow, source: Source::Remembered, why, ..decision };
+            }
+        }
+
+        decision.cautions = self.cautions.iter().chain(&standing.cautions).cloned().collect();
+        decision.safeguard = decision.cautions.iter().find_map(Reason::safeguard);
+        note(StepName::Cautions, decision.cautions.first().map(|_| Action::Ask), &decision.cautions);
+        if decision.action == Action::Allow && !decision.cautions.is_empty() {
+            let why = decision.cautions.remove(0);
+            decision = Decision { action: Action::Ask, source: Source::Caution, why, ..decision };
+        }
+
+        let Some((name, limit)) = self.rule.as_ref().and_then(|rule| Some((&rule.name, rule.limit.as_ref()?))) else {
+            return decision;
+        };
+        let Some(wait_seconds) = wait(limit, standing) else {
+            note(StepName::Limit, None, &[]);
+            return decision;
+        };
+        let action = limit.then.unwrap_or(Action::Deny);
+        let why = Reason::Limit { rule: name.clone(), calls: limit.calls, per: limit.per.into(), wait_seconds };
+        note(StepName::Limit, Some(action), from_ref(&why));
+        if action == Action::Deny {
+            return Decision { rule: decision.rule, ..Decision::refusal(Source::Limit, why) };
+        }
+        if decision.action == Action::Ask {
+            decision.cautions.insert(0, decision.why);
+        }
+        Decision { action, source: Source::Limit, why, ..decision }
+    }
+}
+
+/// Seconds until the window has room, or `None` if it has room now.
+fn wait(limit: &Limit, standing: &Standing) -> Option<u32> {
+    let start = standing.now.saturating_sub(limit.per.millis());
+    let mut inside: Vec<i64> = standing.runs.iter().copied().filter(|at| *at > start && *at <= standing.now).collect();
+    let surplus = inside.len().checked_sub(limit.calls as usize)?;
+    inside.sort_unstable();
+    let millis = inside.get(surplus).unwrap_or(&standing.now) - start;
+    Some(u32::try_from((millis + 999) / 1000).unwrap_or(u32::MAX))
+}

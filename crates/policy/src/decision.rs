@@ -1,0 +1,151 @@
+//! What was decided, and why. Reasons are data, so that a screen can word them in any language.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::{Action, Finding, Safeguard};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+pub struct Decision {
+    pub action: Action,
+    pub source: Source,
+    /// The matching rule, unless the call was turned away before the rules had their say.
+    pub rule: Option<String>,
+    pub safeguard: Option<Safeguard>,
+    /// What decided.
+    pub why: Reason,
+    /// Everything else that a person should know before approving.
+    pub cautions: Vec<Reason>,
+}
+
+impl Decision {
+    /// A denial that no rule had a part in.
+    pub fn refusal(source: Source, why: Reason) -> Self {
+        Self { action: Action::Deny, source, rule: None, safeguard: why.safeguard(), why, cautions: Vec::new() }
+    }
+
+    /// The reason and the cautions, in English.
+    pub fn reason(&self) -> String {
+        [&self.why].into_iter().chain(&self.cautions).map(Reason::to_string).collect::<Vec<_>>().join(" ")
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "lowercase")]
+pub enum Source {
+    Invalid,
+    Safeguard,
+    Rule,
+    Default,
+    Remembered,
+    Caution,
+    Limit,
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS, thiserror::Error)]
+#[serde(tag = "code", rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Reason {
+    #[error("There is no such tool.")]
+    UnknownTool,
+    #[error("The arguments are not one whole JSON object. Send the call again with valid JSON.")]
+    Malformed,
+    #[error("The arguments are over {mebibytes} MiB or nested over {depth} deep.")]
+    TooLarge { mebibytes: u32, depth: u32 },
+    #[error("The arguments do not fit the tool's schema: {}.", problems.join("; "))]
+    Schema { problems: Vec<String> },
+    #[error("The tool's own schema is not valid ({detail}). A rule with `validate: false` skips this check.")]
+    BrokenSchema { detail: String },
+    #[error("The stored rules cannot be read ({detail}), so nothing runs until they are replaced.")]
+    BrokenPolicy { detail: String },
+    #[error("{finding}")]
+    Safeguard { finding: Finding },
+    #[error("{}", by_rule(rule, *action, message))]
+    Rule { rule: String, action: Action, message: Option<String> },
+    #[error("No rule matches, and the default is to {action}.")]
+    Default { action: Action },
+    #[error("A remembered approval covers this: {scope}.")]
+    Remembered { scope: String },
+    #[error("The rule \"{rule}\" may apply, but `{key}` cannot be checked: {doubt}.")]
+    Undecidable { rule: String, key: String, doubt: Doubt },
+    #[error("The tool's definition has changed.")]
+    ToolChanged,
+    #[error("This chat is set to ask for everything.")]
+    AskEverything,
+    #[error("The same call was sent before and its outcome is unknown, so it may already have happened.")]
+    MayHaveRun,
+    #[error("This tool already ran in the version of the chat that this one replaces.")]
+    AlreadyRan,
+    #[error("The model keeps making this same call.")]
+    Repeating,
+    #[error("The rule \"{rule}\" allows {calls} calls per {per}. Wait {wait_seconds} s.")]
+    Limit { rule: String, calls: u32, per: String, wait_seconds: u32 },
+}
+
+fn by_rule(rule: &str, action: Action, message: &Option<String>) -> String {
+    let verb = match action {
+        Action::Allow => "allows",
+        Action::Ask => "asks about",
+        Action::Deny => "denies",
+    };
+    match message {
+        Some(message) => format!("The rule \"{rule}\" {verb} this: {message}"),
+        None => format!("The rule \"{rule}\" {verb} this."),
+    }
+}
+
+impl Reason {
+    pub(crate) fn safeguard(&self) -> Option<Safeguard> {
+        match self {
+            Self::Safeguard { finding } => Some(finding.safeguard),
+            _ => None,
+        }
+    }
+}
+
+/// Why a condition has no answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS, thiserror::Error)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Doubt {
+    #[error("the path is relative, and the server has no base folder set")]
+    RelativePath,
+    #[error("the text does not parse")]
+    Unparsable,
+    #[error("the command is only known when it runs")]
+    Dynamic,
+    #[error("the value has the wrong type")]
+    WrongType,
+    #[error("the regex went over its budget")]
+    RegexBudget,
+}
+
+/// One step of a decision, for the tester.
+#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+pub struct Step {
+    pub name: StepName,
+    /// False where the step is switched off, has nothing to check, or was never reached.
+    pub ran: bool,
+    /// What the step made of the call, if it had a say.
+    pub action: Option<Action>,
+    pub reasons: Vec<Reason>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "lowercase")]
+pub enum StepName {
+    Validation,
+    Safeguards,
+    Rules,
+    Remembered,
+    Cautions,
+    Limit,
+}

@@ -1,0 +1,64 @@
+//! The questions that a decision asks of the file system.
+
+use std::path::Path;
+
+/// Path look-ups, passed in so that deciding stays a pure function.
+pub trait Machine {
+    /// The user's home folder.
+    fn home(&self) -> Option<&str>;
+    /// Whether this machine's own paths have drive letters and backslashes.
+    fn is_windows(&self) -> bool;
+    /// Where the symbolic link at `path` points, if it is one.
+    fn read_link(&self, path: &str) -> Option<String>;
+    /// Whether two paths that differ only in letter case or Unicode form name the same thing.
+    fn same_place(&self, a: &str, b: &str) -> bool;
+}
+
+/// The machine that Sayso runs on.
+#[derive(Debug, Clone)]
+pub struct ThisMachine {
+    home: Option<String>,
+}
+
+impl Default for ThisMachine {
+    fn default() -> Self {
+        Self { home: std::env::home_dir().and_then(|home| home.into_os_string().into_string().ok()) }
+    }
+}
+
+impl ThisMachine {
+    pub fn with_home(home: impl Into<String>) -> Self {
+        Self { home: Some(home.into()) }
+    }
+}
+
+impl Machine for ThisMachine {
+    fn home(&self) -> Option<&str> {
+        self.home.as_deref()
+    }
+
+    fn is_windows(&self) -> bool {
+        cfg!(windows)
+    }
+
+    fn read_link(&self, path: &str) -> Option<String> {
+        let short_name = cfg!(windows) && path.rsplit('/').next().is_some_and(|name| name.contains('~'));
+        let target = match std::fs::read_link(path) {
+            // `PROGRA~1` is a second name for a folder, so it is followed like a link.
+            Err(_) if short_name => dunce::canonicalize(path).ok().filter(|long| long != Path::new(path))?,
+            link => link.ok()?,
+        };
+        Some(target.to_string_lossy().into_owned())
+    }
+
+    fn same_place(&self, a: &str, b: &str) -> bool {
+        match (Path::new(a).metadata(), Path::new(b).metadata()) {
+            // Comparing opens both, which would block on a named pipe.
+            (Ok(one), Ok(other)) if [&one, &other].iter().all(|found| found.is_dir() || found.is_file()) => {
+                same_file::is_same_file(a, b).unwrap_or(false)
+            }
+            (Err(_), Err(_)) => cfg!(any(windows, target_os = "macos")),
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! What an argument is for: a path, a URL, a command line or SQL.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use ts_rs::TS;
+
+use crate::location::is_absolute;
+use crate::sql;
+use crate::words::{Words, listed};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    Path,
+    Url,
+    Command,
+    Sql,
+    /// Plain data, which no safeguard reads.
+    None,
+}
+
+impl Role {
+    pub(crate) const KEYS: [&str; 4] = ["$paths", "$urls", "$commands", "$sql"];
+
+    pub(crate) fn from_key(key: &str) -> Option<Self> {
+        Self::KEYS
+            .iter()
+            .position(|known| *known == key)
+            .map(|at| [Self::Path, Self::Url, Self::Command, Self::Sql][at])
+    }
+}
+
+/// What a name and a schema say of an argument's role. Where they are not enough, the value decides.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Guess {
+    Certain(Role),
+    /// A path, unless the value is a web address.
+    PathOrUrl,
+    /// A path or a URL only if the value looks like one.
+    MaybeLocation,
+    MaybeSql,
+}
+
+const PATHS: &str = "path paths pathname filepath filepaths filename filenames file files dir dirs directory \
+    directories folder folders cwd workdir dirname dirpath";
+/// `json_path` and its like lead through data, not through folders.
+const NOT_FILES: &str = "json jq key field property object url api element css xml import class module";
+const LOCATIONS: &str = "target targets from to src dst dest output input out location root repo repository \
+    workspace project link links endpoint address resource image attachment attachments";
+const FILE_TOOLS: &str = "file files dir directory folder path move copy rename mv cp link symlink zip unzip extract";
+const DATABASES: &str = "sql db database sqlite postgres postgresql pg mysql mariadb mssql duckdb bigquery snowflake \
+    clickhouse redshift oracle";
+
+/// What is known of a tool, as far as roles depend on it.
+pub(crate) struct Setting {
+    about_files: bool,
+    about_sql: bool,
+    searches: bool,
+    runs: bool,
+    queries: bool,
+}
+
+impl Setting {
+    pub fn new(name: &Words, description: &str) -> Self {
+        let searches = name.any_of("search find lookup grep");
+        Self {
+            about_files: name.any_of(FILE_TOOLS),
+            about_sql: name.any_of("sql") || (!searches && (name.any_of(DATABASES) || mentions_sql(description))),
+            searches,
+            runs: name.any_of("bash sh zsh shell terminal command"),
+            queries: name.any_of("query") && name.any_of("read write run execute exec"),
+        }
+    }
+
+    pub fn guess(&self, name: &str, schema: Option<&Value>) -> Guess {
+        let field = |key: &str| schema.and_then(|schema| schema.get(key).or_else(|| schema.get("items")?.get(key)));
+        let text = |key: &str| field(key).and_then(Value::as_str).unwrap_or("");
+        if field("enum").is_some() || listed("boolean number integer", text("type")) {
+            return Guess::Certain(Role::None);
+        }
+        let words = Words::of(name);
+        let last = words.last();
+        let role = match last {
+            _ if listed("url urls href", last) || listed("uri url", text("format")) => Role::Url,
+            "uri" | "uris" => Role::Url,
+            "command" | "commands" | "cmd" | "cmds" | "cmdline" | "commandline" | "argv" => Role::Command,
+            "line" | "string" if words.any_of("command cmd") => Role::Command,
+            "script" | "input" | "code" if self.runs => Role::Command,
+            "sql" => Role::Sql,
+            "query" | "queries" | "statement" | "statements" | "stmt" => {
+                let said = words.any_of("sql") || mentions_sql(text("description"));
+                let other_language = text("description").contains("QL") || words.len() > 1;
+                match () {
+                    () if said || self.about_sql || (self.queries && !other_language) => Role::Sql,
+                    () if self.searches => Role::None,
+                    () => return Guess::MaybeSql,
+                }
+            }
+            _ if listed("path file-path directory-path", text("format")) => Role::Path,
+            _ if listed(PATHS, last) && !(last.starts_with("path") && words.any_of(NOT_FILES)) => {
+                return Guess::PathOrUrl;
+            }
+            "source" | "sources" | "destination" | "destinations" => {
+                let described = text("description");
+                let of_files = described.is_empty() || Words::of(described).any_of(PATHS);
+                return if self.about_files || of_files { Guess::PathOrUrl } else { Guess::MaybeLocation };
+            }
+            "src" | "dst" | "dest" | "from" | "to" | "target" if self.about_files => return Guess::PathOrUrl,
+            _ if listed(LOCATIONS, last) => return Guess::MaybeLocation,
+            _ => Role::None,
+        };
+        Guess::Certain(role)
+    }
+}
+
+fn mentions_sql(description: &str) -> bool {
+    description.split(|c: char| !c.is_ascii_alphanumeric()).any(|word| listed("SQL sql SELECT SQLite", word))
+}
+
+impl Guess {
+    /// The role before any value is seen.
+    pub fn usual(self) -> Role {
+        match self {
+            Self::Certain(role) => role,
+            Self::PathOrUrl => Role::Path,
+            Self::MaybeLocation | Self::MaybeSql => Role::None,
+        }
+    }
+
+    pub fn for_value(self, value: &Value) -> Role {
+        let Some(text) = value.as_str() else { return self.usual() };
+        // `a://../x` is also a relative path, so an address that climbs is never taken for a URL alone.
+        let web =
+            || ["http://", "https://", "ftp://"].iter().any(|scheme| text.starts_with(scheme)) && !text.contains("/..");
+        match self {
+            Self::PathOrUrl | Self::MaybeLocation if web() => Role::Url,
+            Self::MaybeLocation if is_absolute(text) && !text.contains('\n') => Role::Path,
+            Self::MaybeSql if sql::looks_like_sql(text) => Role::Sql,
+            _ => self.usual(),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Turns a version 1 policy into version 2, and says what that changes.
+
+use serde::Serialize;
+use ts_rs::TS;
+
+use crate::{Action, Document, OneOrMany, Policy, Selector, javascript};
+
+/// A way in which the upgraded policy decides differently from the file it came from.
+#[derive(Debug, Clone, PartialEq, Serialize, TS, thiserror::Error)]
+#[serde(tag = "code", rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Difference {
+    #[error("Arguments are now checked against each tool's schema, and unknown tools are denied.")]
+    Validation,
+    #[error("The safeguards are now on. `safeguards: false` switches them off.")]
+    Safeguards,
+    #[error("Calls that no rule matches are still denied. `default_action: ask` asks instead.")]
+    DefaultDeny,
+    #[error("A list is now tested element by element and never joined by commas, and an object is undecidable.")]
+    Lists,
+    #[error("Rule \"{rule}\": `{key}` now also reaches into nested arguments.")]
+    DottedKey { rule: String, key: String },
+    #[error("Rule \"{rule}\": the regex is now written `{regex}`, which keeps its JavaScript meaning.")]
+    Rewritten { rule: String, regex: String },
+    #[error("A `.` in a regex now also matches a carriage return.")]
+    Dot,
+}
+
+impl Policy {
+    /// The policy as version 2. A policy that already is comes back as it was, with no differences.
+    pub fn upgraded(&self) -> (Document, Vec<Difference>) {
+        let mut document = self.document().clone();
+        if document.version > 1 {
+            return (document, Vec::new());
+        }
+        (document.version, document.safeguards) = (2, true);
+        let mut differences = vec![Difference::Validation, Difference::Safeguards];
+        if document.default_action == Action::Deny {
+            differences.push(Difference::DefaultDeny);
+        }
+        if document.rules.iter().any(|rule| !rule.when.is_empty()) {
+            differences.push(Difference::Lists);
+        }
+        let mut has_dot = false;
+        for rule in &mut document.rules {
+            let dotted = rule.when.keys().filter(|key| key.contains('.'));
+            differences.extend(dotted.map(|key| Difference::DottedKey { rule: rule.name.clone(), key: key.clone() }));
+            let operands = rule.when.values_mut().flat_map(|test| [&mut test.matches, &mut test.not_matches]);
+            let mut regexes: Vec<&mut String> = operands.flatten().collect();
+            match &mut rule.tool {
+                Some(Selector::Regex { matches }) => regexes.push(matches),
+                Some(Selector::Names(OneOrMany::One(name))) => *name = globset::escape(name).replace('\\', r"\\"),
+                _ => {}
+            }
+            for regex in regexes {
+                let Ok(rewritten) = javascript::regex(regex, false) else { continue };
+                has_dot |= javascript::regex(regex, true).as_ref() != Ok(&rewritten);
+                if rewritten != *regex {
+                    differences.push(Difference::Rewritten { rule: rule.name.clone(), regex: rewritten.clone() });
+                    *regex = rewritten;
+                }
+            }
+        }
+        differences.extend(has_dot.then_some(Difference::Dot));
+        (document, differences)
+    }
+}
