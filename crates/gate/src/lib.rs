@@ -1,0 +1,85 @@
+//! The gate: the policy applied to the record.
+//!
+//! Only [`Gate::claim`] makes a [`Permit`], and only after the call is on disk as running. Code
+//! that sends calls to servers takes a permit by value, so a call cannot skip the gate or go twice.
+
+mod call;
+mod claim;
+mod judge;
+mod permit;
+mod rules;
+
+use std::sync::{Arc, Mutex};
+
+use sayso_policy::{Machine, Policy, PolicyError, Surroundings, ThisMachine};
+use sayso_store::{Status, Store};
+
+pub use call::{Approval, Call};
+pub use claim::Claimed;
+pub use judge::{Context, Proposal, Target};
+pub use permit::{Outcome, Permit, Receipt};
+pub use rules::InForce;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error(transparent)]
+    Store(#[from] sayso_store::Error),
+    #[error(transparent)]
+    Policy(#[from] PolicyError),
+    #[error("the rules were changed elsewhere in the meantime; look at them again")]
+    RulesChanged,
+    #[error("there is no call {0}")]
+    NoSuchCall(String),
+    #[error("that call no longer waits for an answer: it is {0}")]
+    AlreadyAnswered(Status),
+}
+
+impl From<serde_json::Error> for Error {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Store(error.into())
+    }
+}
+
+/// Cloning it is cheap.
+#[derive(Clone)]
+pub struct Gate {
+    store: Store,
+    rules: Arc<Rules>,
+    machine: Arc<dyn Machine + Send + Sync>,
+}
+
+enum Rules {
+    /// The stored policy, compiled again whenever its revision moves.
+    Stored(Mutex<Option<InForce>>),
+    Fixed {
+        policy: Arc<Policy>,
+        file: Option<String>,
+    },
+}
+
+impl Gate {
+    /// A gate that follows the stored rules.
+    pub fn new(store: Store) -> Self {
+        Self { store, rules: Arc::new(Rules::Stored(Mutex::default())), machine: Arc::new(ThisMachine::default()) }
+    }
+
+    /// A gate with a policy of its own, read from `file` if that is given.
+    pub fn with_policy(store: Store, policy: Policy, file: Option<String>) -> Self {
+        Self { rules: Arc::new(Rules::Fixed { policy: Arc::new(policy), file }), ..Self::new(store) }
+    }
+
+    pub fn machine(&self) -> &(dyn Machine + Send + Sync) {
+        &*self.machine
+    }
+
+    fn surroundings(&self) -> Surroundings<'_> {
+        let policy_file = match &*self.rules {
+            Rules::Fixed { file, .. } => file.as_deref(),
+            Rules::Stored(_) => None,
+        };
+        Surroundings { machine: &*self.machine, data_folder: self.store.folder().to_str(), policy_file }
+    }
+}

@@ -1,0 +1,49 @@
+//! The policy in force.
+
+use std::sync::{Arc, PoisonError};
+
+use sayso_policy::{Document, Policy};
+
+use crate::{Error, Gate, Result, Rules};
+
+#[derive(Clone)]
+pub struct InForce {
+    /// `None` for a policy that is not the stored one.
+    pub revision: Option<i64>,
+    /// The error is why the stored policy cannot be read. Until it is replaced, every call is denied.
+    pub policy: std::result::Result<Arc<Policy>, String>,
+}
+
+impl Gate {
+    /// Looks at the database each time, so a change made by any process applies to the very next call.
+    pub async fn in_force(&self) -> Result<InForce> {
+        let cache = match &*self.rules {
+            Rules::Fixed { policy, .. } => return Ok(InForce { revision: None, policy: Ok(Arc::clone(policy)) }),
+            Rules::Stored(cache) => cache,
+        };
+        let revision = Some(self.store.policy_revision().await?);
+        let cached = cache.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        if let Some(cached) = cached.filter(|cached| cached.revision == revision) {
+            return Ok(cached);
+        }
+        let in_force = match self.store.policy().await? {
+            Some((revision, json)) => InForce { revision: Some(revision), policy: compile(&json).map(Arc::new) },
+            None => InForce { revision: Some(0), policy: Ok(Arc::default()) },
+        };
+        *cache.lock().unwrap_or_else(PoisonError::into_inner) = Some(in_force.clone());
+        Ok(in_force)
+    }
+
+    /// Replaces the stored policy, unless it has an error or is no longer at the revision `replacing`.
+    pub async fn save_policy(&self, document: Document, replacing: Option<i64>) -> Result<i64> {
+        let (document, _) = Policy::new(document)?.upgraded();
+        let saved = self.store.save_policy(&serde_json::to_string(&document)?, replacing).await?;
+        let revision = saved.ok_or(Error::RulesChanged)?;
+        tracing::info!(revision, rules = document.rules.len(), "rules saved");
+        Ok(revision)
+    }
+}
+
+fn compile(json: &str) -> std::result::Result<Policy, String> {
+    Policy::new(serde_json::from_str(json).map_err(|error| error.to_string())?).map_err(|error| error.to_string())
+}

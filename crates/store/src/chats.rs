@@ -1,0 +1,100 @@
+//! The list of chats.
+
+use serde::Serialize;
+use serde_json::Value;
+use ts_rs::TS;
+
+use crate::{Result, Store, Turn, new_id, now};
+
+const SEARCH_HITS: i64 = 100;
+
+#[derive(Debug, Clone, sqlx::FromRow)]
+#[non_exhaustive]
+pub struct ChatRow {
+    pub id: String,
+    pub title: String,
+    pub tour: bool,
+    pub options: Value,
+    pub draft: String,
+    pub head: Option<i64>,
+    pub turn: Turn,
+    pub stopping: bool,
+    pub steps: i64,
+    pub ending: Option<Value>,
+    pub updated_at: i64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, TS, sqlx::FromRow)]
+pub struct SearchHit {
+    pub chat_id: String,
+    pub title: String,
+    /// Absent where only the title matches.
+    pub message_id: Option<i64>,
+    pub excerpt: String,
+}
+
+impl Store {
+    pub async fn add_chat(&self, title: &str, tour: bool, options: &Value) -> Result<ChatRow> {
+        let query = "INSERT INTO chats (id, title, tour, options, created_at, updated_at) VALUES (?1, ?2, ?3, ?4, ?5, ?5) RETURNING *";
+        let query = sqlx::query_as(query).bind(new_id()).bind(title).bind(tour).bind(options.to_string()).bind(now());
+        let mut transaction = self.write().await?;
+        let row = query.fetch_one(&mut *transaction).await?;
+        transaction.commit().await?;
+        Ok(row)
+    }
+
+    pub async fn chat(&self, id: &str) -> Result<Option<ChatRow>> {
+        Ok(sqlx::query_as("SELECT * FROM chats WHERE id = ?").bind(id).fetch_optional(self.pool()).await?)
+    }
+
+    /// The most recently used first.
+    pub async fn chats(&self) -> Result<Vec<ChatRow>> {
+        Ok(sqlx::query_as("SELECT * FROM chats ORDER BY updated_at DESC").fetch_all(self.pool()).await?)
+    }
+
+    /// Changes whichever of these are given. Returns whether the chat exists.
+    pub async fn update_chat(
+        &self,
+        id: &str,
+        title: Option<&str>,
+        options: Option<&Value>,
+        draft: Option<&str>,
+    ) -> Result<bool> {
+        let query = "UPDATE chats SET title = coalesce(?, title), options = coalesce(?, options), draft = coalesce(?, draft) WHERE id = ?";
+        let query = sqlx::query(query).bind(title).bind(options.map(Value::to_string)).bind(draft).bind(id);
+        Ok(query.execute(self.pool()).await?.rows_affected() > 0)
+    }
+
+    /// Removes a chat that is not in a turn. The record of its calls stays.
+    pub async fn remove_chat(&self, id: &str) -> Result<bool> {
+        let query = sqlx::query("DELETE FROM chats WHERE id = ? AND turn = 'idle'").bind(id);
+        let removed = query.execute(self.pool()).await?.rows_affected() > 0;
+        // Earlier pages of the chat would otherwise linger in the write-ahead log.
+        sqlx::query("PRAGMA wal_checkpoint(TRUNCATE)").execute(self.pool()).await?;
+        Ok(removed)
+    }
+
+    /// The latest message of each chat that holds `text`, and chats whose title does.
+    pub async fn search_chats(&self, text: &str) -> Result<Vec<SearchHit>> {
+        macro_rules! search {
+            ($messages:literal) => {
+                concat!(
+                    "WITH found AS (SELECT chat_id, max(id) AS id, text FROM messages WHERE ", $messages, " GROUP BY chat_id)
+                     SELECT chats.id AS chat_id, title, found.id AS message_id,
+                            coalesce(substr(text, max(1, instr(lower(text), lower(?1)) - 24), 120), '') AS excerpt
+                     FROM chats LEFT JOIN found ON chats.id = chat_id
+                     WHERE found.id IS NOT NULL OR instr(lower(title), lower(?1)) ORDER BY updated_at DESC LIMIT ?2"
+                )
+            };
+        }
+        // The index holds trigrams, so it cannot find anything shorter.
+        let query = if text.chars().count() >= 3 {
+            search!(
+                "id IN (SELECT rowid FROM message_search WHERE message_search MATCH '\"' || replace(?1, '\"', '\"\"') || '\"')"
+            )
+        } else {
+            search!("instr(lower(text), lower(?1))")
+        };
+        Ok(sqlx::query_as(query).bind(text.replace('\0', "")).bind(SEARCH_HITS).fetch_all(self.pool()).await?)
+    }
+}

@@ -1,0 +1,63 @@
+use std::path::PathBuf;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("the data was written by a newer Sayso; update Sayso to open it. Nothing was changed")]
+    Newer,
+    #[error("the database is damaged ({0}); restore sayso.db from a backup, or move it away to start afresh")]
+    Damaged(String),
+    #[error("the disk is full; free some space and try again")]
+    Full,
+    #[error("another program has kept the database locked; close it and try again")]
+    Locked,
+    #[error("the database cannot be written to; check the permissions of the data folder")]
+    ReadOnly,
+    #[error("cannot use {}: {cause}", path.display())]
+    File { path: PathBuf, cause: std::io::Error },
+    #[error("there is no data folder for this user; set SAYSO_HOME")]
+    NoFolder,
+    #[error("a stored secret cannot be opened ({0}); unlock the keychain, or enter the secret again")]
+    Sealed(String),
+    #[error("the database failed: {0}")]
+    Database(String),
+}
+
+impl Error {
+    pub(crate) fn at(path: impl Into<PathBuf>) -> impl FnOnce(std::io::Error) -> Self {
+        |cause| Self::File { path: path.into(), cause }
+    }
+}
+
+impl From<sqlx::Error> for Error {
+    fn from(error: sqlx::Error) -> Self {
+        let code = error.as_database_error().and_then(|error| error.code()?.parse::<i32>().ok());
+        // The low byte is SQLite's primary result code.
+        match code.map(|code| code & 0xFF) {
+            Some(5 | 6) => Self::Locked,
+            Some(8 | 14) => Self::ReadOnly,
+            Some(11 | 26) => Self::Damaged(error.to_string()),
+            Some(13) => Self::Full,
+            _ => Self::Database(error.to_string()),
+        }
+    }
+}
+
+impl From<sqlx::migrate::MigrateError> for Error {
+    fn from(error: sqlx::migrate::MigrateError) -> Self {
+        use sqlx::migrate::MigrateError;
+        match error {
+            MigrateError::VersionMissing(_) => Self::Newer,
+            MigrateError::Execute(error) | MigrateError::ExecuteMigration(error, _) => error.into(),
+            other => Self::Damaged(other.to_string()),
+        }
+    }
+}
+
+impl From<serde_json::Error> for Error {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Damaged(format!("a stored value does not parse: {error}"))
+    }
+}

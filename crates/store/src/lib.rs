@@ -1,0 +1,80 @@
+//! Sayso's data: one SQLite database that every Sayso process shares.
+//!
+//! All SQL lives here. Each change of state is a conditional update, so of two processes that
+//! race, one wins and the other finds out. Values that other crates own are kept as JSON.
+
+mod calls;
+mod chats;
+mod error;
+mod history;
+mod messages;
+mod open;
+mod policies;
+mod presence;
+mod records;
+mod secrets;
+mod turns;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use calls::{CallRow, Claim, NewCall, Ruling, SentCall, Status};
+pub use chats::{ChatRow, SearchHit};
+pub use error::{Error, Result};
+pub use history::HistoryFilter;
+pub use messages::{MessageRow, NewMessage, Speaker};
+pub use open::{Options, default_folder};
+pub use presence::Changes;
+pub use records::Collection;
+pub use secrets::{KeyHome, Secret};
+pub use turns::Turn;
+
+/// A handle on the database. Cloning it is cheap.
+#[derive(Clone)]
+pub struct Store(Arc<Shared>);
+
+struct Shared {
+    pool: sqlx::SqlitePool,
+    folder: PathBuf,
+    presence: presence::Presence,
+    keys: secrets::Keys,
+}
+
+type Transaction = sqlx::Transaction<'static, sqlx::Sqlite>;
+
+impl Store {
+    pub fn folder(&self) -> &Path {
+        &self.0.folder
+    }
+
+    /// Waits for running statements, and folds the write-ahead log into the database.
+    pub async fn close(&self) {
+        self.0.pool.close().await;
+    }
+
+    fn pool(&self) -> &sqlx::SqlitePool {
+        &self.0.pool
+    }
+
+    /// Takes the write lock at once, so that what is read inside cannot go stale.
+    async fn write(&self) -> Result<Transaction> {
+        Ok(self.pool().begin_with("BEGIN IMMEDIATE").await?)
+    }
+}
+
+/// Milliseconds since 1970.
+pub fn now() -> i64 {
+    chrono::Utc::now().timestamp_millis()
+}
+
+/// A time from [`now`] in RFC 3339.
+pub fn rfc3339(millis: i64) -> String {
+    chrono::DateTime::from_timestamp_millis(millis)
+        .unwrap_or_default()
+        .to_rfc3339_opts(chrono::SecondsFormat::Millis, true)
+}
+
+/// An id for a chat or a call.
+pub fn new_id() -> String {
+    uuid::Uuid::now_v7().to_string()
+}

@@ -1,0 +1,132 @@
+//! Finds the data folder, keeps it private, and brings the database up to date.
+
+use std::fs::{DirBuilder, File, OpenOptions};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use sqlx::migrate::Migrator;
+use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions, SqliteSynchronous};
+use sqlx::{ConnectOptions, Connection, SqliteConnection};
+
+use crate::presence::Presence;
+use crate::secrets::Keys;
+use crate::{Error, Result, Shared, Store};
+
+const DATABASE: &str = "sayso.db";
+const LOCK_PATIENCE: Duration = Duration::from_secs(10);
+static MIGRATOR: Migrator = sqlx::migrate!("../../migrations");
+
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    pub folder: PathBuf,
+    /// Whether the master key may be kept in the OS keychain.
+    pub keychain: bool,
+}
+
+impl Options {
+    /// Reads `SAYSO_HOME` and `SAYSO_KEYCHAIN`.
+    pub fn from_environment() -> Result<Self> {
+        let keychain = std::env::var_os("SAYSO_KEYCHAIN").is_none_or(|value| value != "off");
+        Ok(Self { keychain, ..Self::in_folder(default_folder()?) })
+    }
+
+    /// Keeps everything, the master key too, in `folder`.
+    pub fn in_folder(folder: impl Into<PathBuf>) -> Self {
+        Self { folder: folder.into(), keychain: false }
+    }
+
+    /// Whether Sayso has stored anything there yet.
+    pub fn has_data(&self) -> bool {
+        self.folder.join(DATABASE).exists()
+    }
+}
+
+/// `SAYSO_HOME`, else the platform's data folder.
+pub fn default_folder() -> Result<PathBuf> {
+    let chosen = std::env::var_os("SAYSO_HOME").filter(|path| !path.is_empty()).map(PathBuf::from);
+    let folder = chosen.or_else(|| Some(dirs::data_local_dir()?.join("sayso"))).ok_or(Error::NoFolder)?;
+    std::path::absolute(&folder).map_err(Error::at(folder))
+}
+
+impl Store {
+    pub async fn open(options: Options) -> Result<Self> {
+        let Options { folder, keychain } = options;
+        private_folder(&folder)?;
+        private_folder(&folder.join("run"))?;
+        let _starting = lock(&folder.join("run/start")).await?;
+        let path = folder.join(DATABASE);
+        // SQLite gives its log files the database's permissions. Opening a database that exists
+        // would be harmful here: closing any handle on it drops this process's locks.
+        if !path.exists() {
+            private_file().open(&path).map_err(Error::at(&path))?;
+        }
+        let connect = SqliteConnectOptions::new()
+            .filename(&path)
+            .busy_timeout(LOCK_PATIENCE)
+            // A call must not run twice after a power cut, so its claim has to be on disk first.
+            .synchronous(SqliteSynchronous::Full)
+            .pragma("secure_delete", "on")
+            .disable_statement_logging();
+        let mut connection = connect.connect().await?;
+        migrate(&mut connection, &folder).await?;
+        let pool = SqlitePoolOptions::new().max_connections(4).test_before_acquire(false).connect_with(connect).await?;
+        connection.close().await?;
+        let presence = Presence::enter(folder.join("run"))?;
+        Ok(Self(Arc::new(Shared { pool, keys: Keys::new(keychain), presence, folder })))
+    }
+}
+
+async fn migrate(connection: &mut SqliteConnection, folder: &Path) -> Result<()> {
+    let has_table = "SELECT count(*) FROM sqlite_schema WHERE name = '_sqlx_migrations'";
+    let stored: Option<i64> = match sqlx::query_scalar(has_table).fetch_one(&mut *connection).await? {
+        0i64 => None,
+        _ => sqlx::query_scalar("SELECT max(version) FROM _sqlx_migrations").fetch_one(&mut *connection).await?,
+    };
+    let newest = MIGRATOR.iter().map(|migration| migration.version).max();
+    match stored {
+        _ if stored == newest => return Ok(()),
+        _ if stored > newest => return Err(Error::Newer),
+        Some(version) => {
+            let backup = folder.join(format!("before-migration-{version}-{}.db", crate::now()));
+            private_file().open(&backup).map_err(Error::at(&backup))?;
+            sqlx::query("VACUUM INTO ?").bind(backup.to_string_lossy()).execute(&mut *connection).await?;
+        }
+        None => {}
+    }
+    sqlx::query("PRAGMA journal_mode = WAL").execute(&mut *connection).await?;
+    Ok(MIGRATOR.run_direct(None, connection, false).await?)
+}
+
+fn private_folder(path: &Path) -> Result<()> {
+    DirBuilder::new().recursive(true).create(path).map_err(Error::at(path))?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::PermissionsExt;
+        let mode = path.metadata().map_err(Error::at(path))?.permissions().mode();
+        if mode & 0o077 != 0 {
+            std::fs::set_permissions(path, PermissionsExt::from_mode(mode & 0o700)).map_err(Error::at(path))?;
+        }
+    }
+    Ok(())
+}
+
+/// Creates, if need be, a file that only the user can read.
+pub(crate) fn private_file() -> OpenOptions {
+    let mut options = OpenOptions::new();
+    options.create(true).truncate(false).write(true);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options
+}
+
+/// Waits for a lock that other processes respect, and holds it until the file is dropped.
+pub(crate) async fn lock(path: &Path) -> Result<File> {
+    let file = private_file().open(path).map_err(Error::at(path))?;
+    if file.try_lock().is_ok() {
+        return Ok(file);
+    }
+    let locked = tokio::task::spawn_blocking(move || file.lock().map(|()| file)).await;
+    locked.unwrap_or_else(|error| Err(std::io::Error::other(error))).map_err(Error::at(path))
+}

@@ -1,0 +1,34 @@
+//! The stored policy. Saving adds a revision, so a policy changes whole or not at all.
+
+use crate::{Result, Store, now};
+
+const REVISIONS_KEPT: i64 = 100;
+pub(crate) const REVISION: &str = "SELECT coalesce(max(revision), 0) FROM policies";
+
+impl Store {
+    /// 0 until a policy is saved.
+    pub async fn policy_revision(&self) -> Result<i64> {
+        Ok(sqlx::query_scalar(REVISION).fetch_one(self.pool()).await?)
+    }
+
+    /// The revision in force and its document, as JSON.
+    pub async fn policy(&self) -> Result<Option<(i64, String)>> {
+        let query = sqlx::query_as("SELECT revision, document FROM policies ORDER BY revision DESC LIMIT 1");
+        Ok(query.fetch_optional(self.pool()).await?)
+    }
+
+    /// Returns the new revision, or `None` if the one in force is no longer `replacing`.
+    pub async fn save_policy(&self, document: &str, replacing: Option<i64>) -> Result<Option<i64>> {
+        let mut transaction = self.write().await?;
+        let current: i64 = sqlx::query_scalar(REVISION).fetch_one(&mut *transaction).await?;
+        if replacing.is_some_and(|replacing| replacing != current) {
+            return Ok(None);
+        }
+        let insert = sqlx::query_scalar("INSERT INTO policies (document, saved_at) VALUES (?, ?) RETURNING revision");
+        let revision: i64 = insert.bind(document).bind(now()).fetch_one(&mut *transaction).await?;
+        let prune = sqlx::query("DELETE FROM policies WHERE revision <= ?").bind(revision - REVISIONS_KEPT);
+        prune.execute(&mut *transaction).await?;
+        transaction.commit().await?;
+        Ok(Some(revision))
+    }
+}

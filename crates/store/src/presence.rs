@@ -1,0 +1,110 @@
+//! How Sayso processes know of each other.
+//!
+//! Each holds a lock on a file in `run/`, which the system releases however the process ends.
+//! Those that care about changes also listen on a local socket. A connection carries no data: it
+//! only says "look at the database".
+
+use std::fs::{File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use interprocess::local_socket::tokio::{Listener, Stream, prelude::*};
+use interprocess::local_socket::{GenericFilePath, GenericNamespaced, ListenerOptions, Name};
+
+use crate::open::private_file;
+use crate::{Error, Result, Store};
+
+/// How often a process looks for changes when it has no socket, as under a very long folder name.
+const POLL: Duration = Duration::from_millis(500);
+const KNOCK_PATIENCE: Duration = Duration::from_millis(200);
+
+pub(crate) struct Presence {
+    folder: PathBuf,
+    id: String,
+    _held: File,
+}
+
+impl Presence {
+    /// The caller holds the start lock, so no process is between making its file and locking it.
+    pub fn enter(folder: PathBuf) -> Result<Self> {
+        for id in ids(&folder).filter(|id| !is_alive(&folder, id)) {
+            leave(&folder, &id);
+        }
+        let id = uuid::Uuid::new_v4().simple().to_string()[..12].to_owned();
+        let path = folder.join(format!("{id}.lock"));
+        let held = private_file().open(&path).and_then(|file| file.lock().map(|()| file)).map_err(Error::at(path))?;
+        Ok(Self { folder, id, _held: held })
+    }
+}
+
+impl Drop for Presence {
+    fn drop(&mut self) {
+        leave(&self.folder, &self.id);
+    }
+}
+
+fn leave(folder: &Path, id: &str) {
+    for extension in ["sock", "lock"] {
+        let _ = std::fs::remove_file(folder.join(format!("{id}.{extension}")));
+    }
+}
+
+fn ids(folder: &Path) -> impl Iterator<Item = String> + use<> {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    entries.filter_map(|entry| Some(entry.file_name().to_str()?.strip_suffix(".lock")?.to_owned()))
+}
+
+/// In doubt a process counts as alive, so that its work is not taken from it.
+fn is_alive(folder: &Path, id: &str) -> bool {
+    match File::open(folder.join(format!("{id}.lock"))) {
+        Ok(file) => matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock | TryLockError::Error(_))),
+        Err(error) => error.kind() != io::ErrorKind::NotFound,
+    }
+}
+
+fn socket(folder: &Path, id: &str) -> io::Result<Name<'static>> {
+    if cfg!(windows) {
+        format!("sayso-{id}").to_ns_name::<GenericNamespaced>()
+    } else {
+        folder.join(format!("{id}.sock")).to_fs_name::<GenericFilePath>()
+    }
+}
+
+/// Word of changes that other processes make.
+pub struct Changes(Option<Listener>);
+
+impl Changes {
+    /// Returns when there may be something new.
+    pub async fn next(&mut self) {
+        match &self.0 {
+            Some(listener) if listener.accept().await.is_ok() => {}
+            _ => tokio::time::sleep(POLL).await,
+        }
+    }
+}
+
+impl Store {
+    pub(crate) fn process(&self) -> &str {
+        &self.0.presence.id
+    }
+
+    pub(crate) fn is_alive(&self, process: &str) -> bool {
+        process == self.process() || is_alive(&self.0.presence.folder, process)
+    }
+
+    /// Starts to listen. Call it once in a process.
+    pub fn changes(&self) -> Changes {
+        let Presence { folder, id, .. } = &self.0.presence;
+        let listener = socket(folder, id).and_then(|name| ListenerOptions::new().name(name).create_tokio());
+        Changes(listener.inspect_err(|error| tracing::info!(%error, "no local socket; polling for changes")).ok())
+    }
+
+    /// Wakes the other processes.
+    pub async fn announce(&self) {
+        let folder = &self.0.presence.folder;
+        for name in ids(folder).filter(|id| id != self.process()).filter_map(|id| socket(folder, &id).ok()) {
+            let _ = tokio::time::timeout(KNOCK_PATIENCE, Stream::connect(name)).await;
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! Settings, and named records that may carry a secret: providers and servers.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::{KeyHome, Result, Secret, Store};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, sqlx::Type)]
+#[sqlx(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Collection {
+    Providers,
+    Servers,
+    /// By server: its tools as last seen.
+    Tools,
+    /// By server: its tools as the user accepted them.
+    PinnedTools,
+    /// By server: its OAuth tokens.
+    SignIns,
+}
+
+impl Collection {
+    /// Part of what a secret is sealed with, so these words never change.
+    fn label(self, name: &str) -> String {
+        let collection = match self {
+            Self::Providers => "providers",
+            Self::Servers => "servers",
+            Self::Tools => "tools",
+            Self::PinnedTools => "pinned-tools",
+            Self::SignIns => "sign-ins",
+        };
+        format!("{collection}/{name}")
+    }
+}
+
+impl Store {
+    pub async fn setting<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
+        let query = sqlx::query_scalar("SELECT value FROM settings WHERE key = ?").bind(key);
+        parsed(query.fetch_optional(self.pool()).await?)
+    }
+
+    pub async fn set_setting(&self, key: &str, value: &impl Serialize) -> Result<()> {
+        let query = sqlx::query("REPLACE INTO settings (key, value) VALUES (?, ?)");
+        query.bind(key).bind(serde_json::to_string(value)?).execute(self.pool()).await?;
+        Ok(())
+    }
+
+    /// In the order they were added.
+    pub async fn records<T: DeserializeOwned>(&self, collection: Collection) -> Result<Vec<(String, T)>> {
+        let query =
+            sqlx::query_as("SELECT name, value FROM records WHERE collection = ? ORDER BY seq").bind(collection);
+        let rows: Vec<(String, String)> = query.fetch_all(self.pool()).await?;
+        rows.into_iter().map(|(name, value)| Ok((name, serde_json::from_str(&value)?))).collect()
+    }
+
+    pub async fn record<T: DeserializeOwned>(&self, collection: Collection, name: &str) -> Result<Option<T>> {
+        let query = sqlx::query_scalar("SELECT value FROM records WHERE collection = ? AND name = ?");
+        parsed(query.bind(collection).bind(name).fetch_optional(self.pool()).await?)
+    }
+
+    /// Returns false, and changes nothing, if the name is taken.
+    pub async fn add_record(
+        &self,
+        collection: Collection,
+        name: &str,
+        value: &impl Serialize,
+        secret: Option<&Secret>,
+    ) -> Result<bool> {
+        self.write_record(collection, name, serde_json::to_string(value)?, secret, false).await
+    }
+
+    /// Adds or replaces a record. Without a `secret`, the one it has is kept; an empty one removes it.
+    pub async fn put_record(
+        &self,
+        collection: Collection,
+        name: &str,
+        value: &impl Serialize,
+        secret: Option<&Secret>,
+    ) -> Result<()> {
+        self.write_record(collection, name, serde_json::to_string(value)?, secret, true).await.map(drop)
+    }
+
+    async fn write_record(
+        &self,
+        collection: Collection,
+        name: &str,
+        value: String,
+        secret: Option<&Secret>,
+        replace: bool,
+    ) -> Result<bool> {
+        let (sealed, home) = match secret.filter(|secret| !secret.expose().is_empty()) {
+            Some(secret) => Some(self.seal(secret, &collection.label(name)).await?).unzip(),
+            None => (None, None),
+        };
+        let query = sqlx::query(
+            "INSERT INTO records (collection, name, value, secret, key_home) VALUES (?1, ?2, ?3, ?4, ?5)
+             ON CONFLICT DO UPDATE SET value = ?3, secret = iif(?6, ?4, secret), key_home = iif(?6, ?5, key_home) WHERE ?7",
+        );
+        let query =
+            query.bind(collection).bind(name).bind(value).bind(sealed).bind(home).bind(secret.is_some()).bind(replace);
+        Ok(query.execute(self.pool()).await?.rows_affected() > 0)
+    }
+
+    /// Returns whether there was one.
+    pub async fn remove_record(&self, collection: Collection, name: &str) -> Result<bool> {
+        let query = sqlx::query("DELETE FROM records WHERE collection = ? AND name = ?").bind(collection).bind(name);
+        Ok(query.execute(self.pool()).await?.rows_affected() > 0)
+    }
+
+    pub async fn secret(&self, collection: Collection, name: &str) -> Result<Option<Secret>> {
+        match self.sealed(collection, name).await? {
+            Some((sealed, home)) => self.unseal(&sealed, home, &collection.label(name)).await.map(Some),
+            None => Ok(None),
+        }
+    }
+
+    /// Where the key to a record's secret lives, if it has a secret. This does not touch the keychain.
+    pub async fn key_home(&self, collection: Collection, name: &str) -> Result<Option<KeyHome>> {
+        Ok(self.sealed(collection, name).await?.map(|(_, home)| home))
+    }
+
+    async fn sealed(&self, collection: Collection, name: &str) -> Result<Option<(Vec<u8>, KeyHome)>> {
+        let query = "SELECT secret, key_home FROM records WHERE collection = ? AND name = ? AND secret IS NOT NULL";
+        Ok(sqlx::query_as(query).bind(collection).bind(name).fetch_optional(self.pool()).await?)
+    }
+}
+
+fn parsed<T: DeserializeOwned>(json: Option<String>) -> Result<Option<T>> {
+    Ok(json.map(|json| serde_json::from_str(&json)).transpose()?)
+}
