@@ -1,0 +1,196 @@
+//! Servers and their tools, as the gate and the screens need them.
+
+use std::sync::Arc;
+
+use sayso_gate::Target;
+use sayso_policy::{Kind, Role, Tool, ToolSpec};
+use sayso_store::{Collection, KeyHome};
+use serde::Serialize;
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+use ts_rs::TS;
+
+use crate::config::Stored;
+use crate::supervise::Seen;
+use crate::{Error, Health, Hub, Result, Server, Transport, Trouble};
+
+#[derive(Debug, Clone, Serialize, TS)]
+#[non_exhaustive]
+pub struct ServerView {
+    pub name: String,
+    pub server: Server,
+    /// The exact command line, address or folder.
+    pub summary: String,
+    /// The names of its environment variables or headers.
+    pub entry_names: Vec<String>,
+    pub key_home: Option<KeyHome>,
+    pub health: Health,
+    pub trouble: Option<Trouble>,
+    pub signed_in: bool,
+    pub protocol: Option<String>,
+    /// As last seen, if it is not connected.
+    pub tools: Vec<ToolView>,
+}
+
+#[derive(Debug, Clone, Serialize, TS)]
+#[non_exhaustive]
+pub struct ToolView {
+    pub name: String,
+    pub description: String,
+    pub schema: Value,
+    pub kind: Kind,
+    pub arguments: Vec<ArgumentView>,
+    /// Present until the user accepts it.
+    pub change: Option<ToolChange>,
+}
+
+#[derive(Debug, Clone, Serialize, TS)]
+pub struct ArgumentView {
+    pub path: String,
+    pub role: Role,
+}
+
+#[derive(Debug, Clone, Serialize, TS)]
+pub struct ToolChange {
+    /// Null for a tool that appeared later.
+    pub before: Option<Value>,
+    pub after: Value,
+    /// Names this very definition when it is accepted.
+    pub fingerprint: String,
+}
+
+/// One server's tools, with what is needed to judge them.
+struct Shelf {
+    name: String,
+    stored: Stored,
+    tools: Arc<Vec<ToolSpec>>,
+    /// `None` where nothing is pinned: the built-in server changes only with Sayso itself.
+    pinned: Option<Vec<ToolSpec>>,
+}
+
+pub(crate) fn fingerprint(transport: &Transport, spec: Option<&ToolSpec>) -> String {
+    let mut identity = json!([transport, spec]);
+    identity.sort_all_objects();
+    hex::encode(Sha256::digest(identity.to_string()))
+}
+
+impl Shelf {
+    fn target(&self, tool: &str, spec: Option<&ToolSpec>) -> Target {
+        let server = &self.stored.server;
+        let correction = server.corrections.get(tool).cloned().unwrap_or_default();
+        Target {
+            server: self.name.clone(),
+            tool: tool.to_owned(),
+            definition: spec.map(|spec| Arc::new(Tool::new(spec.clone(), &correction, server.trust_hints))),
+            fingerprint: fingerprint(&server.transport, spec),
+            unaccepted: spec.zip(self.pinned.as_ref()).is_some_and(|(spec, pinned)| !pinned.contains(spec)),
+            base_folder: server.base_folder().map(str::to_owned),
+            outside: server.outside_content,
+        }
+    }
+
+    fn targets(&self) -> impl Iterator<Item = Target> {
+        self.tools.iter().map(|spec| self.target(&spec.name, Some(spec)))
+    }
+
+    fn view(&self, target: Target) -> Option<ToolView> {
+        let tool = target.definition?;
+        let spec = tool.spec();
+        let before = self.pinned.iter().flatten().find(|pinned| pinned.name == spec.name).map(|pinned| json!(pinned));
+        Some(ToolView {
+            name: target.tool,
+            description: spec.description.clone().unwrap_or_default(),
+            schema: spec.input_schema.clone(),
+            kind: tool.kind(),
+            arguments: tool.arguments().map(|(path, role)| ArgumentView { path: path.to_owned(), role }).collect(),
+            change: target.unaccepted.then(|| ToolChange {
+                before,
+                after: json!(spec),
+                fingerprint: target.fingerprint,
+            }),
+        })
+    }
+}
+
+impl Hub {
+    async fn shelf(&self, name: String, stored: Stored) -> Result<Shelf> {
+        let tools = match self.live(&name) {
+            Ok(live) => live.tools,
+            Err(_) if self.0.is_fixed() => Arc::default(),
+            Err(_) => Arc::new(self.store().record::<Seen>(Collection::Tools, &name).await?.unwrap_or_default().tools),
+        };
+        let pinned = match stored.server.transport {
+            Transport::Folder { .. } => None,
+            _ => Some(self.store().record(Collection::PinnedTools, &name).await?.unwrap_or_default()),
+        };
+        Ok(Shelf { name, stored, tools, pinned })
+    }
+
+    /// Every known tool of the servers that are switched on, whether or not they are connected.
+    pub async fn targets(&self) -> Result<Vec<Target>> {
+        let mut targets = Vec::new();
+        for (name, stored) in self.all_stored().await?.into_iter().filter(|(_, stored)| stored.server.enabled) {
+            targets.extend(self.shelf(name, stored).await?.targets());
+        }
+        Ok(targets)
+    }
+
+    /// One tool. It has no definition if there is no such server or tool.
+    pub async fn target(&self, server: &str, tool: &str) -> Result<Target> {
+        match self.stored(server).await {
+            Err(Error::NoSuchServer(_)) => {
+                Ok(Target { server: server.to_owned(), tool: tool.to_owned(), ..Target::default() })
+            }
+            stored => {
+                let shelf = self.shelf(server.to_owned(), stored?).await?;
+                Ok(shelf.target(tool, shelf.tools.iter().find(|spec| spec.name == tool)))
+            }
+        }
+    }
+
+    pub fn is_connected(&self, server: &str) -> bool {
+        self.live(server).is_ok()
+    }
+
+    pub fn trouble(&self, server: &str) -> Option<Trouble> {
+        self.state(server)?.trouble
+    }
+
+    pub async fn servers(&self) -> Result<Vec<ServerView>> {
+        let mut views = Vec::new();
+        for (name, stored) in self.all_stored().await? {
+            let state = self.state(&name);
+            let live = state.as_ref().and_then(|state| state.live.as_ref());
+            let shelf = self.shelf(name.clone(), stored).await?;
+            views.push(ServerView {
+                summary: shelf.stored.server.transport.summary(),
+                key_home: self.store().key_home(Collection::Servers, &name).await?,
+                health: match &state {
+                    None => Health::Off,
+                    Some(_) if live.is_some() => Health::Ready,
+                    Some(state) if state.starting => Health::Starting,
+                    Some(_) => Health::Failed,
+                },
+                signed_in: self.store().record(Collection::SignIns, &name).await? == Some(true),
+                protocol: live.and_then(|live| live.peer.peer_info()).map(|info| info.protocol_version.to_string()),
+                trouble: state.and_then(|state| state.trouble),
+                tools: shelf.targets().filter_map(|target| shelf.view(target)).collect(),
+                entry_names: shelf.stored.entry_names,
+                server: shelf.stored.server,
+                name,
+            });
+        }
+        Ok(views)
+    }
+
+    /// Pins the definition that `fingerprint` names, which is the one that the user was shown.
+    pub async fn accept(&self, server: &str, tool: &str, fingerprint: &str) -> Result<()> {
+        let shelf = self.shelf(server.to_owned(), self.stored(server).await?).await?;
+        let shown = |spec: &&ToolSpec| spec.name == tool && shelf.target(tool, Some(spec)).fingerprint == fingerprint;
+        let spec = shelf.tools.iter().find(shown).ok_or(Error::ChangedAgain)?;
+        let mut pinned = shelf.pinned.clone().unwrap_or_default();
+        pinned.retain(|other| other.name != tool);
+        pinned.push(spec.clone());
+        Ok(self.store().put_record(Collection::PinnedTools, server, &pinned, None).await?)
+    }
+}

@@ -1,0 +1,79 @@
+//! Connections to MCP servers, and the catalogue of their tools.
+//!
+//! [`Hub::dispatch`] is the only code that sends `tools/call`, and it takes the gate's permit.
+
+mod catalogue;
+mod config;
+mod connect;
+mod dispatch;
+mod environment;
+mod handler;
+mod hub;
+mod import;
+mod library;
+mod log;
+mod oauth;
+mod process;
+mod questions;
+mod sse;
+mod supervise;
+
+pub use catalogue::{ArgumentView, ServerView, ToolChange, ToolView};
+pub use config::{OauthClient, Server, ServerDraft, Transport};
+pub use handler::CallProgress;
+pub use hub::{Hub, Options};
+pub use import::{ConfigFile, Entry, EntryFault, ImportError, MAX_CONFIG_BYTES, config_files, read_config};
+pub use library::{Prompt, PromptArgument, Resource};
+pub use questions::{Answer, Question};
+pub use supervise::{Health, Trouble};
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error(transparent)]
+    Store(#[from] sayso_store::Error),
+    #[error("there is no server named `{0}`")]
+    NoSuchServer(String),
+    #[error("a server named `{0}` exists already")]
+    NameTaken(String),
+    #[error(transparent)]
+    Invalid(#[from] EntryFault),
+    #[error("the server `{0}` is not connected")]
+    NotConnected(String),
+    #[error("the server did not do that: {0}")]
+    Request(String),
+    #[error("signing in failed: {0}")]
+    SignIn(String),
+    #[error("the answer does not fit the form: {0}")]
+    BadAnswer(String),
+    #[error("the tool changed again in the meantime; look at it again")]
+    ChangedAgain,
+}
+
+/// The last and most specific cause of an error.
+fn root_cause(error: &(dyn std::error::Error + 'static)) -> String {
+    causes(error).last().map(ToString::to_string).unwrap_or_default()
+}
+
+fn causes<'a>(
+    error: &'a (dyn std::error::Error + 'static),
+) -> impl Iterator<Item = &'a (dyn std::error::Error + 'static)> {
+    use rmcp::service::ClientInitializeError::{LegacyFallbackFailed, TransportError};
+    use rmcp::transport::streamable_http_client::StreamableHttpError;
+    // rmcp keeps some causes in fields that `source` does not reach.
+    std::iter::successors(Some(error), |error| {
+        match (error.downcast_ref(), error.downcast_ref::<StreamableHttpError<reqwest::Error>>()) {
+            (Some(TransportError { error, .. }), _) => Some(&*error.error),
+            (Some(LegacyFallbackFailed { fallback, .. }), _) => Some(&**fallback),
+            (_, Some(StreamableHttpError::Client(error))) => Some(error),
+            _ => error.source(),
+        }
+    })
+}
+
+/// A lock that a panic elsewhere cannot take out of use.
+fn locked<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

@@ -1,0 +1,97 @@
+//! Prompts and resources. Only the user fetches these, so they do not pass the gate.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use rmcp::model::{GetPromptRequestParams, ReadResourceRequestParams};
+use serde::Serialize;
+use serde_json::{Value, json};
+use ts_rs::TS;
+
+use crate::{Error, Hub, Result, root_cause};
+
+const MAX_PAGES: usize = 20;
+const PATIENCE: Duration = Duration::from_secs(30);
+
+#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+#[non_exhaustive]
+pub struct Prompt {
+    pub server: String,
+    pub name: String,
+    pub description: Option<String>,
+    pub arguments: Vec<PromptArgument>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+#[non_exhaustive]
+pub struct PromptArgument {
+    pub name: String,
+    pub description: Option<String>,
+    pub required: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+#[non_exhaustive]
+pub struct Resource {
+    pub server: String,
+    pub uri: String,
+    pub name: String,
+    pub description: Option<String>,
+}
+
+async fn patiently<T>(request: impl Future<Output = std::result::Result<T, rmcp::ServiceError>>) -> Result<T> {
+    let answer = tokio::time::timeout(PATIENCE, request)
+        .await
+        .map_err(|_| Error::Request("it did not answer in time".to_owned()))?;
+    answer.map_err(|error| Error::Request(root_cause(&error)))
+}
+
+impl Hub {
+    pub async fn prompts(&self, server: &str) -> Result<Vec<Prompt>> {
+        let peer = self.live(server)?.peer;
+        if peer.peer_info().is_none_or(|info| info.capabilities.prompts.is_none()) {
+            return Ok(Vec::new());
+        }
+        let argument = |argument: rmcp::model::PromptArgument| PromptArgument {
+            name: argument.name,
+            description: argument.description,
+            required: argument.required == Some(true),
+        };
+        let prompts =
+            patiently(peer.list_all_prompts_with_max_pages(MAX_PAGES)).await?.items.into_iter().map(|prompt| {
+                let arguments = prompt.arguments.into_iter().flatten().map(argument).collect();
+                Prompt { server: server.to_owned(), name: prompt.name, description: prompt.description, arguments }
+            });
+        Ok(prompts.collect())
+    }
+
+    /// The prompt's messages, as MCP content blocks.
+    pub async fn prompt(&self, server: &str, name: &str, arguments: BTreeMap<String, String>) -> Result<Vec<Value>> {
+        let request = GetPromptRequestParams::new(name)
+            .with_arguments(arguments.into_iter().map(|(key, value)| (key, value.into())).collect());
+        let result = patiently(self.live(server)?.peer.get_prompt(request)).await?;
+        Ok(result.messages.iter().map(|message| json!(message.content)).collect())
+    }
+
+    pub async fn resources(&self, server: &str) -> Result<Vec<Resource>> {
+        let peer = self.live(server)?.peer;
+        if peer.peer_info().is_none_or(|info| info.capabilities.resources.is_none()) {
+            return Ok(Vec::new());
+        }
+        let listed = patiently(peer.list_all_resources_with_max_pages(MAX_PAGES)).await?.items.into_iter();
+        Ok(listed
+            .map(|found| Resource {
+                server: server.to_owned(),
+                uri: found.uri,
+                name: found.name,
+                description: found.description,
+            })
+            .collect())
+    }
+
+    /// The resource's contents, as MCP content blocks.
+    pub async fn resource(&self, server: &str, uri: &str) -> Result<Vec<Value>> {
+        let result = patiently(self.live(server)?.peer.read_resource(ReadResourceRequestParams::new(uri))).await?;
+        Ok(result.contents.iter().map(|contents| json!({"type": "resource", "resource": contents})).collect())
+    }
+}

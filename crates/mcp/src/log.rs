@@ -1,0 +1,41 @@
+//! What a server writes to stderr. It is always read, so that the server never blocks on it.
+
+use std::collections::VecDeque;
+use std::sync::Mutex;
+
+use sayso_policy::Redactor;
+use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader};
+
+use crate::locked;
+
+const MAX_LINES: usize = 500;
+const MAX_LINE_BYTES: u64 = 4096;
+
+#[derive(Default)]
+pub(crate) struct Log(Mutex<VecDeque<String>>);
+
+impl Log {
+    pub fn lines(&self) -> Vec<String> {
+        locked(&self.0).iter().cloned().collect()
+    }
+
+    /// The last few lines, which usually say why a server ended.
+    pub fn tail(&self) -> String {
+        let lines = self.lines();
+        lines[lines.len().saturating_sub(4)..].join("\n")
+    }
+
+    pub async fn drain(&self, stderr: impl AsyncRead + Unpin, redactor: &Redactor) {
+        let mut stderr = BufReader::new(stderr);
+        let mut line = Vec::new();
+        while (&mut stderr).take(MAX_LINE_BYTES).read_until(b'\n', &mut line).await.is_ok_and(|read| read > 0) {
+            let text = redactor.text(String::from_utf8_lossy(&line).trim_end()).into_owned();
+            let mut lines = locked(&self.0);
+            if lines.len() == MAX_LINES {
+                lines.pop_front();
+            }
+            lines.push_back(text);
+            line.clear();
+        }
+    }
+}

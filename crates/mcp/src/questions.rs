@@ -1,0 +1,105 @@
+//! Input that a server asks the user for in mid-call. It lives only as long as the connection that asks.
+
+use std::sync::Mutex;
+
+use rmcp::model::{ElicitRequestParams, ElicitResult, ElicitationAction};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+use tokio::sync::oneshot;
+use ts_rs::TS;
+
+use crate::{Error, Hub, Result, locked};
+
+#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+#[non_exhaustive]
+pub struct Question {
+    pub id: String,
+    pub server: String,
+    /// The call that it belongs to, where that is certain.
+    pub call_id: Option<String>,
+    pub message: String,
+    /// A flat JSON Schema to build a form from.
+    pub schema: Option<Value>,
+    /// A page that the server wants the user to visit instead.
+    pub url: Option<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Deserialize, TS)]
+#[serde(tag = "action", rename_all = "lowercase")]
+pub enum Answer {
+    /// Fields that are left out take their defaults.
+    Accept {
+        content: Map<String, Value>,
+    },
+    Decline,
+    Cancel,
+}
+
+#[derive(Default)]
+pub(crate) struct Questions(Mutex<Vec<(Question, oneshot::Sender<ElicitResult>)>>);
+
+impl Questions {
+    /// Dropping the receiver withdraws the question.
+    pub fn ask(
+        &self,
+        server: &str,
+        call_id: Option<String>,
+        request: &ElicitRequestParams,
+    ) -> oneshot::Receiver<ElicitResult> {
+        let request = json!(request);
+        let text = |key: &str| request[key].as_str().map(str::to_owned);
+        let (id, message, schema) =
+            (sayso_store::new_id(), text("message").unwrap_or_default(), request.get("requestedSchema").cloned());
+        let (sender, receiver) = oneshot::channel();
+        locked(&self.0)
+            .push((Question { id, server: server.to_owned(), call_id, message, schema, url: text("url") }, sender));
+        receiver
+    }
+
+    pub fn open(&self) -> Vec<Question> {
+        let mut questions = locked(&self.0);
+        questions.retain(|(_, sender)| !sender.is_closed());
+        questions.iter().map(|(question, _)| question.clone()).collect()
+    }
+
+    pub fn withdraw(&self, call_id: &str) {
+        locked(&self.0).retain(|(question, _)| question.call_id.as_deref() != Some(call_id));
+    }
+}
+
+impl Hub {
+    pub fn questions(&self) -> Vec<Question> {
+        self.0.questions.open()
+    }
+
+    /// An answer to a question that has been withdrawn goes nowhere.
+    pub fn answer(&self, id: &str, answer: Answer) -> Result<()> {
+        let mut questions = locked(&self.0.questions.0);
+        let Some(at) = questions.iter().position(|(question, _)| question.id == id) else { return Ok(()) };
+        let result = match (answer, &questions[at].0.schema) {
+            (Answer::Accept { content }, Some(schema)) => {
+                ElicitResult::new(ElicitationAction::Accept).with_content(completed(content, schema)?)
+            }
+            (Answer::Accept { .. }, None) => ElicitResult::new(ElicitationAction::Accept),
+            (Answer::Decline, _) => ElicitResult::new(ElicitationAction::Decline),
+            (Answer::Cancel, _) => ElicitResult::new(ElicitationAction::Cancel),
+        };
+        let _ = questions.remove(at).1.send(result);
+        Ok(())
+    }
+}
+
+fn completed(mut content: Map<String, Value>, schema: &Value) -> Result<Value> {
+    for (name, field) in schema["properties"].as_object().into_iter().flatten() {
+        if let Some(default) = field.get("default") {
+            content.entry(name).or_insert_with(|| default.clone());
+        }
+    }
+    let content = Value::Object(content);
+    if let Ok(validator) = jsonschema::options().offline().build(schema) {
+        validator
+            .validate(&content)
+            .map_err(|error| Error::BadAnswer(format!("{} {}", error.instance_path(), error.masked())))?;
+    }
+    Ok(content)
+}
