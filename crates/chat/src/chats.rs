@@ -1,0 +1,148 @@
+//! The list of chats, and each one's settings.
+
+use sayso_store::{ChatRow, SearchHit, Turn, rfc3339};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use ts_rs::TS;
+
+use crate::{Ending, Error, Language, Result, Sayso, Topic};
+
+const MAX_TITLE_CHARS: usize = 200;
+const NEW_DRAFT: &str = "new-chat-draft";
+
+#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+#[non_exhaustive]
+pub struct Chat {
+    pub id: String,
+    pub title: String,
+    pub tour: bool,
+    pub options: ChatOptions,
+    pub turn: Turn,
+    /// How the last turn ended.
+    pub ending: Option<Ending>,
+    /// When it was last used, in RFC 3339.
+    pub time: String,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct ChatOptions {
+    /// The default provider, if absent.
+    pub provider: Option<String>,
+    /// The provider's own model, if absent.
+    pub model: Option<String>,
+    /// The one under Settings, if absent.
+    pub system_prompt: Option<String>,
+    pub servers_off: Vec<String>,
+    pub tools_off: Vec<ToolName>,
+    pub ask_everything: bool,
+    /// The language of a tour's script.
+    pub language: Option<Language>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+pub struct ToolName {
+    pub server: String,
+    pub tool: String,
+}
+
+impl ChatOptions {
+    pub(crate) fn offers(&self, server: &str, tool: &str) -> bool {
+        !self.servers_off.iter().any(|off| off == server)
+            && !self.tools_off.iter().any(|off| off.server == server && off.tool == tool)
+    }
+}
+
+impl TryFrom<ChatRow> for Chat {
+    type Error = Error;
+
+    fn try_from(row: ChatRow) -> Result<Self> {
+        let (options, ending) =
+            (serde_json::from_value(row.options)?, row.ending.map(serde_json::from_value).transpose()?);
+        Ok(Self {
+            id: row.id,
+            title: row.title,
+            tour: row.tour,
+            options,
+            turn: row.turn,
+            ending,
+            time: rfc3339(row.updated_at),
+        })
+    }
+}
+
+/// One line of at most `most` characters.
+pub(crate) fn title_from(text: &str, most: usize) -> String {
+    let line = text.lines().map(str::trim).find(|line| !line.is_empty()).unwrap_or("");
+    line.char_indices().nth(most).map_or_else(|| line.to_owned(), |(end, _)| format!("{}…", line[..end].trim_end()))
+}
+
+impl Sayso {
+    pub async fn chats(&self) -> Result<Vec<Chat>> {
+        self.store().chats().await?.into_iter().map(Chat::try_from).collect()
+    }
+
+    pub async fn chat(&self, id: &str) -> Result<Chat> {
+        self.chat_row(id).await?.try_into()
+    }
+
+    pub(crate) async fn chat_row(&self, id: &str) -> Result<ChatRow> {
+        self.store().chat(id).await?.ok_or_else(|| Error::NoSuchChat(id.to_owned()))
+    }
+
+    /// The chat stays with the provider that it starts with, whatever the default becomes.
+    pub async fn new_chat(&self, mut options: ChatOptions) -> Result<Chat> {
+        options.provider = Some(self.provider_for(&options).await?.name);
+        self.store().add_chat("", false, &json!(options)).await?.try_into()
+    }
+
+    pub async fn rename_chat(&self, id: &str, title: &str) -> Result<()> {
+        let title =
+            Some(title_from(title, MAX_TITLE_CHARS)).filter(|title| !title.is_empty()).ok_or(Error::Empty("title"))?;
+        self.store().update_chat(id, Some(&title), None, None).await?;
+        self.changed(Topic::Chats).await;
+        Ok(())
+    }
+
+    pub async fn set_chat_options(&self, id: &str, options: &ChatOptions) -> Result<()> {
+        self.store().update_chat(id, None, Some(&json!(options)), None).await?;
+        self.changed(Topic::Chats).await;
+        Ok(())
+    }
+
+    /// What was typed but not sent, in a chat or, with no id, for a new one.
+    pub async fn draft(&self, id: Option<&str>) -> Result<String> {
+        match id {
+            Some(id) => Ok(self.chat_row(id).await?.draft),
+            None => Ok(self.store().setting(NEW_DRAFT).await?.unwrap_or_default()),
+        }
+    }
+
+    pub async fn save_draft(&self, id: Option<&str>, text: &str) -> Result<()> {
+        match id {
+            Some(id) => drop(self.store().update_chat(id, None, None, Some(text)).await?),
+            None => self.store().set_setting(NEW_DRAFT, &text).await?,
+        }
+        Ok(())
+    }
+
+    /// Stops any turn first. The record of the chat's calls stays.
+    pub async fn delete_chat(&self, id: &str) -> Result<()> {
+        let tour = self.chat_row(id).await?.tour;
+        self.stop(id).await?;
+        self.rest(id).await?;
+        if !self.store().remove_chat(id).await? {
+            return Err(Error::Busy);
+        }
+        if tour {
+            self.end_tour(id).await;
+        }
+        self.changed(Topic::Chats).await;
+        Ok(())
+    }
+
+    pub async fn search_chats(&self, text: &str) -> Result<Vec<SearchHit>> {
+        Ok(self.store().search_chats(text.trim()).await?)
+    }
+}

@@ -1,0 +1,171 @@
+//! The providers that the user has connected.
+
+use std::time::Duration;
+
+use sayso_llm::{Client, Message, Part, Provider, ProviderType, Request, ToolNames};
+use sayso_store::{Collection, KeyHome, Secret, Speaker};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::{ChatOptions, Error, Result, Sayso, Topic};
+
+const DEFAULT: &str = "default-provider";
+const LOCAL_PATIENCE: Duration = Duration::from_secs(2);
+const USUAL_KEYS: [(&str, &str, ProviderType, Option<&str>); 8] = [
+    ("OPENAI_API_KEY", "OpenAI", ProviderType::Openai, None),
+    ("ANTHROPIC_API_KEY", "Anthropic", ProviderType::Anthropic, None),
+    ("GEMINI_API_KEY", "Gemini", ProviderType::Gemini, None),
+    ("GOOGLE_API_KEY", "Gemini", ProviderType::Gemini, None),
+    ("MISTRAL_API_KEY", "Mistral", ProviderType::Mistral, None),
+    ("AZURE_OPENAI_API_KEY", "Azure", ProviderType::Azure, None),
+    ("OPENROUTER_API_KEY", "OpenRouter", ProviderType::OpenaiCompatible, Some("https://openrouter.ai/api/v1")),
+    ("DEEPSEEK_API_KEY", "DeepSeek", ProviderType::OpenaiCompatible, Some("https://api.deepseek.com/v1")),
+];
+
+#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+#[non_exhaustive]
+pub struct ProviderView {
+    pub name: String,
+    #[serde(flatten)]
+    pub provider: Provider,
+    pub default: bool,
+    /// Where the master key of its stored key lives, if it has one.
+    pub key_home: Option<KeyHome>,
+}
+
+#[derive(Debug, Clone, Deserialize, TS)]
+pub struct ProviderDraft {
+    pub name: String,
+    pub provider: Provider,
+    /// Null keeps the stored key, and an empty one removes it.
+    pub key: Option<Secret>,
+}
+
+impl ProviderView {
+    fn suggested(name: &str, provider: Provider) -> Self {
+        Self { name: name.to_owned(), provider, default: false, key_home: None }
+    }
+}
+
+impl Sayso {
+    pub async fn providers(&self) -> Result<Vec<ProviderView>> {
+        let stored: Vec<(String, Provider)> = self.store().records(Collection::Providers).await?;
+        let chosen: Option<String> = self.store().setting(DEFAULT).await?;
+        let default = stored.iter().position(|(name, _)| Some(name) == chosen.as_ref()).unwrap_or(0);
+        let mut views = Vec::new();
+        for (at, (name, provider)) in stored.into_iter().enumerate() {
+            let key_home = self.store().key_home(Collection::Providers, &name).await?;
+            views.push(ProviderView { name, provider, default: at == default, key_home });
+        }
+        Ok(views)
+    }
+
+    pub async fn provider(&self, name: &str) -> Result<ProviderView> {
+        self.providers()
+            .await?
+            .into_iter()
+            .find(|view| view.name == name)
+            .ok_or_else(|| Error::NoSuchProvider(name.to_owned()))
+    }
+
+    /// Adds a provider, or with `replace` changes the one of that name.
+    pub async fn save_provider(&self, draft: ProviderDraft, replace: bool) -> Result<()> {
+        let ProviderDraft { name, mut provider, key } = draft;
+        provider.model = provider.model.trim().to_owned();
+        let name = name.trim();
+        let numbers = [provider.context_tokens, provider.max_output_tokens, provider.timeout_seconds];
+        match () {
+            () if name.is_empty() => return Err(Error::Empty("name")),
+            () if provider.model.is_empty() => return Err(Error::Empty("model")),
+            () if numbers.contains(&Some(0)) => return Err(Error::OutOfRange("0")),
+            () => drop(provider.url("")?),
+        }
+        if replace {
+            self.store().put_record(Collection::Providers, name, &provider, key.as_ref()).await?;
+        } else if !self.store().add_record(Collection::Providers, name, &provider, key.as_ref()).await? {
+            return Err(Error::NameTaken(name.to_owned()));
+        }
+        self.changed(Topic::Settings).await;
+        Ok(())
+    }
+
+    pub async fn remove_provider(&self, name: &str) -> Result<()> {
+        self.store().remove_record(Collection::Providers, &self.provider(name).await?.name).await?;
+        self.changed(Topic::Settings).await;
+        Ok(())
+    }
+
+    pub async fn set_default_provider(&self, name: &str) -> Result<()> {
+        self.store().set_setting(DEFAULT, &self.provider(name).await?.name).await?;
+        self.changed(Topic::Settings).await;
+        Ok(())
+    }
+
+    /// The models that a provider lists. It need not be saved yet.
+    pub async fn models(&self, draft: ProviderDraft) -> Result<Vec<String>> {
+        Ok(self.client(draft).await?.models().await?)
+    }
+
+    /// Asks the model for one word, which tries the address, the key and the model's name together.
+    pub async fn test_provider(&self, mut draft: ProviderDraft) -> Result<()> {
+        draft.provider.max_output_tokens = Some(16);
+        let messages =
+            [Message { speaker: Speaker::User, parts: vec![Part::text("Reply with one word: OK")], origin: None }];
+        let request = Request { system: "", messages: &messages, tools: &[], names: &ToolNames::default() };
+        Ok(self.client(draft).await?.reply(request, |_| {}).await.map(drop)?)
+    }
+
+    /// Providers whose keys are in the usual environment variables. No key is read and nothing is contacted.
+    pub fn providers_in_environment(&self) -> Vec<ProviderView> {
+        let set =
+            USUAL_KEYS.iter().filter(|(variable, ..)| std::env::var_os(variable).is_some_and(|key| !key.is_empty()));
+        let suggested = set.map(|(variable, name, kind, url)| {
+            let mut provider = Provider::new(*kind, "");
+            let endpoint = || std::env::var("AZURE_OPENAI_ENDPOINT").ok().filter(|_| *kind == ProviderType::Azure);
+            (provider.key_env, provider.base_url) =
+                (Some((*variable).to_owned()), url.map(str::to_owned).or_else(endpoint));
+            ProviderView::suggested(name, provider)
+        });
+        suggested.collect()
+    }
+
+    /// Looks for Ollama and LM Studio at their usual addresses, or where `OLLAMA_HOST` and `LM_STUDIO_HOST` say.
+    pub async fn providers_on_this_machine(&self) -> Vec<ProviderView> {
+        let usual = [
+            ("Ollama", ProviderType::Ollama, "OLLAMA_HOST", "localhost:11434"),
+            ("LM Studio", ProviderType::OpenaiCompatible, "LM_STUDIO_HOST", "localhost:1234"),
+        ];
+        let look = usual.map(|(name, kind, variable, host)| async move {
+            let host = std::env::var(variable).unwrap_or_else(|_| host.to_owned());
+            let mut provider = Provider::new(kind, "");
+            provider.base_url = Some(if host.contains("://") { host } else { format!("http://{host}") });
+            let client = Client::new(provider.clone(), None).ok()?;
+            let models = tokio::time::timeout(LOCAL_PATIENCE, client.models()).await.ok()?.ok()?;
+            provider.model = models.into_iter().find(|model| !model.contains("embed")).unwrap_or_default();
+            Some(ProviderView::suggested(name, provider))
+        });
+        futures::future::join_all(look).await.into_iter().flatten().collect()
+    }
+
+    /// A chat never falls back to another provider by itself: that would send it somewhere new.
+    pub(crate) async fn provider_for(&self, options: &ChatOptions) -> Result<ProviderDraft> {
+        let ProviderView { name, mut provider, .. } = match &options.provider {
+            Some(name) => self.provider(name).await?,
+            None => self.providers().await?.into_iter().find(|view| view.default).ok_or(Error::NoProvider)?,
+        };
+        provider.model = options.model.clone().filter(|model| !model.trim().is_empty()).unwrap_or(provider.model);
+        Ok(ProviderDraft { name, provider, key: None })
+    }
+
+    pub(crate) async fn client(&self, draft: ProviderDraft) -> Result<Client> {
+        let ProviderDraft { name, provider, key } = draft;
+        let key = match (&provider.key_env, key) {
+            (Some(variable), _) => {
+                Some(Secret::new(std::env::var(variable).map_err(|_| Error::NoKey(variable.clone()))?))
+            }
+            (None, Some(key)) => Some(key),
+            (None, None) => self.store().secret(Collection::Providers, &name).await?,
+        };
+        Ok(Client::new(provider, key.filter(|key| !key.expose().trim().is_empty()))?)
+    }
+}

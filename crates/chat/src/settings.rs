@@ -1,0 +1,53 @@
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::{Error, Result, Sayso, Topic};
+
+const KEY: &str = "preferences";
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The system's, if absent.
+    pub language: Option<Language>,
+    pub theme: Option<Theme>,
+    /// How many replies one turn may have before the user is asked whether to go on.
+    pub step_limit: u32,
+    pub system_prompt: String,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { language: None, theme: None, step_limit: 25, system_prompt: String::new() }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "lowercase")]
+pub enum Language {
+    En,
+    Ja,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "lowercase")]
+pub enum Theme {
+    Light,
+    Dark,
+}
+
+impl Sayso {
+    pub async fn settings(&self) -> Result<Settings> {
+        Ok(self.store().setting(KEY).await?.unwrap_or_default())
+    }
+
+    pub async fn save_settings(&self, settings: &Settings) -> Result<()> {
+        if !(1..=1000).contains(&settings.step_limit) {
+            return Err(Error::OutOfRange("step_limit"));
+        }
+        self.store().set_setting(KEY, settings).await?;
+        self.changed(Topic::Settings).await;
+        Ok(())
+    }
+}

@@ -1,0 +1,85 @@
+//! Keeps up with other processes: their answers, their changes and their deaths.
+
+use std::time::Duration;
+
+use crate::{Event, Result, Sayso, Topic, locked};
+
+/// A process that dies says nothing, so this is how often one is looked for.
+const PATROL: Duration = Duration::from_secs(2);
+
+impl Sayso {
+    /// Listens in the background for answers and stops from other processes. A `host`, as the
+    /// window is, also keeps the servers running and takes up every turn that can go on.
+    pub fn watch(&self, host: bool) {
+        let sayso = self.clone();
+        self.spawn(async move {
+            let (mut changes, mut answers, mut servers) =
+                (sayso.store().changes(), sayso.0.answers.subscribe(), sayso.hub().changes());
+            loop {
+                if let Err(error) = sayso.catch_up(host).await {
+                    tracing::warn!(%error, "cannot catch up");
+                }
+                tokio::select! {
+                    () = changes.next() => {
+                        sayso.0.answers.send_replace(());
+                        answers.mark_unchanged();
+                        sayso.emit(Event::Changed { topic: Topic::Anything });
+                    }
+                    _ = servers.changed() => sayso.emit(Event::Changed { topic: Topic::Servers }),
+                    _ = answers.changed() => {}
+                    () = tokio::time::sleep(PATROL) => {}
+                }
+            }
+        });
+    }
+
+    async fn catch_up(&self, host: bool) -> Result<()> {
+        let stops: Vec<_> = locked(&self.0.stops).clone().into_iter().collect();
+        for (id, stop) in stops {
+            if self.store().chat(&id).await?.is_some_and(|chat| chat.stopping) {
+                stop.cancel();
+            }
+        }
+        if host {
+            self.hub().sync().await?;
+            for chat_id in self.store().waiting_turns().await? {
+                if self.can_go_on(&chat_id).await? && self.store().take_turn(&chat_id).await? {
+                    self.drive(&chat_id);
+                }
+            }
+            self.recover().await?;
+        }
+        Ok(())
+    }
+
+    /// Settles what dead processes left. A turn with calls still to answer or run waits; any
+    /// other is closed, so that nothing more happens until the user says so.
+    pub(crate) async fn recover(&self) -> Result<()> {
+        let ended = self.store().end_orphaned_calls().await?;
+        let adopted = self.store().adopt_turns().await?;
+        for chat_id in &adopted {
+            tracing::warn!(chat = chat_id, "taking over from a process that ended");
+            self.recover_turn(chat_id).await?;
+        }
+        if ended || !adopted.is_empty() {
+            self.changed(Topic::Anything).await;
+        }
+        Ok(())
+    }
+}
+
+/// Returns on Ctrl-C, and on Unix also on SIGTERM and SIGHUP.
+pub async fn told_to_quit() {
+    #[cfg(unix)]
+    {
+        use tokio::signal::unix::{SignalKind, signal};
+        let kinds = [SignalKind::interrupt(), SignalKind::terminate(), SignalKind::hangup()];
+        if let [Ok(mut interrupt), Ok(mut terminate), Ok(mut hangup)] = kinds.map(signal) {
+            tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {}, _ = hangup.recv() => {} }
+            return;
+        }
+    }
+    if tokio::signal::ctrl_c().await.is_err() {
+        std::future::pending::<()>().await;
+    }
+}

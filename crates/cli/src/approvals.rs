@@ -1,0 +1,42 @@
+use anyhow::Result;
+use clap::Subcommand;
+use sayso_chat::Sayso;
+use sayso_gate::{Approval, Call};
+
+use crate::output::{self, inline};
+
+#[derive(Subcommand)]
+pub enum Command {
+    List {
+        /// Show secrets in the arguments
+        #[arg(long)]
+        reveal: bool,
+    },
+}
+
+pub async fn run(sayso: &Sayso, Command::List { reveal }: Command, json: bool) -> Result<()> {
+    let approvals = sayso.gate().approvals(reveal).await?;
+    if approvals.is_empty() && !json {
+        output::note("Nothing waits for an answer.");
+    }
+    approvals
+        .iter()
+        .try_for_each(|approval| if json { output::json(approval) } else { output::text(question(approval) + "\n") })
+}
+
+/// A waiting call, in full.
+pub fn question(approval: &Approval) -> String {
+    let Approval { server, tool, reason, arguments, call_id, .. } = approval;
+    format!("{} wants to run {} (call {call_id})\n{}\n{arguments:#}", inline(server), inline(tool), inline(reason))
+}
+
+pub fn answered(call: &Call, json: bool) -> Result<()> {
+    if json {
+        return output::json(call);
+    }
+    let next = call
+        .chat_id
+        .as_ref()
+        .map(|chat_id| format!(" Unless the window is open, go on with `sayso chat --resume {chat_id}`."));
+    output::text(format!("The call is {}.{}", call.status, next.unwrap_or_default()))
+}

@@ -1,0 +1,49 @@
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+use clap::Subcommand;
+use sayso_chat::{Sayso, read_file};
+use sayso_policy::{Document, MAX_FILE_BYTES, Preset};
+
+use crate::{named, output};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Replace the rules with a policy file of version 1 or 2
+    Import { file: PathBuf },
+    /// Print the rules as a policy file
+    Export,
+    /// Replace the preset rules; your own stay
+    Preset {
+        /// ask-every-time, reads-run or relaxed
+        #[arg(value_parser = named::<Preset>)]
+        preset: Preset,
+    },
+    /// Print the JSON Schema of policy files
+    Schema,
+}
+
+pub async fn run(sayso: &Sayso, command: Command) -> Result<()> {
+    match command {
+        Command::Import { file } => {
+            let read = sayso.read_rules(&read_file(&file, MAX_FILE_BYTES)?).await;
+            let imported =
+                read.with_context(|| format!("{} was not imported, and the rules in force stay", file.display()))?;
+            let count = imported.document.rules.len();
+            sayso.save_rules(imported.document, None).await?;
+            output::text(format!("Imported {count} rule{}.", if count == 1 { "" } else { "s" }))?;
+            if !imported.differences.is_empty() {
+                output::text("The file was version 1 and is now version 2. What behaves differently:")?;
+            }
+            imported.differences.iter().try_for_each(|difference| output::text(format!("- {difference}")))?;
+            imported.warnings.iter().for_each(|warning| output::note(format!("Warning: {warning}")));
+            Ok(())
+        }
+        Command::Export => match sayso.rules().await? {
+            sayso_chat::Rules { broken: Some(cause), .. } => bail!("the stored rules cannot be read: {cause}"),
+            rules => output::document(&rules.document.to_yaml()),
+        },
+        Command::Preset { preset } => Ok(sayso.apply_preset(preset).await?),
+        Command::Schema => output::text(format!("{:#}", Document::json_schema())),
+    }
+}
