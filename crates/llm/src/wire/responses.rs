@@ -77,7 +77,7 @@ impl Decoder for Reader {
             }
             ("response.reasoning_summary_part.done", _) => reply.reasoning(&"\n\n".into()),
             ("response.output_item.done", "function_call") => {
-                drop(reply.open_call(&item["call_id"], &item["name"], &item["arguments"]))
+                reply.open_call(&item["call_id"], &item["name"], &item["arguments"]);
             }
             ("response.output_item.done", "reasoning") if item["encrypted_content"].is_string() => {
                 let mut kept = without_empty(

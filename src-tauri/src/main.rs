@@ -1,0 +1,73 @@
+//! Sayso's window. It has no logic of its own: commands go to `sayso-chat`, and its events come back.
+#![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
+
+mod app;
+mod bindings;
+mod commands;
+mod desktop;
+
+use std::process::ExitCode;
+
+use tauri::ipc::{Channel, Response};
+use tauri::{Manager, RunEvent, State, WebviewUrl, WebviewWindowBuilder};
+
+use app::App;
+
+/// Payloads and results cross as JSON text, so that the page can keep large numbers exact.
+#[tauri::command]
+async fn request(app: State<'_, App>, command: String, payload: String) -> Result<Response, sayso_chat::Problem> {
+    Ok(Response::new(commands::dispatch(&app, &command, &payload).await?.into_bytes()))
+}
+
+#[tauri::command]
+fn subscribe(app: State<'_, App>, events: Channel<Vec<sayso_chat::Event>>) {
+    app.subscribe(events);
+}
+
+fn main() -> ExitCode {
+    match std::env::args().nth(1).as_deref() {
+        Some("--bindings") => print!("{}", bindings::typescript()),
+        Some("--version") => println!("sayso-app {}", env!("CARGO_PKG_VERSION")),
+        _ => {
+            return run().unwrap_or_else(|error| {
+                eprintln!("sayso-app: {error}");
+                ExitCode::FAILURE
+            });
+        }
+    }
+    ExitCode::SUCCESS
+}
+
+fn run() -> Result<ExitCode, Box<dyn std::error::Error>> {
+    let folder = sayso_store::default_folder()?;
+    let window_state =
+        tauri_plugin_window_state::Builder::new().with_filename(folder.join("window.json").to_string_lossy());
+    let app = tauri::Builder::default()
+        .plugin(tauri_plugin_dialog::init())
+        .plugin(tauri_plugin_notification::init())
+        .plugin(window_state.build())
+        .invoke_handler(tauri::generate_handler![request, subscribe])
+        .setup(move |tauri| {
+            tauri.manage(App::start(tauri.handle().clone()));
+            WebviewWindowBuilder::new(tauri, "main", WebviewUrl::default())
+                .title("Sayso")
+                .inner_size(1180.0, 780.0)
+                .min_inner_size(820.0, 560.0)
+                .data_directory(folder.join("webview"))
+                // Files that are dropped go to the page, as attachments.
+                .disable_drag_drop_handler()
+                .on_navigation(|url| {
+                    url.scheme() == "tauri"
+                        || url.host_str() == Some(if tauri::is_dev() { "localhost" } else { "tauri.localhost" })
+                })
+                .build()?;
+            Ok(())
+        })
+        .build(tauri::generate_context!())?;
+    app.run(|handle, event| {
+        if let RunEvent::Exit = event {
+            tauri::async_runtime::block_on(handle.state::<App>().shut_down());
+        }
+    });
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,121 @@
+import {
+  DatabaseZap,
+  History,
+  Inbox,
+  ListChecks,
+  type LucideIcon,
+  MessageSquare,
+  Plug,
+  Settings,
+  X,
+} from "lucide-react";
+import { type ComponentType, lazy, type ReactNode, Suspense, useLayoutEffect, useSyncExternalStore } from "react";
+import { ChatScreen } from "./chat/ChatScreen";
+import { Button, IconButton } from "./components/controls";
+import { keysText, useShortcuts } from "./components/keys";
+import { Boundary, Empty } from "./components/layout";
+import { ProblemNotice } from "./components/notices";
+import { setLanguage, t } from "./i18n";
+import { problemText } from "./i18n/words";
+import { asProblem, useRead } from "./ipc/client";
+import { go, openChat, type Screen, SCREENS, useNavigation } from "./state/navigation";
+import { useToast } from "./state/toasts";
+
+const VIEWS: Record<Screen, [LucideIcon, ComponentType]> = {
+  chat: [MessageSquare, ChatScreen],
+  approvals: [Inbox, lazy(() => import("./approvals/ApprovalsScreen"))],
+  rules: [ListChecks, lazy(() => import("./rules/RulesScreen"))],
+  history: [History, lazy(() => import("./history/HistoryScreen"))],
+  servers: [Plug, lazy(() => import("./servers/ServersScreen"))],
+  settings: [Settings, lazy(() => import("./settings/SettingsScreen"))],
+};
+
+const systemDark = matchMedia("(prefers-color-scheme: dark)");
+
+function onSystemTheme(changed: () => void): () => void {
+  systemDark.addEventListener("change", changed);
+  return () => systemDark.removeEventListener("change", changed);
+}
+
+export function App(): ReactNode {
+  const settings = useRead("settings");
+  const dark = useSyncExternalStore(onSystemTheme, () => systemDark.matches);
+  const theme = settings.data?.theme ?? (dark ? "dark" : "light");
+  const language = settings.data?.language ?? (navigator.language.startsWith("ja") ? "ja" : "en");
+  setLanguage(language);
+  useLayoutEffect(() => {
+    document.documentElement.dataset.theme = theme;
+    document.documentElement.lang = language;
+  }, [theme, language]);
+  if (settings.data) return <Window key={language} />;
+  if (!settings.error) return null;
+  const problem = asProblem(settings.error);
+  return (
+    <main className="screen">
+      <Empty icon={DatabaseZap} title={t("cannotOpen")} hint={`${problemText(problem)} ${problem.detail}`}>
+        <Button onClick={() => void settings.refetch()}>{t("tryAgain")}</Button>
+      </Empty>
+    </main>
+  );
+}
+
+function Window(): ReactNode {
+  const screen = useNavigation((state) => state.screen);
+  const [, View] = VIEWS[screen];
+  useShortcuts({
+    ...Object.fromEntries(SCREENS.map((name, at) => [`Mod+${at + 1}`, () => go(name)])),
+    "Mod+N": () => openChat(null),
+  });
+  return (
+    <>
+      <Rail current={screen} />
+      <main className="screen">
+        <Boundary key={screen}>
+          <Suspense>
+            <View />
+          </Suspense>
+        </Boundary>
+      </main>
+      <Toast />
+    </>
+  );
+}
+
+function Rail({ current }: { current: Screen }): ReactNode {
+  const waiting =
+    (useRead("approvals", { reveal: false }).data?.length ?? 0) + (useRead("questions").data?.length ?? 0);
+  return (
+    <nav className="rail" aria-label={t("screens")}>
+      {SCREENS.map((screen, at) => {
+        const [Icon] = VIEWS[screen];
+        return (
+          <button
+            key={screen}
+            data-screen={screen}
+            aria-current={screen === current && "page"}
+            title={keysText(`Mod+${at + 1}`)}
+            onClick={() => go(screen)}
+          >
+            <Icon size={18} strokeWidth={1.75} aria-hidden />
+            <span>{t(`screen.${screen}`)}</span>
+            {screen === "approvals" && waiting > 0 && <span className="count">{waiting}</span>}
+          </button>
+        );
+      })}
+      <span className="unseen" role="status">
+        {waiting > 0 && t("approvals.count", { count: waiting })}
+      </span>
+    </nav>
+  );
+}
+
+function Toast(): ReactNode {
+  const problem = useToast((state) => state.problem);
+  return (
+    <div className="toast">
+      <ProblemNotice error={problem}>
+        <IconButton icon={X} label={t("close")} onClick={() => useToast.setState({ problem: null })} />
+      </ProblemNotice>
+    </div>
+  );
+}

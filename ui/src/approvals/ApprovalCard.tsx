@@ -1,0 +1,110 @@
+import { Eye, EyeOff, Hand } from "lucide-react";
+import { type ReactNode, type Ref, useEffect, useId, useImperativeHandle, useState } from "react";
+import { Button, Input } from "../components/controls";
+import { Badge, ProblemNotice } from "../components/notices";
+import { Visible } from "../components/Visible";
+import { Arguments, Reasons } from "../history/parts";
+import { t } from "../i18n";
+import type { Approval } from "../ipc/bindings";
+import { request, useRead, useWork } from "../ipc/client";
+import { stringify } from "../ipc/json";
+import { headline } from "./headline";
+
+/** Long enough that a click or a key meant for something else has passed. */
+const INERT_MS = 600;
+
+export interface Answers {
+  /** Returns false while Approve is inert. */
+  approve: () => boolean;
+  deny: (reason?: string) => void;
+}
+
+interface Props {
+  approval: Approval;
+  /** Changes whenever the card may have moved under the pointer. */
+  place?: string;
+  beside?: ReactNode;
+  ref?: Ref<Answers>;
+}
+
+/** It never takes the focus, and Enter alone never approves. */
+export function ApprovalCard({ approval, place, beside, ref }: Props): ReactNode {
+  const { call_id, tool, kind, decision, masked } = approval;
+  const titleId = useId();
+  const [reason, setReason] = useState("");
+  const [reveal, setReveal] = useState(false);
+  const revealed = useRead("approvals", { reveal: true }, { enabled: reveal, fleeting: true }).data?.find(
+    (other) => other.call_id === call_id,
+  );
+
+  const shown = stringify([call_id, decision, place]);
+  const [armedFor, setArmedFor] = useState("");
+  useEffect(() => {
+    const timer = setTimeout(() => setArmedFor(shown), INERT_MS);
+    return () => clearTimeout(timer);
+  }, [shown]);
+
+  const answer = useWork((send: () => Promise<unknown>) => send());
+  const armed = armedFor === shown && !answer.isPending;
+  const approve = (): boolean => {
+    if (armed) answer.mutate(() => request("approve", { call_id }));
+    return armed;
+  };
+  const deny = (command: "deny" | "deny_and_stop", given?: string): void =>
+    answer.mutate(() => request(command, { call_id, reason: given || reason }));
+  useImperativeHandle(ref, () => ({ approve, deny: (given) => deny("deny", given) }));
+
+  return (
+    <section className="approval" role="dialog" aria-labelledby={titleId}>
+      <div className="row top">
+        <Hand size={17} className="approval-icon" aria-hidden />
+        <h2 id={titleId} className="grow">
+          <Visible text={headline(approval)} inline />
+        </h2>
+        {beside}
+      </div>
+      <div className="approval-body stack tight" tabIndex={0}>
+        <Reasons decision={decision} />
+        <div className="row">
+          <code>
+            <Visible text={tool} inline />
+          </code>
+          <Badge>{t(`kind.${kind}`)}</Badge>
+          <span className="grow" />
+          {masked && (
+            <Button look="quiet" icon={reveal ? EyeOff : Eye} onClick={() => setReveal(!reveal)}>
+              {t(reveal ? "approvals.hide" : "approvals.reveal")}
+            </Button>
+          )}
+        </div>
+        <Arguments values={(reveal && revealed ? revealed : approval).arguments} />
+      </div>
+      <ProblemNotice error={answer.error} />
+      <div className="row">
+        <Input
+          className="grow"
+          aria-label={t("approvals.reason")}
+          placeholder={t("approvals.reason")}
+          value={reason}
+          onChange={setReason}
+        />
+        {approval.chat_id && (
+          <Button look="quiet" disabled={answer.isPending} onClick={() => deny("deny_and_stop")}>
+            {t("approvals.denyAndStop")}
+          </Button>
+        )}
+        <Button disabled={answer.isPending} onClick={() => deny("deny")}>
+          {t("approvals.deny")}
+        </Button>
+        <Button
+          look="primary"
+          aria-disabled={!armed}
+          onClick={approve}
+          onKeyDown={(event) => event.key === "Enter" && event.preventDefault()}
+        >
+          {t("approvals.approve")}
+        </Button>
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,94 @@
+import { useVirtualizer } from "@tanstack/react-virtual";
+import { Hand, LoaderCircle, SquarePen } from "lucide-react";
+import { type ReactNode, useDeferredValue, useRef, useState } from "react";
+import { IconButton, Input } from "../components/controls";
+import { useShortcuts } from "../components/keys";
+import { Visible } from "../components/Visible";
+import { t } from "../i18n";
+import type { SearchHit } from "../ipc/bindings";
+import { useRead } from "../ipc/client";
+import { openChat, useNavigation } from "../state/navigation";
+import { reach } from "./reach";
+
+export function ChatList(): ReactNode {
+  const current = useNavigation((state) => state.chatId);
+  const [typed, setTyped] = useState("");
+  const text = useDeferredValue(typed.trim());
+  const chats = useRead("chats").data;
+  const hits = useRead("search_chats", { text }, { enabled: text !== "", keep: true }).data;
+  const waiting = new Set(useRead("approvals", { reveal: false }).data?.map((approval) => approval.chat_id));
+  const busy = new Set(chats?.filter((chat) => chat.turn !== "idle").map((chat) => chat.id));
+  const rows: SearchHit[] = text
+    ? (hits ?? [])
+    : (chats ?? []).map(({ id, title }) => ({ chat_id: id, title, message_id: null, excerpt: "" }));
+
+  const [search, scroller] = [useRef<HTMLInputElement>(null), useRef<HTMLDivElement>(null)];
+  const list = useVirtualizer({
+    count: rows.length,
+    getScrollElement: () => scroller.current,
+    estimateSize: () => (text ? 52 : 32),
+    getItemKey: (index) => `${index}${text && "found"}`,
+    overscan: 12,
+  });
+  const step = (by: number): void => {
+    const at = rows.findIndex((row) => row.chat_id === current) + by;
+    if (!rows[at]) return;
+    openChat(rows[at].chat_id);
+    list.scrollToIndex(at);
+  };
+  useShortcuts({
+    "Mod+K": () => search.current?.select(),
+    "Alt+ArrowUp": () => step(-1),
+    "Alt+ArrowDown": () => step(1),
+  });
+
+  return (
+    <nav className="sidebar" aria-label={t("chat.list")}>
+      <div className="header">
+        <Input
+          ref={search}
+          className="grow"
+          type="search"
+          aria-label={t("chat.search")}
+          placeholder={t("chat.search")}
+          value={typed}
+          onChange={setTyped}
+        />
+        <IconButton icon={SquarePen} label={t("chat.new")} onClick={() => openChat(null)} />
+      </div>
+      <div className="sidebar-list" ref={scroller}>
+        {chats && !rows.length && <p className="hint padded">{t(text ? "chat.noMatch" : "chat.none")}</p>}
+        <div className="virtual" style={{ height: list.getTotalSize() }}>
+          {list.getVirtualItems().map(({ index, start, size }) => {
+            const row = rows[index];
+            return (
+              row && (
+                <button
+                  key={row.chat_id}
+                  className="item"
+                  style={{ top: start, height: size - 2 }}
+                  aria-current={row.chat_id === current}
+                  onClick={() => reach(row.chat_id, row.message_id)}
+                >
+                  <span className="grow">
+                    <span className="clip">
+                      <Visible text={row.title || t("chat.new")} inline />
+                    </span>
+                    {row.excerpt && <span className="clip hint">{row.excerpt}</span>}
+                  </span>
+                  {waiting.has(row.chat_id) ? (
+                    <Hand size={14} className="waiting" role="img" aria-label={t("chat.waiting")} />
+                  ) : (
+                    busy.has(row.chat_id) && (
+                      <LoaderCircle size={14} className="spin muted" role="img" aria-label={t("chat.working")} />
+                    )
+                  )}
+                </button>
+              )
+            );
+          })}
+        </div>
+      </div>
+    </nav>
+  );
+}

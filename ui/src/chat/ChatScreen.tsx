@@ -1,0 +1,79 @@
+import { type ReactNode, useState } from "react";
+import { ProblemNotice } from "../components/notices";
+import type { ChatOptions, Draft } from "../ipc/bindings";
+import { request, useRead } from "../ipc/client";
+import { openChat, useNavigation } from "../state/navigation";
+import { ChatHeader } from "./ChatHeader";
+import { ChatList } from "./ChatList";
+import { Composer } from "./Composer";
+import { Dock } from "./Dock";
+import { Transcript } from "./Transcript";
+import { Welcome } from "./Welcome";
+
+/** A long chat opens with only its end. */
+const PAGE = 60;
+const NEW_OPTIONS: ChatOptions = {
+  provider: null,
+  model: null,
+  system_prompt: null,
+  servers_off: [],
+  tools_off: [],
+  ask_everything: false,
+  language: null,
+};
+
+export function ChatScreen(): ReactNode {
+  const chatId = useNavigation((state) => state.chatId);
+  return (
+    <>
+      <ChatList />
+      <div className="pane">{chatId ? <OpenChat key={chatId} chatId={chatId} /> : <NewChat />}</div>
+    </>
+  );
+}
+
+function NewChat(): ReactNode {
+  const [options, setOptions] = useState(NEW_OPTIONS);
+  const providers = useRead("providers").data;
+  const start = async (draft: Draft): Promise<void> => {
+    const chat = await request("new_chat", { options });
+    await request("send", { chat_id: chat.id, draft }).catch(async (error: unknown) => {
+      await request("delete_chat", { chat_id: chat.id });
+      throw error;
+    });
+    openChat(chat.id);
+  };
+  return (
+    <>
+      <ChatHeader options={options} onOptions={(next) => Promise.resolve(setOptions(next))} />
+      {providers && <Welcome connected={providers.length > 0} />}
+      <div className="dock">{!!providers?.length && <Composer chatId={null} onSend={start} />}</div>
+    </>
+  );
+}
+
+function OpenChat({ chatId }: { chatId: string }): ReactNode {
+  const errand = useNavigation((state) => (state.errand?.type === "reach" ? state.errand : undefined));
+  const [asked, setAsked] = useState(PAGE);
+  const limit = Math.max(asked, (errand?.limit ?? 0) + 2);
+  const { data: conversation, error } = useRead("conversation", { chat_id: chatId, limit }, { keep: true });
+  if (error || !conversation)
+    return (
+      <div className="page">
+        <ProblemNotice error={error} />
+      </div>
+    );
+  const { chat, usage } = conversation;
+  return (
+    <>
+      <ChatHeader
+        chat={chat}
+        usage={usage}
+        options={chat.options}
+        onOptions={(options) => request("set_chat_options", { chat_id: chatId, options })}
+      />
+      <Transcript conversation={conversation} target={errand?.messageId} onEarlier={() => setAsked(limit + 2 * PAGE)} />
+      <Dock conversation={conversation} />
+    </>
+  );
+}

@@ -1,0 +1,81 @@
+// The foot of a chat: whatever waits for the user, above the composer.
+
+import { ChevronLeft, ChevronRight } from "lucide-react";
+import { type ReactNode, useRef, useState } from "react";
+import { type Answers, ApprovalCard } from "../approvals/ApprovalCard";
+import { QuestionCard } from "../approvals/QuestionCard";
+import { Button, IconButton } from "../components/controls";
+import { useShortcuts } from "../components/keys";
+import { t } from "../i18n";
+import type { Conversation, Draft } from "../ipc/bindings";
+import { request, useRead } from "../ipc/client";
+import { go } from "../state/navigation";
+import { attempt } from "../state/toasts";
+import { Composer } from "./Composer";
+
+export function Dock({ conversation: { chat, messages } }: { conversation: Conversation }): ReactNode {
+  const waiting =
+    useRead("approvals", { reveal: false }).data?.filter((approval) => approval.chat_id === chat.id) ?? [];
+  const running =
+    messages
+      .at(-1)
+      ?.pieces.flatMap((piece) => (piece.type === "call" && piece.call.status === "running" ? [piece.call] : [])) ?? [];
+  const question = useRead("questions").data?.find(({ call_id, server }) =>
+    running.some((call) => (call_id ? call.call_id === call_id : call.server === server)),
+  );
+  const [chosen, setChosen] = useState<string>();
+  const at = Math.max(
+    0,
+    waiting.findIndex((approval) => approval.call_id === chosen),
+  );
+  const approval = question ? undefined : waiting[at];
+  const card = useRef<Answers>(null);
+  const stop = chat.turn === "idle" ? undefined : (): void => attempt(request("stop", { chat_id: chat.id }));
+  useShortcuts({
+    "Mod+Shift+Enter": () => card.current?.approve(),
+    "Mod+Shift+Backspace": () => card.current?.deny(),
+    "Mod+.": stop,
+  });
+
+  // The commands answer the call in view, and only once it has been there for a moment.
+  const send = async (draft: Draft): Promise<boolean> => {
+    const [, command, reason] = /^\/(approve$|deny(?=\s|$))(.*)/s.exec(draft.text.trim()) ?? [];
+    if (command === "approve" && (card.current || chat.turn !== "idle")) return card.current?.approve() ?? false;
+    if (command === "deny" && card.current) card.current.deny(reason);
+    else await request("send", { chat_id: chat.id, draft });
+    return true;
+  };
+
+  const pager = waiting.length > 1 && (
+    <span className="row pager">
+      <IconButton
+        icon={ChevronLeft}
+        label={t("approvals.previous")}
+        disabled={at === 0}
+        onClick={() => setChosen(waiting[at - 1]?.call_id)}
+      />
+      {t("approvals.position", { at: at + 1, all: waiting.length })}
+      <IconButton
+        icon={ChevronRight}
+        label={t("approvals.next")}
+        disabled={!waiting[at + 1]}
+        onClick={() => setChosen(waiting[at + 1]?.call_id)}
+      />
+    </span>
+  );
+  return (
+    <div className="dock">
+      {question && <QuestionCard key={question.id} question={question} />}
+      {approval && <ApprovalCard key={approval.call_id} ref={card} approval={approval} beside={pager} />}
+      {!chat.tour && <Composer chatId={chat.id} waiting={!!approval} onStop={stop} onSend={send} />}
+      {chat.tour && chat.ending?.reason === "complete" && (
+        <div className="row centre">
+          <Button onClick={() => go("history")}>{t("screen.history")}</Button>
+          <Button look="primary" onClick={() => go("settings", { type: "add-provider" })}>
+            {t("welcome.connect")}
+          </Button>
+        </div>
+      )}
+    </div>
+  );
+}

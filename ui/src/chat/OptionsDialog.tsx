@@ -1,0 +1,108 @@
+import { type ReactNode, useState } from "react";
+import { Check, Checks, Field, Group, Select, TextArea } from "../components/controls";
+import { Dialog } from "../components/Dialog";
+import { t } from "../i18n";
+import type { ChatOptions, ProviderView, ServerView } from "../ipc/bindings";
+import { useRead } from "../ipc/client";
+import { ModelField } from "../settings/ModelField";
+
+interface Props {
+  options: ChatOptions;
+  providers: ProviderView[];
+  onSave: (options: ChatOptions) => Promise<unknown>;
+  onClose: () => void;
+}
+
+export function OptionsDialog({ options, providers, onSave, onClose }: Props): ReactNode {
+  const [draft, setDraft] = useState(options);
+  const change = (part: Partial<ChatOptions>): void => setDraft({ ...draft, ...part });
+  const servers = useRead("servers").data?.filter((view) => view.server.enabled) ?? [];
+  const provider = providers.find((one) => one.name === draft.provider) ?? providers.find((one) => one.default);
+  if (!provider) return null;
+  return (
+    <Dialog
+      title={t("chat.options")}
+      onClose={onClose}
+      submit={{
+        label: t("save"),
+        work: () => onSave({ ...draft, provider: provider.name, model: draft.model || null }),
+      }}
+    >
+      <Field label={t("chat.provider")}>
+        <Select
+          value={provider.name}
+          onChange={(name) => change({ provider: name, model: null })}
+          options={providers.map(({ name }) => [name, name])}
+        />
+      </Field>
+      <ModelField
+        key={provider.name}
+        draft={{ name: provider.name, provider, key: null }}
+        value={draft.model ?? provider.model}
+        onChange={(model) => change({ model })}
+      />
+      <Field label={t("settings.systemPrompt")} hint={t("chat.promptHint")}>
+        <TextArea value={draft.system_prompt ?? ""} onChange={(text) => change({ system_prompt: text || null })} />
+      </Field>
+      <Check value={draft.ask_everything} onChange={(ask_everything) => change({ ask_everything })}>
+        {t("chat.askEverything")} <span className="hint">{t("chat.askEverythingHint")}</span>
+      </Check>
+      {servers.length > 0 && (
+        <Group label={t("chat.offered")}>
+          {servers.map((view) => (
+            <Offered key={view.name} view={view} options={draft} onChange={change} />
+          ))}
+        </Group>
+      )}
+    </Dialog>
+  );
+}
+
+function Offered({
+  view,
+  options,
+  onChange,
+}: {
+  view: ServerView;
+  options: ChatOptions;
+  onChange: (part: Partial<ChatOptions>) => void;
+}): ReactNode {
+  const server = view.name;
+  const all = view.tools.map((tool) => tool.name);
+  const on = all.filter((tool) => !options.tools_off.some((off) => off.server === server && off.tool === tool));
+  const offered = !options.servers_off.includes(server);
+  const others = options.tools_off.filter((off) => off.server !== server);
+  return (
+    <div className="offered">
+      <Check
+        value={offered}
+        onChange={(wanted) =>
+          onChange({
+            servers_off: wanted
+              ? options.servers_off.filter((off) => off !== server)
+              : [...options.servers_off, server],
+          })
+        }
+      >
+        {server}
+      </Check>
+      {offered && (
+        <details className="fold">
+          <summary>{t("chat.offeredCount", { on: on.length, all: all.length })}</summary>
+          <Checks
+            value={on}
+            options={all.map((tool) => [tool, tool])}
+            onChange={(wanted) =>
+              onChange({
+                tools_off: [
+                  ...others,
+                  ...all.filter((tool) => !wanted.includes(tool)).map((tool) => ({ server, tool })),
+                ],
+              })
+            }
+          />
+        </details>
+      )}
+    </div>
+  );
+}

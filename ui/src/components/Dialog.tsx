@@ -1,0 +1,85 @@
+import { X } from "lucide-react";
+import { type ReactNode, useEffect, useId, useRef } from "react";
+import { t } from "../i18n";
+import { useWork } from "../ipc/client";
+import { Button, IconButton } from "./controls";
+import { ProblemNotice } from "./notices";
+import { Visible } from "./Visible";
+
+interface Props {
+  title: string;
+  onClose: () => void;
+  /** The dialog closes when `work` succeeds, unless it is to `stay`. If it fails, what was entered stays. */
+  submit?: { label: string; work: () => Promise<unknown>; danger?: boolean; disabled?: boolean; stay?: boolean };
+  /** Goes at the start of the footer. */
+  aside?: ReactNode;
+  size?: "small" | "wide";
+  children: ReactNode;
+}
+
+export function Dialog({ title, onClose, submit, aside, size, children }: Props): ReactNode {
+  const dialog = useRef<HTMLDialogElement>(null);
+  const titleId = useId();
+  const work = useWork(async () => submit?.work(), submit?.stay ? undefined : onClose);
+  useEffect(() => {
+    const opener = document.activeElement;
+    dialog.current?.showModal();
+    dialog.current?.querySelector<HTMLElement>(".dialog-body :is(input, textarea, select):not(:disabled)")?.focus();
+    return () => (opener instanceof HTMLElement ? opener.focus() : undefined);
+  }, []);
+  return (
+    <dialog ref={dialog} className={size} aria-labelledby={titleId} onClose={onClose}>
+      <form
+        onSubmit={(event) => {
+          event.preventDefault();
+          event.stopPropagation();
+          if (!work.isPending && !submit?.disabled) work.mutate();
+        }}
+      >
+        <div className="dialog-head row">
+          <h2 id={titleId} className="grow">
+            <Visible text={title} inline />
+          </h2>
+          <IconButton icon={X} label={t("close")} onClick={onClose} />
+        </div>
+        <div className="dialog-body stack">{children}</div>
+        {submit && (
+          <div className="dialog-foot stack tight">
+            <ProblemNotice error={work.error} />
+            <div className="row">
+              <div className="row grow">{aside}</div>
+              <Button onClick={onClose}>{t(submit.stay ? "close" : "cancel")}</Button>
+              <Button
+                type="submit"
+                look={submit.danger ? "danger" : "primary"}
+                disabled={work.isPending || submit.disabled}
+              >
+                {submit.label}
+              </Button>
+            </div>
+          </div>
+        )}
+      </form>
+    </dialog>
+  );
+}
+
+export function Confirm({
+  label,
+  question,
+  work,
+  onClose,
+}: {
+  label: string;
+  question: string;
+  work: () => Promise<unknown>;
+  onClose: () => void;
+}): ReactNode {
+  return (
+    <Dialog size="small" title={label} onClose={onClose} submit={{ label, work, danger: true }}>
+      <p>
+        <Visible text={question} inline />
+      </p>
+    </Dialog>
+  );
+}

@@ -1,0 +1,67 @@
+import { X } from "lucide-react";
+import { type ReactNode, useState } from "react";
+import { t } from "../i18n";
+import { Input } from "./controls";
+import { isPlainEnter } from "./keys";
+import { Visible } from "./Visible";
+
+export function Tag({
+  text,
+  onRemove,
+  children,
+}: {
+  text: string;
+  onRemove?: () => void;
+  children?: ReactNode;
+}): ReactNode {
+  return (
+    <span className="tag">
+      {children}
+      <span className="clip">
+        <Visible text={text} inline />
+      </span>
+      {onRemove && (
+        <button type="button" aria-label={t("removeItem", { item: text })} onClick={onRemove}>
+          <X size={12} aria-hidden />
+        </button>
+      )}
+    </span>
+  );
+}
+
+interface Props {
+  label: string;
+  value: string[];
+  onChange: (value: string[]) => void;
+  options?: string[];
+  placeholder?: string;
+}
+
+/** A list of texts. What is typed joins it on Enter or on leaving the field, so nothing typed is lost. */
+export function Tags({ label, value, onChange, options = [], placeholder }: Props): ReactNode {
+  const [typed, setTyped] = useState("");
+  const add = (text: string): void => {
+    if (text.trim() && !value.includes(text.trim())) onChange([...value, text.trim()]);
+    setTyped("");
+  };
+  return (
+    <div className="tags">
+      {value.map((text) => (
+        <Tag key={text} text={text} onRemove={() => onChange(value.filter((other) => other !== text))} />
+      ))}
+      <Input
+        aria-label={label}
+        value={typed}
+        onChange={setTyped}
+        options={options.filter((option) => !value.includes(option))}
+        placeholder={value.length ? undefined : placeholder}
+        onBlur={() => add(typed)}
+        onKeyDown={(event) => {
+          if (!isPlainEnter(event)) return;
+          event.preventDefault();
+          add(typed);
+        }}
+      />
+    </div>
+  );
+}

@@ -1,0 +1,78 @@
+import { X } from "lucide-react";
+import type { ReactNode } from "react";
+import { reach } from "../chat/reach";
+import { Button, IconButton } from "../components/controls";
+import { ProblemNotice } from "../components/notices";
+import { Visible } from "../components/Visible";
+import { t } from "../i18n";
+import { deciderText, durationText, timeText } from "../i18n/words";
+import type { Call } from "../ipc/bindings";
+import { useRead } from "../ipc/client";
+import { exactly } from "../rules/draft";
+import { go } from "../state/navigation";
+import { CallFacts, Images, StatusBadge } from "./parts";
+
+export function originText({ client, chat_id, chat_title }: Call): string {
+  if (chat_id) return chat_title ?? t("history.deletedChat");
+  return client === "manual" ? t("history.byHand") : client;
+}
+
+export function CallDetail({ callId, onClose }: { callId: string; onClose: () => void }): ReactNode {
+  const { data: call, error } = useRead("call", { call_id: callId });
+  return (
+    <aside className="detail" aria-label={t("history.details")}>
+      <div className="header">
+        <h2 className="clip grow">{call && <Visible text={call.tool} inline />}</h2>
+        {call && <StatusBadge status={call.status} />}
+        <IconButton icon={X} label={t("close")} onClick={onClose} />
+      </div>
+      <div className="detail-body stack" tabIndex={0}>
+        <ProblemNotice error={error} />
+        {call && <Body call={call} />}
+      </div>
+    </aside>
+  );
+}
+
+function Body({ call }: { call: Call }): ReactNode {
+  const { server, tool, chat_id } = call;
+  const facts = [
+    [t("history.time"), timeText(call.time, true)],
+    [t("history.chat"), originText(call)],
+    [t("server"), server],
+    [t("history.decided"), deciderText(call)],
+    [t("history.duration"), call.duration_ms === null ? "–" : durationText(call.duration_ms)],
+  ] as const;
+  return (
+    <>
+      <dl className="facts">
+        {facts.map(([name, value]) => (
+          <div key={name}>
+            <dt>{name}</dt>
+            <dd>
+              <Visible text={value} inline />
+            </dd>
+          </div>
+        ))}
+      </dl>
+      <CallFacts call={call} />
+      <Images result={call.result} />
+      <div className="row wrap">
+        {chat_id && call.chat_title !== null && (
+          <Button onClick={() => reach(chat_id, call.message_id)}>{t("history.openChat")}</Button>
+        )}
+        <Button
+          onClick={() =>
+            go("rules", {
+              type: "new-rule",
+              rule: { name: tool, server: exactly(server), tool: exactly(tool), action: "ask" },
+            })
+          }
+        >
+          {t("history.makeRule")}
+        </Button>
+        <Button onClick={() => go("rules", { type: "try", call })}>{t("history.try")}</Button>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,164 @@
+import { useInfiniteQuery } from "@tanstack/react-query";
+import { useVirtualizer } from "@tanstack/react-virtual";
+import { History, SearchX } from "lucide-react";
+import { type ReactNode, useDeferredValue, useEffect, useRef, useState } from "react";
+import { subject } from "../approvals/headline";
+import { Button, Input, Select } from "../components/controls";
+import { Empty, Header } from "../components/layout";
+import { ProblemNotice } from "../components/notices";
+import { Visible } from "../components/Visible";
+import { t } from "../i18n";
+import { deciderText, durationText, timeText } from "../i18n/words";
+import type { Call, HistoryFilter, Status } from "../ipc/bindings";
+import { request, useRead } from "../ipc/client";
+import { stringify } from "../ipc/json";
+import { go } from "../state/navigation";
+import { CallDetail, originText } from "./CallDetail";
+import { StatusBadge, STATUSES } from "./parts";
+
+const PAGE = 100;
+const ROW_HEIGHT = 50;
+const SOURCES = ["user", "rule", "default", "safeguard", "caution", "limit", "invalid"] as const;
+
+export default function HistoryScreen(): ReactNode {
+  const [chosen, setChosen] = useState<HistoryFilter>({});
+  const [open, setOpen] = useState<string>();
+  const filter = useDeferredValue(chosen);
+  const servers = useRead("servers").data ?? [];
+  const history = useInfiniteQuery({
+    queryKey: ["history", filter],
+    queryFn: ({ pageParam }) => request("history", { filter, before: pageParam, limit: PAGE }),
+    initialPageParam: null as number | null,
+    getNextPageParam: (page) => page[PAGE - 1]?.seq,
+    placeholderData: (before) => before,
+  });
+  const calls = history.data?.pages.flat();
+  const bind = <K extends "text" | "server" | "status" | "source">(
+    key: K,
+  ): { value: string; onChange: (value: string) => void } => ({
+    value: chosen[key] ?? "",
+    onChange: (value) => setChosen({ ...chosen, [key]: value || undefined }),
+  });
+  const statuses = (Object.keys(STATUSES) as Status[]).map((status) => [status, t(`status.${status}`)] as const);
+  const sources = SOURCES.map((source) => [source, t(`source.${source}`, { rule: "", safeguard: "" })] as const);
+  return (
+    <>
+      <div className="pane">
+        <Header title={t("screen.history")} />
+        <div className="row filters">
+          <Input
+            className="grow"
+            type="search"
+            aria-label={t("history.search")}
+            placeholder={t("history.search")}
+            {...bind("text")}
+          />
+          <Select
+            aria-label={t("server")}
+            options={[["", t("history.anyServer")], ...servers.map(({ name }) => [name, name] as const)]}
+            {...bind("server")}
+          />
+          <Select
+            aria-label={t("history.decided")}
+            options={[["", t("history.anySource")], ...sources]}
+            {...bind("source")}
+          />
+          <Select
+            aria-label={t("history.outcome")}
+            options={[["", t("history.anyOutcome")], ...statuses]}
+            {...bind("status")}
+          />
+        </div>
+        <ProblemNotice error={history.error} />
+        {calls?.length ? (
+          <Rows
+            calls={calls}
+            open={open}
+            onOpen={setOpen}
+            more={history.hasNextPage && !history.isFetching ? history.fetchNextPage : undefined}
+          />
+        ) : calls && Object.values(filter).some(Boolean) ? (
+          <Empty icon={SearchX} title={t("history.noMatch")} hint={t("history.noMatchHint")} />
+        ) : (
+          calls && (
+            <Empty icon={History} title={t("history.empty")} hint={t("history.emptyHint")}>
+              <Button onClick={() => go("chat")}>{t("screen.chat")}</Button>
+            </Empty>
+          )
+        )}
+      </div>
+      {open && <CallDetail key={open} callId={open} onClose={() => setOpen(undefined)} />}
+    </>
+  );
+}
+
+interface RowsProps {
+  calls: Call[];
+  open?: string;
+  onOpen: (callId: string) => void;
+  more?: () => unknown;
+}
+
+function Rows({ calls, open, onOpen, more }: RowsProps): ReactNode {
+  const scroller = useRef<HTMLDivElement>(null);
+  const list = useVirtualizer({
+    count: calls.length,
+    getScrollElement: () => scroller.current,
+    estimateSize: () => ROW_HEIGHT,
+    overscan: 10,
+  });
+  const items = list.getVirtualItems();
+  const nearEnd = (items.at(-1)?.index ?? 0) >= calls.length - 10;
+  useEffect(() => void (nearEnd && more?.()), [nearEnd, more]);
+  return (
+    <div className="calls" ref={scroller}>
+      <div className="call-row head" aria-hidden>
+        <span>{t("history.time")}</span>
+        <span>{t("history.call")}</span>
+        <span className="roomy">{t("history.chat")}</span>
+        <span>{t("history.decided")}</span>
+        <span>{t("history.outcome")}</span>
+        <span className="roomy end">{t("history.duration")}</span>
+      </div>
+      <div className="virtual" style={{ height: list.getTotalSize() }}>
+        {items.map(({ index, start }) => {
+          const call = calls[index];
+          return (
+            call && (
+              <button
+                key={call.call_id}
+                className="call-row"
+                style={{ top: start, height: ROW_HEIGHT }}
+                aria-current={call.call_id === open}
+                onClick={() => onOpen(call.call_id)}
+              >
+                <span className="muted clip">{timeText(call.time)}</span>
+                <span>
+                  <span className="clip">
+                    <span className="muted">
+                      <Visible text={call.server} inline />
+                    </span>{" "}
+                    <b>
+                      <Visible text={call.tool} inline />
+                    </b>
+                  </span>
+                  <code className="clip muted">
+                    <Visible text={subject(call) || stringify(call.arguments)} inline />
+                  </code>
+                </span>
+                <span className="roomy muted clip">
+                  <Visible text={originText(call)} inline />
+                </span>
+                <span className="clip">{deciderText(call)}</span>
+                <span>
+                  <StatusBadge status={call.status} />
+                </span>
+                <span className="roomy muted end">{call.duration_ms !== null && durationText(call.duration_ms)}</span>
+              </button>
+            )
+          );
+        })}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,263 @@
+export const problems = {
+  "problem.data-newer": [
+    "A newer Sayso wrote this data. Update Sayso to open it. Nothing was changed.",
+    "このデータは新しい Sayso で作られました。Sayso を更新してください。データは変更されていません。",
+  ],
+  "problem.data-damaged": [
+    "The database is damaged. Restore sayso.db from a backup, or move it away to start afresh.",
+    "データベースが壊れています。sayso.db をバックアップから戻すか、別の場所へ移して新しく始めてください。",
+  ],
+  "problem.disk-full": [
+    "The disk is full. Free some space and try again.",
+    "ディスクがいっぱいです。空きを作って再試行してください。",
+  ],
+  "problem.data-locked": [
+    "Another program has kept the database locked. Close it and try again.",
+    "別のプログラムがデータベースをロックしています。終了してから再試行してください。",
+  ],
+  "problem.data-read-only": [
+    "The database cannot be written to. Check the permissions of the data folder.",
+    "データベースに書き込めません。データフォルダーの権限を確認してください。",
+  ],
+  "problem.sealed": [
+    "A stored secret cannot be opened. Unlock the keychain, or enter the secret again.",
+    "保存された秘密の値を開けません。キーチェーンのロックを解除するか、入力し直してください。",
+  ],
+  "problem.file": [
+    "The file cannot be used. Check its path and permissions.",
+    "ファイルを使えません。パスと権限を確認してください。",
+  ],
+  "problem.policy": ["The rules in force were not changed.", "現在のルールは変更されていません。"],
+  "problem.import": ["Nothing was imported.", "何もインポートされていません。"],
+  "problem.entry": ["The server was not saved.", "サーバーは保存されていません。"],
+  "problem.rules-changed": [
+    "The rules were changed elsewhere in the meantime. Look at them and try again.",
+    "ルールが別の場所で変更されました。内容を確認してやり直してください。",
+  ],
+  "problem.already-answered": [
+    "That call was answered already. History shows how.",
+    "その呼び出しはすでに回答済みです。履歴で確認できます。",
+  ],
+  "problem.gone": ["This no longer exists. Choose another.", "これはもう存在しません。別のものを選んでください。"],
+  "problem.name-taken": ["That name is taken. Choose another.", "その名前は使われています。別の名前にしてください。"],
+  "problem.not-connected": [
+    "The server is not connected. Look at it under Servers.",
+    "サーバーに接続されていません。サーバー画面を確認してください。",
+  ],
+  "problem.server-refused": [
+    "The server did not do that. Its log under Servers may say why.",
+    "サーバーが処理できませんでした。サーバー画面のログを確認してください。",
+  ],
+  "problem.sign-in": [
+    "Signing in failed. Try again, or enter a client ID in the server's advanced settings.",
+    "サインインに失敗しました。再試行するか、サーバーの詳細設定にクライアント ID を入力してください。",
+  ],
+  "problem.bad-answer": [
+    "The answer does not fit the form. Correct it and submit again.",
+    "回答がフォームに合いません。修正して送信し直してください。",
+  ],
+  "problem.changed-again": [
+    "The tool changed again in the meantime. Look at it again.",
+    "ツールがさらに変更されました。もう一度確認してください。",
+  ],
+  "problem.bad-url": [
+    "This is not a web address. It has to start with http:// or https://.",
+    "ウェブのアドレスではありません。http:// か https:// で始めてください。",
+  ],
+  "problem.bad-key": [
+    "The provider did not accept the key. Check it under Settings.",
+    "プロバイダーがキーを受け付けませんでした。設定を確認してください。",
+  ],
+  "problem.model-not-found": [
+    "The provider knows no such model or address. Check the model's name and the base URL.",
+    "モデルかアドレスが見つかりません。モデル名とベース URL を確認してください。",
+  ],
+  "problem.rate-limited": [
+    "The provider's rate limit or quota is used up. Wait, or check your plan.",
+    "プロバイダーの利用上限に達しました。しばらく待つか、プランを確認してください。",
+  ],
+  "problem.unavailable": [
+    "The provider is having trouble. Try again shortly.",
+    "プロバイダーで障害が起きています。少し待って再試行してください。",
+  ],
+  "problem.unreachable": [
+    "The provider cannot be reached. Check that it is running, the base URL and the network.",
+    "プロバイダーに接続できません。起動しているか、ベース URL とネットワークを確認してください。",
+  ],
+  "problem.broken-off": [
+    "The reply broke off before its end. Try again.",
+    "返信が途中で切れました。再試行してください。",
+  ],
+  "problem.stalled": [
+    "The provider went silent. Try again, or raise its time-out under Settings.",
+    "プロバイダーの応答が止まりました。再試行するか、設定でタイムアウトを延ばしてください。",
+  ],
+  "problem.context-full": [
+    "The message does not fit the model's context window. Shorten it, or offer fewer tools.",
+    "メッセージがモデルのコンテキストに収まりません。短くするか、ツールを減らしてください。",
+  ],
+  "problem.too-many-tools": [
+    "This provider takes fewer tools than are offered. Switch some off under Model and tools.",
+    "このプロバイダーの上限を超えるツールがあります。「モデルとツール」で減らしてください。",
+  ],
+  "problem.refused": [
+    "The provider refused the request. Check that the model can take tools and images.",
+    "プロバイダーがリクエストを拒否しました。モデルがツールや画像に対応しているか確認してください。",
+  ],
+  "problem.unreadable": [
+    "The reply is not in this provider's format. Check the provider's type and base URL.",
+    "返信の形式が合いません。プロバイダーの種類とベース URL を確認してください。",
+  ],
+  "problem.no-provider": [
+    "No model is connected. Add one under Settings.",
+    "モデルが接続されていません。設定で追加してください。",
+  ],
+  "problem.no-key": [
+    "The variable that should hold the key is not set. Set it, or store the key under Settings.",
+    "キーの環境変数が設定されていません。変数を設定するか、設定でキーを保存してください。",
+  ],
+  "problem.busy": [
+    "This chat is in the middle of a turn. Wait for it, or stop it.",
+    "このチャットは処理中です。終わるのを待つか、停止してください。",
+  ],
+  "problem.nothing-waits": [
+    "No call in this chat waits for an answer.",
+    "このチャットに回答待ちの呼び出しはありません。",
+  ],
+  "problem.empty": ["A required field is empty. Fill it in.", "必須の項目が空です。入力してください。"],
+  "problem.out-of-range": ["A number is out of range. Use one from 1 up.", "数値が範囲外です。1 以上にしてください。"],
+  "problem.too-large": [
+    "This is too large. The limits are 5 MiB for an image and 1 MiB for text.",
+    "大きすぎます。上限は画像 5 MiB、テキスト 1 MiB です。",
+  ],
+  "problem.not-attachable": [
+    "Only PNG, JPEG, GIF and WebP images, and UTF-8 or UTF-16 text, can be attached.",
+    "添付できるのは PNG、JPEG、GIF、WebP の画像と、UTF-8 か UTF-16 のテキストだけです。",
+  ],
+  "problem.bad-json": [
+    "The arguments are not valid JSON. Correct them and try again.",
+    "引数が正しい JSON ではありません。修正して再試行してください。",
+  ],
+  "problem.unexpected": [
+    "Something went wrong. Try again; the logs in the data folder may say more.",
+    "問題が発生しました。再試行してください。データフォルダーのログに詳細があるかもしれません。",
+  ],
+
+  "fault.atLine": ["Line {{line}}: {{text}}", "{{line}} 行目: {{text}}"],
+  "fault.too-large": ["The file is larger than {{mebibytes}} MiB.", "ファイルが {{mebibytes}} MiB を超えています。"],
+  "fault.not-text": [
+    "The file is not UTF-8 or UTF-16 text. Save it as UTF-8.",
+    "UTF-8 か UTF-16 のテキストではありません。UTF-8 で保存してください。",
+  ],
+  "fault.empty": [
+    "The file is empty. A policy starts with “version: 2”.",
+    "ファイルが空です。ポリシーは「version: 2」で始めます。",
+  ],
+  "fault.syntax": ["This is not valid YAML: {{detail}}", "正しい YAML ではありません: {{detail}}"],
+  "fault.unknown-key": ["Unknown key “{{found}}”.", "「{{found}}」というキーはありません。"],
+  "fault.unknown-value": ["Unknown value “{{found}}”.", "「{{found}}」という値はありません。"],
+  "fault.suggestion": ["Did you mean “{{suggestion}}”?", "「{{suggestion}}」ではありませんか？"],
+  "fault.known": ["Use one of: {{known}}.", "使えるもの: {{known}}"],
+  "fault.missing": ["“{{key}}” is missing.", "「{{key}}」がありません。"],
+  "fault.needs-version2": [
+    "“{{found}}” is not part of version 1. Add “version: 2” at the top.",
+    "「{{found}}」はバージョン 1 では使えません。先頭に「version: 2」を追加してください。",
+  ],
+  "fault.regex": ["The regex {{pattern}} is not valid: {{detail}}", "正規表現 {{pattern}} が不正です: {{detail}}"],
+  "fault.glob": ["The glob {{pattern}} is not valid: {{detail}}", "グロブ {{pattern}} が不正です: {{detail}}"],
+  "fault.folder": [
+    "“{{found}}” is not a folder's full path. Start it with /, ~ or a drive letter, and use no *.",
+    "「{{found}}」はフォルダーの絶対パスではありません。/、~、ドライブ名で始め、* は使わないでください。",
+  ],
+  "fault.host": [
+    "“{{found}}” is not a host. Write it like example.com or *.example.com.",
+    "「{{found}}」はホスト名ではありません。example.com や *.example.com のように書いてください。",
+  ],
+  "fault.command": [
+    "“{{found}}” is not the start of a command. Write plain words such as git status.",
+    "「{{found}}」はコマンドの先頭として使えません。git status のように書いてください。",
+  ],
+  "expected.mapping": ["Expected keys with values.", "キーと値の組が必要です。"],
+  "expected.list": ["Expected a list.", "リストが必要です。"],
+  "expected.text": ["Expected text.", "テキストが必要です。"],
+  "expected.number": ["Expected a number.", "数値が必要です。"],
+  "expected.count": ["Expected a whole number, 0 or more.", "0 以上の整数が必要です。"],
+  "expected.flag": ["Expected true or false.", "true か false が必要です。"],
+  "expected.period": [
+    "Expected a period like 30s, 1m, 2h or 1d, of at most a year.",
+    "30s、1m、2h、1d のような 1 年以内の期間が必要です。",
+  ],
+  "expected.operator": ["Expected an argument with at least one operator.", "引数と、1 つ以上の演算子が必要です。"],
+
+  "import.too-large": ["The file is larger than 16 MiB.", "ファイルが 16 MiB を超えています。"],
+  "import.not-text": [
+    "Line {{line}} is not UTF-8 or UTF-16 text. Save the file as UTF-8.",
+    "{{line}} 行目が UTF-8 か UTF-16 ではありません。UTF-8 で保存してください。",
+  ],
+  "import.syntax": [
+    "Line {{line}} is not valid JSON: {{detail}}",
+    "{{line}} 行目が正しい JSON ではありません: {{detail}}",
+  ],
+  "import.no-servers": [
+    "No server was found. Each entry needs a command or a url.",
+    "サーバーが見つかりません。各項目には command か url が必要です。",
+  ],
+  "entry.name": [
+    "A name has 1 to 64 visible characters, and no space at either end.",
+    "名前は表示できる 1〜64 文字で、前後に空白は使えません。",
+  ],
+  "entry.no-command": ["It needs a command or a URL.", "コマンドか URL が必要です。"],
+  "entry.url": [
+    "“{{found}}” is not an http or https address.",
+    "「{{found}}」は http か https のアドレスではありません。",
+  ],
+  "entry.folder": ["“{{found}}” is not a full path.", "「{{found}}」は絶対パスではありません。"],
+  "entry.entry": [
+    "“{{key}}” or its value cannot be a variable or a header.",
+    "「{{key}}」かその値は、変数やヘッダーとして使えません。",
+  ],
+  "entry.wrong-type": ["“{{key}}” has the wrong type.", "「{{key}}」の型が違います。"],
+  "entry.unsupported": [
+    "{{found}} is not supported. Write the values into the entry itself.",
+    "{{found}} には対応していません。値を項目に直接書いてください。",
+  ],
+  "entry.transport": [
+    "The transport “{{found}}” is not supported. Use stdio, http or sse.",
+    "接続方式「{{found}}」には対応していません。stdio、http、sse を使ってください。",
+  ],
+  "entry.taken": [
+    "A different server has this name already. Rename this one.",
+    "同じ名前の別のサーバーがあります。名前を変えてください。",
+  ],
+
+  "trouble.not-found": [
+    "“{{command}}” was not found. Install it, or give its full path.",
+    "「{{command}}」が見つかりません。インストールするか、絶対パスを指定してください。",
+  ],
+  "trouble.no-variable": [
+    "The variable {{name}} is not set. Set it, or write its value into the server's settings.",
+    "変数 {{name}} が未設定です。設定するか、値をサーバーの設定に書いてください。",
+  ],
+  "trouble.no-folder": [
+    "The folder {{path}} cannot be opened. Choose another.",
+    "フォルダー {{path}} を開けません。別のフォルダーを選んでください。",
+  ],
+  "trouble.cannot-start": [
+    "The server cannot be started. Check its settings.",
+    "サーバーを起動できません。設定を確認してください。",
+  ],
+  "trouble.exited": ["The server ended. Its log may say why.", "サーバーが終了しました。ログを確認してください。"],
+  "trouble.silent": [
+    "The server did not answer within {{seconds}} s. Check that the command starts an MCP server.",
+    "{{seconds}} 秒以内に応答がありません。MCP サーバーを起動するコマンドか確認してください。",
+  ],
+  "trouble.unreachable": [
+    "The server cannot be reached. Check the URL and the network.",
+    "サーバーに接続できません。URL とネットワークを確認してください。",
+  ],
+  "trouble.protocol": [
+    "It does not answer as an MCP server. Check its settings.",
+    "MCP サーバーとして応答しません。設定を確認してください。",
+  ],
+  "trouble.sign-in": ["The server needs you to sign in.", "このサーバーにはサインインが必要です。"],
+} as const;

@@ -1,0 +1,93 @@
+// Puts Sayso's coded reasons and problems into the user's language.
+
+import type {
+  Call,
+  Cause,
+  Difference,
+  EntryFault,
+  ImportError,
+  PolicyError,
+  Problem,
+  Reason,
+  Trouble,
+} from "../ipc/bindings";
+import { language, t } from ".";
+
+export function reasonText(reason: Reason): string {
+  switch (reason.code) {
+    case "safeguard":
+      return t("reason.safeguard", { ...reason.finding, hazard: t(`hazard.${reason.finding.hazard}`) });
+    case "rule":
+      return [t(`reason.rule.${reason.action}`, reason), reason.message].filter(Boolean).join(" ");
+    case "default":
+      return t(`reason.default.${reason.action}`);
+    case "undecidable":
+      return t("reason.undecidable", { ...reason, doubt: t(`doubt.${reason.doubt}`) });
+    case "schema":
+      return t("reason.schema", { problems: reason.problems.join("; ") });
+    case "limit":
+      return t("reason.limit", { ...reason, per: periodText(reason.per) });
+    default:
+      return t(`reason.${reason.code}`, reason);
+  }
+}
+
+/** Who or what had the last word on a call. */
+export function deciderText({ source, rule, decision }: Call): string {
+  return t(`source.${source}`, { rule, safeguard: decision.safeguard });
+}
+
+export function policyErrorText({ line, fault }: PolicyError): string {
+  let text: string;
+  if (fault.code === "unknown-key" || fault.code === "unknown-value") {
+    const advice = fault.suggestion
+      ? t("fault.suggestion", fault)
+      : t("fault.known", { known: fault.known.join(", ") });
+    text = `${t(`fault.${fault.code}`, fault)} ${advice}`;
+  } else {
+    text = fault.code === "wrong-type" ? t(`expected.${fault.expected}`) : t(`fault.${fault.code}`, fault);
+  }
+  return line === null ? text : t("fault.atLine", { line, text });
+}
+
+export const entryFaultText = (fault: EntryFault): string => t(`entry.${fault.code}`, fault);
+export const differenceText = (difference: Difference): string => t(`difference.${difference.code}`, difference);
+export const troubleText = (trouble: Trouble): string => t(`trouble.${trouble.code}`, trouble);
+
+const BY_CAUSE: Partial<Record<Problem["code"], (cause: Cause) => string>> = {
+  policy: (cause) => policyErrorText(cause as PolicyError),
+  import: (cause) => t(`import.${(cause as ImportError).code}`, cause),
+  entry: (cause) => entryFaultText(cause as EntryFault),
+};
+
+export function problemText({ code, cause }: Problem): string {
+  return [t(`problem.${code}`), cause && BY_CAUSE[code]?.(cause)].filter(Boolean).join(" ");
+}
+
+const UNITS: Record<string, string> = { s: "second", m: "minute", h: "hour", d: "day" };
+
+export function periodText(period: string): string {
+  const [, count, letter = ""] = /^(\d+)([smhd])$/.exec(period) ?? [];
+  const unit = UNITS[letter];
+  return unit ? Number(count).toLocaleString(language(), { style: "unit", unit, unitDisplay: "long" }) : period;
+}
+
+export function durationText(millis: number): string {
+  const [value, unit] = millis < 1000 ? [millis, "millisecond"] : [millis / 1000, "second"];
+  return value.toLocaleString(language(), { style: "unit", unit, maximumFractionDigits: 1 });
+}
+
+export function timeText(time: string, full = false): string {
+  const date = new Date(time);
+  if (full) return date.toLocaleString(language(), { dateStyle: "medium", timeStyle: "medium" });
+  const today = date.toDateString() === new Date().toDateString();
+  return date.toLocaleString(language(), {
+    hour: "numeric",
+    minute: "2-digit",
+    ...(!today && { month: "short", day: "numeric" }),
+  });
+}
+
+export function listText(items: string[], type: "conjunction" | "disjunction" = "disjunction"): string {
+  return new Intl.ListFormat(language(), { type }).format(items);
+}

@@ -1,0 +1,1015 @@
+// Generated from the Rust types by scripts/generate. Do not edit.
+
+export type Action = "allow" | "ask" | "deny";
+
+export type Answer =
+  { action: "accept"; content: { [key in string]: JsonValue } } | { action: "decline" } | { action: "cancel" };
+
+/**
+ * A call that waits for a person.
+ */
+export type Approval = {
+  chat_id: string | null;
+  call_id: string;
+  server: string;
+  tool: string;
+  /**
+   * Exactly what will be sent, but for masked secrets.
+   */
+  arguments: JsonValue;
+  reason: string;
+  /**
+   * Whether anything in `arguments` is masked.
+   */
+  masked: boolean;
+  kind: Kind;
+  decision: Decision;
+  client: string;
+  chat_title: string | null;
+  time: string;
+};
+
+export type ArgumentView = { path: string; role: Role };
+
+export type Attachment =
+  { type: "image"; name: string; media_type: string; data: string } | { type: "file"; name: string; text: string };
+
+/**
+ * A row of history. Secrets in it are masked.
+ */
+export type Call = {
+  call_id: string;
+  /**
+   * Its place in the record.
+   */
+  seq: number;
+  /**
+   * When it was proposed, in RFC 3339.
+   */
+  time: string;
+  client: string;
+  chat_id: string | null;
+  /**
+   * Absent once the chat is deleted.
+   */
+  chat_title: string | null;
+  message_id: number | null;
+  server: string;
+  tool: string;
+  kind: Kind;
+  /**
+   * Null where a rule keeps them out of history, or they were not JSON.
+   */
+  arguments: JsonValue;
+  status: Status;
+  /**
+   * Who or what had the last word: `user`, or the policy's source.
+   */
+  source: Source | "user";
+  rule: string | null;
+  /**
+   * What the policy said, before any person answered.
+   */
+  decision: Decision;
+  reason: string;
+  /**
+   * What the person who denied it said.
+   */
+  note: string | null;
+  /**
+   * Whether it reached its server.
+   */
+  sent: boolean;
+  duration_ms: number | null;
+  result: JsonValue | null;
+};
+
+export type CallProgress = { progress: number; total: number | null; message: string | null };
+
+/**
+ * Only names the types that [`Problem::cause`] can hold.
+ */
+export type Cause = PolicyError | ImportError | EntryFault;
+
+export type Chat = {
+  id: string;
+  title: string;
+  tour: boolean;
+  options: ChatOptions;
+  turn: Turn;
+  /**
+   * How the last turn ended.
+   */
+  ending: Ending | null;
+  /**
+   * When it was last used, in RFC 3339.
+   */
+  time: string;
+};
+
+export type ChatOptions = {
+  /**
+   * The default provider, if absent.
+   */
+  provider: string | null;
+  /**
+   * The provider's own model, if absent.
+   */
+  model: string | null;
+  /**
+   * The one under Settings, if absent.
+   */
+  system_prompt: string | null;
+  servers_off: Array<string>;
+  tools_off: Array<ToolName>;
+  ask_everything: boolean;
+  /**
+   * The language of a tour's script.
+   */
+  language: Language | null;
+};
+
+/**
+ * Operators that one value must all meet.
+ */
+export type Condition = {
+  equals?: JsonValue;
+  one_of?: Array<JsonValue>;
+  /**
+   * A regex that is found anywhere in the text.
+   */
+  matches?: string;
+  not_matches?: string;
+  gt?: number;
+  gte?: number;
+  lt?: number;
+  lte?: number;
+  /**
+   * The path is one of these folders, or inside one.
+   */
+  under?: OneOrMany<string>;
+  not_under?: OneOrMany<string>;
+  /**
+   * The URL's host is one of these; `*.example.com` means any host below that.
+   */
+  host?: OneOrMany<string>;
+  not_host?: OneOrMany<string>;
+  /**
+   * The command begins with these words.
+   */
+  starts_with_command?: OneOrMany<string>;
+  sql?: SqlTest;
+};
+
+export type ConfigFile = { app: string; path: string };
+
+export type Conversation = {
+  chat: Chat;
+  messages: Array<Message>;
+  has_earlier: boolean;
+  /**
+   * Over the whole chat.
+   */
+  usage: Usage;
+};
+
+/**
+ * What the user says of a tool. It overrides whatever is inferred.
+ */
+export type Correction = {
+  kind: Kind | null;
+  /**
+   * By dotted path.
+   */
+  roles: { [key in string]: Role };
+};
+
+export type Decision = {
+  action: Action;
+  source: Source;
+  /**
+   * The matching rule, unless the call was turned away before the rules had their say.
+   */
+  rule: string | null;
+  safeguard: Safeguard | null;
+  /**
+   * What decided.
+   */
+  why: Reason;
+  /**
+   * Everything else that a person should know before approving.
+   */
+  cautions: Array<Reason>;
+};
+
+/**
+ * A way in which the upgraded policy decides differently from the file it came from.
+ */
+export type Difference =
+  | { code: "validation" }
+  | { code: "safeguards" }
+  | { code: "default-deny" }
+  | { code: "lists" }
+  | { code: "dotted-key"; rule: string; key: string }
+  | { code: "rewritten"; rule: string; regex: string }
+  | { code: "dot" };
+
+/**
+ * Why a condition has no answer.
+ */
+export type Doubt = "relative-path" | "unparsable" | "dynamic" | "wrong-type" | "regex-budget";
+
+/**
+ * A message of the user's.
+ */
+export type Draft = { text: string; attachments: Array<Attachment> };
+
+export type Ending =
+  | { reason: "complete" }
+  | { reason: "stopped" }
+  | { reason: "interrupted" }
+  | { reason: "step-limit"; steps: number }
+  | { reason: "stuck" }
+  | { reason: "failed"; problem: Problem };
+
+export type EntryFault =
+  | { code: "name" }
+  | { code: "no-command" }
+  | { code: "url"; found: string }
+  | { code: "folder"; found: string }
+  | { code: "entry"; key: string }
+  | { code: "wrong-type"; key: string }
+  | { code: "unsupported"; found: string }
+  | { code: "transport"; found: string }
+  | { code: "taken" };
+
+export type Event =
+  | { type: "turn-started"; chat_id: string }
+  | { type: "server-unavailable"; chat_id: string; server: string; trouble: Trouble | null }
+  | { type: "reply-started"; chat_id: string; left_out: number }
+  | { type: "text-delta"; chat_id: string; text: string }
+  | { type: "reasoning-delta"; chat_id: string; text: string }
+  | { type: "retrying"; chat_id: string; attempt: number; most: number; wait_ms: number; problem: Problem }
+  | { type: "reply-finished"; chat_id: string; message_id: number }
+  | ({ type: "call-updated" } & Call)
+  | { type: "call-progress"; call_id: string; progress: CallProgress }
+  | ({ type: "approval-requested" } & Approval)
+  | { type: "turn-suspended"; chat_id: string }
+  | { type: "turn-finished"; chat_id: string; ending: Ending }
+  | { type: "changed"; topic: Topic };
+
+export type Expected = "mapping" | "list" | "text" | "number" | "count" | "flag" | "period" | "operator";
+
+export type Fault =
+  | { code: "too-large"; mebibytes: number }
+  | { code: "not-text" }
+  | { code: "empty" }
+  | { code: "syntax"; detail: string }
+  | { code: "unknown-key"; found: string; suggestion: string | null; known: Array<string> }
+  | { code: "unknown-value"; found: string; suggestion: string | null; known: Array<string> }
+  | { code: "missing"; key: string }
+  | { code: "wrong-type"; expected: Expected }
+  | { code: "needs-version2"; found: string }
+  | { code: "regex"; pattern: string; detail: string }
+  | { code: "glob"; pattern: string; detail: string }
+  | { code: "folder"; found: string }
+  | { code: "host"; found: string }
+  | { code: "command"; found: string };
+
+/**
+ * What a safeguard found.
+ */
+export type Finding = {
+  safeguard: Safeguard;
+  hazard: Hazard;
+  /**
+   * The path, command or statement.
+   */
+  subject: string;
+};
+
+export type Finish = "complete" | "length" | "filtered";
+
+export type Hazard =
+  | "data-folder"
+  | "above-data-folder"
+  | "policy-file"
+  | "credentials"
+  | "system-path"
+  | "vital-folder"
+  | "disk"
+  | "fork-bomb"
+  | "always-true"
+  | "stacked"
+  | "secret-file"
+  | "recursive-removal"
+  | "runs-download"
+  | "force-push"
+  | "hard-reset"
+  | "elevated"
+  | "unreadable-command"
+  | "drops"
+  | "every-row"
+  | "unreadable-sql"
+  | "sends-data";
+
+export type Health = "off" | "starting" | "ready" | "failed";
+
+/**
+ * Every condition that is given must hold.
+ */
+export type HistoryFilter = {
+  /**
+   * Found in the server, tool, rule, arguments or result.
+   */
+  text?: string;
+  server?: string;
+  tool?: string;
+  status?: Status;
+  source?: string;
+  client?: string;
+  chat_id?: string;
+  /**
+   * In milliseconds since 1970.
+   */
+  since?: number;
+  until?: number;
+};
+
+export type ImportError =
+  | { code: "too-large" }
+  | { code: "not-text"; line: number }
+  | { code: "syntax"; line: number; detail: string }
+  | { code: "no-servers" };
+
+/**
+ * One entry of another app's config. The values of its variables and headers are not shown.
+ */
+export type ImportRow = {
+  name: string;
+  transport: Transport | null;
+  /**
+   * The exact command line or address.
+   */
+  summary: string;
+  entry_names: Array<string>;
+  enabled: boolean;
+  /**
+   * The same server is here already.
+   */
+  known: boolean;
+  fault: EntryFault | null;
+};
+
+/**
+ * A policy file, ready to be saved.
+ */
+export type Imported = {
+  document: PolicyDocument;
+  /**
+   * For a version 1 file.
+   */
+  differences: Array<Difference>;
+  warnings: Array<Warning>;
+};
+
+export type JsonValue = number | string | boolean | Array<JsonValue> | { [key in string]: JsonValue } | null;
+
+/**
+ * Where a master key lives.
+ */
+export type KeyHome = "keychain" | "file";
+
+export type Kind = "read" | "write" | "command" | "database" | "network" | "other";
+
+export type Language = "en" | "ja";
+
+/**
+ * At most `calls` calls of one tool in any stretch of `per`.
+ */
+export type Limit = {
+  calls: number;
+  /**
+   * Such as `30s`, `1m`, `2h` or `1d`.
+   */
+  per: string;
+  /**
+   * What happens over the limit: `deny` if absent, or `ask`.
+   */
+  then?: Action;
+};
+
+export type LogLevel = "debug" | "info" | "warn";
+
+/**
+ * Where a proxy that reads this file logs its decisions.
+ */
+export type Logging = { level?: LogLevel; file?: string };
+
+export type Message = {
+  id: number;
+  speaker: Speaker;
+  pieces: Array<Piece>;
+  model: string | null;
+  usage: Usage | null;
+  finish: Finish;
+  /**
+   * How many earlier messages did not fit when this reply was asked for.
+   */
+  left_out: number;
+  /**
+   * False while it streams, and for good if it was cut off.
+   */
+  whole: boolean;
+  /**
+   * It and its other versions, oldest first.
+   */
+  versions: Array<number>;
+  time: string;
+};
+
+/**
+ * For a server that does not register clients by itself.
+ */
+export type OauthClient = {
+  client_id: string | null;
+  /**
+   * The address of a client ID metadata document.
+   */
+  metadata_url: string | null;
+  /**
+   * The loopback port of the redirect; any free one if absent.
+   */
+  port: number | null;
+};
+
+export type OneOrMany<T> = T | Array<T>;
+
+export type Piece =
+  | { type: "text"; text: string }
+  | { type: "reasoning"; text: string }
+  | { type: "attachment"; attachment: Attachment }
+  | { type: "call"; call: Call };
+
+/**
+ * A Sayso policy.
+ */
+export type PolicyDocument = {
+  /**
+   * 2 for Sayso's own format; 1 for a file of mcp-runtime-guard.
+   */
+  version: number;
+  /**
+   * What happens to a call that no rule matches.
+   */
+  default_action: Action;
+  /**
+   * Whether the safeguards are on. `own-data` always is.
+   */
+  safeguards: boolean;
+  logging?: Logging;
+  /**
+   * Read from top to bottom; the first match decides.
+   */
+  rules: Array<Rule>;
+};
+
+export type PolicyError = {
+  /**
+   * Counted from 1. Absent when the policy did not come from text.
+   */
+  line: number | null;
+  /**
+   * Keys and list positions from the top of the document down to the fault.
+   */
+  path: Array<string>;
+  fault: Fault;
+};
+
+export type Preset = "ask-every-time" | "reads-run" | "relaxed";
+
+export type Problem = {
+  code: ProblemCode;
+  /**
+   * The whole of it, in English.
+   */
+  message: string;
+  /**
+   * A name, a figure, or the words of a provider, a server or the system.
+   */
+  detail: string;
+  /**
+   * For the codes `policy`, `import` and `entry`.
+   */
+  cause: Cause | null;
+};
+
+export type ProblemCode =
+  | "data-newer"
+  | "data-damaged"
+  | "disk-full"
+  | "data-locked"
+  | "data-read-only"
+  | "sealed"
+  | "file"
+  | "policy"
+  | "import"
+  | "entry"
+  | "rules-changed"
+  | "already-answered"
+  | "gone"
+  | "name-taken"
+  | "not-connected"
+  | "server-refused"
+  | "sign-in"
+  | "bad-answer"
+  | "changed-again"
+  | "bad-url"
+  | "bad-key"
+  | "model-not-found"
+  | "rate-limited"
+  | "unavailable"
+  | "unreachable"
+  | "broken-off"
+  | "stalled"
+  | "context-full"
+  | "too-many-tools"
+  | "refused"
+  | "unreadable"
+  | "no-provider"
+  | "no-key"
+  | "busy"
+  | "nothing-waits"
+  | "empty"
+  | "out-of-range"
+  | "too-large"
+  | "not-attachable"
+  | "bad-json"
+  | "unexpected";
+
+export type Prompt = { server: string; name: string; description: string | null; arguments: Array<PromptArgument> };
+
+export type PromptArgument = { name: string; description: string | null; required: boolean };
+
+/**
+ * A prompt or a resource, ready for the composer.
+ */
+export type PromptText = { text: string; attachments: Array<Attachment> };
+
+export type Provider = {
+  type: ProviderType;
+  model: string;
+  base_url?: string | null;
+  /**
+   * The environment variable that holds the key. It is read on each request and never stored.
+   */
+  key_env?: string | null;
+  /**
+   * The model's context window. Without it, Sayso finds out when the provider refuses.
+   */
+  context_tokens?: number | null;
+  max_output_tokens?: number | null;
+  /**
+   * How long the provider may stay silent.
+   */
+  timeout_seconds?: number | null;
+  /**
+   * Asks the model to think first and to show it.
+   */
+  reasoning?: boolean | null;
+};
+
+export type ProviderDraft = {
+  name: string;
+  provider: Provider;
+  /**
+   * Null keeps the stored key, and an empty one removes it.
+   */
+  key: Secret | null;
+};
+
+export type ProviderType = "openai" | "openai-compatible" | "azure" | "anthropic" | "gemini" | "mistral" | "ollama";
+
+export type ProviderView = {
+  name: string;
+  default: boolean;
+  /**
+   * Where the master key of its stored key lives, if it has one.
+   */
+  key_home: KeyHome | null;
+  type: ProviderType;
+  model: string;
+  base_url?: string | null;
+  /**
+   * The environment variable that holds the key. It is read on each request and never stored.
+   */
+  key_env?: string | null;
+  /**
+   * The model's context window. Without it, Sayso finds out when the provider refuses.
+   */
+  context_tokens?: number | null;
+  max_output_tokens?: number | null;
+  /**
+   * How long the provider may stay silent.
+   */
+  timeout_seconds?: number | null;
+  /**
+   * Asks the model to think first and to show it.
+   */
+  reasoning?: boolean | null;
+};
+
+export type Question = {
+  id: string;
+  server: string;
+  /**
+   * The call that it belongs to, where that is certain.
+   */
+  call_id: string | null;
+  message: string;
+  /**
+   * A flat JSON Schema to build a form from.
+   */
+  schema: JsonValue | null;
+  /**
+   * A page that the server wants the user to visit instead.
+   */
+  url: string | null;
+};
+
+export type Reason =
+  | { code: "unknown-tool" }
+  | { code: "malformed" }
+  | { code: "too-large"; mebibytes: number; depth: number }
+  | { code: "schema"; problems: Array<string> }
+  | { code: "broken-schema"; detail: string }
+  | { code: "broken-policy"; detail: string }
+  | { code: "safeguard"; finding: Finding }
+  | { code: "rule"; rule: string; action: Action; message: string | null }
+  | { code: "default"; action: Action }
+  | { code: "remembered"; scope: string }
+  | { code: "undecidable"; rule: string; key: string; doubt: Doubt }
+  | { code: "tool-changed" }
+  | { code: "ask-everything" }
+  | { code: "may-have-run" }
+  | { code: "already-ran" }
+  | { code: "repeating" }
+  | { code: "limit"; rule: string; calls: number; per: string; wait_seconds: number };
+
+export type Resource = { server: string; uri: string; name: string; description: string | null };
+
+export type Role = "path" | "url" | "command" | "sql" | "none";
+
+export type Rule = {
+  /**
+   * Shown with every decision that the rule makes.
+   */
+  name: string;
+  /**
+   * A rule that is switched off matches nothing.
+   */
+  enabled?: boolean;
+  /**
+   * Which servers; any if absent.
+   */
+  server?: Selector;
+  /**
+   * Which tools; any if absent.
+   */
+  tool?: Selector;
+  /**
+   * Which kinds of tool; any if absent.
+   */
+  kind?: OneOrMany<Kind>;
+  /**
+   * Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands` or `$sql`.
+   */
+  when?: { [key in string]: Condition };
+  action: Action;
+  limit?: Limit;
+  /**
+   * Whether a remembered approval may answer this rule's ask.
+   */
+  remember?: boolean;
+  /**
+   * Shown in the dialog, and told to the model on a denial.
+   */
+  message?: string;
+  /**
+   * Arguments to mask in history and logs.
+   */
+  sensitive?: Array<string>;
+  /**
+   * `false` skips the check against the tool's JSON Schema.
+   */
+  validate?: boolean;
+  /**
+   * `false` keeps the arguments out of history. The decision is still recorded.
+   */
+  log_arguments?: boolean;
+  /**
+   * Safeguards that do not apply to calls this rule matches.
+   */
+  waive?: Array<Safeguard>;
+};
+
+export type Rules = {
+  /**
+   * Pass it back when saving, so that a change made elsewhere is not overwritten.
+   */
+  revision: number;
+  document: PolicyDocument;
+  warnings: Array<Warning>;
+  /**
+   * Why the stored policy cannot be read. `document` is then empty, and every call is denied.
+   */
+  broken: string | null;
+};
+
+/**
+ * Where several apply, the first in this order is the one reported.
+ */
+export type Safeguard =
+  | "destructive-command"
+  | "own-data"
+  | "credentials"
+  | "system-paths"
+  | "sql-injection"
+  | "secret-files"
+  | "risky-command"
+  | "risky-sql"
+  | "data-flow";
+
+export type SearchHit = {
+  chat_id: string;
+  title: string;
+  /**
+   * Absent where only the title matches.
+   */
+  message_id: number | null;
+  excerpt: string;
+};
+
+/**
+ * Text that prints as `[redacted]` and cannot be serialised.
+ */
+export type Secret = string;
+
+/**
+ * A name or glob, a list of those, or a regex.
+ */
+export type Selector = OneOrMany<string> | { matches: string };
+
+export type Server = {
+  enabled: boolean;
+  transport: Transport;
+  /**
+   * What the server resolves relative paths against.
+   */
+  base_folder: string | null;
+  /**
+   * Whether the server's hints may make a tool's kind milder.
+   */
+  trust_hints: boolean;
+  /**
+   * Whether its results are outside content, as mail or issues are.
+   */
+  outside_content: boolean;
+  /**
+   * How long a call may go without progress.
+   */
+  timeout_seconds: number | null;
+  /**
+   * By tool.
+   */
+  corrections: { [key in string]: Correction };
+  oauth: OauthClient;
+};
+
+/**
+ * A server as it is entered, with its secrets.
+ */
+export type ServerDraft = {
+  name: string;
+  server: Server;
+  /**
+   * Environment variables or HTTP headers. A null keeps the stored value.
+   */
+  entries: { [key in string]: Secret | null };
+  /**
+   * Null keeps the stored one.
+   */
+  client_secret: Secret | null;
+};
+
+export type ServerView = {
+  name: string;
+  server: Server;
+  /**
+   * The exact command line, address or folder.
+   */
+  summary: string;
+  /**
+   * The names of its environment variables or headers.
+   */
+  entry_names: Array<string>;
+  key_home: KeyHome | null;
+  health: Health;
+  trouble: Trouble | null;
+  signed_in: boolean;
+  protocol: string | null;
+  /**
+   * As last seen, if it is not connected.
+   */
+  tools: Array<ToolView>;
+};
+
+export type Settings = {
+  /**
+   * The system's, if absent.
+   */
+  language: Language | null;
+  theme: Theme | null;
+  /**
+   * How many replies one turn may have before the user is asked whether to go on.
+   */
+  step_limit: number;
+  system_prompt: string;
+};
+
+export type Source = "invalid" | "safeguard" | "rule" | "default" | "remembered" | "caution" | "limit";
+
+export type Speaker = "user" | "assistant" | "tool";
+
+export type SqlTest = "read_only";
+
+export type Status =
+  "pending" | "approved" | "running" | "denied" | "cancelled" | "expired" | "succeeded" | "failed" | "outcome-unknown";
+
+/**
+ * One step of a decision, for the tester.
+ */
+export type Step = {
+  name: StepName;
+  /**
+   * False where the step is switched off, has nothing to check, or was never reached.
+   */
+  ran: boolean;
+  /**
+   * What the step made of the call, if it had a say.
+   */
+  action: Action | null;
+  reasons: Array<Reason>;
+};
+
+export type StepName = "validation" | "safeguards" | "rules" | "remembered" | "cautions" | "limit";
+
+export type Theme = "light" | "dark";
+
+export type ToolChange = {
+  /**
+   * Null for a tool that appeared later.
+   */
+  before: JsonValue | null;
+  after: JsonValue;
+  /**
+   * Names this very definition when it is accepted.
+   */
+  fingerprint: string;
+};
+
+export type ToolName = { server: string; tool: string };
+
+export type ToolView = {
+  name: string;
+  description: string;
+  schema: JsonValue;
+  kind: Kind;
+  arguments: Array<ArgumentView>;
+  /**
+   * Present until the user accepts it.
+   */
+  change: ToolChange | null;
+};
+
+export type Topic = "chats" | "rules" | "servers" | "settings" | "anything";
+
+export type Transport =
+  | { type: "stdio"; command: string; args: Array<string>; cwd: string | null }
+  | { type: "http"; url: string }
+  | { type: "sse"; url: string }
+  | { type: "folder"; path: string };
+
+export type Trial = {
+  decision: Decision;
+  steps: Array<Step>;
+  /**
+   * Absent for a tool that no server is known to have.
+   */
+  kind: Kind | null;
+};
+
+export type Trouble =
+  | { code: "not-found"; command: string }
+  | { code: "no-variable"; name: string }
+  | { code: "no-folder"; path: string }
+  | { code: "cannot-start"; detail: string }
+  | { code: "exited"; status: number | null; detail: string }
+  | { code: "silent"; seconds: number }
+  | { code: "unreachable"; detail: string }
+  | { code: "protocol"; detail: string }
+  | { code: "sign-in" };
+
+export type Turn = "idle" | "running" | "waiting";
+
+export type Usage = { input: number; output: number };
+
+export type Warning = {
+  /**
+   * The rule's place in the list, from 0.
+   */
+  position: number;
+  rule: string;
+  kind: WarningKind;
+};
+
+export type WarningKind =
+  | { code: "shadowed"; by: string }
+  | { code: "no-tool" }
+  | { code: "no-argument"; key: string }
+  | { code: "waives-own-data" };
+
+export type Commands = {
+  chats: { payload: undefined; result: Array<Chat> };
+  search_chats: { payload: { text: string }; result: Array<SearchHit> };
+  conversation: { payload: { chat_id: string; limit: number }; result: Conversation };
+  new_chat: { payload: { options: ChatOptions }; result: Chat };
+  start_tour: { payload: { language: Language }; result: Chat };
+  rename_chat: { payload: { chat_id: string; title: string }; result: null };
+  set_chat_options: { payload: { chat_id: string; options: ChatOptions }; result: null };
+  delete_chat: { payload: { chat_id: string }; result: null };
+  export_chat: { payload: { chat_id: string }; result: boolean };
+  draft: { payload: { chat_id: string | null }; result: string };
+  save_draft: { payload: { chat_id: string | null; text: string }; result: null };
+  attach: { payload: { name: string; data: string }; result: Attachment };
+  send: { payload: { chat_id: string; draft: Draft }; result: null };
+  edit: { payload: { chat_id: string; message_id: number; draft: Draft }; result: null };
+  regenerate: { payload: { chat_id: string; message_id: number }; result: null };
+  show_message: { payload: { chat_id: string; message_id: number }; result: number };
+  resume: { payload: { chat_id: string }; result: null };
+  stop: { payload: { chat_id: string }; result: null };
+  approvals: { payload: { reveal: boolean }; result: Array<Approval> };
+  approve: { payload: { call_id: string }; result: Call };
+  deny: { payload: { call_id: string; reason: string | null }; result: Call };
+  deny_and_stop: { payload: { call_id: string; reason: string | null }; result: Call };
+  questions: { payload: undefined; result: Array<Question> };
+  answer_question: { payload: { id: string; answer: Answer }; result: null };
+  history: { payload: { filter: HistoryFilter; before: number | null; limit: number }; result: Array<Call> };
+  call: { payload: { call_id: string }; result: Call };
+  rules: { payload: undefined; result: Rules };
+  save_rules: { payload: { document: PolicyDocument; revision: number }; result: null };
+  apply_preset: { payload: { preset: Preset }; result: null };
+  rules_as_yaml: { payload: { document: PolicyDocument }; result: string };
+  read_rules: { payload: { text: string }; result: Imported };
+  open_rules_file: { payload: undefined; result: Imported | null };
+  export_rules: { payload: undefined; result: boolean };
+  try_call: { payload: { server: string; tool: string; arguments: string }; result: Trial };
+  servers: { payload: undefined; result: Array<ServerView> };
+  server_log: { payload: { name: string }; result: Array<string> };
+  add_server: { payload: { draft: ServerDraft }; result: null };
+  update_server: { payload: { draft: ServerDraft }; result: null };
+  enable_server: { payload: { name: string; enabled: boolean }; result: null };
+  correct_tool: { payload: { name: string; tool: string; correction: Correction }; result: null };
+  accept_tool: { payload: { name: string; tool: string; fingerprint: string }; result: null };
+  remove_server: { payload: { name: string }; result: null };
+  restart_server: { payload: { name: string }; result: null };
+  sign_in: { payload: { name: string }; result: null };
+  sign_out: { payload: { name: string }; result: null };
+  config_files: { payload: undefined; result: Array<ConfigFile> };
+  read_config: { payload: { known: string | null }; result: string | null };
+  preview_servers: { payload: { config: string }; result: Array<ImportRow> };
+  import_servers: { payload: { config: string; chosen: Array<string> }; result: null };
+  run_tool: { payload: { server: string; tool: string; arguments: string }; result: string };
+  stop_call: { payload: { call_id: string }; result: null };
+  prompts: { payload: { server: string }; result: Array<Prompt> };
+  prompt_text: {
+    payload: { server: string; name: string; arguments: { [key in string]: string } };
+    result: PromptText;
+  };
+  resources: { payload: { server: string }; result: Array<Resource> };
+  resource_text: { payload: { server: string; uri: string }; result: PromptText };
+  settings: { payload: undefined; result: Settings };
+  save_settings: { payload: { settings: Settings }; result: null };
+  data_folder: { payload: undefined; result: string };
+  providers: { payload: undefined; result: Array<ProviderView> };
+  save_provider: { payload: { draft: ProviderDraft; replace: boolean }; result: null };
+  remove_provider: { payload: { name: string }; result: null };
+  set_default_provider: { payload: { name: string }; result: null };
+  models: { payload: { draft: ProviderDraft }; result: Array<string> };
+  test_provider: { payload: { draft: ProviderDraft }; result: null };
+  providers_in_environment: { payload: undefined; result: Array<ProviderView> };
+  providers_on_this_machine: { payload: undefined; result: Array<ProviderView> };
+  choose_folder: { payload: undefined; result: string | null };
+  open_link: { payload: { url: string }; result: null };
+  notify: { payload: { title: string; body: string }; result: null };
+};

@@ -1,0 +1,67 @@
+import { keepPreviousData, QueryClient, useMutation, useQuery } from "@tanstack/react-query";
+import type { UseMutationResult, UseQueryResult } from "@tanstack/react-query";
+import { invoke } from "@tauri-apps/api/core";
+import type { Commands, Problem } from "./bindings";
+import { isObject, parse, stringify } from "./json";
+
+export type Name = keyof Commands;
+export type Payload<N extends Name> = Commands[N]["payload"];
+export type Result<N extends Name> = Commands[N]["result"];
+type Rest<N extends Name> = Payload<N> extends undefined ? [] : [Payload<N>];
+
+const decoder = new TextDecoder();
+
+/** Half of a surrogate pair, which a paste can leave behind, is not text to Rust. */
+const LONE_SURROGATE = /\\\\|\\ud[89a-f][0-9a-f]{2}/g;
+
+/** Rejects with a `Problem`. */
+export async function request<N extends Name>(command: N, ...[payload]: Rest<N>): Promise<Result<N>> {
+  const text = stringify(payload ?? {}).replace(LONE_SURROGATE, (found) => (found === "\\\\" ? found : "\uFFFD"));
+  const bytes = await invoke<ArrayBuffer>("request", { command, payload: text });
+  return parse(decoder.decode(new Uint8Array(bytes))) as Result<N>;
+}
+
+export function asProblem(error: unknown): Problem {
+  if (isObject(error) && typeof error.code === "string" && "detail" in error) return error as Problem;
+  return { code: "unexpected", message: String(error), detail: String(error), cause: null };
+}
+
+// Nothing goes stale by itself: events say what to read again.
+export const queries = new QueryClient({
+  defaultOptions: {
+    queries: { staleTime: Infinity, gcTime: 60_000, retry: false, networkMode: "always" },
+    mutations: { networkMode: "always", gcTime: 0 },
+  },
+});
+
+interface ReadOptions {
+  enabled?: boolean;
+  /** Goes on showing the last answer while a new one is fetched. */
+  keep?: boolean;
+  everyMs?: number;
+  /** Forgets the answer as soon as nothing shows it. */
+  fleeting?: boolean;
+}
+
+export function useRead<N extends Name>(
+  command: N,
+  payload?: Payload<N>,
+  options: ReadOptions = {},
+): UseQueryResult<Result<N>> {
+  return useQuery<Result<N>>({
+    queryKey: [command, payload],
+    queryFn: () => request(command, ...([payload] as Rest<N>)),
+    enabled: options.enabled,
+    placeholderData: options.keep ? (keepPreviousData) : undefined,
+    refetchInterval: options.everyMs,
+    ...(options.fleeting && { gcTime: 0 }),
+  });
+}
+
+/** For work whose failure is shown in place. */
+export function useWork<R, A = void>(
+  work: (argument: A) => Promise<R>,
+  onSuccess?: (result: R) => void,
+): UseMutationResult<R, Error, A> {
+  return useMutation({ mutationFn: work, onSuccess: (result) => onSuccess?.(result) });
+}

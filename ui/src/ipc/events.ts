@@ -1,0 +1,61 @@
+// Turns Sayso's events into fresh reads, streamed text and notifications.
+
+import { Channel, invoke } from "@tauri-apps/api/core";
+import { headline } from "../approvals/headline";
+import { t } from "../i18n";
+import { follow } from "../state/live";
+import type { Event, Topic } from "./bindings";
+import { type Name, queries, request } from "./client";
+
+const CALLS: Name[] = ["approvals", "history", "call", "conversation"];
+const BY_TOPIC: Record<Exclude<Topic, "anything">, Name[]> = {
+  chats: ["chats", "conversation", "search_chats", "history", "approvals"],
+  rules: ["rules", "try_call"],
+  servers: ["servers", "questions", "rules", "try_call", "prompts", "resources"],
+  settings: ["settings", "providers"],
+};
+
+function staleAfter(event: Event): Name[] {
+  switch (event.type) {
+    case "changed":
+      return event.topic === "anything"
+        ? [...CALLS, "chats", "rules", "servers", "settings", "providers"]
+        : BY_TOPIC[event.topic];
+    case "turn-started":
+    case "turn-suspended":
+    case "turn-finished":
+    case "reply-finished":
+      return ["chats", "conversation", "search_chats"];
+    case "call-updated":
+    case "approval-requested":
+      return [...CALLS, "questions"];
+    default:
+      return [];
+  }
+}
+
+const reading = new Map<Name, { again: boolean }>();
+
+/** At most one read of a kind is under way, and one more follows if anything changed meanwhile. */
+async function refresh(name: Name): Promise<void> {
+  const underWay = reading.get(name);
+  if (underWay) return void (underWay.again = true);
+  const state = { again: false };
+  reading.set(name, state);
+  do {
+    // A first read that is still on its way may predate the change, and is not restarted.
+    state.again = queries.isFetching({ queryKey: [name] }) > 0;
+    await queries.invalidateQueries({ queryKey: [name] }, { cancelRefetch: false });
+  } while (state.again);
+  reading.delete(name);
+}
+
+export async function listen(): Promise<void> {
+  const events = new Channel<Event[]>((batch) => {
+    follow(batch);
+    new Set(batch.flatMap(staleAfter)).forEach((name) => void refresh(name));
+    const asked = batch.find((event) => event.type === "approval-requested");
+    if (asked) void request("notify", { title: t("approvals.notification"), body: headline(asked) });
+  });
+  await invoke("subscribe", { events });
+}

@@ -1,0 +1,85 @@
+import { Download, Plus, Upload } from "lucide-react";
+import { lazy, type ReactNode, Suspense, useState } from "react";
+import { Button, Segmented } from "../components/controls";
+import { Dialog } from "../components/Dialog";
+import { Header } from "../components/layout";
+import { Notice, ProblemNotice } from "../components/notices";
+import { t } from "../i18n";
+import type { Imported, Rule } from "../ipc/bindings";
+import { request, useRead, useWork } from "../ipc/client";
+import { go, useNavigation } from "../state/navigation";
+import { attempt } from "../state/toasts";
+import { Findings } from "./Findings";
+import { RuleEditor } from "./RuleEditor";
+import { RuleList } from "./RuleList";
+import { Tester } from "./Tester";
+
+const YamlView = lazy(() => import("./YamlView"));
+const TABS = ["list", "yaml", "tester"] as const;
+const NEW_RULE: Rule = { name: "", action: "allow" };
+
+export default function RulesScreen(): ReactNode {
+  const { data: rules, error } = useRead("rules");
+  const errand = useNavigation((state) => state.errand);
+  const [tab, setTab] = useState<(typeof TABS)[number]>(errand?.type === "try" ? "tester" : "list");
+  const [editing, setEditing] = useState<{ rule: Rule; at?: number } | undefined>(
+    errand?.type === "new-rule" ? errand : undefined,
+  );
+  const [imported, setImported] = useState<Imported | null>(null);
+  const open = useWork(() => request("open_rules_file"), setImported);
+  return (
+    <div className="pane">
+      <Header
+        title={t("screen.rules")}
+        beside={
+          <Segmented
+            label={t("screen.rules")}
+            value={tab}
+            onChange={setTab}
+            options={TABS.map((name) => [name, t(`rules.${name}`)])}
+          />
+        }
+      >
+        <Button look="quiet" icon={Upload} onClick={() => open.mutate()}>
+          {t("import")}
+        </Button>
+        <Button look="quiet" icon={Download} onClick={() => attempt(request("export_rules"))}>
+          {t("export")}
+        </Button>
+        <Button look="primary" icon={Plus} onClick={() => setEditing({ rule: NEW_RULE })}>
+          {t("rules.new")}
+        </Button>
+      </Header>
+      <div className="page stack loose">
+        <ProblemNotice error={error ?? open.error} />
+        {rules?.broken && <Notice tone="bad" text={t("reason.broken-policy", { detail: rules.broken })} />}
+        {rules && tab === "list" && <RuleList rules={rules} onEdit={(rule, at) => setEditing({ rule, at })} />}
+        <Suspense>{rules && tab === "yaml" && <YamlView rules={rules} />}</Suspense>
+        {tab === "tester" && <Tester call={errand?.type === "try" ? errand.call : undefined} />}
+      </div>
+      {rules && editing && (
+        <RuleEditor
+          rules={rules}
+          {...editing}
+          onClose={() => {
+            setEditing(undefined);
+            go("rules");
+          }}
+        />
+      )}
+      {rules && imported && (
+        <Dialog
+          title={t("rules.importTitle")}
+          onClose={() => setImported(null)}
+          submit={{
+            label: t("rules.replace"),
+            work: () => request("save_rules", { document: imported.document, revision: rules.revision }),
+          }}
+        >
+          <p>{t("rules.importAsk", { count: imported.document.rules.length, current: rules.document.rules.length })}</p>
+          <Findings imported={imported} />
+        </Dialog>
+      )}
+    </div>
+  );
+}

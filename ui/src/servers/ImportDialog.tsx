@@ -1,0 +1,97 @@
+import { type ReactNode, useState } from "react";
+import { Button, Check, Field, TextArea } from "../components/controls";
+import { Dialog } from "../components/Dialog";
+import { Badge, Notice, ProblemNotice } from "../components/notices";
+import { Visible } from "../components/Visible";
+import { t } from "../i18n";
+import { entryFaultText } from "../i18n/words";
+import { request, useRead, useWork } from "../ipc/client";
+
+export function ImportDialog({ onClose }: { onClose: () => void }): ReactNode {
+  const [pasted, setPasted] = useState("");
+  // A file's text is not put on screen: it may be long, and holds keys.
+  const [opened, setOpened] = useState<string | null>(null);
+  const [unwanted, setUnwanted] = useState<string[]>([]);
+  const config = opened ?? pasted;
+  const files = useRead("config_files", undefined, { fleeting: true }).data ?? [];
+  const open = useWork((known: string | null) => request("read_config", { known }), setOpened);
+  const preview = useRead("preview_servers", { config }, { enabled: config.trim() !== "", fleeting: true });
+  const chosen =
+    preview.data?.filter((row) => !row.fault && !row.known && !unwanted.includes(row.name)).map((row) => row.name) ??
+    [];
+  return (
+    <Dialog
+      size="wide"
+      title={t("importing.title")}
+      onClose={onClose}
+      submit={{
+        label: t("importing.confirm"),
+        disabled: !chosen.length,
+        work: () => request("import_servers", { config, chosen }),
+      }}
+    >
+      <Field label={t("importing.paste")}>
+        <TextArea
+          className="mono"
+          rows={5}
+          spellCheck={false}
+          placeholder={'{ "mcpServers": { … } }'}
+          value={pasted}
+          onChange={(text) => {
+            setPasted(text);
+            setOpened(null);
+          }}
+        />
+      </Field>
+      <div className="row wrap">
+        {files.map(({ app, path }) => (
+          <Button key={path} title={path} onClick={() => open.mutate(path)}>
+            {app} <span className="hint">{path.split(/[\\/]/).at(-1)}</span>
+          </Button>
+        ))}
+        <Button onClick={() => open.mutate(null)}>{t("importing.file")}</Button>
+      </div>
+      <ProblemNotice error={open.error ?? preview.error} />
+      {preview.data && (
+        <>
+          <Notice tone="warn" text={t("importing.warning")} />
+          <ul className="card">
+            {preview.data.map(({ name, summary, transport, entry_names, enabled, known, fault }, at) => (
+              <li key={at} className="card-row">
+                <div className="grow stack tight">
+                  <Check
+                    disabled={!!fault || known}
+                    value={!fault && chosen.includes(name)}
+                    onChange={(wanted) =>
+                      setUnwanted(wanted ? unwanted.filter((other) => other !== name) : [...unwanted, name])
+                    }
+                  >
+                    <b>
+                      <Visible text={name} inline />
+                    </b>
+                  </Check>
+                  {fault ? (
+                    <p className="warning">
+                      <Visible text={entryFaultText(fault)} />
+                    </p>
+                  ) : (
+                    <pre>
+                      <Visible text={summary} />
+                    </pre>
+                  )}
+                  <p className="hint">
+                    <Visible
+                      text={[transport?.type === "stdio" && transport.cwd, ...entry_names].filter(Boolean).join(" · ")}
+                      inline
+                    />
+                  </p>
+                </div>
+                {known ? <Badge>{t("importing.known")}</Badge> : !fault && !enabled && <Badge>{t("health.off")}</Badge>}
+              </li>
+            ))}
+          </ul>
+        </>
+      )}
+    </Dialog>
+  );
+}

@@ -1,0 +1,224 @@
+import { Plus, X } from "lucide-react";
+import { type ReactNode, useState } from "react";
+import {
+  Advanced,
+  Button,
+  Check,
+  Field,
+  FolderButton,
+  Group,
+  IconButton,
+  Input,
+  NumberInput,
+  OptionalInput,
+  Segmented,
+} from "../components/controls";
+import { Dialog } from "../components/Dialog";
+import { t } from "../i18n";
+import type { Server, ServerView, Transport } from "../ipc/bindings";
+import { request } from "../ipc/client";
+import { toLine, toWords } from "./commandLine";
+
+const TYPES = ["folder", "stdio", "http", "sse"] as const;
+const NEW_SERVER: Server = {
+  enabled: true,
+  transport: { type: "folder", path: "" },
+  base_folder: null,
+  trust_hints: false,
+  outside_content: false,
+  timeout_seconds: null,
+  corrections: {},
+  oauth: { client_id: null, metadata_url: null, port: null },
+};
+
+/** A value of null is one that is stored and has not been typed over. */
+type Entry = [name: string, value: string | null];
+
+export function ServerDialog({
+  view,
+  onSaved,
+  onClose,
+}: {
+  view?: ServerView;
+  onSaved?: (name: string) => void;
+  onClose: () => void;
+}): ReactNode {
+  const [name, setName] = useState(view?.name ?? "");
+  const [server, setServer] = useState(view?.server ?? NEW_SERVER);
+  const { transport: before, oauth } = server;
+  const [type, setType] = useState<Transport["type"]>(before.type);
+  const [target, setTarget] = useState(
+    before.type === "stdio" ? toLine([before.command, ...before.args]) : (view?.summary ?? ""),
+  );
+  const [cwd, setCwd] = useState(before.type === "stdio" ? before.cwd : null);
+  const [entries, setEntries] = useState<Entry[]>(view?.entry_names.map((key) => [key, null]) ?? []);
+  const [clientSecret, setClientSecret] = useState<string | null>(null);
+  const change = (part: Partial<Server>): void => setServer({ ...server, ...part });
+  const words = type === "stdio" ? toWords(target) : [];
+  const remote = type === "http" || type === "sse";
+
+  const save = async (): Promise<void> => {
+    const [command = "", ...args] = words ?? [];
+    const transport: Transport =
+      type === "stdio"
+        ? { type, command, args, cwd }
+        : type === "folder"
+          ? { type, path: target.trim() }
+          : { type, url: target.trim() };
+    const given = type === "folder" ? [] : entries.map(([key, value]): Entry => [key.trim(), value]);
+    const draft = {
+      name: name.trim(),
+      server: { ...server, transport },
+      entries: Object.fromEntries(given),
+      client_secret: clientSecret,
+    };
+    await request(view ? "update_server" : "add_server", { draft });
+    onSaved?.(draft.name);
+  };
+  const switchType = (next: Transport["type"]): void => {
+    // Variables must not turn into headers that are sent to a host, nor the other way round.
+    if (remote !== (next === "http" || next === "sse")) setEntries([]);
+    setType(next);
+  };
+
+  return (
+    <Dialog
+      title={t(view ? "servers.edit" : "servers.add")}
+      onClose={onClose}
+      submit={{ label: t("save"), work: save, disabled: !words }}
+    >
+      <Field label={t("name")}>
+        <Input required disabled={!!view} placeholder="files" value={name} onChange={setName} />
+      </Field>
+      <Segmented
+        label={t("transport")}
+        value={type}
+        onChange={switchType}
+        options={TYPES.map((one) => [one, t(`transport.${one}`)])}
+      />
+      <Field
+        label={t(type === "folder" ? "servers.folder" : type === "stdio" ? "servers.command" : "transport.http")}
+        hint={
+          !remote && t(type === "folder" ? "servers.folderHint" : words ? "servers.commandHint" : "servers.badCommand")
+        }
+        beside={type === "folder" && <FolderButton onChoose={setTarget} />}
+      >
+        <Input
+          required
+          className="mono"
+          placeholder={
+            remote
+              ? "https://example.com/mcp"
+              : type === "stdio"
+                ? "npx -y @modelcontextprotocol/server-memory"
+                : "~/notes"
+          }
+          value={target}
+          onChange={setTarget}
+        />
+      </Field>
+      {type !== "folder" && (
+        <Entries label={t(remote ? "servers.headers" : "servers.variables")} entries={entries} onChange={setEntries} />
+      )}
+      <Advanced>
+        {type === "stdio" && (
+          <Field label={t("servers.cwd")} beside={<FolderButton onChoose={setCwd} />}>
+            <OptionalInput value={cwd} onChange={setCwd} />
+          </Field>
+        )}
+        {type !== "folder" && (
+          <Field
+            label={t("servers.baseFolder")}
+            hint={t("servers.baseFolderHint")}
+            beside={<FolderButton onChoose={(base_folder) => change({ base_folder })} />}
+          >
+            <OptionalInput value={server.base_folder} onChange={(base_folder) => change({ base_folder })} />
+          </Field>
+        )}
+        <Field label={t("servers.timeout")}>
+          <NumberInput
+            placeholder="120"
+            value={server.timeout_seconds}
+            onChange={(timeout_seconds) => change({ timeout_seconds })}
+          />
+        </Field>
+        <Check value={server.trust_hints} onChange={(trust_hints) => change({ trust_hints })}>
+          {t("servers.trustHints")}
+        </Check>
+        <Check value={server.outside_content} onChange={(outside_content) => change({ outside_content })}>
+          {t("servers.outside")}
+        </Check>
+        {remote && (
+          <div className="sides">
+            <Field label={t("servers.clientId")}>
+              <OptionalInput
+                value={oauth.client_id}
+                onChange={(client_id) => change({ oauth: { ...oauth, client_id } })}
+              />
+            </Field>
+            <Field label={t("servers.clientSecret")}>
+              <Input type="password" value={clientSecret ?? ""} onChange={setClientSecret} />
+            </Field>
+            <Field label={t("servers.metadataUrl")}>
+              <OptionalInput
+                value={oauth.metadata_url}
+                onChange={(metadata_url) => change({ oauth: { ...oauth, metadata_url } })}
+              />
+            </Field>
+            <Field label={t("servers.port")}>
+              <NumberInput max={65535} value={oauth.port} onChange={(port) => change({ oauth: { ...oauth, port } })} />
+            </Field>
+          </div>
+        )}
+      </Advanced>
+    </Dialog>
+  );
+}
+
+function Entries({
+  label,
+  entries,
+  onChange,
+}: {
+  label: string;
+  entries: Entry[];
+  onChange: (entries: Entry[]) => void;
+}): ReactNode {
+  return (
+    <Group label={label} hint={t("servers.entriesHint")}>
+      <div className="stack tight">
+        {entries.map(([name, value], at) => (
+          <div key={at} className="row">
+            <Input
+              required
+              className="mono"
+              aria-label={t("name")}
+              placeholder={t("name")}
+              readOnly={value === null}
+              value={name}
+              onChange={(text) => onChange(entries.with(at, [text, value]))}
+            />
+            <Input
+              type="password"
+              className="grow"
+              aria-label={t("editor.value")}
+              placeholder={t(value === null ? "servers.kept" : "editor.value")}
+              value={value ?? ""}
+              onChange={(text) => onChange(entries.with(at, [name, text]))}
+            />
+            <IconButton
+              icon={X}
+              label={t("removeItem", { item: name })}
+              onClick={() => onChange(entries.toSpliced(at, 1))}
+            />
+          </div>
+        ))}
+        <div>
+          <Button icon={Plus} onClick={() => onChange([...entries, ["", ""]])}>
+            {t("add")}
+          </Button>
+        </div>
+      </div>
+    </Group>
+  );
+}

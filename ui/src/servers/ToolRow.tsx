@@ -1,0 +1,125 @@
+import { Play } from "lucide-react";
+import { type ReactNode, useState } from "react";
+import { Button, Select } from "../components/controls";
+import { Badge, Notice } from "../components/notices";
+import { Visible } from "../components/Visible";
+import { t } from "../i18n";
+import type { Correction, Role, ServerView, ToolChange, ToolView } from "../ipc/bindings";
+import { request } from "../ipc/client";
+import { stringify } from "../ipc/json";
+import { KINDS } from "../rules/draft";
+import { attempt } from "../state/toasts";
+import { RunDialog } from "./RunDialog";
+
+const ROLES: Role[] = ["none", "path", "url", "command", "sql"];
+const UNCORRECTED: Correction = { kind: null, roles: {} };
+
+export function ToolRow({ view, tool }: { view: ServerView; tool: ToolView }): ReactNode {
+  const [open, setOpen] = useState(!!tool.change);
+  const [running, setRunning] = useState(false);
+  const which = { name: view.name, tool: tool.name };
+  const correction = new Map(Object.entries(view.server.corrections)).get(tool.name) ?? UNCORRECTED;
+  const corrected = correction.kind !== null || Object.keys(correction.roles).length > 0;
+  const correct = (part: Partial<Correction>): void =>
+    attempt(request("correct_tool", { ...which, correction: { ...correction, ...part } }));
+  const { change } = tool;
+  return (
+    <>
+      <details className="tool" open={open} onToggle={(event) => setOpen(event.currentTarget.open)}>
+        <summary>
+          <b className="nowrap">
+            <Visible text={tool.name} inline />
+          </b>
+          <span className="clip muted grow">{!open && <Visible text={tool.description.slice(0, 200)} />}</span>
+          {change && <Badge tone="warn">{t(change.before ? "tool.changed" : "tool.new")}</Badge>}
+          {corrected && <Badge>{t("tool.corrected")}</Badge>}
+          <Badge>{t(`kind.${tool.kind}`)}</Badge>
+        </summary>
+        {open && (
+          <div className="stack">
+            {change ? (
+              <>
+                <Notice tone="warn" text={t("tool.changeHint")}>
+                  <Button
+                    onClick={() => attempt(request("accept_tool", { ...which, fingerprint: change.fingerprint }))}
+                  >
+                    {t("tool.accept")}
+                  </Button>
+                </Notice>
+                <SideBySide change={change} />
+              </>
+            ) : (
+              <p className="muted plain-text">
+                <Visible text={tool.description} />
+              </p>
+            )}
+            <div className="roles">
+              <span>{t("tool.kind")}</span>
+              <Select
+                aria-label={t("tool.kind")}
+                value={tool.kind}
+                onChange={(kind) => correct({ kind })}
+                options={KINDS.map((kind) => [kind, t(`kind.${kind}`)])}
+              />
+              {tool.arguments.flatMap(({ path, role }) => [
+                <code key={`name ${path}`}>
+                  <Visible text={path} inline />
+                </code>,
+                <Select
+                  key={`role ${path}`}
+                  aria-label={t("tool.roleOf", { path })}
+                  value={role}
+                  onChange={(next) => correct({ roles: { ...correction.roles, [path]: next } })}
+                  options={ROLES.map((one) => [one, t(`role.${one}`)])}
+                />,
+              ])}
+            </div>
+            <div className="row">
+              <Button icon={Play} disabled={view.health !== "ready"} onClick={() => setRunning(true)}>
+                {t("tool.run")}
+              </Button>
+              {corrected && (
+                <Button look="quiet" onClick={() => correct(UNCORRECTED)}>
+                  {t("tool.reset")}
+                </Button>
+              )}
+            </div>
+          </div>
+        )}
+      </details>
+      {running && <RunDialog server={view.name} tool={tool} onClose={() => setRunning(false)} />}
+    </>
+  );
+}
+
+/** Lines that the other side lacks are marked. */
+function SideBySide({ change }: { change: ToolChange }): ReactNode {
+  const lines = (spec: unknown): string[] => (spec ? stringify(spec, 2).split("\n") : []);
+  const sides = [
+    ["tool.before", lines(change.before), "del"],
+    ["tool.after", lines(change.after), "ins"],
+  ] as const;
+  const bare = (line: string): string => line.replace(/,$/, "");
+  return (
+    <div className="sides">
+      {sides.map(([title, own, Mark], side) => {
+        const other = new Set(sides[1 - side]?.[1].map(bare));
+        return (
+          <div key={title} className="stack tight">
+            <h3>{t(title)}</h3>
+            <pre className="well">
+              {own.map((line, at) => {
+                const Line = other.has(bare(line)) ? "div" : Mark;
+                return (
+                  <Line key={at}>
+                    <Visible text={line} />
+                  </Line>
+                );
+              })}
+            </pre>
+          </div>
+        );
+      })}
+    </div>
+  );
+}

@@ -1,0 +1,144 @@
+import { Radar } from "lucide-react";
+import { type ReactNode, useState } from "react";
+import { Advanced, Button, Check, Field, NumberInput, OptionalInput, Input, Select } from "../components/controls";
+import { Dialog } from "../components/Dialog";
+import { Notice, ProblemNotice } from "../components/notices";
+import { t } from "../i18n";
+import type { Provider, ProviderType, ProviderView } from "../ipc/bindings";
+import { request, useRead, useWork } from "../ipc/client";
+import { ModelField } from "./ModelField";
+
+const TYPES: ProviderType[] = ["openai", "anthropic", "gemini", "mistral", "azure", "ollama", "openai-compatible"];
+/** The types that have no address of their own, each with an example. */
+const NEEDS_URL: Partial<Record<ProviderType, string>> = {
+  azure: "https://NAME.openai.azure.com",
+  "openai-compatible": "http://localhost:1234/v1",
+};
+const NUMBERS = [
+  ["context_tokens", "providers.context"],
+  ["max_output_tokens", "providers.output"],
+  ["timeout_seconds", "providers.timeout"],
+] as const;
+
+export function ProviderDialog({
+  view,
+  onSaved,
+  onClose,
+}: {
+  view?: ProviderView;
+  onSaved?: () => void;
+  onClose: () => void;
+}): ReactNode {
+  const [name, setName] = useState(view?.name ?? "");
+  const [provider, setProvider] = useState<Provider>(view ?? { type: "openai", model: "" });
+  // Null keeps the stored key. A new provider has none, whatever its name.
+  const [key, setKey] = useState<string | null>(view ? null : "");
+  const draft = { name: name || provider.type, provider, key };
+  const test = useWork(() => request("test_provider", { draft }));
+  const change = (part: Partial<Provider>): void => {
+    setProvider({ ...provider, ...part });
+    test.reset();
+  };
+  const save = (): Promise<void> => request("save_provider", { draft, replace: !!view }).then(onSaved);
+  const example = NEEDS_URL[provider.type];
+  return (
+    <Dialog
+      title={t(view ? "providers.edit" : "welcome.connect")}
+      onClose={onClose}
+      submit={{ label: t("save"), work: save }}
+      aside={
+        <Button disabled={test.isPending || !provider.model} onClick={() => test.mutate()}>
+          {t("providers.test")}
+        </Button>
+      }
+    >
+      {!view && (
+        <Found
+          onUse={(found) => {
+            setName(found.name);
+            setProvider(found);
+          }}
+        />
+      )}
+      <div className="sides">
+        <Field label={t("providers.type")}>
+          <Select
+            disabled={!!view}
+            value={provider.type}
+            onChange={(type) => change({ type, base_url: null, key_env: null })}
+            options={TYPES.map((type) => [type, t(`providerType.${type}`)])}
+          />
+        </Field>
+        <Field label={t("name")}>
+          <Input disabled={!!view} placeholder={provider.type} value={name} onChange={setName} />
+        </Field>
+      </div>
+      <Field label={t("providers.baseUrl")}>
+        <OptionalInput
+          required={!!example}
+          placeholder={example ?? t("providers.baseUrlDefault")}
+          value={provider.base_url}
+          onChange={(base_url) => change({ base_url })}
+        />
+      </Field>
+      <Field
+        label={t("providers.key")}
+        hint={provider.key_env ? t("providers.key.env", { name: provider.key_env }) : t("providers.keyHint")}
+      >
+        <Input
+          type="password"
+          placeholder={key === null && view?.key_home ? t("servers.kept") : undefined}
+          value={key ?? ""}
+          onChange={(text) => {
+            setKey(text);
+            change({ key_env: null });
+          }}
+        />
+      </Field>
+      <ModelField key={provider.type} draft={draft} value={provider.model} onChange={(model) => change({ model })} />
+      {test.isSuccess && <Notice tone="good" text={t("providers.works")} />}
+      <ProblemNotice error={test.error} />
+      <Advanced>
+        <div className="sides">
+          <Field label={t("providers.keyEnv")}>
+            <OptionalInput
+              pattern="[A-Za-z_][A-Za-z0-9_]*"
+              value={provider.key_env}
+              onChange={(key_env) => change({ key_env })}
+            />
+          </Field>
+          {NUMBERS.map(([field, label]) => (
+            <Field key={field} label={t(label)}>
+              <NumberInput value={provider[field]} onChange={(value) => change({ [field]: value })} />
+            </Field>
+          ))}
+        </div>
+        <Check value={!!provider.reasoning} onChange={(reasoning) => change({ reasoning })}>
+          {t("providers.reasoning")}
+        </Check>
+      </Advanced>
+    </Dialog>
+  );
+}
+
+function Found({ onUse }: { onUse: (found: ProviderView) => void }): ReactNode {
+  const inEnvironment = useRead("providers_in_environment").data ?? [];
+  const local = useWork(() => request("providers_on_this_machine"));
+  return (
+    <div className="row wrap">
+      {[...inEnvironment, ...(local.data ?? [])].map((found) => (
+        <Button key={found.key_env ?? found.name} onClick={() => onUse(found)}>
+          {t("providers.use", found)} <span className="hint">{found.key_env ?? found.model}</span>
+        </Button>
+      ))}
+      <Button icon={Radar} disabled={local.isPending} onClick={() => local.mutate()}>
+        {t("providers.lookLocal")}
+      </Button>
+      {local.data?.length === 0 && (
+        <p className="hint" role="status">
+          {t("providers.noneLocal")}
+        </p>
+      )}
+    </div>
+  );
+}
