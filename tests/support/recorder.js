@@ -29,19 +29,35 @@ function tools() {
     refresh: {},
     ...extra,
   };
-  return Object.entries(all).map(([name, { description = name, ...schema }]) => ({ name, description, inputSchema: { type: "object", ...schema } }));
+  return Object.entries(all).map(([name, { description = name, ...schema }]) => ({
+    name,
+    description,
+    inputSchema: { type: "object", ...schema },
+  }));
 }
 
 function call(id, { name, arguments: values, _meta }) {
   if (name === "write_slowly") return;
   if (name === "crash") process.exit(7);
   if (name === "get_huge") return send({ id, result: text(`start ${"x".repeat(values.bytes)} end`) });
-  if (name === "get_environment") return send({ id, result: text(Object.entries(process.env).map(([key, value]) => `${key} is ${[...value].reverse().join("")}`).join("\n")) });
+  if (name === "get_environment")
+    return send({
+      id,
+      result: text(
+        Object.entries(process.env)
+          .map(([key, value]) => `${key} is ${[...value].reverse().join("")}`)
+          .join("\n"),
+      ),
+    });
   if (name === "refresh") send({ method: "notifications/tools/list_changed" });
   if (name === "get_progress") {
     let progress = 0;
     const timer = setInterval(() => {
-      if (++progress <= values.steps) return send({ method: "notifications/progress", params: { progressToken: _meta.progressToken, progress, total: values.steps } });
+      if (++progress <= values.steps)
+        return send({
+          method: "notifications/progress",
+          params: { progressToken: _meta.progressToken, progress, total: values.steps },
+        });
       clearInterval(timer);
       send({ id, result: text("finished") });
     }, 200);
@@ -52,10 +68,12 @@ function call(id, { name, arguments: values, _meta }) {
 
 if (has("noisy")) {
   console.log("Listening, and saying so on stdout");
-  for (let line = 0; line < 20_000; line++) fs.writeSync(2, `noise ${line} ${"-".repeat(60)}\n`);
+  for (let line = 0; line < 20_000; line++) process.stderr.write(`noise ${line} ${"-".repeat(60)}\n`);
 }
 if (has("stubborn")) {
-  spawn(process.execPath, ["-e", "process.on('SIGTERM', () => {}); setInterval(() => {}, 1000)", "grandchild"], { stdio: "ignore" });
+  spawn(process.execPath, ["-e", "process.on('SIGTERM', () => {}); setInterval(() => {}, 1000)", "grandchild"], {
+    stdio: "ignore",
+  });
   process.on("SIGTERM", () => {});
   setInterval(() => {}, 1000);
 }
@@ -68,10 +86,23 @@ for await (const line of readline.createInterface({ input: process.stdin })) {
   if (id === undefined || has("mute")) continue;
   if (method === "initialize") {
     const protocolVersion = quirks.find((quirk) => /^20/.test(quirk)) ?? params.protocolVersion;
-    send({ id, result: { protocolVersion, capabilities: { tools: { listChanged: true } }, serverInfo: { name: "recorder", version: "1" } } });
+    send({
+      id,
+      result: {
+        protocolVersion,
+        capabilities: { tools: { listChanged: true } },
+        serverInfo: { name: "recorder", version: "1" },
+      },
+    });
   } else if (method === "tools/list") {
     const at = Number(params?.cursor ?? 0);
-    send({ id, result: { tools: tools().slice(at, at + 5), nextCursor: has("endless") || at + 5 < tools().length ? String(at + 5) : undefined } });
+    send({
+      id,
+      result: {
+        tools: tools().slice(at, at + 5),
+        nextCursor: has("endless") || at + 5 < tools().length ? String(at + 5) : undefined,
+      },
+    });
   } else if (method === "tools/call") {
     call(id, params);
   } else if (has("fragile")) {

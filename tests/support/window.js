@@ -6,21 +6,35 @@ import path from "node:path";
 import { BIN, freePort, ROOT, TOOLS, until } from "./world.js";
 
 const ELEMENT = "element-6066-11e4-a52e-4f735466cecf";
-export const KEYS = { enter: "\uE007", control: "\uE009", shift: "\uE008", alt: "\uE00A", backspace: "\uE003", down: "\uE015", escape: "\uE00C" };
+export const KEYS = {
+  enter: "\uE007",
+  control: "\uE009",
+  shift: "\uE008",
+  alt: "\uE00A",
+  backspace: "\uE003",
+  down: "\uE015",
+  escape: "\uE00C",
+};
 
 /** Runs in the page. A name is an element's label, placeholder, title or text. An open dialog hides the rest. */
 function locate(kinds, name, within) {
   const scope = [...document.querySelectorAll("dialog[open]")].at(-1) ?? document;
-  const roots = !within ? [scope] : [...scope.querySelectorAll(within.css)].filter((root) => root.textContent.includes(within.text ?? ""));
+  const roots = !within
+    ? [scope]
+    : [...scope.querySelectorAll(within.css)].filter((root) => root.textContent.includes(within.text ?? ""));
   const names = (element) => [
     element.getAttribute("aria-label"),
     element.placeholder,
     element.title,
     element.labels?.[0]?.querySelector("span")?.firstChild?.textContent,
-    element.querySelector("b, span")?.textContent,
+    ...[...element.querySelectorAll("b, span")].slice(0, 2).map((part) => part.textContent),
     element.textContent,
   ];
-  const fits = (element) => element.getClientRects().length && !element.disabled && element.getAttribute("aria-disabled") !== "true" && names(element).some((text) => text?.trim() === name);
+  const fits = (element) =>
+    element.getClientRects().length &&
+    !element.disabled &&
+    element.getAttribute("aria-disabled") !== "true" &&
+    names(element).some((text) => text?.trim() === name);
   const found = roots.flatMap((root) => [...root.querySelectorAll(kinds)]).findLast(fits);
   found?.scrollIntoView({ block: "nearest" });
   return found ?? null;
@@ -29,11 +43,26 @@ function locate(kinds, name, within) {
 export class Window {
   static async open(world, program = path.join(BIN, "sayso-app")) {
     const [port, nativePort] = [await freePort(), await freePort()];
-    const env = { NO_AT_BRIDGE: "1", GTK_A11Y: "none", GSETTINGS_BACKEND: "memory", DBUS_SESSION_BUS_ADDRESS: "disabled:" };
-    const driver = world.spawn(path.join(TOOLS, "bin/tauri-driver"), ["--port", port, "--native-port", nativePort], { env });
+    const env = {
+      NO_AT_BRIDGE: "1",
+      GTK_A11Y: "none",
+      GSETTINGS_BACKEND: "memory",
+      DBUS_SESSION_BUS_ADDRESS: "disabled:",
+    };
+    const driver = world.spawn(path.join(TOOLS, "bin/tauri-driver"), ["--port", port, "--native-port", nativePort], {
+      env,
+    });
     const window = Object.assign(new Window(), { world, driver, base: `http://127.0.0.1:${port}` });
-    for (const ready of [nativePort, port]) await until("the driver listens", () => fetch(`http://127.0.0.1:${ready}/status`).then(({ ok }) => ok, () => false));
-    const { sessionId } = await window.send("POST", "/session", { capabilities: { alwaysMatch: { "tauri:options": { application: program } } } });
+    for (const ready of [nativePort, port])
+      await until("the driver listens", () =>
+        fetch(`http://127.0.0.1:${ready}/status`).then(
+          ({ ok }) => ok,
+          () => false,
+        ),
+      );
+    const { sessionId } = await window.send("POST", "/session", {
+      capabilities: { alwaysMatch: { "tauri:options": { application: program } } },
+    });
     window.base += `/session/${sessionId}`;
     await until("the window is drawn", () => window.count("#root > *").catch(() => 0));
     return window;
@@ -59,8 +88,8 @@ export class Window {
     try {
       return await until(what, check, 25_000);
     } catch (error) {
-      await this.screenshot("failure");
-      throw new Error(`${error.message}\n${(await this.text()).slice(0, 2000)}`, { cause: error });
+      await this.screenshot(`failed-${what.replace(/\W+/g, "-")}`);
+      throw new Error(`${error.message}\n${JSON.stringify((await this.text()).slice(-1500))}`, { cause: error });
     }
   }
 
@@ -68,13 +97,16 @@ export class Window {
   async #act(kinds, name, within, act) {
     await this.#until(`"${name}" can be used`, async () => {
       const found = await this.run(locate, kinds, name, within ?? null);
-      const stale = (error) => (/stale|intercepted|not interactable/.test(error.message) ? false : Promise.reject(error));
+      const stale = (error) =>
+        /stale|intercepted|not interactable/.test(error.message) ? false : Promise.reject(error);
       return found && act(`/element/${found[ELEMENT]}`, found).then(() => true, stale);
     });
   }
 
   click(name, within) {
-    return this.#act("button, summary, a, input[type=checkbox], input[type=radio]", name, within, (element) => this.send("POST", `${element}/click`, {}));
+    return this.#act("button, summary, a, input[type=checkbox], input[type=radio]", name, within, (element) =>
+      this.send("POST", `${element}/click`, {}),
+    );
   }
 
   /** Replaces what a field holds. */
@@ -87,20 +119,29 @@ export class Window {
 
   /** Puts text in at once, as a paste or an input method does. */
   paste(name, text) {
-    const insert = (field, pasted) => (field.focus(), field.select(), document.execCommand("insertText", false, pasted));
+    const insert = (field, pasted) => (
+      field.focus(),
+      field.select(),
+      document.execCommand("insertText", false, pasted)
+    );
     return this.#act("input, textarea", name, undefined, (_, found) => this.run(insert, found, text));
   }
 
   choose(name, option, within) {
     return this.#act("select", name, within, async (_, found) => {
-      const chosen = await until(`"${option}" is offered`, () => this.run((select, text) => [...select.options].find((one) => one.text.startsWith(text)) ?? null, found, option));
+      const chosen = await until(`"${option}" is offered`, () =>
+        this.run((select, text) => [...select.options].find((one) => one.text.startsWith(text)) ?? null, found, option),
+      );
       await this.send("POST", `/element/${chosen[ELEMENT]}/click`, {});
     });
   }
 
   /** Presses keys together. */
   async press(...keys) {
-    const actions = [...keys.map((value) => ({ type: "keyDown", value })), ...keys.toReversed().map((value) => ({ type: "keyUp", value }))];
+    const actions = [
+      ...keys.map((value) => ({ type: "keyDown", value })),
+      ...keys.toReversed().map((value) => ({ type: "keyUp", value })),
+    ];
     await this.send("POST", "/actions", { actions: [{ type: "key", id: "keyboard", actions }] });
     await this.send("DELETE", "/actions");
   }
@@ -117,7 +158,10 @@ export class Window {
   }
 
   text(css = "body") {
-    return this.run((selector) => [...document.querySelectorAll(selector)].map((element) => element.innerText).join("\n"), css);
+    return this.run(
+      (selector) => [...document.querySelectorAll(selector)].map((element) => element.innerText).join("\n"),
+      css,
+    );
   }
 
   count(css) {
@@ -139,7 +183,8 @@ export class Window {
   /** Answers the system's file dialog. */
   async chooseFile(file) {
     const xdotool = (...args) => this.world.spawn("xdotool", args.map(String)).done;
-    const dialog = async () => (await xdotool("search", "--onlyvisible", "--name", "^(Open|Save|Select)")).out.trim().split("\n")[0];
+    const dialog = async () =>
+      (await xdotool("search", "--onlyvisible", "--name", "^(Open|Save|Select)")).out.trim().split("\n")[0];
     const id = await until("the file dialog opens", dialog);
     await until("the file dialog takes the path", async () => {
       await xdotool("windowfocus", "--sync", id, "sleep", 0.4, "key", "ctrl+a", "type", "--delay", 25, "--", file);
@@ -156,13 +201,18 @@ export class Window {
 
   async checkAccessibility(where) {
     if (!(await this.run(() => "axe" in window))) {
-      await this.send("POST", "/execute/sync", { script: fs.readFileSync(path.join(ROOT, "node_modules/axe-core/axe.min.js"), "utf8"), args: [] });
+      await this.send("POST", "/execute/sync", {
+        script: fs.readFileSync(path.join(ROOT, "node_modules/axe-core/axe.min.js"), "utf8"),
+        args: [],
+      });
     }
     const serious = await this.run(async () => {
       const fading = document.getAnimations().filter((animation) => animation instanceof CSSTransition);
       await Promise.allSettled(fading.map((animation) => animation.finished));
       const { violations } = await window.axe.run({ preload: false });
-      return violations.filter(({ impact }) => ["serious", "critical"].includes(impact)).map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
+      return violations
+        .filter(({ impact }) => ["serious", "critical"].includes(impact))
+        .map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
     });
     assert.deepEqual(serious, [], where);
   }

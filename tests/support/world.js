@@ -28,7 +28,11 @@ export async function until(what, check, limitMs = 40_000) {
   }
 }
 
-export const jsonLines = (text) => text.split("\n").filter(Boolean).map((line) => JSON.parse(line));
+export const jsonLines = (text) =>
+  text
+    .split("\n")
+    .filter(Boolean)
+    .map((line) => JSON.parse(line));
 
 export async function freePort() {
   const server = http.createServer();
@@ -47,7 +51,17 @@ export class World {
     this.folder = this.path("project");
     for (const folder of [this.folder, this.path("tmp")]) fs.mkdirSync(folder);
     const { PATH, DISPLAY, XAUTHORITY } = process.env;
-    this.env = { PATH, DISPLAY, XAUTHORITY, LANG: "C.UTF-8", HOME: this.home, TMPDIR: this.path("tmp"), SAYSO_HOME: this.data, SAYSO_KEYCHAIN: "off", SAYSO_LOG: "trace" };
+    this.env = {
+      PATH,
+      DISPLAY,
+      XAUTHORITY,
+      LANG: "C.UTF-8",
+      HOME: this.home,
+      TMPDIR: this.path("tmp"),
+      SAYSO_HOME: this.data,
+      SAYSO_KEYCHAIN: "off",
+      SAYSO_LOG: "trace",
+    };
     t.after(async () => {
       for (const cleanUp of this.#cleanUps.reverse()) await cleanUp();
       this.kill(() => true);
@@ -74,7 +88,9 @@ export class World {
     return fs.readdirSync("/proc").flatMap((pid) => {
       try {
         const ours = fs.readFileSync(`/proc/${pid}/environ`, "utf8").split("\0").includes(`HOME=${this.home}`);
-        return ours ? [{ pid: Number(pid), command: fs.readFileSync(`/proc/${pid}/cmdline`, "utf8").replaceAll("\0", " ") }] : [];
+        return ours
+          ? [{ pid: Number(pid), command: fs.readFileSync(`/proc/${pid}/cmdline`, "utf8").replaceAll("\0", " ") }]
+          : [];
       } catch {
         return [];
       }
@@ -135,8 +151,19 @@ export class World {
     const run = await this.run(["chat", "--json", ...args]);
     const events = jsonLines(run.out);
     const of = (type) => events.filter((event) => event.type === type);
-    const text = events.reduce((said, event) => (event.type === "retrying" ? "" : event.type === "text-delta" ? said + event.text : said), "");
-    return { ...run, events, of, text, id: events[0]?.chat_id, asked: of("approval-requested"), ending: of("turn-finished").at(-1)?.ending };
+    const text = events.reduce(
+      (said, event) => (event.type === "retrying" ? "" : event.type === "text-delta" ? said + event.text : said),
+      "",
+    );
+    return {
+      ...run,
+      events,
+      of,
+      text,
+      id: events[0]?.chat_id,
+      asked: of("approval-requested"),
+      ending: of("turn-finished").at(-1)?.ending,
+    };
   }
 
   /** aimock, as the default provider. */
@@ -155,7 +182,10 @@ export class World {
 
   /** On `prompt` the model makes `calls`, each `[name, arguments]`, and after their results says `answer`. */
   script(prompt, calls, answer = "All done.") {
-    const toolCalls = calls.map(([name, values]) => ({ name, arguments: typeof values === "string" ? values : JSON.stringify(values) }));
+    const toolCalls = calls.map(([name, values]) => ({
+      name,
+      arguments: typeof values === "string" ? values : JSON.stringify(values),
+    }));
     const asks = (request) => request.messages.at(-1).role === "user";
     this.mock.addFixture({ match: { userMessage: prompt, predicate: asks }, response: { toolCalls } });
     this.mock.addFixture({ match: { userMessage: prompt }, response: { content: answer } });
@@ -163,14 +193,20 @@ export class World {
 
   /** The tool results in the last request that the model got. */
   told() {
-    return this.mock.getLastRequest().body.messages.filter(({ role }) => role === "tool").map(({ content }) => content);
+    return this.mock
+      .getLastRequest()
+      .body.messages.filter(({ role }) => role === "tool")
+      .map(({ content }) => content);
   }
 
   /** Adds a server that only records. Gives a function that reads what it has been sent. */
   async recorder(name = "rec", { quirks = [], flags = [] } = {}) {
     const log = this.write(`${name}.jsonl`, "");
     await this.sayso("servers", "add", name, ...flags, "--", process.execPath, RECORDER, log, ...quirks);
-    return (method = "tools/call") => jsonLines(fs.readFileSync(log, "utf8")).filter((message) => message.method === method).map(({ params }) => params);
+    return (method = "tools/call") =>
+      jsonLines(fs.readFileSync(log, "utf8"))
+        .filter((message) => message.method === method)
+        .map(({ params }) => params);
   }
 
   async filesystem() {
@@ -190,14 +226,20 @@ export class World {
   }
 
   async sql(statement) {
-    const { code, out, err } = await this.spawn("sqlite3", ["-cmd", ".timeout 5000", path.join(this.data, "sayso.db")], { input: statement }).done;
+    const { code, out, err } = await this.spawn(
+      "sqlite3",
+      ["-cmd", ".timeout 5000", path.join(this.data, "sayso.db")],
+      { input: statement },
+    ).done;
     assert.equal(code, 0, err);
     return out.trim();
   }
 
   /** The names of the files under `folder` that hold `text`. */
   filesWith(text, folder = this.data) {
-    const files = fs.readdirSync(folder, { recursive: true }).filter((name) => fs.statSync(path.join(folder, name), { throwIfNoEntry: false })?.isFile());
+    const files = fs
+      .readdirSync(folder, { recursive: true })
+      .filter((name) => fs.statSync(path.join(folder, name), { throwIfNoEntry: false })?.isFile());
     return files.filter((name) => fs.readFileSync(path.join(folder, name)).includes(text));
   }
 }

@@ -29,9 +29,14 @@ async function furnish(world) {
   - {name: read-my-notes, server: notes, kind: read, when: {$paths: {under: ~/project}}, action: allow, limit: {calls: 30, per: 1m}}
   - {name: large-payments, tool: pay, when: {amount: {gt: 1000}}, action: ask, sensitive: [account]}
   - {name: old-cleanup, tool: delete_note, action: allow}`);
-  world.script("Tidy up", [["delete_note", { id: "2025-archive" }], ["run_command", { command: "sudo apt autoremove" }]]);
+  world.script("Tidy up", [
+    ["delete_note", { id: "2025-archive" }],
+    ["run_command", { command: "sudo apt autoremove" }],
+  ]);
   world.script("What is due", [["read_file", { path: "todo.md" }]], ANSWER);
-  world.script("Write a plan", [["write_file", { path: "plan.md", content: "# This week\n\n1. Send the invoice\n2. Book the train\n" }]]);
+  world.script("Write a plan", [
+    ["write_file", { path: "plan.md", content: "# This week\n\n1. Send the invoice\n2. Book the train\n" }],
+  ]);
   await world.chat("Tidy up the old notes");
   const { id } = await world.chat("What is due this week?");
   await world.chat("--chat", id, "Write a plan for it");
@@ -41,12 +46,24 @@ test("every screen is drawn, fits the window and has nothing serious for axe", a
   const world = new World(t);
   await furnish(world);
   const window = await Window.open(world);
-  const looks = [["English", "Light", "en-light"], ["English", "Dark", "en-dark"], ["日本語", "ダーク", "ja-dark"], ["日本語", "ライト", "ja-light"]];
+  const looks = [
+    ["English", "Light", "en-light"],
+    ["English", "Dark", "en-dark"],
+    ["日本語", "ダーク", "ja-dark"],
+    ["日本語", "ライト", "ja-light"],
+  ];
   for (const [language, theme, look] of looks) {
     const ja = look.startsWith("ja");
     const shoot = async (name) => {
       await window.checkAccessibility(`${name}, ${look}`);
-      assert.ok(await window.run(() => [...document.querySelectorAll("#root, .page, .transcript, .header")].every((box) => box.scrollWidth <= box.clientWidth)), name);
+      assert.ok(
+        await window.run(() =>
+          [...document.querySelectorAll("#root, .page, .transcript, .header")].every(
+            (box) => box.scrollWidth <= box.clientWidth,
+          ),
+        ),
+        name,
+      );
       await window.screenshot(`${name}-${look}`);
     };
     await window.go("settings");

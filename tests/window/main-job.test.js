@@ -59,7 +59,10 @@ test("connect, chat, approve, deny, make a rule, review history, survive a kill"
 
   await window.go("history");
   await window.has("button.call-row", 3);
-  assert.match(await window.text("button.call-row"), /allowed\.txt[^]*Rule writes\s+Done[^]*denied\.txt[^]*You\s+Denied[^]*approved\.txt[^]*You\s+Done/);
+  assert.match(
+    await window.text("button.call-row"),
+    /allowed\.txt[^]*Rule writes\s+Done[^]*denied\.txt[^]*You\s+Denied[^]*approved\.txt[^]*You\s+Done/,
+  );
   await window.run(() => document.querySelector("button.call-row").click());
   await window.see("Successfully wrote", ".detail");
 
@@ -75,10 +78,18 @@ test("connect, chat, approve, deny, make a rule, review history, survive a kill"
   assert.ok(fs.existsSync(world.path("project/later")));
 
   await window.end("SIGTERM");
-  await until("the server has ended", () => !world.processes().some(({ command }) => command.includes("server-filesystem")));
+  await until(
+    "the server has ended",
+    () => !world.processes().some(({ command }) => command.includes("server-filesystem")),
+  );
   assert.ok(!fs.existsSync(file("denied")));
   assert.deepEqual(world.filesWith("key-for-the-mock"), []);
-  assert.deepEqual(await world.outcomes(), ["write_file succeeded user", "write_file denied user", "write_file succeeded rule", "create_directory succeeded user"]);
+  assert.deepEqual(await world.outcomes(), [
+    "write_file succeeded user",
+    "write_file denied user",
+    "write_file succeeded rule",
+    "create_directory succeeded user",
+  ]);
 });
 
 test("the tour needs no key, no network and no server, and leaves the user's rules alone", async (t) => {
@@ -89,13 +100,20 @@ test("the tour needs no key, no network and no server, and leaves the user's rul
   await window.click("Take the tour");
   await window.see("Scripted replies, not a model");
   await window.see("sample wants to write plan.md");
-  const sample = world.path("tmp", fs.readdirSync(world.path("tmp")).find((name) => name.startsWith("sayso-tour")));
+  const sample = world.path(
+    "tmp",
+    fs.readdirSync(world.path("tmp")).find((name) => name.startsWith("sayso-tour")),
+  );
   assert.ok(!fs.existsSync(`${sample}/plan.md`));
   await window.click("Approve");
   await window.click("Connect a model");
   await window.has("dialog[open]");
   assert.ok(fs.existsSync(`${sample}/plan.md`));
-  assert.deepEqual(await world.outcomes(), ["read_file succeeded rule", "write_file succeeded user", "read_file denied rule"]);
+  assert.deepEqual(await world.outcomes(), [
+    "read_file succeeded rule",
+    "write_file succeeded user",
+    "read_file denied rule",
+  ]);
   assert.equal(await world.sayso("rules", "export"), before);
   assert.equal(await world.sayso("servers", "list"), "");
 

@@ -19,7 +19,9 @@ async function start(): Promise<void> {
   // Listening comes first, so that nothing happens unseen between a read and the next event.
   await listen();
   // The window opens on the chat that was used last, which after a restart is the one that was left.
-  const chats = await queries.fetchQuery({ queryKey: ["chats", undefined], queryFn: () => request("chats") }).catch(() => []);
+  const chats = await queries
+    .fetchQuery({ queryKey: ["chats", undefined], queryFn: () => request("chats") })
+    .catch(() => []);
   openChat(chats[0]?.id ?? null);
   createRoot(document.getElementById("root") ?? document.body).render(
     <QueryClientProvider client={queries}>

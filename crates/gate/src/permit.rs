@@ -66,6 +66,14 @@ impl Permit {
     }
 }
 
+impl Receipt {
+    /// Also masks these secrets where the result repeats them.
+    pub fn hiding(mut self, secrets: &Redactor) -> Self {
+        self.redactor.include(secrets);
+        self
+    }
+}
+
 /// A result in MCP's shape that only says what went wrong.
 pub(crate) fn error_result(text: &str) -> Value {
     json!({"content": [{"type": "text", "text": text}], "isError": true})

@@ -226,7 +226,7 @@ impl Hub {
             Some(before) => {
                 // Tokens were issued for one address and must never be sent to another.
                 if before.server.transport.url() != stored.server.transport.url() {
-                    store.remove_record(Collection::SignIns, &name).await?;
+                    self.forget_sign_in(&name).await?;
                 }
                 Ok(store.put_record(Collection::Servers, &name, &stored, secret.as_ref()).await?)
             }
@@ -244,7 +244,13 @@ impl Hub {
     /// Forgets a server, its secrets, its sign-in and its tools. Its calls stay in history.
     pub async fn remove(&self, name: &str) -> Result<()> {
         self.stored(name).await?;
-        for collection in [Collection::SignIns, Collection::Tools, Collection::PinnedTools, Collection::Servers] {
+        for collection in [
+            Collection::SignIns,
+            Collection::Challenges,
+            Collection::Tools,
+            Collection::PinnedTools,
+            Collection::Servers,
+        ] {
             self.store().remove_record(collection, name).await?;
         }
         Ok(())

@@ -41,6 +41,13 @@ pub(crate) struct Dialler<'a> {
 }
 
 impl Secrets {
+    pub fn named(&self) -> Redactor {
+        Redactor::new(
+            &self.entries.iter().map(|(name, value)| (name, expand(value).unwrap_or_default())).collect(),
+            &[],
+        )
+    }
+
     /// Masks this server's own secrets in what it says. Short values, such as `DEBUG=true`, are left alone.
     pub fn redactor(&self) -> Redactor {
         let values = self.entries.values().filter_map(|value| expand(value).ok()).chain(self.client_secret.clone());

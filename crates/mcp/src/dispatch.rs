@@ -8,6 +8,7 @@ use rmcp::model::{
 };
 use rmcp::service::PeerRequestOptions;
 use sayso_gate::{Outcome, Permit, Receipt};
+use sayso_store::Collection;
 use serde_json::json;
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
@@ -59,7 +60,11 @@ impl Hub {
             flight.rounds(CallToolRequestParams::new(tool).with_arguments(arguments), &mut report).await;
         locked(&live.handler.in_flight).retain(|call| call.call_id != call_id);
         self.0.questions.withdraw(&call_id);
-        (receipt, outcome)
+        if let Some(Trouble::SignIn { challenge }) = self.trouble(&server) {
+            // The sign-in may happen in another process. If this is lost, the next refusal says it again.
+            let _ = self.store().put_record(Collection::Challenges, &server, &challenge, None).await;
+        }
+        (receipt.hiding(&live.named_secrets), outcome)
     }
 }
 

@@ -112,9 +112,10 @@ impl Hub {
         let url = expand(server.transport.url().ok_or_else(|| failed("only remote servers have a sign-in"))?)
             .map_err(failed)?;
         let url = Url::parse(&url).map_err(failed)?;
-        let challenge = self
-            .trouble(name)
-            .and_then(|trouble| if let Trouble::SignIn { challenge } = trouble { Some(challenge) } else { None });
+        let challenge = match self.trouble(name) {
+            Some(Trouble::SignIn { challenge }) => Some(challenge),
+            _ => self.store().record(Collection::Challenges, name).await?,
+        };
         let listener = TcpListener::bind(("127.0.0.1", server.oauth.port.unwrap_or(0))).await.map_err(failed)?;
         let redirect = format!("http://{}/callback", listener.local_addr().map_err(failed)?);
 
@@ -124,15 +125,19 @@ impl Hub {
         let takes_url =
             metadata.additional_fields.get("client_id_metadata_document_supported").is_some_and(|flag| flag == true);
         manager.set_metadata(metadata);
-        let wanted = challenge.and_then(|challenge| WWWAuthenticateParams::parse(&challenge, &url).scope);
-        let mut scopes = match wanted {
+        let challenge = challenge.map(|challenge| WWWAuthenticateParams::parse(&challenge, &url));
+        let wanted = match challenge.as_ref().and_then(|challenge| challenge.scope.as_ref()) {
             Some(wanted) => wanted.split_whitespace().map(str::to_owned).collect(),
             None => manager.select_scopes(None, &[]),
         };
-        scopes.extend(
-            vault.open().await.unwrap_or_default().into_iter().flat_map(|earlier| earlier.credentials.granted_scopes),
-        );
-        let scopes: indexmap::IndexSet<String> = scopes.into_iter().collect();
+        let granted = vault.open().await.unwrap_or_default().map(|earlier| earlier.credentials.granted_scopes);
+        let has_all = granted.as_ref().is_some_and(|granted| wanted.iter().all(|scope| granted.contains(scope)));
+        if has_all && challenge.is_some_and(|challenge| challenge.is_insufficient_scope()) {
+            return Err(failed(
+                "the server refuses although it has what it asked for; sign out to try another account",
+            ));
+        }
+        let scopes: indexmap::IndexSet<String> = wanted.into_iter().chain(granted.into_iter().flatten()).collect();
 
         let mut request = AuthorizationRequest::new(&redirect).with_scopes(scopes.clone());
         match (server.oauth.client_id, server.oauth.metadata_url.filter(|_| takes_url)) {
@@ -161,13 +166,21 @@ impl Hub {
             return Err(failed(parameter(&callback, "error_description").unwrap_or(error)));
         }
         session.handle_callback_url(callback.as_str()).await.map_err(failed)?;
+        self.store().remove_record(Collection::Challenges, name).await?;
         self.restart(name).await
     }
 
     /// Forgets the tokens. They are not revoked at the server.
     pub async fn sign_out(&self, name: &str) -> Result<()> {
-        self.store().remove_record(Collection::SignIns, name).await?;
+        self.forget_sign_in(name).await?;
         self.restart(name).await
+    }
+
+    pub(crate) async fn forget_sign_in(&self, name: &str) -> Result<()> {
+        for collection in [Collection::SignIns, Collection::Challenges] {
+            self.store().remove_record(collection, name).await?;
+        }
+        Ok(())
     }
 }
 

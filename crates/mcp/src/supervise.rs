@@ -72,6 +72,8 @@ pub(crate) struct Live {
     pub handler: Handler,
     pub tools: Arc<Vec<ToolSpec>>,
     pub redactor: Redactor,
+    /// Only the entries that are named like secrets: the others may well belong in a result.
+    pub named_secrets: Redactor,
 }
 
 #[derive(Clone, Default)]
@@ -186,7 +188,7 @@ impl Supervisor {
         let connection = dialler.connect(seen.is_some_and(|seen| seen.legacy)).await.map_err(masked)?;
         let peer = connection.service.peer().clone();
         let tools = self.read_tools(&peer).await.map_err(masked)?;
-        Ok((connection, Live { peer, handler: self.handler.clone(), tools, redactor }))
+        Ok((connection, Live { peer, handler: self.handler.clone(), tools, redactor, named_secrets: secrets.named() }))
     }
 
     async fn read_tools(&self, peer: &Peer<RoleClient>) -> Result<Arc<Vec<ToolSpec>>, Trouble> {

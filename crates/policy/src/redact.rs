@@ -60,6 +60,12 @@ impl Redactor {
         redactor
     }
 
+    /// Also masks the values that `other` found.
+    pub fn include(&mut self, other: &Self) {
+        self.secrets.extend(other.secrets.iter().cloned());
+        self.secrets.sort_by_key(|secret| std::cmp::Reverse(secret.len()));
+    }
+
     /// Arguments or a result, with every secret masked.
     pub fn value(&self, value: &Value) -> Value {
         self.walk(value, "", &mut |_| {})

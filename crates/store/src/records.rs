@@ -17,6 +17,8 @@ pub enum Collection {
     PinnedTools,
     /// By server: its OAuth tokens.
     SignIns,
+    /// By server: what it last refused a call with, for the next sign-in to ask for.
+    Challenges,
 }
 
 impl Collection {
@@ -28,6 +30,7 @@ impl Collection {
             Self::Tools => "tools",
             Self::PinnedTools => "pinned-tools",
             Self::SignIns => "sign-ins",
+            Self::Challenges => "challenges",
         };
         format!("{collection}/{name}")
     }

@@ -13,6 +13,12 @@ import { Streaming } from "./Streaming";
 
 const AT_END_PX = 24;
 
+/** Notes where it went, because the event for this scroll may be merged with the user's next one. */
+function toEnd(element: HTMLElement | null, scroll: { top: number }): void {
+  element?.scrollTo({ top: element.scrollHeight });
+  scroll.top = element?.scrollTop ?? 0;
+}
+
 interface Props {
   conversation: Conversation;
   /** A message to scroll to. */
@@ -27,12 +33,12 @@ export function Transcript({ conversation: { chat, messages, has_earlier }, targ
   const follow = (follows: boolean): void => {
     scroll.current.follows = follows;
     setAway(!follows);
-    if (follows) scroller.current?.scrollTo({ top: scroller.current.scrollHeight });
+    if (follows) toEnd(scroller.current, scroll.current);
   };
 
   useEffect(() => {
     const observer = new ResizeObserver(
-      () => scroll.current.follows && scroller.current?.scrollTo({ top: scroller.current.scrollHeight }),
+      () => scroll.current.follows && toEnd(scroller.current, scroll.current),
     );
     [scroller.current, content.current].forEach((element) => element && observer.observe(element));
     return () => observer.disconnect();

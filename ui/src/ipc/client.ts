@@ -52,7 +52,7 @@ export function useRead<N extends Name>(
     queryKey: [command, payload],
     queryFn: () => request(command, ...([payload] as Rest<N>)),
     enabled: options.enabled,
-    placeholderData: options.keep ? (keepPreviousData) : undefined,
+    placeholderData: options.keep ? keepPreviousData : undefined,
     refetchInterval: options.everyMs,
     ...(options.fleeting && { gcTime: 0 }),
   });

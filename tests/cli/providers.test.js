@@ -1,0 +1,121 @@
+// Each provider type against aimock, with what we send checked against the vendor's own types.
+
+import assert from "node:assert/strict";
+import path from "node:path";
+import test from "node:test";
+import { npmServer, ROOT, TOOLS, World } from "../support/world.js";
+
+const TYPES = {
+  openai: ["/v1/responses", "authorization"],
+  "openai-compatible": ["/v1/chat/completions", "authorization"],
+  azure: ["/openai/v1/chat/completions", "api-key"],
+  anthropic: ["/v1/messages", "x-api-key"],
+  gemini: ["/v1beta/models/m:streamGenerateContent?alt=sse", "x-goog-api-key"],
+  mistral: ["/v1/chat/completions", "authorization"],
+  ollama: ["/api/chat", "authorization"],
+};
+const PIXEL = Buffer.from(
+  "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAAAAAA6fptVAAAACklEQVR4nGNgAAAAAgABSK+kcQAAAABJRU5ErkJggg==",
+  "base64",
+);
+
+/** aimock's journal holds requests after its own translation, so they are caught on the way there. */
+async function tap(world, type, requests, flags = []) {
+  const url = await world.serve(async (request, response) => {
+    requests.push({ type, url: request.url, headers: request.headers, body: JSON.parse(request.body) });
+    const answer = await fetch(world.mock.url + request.url, {
+      method: "POST",
+      body: request.body,
+      headers: { "content-type": "application/json" },
+    });
+    response.writeHead(answer.status, { "content-type": answer.headers.get("content-type") }).end(await answer.text());
+  });
+  world.env.THE_KEY = "the-key";
+  await world.sayso(
+    "providers",
+    "add",
+    type,
+    "--type",
+    type,
+    "--model",
+    "m",
+    "--base-url",
+    url,
+    "--key-env",
+    "THE_KEY",
+    ...flags,
+  );
+}
+
+async function vendorFaults(world, requests) {
+  const input = requests.map((request) => JSON.stringify(request)).join("\n");
+  const { code, out, err } = await world.spawn(
+    path.join(TOOLS, "python/bin/python"),
+    [path.join(ROOT, "tests/support/vendor_types.py")],
+    { input },
+  ).done;
+  assert.equal(code, 0, err);
+  return out.split("\n").filter(Boolean);
+}
+
+for (const [type, [route, header]] of Object.entries(TYPES)) {
+  test(`${type}: ask, approve, result, final answer`, async (t) => {
+    const world = new World(t);
+    const requests = [];
+    world.mock = await world.startMock();
+    await tap(world, type, requests);
+    const sent = await world.recorder();
+    world.script("note", [["write_note", { text: "こんにちは" }]], "書きました。");
+    const { id, asked, code } = await world.chat("make a note");
+    assert.deepEqual([code, sent()], [3, []]);
+    await world.sayso("approve", asked[0].call_id);
+    assert.equal((await world.chat("--resume", id)).text, "書きました。");
+    assert.deepEqual(
+      world.told(),
+      ['write_note got {"text":"こんにちは"}'].map((text) =>
+        type === "gemini" ? JSON.stringify({ output: text }) : text,
+      ),
+    );
+    assert.deepEqual([requests[0].url, requests[0].headers[header].replace("Bearer ", "")], [route, "the-key"]);
+    assert.deepEqual(await vendorFaults(world, requests), []);
+  });
+}
+
+test("one chat goes through every provider, with attachments, images in results and denials", async (t) => {
+  const world = new World(t);
+  const requests = [];
+  world.mock = await world.startMock();
+  await world.sayso("servers", "add", "all", "--", process.execPath, npmServer("everything"), "stdio");
+  await world.rules("default_action: deny\nrules: [{name: two, tool: [echo, get-tiny-image], action: allow}]");
+  await world.sql(`REPLACE INTO settings VALUES ('preferences', '{"system_prompt": "Be brief."}')`);
+  const toolCalls = [
+    ["echo", '{"message":"hi"}'],
+    ["get-tiny-image", "{}"],
+    ["get-sum", '{"a":1,"b":2}'],
+  ].map(([name, values]) => ({ name, arguments: values }));
+  let replies = 0;
+  world.mock.on({ predicate: () => true }, () =>
+    replies++ % 2 ? { content: "Seen." } : { content: "Looking.", toolCalls },
+  );
+  let chat = [];
+  for (const type of Object.keys(TYPES)) {
+    await tap(world, type, requests, ["--reasoning", "--max-output-tokens", "500"]);
+    const files = [
+      "--attach",
+      world.write("pixel.png", PIXEL),
+      "--attach",
+      world.write("notes.txt", Buffer.from("\uFEFF添付", "utf16le")),
+    ];
+    const { id, code, err } = await world.chat(...chat, "--provider", type, ...files, "look");
+    assert.equal(code, 0, err);
+    chat = ["--chat", id];
+    const body = JSON.stringify(requests.at(-1).body);
+    for (const part of ["Be brief.", "添付", PIXEL.toString("base64"), "Echo: hi", "was denied"])
+      assert.ok(body.includes(part), `${type} lacks ${part}`);
+  }
+  assert.deepEqual(await vendorFaults(world, requests), []);
+  const wrong = requests
+    .filter(({ type }) => type !== "gemini")
+    .map((request) => ({ ...request, body: { ...request.body, invented: 1 } }));
+  assert.equal((await vendorFaults(world, wrong)).length, wrong.length);
+});

@@ -1,0 +1,406 @@
+// What providers really send and refuse, played by a server that says exactly what a test tells it to.
+
+import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
+import test from "node:test";
+import { freePort, until, World } from "../support/world.js";
+
+const sse = (...events) =>
+  events.map((event) => `data: ${typeof event === "string" ? event : JSON.stringify(event)}\n\n`).join("");
+const delta = (content, finish_reason = null) => ({ choices: [{ delta: content, finish_reason }] });
+const call = (id, name, text, index) => delta({ tool_calls: [{ index, id, function: { name, arguments: text } }] });
+const says = (content) => sse(delta({ content }, "stop"), "[DONE]");
+const fails = (status, body, headers) => (response) => response.writeHead(status, headers).end(JSON.stringify(body));
+
+/** Each of `replies` is a stream's text or a function of the response. The last one repeats. */
+async function setUp(t, replies, { type = "openai-compatible", model = "m", flags = [], tools } = {}) {
+  const world = new World(t);
+  const bodies = [];
+  const url = await world.serve((request, response) => {
+    const reply = replies[Math.min(bodies.push(JSON.parse(request.body)), replies.length) - 1];
+    return typeof reply === "function"
+      ? reply(response, bodies.at(-1))
+      : response.writeHead(200, { "content-type": "text/event-stream" }).end(reply);
+  });
+  await world.sayso("providers", "add", "p", "--type", type, "--model", model, "--base-url", url, ...flags);
+  if (tools) world.write("rec.jsonl.tools", JSON.stringify(tools));
+  const sent = await world.recorder();
+  await world.rules("default_action: allow");
+  return { world, bodies, url, sent: () => sent().map((params) => [params.name, params.arguments]) };
+}
+
+test("P1, P2, P3, P5: calls with no index, one index, no id, a reused id, no arguments or a wrong finish", async (t) => {
+  const { world, bodies, sent } = await setUp(t, [
+    sse(
+      call("a", "write_note", '{"te'),
+      call(undefined, undefined, 'xt":"1"}'),
+      call("b", "write_note", '{"text":"2"}'),
+      delta({}, "stop"),
+    ),
+    sse(call("a", "write_note", '{"text":"3"}', 0), call("c", "delete_note", "", 0), "[DONE]"),
+    sse(
+      call(undefined, "write_note", '{"text":"4"}', 0),
+      call(undefined, "write_note", '{"text":"5"}', 0),
+      delta({}, ""),
+      "[DONE]",
+    ),
+    sse(
+      call("x", "write_note", '{"text":', 0),
+      call("y", "write_note", '{"text":', 1),
+      call("x", "write_note", '"6"}', 0),
+      call("", "", '"7"}', 1),
+      "[DONE]",
+    ),
+    says("ok"),
+  ]);
+  assert.equal((await world.chat("go")).text, "ok");
+  assert.deepEqual(
+    sent().map(([, values]) => values.text ?? values),
+    ["1", "2", "3", {}, "4", "5", "6", "7"],
+  );
+  const ids = bodies
+    .at(-1)
+    .messages.flatMap((message) => message.tool_calls ?? [])
+    .map(({ id }) => id);
+  assert.equal(new Set(ids).size, 8);
+  assert.deepEqual(
+    bodies.at(-1).messages.flatMap((message) => message.tool_call_id ?? []),
+    ids,
+  );
+});
+
+test("P4: arguments that are cut off or not JSON never run, and the retries are capped", async (t) => {
+  const { world, bodies, sent } = await setUp(t, [
+    sse(call("a", "delete_note", "", 0), delta({}, "length")),
+    sse(call("a", "delete_note", '{"id": "al', 0), "[DONE]"),
+  ]);
+  const { code, ending } = await world.chat("go");
+  assert.deepEqual([code, ending.reason, bodies.length, sent()], [1, "stuck", 4, []]);
+  assert.match(bodies[1].messages.at(-1).content, /valid JSON/);
+  assert.equal(bodies[2].messages.at(-2).tool_calls[0].function.arguments, "{}");
+});
+
+test("P5: a stream with no end mark has failed; the retry runs its call once", async (t) => {
+  const whole = sse(call("a", "write_note", '{"text":"1"}', 0));
+  const dropped = (response) =>
+    response.writeHead(200).write(sse(delta({ content: "half" })) + whole, () => response.destroy());
+  const { world, sent } = await setUp(t, [whole, dropped, whole + sse("[DONE]"), says("ok")]);
+  const { of, text } = await world.chat("go");
+  assert.deepEqual(
+    [of("retrying").map(({ problem }) => problem.code), text, sent().length],
+    [["broken-off", "broken-off"], "ok", 1],
+  );
+});
+
+test("P6, M5: awkward and shared tool names get stable aliases that map back", async (t) => {
+  const names = ["notes.read", "9lives", "x".repeat(70), "読む"];
+  const callAll = (response, { tools }) => {
+    const wanted = tools.filter(({ function: { description } }) => /marked|delete_note/.test(description));
+    response.end(sse(...wanted.map(({ function: { name } }, at) => call(`c${at}`, name, "{}", at)), "[DONE]"));
+  };
+  const { world, bodies, sent } = await setUp(t, [callAll, says("ok")], {
+    tools: Object.fromEntries(names.map((name) => [name, { description: "marked" }])),
+  });
+  const other = await world.recorder("my_rec");
+  await world.chat("go");
+  await world.chat("again");
+  assert.ok(bodies[0].tools.every((tool) => /^[A-Za-z_][A-Za-z0-9_-]{0,63}$/.test(tool.function.name)));
+  assert.deepEqual(bodies[2].tools, bodies[0].tools);
+  assert.deepEqual(
+    [
+      sent()
+        .map(([name]) => name)
+        .sort(),
+      other().map(({ name }) => name),
+    ],
+    [["delete_note", ...names].sort(), ["delete_note"]],
+  );
+});
+
+test("P7: more tools than OpenAI takes are reported before anything is sent", async (t) => {
+  const tools = Object.fromEntries(Array.from({ length: 130 }, (_, n) => [`tool_${n}`, {}]));
+  const { world, bodies } = await setUp(t, [], { type: "openai", tools });
+  assert.match((await world.chat("go")).err, /142 tools.*takes 128/);
+  assert.deepEqual(bodies, []);
+});
+
+test("P8: Mistral gets nine-character ids and no user message after a result, and may stream lists", async (t) => {
+  const list = [
+    { type: "thinking", thinking: [{ type: "text", text: "hm" }] },
+    { type: "text", text: "ok" },
+  ];
+  const { world, bodies } = await setUp(
+    t,
+    [sse(call("call_long_id", "read_note", {}, 0), "[DONE]"), fails(400, {}), says(list)],
+    { type: "mistral" },
+  );
+  const { text, of } = await world.chat("--chat", (await world.chat("go")).id, "and then?");
+  assert.deepEqual([text, of("reasoning-delta")[0].text], ["ok", "hm"]);
+  assert.deepEqual(
+    bodies[2].messages.map(({ role }) => role),
+    ["user", "assistant", "tool", "assistant", "user"],
+  );
+  assert.match(bodies[2].messages[2].tool_call_id, /^[A-Za-z0-9]{9}$/);
+});
+
+test("P9: alternatives at a schema's root are merged for the provider, and the original still validates", async (t) => {
+  const either = {
+    anyOf: [
+      { properties: { a: { type: "array" } }, required: ["a"] },
+      { properties: { b: { type: "string" } }, required: ["b"] },
+    ],
+  };
+  const { world, bodies, sent } = await setUp(t, [sse(call("c", "either", "{}", 0), "[DONE]"), says("ok")], {
+    tools: { either },
+  });
+  await world.chat("go");
+  assert.deepEqual(bodies[0].tools.at(-1).function.parameters, {
+    type: "object",
+    properties: { a: { type: "array", items: {} }, b: { type: "string" } },
+  });
+  assert.deepEqual([sent(), await world.outcomes()], [[], ["either denied invalid"]]);
+});
+
+/** Goes on with another model of the same type, and gives what that one was sent. */
+async function sentToAnother({ world, bodies, url }, type, id) {
+  await world.sayso("providers", "add", "other", "--type", type, "--model", "other", "--base-url", url);
+  await world.chat("--chat", id, "--provider", "other", "more");
+  return JSON.stringify(bodies.at(-1));
+}
+
+test("P9, P10: Gemini gets its signatures back in place, and parallel results in one turn", async (t) => {
+  const parts = (...list) => sse({ candidates: [{ content: { parts: list }, finishReason: "STOP" }] });
+  const calls = [
+    { functionCall: { name: "read_note", args: { id: "1" } }, thoughtSignature: "c2lnbmVk" },
+    { functionCall: { name: "read_note", args: { id: "2" } } },
+  ];
+  const set = await setUp(t, [parts({ text: "hm", thought: true }, ...calls), parts({ text: "ok" })], {
+    type: "gemini",
+  });
+  const { id } = await set.world.chat("go");
+  const [, model, results] = set.bodies[1].contents;
+  assert.deepEqual(
+    [model.parts, results.parts.map((part) => part.functionResponse.name)],
+    [calls, ["read_note", "read_note"]],
+  );
+  assert.ok(set.bodies[0].tools[0].functionDeclarations[0].parametersJsonSchema);
+  assert.match(await sentToAnother(set, "gemini", id), /^(?!.*c2lnbmVk).*skip_thought_signature_validator/);
+});
+
+test("P11: Anthropic gets its thinking blocks back unchanged, redacted ones too", async (t) => {
+  const block = (content_block, ...deltas) => [
+    { type: "content_block_start", content_block },
+    ...deltas.map((one) => ({ type: "content_block_delta", delta: one })),
+    { type: "content_block_stop" },
+  ];
+  const redacted = { type: "redacted_thinking", data: "sealed" };
+  const first = [
+    ...block(
+      { type: "thinking", thinking: "" },
+      { thinking: "Let me " },
+      { thinking: "see." },
+      { signature: "signed" },
+    ),
+    ...block(redacted),
+    ...block(
+      { type: "tool_use", id: "toolu_1", name: "read_note", input: {} },
+      { partial_json: '{"id":' },
+      { partial_json: '"1"}' },
+    ),
+  ];
+  const set = await setUp(
+    t,
+    [sse(...first, { type: "message_stop" }), sse(...block({ type: "text", text: "ok" }), { type: "message_stop" })],
+    { type: "anthropic" },
+  );
+  const { id } = await set.world.chat("go");
+  const use = { type: "tool_use", id: "toolu_1", name: "read_note", input: { id: "1" } };
+  assert.deepEqual(set.bodies[1].messages[1].content, [
+    { type: "thinking", thinking: "Let me see.", signature: "signed" },
+    redacted,
+    use,
+  ]);
+  assert.doesNotMatch(await sentToAnother(set, "anthropic", id), /thinking/);
+});
+
+test("P13: reasoning_content goes back to the model that wrote it", async (t) => {
+  const set = await setUp(
+    t,
+    [sse(delta({ reasoning_content: "because" }), call("a", "read_note", "{}", 0), "[DONE]"), says("ok")],
+    { model: "deepseek-chat" },
+  );
+  const { id } = await set.world.chat("go");
+  assert.equal(set.bodies[1].messages[1].reasoning_content, "because");
+  assert.doesNotMatch(await sentToAnother(set, "openai-compatible", id), /reasoning/);
+});
+
+test("P14, P15: chunks with no choices or no delta, comments, and an error inside a 200", async (t) => {
+  const quiet = `: OPENROUTER PROCESSING\n\n${sse({ choices: [] }, {}, { choices: [{ content_filter_results: {} }] })}`;
+  const { world } = await setUp(
+    t,
+    [quiet + says("ok"), quiet + sse({ error: { code: 401, message: "No credentials" }, ...delta({}, "error") })],
+    { type: "azure" },
+  );
+  assert.equal((await world.chat("go")).text, "ok");
+  assert.equal((await world.chat("go")).ending.problem.code, "bad-key");
+});
+
+test("P16: OpenAI stores nothing, and gets its encrypted reasoning back", async (t) => {
+  const reasoning = { type: "reasoning", id: "rs_1", encrypted_content: "sealed", summary: [] };
+  const done = (...items) =>
+    sse(...items.map((item) => ({ type: "response.output_item.done", item })), {
+      type: "response.completed",
+      response: { error: null },
+    });
+  const set = await setUp(
+    t,
+    [done(reasoning, { type: "function_call", call_id: "call_1", name: "read_note", arguments: "{}" }), done()],
+    { type: "openai" },
+  );
+  const { id } = await set.world.chat("go");
+  assert.deepEqual(
+    [set.bodies[0].store, set.bodies[0].include, set.bodies[1].input[1]],
+    [false, ["reasoning.encrypted_content"], reasoning],
+  );
+  assert.doesNotMatch(await sentToAnother(set, "openai", id), /sealed/);
+});
+
+const byteByByte = (text) => async (response) => {
+  for (const byte of Buffer.from(text))
+    await new Promise((resolve) => response.write(Buffer.of(byte), () => sleep(1).then(resolve)));
+  response.end();
+};
+
+test("P17, P18: Ollama is told the context size, and split characters and events are put together", async (t) => {
+  const ollama = await setUp(t, [byteByByte('{"message":{"content":"承認😀"}}\n{"done":true}\n')], {
+    type: "ollama",
+    flags: ["--context-tokens", "32000"],
+  });
+  assert.deepEqual([(await ollama.world.chat("go")).text, ollama.bodies[0].options.num_ctx], ["承認😀", 32000]);
+  const { world } = await setUp(t, [byteByByte(says("承認😀").replaceAll("\n", "\r\n"))]);
+  assert.equal((await world.chat("go")).text, "承認😀");
+});
+
+test("retries are bounded and honour Retry-After; what waiting cannot mend is not retried", async (t) => {
+  const { world, bodies } = await setUp(t, [
+    fails(429, {}, { "retry-after": "1" }),
+    fails(503, {}, { "retry-after-ms": "20" }),
+    fails(500, {}, { "retry-after": new Date(0).toUTCString() }),
+    fails(529, {}),
+    fails(429, { error: { code: "insufficient_quota" } }),
+    fails(429, {}, { "retry-after": "3600" }),
+    says("at last"),
+  ]);
+  const first = await world.chat("go");
+  assert.deepEqual(
+    [first.of("retrying").map(({ wait_ms }) => wait_ms), first.ending.problem.code],
+    [[1000, 20, 0], "unavailable"],
+  );
+  for (const count of [5, 6])
+    assert.deepEqual(
+      [(await world.chat("--resume", first.id)).ending.problem.code, bodies.length],
+      ["rate-limited", count],
+    );
+  assert.equal((await world.chat("--resume", first.id)).text, "at last");
+  assert.equal(bodies.at(-1).messages.length, 1);
+});
+
+test("a wrong key, an unknown model, a stall and a web page each say what to do", async (t) => {
+  const stalls = (response) => response.writeHead(200).write(sse(delta({ content: "Half a" })));
+  const page = (response) => response.writeHead(200, { "content-type": "text/html" }).end("<html>");
+  const replies = [
+    fails(401, { error: { message: "Bad key hunter2-key" } }),
+    fails(404, { error: "no such model" }),
+    page,
+    stalls,
+  ];
+  const { world } = await setUp(t, replies, { flags: ["--key-env", "KEY", "--timeout", "1"] });
+  assert.match((await world.chat("go")).err, /variable KEY.*not set/);
+  world.env.KEY = "hunter2-key";
+  let id;
+  for (const advice of [
+    /check it under Settings \(Bad key \[redacted\]/,
+    /check the model's name/,
+    /check the provider's type/,
+    /sent nothing for 1 s/,
+  ]) {
+    const run = await world.chat("go");
+    assert.match(run.err, advice);
+    id = run.id;
+  }
+  assert.match(await world.sayso("chats", "export", id), /Half a/);
+  assert.deepEqual(world.filesWith("hunter2-key"), []);
+});
+
+test("a chat that outgrows the context goes on, says what was left out, and keeps calls with their results", async (t) => {
+  const reply = (response, { messages }) => {
+    if (JSON.stringify(messages).length > 9000)
+      return fails(400, { error: { message: "This model's maximum context length is exceeded" } })(response);
+    response.end(
+      messages.at(-1).role === "tool" ? says("ok") : sse(call("a", "get_huge", '{"bytes":2500}', 0), "[DONE]"),
+    );
+  };
+  const { world, bodies } = await setUp(t, [reply]);
+  let run = await world.chat("turn 0");
+  for (let turn = 1; turn < 7; turn++) run = await world.chat("--chat", run.id, `turn ${turn}`);
+  assert.equal(run.text, "ok");
+  assert.ok(run.of("reply-started").at(-1).left_out > 0);
+  assert.match(bodies.at(-1).messages[0].content, /earlier messages were left out/);
+  for (const { messages } of bodies) assert.match(messages.map(({ role }) => role[0]).join(""), /^s?(uata)*u(at)?$/);
+});
+
+test("the system's proxy and certificates are honoured", async (t) => {
+  const world = new World(t);
+  const asked = [];
+  const proxy = await world.serve((request, response) => {
+    asked.push(request.url);
+    response.end(says("through the proxy"));
+  });
+  await world.sayso(
+    "providers",
+    "add",
+    "far",
+    "--type",
+    "openai-compatible",
+    "--model",
+    "m",
+    "--base-url",
+    "http://model.invalid/v1",
+  );
+  assert.equal((await world.run(["chat", "go"], { env: { HTTP_PROXY: proxy } })).out, "through the proxy\n");
+  assert.deepEqual(asked, ["http://model.invalid/v1/chat/completions"]);
+
+  const [key, cert, port] = [world.path("key"), world.path("cert"), await freePort()];
+  const extensions = ["-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE"];
+  await world.spawn("openssl", [
+    "req",
+    "-x509",
+    "-newkey",
+    "rsa:2048",
+    "-nodes",
+    "-keyout",
+    key,
+    "-out",
+    cert,
+    "-subj",
+    "/CN=test",
+    ...extensions,
+  ]).done;
+  const read = (file) => `require("fs").readFileSync(${JSON.stringify(file)})`;
+  const serve = `require("https").createServer({key: ${read(key)}, cert: ${read(cert)}}, (_, r) => r.end('{"data":[]}')).listen(${port}, "127.0.0.1", () => console.log("up"))`;
+  const server = world.spawn(process.execPath, ["-e", serve]);
+  await until("it listens", () => server.out);
+  await world.sayso(
+    "providers",
+    "add",
+    "tls",
+    "--type",
+    "openai-compatible",
+    "--model",
+    "m",
+    "--base-url",
+    `https://127.0.0.1:${port}`,
+  );
+  assert.match((await world.run(["providers", "models", "tls"])).err, /certificate/);
+  assert.equal((await world.run(["providers", "models", "tls"], { env: { SSL_CERT_FILE: cert } })).code, 0);
+});

@@ -1,0 +1,133 @@
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import test from "node:test";
+import { KEYS, Window } from "../support/window.js";
+import { until, World } from "../support/world.js";
+
+const row = (text) => ({ css: ".rule", text });
+
+async function decision(world, call) {
+  const { action, rule, source } = JSON.parse(
+    (await world.run(["check"], { input: JSON.stringify({ server: "rec", ...call }) })).out,
+  );
+  return `${action} ${rule ?? source}`;
+}
+
+test("a whole rule is made without YAML, then reordered, switched off and deleted", async (t) => {
+  const world = new World(t);
+  await world.recorder();
+  await world.rules("rules: [{name: all-payments, tool: pay, action: allow}]");
+  const window = await Window.open(world);
+  await window.go("servers");
+  await window.see("Connected");
+  await window.go("rules");
+  await window.click("New rule");
+  await window.fill("Name", "large");
+  await window.click("Deny");
+  await window.fill("Tools", `pay${KEYS.enter}`);
+  await window.click("Add a condition");
+  const offered = (label) =>
+    [...document.querySelector(`input[aria-label=${label}]`).list.options].map(({ value }) => value);
+  assert.deepEqual(await window.run(offered, "Servers"), ["rec"]);
+  assert.deepEqual((await window.run(offered, "Argument")).slice(4), ["amount", "account"]);
+  await window.fill("Argument", "amount");
+  await window.choose("Operator", "is over");
+  await window.fill("Value", "1000");
+  await window.click("Add a condition");
+  await window.fill("Argument", "$paths");
+  await window.fill("Value", `relative${KEYS.enter}`);
+  await window.click("Limit how often each tool runs");
+  await window.click("Advanced");
+  await window.fill("Arguments to mask in history", "account");
+  await window.click("Save");
+  await window.see("is not a folder's full path");
+  await window.click("Remove relative");
+  await window.click("Choose a folder…");
+  await window.chooseFile(world.folder);
+  await window.see(`Deny pay when amount is over 1000 and any path is inside ${world.folder}.`);
+  await window.click("Save");
+  await window.see("Never decides: “all-payments”");
+  assert.match(await world.sayso("rules", "export"), /gt: 1000[^]*calls: 10[^]*sensitive:\s+- account/);
+
+  const payment = { tool: "pay", arguments: { amount: 5000, path: world.folder } };
+  assert.equal(await decision(world, payment), "allow all-payments");
+  await window.click("Move up", row("large"));
+  await window.has(".warning", 0);
+  assert.equal(await decision(world, payment), "deny large");
+  await window.click("Use the rule large");
+  await window.has(".rule.off");
+  assert.equal(await decision(world, payment), "allow all-payments");
+  await window.click("Delete", row("all-payments"));
+  await window.click("Delete");
+  await window.has(".rule", 1);
+  assert.equal(await decision(world, payment), "ask default");
+});
+
+test("presets, safeguards, corrections and the tester", async (t) => {
+  const world = new World(t);
+  await world.recorder();
+  const window = await Window.open(world);
+  await window.go("rules");
+  await window.click("Reads run");
+  await window.has(".rule", 6);
+  const secret = { tool: "read_note", arguments: { id: "~/.ssh/id_rsa" } };
+  assert.equal(await decision(world, secret), "allow preset-read");
+
+  await window.go("servers");
+  await window.click("read_note");
+  await window.choose("Role of id", "Path");
+  await window.see("Corrected");
+  assert.equal(await decision(world, secret), "deny safeguard");
+  await window.choose("Kind", "Write");
+  await window.go("rules");
+  await window.click("Tester");
+  await window.fill("Server", "rec");
+  await window.fill("Tool", "read_note");
+  await window.paste("Arguments, as JSON", JSON.stringify(secret.arguments));
+  await window.see("Touches a private key", ".verdict");
+  await window.click("List");
+  await window.click("Safeguards");
+  await window.has(".slim.off", 8);
+  assert.equal(await decision(world, secret), "ask preset-write");
+});
+
+test("YAML shows errors in place, and files round-trip through export and import", async (t) => {
+  const world = new World(t);
+  await world.rules("rules: [{name: big-id, when: {id: {equals: 1234567890123456789}}, action: deny}]");
+  const before = await world.sayso("rules", "export");
+  const window = await Window.open(world);
+  await window.go("rules");
+  await window.click("Export");
+  await window.chooseFile(world.path("policy.yaml"));
+  await until("it is written", () => fs.existsSync(world.path("policy.yaml")));
+
+  await window.click("YAML");
+  const inEditor = (css) =>
+    window.run((selector) => document.querySelector(".yaml")?.shadowRoot?.querySelector(selector)?.textContent, css);
+  const type = async (text) => {
+    await until("the editor is there", () => inEditor(".cm-content"));
+    await window.run(() => document.querySelector(".yaml").shadowRoot.querySelector(".cm-content").focus());
+    await window.press(KEYS.control, "a");
+    await window.run((pasted) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", pasted);
+      document
+        .querySelector(".yaml")
+        .shadowRoot.querySelector(".cm-content")
+        .dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+    }, text);
+  };
+  await type("version: 2\nrules:\n  - name: a\n    acton: allow\n");
+  await window.see("Line 4: Unknown key “acton”. Did you mean “action”?");
+  assert.equal((await inEditor(".cm-lintRange-error")).trim(), "acton: allow");
+  await type("version: 2\ndefault_action: deny\n");
+  await window.click("Save");
+  await until("it is saved", async () => (await decision(world, { tool: "t" })) === "deny default");
+
+  await window.click("Import");
+  await window.chooseFile(world.path("policy.yaml"));
+  await window.click("Replace");
+  await window.click("List");
+  await window.see("id is 1234567890123456789");
+  assert.equal(await world.sayso("rules", "export"), before);
+});
