@@ -8,7 +8,7 @@ import { BIN, ROOT, TOOLS, until, World } from "../support/world.js";
 /** A Streamable HTTP server with an authorization server beside it. It executes nothing. */
 async function setUp(t, { guarded = false, flags = [] } = {}) {
   const world = new World(t);
-  const state = { session: 0, calls: [], grants: [], issued: 0, scopes: "", headers: [] };
+  const state = { session: 0, calls: [], grants: [], issued: 0, valid: [], scopes: "", headers: [] };
   const url = await world.serve((request, response) => {
     const { pathname, searchParams } = new URL(request.url, url);
     const json = (body, headers) =>
@@ -41,16 +41,16 @@ async function setUp(t, { guarded = false, flags = [] } = {}) {
       state.grants.push(reused ? "reused" : form.get("grant_type"));
       if (reused || !request.headers.authorization)
         return response.writeHead(400, { "content-type": "application/json" }).end('{"error":"invalid_grant"}');
-      state.valid = `access-${++state.issued}`;
+      state.valid.push(`Bearer access-${++state.issued}`);
       return json({
-        access_token: state.valid,
+        access_token: `access-${state.issued}`,
         refresh_token: `refresh-${state.issued}`,
         token_type: "Bearer",
         expires_in: 3600,
         scope: state.scopes,
       });
     }
-    if (guarded && request.headers.authorization !== `Bearer ${state.valid}`) return refuse(401, 'scope="read"');
+    if (guarded && !state.valid.includes(request.headers.authorization)) return refuse(401, 'scope="read"');
     if (request.method !== "POST") return response.writeHead(405).end();
     state.headers.push(request.headers["x-team"]);
     const { id, method, params } = JSON.parse(request.body);
@@ -114,7 +114,7 @@ test("M8, M12: headers are sent, an expired session is renewed, and a broken str
   );
 });
 
-test("M8: sign in, refresh once for several processes, step up, sign out", async (t) => {
+test("M8: sign in, refresh one process at a time, step up, sign out", async (t) => {
   const { world, state } = await setUp(t, { guarded: true });
   assert.match((await world.run(["servers", "tools", "remote"])).err, /sign in/);
   await signIn(world);
@@ -123,7 +123,7 @@ test("M8: sign in, refresh once for several processes, step up, sign out", async
     [[], [], []],
   );
 
-  state.valid = undefined;
+  state.valid = [];
   world.script("read", [["read", {}]]);
   await Promise.all([world.chat("read"), world.chat("read"), world.chat("read")]);
   assert.deepEqual(

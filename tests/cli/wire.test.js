@@ -349,6 +349,18 @@ test("a chat that outgrows the context goes on, says what was left out, and keep
   for (const { messages } of bodies) assert.match(messages.map(({ role }) => role[0]).join(""), /^s?(uata)*u(at)?$/);
 });
 
+test("a model that refuses images gets the chat without earlier ones", async (t) => {
+  const blind = (response, body) =>
+    JSON.stringify(body).includes("image_url")
+      ? fails(400, { error: "no images" })(response)
+      : response.end(says("ok"));
+  const { world, bodies } = await setUp(t, [blind]);
+  const first = await world.chat("--attach", world.write("a.gif", "GIF89a"), "look");
+  assert.equal(first.ending.problem.code, "refused");
+  assert.equal((await world.chat("--chat", first.id, "never mind")).text, "ok");
+  assert.match(bodies.at(-1).messages[0].content, /image was left out/);
+});
+
 test("the system's proxy and certificates are honoured", async (t) => {
   const world = new World(t);
   const asked = [];

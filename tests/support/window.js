@@ -194,6 +194,7 @@ export class Window {
   }
 
   async screenshot(name) {
+    await this.run(() => new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn))));
     const folder = path.join(ROOT, "tests/screenshots");
     fs.mkdirSync(folder, { recursive: true });
     fs.writeFileSync(path.join(folder, `${name}.png`), await this.send("GET", "/screenshot"), "base64");

@@ -336,7 +336,7 @@ test("first run offers keys from the environment and, on request, a local model"
     [...document.querySelectorAll("dialog button")].find((button) => button.textContent.includes("Use Ollama")).click(),
   );
   await window.click("List models");
-  await window.see("Pick one of");
+  await window.choose("List models", "gpt-4");
   await window.click("Test");
   await window.see("The model answered.");
   await window.click("Save");

@@ -24,6 +24,7 @@ test("a whole rule is made without YAML, then reordered, switched off and delete
   await window.click("New rule");
   await window.fill("Name", "large");
   await window.click("Deny");
+  await window.see("Deny every tool.");
   await window.fill("Tools", `pay${KEYS.enter}`);
   await window.click("Add a condition");
   const offered = (label) =>

@@ -22,7 +22,7 @@ test("servers are imported, edited, switched off and removed, and none outlives 
   await window.click("Import servers");
   await window.see("VS Code");
   assert.match(await window.text("dialog"), /Claude Desktop[^]*Claude Code[^]*Cursor[^]*VS Code/);
-  await window.click("mcp.json", { css: "dialog" });
+  await window.click("mcp.json");
   await window.see("No server was found");
   await window.click(world.path(".cursor/mcp.json"));
   await window.see(`${RECORDER} ${log} stubborn`);
@@ -102,6 +102,7 @@ test("a server's form, progress, images, prompts and resources work in a chat", 
     ],
     "Thank you.",
   );
+  world.mock.onMessage("The images from the tool results", { content: "Thank you." });
   world.script("slow", [["trigger-long-running-operation", { duration: 600, steps: 2000 }]]);
   const window = await Window.open(world);
   await window.say("form");

@@ -37,9 +37,7 @@ export function Transcript({ conversation: { chat, messages, has_earlier }, targ
   };
 
   useEffect(() => {
-    const observer = new ResizeObserver(
-      () => scroll.current.follows && toEnd(scroller.current, scroll.current),
-    );
+    const observer = new ResizeObserver(() => scroll.current.follows && toEnd(scroller.current, scroll.current));
     [scroller.current, content.current].forEach((element) => element && observer.observe(element));
     return () => observer.disconnect();
   }, [scroller, content]);

@@ -30,6 +30,7 @@ export function Dialog({ title, onClose, submit, aside, size, children }: Props)
   return (
     <dialog ref={dialog} className={size} aria-labelledby={titleId} onClose={onClose}>
       <form
+        onInput={() => work.isError && work.reset()}
         onSubmit={(event) => {
           event.preventDefault();
           event.stopPropagation();

@@ -15,6 +15,25 @@ pub(super) struct Fitted {
     pub tokens: usize,
 }
 
+impl Fitted {
+    /// Puts a note in place of every image but those that the user has just sent. Returns whether there were any.
+    pub fn drop_images(&mut self) -> bool {
+        fn replace(parts: &mut [Part]) -> usize {
+            let one = |part: &mut Part| match part {
+                Part::Result { content, .. } => replace(content),
+                Part::Image { .. } => {
+                    *part = Part::text("[An image was left out, because this model does not take images.]");
+                    1
+                }
+                _ => 0,
+            };
+            parts.iter_mut().map(one).sum()
+        }
+        let just_sent = usize::from(self.messages.last().is_some_and(|last| last.speaker == Speaker::User));
+        self.messages.iter_mut().rev().skip(just_sent).map(|message| replace(&mut message.parts)).sum::<usize>() > 0
+    }
+}
+
 fn tokens(parts: &[Part]) -> usize {
     parts.iter().map(Part::estimated_tokens).sum()
 }

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use sayso_gate::{Context, Proposal, Target};
+use sayso_llm::Error::{ContextFull, NotFound, Refused, Unavailable, Unreadable};
 use sayso_llm::{Client, Part, Progress, Reply, Request, ToolCall, ToolNames, ToolOffer};
 use sayso_policy::{Kind, Reason};
 use sayso_store::{NewCall, Speaker, Status};
@@ -187,7 +188,7 @@ impl Step<'_> {
             let request =
                 Request { system: system.trim(), messages: &fitted.messages, tools: &tools, names: &self.names };
             match client.reply(request, |progress| self.report(progress)).await {
-                Err(error @ sayso_llm::Error::ContextFull { .. }) => {
+                Err(error @ ContextFull { .. }) => {
                     learnt = Some(fitted.tokens * 2 / 3);
                     let smaller = fit(&self.said, learnt);
                     if smaller.tokens >= fitted.tokens {
@@ -195,6 +196,8 @@ impl Step<'_> {
                     }
                     fitted = smaller;
                 }
+                // Providers have no common way to say that a model is blind, and one image must not end a chat for good.
+                Err(Refused { .. } | NotFound { .. } | Unavailable { .. }) if fitted.drop_images() => {}
                 outcome => return Ok(outcome?),
             }
         }
@@ -206,9 +209,7 @@ impl Step<'_> {
         for part in parts {
             let Part::Call(call) = part else { continue };
             if records.len() == MAX_CALLS {
-                return Err(
-                    sayso_llm::Error::Unreadable { detail: format!("one reply makes over {MAX_CALLS} calls") }.into()
-                );
+                return Err(Unreadable { detail: format!("one reply makes over {MAX_CALLS} calls") }.into());
             }
             if let Some((server, tool)) = self.names.resolve(&call.tool) {
                 (call.server, call.tool) = (server.to_owned(), tool.to_owned());
