@@ -9,8 +9,8 @@ use sayso_chat::{
 };
 use sayso_gate::{Approval, Call};
 use sayso_mcp::{
-    Answer, ConfigFile, ImportError, MAX_CONFIG_BYTES, Prompt, Question, Resource, ServerDraft, ServerView,
-    config_files,
+    Answer, ConfigFile, GuardChange, ImportError, MAX_CONFIG_BYTES, Prompt, Question, Resource, ServerDraft,
+    ServerView, config_files,
 };
 use sayso_policy::{Correction, Document, MAX_FILE_BYTES, Preset, decode_text};
 use sayso_store::{HistoryFilter, SearchHit};
@@ -115,6 +115,9 @@ commands! { |sayso, window|
         sayso.import_servers(config.as_bytes(), &chosen).await?;
         sayso.hub().sync().await?
     };
+    guard_changes(path: PathBuf) -> Vec<GuardChange> = sayso_mcp::guard_changes(&known_config(path)?)?;
+    apply_guard_change(path: PathBuf, name: String, before: Vec<String>) -> PathBuf =
+        sayso_mcp::apply_guard_change(&known_config(path)?, &name, &before)?;
     run_tool(server: String, tool: String, arguments: String) -> String = sayso.run_by_hand(&server, &tool, &arguments).await?;
     stop_call(call_id: String) -> () = sayso.stop_call(&call_id);
     prompts(server: String) -> Vec<Prompt> = sayso.hub().prompts(&server).await?;
@@ -138,6 +141,11 @@ commands! { |sayso, window|
     choose_folder() -> Option<PathBuf> = desktop::choose_folder(window).await;
     open_link(url: String) -> () = desktop::browse(&url)?;
     notify(title: String, body: String) -> () = desktop::notify(window, &title, &body);
+}
+
+/// The page may only name the config of an app that Sayso knows.
+fn known_config(path: PathBuf) -> Result<PathBuf, ImportError> {
+    config_files().iter().any(|file| file.path == path).then_some(path).ok_or(ImportError::NoServers)
 }
 
 async fn servers_changed(sayso: &sayso_chat::Sayso, outcome: sayso_mcp::Result<()>) -> Result<(), Problem> {

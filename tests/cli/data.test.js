@@ -170,7 +170,8 @@ test("check uses the stored rules and base folders, answers every line, and reco
   const world = new World(t);
   await world.rules("rules: [{name: here, when: {$paths: {under: ~/project}}, action: allow}]");
   await world.sayso("servers", "add", "files", "--folder", world.folder);
-  const lines = '\uFEFF{"server":"files","tool":"t","arguments":{"path":"a"}}\r\n\r\nnot json\r\n{"tool":"t"}';
+  const lines =
+    '\uFEFF{"server":"files","tool":"t","arguments":{"path":"a"}}\r\n\r\n// a note\r\nnot json\r\n{"tool":"t"}';
   for (const input of [lines, Buffer.from(lines, "utf16le")]) {
     const { code, out } = await world.run(["check"], { input });
     assert.deepEqual(

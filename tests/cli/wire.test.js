@@ -358,7 +358,7 @@ test("a model that refuses images gets the chat without earlier ones", async (t)
   const first = await world.chat("--attach", world.write("a.gif", "GIF89a"), "look");
   assert.equal(first.ending.problem.code, "refused");
   assert.equal((await world.chat("--chat", first.id, "never mind")).text, "ok");
-  assert.match(bodies.at(-1).messages[0].content, /image was left out/);
+  assert.match(bodies.at(-1).messages[0].content, /image was left out[^]*never mind/);
 });
 
 test("the system's proxy and certificates are honoured", async (t) => {

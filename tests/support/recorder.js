@@ -36,7 +36,9 @@ function tools() {
   }));
 }
 
-function call(id, { name, arguments: values, _meta }) {
+function call(id, { name, arguments: values, _meta, requestState }) {
+  if (has("rounds") && !requestState)
+    return send({ id, result: { resultType: "input_required", requestState: "round-2" } });
   if (name === "write_slowly") return;
   if (name === "crash") process.exit(7);
   if (name === "get_huge") return send({ id, result: text(`start ${"x".repeat(values.bytes)} end`) });

@@ -47,7 +47,7 @@ export class Window {
       NO_AT_BRIDGE: "1",
       GTK_A11Y: "none",
       GSETTINGS_BACKEND: "memory",
-      DBUS_SESSION_BUS_ADDRESS: "disabled:",
+      DBUS_SESSION_BUS_ADDRESS: world.env.DBUS_SESSION_BUS_ADDRESS ?? "disabled:",
     };
     const driver = world.spawn(path.join(TOOLS, "bin/tauri-driver"), ["--port", port, "--native-port", nativePort], {
       env,

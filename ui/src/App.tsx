@@ -10,6 +10,8 @@ import {
   X,
 } from "lucide-react";
 import { type ComponentType, lazy, type ReactNode, Suspense, useLayoutEffect, useSyncExternalStore } from "react";
+import { ApprovalCard } from "./approvals/ApprovalCard";
+import { isProxied } from "./approvals/headline";
 import { ChatScreen } from "./chat/ChatScreen";
 import { Button, IconButton } from "./components/controls";
 import { keysText, useShortcuts } from "./components/keys";
@@ -76,6 +78,7 @@ function Window(): ReactNode {
           </Suspense>
         </Boundary>
       </main>
+      {screen !== "approvals" && <ProxiedCall />}
       <Toast />
     </>
   );
@@ -106,6 +109,18 @@ function Rail({ current }: { current: Screen }): ReactNode {
         {waiting > 0 && t("approvals.count", { count: waiting })}
       </span>
     </nav>
+  );
+}
+
+/** Another app's call has no chat to dock in, so it comes up over whichever screen is open. */
+function ProxiedCall(): ReactNode {
+  const approval = useRead("approvals", { reveal: false }).data?.find(isProxied);
+  return (
+    approval && (
+      <div className="floating">
+        <ApprovalCard key={approval.call_id} approval={approval} />
+      </div>
+    )
   );
 }
 

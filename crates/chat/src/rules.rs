@@ -75,7 +75,7 @@ impl Sayso {
     }
 
     async fn warnings(&self, policy: &Policy) -> Result<Vec<Warning>> {
-        let targets = self.hub().targets().await?;
+        let targets = self.hub().all_targets().await?;
         let tools: Vec<_> =
             targets.iter().filter_map(|target| Some((target.server.as_str(), target.definition.as_deref()?))).collect();
         Ok(policy.warnings(&tools, self.gate().machine()))

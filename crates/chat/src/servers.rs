@@ -39,7 +39,8 @@ pub struct PromptText {
 impl Sayso {
     /// What importing a config would add. Nothing is stored or started.
     pub async fn preview_servers(&self, config: &[u8]) -> Result<Vec<ImportRow>> {
-        let stored = self.hub().servers().await?;
+        let mut stored = self.hub().servers().await?;
+        stored.retain(|view| !view.guarded);
         let row = |Entry { name, draft }: Entry| {
             let transport = draft.as_ref().ok().map(|draft| draft.server.transport.clone());
             let known = stored

@@ -9,8 +9,11 @@ const PATROL: Duration = Duration::from_secs(2);
 
 impl Sayso {
     /// Listens in the background for answers and stops from other processes. A `host`, as the
-    /// window is, also keeps the servers running and takes up every turn that can go on.
+    /// window is, also keeps the servers running, takes up every turn that can go on, and asks for proxies.
     pub fn watch(&self, host: bool) {
+        if host {
+            self.store().show_window();
+        }
         let sayso = self.clone();
         self.spawn(async move {
             let (mut changes, mut answers, mut servers) =
@@ -42,6 +45,9 @@ impl Sayso {
         }
         if host {
             self.hub().sync().await?;
+            let pending = self.store().pending_calls().await?;
+            locked(&self.0.asked).retain(|id| pending.iter().any(|row| row.id == *id));
+            pending.iter().filter(|row| row.chat_id.is_none()).try_for_each(|row| self.ask_about(row))?;
             for chat_id in self.store().waiting_turns().await? {
                 if self.can_go_on(&chat_id).await? && self.store().take_turn(&chat_id).await? {
                     self.drive(&chat_id);

@@ -9,10 +9,10 @@ use anyhow::{Context, Result, anyhow};
 use clap::Args;
 use sayso_chat::read_file;
 use sayso_gate::{Gate, Target};
-use sayso_mcp::Hub;
+use sayso_mcp::{Hub, MAX_CONFIG_BYTES, read_json};
 use sayso_policy::{
     Action, Call, Correction, Definition, MAX_ARGUMENT_BYTES, MAX_FILE_BYTES, Policy, Standing, Surroundings,
-    ThisMachine, Tool, ToolSpec, decode_text,
+    ThisMachine, Tool, ToolSpec,
 };
 use sayso_store::{Options, Store};
 use serde::Deserialize;
@@ -22,7 +22,6 @@ use crate::output;
 
 /// Escapes can make a line longer than the arguments in it.
 const MAX_LINE_BYTES: u64 = 2 * MAX_ARGUMENT_BYTES as u64;
-const MAX_TOOLS_BYTES: usize = 32 << 20;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -63,11 +62,7 @@ pub fn read_policy(path: &Path) -> Result<(Policy, String)> {
 
 pub fn read_tools(path: &Path) -> Result<HashMap<String, Tool>> {
     let parse = || {
-        let bytes = read_file(path, MAX_TOOLS_BYTES)?;
-        anyhow::ensure!(bytes.len() <= MAX_TOOLS_BYTES, "the file is larger than 32 MiB");
-        let saved: Value = serde_json::from_str(
-            &decode_text(&bytes).map_err(|line| anyhow!("line {line} is not UTF-8 or UTF-16 text"))?,
-        )?;
+        let saved = read_json(&read_file(path, MAX_CONFIG_BYTES)?)?;
         let list = [&saved["tools"], &saved["result"]["tools"], &saved].into_iter().find(|list| list.is_array());
         anyhow::Ok(Vec::<ToolSpec>::deserialize(list.context("it has no list of `tools`")?)?)
     };
@@ -101,10 +96,10 @@ pub async fn run(arguments: Arguments) -> Result<()> {
         bytes.clear();
         let line = match (&mut input).take(MAX_LINE_BYTES).read_until(b'\n', &mut bytes)? as u64 {
             0 => break,
-            _ if bytes.trim_ascii().is_empty() => continue,
             MAX_LINE_BYTES if !bytes.ends_with(b"\n") => {
                 input.skip_until(b'\n').map(|_| Err("it is over 32 MiB".to_owned()))?
             }
+            _ if matches!(bytes.trim_ascii(), [] | [b'#', ..] | [b'/', b'/', ..]) => continue,
             _ => serde_json::from_slice(&bytes).map_err(|error| error.to_string()),
         };
         output::json(&match line {

@@ -6,6 +6,7 @@ mod check;
 mod history;
 mod output;
 mod providers;
+mod proxy;
 mod rules;
 mod servers;
 
@@ -60,6 +61,8 @@ enum Command {
     History(history::Arguments),
     /// Decide calls from stdin, one JSON object a line; nothing runs and nothing is recorded
     Check(check::Arguments),
+    /// Stand between another MCP client and a stdio server
+    Proxy(proxy::Arguments),
 }
 
 #[tokio::main(flavor = "current_thread")]
@@ -78,6 +81,7 @@ async fn main() -> ExitCode {
 async fn run(command: Command, json: bool) -> Result<ExitCode> {
     match command {
         Command::Chat(arguments) => return chat::run(arguments, json).await,
+        Command::Proxy(arguments) => proxy::run(arguments).await,
         Command::Check(arguments) => check::run(arguments).await,
         Command::Providers(command) => with_data(async |sayso| providers::run(sayso, command, json).await).await,
         Command::Servers(command) => with_data(async |sayso| servers::run(sayso, command, json).await).await,

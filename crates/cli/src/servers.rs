@@ -83,7 +83,18 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
                 json,
                 "No servers yet. Add one with `sayso servers add`.",
                 |view| {
-                    [view.name.clone(), if view.server.enabled { "on" } else { "off" }.to_owned(), view.summary.clone()]
+                    [
+                        view.name.clone(),
+                        if view.guarded {
+                            "proxy"
+                        } else if view.server.enabled {
+                            "on"
+                        } else {
+                            "off"
+                        }
+                        .to_owned(),
+                        view.summary.clone(),
+                    ]
                 },
             );
         }

@@ -19,6 +19,7 @@ use rmcp::{ErrorData, RoleServer, ServerHandler, ServiceExt};
 use tokio::io::DuplexStream;
 
 pub use folder::Folder;
+pub use text::Text;
 
 const PIPE_BYTES: usize = 64 << 10;
 

@@ -2,7 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-pub(crate) struct Text {
+pub struct Text {
     pub content: String,
     /// The encoding that a byte-order mark names.
     marked: Option<&'static Encoding>,

@@ -75,21 +75,43 @@ impl Judged {
         self.assessment.as_ref().map_or_else(Decision::clone, |assessment| assessment.conclude(&standing))
     }
 
+    fn kind(&self) -> Kind {
+        self.assessment.as_ref().map_or(Kind::Other, Assessment::kind)
+    }
+
+    /// Text that is not a JSON object cannot be searched for secrets by name, so none of it is kept.
+    fn masked(&self, arguments: &Value) -> Value {
+        if self.logs_arguments() && arguments.is_object() { self.redactor.value(arguments) } else { Value::Null }
+    }
+
     pub fn ruling(&self, decision: Decision, status: Status, proposal: &Proposal) -> Ruling {
-        let sensitive = self.assessment.as_ref().map_or(Vec::new(), |assessment| assessment.sensitive().to_vec());
-        let shown = self.redactor.decision(decision.clone(), false);
-        let held = Held {
+        let held = || Held {
             arguments: proposal.arguments.clone(),
-            sensitive,
+            sensitive: self.assessment.as_ref().map_or(Vec::new(), |assessment| assessment.sensitive().to_vec()),
             fingerprint: proposal.target.fingerprint.clone(),
-            decision: shown,
+            decision: self.redactor.decision(decision.clone(), false),
         };
         Ruling {
             status,
+            held: json!(matches!(status, Status::Pending | Status::Approved).then(held)),
             source: decision.source.to_string(),
             rule: decision.rule.clone(),
             decision: json!(self.redactor.decision(decision, !self.logs_arguments())),
-            held: json!(held),
+        }
+    }
+
+    pub fn record(&self, decision: Decision, status: Status, proposal: &Proposal, context: &Context) -> NewCall {
+        let (id, Target { server, tool, outside, .. }) = (new_id(), &proposal.target);
+        tracing::info!(call = id, ?server, ?tool, action = %decision.action, source = %decision.source, "decided");
+        NewCall {
+            id,
+            client: context.client.clone(),
+            server: server.clone(),
+            tool: tool.clone(),
+            kind: json!(self.kind()).as_str().unwrap_or_default().to_owned(),
+            outside: *outside || self.kind() == Kind::Network,
+            arguments: self.masked(&proposal.arguments),
+            ruling: self.ruling(decision, status, proposal),
         }
     }
 }
@@ -108,8 +130,10 @@ impl Gate {
         };
         let redactor =
             assessment.as_ref().map(|assessment| assessment.redactor(&proposal.arguments)).unwrap_or_default();
-        let cautions =
-            context.cautions.iter().cloned().chain(proposal.target.unaccepted.then_some(Reason::ToolChanged)).collect();
+        // A version 1 file has to decide as mcp-runtime-guard does, which pins nothing.
+        let pins = in_force.policy.as_ref().is_ok_and(|policy| policy.document().version > 1);
+        let changed = (pins && proposal.target.unaccepted).then_some(Reason::ToolChanged);
+        let cautions = context.cautions.iter().cloned().chain(changed).collect();
         Ok(Judged { assessment, redactor, cautions })
     }
 
@@ -144,11 +168,8 @@ impl Gate {
     pub async fn propose(&self, proposal: &Proposal, context: &Context) -> Result<NewCall> {
         let Proposal { target, arguments } = proposal;
         let mut judged = self.judge(&self.in_force().await?, proposal, context).await?;
-        let kind = judged.assessment.as_ref().map_or(Kind::Other, Assessment::kind);
-        // Text that is not a JSON object cannot be searched for secrets by name, so none of it is kept.
-        let keep = judged.logs_arguments() && arguments.is_object();
-        let masked = if keep { judged.redactor.value(arguments) } else { Value::Null };
-        if let Some(chat_id) = context.chat_id.as_ref().filter(|_| kind != Kind::Read) {
+        if let Some(chat_id) = context.chat_id.as_ref().filter(|_| judged.kind() != Kind::Read) {
+            let masked = judged.masked(arguments);
             let earlier = self.store.sent_calls(chat_id, &target.server, &target.tool).await?;
             let same = earlier.iter().rfind(|call| call.arguments == masked);
             let in_doubt = same.is_some_and(|call| matches!(call.status, Status::OutcomeUnknown | Status::Cancelled));
@@ -161,18 +182,7 @@ impl Gate {
             Action::Ask => Status::Pending,
             Action::Deny => Status::Denied,
         };
-        let id = new_id();
-        tracing::info!(call = id, server = ?target.server, tool = ?target.tool, action = %decision.action, source = %decision.source, "decided");
-        Ok(NewCall {
-            id,
-            client: context.client.clone(),
-            server: target.server.clone(),
-            tool: target.tool.clone(),
-            kind: json!(kind).as_str().unwrap_or_default().to_owned(),
-            outside: target.outside || kind == Kind::Network,
-            arguments: masked,
-            ruling: judged.ruling(decision, status, proposal),
-        })
+        Ok(judged.record(decision, status, proposal, context))
     }
 
     /// What the policy would make of a call now, step by step. Nothing runs and nothing is recorded.

@@ -1,8 +1,9 @@
 //! The gate: the policy applied to the record.
 //!
-//! Only [`Gate::claim`] makes a [`Permit`], and only after the call is on disk as running. Code
+//! Only the gate makes a [`Permit`], and only after the call is on record as running. Code
 //! that sends calls to servers takes a permit by value, so a call cannot skip the gate or go twice.
 
+mod admit;
 mod call;
 mod claim;
 mod judge;
@@ -14,6 +15,7 @@ use std::sync::{Arc, Mutex};
 use sayso_policy::{Machine, Policy, PolicyError, Surroundings, ThisMachine};
 use sayso_store::{Status, Store};
 
+pub use admit::{Admitted, Shown};
 pub use call::{Approval, Call};
 pub use claim::Claimed;
 pub use judge::{Context, Proposal, Target};

@@ -21,6 +21,8 @@ pub struct Receipt {
     call_id: String,
     redactor: Redactor,
     keeps_result: bool,
+    /// It was recorded by [`Gate::admit`] in one write, and ends in one.
+    quick: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -39,8 +41,13 @@ impl Permit {
     pub(crate) fn new(call_id: String, proposal: Proposal, redactor: Redactor, keeps_result: bool) -> Self {
         let Proposal { target, arguments } = proposal;
         let arguments = if let Value::Object(members) = arguments { members } else { Map::new() };
-        let receipt = Receipt { call_id, redactor, keeps_result };
+        let receipt = Receipt { call_id, redactor, keeps_result, quick: false };
         Self { server: target.server, tool: target.tool, fingerprint: target.fingerprint, arguments, receipt }
+    }
+
+    pub(crate) fn quick(mut self) -> Self {
+        self.receipt.quick = true;
+        self
     }
 
     pub fn call_id(&self) -> &str {
@@ -67,6 +74,10 @@ impl Permit {
 }
 
 impl Receipt {
+    pub(crate) fn without_result(call_id: String) -> Self {
+        Self { call_id, redactor: Redactor::default(), keeps_result: false, quick: true }
+    }
+
     /// Also masks these secrets where the result repeats them.
     pub fn hiding(mut self, secrets: &Redactor) -> Self {
         self.redactor.include(secrets);
@@ -90,7 +101,10 @@ impl Gate {
         };
         // A result often repeats its arguments, so a rule that keeps those out of history keeps it out too.
         let masked = output.as_ref().filter(|_| receipt.keeps_result).map(|output| receipt.redactor.value(output));
-        self.store.finish_call(&receipt.call_id, status, masked.as_ref(), output.as_ref()).await?;
+        match receipt.quick {
+            true => self.store.end_call(&receipt.call_id, status, masked.as_ref()).await?,
+            false => self.store.finish_call(&receipt.call_id, status, masked.as_ref(), output.as_ref()).await?,
+        };
         tracing::info!(call = receipt.call_id, %status, "finished");
         Ok(())
     }

@@ -15,6 +15,14 @@ pub struct InForce {
 }
 
 impl Gate {
+    /// The policy as it was last read, which may be stale.
+    pub(crate) fn last_in_force(&self) -> Option<InForce> {
+        match &*self.rules {
+            Rules::Fixed { policy, .. } => Some(InForce { revision: None, policy: Ok(Arc::clone(policy)) }),
+            Rules::Stored(cache) => cache.lock().unwrap_or_else(PoisonError::into_inner).clone(),
+        }
+    }
+
     /// Looks at the database each time, so a change made by any process applies to the very next call.
     pub async fn in_force(&self) -> Result<InForce> {
         let cache = match &*self.rules {

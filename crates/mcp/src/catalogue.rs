@@ -19,6 +19,8 @@ use crate::{Error, Health, Hub, Result, Server, Transport, Trouble};
 pub struct ServerView {
     pub name: String,
     pub server: Server,
+    /// Another app runs it, behind the proxy.
+    pub guarded: bool,
     /// The exact command line, address or folder.
     pub summary: String,
     /// The names of its environment variables or headers.
@@ -60,7 +62,7 @@ pub struct ToolChange {
 }
 
 /// One server's tools, with what is needed to judge them.
-struct Shelf {
+pub(crate) struct Shelf {
     name: String,
     stored: Stored,
     tools: Arc<Vec<ToolSpec>>,
@@ -75,7 +77,7 @@ pub(crate) fn fingerprint(transport: &Transport, spec: Option<&ToolSpec>) -> Str
 }
 
 impl Shelf {
-    fn target(&self, tool: &str, spec: Option<&ToolSpec>) -> Target {
+    pub fn target(&self, tool: &str, spec: Option<&ToolSpec>) -> Target {
         let server = &self.stored.server;
         let correction = server.corrections.get(tool).cloned().unwrap_or_default();
         Target {
@@ -113,7 +115,7 @@ impl Shelf {
 }
 
 impl Hub {
-    async fn shelf(&self, name: String, stored: Stored) -> Result<Shelf> {
+    pub(crate) async fn shelf(&self, name: String, stored: Stored) -> Result<Shelf> {
         let tools = match self.live(&name) {
             Ok(live) => live.tools,
             Err(_) if self.0.is_fixed() => Arc::default(),
@@ -128,8 +130,17 @@ impl Hub {
 
     /// Every known tool of the servers that are switched on, whether or not they are connected.
     pub async fn targets(&self) -> Result<Vec<Target>> {
+        self.targets_where(|stored| stored.server.enabled).await
+    }
+
+    /// Every known tool of every server, switched off and guarded ones too.
+    pub async fn all_targets(&self) -> Result<Vec<Target>> {
+        self.targets_where(|_| true).await
+    }
+
+    async fn targets_where(&self, wanted: fn(&Stored) -> bool) -> Result<Vec<Target>> {
         let mut targets = Vec::new();
-        for (name, stored) in self.all_stored().await?.into_iter().filter(|(_, stored)| stored.server.enabled) {
+        for (name, stored) in self.all_stored().await?.into_iter().filter(|(_, stored)| wanted(stored)) {
             targets.extend(self.shelf(name, stored).await?.targets());
         }
         Ok(targets)
@@ -175,6 +186,7 @@ impl Hub {
                 protocol: live.and_then(|live| live.peer.peer_info()).map(|info| info.protocol_version.to_string()),
                 trouble: state.and_then(|state| state.trouble),
                 tools: shelf.targets().filter_map(|target| shelf.view(target)).collect(),
+                guarded: shelf.stored.guarded,
                 entry_names: shelf.stored.entry_names,
                 server: shelf.stored.server,
                 name,

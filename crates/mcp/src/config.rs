@@ -126,6 +126,14 @@ pub(crate) struct Stored {
     pub entry_names: Vec<String>,
     /// Changes with the secrets, so that the server is started again.
     pub secrets_revision: String,
+    /// Another app runs it, behind the proxy.
+    pub guarded: bool,
+}
+
+impl Stored {
+    pub fn plain(server: Server) -> Self {
+        Self { server, entry_names: Vec::new(), secrets_revision: String::new(), guarded: false }
+    }
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -147,6 +155,12 @@ impl Secrets {
     }
 }
 
+pub fn check_name(name: &str) -> std::result::Result<(), EntryFault> {
+    let hidden = |c: char| c.is_control() || sayso_policy::is_hidden(c);
+    let sound = name.trim() == name && (1..=MAX_NAME_CHARS).contains(&name.chars().count()) && !name.contains(hidden);
+    sound.then_some(()).ok_or(EntryFault::Name)
+}
+
 impl ServerDraft {
     pub fn new(name: impl Into<String>, transport: Transport) -> Self {
         Self { name: name.into(), server: Server::new(transport), entries: IndexMap::new(), client_secret: None }
@@ -154,13 +168,7 @@ impl ServerDraft {
 
     pub fn check(&self) -> std::result::Result<(), EntryFault> {
         let Self { name, server, entries, .. } = self;
-        if name.trim() != name
-            || !(1..=MAX_NAME_CHARS).contains(&name.chars().count())
-            || sayso_policy::visible(name) != *name
-            || name.contains(['\n', '\t'])
-        {
-            return Err(EntryFault::Name);
-        }
+        check_name(name)?;
         let is_web = |url: &str| {
             url.contains("${") || url::Url::parse(url).is_ok_and(|url| matches!(url.scheme(), "http" | "https"))
         };
@@ -194,6 +202,14 @@ impl Hub {
 
     pub async fn update(&self, draft: ServerDraft) -> Result<()> {
         let before = self.stored(&draft.name).await?;
+        if before.guarded {
+            draft.check()?;
+            let server = Server { enabled: false, transport: before.server.transport.clone(), ..draft.server };
+            return Ok(self
+                .store()
+                .put_record(Collection::Guarded, &draft.name, &Stored { server, ..before }, None)
+                .await?);
+        }
         self.save(draft, Some(before)).await
     }
 
@@ -219,7 +235,7 @@ impl Hub {
             secret = Some(Secrets { entries, client_secret }.sealable());
         }
         let secrets_revision = unchanged.map_or_else(new_id, |before| before.secrets_revision.clone());
-        let stored = Stored { server, entry_names, secrets_revision };
+        let stored = Stored { server, entry_names, secrets_revision, guarded: false };
         match before {
             None if store.add_record(Collection::Servers, &name, &stored, secret.as_ref()).await? => Ok(()),
             None => Err(Error::NameTaken(name)),
@@ -249,6 +265,7 @@ impl Hub {
             Collection::Challenges,
             Collection::Tools,
             Collection::PinnedTools,
+            Collection::Guarded,
             Collection::Servers,
         ] {
             self.store().remove_record(collection, name).await?;

@@ -79,12 +79,15 @@ impl Hub {
     }
 
     pub(crate) async fn all_stored(&self) -> Result<Vec<(String, Stored)>> {
-        match self.0.options.only.clone() {
-            Some((name, server)) => {
-                Ok(vec![(name, Stored { server, entry_names: Vec::new(), secrets_revision: String::new() })])
-            }
-            None => Ok(self.store().records(Collection::Servers).await?),
+        if let Some((name, server)) = self.0.options.only.clone() {
+            return Ok(vec![(name, Stored::plain(server))]);
         }
+        // A name means one server to the rules, so Sayso's own settings for it also serve a proxy that uses it.
+        let mut all: Vec<(String, Stored)> = self.store().records(Collection::Servers).await?;
+        let mut guarded = self.store().records(Collection::Guarded).await?;
+        guarded.retain(|(name, _)| all.iter().all(|(own, _)| own != name));
+        all.append(&mut guarded);
+        Ok(all)
     }
 
     pub(crate) async fn stored(&self, name: &str) -> Result<Stored> {

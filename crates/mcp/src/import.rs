@@ -12,7 +12,7 @@ use crate::{ServerDraft, Transport};
 
 /// Claude Code keeps much else in the same file.
 pub const MAX_CONFIG_BYTES: usize = 16 << 20;
-const LISTS: [&str; 5] = ["mcpServers", "servers", "mcp.servers", "mcp_servers", "context_servers"];
+pub(crate) const LISTS: [&str; 5] = ["mcpServers", "servers", "mcp.servers", "mcp_servers", "context_servers"];
 const URL_KEYS: [&str; 3] = ["url", "serverUrl", "httpUrl"];
 
 #[derive(Debug, Clone, PartialEq, Serialize, TS, thiserror::Error)]
@@ -53,6 +53,12 @@ pub enum EntryFault {
     Taken,
 }
 
+impl From<jsonc_parser::errors::ParseError> for ImportError {
+    fn from(error: jsonc_parser::errors::ParseError) -> Self {
+        Self::Syntax { line: u32::try_from(error.line_display()).unwrap_or(u32::MAX), detail: error.kind().to_string() }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Entry {
     pub name: String,
@@ -82,10 +88,7 @@ pub fn config_files() -> Vec<ConfigFile> {
 
 /// Every server in a config. A bad entry is reported by itself and does not stop the rest.
 pub fn read_config(bytes: &[u8]) -> Result<Vec<Entry>, ImportError> {
-    if bytes.len() > MAX_CONFIG_BYTES {
-        return Err(ImportError::TooLarge);
-    }
-    let root = parse(&decode_text(bytes).map_err(|line| ImportError::NotText { line })?)?;
+    let root = read_json(bytes)?;
     let projects = root["projects"].as_object().into_iter().flat_map(Map::values);
     let holders = [&root, &root["mcp"]].into_iter().chain(projects);
     let mut found: Vec<(String, &Value)> = Vec::new();
@@ -113,7 +116,11 @@ pub fn read_config(bytes: &[u8]) -> Result<Vec<Entry>, ImportError> {
 }
 
 /// JSON with comments and trailing commas, perhaps in a fenced block, perhaps without its outer braces.
-fn parse(text: &str) -> Result<Value, ImportError> {
+pub fn read_json(bytes: &[u8]) -> Result<Value, ImportError> {
+    if bytes.len() > MAX_CONFIG_BYTES {
+        return Err(ImportError::TooLarge);
+    }
+    let text = decode_text(bytes).map_err(|line| ImportError::NotText { line })?;
     let is_fence = |line: &str| line.trim_start().starts_with("```");
     let fenced = text.lines().any(is_fence);
     let mut fences = 0;
@@ -126,13 +133,8 @@ fn parse(text: &str) -> Result<Value, ImportError> {
     let read = |text: &str| jsonc_parser::parse_to_serde_value::<Value>(text, &jsonc_parser::ParseOptions::default());
     let trimmed = text.trim_end().trim_end_matches(',');
     read(trimmed).or_else(|whole| {
-        read(&format!("{{{text}\n}}")).map_err(|fragment| {
-            let error = if trimmed.trim_start().starts_with('"') { fragment } else { whole };
-            ImportError::Syntax {
-                line: u32::try_from(error.line_display()).unwrap_or(u32::MAX),
-                detail: error.kind().to_string(),
-            }
-        })
+        read(&format!("{{{text}\n}}"))
+            .map_err(|fragment| if trimmed.trim_start().starts_with('"') { fragment } else { whole }.into())
     })
 }
 

@@ -7,23 +7,27 @@ mod config;
 mod connect;
 mod dispatch;
 mod environment;
+mod guarded;
 mod handler;
 mod hub;
 mod import;
 mod library;
 mod log;
 mod oauth;
+mod other_apps;
 mod process;
 mod questions;
 mod sse;
 mod supervise;
 
 pub use catalogue::{ArgumentView, ServerView, ToolChange, ToolView};
-pub use config::{OauthClient, Server, ServerDraft, Transport};
+pub use config::{OauthClient, Server, ServerDraft, Transport, check_name};
 pub use handler::CallProgress;
 pub use hub::{Hub, Options};
-pub use import::{ConfigFile, Entry, EntryFault, ImportError, MAX_CONFIG_BYTES, config_files, read_config};
+pub use import::{ConfigFile, Entry, EntryFault, ImportError, MAX_CONFIG_BYTES, config_files, read_config, read_json};
 pub use library::{Prompt, PromptArgument, Resource};
+pub use other_apps::{GuardChange, apply_guard_change, guard_changes};
+pub use process::ServerProcess;
 pub use questions::{Answer, Question};
 pub use supervise::{Health, Trouble};
 
@@ -48,8 +52,14 @@ pub enum Error {
     SignIn(String),
     #[error("the answer does not fit the form: {0}")]
     BadAnswer(String),
-    #[error("the tool changed again in the meantime; look at it again")]
+    #[error("it changed again in the meantime; look at it again")]
     ChangedAgain,
+    #[error(transparent)]
+    Import(#[from] ImportError),
+    #[error("cannot use {path}: {1}", path = .0.display())]
+    File(std::path::PathBuf, std::io::Error),
+    #[error("the `sayso` command is neither beside the app nor on the PATH; install it first")]
+    NoCommandLine,
 }
 
 /// The last and most specific cause of an error.

@@ -1,7 +1,9 @@
 //! A server's process, with everything that it starts.
 
+use std::ffi::OsString;
+use std::fs::File;
 use std::io;
-use std::process::ExitStatus;
+use std::process::{ExitStatus, Stdio};
 use std::time::Duration;
 
 use process_wrap::tokio::{ChildWrapper, CommandWrap, KillOnDrop};
@@ -11,7 +13,7 @@ use tokio::process::{ChildStderr, ChildStdin, ChildStdout, Command};
 const GRACE: Duration = Duration::from_secs(1);
 
 /// Dropping it kills the whole tree.
-pub(crate) struct ServerProcess(Box<dyn ChildWrapper>);
+pub struct ServerProcess(Box<dyn ChildWrapper>);
 
 pub(crate) fn spawn_tree(command: Command) -> io::Result<ServerProcess> {
     let mut command = CommandWrap::from(command);
@@ -28,15 +30,31 @@ pub(crate) fn spawn_tree(command: Command) -> io::Result<ServerProcess> {
 }
 
 impl ServerProcess {
-    pub fn take_stdin(&mut self) -> Option<ChildStdin> {
+    /// Starts a server with this process's own environment and stderr, as a proxy has to. Also
+    /// gives its stdin and stdout, for blocking use.
+    pub fn inheriting(words: &[OsString]) -> io::Result<(Self, File, File)> {
+        let (program, arguments) = words.split_first().ok_or(io::ErrorKind::InvalidInput)?;
+        // `which` honours PATHEXT, without which Windows does not find `npx.cmd`.
+        let mut command = Command::new(which::which(program).unwrap_or_else(|_| program.into()));
+        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut server = spawn_tree(command)?;
+        let (stdin, stdout) = server.take_stdin().zip(server.take_stdout()).ok_or(io::ErrorKind::BrokenPipe)?;
+        #[cfg(unix)]
+        let (stdin, stdout) = (stdin.into_owned_fd()?, stdout.into_owned_fd()?);
+        #[cfg(windows)]
+        let (stdin, stdout) = (stdin.into_owned_handle()?, stdout.into_owned_handle()?);
+        Ok((server, stdin.into(), stdout.into()))
+    }
+
+    pub(crate) fn take_stdin(&mut self) -> Option<ChildStdin> {
         self.0.stdin().take()
     }
 
-    pub fn take_stdout(&mut self) -> Option<ChildStdout> {
+    pub(crate) fn take_stdout(&mut self) -> Option<ChildStdout> {
         self.0.stdout().take()
     }
 
-    pub fn take_stderr(&mut self) -> Option<ChildStderr> {
+    pub(crate) fn take_stderr(&mut self) -> Option<ChildStderr> {
         self.0.stderr().take()
     }
 

@@ -76,6 +76,8 @@ pub enum Reason {
     Remembered { scope: String },
     #[error("The rule \"{rule}\" may apply, but `{key}` cannot be checked: {doubt}.")]
     Undecidable { rule: String, key: String, doubt: Doubt },
+    #[error("Reading a resource is recorded, but rules do not apply to it.")]
+    NotGated,
     #[error("The tool's definition has changed.")]
     ToolChanged,
     #[error("This chat is set to ask for everything.")]

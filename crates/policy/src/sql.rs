@@ -7,8 +7,8 @@ use std::cmp::Ordering;
 use std::ops::ControlFlow;
 
 use sqlparser::ast::{
-    BinaryOperator, Expr, InTarget, Query, Select, SetExpr, Statement, TableFactor, UnaryOperator, Value, Visit,
-    Visitor,
+    BinaryOperator, Expr, InTarget, Query, Select, SelectItem, SetExpr, Statement, TableFactor, UnaryOperator, Value,
+    Visit, Visitor,
 };
 use sqlparser::dialect::{Dialect, GenericDialect, MsSqlDialect, MySqlDialect, PostgreSqlDialect, SQLiteDialect};
 use sqlparser::parser::Parser;
@@ -46,7 +46,8 @@ pub(crate) struct Summary {
     pub changes: bool,
     /// Has some effect, if only a lock or a setting.
     pub acts: bool,
-    pub always_true: bool,
+    /// How many of its ORs are always true.
+    pub always_true: isize,
     pub drops: bool,
     pub every_row: bool,
 }
@@ -167,7 +168,7 @@ fn by_keywords(tokens: &[TokenWithSpan]) -> Vec<Summary> {
             query,
             changes,
             acts: !query,
-            always_true: words.windows(4).any(tautology),
+            always_true: words.windows(4).any(tautology).into(),
             drops: listed("drop truncate", first) || (first == "alter" && words.iter().any(|word| word == "drop")),
             every_row: listed("delete update", first) && !words.iter().any(|word| word == "where"),
         })
@@ -228,6 +229,12 @@ impl Visitor for Summary {
     fn pre_visit_select(&mut self, select: &Select) -> ControlFlow<()> {
         self.acts |= select.into.is_some();
         self.changes |= select.into.is_some();
+        // One in the select list filters no rows. It is counted with the other expressions, so it is taken off here.
+        for item in &select.projection {
+            if let SelectItem::UnnamedExpr(expr) | SelectItem::ExprWithAlias { expr, .. } = item {
+                self.always_true -= isize::from(is_always_true_or(expr));
+            }
+        }
         ControlFlow::Continue(())
     }
 
@@ -239,15 +246,16 @@ impl Visitor for Summary {
     }
 
     fn pre_visit_expr(&mut self, expr: &Expr) -> ControlFlow<()> {
-        match expr {
-            Expr::Function(function) => self.calls(&function.name.to_string()),
-            Expr::BinaryOp { left, op: BinaryOperator::Or, right } => {
-                self.always_true |= is_always_true(left) || is_always_true(right);
-            }
-            _ => {}
+        if let Expr::Function(function) = expr {
+            self.calls(&function.name.to_string());
         }
+        self.always_true += isize::from(is_always_true_or(expr));
         ControlFlow::Continue(())
     }
+}
+
+fn is_always_true_or(expr: &Expr) -> bool {
+    matches!(expr, Expr::BinaryOp { left, op: BinaryOperator::Or, right } if is_always_true(left) || is_always_true(right))
 }
 
 fn is_always_true(expr: &Expr) -> bool {

@@ -11,6 +11,7 @@ mod messages;
 mod open;
 mod policies;
 mod presence;
+mod quick;
 mod records;
 mod secrets;
 mod turns;
@@ -38,6 +39,7 @@ struct Shared {
     folder: PathBuf,
     presence: presence::Presence,
     keys: secrets::Keys,
+    quick: quick::Quick,
 }
 
 type Transaction = sqlx::Transaction<'static, sqlx::Sqlite>;
@@ -49,6 +51,7 @@ impl Store {
 
     /// Waits for running statements, and folds the write-ahead log into the database.
     pub async fn close(&self) {
+        self.0.quick.close().await;
         self.0.pool.close().await;
     }
 

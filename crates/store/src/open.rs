@@ -7,9 +7,10 @@ use std::time::Duration;
 
 use sqlx::migrate::Migrator;
 use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, Connection, SqliteConnection};
+use sqlx::{ConnectOptions, SqliteConnection};
 
 use crate::presence::Presence;
+use crate::quick::Quick;
 use crate::secrets::Keys;
 use crate::{Error, Result, Shared, Store};
 
@@ -71,10 +72,10 @@ impl Store {
             .disable_statement_logging();
         let mut connection = connect.connect().await?;
         migrate(&mut connection, &folder).await?;
-        let pool = SqlitePoolOptions::new().max_connections(4).test_before_acquire(false).connect_with(connect).await?;
-        connection.close().await?;
+        let pool = SqlitePoolOptions::new().max_connections(4).test_before_acquire(false).connect_lazy_with(connect);
+        let quick = Quick::new(connection).await?;
         let presence = Presence::enter(folder.join("run"))?;
-        Ok(Self(Arc::new(Shared { pool, keys: Keys::new(keychain), presence, folder })))
+        Ok(Self(Arc::new(Shared { pool, keys: Keys::new(keychain), presence, quick, folder })))
     }
 }
 

@@ -16,7 +16,7 @@ use crate::open::private_file;
 use crate::{Error, Result, Store};
 
 /// How often a process looks for changes when it has no socket, as under a very long folder name.
-const POLL: Duration = Duration::from_millis(500);
+const POLL: Duration = Duration::from_millis(400);
 const KNOCK_PATIENCE: Duration = Duration::from_millis(200);
 
 pub(crate) struct Presence {
@@ -45,7 +45,7 @@ impl Drop for Presence {
 }
 
 fn leave(folder: &Path, id: &str) {
-    for extension in ["sock", "lock"] {
+    for extension in ["sock", "window", "lock"] {
         let _ = std::fs::remove_file(folder.join(format!("{id}.{extension}")));
     }
 }
@@ -91,6 +91,16 @@ impl Store {
 
     pub(crate) fn is_alive(&self, process: &str) -> bool {
         process == self.process() || is_alive(&self.0.presence.folder, process)
+    }
+
+    /// Tells other processes that this one shows approvals to a person.
+    pub fn show_window(&self) {
+        let _ = private_file().open(self.0.presence.folder.join(format!("{}.window", self.process())));
+    }
+
+    pub fn has_window(&self) -> bool {
+        let folder = &self.0.presence.folder;
+        ids(folder).any(|id| folder.join(format!("{id}.window")).exists() && self.is_alive(&id))
     }
 
     /// Starts to listen. Call it once in a process.

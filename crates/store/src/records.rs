@@ -11,6 +11,8 @@ use crate::{KeyHome, Result, Secret, Store};
 pub enum Collection {
     Providers,
     Servers,
+    /// Servers that other apps run behind the proxy.
+    Guarded,
     /// By server: its tools as last seen.
     Tools,
     /// By server: its tools as the user accepted them.
@@ -27,6 +29,7 @@ impl Collection {
         let collection = match self {
             Self::Providers => "providers",
             Self::Servers => "servers",
+            Self::Guarded => "guarded",
             Self::Tools => "tools",
             Self::PinnedTools => "pinned-tools",
             Self::SignIns => "sign-ins",

@@ -8,7 +8,7 @@ import { t } from "../i18n";
 import type { Approval } from "../ipc/bindings";
 import { request, useRead, useWork } from "../ipc/client";
 import { stringify } from "../ipc/json";
-import { headline } from "./headline";
+import { headline, isProxied } from "./headline";
 
 /** Long enough that a click or a key meant for something else has passed. */
 const INERT_MS = 600;
@@ -70,6 +70,11 @@ export function ApprovalCard({ approval, place, beside, ref }: Props): ReactNode
             <Visible text={tool} inline />
           </code>
           <Badge>{t(`kind.${kind}`)}</Badge>
+          {isProxied(approval) && (
+            <Badge tone="warn">
+              <Visible text={t("approvals.from", approval)} inline />
+            </Badge>
+          )}
           <span className="grow" />
           {masked && (
             <Button look="quiet" icon={reveal ? EyeOff : Eye} onClick={() => setReveal(!reveal)}>

@@ -33,3 +33,8 @@ export function headline({ server, tool, kind, arguments: values }: Approval): s
   const shown = whole.length > MAX_CHARS ? `${whole.slice(0, MAX_CHARS / 2)}…${whole.slice(-MAX_CHARS / 2)}` : whole;
   return t(`wants.${wants}`, { server, tool, subject: shown });
 }
+
+/** Whether another app made the call. */
+export function isProxied({ chat_id, client }: Approval): boolean {
+  return chat_id === null && client !== "manual";
+}

@@ -1,5 +1,6 @@
 import { X } from "lucide-react";
 import { type ReactNode, useEffect, useId, useRef } from "react";
+import { createPortal } from "react-dom";
 import { t } from "../i18n";
 import { useWork } from "../ipc/client";
 import { Button, IconButton } from "./controls";
@@ -27,8 +28,14 @@ export function Dialog({ title, onClose, submit, aside, size, children }: Props)
     dialog.current?.querySelector<HTMLElement>(".dialog-body :is(input, textarea, select):not(:disabled)")?.focus();
     return () => (opener instanceof HTMLElement ? opener.focus() : undefined);
   }, []);
-  return (
-    <dialog ref={dialog} className={size} aria-labelledby={titleId} onClose={onClose}>
+  // At the top of the page, because a dialog may open another and forms cannot nest.
+  return createPortal(
+    <dialog
+      ref={dialog}
+      className={size}
+      aria-labelledby={titleId}
+      onClose={(event) => event.target === event.currentTarget && onClose()}
+    >
       <form
         onInput={() => work.isError && work.reset()}
         onSubmit={(event) => {
@@ -61,7 +68,8 @@ export function Dialog({ title, onClose, submit, aside, size, children }: Props)
           </div>
         )}
       </form>
-    </dialog>
+    </dialog>,
+    document.body,
   );
 }
 

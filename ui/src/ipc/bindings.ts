@@ -290,6 +290,19 @@ export type Finding = {
 
 export type Finish = "complete" | "length" | "filtered";
 
+/**
+ * One stdio server of another app.
+ */
+export type GuardChange = {
+  name: string;
+  /**
+   * Whether it runs behind the proxy now. The change goes the other way.
+   */
+  guarded: boolean;
+  before: Array<string>;
+  after: Array<string>;
+};
+
 export type Hazard =
   | "data-folder"
   | "above-data-folder"
@@ -524,6 +537,7 @@ export type ProblemCode =
   | "sign-in"
   | "bad-answer"
   | "changed-again"
+  | "no-command-line"
   | "bad-url"
   | "bad-key"
   | "model-not-found"
@@ -649,6 +663,7 @@ export type Reason =
   | { code: "default"; action: Action }
   | { code: "remembered"; scope: string }
   | { code: "undecidable"; rule: string; key: string; doubt: Doubt }
+  | { code: "not-gated" }
   | { code: "tool-changed" }
   | { code: "ask-everything" }
   | { code: "may-have-run" }
@@ -805,6 +820,10 @@ export type ServerDraft = {
 export type ServerView = {
   name: string;
   server: Server;
+  /**
+   * Another app runs it, behind the proxy.
+   */
+  guarded: boolean;
   /**
    * The exact command line, address or folder.
    */
@@ -989,6 +1008,8 @@ export type Commands = {
   read_config: { payload: { known: string | null }; result: string | null };
   preview_servers: { payload: { config: string }; result: Array<ImportRow> };
   import_servers: { payload: { config: string; chosen: Array<string> }; result: null };
+  guard_changes: { payload: { path: string }; result: Array<GuardChange> };
+  apply_guard_change: { payload: { path: string; name: string; before: Array<string> }; result: string };
   run_tool: { payload: { server: string; tool: string; arguments: string }; result: string };
   stop_call: { payload: { call_id: string }; result: null };
   prompts: { payload: { server: string }; result: Array<Prompt> };

@@ -1,7 +1,7 @@
 // Turns Sayso's events into fresh reads, streamed text and notifications.
 
 import { Channel, invoke } from "@tauri-apps/api/core";
-import { headline } from "../approvals/headline";
+import { headline, isProxied } from "../approvals/headline";
 import { t } from "../i18n";
 import { follow } from "../state/live";
 import type { Event, Topic } from "./bindings";
@@ -55,7 +55,11 @@ export async function listen(): Promise<void> {
     follow(batch);
     new Set(batch.flatMap(staleAfter)).forEach((name) => void refresh(name));
     const asked = batch.find((event) => event.type === "approval-requested");
-    if (asked) void request("notify", { title: t("approvals.notification"), body: headline(asked) });
+    if (asked)
+      void request("notify", {
+        title: t("approvals.notification"),
+        body: (isProxied(asked) ? `${asked.client}: ` : "") + headline(asked),
+      });
   });
   await invoke("subscribe", { events });
 }

@@ -90,38 +90,47 @@ export function ServerDialog({
       <Field label={t("name")}>
         <Input required disabled={!!view} placeholder="files" value={name} onChange={setName} />
       </Field>
-      <Segmented
-        label={t("transport")}
-        value={type}
-        onChange={switchType}
-        options={TYPES.map((one) => [one, t(`transport.${one}`)])}
-      />
-      <Field
-        label={t(type === "folder" ? "servers.folder" : type === "stdio" ? "servers.command" : "transport.http")}
-        hint={
-          !remote && t(type === "folder" ? "servers.folderHint" : words ? "servers.commandHint" : "servers.badCommand")
-        }
-        beside={type === "folder" && <FolderButton onChoose={setTarget} />}
-      >
-        <Input
-          required
-          className="mono"
-          placeholder={
-            remote
-              ? "https://example.com/mcp"
-              : type === "stdio"
-                ? "npx -y @modelcontextprotocol/server-memory"
-                : "~/notes"
-          }
-          value={target}
-          onChange={setTarget}
-        />
-      </Field>
-      {type !== "folder" && (
-        <Entries label={t(remote ? "servers.headers" : "servers.variables")} entries={entries} onChange={setEntries} />
+      {!view?.guarded && (
+        <>
+          <Segmented
+            label={t("transport")}
+            value={type}
+            onChange={switchType}
+            options={TYPES.map((one) => [one, t(`transport.${one}`)])}
+          />
+          <Field
+            label={t(type === "folder" ? "servers.folder" : type === "stdio" ? "servers.command" : "transport.http")}
+            hint={
+              !remote &&
+              t(type === "folder" ? "servers.folderHint" : words ? "servers.commandHint" : "servers.badCommand")
+            }
+            beside={type === "folder" && <FolderButton onChoose={setTarget} />}
+          >
+            <Input
+              required
+              className="mono"
+              placeholder={
+                remote
+                  ? "https://example.com/mcp"
+                  : type === "stdio"
+                    ? "npx -y @modelcontextprotocol/server-memory"
+                    : "~/notes"
+              }
+              value={target}
+              onChange={setTarget}
+            />
+          </Field>
+          {type !== "folder" && (
+            <Entries
+              label={t(remote ? "servers.headers" : "servers.variables")}
+              entries={entries}
+              onChange={setEntries}
+            />
+          )}
+        </>
       )}
       <Advanced>
-        {type === "stdio" && (
+        {type === "stdio" && !view?.guarded && (
           <Field label={t("servers.cwd")} beside={<FolderButton onChoose={setCwd} />}>
             <OptionalInput value={cwd} onChange={setCwd} />
           </Field>

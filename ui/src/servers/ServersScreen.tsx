@@ -7,6 +7,7 @@ import {
   Plug,
   Plus,
   RotateCw,
+  ShieldCheck,
   Trash2,
   Upload,
   X,
@@ -23,6 +24,7 @@ import type { Health, ServerView } from "../ipc/bindings";
 import { request, useRead, useWork } from "../ipc/client";
 import { useNavigation } from "../state/navigation";
 import { attempt } from "../state/toasts";
+import { GuardDialog } from "./GuardDialog";
 import { ImportDialog } from "./ImportDialog";
 import { ServerDialog } from "./ServerDialog";
 import { ToolRow } from "./ToolRow";
@@ -34,7 +36,8 @@ const HEALTH: Record<Health, [Tone, LucideIcon]> = {
   failed: ["bad", X],
 };
 
-function HealthBadge({ health }: { health: Health }): ReactNode {
+function HealthBadge({ view: { health, guarded } }: { view: ServerView }): ReactNode {
+  if (guarded) return <Badge icon={ShieldCheck}>{t("guard.guarded")}</Badge>;
   const [tone, icon] = HEALTH[health];
   return (
     <Badge tone={tone} icon={icon} spin={health === "starting"}>
@@ -45,7 +48,7 @@ function HealthBadge({ health }: { health: Health }): ReactNode {
 
 export default function ServersScreen(): ReactNode {
   const { data: servers, error } = useRead("servers");
-  const [dialog, setDialog] = useState<"add" | "import" | undefined>(
+  const [dialog, setDialog] = useState<"add" | "import" | "guard" | undefined>(
     useNavigation.getState().errand?.type === "add-server" ? "add" : undefined,
   );
   const [chosen, setChosen] = useState<string>();
@@ -56,6 +59,7 @@ export default function ServersScreen(): ReactNode {
         <>
           <nav className="sidebar" aria-label={t("screen.servers")}>
             <Header title={t("screen.servers")}>
+              <IconButton icon={ShieldCheck} label={t("guard.title")} onClick={() => setDialog("guard")} />
               <IconButton icon={Upload} label={t("importing.title")} onClick={() => setDialog("import")} />
               <IconButton icon={Plus} label={t("servers.add")} onClick={() => setDialog("add")} />
             </Header>
@@ -75,7 +79,7 @@ export default function ServersScreen(): ReactNode {
                         : t("servers.toolCount", { count: view.tools.length })}
                     </span>
                   </span>
-                  <HealthBadge health={view.health} />
+                  <HealthBadge view={view} />
                 </button>
               ))}
             </div>
@@ -88,6 +92,7 @@ export default function ServersScreen(): ReactNode {
           <ProblemNotice error={error} />
           {servers && (
             <Empty icon={Plug} title={t("servers.empty")} hint={t("servers.emptyHint")}>
+              <Button onClick={() => setDialog("guard")}>{t("guard.title")}</Button>
               <Button onClick={() => setDialog("import")}>{t("importing.title")}</Button>
               <Button look="primary" onClick={() => setDialog("add")}>
                 {t("servers.add")}
@@ -97,6 +102,7 @@ export default function ServersScreen(): ReactNode {
         </div>
       )}
       {dialog === "add" && <ServerDialog onSaved={setChosen} onClose={() => setDialog(undefined)} />}
+      {dialog === "guard" && <GuardDialog onClose={() => setDialog(undefined)} />}
       {dialog === "import" && <ImportDialog onClose={() => setDialog(undefined)} />}
     </>
   );
@@ -109,7 +115,7 @@ function Detail({ view }: { view: ServerView }): ReactNode {
   const close = (): void => setDialog(undefined);
   const signIn = useWork(() => request("sign_in", { name }));
   const facts = [
-    t(`transport.${server.transport.type}`),
+    t(view.guarded ? "guard.explain" : `transport.${server.transport.type}`),
     view.protocol && t("servers.protocol", view),
     view.key_home && t(`providers.key.${view.key_home}`),
   ];
@@ -117,7 +123,7 @@ function Detail({ view }: { view: ServerView }): ReactNode {
     <div className="pane">
       <div className="header">
         <h2 className="clip">{name}</h2>
-        <HealthBadge health={view.health} />
+        <HealthBadge view={view} />
         <span className="grow" />
         {view.signed_in && (
           <Button look="quiet" onClick={() => attempt(request("sign_out", { name }))}>
@@ -132,11 +138,13 @@ function Detail({ view }: { view: ServerView }): ReactNode {
         />
         <IconButton icon={Pencil} label={t("edit")} onClick={() => setDialog("edit")} />
         <IconButton icon={Trash2} label={t("remove")} onClick={() => setDialog("remove")} />
-        <Switch
-          label={t("servers.enabled")}
-          value={server.enabled}
-          onChange={(enabled) => attempt(request("enable_server", { name, enabled }))}
-        />
+        {!view.guarded && (
+          <Switch
+            label={t("servers.enabled")}
+            value={server.enabled}
+            onChange={(enabled) => attempt(request("enable_server", { name, enabled }))}
+          />
+        )}
       </div>
       <div className="page stack">
         <div className="stack tight">

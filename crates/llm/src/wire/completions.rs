@@ -18,7 +18,10 @@ pub(super) fn encode(context: &Context<'_>) -> Value {
         if mistral && messages.last().is_some_and(|last| last["role"] == "tool") {
             messages.push(json!({"role": "assistant", "content": "I have the results."}));
         }
-        messages.push(json!({"role": "user", "content": user_content(parts)}));
+        // After a failed turn two of these would follow each other, which many chat templates refuse.
+        let earlier = messages.pop_if(|last| last["role"] == "user" && last["content"].is_string());
+        let earlier = earlier.map(|earlier| Part::text(string(&earlier["content"])));
+        messages.push(json!({"role": "user", "content": user_content(&[earlier.as_slice(), parts].concat())}));
     };
     for message in context.request.messages {
         match message.speaker {

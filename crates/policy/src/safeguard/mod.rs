@@ -206,7 +206,7 @@ fn access(arguments: &Arguments<'_>, item: &Item<'_>) -> Access {
 fn check_sql(text: &str, arguments: &Arguments<'_>, findings: &mut Findings) {
     let sql = arguments.sql(text);
     let found = [
-        (sql.statements().any(|statement| statement.always_true), Hazard::AlwaysTrue),
+        (sql.statements().any(|statement| statement.always_true > 0), Hazard::AlwaysTrue),
         (sql.is_stacked(), Hazard::Stacked),
         (sql.statements().any(|statement| statement.drops), Hazard::Drops),
         (sql.statements().any(|statement| statement.every_row), Hazard::EveryRow),

@@ -138,6 +138,8 @@ fn sql_is_read_by_a_parser() {
             ("SELECT * FROM t WHERE a = 1 OR b = 1 OR 1 = 0", "nothing"),
             ("SELECT * FROM t WHERE a = 1 OR (1=1 AND b = 2)", "nothing"),
             ("SELECT 'a; DROP TABLE t' -- ; DROP TABLE t", "nothing"),
+            ("SELECT a = 1 OR TRUE AS c FROM t", "nothing"),
+            ("SELECT a OR TRUE FROM t WHERE b OR TRUE", "sql-injection"),
             ("BEGIN; UPDATE t SET a = 1 WHERE b = 2; SELECT 1; COMMIT", "nothing"),
             ("INSERT INTO t SELECT 1; INSERT INTO t VALUES (2)", "nothing"),
         ],

@@ -150,4 +150,6 @@ export const chat = {
   "question.submit": ["Submit", "送信"],
   "question.decline": ["Decline", "断る"],
   "question.open": ["Open in the browser", "ブラウザーで開く"],
+
+  "approvals.from": ["From {{client}}", "{{client}} から"],
 } as const;

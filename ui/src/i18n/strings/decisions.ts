@@ -130,4 +130,9 @@ export const decisions = {
     "Can send data out, after this chat took in outside content and read private data",
     "外部の内容を取り込み、非公開のデータを読んだ後に、データを外へ送れます",
   ],
+
+  "reason.not-gated": [
+    "Reading a resource is recorded, but rules do not apply to it.",
+    "リソースの読み取りは記録されますが、ルールは適用されません。",
+  ],
 } as const;

@@ -57,8 +57,8 @@ export const problems = {
     "回答がフォームに合いません。修正して送信し直してください。",
   ],
   "problem.changed-again": [
-    "The tool changed again in the meantime. Look at it again.",
-    "ツールがさらに変更されました。もう一度確認してください。",
+    "It changed again in the meantime. Look at it again.",
+    "その間にさらに変更されました。もう一度確認してください。",
   ],
   "problem.bad-url": [
     "This is not a web address. It has to start with http:// or https://.",
@@ -260,4 +260,9 @@ export const problems = {
     "MCP サーバーとして応答しません。設定を確認してください。",
   ],
   "trouble.sign-in": ["The server needs you to sign in.", "このサーバーにはサインインが必要です。"],
+
+  "problem.no-command-line": [
+    "The sayso command is neither beside the app nor on the PATH. Install it first.",
+    "sayso コマンドがアプリの隣にも PATH にもありません。先にインストールしてください。",
+  ],
 } as const;

@@ -94,4 +94,29 @@ export const servers = {
   ],
   "importing.known": ["Already here", "追加済み"],
   "importing.confirm": ["Import and start", "インポートして起動"],
+
+  "guard.title": ["Guard another app", "ほかのアプリを保護"],
+  "guard.hint": [
+    "Sayso stands between the app and its server, so your rules, approvals and history cover its calls too. Restart the app afterwards.",
+    "Sayso がアプリとサーバーの間に入り、その呼び出しにもルール、承認、履歴を適用します。変更後はアプリを再起動してください。",
+  ],
+  "guard.noApps": [
+    "No config of Claude Desktop, Claude Code, Cursor or VS Code was found. Put “sayso proxy --” before a server's command yourself.",
+    "Claude Desktop、Claude Code、Cursor、VS Code の設定が見つかりません。サーバーのコマンドの前に「sayso proxy --」を自分で追加してください。",
+  ],
+  "guard.noServers": ["It has no servers that are started by a command.", "コマンドで起動するサーバーがありません。"],
+  "guard.on": ["Guard…", "保護する…"],
+  "guard.off": ["Undo…", "元に戻す…"],
+  "guard.guarded": ["Guarded", "保護中"],
+  "guard.confirm": ["Change the file", "ファイルを変更"],
+  "guard.before": ["Now", "現在"],
+  "guard.after": ["After the change", "変更後"],
+  "guard.backup": [
+    "The file was changed. The old one is kept as {{backup}}",
+    "ファイルを変更しました。元のファイルは {{backup}} に残してあります。",
+  ],
+  "guard.explain": [
+    "Another app runs this server behind Sayso's proxy.",
+    "このサーバーは、ほかのアプリが Sayso のプロキシ経由で実行しています。",
+  ],
 } as const;
