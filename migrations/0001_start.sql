@@ -72,7 +72,7 @@ END;
 
 -- The record of every call. It outlives its chat, so `chat_id` and `message_id` are not foreign keys.
 CREATE TABLE calls (
-    seq         INTEGER PRIMARY KEY AUTOINCREMENT,
+    seq         INTEGER PRIMARY KEY,
     id          TEXT NOT NULL UNIQUE,
     client      TEXT NOT NULL,
     chat_id     TEXT,

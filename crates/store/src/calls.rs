@@ -115,20 +115,17 @@ macro_rules! select_calls {
 }
 pub(crate) use select_calls;
 
-/// With a `revision`, nothing is inserted unless the stored policy is still at it.
 pub(crate) fn insert<'a>(
     call: &'a NewCall,
     reply: Option<(&'a str, i64)>,
     owner: Option<&'a str>,
-    revision: Option<i64>,
 ) -> Query<'a, Sqlite, SqliteArguments> {
     let Ruling { status, source, rule, decision, held } = &call.ruling;
-    let (now, running) = (now(), *status == Status::Running);
+    let now = now();
     sqlx::query(
         "INSERT INTO calls (id, client, chat_id, message_id, server, tool, kind, outside, arguments, status, source, rule,
-                            decision, held, owner, created_at, started_at, finished_at)
-         SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18
-         WHERE ?19 IS NULL OR ?19 = (SELECT coalesce(max(revision), 0) FROM policies)",
+                            decision, held, owner, created_at, finished_at)
+         VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
     )
     .bind(&call.id)
     .bind(&call.client)
@@ -143,25 +140,11 @@ pub(crate) fn insert<'a>(
     .bind(source)
     .bind(rule)
     .bind(decision.to_string())
-    .bind((status.is_open() && !running).then(|| held.to_string()))
+    .bind(status.is_open().then(|| held.to_string()))
     .bind(owner)
     .bind(now)
-    .bind(running.then_some(now))
-    .bind((!status.is_open()).then_some(now))
-    .bind(revision)
-}
 
-pub(crate) fn finish<'a>(
-    id: &'a str,
-    status: Status,
-    result: Option<&Value>,
-    output: Option<&Value>,
-) -> Query<'a, Sqlite, SqliteArguments> {
-    let query = sqlx::query(
-        "UPDATE calls SET status = ?, result = ?, output = iif(chat_id IS NULL, NULL, ?), held = NULL, owner = NULL, finished_at = ?
-         WHERE id = ? AND status = 'running'",
-    );
-    query.bind(status).bind(result.map(Value::to_string)).bind(output.map(Value::to_string)).bind(now()).bind(id)
+    .bind((!status.is_open()).then_some(now))
 }
 
 /// The tour's calls never count against the user's limits.
@@ -173,7 +156,7 @@ async fn runs(executor: impl SqliteExecutor<'_>, server: &str, tool: &str, since
 impl Store {
     /// Records a call outside any chat. It ends with this process at the latest.
     pub async fn add_call(&self, call: &NewCall) -> Result<()> {
-        insert(call, None, Some(self.process()), None).execute(self.pool()).await?;
+        insert(call, None, Some(self.process())).execute(self.pool()).await?;
         Ok(())
     }
 
@@ -265,7 +248,12 @@ impl Store {
         result: Option<&Value>,
         output: Option<&Value>,
     ) -> Result<bool> {
-        Ok(finish(id, status, result, output).execute(self.pool()).await?.rows_affected() > 0)
+        let query = sqlx::query(
+            "UPDATE calls SET status = ?, result = ?, output = iif(chat_id IS NULL, NULL, ?), held = NULL, owner = NULL, finished_at = ?
+             WHERE id = ? AND status = 'running'",
+        );
+        let query = query.bind(status).bind(result.map(Value::to_string)).bind(output.map(Value::to_string));
+        Ok(query.bind(now()).bind(id).execute(self.pool()).await?.rows_affected() > 0)
     }
 
     /// Ends the calls of processes that have died: those sent have an unknown outcome, the rest expire.

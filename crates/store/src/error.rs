@@ -29,19 +29,28 @@ impl Error {
     pub(crate) fn at(path: impl Into<PathBuf>) -> impl FnOnce(std::io::Error) -> Self {
         |cause| Self::File { path: path.into(), cause }
     }
-}
 
-impl From<sqlx::Error> for Error {
-    fn from(error: sqlx::Error) -> Self {
-        let code = error.as_database_error().and_then(|error| error.code()?.parse::<i32>().ok());
+    fn of_sqlite(code: Option<i32>, message: String) -> Self {
         // The low byte is SQLite's primary result code.
         match code.map(|code| code & 0xFF) {
             Some(5 | 6) => Self::Locked,
             Some(8 | 14) => Self::ReadOnly,
-            Some(11 | 26) => Self::Damaged(error.to_string()),
+            Some(11 | 26) => Self::Damaged(message),
             Some(13) => Self::Full,
-            _ => Self::Database(error.to_string()),
+            _ => Self::Database(message),
         }
+    }
+}
+
+impl From<sqlx::Error> for Error {
+    fn from(error: sqlx::Error) -> Self {
+        Self::of_sqlite(error.as_database_error().and_then(|error| error.code()?.parse().ok()), error.to_string())
+    }
+}
+
+impl From<rusqlite::Error> for Error {
+    fn from(error: rusqlite::Error) -> Self {
+        Self::of_sqlite(error.sqlite_error().map(|error| error.extended_code), error.to_string())
     }
 }
 

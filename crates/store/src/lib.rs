@@ -51,7 +51,7 @@ impl Store {
 
     /// Waits for running statements, and folds the write-ahead log into the database.
     pub async fn close(&self) {
-        self.0.quick.close().await;
+        self.0.quick.close();
         self.0.pool.close().await;
     }
 

@@ -15,7 +15,7 @@ use crate::secrets::Keys;
 use crate::{Error, Result, Shared, Store};
 
 const DATABASE: &str = "sayso.db";
-const LOCK_PATIENCE: Duration = Duration::from_secs(10);
+pub(crate) const LOCK_PATIENCE: Duration = Duration::from_secs(10);
 static MIGRATOR: Migrator = sqlx::migrate!("../../migrations");
 
 #[derive(Debug, Clone)]
@@ -70,10 +70,9 @@ impl Store {
             .synchronous(SqliteSynchronous::Full)
             .pragma("secure_delete", "on")
             .disable_statement_logging();
-        let mut connection = connect.connect().await?;
-        migrate(&mut connection, &folder).await?;
-        let pool = SqlitePoolOptions::new().max_connections(4).test_before_acquire(false).connect_lazy_with(connect);
-        let quick = Quick::new(connection).await?;
+        let pool = SqlitePoolOptions::new().max_connections(4).test_before_acquire(false).connect_with(connect).await?;
+        migrate(&mut *pool.acquire().await?, &folder).await?;
+        let quick = Quick::new(path);
         let presence = Presence::enter(folder.join("run"))?;
         Ok(Self(Arc::new(Shared { pool, keys: Keys::new(keychain), presence, quick, folder })))
     }

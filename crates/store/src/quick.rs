@@ -1,52 +1,116 @@
-//! A connection for a proxy's allowed calls, which skips the pool and does not wait for the disk.
+//! A connection for a proxy's allowed calls, which writes on the caller's thread and does not wait for the disk.
 //!
-//! Its writes survive the end of any process. A power cut can lose the last of them, but cannot
-//! make a call run twice, since a proxy never takes up a stored call.
+//! It is rusqlite and not sqlx, because handing a statement to sqlx's worker thread and back costs more
+//! than the write. Its writes survive the end of any process. A power cut can lose the last of them, but
+//! cannot make a call run twice, since a proxy never takes up a stored call.
 
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
+use rusqlite::{CachedStatement, Connection, OpenFlags};
 use serde_json::Value;
-use sqlx::query::Query;
-use sqlx::sqlite::SqliteArguments;
-use sqlx::{Connection, Sqlite, SqliteConnection};
-use tokio::sync::Mutex;
 
-use crate::{NewCall, Result, Status, Store, calls};
+use crate::open::LOCK_PATIENCE;
+use crate::{Error, NewCall, Result, Status, Store, now};
 
 pub(crate) struct Quick {
-    connection: Mutex<Option<SqliteConnection>>,
+    path: PathBuf,
+    /// Opened by the first write, so only in a proxy.
+    connection: Mutex<Option<Connection>>,
     writes: AtomicU64,
 }
 
 impl Quick {
-    pub async fn new(mut connection: SqliteConnection) -> Result<Self> {
-        sqlx::query("PRAGMA synchronous = NORMAL").execute(&mut connection).await?;
-        Ok(Self { connection: Mutex::new(Some(connection)), writes: AtomicU64::new(0) })
+    pub fn new(path: PathBuf) -> Self {
+        Self { path, connection: Mutex::new(None), writes: AtomicU64::new(0) }
     }
 
-    pub async fn close(&self) {
-        if let Some(connection) = self.connection.lock().await.take() {
-            let _ = connection.close().await;
+    pub fn close(&self) {
+        self.lock().take();
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Option<Connection>> {
+        self.connection.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn connect(&self) -> Result<Connection> {
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let connection = Connection::open_with_flags(&self.path, flags)?;
+        connection.busy_timeout(Duration::ZERO)?;
+        // It only ever touches the last pages of one table and its indexes.
+        connection.execute_batch("PRAGMA synchronous = NORMAL; PRAGMA secure_delete = on; PRAGMA cache_size = 64")?;
+        Ok(connection)
+    }
+
+    fn try_write(&self, sql: &str, execute: &impl Execute) -> Result<bool> {
+        let mut slot = self.lock();
+        let connection = match &mut *slot {
+            Some(connection) => connection,
+            None => slot.insert(self.connect()?),
+        };
+        let changed = execute(connection.prepare_cached(sql)?)?;
+        self.writes.fetch_add(1, Relaxed);
+        Ok(changed > 0)
+    }
+
+    /// Waits for the write lock without blocking, since its holder may be another task on this thread.
+    async fn write(&self, sql: &str, execute: impl Execute) -> Result<bool> {
+        let began = Instant::now();
+        loop {
+            match self.try_write(sql, &execute) {
+                Err(Error::Locked) if began.elapsed() < LOCK_PATIENCE => {}
+                outcome => return outcome,
+            }
+            tokio::time::sleep(Duration::from_millis(1)).await;
         }
     }
-
-    async fn write(&self, query: Query<'_, Sqlite, SqliteArguments>) -> Result<bool> {
-        let mut connection = self.connection.lock().await;
-        let done = query.execute(connection.as_mut().ok_or(sqlx::Error::PoolClosed)?).await?;
-        self.writes.fetch_add(1, Relaxed);
-        Ok(done.rows_affected() > 0)
-    }
 }
+
+/// Binds a statement's values and runs it.
+trait Execute: Fn(CachedStatement<'_>) -> rusqlite::Result<usize> {}
+impl<F: Fn(CachedStatement<'_>) -> rusqlite::Result<usize>> Execute for F {}
 
 impl Store {
     /// Records a call as running. Returns false, and records nothing, if the stored policy has moved on from `revision`.
     pub async fn start_call(&self, call: &NewCall, revision: Option<i64>) -> Result<bool> {
-        self.0.quick.write(calls::insert(call, None, Some(self.process()), revision)).await
+        let NewCall { id, client, server, tool, kind, outside, arguments, ruling } = call;
+        let (arguments, decision, owner) = (arguments.to_string(), ruling.decision.to_string(), self.process());
+        let (source, rule) = (&ruling.source, &ruling.rule);
+        let sql =
+            "INSERT INTO calls (id, client, server, tool, kind, outside, arguments, source, rule, decision, owner,
+                                      status, created_at, started_at)
+                   SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, 'running', ?12, ?12
+                   WHERE ?13 IS NULL OR ?13 = (SELECT coalesce(max(revision), 0) FROM policies)";
+        let insert = |mut statement: CachedStatement<'_>| {
+            statement.execute((
+                id,
+                client,
+                server,
+                tool,
+                kind,
+                outside,
+                &arguments,
+                source,
+                rule,
+                &decision,
+                owner,
+                now(),
+                revision,
+            ))
+        };
+        self.0.quick.write(sql, insert).await
     }
 
     /// Records the outcome of a call from [`Self::start_call`].
     pub async fn end_call(&self, id: &str, status: Status, result: Option<&Value>) -> Result<bool> {
-        self.0.quick.write(calls::finish(id, status, result, None)).await
+        let (status, result) = (status.to_string(), result.map(Value::to_string));
+        let sql = "UPDATE calls SET status = ?, result = ?, owner = NULL, finished_at = ? WHERE id = ? AND status = 'running'";
+        self.0
+            .quick
+            .write(sql, |mut statement: CachedStatement<'_>| statement.execute((&status, &result, now(), id)))
+            .await
     }
 
     /// How many such writes there have been. They are not announced one by one.

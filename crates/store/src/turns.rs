@@ -95,7 +95,7 @@ impl Store {
             None => messages::append(&mut transaction, chat_id, reply).await?,
         };
         for call in calls {
-            calls::insert(call, Some((chat_id, id)), None, None).execute(&mut *transaction).await?;
+            calls::insert(call, Some((chat_id, id)), None).execute(&mut *transaction).await?;
         }
         let count = sqlx::query("UPDATE chats SET steps = steps + ? WHERE id = ?").bind(reply.whole).bind(chat_id);
         count.execute(&mut *transaction).await?;
