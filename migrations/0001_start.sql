@@ -82,10 +82,12 @@ CREATE TABLE calls (
     kind        TEXT NOT NULL,
     outside     INTEGER NOT NULL, -- the result is outside content
     arguments   TEXT NOT NULL, -- JSON, masked
+    proposed    TEXT, -- JSON, masked: what the model gave, if a person edited it
     status      TEXT NOT NULL,
     source      TEXT NOT NULL,
     rule        TEXT,
     decision    TEXT NOT NULL, -- JSON
+    steps       TEXT NOT NULL, -- JSON: how the decision came about
     note        TEXT, -- the reason a person gave for denying
     result      TEXT, -- JSON, masked
     held        TEXT, -- JSON: the real arguments, until the call ends
@@ -94,8 +96,42 @@ CREATE TABLE calls (
     created_at  INTEGER NOT NULL,
     answered_at INTEGER,
     started_at  INTEGER,
-    finished_at INTEGER
+    finished_at INTEGER,
+    chained     INTEGER NOT NULL DEFAULT 0 -- it has ended and is in the chain
 ) STRICT;
-CREATE INDEX calls_open ON calls (status) WHERE finished_at IS NULL;
+-- Open calls are found through it too. Its key never changes, so ending a call does not write to it.
+CREATE INDEX calls_unchained ON calls (seq) WHERE NOT chained;
 CREATE INDEX calls_by_chat ON calls (chat_id, message_id) WHERE chat_id IS NOT NULL;
 CREATE INDEX calls_by_tool ON calls (server, tool, started_at);
+
+-- It is in force until its chat is deleted, `expires_at` or `most_uses`, whichever of them it has.
+CREATE TABLE remembered (
+    id           TEXT PRIMARY KEY,
+    server       TEXT NOT NULL,
+    tool         TEXT,
+    scope        TEXT NOT NULL, -- JSON
+    example      TEXT, -- JSON, masked
+    chat_id      TEXT REFERENCES chats (id) ON DELETE CASCADE,
+    expires_at   INTEGER,
+    most_uses    INTEGER,
+    uses         INTEGER NOT NULL DEFAULT 0,
+    last_used_at INTEGER
+) STRICT;
+
+-- Each hash covers its entry and the hash before it.
+CREATE TABLE chain (
+    position INTEGER PRIMARY KEY,
+    at       INTEGER NOT NULL,
+    event    TEXT NOT NULL,
+    subject  TEXT NOT NULL, -- the id of a call or a remembered approval, or a revision of the policy
+    body     TEXT NOT NULL, -- a call's digest, or JSON
+    hash     TEXT NOT NULL
+) STRICT;
+CREATE INDEX chain_changes ON chain (position) WHERE event != 'call';
+
+-- One row, so that entries cut from the end are missed.
+CREATE TABLE chain_head (
+    position INTEGER NOT NULL,
+    hash     TEXT NOT NULL
+) STRICT;
+INSERT INTO chain_head VALUES (0, '');

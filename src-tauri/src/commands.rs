@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use sayso_chat::{
-    Attachment, Chat, ChatOptions, Conversation, Draft, ImportRow, Imported, Language, Problem, PromptText,
-    ProviderDraft, ProviderView, Rules, Settings, Topic, Trial,
+    Attachment, Chat, ChatOptions, Conversation, Draft, Format, ImportRow, Imported, Language, Preview, Problem,
+    PromptText, ProviderDraft, ProviderView, Replay, Rules, Settings, Topic, Trace, Trial,
 };
-use sayso_gate::{Approval, Call};
+use sayso_gate::{Approval, Call, Remembered, Span};
 use sayso_mcp::{
     Answer, ConfigFile, GuardChange, ImportError, MAX_CONFIG_BYTES, Prompt, Question, Resource, ServerDraft,
     ServerView, config_files,
 };
-use sayso_policy::{Correction, Document, MAX_FILE_BYTES, Preset, decode_text};
-use sayso_store::{HistoryFilter, SearchHit};
+use sayso_policy::{Correction, Decision, Document, MAX_FILE_BYTES, Preset, Scope, Suggestion, decode_text};
+use sayso_store::{Change, DayCount, HistoryFilter, SearchHit, Verification};
 
 use crate::app::App;
 use crate::bindings::Types;
@@ -70,15 +70,39 @@ commands! { |sayso, window|
     approve(call_id: String) -> Call = sayso.approve(&call_id).await?;
     deny(call_id: String, reason: Option<String>) -> Call = sayso.deny(&call_id, reason.as_deref()).await?;
     deny_and_stop(call_id: String, reason: Option<String>) -> Call = sayso.deny_and_stop(&call_id, reason.as_deref()).await?;
+    always_deny(call_id: String) -> () = sayso.always_deny(&call_id).await?;
+    preview(call_id: String, reveal: bool) -> Preview = sayso.preview(&call_id, reveal).await?;
+    try_edit(call_id: String, arguments: String) -> Decision = sayso.try_edit(&call_id, &arguments).await?;
+    approve_edited(call_id: String, arguments: String, shown: Decision) -> Call =
+        sayso.approve_edited(&call_id, &arguments, Some(shown)).await?;
+    remember(call_id: String, scope: Scope, span: Span) -> Call = sayso.remember(&call_id, scope, span).await?;
+    remembered() -> Vec<Remembered> = sayso.gate().remembered().await?;
+    revoke(id: String) -> bool = sayso.revoke(&id).await?;
     questions() -> Vec<Question> = sayso.hub().questions();
     answer_question(id: String, answer: Answer) -> () = sayso.hub().answer(&id, answer)?;
 
     history(filter: HistoryFilter, before: Option<i64>, limit: u32) -> Vec<Call> = sayso.history(&filter, before, limit).await?;
     call(call_id: String) -> Call = sayso.gate().call(&call_id).await?;
+    trace(call_id: String) -> Trace = sayso.trace(&call_id).await?;
+    day_counts(filter: HistoryFilter, start: i64) -> Vec<DayCount> = sayso.store().day_counts(&filter, start).await?;
+    changes(limit: u32) -> Vec<Change> = sayso.store().changes_on_record(limit).await?;
+    verify() -> Verification = sayso.store().verify(None).await?;
+    export_history(filter: HistoryFilter, format: Format) -> () = {
+        let name = if format == Format::Csv { "sayso-history.csv" } else { "sayso-history.jsonl" };
+        if let Some(path) = desktop::choose_destination(window, name).await {
+            sayso.export_history(&filter, format, &path).await?;
+        }
+    };
 
     rules() -> Rules = sayso.rules().await?;
     save_rules(document: Document, revision: i64) -> () = sayso.save_rules(document, Some(revision)).await?;
-    apply_preset(preset: Preset) -> () = sayso.apply_preset(preset).await?;
+    with_preset(document: Document, preset: Preset) -> Document = {
+        let mut document = document;
+        preset.apply(&mut document);
+        document
+    };
+    replay(document: Document) -> Replay = sayso.replay(document).await?;
+    suggestions(changing: bool) -> Vec<Suggestion> = sayso.suggestions(changing).await?;
     rules_as_yaml(document: Document) -> String = document.to_yaml();
     read_rules(text: String) -> Imported = sayso.read_rules(text.as_bytes()).await?;
     open_rules_file() -> Option<Imported> = match desktop::choose_and_read(window, MAX_FILE_BYTES).await? {

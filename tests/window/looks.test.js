@@ -21,6 +21,7 @@ grep -n "due:" notes/*.md | sort  # soonest first
 async function furnish(world) {
   await world.model();
   world.write("project/todo.md", "- Send the invoice (due: Tuesday)\n- Book the train (due: Thursday)\n");
+  world.write("project/plan.md", "# This week\n\n1. Send the invoice\n2. Call the bank\n");
   await world.sayso("servers", "add", "notes", "--folder", world.folder);
   await world.recorder("bank");
   await world.sayso("servers", "add", "broken", "--", "no-such-program");
@@ -79,7 +80,16 @@ test("every screen is drawn, fits the window and has nothing serious for axe", a
     await window.click("What is due this week?");
     await window.has(".hljs-comment");
     await window.has(".approval .primary[aria-disabled=false]");
+    await window.has(".diff ins");
     await shoot("chat");
+    for (const [name, button] of [
+      ["remember", ja ? "記憶…" : "Remember…"],
+      ["edit", ja ? "編集…" : "Edit…"],
+    ]) {
+      await window.click(button);
+      await shoot(name);
+      await window.click(ja ? "キャンセル" : "Cancel");
+    }
 
     await window.go("approvals");
     await window.has(".approval .primary[aria-disabled=false]", 2);
@@ -88,6 +98,13 @@ test("every screen is drawn, fits the window and has nothing serious for axe", a
     await window.go("rules");
     await window.has(".rule", 4);
     await shoot("rules");
+    await window.click(ja ? "削除" : "Delete", { css: ".rule", text: "no-deletes" });
+    await window.click(ja ? "削除" : "Delete");
+    await window.has(".replayed");
+    await shoot("replay");
+    await window.click(ja ? "キャンセル" : "Cancel");
+    await window.has(".replayed", 0);
+    await window.click(ja ? "キャンセル" : "Cancel");
     await window.click(ja ? "編集" : "Edit", { css: ".rule", text: "read-my-notes" });
     await shoot("rule-editor");
     await window.click(ja ? "キャンセル" : "Cancel");
@@ -102,6 +119,10 @@ test("every screen is drawn, fits the window and has nothing serious for axe", a
     await window.go("history");
     await window.has("button.call-row", 4);
     await shoot("history");
+    await window.click(ja ? "検証と保存期間…" : "Verify and keep…");
+    await window.has(".notice.good");
+    await shoot("record");
+    await window.click(ja ? "閉じる" : "Close");
     await window.run(() => document.querySelectorAll("button.call-row")[1].click());
     await window.see("due: Thursday", ".detail");
     await shoot("call");

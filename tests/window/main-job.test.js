@@ -51,6 +51,7 @@ test("connect, chat, approve, deny, make a rule, review history, survive a kill"
   await window.fill("Servers", `files${KEYS.enter}`);
   await window.fill("Tools", "write_*");
   await window.click("Save");
+  await window.click("Save the change");
   await window.see("Allow write_* on files.", ".rule");
   await window.go("chat");
   await window.say("write allowed");

@@ -66,7 +66,7 @@ pub(crate) fn outcome(mut row: CallRow) -> Result<Part> {
     let output = row.output.take();
     let call = Call::try_from(row)?;
     let said = |text: String| vec![Part::text(text)];
-    let content = match (call.status, output.as_ref().or(call.result.as_ref())) {
+    let mut content = match (call.status, output.as_ref().or(call.result.as_ref())) {
         (Status::Succeeded | Status::Failed, Some(result)) => result_parts(result),
         (Status::Denied, _) if call.source == "user" => said(match &call.note {
             Some(note) => format!("The user denied this call, so it did not run. The user says: {note}"),
@@ -81,5 +81,10 @@ pub(crate) fn outcome(mut row: CallRow) -> Result<Part> {
         }
         _ => said("The user stopped the turn, so this call did not run.".to_owned()),
     };
+    if let (Some(_), Some(Part::Text { text, .. })) = (&call.proposed, content.first_mut()) {
+        let arguments = excerpt(&call.arguments.to_string(), MAX_RESULT_BYTES);
+        let given = if call.arguments.is_null() { String::new() } else { format!(" They became: {arguments}") };
+        text.insert_str(0, &format!("[The user edited this call's arguments.{given}]\n"));
+    }
     Ok(Part::Result { call_id: call.call_id, is_error: call.status != Status::Succeeded, content })
 }

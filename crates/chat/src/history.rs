@@ -1,24 +1,62 @@
 //! The record of calls.
 
 use sayso_gate::Call;
-use sayso_store::{CallRow, HistoryFilter};
+use sayso_llm::Part;
+use sayso_policy::Step;
+use sayso_store::{HistoryFilter, Status};
+use serde::Serialize;
 use serde_json::{Value, json};
+use ts_rs::TS;
 
-use crate::{Error, Result, Sayso};
+use crate::{Error, Result, Sayso, content};
 
 const PAGE: u32 = 500;
 const LIST_CHARS: usize = 300;
 const LIST_ITEMS: usize = 20;
+const DAY_MS: i64 = 86_400_000;
+
+/// How a call was decided, and what became of its result.
+#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+#[non_exhaustive]
+pub struct Trace {
+    /// Those that ran.
+    pub steps: Vec<Step>,
+    /// The text that the model was sent, with secrets masked.
+    pub told: Option<String>,
+}
 
 impl Sayso {
     /// Newest first, without results and with long arguments cut short. `before` is the `seq` of
     /// the last call of the page before.
     pub async fn history(&self, filter: &HistoryFilter, before: Option<i64>, limit: u32) -> Result<Vec<Call>> {
-        let listed = |mut row: CallRow| {
-            row.result = None;
-            Ok(abridged(row.try_into()?))
+        self.store()
+            .history(filter, before, limit)
+            .await?
+            .into_iter()
+            .map(|row| Ok(abridged(row.try_into()?)))
+            .collect()
+    }
+
+    pub async fn trace(&self, call_id: &str) -> Result<Trace> {
+        let mut row = self.gate().row(call_id).await?;
+        let steps = serde_json::from_value(row.steps.take())?;
+        let unkept = matches!(row.status, Status::Succeeded | Status::Failed) && row.result.is_none();
+        let was_told = row.chat_id.is_some() && !row.status.is_open() && !unkept;
+        row.output = None;
+        let told = match was_told.then(|| content::outcome(row)).transpose()? {
+            Some(Part::Result { content, .. }) => content.iter().find_map(Part::readable),
+            _ => None,
         };
-        self.store().history(filter, before, limit).await?.into_iter().map(listed).collect()
+        Ok(Trace { steps, told })
+    }
+
+    /// Removes the calls that are past the retention setting, but none that a limit still counts. Returns how many.
+    pub async fn prune(&self) -> Result<usize> {
+        let (Some(days), Ok(policy)) = (self.settings().await?.keep_days, self.gate().in_force().await?.policy) else {
+            return Ok(0);
+        };
+        let windows = policy.document().rules.iter().filter_map(|rule| Some(rule.limit.as_ref()?.per.millis()));
+        Ok(self.store().prune(sayso_store::now() - windows.fold(i64::from(days) * DAY_MS, i64::max)).await?)
     }
 
     /// Hands over each whole call, oldest first, or only the `last` so many.
@@ -44,6 +82,7 @@ impl Sayso {
 /// A call as a list shows it: its images, and the start of each argument.
 pub(crate) fn abridged(mut call: Call) -> Call {
     shorten(&mut call.arguments);
+    call.proposed.iter_mut().for_each(shorten);
     call.result = call.result.map(|result| {
         let images: Vec<&Value> =
             result["content"].as_array().into_iter().flatten().filter(|block| block["type"] == "image").collect();

@@ -15,11 +15,13 @@ pub struct Settings {
     /// How many replies one turn may have before the user is asked whether to go on.
     pub step_limit: u32,
     pub system_prompt: String,
+    /// How long history keeps a call that is in no chat; for ever if absent.
+    pub keep_days: Option<u32>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { language: None, theme: None, step_limit: 25, system_prompt: String::new() }
+        Self { language: None, theme: None, step_limit: 25, system_prompt: String::new(), keep_days: None }
     }
 }
 
@@ -46,8 +48,12 @@ impl Sayso {
         if !(1..=1000).contains(&settings.step_limit) {
             return Err(Error::OutOfRange("step_limit"));
         }
+        if settings.keep_days == Some(0) {
+            return Err(Error::OutOfRange("keep_days"));
+        }
         self.store().set_setting(KEY, settings).await?;
-        self.changed(Topic::Settings).await;
+        let pruned = self.prune().await?;
+        self.changed(if pruned > 0 { Topic::Anything } else { Topic::Settings }).await;
         Ok(())
     }
 }

@@ -6,6 +6,7 @@ use crate::{Event, Result, Sayso, Topic, locked};
 
 /// A process that dies says nothing, so this is how often one is looked for.
 const PATROL: Duration = Duration::from_secs(2);
+const PRUNE_EVERY: Duration = Duration::from_secs(3600);
 
 impl Sayso {
     /// Listens in the background for answers and stops from other processes. A `host`, as the
@@ -13,6 +14,17 @@ impl Sayso {
     pub fn watch(&self, host: bool) {
         if host {
             self.store().show_window();
+            let sayso = self.clone();
+            self.spawn(async move {
+                loop {
+                    match sayso.prune().await {
+                        Ok(0) => {}
+                        Ok(_) => sayso.changed(Topic::Anything).await,
+                        Err(error) => tracing::warn!(%error, "cannot prune history"),
+                    }
+                    tokio::time::sleep(PRUNE_EVERY).await;
+                }
+            });
         }
         let sayso = self.clone();
         self.spawn(async move {
@@ -55,7 +67,7 @@ impl Sayso {
             }
             self.recover().await?;
         }
-        Ok(())
+        Ok(self.store().chain_calls().await?)
     }
 
     /// Settles what dead processes left. A turn with calls still to answer or run waits; any

@@ -7,14 +7,33 @@ use crate::output::{self, inline};
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// List the calls that wait
     List {
         /// Show secrets in the arguments
         #[arg(long)]
         reveal: bool,
     },
+    /// List the remembered approvals in force
+    Remembered,
+    /// Take a remembered approval back
+    Revoke { id: String },
 }
 
-pub async fn run(sayso: &Sayso, Command::List { reveal }: Command, json: bool) -> Result<()> {
+pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
+    match command {
+        Command::List { reveal } => list(sayso, reveal, json).await,
+        Command::Remembered => output::list(&sayso.gate().remembered().await?, json, "Nothing is remembered.", |one| {
+            let uses = format!("{} used", one.uses);
+            [one.id.clone(), one.server.clone(), one.tool.clone().unwrap_or_default(), one.scope.to_string(), uses]
+        }),
+        Command::Revoke { id } => {
+            anyhow::ensure!(sayso.revoke(&id).await?, "there is no remembered approval {id}");
+            Ok(())
+        }
+    }
+}
+
+async fn list(sayso: &Sayso, reveal: bool, json: bool) -> Result<()> {
     let approvals = sayso.gate().approvals(reveal).await?;
     if approvals.is_empty() && !json {
         output::note("Nothing waits for an answer.");

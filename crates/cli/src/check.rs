@@ -34,11 +34,22 @@ pub struct Arguments {
 }
 
 #[derive(Deserialize)]
-struct Line {
-    server: Option<String>,
-    tool: String,
-    arguments: Option<Value>,
+pub struct Line {
+    pub server: Option<String>,
+    pub tool: String,
+    pub arguments: Option<Value>,
     at: Option<chrono::DateTime<chrono::FixedOffset>>,
+}
+
+impl Line {
+    pub fn read(bytes: &[u8]) -> Result<Self, String> {
+        serde_json::from_slice(bytes).map_err(|error| error.to_string().replace(" at line 1 column", " at column"))
+    }
+}
+
+/// Empty, or a comment.
+pub fn is_blank(line: &[u8]) -> bool {
+    matches!(line.trim_ascii(), [] | [b'#', ..] | [b'/', b'/', ..])
 }
 
 struct Checker {
@@ -99,14 +110,13 @@ pub async fn run(arguments: Arguments) -> Result<()> {
             MAX_LINE_BYTES if !bytes.ends_with(b"\n") => {
                 input.skip_until(b'\n').map(|_| Err("it is over 32 MiB".to_owned()))?
             }
-            _ if matches!(bytes.trim_ascii(), [] | [b'#', ..] | [b'/', b'/', ..]) => continue,
-            _ => serde_json::from_slice(&bytes).map_err(|error| error.to_string()),
+            _ if is_blank(&bytes) => continue,
+            _ => Line::read(&bytes),
         };
         output::json(&match line {
             Ok(line) => checker.decide(line).await?,
             Err(cause) => {
-                let reason =
-                    format!("Line {number} is not a call: {}.", cause.replace(" at line 1 column", " at column"));
+                let reason = format!("Line {number} is not a call: {cause}.");
                 json!({"action": "deny", "source": "invalid", "rule": null, "safeguard": null, "reason": reason})
             }
         })?;

@@ -1,7 +1,7 @@
 use anyhow::Result;
 use chrono::{DateTime, Local, NaiveDate, NaiveTime};
-use clap::Args;
-use sayso_chat::Sayso;
+use clap::{Args, Subcommand};
+use sayso_chat::{Sayso, csv_heading, csv_line};
 use sayso_store::{HistoryFilter, Status};
 
 use crate::{named, output};
@@ -11,6 +11,8 @@ const ARGUMENT_CHARS: usize = 80;
 
 #[derive(Args)]
 pub struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
     /// Found in the server, tool, rule, arguments or result
     #[arg(long)]
     text: Option<String>,
@@ -21,6 +23,9 @@ pub struct Arguments {
     /// pending, approved, running, denied, cancelled, expired, succeeded, failed or outcome-unknown
     #[arg(long, value_parser = named::<Status>)]
     status: Option<Status>,
+    /// What the policy said
+    #[arg(long, value_parser = ["allow", "ask", "deny"])]
+    decision: Option<String>,
     #[arg(long, value_parser = ["user", "rule", "default", "remembered", "safeguard", "caution", "limit", "invalid"])]
     source: Option<String>,
     #[arg(long)]
@@ -33,9 +38,62 @@ pub struct Arguments {
     /// Up to, but not including
     #[arg(long, value_name = "TIME", value_parser = time)]
     until: Option<i64>,
-    /// Only the last N; 50 unless --json is given
+    /// Only the last N; 50 unless --json or --csv is given
     #[arg(long, value_name = "N")]
     limit: Option<u32>,
+    /// Print CSV for a spreadsheet
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Look for entries that were altered or removed; exits 1 if there are any
+    Verify {
+        /// The head that an earlier run printed, which has to be still in the chain
+        #[arg(long, value_name = "HASH")]
+        head: Option<String>,
+    },
+    /// Show changes to rules and remembered approvals, oldest first
+    Changes,
+    /// Remove the calls that are past the retention setting
+    Prune {
+        /// Change that setting first
+        #[arg(long, value_name = "DAYS")]
+        keep_days: Option<u32>,
+    },
+}
+
+async fn manage(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
+    match command {
+        Command::Verify { head } => {
+            let found = sayso.store().verify(head.as_deref().map(str::trim).filter(|head| !head.is_empty())).await?;
+            match (json, found.flaws.is_empty()) {
+                (true, _) => output::json(&found)?,
+                (_, true) => {
+                    output::text(format!("The record verifies: {} entries, head {}", found.entries, found.head))?
+                }
+                (_, false) => {
+                    found.flaws.iter().try_for_each(|flaw| output::text(output::inline(&flaw.to_string())))?
+                }
+            }
+            anyhow::ensure!(found.flaws.is_empty(), "the record does not verify");
+            Ok(())
+        }
+        Command::Changes => {
+            let mut changes = sayso.store().changes_on_record(u32::MAX).await?;
+            changes.reverse();
+            output::list(&changes, json, "No changes.", |change| {
+                [change.time.clone(), format!("{:?}", change.event), change.details.to_string()]
+            })
+        }
+        Command::Prune { keep_days: None } => sayso.prune().await.map(drop).map_err(Into::into),
+        Command::Prune { keep_days } => {
+            let mut settings = sayso.settings().await?;
+            settings.keep_days = keep_days;
+            Ok(sayso.save_settings(&settings).await?)
+        }
+    }
 }
 
 fn time(text: &str) -> Result<i64, &'static str> {
@@ -54,8 +112,29 @@ fn time(text: &str) -> Result<i64, &'static str> {
 }
 
 pub async fn run(sayso: &Sayso, arguments: Arguments, json: bool) -> Result<()> {
-    let Arguments { text, server, tool, status, source, client, chat: chat_id, since, until, limit } = arguments;
-    let filter = HistoryFilter { text, server, tool, status, source, client, chat_id, since, until };
+    let Arguments {
+        command,
+        text,
+        server,
+        tool,
+        status,
+        decision,
+        source,
+        client,
+        chat: chat_id,
+        since,
+        until,
+        limit,
+        csv,
+    } = arguments;
+    if let Some(command) = command {
+        return manage(sayso, command, json).await;
+    }
+    let filter = HistoryFilter { text, server, tool, status, decision, source, client, chat_id, since, until };
+    if csv {
+        output::document(&csv_heading())?;
+        return sayso.each_call(&filter, limit, |call| output::document(&csv_line(&call))).await;
+    }
     if json {
         return sayso.each_call(&filter, limit, |call| output::json(&call)).await;
     }

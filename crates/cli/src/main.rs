@@ -9,6 +9,7 @@ mod providers;
 mod proxy;
 mod rules;
 mod servers;
+mod suggest;
 
 use std::process::ExitCode;
 
@@ -37,7 +38,7 @@ enum Command {
     /// Add, import and list MCP servers
     #[command(subcommand)]
     Servers(servers::Command),
-    /// Import and export the rules
+    /// Import, export and suggest rules
     #[command(subcommand)]
     Rules(rules::Command),
     /// Send a message, or go on with a turn
@@ -45,11 +46,16 @@ enum Command {
     /// List and export chats
     #[command(subcommand)]
     Chats(chat::Command),
-    /// Show the calls that wait for an answer
+    /// Show the calls that wait for an answer, and remembered approvals
     #[command(subcommand)]
     Approvals(approvals::Command),
     /// Approve a waiting call; the window or `chat --resume` goes on from there
-    Approve { call_id: String },
+    Approve {
+        call_id: String,
+        /// Run it with these arguments instead
+        #[arg(long, value_name = "JSON")]
+        arguments: Option<String>,
+    },
     /// Deny a waiting call
     Deny {
         call_id: String,
@@ -57,7 +63,7 @@ enum Command {
         #[arg(long, value_name = "TEXT")]
         reason: Option<String>,
     },
-    /// Show past calls, oldest first
+    /// Show past calls, oldest first, or verify their record
     History(history::Arguments),
     /// Decide calls from stdin, one JSON object a line; nothing runs and nothing is recorded
     Check(check::Arguments),
@@ -89,7 +95,11 @@ async fn run(command: Command, json: bool) -> Result<ExitCode> {
         Command::Chats(command) => with_data(async |sayso| chat::manage(sayso, command, json).await).await,
         Command::Approvals(command) => with_data(async |sayso| approvals::run(sayso, command, json).await).await,
         Command::History(arguments) => with_data(async |sayso| history::run(sayso, arguments, json).await).await,
-        Command::Approve { call_id } => {
+        Command::Approve { call_id, arguments: Some(edited) } => {
+            with_data(async |sayso| approvals::answered(&sayso.approve_edited(&call_id, &edited, None).await?, json))
+                .await
+        }
+        Command::Approve { call_id, arguments: None } => {
             with_data(async |sayso| approvals::answered(&sayso.approve(&call_id).await?, json)).await
         }
         Command::Deny { call_id, reason } => {

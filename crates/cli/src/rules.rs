@@ -1,9 +1,10 @@
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow};
 use clap::Subcommand;
 use sayso_chat::{Sayso, read_file};
-use sayso_policy::{Document, MAX_FILE_BYTES, Preset};
+use sayso_policy::{Document, MAX_FILE_BYTES, Policy, Preset};
 
 use crate::{named, output};
 
@@ -19,6 +20,8 @@ pub enum Command {
         #[arg(value_parser = named::<Preset>)]
         preset: Preset,
     },
+    /// Print the rules with others added that would have spared you questions; nothing is saved
+    Suggest(crate::suggest::Arguments),
     /// Print the JSON Schema of policy files
     Schema,
 }
@@ -39,11 +42,13 @@ pub async fn run(sayso: &Sayso, command: Command) -> Result<()> {
             imported.warnings.iter().for_each(|warning| output::note(format!("Warning: {warning}")));
             Ok(())
         }
-        Command::Export => match sayso.rules().await? {
-            sayso_chat::Rules { broken: Some(cause), .. } => bail!("the stored rules cannot be read: {cause}"),
-            rules => output::document(&rules.document.to_yaml()),
-        },
+        Command::Export => output::document(&stored(sayso).await?.document().to_yaml()),
+        Command::Suggest(arguments) => crate::suggest::run(sayso, arguments).await,
         Command::Preset { preset } => Ok(sayso.apply_preset(preset).await?),
         Command::Schema => output::text(format!("{:#}", Document::json_schema())),
     }
+}
+
+pub async fn stored(sayso: &Sayso) -> Result<Arc<Policy>> {
+    sayso.gate().in_force().await?.policy.map_err(|cause| anyhow!("the stored rules cannot be read: {cause}"))
 }

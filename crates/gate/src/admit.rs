@@ -28,11 +28,11 @@ impl Gate {
             None => self.in_force().await?,
         };
         let judged = self.judge(&in_force, &proposal, context).await?;
-        let decision = judged.window().is_none().then(|| judged.conclude(0, Vec::new()));
-        if let Some(decision) =
-            decision.filter(|decision| decision.action == Action::Allow && decision.source != Source::Remembered)
+        let verdict = judged.window().is_none().then(|| judged.conclude(0, Vec::new()));
+        if let Some(verdict) = verdict
+            .filter(|verdict| verdict.decision.action == Action::Allow && verdict.decision.source != Source::Remembered)
         {
-            let call = judged.record(decision, Status::Running, &proposal, context);
+            let call = judged.record(verdict, Status::Running, &proposal, context);
             if self.store.start_call(&call, in_force.revision).await? {
                 let keeps_result = judged.logs_arguments();
                 let permit = Permit::new(call.id, proposal, judged.redactor, keeps_result).quick();
@@ -63,6 +63,7 @@ impl Gate {
                 source: decision.source.to_string(),
                 rule: None,
                 decision: json!(decision),
+                steps: json!([]),
                 held: Value::Null,
             },
         };

@@ -28,6 +28,8 @@ pub struct Call {
     pub kind: Kind,
     /// Null where a rule keeps them out of history, or they were not JSON.
     pub arguments: Value,
+    /// What the model gave, if a person edited the arguments.
+    pub proposed: Option<Value>,
     pub status: Status,
     /// Who or what had the last word: `user`, or the policy's source.
     #[ts(type = "Source | \"user\"")]
@@ -62,6 +64,7 @@ impl TryFrom<CallRow> for Call {
             tool: row.tool,
             kind: serde_json::from_value(row.kind.into())?,
             arguments: row.arguments,
+            proposed: row.proposed,
             status: row.status,
             source: row.source,
             rule: row.rule,
@@ -139,15 +142,24 @@ impl Gate {
     async fn answer(&self, call_id: &str, approve: bool, note: Option<&str>) -> Result<Call> {
         let note = note.map(|note| Redactor::default().text(note));
         let first = self.store.answer_call(call_id, approve, note.as_deref()).await?;
+        self.answered(call_id, first).await
+    }
+
+    /// The call after an answer, which counts only if it was the `first`.
+    pub(crate) async fn answered(&self, call_id: &str, first: bool) -> Result<Call> {
         let call = self.call(call_id).await?;
         if !first {
             return Err(Error::AlreadyAnswered(call.status));
         }
-        tracing::info!(call = call_id, approve, "answered");
+        tracing::info!(call = call_id, status = %call.status, "answered");
         Ok(call)
     }
 
     pub async fn call(&self, call_id: &str) -> Result<Call> {
-        self.store.call(call_id).await?.ok_or_else(|| Error::NoSuchCall(call_id.to_owned()))?.try_into()
+        self.row(call_id).await?.try_into()
+    }
+
+    pub async fn row(&self, call_id: &str) -> Result<CallRow> {
+        self.store.call(call_id).await?.ok_or_else(|| Error::NoSuchCall(call_id.to_owned()))
     }
 }

@@ -4,7 +4,7 @@ use sayso_policy::{Action, Decision, Reason, Source};
 use sayso_store::{CallRow, Ruling, Status};
 
 use crate::judge::Held;
-use crate::{Context, Error, Gate, Permit, Proposal, Result, Target};
+use crate::{Context, Gate, Permit, Proposal, Result, Target};
 
 pub enum Claimed {
     Permit(Box<Permit>),
@@ -17,7 +17,7 @@ impl Gate {
     /// may still run marks it as running. `cautions` are those that the caller would raise now.
     pub async fn claim(&self, call_id: &str, target: &Target, cautions: &[Reason]) -> Result<Claimed> {
         loop {
-            let row = self.store.call(call_id).await?.ok_or_else(|| Error::NoSuchCall(call_id.to_owned()))?;
+            let row = self.row(call_id).await?;
             let same_tool = (&row.server, &row.tool) == (&target.server, &target.tool);
             let Some(held) = row.held.clone().filter(|_| row.status == Status::Approved && same_tool) else {
                 return Ok(Claimed::Refused);
@@ -26,26 +26,33 @@ impl Gate {
             let redefined = fingerprint != target.fingerprint;
             let proposal =
                 Proposal { target: Target { unaccepted: target.unaccepted || redefined, ..target.clone() }, arguments };
-            let context =
-                Context { client: row.client.clone(), chat_id: row.chat_id.clone(), cautions: cautions.to_vec() };
+            let context = Context::of(&row, cautions);
             let in_force = self.in_force().await?;
             let judged = self.judge(&in_force, &proposal, &context).await?;
 
             let Some(mut claim) = self.store.claim_call(&row, in_force.revision, judged.window()).await? else {
                 continue;
             };
-            let decision = judged.conclude(claim.now, std::mem::take(&mut claim.runs));
+            let verdict = judged.conclude(claim.now, std::mem::take(&mut claim.runs));
             let answered = row.answered_at.is_some();
-            let ruling = match decision.action {
-                Action::Deny => judged.ruling(decision, Status::Denied, &proposal),
-                Action::Allow if !answered => judged.ruling(decision, Status::Running, &proposal),
+            let ruling = match verdict.decision.action {
+                Action::Deny => judged.ruling(verdict, Status::Denied, &proposal),
+                Action::Allow if !answered => {
+                    if let Some((id, _)) =
+                        judged.remembered.as_ref().filter(|_| verdict.decision.source == Source::Remembered)
+                        && !claim.use_remembered(id).await?
+                    {
+                        continue;
+                    }
+                    judged.ruling(verdict, Status::Running, &proposal)
+                }
                 _ if answered
                     && !redefined
-                    && was_shown(&judged.redactor.decision(decision.clone(), false), &shown) =>
+                    && was_shown(&judged.redactor.decision(verdict.decision.clone(), false), &shown) =>
                 {
                     as_approved(&row)
                 }
-                _ => judged.ruling(decision, Status::Pending, &proposal),
+                _ => judged.ruling(verdict, Status::Pending, &proposal),
             };
             claim.settle(&ruling).await?;
             tracing::info!(call = call_id, status = %ruling.status, "claimed");
@@ -73,5 +80,5 @@ fn was_shown(now: &Decision, shown: &Decision) -> bool {
 
 fn as_approved(row: &CallRow) -> Ruling {
     let (source, rule, decision) = (row.source.clone(), row.rule.clone(), row.decision.clone());
-    Ruling { status: Status::Running, source, rule, decision, held: serde_json::Value::Null }
+    Ruling { status: Status::Running, source, rule, decision, steps: row.steps.clone(), held: serde_json::Value::Null }
 }

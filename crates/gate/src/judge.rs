@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use sayso_policy::{
-    Action, Assessment, Decision, Definition, Kind, Policy, Reason, Redactor, Source, Standing, Step, Tool,
+    Action, Assessment, Decision, Definition, Kind, Policy, Reason, Redactor, Scope, Source, Standing, Step, Tool,
 };
-use sayso_store::{NewCall, Ruling, Status, new_id, now};
+use sayso_store::{CallRow, NewCall, Ruling, Status, new_id, now};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -33,6 +33,28 @@ pub struct Proposal {
     pub arguments: Value,
 }
 
+impl Target {
+    /// A call of this tool, as the policy takes it. `otherwise` stands in where the tool has no definition.
+    pub fn call<'a>(&'a self, arguments: &'a Value, otherwise: Definition<'a>) -> sayso_policy::Call<'a> {
+        let definition = self.definition.as_deref().map_or(otherwise, Definition::Known);
+        let base_folder = self.base_folder.as_deref();
+        sayso_policy::Call {
+            server: &self.server,
+            tool: &self.tool,
+            arguments,
+            definition,
+            base_folder,
+            exposure: None,
+        }
+    }
+}
+
+impl Proposal {
+    pub(crate) fn call<'a>(&'a self, otherwise: Definition<'a>) -> sayso_policy::Call<'a> {
+        self.target.call(&self.arguments, otherwise)
+    }
+}
+
 /// Where a call comes from.
 #[derive(Debug, Clone, Default)]
 pub struct Context {
@@ -43,6 +65,12 @@ pub struct Context {
     pub cautions: Vec<Reason>,
 }
 
+impl Context {
+    pub(crate) fn of(row: &CallRow, cautions: &[Reason]) -> Self {
+        Self { client: row.client.clone(), chat_id: row.chat_id.clone(), cautions: cautions.to_vec() }
+    }
+}
+
 /// What stays with a call until it ends.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Held {
@@ -51,6 +79,26 @@ pub(crate) struct Held {
     pub fingerprint: String,
     /// The decision with its quotes, which history may not be allowed to keep.
     pub decision: Decision,
+    pub by_stored_rules: bool,
+}
+
+impl Held {
+    /// `None` unless the call waits, and `target` is the tool that it was decided against.
+    pub fn of_pending(row: &CallRow, target: &Target) -> Result<Option<Self>> {
+        let waits = row.status == Status::Pending && (&row.server, &row.tool) == (&target.server, &target.tool);
+        let held = row.held.as_ref().filter(|_| waits).map(Self::deserialize).transpose()?;
+        Ok(held.filter(|held| held.fingerprint == target.fingerprint))
+    }
+}
+
+/// Whether an open call was decided by the stored rules, and not by a proxy's file or the tour.
+pub fn by_stored_rules(row: &CallRow) -> bool {
+    row.held.as_ref().is_some_and(|held| held["by_stored_rules"] == true)
+}
+
+pub(crate) struct Verdict {
+    pub decision: Decision,
+    pub steps: Vec<Step>,
 }
 
 /// A call that the policy has read.
@@ -59,6 +107,9 @@ pub(crate) struct Judged {
     assessment: std::result::Result<Assessment, Decision>,
     pub redactor: Redactor,
     cautions: Vec<Reason>,
+    /// The id and scope of a remembered approval that covers it.
+    pub remembered: Option<(String, Scope)>,
+    by_stored_rules: bool,
 }
 
 impl Judged {
@@ -70,9 +121,13 @@ impl Judged {
         self.assessment.as_ref().is_ok_and(Assessment::logs_arguments)
     }
 
-    pub fn conclude(&self, now: i64, runs: Vec<i64>) -> Decision {
-        let standing = Standing { now, runs, remembered: None, cautions: self.cautions.clone() };
-        self.assessment.as_ref().map_or_else(Decision::clone, |assessment| assessment.conclude(&standing))
+    pub fn conclude(&self, now: i64, runs: Vec<i64>) -> Verdict {
+        let remembered = self.remembered.as_ref().map(|(_, scope)| scope.clone());
+        let (decision, steps) = match &self.assessment {
+            Ok(assessment) => assessment.explain(&Standing { now, runs, remembered, cautions: self.cautions.clone() }),
+            Err(denial) => (denial.clone(), Vec::new()),
+        };
+        Verdict { decision, steps }
     }
 
     fn kind(&self) -> Kind {
@@ -80,29 +135,33 @@ impl Judged {
     }
 
     /// Text that is not a JSON object cannot be searched for secrets by name, so none of it is kept.
-    fn masked(&self, arguments: &Value) -> Value {
+    pub fn masked(&self, arguments: &Value) -> Value {
         if self.logs_arguments() && arguments.is_object() { self.redactor.value(arguments) } else { Value::Null }
     }
 
-    pub fn ruling(&self, decision: Decision, status: Status, proposal: &Proposal) -> Ruling {
+    pub fn ruling(&self, Verdict { decision, mut steps }: Verdict, status: Status, proposal: &Proposal) -> Ruling {
+        steps.retain(|step| step.ran);
+        self.redactor.reasons(steps.iter_mut().flat_map(|step| &mut step.reasons), !self.logs_arguments());
         let held = || Held {
             arguments: proposal.arguments.clone(),
             sensitive: self.assessment.as_ref().map_or(Vec::new(), |assessment| assessment.sensitive().to_vec()),
             fingerprint: proposal.target.fingerprint.clone(),
             decision: self.redactor.decision(decision.clone(), false),
+            by_stored_rules: self.by_stored_rules,
         };
         Ruling {
             status,
             held: json!(matches!(status, Status::Pending | Status::Approved).then(held)),
+            steps: json!(steps),
             source: decision.source.to_string(),
             rule: decision.rule.clone(),
             decision: json!(self.redactor.decision(decision, !self.logs_arguments())),
         }
     }
 
-    pub fn record(&self, decision: Decision, status: Status, proposal: &Proposal, context: &Context) -> NewCall {
+    pub fn record(&self, verdict: Verdict, status: Status, proposal: &Proposal, context: &Context) -> NewCall {
         let (id, Target { server, tool, outside, .. }) = (new_id(), &proposal.target);
-        tracing::info!(call = id, ?server, ?tool, action = %decision.action, source = %decision.source, "decided");
+        tracing::info!(call = id, ?server, ?tool, action = %verdict.decision.action, source = %verdict.decision.source, "decided");
         NewCall {
             id,
             client: context.client.clone(),
@@ -111,7 +170,7 @@ impl Judged {
             kind: json!(self.kind()).as_str().unwrap_or_default().to_owned(),
             outside: *outside || self.kind() == Kind::Network,
             arguments: self.masked(&proposal.arguments),
-            ruling: self.ruling(decision, status, proposal),
+            ruling: self.ruling(verdict, status, proposal),
         }
     }
 }
@@ -134,7 +193,11 @@ impl Gate {
         let pins = in_force.policy.as_ref().is_ok_and(|policy| policy.document().version > 1);
         let changed = (pins && proposal.target.unaccepted).then_some(Reason::ToolChanged);
         let cautions = context.cautions.iter().cloned().chain(changed).collect();
-        Ok(Judged { assessment, redactor, cautions })
+        let remembered = match &assessment {
+            Ok(assessment) => self.answering(assessment, proposal, context).await?,
+            Err(_) => None,
+        };
+        Ok(Judged { assessment, redactor, cautions, remembered, by_stored_rules: in_force.revision.is_some() })
     }
 
     fn assess(
@@ -144,19 +207,10 @@ impl Gate {
         otherwise: Definition<'_>,
         exposure: Option<&str>,
     ) -> Assessment {
-        let Proposal { target, arguments } = proposal;
-        let call = sayso_policy::Call {
-            server: &target.server,
-            tool: &target.tool,
-            arguments,
-            definition: target.definition.as_deref().map_or(otherwise, Definition::Known),
-            base_folder: target.base_folder.as_deref(),
-            exposure,
-        };
-        policy.assess(call, self.surroundings())
+        policy.assess(sayso_policy::Call { exposure, ..proposal.call(otherwise) }, self.surroundings())
     }
 
-    async fn recent_runs(&self, target: &Target, window: Option<i64>) -> Result<Vec<i64>> {
+    pub(crate) async fn recent_runs(&self, target: &Target, window: Option<i64>) -> Result<Vec<i64>> {
         match window {
             Some(window) => Ok(self.store.runs(&target.server, &target.tool, now() - window).await?),
             None => Ok(Vec::new()),
@@ -176,13 +230,13 @@ impl Gate {
             judged.cautions.extend(in_doubt.then_some(Reason::MayHaveRun));
         }
         let runs = self.recent_runs(target, judged.window()).await?;
-        let decision = judged.conclude(now(), runs);
-        let status = match decision.action {
+        let verdict = judged.conclude(now(), runs);
+        let status = match verdict.decision.action {
             Action::Allow => Status::Approved,
             Action::Ask => Status::Pending,
             Action::Deny => Status::Denied,
         };
-        Ok(judged.record(decision, status, proposal, context))
+        Ok(judged.record(verdict, status, proposal, context))
     }
 
     /// What the policy would make of a call now, step by step. Nothing runs and nothing is recorded.
@@ -195,6 +249,7 @@ impl Gate {
         };
         let runs = self.recent_runs(&proposal.target, assessment.window()).await?;
         let cautions = proposal.target.unaccepted.then_some(Reason::ToolChanged).into_iter().collect();
-        Ok(assessment.explain(&Standing { now: now(), runs, remembered: None, cautions }))
+        let remembered = self.answering(&assessment, proposal, &Context::default()).await?.map(|(_, scope)| scope);
+        Ok(assessment.explain(&Standing { now: now(), runs, remembered, cautions }))
     }
 }

@@ -6,8 +6,10 @@
 mod admit;
 mod call;
 mod claim;
+mod edit;
 mod judge;
 mod permit;
+mod remember;
 mod rules;
 
 use std::sync::{Arc, Mutex};
@@ -18,8 +20,9 @@ use sayso_store::{Status, Store};
 pub use admit::{Admitted, Shown};
 pub use call::{Approval, Call};
 pub use claim::Claimed;
-pub use judge::{Context, Proposal, Target};
+pub use judge::{Context, Proposal, Target, by_stored_rules};
 pub use permit::{Outcome, Permit, Receipt};
+pub use remember::{Offer, Remembered, Span};
 pub use rules::InForce;
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -37,6 +40,14 @@ pub enum Error {
     NoSuchCall(String),
     #[error("that call no longer waits for an answer: it is {0}")]
     AlreadyAnswered(Status),
+    #[error("that is not on offer for this call as it now stands; look at it again")]
+    NotOffered,
+    #[error("only the calls of a chat can be edited")]
+    NotEditable,
+    #[error("the edited call would be denied, so the call still waits. {0}")]
+    EditDenied(String),
+    #[error("an edited value still holds `[redacted]`; reveal the secrets first, or write the value out")]
+    EditMasked,
 }
 
 impl From<serde_json::Error> for Error {
@@ -77,7 +88,7 @@ impl Gate {
         &*self.machine
     }
 
-    fn surroundings(&self) -> Surroundings<'_> {
+    pub fn surroundings(&self) -> Surroundings<'_> {
         let policy_file = match &*self.rules {
             Rules::Fixed { file, .. } => file.as_deref(),
             Rules::Stored(_) => None,

@@ -1,8 +1,10 @@
 //! The policy in force.
 
+use std::collections::HashMap;
 use std::sync::{Arc, PoisonError};
 
-use sayso_policy::{Document, Policy};
+use sayso_policy::{Document, Policy, Rule};
+use serde_json::{Value, json};
 
 use crate::{Error, Gate, Result, Rules};
 
@@ -45,7 +47,10 @@ impl Gate {
     /// Replaces the stored policy, unless it has an error or is no longer at the revision `replacing`.
     pub async fn save_policy(&self, document: Document, replacing: Option<i64>) -> Result<i64> {
         let (document, _) = Policy::new(document)?.upgraded();
-        let saved = self.store.save_policy(&serde_json::to_string(&document)?, replacing).await?;
+        let saved = self
+            .store
+            .save_policy(&serde_json::to_string(&document)?, replacing, |before| changes(before, &document))
+            .await?;
         let revision = saved.ok_or(Error::RulesChanged)?;
         tracing::info!(revision, rules = document.rules.len(), "rules saved");
         Ok(revision)
@@ -54,4 +59,27 @@ impl Gate {
 
 fn compile(json: &str) -> std::result::Result<Policy, String> {
     Policy::new(serde_json::from_str(json).map_err(|error| error.to_string())?).map_err(|error| error.to_string())
+}
+
+/// What a save changes, for the record. `default_action` and `safeguards` are null unless they change.
+fn changes(before: Option<&str>, after: &Document) -> Value {
+    fn by_name(document: &Document) -> HashMap<&str, &Rule> {
+        document.rules.iter().map(|rule| (rule.name.as_str(), rule)).collect()
+    }
+    let before: Document = before.and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default();
+    let (old, new) = (by_name(&before), by_name(after));
+    let pick = |from: &Document, wanted: &dyn Fn(&Rule) -> bool| -> Vec<Rule> {
+        from.rules.iter().filter(|rule| wanted(rule)).cloned().collect()
+    };
+    let kept = |from: &Document, other: &HashMap<&str, &Rule>| -> Vec<String> {
+        pick(from, &|rule| other.contains_key(&*rule.name)).into_iter().map(|rule| rule.name).collect()
+    };
+    json!({
+        "added": pick(after, &|rule| !old.contains_key(&*rule.name)),
+        "changed": pick(after, &|rule| old.get(&*rule.name).is_some_and(|old| *old != rule)),
+        "removed": pick(&before, &|rule| !new.contains_key(&*rule.name)),
+        "reordered": kept(&before, &new) != kept(after, &old),
+        "default_action": (before.default_action != after.default_action).then_some(after.default_action),
+        "safeguards": (before.safeguards != after.safeguards).then_some(after.safeguards),
+    })
 }

@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use sayso_gate::{Claimed, Context, Gate, Outcome, Proposal, Target};
-use sayso_policy::{Correction, Policy, Tool, ToolSpec};
+use sayso_gate::{Claimed, Context, Gate, Outcome, Proposal, Span, Target};
+use sayso_policy::{Correction, Policy, Scope, Tool, ToolSpec};
 use sayso_store::{Options, Status, Store};
 use serde_json::json;
 
@@ -86,4 +86,77 @@ async fn rules_saved_from_a_stale_copy_are_refused() {
     let (_, gate) = open(scratch.path()).await;
     set_rules(&gate, "default_action: deny").await;
     assert!(matches!(gate.save_policy(Default::default(), Some(0)).await, Err(sayso_gate::Error::RulesChanged)));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a3_racing_claims_use_a_counted_approval_no_more_often_than_it_allows() {
+    let scratch = tempfile::tempdir().unwrap();
+    let (store, gate) = open(scratch.path()).await;
+    let first = propose(&store, &gate).await;
+    gate.remember(&first, &target(), &[], Scope::Tool, Span::Calls { count: 2 }).await.unwrap();
+    let mut calls = Vec::new();
+    for _ in 0..6 {
+        calls.push((open(scratch.path()).await.1, propose(&store, &gate).await));
+    }
+    let racers: tokio::task::JoinSet<bool> =
+        calls.into_iter().map(|(gate, id)| async move { is_permitted(&gate, &id, &target()).await }).collect();
+    assert_eq!(racers.join_all().await.into_iter().filter(|permitted| *permitted).count(), 2);
+    assert_eq!(gate.approvals(false).await.unwrap().len(), 4);
+    assert_eq!(gate.remembered().await.unwrap(), []);
+}
+
+#[tokio::test]
+async fn a1_nothing_is_offered_that_would_not_let_the_call_run() {
+    let scratch = tempfile::tempdir().unwrap();
+    let (store, gate) = open(scratch.path()).await;
+    let id = propose(&store, &gate).await;
+    assert_eq!(gate.offers(&id, &target(), &[]).await.unwrap().len(), 2);
+    assert_eq!(gate.offers(&id, &target(), &[sayso_policy::Reason::AskEverything]).await.unwrap(), []);
+    assert!(gate.remember(&id, &target(), &[], Scope::Reads, Span::Always).await.is_err());
+    set_rules(&gate, "rules: [{action: ask, remember: false}]").await;
+    assert_eq!(gate.offers(&id, &target(), &[]).await.unwrap(), []);
+}
+
+#[tokio::test]
+async fn a2_a_remembered_approval_gives_way_to_a_deny_rule_its_time_and_a_revocation() {
+    let scratch = tempfile::tempdir().unwrap();
+    let (store, gate) = open(scratch.path()).await;
+    let next = async || gate.call(&propose(&store, &gate).await).await.unwrap().status;
+    let expired = sayso_store::RememberedRow {
+        id: "expired".into(),
+        server: "s".into(),
+        tool: None,
+        scope: json!(Scope::Tool),
+        example: None,
+        chat_id: None,
+        expires_at: Some(sayso_store::now() - 1),
+        most_uses: None,
+        uses: 0,
+        last_used_at: None,
+    };
+    assert!(store.approve_and_remember(&propose(&store, &gate).await, &expired).await.unwrap());
+    assert_eq!(next().await, Status::Pending);
+
+    gate.remember(&propose(&store, &gate).await, &target(), &[], Scope::Tool, Span::Minutes { count: 60 })
+        .await
+        .unwrap();
+    let covered = propose(&store, &gate).await;
+    assert_eq!(next().await, Status::Approved);
+    set_rules(&gate, "default_action: deny").await;
+    assert_eq!(next().await, Status::Denied);
+    set_rules(&gate, "default_action: ask").await;
+    assert!(store.revoke(&gate.remembered().await.unwrap()[0].id).await.unwrap());
+    assert!(!is_permitted(&gate, &covered, &target()).await);
+}
+
+#[tokio::test]
+async fn a_proxys_write_waits_for_a_lock_that_another_task_on_its_thread_holds() {
+    let scratch = tempfile::tempdir().unwrap();
+    let (store, gate) = open(scratch.path()).await;
+    set_rules(&gate, "default_action: allow").await;
+    let row = gate.row(&propose(&store, &gate).await).await.unwrap();
+    let (lock, context) = (store.claim_call(&row, None, None).await.unwrap(), Context::default());
+    let admit = gate.admit(Proposal { target: target(), arguments: json!({}) }, &context);
+    let (admitted, ()) = tokio::join!(biased; admit, async move { drop(lock) });
+    assert!(matches!(admitted, Ok(sayso_gate::Admitted::Running(..))));
 }

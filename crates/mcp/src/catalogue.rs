@@ -159,6 +159,21 @@ impl Hub {
         }
     }
 
+    /// Whether the server runs on this machine, and so sees its files.
+    pub async fn is_local(&self, server: &str) -> bool {
+        let elsewhere = |command: &str| {
+            std::path::Path::new(command)
+                .file_stem()
+                .is_some_and(|name| ["docker", "podman", "ssh", "wsl"].iter().any(|far| name == *far))
+        };
+        self.stored(server).await.is_ok_and(|stored| match &stored.server.transport {
+            Transport::Stdio { command, args, .. } => {
+                !elsewhere(command) && !args.iter().any(|word| word.starts_with("mcp-remote"))
+            }
+            transport => transport.url().is_none(),
+        })
+    }
+
     pub fn is_connected(&self, server: &str) -> bool {
         self.live(server).is_ok()
     }

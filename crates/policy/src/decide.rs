@@ -9,8 +9,8 @@ use serde_json::Value;
 use crate::arguments::Arguments;
 use crate::location::Resolver;
 use crate::{
-    Action, Decision, Kind, Limit, Machine, Policy, Reason, Redactor, Rule, Safeguard, Source, Step, StepName, Tool,
-    safeguard,
+    Action, Decision, Kind, Limit, Machine, Policy, Reason, Redactor, Rule, Safeguard, Scope, Source, Step, StepName,
+    Tool, safeguard,
 };
 
 const MAX_ARGUMENT_MIB: u32 = 16;
@@ -57,8 +57,8 @@ pub struct Standing {
     pub now: i64,
     /// When earlier calls of this server and tool ran. Only [`Assessment::window`] of them matters.
     pub runs: Vec<i64>,
-    /// A remembered approval that covers the call, in words.
-    pub remembered: Option<String>,
+    /// A remembered approval that covers the call.
+    pub remembered: Option<Scope>,
     /// Further reasons to ask.
     pub cautions: Vec<Reason>,
 }
@@ -84,32 +84,49 @@ struct Matched {
     log_arguments: bool,
 }
 
+impl Call<'_> {
+    /// Hands `visit` the arguments by role. A tool with no definition is known by its name and this call.
+    pub(crate) fn read<T>(self, machine: &dyn Machine, visit: impl FnOnce(&Arguments<'_>) -> T) -> T {
+        let stand_in;
+        let tool = match self.definition {
+            Definition::Known(tool) | Definition::Described(tool) => tool,
+            _ => {
+                stand_in = Tool::from_call(self.tool, self.arguments);
+                &stand_in
+            }
+        };
+        visit(&Arguments::new(self.arguments, tool, Resolver { machine, base: self.base_folder }))
+    }
+}
+
 impl Policy {
     pub fn decide(&self, call: Call<'_>, surroundings: Surroundings<'_>, standing: &Standing) -> Decision {
         self.assess(call, surroundings).conclude(standing)
     }
 
     pub fn assess(&self, call: Call<'_>, surroundings: Surroundings<'_>) -> Assessment {
+        let unreadable = unreadable(call.arguments, self.document().version);
+        let call = if unreadable.is_some() { Call { arguments: &Value::Null, ..call } } else { call };
+        call.read(surroundings.machine, |arguments| self.weigh(call, arguments, unreadable, surroundings))
+    }
+
+    fn weigh(
+        &self,
+        call: Call<'_>,
+        arguments: &Arguments<'_>,
+        unreadable: Option<Reason>,
+        surroundings: Surroundings<'_>,
+    ) -> Assessment {
         let document = self.document();
-        let unreadable = unreadable(call.arguments, document.version);
-        let values = if unreadable.is_some() { &Value::Null } else { call.arguments };
-        let stand_in;
-        let tool = match call.definition {
-            Definition::Known(tool) | Definition::Described(tool) => tool,
-            _ => {
-                stand_in = Tool::from_call(call.tool, values);
-                &stand_in
-            }
-        };
-        let arguments =
-            Arguments::new(values, tool, Resolver { machine: surroundings.machine, base: call.base_folder });
-        let found = self.first_match(call.server, call.tool, &arguments);
+        let found = self.first_match(call.server, call.tool, arguments);
 
         let validation = match (unreadable, call.definition) {
             (Some(reason), _) => Some(Err(reason)),
             _ if document.version == 1 => None,
             (_, Definition::Missing) => Some(Err(Reason::UnknownTool)),
-            (_, Definition::Known(tool)) if found.rule.is_none_or(|rule| rule.validate) => Some(tool.validate(values)),
+            (_, Definition::Known(tool)) if found.rule.is_none_or(|rule| rule.validate) => {
+                Some(tool.validate(call.arguments))
+            }
             _ => None,
         };
         let applies = |safeguard: Safeguard| {
@@ -120,7 +137,7 @@ impl Policy {
         let pins_host = found.rule.is_some_and(|rule| rule.when.values().any(|test| test.host.is_some()));
         let exposure = call.exposure.filter(|_| !pins_host);
         for finding in
-            safeguard::inspect(&arguments, surroundings, exposure).into_iter().filter(|found| applies(found.safeguard))
+            safeguard::inspect(arguments, surroundings, exposure).into_iter().filter(|found| applies(found.safeguard))
         {
             let list = if finding.safeguard.action() == Action::Deny { &mut forbidden } else { &mut cautions };
             list.push(Reason::Safeguard { finding });
@@ -143,7 +160,7 @@ impl Policy {
             rule: found.rule.map(matched),
             cautions,
             sensitive: found.sensitive,
-            kind: tool.kind(),
+            kind: arguments.tool.kind(),
         }
     }
 }
@@ -176,6 +193,12 @@ impl Assessment {
     /// How far back, in milliseconds, [`Standing::runs`] has to reach. `None` if no limit applies.
     pub fn window(&self) -> Option<i64> {
         self.rule.as_ref()?.limit.as_ref().map(|limit| limit.per.millis())
+    }
+
+    /// Whether a remembered approval could make a difference.
+    pub fn can_be_remembered(&self) -> bool {
+        let asks = self.action == Action::Ask || self.cautions.iter().any(|reason| reason.safeguard().is_some());
+        asks && self.rule.as_ref().is_none_or(|rule| rule.remember)
     }
 
     /// Whether history may keep the call's arguments.
@@ -237,15 +260,22 @@ impl Assessment {
             return decision;
         }
 
-        if decision.action == Action::Ask && self.rule.as_ref().is_none_or(|rule| rule.remember) {
-            let remembered = standing.remembered.clone().map(|scope| Reason::Remembered { scope });
+        // Only an approval of exactly these arguments has seen what a safeguard found in them.
+        let remembered = standing
+            .remembered
+            .clone()
+            .filter(|scope| self.can_be_remembered() && (decision.action == Action::Ask || scope.is_exact()));
+        let quiet = remembered.as_ref().is_some_and(Scope::is_exact);
+        if self.can_be_remembered() {
+            let remembered = remembered.map(|scope| Reason::Remembered { scope });
             note(StepName::Remembered, remembered.as_ref().map(|_| Action::Allow), remembered.as_slice());
             if let Some(why) = remembered {
                 decision = Decision { action: Action::Allow, source: Source::Remembered, why, ..decision };
             }
         }
 
-        decision.cautions = self.cautions.iter().chain(&standing.cautions).cloned().collect();
+        let cautions = self.cautions.iter().filter(|reason| !(quiet && reason.safeguard().is_some()));
+        decision.cautions = cautions.chain(&standing.cautions).cloned().collect();
         decision.safeguard = decision.cautions.iter().find_map(Reason::safeguard);
         note(StepName::Cautions, decision.cautions.first().map(|_| Action::Ask), &decision.cautions);
         if decision.action == Action::Allow && !decision.cautions.is_empty() {

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{Action, Finding, Safeguard};
+use crate::{Action, Finding, Safeguard, Scope};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct Decision {
@@ -73,7 +73,7 @@ pub enum Reason {
     #[error("No rule matches, and the default is to {action}.")]
     Default { action: Action },
     #[error("A remembered approval covers this: {scope}.")]
-    Remembered { scope: String },
+    Remembered { scope: Scope },
     #[error("The rule \"{rule}\" may apply, but `{key}` cannot be checked: {doubt}.")]
     Undecidable { rule: String, key: String, doubt: Doubt },
     #[error("Reading a resource is recorded, but rules do not apply to it.")]
@@ -130,8 +130,8 @@ pub enum Doubt {
     RegexBudget,
 }
 
-/// One step of a decision, for the tester.
-#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+/// One step of a decision.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct Step {
     pub name: StepName,
     /// False where the step is switched off, has nothing to check, or was never reached.
@@ -141,7 +141,7 @@ pub struct Step {
     pub reasons: Vec<Reason>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, TS)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 pub enum StepName {
     Validation,

@@ -184,7 +184,20 @@ pub enum OneOrMany<T> {
     Many(Vec<T>),
 }
 
+impl Selector {
+    /// Matches this name alone, whatever characters it has.
+    pub fn exactly(name: &str) -> Self {
+        Self::Names(OneOrMany::One(globset::escape(name).replace('\\', r"\\")))
+    }
+}
+
 impl<T> OneOrMany<T> {
+    /// `None` for no items.
+    pub(crate) fn of(items: impl Iterator<Item = T>) -> Option<Self> {
+        let mut items: Vec<T> = items.collect();
+        if items.len() > 1 { Some(Self::Many(items)) } else { items.pop().map(Self::One) }
+    }
+
     pub fn as_slice(&self) -> &[T] {
         match self {
             Self::One(one) => std::slice::from_ref(one),

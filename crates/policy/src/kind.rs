@@ -21,6 +21,8 @@ pub enum Kind {
 const READS: &str = "read get list search find show view describe inspect lookup look stat info status diff log logs \
     tree count check cat head tail ls grep glob peek preview retrieve query fetch browse explain analyze analyse \
     summarize compare validate exists history blame details metadata scan select";
+/// `git_log` reads, but `log_expense` and `select_seat` need not.
+const READS_AT_THE_END: &str = "log select";
 /// Words that mean a change wherever they stand in a name.
 const ALWAYS_WRITES: &str = "write delete remove create modify destroy erase truncate overwrite insert upsert append \
     rename send revoke unlink rm rmdir mkdir mv purge wipe";
@@ -58,13 +60,14 @@ impl Kind {
     fn by_verb(name: &Words) -> Option<Self> {
         let mut verb = None;
         let mut previous = "";
-        for word in name.iter() {
+        for (at, word) in name.iter().enumerate() {
             let leads = verb.is_none() || listed("and or then", previous);
-            if listed(ALWAYS_WRITES, word) || (leads && listed(WRITES, word)) {
+            let checks_in = previous == "check" && listed("in out off", word);
+            if listed(ALWAYS_WRITES, word) || checks_in || (leads && listed(WRITES, word)) {
                 return Some(Self::Write);
             } else if leads && listed(RUNS, word) {
                 return None;
-            } else if listed(READS, word) {
+            } else if listed(READS, word) && !(listed(READS_AT_THE_END, word) && at + 1 < name.len()) {
                 verb = Some(Self::Read);
             }
             previous = word;

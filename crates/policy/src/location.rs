@@ -79,7 +79,7 @@ impl Location {
         Self { root: self.root.clone(), parts: self.parts.iter().cloned().chain(rest.parts).collect() }
     }
 
-    fn start(&self, length: usize) -> Self {
+    pub fn start(&self, length: usize) -> Self {
         Self { root: self.root.clone(), parts: self.parts[..length].to_vec() }
     }
 

@@ -40,3 +40,11 @@ impl Preset {
         }));
     }
 }
+
+impl Document {
+    /// Adds a rule below the user's own and above a preset's, which match every call.
+    pub fn add_rule(&mut self, rule: Rule) {
+        let presets = self.rules.iter().position(|rule| BY_KIND.iter().any(|(name, ..)| rule.name == *name));
+        self.rules.insert(presets.unwrap_or(self.rules.len()), rule);
+    }
+}

@@ -92,14 +92,19 @@ impl Redactor {
 
     /// Masks what a decision quotes from the arguments, or with `drop_quotes` leaves it out.
     pub fn decision(&self, mut decision: Decision, drop_quotes: bool) -> Decision {
-        for reason in [&mut decision.why].into_iter().chain(&mut decision.cautions) {
+        self.reasons([&mut decision.why].into_iter().chain(&mut decision.cautions), drop_quotes);
+        decision
+    }
+
+    /// The same for reasons by themselves.
+    pub fn reasons<'a>(&self, reasons: impl IntoIterator<Item = &'a mut Reason>, drop_quotes: bool) {
+        for reason in reasons {
             if let Reason::Safeguard { finding } = reason {
                 // A quote is normalised, so it need not contain a sensitive argument letter for letter.
                 let drop = drop_quotes || !self.sensitive.is_empty();
                 finding.subject = if drop { MASK.to_owned() } else { self.text(&finding.subject).into_owned() };
             }
         }
-        decision
     }
 
     fn walk(&self, value: &Value, path: &str, found: &mut dyn FnMut(&Value)) -> Value {

@@ -47,10 +47,11 @@ impl Policy {
             differences.extend(dotted.map(|key| Difference::DottedKey { rule: rule.name.clone(), key: key.clone() }));
             let operands = rule.when.values_mut().flat_map(|test| [&mut test.matches, &mut test.not_matches]);
             let mut regexes: Vec<&mut String> = operands.flatten().collect();
-            match &mut rule.tool {
-                Some(Selector::Regex { matches }) => regexes.push(matches),
-                Some(Selector::Names(OneOrMany::One(name))) => *name = globset::escape(name).replace('\\', r"\\"),
-                _ => {}
+            if let Some(Selector::Names(OneOrMany::One(name))) = &rule.tool {
+                rule.tool = Some(Selector::exactly(name));
+            }
+            if let Some(Selector::Regex { matches }) = &mut rule.tool {
+                regexes.push(matches);
             }
             for regex in regexes {
                 let Ok(rewritten) = javascript::regex(regex, false) else { continue };

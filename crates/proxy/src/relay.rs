@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs::File;
 use std::io::{BufRead, Read, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use sayso_gate::{Gate, Outcome, Receipt};
 use sayso_mcp::Hub;
@@ -21,6 +21,7 @@ use crate::message::{Id, ToolCall};
 
 pub(crate) const MAX_LINE_BYTES: u64 = 128 << 20;
 pub(crate) const SERVER_GONE: i32 = -32000;
+const CHAIN_EVERY: Duration = Duration::from_secs(10);
 
 pub(crate) struct Relay {
     pub store: Store,
@@ -174,14 +175,22 @@ impl Relay {
     /// Never returns. Wakes calls that wait, and tells the window of new rows now and then rather than for each.
     pub async fn follow_changes(&self) {
         let mut changes = self.store.changes();
-        let mut announced = 0;
+        let (mut announced, mut chained) = (0, Instant::now());
         loop {
             if tokio::time::timeout(Duration::from_millis(500), changes.next()).await.is_ok() {
                 self.state().catalogue.forget_targets();
                 self.changes.send_replace(());
             }
-            if std::mem::replace(&mut announced, self.store.quick_writes()) != announced {
+            let busy = std::mem::replace(&mut announced, self.store.quick_writes()) != announced;
+            if busy {
                 self.store.announce().await;
+            }
+            // Chaining takes the write lock, so it waits for a pause in the calls, within reason.
+            if !busy || chained.elapsed() > CHAIN_EVERY {
+                chained = Instant::now();
+                if let Err(error) = self.store.chain_calls().await {
+                    self.audit.debug(format_args!("the last calls could not be chained yet: {error}"));
+                }
             }
         }
     }

@@ -45,6 +45,7 @@ pub struct Ruling {
     pub source: String,
     pub rule: Option<String>,
     pub decision: Value,
+    pub steps: Value,
     /// What is needed to run the call. It is erased when the call ends.
     pub held: Value,
 }
@@ -75,10 +76,12 @@ pub struct CallRow {
     pub tool: String,
     pub kind: String,
     pub arguments: Value,
+    pub proposed: Option<Value>,
     pub status: Status,
     pub source: String,
     pub rule: Option<String>,
     pub decision: Value,
+    pub steps: Value,
     pub note: Option<String>,
     pub result: Option<Value>,
     pub held: Option<Value>,
@@ -100,7 +103,7 @@ pub struct SentCall {
 
 /// An approved call, locked while the gate looks at it for the last time.
 pub struct Claim {
-    transaction: crate::Transaction,
+    pub(crate) transaction: crate::Transaction,
     id: String,
     process: String,
     pub now: i64,
@@ -120,12 +123,12 @@ pub(crate) fn insert<'a>(
     reply: Option<(&'a str, i64)>,
     owner: Option<&'a str>,
 ) -> Query<'a, Sqlite, SqliteArguments> {
-    let Ruling { status, source, rule, decision, held } = &call.ruling;
+    let Ruling { status, source, rule, decision, steps, held } = &call.ruling;
     let now = now();
     sqlx::query(
         "INSERT INTO calls (id, client, chat_id, message_id, server, tool, kind, outside, arguments, status, source, rule,
-                            decision, held, owner, created_at, finished_at)
-         VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                            decision, steps, held, owner, created_at, finished_at)
+         VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
     )
     .bind(&call.id)
     .bind(&call.client)
@@ -140,11 +143,26 @@ pub(crate) fn insert<'a>(
     .bind(source)
     .bind(rule)
     .bind(decision.to_string())
+.bind(steps.to_string())
     .bind(status.is_open().then(|| held.to_string()))
     .bind(owner)
     .bind(now)
 
     .bind((!status.is_open()).then_some(now))
+}
+
+pub(crate) async fn answer(
+    executor: impl SqliteExecutor<'_>,
+    id: &str,
+    approve: bool,
+    note: Option<&str>,
+) -> Result<bool> {
+    let query = sqlx::query(
+        "UPDATE calls SET status = iif(?1, 'approved', 'denied'), source = 'user', note = ?2, answered_at = ?3,
+                          finished_at = iif(?1, NULL, ?3), held = iif(?1, held, NULL)
+         WHERE id = ?4 AND status = 'pending'",
+    );
+    Ok(query.bind(approve).bind(note).bind(now()).bind(id).execute(executor).await?.rows_affected() > 0)
 }
 
 /// The tour's calls never count against the user's limits.
@@ -172,7 +190,9 @@ impl Store {
     }
 
     pub async fn pending_calls(&self) -> Result<Vec<CallRow>> {
-        let query = sqlx::query_as(select_calls!("WHERE finished_at IS NULL AND status = 'pending' ORDER BY seq"));
+        let query = sqlx::query_as(select_calls!(
+            "WHERE NOT chained AND finished_at IS NULL AND status = 'pending' ORDER BY seq"
+        ));
         Ok(query.fetch_all(self.pool()).await?)
     }
 
@@ -202,12 +222,23 @@ impl Store {
 
     /// Records a person's answer. Of two answers the first wins, and the second gets false.
     pub async fn answer_call(&self, id: &str, approve: bool, note: Option<&str>) -> Result<bool> {
+        answer(self.pool(), id, approve, note).await
+    }
+
+    /// Approves a pending call with other arguments, which are masked, and keeps those that it first had.
+    pub async fn approve_edited(&self, id: &str, arguments: &Value, ruling: &Ruling) -> Result<bool> {
+        let mut transaction = self.write().await?;
+        if !answer(&mut *transaction, id, true, None).await? {
+            return Ok(false);
+        }
         let query = sqlx::query(
-            "UPDATE calls SET status = iif(?1, 'approved', 'denied'), source = 'user', note = ?2, answered_at = ?3,
-                              finished_at = iif(?1, NULL, ?3), held = iif(?1, held, NULL)
-             WHERE id = ?4 AND status = 'pending'",
+            "UPDATE calls SET proposed = coalesce(proposed, arguments), arguments = ?, rule = ?, decision = ?, steps = ?, held = ?
+             WHERE id = ?",
         );
-        Ok(query.bind(approve).bind(note).bind(now()).bind(id).execute(self.pool()).await?.rows_affected() > 0)
+        let query = query.bind(arguments.to_string()).bind(&ruling.rule).bind(ruling.decision.to_string());
+        query.bind(ruling.steps.to_string()).bind(ruling.held.to_string()).bind(id).execute(&mut *transaction).await?;
+        transaction.commit().await?;
+        Ok(true)
     }
 
     /// Ends a call that has not been sent.
@@ -258,14 +289,15 @@ impl Store {
 
     /// Ends the calls of processes that have died: those sent have an unknown outcome, the rest expire.
     pub async fn end_orphaned_calls(&self) -> Result<bool> {
-        let owners =
-            sqlx::query_scalar("SELECT DISTINCT owner FROM calls WHERE finished_at IS NULL AND owner IS NOT NULL");
+        let owners = sqlx::query_scalar(
+            "SELECT DISTINCT owner FROM calls WHERE NOT chained AND finished_at IS NULL AND owner IS NOT NULL",
+        );
         let owners: Vec<String> = owners.fetch_all(self.pool()).await?;
         let mut ended = false;
         for owner in owners.iter().filter(|owner| !self.is_alive(owner)) {
             let end = sqlx::query(
                 "UPDATE calls SET status = iif(status = 'running', 'outcome-unknown', 'expired'), held = NULL, owner = NULL, finished_at = ?
-                 WHERE finished_at IS NULL AND owner = ?",
+                 WHERE NOT chained AND finished_at IS NULL AND owner = ?",
             );
             ended |= end.bind(now()).bind(owner).execute(self.pool()).await?.rows_affected() > 0;
         }
@@ -277,14 +309,21 @@ impl Claim {
     /// Moves the call to running, to denied, or back to pending.
     pub async fn settle(mut self, ruling: &Ruling) -> Result<()> {
         let query = sqlx::query(
-            "UPDATE calls SET status = ?1, source = ?2, rule = ?3, decision = ?4, held = iif(?1 = 'pending', ?5, NULL),
+            "UPDATE calls SET status = ?1, source = ?2, rule = ?3, decision = ?4, steps = ?9, held = iif(?1 = 'pending', ?5, NULL),
                               owner = iif(?1 = 'running', ?6, owner), answered_at = iif(?1 = 'pending', NULL, answered_at),
                               started_at = iif(?1 = 'running', ?7, NULL), finished_at = iif(?1 = 'denied', ?7, NULL)
              WHERE id = ?8",
         );
         let query = query.bind(ruling.status).bind(&ruling.source).bind(&ruling.rule).bind(ruling.decision.to_string());
         let held = (ruling.status == Status::Pending).then(|| ruling.held.to_string());
-        query.bind(held).bind(&self.process).bind(self.now).bind(&self.id).execute(&mut *self.transaction).await?;
+        query
+            .bind(held)
+            .bind(&self.process)
+            .bind(self.now)
+            .bind(&self.id)
+            .bind(ruling.steps.to_string())
+            .execute(&mut *self.transaction)
+            .await?;
         Ok(self.transaction.commit().await?)
     }
 }

@@ -4,6 +4,7 @@
 //! race, one wins and the other finds out. Values that other crates own are kept as JSON.
 
 mod calls;
+mod chain;
 mod chats;
 mod error;
 mod history;
@@ -13,22 +14,27 @@ mod policies;
 mod presence;
 mod quick;
 mod records;
+mod remembered;
 mod secrets;
 mod turns;
+mod verify;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use calls::{CallRow, Claim, NewCall, Ruling, SentCall, Status};
+pub use chain::{Change, Event};
 pub use chats::{ChatRow, SearchHit};
 pub use error::{Error, Result};
-pub use history::HistoryFilter;
+pub use history::{DayCount, HistoryFilter};
 pub use messages::{MessageRow, NewMessage, Speaker};
 pub use open::{Options, default_folder};
 pub use presence::Changes;
 pub use records::Collection;
+pub use remembered::RememberedRow;
 pub use secrets::{KeyHome, Secret};
 pub use turns::Turn;
+pub use verify::{Flaw, Verification};
 
 /// A handle on the database. Cloning it is cheap.
 #[derive(Clone)]
@@ -49,8 +55,11 @@ impl Store {
         &self.0.folder
     }
 
-    /// Waits for running statements, and folds the write-ahead log into the database.
+    /// Chains the calls that have ended, waits for running statements, and folds the write-ahead log into the database.
     pub async fn close(&self) {
+        if let Err(error) = self.chain_calls().await {
+            tracing::warn!(%error, "the last calls are left for the next process to chain");
+        }
         self.0.quick.close();
         self.0.pool.close().await;
     }

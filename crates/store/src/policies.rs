@@ -1,5 +1,9 @@
 //! The stored policy. Saving adds a revision, so a policy changes whole or not at all.
 
+use serde_json::Value;
+
+use crate::chain::{self, Event};
+use crate::verify::policy_digest;
 use crate::{Result, Store, now};
 
 const REVISIONS_KEPT: i64 = 100;
@@ -17,15 +21,28 @@ impl Store {
         Ok(query.fetch_optional(self.pool()).await?)
     }
 
-    /// Returns the new revision, or `None` if the one in force is no longer `replacing`.
-    pub async fn save_policy(&self, document: &str, replacing: Option<i64>) -> Result<Option<i64>> {
+    /// Returns the new revision, or `None` if the one in force is no longer `replacing`. `describe` is given the
+    /// document in force, and returns an object that says, for the record, what changes.
+    pub async fn save_policy(
+        &self,
+        document: &str,
+        replacing: Option<i64>,
+        describe: impl FnOnce(Option<&str>) -> Value,
+    ) -> Result<Option<i64>> {
         let mut transaction = self.write().await?;
         let current: i64 = sqlx::query_scalar(REVISION).fetch_one(&mut *transaction).await?;
         if replacing.is_some_and(|replacing| replacing != current) {
             return Ok(None);
         }
+        let before: Option<String> = sqlx::query_scalar("SELECT document FROM policies WHERE revision = ?")
+            .bind(current)
+            .fetch_optional(&mut *transaction)
+            .await?;
+        let mut details = describe(before.as_deref());
+        details["digest"] = policy_digest(document).into();
         let insert = sqlx::query_scalar("INSERT INTO policies (document, saved_at) VALUES (?, ?) RETURNING revision");
         let revision: i64 = insert.bind(document).bind(now()).fetch_one(&mut *transaction).await?;
+        chain::note(&mut transaction, Event::Rules, &revision.to_string(), &details).await?;
         let prune = sqlx::query("DELETE FROM policies WHERE revision <= ?").bind(revision - REVISIONS_KEPT);
         prune.execute(&mut *transaction).await?;
         transaction.commit().await?;

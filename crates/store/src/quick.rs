@@ -77,11 +77,11 @@ impl Store {
     pub async fn start_call(&self, call: &NewCall, revision: Option<i64>) -> Result<bool> {
         let NewCall { id, client, server, tool, kind, outside, arguments, ruling } = call;
         let (arguments, decision, owner) = (arguments.to_string(), ruling.decision.to_string(), self.process());
-        let (source, rule) = (&ruling.source, &ruling.rule);
+        let (source, rule, steps) = (&ruling.source, &ruling.rule, ruling.steps.to_string());
         let sql =
             "INSERT INTO calls (id, client, server, tool, kind, outside, arguments, source, rule, decision, owner,
-                                      status, created_at, started_at)
-                   SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, 'running', ?12, ?12
+                                      status, created_at, started_at, steps)
+                   SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, 'running', ?12, ?12, ?14
                    WHERE ?13 IS NULL OR ?13 = (SELECT coalesce(max(revision), 0) FROM policies)";
         let insert = |mut statement: CachedStatement<'_>| {
             statement.execute((
@@ -98,6 +98,7 @@ impl Store {
                 owner,
                 now(),
                 revision,
+                &steps,
             ))
         };
         self.0.quick.write(sql, insert).await

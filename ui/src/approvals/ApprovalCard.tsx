@@ -1,14 +1,18 @@
 import { Eye, EyeOff, Hand } from "lucide-react";
 import { type ReactNode, type Ref, useEffect, useId, useImperativeHandle, useState } from "react";
 import { Button, Input } from "../components/controls";
+import { Confirm } from "../components/Dialog";
 import { Badge, ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
-import { Arguments, Reasons } from "../history/parts";
+import { Reasons } from "../history/parts";
 import { t } from "../i18n";
 import type { Approval } from "../ipc/bindings";
 import { request, useRead, useWork } from "../ipc/client";
 import { stringify } from "../ipc/json";
+import { EditDialog } from "./EditDialog";
+import { Effects } from "./Effects";
 import { headline, isProxied } from "./headline";
+import { RememberDialog } from "./RememberDialog";
 
 /** Long enough that a click or a key meant for something else has passed. */
 const INERT_MS = 600;
@@ -37,7 +41,12 @@ export function ApprovalCard({ approval, place, beside, ref }: Props): ReactNode
     (other) => other.call_id === call_id,
   );
 
-  const shown = stringify([call_id, decision, place]);
+  const inView = reveal && revealed ? revealed : approval;
+  const preview = useRead("preview", { call_id, reveal }, { fleeting: true }).data;
+  const [dialog, setDialog] = useState<"edit" | "remember" | "always-deny">();
+  const close = (): void => setDialog(undefined);
+
+  const shown = stringify([call_id, decision, place, preview?.effects, preview?.diff]);
   const [armedFor, setArmedFor] = useState("");
   useEffect(() => {
     const timer = setTimeout(() => setArmedFor(shown), INERT_MS);
@@ -81,8 +90,18 @@ export function ApprovalCard({ approval, place, beside, ref }: Props): ReactNode
               {t(reveal ? "approvals.hide" : "approvals.reveal")}
             </Button>
           )}
+          {approval.chat_id && (
+            <Button look="quiet" onClick={() => setDialog("edit")}>
+              {t("edit.open")}
+            </Button>
+          )}
+          {preview?.by_stored_rules && (
+            <Button look="quiet" onClick={() => setDialog("always-deny")}>
+              {t("alwaysDeny.open")}
+            </Button>
+          )}
         </div>
-        <Arguments values={(reveal && revealed ? revealed : approval).arguments} />
+        <Effects preview={preview} values={inView.arguments} />
       </div>
       <ProblemNotice error={answer.error} />
       <div className="row">
@@ -101,6 +120,9 @@ export function ApprovalCard({ approval, place, beside, ref }: Props): ReactNode
         <Button disabled={answer.isPending} onClick={() => deny("deny")}>
           {t("approvals.deny")}
         </Button>
+        {preview && preview.offers.length > 0 && (
+          <Button onClick={() => setDialog("remember")}>{t("remember.open")}</Button>
+        )}
         <Button
           look="primary"
           aria-disabled={!armed}
@@ -110,6 +132,16 @@ export function ApprovalCard({ approval, place, beside, ref }: Props): ReactNode
           {t("approvals.approve")}
         </Button>
       </div>
+      {dialog === "edit" && <EditDialog approval={inView} onClose={close} />}
+      {dialog === "remember" && <RememberDialog approval={approval} offers={preview?.offers ?? []} onClose={close} />}
+      {dialog === "always-deny" && (
+        <Confirm
+          label={t("alwaysDeny.title")}
+          question={t("alwaysDeny.ask", approval)}
+          work={() => request("always_deny", { call_id })}
+          onClose={close}
+        />
+      )}
     </section>
   );
 }

@@ -1,22 +1,17 @@
 // Markdown from a model. HTML in it stays text, no image is fetched, and links open in the browser.
 
 import type { Element } from "hast";
-import { toJsxRuntime } from "hast-util-to-jsx-runtime";
-import { common, createLowlight } from "lowlight";
 import { Image } from "lucide-react";
 import type { ReactNode } from "react";
-import { Fragment, jsx, jsxs } from "react/jsx-runtime";
 import ReactMarkdown, { type Components } from "react-markdown";
 import cjkFriendly from "remark-cjk-friendly/parseOnly";
 import gfm from "remark-gfm";
+import Code from "../components/Code";
 import { CopyButton } from "../components/CopyButton";
-import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { request } from "../ipc/client";
 import { attempt } from "../state/toasts";
 
-const highlighter = createLowlight(common);
-const MAX_HIGHLIGHTED_CHARS = 20_000;
 const PLUGINS = [gfm, cjkFriendly];
 
 function webAddress(href: unknown): URL | undefined {
@@ -55,8 +50,6 @@ function CodeBlock({ node }: { node?: Element }): ReactNode {
   const code = node?.children.find((child) => child.type === "element");
   const text = textOf(code).replace(/\n$/, "");
   const language = /language-(\S+)/.exec(String(code?.properties.className))?.[1] ?? "";
-  // Code is copied and run, so hidden characters in it are shown rather than highlighted.
-  const highlight = highlighter.registered(language) && text.length < MAX_HIGHLIGHTED_CHARS && !/\p{Cf}/u.test(text);
   return (
     <div className="code-block">
       <div className="row">
@@ -65,11 +58,7 @@ function CodeBlock({ node }: { node?: Element }): ReactNode {
       </div>
       <pre tabIndex={0}>
         <code>
-          {highlight ? (
-            (toJsxRuntime(highlighter.highlight(language, text), { Fragment, jsx, jsxs }) as ReactNode)
-          ) : (
-            <Visible text={text} />
-          )}
+          <Code text={text} language={language} />
         </code>
       </pre>
     </div>

@@ -12,13 +12,15 @@ interface Props {
   onClose: () => void;
   /** The dialog closes when `work` succeeds, unless it is to `stay`. If it fails, what was entered stays. */
   submit?: { label: string; work: () => Promise<unknown>; danger?: boolean; disabled?: boolean; stay?: boolean };
+  /** Submitting approves a call, which Enter alone never does. */
+  approves?: boolean;
   /** Goes at the start of the footer. */
   aside?: ReactNode;
   size?: "small" | "wide";
   children: ReactNode;
 }
 
-export function Dialog({ title, onClose, submit, aside, size, children }: Props): ReactNode {
+export function Dialog({ title, onClose, submit, approves, aside, size, children }: Props): ReactNode {
   const dialog = useRef<HTMLDialogElement>(null);
   const titleId = useId();
   const work = useWork(async () => submit?.work(), submit?.stay ? undefined : onClose);
@@ -37,6 +39,10 @@ export function Dialog({ title, onClose, submit, aside, size, children }: Props)
       onClose={(event) => event.target === event.currentTarget && onClose()}
     >
       <form
+        onKeyDown={(event) => {
+          const submits = event.target instanceof Element && event.target.matches("input, select, [type=submit]");
+          if (approves && submits && event.key === "Enter") event.preventDefault();
+        }}
         onInput={() => work.isError && work.reset()}
         onSubmit={(event) => {
           event.preventDefault();

@@ -6,6 +6,8 @@ import { Button } from "./controls";
 const HIDDEN = /((?!\n|\t|\uFE0F)[\p{Cc}\p{Cf}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}])/u;
 const HIDDEN_IN_A_LINE = new RegExp(`(\\n|${HIDDEN.source.slice(1)}`, "u");
 
+export const hasHidden = (text: string): boolean => HIDDEN.test(text);
+
 /** Text from a model, a server or a tool, with nothing in it hidden. `inline` also spells out line breaks. */
 export function Visible({ text, inline }: { text: string; inline?: boolean }): ReactNode {
   return text.split(inline ? HIDDEN_IN_A_LINE : HIDDEN).map((piece, at) =>

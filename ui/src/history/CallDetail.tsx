@@ -3,14 +3,16 @@ import type { ReactNode } from "react";
 import { reach } from "../chat/reach";
 import { Button, IconButton } from "../components/controls";
 import { ProblemNotice } from "../components/notices";
-import { Visible } from "../components/Visible";
+import { LongText, Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { deciderText, durationText, timeText } from "../i18n/words";
 import type { Call } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
+import { stringify } from "../ipc/json";
 import { exactly } from "../rules/draft";
 import { go } from "../state/navigation";
 import { CallFacts, Images, StatusBadge } from "./parts";
+import { Steps } from "./Steps";
 
 export function originText({ client, chat_id, chat_title }: Call): string {
   if (chat_id) return chat_title ?? t("history.deletedChat");
@@ -36,6 +38,11 @@ export function CallDetail({ callId, onClose }: { callId: string; onClose: () =>
 
 function Body({ call }: { call: Call }): ReactNode {
   const { server, tool, chat_id } = call;
+  const trace = useRead("trace", { call_id: call.call_id }).data;
+  const texts = [
+    [t("history.raw"), call.result !== null && stringify(call.result, 2)],
+    [t("history.told"), trace?.told],
+  ] as const;
   const facts = [
     [t("history.time"), timeText(call.time, true)],
     [t("history.chat"), originText(call)],
@@ -57,6 +64,25 @@ function Body({ call }: { call: Call }): ReactNode {
       </dl>
       <CallFacts call={call} />
       <Images result={call.result} />
+      {trace && trace.steps.length > 0 && (
+        <details className="fold">
+          <summary>{t("history.steps")}</summary>
+          <div className="card">
+            <Steps steps={trace.steps} known />
+          </div>
+        </details>
+      )}
+      {texts.map(
+        ([label, text]) =>
+          text && (
+            <details key={label} className="fold">
+              <summary>{label}</summary>
+              <div className="well">
+                <LongText text={text} />
+              </div>
+            </details>
+          ),
+      )}
       <div className="row wrap">
         {chat_id && call.chat_title !== null && (
           <Button onClick={() => reach(chat_id, call.message_id)}>{t("history.openChat")}</Button>

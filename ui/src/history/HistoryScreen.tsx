@@ -1,30 +1,31 @@
 import { useInfiniteQuery } from "@tanstack/react-query";
 import { useVirtualizer } from "@tanstack/react-virtual";
-import { History, SearchX } from "lucide-react";
+import { Download, History, SearchX, ShieldCheck } from "lucide-react";
 import { type ReactNode, useDeferredValue, useEffect, useRef, useState } from "react";
 import { subject } from "../approvals/headline";
-import { Button, Input, Select } from "../components/controls";
+import { Button } from "../components/controls";
 import { Empty, Header } from "../components/layout";
 import { ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { deciderText, durationText, timeText } from "../i18n/words";
-import type { Call, HistoryFilter, Status } from "../ipc/bindings";
-import { request, useRead } from "../ipc/client";
+import type { Call, Format, HistoryFilter } from "../ipc/bindings";
+import { request, useWork } from "../ipc/client";
 import { stringify } from "../ipc/json";
 import { go } from "../state/navigation";
 import { CallDetail, originText } from "./CallDetail";
-import { StatusBadge, STATUSES } from "./parts";
+import { Chart } from "./Chart";
+import { Filters } from "./Filters";
+import { StatusBadge } from "./parts";
+import { RecordDialog } from "./RecordDialog";
 
 const PAGE = 100;
 const ROW_HEIGHT = 50;
-const SOURCES = ["user", "rule", "default", "safeguard", "caution", "limit", "invalid"] as const;
 
 export default function HistoryScreen(): ReactNode {
   const [chosen, setChosen] = useState<HistoryFilter>({});
   const [open, setOpen] = useState<string>();
   const filter = useDeferredValue(chosen);
-  const servers = useRead("servers").data ?? [];
   const history = useInfiniteQuery({
     queryKey: ["history", filter],
     queryFn: ({ pageParam }) => request("history", { filter, before: pageParam, limit: PAGE }),
@@ -33,43 +34,25 @@ export default function HistoryScreen(): ReactNode {
     placeholderData: (before) => before,
   });
   const calls = history.data?.pages.flat();
-  const bind = <K extends "text" | "server" | "status" | "source">(
-    key: K,
-  ): { value: string; onChange: (value: string) => void } => ({
-    value: chosen[key] ?? "",
-    onChange: (value) => setChosen({ ...chosen, [key]: value || undefined }),
-  });
-  const statuses = (Object.keys(STATUSES) as Status[]).map((status) => [status, t(`status.${status}`)] as const);
-  const sources = SOURCES.map((source) => [source, t(`source.${source}`, { rule: "", safeguard: "" })] as const);
+  const [showRecord, setShowRecord] = useState(false);
+  const save = useWork((format: Format) => request("export_history", { filter, format }));
   return (
     <>
       <div className="pane">
-        <Header title={t("screen.history")} />
-        <div className="row filters">
-          <Input
-            className="grow"
-            type="search"
-            aria-label={t("history.search")}
-            placeholder={t("history.search")}
-            {...bind("text")}
-          />
-          <Select
-            aria-label={t("server")}
-            options={[["", t("history.anyServer")], ...servers.map(({ name }) => [name, name] as const)]}
-            {...bind("server")}
-          />
-          <Select
-            aria-label={t("history.decided")}
-            options={[["", t("history.anySource")], ...sources]}
-            {...bind("source")}
-          />
-          <Select
-            aria-label={t("history.outcome")}
-            options={[["", t("history.anyOutcome")], ...statuses]}
-            {...bind("status")}
-          />
-        </div>
-        <ProblemNotice error={history.error} />
+        <Header title={t("screen.history")}>
+          <Button look="quiet" icon={ShieldCheck} onClick={() => setShowRecord(true)}>
+            {t("record.open")}
+          </Button>
+          <Button look="quiet" icon={Download} disabled={save.isPending} onClick={() => save.mutate("csv")}>
+            {t("history.csv")}
+          </Button>
+          <Button look="quiet" icon={Download} disabled={save.isPending} onClick={() => save.mutate("jsonl")}>
+            {t("history.jsonl")}
+          </Button>
+        </Header>
+        <Filters filter={chosen} onChange={setChosen} calls={calls ?? []} />
+        {calls && calls.length > 0 && <Chart filter={filter} />}
+        <ProblemNotice error={history.error ?? save.error} />
         {calls?.length ? (
           <Rows
             calls={calls}
@@ -87,6 +70,7 @@ export default function HistoryScreen(): ReactNode {
           )
         )}
       </div>
+      {showRecord && <RecordDialog onClose={() => setShowRecord(false)} />}
       {open && <CallDetail key={open} callId={open} onClose={() => setOpen(undefined)} />}
     </>
   );

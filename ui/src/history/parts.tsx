@@ -104,6 +104,12 @@ export function CallFacts({ call }: { call: Call }): ReactNode {
       )}
       <h3>{t("arguments")}</h3>
       <Arguments values={call.arguments} />
+      {call.proposed !== null && (
+        <>
+          <h3>{t("history.proposed")}</h3>
+          <Arguments values={call.proposed} />
+        </>
+      )}
       {call.result !== null && <h3>{t("result")}</h3>}
       {texts.map((block, at) => (
         <div key={at} className="well">

@@ -1,9 +1,11 @@
 import i18next from "i18next";
 import type { Language } from "../ipc/bindings";
+import { answers } from "./strings/answers";
 import { chat } from "./strings/chat";
 import { common } from "./strings/common";
 import { decisions } from "./strings/decisions";
 import { problems } from "./strings/problems";
+import { record } from "./strings/record";
 import { rules } from "./strings/rules";
 import { servers } from "./strings/servers";
 import { settings } from "./strings/settings";
@@ -11,7 +13,9 @@ import { settings } from "./strings/settings";
 /** Each string is an English and a Japanese one side by side, so neither can be left out. */
 export const STRINGS = {
   ...common,
+  ...answers,
   ...chat,
+  ...record,
   ...decisions,
   ...problems,
   ...rules,

@@ -9,6 +9,7 @@ import type {
   PolicyError,
   Problem,
   Reason,
+  Scope,
   Trouble,
 } from "../ipc/bindings";
 import { language, t } from ".";
@@ -23,6 +24,8 @@ export function reasonText(reason: Reason): string {
       return t(`reason.default.${reason.action}`);
     case "undecidable":
       return t("reason.undecidable", { ...reason, doubt: t(`doubt.${reason.doubt}`) });
+    case "remembered":
+      return t("reason.remembered", { scope: scopeText(reason.scope) });
     case "schema":
       return t("reason.schema", { problems: reason.problems.join("; ") });
     case "limit":
@@ -30,6 +33,18 @@ export function reasonText(reason: Reason): string {
     default:
       return t(`reason.${reason.code}`, reason);
   }
+}
+
+/** The calls that a remembered approval answers. */
+export function scopeText(scope: Scope, of?: { server: string; tool: string | null }): string {
+  const names = { server: of?.server ?? t("scope.thisServer"), tool: of?.tool ?? t("scope.thisTool") };
+  if (scope.type !== "within") return t(`scope.${scope.type}`, names);
+  const lists = (["folders", "hosts", "commands"] as const).filter((key) => scope[key].length);
+  const bounds = lists.map((key) => t(`scope.${key}`, { list: listText(scope[key]) }));
+  return t("scope.within", {
+    ...names,
+    bounds: listText([...bounds, ...(scope.read_only_sql ? [t("scope.sql")] : [])], "conjunction"),
+  });
 }
 
 /** Who or what had the last word on a call. */

@@ -34,6 +34,19 @@ export type ArgumentView = { path: string; role: Role };
 export type Attachment =
   { type: "image"; name: string; media_type: string; data: string } | { type: "file"; name: string; text: string };
 
+export type Bounds = {
+  /**
+   * Each is a folder, or a single file.
+   */
+  folders: Array<string>;
+  hosts: Array<string>;
+  /**
+   * The words that a command starts with.
+   */
+  commands: Array<string>;
+  read_only_sql: boolean;
+};
+
 /**
  * A row of history. Secrets in it are masked.
  */
@@ -61,6 +74,10 @@ export type Call = {
    * Null where a rule keeps them out of history, or they were not JSON.
    */
   arguments: JsonValue;
+  /**
+   * What the model gave, if a person edited the arguments.
+   */
+  proposed: JsonValue | null;
   status: Status;
   /**
    * Who or what had the last word: `user`, or the policy's source.
@@ -90,6 +107,13 @@ export type CallProgress = { progress: number; total: number | null; message: st
  * Only names the types that [`Problem::cause`] can hold.
  */
 export type Cause = PolicyError | ImportError | EntryFault;
+
+/**
+ * An entry of the chain that is not a call.
+ */
+export type Change = { position: number; time: string; event: ChangeKind; details: JsonValue };
+
+export type ChangeKind = "call" | "rules" | "remembered" | "revoked" | "pruned";
 
 export type Chat = {
   id: string;
@@ -184,6 +208,16 @@ export type Correction = {
   roles: { [key in string]: Role };
 };
 
+export type DayCount = {
+  /**
+   * Days since the start that was asked for.
+   */
+  day: number;
+  allowed: number;
+  asked: number;
+  denied: number;
+};
+
 export type Decision = {
   action: Action;
   source: Source;
@@ -200,6 +234,17 @@ export type Decision = {
    * Everything else that a person should know before approving.
    */
   cautions: Array<Reason>;
+};
+
+/**
+ * Against the file as it is now.
+ */
+export type Diff = {
+  is_new: boolean;
+  /**
+   * Each line starts with `+`, `-` or a space.
+   */
+  hunks: Array<Hunk>;
 };
 
 /**
@@ -223,6 +268,15 @@ export type Doubt = "relative-path" | "unparsable" | "dynamic" | "wrong-type" | 
  * A message of the user's.
  */
 export type Draft = { text: string; attachments: Array<Attachment> };
+
+export type Effect = {
+  argument: string;
+  role: Role;
+  /**
+   * Where a path really leads, a URL's host, or the whole command line or query.
+   */
+  text: string;
+};
 
 export type Ending =
   | { reason: "complete" }
@@ -290,6 +344,17 @@ export type Finding = {
 
 export type Finish = "complete" | "length" | "filtered";
 
+export type Flaw =
+  | { code: "entry-altered"; position: number }
+  | { code: "entry-removed"; position: number }
+  | { code: "call-altered"; call_id: string }
+  | { code: "call-removed"; call_id: string }
+  | { code: "call-unchained"; call_id: string }
+  | { code: "rules-altered" }
+  | { code: "head-unknown"; head: string };
+
+export type Format = "jsonl" | "csv";
+
 /**
  * One stdio server of another app.
  */
@@ -339,6 +404,10 @@ export type HistoryFilter = {
   server?: string;
   tool?: string;
   status?: Status;
+  /**
+   * What the policy said: `allow`, `ask` or `deny`.
+   */
+  decision?: string;
   source?: string;
   client?: string;
   chat_id?: string;
@@ -347,6 +416,14 @@ export type HistoryFilter = {
    */
   since?: number;
   until?: number;
+};
+
+export type Hunk = {
+  /**
+   * In the file as it is, from 1.
+   */
+  line: number;
+  lines: Array<string>;
 };
 
 export type ImportError =
@@ -456,6 +533,14 @@ export type OauthClient = {
   port: number | null;
 };
 
+export type Offer = {
+  scope: Scope;
+  /**
+   * How many past calls it would have covered.
+   */
+  covered: number;
+};
+
 export type OneOrMany<T> = T | Array<T>;
 
 export type Piece =
@@ -501,6 +586,16 @@ export type PolicyError = {
 
 export type Preset = "ask-every-time" | "reads-run" | "relaxed";
 
+export type Preview = {
+  effects: Array<Effect>;
+  diff: Diff | null;
+  offers: Array<Offer>;
+  /**
+   * Whether the stored rules decide this call, so that a new rule would apply to its like.
+   */
+  by_stored_rules: boolean;
+};
+
 export type Problem = {
   code: ProblemCode;
   /**
@@ -530,6 +625,9 @@ export type ProblemCode =
   | "entry"
   | "rules-changed"
   | "already-answered"
+  | "not-offered"
+  | "edit-denied"
+  | "edit-masked"
   | "gone"
   | "name-taken"
   | "not-connected"
@@ -661,7 +759,7 @@ export type Reason =
   | { code: "safeguard"; finding: Finding }
   | { code: "rule"; rule: string; action: Action; message: string | null }
   | { code: "default"; action: Action }
-  | { code: "remembered"; scope: string }
+  | { code: "remembered"; scope: Scope }
   | { code: "undecidable"; rule: string; key: string; doubt: Doubt }
   | { code: "not-gated" }
   | { code: "tool-changed" }
@@ -670,6 +768,36 @@ export type Reason =
   | { code: "already-ran" }
   | { code: "repeating" }
   | { code: "limit"; rule: string; calls: number; per: string; wait_seconds: number };
+
+export type Remembered = {
+  id: string;
+  server: string;
+  tool: string | null;
+  scope: Scope;
+  /**
+   * For an exact scope, masked.
+   */
+  arguments: JsonValue | null;
+  chat_id: string | null;
+  until: string | null;
+  most_uses: number | null;
+  uses: number;
+  last_used: string | null;
+};
+
+export type Replay = {
+  examined: number;
+  /**
+   * How many would have gone differently.
+   */
+  changed: number;
+  /**
+   * The first hundred of them: those once denied that would now run, then others that would run, then the rest.
+   */
+  calls: Array<Replayed>;
+};
+
+export type Replayed = { call: Call; before: Action; after: Action };
 
 export type Resource = { server: string; uri: string; name: string; description: string | null };
 
@@ -754,6 +882,12 @@ export type Safeguard =
   | "risky-command"
   | "risky-sql"
   | "data-flow";
+
+/**
+ * A scope holds on one server, and all but `Reads` for one tool.
+ */
+export type Scope =
+  { type: "exact"; digest: string } | ({ type: "within" } & Bounds) | { type: "tool" } | { type: "reads" };
 
 export type SearchHit = {
   chat_id: string;
@@ -854,9 +988,19 @@ export type Settings = {
    */
   step_limit: number;
   system_prompt: string;
+  /**
+   * How long history keeps a call that is in no chat; for ever if absent.
+   */
+  keep_days: number | null;
 };
 
 export type Source = "invalid" | "safeguard" | "rule" | "default" | "remembered" | "caution" | "limit";
+
+/**
+ * How long an approval is remembered.
+ */
+export type Span =
+  { type: "chat" } | { type: "minutes"; count: number } | { type: "calls"; count: number } | { type: "always" };
 
 export type Speaker = "user" | "assistant" | "tool";
 
@@ -866,7 +1010,7 @@ export type Status =
   "pending" | "approved" | "running" | "denied" | "cancelled" | "expired" | "succeeded" | "failed" | "outcome-unknown";
 
 /**
- * One step of a decision, for the tester.
+ * One step of a decision.
  */
 export type Step = {
   name: StepName;
@@ -882,6 +1026,14 @@ export type Step = {
 };
 
 export type StepName = "validation" | "safeguards" | "rules" | "remembered" | "cautions" | "limit";
+
+export type Suggestion = {
+  rule: Rule;
+  /**
+   * How many of the approved calls it would have let run.
+   */
+  covers: number;
+};
 
 export type Theme = "light" | "dark";
 
@@ -913,6 +1065,20 @@ export type ToolView = {
 
 export type Topic = "chats" | "rules" | "servers" | "settings" | "anything";
 
+/**
+ * How a call was decided, and what became of its result.
+ */
+export type Trace = {
+  /**
+   * Those that ran.
+   */
+  steps: Array<Step>;
+  /**
+   * The text that the model was sent, with secrets masked.
+   */
+  told: string | null;
+};
+
 export type Transport =
   | { type: "stdio"; command: string; args: Array<string>; cwd: string | null }
   | { type: "http"; url: string }
@@ -942,6 +1108,18 @@ export type Trouble =
 export type Turn = "idle" | "running" | "waiting";
 
 export type Usage = { input: number; output: number };
+
+export type Verification = {
+  entries: number;
+  /**
+   * The last entry's hash. Kept elsewhere, it shows whether the whole chain was rewritten.
+   */
+  head: string;
+  /**
+   * The first hundred.
+   */
+  flaws: Array<Flaw>;
+};
 
 export type Warning = {
   /**
@@ -981,13 +1159,27 @@ export type Commands = {
   approve: { payload: { call_id: string }; result: Call };
   deny: { payload: { call_id: string; reason: string | null }; result: Call };
   deny_and_stop: { payload: { call_id: string; reason: string | null }; result: Call };
+  always_deny: { payload: { call_id: string }; result: null };
+  preview: { payload: { call_id: string; reveal: boolean }; result: Preview };
+  try_edit: { payload: { call_id: string; arguments: string }; result: Decision };
+  approve_edited: { payload: { call_id: string; arguments: string; shown: Decision }; result: Call };
+  remember: { payload: { call_id: string; scope: Scope; span: Span }; result: Call };
+  remembered: { payload: undefined; result: Array<Remembered> };
+  revoke: { payload: { id: string }; result: boolean };
   questions: { payload: undefined; result: Array<Question> };
   answer_question: { payload: { id: string; answer: Answer }; result: null };
   history: { payload: { filter: HistoryFilter; before: number | null; limit: number }; result: Array<Call> };
   call: { payload: { call_id: string }; result: Call };
+  trace: { payload: { call_id: string }; result: Trace };
+  day_counts: { payload: { filter: HistoryFilter; start: number }; result: Array<DayCount> };
+  changes: { payload: { limit: number }; result: Array<Change> };
+  verify: { payload: undefined; result: Verification };
+  export_history: { payload: { filter: HistoryFilter; format: Format }; result: null };
   rules: { payload: undefined; result: Rules };
   save_rules: { payload: { document: PolicyDocument; revision: number }; result: null };
-  apply_preset: { payload: { preset: Preset }; result: null };
+  with_preset: { payload: { document: PolicyDocument; preset: Preset }; result: PolicyDocument };
+  replay: { payload: { document: PolicyDocument }; result: Replay };
+  suggestions: { payload: { changing: boolean }; result: Array<Suggestion> };
   rules_as_yaml: { payload: { document: PolicyDocument }; result: string };
   read_rules: { payload: { text: string }; result: Imported };
   open_rules_file: { payload: undefined; result: Imported | null };

@@ -21,6 +21,9 @@ export async function request<N extends Name>(command: N, ...[payload]: Rest<N>)
   return parse(decoder.decode(new Uint8Array(bytes))) as Result<N>;
 }
 
+/** Ends a piece of work that the user has cancelled. It is never shown. */
+export const CALLED_OFF = new Error("called off");
+
 export function asProblem(error: unknown): Problem {
   if (isObject(error) && typeof error.code === "string" && "detail" in error) return error as Problem;
   return { code: "unexpected", message: String(error), detail: String(error), cause: null };

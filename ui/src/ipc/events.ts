@@ -7,11 +7,12 @@ import { follow } from "../state/live";
 import type { Event, Topic } from "./bindings";
 import { type Name, queries, request } from "./client";
 
-const CALLS: Name[] = ["approvals", "history", "call", "conversation"];
+const CALLS: Name[] = ["approvals", "history", "call", "conversation", "trace", "day_counts", "preview", "remembered"];
+const RULES: Name[] = ["rules", "try_call", "try_edit", "preview", "remembered", "suggestions", "changes"];
 const BY_TOPIC: Record<Exclude<Topic, "anything">, Name[]> = {
-  chats: ["chats", "conversation", "search_chats", "history", "approvals"],
-  rules: ["rules", "try_call"],
-  servers: ["servers", "questions", "rules", "try_call", "prompts", "resources"],
+  chats: ["chats", "conversation", "search_chats", "history", "approvals", "remembered"],
+  rules: RULES,
+  servers: [...RULES, "servers", "questions", "prompts", "resources"],
   settings: ["settings", "providers"],
 };
 
@@ -19,7 +20,7 @@ function staleAfter(event: Event): Name[] {
   switch (event.type) {
     case "changed":
       return event.topic === "anything"
-        ? [...CALLS, "chats", "rules", "servers", "settings", "providers"]
+        ? [...CALLS, ...RULES, "chats", "servers", "settings", "providers"]
         : BY_TOPIC[event.topic];
     case "turn-started":
     case "turn-suspended":

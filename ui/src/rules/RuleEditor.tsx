@@ -5,10 +5,22 @@ import { Notice } from "../components/notices";
 import { Tags } from "../components/Tags";
 import { t } from "../i18n";
 import type { Limit, Rule, Rules, Safeguard, Selector } from "../ipc/bindings";
-import { request, useRead } from "../ipc/client";
+import { useRead } from "../ipc/client";
 import { stringify } from "../ipc/json";
 import { Conditions } from "./Conditions";
-import { ACTIONS, doubledKey, exactly, fromRows, KINDS, listOf, oneOrMany, SAFEGUARDS, toRows } from "./draft";
+import {
+  ACTIONS,
+  doubledKey,
+  exactly,
+  fromRows,
+  KINDS,
+  listOf,
+  oneOrMany,
+  SAFEGUARDS,
+  toRows,
+  withRule,
+} from "./draft";
+import { saveRules } from "./Review";
 import { isRegex, sentence } from "./sentence";
 
 const FLAGS = [
@@ -45,15 +57,9 @@ export function RuleEditor({ rules, rule: original, at, onClose }: Props): React
 
   const save = (): Promise<unknown> => {
     const list = rules.document.rules;
-    // A new rule goes above the presets, which match every call.
-    const presets = list.findIndex(({ name }) => name.startsWith("preset-"));
-    const next =
-      at === undefined ? list.toSpliced(presets < 0 ? list.length : presets, 0, rule) : list.toSpliced(at, 1, rule);
+    const next = at === undefined ? withRule(list, rule) : list.toSpliced(at, 1, rule);
     const stillThere = at === undefined || stringify(list[at] ?? null) === stringify(original);
-    return request("save_rules", {
-      document: { ...rules.document, rules: next },
-      revision: stillThere ? rules.revision : openedAt,
-    });
+    return saveRules({ ...rules.document, rules: next }, stillThere ? rules.revision : openedAt);
   };
 
   return (

@@ -10,6 +10,8 @@ import type { PolicyDocument, Preset, Rule, Rules, Safeguard } from "../ipc/bind
 import { request } from "../ipc/client";
 import { attempt } from "../state/toasts";
 import { ACTIONS, SAFEGUARDS } from "./draft";
+import { RememberedList } from "./RememberedList";
+import { saveRules } from "./Review";
 import { sentence } from "./sentence";
 
 const PAGE = 200;
@@ -25,8 +27,7 @@ export function RuleList({
   const [shown, setShown] = useState(PAGE);
   const [deleting, setDeleting] = useState<{ name: string; work: () => Promise<unknown> }>();
   const list = document.rules;
-  const save = (change: Partial<PolicyDocument>): Promise<unknown> =>
-    request("save_rules", { document: { ...document, ...change }, revision });
+  const save = (change: Partial<PolicyDocument>): Promise<unknown> => saveRules({ ...document, ...change }, revision);
   const move = (rule: Rule, from: number, to: number): void =>
     attempt(save({ rules: list.toSpliced(from, 1).toSpliced(to, 0, rule) }));
   // A row keeps its key when it moves, so that the focus moves with it.
@@ -101,10 +102,15 @@ export function RuleList({
           </div>
         </div>
       </div>
+      <RememberedList />
       <Section title={t("rules.presets")} hint={t("rules.presetHint")}>
         <div className="choices">
           {PRESETS.map((preset) => (
-            <button key={preset} className="choice" onClick={() => attempt(request("apply_preset", { preset }))}>
+            <button
+              key={preset}
+              className="choice"
+              onClick={() => attempt(request("with_preset", { document, preset }).then(save))}
+            >
               <b>{t(`preset.${preset}`)}</b>
               <span className="hint">{t(`preset.${preset}.hint`)}</span>
             </button>

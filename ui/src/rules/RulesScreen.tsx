@@ -10,12 +10,14 @@ import { request, useRead, useWork } from "../ipc/client";
 import { go, useNavigation } from "../state/navigation";
 import { attempt } from "../state/toasts";
 import { Findings } from "./Findings";
+import { Review, saveRules } from "./Review";
 import { RuleEditor } from "./RuleEditor";
 import { RuleList } from "./RuleList";
+import { Suggestions } from "./Suggestions";
 import { Tester } from "./Tester";
 
 const YamlView = lazy(() => import("./YamlView"));
-const TABS = ["list", "yaml", "tester"] as const;
+const TABS = ["list", "suggestions", "yaml", "tester"] as const;
 const NEW_RULE: Rule = { name: "", action: "allow" };
 
 export default function RulesScreen(): ReactNode {
@@ -54,6 +56,7 @@ export default function RulesScreen(): ReactNode {
         <ProblemNotice error={error ?? open.error} />
         {rules?.broken && <Notice tone="bad" text={t("reason.broken-policy", { detail: rules.broken })} />}
         {rules && tab === "list" && <RuleList rules={rules} onEdit={(rule, at) => setEditing({ rule, at })} />}
+        {rules && tab === "suggestions" && <Suggestions rules={rules} onEdit={(rule) => setEditing({ rule })} />}
         <Suspense>{rules && tab === "yaml" && <YamlView rules={rules} />}</Suspense>
         {tab === "tester" && <Tester call={errand?.type === "try" ? errand.call : undefined} />}
       </div>
@@ -73,13 +76,14 @@ export default function RulesScreen(): ReactNode {
           onClose={() => setImported(null)}
           submit={{
             label: t("rules.replace"),
-            work: () => request("save_rules", { document: imported.document, revision: rules.revision }),
+            work: () => saveRules(imported.document, rules.revision),
           }}
         >
           <p>{t("rules.importAsk", { count: imported.document.rules.length, current: rules.document.rules.length })}</p>
           <Findings imported={imported} />
         </Dialog>
       )}
+      <Review />
     </div>
   );
 }

@@ -4,6 +4,7 @@ import { Field, Input, Select, TextArea } from "../components/controls";
 import { Badge, ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { ActionBadge } from "../history/parts";
+import { Steps } from "../history/Steps";
 import { t } from "../i18n";
 import { reasonText } from "../i18n/words";
 import type { Call, Trial } from "../ipc/bindings";
@@ -64,13 +65,17 @@ export function Tester({ call }: { call?: Call }): ReactNode {
         </Field>
       </div>
       <div aria-live="polite">
-        {trial.error ? <ProblemNotice error={trial.error} /> : typed.tool && trial.data && <Steps trial={trial.data} />}
+        {trial.error ? (
+          <ProblemNotice error={trial.error} />
+        ) : (
+          typed.tool && trial.data && <Verdict trial={trial.data} />
+        )}
       </div>
     </div>
   );
 }
 
-function Steps({ trial: { decision, steps, kind } }: { trial: Trial }): ReactNode {
+function Verdict({ trial: { decision, steps, kind } }: { trial: Trial }): ReactNode {
   return (
     <div className="card">
       <div className="card-row verdict">
@@ -80,27 +85,7 @@ function Steps({ trial: { decision, steps, kind } }: { trial: Trial }): ReactNod
         </b>
         {kind && <Badge>{t(`kind.${kind}`)}</Badge>}
       </div>
-      <ol>
-        {steps.map(({ name, ran, action, reasons }, at) => (
-          <li key={name} className={`card-row step ${ran ? "" : "off"}`}>
-            <span className="muted">{at + 1}</span>
-            <div className="grow">
-              <b>{t(`step.${name}`)}</b>
-              {reasons.map((reason, index) => (
-                <p key={index} className="muted">
-                  <Visible text={reasonText(reason)} />
-                </p>
-              ))}
-              {!reasons.length && (
-                <p className="muted">
-                  {t(ran ? "tester.passed" : name === "validation" && !kind ? "tester.unknownTool" : "tester.skipped")}
-                </p>
-              )}
-            </div>
-            {action && <ActionBadge action={action} />}
-          </li>
-        ))}
-      </ol>
+      <Steps steps={steps} known={kind !== null} />
     </div>
   );
 }

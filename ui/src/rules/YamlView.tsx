@@ -14,6 +14,7 @@ import { policyErrorText } from "../i18n/words";
 import type { PolicyError, Rules } from "../ipc/bindings";
 import { asProblem, request, useRead, useWork } from "../ipc/client";
 import { Findings } from "./Findings";
+import { saveRules } from "./Review";
 
 /** Unsaved text, with the revision that it started from. It outlasts a visit to another screen. */
 const useEdit = create<{ edit?: { text: string; revision: number } }>(() => ({}));
@@ -43,11 +44,7 @@ export default function YamlView({ rules: { document, revision } }: { rules: Rul
   const reading = useRead("read_rules", { text: checked }, { enabled: !!edit, keep: true, fleeting: true });
   const discard = (): void => useEdit.setState({ edit: undefined });
   const save = useWork(async () => {
-    if (edit)
-      await request("save_rules", {
-        document: (await request("read_rules", { text: edit.text })).document,
-        revision: edit.revision,
-      });
+    if (edit) await saveRules((await request("read_rules", { text: edit.text })).document, edit.revision);
   }, discard);
   const fault = edit && reading.error ? (asProblem(reading.error).cause as PolicyError | null) : null;
   return (

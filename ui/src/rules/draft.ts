@@ -89,3 +89,9 @@ export function doubledKey(rows: Row[]): string | undefined {
     (row, at) => rows.findIndex((other) => other.key.trim() === row.key.trim() && other.operator === row.operator) < at,
   )?.key;
 }
+
+/** A new rule goes above the presets, which match every call. */
+export function withRule(rules: Rule[], rule: Rule): Rule[] {
+  const presets = rules.findIndex(({ name }) => name.startsWith("preset-"));
+  return rules.toSpliced(presets < 0 ? rules.length : presets, 0, rule);
+}

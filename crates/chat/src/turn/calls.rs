@@ -30,7 +30,7 @@ fn runnable(rows: &[CallRow]) -> Vec<&CallRow> {
 }
 
 impl Chat {
-    pub(super) fn cautions(&self) -> Vec<Reason> {
+    pub(crate) fn cautions(&self) -> Vec<Reason> {
         self.options.ask_everything.then_some(Reason::AskEverything).into_iter().collect()
     }
 }

@@ -119,7 +119,7 @@ impl Sayso {
         Ok(self.store().suspend_turn(chat_id).await?)
     }
 
-    pub(super) async fn lane(&self, chat: &Chat) -> Result<Lane> {
+    pub(crate) async fn lane(&self, chat: &Chat) -> Result<Lane> {
         let lane = if chat.tour { self.tour_lane(chat)? } else { self.0.lane.clone() };
         lane.hub.sync().await?;
         Ok(lane)

@@ -9,6 +9,8 @@ mod paths;
 mod properties;
 mod redaction;
 mod safeguards;
+mod scopes;
+mod suggestions;
 mod support;
 mod version_1;
 mod warnings;

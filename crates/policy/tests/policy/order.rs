@@ -72,7 +72,7 @@ fn arguments_past_the_limits_are_denied() {
 
 #[test]
 fn a_remembered_approval_lifts_an_ask_but_not_a_caution_or_a_rule_that_forbids_it() {
-    let remembered = || Standing { remembered: Some("this tool".into()), ..Standing::default() };
+    let remembered = || Standing { remembered: Some(Scope::Tool), ..Standing::default() };
     assert_eq!(with(&Policy::default(), json!({}), remembered()).source, Source::Remembered);
     assert_eq!(with(&Policy::default(), json!({"path": "/a/.env"}), remembered()).source, Source::Caution);
     assert_eq!(
@@ -112,7 +112,7 @@ fn the_explanation_has_every_step() {
             (false, None),
             (true, None),
             (true, Some(Action::Allow)),
-            (false, None),
+            (true, None),
             (true, Some(Action::Ask)),
             (false, None)
         ]

@@ -72,8 +72,20 @@ proptest! {
     fn a_remembered_approval_never_lifts_a_deny(document in policies(), tool in select(TOOLS.to_vec()), arguments in arguments()) {
         let assessment = Policy::new(document).unwrap().assess(call(tool, &arguments), on(&Imagined::default()));
         let plain = Standing { now: 10, runs: vec![5], ..Standing::default() };
-        let remembered = Standing { remembered: Some("anything".into()), ..plain.clone() };
+        let remembered = Standing { remembered: Some(Scope::Exact { digest: String::new() }), ..plain.clone() };
         prop_assert_eq!(assessment.conclude(&plain).action == Action::Deny, assessment.conclude(&remembered).action == Action::Deny);
+    }
+
+    #[test]
+    fn a1_every_scope_covers_its_call_and_none_but_an_exact_one_hides_a_safeguard(tool in select(TOOLS.to_vec()), arguments in arguments()) {
+        let (machine, call) = (Imagined::default(), call(tool, &arguments));
+        let plain = decide_call(&Policy::default(), call);
+        for scope in Scope::around(call, &machine) {
+            let stored: Scope = serde_json::from_value(json!(scope)).unwrap();
+            prop_assert!(stored.covers(call, &machine));
+            let allowed = Policy::default().decide(call, on(&machine), &Standing { remembered: Some(stored), ..Standing::default() }).action == Action::Allow;
+            prop_assert_eq!(allowed, plain.action == Action::Ask && (scope.is_exact() || plain.cautions.is_empty()));
+        }
     }
 
     #[test]

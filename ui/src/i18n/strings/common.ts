@@ -44,7 +44,7 @@ export const common = {
   "history.duration": ["Duration", "所要時間"],
   "history.anyServer": ["Any server", "すべてのサーバー"],
   "history.anyOutcome": ["Any outcome", "すべての結果"],
-  "history.anySource": ["Any source", "すべての決定"],
+  "history.anySource": ["Any source", "すべての決定元"],
   "history.empty": ["No calls yet", "まだ呼び出しはありません"],
   "history.emptyHint": [
     "Every tool call is recorded here, with who decided and why. Start a chat to make one.",

@@ -1,0 +1,109 @@
+//! Puts past calls to rules that are not in force: to suggest some, and to show what a change would do.
+
+use std::collections::HashMap;
+
+use sayso_gate::{Call, Target};
+use sayso_policy::{Action, Answers, Definition, Document, Policy, Standing, Suggestion};
+use sayso_store::{HistoryFilter, Status};
+use serde::Serialize;
+use ts_rs::TS;
+
+use crate::history::abridged;
+use crate::{Result, Sayso};
+
+/// How many of the latest calls are looked at.
+const PAST_CALLS: u32 = 10_000;
+const MOST_LISTED: usize = 100;
+
+#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+#[non_exhaustive]
+pub struct Replay {
+    pub examined: usize,
+    /// How many would have gone differently.
+    pub changed: usize,
+    /// The first hundred of them: those once denied that would now run, then others that would run, then the rest.
+    pub calls: Vec<Replayed>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+#[non_exhaustive]
+pub struct Replayed {
+    pub call: Call,
+    pub before: Action,
+    pub after: Action,
+}
+
+/// Past calls, newest first, and their tools as they are now.
+struct Past {
+    calls: Vec<Call>,
+    targets: HashMap<(String, String), Target>,
+}
+
+impl Past {
+    /// A tool that has gone is judged by its name, and no call is validated: its secrets are masked.
+    fn posed<'a>(&'a self, call: &'a Call) -> sayso_policy::Call<'a> {
+        let target = &self.targets[&(call.server.clone(), call.tool.clone())];
+        let definition = target.definition.as_deref().map_or(Definition::Unchecked, Definition::Described);
+        sayso_policy::Call { definition, ..target.call(&call.arguments, definition) }
+    }
+}
+
+impl Sayso {
+    async fn past(&self, filter: &HistoryFilter) -> Result<Past> {
+        let mut calls = Vec::new();
+        for row in self.store().history(filter, None, PAST_CALLS).await? {
+            if row.client != "tour"
+                && row.tool != "resources/read"
+                && row.source != "invalid"
+                && row.arguments.is_object()
+                && !row.status.is_open()
+            {
+                calls.push(Call::try_from(row)?);
+            }
+        }
+        let known = self.hub().all_targets().await?.into_iter();
+        let mut targets: HashMap<_, _> =
+            known.map(|target| ((target.server.clone(), target.tool.clone()), target)).collect();
+        for Call { server, tool, .. } in &calls {
+            let gone = || Target { server: server.clone(), tool: tool.clone(), ..Target::default() };
+            targets.entry((server.clone(), tool.clone())).or_insert_with(gone);
+        }
+        Ok(Past { calls, targets })
+    }
+
+    /// Rules for the calls that the user approved again and again. Nothing is saved.
+    pub async fn suggestions(&self, changing: bool) -> Result<Vec<Suggestion>> {
+        let past = self.past(&HistoryFilter { source: Some("user".to_owned()), ..HistoryFilter::default() }).await?;
+        let mut answers = Answers::default();
+        for call in &past.calls {
+            match call.status {
+                Status::Denied => answers.denied.push(past.posed(call)),
+                _ if call.sent => answers.approved.push(past.posed(call)),
+                _ => {}
+            }
+        }
+        let policy = self.gate().in_force().await?.policy.unwrap_or_default();
+        Ok(policy.suggest(&answers, self.gate().surroundings(), changing))
+    }
+
+    /// The past calls that `document` decides differently from the rules in force. Limits and remembered approvals are left aside.
+    pub async fn replay(&self, document: Document) -> Result<Replay> {
+        let policies = [self.gate().in_force().await?.policy.unwrap_or_default(), Policy::new(document)?.into()];
+        let past = self.past(&HistoryFilter::default()).await?;
+        let mut changes = Vec::new();
+        for call in &past.calls {
+            let decide = |policy: &Policy| {
+                policy.decide(past.posed(call), self.gate().surroundings(), &Standing::default()).action
+            };
+            let (before, after) = (decide(&policies[0]), decide(&policies[1]));
+            changes.extend((before != after).then_some((call, before, after)));
+        }
+        changes.sort_by_key(|(call, _, after)| (*after != Action::Allow, call.status != Status::Denied));
+        let listed = |&(call, before, after): &(&Call, _, _)| Replayed { call: abridged(call.clone()), before, after };
+        Ok(Replay {
+            examined: past.calls.len(),
+            changed: changes.len(),
+            calls: changes.iter().take(MOST_LISTED).map(listed).collect(),
+        })
+    }
+}

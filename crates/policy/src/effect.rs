@@ -1,0 +1,42 @@
+//! What a call's arguments point at, for the person who has to judge it.
+
+use serde::Serialize;
+use ts_rs::TS;
+
+use crate::host::host_of;
+use crate::location::Root;
+use crate::{Call, Machine, Role};
+
+#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+#[non_exhaustive]
+pub struct Effect {
+    pub argument: String,
+    pub role: Role,
+    /// Where a path really leads, a URL's host, or the whole command line or query.
+    pub text: String,
+}
+
+impl Call<'_> {
+    /// A path or a URL that cannot be resolved is left out. A path that servers read differently comes once for each reading.
+    pub fn effects(self, machine: &dyn Machine) -> Vec<Effect> {
+        self.read(machine, |arguments| {
+            let mut effects = Vec::new();
+            for item in arguments.items() {
+                let Some(text) = item.value.as_str() else { continue };
+                let texts: Vec<String> = match item.role {
+                    Role::Path => {
+                        let readings = arguments.readings(text);
+                        let known =
+                            readings.as_deref().into_iter().flatten().filter(|place| place.root != Root::Unknown);
+                        known.map(ToString::to_string).collect()
+                    }
+                    Role::Url => host_of(text).into_iter().flatten().collect(),
+                    _ => vec![text.to_owned()],
+                };
+                let effect = |text| Effect { argument: item.name.to_owned(), role: item.role, text };
+                effects.extend(texts.into_iter().map(effect));
+            }
+            effects
+        })
+    }
+}

@@ -1,0 +1,162 @@
+//! The hash chain over ended calls and over changes to what is permitted.
+//!
+//! A change is chained in its own transaction. Calls are chained in batches soon after they end, so
+//! that no call waits for it. An entry holds only a call's digest, so the call itself can be pruned.
+
+use futures::TryStreamExt;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+use sqlx::sqlite::SqliteRow;
+use sqlx::{Row, SqliteConnection};
+use ts_rs::TS;
+
+use crate::{Result, Store, now};
+
+const BATCH: u32 = 250;
+
+/// The columns that a call's digest covers. Changing them, or their order, breaks every stored chain.
+macro_rules! chained_columns {
+    () => {
+        "id, seq, client, chat_id, message_id, server, tool, kind, outside, arguments, proposed, status, source, rule,
+         decision, steps, note, result, created_at, answered_at, started_at, finished_at"
+    };
+}
+pub(crate) use chained_columns;
+const CHAINED_COLUMNS: usize = 22;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "lowercase")]
+#[ts(rename = "ChangeKind")]
+#[non_exhaustive]
+pub enum Event {
+    Call,
+    Rules,
+    Remembered,
+    Revoked,
+    Pruned,
+}
+
+/// An entry of the chain that is not a call.
+#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+#[non_exhaustive]
+pub struct Change {
+    pub position: i64,
+    pub time: String,
+    pub event: Event,
+    pub details: Value,
+}
+
+/// Each part is preceded by its length, so no two lists of parts give the same bytes.
+fn hash<'a>(parts: impl IntoIterator<Item = Option<&'a [u8]>>) -> String {
+    let mut hasher = Sha256::new();
+    for part in parts {
+        hasher.update(part.map_or(u64::MAX, |bytes| bytes.len() as u64).to_be_bytes());
+        hasher.update(part.unwrap_or_default());
+    }
+    hex::encode(hasher.finalize())
+}
+
+/// Of a row that starts with `chained_columns!`. SQLite gives a number as its digits.
+pub(crate) fn call_digest(row: &SqliteRow) -> Result<String> {
+    let parts: sqlx::Result<Vec<Option<&[u8]>>> = (0..CHAINED_COLUMNS).map(|at| row.try_get_unchecked(at)).collect();
+    Ok(hash(parts?))
+}
+
+pub(crate) fn entry_hash(previous: &str, position: i64, at: i64, [event, subject, body]: [&str; 3]) -> String {
+    hash([previous, &position.to_string(), &at.to_string(), event, subject, body].map(|part| Some(part.as_bytes())))
+}
+
+/// Each entry is a subject and a body.
+async fn append(connection: &mut SqliteConnection, event: Event, entries: &[(String, String)]) -> Result<()> {
+    let (mut position, mut head): (i64, String) =
+        sqlx::query_as("SELECT position, hash FROM chain_head").fetch_one(&mut *connection).await?;
+    let (at, event) = (now(), json!(event));
+    let event = event.as_str().unwrap_or_default();
+    let mut rows = Vec::new();
+    for (subject, body) in entries {
+        position += 1;
+        head = entry_hash(&head, position, at, [event, subject, body]);
+        rows.push((position, subject, body, head.clone()));
+    }
+    let insert = "INSERT INTO chain (position, at, event, subject, body, hash)
+                  SELECT value ->> 0, ?, ?, value ->> 1, value ->> 2, value ->> 3 FROM json_each(?)";
+    sqlx::query(insert).bind(at).bind(event).bind(serde_json::to_string(&rows)?).execute(&mut *connection).await?;
+    sqlx::query("UPDATE chain_head SET position = ?, hash = ?").bind(position).bind(head).execute(connection).await?;
+    Ok(())
+}
+
+/// Chains a change, inside the transaction that makes it.
+pub(crate) async fn note(
+    connection: &mut SqliteConnection,
+    event: Event,
+    subject: &str,
+    details: &Value,
+) -> Result<()> {
+    append(connection, event, &[(subject.to_owned(), details.to_string())]).await
+}
+
+impl Store {
+    /// Chains the calls that have ended since the last time.
+    pub async fn chain_calls(&self) -> Result<()> {
+        loop {
+            let select = concat!(
+                "SELECT ",
+                chained_columns!(),
+                " FROM calls INDEXED BY calls_unchained WHERE NOT chained AND finished_at IS NOT NULL LIMIT ?"
+            );
+            let mut entries: Vec<(String, String)> = Vec::new();
+            let mut rows = sqlx::query(select).bind(BATCH).fetch(self.pool());
+            while let Some(row) = rows.try_next().await? {
+                entries.push((row.try_get(0)?, call_digest(&row)?));
+            }
+            drop(rows);
+            if entries.is_empty() {
+                return Ok(());
+            }
+            let mut transaction = self.write().await?;
+            let mark = sqlx::query(
+                "UPDATE calls SET chained = 1 WHERE NOT +chained AND id IN (SELECT value ->> 0 FROM json_each(?))",
+            );
+            // If another process took some of them first, this batch is read again.
+            if mark.bind(serde_json::to_string(&entries)?).execute(&mut *transaction).await?.rows_affected()
+                == entries.len() as u64
+            {
+                append(&mut transaction, Event::Call, &entries).await?;
+                transaction.commit().await?;
+            }
+        }
+    }
+
+    /// Removes the calls that ended before `cutoff`, but for those of chats that still exist. Returns how many.
+    pub async fn prune(&self, cutoff: i64) -> Result<usize> {
+        self.chain_calls().await?;
+        let mut transaction = self.write().await?;
+        let old = sqlx::query_scalar(
+            "SELECT position FROM calls JOIN chain ON subject = id AND event = 'call'
+             WHERE finished_at < ? AND NOT EXISTS (SELECT 1 FROM chats WHERE chats.id = chat_id) ORDER BY position",
+        );
+        let positions: Vec<i64> = old.bind(cutoff).fetch_all(&mut *transaction).await?;
+        if !positions.is_empty() {
+            let delete = "DELETE FROM calls WHERE id IN (SELECT subject FROM chain WHERE position IN (SELECT value FROM json_each(?)))";
+            sqlx::query(delete).bind(json!(positions).to_string()).execute(&mut *transaction).await?;
+            let runs = positions.chunk_by(|a, b| a + 1 == *b).map(|run| (run[0], run[run.len() - 1]));
+            let details = json!({"count": positions.len(), "before": crate::rfc3339(cutoff), "positions": runs.collect::<Vec<_>>()});
+            note(&mut transaction, Event::Pruned, "", &details).await?;
+        }
+        transaction.commit().await?;
+        Ok(positions.len())
+    }
+
+    /// The last changes to rules and remembered approvals, and prunings, newest first.
+    pub async fn changes_on_record(&self, limit: u32) -> Result<Vec<Change>> {
+        let query = sqlx::query_as(
+            "SELECT position, at, event, body FROM chain WHERE event != 'call' ORDER BY position DESC LIMIT ?",
+        );
+        let rows: Vec<(i64, i64, String, Value)> = query.bind(limit).fetch_all(self.pool()).await?;
+        let change = |(position, at, event, details): (i64, i64, String, Value)| {
+            Ok(Change { position, time: crate::rfc3339(at), event: serde_json::from_value(event.into())?, details })
+        };
+        rows.into_iter().map(change).collect()
+    }
+}

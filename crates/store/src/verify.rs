@@ -1,0 +1,125 @@
+//! Checks the record against its hash chain.
+
+use std::collections::BTreeMap;
+
+use futures::TryStreamExt;
+use serde::Serialize;
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+use sqlx::Row;
+use ts_rs::TS;
+
+use crate::chain::{call_digest, chained_columns, entry_hash};
+use crate::{Result, Store};
+
+const MOST_FLAWS: usize = 100;
+
+#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+#[non_exhaustive]
+pub struct Verification {
+    pub entries: i64,
+    /// The last entry's hash. Kept elsewhere, it shows whether the whole chain was rewritten.
+    pub head: String,
+    /// The first hundred.
+    pub flaws: Vec<Flaw>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, TS, thiserror::Error)]
+#[serde(tag = "code", rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Flaw {
+    #[error("Entry {position} of the chain was altered.")]
+    EntryAltered { position: i64 },
+    #[error("Entry {position} of the chain was removed.")]
+    EntryRemoved { position: i64 },
+    #[error("The record of call {call_id} was altered.")]
+    CallAltered { call_id: String },
+    #[error("The record of call {call_id} was removed.")]
+    CallRemoved { call_id: String },
+    #[error("Call {call_id} is not in the chain.")]
+    CallUnchained { call_id: String },
+    #[error("The rules in force are not those that were last saved.")]
+    RulesAltered,
+    #[error("No entry has the hash {head}, so the chain is not the one that it came from.")]
+    HeadUnknown { head: String },
+}
+
+pub(crate) fn policy_digest(document: &str) -> String {
+    hex::encode(Sha256::digest(document))
+}
+
+impl Store {
+    /// `earlier` is the head that an earlier verification gave.
+    pub async fn verify(&self, earlier: Option<&str>) -> Result<Verification> {
+        self.chain_calls().await?;
+        // One snapshot, so that other processes can go on writing.
+        let mut snapshot = self.pool().begin().await?;
+        let prunings: Vec<String> =
+            sqlx::query_scalar("SELECT body FROM chain WHERE event != 'call' AND event = 'pruned'")
+                .fetch_all(&mut *snapshot)
+                .await?;
+        let runs = |body: &String| {
+            serde_json::from_value::<Vec<(i64, i64)>>(details(body)["positions"].clone()).unwrap_or_default()
+        };
+        let pruned: BTreeMap<i64, i64> = prunings.iter().flat_map(runs).collect();
+
+        let mut flaws = Vec::new();
+        let mut found = |flaw: Flaw| flaws.extend((flaws.len() < MOST_FLAWS).then_some(flaw));
+        let (mut last, mut head, mut rules, mut unseen) = (0, String::new(), None, earlier);
+        let select = concat!(
+            "SELECT ",
+            chained_columns!(),
+            ", chain.* FROM chain LEFT JOIN calls ON id = subject AND event = 'call' ORDER BY position"
+        );
+        let mut rows = sqlx::query(select).fetch(&mut *snapshot);
+        while let Some(row) = rows.try_next().await? {
+            let (position, hash): (i64, String) = (row.try_get("position")?, row.try_get("hash")?);
+            let [event, subject, body]: [&str; 3] =
+                [row.try_get("event")?, row.try_get("subject")?, row.try_get("body")?];
+            if position != last + 1 {
+                found(Flaw::EntryRemoved { position: last + 1 });
+            } else if hash != entry_hash(&head, position, row.try_get("at")?, [event, subject, body]) {
+                found(Flaw::EntryAltered { position });
+            }
+            let was_pruned = || pruned.range(..=position).next_back().is_some_and(|(_, end)| position <= *end);
+            match (event, row.try_get::<Option<&str>, _>("id")?) {
+                ("call", Some(_)) if call_digest(&row)? != body => {
+                    found(Flaw::CallAltered { call_id: subject.to_owned() })
+                }
+                ("call", None) if !was_pruned() => found(Flaw::CallRemoved { call_id: subject.to_owned() }),
+                ("rules", _) => rules = details(body)["digest"].as_str().map(str::to_owned),
+                _ => {}
+            }
+            unseen = unseen.filter(|earlier| *earlier != hash);
+            (last, head) = (position, hash);
+        }
+        drop(rows);
+
+        let end: Option<(i64, String)> =
+            sqlx::query_as("SELECT position, hash FROM chain_head").fetch_optional(&mut *snapshot).await?;
+        if end != Some((last, head.clone())) {
+            found(Flaw::EntryRemoved { position: last + 1 });
+        }
+        let unchained =
+            sqlx::query_scalar("SELECT id FROM calls WHERE chained AND id NOT IN (SELECT subject FROM chain) LIMIT ?");
+        for call_id in unchained.bind(MOST_FLAWS as i64).fetch_all(&mut *snapshot).await? {
+            found(Flaw::CallUnchained { call_id });
+        }
+        let in_force: Option<String> =
+            sqlx::query_scalar("SELECT document FROM policies ORDER BY revision DESC LIMIT 1")
+                .fetch_optional(&mut *snapshot)
+                .await?;
+        if in_force.as_deref().map(policy_digest) != rules {
+            found(Flaw::RulesAltered);
+        }
+        if let Some(head) = unseen {
+            found(Flaw::HeadUnknown { head: head.to_owned() });
+        }
+        Ok(Verification { entries: last, head, flaws })
+    }
+}
+
+/// A body that does not parse is reported by its hash.
+fn details(body: &str) -> Value {
+    serde_json::from_str(body).unwrap_or_default()
+}

@@ -1,0 +1,199 @@
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import test from "node:test";
+import { startProxy } from "../support/proxy.js";
+import { KEYS, Window } from "../support/window.js";
+import { jsonLines, until, World } from "../support/world.js";
+
+test("A5: a write and an edit show as a diff, and edited arguments are what runs", async (t) => {
+  const world = new World(t);
+  await world.model();
+  await world.filesystem();
+  const plan = world.write("project/plan.md", "# Plan\n\nSend the invoice\nBook the train\nWater the plants\n");
+  fs.symlinkSync(plan, world.path("project/link.md"));
+  world.script(
+    "edit",
+    [["edit_file", { path: world.path("project/link.md"), edits: [{ oldText: "train", newText: "ferry" }] }]],
+    "Edited.",
+  );
+  world.script("write", [["write_file", { path: plan, content: "# Plan\n\nSend the invoice\nRest\n" }]], "Written.");
+  const window = await Window.open(world);
+  await window.say("edit");
+  await window.see("+ Book the ferry", ".diff ins");
+  assert.equal(await window.text(".diff del"), "- Book the train");
+  assert.equal(await window.text(".place code"), plan);
+  await window.click("Approve");
+  await window.see("Edited.");
+
+  await window.say("write");
+  await window.see("- Book the ferry", ".diff");
+  await window.click("Edit…");
+  await window.fill("path", "/etc/hosts");
+  await window.see("would be denied", "dialog");
+  await window.fill("path", plan);
+  await window.fill("content", "Only rest");
+  await window.click("Approve with these");
+  await window.see("Written.");
+  assert.equal(fs.readFileSync(plan, "utf8"), "Only rest");
+
+  await window.go("history");
+  await window.has("button.call-row", 2);
+  await window.run(() => document.querySelector("button.call-row").click());
+  await window.has(".detail .step", 5);
+  await window.run(() => document.querySelectorAll(".detail details").forEach((fold) => (fold.open = true)));
+  assert.match(
+    await window.text(".detail"),
+    /Only rest[^]*Before you edited them[^]*Send the invoice[^]*"content": \[[^]*The user edited/,
+  );
+});
+
+test("A1, A2, A6: remembering answers the waiting calls it covers, in its chat alone, until revoked", async (t) => {
+  const world = new World(t);
+  await world.model();
+  await world.sayso("servers", "add", "notes", "--folder", world.folder);
+  fs.mkdirSync(world.path("project/drafts"));
+  const write = (path) => ["write_file", { path, content: "x" }];
+  world.script(
+    "first",
+    [write("drafts/a.md"), write("drafts/b.md"), write("drafts/.env"), write("c.md")],
+    "First done.",
+  );
+  world.script("second", [write("drafts/d.md")], "Second done.");
+  world.script("third", [write("drafts/e.md")]);
+  const window = await Window.open(world);
+  await window.say("first");
+  await window.click("Remember…");
+  assert.match(await window.text(".offer"), /exactly these arguments[^]*inside .*project\/drafts[^]*any arguments/);
+  await window.press(KEYS.enter);
+  await window.click(`write_file on notes, inside ${world.path("project/drafts")}`);
+  await window.click("Approve and remember");
+  await window.see("usually holds secrets", ".approval");
+  await until("the covered call has run", () => fs.existsSync(world.path("project/drafts/b.md")));
+  assert.deepEqual(
+    (await world.history()).map(({ source }) => source),
+    ["user", "remembered", "default", "default"],
+  );
+
+  await window.go("approvals");
+  await window.has(".approval", 2);
+  await window.click("Select all");
+  await window.click("Deny 2");
+  await window.go("chat");
+  await window.see("First done.");
+  await window.say("second");
+  await window.see("Second done.");
+  assert.equal((await world.chat("third")).code, 3);
+
+  await window.go("rules");
+  await window.see("Uses: 2", ".remembered");
+  await window.click("Revoke");
+  await window.has(".remembered", 0);
+  await window.go("chat");
+  await window.click("first");
+  await window.say("third");
+  await window.see("e.md", ".approval");
+  assert.deepEqual(
+    jsonLines(await world.sayso("history", "changes", "--json")).map(({ event }) => event),
+    ["remembered", "revoked"],
+  );
+});
+
+test("another app's calls can be remembered for a number of calls, approved in bulk and always denied", async (t) => {
+  const world = new World(t);
+  const window = await Window.open(world);
+  const proxy = startProxy(world);
+  await proxy.initialize();
+  const run = (id) => proxy.call(id, "run_command", { command: `git log -${id}` });
+  const first = run(1);
+  await window.see("git log -1", ".approval pre");
+  await window.click("Remember…");
+  await window.click("run_command on rec, for commands that start with git log");
+  await window.choose("How long", "For a number of calls");
+  await window.fill("Further calls", "1");
+  await window.click("Approve and remember");
+  await Promise.all([first, run(2)]);
+
+  await window.go("approvals");
+  const waiting = [run(3), proxy.call(4, "fetch", { url: "https://example.com@other.example/" })];
+  await window.see("other.example", ".place");
+  await window.has(".approval", 2);
+  await window.click("Select all");
+  await window.click("Approve 2");
+  await Promise.all(waiting);
+  const denied = proxy.call(5, "pay", { amount: 1 });
+  await window.see("pay", ".approval");
+  await window.click("Always deny…");
+  await window.click("Always deny");
+  await denied;
+  await proxy.call(6, "pay", { amount: 2 });
+  assert.deepEqual(
+    (await world.history()).map(({ source }) => source),
+    ["user", "remembered", "user", "user", "user", "rule"],
+  );
+  assert.deepEqual(proxy.calls().sort(), ["fetch", "run_command", "run_command", "run_command"]);
+});
+
+test("a suggestion applies once accepted, and replay shows a change first, once-denied calls on top", async (t) => {
+  const world = new World(t);
+  await world.model();
+  await world.recorder();
+  world.script("go", [
+    ["pay", { amount: 7 }],
+    ["pay", { amount: 8 }],
+    ...["a", "b", "c"].map((id) => ["read_note", { id }]),
+  ]);
+  const { id, asked } = await world.chat("go");
+  for (const [at, { call_id }] of asked.entries()) await world.sayso(at ? "approve" : "deny", call_id);
+  await world.chat("--resume", id);
+  const window = await Window.open(world);
+  await window.go("rules");
+  await window.click("Suggestions");
+  await window.see("Allow read_note on rec.", ".suggestion");
+  await window.has(".suggestion", 1);
+  await window.click("Accept");
+  await window.see("3 of the last 5 calls");
+  assert.doesNotMatch(await world.sayso("rules", "export"), /read_note/);
+  await window.click("Save the change");
+  await window.see("Nothing to suggest");
+
+  await window.click("New rule");
+  await window.fill("Name", "everything");
+  await window.click("Save");
+  await window.has(".replayed", 2);
+  assert.match(await window.text(".replayed"), /^[^8]*"amount":7[^8]*Was denied, would run/);
+  await window.click("Cancel");
+  await window.has(".replayed", 0);
+  assert.equal(await window.value("dialog input"), "everything");
+  await window.click("Cancel");
+  assert.deepEqual((await world.sayso("rules", "export")).match(/name: \S+/g), ["name: allow-read_note"]);
+
+  await window.go("history");
+  await window.see("Asked 5", ".chart");
+  await window.choose("Tool", "pay");
+  await window.has("button.call-row", 2);
+  await window.click("Export JSON Lines");
+  await window.chooseFile(world.path("out.jsonl"));
+  await until(
+    "the export is written",
+    () => fs.existsSync(world.path("out.jsonl")) && fs.statSync(world.path("out.jsonl")).size,
+  );
+  assert.deepEqual(
+    jsonLines(fs.readFileSync(world.path("out.jsonl"), "utf8")).map(({ status }) => status),
+    ["denied", "succeeded"],
+  );
+  await window.choose("Decision", "Allowed");
+  await window.see("No call matches");
+
+  await window.click("Verify and keep…");
+  await window.see("The record verifies. Entries: 6");
+  await window.see("Added “allow-read_note”", ".change");
+  await window.choose("Keep calls for", "30 days");
+  await window.click("Delete");
+  await until("the setting is saved", async () =>
+    (await world.sql("SELECT value FROM settings")).includes('"keep_days":30'),
+  );
+  await window.click("Close");
+  await world.sql("UPDATE calls SET status = 'succeeded' WHERE status = 'denied'");
+  await window.click("Verify and keep…");
+  await window.see(`${asked[0].call_id} was altered`);
+});

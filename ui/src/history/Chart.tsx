@@ -1,0 +1,51 @@
+import { type ReactNode, useState } from "react";
+import { language, t } from "../i18n";
+import type { HistoryFilter } from "../ipc/bindings";
+import { useRead } from "../ipc/client";
+import { dayStart } from "./Filters";
+
+const DAYS = 30;
+const SERIES = [
+  ["allow", "allowed"],
+  ["ask", "asked"],
+  ["deny", "denied"],
+] as const;
+
+/** A bar a day, for the last days that the filter reaches. */
+export function Chart({ filter }: { filter: HistoryFilter }): ReactNode {
+  const [now] = useState(Date.now);
+  const start = dayStart(filter.until === undefined ? now : filter.until - 1, 1 - DAYS);
+  const counts = useRead("day_counts", { filter, start }, { keep: true }).data?.filter(({ day }) => day < DAYS) ?? [];
+  const most = Math.max(1, ...counts.map(({ allowed, asked, denied }) => allowed + asked + denied));
+  const dateOf = (day: number): string =>
+    new Date(dayStart(start, day)).toLocaleDateString(language(), { month: "short", day: "numeric" });
+  return (
+    <div className="chart row bottom">
+      <span className="hint">{dateOf(0)}</span>
+      <div className="bars grow" aria-hidden>
+        {Array.from({ length: DAYS }, (_, day) => {
+          const count = counts.find((one) => one.day === day);
+          const title = [
+            dateOf(day),
+            ...SERIES.map(([action, key]) => `${t(`history.${action}`)} ${count?.[key] ?? 0}`),
+          ];
+          return (
+            <div key={day} title={title.join("\n")}>
+              {count &&
+                SERIES.map(([, key]) => (
+                  <i key={key} className={key} style={{ height: `${(100 * count[key]) / most}%` }} />
+                ))}
+            </div>
+          );
+        })}
+      </div>
+      <span className="hint">{dateOf(DAYS - 1)}</span>
+      {SERIES.map(([action, key]) => (
+        <span key={key} className="legend row hint">
+          <i className={key} />
+          {t(`history.${action}`)} {counts.reduce((sum, count) => sum + count[key], 0).toLocaleString(language())}
+        </span>
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,49 @@
+import type { ReactNode } from "react";
+import { Button } from "../components/controls";
+import { Section } from "../components/layout";
+import { Visible } from "../components/Visible";
+import { t } from "../i18n";
+import { scopeText, timeText } from "../i18n/words";
+import type { Remembered } from "../ipc/bindings";
+import { request, useRead } from "../ipc/client";
+import { stringify } from "../ipc/json";
+import { attempt } from "../state/toasts";
+
+const MAX_SHOWN_CHARS = 300;
+
+export function RememberedList(): ReactNode {
+  // One can run out with nothing happening.
+  const list = useRead("remembered", undefined, { everyMs: 30_000, fleeting: true }).data ?? [];
+  const chats = useRead("chats").data ?? [];
+  const lasts = ({ chat_id, until, most_uses, uses }: Remembered): string => {
+    if (chat_id) return t("remembered.chat", { title: chats.find(({ id }) => id === chat_id)?.title ?? "" });
+    if (until) return t("remembered.until", { time: timeText(until) });
+    return most_uses === null ? t("span.always") : t("remembered.left", { count: most_uses - uses });
+  };
+  const use = ({ uses, last_used }: Remembered): string =>
+    last_used ? t("remembered.used", { count: uses, time: timeText(last_used) }) : t("remembered.unused");
+  return (
+    <Section title={t("remembered.title")} hint={list.length ? undefined : t("remembered.empty")}>
+      {list.length > 0 && (
+        <ul className="card">
+          {list.map((one) => (
+            <li key={one.id} className="card-row remembered">
+              <div className="grow">
+                <Visible text={scopeText(one.scope, one)} inline />
+                {one.arguments !== null && (
+                  <code className="clip muted">
+                    <Visible text={stringify(one.arguments).slice(0, MAX_SHOWN_CHARS)} inline />
+                  </code>
+                )}
+                <p className="hint">
+                  <Visible text={`${lasts(one)} · ${use(one)}`} inline />
+                </p>
+              </div>
+              <Button onClick={() => attempt(request("revoke", { id: one.id }))}>{t("remembered.revoke")}</Button>
+            </li>
+          ))}
+        </ul>
+      )}
+    </Section>
+  );
+}
