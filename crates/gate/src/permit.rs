@@ -21,7 +21,7 @@ pub struct Receipt {
     call_id: String,
     redactor: Redactor,
     keeps_result: bool,
-    /// It was recorded by [`Gate::admit`] in one write, and ends in one.
+    /// It was recorded by [`Gate::admit`] in one write.
     quick: bool,
 }
 
@@ -91,6 +91,7 @@ pub(crate) fn error_result(text: &str) -> Value {
 }
 
 impl Gate {
+    /// The outcome of a call that [`Self::admit`] started is only written by the store's `write_outcomes` or `close`.
     pub async fn finish(&self, receipt: Receipt, outcome: Outcome) -> Result<()> {
         let (status, output) = match outcome {
             Outcome::Result(result) if result["isError"] == true => (Status::Failed, Some(result)),
@@ -101,10 +102,11 @@ impl Gate {
         };
         // A result often repeats its arguments, so a rule that keeps those out of history keeps it out too.
         let masked = output.as_ref().filter(|_| receipt.keeps_result).map(|output| receipt.redactor.value(output));
-        match receipt.quick {
-            true => self.store.end_call(&receipt.call_id, status, masked.as_ref()).await?,
-            false => self.store.finish_call(&receipt.call_id, status, masked.as_ref(), output.as_ref()).await?,
-        };
+        if receipt.quick {
+            self.store.end_call(&receipt.call_id, status, masked.as_ref());
+        } else {
+            self.store.finish_call(&receipt.call_id, status, masked.as_ref(), output.as_ref()).await?;
+        }
         tracing::info!(call = receipt.call_id, %status, "finished");
         Ok(())
     }

@@ -103,6 +103,7 @@ pub async fn run(options: Options, quit: impl Future<Output = ()>) -> Result<(),
         _ = &mut server_silent => false,
         _ = server.exited() => false,
         () = relay.follow_changes() => false,
+        () = relay.write_outcomes() => false,
     };
     relay.close();
     let _ = tokio::time::timeout(DRAIN, relay.tasks.wait()).await;
@@ -115,6 +116,7 @@ pub async fn run(options: Options, quit: impl Future<Output = ()>) -> Result<(),
         let _ = tokio::time::timeout(DRAIN, server_silent).await;
     }
     relay.fail_the_rest().await;
+    let _ = store.write_outcomes().await;
     store.announce().await;
     store.close().await;
     if asked_to_end { Ok(()) } else { Err(Error::ServerEnded(status.and_then(|status| status.code()))) }

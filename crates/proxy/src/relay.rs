@@ -11,7 +11,7 @@ use sayso_mcp::Hub;
 use sayso_store::Store;
 use serde_json::Value;
 use tokio::runtime::Handle;
-use tokio::sync::{oneshot, watch};
+use tokio::sync::{Notify, oneshot, watch};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
@@ -21,6 +21,8 @@ use crate::message::{Id, ToolCall};
 
 pub(crate) const MAX_LINE_BYTES: u64 = 128 << 20;
 pub(crate) const SERVER_GONE: i32 = -32000;
+/// Outcomes are gathered for this long and written together, so that a write seldom holds up the next call.
+const GATHER: Duration = Duration::from_millis(10);
 const CHAIN_EVERY: Duration = Duration::from_secs(10);
 
 pub(crate) struct Relay {
@@ -39,6 +41,7 @@ pub(crate) struct Relay {
     pub changes: watch::Sender<()>,
     /// Starts the ids of Sayso's own requests, which no one else can guess.
     pub own_prefix: String,
+    ended: Notify,
     to_server: Mutex<Option<File>>,
     state: Mutex<State>,
 }
@@ -112,6 +115,7 @@ impl Relay {
             closing,
             changes,
             own_prefix,
+            ended: Notify::new(),
             to_server,
             state,
         }
@@ -169,6 +173,18 @@ impl Relay {
     pub async fn finish(&self, receipt: Receipt, outcome: Outcome) {
         if let Err(error) = self.gate.finish(receipt, outcome).await {
             self.audit.warn(format_args!("a call's outcome could not be recorded: {error}"));
+        }
+        self.ended.notify_one();
+    }
+
+    /// Never returns.
+    pub async fn write_outcomes(&self) {
+        loop {
+            self.ended.notified().await;
+            tokio::time::sleep(GATHER).await;
+            if let Err(error) = self.store.write_outcomes().await {
+                self.audit.warn(format_args!("a call's outcome could not be recorded yet: {error}"));
+            }
         }
     }
 

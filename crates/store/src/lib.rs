@@ -57,8 +57,8 @@ impl Store {
 
     /// Chains the calls that have ended, waits for running statements, and folds the write-ahead log into the database.
     pub async fn close(&self) {
-        if let Err(error) = self.chain_calls().await {
-            tracing::warn!(%error, "the last calls are left for the next process to chain");
+        if let Err(error) = self.write_outcomes().await.and(self.chain_calls().await) {
+            tracing::warn!(%error, "the last calls are left for the next process to settle");
         }
         self.0.quick.close();
         self.0.pool.close().await;

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use rusqlite::{CachedStatement, Connection, OpenFlags};
+use rusqlite::{Connection, OpenFlags, TransactionBehavior};
 use serde_json::Value;
 
 use crate::open::LOCK_PATIENCE;
@@ -20,19 +20,17 @@ pub(crate) struct Quick {
     /// Opened by the first write, so only in a proxy.
     connection: Mutex<Option<Connection>>,
     writes: AtomicU64,
+    /// Outcomes that are not written yet: status, result, time and call id.
+    outcomes: Mutex<Vec<(String, Option<String>, i64, String)>>,
 }
 
 impl Quick {
     pub fn new(path: PathBuf) -> Self {
-        Self { path, connection: Mutex::new(None), writes: AtomicU64::new(0) }
+        Self { path, connection: Mutex::new(None), writes: AtomicU64::new(0), outcomes: Mutex::default() }
     }
 
     pub fn close(&self) {
-        self.lock().take();
-    }
-
-    fn lock(&self) -> MutexGuard<'_, Option<Connection>> {
-        self.connection.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.connection).take();
     }
 
     fn connect(&self) -> Result<Connection> {
@@ -44,22 +42,22 @@ impl Quick {
         Ok(connection)
     }
 
-    fn try_write(&self, sql: &str, execute: &impl Execute) -> Result<bool> {
-        let mut slot = self.lock();
+    fn try_write(&self, execute: &impl Execute) -> Result<bool> {
+        let mut slot = locked(&self.connection);
         let connection = match &mut *slot {
             Some(connection) => connection,
             None => slot.insert(self.connect()?),
         };
-        let changed = execute(connection.prepare_cached(sql)?)?;
+        let changed = execute(connection)?;
         self.writes.fetch_add(1, Relaxed);
         Ok(changed > 0)
     }
 
     /// Waits for the write lock without blocking, since its holder may be another task on this thread.
-    async fn write(&self, sql: &str, execute: impl Execute) -> Result<bool> {
+    async fn write(&self, execute: impl Execute) -> Result<bool> {
         let began = Instant::now();
         loop {
-            match self.try_write(sql, &execute) {
+            match self.try_write(&execute) {
                 Err(Error::Locked) if began.elapsed() < LOCK_PATIENCE => {}
                 outcome => return outcome,
             }
@@ -68,9 +66,13 @@ impl Quick {
     }
 }
 
-/// Binds a statement's values and runs it.
-trait Execute: Fn(CachedStatement<'_>) -> rusqlite::Result<usize> {}
-impl<F: Fn(CachedStatement<'_>) -> rusqlite::Result<usize>> Execute for F {}
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Makes a write, and returns how many rows it changed.
+trait Execute: Fn(&mut Connection) -> rusqlite::Result<usize> {}
+impl<F: Fn(&mut Connection) -> rusqlite::Result<usize>> Execute for F {}
 
 impl Store {
     /// Records a call as running. Returns false, and records nothing, if the stored policy has moved on from `revision`.
@@ -83,8 +85,8 @@ impl Store {
                                       status, created_at, started_at, steps)
                    SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, 'running', ?12, ?12, ?14
                    WHERE ?13 IS NULL OR ?13 = (SELECT coalesce(max(revision), 0) FROM policies)";
-        let insert = |mut statement: CachedStatement<'_>| {
-            statement.execute((
+        let insert = |connection: &mut Connection| {
+            connection.prepare_cached(sql)?.execute((
                 id,
                 client,
                 server,
@@ -101,17 +103,32 @@ impl Store {
                 &steps,
             ))
         };
-        self.0.quick.write(sql, insert).await
+        self.0.quick.write(insert).await
     }
 
-    /// Records the outcome of a call from [`Self::start_call`].
-    pub async fn end_call(&self, id: &str, status: Status, result: Option<&Value>) -> Result<bool> {
-        let (status, result) = (status.to_string(), result.map(Value::to_string));
-        let sql = "UPDATE calls SET status = ?, result = ?, owner = NULL, finished_at = ? WHERE id = ? AND status = 'running'";
-        self.0
-            .quick
-            .write(sql, |mut statement: CachedStatement<'_>| statement.execute((&status, &result, now(), id)))
-            .await
+    /// Keeps the outcome of a call from [`Self::start_call`] for [`Self::write_outcomes`].
+    pub fn end_call(&self, id: &str, status: Status, result: Option<&Value>) {
+        let outcome = (status.to_string(), result.map(Value::to_string), now(), id.to_owned());
+        locked(&self.0.quick.outcomes).push(outcome);
+    }
+
+    /// Writes the outcomes that were kept, all at once. If that fails they stay for the next time.
+    pub async fn write_outcomes(&self) -> Result<()> {
+        let quick = &self.0.quick;
+        let update = |connection: &mut Connection| {
+            let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+            let mut outcomes = locked(&quick.outcomes);
+            let sql = "UPDATE calls SET status = ?, result = ?, owner = NULL, finished_at = ? WHERE id = ? AND status = 'running'";
+            for (status, result, time, id) in outcomes.iter() {
+                transaction.prepare_cached(sql)?.execute((status, result, time, id))?;
+            }
+            transaction.commit()?;
+            Ok(outcomes.drain(..).count())
+        };
+        if !locked(&quick.outcomes).is_empty() {
+            quick.write(update).await?;
+        }
+        Ok(())
     }
 
     /// How many such writes there have been. They are not announced one by one.
