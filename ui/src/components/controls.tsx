@@ -206,12 +206,16 @@ export function Field({ label, hint, beside, children }: Labelled & { beside?: R
 }
 
 export function Group({ label, hint, children }: Labelled): ReactNode {
+  const id = useId();
+  // Not a fieldset: WebKit first lays one out too tall, and the page then jumps under the next click.
   return (
-    <fieldset className="field">
-      <legend className="label">{label}</legend>
+    <div className="field" role="group" aria-labelledby={id}>
+      <span id={id} className="label">
+        {label}
+      </span>
       {children}
       {hint && <p className="hint">{hint}</p>}
-    </fieldset>
+    </div>
   );
 }
 
