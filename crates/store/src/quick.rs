@@ -20,9 +20,12 @@ pub(crate) struct Quick {
     /// Opened by the first write, so only in a proxy.
     connection: Mutex<Option<Connection>>,
     writes: AtomicU64,
-    /// Outcomes that are not written yet: status, result, time and call id.
-    outcomes: Mutex<Vec<(String, Option<String>, i64, String)>>,
+    /// Those that are not written yet.
+    outcomes: Mutex<Vec<Outcome>>,
 }
+
+/// A call's status, result, end and id.
+type Outcome = (String, Option<String>, i64, String);
 
 impl Quick {
     pub fn new(path: PathBuf) -> Self {
