@@ -111,7 +111,8 @@ test("another app's calls can be remembered for a number of calls, approved in b
   await window.choose("How long", "For a number of calls");
   await window.fill("Further calls", "1");
   await window.click("Approve and remember");
-  await Promise.all([first, run(2)]);
+  await first;
+  await run(2);
 
   await window.go("approvals");
   const waiting = [run(3), proxy.call(4, "fetch", { url: "https://example.com@other.example/" })];

@@ -98,7 +98,7 @@ test("every screen is drawn, fits the window and has nothing serious for axe", a
     await window.go("rules");
     await window.has(".rule", 4);
     await shoot("rules");
-    await window.click(ja ? "削除" : "Delete", { css: ".rule", text: "no-deletes" });
+    await window.click(ja ? "削除" : "Delete", { css: ".rule:first-child" });
     await window.click(ja ? "削除" : "Delete");
     await window.has(".replayed");
     await shoot("replay");

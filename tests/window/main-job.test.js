@@ -4,7 +4,7 @@ import test from "node:test";
 import { KEYS, Window } from "../support/window.js";
 import { npmServer, until, World } from "../support/world.js";
 
-test("connect, chat, approve, deny, make a rule, review history, survive a kill", async (t) => {
+test("A4, A7: connect, chat, approve, deny, make a rule, review history, survive a kill", async (t) => {
   const world = new World(t);
   world.mock = await world.startMock();
   const file = (name) => world.path("project", `${name}.txt`);

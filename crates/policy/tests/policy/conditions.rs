@@ -46,7 +46,7 @@ fn a_missing_argument_is_empty_text_fails_plain_operators_and_meets_not_ones() {
 }
 
 #[test]
-fn an_empty_list_allows_nothing() {
+fn a9_an_empty_list_allows_nothing() {
     let arguments = json!({"a": "x", "none": [], "path": "/a", "url": "https://example.com"});
     table(
         [

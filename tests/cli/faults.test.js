@@ -1,0 +1,74 @@
+// Kills `sayso chat` at seeded points in turns that use tools, and counts at the server what ran.
+// SAYSO_FAULT_TURNS and SAYSO_FAULT_SEED give a longer or another run.
+
+import assert from "node:assert/strict";
+import test from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+import { jsonLines, World } from "../support/world.js";
+
+const TURNS = Number(process.env.SAYSO_FAULT_TURNS ?? 20);
+const SEED = Number(process.env.SAYSO_FAULT_SEED ?? 7);
+const EVENTS_IN_A_RUN = 12;
+const MOST_RUNS = 12;
+
+test(`in ${TURNS} turns that are killed, no call runs unpermitted or twice, and every chat goes on`, async (t) => {
+  let state = SEED;
+  const random = (below) => (state = (state * 48271) % 2147483647) % below;
+  const world = new World(t);
+  await world.model();
+  const sent = await world.recorder();
+  await world.rules("rules: [{tool: read_note, action: allow}, {tool: delete_note, action: deny}]");
+  const approved = new Set();
+  let kills = 0;
+
+  /** The kill comes a few milliseconds after one of the run's events. */
+  const chat = async (kill, ...args) => {
+    const run = world.start(["chat", "--json", ...args]);
+    const [after, delay] = [1 + random(EVENTS_IN_A_RUN), random(8)];
+    run.child.stdout.on(
+      "data",
+      () => kill && run.out.split("\n").length > after && sleep(delay).then(() => run.child.kill("SIGKILL")),
+    );
+    const { code, out, err } = await run.done;
+    kills += Number(code === null);
+    assert.ok([null, 0, 3].includes(code), err);
+    return jsonLines(out.slice(0, out.lastIndexOf("\n") + 1));
+  };
+
+  for (let turn = 0; turn < TURNS; turn++) {
+    const prompt = `turn ${turn}.`;
+    const note = (tool, name) => [tool, { [tool === "write_note" ? "text" : "id"]: `${prompt} ${name}` }];
+    world.script(prompt, [
+      note("read_note", "a"),
+      note("write_note", "b"),
+      note("delete_note", "c"),
+      note("write_note", "d"),
+    ]);
+    let events = await chat(true, prompt);
+    const { chat_id } = events[0];
+    for (let run = 0; !events.some(({ ending }) => ending?.reason === "complete"); run++) {
+      assert.ok(run < MOST_RUNS, `${prompt} does not end`);
+      for (const call of jsonLines(await world.sayso("approvals", "list", "--json"))) {
+        const approve = random(3) > 0;
+        if (approve) approved.add(call.arguments.text);
+        await world.sayso(approve ? "approve" : "deny", call.call_id);
+      }
+      events = await chat(run < 2, "--resume", chat_id);
+    }
+  }
+
+  const nameOf = ({ arguments: values }) => values.text ?? values.id;
+  const ran = sent().map(nameOf);
+  assert.equal(new Set(ran).size, ran.length);
+  for (const call of sent()) assert.ok(call.name === "read_note" || approved.has(nameOf(call)), nameOf(call));
+  const history = await world.history();
+  assert.equal(history.length, TURNS * 4);
+  for (const call of history) {
+    const possible = ran.includes(nameOf(call)) ? ["succeeded", "outcome-unknown"] : ["denied", "outcome-unknown"];
+    assert.ok(possible.includes(call.status), `${nameOf(call)} is ${call.status}`);
+  }
+  await world.sayso("history", "verify");
+  assert.ok(kills > 0);
+  const unknown = history.filter(({ status }) => status === "outcome-unknown").length;
+  t.diagnostic(`${kills} kills, ${ran.length} calls ran, ${unknown} outcomes unknown`);
+});
