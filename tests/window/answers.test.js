@@ -182,6 +182,15 @@ test("a suggestion applies once accepted, and replay shows a change first, once-
     jsonLines(fs.readFileSync(world.path("out.jsonl"), "utf8")).map(({ status }) => status),
     ["denied", "succeeded"],
   );
+  const pickDay = (at, day) => {
+    const field = document.querySelectorAll("input[type=date]")[at];
+    Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(field, day);
+    field.dispatchEvent(new Event("input", { bubbles: true }));
+  };
+  await window.run(pickDay, 1, "2001-01-01");
+  await window.see("No call matches");
+  await window.run(pickDay, 1, "");
+  await window.has("button.call-row", 2);
   await window.choose("Decision", "Allowed");
   await window.see("No call matches");
 

@@ -1,9 +1,9 @@
 export const record = {
   "history.anyTool": ["Any tool", "すべてのツール"],
   "history.anyDecision": ["Any decision", "すべての判定"],
-  "history.anyClient": ["Any client", "すべてのクライアント"],
+  "history.anyClient": ["Any client", "すべての呼び出し元"],
   "history.decision": ["Decision", "判定"],
-  "history.client": ["Client", "クライアント"],
+  "history.client": ["Client", "呼び出し元"],
   "history.since": ["From", "開始日"],
   "history.until": ["To", "終了日"],
   "history.allow": ["Allowed", "許可"],
@@ -29,7 +29,7 @@ export const record = {
     "A chat's calls stay at least as long as the chat does.",
     "チャット内の呼び出しは、そのチャットがある間は残ります。",
   ],
-  "record.forEver": ["Ever", "無期限"],
+  "record.forEver": ["No limit", "無期限"],
   "record.pruneAsk": [
     "Delete calls older than {{period}}, now and from now on? This cannot be undone.",
     "{{period}}より古い呼び出しを、今後も含めて削除しますか？元に戻せません。",
