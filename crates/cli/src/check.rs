@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use clap::Args;
 use sayso_chat::read_file;
 use sayso_gate::{Gate, Target};
@@ -88,11 +88,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
         (Some(path), _) => read_policy(path).map(|(policy, path)| (Arc::new(policy), Some(path), None))?,
         (None, Some(options)) => {
             let store = Store::open(options).await?;
-            let policy = Gate::new(store.clone())
-                .in_force()
-                .await?
-                .policy
-                .map_err(|cause| anyhow!("the stored rules cannot be read: {cause}"))?;
+            let policy = crate::rules::stored(&Gate::new(store.clone())).await?;
             (policy, None, Some(Hub::new(store, Default::default())))
         }
         (None, None) => Default::default(),

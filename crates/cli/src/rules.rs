@@ -4,6 +4,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, anyhow};
 use clap::Subcommand;
 use sayso_chat::{Sayso, read_file};
+use sayso_gate::Gate;
 use sayso_policy::{Document, MAX_FILE_BYTES, Policy, Preset};
 
 use crate::{named, output};
@@ -42,13 +43,13 @@ pub async fn run(sayso: &Sayso, command: Command) -> Result<()> {
             imported.warnings.iter().for_each(|warning| output::note(format!("Warning: {warning}")));
             Ok(())
         }
-        Command::Export => output::document(&stored(sayso).await?.document().to_yaml()),
+        Command::Export => output::document(&stored(sayso.gate()).await?.document().to_yaml()),
         Command::Suggest(arguments) => crate::suggest::run(sayso, arguments).await,
         Command::Preset { preset } => Ok(sayso.apply_preset(preset).await?),
         Command::Schema => output::text(format!("{:#}", Document::json_schema())),
     }
 }
 
-pub async fn stored(sayso: &Sayso) -> Result<Arc<Policy>> {
-    sayso.gate().in_force().await?.policy.map_err(|cause| anyhow!("the stored rules cannot be read: {cause}"))
+pub async fn stored(gate: &Gate) -> Result<Arc<Policy>> {
+    gate.in_force().await?.policy.map_err(|cause| anyhow!("the stored rules cannot be read: {cause}"))
 }

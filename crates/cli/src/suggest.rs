@@ -27,7 +27,7 @@ pub struct Arguments {
 }
 
 pub async fn run(sayso: &Sayso, Arguments { calls, tools, changing }: Arguments) -> Result<()> {
-    let policy = crate::rules::stored(sayso).await?;
+    let policy = crate::rules::stored(sayso.gate()).await?;
     let suggestions = match calls {
         Some(calls) => from_files(sayso, &policy, &calls, tools.as_deref(), changing)?,
         None => sayso.suggestions(changing).await?,

@@ -21,11 +21,7 @@ impl Gate {
         if row.chat_id.is_none() {
             return Err(Error::NotEditable);
         }
-        let held = Held::of_pending(&row, target)?.ok_or(if row.status == Status::Pending {
-            Error::NotOffered
-        } else {
-            Error::AlreadyAnswered(row.status)
-        })?;
+        let held = Held::of_pending(&row, target)?.ok_or(Error::not_offered(row.status))?;
         let masked = Redactor::new(&held.arguments, &held.sensitive).for_approval(&held.arguments);
         let proposal = Proposal { target: target.clone(), arguments: unmasked(edited, &masked, &held.arguments)? };
         let judged = self.judge(&self.in_force().await?, &proposal, &Context::of(&row, cautions)).await?;

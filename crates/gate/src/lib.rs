@@ -50,6 +50,13 @@ pub enum Error {
     EditMasked,
 }
 
+impl Error {
+    /// Why an edit or a scope was turned down for a call that is in this state.
+    fn not_offered(status: Status) -> Self {
+        if status == Status::Pending { Self::NotOffered } else { Self::AlreadyAnswered(status) }
+    }
+}
+
 impl From<serde_json::Error> for Error {
     fn from(error: serde_json::Error) -> Self {
         Self::Store(error.into())

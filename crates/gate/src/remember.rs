@@ -148,11 +148,7 @@ impl Gate {
             (Span::Chat, None) | (Span::Minutes { count: 0 } | Span::Calls { count: 0 }, _)
         );
         if !lasts || !self.scopes(&row, target, cautions).await?.contains(&scope) {
-            return Err(if row.status == sayso_store::Status::Pending {
-                Error::NotOffered
-            } else {
-                Error::AlreadyAnswered(row.status)
-            });
+            return Err(Error::not_offered(row.status));
         }
         let remembered = RememberedRow {
             id: new_id(),

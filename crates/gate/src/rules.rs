@@ -32,8 +32,7 @@ impl Gate {
             Rules::Stored(cache) => cache,
         };
         let revision = Some(self.store.policy_revision().await?);
-        let cached = cache.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        if let Some(cached) = cached.filter(|cached| cached.revision == revision) {
+        if let Some(cached) = self.last_in_force().filter(|cached| cached.revision == revision) {
             return Ok(cached);
         }
         let in_force = match self.store.policy().await? {
