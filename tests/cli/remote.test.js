@@ -154,22 +154,17 @@ for (const [revision, count] of [
       .exec((await world.spawn("cat", [`${suite}/requirements/${revision}.yaml`]).done).out)[1]
       .match(/(?<=^ +- )\S+/gm);
     assert.equal(required.length, count);
-    const args = [
-      `${suite}/dist/index.js`,
-      "client",
-      "--command",
-      path.join(BIN, "examples/conformance"),
-      "--requirements",
-      revision,
-      "--timeout",
-      "120000",
-    ];
-    const { code, out, err } = await world.spawn(path.join(TOOLS, "node/node_modules/node/bin/node"), args).done;
-    assert.deepEqual(
-      required.filter((name) => !out.includes(`✓ ${name}:`)),
-      [],
-      out.slice(out.indexOf("SUMMARY")) + err.slice(-500),
-    );
-    assert.equal(code, 0);
+    const client = [`${suite}/dist/index.js`, "client", "--command", path.join(BIN, "examples/conformance")];
+    // One at a time: the suite would start them all at once, and `sse-retry` times a reconnection.
+    for (const name of required) {
+      const args = [...client, "--scenario", name, "--spec-version", revision, "--timeout", "120000"];
+      const { code, out, err } = await world.spawn(path.join(TOOLS, "node/node_modules/node/bin/node"), args).done;
+      assert.match(
+        out + err,
+        /Passed: [1-9]\d*\/\d+, 0 failed, 0 warnings[^]*OVERALL: PASSED/,
+        `${name}\n${(out + err).slice(-1500)}`,
+      );
+      assert.equal(code, 0, name);
+    }
   });
 }
