@@ -1,19 +1,20 @@
-// Kills `sayso chat` at seeded points in turns that use tools, and counts at the server what ran.
+// Kills `sayso chat` and `sayso proxy` at seeded points, and counts at the server what ran.
 // SAYSO_FAULT_TURNS and SAYSO_FAULT_SEED give a longer or another run.
 
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import test from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { jsonLines, World } from "../support/world.js";
+import { startProxy } from "../support/proxy.js";
+import { jsonLines, seeded, until, World } from "../support/world.js";
 
-const TURNS = Number(process.env.SAYSO_FAULT_TURNS ?? 20);
+const TURNS = Number(process.env.SAYSO_FAULT_TURNS ?? 200);
 const SEED = Number(process.env.SAYSO_FAULT_SEED ?? 7);
 const EVENTS_IN_A_RUN = 12;
 const MOST_RUNS = 12;
 
 test(`in ${TURNS} turns that are killed, no call runs unpermitted or twice, and every chat goes on`, async (t) => {
-  let state = SEED;
-  const random = (below) => (state = (state * 48271) % 2147483647) % below;
+  const random = seeded(SEED);
   const world = new World(t);
   await world.model();
   const sent = await world.recorder();
@@ -71,4 +72,34 @@ test(`in ${TURNS} turns that are killed, no call runs unpermitted or twice, and 
   assert.ok(kills > 0);
   const unknown = history.filter(({ status }) => status === "outcome-unknown").length;
   t.diagnostic(`${kills} kills, ${ran.length} calls ran, ${unknown} outcomes unknown`);
+});
+
+test("a proxy that is killed in a run of calls has each on record once, in order", async (t) => {
+  const random = seeded(SEED);
+  const world = new World(t);
+  await world.rules("default_action: allow");
+  let proxy;
+  for (let life = 0; life < TURNS / 10; life++) {
+    proxy = startProxy(world);
+    const answered = 1 + random(40);
+    proxy.child.stdout.on("data", () => proxy.messages().length >= answered && proxy.child.kill("SIGKILL"));
+    await proxy.request("list", "tools/list");
+    for (let id = 0; id < 60; id++) {
+      proxy.send({ id, method: "tools/call", params: { name: "read_note", arguments: { id: `${life}.${id}` } } });
+      await sleep(random(2));
+    }
+    await proxy.done;
+    await until("its server has ended", () => !world.processes().length);
+  }
+  const ran = jsonLines(proxy.received()).flatMap(({ params }) => params?.arguments?.id ?? []);
+  const history = await world.history();
+  const recorded = history.map((call) => call.arguments.id);
+  assert.deepEqual(
+    recorded.filter((id) => ran.includes(id)),
+    ran,
+  );
+  assert.deepEqual(new Set(history.map(({ status }) => status)), new Set(["succeeded", "outcome-unknown"]));
+  assert.ok(history.every((call) => call.status !== "succeeded" || ran.includes(call.arguments.id)));
+  assert.deepEqual(fs.readdirSync(`${world.data}/journal`), []);
+  await world.sayso("history", "verify");
 });

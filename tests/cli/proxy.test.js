@@ -266,9 +266,52 @@ test("it fails closed: no start on a bad policy, no call without its record", as
   await proxy.call(1, "read_note");
   const unlogged = startProxy(world, ["--log-file", "/dev/full"]);
   for (const id of [1, 2]) assert.match(textOf(await unlogged.call(id, "read_note")), /BLOCKED.*log file/);
-  await world.sql("CREATE TRIGGER refuse BEFORE INSERT ON calls BEGIN SELECT raise(FAIL, 'no room'); END");
-  assert.match(textOf(await proxy.call(2, "read_note")), /BLOCKED.*could not be recorded/);
   assert.equal(proxy.calls().length, 1);
+});
+
+test("a call that the database refuses stays in the journal, and no other runs until it is taken", async (t) => {
+  const { world, proxy } = await setUp(t, "default_action: allow");
+  const refuse = () =>
+    world.sql("CREATE TRIGGER refuse BEFORE INSERT ON calls BEGIN SELECT raise(FAIL, 'no room'); END");
+  const warnings = (count) => until("it warns", () => proxy.err.split("no call is sent until").length > count);
+  const settled = (count) =>
+    until("all is written", async () => (await world.history("--status", "succeeded")).length === count);
+  await proxy.call(1, "read_note");
+  await settled(1);
+  await refuse();
+  assert.match(textOf(await proxy.call(2, "read_note")), /got/);
+  await warnings(1);
+  assert.match(textOf(await proxy.call(3, "read_note")), /BLOCKED.*could not be recorded.*no room/);
+  await world.sql("DROP TRIGGER refuse");
+  assert.match(textOf(await proxy.call(4, "read_note")), /got/);
+  await settled(3);
+
+  await refuse();
+  await proxy.call(5, "write_note", { text: "last", password: "planted-password" });
+  await warnings(2);
+  proxy.child.kill("SIGKILL");
+  await proxy.done;
+  const [journal] = world.filesWith('"last"');
+  assert.deepEqual(world.filesWith("planted"), []);
+  fs.appendFileSync(path.join(world.data, journal), '{"id":"cut short","at":1');
+  await world.sql("DROP TRIGGER refuse");
+  assert.deepEqual(await world.outcomes(), [
+    ...Array(3).fill("read_note succeeded default"),
+    "write_note outcome-unknown default",
+  ]);
+  assert.equal(proxy.calls().length, 4);
+  await world.sayso("history", "verify");
+});
+
+test("a limit counts the calls that are only in a journal yet", async (t) => {
+  const rules =
+    "default_action: allow\nrules: [{name: few, tool: pay, when: {amount: {gt: 10}}, action: allow, limit: {calls: 3, per: 1h}}]";
+  const { proxy } = await setUp(t, rules);
+  const results = await Promise.all([1, 1, 1, 50].map((amount, id) => proxy.call(id, "pay", { amount })));
+  assert.deepEqual(
+    results.map(({ isError }) => !!isError),
+    [false, false, false, true],
+  );
 });
 
 test("a server that dies fails its calls and ends the proxy; a closed stdin ends the server's whole tree", async (t) => {

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
-import { BIN, freePort, ROOT, TOOLS, until } from "./world.js";
+import { freePort, ROOT, TOOLS, until } from "./world.js";
 
 const ELEMENT = "element-6066-11e4-a52e-4f735466cecf";
 export const KEYS = {
@@ -14,6 +14,13 @@ export const KEYS = {
   backspace: "\uE003",
   down: "\uE015",
   escape: "\uE00C",
+};
+
+export const QUIET_DESKTOP = {
+  NO_AT_BRIDGE: "1",
+  GTK_A11Y: "none",
+  GSETTINGS_BACKEND: "memory",
+  DBUS_SESSION_BUS_ADDRESS: "disabled:",
 };
 
 /** Runs in the page. A name is an element's label, placeholder, title or text. An open dialog hides the rest. */
@@ -41,14 +48,9 @@ function locate(kinds, name, within) {
 }
 
 export class Window {
-  static async open(world, program = path.join(BIN, "sayso-app")) {
+  static async open(world, program = path.join(world.bin, "sayso-app")) {
     const [port, nativePort] = [await freePort(), await freePort()];
-    const env = {
-      NO_AT_BRIDGE: "1",
-      GTK_A11Y: "none",
-      GSETTINGS_BACKEND: "memory",
-      DBUS_SESSION_BUS_ADDRESS: world.env.DBUS_SESSION_BUS_ADDRESS ?? "disabled:",
-    };
+    const env = { ...QUIET_DESKTOP, ...world.env };
     const driver = world.spawn(path.join(TOOLS, "bin/tauri-driver"), ["--port", port, "--native-port", nativePort], {
       env,
     });
@@ -69,7 +71,11 @@ export class Window {
   }
 
   async send(method, route, body) {
-    const response = await fetch(this.base + route, { method, body: body && JSON.stringify(body) });
+    const response = await fetch(this.base + route, {
+      method,
+      body: body && JSON.stringify(body),
+      signal: AbortSignal.timeout(90_000),
+    });
     const { value } = await response.json();
     if (!response.ok) throw new Error(`${route}: ${value.error}: ${value.message}`);
     return value;

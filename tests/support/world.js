@@ -34,6 +34,14 @@ export const jsonLines = (text) =>
     .filter(Boolean)
     .map((line) => JSON.parse(line));
 
+/** One event of a Chat Completions stream. */
+export const chunk = (delta, finish_reason) => `data: ${JSON.stringify({ choices: [{ delta, finish_reason }] })}\n\n`;
+
+/** Gives a function that returns whole numbers below its argument, the same ones for the same seed. */
+export function seeded(seed) {
+  return (below) => (seed = (seed * 48271) % 2147483647) % below;
+}
+
 export async function freePort() {
   const server = http.createServer();
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
@@ -44,6 +52,11 @@ export async function freePort() {
 
 export class World {
   #cleanUps = [];
+  bin = BIN;
+  /** A command that `sayso` is run under, such as one that sets limits. */
+  under = [];
+  /** A program that hangs fails its test, and does not hold up the rest. */
+  lifetime = { timeout: 300_000, killSignal: "SIGKILL" };
 
   constructor(t) {
     this.home = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "sayso-")));
@@ -109,7 +122,7 @@ export class World {
 
   /** Starts a program. `done` gives its exit code and what it printed. */
   spawn(program, args, { input = "", env } = {}) {
-    const child = spawn(program, args, { cwd: this.home, env: { ...this.env, ...env } });
+    const child = spawn(program, args, { cwd: this.home, env: { ...this.env, ...env }, ...this.lifetime });
     const run = { child, out: "", err: "" };
     child.stdout.setEncoding("utf8").on("data", (text) => (run.out += text));
     child.stderr.setEncoding("utf8").on("data", (text) => (run.err += text));
@@ -120,7 +133,8 @@ export class World {
   }
 
   start(args, options) {
-    return this.spawn(path.join(BIN, "sayso"), args, options);
+    const [program, ...rest] = [...this.under, path.join(this.bin, "sayso"), ...args];
+    return this.spawn(program, rest, options);
   }
 
   run(args, options) {
@@ -207,6 +221,21 @@ export class World {
       jsonLines(fs.readFileSync(log, "utf8"))
         .filter((message) => message.method === method)
         .map(({ params }) => params);
+  }
+
+  async provider(url, ...flags) {
+    await this.sayso(
+      "providers",
+      "add",
+      "plain",
+      "--type",
+      "openai-compatible",
+      "--model",
+      "m",
+      "--base-url",
+      url,
+      ...flags,
+    );
   }
 
   async filesystem() {

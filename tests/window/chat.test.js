@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
+import { seedChats } from "../support/seed.js";
 import { KEYS, Window } from "../support/window.js";
-import { until, World } from "../support/world.js";
+import { chunk, until, World } from "../support/world.js";
 
 const COMPOSER = ".composer textarea";
 
@@ -20,12 +21,10 @@ async function byHand(world) {
   const url = await world.serve((_, response) =>
     streams.push(response.writeHead(200, { "content-type": "text/event-stream" })),
   );
-  await world.sayso("providers", "add", "slow", "--type", "openai-compatible", "--model", "m", "--base-url", url);
+  await world.provider(url);
   return async (number, delta, finish_reason) => {
     await until("the model is asked", () => streams[number]);
-    streams[number][finish_reason ? "end" : "write"](
-      `data: ${JSON.stringify({ choices: [{ delta, finish_reason }] })}\n\n`,
-    );
+    streams[number][finish_reason ? "end" : "write"](chunk(delta, finish_reason));
   };
 }
 
@@ -244,10 +243,7 @@ test("a draft, the window's size and a half-streamed reply survive a restart; St
 test("a chat of 2,000 messages draws only its end, a token touches only the reply, and scrolling up holds", async (t) => {
   const world = new World(t);
   const stream = await byHand(world);
-  await world.sql(`WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 2000)
-    INSERT INTO messages (id, chat_id, parent, role, parts, whole, created_at)
-    SELECT i, 'long', nullif(i - 1, 0), iif(i % 2, 'user', 'assistant'), json_array(json_object('type', 'text', 'text', 'Message ' || i)), 1, 0 FROM n;
-    INSERT INTO chats (id, title, options, head, created_at, updated_at) VALUES ('long', 'Long', '{}', 2000, 0, 0)`);
+  await seedChats(world, 1, 2000);
   const window = await Window.open(world);
   await window.see("Message 2000");
   assert.equal(await window.count(".message"), 60);

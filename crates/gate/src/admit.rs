@@ -21,7 +21,7 @@ pub struct Shown {
 
 impl Gate {
     /// Decides and records a call outside any chat. One that the rules simply allow takes a single
-    /// write, which also checks that the rules are still the ones that it was decided by.
+    /// write, after a check that the rules are still the ones that it was decided by.
     pub async fn admit(&self, proposal: Proposal, context: &Context) -> Result<Admitted> {
         let in_force = match self.last_in_force() {
             Some(in_force) => in_force,
@@ -32,14 +32,12 @@ impl Gate {
         if let Some(verdict) = verdict
             .filter(|verdict| verdict.decision.action == Action::Allow && verdict.decision.source != Source::Remembered)
         {
-            let call = judged.record(verdict, Status::Running, &proposal, context);
-            if self.store.start_call(&call, in_force.revision).await? {
-                let keeps_result = judged.logs_arguments();
-                let permit = Permit::new(call.id, proposal, judged.redactor, keeps_result).quick();
-                return Ok(Admitted::Running(
-                    Box::new(permit),
-                    Shown { arguments: call.arguments, rule: call.ruling.rule },
-                ));
+            let shown = Shown { arguments: judged.masked(&proposal.arguments), rule: verdict.decision.rule.clone() };
+            let start = judged.start(verdict, &proposal.target, &shown.arguments, context)?;
+            let (call_id, keeps_result) = (start.id.clone(), judged.logs_arguments());
+            if self.store.start(start, in_force.revision).await? {
+                let permit = Permit::new(call_id, proposal, judged.redactor, keeps_result).quick();
+                return Ok(Admitted::Running(Box::new(permit), shown));
             }
         }
         let call = self.propose(&proposal, context).await?;

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use sayso_policy::{
     Action, Assessment, Decision, Definition, Kind, Policy, Reason, Redactor, Scope, Source, Standing, Step, Tool,
 };
-use sayso_store::{CallRow, NewCall, Ruling, Status, new_id, now};
+use sayso_store::{CallRow, NewCall, Ruling, Start, Status, new_id, now};
 use serde::{Deserialize, Serialize};
+use serde_json::value::to_raw_value;
 use serde_json::{Value, json};
 
 use crate::{Gate, InForce, Result};
@@ -139,39 +140,67 @@ impl Judged {
         if self.logs_arguments() && arguments.is_object() { self.redactor.value(arguments) } else { Value::Null }
     }
 
-    pub fn ruling(&self, Verdict { decision, mut steps }: Verdict, status: Status, proposal: &Proposal) -> Ruling {
+    /// A verdict as history keeps it.
+    fn kept(&self, Verdict { decision, mut steps }: Verdict) -> Verdict {
         steps.retain(|step| step.ran);
         self.redactor.reasons(steps.iter_mut().flat_map(|step| &mut step.reasons), !self.logs_arguments());
+        Verdict { decision: self.redactor.decision(decision, !self.logs_arguments()), steps }
+    }
+
+    pub fn ruling(&self, verdict: Verdict, status: Status, proposal: &Proposal) -> Ruling {
         let held = || Held {
             arguments: proposal.arguments.clone(),
             sensitive: self.assessment.as_ref().map_or(Vec::new(), |assessment| assessment.sensitive().to_vec()),
             fingerprint: proposal.target.fingerprint.clone(),
-            decision: self.redactor.decision(decision.clone(), false),
+            decision: self.redactor.decision(verdict.decision.clone(), false),
             by_stored_rules: self.by_stored_rules,
         };
-        Ruling {
-            status,
-            held: json!(matches!(status, Status::Pending | Status::Approved).then(held)),
-            steps: json!(steps),
-            source: decision.source.to_string(),
-            rule: decision.rule.clone(),
-            decision: json!(self.redactor.decision(decision, !self.logs_arguments())),
-        }
+        let held = json!(matches!(status, Status::Pending | Status::Approved).then(held));
+        let Verdict { decision, steps } = self.kept(verdict);
+        let (source, rule) = (decision.source.to_string(), decision.rule.clone());
+        Ruling { status, source, rule, held, steps: json!(steps), decision: json!(decision) }
     }
 
     pub fn record(&self, verdict: Verdict, status: Status, proposal: &Proposal, context: &Context) -> NewCall {
-        let (id, Target { server, tool, outside, .. }) = (new_id(), &proposal.target);
+        let (id, Target { server, tool, .. }) = (new_id(), &proposal.target);
         tracing::info!(call = id, ?server, ?tool, action = %verdict.decision.action, source = %verdict.decision.source, "decided");
         NewCall {
             id,
             client: context.client.clone(),
             server: server.clone(),
             tool: tool.clone(),
-            kind: json!(self.kind()).as_str().unwrap_or_default().to_owned(),
-            outside: *outside || self.kind() == Kind::Network,
+            kind: self.kind_name(),
+            outside: self.is_outside(&proposal.target),
             arguments: self.masked(&proposal.arguments),
             ruling: self.ruling(verdict, status, proposal),
         }
+    }
+
+    /// The record of a call that runs at once. It is written straight as text, since a proxy's client is waiting.
+    pub fn start(&self, verdict: Verdict, target: &Target, masked: &Value, context: &Context) -> Result<Start> {
+        let Verdict { decision, steps } = self.kept(verdict);
+        Ok(Start {
+            id: new_id(),
+            at: now(),
+            client: context.client.clone(),
+            server: target.server.clone(),
+            tool: target.tool.clone(),
+            kind: self.kind_name(),
+            outside: self.is_outside(target),
+            arguments: to_raw_value(masked)?,
+            source: decision.source.to_string(),
+            decision: to_raw_value(&decision)?,
+            steps: to_raw_value(&steps)?,
+            rule: decision.rule,
+        })
+    }
+
+    fn kind_name(&self) -> String {
+        json!(self.kind()).as_str().unwrap_or_default().to_owned()
+    }
+
+    fn is_outside(&self, target: &Target) -> bool {
+        target.outside || self.kind() == Kind::Network
     }
 }
 

@@ -1,9 +1,10 @@
 //! The policy in force.
 
 use std::collections::HashMap;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
 use sayso_policy::{Document, Policy, Rule};
+use sayso_store::locked;
 use serde_json::{Value, json};
 
 use crate::{Error, Gate, Result, Rules};
@@ -21,7 +22,7 @@ impl Gate {
     pub(crate) fn last_in_force(&self) -> Option<InForce> {
         match &*self.rules {
             Rules::Fixed { policy, .. } => Some(InForce { revision: None, policy: Ok(Arc::clone(policy)) }),
-            Rules::Stored(cache) => cache.lock().unwrap_or_else(PoisonError::into_inner).clone(),
+            Rules::Stored(cache) => locked(cache).clone(),
         }
     }
 
@@ -39,7 +40,7 @@ impl Gate {
             Some((revision, json)) => InForce { revision: Some(revision), policy: compile(&json).map(Arc::new) },
             None => InForce { revision: Some(0), policy: Ok(Arc::default()) },
         };
-        *cache.lock().unwrap_or_else(PoisonError::into_inner) = Some(in_force.clone());
+        *locked(cache) = Some(in_force.clone());
         Ok(in_force)
     }
 

@@ -20,6 +20,8 @@ mod questions;
 mod sse;
 mod supervise;
 
+use sayso_store::locked;
+
 pub use catalogue::{ArgumentView, ServerView, ToolChange, ToolView};
 pub use config::{OauthClient, Server, ServerDraft, Transport, check_name};
 pub use handler::CallProgress;
@@ -81,9 +83,4 @@ fn causes<'a>(
             _ => error.source(),
         }
     })
-}
-
-/// A lock that a panic elsewhere cannot take out of use.
-fn locked<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sayso_gate::{Admitted, Call, Claimed, Context, Outcome, Permit, Proposal, Receipt, Target};
+use sayso_gate::{Admitted, Call, Claimed, Context, Outcome, Permit, Proposal, Receipt, Shown, Target};
 use sayso_policy::Reason;
 use sayso_store::Status;
 use serde_json::{Value, json};
@@ -13,6 +13,8 @@ use crate::Error;
 use crate::audit::Entry;
 use crate::message::{Id, ToolCall};
 use crate::relay::{Relay, Request, Round};
+
+const WITHDRAWN: &str = "The question was withdrawn.";
 
 /// A call that is being seen through in the background.
 pub(crate) struct Held {
@@ -56,7 +58,9 @@ impl Relay {
             }
             if let Err(error) = relay.see_through(&mut held, admitted, decided).await {
                 let message = format!("The call could not be recorded, so it was not sent: {error}");
-                relay.off_runtime(move |relay| relay.block(&held.call, &Value::Null, None, &message, "record")).await;
+                relay
+                    .block_held(&held, Shown { arguments: Value::Null, rule: None }, message, "record".to_owned())
+                    .await;
             }
         };
         self.tasks.spawn_on(work, &self.runtime);
@@ -86,20 +90,26 @@ impl Relay {
             Some(admitted) => admitted?,
             None => self.admit(self.target(&held.call).await?, &held.call).await?,
         };
-        let (call_id, mut permit) = match admitted {
-            Admitted::Running(permit, _) => (permit.call_id().to_owned(), Some(permit)),
-            Admitted::Recorded(call_id) => (call_id, None),
+        let call_id = match admitted {
+            Admitted::Running(permit, shown) if !held.withdrawn.is_cancelled() => {
+                self.send_held(*permit, held, shown).await;
+                return Ok(());
+            }
+            Admitted::Running(permit, shown) => {
+                self.finish(permit.spend().1, Outcome::Cancelled).await;
+                self.block_held(held, shown, WITHDRAWN.to_owned(), String::new()).await;
+                return Ok(());
+            }
+            Admitted::Recorded(call_id) => call_id,
         };
-        let (mut decided, mut unasked) = (Some(decided), None);
+        let (mut decided, mut unasked, mut permit) = (Some(decided), None, None::<Box<Permit>>);
         loop {
-            let (row, call) = (self.gate.call(&call_id).await?, held.call.clone());
+            let row = self.gate.call(&call_id).await?;
             let withdrawn = held.withdrawn.is_cancelled();
             match (permit.take(), row.status) {
                 (Some(permit), _) if withdrawn => self.finish(permit.spend().1, Outcome::Cancelled).await,
                 (Some(permit), _) => {
-                    break self
-                        .off_runtime(move |relay| relay.send(*permit, &call, &row.arguments, row.rule.as_deref()))
-                        .await;
+                    break self.send_held(*permit, held, Shown { arguments: row.arguments, rule: row.rule }).await;
                 }
                 (_, Status::Pending | Status::Approved) if withdrawn => {
                     self.store.withdraw_call(&call_id, Status::Cancelled, None).await?;
@@ -109,23 +119,30 @@ impl Relay {
                     unasked = self.ask(held, &call_id).await?;
                 }
                 (_, Status::Approved) => {
-                    if let Claimed::Permit(claimed) = self.gate.claim(&call_id, &self.target(&call).await?, &[]).await?
+                    if let Claimed::Permit(claimed) =
+                        self.gate.claim(&call_id, &self.target(&held.call).await?, &[]).await?
                     {
                         permit = Some(claimed);
                     }
                 }
                 _ => {
                     let (message, by) = refusal(&row, unasked);
-                    break self
-                        .off_runtime(move |relay| {
-                            relay.block(&call, &row.arguments, row.rule.as_deref(), &message, &by)
-                        })
-                        .await;
+                    break self.block_held(held, Shown { arguments: row.arguments, rule: row.rule }, message, by).await;
                 }
             }
         }
         self.store.announce().await;
         Ok(())
+    }
+
+    async fn send_held(self: &Arc<Self>, permit: Permit, held: &Held, Shown { arguments, rule }: Shown) {
+        let call = held.call.clone();
+        self.off_runtime(move |relay| relay.send(permit, &call, &arguments, rule.as_deref())).await;
+    }
+
+    async fn block_held(self: &Arc<Self>, held: &Held, Shown { arguments, rule }: Shown, message: String, by: String) {
+        let call = held.call.clone();
+        self.off_runtime(move |relay| relay.block(&call, &arguments, rule.as_deref(), &message, &by)).await;
     }
 
     /// The only place where a call is first sent. The line is the one that was read: the gate
@@ -158,6 +175,7 @@ impl Relay {
         };
         self.state().open.insert(id.key.clone(), (id, Request::Sent(receipt, call.cloned().map(Box::new))));
         self.to_server(line);
+        self.unwritten.notify_one();
     }
 
     /// `by` stands in for the rule's name where no rule decided. A cancelled request gets no answer.
@@ -196,7 +214,7 @@ fn refusal(row: &Call, unasked: Option<String>) -> (String, String) {
             .note
             .as_ref()
             .map_or("The user denied this call.".to_owned(), |note| format!("The user denied this call: {note}")),
-        _ if row.status != Status::Denied => "The question was withdrawn.".to_owned(),
+        _ if row.status != Status::Denied => WITHDRAWN.to_owned(),
         (_, Reason::Rule { message: Some(message), .. }) => message.clone(),
         _ => row.reason.clone(),
     };

@@ -7,19 +7,19 @@ use sayso_gate::Outcome;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use crate::message::{CALL, Id, Members, Message, READ, ToolCall};
-use crate::relay::{Relay, Request, each_line};
+use crate::lines::each_line;
+use crate::message::{CALL, INTERNAL_ERROR, Id, Members, Message, READ, ToolCall};
+use crate::relay::{Relay, Request};
 
 const PARSE_ERROR: i32 = -32700;
 const INVALID_REQUEST: i32 = -32600;
-pub(crate) const NOT_RECORDED: i32 = -32603;
 /// Names that history gives to Sayso's own calls.
 const RESERVED: [&str; 3] = ["chat", "tour", "manual"];
 
 impl Relay {
     pub fn read_client(self: &Arc<Self>, input: impl BufRead) {
         each_line(input, |line| {
-            let Some(line) = line else { return self.refuse(None, PARSE_ERROR, "it is over 128 MiB") };
+            let Ok(line) = line else { return self.refuse(None, PARSE_ERROR, "it is over 128 MiB") };
             // Some servers end a line at a carriage return, and would find a second message behind it.
             let text = std::str::from_utf8(line).map(|text| text.trim_start_matches('\u{FEFF}').trim_ascii());
             match text.map(|text| (text, text.contains('\r') && serde_json::from_str::<&RawValue>(text).is_ok())) {
@@ -123,7 +123,9 @@ impl Relay {
         let (client, uri) = (self.state().client.clone(), params.get_mut("uri").map(Value::take).unwrap_or_default());
         match self.runtime.block_on(self.gate.record_read(&client, &self.server, uri)) {
             Ok(receipt) => self.send_recorded(message.id.clone(), receipt, None, message.line),
-            Err(error) => self.refuse(message.id.clone(), NOT_RECORDED, &format!("it could not be recorded: {error}")),
+            Err(error) => {
+                self.refuse(message.id.clone(), INTERNAL_ERROR, &format!("it could not be recorded: {error}"))
+            }
         }
     }
 

@@ -10,6 +10,7 @@ mod calls;
 mod catalogue;
 mod from_client;
 mod from_server;
+mod lines;
 mod message;
 mod name;
 mod relay;
@@ -77,6 +78,7 @@ pub async fn run(options: Options, quit: impl Future<Output = ()>) -> Result<(),
     let Options { data, command, name, policy, log_file, log_level, patience } = options;
     let store = Store::open(data).await?;
     store.end_orphaned_calls().await?;
+    store.keep_journal().await?;
     let gate = match policy {
         Some((policy, file)) => Gate::with_policy(store.clone(), policy, Some(file)),
         None => Gate::new(store.clone()),

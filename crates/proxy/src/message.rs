@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 
 pub(crate) const CALL: &str = "tools/call";
 pub(crate) const READ: &str = "resources/read";
+pub(crate) const INTERNAL_ERROR: i32 = -32603;
 
 /// An object's members, with their values unread, so that a number of any size passes.
 pub(crate) struct Members<'a>(Vec<(String, &'a RawValue)>);
@@ -21,7 +22,7 @@ impl<'a> Members<'a> {
     pub fn read(json: &'a str, keys: &[&str]) -> Result<Self, String> {
         let members: Self = serde_json::from_str(json).map_err(|_| "it is not a JSON object")?;
         for key in keys {
-            let mut like = members.0.iter().filter(|(name, _)| folded(name).eq(folded(key)));
+            let mut like = members.0.iter().filter(|(name, _)| is_like(name, key));
             if like.next().is_some_and(|(name, _)| name != key) || like.next().is_some() {
                 return Err(format!("`{key}` stands twice or is spelt oddly"));
             }
@@ -38,13 +39,17 @@ impl<'a> Members<'a> {
     }
 }
 
-/// What is left of a name for the most forgiving reader: no case, no punctuation, nothing after a NUL.
-fn folded(name: &str) -> impl Iterator<Item = char> {
-    name.chars()
-        .take_while(|c| *c != '\0')
-        .filter(|c| c.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .flat_map(char::to_uppercase)
+/// Whether the most forgiving reader takes `name` for `known`, which is ASCII: no case, no punctuation, nothing after a NUL.
+fn is_like(name: &str, known: &str) -> bool {
+    fn ascii(name: &str) -> impl Iterator<Item = char> {
+        let kept = name.bytes().take_while(|byte| *byte != 0).filter(u8::is_ascii_alphanumeric);
+        kept.map(|byte| byte.to_ascii_uppercase().into())
+    }
+    if name.is_ascii() {
+        return ascii(name).eq(ascii(known));
+    }
+    let kept = name.chars().take_while(|c| *c != '\0').filter(|c| c.is_alphanumeric());
+    kept.flat_map(char::to_lowercase).flat_map(char::to_uppercase).eq(ascii(known))
 }
 
 /// A request's id. Two spellings of one id are equal, since a server may write it back its own way.
@@ -57,6 +62,8 @@ pub(crate) struct Id {
 impl Id {
     pub fn new(raw: &str) -> Self {
         let key = match serde_json::from_str::<Value>(raw) {
+            // Up to here a whole number reads the same as a float, which is slow to print.
+            Ok(Value::Number(number)) if number.is_u64() && raw.len() < 16 => number.to_string(),
             Ok(Value::Number(number)) => number.as_f64().unwrap_or_default().to_string(),
             Ok(other) => other.to_string(),
             Err(_) => raw.to_owned(),
@@ -92,7 +99,7 @@ impl<'a> Message<'a> {
             members.raw("method").map(serde_json::from_str).transpose().map_err(|_| "its method is not text")?;
         if method
             .as_ref()
-            .is_some_and(|method| [CALL, READ].iter().any(|known| method != known && folded(method).eq(folded(known))))
+            .is_some_and(|method| [CALL, READ].iter().any(|known| method != known && is_like(method, known)))
         {
             return Err("its method is spelt oddly".to_owned());
         }

@@ -2,13 +2,12 @@
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::io::{BufRead, Read, Write};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use sayso_gate::{Gate, Outcome, Receipt};
 use sayso_mcp::Hub;
-use sayso_store::Store;
+use sayso_store::{Store, locked};
 use serde_json::Value;
 use tokio::runtime::Handle;
 use tokio::sync::{Notify, oneshot, watch};
@@ -17,12 +16,13 @@ use tokio_util::task::TaskTracker;
 
 use crate::audit::Audit;
 use crate::catalogue::Catalogue;
+use crate::lines::write_line;
 use crate::message::{Id, ToolCall};
 
-pub(crate) const MAX_LINE_BYTES: u64 = 128 << 20;
 pub(crate) const SERVER_GONE: i32 = -32000;
-/// Outcomes are gathered for this long and written together, so that a write seldom holds up the next call.
+/// Calls and outcomes are gathered for this long and written together, so that a write seldom holds up the next call.
 const GATHER: Duration = Duration::from_millis(10);
+const TRY_AGAIN: Duration = Duration::from_secs(1);
 const CHAIN_EVERY: Duration = Duration::from_secs(10);
 
 pub(crate) struct Relay {
@@ -41,7 +41,8 @@ pub(crate) struct Relay {
     pub changes: watch::Sender<()>,
     /// Starts the ids of Sayso's own requests, which no one else can guess.
     pub own_prefix: String,
-    ended: Notify,
+    /// There is a call or an outcome that the database lacks.
+    pub unwritten: Notify,
     to_server: Mutex<Option<File>>,
     state: Mutex<State>,
 }
@@ -115,14 +116,14 @@ impl Relay {
             closing,
             changes,
             own_prefix,
-            ended: Notify::new(),
+            unwritten: Notify::new(),
             to_server,
             state,
         }
     }
 
     pub fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.state)
     }
 
     /// The receiver ends when `work` does.
@@ -137,13 +138,13 @@ impl Relay {
 
     /// Blocks while the other side is not reading. A side that has gone is noticed by its reader.
     pub fn to_server(&self, line: &str) {
-        if let Some(pipe) = self.to_server.lock().unwrap_or_else(PoisonError::into_inner).as_mut() {
-            let _ = pipe.write_all(&[line.as_bytes(), b"\n"].concat());
+        if let Some(pipe) = locked(&self.to_server).as_mut() {
+            let _ = write_line(pipe, line.as_bytes());
         }
     }
 
     pub fn to_client(&self, line: impl AsRef<[u8]>) {
-        let _ = std::io::stdout().write_all(&[line.as_ref(), b"\n"].concat());
+        let _ = write_line(std::io::stdout().lock(), line.as_ref());
     }
 
     /// For tasks, which must not block the runtime on a full pipe.
@@ -174,16 +175,19 @@ impl Relay {
         if let Err(error) = self.gate.finish(receipt, outcome).await {
             self.audit.warn(format_args!("a call's outcome could not be recorded: {error}"));
         }
-        self.ended.notify_one();
+        self.unwritten.notify_one();
     }
 
     /// Never returns.
     pub async fn write_outcomes(&self) {
         loop {
-            self.ended.notified().await;
+            self.unwritten.notified().await;
             tokio::time::sleep(GATHER).await;
             if let Err(error) = self.store.write_outcomes().await {
-                self.audit.warn(format_args!("a call's outcome could not be recorded yet: {error}"));
+                self.audit.warn(format_args!("no call is sent until the last ones are in the database: {error}"));
+                while self.store.write_outcomes().await.is_err() {
+                    tokio::time::sleep(TRY_AGAIN).await;
+                }
             }
         }
     }
@@ -245,20 +249,5 @@ impl Relay {
             self.finish(receipt, Outcome::Unknown("The server ended before it answered.".to_owned())).await;
         }
         errors.into_iter().for_each(|error| self.to_client(error));
-    }
-}
-
-/// Calls `handle` with each line, without its end, or with `None` for one past the limit.
-pub(crate) fn each_line(mut input: impl BufRead, mut handle: impl FnMut(Option<&mut [u8]>)) {
-    let mut line = Vec::new();
-    while let Ok(read @ 1..) = (&mut input).take(MAX_LINE_BYTES).read_until(b'\n', &mut line) {
-        if line.pop_if(|last| *last == b'\n').is_none() && read as u64 == MAX_LINE_BYTES {
-            let _ = input.skip_until(b'\n');
-            handle(None);
-        } else {
-            handle(Some(&mut line));
-        }
-        line.clear();
-        line.shrink_to(1 << 16);
     }
 }

@@ -143,11 +143,10 @@ pub(crate) fn insert<'a>(
     .bind(source)
     .bind(rule)
     .bind(decision.to_string())
-.bind(steps.to_string())
+    .bind(steps.to_string())
     .bind(status.is_open().then(|| held.to_string()))
     .bind(owner)
     .bind(now)
-
     .bind((!status.is_open()).then_some(now))
 }
 
@@ -174,6 +173,8 @@ async fn runs(executor: impl SqliteExecutor<'_>, server: &str, tool: &str, since
 impl Store {
     /// Records a call outside any chat. It ends with this process at the latest.
     pub async fn add_call(&self, call: &NewCall) -> Result<()> {
+        // Calls that came earlier get their place in the record first.
+        self.write_outcomes().await?;
         insert(call, None, Some(self.process())).execute(self.pool()).await?;
         Ok(())
     }
@@ -198,6 +199,7 @@ impl Store {
 
     /// When calls of this tool started, after `since`.
     pub async fn runs(&self, server: &str, tool: &str, since: i64) -> Result<Vec<i64>> {
+        self.read_journals().await?;
         runs(self.pool(), server, tool, since).await
     }
 
@@ -255,6 +257,9 @@ impl Store {
         revision: Option<i64>,
         window: Option<i64>,
     ) -> Result<Option<Claim>> {
+        if window.is_some() {
+            self.read_journals().await?;
+        }
         let mut transaction = self.write().await?;
         let approved =
             sqlx::query_scalar("SELECT count(*) FROM calls WHERE id = ? AND status = 'approved' AND answered_at IS ?");
@@ -289,6 +294,7 @@ impl Store {
 
     /// Ends the calls of processes that have died: those sent have an unknown outcome, the rest expire.
     pub async fn end_orphaned_calls(&self) -> Result<bool> {
+        self.read_journals().await?;
         let owners = sqlx::query_scalar(
             "SELECT DISTINCT owner FROM calls WHERE NOT chained AND finished_at IS NULL AND owner IS NOT NULL",
         );

@@ -128,26 +128,6 @@ impl Store {
         }
     }
 
-    /// Removes the calls that ended before `cutoff`, but for those of chats that still exist. Returns how many.
-    pub async fn prune(&self, cutoff: i64) -> Result<usize> {
-        self.chain_calls().await?;
-        let mut transaction = self.write().await?;
-        let old = sqlx::query_scalar(
-            "SELECT position FROM calls JOIN chain ON subject = id AND event = 'call'
-             WHERE finished_at < ? AND NOT EXISTS (SELECT 1 FROM chats WHERE chats.id = chat_id) ORDER BY position",
-        );
-        let positions: Vec<i64> = old.bind(cutoff).fetch_all(&mut *transaction).await?;
-        if !positions.is_empty() {
-            let delete = "DELETE FROM calls WHERE id IN (SELECT subject FROM chain WHERE position IN (SELECT value FROM json_each(?)))";
-            sqlx::query(delete).bind(json!(positions).to_string()).execute(&mut *transaction).await?;
-            let runs = positions.chunk_by(|a, b| a + 1 == *b).map(|run| (run[0], run[run.len() - 1]));
-            let details = json!({"count": positions.len(), "before": crate::rfc3339(cutoff), "positions": runs.collect::<Vec<_>>()});
-            note(&mut transaction, Event::Pruned, "", &details).await?;
-        }
-        transaction.commit().await?;
-        Ok(positions.len())
-    }
-
     /// The last changes to rules and remembered approvals, and prunings, newest first.
     pub async fn changes_on_record(&self, limit: u32) -> Result<Vec<Change>> {
         let query = sqlx::query_as(

@@ -1,4 +1,8 @@
+use std::io::ErrorKind;
 use std::path::PathBuf;
+
+/// What SQLite reports when there is no room for the index of its write-ahead log.
+const IOERR_SHMSIZE: i32 = 4874;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -13,7 +17,9 @@ pub enum Error {
     Full,
     #[error("another program has kept the database locked; close it and try again")]
     Locked,
-    #[error("the database cannot be written to; check the permissions of the data folder")]
+    #[error(
+        "the database cannot be written to; check the permissions of the data folder, and that its disk is not read-only"
+    )]
     ReadOnly,
     #[error("cannot use {}: {cause}", path.display())]
     File { path: PathBuf, cause: std::io::Error },
@@ -27,7 +33,11 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn at(path: impl Into<PathBuf>) -> impl FnOnce(std::io::Error) -> Self {
-        |cause| Self::File { path: path.into(), cause }
+        |cause| match cause.kind() {
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded => Self::Full,
+            ErrorKind::ReadOnlyFilesystem => Self::ReadOnly,
+            _ => Self::File { path: path.into(), cause },
+        }
     }
 
     fn of_sqlite(code: Option<i32>, message: String) -> Self {
@@ -37,6 +47,7 @@ impl Error {
             Some(8 | 14) => Self::ReadOnly,
             Some(11 | 26) => Self::Damaged(message),
             Some(13) => Self::Full,
+            _ if code == Some(IOERR_SHMSIZE) => Self::Full,
             _ => Self::Database(message),
         }
     }

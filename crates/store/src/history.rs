@@ -1,17 +1,22 @@
 //! Reads the record of calls.
 
 use serde::{Deserialize, Serialize};
-use sqlx::{QueryBuilder, Sqlite};
+use sqlx::{QueryBuilder, Sqlite, SqliteConnection};
 use ts_rs::TS;
 
+use crate::terms::Terms;
 use crate::{CallRow, Result, Status, Store};
 
+pub(crate) const HOUR_MS: i64 = 3_600_000;
 /// A call that a person answered counts as asked, even if the rules allow what it was edited to.
-const ACTION: &str = "iif(source = 'user', 'ask', decision ->> 'action')";
-const SELECT_WHOLE: &str = crate::calls::select_calls!("WHERE seq ");
+const ACTION: &str = "iif(source = 'user', 'ask', iif(json_valid(decision), decision ->> 'action', NULL))";
+/// What a filter can name exactly. The index knows each by its place here.
+pub(crate) const FIELDS: [&str; 7] = ["server", "tool", "source", ACTION, "client", "chat_id", "status"];
+pub(crate) const SEARCHED: &str = "lower(concat_ws(' ', server, tool, rule, note, arguments, result))";
+const SELECT_WHOLE: &str = crate::calls::select_calls!("WHERE seq IN (");
 const SELECT_WITHOUT_RESULTS: &str = "SELECT seq, id, client, chat_id, message_id, server, tool, kind, arguments, proposed, status,
     source, rule, decision, '[]' AS steps, note, NULL AS result, NULL AS held, NULL AS output, created_at, answered_at, started_at,
-    finished_at, (SELECT title FROM chats WHERE chats.id = chat_id) AS chat_title FROM calls WHERE seq ";
+    finished_at, (SELECT title FROM chats WHERE chats.id = chat_id) AS chat_title FROM calls WHERE seq IN (";
 
 #[derive(Debug, Clone, PartialEq, Serialize, TS, sqlx::FromRow)]
 #[non_exhaustive]
@@ -43,23 +48,72 @@ pub struct HistoryFilter {
     pub until: Option<i64>,
 }
 
+/// The calls with a `seq` from `first` to `last`, and which end of them is wanted.
+#[derive(Clone, Copy)]
+struct Reach {
+    first: i64,
+    last: i64,
+    order: &'static str,
+    /// Negative for all.
+    limit: i64,
+}
+
+impl Reach {
+    const ALL: Self = Self { first: 0, last: i64::MAX, order: "ASC", limit: -1 };
+}
+
 impl HistoryFilter {
-    fn push_to(&self, query: &mut QueryBuilder<Sqlite>) {
-        let exact = [
-            ("server", &self.server),
-            ("tool", &self.tool),
-            ("source", &self.source),
-            (ACTION, &self.decision),
-            ("client", &self.client),
-            ("chat_id", &self.chat_id),
-        ];
-        for (column, value) in exact {
-            if let Some(value) = value {
-                query.push(format_args!(" AND {column} = ")).push_bind(value);
-            }
+    /// The values that are given, each with its place in [`FIELDS`].
+    fn fields(&self) -> impl Iterator<Item = (u32, String)> {
+        let Self { server, tool, source, decision, client, chat_id, .. } = self.clone();
+        let values = [server, tool, source, decision, client, chat_id, self.status.map(|status| status.to_string())];
+        (0..).zip(values).filter_map(|(field, value)| Some((field, value?)))
+    }
+
+    fn terms(&self) -> Terms {
+        let mut terms = Terms::default();
+        self.fields().for_each(|(field, value)| terms.add_field(field, &value));
+        self.text.iter().for_each(|text| terms.add_text(&text.to_ascii_lowercase()));
+        terms
+    }
+
+    /// A query for the `seq` of the calls that match: those that the index names, and those that it lacks.
+    async fn push_matches(
+        &self,
+        query: &mut QueryBuilder<Sqlite>,
+        snapshot: &mut SqliteConnection,
+        reach: Reach,
+    ) -> Result<()> {
+        query.push("SELECT * FROM (SELECT seq FROM ");
+        if self.fields().next().is_none() && self.text.is_none() && self.since.or(self.until).is_none() {
+            query.push("calls WHERE 1");
+            self.push_tests(query, "seq", reach);
+            return Ok(());
         }
-        if let Some(status) = self.status {
-            query.push(" AND status = ").push_bind(status);
+        query.push("unindexed CROSS JOIN calls USING (seq) WHERE 1");
+        self.push_tests(query, "unindexed.seq", reach);
+        query.push(" UNION ALL SELECT * FROM (SELECT seq FROM call_terms CROSS JOIN calls ON seq = call_terms.rowid");
+        query.push(" WHERE call_terms MATCH ").push_bind(self.terms().into_query());
+        self.push_tests(query, "call_terms.rowid", self.narrowed(snapshot, reach).await?);
+        Ok(())
+    }
+
+    /// Leaves out the indexed calls that were made in other hours than the filter's.
+    async fn narrowed(&self, snapshot: &mut SqliteConnection, reach: Reach) -> Result<Reach> {
+        if self.since.or(self.until).is_none() {
+            return Ok(reach);
+        }
+        let hour = |time: Option<i64>, otherwise: i64| time.unwrap_or(otherwise).div_euclid(HOUR_MS);
+        let range = "SELECT coalesce(min(first), 1), coalesce(max(last), 0) FROM call_hours WHERE hour BETWEEN ? AND ?";
+        let range = sqlx::query_as(range).bind(hour(self.since, i64::MIN)).bind(hour(self.until, i64::MAX));
+        let (first, last): (i64, i64) = range.fetch_one(snapshot).await?;
+        Ok(Reach { first: first.max(reach.first), last: last.min(reach.last), ..reach })
+    }
+
+    fn push_tests(&self, query: &mut QueryBuilder<Sqlite>, seq: &str, Reach { first, last, order, limit }: Reach) {
+        query.push(format_args!(" AND {seq} BETWEEN ")).push_bind(first).push(" AND ").push_bind(last);
+        for (field, value) in self.fields() {
+            query.push(format_args!(" AND {} = ", FIELDS[field as usize])).push_bind(value);
         }
         for (test, time) in [(" AND created_at >= ", self.since), (" AND created_at < ", self.until)] {
             if let Some(time) = time {
@@ -67,50 +121,54 @@ impl HistoryFilter {
             }
         }
         if let Some(text) = &self.text {
-            query
-                .push(" AND instr(lower(concat_ws(' ', server, tool, rule, note, arguments, result)), lower(")
-                .push_bind(text)
-                .push("))");
+            query.push(format_args!(" AND instr({SEARCHED}, ")).push_bind(text.to_ascii_lowercase()).push(")");
         }
+        query.push(format_args!(" ORDER BY {seq} {order} LIMIT ")).push_bind(limit).push(")");
     }
 }
 
 impl Store {
     /// Up to `limit` calls without their results and steps, newest first, from before the one whose `seq` is `before`.
     pub async fn history(&self, filter: &HistoryFilter, before: Option<i64>, limit: u32) -> Result<Vec<CallRow>> {
-        self.page(SELECT_WITHOUT_RESULTS, filter, ("<", before.unwrap_or(i64::MAX), "DESC"), limit).await
+        let last = before.map_or(i64::MAX, |before| before.saturating_sub(1));
+        self.page(SELECT_WITHOUT_RESULTS, filter, Reach { last, order: "DESC", limit: limit.into(), ..Reach::ALL })
+            .await
     }
 
     /// Up to `limit` calls, oldest first, from after the one whose `seq` is `after`.
     pub async fn history_after(&self, filter: &HistoryFilter, after: i64, limit: u32) -> Result<Vec<CallRow>> {
-        self.page(SELECT_WHOLE, filter, (">", after, "ASC"), limit).await
+        self.page(SELECT_WHOLE, filter, Reach { first: after.saturating_add(1), limit: limit.into(), ..Reach::ALL })
+            .await
+    }
+
+    /// The `seq` of the oldest and of the newest call, by which long work can tell how far it is.
+    pub async fn history_span(&self) -> Result<(i64, i64)> {
+        let span = "SELECT coalesce((SELECT min(seq) FROM calls), 0), coalesce((SELECT max(seq) FROM calls), 0)";
+        Ok(sqlx::query_as(span).fetch_one(self.pool()).await?)
     }
 
     /// How calls were decided in each 24 hours from `start` that had any.
     pub async fn day_counts(&self, filter: &HistoryFilter, start: i64) -> Result<Vec<DayCount>> {
-        let mut query = QueryBuilder::new(
-            "SELECT day, sum(action = 'allow') AS allowed, sum(action = 'ask') AS asked, sum(action = 'deny') AS denied
-             FROM (SELECT (created_at - ",
+        let filter = HistoryFilter { since: filter.since.max(Some(start)), ..filter.clone() };
+        let _turn = self.0.searches.acquire().await;
+        let mut snapshot = self.pool().begin().await?;
+        let mut query = QueryBuilder::new("WITH counts AS MATERIALIZED (SELECT (created_at - ");
+        query.push_bind(start).push(format_args!(") / 86400000 AS day, {ACTION} AS action, count(*) AS calls FROM ("));
+        filter.push_matches(&mut query, &mut snapshot, Reach::ALL).await?;
+        query.push(
+            ") CROSS JOIN calls USING (seq) GROUP BY 1, 2)
+             SELECT day, sum(calls * (action IS 'allow')) AS allowed, sum(calls * (action IS 'ask')) AS asked,
+                    sum(calls * (action IS 'deny')) AS denied FROM counts GROUP BY day",
         );
-        query
-            .push_bind(start)
-            .push(format_args!(") / 86400000 AS day, {ACTION} AS action FROM calls WHERE created_at >= "))
-            .push_bind(start);
-        filter.push_to(&mut query);
-        Ok(query.push(") GROUP BY day").build_query_as().fetch_all(self.pool()).await?)
+        Ok(query.build_query_as().fetch_all(&mut *snapshot).await?)
     }
 
-    async fn page(
-        &self,
-        select: &str,
-        filter: &HistoryFilter,
-        (beyond, seq, order): (&str, i64, &str),
-        limit: u32,
-    ) -> Result<Vec<CallRow>> {
+    async fn page(&self, select: &str, filter: &HistoryFilter, reach: Reach) -> Result<Vec<CallRow>> {
+        let _turn = self.0.searches.acquire().await;
+        let mut snapshot = self.pool().begin().await?;
         let mut query = QueryBuilder::new(select);
-        query.push(beyond).push_bind(seq);
-        filter.push_to(&mut query);
-        query.push(format_args!(" ORDER BY seq {order} LIMIT ")).push_bind(limit);
-        Ok(query.build_query_as().fetch_all(self.pool()).await?)
+        filter.push_matches(&mut query, &mut snapshot, reach).await?;
+        query.push(format_args!(") ORDER BY seq {} LIMIT ", reach.order)).push_bind(reach.limit);
+        Ok(query.build_query_as().fetch_all(&mut *snapshot).await?)
     }
 }

@@ -8,25 +8,30 @@ mod chain;
 mod chats;
 mod error;
 mod history;
+mod index;
+mod journal;
 mod messages;
 mod open;
 mod policies;
 mod presence;
+mod prune;
 mod quick;
 mod records;
 mod remembered;
 mod secrets;
+mod terms;
 mod turns;
 mod verify;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use calls::{CallRow, Claim, NewCall, Ruling, SentCall, Status};
 pub use chain::{Change, Event};
 pub use chats::{ChatRow, SearchHit};
 pub use error::{Error, Result};
 pub use history::{DayCount, HistoryFilter};
+pub use journal::Start;
 pub use messages::{MessageRow, NewMessage, Speaker};
 pub use open::{Options, default_folder};
 pub use presence::Changes;
@@ -46,6 +51,8 @@ struct Shared {
     presence: presence::Presence,
     keys: secrets::Keys,
     quick: quick::Quick,
+    /// Reads of history take only some of the connections, so that a slow search holds up no approval.
+    searches: tokio::sync::Semaphore,
 }
 
 type Transaction = sqlx::Transaction<'static, sqlx::Sqlite>;
@@ -72,6 +79,12 @@ impl Store {
     async fn write(&self) -> Result<Transaction> {
         Ok(self.pool().begin_with("BEGIN IMMEDIATE").await?)
     }
+}
+
+/// Locks a mutex, even one that a panicking thread held.
+#[doc(hidden)]
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Milliseconds since 1970.

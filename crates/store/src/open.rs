@@ -12,10 +12,12 @@ use sqlx::{ConnectOptions, SqliteConnection};
 use crate::presence::Presence;
 use crate::quick::Quick;
 use crate::secrets::Keys;
-use crate::{Error, Result, Shared, Store};
+use crate::{Error, Result, Shared, Store, journal};
 
 const DATABASE: &str = "sayso.db";
 pub(crate) const LOCK_PATIENCE: Duration = Duration::from_secs(10);
+const CONNECTIONS: u32 = 5;
+const SEARCHES: usize = 2;
 static MIGRATOR: Migrator = sqlx::migrate!("../../migrations");
 
 #[derive(Debug, Clone)]
@@ -56,6 +58,7 @@ impl Store {
         let Options { folder, keychain } = options;
         private_folder(&folder)?;
         private_folder(&folder.join("run"))?;
+        private_folder(&folder.join(journal::FOLDER))?;
         let _starting = lock(&folder.join("run/start")).await?;
         let path = folder.join(DATABASE);
         // SQLite gives its log files the database's permissions. Opening a database that exists
@@ -63,6 +66,7 @@ impl Store {
         if !path.exists() {
             private_file().open(&path).map_err(Error::at(&path))?;
         }
+        mend_log_permissions(&path);
         let connect = SqliteConnectOptions::new()
             .filename(&path)
             .busy_timeout(LOCK_PATIENCE)
@@ -70,11 +74,16 @@ impl Store {
             .synchronous(SqliteSynchronous::Full)
             .pragma("secure_delete", "on")
             .disable_statement_logging();
-        let pool = SqlitePoolOptions::new().max_connections(4).test_before_acquire(false).connect_with(connect).await?;
+        let pool = SqlitePoolOptions::new()
+            .max_connections(CONNECTIONS)
+            .test_before_acquire(false)
+            .connect_with(connect)
+            .await?;
         migrate(&mut *pool.acquire().await?, &folder).await?;
         let quick = Quick::new(path);
         let presence = Presence::enter(folder.join("run"))?;
-        Ok(Self(Arc::new(Shared { pool, keys: Keys::new(keychain), presence, quick, folder })))
+        let searches = tokio::sync::Semaphore::new(SEARCHES);
+        Ok(Self(Arc::new(Shared { pool, keys: Keys::new(keychain), presence, quick, searches, folder })))
     }
 }
 
@@ -88,15 +97,35 @@ async fn migrate(connection: &mut SqliteConnection, folder: &Path) -> Result<()>
     match stored {
         _ if stored == newest => return Ok(()),
         _ if stored > newest => return Err(Error::Newer),
-        Some(version) => {
-            let backup = folder.join(format!("before-migration-{version}-{}.db", crate::now()));
-            private_file().open(&backup).map_err(Error::at(&backup))?;
-            sqlx::query("VACUUM INTO ?").bind(backup.to_string_lossy()).execute(&mut *connection).await?;
-        }
+        Some(version) => back_up(connection, folder, version).await?,
         None => {}
     }
     sqlx::query("PRAGMA journal_mode = WAL").execute(&mut *connection).await?;
     Ok(MIGRATOR.run_direct(None, connection, false).await?)
+}
+
+/// The copy gets its name only once it is whole, and one that is not takes no room.
+async fn back_up(connection: &mut SqliteConnection, folder: &Path, version: i64) -> Result<()> {
+    let (part, backup) =
+        (folder.join("backup.part"), folder.join(format!("before-migration-{version}-{}.db", crate::now())));
+    let copy = async {
+        let file = private_file().truncate(true).open(&part).map_err(Error::at(&part))?;
+        sqlx::query("VACUUM INTO ?").bind(part.to_string_lossy()).execute(connection).await?;
+        file.sync_all().and_then(|()| std::fs::rename(&part, &backup)).map_err(Error::at(&backup))
+    };
+    copy.await.inspect_err(|_| drop(std::fs::remove_file(&part)))
+}
+
+/// Log files that were made while the database was read-only would keep it so for good.
+fn mend_log_permissions(database: &Path) {
+    let Some(wanted) = database.metadata().ok().map(|file| file.permissions()).filter(|mode| !mode.readonly()) else {
+        return;
+    };
+    for log in ["db-wal", "db-shm"].map(|extension| database.with_extension(extension)) {
+        if log.metadata().is_ok_and(|file| file.permissions().readonly()) {
+            let _ = std::fs::set_permissions(log, wanted.clone());
+        }
+    }
 }
 
 fn private_folder(path: &Path) -> Result<()> {

@@ -1,0 +1,83 @@
+//! Puts ended calls into the index that search and filters use.
+
+use std::time::Duration;
+
+use futures::TryStreamExt;
+use sqlx::sqlite::SqliteRow;
+use sqlx::{QueryBuilder, Row};
+
+use crate::history::{FIELDS, HOUR_MS, SEARCHED};
+use crate::terms::Terms;
+use crate::{Result, Store};
+
+/// A batch holds the write lock, so it is kept to some tens of milliseconds.
+const BATCH_CALLS: u32 = 1000;
+const BATCH_BYTES: usize = 1 << 20;
+/// Lets other writers in between two batches.
+const PAUSE: Duration = Duration::from_millis(5);
+
+/// A call's `seq`, hour and terms.
+type Entry = (i64, i64, String);
+
+fn entry(row: &SqliteRow) -> Result<Entry> {
+    let mut terms = Terms::default();
+    // Bytes, because one damaged call must not hold up all that come after it.
+    terms.add_text(&String::from_utf8_lossy(row.try_get_unchecked(2)?));
+    for (field, column) in (0..).zip(3..row.len()) {
+        if let Some(value) = row.try_get_unchecked::<Option<&[u8]>, _>(column)? {
+            terms.add_field(field, &String::from_utf8_lossy(value));
+        }
+    }
+    Ok((row.try_get(0)?, row.try_get::<i64, _>(1)?.div_euclid(HOUR_MS), terms.into_document()))
+}
+
+impl Store {
+    /// Indexes the calls that have ended since the last time. Returns how many.
+    /// A search finds the same with or without it, only sooner.
+    pub async fn index_calls(&self) -> Result<usize> {
+        let mut indexed = 0;
+        loop {
+            let entries = self.unindexed().await?;
+            if entries.is_empty() {
+                return Ok(indexed);
+            }
+            self.add_to_index(&entries).await?;
+            indexed += entries.len();
+            tokio::time::sleep(PAUSE).await;
+        }
+    }
+
+    async fn unindexed(&self) -> Result<Vec<Entry>> {
+        let mut select = QueryBuilder::new(format!(
+            "SELECT seq, created_at, {SEARCHED}, {} FROM unindexed CROSS JOIN calls USING (seq)
+             WHERE finished_at IS NOT NULL ORDER BY unindexed.seq LIMIT {BATCH_CALLS}",
+            FIELDS.join(", ")
+        ));
+        let (mut rows, mut entries, mut bytes) = (select.build().fetch(self.pool()), Vec::new(), 0);
+        while let Some(row) = rows.try_next().await? {
+            let entry = entry(&row)?;
+            bytes += entry.2.len();
+            entries.push(entry);
+            if bytes > BATCH_BYTES {
+                break;
+            }
+        }
+        Ok(entries)
+    }
+
+    /// Passes over any that another process has indexed or pruned meanwhile.
+    async fn add_to_index(&self, entries: &[Entry]) -> Result<()> {
+        let entries = serde_json::to_string(entries)?;
+        let mut transaction = self.write().await?;
+        for statement in [
+            "INSERT OR REPLACE INTO call_terms (rowid, terms)
+             SELECT value ->> 0, value ->> 2 FROM json_each(?) WHERE value ->> 0 IN unindexed",
+            "INSERT INTO call_hours SELECT value ->> 1, min(value ->> 0), max(value ->> 0) FROM json_each(?) GROUP BY 1
+             ON CONFLICT DO UPDATE SET first = min(first, excluded.first), last = max(last, excluded.last)",
+            "DELETE FROM unindexed WHERE seq IN (SELECT value ->> 0 FROM json_each(?))",
+        ] {
+            sqlx::query(statement).bind(&entries).execute(&mut *transaction).await?;
+        }
+        Ok(transaction.commit().await?)
+    }
+}

@@ -1,0 +1,71 @@
+//! The terms that a call is indexed under, and searched by.
+//!
+//! Text has no words to go by, since a search finds any part of it and Japanese has no spaces. So a term is three
+//! characters in a row, one character beyond ASCII, or a field with its value. Terms are hashed, which bounds their
+//! number and keeps readable text out of the index. They are stored: changing how they are made needs a migration
+//! that empties the index.
+
+const BITS: u32 = 20;
+/// More terms would slow a search down, and hardly narrow it.
+const MOST_SOUGHT: usize = 24;
+/// Every call has this term, for a search that gives no other.
+const EVERY_CALL: &str = "all";
+
+#[derive(Default)]
+pub(crate) struct Terms(Vec<u32>);
+
+impl Terms {
+    /// `text` has its ASCII letters in lower case.
+    pub fn add_text(&mut self, text: &str) {
+        let (mut before, mut last) = (None, None);
+        for c in text.chars() {
+            if let (Some(before), Some(last)) = (before, last) {
+                self.add([before, last, c].map(u32::from));
+            }
+            if !c.is_ascii() {
+                self.add([c.into()]);
+            }
+            (before, last) = (last, Some(c));
+        }
+    }
+
+    pub fn add_field(&mut self, field: u32, value: &str) {
+        self.add([u32::MAX, field].into_iter().chain(value.chars().map(u32::from)));
+    }
+
+    /// FNV-1a, a character at a time, with its high bits folded in.
+    fn add(&mut self, parts: impl IntoIterator<Item = u32>) {
+        let hash = parts.into_iter().fold(0x811C_9DC5_u32, |hash, part| (hash ^ part).wrapping_mul(0x0100_0193));
+        // A long text repeats its terms, and is not to take memory for each time.
+        if self.0.len() >= 2 << BITS {
+            self.drop_repeats();
+        }
+        self.0.push((hash ^ (hash >> BITS)) & ((1 << BITS) - 1));
+    }
+
+    fn drop_repeats(&mut self) {
+        self.0.sort_unstable();
+        self.0.dedup();
+    }
+
+    /// What the index is given for a call.
+    pub fn into_document(mut self) -> String {
+        self.drop_repeats();
+        EVERY_CALL.chars().chain(self.0.into_iter().flat_map(spelt)).collect()
+    }
+
+    /// An FTS5 query for the calls that have all these terms.
+    pub fn into_query(mut self) -> String {
+        if self.0.is_empty() {
+            return EVERY_CALL.to_owned();
+        }
+        self.drop_repeats();
+        self.0.into_iter().take(MOST_SOUGHT).flat_map(spelt).collect()
+    }
+}
+
+/// A space and four lower-case letters or digits, so never an FTS5 keyword.
+fn spelt(term: u32) -> [char; 5] {
+    let digit = |shift: u32| char::from_digit((term >> shift) & 31, 32).unwrap_or('0');
+    [' ', digit(15), digit(10), digit(5), digit(0)]
+}
