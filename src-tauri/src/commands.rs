@@ -90,9 +90,10 @@ commands! { |sayso, window|
     export_history(filter: HistoryFilter, format: Format) -> () = {
         let name = if format == Format::Csv { "sayso-history.csv" } else { "sayso-history.jsonl" };
         if let Some(path) = desktop::choose_destination(window, name).await {
-            sayso.export_history(&filter, format, &path).await?;
+            sayso.export_until_stopped(&filter, format, &path).await?;
         }
     };
+    stop_export() -> () = sayso.stop_export();
 
     rules() -> Rules = sayso.rules().await?;
     save_rules(document: Document, revision: i64) -> () = sayso.save_rules(document, Some(revision)).await?;
@@ -101,7 +102,7 @@ commands! { |sayso, window|
         preset.apply(&mut document);
         document
     };
-    replay(document: Document) -> Replay = sayso.replay(document).await?;
+    replay(document: Document, before: Option<i64>) -> Replay = sayso.replay_before(document, before).await?;
     suggestions(changing: bool) -> Vec<Suggestion> = sayso.suggestions(changing).await?;
     rules_as_yaml(document: Document) -> String = document.to_yaml();
     read_rules(text: String) -> Imported = sayso.read_rules(text.as_bytes()).await?;

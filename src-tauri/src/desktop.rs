@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use sayso_chat::{Error, Problem};
+use sayso_chat::{Error, Problem, Replacement};
 use tauri::{AppHandle, Manager, UserAttentionType};
 use tauri_plugin_dialog::{DialogExt, FileDialogBuilder, FilePath};
 use tauri_plugin_notification::NotificationExt;
@@ -32,7 +32,9 @@ pub async fn choose_destination(handle: &AppHandle, name: &str) -> Option<PathBu
 /// Returns whether the user chose a place.
 pub async fn save(handle: &AppHandle, name: &str, content: &str) -> Result<bool, Error> {
     let Some(path) = choose_destination(handle, name).await else { return Ok(false) };
-    std::fs::write(&path, content).map(|()| true).map_err(Error::at(&path))
+    let mut file = Replacement::of(&path)?;
+    file.write(content)?;
+    file.finish().map(|()| true)
 }
 
 /// Only web and mail addresses: any other scheme could start a program.

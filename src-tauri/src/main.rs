@@ -6,6 +6,7 @@ mod bindings;
 mod commands;
 mod desktop;
 
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use tauri::ipc::{Channel, Response};
@@ -53,7 +54,7 @@ fn run() -> Result<ExitCode, Box<dyn std::error::Error>> {
                 .title("Sayso")
                 .inner_size(1180.0, 780.0)
                 .min_inner_size(820.0, 560.0)
-                .data_directory(folder.join("webview"))
+                .data_directory(webview_folder(&folder)?)
                 // Files that are dropped go to the page, as attachments.
                 .disable_drag_drop_handler()
                 .on_navigation(|url| {
@@ -70,4 +71,10 @@ fn run() -> Result<ExitCode, Box<dyn std::error::Error>> {
         }
     });
     Ok(ExitCode::SUCCESS)
+}
+
+/// The window has to open on a full or read-only disk too, to say what is wrong.
+fn webview_folder(data_folder: &Path) -> std::io::Result<PathBuf> {
+    let own = data_folder.join("webview");
+    std::fs::create_dir_all(&own).map(|()| own).or_else(|_| Ok(tempfile::tempdir()?.keep()))
 }

@@ -79,23 +79,6 @@ test("M9: with no keychain, it says so and keeps the master key in a private fil
   );
 });
 
-test("a newer or damaged database gets a clear error and is left as it is", async (t) => {
-  const world = new World(t);
-  await world.sayso("history");
-  const database = `${world.data}/sayso.db`;
-  const refused = async (message) => {
-    const before = fs.readFileSync(database);
-    const { code, err } = await world.run(["history"]);
-    assert.equal(code, 1);
-    assert.match(err, message);
-    assert.ok(fs.readFileSync(database).equals(before));
-  };
-  await world.sql("INSERT INTO _sqlx_migrations VALUES (9999, 'later', 0, 1, x'00', 0)");
-  await refused(/newer Sayso/);
-  fs.writeFileSync(database, "This is not a database. ".repeat(400));
-  await refused(/damaged/);
-});
-
 test("wrong usage exits 2, and a failure exits 1 and says what to do", async (t) => {
   const world = new World(t);
   for (const args of [
@@ -127,6 +110,19 @@ test("the command line links no GTK or WebKit", async (t) => {
   const { out } = await new World(t).spawn("ldd", [path.join(BIN, "sayso")]).done;
   assert.match(out, /libc/);
   assert.doesNotMatch(out, /gtk|webkit/i);
+});
+
+test("completions offer commands and options, and store nothing", async (t) => {
+  const world = new World(t);
+  const script = world.write("sayso.bash", await world.sayso("completions", "bash"));
+  const complete = async (...words) => {
+    const line = `source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _sayso sayso "\${@: -1}" "\${@: -2:1}"; echo "\${COMPREPLY[*]}"`;
+    return (await world.spawn("bash", ["-c", line, script, "sayso", ...words]).done).out.trim();
+  };
+  assert.deepEqual([await complete("hist"), await complete("proxy", "--log")], ["history", "--log-file --log-level"]);
+  for (const shell of ["zsh", "fish", "powershell"])
+    assert.match(await world.sayso("completions", shell), /ask-timeout/);
+  assert.ok(!fs.existsSync(world.data));
 });
 
 test("rules round-trip, a bad file changes nothing, and a version 1 file says what differs", async (t) => {

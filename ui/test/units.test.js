@@ -7,7 +7,7 @@ import { sentence } from "../src/rules/sentence";
 import { toLine, toWords } from "../src/servers/commandLine";
 
 test("every string has the same placeholders in English and Japanese", () => {
-  const placeholders = (text) => text.match(/{{\w+}}/g)?.sort() ?? [];
+  const placeholders = (text) => text.match(/{{[\w, ]+}}/g)?.sort() ?? [];
   for (const [key, [english, japanese]] of Object.entries(STRINGS)) {
     expect(placeholders(japanese), key).toEqual(placeholders(english));
     if (english.split(" ").length > 2) expect(japanese, key).toMatch(/[ぁ-ヿ一-龯、]|^{{\w+}}/);

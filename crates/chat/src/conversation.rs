@@ -147,7 +147,9 @@ impl Sayso {
         let messages = messages.collect();
         let (input, output) = self.store().token_use(chat_id).await?;
         let has_earlier = first.is_some_and(|(_, parent)| parent.is_some());
-        Ok(Conversation { chat: row.try_into()?, messages, has_earlier, usage: Usage { input, output } })
+        let mut chat = Chat::try_from(row)?;
+        chat.ending = self.unstored_ending(chat_id).or(chat.ending);
+        Ok(Conversation { chat, messages, has_earlier, usage: Usage { input, output } })
     }
 
     /// Brings the version with this message into view. Returns the `limit` that a conversation needs to reach it.

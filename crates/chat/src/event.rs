@@ -62,6 +62,10 @@ pub enum Event {
     Changed {
         topic: Topic,
     },
+    /// How far an export of history to a file is, from 0 to 1.
+    ExportProgress {
+        done: f64,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]

@@ -1,6 +1,5 @@
 //! Writes history for other programs.
 
-use std::io::{self, Write};
 use std::path::Path;
 
 use sayso_gate::Call;
@@ -9,7 +8,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use ts_rs::TS;
 
-use crate::{Error, Result, Sayso};
+use crate::{Error, Event, Replacement, Result, Sayso, locked};
 
 const COLUMNS: [&str; 15] = [
     "time",
@@ -59,15 +58,28 @@ pub fn csv_line(call: &Call) -> String {
 }
 
 impl Sayso {
-    /// Writes the calls that `filter` finds to a file, oldest first, a page at a time.
+    /// Writes the calls that `filter` finds to a file, oldest first, a page at a time, and emits `export-progress`.
+    /// A file that is there already stays as it is unless the export gets to its end.
     pub async fn export_history(&self, filter: &HistoryFilter, format: Format, path: &Path) -> Result<()> {
-        let mut file = io::BufWriter::new(std::fs::File::create(path).map_err(Error::at(path))?);
-        let mut write = |text: String| file.write_all(text.as_bytes()).map_err(Error::at(path));
+        let mut file = Replacement::of(path)?;
         if format == Format::Csv {
-            write(csv_heading())?;
+            file.write(&csv_heading())?;
         }
-        let line = |call: Call| if format == Format::Csv { csv_line(&call) } else { format!("{}\n", json!(call)) };
-        self.each_call(filter, None, |call| write(line(call))).await?;
-        file.flush().map_err(Error::at(path))
+        let line = |call: Call| {
+            Ok::<_, Error>(if format == Format::Csv { csv_line(&call) } else { serde_json::to_string(&call)? + "\n" })
+        };
+        let progress = |done| self.emit(Event::ExportProgress { done });
+        self.each_call_with_progress(filter, None, progress, |call| file.write(&line(call)?)).await?;
+        file.finish()
+    }
+
+    /// [`Self::export_history`], until [`Self::stop_export`]. Returns whether it got to its end.
+    pub async fn export_until_stopped(&self, filter: &HistoryFilter, format: Format, path: &Path) -> Result<bool> {
+        let stop = locked(&self.0.stop_export).clone();
+        Ok(stop.run_until_cancelled(self.export_history(filter, format, path)).await.transpose()?.is_some())
+    }
+
+    pub fn stop_export(&self) {
+        std::mem::take(&mut *locked(&self.0.stop_export)).cancel();
     }
 }

@@ -8,10 +8,10 @@ use sayso_store::{HistoryFilter, Status};
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::history::abridged;
+use crate::history::{abridged, share};
 use crate::{Result, Sayso};
 
-/// How many of the latest calls are looked at.
+/// How many calls are looked at in one go.
 const PAST_CALLS: u32 = 10_000;
 const MOST_LISTED: usize = 100;
 
@@ -23,6 +23,10 @@ pub struct Replay {
     pub changed: usize,
     /// The first hundred of them: those once denied that would now run, then others that would run, then the rest.
     pub calls: Vec<Replayed>,
+    /// Where [`Sayso::replay_before`] goes on, if there may be older calls.
+    pub next: Option<i64>,
+    /// How much of history has been gone through, from 0 to 1.
+    pub done: f64,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
@@ -37,6 +41,8 @@ pub struct Replayed {
 struct Past {
     calls: Vec<Call>,
     targets: HashMap<(String, String), Target>,
+    /// The `seq` of the oldest that was read, if there may be older ones.
+    next: Option<i64>,
 }
 
 impl Past {
@@ -49,9 +55,10 @@ impl Past {
 }
 
 impl Sayso {
-    async fn past(&self, filter: &HistoryFilter) -> Result<Past> {
-        let mut calls = Vec::new();
-        for row in self.store().history(filter, None, PAST_CALLS).await? {
+    async fn past(&self, filter: &HistoryFilter, before: Option<i64>) -> Result<Past> {
+        let rows = self.store().history(filter, before, PAST_CALLS).await?;
+        let (mut calls, next) = (Vec::new(), rows.get(PAST_CALLS as usize - 1).map(|oldest| oldest.seq));
+        for row in rows {
             if row.client != "tour"
                 && row.tool != "resources/read"
                 && row.source != "invalid"
@@ -68,12 +75,13 @@ impl Sayso {
             let gone = || Target { server: server.clone(), tool: tool.clone(), ..Target::default() };
             targets.entry((server.clone(), tool.clone())).or_insert_with(gone);
         }
-        Ok(Past { calls, targets })
+        Ok(Past { calls, targets, next })
     }
 
     /// Rules for the calls that the user approved again and again. Nothing is saved.
     pub async fn suggestions(&self, changing: bool) -> Result<Vec<Suggestion>> {
-        let past = self.past(&HistoryFilter { source: Some("user".to_owned()), ..HistoryFilter::default() }).await?;
+        let past =
+            self.past(&HistoryFilter { source: Some("user".to_owned()), ..HistoryFilter::default() }, None).await?;
         let mut answers = Answers::default();
         for call in &past.calls {
             match call.status {
@@ -86,10 +94,17 @@ impl Sayso {
         Ok(policy.suggest(&answers, self.gate().surroundings(), changing))
     }
 
-    /// The past calls that `document` decides differently from the rules in force. Limits and remembered approvals are left aside.
+    /// Those of the last 10,000 calls that `document` decides differently from the rules in force.
+    /// Limits and remembered approvals are left aside.
     pub async fn replay(&self, document: Document) -> Result<Replay> {
+        self.replay_before(document, None).await
+    }
+
+    /// The same for the 10,000 calls before the one whose `seq` is `before`.
+    pub async fn replay_before(&self, document: Document, before: Option<i64>) -> Result<Replay> {
         let policies = [self.gate().in_force().await?.policy.unwrap_or_default(), Policy::new(document)?.into()];
-        let past = self.past(&HistoryFilter::default()).await?;
+        let past = self.past(&HistoryFilter::default(), before).await?;
+        let span = self.store().history_span().await?;
         let mut changes = Vec::new();
         for call in &past.calls {
             let decide = |policy: &Policy| {
@@ -104,6 +119,8 @@ impl Sayso {
             examined: past.calls.len(),
             changed: changes.len(),
             calls: changes.iter().take(MOST_LISTED).map(listed).collect(),
+            next: past.next,
+            done: past.next.map_or(1.0, |next| 1.0 - share(span, next)),
         })
     }
 }

@@ -77,6 +77,32 @@ impl Sayso {
             page.into_iter().try_for_each(|row| visit(row.try_into().map_err(Error::from)?))?;
         }
     }
+
+    /// [`Self::each_call`], which also tells `progress` of each further hundredth of history, as a share from 0 to 1.
+    pub async fn each_call_with_progress<E: From<Error>>(
+        &self,
+        filter: &HistoryFilter,
+        last: Option<u32>,
+        mut progress: impl FnMut(f64),
+        mut visit: impl FnMut(Call) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let (_, newest) = self.store().history_span().await.map_err(Error::from)?;
+        let (mut first, mut told) = (None, 0.0);
+        let visit = |call: Call| {
+            let done = share((*first.get_or_insert(call.seq), newest), call.seq);
+            if done >= told + 0.01 {
+                told = done;
+                progress(done);
+            }
+            visit(call)
+        };
+        self.each_call(filter, last, visit).await
+    }
+}
+
+/// How far along the record, from 0 to 1, the call with this `seq` stands.
+pub(crate) fn share((oldest, newest): (i64, i64), seq: i64) -> f64 {
+    ((seq - oldest) as f64 / (newest - oldest).max(1) as f64).clamp(0.0, 1.0)
 }
 
 /// A call as a list shows it: its images, and the start of each argument.

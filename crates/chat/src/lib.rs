@@ -15,6 +15,7 @@ mod history;
 mod logging;
 mod preview;
 mod providers;
+mod replacement;
 mod rules;
 mod servers;
 mod settings;
@@ -23,11 +24,11 @@ mod turn;
 mod watch;
 
 use std::collections::{HashMap, HashSet};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use sayso_gate::Gate;
 use sayso_mcp::Hub;
-use sayso_store::Store;
+use sayso_store::{Store, locked};
 use tokio_util::sync::CancellationToken;
 
 pub use attachment::Attachment;
@@ -41,6 +42,7 @@ pub use history::Trace;
 pub use logging::start_logging;
 pub use preview::{Diff, Hunk, Preview};
 pub use providers::{ProviderDraft, ProviderView};
+pub use replacement::Replacement;
 pub use rules::{Imported, Rules, Trial};
 pub use servers::{ImportRow, PromptText};
 pub use settings::{Language, Settings, Theme};
@@ -58,6 +60,9 @@ struct Shared {
     sink: Box<dyn Fn(Event) + Send + Sync>,
     /// How to stop each turn that this process drives, by chat, and each call run by hand, by id.
     stops: Mutex<HashMap<String, CancellationToken>>,
+    stop_export: Mutex<CancellationToken>,
+    /// By chat: why the end of a turn has not been stored yet.
+    unstored: Mutex<HashMap<String, Problem>>,
     /// The pending calls that `approval-requested` was emitted for.
     asked: Mutex<HashSet<String>>,
     /// Ticks when a call may have been answered.
@@ -85,8 +90,19 @@ impl Sayso {
         let mut hub_options = sayso_mcp::Options::default();
         hub_options.forms = forms;
         let lane = Lane { client: "chat", gate: Gate::new(store.clone()), hub: Hub::new(store.clone(), hub_options) };
-        let (tours, stops, asked, answers, closing) = Default::default();
-        let sayso = Self(Arc::new(Shared { store, lane, tours, sink: Box::new(sink), stops, asked, answers, closing }));
+        let (tours, stops, stop_export, unstored, asked, answers, closing) = Default::default();
+        let sayso = Self(Arc::new(Shared {
+            store,
+            lane,
+            tours,
+            sink: Box::new(sink),
+            stops,
+            stop_export,
+            unstored,
+            asked,
+            answers,
+            closing,
+        }));
         sayso.recover().await?;
         Ok(sayso)
     }
@@ -129,10 +145,6 @@ impl Sayso {
     ) -> tokio::task::JoinHandle<Option<T>> {
         tokio::spawn(self.0.closing.clone().run_until_cancelled_owned(work))
     }
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Reads a file that a person brought. Past `limit` it stops, one byte over, for the parser to refuse.

@@ -1,11 +1,13 @@
 //! Keeps up with other processes: their answers, their changes and their deaths.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::{Event, Result, Sayso, Topic, locked};
 
 /// A process that dies says nothing, so this is how often one is looked for.
 const PATROL: Duration = Duration::from_secs(2);
+/// Until a call is indexed, a search has to read it.
+const INDEX_EVERY: Duration = Duration::from_secs(5);
 const PRUNE_EVERY: Duration = Duration::from_secs(3600);
 
 impl Sayso {
@@ -14,17 +16,7 @@ impl Sayso {
     pub fn watch(&self, host: bool) {
         if host {
             self.store().show_window();
-            let sayso = self.clone();
-            self.spawn(async move {
-                loop {
-                    match sayso.prune().await {
-                        Ok(0) => {}
-                        Ok(_) => sayso.changed(Topic::Anything).await,
-                        Err(error) => tracing::warn!(%error, "cannot prune history"),
-                    }
-                    tokio::time::sleep(PRUNE_EVERY).await;
-                }
-            });
+            self.spawn(self.clone().tend_history());
         }
         let sayso = self.clone();
         self.spawn(async move {
@@ -46,6 +38,24 @@ impl Sayso {
                 }
             }
         });
+    }
+
+    async fn tend_history(self) {
+        let mut pruned: Option<Instant> = None;
+        loop {
+            if pruned.is_none_or(|pruned| pruned.elapsed() > PRUNE_EVERY) {
+                pruned = Some(Instant::now());
+                match self.prune().await {
+                    Ok(0) => {}
+                    Ok(_) => self.changed(Topic::Anything).await,
+                    Err(error) => tracing::warn!(%error, "cannot prune history"),
+                }
+            }
+            tokio::time::sleep(INDEX_EVERY).await;
+            if let Err(error) = self.store().index_calls().await {
+                tracing::debug!(%error, "cannot index history");
+            }
+        }
     }
 
     async fn catch_up(&self, host: bool) -> Result<()> {

@@ -2,6 +2,7 @@ use anyhow::Result;
 use chrono::{DateTime, Local, NaiveDate, NaiveTime};
 use clap::{Args, Subcommand};
 use sayso_chat::{Sayso, csv_heading, csv_line};
+use sayso_gate::Call;
 use sayso_store::{HistoryFilter, Status};
 
 use crate::{named, output};
@@ -56,6 +57,8 @@ enum Command {
     },
     /// Show changes to rules and remembered approvals, oldest first
     Changes,
+    /// Index the calls that are not yet, to speed up search and filters; an open window does so by itself
+    Index,
     /// Remove the calls that are past the retention setting
     Prune {
         /// Change that setting first
@@ -86,6 +89,14 @@ async fn manage(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
             output::list(&changes, json, "No changes.", |change| {
                 [change.time.clone(), format!("{:?}", change.event), change.details.to_string()]
             })
+        }
+        Command::Index => {
+            let indexed = sayso.store().index_calls().await?;
+            if json {
+                output::json(&serde_json::json!({"indexed": indexed}))
+            } else {
+                output::text(format!("Calls indexed: {indexed}"))
+            }
         }
         Command::Prune { keep_days: None } => sayso.prune().await.map(drop).map_err(Into::into),
         Command::Prune { keep_days } => {
@@ -131,12 +142,13 @@ pub async fn run(sayso: &Sayso, arguments: Arguments, json: bool) -> Result<()> 
         return manage(sayso, command, json).await;
     }
     let filter = HistoryFilter { text, server, tool, status, decision, source, client, chat_id, since, until };
-    if csv {
-        output::document(&csv_heading())?;
-        return sayso.each_call(&filter, limit, |call| output::document(&csv_line(&call))).await;
-    }
-    if json {
-        return sayso.each_call(&filter, limit, |call| output::json(&call)).await;
+    if csv || json {
+        if csv {
+            output::document(&csv_heading())?;
+        }
+        let print = |call: Call| if csv { output::document(&csv_line(&call)) } else { output::json(&call) };
+        let mut progress = output::Progress::start();
+        return sayso.each_call_with_progress(&filter, limit, |done| progress.show(done), print).await;
     }
     let mut calls = sayso.history(&filter, None, limit.unwrap_or(ROWS_FOR_A_PERSON)).await?;
     calls.reverse();

@@ -14,7 +14,8 @@ mod suggest;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 use sayso_chat::{Event, Sayso};
 
 const EXIT_CODES: &str = "Exit codes: 0 done, 1 failed, 2 wrong usage, 3 a turn waits for approval.";
@@ -69,6 +70,8 @@ enum Command {
     Check(check::Arguments),
     /// Stand between another MCP client and a stdio server
     Proxy(proxy::Arguments),
+    /// Print the script that completes commands in a shell
+    Completions { shell: Shell },
 }
 
 #[tokio::main(flavor = "current_thread")]
@@ -88,6 +91,7 @@ async fn run(command: Command, json: bool) -> Result<ExitCode> {
     match command {
         Command::Chat(arguments) => return chat::run(arguments, json).await,
         Command::Proxy(arguments) => proxy::run(arguments).await,
+        Command::Completions { shell } => completions(shell),
         Command::Check(arguments) => check::run(arguments).await,
         Command::Providers(command) => with_data(async |sayso| providers::run(sayso, command, json).await).await,
         Command::Servers(command) => with_data(async |sayso| servers::run(sayso, command, json).await).await,
@@ -107,6 +111,12 @@ async fn run(command: Command, json: bool) -> Result<ExitCode> {
         }
     }?;
     Ok(ExitCode::SUCCESS)
+}
+
+fn completions(shell: Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "sayso", &mut script);
+    output::document(&String::from_utf8(script)?)
 }
 
 async fn open(sink: impl Fn(Event) + Send + Sync + 'static) -> Result<Sayso> {

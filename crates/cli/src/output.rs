@@ -1,6 +1,7 @@
 //! Everything that is printed passes through here, so that no text from outside can drive the terminal.
 
-use std::io::{Write, stderr, stdout};
+use std::io::{IsTerminal, Write, stderr, stdout};
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use sayso_policy::visible;
@@ -12,7 +13,7 @@ pub fn text(line: impl AsRef<str>) -> Result<()> {
 
 /// A file's content: as it is for a pipe, and made harmless for a terminal.
 pub fn document(content: &str) -> Result<()> {
-    let shown = if std::io::IsTerminal::is_terminal(&stdout()) { visible(content) } else { content.into() };
+    let shown = if stdout().is_terminal() { visible(content) } else { content.into() };
     Ok(stdout().write_all(shown.as_bytes())?)
 }
 
@@ -55,4 +56,33 @@ pub fn list<T: Serialize, const N: usize>(
     cells.iter().try_for_each(|row| {
         text(row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect::<String>().trim_end())
     })
+}
+
+/// A percentage on the terminal, for long work whose output goes elsewhere. Dropping it wipes the line.
+pub struct Progress {
+    began: Instant,
+    shown: bool,
+}
+
+impl Progress {
+    /// Work that ends sooner shows nothing.
+    const QUIET: Duration = Duration::from_millis(300);
+
+    pub fn start() -> Self {
+        Self { began: Instant::now(), shown: false }
+    }
+
+    pub fn show(&mut self, done: f64) {
+        if self.began.elapsed() > Self::QUIET && stderr().is_terminal() && !stdout().is_terminal() {
+            self.shown = write!(stderr(), "\r{:3.0}%\r", done * 100.0).is_ok();
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if self.shown {
+            let _ = write!(stderr(), "    \r");
+        }
+    }
 }

@@ -23,6 +23,8 @@ const FIRST_WAIT: Duration = Duration::from_millis(500);
 const LONGEST_WAIT: Duration = Duration::from_secs(60);
 const CONNECT_PATIENCE: Duration = Duration::from_secs(20);
 const MAX_REPLY_BYTES: usize = 64 << 20;
+/// Text is stored and drawn again and again as it grows, so it has a lower limit than the stream that carries it.
+const MAX_TEXT_BYTES: usize = 8 << 20;
 
 pub struct Client {
     http: reqwest::Client,
@@ -197,6 +199,7 @@ impl Client {
         };
         let (mut events, mut decoder, mut reply) =
             (pin!(events), wire::decoder(self.provider.kind), Builder::default());
+        let mut text_bytes = 0;
         while let Some(event) = events.next().await {
             let event = match event {
                 // The reply is whole; only the token counts that may follow it are lost.
@@ -220,7 +223,15 @@ impl Client {
                     decoder.read(&event, &mut reply);
                 }
             }
-            reply.progress.drain(..).for_each(&mut *report);
+            for progress in reply.progress.drain(..) {
+                if let Progress::Text(text) | Progress::Reasoning(text) = &progress {
+                    text_bytes += text.len();
+                }
+                if text_bytes > MAX_TEXT_BYTES {
+                    return Err(unreadable("its text is over 8 MiB").into());
+                }
+                report(progress);
+            }
         }
         decoder.end(&mut reply);
         Ok(reply.build()?)

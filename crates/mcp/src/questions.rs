@@ -10,6 +10,9 @@ use ts_rs::TS;
 
 use crate::{Error, Hub, Result, locked};
 
+/// Of one server.
+const MOST_OPEN: usize = 16;
+
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Question {
@@ -39,7 +42,7 @@ pub enum Answer {
 pub(crate) struct Questions(Mutex<Vec<(Question, oneshot::Sender<ElicitResult>)>>);
 
 impl Questions {
-    /// Dropping the receiver withdraws the question.
+    /// Dropping the receiver withdraws the question. It gets no answer if the server has too many open already.
     pub fn ask(
         &self,
         server: &str,
@@ -51,8 +54,12 @@ impl Questions {
         let (id, message, schema) =
             (sayso_store::new_id(), text("message").unwrap_or_default(), request.get("requestedSchema").cloned());
         let (sender, receiver) = oneshot::channel();
-        locked(&self.0)
-            .push((Question { id, server: server.to_owned(), call_id, message, schema, url: text("url") }, sender));
+        let mut questions = locked(&self.0);
+        questions.retain(|(_, sender)| !sender.is_closed());
+        if questions.iter().filter(|(question, _)| question.server == server).count() < MOST_OPEN {
+            questions
+                .push((Question { id, server: server.to_owned(), call_id, message, schema, url: text("url") }, sender));
+        }
         receiver
     }
 

@@ -47,13 +47,29 @@ impl Sender {
     }
 }
 
+/// Counts the bytes since the last blank line, since one event may have any number of lines.
+#[derive(Default)]
+struct EventSize {
+    bytes: usize,
+    last: u8,
+}
+
+impl EventSize {
+    fn after(&mut self, chunk: &[u8]) -> usize {
+        for &byte in chunk {
+            let blank_line = matches!((self.last, byte), (b'\n', b'\n' | b'\r') | (b'\r', b'\r'));
+            (self.bytes, self.last) = (if blank_line { 0 } else { self.bytes + 1 }, byte);
+        }
+        self.bytes
+    }
+}
+
 impl SseTransport {
     pub async fn open(sender: Sender, url: &Url) -> Result<Self, Error> {
         let response = sender.send(sender.client.get(url.clone()).header(ACCEPT, "text/event-stream")).await?;
-        let mut line_bytes = 0;
+        let mut size = EventSize::default();
         let bounded = response.bytes_stream().map_err(io::Error::other).and_then(move |chunk| {
-            line_bytes = chunk.iter().rev().position(|byte| *byte == b'\n').unwrap_or(line_bytes + chunk.len());
-            std::future::ready(if line_bytes > MAX_MESSAGE_BYTES {
+            std::future::ready(if size.after(&chunk) > MAX_MESSAGE_BYTES {
                 Err(io::Error::other("a message is too large"))
             } else {
                 Ok(chunk)

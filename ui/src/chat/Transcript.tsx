@@ -67,7 +67,9 @@ export function Transcript({ conversation: { chat, messages, has_earlier }, targ
   const last = messages.at(-1);
   const streams = useLive(({ streams }) => {
     const stream = streams[chat.id];
-    return chat.turn === "running" && !!stream && !(last?.whole && last.id >= (stream.savedAs ?? Infinity));
+    return (
+      chat.turn === "running" && !chat.ending && !!stream && !(last?.whole && last.id >= (stream.savedAs ?? Infinity))
+    );
   });
   const shown = streams && last && !last.whole ? messages.slice(0, -1) : messages;
   return (
@@ -115,7 +117,9 @@ export function Transcript({ conversation: { chat, messages, has_earlier }, targ
           {streams ? (
             <Streaming chatId={chat.id} />
           ) : (
-            chat.turn === "running" && last?.speaker === "user" && <p className="pulse muted">{t("chat.thinking")}</p>
+            chat.turn === "running" &&
+            !chat.ending &&
+            last?.speaker === "user" && <p className="pulse muted">{t("chat.thinking")}</p>
           )}
           <Ending chat={chat} />
         </div>

@@ -1,6 +1,6 @@
 import { useInfiniteQuery } from "@tanstack/react-query";
 import { useVirtualizer } from "@tanstack/react-virtual";
-import { Download, History, SearchX, ShieldCheck } from "lucide-react";
+import { History, SearchX, ShieldCheck } from "lucide-react";
 import { type ReactNode, useDeferredValue, useEffect, useRef, useState } from "react";
 import { subject } from "../approvals/headline";
 import { Button } from "../components/controls";
@@ -9,12 +9,13 @@ import { ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { deciderText, durationText, timeText } from "../i18n/words";
-import type { Call, Format, HistoryFilter } from "../ipc/bindings";
-import { request, useWork } from "../ipc/client";
+import type { Call, HistoryFilter } from "../ipc/bindings";
+import { request } from "../ipc/client";
 import { stringify } from "../ipc/json";
 import { go } from "../state/navigation";
 import { CallDetail, originText } from "./CallDetail";
 import { Chart } from "./Chart";
+import { Export } from "./Export";
 import { Filters } from "./Filters";
 import { StatusBadge } from "./parts";
 import { RecordDialog } from "./RecordDialog";
@@ -35,7 +36,6 @@ export default function HistoryScreen(): ReactNode {
   });
   const calls = history.data?.pages.flat();
   const [showRecord, setShowRecord] = useState(false);
-  const save = useWork((format: Format) => request("export_history", { filter, format }));
   return (
     <>
       <div className="pane">
@@ -43,16 +43,11 @@ export default function HistoryScreen(): ReactNode {
           <Button look="quiet" icon={ShieldCheck} onClick={() => setShowRecord(true)}>
             {t("record.open")}
           </Button>
-          <Button look="quiet" icon={Download} disabled={save.isPending} onClick={() => save.mutate("csv")}>
-            {t("history.csv")}
-          </Button>
-          <Button look="quiet" icon={Download} disabled={save.isPending} onClick={() => save.mutate("jsonl")}>
-            {t("history.jsonl")}
-          </Button>
+          <Export filter={filter} />
         </Header>
         <Filters filter={chosen} onChange={setChosen} calls={calls ?? []} />
         {calls && calls.length > 0 && <Chart filter={filter} />}
-        <ProblemNotice error={history.error ?? save.error} />
+        <ProblemNotice error={history.error} />
         {calls?.length ? (
           <Rows
             calls={calls}

@@ -310,7 +310,8 @@ export type Event =
   | ({ type: "approval-requested" } & Approval)
   | { type: "turn-suspended"; chat_id: string }
   | { type: "turn-finished"; chat_id: string; ending: Ending }
-  | { type: "changed"; topic: Topic };
+  | { type: "changed"; topic: Topic }
+  | { type: "export-progress"; done: number };
 
 export type Expected = "mapping" | "list" | "text" | "number" | "count" | "flag" | "period" | "operator";
 
@@ -795,6 +796,14 @@ export type Replay = {
    * The first hundred of them: those once denied that would now run, then others that would run, then the rest.
    */
   calls: Array<Replayed>;
+  /**
+   * Where [`Sayso::replay_before`] goes on, if there may be older calls.
+   */
+  next: number | null;
+  /**
+   * How much of history has been gone through, from 0 to 1.
+   */
+  done: number;
 };
 
 export type Replayed = { call: Call; before: Action; after: Action };
@@ -1175,10 +1184,11 @@ export type Commands = {
   changes: { payload: { limit: number }; result: Array<Change> };
   verify: { payload: undefined; result: Verification };
   export_history: { payload: { filter: HistoryFilter; format: Format }; result: null };
+  stop_export: { payload: undefined; result: null };
   rules: { payload: undefined; result: Rules };
   save_rules: { payload: { document: PolicyDocument; revision: number }; result: null };
   with_preset: { payload: { document: PolicyDocument; preset: Preset }; result: PolicyDocument };
-  replay: { payload: { document: PolicyDocument }; result: Replay };
+  replay: { payload: { document: PolicyDocument; before: number | null }; result: Replay };
   suggestions: { payload: { changing: boolean }; result: Array<Suggestion> };
   rules_as_yaml: { payload: { document: PolicyDocument }; result: string };
   read_rules: { payload: { text: string }; result: Imported };

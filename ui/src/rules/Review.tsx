@@ -9,20 +9,48 @@ import { Badge } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { ActionBadge } from "../history/parts";
 import { t } from "../i18n";
-import type { PolicyDocument, Replay } from "../ipc/bindings";
+import type { PolicyDocument, Replay, Replayed } from "../ipc/bindings";
 import { CALLED_OFF, request } from "../ipc/client";
 import { stringify } from "../ipc/json";
 
+const MOST_LISTED = 100;
+
 const useReview = create<{ open?: { replay: Replay; answer: (save: boolean) => void } }>(() => ({}));
+
+/** Those once denied that would now run come first, then others that would run. */
+function merged(newer: Replay, older: Replay): Replay {
+  const rank = ({ call, after }: Replayed): number => 2 * Number(after !== "allow") + Number(call.status !== "denied");
+  return {
+    ...older,
+    examined: newer.examined + older.examined,
+    changed: newer.changed + older.changed,
+    calls: [...newer.calls, ...older.calls].sort((a, b) => rank(a) - rank(b)).slice(0, MOST_LISTED),
+  };
+}
+
+/** Shows what is known so far, and goes back through history until the user answers or it turns out that nothing changes. */
+async function review(document: PolicyDocument, replay: Replay): Promise<boolean> {
+  let open = true;
+  const answered = new Promise<boolean>((answer, fail) => {
+    const goOn = async (): Promise<void> => {
+      while (open) {
+        useReview.setState({ open: { replay, answer } });
+        if (replay.next === null) return replay.changed ? undefined : answer(true);
+        replay = merged(replay, await request("replay", { document, before: replay.next }));
+      }
+    };
+    goOn().catch(fail);
+  });
+  return answered.finally(() => {
+    open = false;
+    useReview.setState({ open: undefined });
+  });
+}
 
 /** Rejects with `CALLED_OFF` if the user thinks better of it. */
 export async function saveRules(document: PolicyDocument, revision: number): Promise<void> {
-  const replay = await request("replay", { document });
-  if (replay.changed) {
-    const save = await new Promise<boolean>((answer) => useReview.setState({ open: { replay, answer } }));
-    useReview.setState({ open: undefined });
-    if (!save) throw CALLED_OFF;
-  }
+  const replay = await request("replay", { document, before: null });
+  if ((replay.changed || replay.next !== null) && !(await review(document, replay))) throw CALLED_OFF;
   await request("save_rules", { document, revision });
 }
 
@@ -38,7 +66,13 @@ export function Review(): ReactNode {
       submit={{ label: t("replay.save"), work: () => Promise.resolve(answer(true)) }}
     >
       <p>{t("replay.summary", replay)}</p>
-      <ul className="card">
+      {replay.next !== null && (
+        <label className="row hint">
+          <progress value={replay.done} />
+          {t("replay.goingOn")}
+        </label>
+      )}
+      <ul className="card" hidden={!replay.changed}>
         {replay.calls.map(({ call, before, after }) => (
           <li key={call.call_id} className="card-row replayed">
             <div className="grow">

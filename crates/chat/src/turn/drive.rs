@@ -77,12 +77,15 @@ impl Sayso {
             match written {
                 Ok(()) => break,
                 Err(error) if attempt == CLOSING_ATTEMPTS => {
-                    self.emit(Event::TurnFinished { chat_id: id(), ending: Ending::Failed { problem: error.into() } });
+                    let problem = Problem::from(error);
+                    locked(&self.0.unstored).insert(id(), problem.clone());
+                    self.emit(Event::TurnFinished { chat_id: id(), ending: Ending::Failed { problem } });
                 }
                 Err(_) => {}
             }
             tokio::time::sleep(TRY_AGAIN).await;
         }
+        locked(&self.0.unstored).remove(chat_id);
         self.emit(match rest {
             Rest::Waiting => Event::TurnSuspended { chat_id: id() },
             Rest::Finished(ending) => Event::TurnFinished { chat_id: id(), ending },

@@ -123,10 +123,13 @@ impl Sayso {
         self.take_up(chat_id).await
     }
 
-    /// Waits until no process drives the chat's turn.
+    /// Waits until no process drives the chat's turn, or its end cannot be stored.
     pub async fn rest(&self, chat_id: &str) -> Result<Rest> {
         let mut ticks = self.0.answers.subscribe();
         loop {
+            if let Some(ending) = self.unstored_ending(chat_id) {
+                return Ok(Rest::Finished(ending));
+            }
             let chat = self.chat(chat_id).await?;
             let driven_here = locked(&self.0.stops).contains_key(chat_id);
             match chat.turn {
@@ -138,6 +141,11 @@ impl Sayso {
             }
             let _ = tokio::time::timeout(LOOK_AGAIN, ticks.changed()).await;
         }
+    }
+
+    /// The failure of a turn that the database still has as running, because it takes no writes.
+    pub(crate) fn unstored_ending(&self, chat_id: &str) -> Option<Ending> {
+        locked(&self.0.unstored).get(chat_id).map(|problem| Ending::Failed { problem: problem.clone() })
     }
 
     async fn begin(&self, chat_id: &str, from: Option<i64>, message: Option<&NewMessage>) -> Result<()> {

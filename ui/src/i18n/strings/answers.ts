@@ -86,8 +86,12 @@ export const answers = {
 
   "replay.title": ["What this change would have done", "この変更による違い"],
   "replay.summary": [
-    "{{changed}} of the last {{examined}} calls would have been decided differently.",
-    "直近 {{examined}} 件のうち {{changed}} 件の判定が変わります。",
+    "{{changed, number}} of the last {{examined, number}} calls would have been decided differently.",
+    "直近 {{examined, number}} 件のうち {{changed, number}} 件の判定が変わります。",
+  ],
+  "replay.goingOn": [
+    "Going through older calls. You can save without waiting.",
+    "さらに古い呼び出しを確認しています。待たずに保存することもできます。",
   ],
   "replay.onceDenied": ["Was denied, would run", "拒否した呼び出しが実行されます"],
   "replay.becomes": ["becomes", "変更後"],

@@ -16,8 +16,8 @@ export const problems = {
     "別のプログラムがデータベースをロックしています。終了してから再試行してください。",
   ],
   "problem.data-read-only": [
-    "The database cannot be written to. Check the permissions of the data folder.",
-    "データベースに書き込めません。データフォルダーの権限を確認してください。",
+    "The database cannot be written to. Check the permissions of the data folder, and that its disk is not read-only.",
+    "データベースに書き込めません。データフォルダーの権限と、ディスクが読み取り専用でないかを確認してください。",
   ],
   "problem.sealed": [
     "A stored secret cannot be opened. Unlock the keychain, or enter the secret again.",

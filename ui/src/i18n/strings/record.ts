@@ -12,6 +12,7 @@ export const record = {
   "history.proposed": ["Before you edited them", "編集前の引数"],
   "history.csv": ["Export CSV", "CSV に書き出す"],
   "history.jsonl": ["Export JSON Lines", "JSON Lines に書き出す"],
+  "history.exporting": ["Exporting…", "書き出しています…"],
   "history.steps": ["Steps of the decision", "判定の過程"],
   "history.raw": ["Raw result", "結果の生データ"],
   "history.told": ["What the model was sent", "モデルに送った内容"],
@@ -19,7 +20,10 @@ export const record = {
   "record.title": ["The record", "記録"],
   "record.open": ["Verify and keep…", "検証と保存期間…"],
   "record.checking": ["Checking the record…", "記録を検証しています…"],
-  "record.verifies": ["The record verifies. Entries: {{count}}", "記録に問題はありません。{{count}} 件"],
+  "record.verifies": [
+    "The record verifies. Entries: {{count, number}}",
+    "記録に問題はありません。{{count, number}} 件",
+  ],
   "record.broken": [
     "The record does not verify. Something other than Sayso has changed the database; compare it with a backup.",
     "記録の検証に失敗しました。Sayso 以外がデータベースを変更しています。バックアップと比べてください。",
@@ -71,5 +75,5 @@ export const record = {
   "change.saved": ["Saved the rules", "ルールを保存"],
   "change.remembered": ["Remembered: {{scope}}", "承認を記憶: {{scope}}"],
   "change.revoked": ["Revoked: {{scope}}", "承認を取り消し: {{scope}}"],
-  "change.pruned": ["Deleted old calls: {{count}}", "古い呼び出しを {{count}} 件削除"],
+  "change.pruned": ["Deleted old calls: {{count, number}}", "古い呼び出しを {{count, number}} 件削除"],
 } as const;
