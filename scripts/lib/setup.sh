@@ -55,10 +55,10 @@ need_window_driver() {
   fi
 }
 
-# Runs a command on a display of its own and, where the system allows, with no
-# network but loopback: some of the servers under test listen on every interface.
+# Runs a command on a display of its own and, where the system allows, with no network but loopback (some of the
+# servers under test listen on every interface) and with mounts of its own (for a disk that can fill up).
 isolated() {
-  local offline=(unshare --net --map-root-user sh -c 'ip link set lo up && exec "$@"' sh)
+  local offline=(env SAYSO_OWN_MOUNTS=1 unshare --net --mount --map-root-user sh -c 'ip link set lo up && exec "$@"' sh)
   "${offline[@]}" true 2>/dev/null || offline=()
   "${offline[@]}" xvfb-run --auto-servernum --server-args "-screen 0 1400x900x24" "$@"
 }
