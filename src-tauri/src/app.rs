@@ -7,9 +7,12 @@ use sayso_chat::{Event, Problem, Sayso};
 use tauri::ipc::Channel;
 use tauri::{AppHandle, Manager};
 use tokio::sync::{OnceCell, mpsc, watch};
+use tokio::time::{Instant, timeout_at};
 
-/// Events are sent in batches, at most this often, however fast a model streams.
-const FRAME: Duration = Duration::from_millis(16);
+/// Tokens and progress are sent in batches, at most this often, however fast they come. Other events do not wait.
+const FRAME: Duration = Duration::from_millis(33);
+/// Events that follow each other this closely are drawn together.
+const MOMENT: Duration = Duration::from_millis(1);
 const MAX_BATCH: usize = 10_000;
 
 #[derive(Clone)]
@@ -23,18 +26,9 @@ pub struct App {
 impl App {
     /// Opens the data in the background, while the window loads.
     pub fn start(handle: AppHandle) -> Self {
-        let (events, mut inbox) = mpsc::unbounded_channel();
+        let (events, inbox) = mpsc::unbounded_channel();
         let app = Self { handle, sayso: Arc::default(), events, page: watch::Sender::new(None) };
-        let page = app.page.subscribe();
-        tauri::async_runtime::spawn(async move {
-            let mut batch = Vec::new();
-            while inbox.recv_many(&mut batch, MAX_BATCH).await > 0 {
-                // A page that is not listening yet reads the current state when it loads.
-                let batch = std::mem::take(&mut batch);
-                page.borrow().as_ref().map(|page| page.send(batch));
-                tokio::time::sleep(FRAME).await;
-            }
-        });
+        tauri::async_runtime::spawn(forward(inbox, app.page.subscribe()));
         let starting = app.clone();
         tauri::async_runtime::spawn(async move {
             let _ = starting.sayso().await;
@@ -67,5 +61,32 @@ impl App {
         if let Some(sayso) = self.sayso.get() {
             sayso.shut_down().await;
         }
+    }
+}
+
+async fn forward(mut inbox: mpsc::UnboundedReceiver<Event>, page: watch::Receiver<Option<Channel<Vec<Event>>>>) {
+    let can_wait = |event: &Event| {
+        use Event::{CallProgress, Changed, ExportProgress, ReasoningDelta, TextDelta};
+        matches!(
+            event,
+            TextDelta { .. } | ReasoningDelta { .. } | CallProgress { .. } | ExportProgress { .. } | Changed { .. }
+        )
+    };
+    let (mut batch, mut sent) = (Vec::new(), Instant::now());
+    while inbox.recv_many(&mut batch, MAX_BATCH).await > 0 {
+        let (mut due, mut seen) = (sent + FRAME, 0);
+        while batch.len() < MAX_BATCH {
+            if !batch[seen..].iter().all(can_wait) {
+                due = due.min(Instant::now() + MOMENT);
+            }
+            seen = batch.len();
+            if !matches!(timeout_at(due, inbox.recv_many(&mut batch, MAX_BATCH)).await, Ok(1..)) {
+                break;
+            }
+        }
+        // A page that is not listening yet reads the current state when it loads.
+        let batch = std::mem::take(&mut batch);
+        page.borrow().as_ref().map(|page| page.send(batch));
+        sent = Instant::now();
     }
 }

@@ -5,6 +5,7 @@ mod app;
 mod bindings;
 mod commands;
 mod desktop;
+mod drawing;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -50,7 +51,7 @@ fn run() -> Result<ExitCode, Box<dyn std::error::Error>> {
         .invoke_handler(tauri::generate_handler![request, subscribe])
         .setup(move |tauri| {
             tauri.manage(App::start(tauri.handle().clone()));
-            WebviewWindowBuilder::new(tauri, "main", WebviewUrl::default())
+            let window = WebviewWindowBuilder::new(tauri, "main", WebviewUrl::default())
                 .title("Sayso")
                 .inner_size(1180.0, 780.0)
                 .min_inner_size(820.0, 560.0)
@@ -62,7 +63,7 @@ fn run() -> Result<ExitCode, Box<dyn std::error::Error>> {
                         || url.host_str() == Some(if tauri::is_dev() { "localhost" } else { "tauri.localhost" })
                 })
                 .build()?;
-            Ok(())
+            Ok(drawing::suit_machine(&window)?)
         })
         .build(tauri::generate_context!())?;
     app.run(|handle, event| {

@@ -179,7 +179,7 @@ test("check uses the stored rules and base folders, answers every line, and reco
   assert.equal((await world.run(["check", "--policy", world.write("bad.yaml", "version: 9")])).code, 1);
 });
 
-test("every policy in the docs loads", async (t) => {
+test("every policy in the docs loads, and every link leads somewhere", async (t) => {
   const world = new World(t);
   const pages = [
     "README.md",
@@ -192,5 +192,18 @@ test("every policy in the docs loads", async (t) => {
     ...fs.readFileSync(path.join(ROOT, page), "utf8").matchAll(/```yaml\n([^]*?)```/g),
   ]);
   assert.ok(examples.length > 3);
+  const anchors = (file) =>
+    [...fs.readFileSync(file, "utf8").matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  for (const page of pages.map((name) => path.join(ROOT, name))) {
+    for (const [link, name, anchor] of fs.readFileSync(page, "utf8").matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)) {
+      const target = name ? path.join(page, "..", name) : page;
+      assert.ok(fs.existsSync(target) && (!anchor || anchors(target).includes(anchor)), `${page}: ${link}`);
+    }
+  }
   for (const [, yaml] of examples) await world.sayso("check", "--policy", world.write("example.yaml", yaml));
 });

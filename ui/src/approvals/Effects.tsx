@@ -1,14 +1,14 @@
 // What a waiting call would do: where it leads, what it runs, and how a file would change.
 
-import { lazy, type ReactNode, Suspense, useState } from "react";
+import { type ReactNode, useState } from "react";
 import { Button } from "../components/controls";
+import { LazyCode } from "../components/LazyCode";
 import { Visible } from "../components/Visible";
 import { Arguments } from "../history/parts";
 import { t } from "../i18n";
 import type { Diff, Effect, Preview } from "../ipc/bindings";
 import { isObject } from "../ipc/json";
 
-const Code = lazy(() => import("../components/Code"));
 const LINES_AT_FIRST = 200;
 const MAX_CODE_CHARS = 4000;
 
@@ -64,9 +64,7 @@ function CodeEffect({ effect: { role, text, argument } }: { effect: Effect }): R
         </dt>
         <dd>
           <pre>
-            <Suspense fallback={<Visible text={text} />}>
-              <Code text={text} language={role === "sql" ? "sql" : "bash"} />
-            </Suspense>
+            <LazyCode text={text} language={role === "sql" ? "sql" : "bash"} />
           </pre>
         </dd>
       </div>

@@ -6,8 +6,8 @@ import type { ReactNode } from "react";
 import ReactMarkdown, { type Components } from "react-markdown";
 import cjkFriendly from "remark-cjk-friendly/parseOnly";
 import gfm from "remark-gfm";
-import Code from "../components/Code";
 import { CopyButton } from "../components/CopyButton";
+import { LazyCode } from "../components/LazyCode";
 import { t } from "../i18n";
 import { request } from "../ipc/client";
 import { attempt } from "../state/toasts";
@@ -58,7 +58,7 @@ function CodeBlock({ node }: { node?: Element }): ReactNode {
       </div>
       <pre tabIndex={0}>
         <code>
-          <Code text={text} language={language} />
+          <LazyCode text={text} language={language} />
         </code>
       </pre>
     </div>

@@ -92,15 +92,22 @@ export function durationText(millis: number): string {
   return value.toLocaleString(language(), { style: "unit", unit, maximumFractionDigits: 1 });
 }
 
+/** Making a format is slow, and a chat shows a time for each message. */
+const timeFormats = new Map<string, Intl.DateTimeFormat>();
+const TIME_STYLES = {
+  full: { dateStyle: "medium", timeStyle: "medium" },
+  today: { hour: "numeric", minute: "2-digit" },
+  earlier: { hour: "numeric", minute: "2-digit", month: "short", day: "numeric" },
+} as const;
+
 export function timeText(time: string, full = false): string {
   const date = new Date(time);
-  if (full) return date.toLocaleString(language(), { dateStyle: "medium", timeStyle: "medium" });
-  const today = date.toDateString() === new Date().toDateString();
-  return date.toLocaleString(language(), {
-    hour: "numeric",
-    minute: "2-digit",
-    ...(!today && { month: "short", day: "numeric" }),
-  });
+  const style = full ? "full" : date.toDateString() === new Date().toDateString() ? "today" : "earlier";
+  // A format keeps the time zone that it was made in.
+  const key = `${language()} ${style} ${date.getTimezoneOffset()}`;
+  const format = timeFormats.get(key) ?? new Intl.DateTimeFormat(language(), TIME_STYLES[style]);
+  timeFormats.set(key, format);
+  return format.format(date);
 }
 
 export function listText(items: string[], type: "conjunction" | "disjunction" = "disjunction"): string {

@@ -4,7 +4,7 @@ import { Channel, invoke } from "@tauri-apps/api/core";
 import { headline, isProxied } from "../approvals/headline";
 import { t } from "../i18n";
 import { follow } from "../state/live";
-import type { Event, Topic } from "./bindings";
+import type { Approval, Event, Topic } from "./bindings";
 import { type Name, queries, request } from "./client";
 
 const CALLS: Name[] = ["approvals", "history", "call", "conversation", "trace", "day_counts", "preview", "remembered"];
@@ -51,11 +51,23 @@ async function refresh(name: Name): Promise<void> {
   reading.delete(name);
 }
 
+/** The dialog is drawn from the event, without waiting for the read that follows. */
+function show(approval: Approval): void {
+  const queryKey = ["approvals", { reveal: false }];
+  // A read that is on its way may predate the call.
+  if (queries.getQueryData(queryKey)) void queries.cancelQueries({ queryKey }, { revert: false, silent: true });
+  queries.setQueryData<Approval[]>(queryKey, (waiting) =>
+    waiting?.some(({ call_id }) => call_id === approval.call_id) === false ? [...waiting, approval] : waiting,
+  );
+}
+
 export async function listen(): Promise<void> {
   const events = new Channel<Event[]>((batch) => {
     follow(batch);
+    const requests = batch.filter((event) => event.type === "approval-requested");
+    requests.forEach(show);
     new Set(batch.flatMap(staleAfter)).forEach((name) => void refresh(name));
-    const asked = batch.find((event) => event.type === "approval-requested");
+    const [asked] = requests;
     if (asked)
       void request("notify", {
         title: t("approvals.notification"),

@@ -1,0 +1,26 @@
+import fs from "node:fs";
+
+export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * share)];
+export const median = (values) => quantile(values, 0.5);
+export const whole = (value) => Math.round(value).toLocaleString("en");
+export const ms = (value) => `${whole(value)} ms`;
+
+/** Calls `measure` so many times, one after another. */
+export async function times(count, measure) {
+  const results = [];
+  for (let at = 0; at < count; at++) results.push(await measure(at));
+  return results;
+}
+
+/** A line of a process's `status` or `smaps_rollup`, in MiB; 0 once the process has gone. */
+export function memory(pid, file, name) {
+  try {
+    return (
+      Number(new RegExp(`^${name}:\\s+(\\d+)`, "m").exec(fs.readFileSync(`/proc/${pid}/${file}`, "utf8"))[1]) / 1024
+    );
+  } catch {
+    return 0;
+  }
+}
+
+export const peakMemory = (pid) => memory(pid, "status", "VmHWM");
