@@ -9,13 +9,14 @@ import {
   Settings,
   X,
 } from "lucide-react";
-import { type ComponentType, lazy, type ReactNode, Suspense, useLayoutEffect, useSyncExternalStore } from "react";
+import { type ComponentType, type ReactNode, useLayoutEffect, useSyncExternalStore } from "react";
 import { ApprovalCard } from "./approvals/ApprovalCard";
 import { isProxied } from "./approvals/headline";
 import { ChatScreen } from "./chat/ChatScreen";
 import { Button, IconButton } from "./components/controls";
 import { keysText, useShortcuts } from "./components/keys";
 import { Boundary, Empty } from "./components/layout";
+import { lazily } from "./components/lazily";
 import { ProblemNotice } from "./components/notices";
 import { setLanguage, t } from "./i18n";
 import { problemText } from "./i18n/words";
@@ -25,11 +26,11 @@ import { useToast } from "./state/toasts";
 
 const VIEWS: Record<Screen, [LucideIcon, ComponentType]> = {
   chat: [MessageSquare, ChatScreen],
-  approvals: [Inbox, lazy(() => import("./approvals/ApprovalsScreen"))],
-  rules: [ListChecks, lazy(() => import("./rules/RulesScreen"))],
-  history: [History, lazy(() => import("./history/HistoryScreen"))],
-  servers: [Plug, lazy(() => import("./servers/ServersScreen"))],
-  settings: [Settings, lazy(() => import("./settings/SettingsScreen"))],
+  approvals: [Inbox, lazily(() => import("./approvals/ApprovalsScreen"))],
+  rules: [ListChecks, lazily(() => import("./rules/RulesScreen"))],
+  history: [History, lazily(() => import("./history/HistoryScreen"))],
+  servers: [Plug, lazily(() => import("./servers/ServersScreen"))],
+  settings: [Settings, lazily(() => import("./settings/SettingsScreen"))],
 };
 
 const systemDark = matchMedia("(prefers-color-scheme: dark)");
@@ -73,9 +74,7 @@ function Window(): ReactNode {
       <Rail current={screen} />
       <main className="screen">
         <Boundary key={screen}>
-          <Suspense>
-            <View />
-          </Suspense>
+          <View />
         </Boundary>
       </main>
       {screen !== "approvals" && <ProxiedCall />}

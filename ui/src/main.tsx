@@ -1,7 +1,8 @@
 import { QueryClientProvider } from "@tanstack/react-query";
 import { createRoot } from "react-dom/client";
 import { App } from "./App";
-import { queries, request } from "./ipc/client";
+import { PAGE } from "./chat/ChatScreen";
+import { prefetch, queries } from "./ipc/client";
 import { listen } from "./ipc/events";
 import { openChat } from "./state/navigation";
 import "./styles/base.css";
@@ -15,14 +16,26 @@ for (const type of ["dragover", "drop"] as const) {
   window.addEventListener(type, (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
 }
 
+/** Reads all that it needs at once, so that it is drawn once. */
+async function prepareFirstScreen(): Promise<void> {
+  const chats = prefetch("chats");
+  const others = [
+    prefetch("providers"),
+    prefetch("servers"),
+    prefetch("questions"),
+    prefetch("approvals", { reveal: false }),
+  ];
+  // The window opens on the chat that was used last, which after a restart is the one that was left.
+  const chatId = (await chats)?.[0]?.id;
+  await Promise.all([...others, chatId && prefetch("conversation", { chat_id: chatId, limit: PAGE })]);
+  openChat(chatId ?? null);
+}
+
 async function start(): Promise<void> {
   // Listening comes first, so that nothing happens unseen between a read and the next event.
   await listen();
-  // The window opens on the chat that was used last, which after a restart is the one that was left.
-  const chats = await queries
-    .fetchQuery({ queryKey: ["chats", undefined], queryFn: () => request("chats") })
-    .catch(() => []);
-  openChat(chats[0]?.id ?? null);
+  // If the data cannot be opened, the other reads would only fail in the same way.
+  if (await prefetch("settings")) await prepareFirstScreen();
   createRoot(document.getElementById("root") ?? document.body).render(
     <QueryClientProvider client={queries}>
       <App />

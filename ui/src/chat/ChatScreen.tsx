@@ -1,4 +1,4 @@
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useDeferredValue, useState } from "react";
 import { ProblemNotice } from "../components/notices";
 import type { ChatOptions, Draft } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
@@ -11,7 +11,7 @@ import { Transcript } from "./Transcript";
 import { Welcome } from "./Welcome";
 
 /** A long chat opens with only its end. */
-const PAGE = 60;
+export const PAGE = 60;
 const NEW_OPTIONS: ChatOptions = {
   provider: null,
   model: null,
@@ -57,6 +57,8 @@ function OpenChat({ chatId }: { chatId: string }): ReactNode {
   const [asked, setAsked] = useState(PAGE);
   const limit = Math.max(asked, (errand?.limit ?? 0) + 2);
   const { data: conversation, error } = useRead("conversation", { chat_id: chatId, limit }, { keep: true });
+  // The composer can be used while the messages are still being drawn.
+  const drawsMessages = useDeferredValue(true, false);
   if (error || !conversation)
     return (
       <div className="page">
@@ -72,7 +74,15 @@ function OpenChat({ chatId }: { chatId: string }): ReactNode {
         options={chat.options}
         onOptions={(options) => request("set_chat_options", { chat_id: chatId, options })}
       />
-      <Transcript conversation={conversation} target={errand?.messageId} onEarlier={() => setAsked(limit + 2 * PAGE)} />
+      {drawsMessages ? (
+        <Transcript
+          conversation={conversation}
+          target={errand?.messageId}
+          onEarlier={() => setAsked(limit + 2 * PAGE)}
+        />
+      ) : (
+        <div className="transcript-frame" />
+      )}
       <Dock conversation={conversation} />
     </>
   );

@@ -61,6 +61,12 @@ export function useRead<N extends Name>(
   });
 }
 
+/** Reads ahead of `useRead`. Gives undefined if that fails, which `useRead` then reports. */
+export function prefetch<N extends Name>(command: N, ...rest: Rest<N>): Promise<Result<N> | undefined> {
+  const read = queries.fetchQuery({ queryKey: [command, rest[0]], queryFn: () => request(command, ...rest) });
+  return read.catch(() => undefined);
+}
+
 /** For work whose failure is shown in place. */
 export function useWork<R, A = void>(
   work: (argument: A) => Promise<R>,

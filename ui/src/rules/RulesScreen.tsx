@@ -1,8 +1,9 @@
 import { Download, Plus, Upload } from "lucide-react";
-import { lazy, type ReactNode, Suspense, useState } from "react";
+import { type ReactNode, useState } from "react";
 import { Button, Segmented } from "../components/controls";
 import { Dialog } from "../components/Dialog";
 import { Header } from "../components/layout";
+import { lazily } from "../components/lazily";
 import { Notice, ProblemNotice } from "../components/notices";
 import { t } from "../i18n";
 import type { Imported, Rule } from "../ipc/bindings";
@@ -16,7 +17,7 @@ import { RuleList } from "./RuleList";
 import { Suggestions } from "./Suggestions";
 import { Tester } from "./Tester";
 
-const YamlView = lazy(() => import("./YamlView"));
+const YamlView = lazily(() => import("./YamlView"));
 const TABS = ["list", "suggestions", "yaml", "tester"] as const;
 const NEW_RULE: Rule = { name: "", action: "allow" };
 
@@ -57,7 +58,7 @@ export default function RulesScreen(): ReactNode {
         {rules?.broken && <Notice tone="bad" text={t("reason.broken-policy", { detail: rules.broken })} />}
         {rules && tab === "list" && <RuleList rules={rules} onEdit={(rule, at) => setEditing({ rule, at })} />}
         {rules && tab === "suggestions" && <Suggestions rules={rules} onEdit={(rule) => setEditing({ rule })} />}
-        <Suspense>{rules && tab === "yaml" && <YamlView rules={rules} />}</Suspense>
+        {rules && tab === "yaml" && <YamlView rules={rules} />}
         {tab === "tester" && <Tester call={errand?.type === "try" ? errand.call : undefined} />}
       </div>
       {rules && editing && (
