@@ -47,7 +47,7 @@ build_ui() {
 }
 
 need_window_driver() {
-  need_packages webkit2gtk-driver xvfb xauth xdotool dbus dbus-x11 fonts-noto-cjk fonts-inter iproute2 procps
+  need_packages webkit2gtk-driver xvfb xauth xdotool scrot dbus dbus-x11 fonts-noto-cjk fonts-inter iproute2 procps
   if [ ! -x "$TOOLS/bin/tauri-driver" ]; then
     say "Installing tauri-driver"
     cargo install tauri-driver@2.1.0 --locked --debug --quiet --root "$TOOLS" --target-dir "$TOOLS/build"

@@ -54,3 +54,29 @@ for (const format of Array.from({ length: NEWEST }, (_, at) => at + 1)) {
     await world.sayso("history", "verify", "--head", shown["history verify"][0].head);
   });
 }
+
+test("a journal that a proxy of format 2 left behind is taken in", async (t) => {
+  const world = new World(t);
+  const decision = {
+    action: "allow",
+    source: "default",
+    rule: null,
+    safeguard: null,
+    why: { code: "default", action: "allow" },
+    cautions: [],
+  };
+  const call = {
+    client: "c",
+    server: "s",
+    tool: "t",
+    kind: "other",
+    arguments: { a: 1 },
+    source: "default",
+    rule: null,
+    decision,
+  };
+  const line = JSON.stringify({ id: "left", at: 1000, outside: false, steps: [], ...call });
+  world.write("data/journal/0123456789ab-000000000007.jsonl", `${line}\n`);
+  const expected = [{ call_id: "left", time: "1970-01-01T00:00:01.000Z", status: "outcome-unknown", ...call }];
+  assert.deepEqual(asThen(await world.history(), expected), expected);
+});

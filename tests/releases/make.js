@@ -59,6 +59,7 @@ test("the data of this release is kept", async (t) => {
   await window.see("All done.");
   await window.end("SIGTERM");
   assert.equal((await world.chat("wait")).code, 3);
+  await world.sayso("history", "index");
   await world.sql("DELETE FROM records WHERE name = 'rec'; VACUUM");
 
   const shown = await listings(world);

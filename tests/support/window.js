@@ -199,11 +199,16 @@ export class Window {
     });
   }
 
+  /** Of the display itself. WebKit's driver gives none when there is no GPU to compose with. */
   async screenshot(name) {
-    await this.run(() => new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn))));
-    const folder = path.join(ROOT, "tests/screenshots");
-    fs.mkdirSync(folder, { recursive: true });
-    fs.writeFileSync(path.join(folder, `${name}.png`), await this.send("GET", "/screenshot"), "base64");
+    const area = await this.run(async () => {
+      await new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(drawn, 60))));
+      return [screenX, screenY, innerWidth, innerHeight].join();
+    });
+    const file = path.join(ROOT, `tests/screenshots/${name}.png`);
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    const { code, err } = await this.world.spawn("scrot", ["--overwrite", "--silent", "--autoselect", area, file]).done;
+    assert.equal(code, 0, err);
   }
 
   async checkAccessibility(where) {

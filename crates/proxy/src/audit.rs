@@ -29,6 +29,14 @@ pub(crate) struct Entry<'a> {
     pub message: Option<&'a str>,
 }
 
+impl<'a> Entry<'a> {
+    /// A call with a `message` was blocked.
+    pub fn now(tool: &'a str, args: &'a Value, rule: Option<&'a str>, message: Option<&'a str>) -> Self {
+        let action = if message.is_some() { "BLOCK" } else { "ALLOW" };
+        Self { ts: sayso_store::rfc3339(sayso_store::now()), action, tool, args, rule, message }
+    }
+}
+
 impl Audit {
     pub fn open(path: Option<PathBuf>, level: Option<LogLevel>) -> Result<Self, Error> {
         let open = |path: PathBuf| {

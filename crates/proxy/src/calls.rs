@@ -148,14 +148,7 @@ impl Relay {
     /// The only place where a call is first sent. The line is the one that was read: the gate
     /// judged the arguments that any parser finds in it.
     fn send(&self, permit: Permit, call: &ToolCall, args: &Value, rule: Option<&str>) {
-        let entry = Entry {
-            ts: sayso_store::rfc3339(sayso_store::now()),
-            action: "ALLOW",
-            tool: &call.tool,
-            args,
-            rule,
-            message: None,
-        };
+        let entry = Entry::now(&call.tool, args, rule, None);
         let (_, receipt) = permit.spend();
         if let Err(error) = self.audit.log(&entry) {
             let message = format!("The log file could not be written, so the call was not sent: {error}");
@@ -180,14 +173,7 @@ impl Relay {
 
     /// `by` stands in for the rule's name where no rule decided. A cancelled request gets no answer.
     fn block(&self, call: &ToolCall, args: &Value, rule: Option<&str>, message: &str, by: &str) {
-        let entry = Entry {
-            ts: sayso_store::rfc3339(sayso_store::now()),
-            action: "BLOCK",
-            tool: &call.tool,
-            args,
-            rule,
-            message: Some(message),
-        };
+        let entry = Entry::now(&call.tool, args, rule, Some(message));
         let _ = self.audit.log(&entry);
         self.audit.tell(&entry);
         if let Some((id, _)) = call.id.as_ref().and_then(|id| self.state().open.remove(&id.key)) {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::{QueryBuilder, Sqlite, SqliteConnection};
 use ts_rs::TS;
 
-use crate::terms::Terms;
+use crate::terms::{LONGEST_RUN, Terms};
 use crate::{CallRow, Result, Status, Store};
 
 pub(crate) const HOUR_MS: i64 = 3_600_000;
@@ -73,7 +73,10 @@ impl HistoryFilter {
     fn terms(&self) -> Terms {
         let mut terms = Terms::default();
         self.fields().for_each(|(field, value)| terms.add_field(field, &value));
-        self.text.iter().for_each(|text| terms.add_text(&text.to_ascii_lowercase()));
+        if let Some(text) = &self.text {
+            let length = text.chars().count().min(LONGEST_RUN);
+            terms.add_text(&text.to_ascii_lowercase(), length..=length);
+        }
         terms
     }
 

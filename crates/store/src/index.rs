@@ -7,7 +7,7 @@ use sqlx::sqlite::SqliteRow;
 use sqlx::{QueryBuilder, Row};
 
 use crate::history::{FIELDS, HOUR_MS, SEARCHED};
-use crate::terms::Terms;
+use crate::terms::{LONGEST_RUN, Terms};
 use crate::{Result, Store};
 
 /// A batch holds the write lock, so it is kept to some tens of milliseconds.
@@ -22,7 +22,7 @@ type Entry = (i64, i64, String);
 fn entry(row: &SqliteRow) -> Result<Entry> {
     let mut terms = Terms::default();
     // Bytes, because one damaged call must not hold up all that come after it.
-    terms.add_text(&String::from_utf8_lossy(row.try_get_unchecked(2)?));
+    terms.add_text(&String::from_utf8_lossy(row.try_get_unchecked(2)?), 1..=LONGEST_RUN);
     for (field, column) in (0..).zip(3..row.len()) {
         if let Some(value) = row.try_get_unchecked::<Option<&[u8]>, _>(column)? {
             terms.add_field(field, &String::from_utf8_lossy(value));

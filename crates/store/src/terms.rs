@@ -1,10 +1,13 @@
 //! The terms that a call is indexed under, and searched by.
 //!
-//! Text has no words to go by, since a search finds any part of it and Japanese has no spaces. So a term is three
-//! characters in a row, one character beyond ASCII, or a field with its value. Terms are hashed, which bounds their
+//! Text has no words to go by, since a search finds any part of it and Japanese has no spaces. So a term is one,
+//! two or three characters in a row, or a field with its value. Terms are hashed, which bounds their
 //! number and keeps readable text out of the index. They are stored: changing how they are made needs a migration
 //! that empties the index.
 
+use std::ops::RangeInclusive;
+
+pub(crate) const LONGEST_RUN: usize = 3;
 const BITS: u32 = 20;
 /// More terms would slow a search down, and hardly narrow it.
 const MOST_SOUGHT: usize = 24;
@@ -15,17 +18,15 @@ const EVERY_CALL: &str = "all";
 pub(crate) struct Terms(Vec<u32>);
 
 impl Terms {
-    /// `text` has its ASCII letters in lower case.
-    pub fn add_text(&mut self, text: &str) {
-        let (mut before, mut last) = (None, None);
-        for c in text.chars() {
-            if let (Some(before), Some(last)) = (before, last) {
-                self.add([before, last, c].map(u32::from));
+    /// Adds each run of characters in `text`, whose ASCII letters are in lower case, that has one of these lengths.
+    pub fn add_text(&mut self, text: &str, lengths: RangeInclusive<usize>) {
+        let mut last = [0; LONGEST_RUN];
+        for (at, c) in text.chars().enumerate() {
+            last.rotate_left(1);
+            last[LONGEST_RUN - 1] = c.into();
+            for length in lengths.clone().filter(|length| (1..=at + 1).contains(length)) {
+                self.add(last[LONGEST_RUN - length..].iter().copied());
             }
-            if !c.is_ascii() {
-                self.add([c.into()]);
-            }
-            (before, last) = (last, Some(c));
         }
     }
 
