@@ -30,6 +30,7 @@ fn main() -> ExitCode {
     match std::env::args().nth(1).as_deref() {
         Some("--bindings") => print!("{}", bindings::typescript()),
         Some("--version") => println!("sayso-app {}", env!("CARGO_PKG_VERSION")),
+        Some("--help" | "-h") => println!("Opens Sayso's window. For the command line, see `sayso --help`."),
         _ => {
             return run().unwrap_or_else(|error| {
                 eprintln!("sayso-app: {error}");
@@ -41,6 +42,11 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Result<ExitCode, Box<dyn std::error::Error>> {
+    // GTK would panic.
+    let displays = ["DISPLAY", "WAYLAND_DISPLAY", "GDK_BACKEND"].map(std::env::var_os);
+    if cfg!(target_os = "linux") && displays.iter().flatten().all(|value| value.is_empty()) {
+        return Err("there is no display to open a window on; the `sayso` command needs none".into());
+    }
     let folder = sayso_store::default_folder()?;
     let window_state =
         tauri_plugin_window_state::Builder::new().with_filename(folder.join("window.json").to_string_lossy());

@@ -30,6 +30,8 @@ test("A4, A7: connect, chat, approve, deny, make a rule, review history, survive
   await window.see("Filesystem Server");
 
   await window.go("chat");
+  await window.click("New chat");
+  assert.equal(await window.run(() => document.activeElement.ariaLabel), "Message");
   await window.say("write approved");
   await window.see("files wants to write", ".approval");
   assert.match(await window.text(".approval"), /approved\.txt[^]*No rule matches/);
@@ -38,6 +40,7 @@ test("A4, A7: connect, chat, approve, deny, make a rule, review history, survive
   await window.click("Approve");
   await window.see("approved", ".prose strong");
   assert.equal(fs.readFileSync(file("approved"), "utf8"), "approved");
+  assert.equal(await window.run(() => document.activeElement.ariaLabel), "Message");
 
   await window.say("write denied");
   await window.fill("Reason for denying (optional)", "not that one");

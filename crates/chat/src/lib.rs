@@ -122,6 +122,7 @@ impl Sayso {
     /// Ends every server. A turn in progress is left as a crash would leave it, for the next start to find.
     pub async fn shut_down(&self) {
         self.0.closing.cancel();
+        self.stop_export();
         let hubs: Vec<Hub> =
             locked(&self.0.tours).values().chain([&self.0.lane]).map(|lane| lane.hub.clone()).collect();
         futures::future::join_all(hubs.iter().map(Hub::shut_down)).await;

@@ -98,7 +98,12 @@ async fn manage(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
                 output::text(format!("Calls indexed: {indexed}"))
             }
         }
-        Command::Prune { keep_days: None } => sayso.prune().await.map(drop).map_err(Into::into),
+        Command::Prune { keep_days: None } => {
+            if sayso.settings().await?.keep_days.is_none() {
+                output::note("Calls are kept for ever. Set a period with --keep-days.");
+            }
+            Ok(sayso.prune().await.map(drop)?)
+        }
         Command::Prune { keep_days } => {
             let mut settings = sayso.settings().await?;
             settings.keep_days = keep_days;

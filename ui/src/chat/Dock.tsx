@@ -1,7 +1,7 @@
 // The foot of a chat: whatever waits for the user, above the composer.
 
 import { ChevronLeft, ChevronRight } from "lucide-react";
-import { type ReactNode, useRef, useState } from "react";
+import { type ReactNode, useEffect, useRef, useState } from "react";
 import { type Answers, ApprovalCard } from "../approvals/ApprovalCard";
 import { QuestionCard } from "../approvals/QuestionCard";
 import { Button, IconButton } from "../components/controls";
@@ -9,7 +9,7 @@ import { useShortcuts } from "../components/keys";
 import { t } from "../i18n";
 import type { Conversation, Draft } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
-import { go } from "../state/navigation";
+import { focusComposer, go } from "../state/navigation";
 import { attempt } from "../state/toasts";
 import { Composer } from "./Composer";
 
@@ -29,6 +29,9 @@ export function Dock({ conversation: { chat, messages } }: { conversation: Conve
     waiting.findIndex((approval) => approval.call_id === chosen),
   );
   const approval = question ? undefined : waiting[at];
+  // A click on an answer leaves the focus nowhere once the dialog has gone.
+  const asks = !!(approval ?? question);
+  useEffect(() => void (!asks && document.activeElement === document.body && focusComposer()), [asks]);
   const card = useRef<Answers>(null);
   const stop = chat.turn === "idle" ? undefined : (): void => attempt(request("stop", { chat_id: chat.id }));
   useShortcuts({

@@ -26,5 +26,11 @@ export function go(screen: Screen, errand: Errand | null = null): void {
 }
 
 export function openChat(chatId: string | null, errand: Errand | null = null): void {
+  // Another chat's composer takes the focus as it is drawn.
+  if (chatId === useNavigation.getState().chatId) focusComposer();
   useNavigation.setState({ screen: "chat", chatId, errand });
+}
+
+export function focusComposer(): void {
+  document.querySelector<HTMLElement>(".composer textarea")?.focus();
 }
