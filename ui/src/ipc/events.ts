@@ -53,10 +53,7 @@ async function refresh(name: Name): Promise<void> {
 
 /** The dialog is drawn from the event, without waiting for the read that follows. */
 function show(approval: Approval): void {
-  const queryKey = ["approvals", { reveal: false }];
-  // A read that is on its way may predate the call.
-  if (queries.getQueryData(queryKey)) void queries.cancelQueries({ queryKey }, { revert: false, silent: true });
-  queries.setQueryData<Approval[]>(queryKey, (waiting) =>
+  queries.setQueryData<Approval[]>(["approvals", { reveal: false }], (waiting) =>
     waiting?.some(({ call_id }) => call_id === approval.call_id) === false ? [...waiting, approval] : waiting,
   );
 }
