@@ -1,4 +1,5 @@
 import { QueryClientProvider } from "@tanstack/react-query";
+import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
 import { App } from "./App";
 import { PAGE } from "./chat/ChatScreen";
@@ -10,6 +11,8 @@ import "./styles/controls.css";
 import "./styles/chat.css";
 import "./styles/markdown.css";
 import "./styles/screens.css";
+
+document.documentElement.classList.toggle("linux", navigator.userAgent.includes("Linux"));
 
 // A file dropped outside the chat would otherwise replace the page.
 for (const type of ["dragover", "drop"] as const) {
@@ -36,10 +39,14 @@ async function start(): Promise<void> {
   await listen();
   // If the data cannot be opened, the other reads would only fail in the same way.
   if (await prefetch("settings")) await prepareFirstScreen();
-  createRoot(document.getElementById("root") ?? document.body).render(
-    <QueryClientProvider client={queries}>
-      <App />
-    </QueryClientProvider>,
+  const root = createRoot(document.getElementById("root") ?? document.body);
+  // At once, since React's scheduler takes a while to start.
+  flushSync(() =>
+    root.render(
+      <QueryClientProvider client={queries}>
+        <App />
+      </QueryClientProvider>,
+    ),
   );
 }
 

@@ -1,10 +1,12 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { append, MAX_TAIL, NO_BLOCKS } from "../src/chat/blocks";
 import { setLanguage, STRINGS } from "../src/i18n";
 import { parse, parseLoosely, showLoosely, stringify } from "../src/ipc/json";
 import { doubledKey, fromRows, toRows } from "../src/rules/draft";
 import { sentence } from "../src/rules/sentence";
 import { toLine, toWords } from "../src/servers/commandLine";
+import { useLive } from "../src/state/live";
+import { followAtOwnPace } from "../src/state/pace";
 
 test("every string has the same placeholders in English and Japanese", () => {
   const placeholders = (text) => text.match(/{{[\w, ]+}}/g)?.sort() ?? [];
@@ -83,4 +85,21 @@ test("command lines keep their quotes, and on Windows their backslashes", () => 
     "D:\\x",
   ]);
   expect(toWords("echo 'open", false)).toBeUndefined();
+});
+
+test("tokens wait while a frame is slow, and are never lost or overtaken", () => {
+  vi.useFakeTimers();
+  vi.stubGlobal("requestAnimationFrame", (drawn) => setTimeout(drawn, 100));
+  const send = (type, text) => followAtOwnPace([{ type, chat_id: "c", text, message_id: 1 }]);
+  const shown = () => useLive.getState().streams.c.text.tail;
+  send("reply-started");
+  for (const text of "abc") send("text-delta", text);
+  vi.advanceTimersByTime(150);
+  expect(shown()).toBe("a");
+  vi.advanceTimersByTime(100);
+  expect(shown()).toBe("abc");
+  send("text-delta", "d");
+  send("reply-finished");
+  expect(shown()).toBe("abcd");
+  vi.useRealTimers();
 });

@@ -3,7 +3,7 @@
 import { Channel, invoke } from "@tauri-apps/api/core";
 import { headline, isProxied } from "../approvals/headline";
 import { t } from "../i18n";
-import { follow } from "../state/live";
+import { followAtOwnPace } from "../state/pace";
 import type { Approval, Event, Topic } from "./bindings";
 import { type Name, queries, request } from "./client";
 
@@ -60,7 +60,7 @@ function show(approval: Approval): void {
 
 export async function listen(): Promise<void> {
   const events = new Channel<Event[]>((batch) => {
-    follow(batch);
+    followAtOwnPace(batch);
     const requests = batch.filter((event) => event.type === "approval-requested");
     requests.forEach(show);
     new Set(batch.flatMap(staleAfter)).forEach((name) => void refresh(name));
