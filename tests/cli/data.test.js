@@ -2,20 +2,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import test from "node:test";
-import { BIN, jsonLines, ROOT, until, World } from "../support/world.js";
-
-const addProvider = (url) => [
-  "providers",
-  "add",
-  "p",
-  "--type",
-  "openai-compatible",
-  "--model",
-  "m",
-  "--base-url",
-  url,
-  "--key-stdin",
-];
+import { addProvider, BIN, jsonLines, ROOT, until, World } from "../support/world.js";
 
 async function keyChecker(world) {
   const keys = [];
@@ -53,7 +40,7 @@ test("M9: with a keychain, one master key is kept there and nothing readable on 
   await until("the keychain is up", async () => (await world.spawn("dbus-send", hasOwner).done).out.includes("true"));
 
   const key = `long-key-${"k".repeat(5000)}`;
-  assert.equal((await world.run(addProvider(url), { input: `${key}\n` })).err, "");
+  assert.equal((await world.run(addProvider(url, "--key-stdin"), { input: `${key}\n` })).err, "");
   assert.equal(JSON.parse(await world.sayso("providers", "list", "--json")).key_home, "keychain");
   await world.sayso("providers", "models", "p");
   assert.deepEqual(keys, [`Bearer ${key}`]);
@@ -71,7 +58,10 @@ test("M9: with no keychain, it says so and keeps the master key in a private fil
   const world = new World(t);
   const { url, keys } = await keyChecker(world);
   Object.assign(world.env, { SAYSO_KEYCHAIN: "on", DBUS_SESSION_BUS_ADDRESS: `unix:path=${world.path("no-bus")}` });
-  assert.match((await world.run(addProvider(url), { input: "plain-key\n" })).err, /No OS keychain.*master\.key/);
+  assert.match(
+    (await world.run(addProvider(url, "--key-stdin"), { input: "plain-key\n" })).err,
+    /No OS keychain.*master\.key/,
+  );
   await world.sayso("providers", "models", "p");
   assert.deepEqual(
     [keys, world.filesWith("plain-key"), fs.statSync(`${world.data}/master.key`).mode & 0o777],

@@ -34,6 +34,20 @@ export const jsonLines = (text) =>
     .filter(Boolean)
     .map((line) => JSON.parse(line));
 
+/** The arguments that add the provider `p`. */
+export const addProvider = (url, ...flags) => [
+  "providers",
+  "add",
+  "p",
+  "--type",
+  "openai-compatible",
+  "--model",
+  "m",
+  "--base-url",
+  url,
+  ...flags,
+];
+
 /** One event of a Chat Completions stream. */
 export const chunk = (delta, finish_reason) => `data: ${JSON.stringify({ choices: [{ delta, finish_reason }] })}\n\n`;
 
@@ -224,18 +238,7 @@ export class World {
   }
 
   async provider(url, ...flags) {
-    await this.sayso(
-      "providers",
-      "add",
-      "plain",
-      "--type",
-      "openai-compatible",
-      "--model",
-      "m",
-      "--base-url",
-      url,
-      ...flags,
-    );
+    await this.sayso(...addProvider(url, ...flags));
   }
 
   async filesystem() {

@@ -73,10 +73,10 @@ impl Sayso {
         file.finish()
     }
 
-    /// [`Self::export_history`], until [`Self::stop_export`]. Returns whether it got to its end.
-    pub async fn export_until_stopped(&self, filter: &HistoryFilter, format: Format, path: &Path) -> Result<bool> {
+    /// [`Self::export_history`], until [`Self::stop_export`].
+    pub async fn export_until_stopped(&self, filter: &HistoryFilter, format: Format, path: &Path) -> Result<()> {
         let stop = locked(&self.0.stop_export).clone();
-        Ok(stop.run_until_cancelled(self.export_history(filter, format, path)).await.transpose()?.is_some())
+        stop.run_until_cancelled(self.export_history(filter, format, path)).await.unwrap_or(Ok(()))
     }
 
     pub fn stop_export(&self) {
