@@ -4,6 +4,7 @@
 mod call;
 mod fingerprint;
 mod secret;
+mod text;
 mod time;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -11,6 +12,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use call::{Confinement, Kind, Source, Speaker, Status, client};
 pub use fingerprint::{confinement_in, definition_in, fingerprint, instance, instance_in};
 pub use secret::{MASK, Masked, Secret};
+pub use text::{as_pasted, decode_text, did_you_mean, is_hidden, visible};
 pub use time::{local_date, new_id, now, rfc3339};
 
 /// Locks a mutex, even one that a panicking thread held.

@@ -10,7 +10,6 @@ pub(crate) mod touch;
 use crate::arguments::{Arguments, Item};
 use crate::kind::Claim;
 use crate::shell::Word;
-use crate::text::excerpt;
 use crate::words::Words;
 use crate::{Action, Finding, Hazard, Kind, Role, Safeguard, Surroundings};
 use access::Access;
@@ -154,5 +153,19 @@ fn check_losses(text: &str, arguments: &Arguments<'_>, findings: &mut Findings) 
     ];
     for (_, hazard) in found.into_iter().filter(|(is_found, _)| *is_found) {
         findings.add(hazard, text);
+    }
+}
+
+/// The start of `text`, for quoting in a reason.
+fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(200) {
+        // Cutting at a space keeps half of a secret, which no mask would recognise, out of the quote.
+        Some((end, _)) => format!(
+            "{}…",
+            text[..end]
+                .rsplit_once(char::is_whitespace)
+                .map_or("", |(start, _)| start)
+        ),
+        None => text.to_owned(),
     }
 }

@@ -100,17 +100,3 @@ pub fn is_hidden(c: char) -> bool {
             | '\u{2028}'..='\u{202E}' | '\u{2060}'..='\u{206F}' | '\u{3164}' | '\u{FEFF}' | '\u{FFA0}'
             | '\u{FFF9}'..='\u{FFFB}' | '\u{E0000}'..='\u{E0FFF}')
 }
-
-/// The start of `text`, for quoting in a reason.
-pub(crate) fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(200) {
-        // Cutting at a space keeps half of a secret, which no mask would recognise, out of the quote.
-        Some((end, _)) => format!(
-            "{}…",
-            text[..end]
-                .rsplit_once(char::is_whitespace)
-                .map_or("", |(start, _)| start)
-        ),
-        None => text.to_owned(),
-    }
-}
