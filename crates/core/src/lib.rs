@@ -3,16 +3,20 @@
 
 mod call;
 mod fingerprint;
+mod json;
 mod secret;
 mod text;
+mod text_file;
 mod time;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use call::{Confinement, Kind, Source, Speaker, Status, client};
 pub use fingerprint::{confinement_in, definition_in, fingerprint, instance, instance_in};
+pub use json::read_loosely;
 pub use secret::{MASK, Masked, Secret};
 pub use text::{as_pasted, decode_text, did_you_mean, is_hidden, visible};
+pub use text_file::Text;
 pub use time::{local_date, new_id, now, rfc3339};
 
 /// Locks a mutex, even one that a panicking thread held.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use cap_std::fs::{Dir, OpenOptions};
 
-use crate::text::Text;
+use crate::Text;
 
 pub(crate) const MAX_FILE_BYTES: u64 = 8 << 20;
 

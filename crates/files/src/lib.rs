@@ -5,7 +5,6 @@
 
 mod folder;
 mod search;
-mod text;
 mod tools;
 
 use std::sync::Arc;
@@ -19,7 +18,7 @@ use rmcp::{ErrorData, RoleServer, ServerHandler, ServiceExt};
 use tokio::io::DuplexStream;
 
 pub use folder::Folder;
-pub use text::Text;
+pub use sayso_core::Text;
 
 const PIPE_BYTES: usize = 64 << 10;
 

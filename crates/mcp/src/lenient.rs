@@ -1,9 +1,9 @@
 //! Makes what a server sends readable for rmcp, which drops a whole message for one loose part.
 
-use std::borrow::Cow;
 use std::io::Cursor;
 
 use rmcp::model::ServerResult;
+use sayso_core::read_loosely;
 use sayso_gate::Outcome;
 use serde_json::{Map, Value, json};
 use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader};
@@ -17,43 +17,6 @@ const ORIGINAL: &str = "sayso/original";
 pub(crate) const UNREADABLE: &str = "The server's answer is not valid JSON.";
 const URL_REQUIRED: i64 = -32042;
 const END_BYTES: usize = 512;
-
-/// Reads JSON as JavaScript and Python write it: with half a surrogate pair, a raw control character or `NaN`.
-pub fn read_loosely(text: &str) -> serde_json::Result<Value> {
-    serde_json::from_str(text).or_else(|_| serde_json::from_str(&mended(text)))
-}
-
-fn mended(text: &str) -> String {
-    let surrogate = |text: &str| {
-        let unit = u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok()?;
-        (0xD800..0xE000).contains(&unit).then_some(unit < 0xDC00)
-    };
-    let (mut out, mut rest, mut is_in_text) = (String::with_capacity(text.len()), text, false);
-    while let Some(c) = rest.chars().next() {
-        let word = || {
-            ["NaN", "Infinity", "-Infinity"]
-                .into_iter()
-                .find(|word| rest.starts_with(word))
-        };
-        let (length, replacement): (usize, Option<Cow<'_, str>>) = match (is_in_text, c) {
-            (true, '\\') => match surrogate(rest) {
-                Some(true) if rest.get(6..).and_then(surrogate) == Some(false) => (12, None),
-                Some(_) => (6, Some("\u{FFFD}".into())),
-                None => (rest.chars().take(2).map(char::len_utf8).sum(), None),
-            },
-            (true, '\0'..' ') => (1, Some(format!("\\u{:04x}", u32::from(c)).into())),
-            (false, 'N' | 'I' | '-') => {
-                word().map_or((1, None), |word| (word.len(), Some("null".into())))
-            }
-            _ => (c.len_utf8(), None),
-        };
-        is_in_text ^= c == '"';
-        let (taken, after) = rest.split_at(length);
-        out.push_str(replacement.as_deref().unwrap_or(taken));
-        rest = after;
-    }
-    out
-}
 
 /// The messages in a line, an event or a body. An answer that cannot be read becomes an error, so that its request ends.
 pub(crate) fn messages(text: &str) -> Vec<Value> {

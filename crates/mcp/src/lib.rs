@@ -55,7 +55,7 @@ pub use handler::CallProgress;
 pub use hub::Hub;
 #[expect(deprecated)]
 pub use legacy::{GuardChange, apply_guard_change, guard_changes};
-pub use lenient::{outcome_of_error, outcome_of_result, read_loosely};
+pub use lenient::{outcome_of_error, outcome_of_result};
 pub use library::{Prompt, PromptArgument, Resource, ResourceTemplate, filled_in};
 pub use listing::{BrokenTool, Listing, ToolFlaw};
 pub use permitted::until_forbidden;
@@ -63,6 +63,7 @@ pub use process::ServerProcess;
 pub use questions::{Answer, Question};
 pub use redirect::USUAL_CALLBACK;
 pub use sayso_confine::{Error as ConfineError, Grant, Grants};
+pub use sayso_core::read_loosely;
 pub use shared::Options;
 pub use task::TaskReport;
 pub use trouble::{Health, Trouble};

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use sayso_files::Text;
+use sayso_core::Text;
 use serde::Serialize;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};

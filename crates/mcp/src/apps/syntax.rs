@@ -7,7 +7,7 @@ use std::path::Path;
 use granit_parser::{Event, Parser, StructureStyle};
 use jsonc_parser::ast;
 use jsonc_parser::common::Ranged;
-use sayso_files::Text;
+use sayso_core::Text;
 use sayso_policy::{as_pasted, decode_text};
 use serde_json::Value;
 use toml::de::{DeTable, DeValue};

@@ -2,13 +2,16 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+/// The content of a UTF-8 or UTF-16 file, which remembers the encoding and the byte-order mark that the file had.
 pub struct Text {
+    /// The decoded text, without the byte-order mark.
     pub content: String,
     /// The encoding that a byte-order mark names.
     marked: Option<&'static Encoding>,
 }
 
 impl Text {
+    /// Returns `None` if the bytes are not UTF-8, or UTF-16 with a byte-order mark, or if they contain a NUL.
     pub fn decode(bytes: &[u8]) -> Option<Self> {
         let (marked, skip) = Encoding::for_bom(bytes).unzip();
         let content = marked
@@ -20,6 +23,7 @@ impl Text {
         })
     }
 
+    /// Encodes the content as the file was encoded.
     pub fn encode(&self) -> Vec<u8> {
         let Some(encoding) = self.marked else {
             return self.content.clone().into_bytes();
