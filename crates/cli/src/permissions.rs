@@ -3,9 +3,8 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use sayso_apps::{Agent, Carried, permission_files, read_permissions};
 use sayso_chat::{Sayso, read_file};
-use sayso_hook::{Carried, permission_files, read_permissions};
-use sayso_mcp::Agent;
 use sayso_policy::MAX_FILE_BYTES;
 
 use crate::output::{self, inline};
@@ -35,7 +34,7 @@ pub async fn import(
     crate::rules::readable(sayso.policy().await?)?;
     let mut rules = sayso.rules().await?;
     let count = carried.add_to(agent, other_file.as_deref(), &mut rules.document);
-    for name in sayso_hook::allowing_first(&rules.document) {
+    for name in sayso_apps::allowing_first(&rules.document) {
         carried.notes.push(format!("your own rule \"{name}\" stands above imported ones that ask or deny, and allows what it matches"));
     }
     let replay = sayso.replay(rules.document.clone()).await?;

@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::time::Duration;
 
+use sayso_apps::Agent;
 use sayso_gate::{AgentRun, Claimed, Context, Entered, Gate, Withdrawal};
-use sayso_mcp::Agent;
 use sayso_policy::{Action, Reason, Redactor, Source};
 use sayso_store::{CallRecord, Collection, Decider, PREFERENCES, Status, Store};
 use serde::Deserialize;

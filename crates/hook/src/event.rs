@@ -1,8 +1,8 @@
 //! What an agent writes to its hook.
 
+use sayso_apps::Agent;
 use sayso_core::read_loosely;
 use sayso_gate::Outcome;
-use sayso_mcp::Agent;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};

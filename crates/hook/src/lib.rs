@@ -5,12 +5,14 @@
 
 mod decide;
 mod event;
-mod permissions;
+mod legacy;
 mod reply;
 mod tools;
 
 pub use decide::{Options, run};
-pub use permissions::{Carried, allowing_first, permission_files, read_permissions};
+#[expect(deprecated)]
+pub use legacy::read_permissions;
+pub use sayso_apps::{Carried, allowing_first, permission_files};
 pub use tools::target;
 
 #[derive(Debug, thiserror::Error)]

@@ -1,6 +1,6 @@
 //! What a hook tells each agent.
 
-use sayso_mcp::Agent;
+use sayso_apps::Agent;
 use serde_json::{Value, json};
 
 use crate::event::{Event, Moment};

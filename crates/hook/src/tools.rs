@@ -4,8 +4,8 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use regex::Regex;
+use sayso_apps::Agent;
 use sayso_gate::{Proposal, Target};
-use sayso_mcp::Agent;
 use sayso_policy::{Correction, Kind, Role, Tool, ToolSpec, patched_files};
 use serde_json::Value;
 

@@ -5,27 +5,20 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
 
-use sayso_confine::{Program, Sandbox, probably_refused, propose};
+use sayso_apps::masked_words;
+use sayso_confine::{Program, Sandbox, probably_refused};
 use sayso_core::Confinement;
 use sayso_policy::Redactor;
 use sayso_store::{Collection, Secret};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{ChildStderr, Command};
 
-use crate::environment::{command_words, expand};
-use crate::guarded::masked_words;
 use crate::log::Log;
 use crate::process::{program_and_arguments, spawn_tree};
 use crate::secrets::Secrets;
-use crate::{ConfineError, Grant, Grants, Hub, ServerDraft, ServerProcess, Transport, Trouble};
+use crate::{ConfineError, Grant, Grants, Hub, ServerDraft, ServerProcess, Trouble};
 
 const MAX_LINE_BYTES: u64 = 4096;
-
-impl From<ConfineError> for Trouble {
-    fn from(cause: ConfineError) -> Self {
-        Self::CannotConfine { cause }
-    }
-}
 
 fn cannot_start(error: std::io::Error) -> Trouble {
     Trouble::CannotStart {
@@ -83,40 +76,6 @@ pub(crate) async fn command(
         fetch.keep()?;
     }
     Ok(sandbox.command(program)?.into())
-}
-
-impl ServerDraft {
-    /// What it seems to need if it is confined. `None` if it would not work so.
-    pub fn proposed_grants(&self) -> Option<Grants> {
-        let Transport::Stdio { command, args, cwd } = &self.server.transport else {
-            return None;
-        };
-        let filled = |text: &str| expand(text).unwrap_or_else(|_| text.to_owned());
-        let words: Vec<String> = command_words(command)
-            .iter()
-            .chain(args)
-            .map(|word| filled(word))
-            .collect();
-        let value = |secret: &Option<Secret>| {
-            secret
-                .as_ref()
-                .map_or_else(String::new, |secret| filled(secret.expose()))
-        };
-        let variables: Vec<_> = self
-            .entries
-            .iter()
-            .map(|(name, secret)| (name.clone(), value(secret)))
-            .collect();
-        let cwd = cwd
-            .as_deref()
-            .map(|cwd| PathBuf::from(filled(cwd)))
-            .or_else(dirs::home_dir);
-        propose(
-            &words,
-            &variables,
-            Some(&cwd.unwrap_or_else(std::env::temp_dir)),
-        )
-    }
 }
 
 impl Hub {

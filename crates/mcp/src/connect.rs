@@ -12,10 +12,11 @@ use rmcp::transport::async_rw::AsyncRwTransport;
 use rmcp::transport::auth::AuthClient;
 use rmcp::transport::streamable_http_client::StreamableHttpClientTransportConfig;
 use rmcp::transport::{IntoTransport, StreamableHttpClientTransport};
+use sayso_apps::expand;
 use url::Url;
 
 use crate::config::MAX_MESSAGE_BYTES;
-use crate::environment::{self, Launch, expand};
+use crate::environment::{self, Launch};
 use crate::handler::Handler;
 use crate::http::Sender;
 use crate::log::Log;

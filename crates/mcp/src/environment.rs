@@ -6,6 +6,7 @@ use std::process::Stdio;
 use std::time::Duration;
 
 use indexmap::{IndexMap, IndexSet};
+use sayso_apps::{command_words, expand, expand_but};
 use tokio::sync::OnceCell;
 
 use crate::Trouble;
@@ -82,25 +83,6 @@ impl Launch {
     }
 }
 
-/// A whole command line in the place of the command is split, unless it may be a path with spaces in it.
-pub(crate) fn command_words(command: &str) -> Vec<String> {
-    let command = command.trim();
-    let split = shell_words::split(command).ok().filter(|words| {
-        let is_program = |first: &String| {
-            !first.contains('/') || Path::new(first).is_file() || command.starts_with(['"', '\''])
-        };
-        let is_windows_path = command
-            .split(' ')
-            .next()
-            .is_some_and(|first| first.contains('\\'));
-        !is_windows_path
-            && !Path::new(command).is_file()
-            && words.len() > 1
-            && words.first().is_some_and(is_program)
-    });
-    split.unwrap_or_else(|| vec![command.to_owned()])
-}
-
 /// Whether a server's command would find this program.
 pub async fn has_program(name: &str) -> bool {
     let words = command_words(name);
@@ -158,47 +140,4 @@ async fn login_path() -> &'static Option<String> {
         tokio::time::timeout(SHELL_PATIENCE, answer).await.ok()?
     })
     .await
-}
-
-/// Fills in `${VAR}`, `${env:VAR}`, `${VAR:-default}` and a leading `~/`.
-pub(crate) fn expand(text: &str) -> Result<String, Trouble> {
-    expand_but(text, |_| false)
-}
-
-fn expand_but(text: &str, stays: impl Fn(&str) -> bool) -> Result<String, Trouble> {
-    let home = || dirs::home_dir().map(|home| home.to_string_lossy().into_owned());
-    let mut expanded = String::new();
-    let mut rest = text;
-    if let Some((tail, home)) = text
-        .strip_prefix('~')
-        .filter(|tail| tail.is_empty() || tail.starts_with('/'))
-        .zip(home())
-    {
-        (expanded, rest) = (home, tail);
-    }
-    while let Some((before, (inside, after))) = rest
-        .split_once("${")
-        .and_then(|(before, tail)| Some((before, tail.split_once('}')?)))
-    {
-        let (name, default) = inside
-            .split_once(":-")
-            .map_or((inside, None), |(name, default)| (name, Some(default)));
-        let name = name.strip_prefix("env:").unwrap_or(name);
-        let value = match name {
-            "userHome" => home(),
-            _ if name.is_empty()
-                || stays(inside)
-                || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') =>
-            {
-                Some(format!("${{{inside}}}"))
-            }
-            _ => std::env::var(name).ok().or(default.map(str::to_owned)),
-        };
-        expanded += before;
-        expanded += &value.ok_or_else(|| Trouble::NoVariable {
-            name: name.to_owned(),
-        })?;
-        rest = after;
-    }
-    Ok(expanded + rest)
 }

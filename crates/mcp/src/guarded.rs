@@ -4,9 +4,10 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Component, Path};
 
+use sayso_apps::masked_words;
 use sayso_core::locked;
 use sayso_gate::Target;
-use sayso_policy::{MASK, Redactor, ToolSpec};
+use sayso_policy::{Redactor, ToolSpec};
 use sayso_store::Collection;
 use sha2::{Digest, Sha256};
 
@@ -79,14 +80,11 @@ impl Hub {
             // Read again under the lock, which the start of an unchanged server does not wait for.
             let _alone = self.store().server_lock(name).await?;
             let known: Option<Stored> = self.store().record(Collection::Guarded, name).await?;
-            let settings =
+            let mut server =
                 known.map_or_else(|| Server::new(transport.clone()), |known| known.server);
-            let server = Server {
-                enabled: false,
-                transport,
-                confined,
-                ..settings
-            };
+            server.enabled = false;
+            server.transport = transport;
+            server.confined = confined;
             let stored = Stored {
                 guarded: true,
                 instance: instance.clone(),
@@ -154,44 +152,4 @@ fn instance_of(command: &[OsString], masked: &Transport) -> String {
             .chain_update(folder.unwrap_or_default().as_os_str().as_encoded_bytes())
             .finalize(),
     )
-}
-
-/// A secret may be known only by the word before it, as after `--password`.
-pub(crate) fn masked_words(command: &[OsString]) -> Vec<String> {
-    let words: Vec<_> = command.iter().map(|word| word.to_string_lossy()).collect();
-    let redactor = Redactor::new(&words.clone().into(), &[]);
-    words
-        .iter()
-        .map(|word| redactor.text(word).into_owned())
-        .collect()
-}
-
-/// A server's command line or address, for showing. Here `key` and `pat` are secrets too.
-pub fn shown_words(words: &[String]) -> Vec<String> {
-    let is_key = |name: &str| {
-        let name = name.to_lowercase();
-        name.rsplit(['-', '_'])
-            .next()
-            .is_some_and(|last| ["key", "pat"].contains(&last))
-    };
-    let masked = masked_words(&Vec::from_iter(words.iter().map(OsString::from)));
-    let before = [""].into_iter().chain(words.iter().map(String::as_str));
-    let shown = |(word, before): (String, &str)| {
-        if before.starts_with('-') && !before.contains('=') && is_key(before) {
-            return MASK.to_owned();
-        }
-        let parts = word
-            .split_inclusive(['?', '&', ' '])
-            .map(|part| match part.split_once('=') {
-                Some((name, value)) if is_key(name) && !value.starts_with(['$', '{']) => {
-                    format!(
-                        "{name}={MASK}{}",
-                        &value[value.trim_end_matches(['?', '&', ' ']).len()..]
-                    )
-                }
-                _ => part.to_owned(),
-            });
-        parts.collect()
-    };
-    masked.into_iter().zip(before).map(shown).collect()
 }

@@ -3,10 +3,10 @@
 
 use std::path::{Path, PathBuf};
 
+use sayso_apps::unmasked_app_servers;
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::apps::read_sites;
 use crate::{AppServer, Error, GuardPlan, Result};
 
 /// One stdio server of another app.
@@ -22,7 +22,7 @@ pub struct GuardChange {
 }
 
 fn changeable(path: &Path) -> Result<Vec<AppServer>> {
-    let mut servers = read_sites(path, &sayso_store::default_folder()?)?;
+    let mut servers = unmasked_app_servers(path, &sayso_store::default_folder()?)?;
     servers.retain(|server| !server.remote && server.obstacle.is_none());
     Ok(servers)
 }

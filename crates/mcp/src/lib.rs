@@ -4,7 +4,6 @@
 //! lines that a proxy has already let through.
 #![deny(clippy::indexing_slicing)]
 
-mod apps;
 mod bridge;
 mod catalogue;
 mod config;
@@ -12,7 +11,6 @@ mod confined;
 mod connect;
 mod dispatch;
 mod environment;
-mod error;
 mod flight;
 mod guarded;
 mod handler;
@@ -39,18 +37,10 @@ mod supervise;
 mod task;
 mod trouble;
 
-pub use apps::{
-    APPS, Agent, AgentHook, App, AppServer, CLIENT_SECRET_VARIABLE, ConfigFile, Entry, GuardPlan,
-    Importable, MAX_CONFIG_BYTES, agent_hooks, app_servers, config_files, config_files_of,
-    read_config, read_config_at, read_json,
-};
 pub use bridge::{ANSWER_LOST, Bridged, Remote};
 pub use catalogue::{ArgumentView, ServerView, ToolChange, ToolView};
-pub use config::{OauthClient, Server, ServerDraft, Transport, check_name};
 pub use confined::can_confine;
 pub use environment::has_program;
-pub use error::{EntryFault, Error, ImportError, Result};
-pub use guarded::shown_words;
 pub use handler::CallProgress;
 pub use hub::Hub;
 #[expect(deprecated)]
@@ -62,8 +52,14 @@ pub use permitted::until_forbidden;
 pub use process::ServerProcess;
 pub use questions::{Answer, Question};
 pub use redirect::USUAL_CALLBACK;
+pub use sayso_apps::{
+    APPS, Agent, AgentHook, App, AppServer, CLIENT_SECRET_VARIABLE, ConfigFile, Entry, EntryFault,
+    Error, GuardPlan, ImportError, Importable, MAX_CONFIG_BYTES, OauthClient, Result, Server,
+    ServerDraft, Transport, Trouble, agent_hooks, app_servers, check_name, config_files,
+    config_files_of, read_config, read_config_at, read_json, shown_words,
+};
 pub use sayso_confine::{Error as ConfineError, Grant, Grants};
 pub use sayso_core::read_loosely;
 pub use shared::Options;
 pub use task::TaskReport;
-pub use trouble::{Health, Trouble};
+pub use trouble::Health;

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use sayso_apps::expand;
 use sayso_store::{Collection, Secret, new_id};
 
 use crate::config::Stored;
-use crate::environment::{Launch, expand};
+use crate::environment::Launch;
 use crate::secrets::Secrets;
 use crate::{Error, Hub, Result, Server, ServerDraft, Transport, Trouble, confined};
 
@@ -36,11 +37,9 @@ impl Hub {
             if draft.server.confined != before.server.confined {
                 return Err(crate::EntryFault::Proxied.into());
             }
-            let server = Server {
-                enabled: false,
-                transport: before.server.transport.clone(),
-                ..draft.server
-            };
+            let mut server = draft.server;
+            server.enabled = false;
+            server.transport = before.server.transport.clone();
             let sealed = draft.client_secret.map(|secret| {
                 let client_secret =
                     Some(secret.expose().to_owned()).filter(|secret| !secret.is_empty());

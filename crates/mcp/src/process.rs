@@ -8,10 +8,9 @@ use std::process::{ExitStatus, Stdio};
 use std::time::Duration;
 
 use process_wrap::tokio::{ChildWrapper, CommandWrap, KillOnDrop};
+use sayso_apps::command_words;
 use tokio::process::{ChildStderr, ChildStdin, ChildStdout, Command};
 use tokio::task::JoinHandle;
-
-use crate::environment::command_words;
 
 /// How long a server has to leave by itself, and then again after being asked to.
 const GRACE: Duration = Duration::from_secs(1);

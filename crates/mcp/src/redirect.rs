@@ -1,11 +1,11 @@
 //! Catches the browser when it comes back from a sign-in page.
 
 use futures::future::select_all;
+use sayso_apps::callback_port;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
 use url::Url;
 
-use crate::config::callback_port;
 use crate::{Error, Result};
 
 /// Proposed for a client that the user registers. Some services take `localhost` and no other host.

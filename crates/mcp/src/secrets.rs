@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use indexmap::IndexMap;
+use sayso_apps::expand;
 use sayso_policy::Redactor;
 use sayso_store::{Collection, Secret, Store};
 use serde::{Deserialize, Serialize};
 
-use crate::environment::expand;
 use crate::{Result, Trouble};
 
 #[derive(Default, PartialEq, Serialize, Deserialize)]

@@ -5,10 +5,10 @@ use std::time::Duration;
 use rmcp::transport::auth::{
     AuthorizationManager, AuthorizationRequest, AuthorizationSession, WWWAuthenticateParams,
 };
+use sayso_apps::expand;
 use sayso_store::{Collection, Secret};
 use url::Url;
 
-use crate::environment::expand;
 use crate::oauth::Vault;
 use crate::redirect::{Catcher, USUAL_CALLBACK, parameter};
 use crate::secrets::Secrets;

@@ -13,13 +13,14 @@ use tokio::sync::watch;
 use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 
+use crate::Trouble;
 use crate::config::Stored;
 use crate::connect::{Connection, Dialler};
 use crate::handler::Handler;
 use crate::log::Log;
 use crate::pins::{self, Seen};
 use crate::secrets::Secrets;
-use crate::trouble::{Trouble, trouble};
+use crate::trouble::trouble;
 use crate::{Listing, lenient, until_forbidden};
 
 /// `npx` and `uvx` may have to download the server first.

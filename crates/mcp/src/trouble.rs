@@ -4,6 +4,8 @@ use rmcp::transport::streamable_http_client::{AuthRequiredError, InsufficientSco
 use serde::Serialize;
 use ts_rs::TS;
 
+use crate::Trouble;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, TS)]
 #[serde(rename_all = "lowercase")]
 pub enum Health {
@@ -11,45 +13,6 @@ pub enum Health {
     Starting,
     Ready,
     Failed,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, TS, thiserror::Error)]
-#[serde(tag = "code", rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Trouble {
-    #[error("`{command}` was not found; install it or give its full path")]
-    NotFound { command: String },
-    #[error(
-        "the variable {name} is not set; set it, or write its value into the server's settings"
-    )]
-    NoVariable { name: String },
-    #[error("the folder {path} cannot be opened; choose another")]
-    NoFolder { path: String },
-    #[error("it cannot be started: {detail}")]
-    CannotStart { detail: String },
-    #[error("it ended{}. {detail}", status.map_or(String::new(), |status| format!(" with status {status}")))]
-    Exited { status: Option<i32>, detail: String },
-    #[error("it did not answer within {seconds} s; check that the command starts an MCP server")]
-    Silent { seconds: u32 },
-    #[error("it cannot be reached ({detail}); check the URL and the network")]
-    Unreachable { detail: String },
-    #[error("it does not answer as an MCP server: {detail}")]
-    Protocol { detail: String },
-    #[error("it needs you to sign in")]
-    SignIn {
-        #[serde(skip)]
-        challenge: String,
-    },
-    #[error(
-        "it rejected the token in its headers; replace the token, or remove that header and sign in"
-    )]
-    TokenRejected,
-    #[error("it is to be confined, and was not started: {cause}")]
-    CannotConfine { cause: sayso_confine::Error },
-    #[error("its package could not be fetched. {detail}")]
-    CannotFetch { detail: String },
-    #[error("{cause}")]
-    Forbidden { cause: sayso_policy::Forbidden },
 }
 
 pub(crate) fn trouble(error: &(dyn std::error::Error + 'static)) -> Trouble {

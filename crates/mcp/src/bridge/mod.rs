@@ -10,6 +10,7 @@ use std::time::Duration;
 use futures::StreamExt;
 use reqwest::header::ACCEPT;
 use reqwest::{RequestBuilder, Response, StatusCode};
+use sayso_apps::expand;
 use sayso_core::locked;
 use sayso_policy::Redactor;
 use sayso_store::{Collection, Secret};
@@ -18,7 +19,6 @@ use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
 use url::Url;
 
-use crate::environment::expand;
 use crate::http::{self, HttpError, SESSION, Sender};
 use crate::secrets::Secrets;
 use crate::sse::SseTransport;

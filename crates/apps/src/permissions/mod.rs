@@ -6,11 +6,15 @@ mod gemini;
 
 use std::path::{Path, PathBuf};
 
-use sayso_mcp::Agent;
+use crate::Agent;
 use sayso_policy::{Action, Condition, Document, OneOrMany, Rule, Selector};
 use sha2::{Digest, Sha256};
 
-use crate::{Error, Result};
+/// A permission file could not be read. The message names the file and the cause.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+#[non_exhaustive]
+pub struct PermissionsError(String);
 
 #[derive(Default)]
 #[non_exhaustive]
@@ -54,7 +58,7 @@ pub fn read_permissions(
     path: &Path,
     bytes: &[u8],
     carried: &mut Carried,
-) -> Result<()> {
+) -> Result<(), PermissionsError> {
     let text = sayso_policy::decode_text(bytes)
         .map_err(|line| format!("line {line} is not UTF-8 or UTF-16"));
     let text = text.map(|text| text.replace("\r\n", "\n").replace('\r', "\n"));
@@ -63,7 +67,7 @@ pub fn read_permissions(
         Agent::Gemini => gemini::read(&text, carried),
         _ => claude::read(bytes, path, carried),
     });
-    read.map_err(|cause| Error::Permissions(format!("{}: {cause}", path.display())))
+    read.map_err(|cause| PermissionsError(format!("{}: {cause}", path.display())))
 }
 
 fn many(values: impl IntoIterator<Item = impl Into<String>>) -> Option<OneOrMany<String>> {

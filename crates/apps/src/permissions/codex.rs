@@ -2,8 +2,8 @@
 //!
 //! The files are programs. Only calls whose arguments are written out are read.
 
+use crate::read_json;
 use regex::Regex;
-use sayso_mcp::read_json;
 use sayso_policy::Action;
 use serde_json::Value;
 
@@ -18,12 +18,15 @@ pub(super) fn read(text: &str, carried: &mut Carried) -> Result<(), String> {
     let call = regex(format!(r#"(?m)^prefix_rule\s*\(((?:{TEXT}|[^()"'])*)\)"#))?;
     let name = regex(format!(r"({TEXT})|(\w+)\s*="))?;
     for found in call.captures_iter(&bare) {
-        let members = name.replace_all(&found[1], |part: &regex::Captures<'_>| {
-            part.get(2).map_or_else(
-                || part[0].to_owned(),
-                |name| format!("\"{}\":", name.as_str()),
-            )
-        });
+        let members = name.replace_all(
+            found.get(1).map_or("", |arguments| arguments.as_str()),
+            |part: &regex::Captures<'_>| {
+                part.get(2).map_or_else(
+                    || part.get_match().as_str().to_owned(),
+                    |name| format!("\"{}\":", name.as_str()),
+                )
+            },
+        );
         let arguments = read_json(format!("{{{members}}}").as_bytes()).ok();
         let action = match arguments
             .as_ref()
@@ -40,7 +43,12 @@ pub(super) fn read(text: &str, carried: &mut Carried) -> Result<(), String> {
         {
             Some(starts) => carried.rules.push((0, starting_with(tools, starts))),
             None => carried.miss(
-                &found[0].split_whitespace().collect::<Vec<_>>().join(" "),
+                &found
+                    .get_match()
+                    .as_str()
+                    .split_whitespace()
+                    .collect::<Vec<_>>()
+                    .join(" "),
                 0,
                 tools,
             ),

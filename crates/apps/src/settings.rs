@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::entries::Found;
-use crate::config::callback_port;
+use crate::server::callback_port;
 
 /// A server would not work without what these stand for.
 pub(super) const UNSUPPORTED_KEYS: [&str; 5] = [

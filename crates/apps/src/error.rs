@@ -35,7 +35,7 @@ pub enum Error {
     )]
     NeedsClient { callback: String },
     #[error("the server `{0}` cannot be used: {1}")]
-    Unusable(String, crate::Trouble),
+    Unusable(String, Trouble),
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, TS, thiserror::Error)]
@@ -104,5 +104,50 @@ impl From<jsonc_parser::errors::ParseError> for ImportError {
             line: u32::try_from(error.line_display()).unwrap_or(u32::MAX),
             detail: error.kind().to_string(),
         }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, TS, thiserror::Error)]
+#[serde(tag = "code", rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Trouble {
+    #[error("`{command}` was not found; install it or give its full path")]
+    NotFound { command: String },
+    #[error(
+        "the variable {name} is not set; set it, or write its value into the server's settings"
+    )]
+    NoVariable { name: String },
+    #[error("the folder {path} cannot be opened; choose another")]
+    NoFolder { path: String },
+    #[error("it cannot be started: {detail}")]
+    CannotStart { detail: String },
+    #[error("it ended{}. {detail}", status.map_or(String::new(), |status| format!(" with status {status}")))]
+    Exited { status: Option<i32>, detail: String },
+    #[error("it did not answer within {seconds} s; check that the command starts an MCP server")]
+    Silent { seconds: u32 },
+    #[error("it cannot be reached ({detail}); check the URL and the network")]
+    Unreachable { detail: String },
+    #[error("it does not answer as an MCP server: {detail}")]
+    Protocol { detail: String },
+    #[error("it needs you to sign in")]
+    SignIn {
+        #[serde(skip)]
+        challenge: String,
+    },
+    #[error(
+        "it rejected the token in its headers; replace the token, or remove that header and sign in"
+    )]
+    TokenRejected,
+    #[error("it is to be confined, and was not started: {cause}")]
+    CannotConfine { cause: sayso_confine::Error },
+    #[error("its package could not be fetched. {detail}")]
+    CannotFetch { detail: String },
+    #[error("{cause}")]
+    Forbidden { cause: sayso_policy::Forbidden },
+}
+
+impl From<sayso_confine::Error> for Trouble {
+    fn from(cause: sayso_confine::Error) -> Self {
+        Self::CannotConfine { cause }
     }
 }

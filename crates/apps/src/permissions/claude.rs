@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use sayso_mcp::{Agent, read_json};
+use crate::{Agent, read_json};
 use sayso_policy::{Action, Condition, Rule, Selector};
 
 use super::{Carried, for_tools, many, starting_with, when};

@@ -15,7 +15,7 @@ use super::settings::{
 };
 use super::syntax::read_any;
 use super::variables::respelt;
-use crate::environment::command_words;
+use crate::command_words;
 use crate::{EntryFault, ImportError, ServerDraft, Transport};
 
 /// They change nothing about how a server is run.

@@ -8,7 +8,7 @@ use ts_rs::TS;
 
 use super::AppServer;
 use super::files::existing;
-use super::guard::read_sites;
+use super::guard::unmasked_app_servers;
 use super::table::{APPS, App, Base};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -89,7 +89,7 @@ impl Agent {
         let read = files
             .iter()
             .flatten()
-            .map(|file| read_sites(&file.path, data_folder));
+            .map(|file| unmasked_app_servers(&file.path, data_folder));
         let read: Vec<_> = read.collect::<Result<_, _>>().unwrap_or_default();
         let applies = |entry: &AppServer| {
             entry

@@ -127,7 +127,7 @@ impl<'a> Command<'a> {
     pub fn proposed_grants(&self) -> Option<Grants> {
         let words = self.url().is_none().then(|| self.words())?;
         let (first, args) = words.split_first()?;
-        let words = [&crate::environment::command_words(first), args].concat();
+        let words = [&crate::command_words(first), args].concat();
         let variables = self.found.entry[self.found.spelling.env]
             .as_object()
             .into_iter()

@@ -74,14 +74,14 @@ pub fn app_servers(path: &Path, data_folder: &Path) -> Result<Vec<AppServer>> {
         after_confined: server.after_confined.as_deref().map(shown_words),
         ..server
     };
-    Ok(read_sites(path, data_folder)?
+    Ok(unmasked_app_servers(path, data_folder)?
         .into_iter()
         .map(mask)
         .collect())
 }
 
 /// The same, with nothing masked.
-pub(crate) fn read_sites(path: &Path, data_folder: &Path) -> Result<Vec<AppServer>> {
+pub fn unmasked_app_servers(path: &Path, data_folder: &Path) -> Result<Vec<AppServer>> {
     let plan = GuardPlan::open(path, data_folder)?;
     let root = plan.syntax.value(&plan.text.content)?;
     let server = |found: &Found<'_>| {
