@@ -7,7 +7,7 @@ use tokio::sync::watch;
 use tokio::task::JoinHandle;
 use tokio_util::sync::CancellationToken;
 
-use crate::{Event, Topic};
+use crate::event::{Event, Topic};
 
 #[derive(Clone)]
 pub(crate) struct Bus {

@@ -6,7 +6,9 @@ use sayso_mcp::{CallProgress, Trouble};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{Notice, Problem, Search, Summary};
+use crate::error::Problem;
+use crate::message::notice::Notice;
+use crate::message::stored::{Search, Summary};
 
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[serde(tag = "type", rename_all = "kebab-case")]

@@ -1,4 +1,4 @@
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// Reads a file that a person brought. Past `limit` it stops, one byte over, for the parser to refuse.
 pub fn read_file(path: &std::path::Path, limit: usize) -> Result<Vec<u8>> {

@@ -8,16 +8,31 @@ use sayso_gate::{Approval, Call, Remembered};
 use sayso_mcp::{
     Answer, Grants, Prompt, Question, Resource, ResourceTemplate, Server, ServerDraft, ServerView,
 };
+use sayso_otlp::Sent;
 use sayso_policy::{
     Action, Answers, Collector, Decision, Document, Policy, PresetName, Scope, Stance, Suggestion,
 };
 use sayso_store::{Change, DayCount, HistoryFilter, SearchHit, Secret, Verification};
 
-use crate::{
-    AlsoAnswered, Attachment, Chat, ChatOptions, Checkup, CollectorView, Draft, Error, Format,
-    ImportRow, Imported, Preview, PromptText, ProviderDraft, ProviderView, Replay, Rest, Result,
-    Rules, Sayso, Sent, Settings, Topic, Trace, Trial, Yes,
-};
+use crate::admin::collectors::CollectorView;
+use crate::admin::doctor::Checkup;
+use crate::admin::providers::{ProviderDraft, ProviderView};
+use crate::admin::rules::{Imported, Rules, Trial};
+use crate::admin::servers::{ImportRow, PromptText};
+use crate::admin::settings::Settings;
+use crate::approvals::answer::{AlsoAnswered, Yes};
+use crate::approvals::preview::Preview;
+use crate::chats::list::Chat;
+use crate::error::{Error, Result};
+use crate::event::Topic;
+use crate::history::calls::Trace;
+use crate::history::export::Format;
+use crate::history::replay::Replay;
+use crate::message::attachment::Attachment;
+use crate::options::ChatOptions;
+use crate::sayso::Sayso;
+use crate::turn::start::Draft;
+use crate::turn::state::Rest;
 
 impl Sayso {
     delegate::delegate! {

@@ -5,7 +5,9 @@ use sayso_mcp::Hub;
 use sayso_policy::{Decision, Scope};
 use sayso_store::Store;
 
-use crate::{Result, Sayso, Yes};
+use crate::approvals::answer::Yes;
+use crate::error::Result;
+use crate::sayso::Sayso;
 
 impl Sayso {
     #[deprecated = "use `use_preset`, which knows every preset"]

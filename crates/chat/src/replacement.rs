@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{Builder, TempPath};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// Dropping it before [`Self::finish`] removes what was written.
 pub struct Replacement {

@@ -7,24 +7,26 @@ use sayso_gate::Gate;
 use sayso_mcp::Hub;
 use sayso_store::Store;
 
-use crate::approvals::Approvals;
+use crate::admin::collectors::Sending;
+use crate::admin::doctor::Doctor;
+use crate::admin::providers::Providers;
+use crate::admin::rules::RuleBook;
+use crate::admin::servers::Servers;
+use crate::admin::settings::{Preferences, SettingChange, Settings};
+use crate::approvals::answer::Approvals;
+use crate::approvals::routes::Routes;
+use crate::approvals::runner::Runner;
 use crate::bus::Bus;
-use crate::chats::Chats;
-use crate::doctor::Doctor;
-use crate::history::{History, abridged};
-use crate::providers::Providers;
-use crate::routes::Routes;
-use crate::rules::RuleBook;
-use crate::runner::Runner;
-use crate::sending::Sending;
-use crate::servers::Servers;
-use crate::settings::Preferences;
-use crate::turn::Turns;
+use crate::chats::conversation::Conversation;
+use crate::chats::list::{Chat, Chats};
+use crate::error::{Error, Result};
+use crate::event::{Event, Topic};
+use crate::history::calls::{History, abridged};
+use crate::options::{ChatOptions, Language};
+use crate::tour;
+use crate::turn::start::Draft;
+use crate::turn::state::Turns;
 use crate::watch::Watcher;
-use crate::{
-    Chat, ChatOptions, Conversation, Draft, Error, Event, Language, Result, SettingChange,
-    Settings, Topic, tour,
-};
 
 /// Cloning it is cheap.
 #[derive(Clone)]

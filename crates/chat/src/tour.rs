@@ -10,8 +10,10 @@ use sayso_policy::Policy;
 use sayso_store::Speaker;
 use serde_json::{Value, json};
 
-use crate::conversation::StoredMessage;
-use crate::{Chat, Error, Language, Result};
+use crate::chats::list::Chat;
+use crate::error::{Error, Result};
+use crate::message::stored::StoredMessage;
+use crate::options::Language;
 
 const PACE: Duration = Duration::from_millis(12);
 

@@ -5,12 +5,13 @@ use std::time::{Duration, Instant};
 
 use sayso_store::Store;
 
-use crate::approvals::Approvals;
+use crate::admin::servers::Servers;
+use crate::approvals::answer::Approvals;
 use crate::bus::Bus;
-use crate::history::History;
-use crate::servers::Servers;
-use crate::turn::Turns;
-use crate::{Event, Result, Topic};
+use crate::error::Result;
+use crate::event::{Event, Topic};
+use crate::history::calls::History;
+use crate::turn::state::Turns;
 
 /// A process that dies says nothing, so this is how often one is looked for.
 const PATROL: Duration = Duration::from_secs(2);

@@ -4,11 +4,12 @@ use sayso_llm::Error::ContextFull;
 use sayso_llm::{Client, Progress, Reply, Request, ToolNames, ToolOffer};
 use sayso_store::Speaker;
 
-use super::fit::{Fitted, fit};
-use super::offer::{self, Offer};
-use super::summary::summarise;
-use crate::conversation::{Details, StoredMessage, Summary};
-use crate::{Notice, Result};
+use crate::error::Result;
+use crate::message::notice::Notice;
+use crate::message::stored::{Details, StoredMessage, Summary};
+use crate::turn::fit::{Fitted, fit};
+use crate::turn::offer::{self, Offer};
+use crate::turn::summary::summarise;
 
 pub(super) struct Asking<'a> {
     pub said: &'a [StoredMessage],

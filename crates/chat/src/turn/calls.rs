@@ -8,9 +8,11 @@ use sayso_store::{CallRecord, Speaker, Status};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
-use super::Turns;
-use crate::conversation::{Details, Search, to_store};
-use crate::{Chat, Error, Result, content};
+use crate::chats::list::Chat;
+use crate::error::{Error, Result};
+use crate::message::content;
+use crate::message::stored::{Details, Search, to_store};
+use crate::turn::state::Turns;
 
 /// The approved calls that may start. One that changes things waits for everything before it but
 /// a read that is still unanswered, and everything after it waits for it. Reads run side by side.

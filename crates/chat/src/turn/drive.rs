@@ -10,8 +10,10 @@ use sayso_store::{Decider, Status};
 use serde_json::json;
 use tokio_util::sync::CancellationToken;
 
-use super::Turns;
-use crate::{Chat, Ending, Error, Event, Problem, Rest, Result};
+use crate::chats::list::Chat;
+use crate::error::{Error, Problem, Result};
+use crate::event::{Ending, Event};
+use crate::turn::state::{Rest, Turns};
 
 /// After this many replies in a row whose calls the gate all refused, the user is asked whether to go on.
 const FRUITLESS_REPLIES: u32 = 4;
@@ -19,6 +21,13 @@ const TRY_AGAIN: Duration = Duration::from_secs(1);
 const CLOSING_ATTEMPTS: usize = 3;
 
 impl Turns {
+    pub(super) async fn take_up(&self, chat_id: &str) -> Result<()> {
+        if self.store.take_turn(chat_id).await? {
+            self.drive(chat_id);
+        }
+        Ok(())
+    }
+
     /// Drives, in the background, a turn that this process has just opened or taken.
     pub(super) fn drive(&self, chat_id: &str) {
         let (turns, id) = (self.clone(), chat_id.to_owned());

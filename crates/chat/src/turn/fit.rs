@@ -3,8 +3,8 @@
 use sayso_llm::{Message, Part};
 use sayso_store::Speaker;
 
-use crate::content::{excerpt, start_of};
-use crate::conversation::{StoredMessage, Summary};
+use crate::message::content::{excerpt, start_of};
+use crate::message::stored::{StoredMessage, Summary};
 
 const SHORTEST_RESULT_BYTES: usize = 600;
 /// A summary is sent as the model's own words, and not as the user's.

@@ -6,8 +6,9 @@ use sayso_llm::{Provider, ToolCall, ToolOffer};
 use sayso_search::{Entry, rank, topics};
 use serde_json::{Value, json};
 
-use crate::conversation::{Search, StoredMessage};
-use crate::{Notice, ToolName};
+use crate::message::notice::Notice;
+use crate::message::stored::{Search, StoredMessage};
+use crate::options::ToolName;
 
 /// The search belongs to no server.
 const SEARCH: (&str, &str) = ("", "search_tools");

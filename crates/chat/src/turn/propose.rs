@@ -6,9 +6,9 @@ use sayso_llm::{Part, ToolCall};
 use sayso_policy::{Kind, Reason};
 use sayso_store::{Speaker, Status};
 
-use super::reply::Replying;
-use crate::Result;
-use crate::conversation::Search;
+use crate::error::Result;
+use crate::message::stored::Search;
+use crate::turn::reply::Replying;
 
 /// The user is asked about a model's third identical call in a row.
 const REPEATS: usize = 2;

@@ -2,8 +2,9 @@
 
 use sayso_core::locked;
 
-use super::Turns;
-use crate::{Ending, Rest, Result, Topic};
+use crate::error::Result;
+use crate::event::{Ending, Topic};
+use crate::turn::state::{Rest, Turns};
 
 impl Turns {
     /// Settles what dead processes left.

@@ -10,14 +10,17 @@ use sayso_llm::{Client, Finish, Part, Progress, Reply, ToolNames, ToolOffer};
 use sayso_store::Speaker;
 use tokio_util::sync::CancellationToken;
 
-use super::Turns;
-use super::ask::{Asking, Stage};
-use super::offer::Offer;
-use super::vet::vet;
-use crate::conversation::{Details, StoredMessage, to_store};
-use crate::prompt::from_servers;
-use crate::routes::Route;
-use crate::{Chat, Error, Event, Result, built_in_prompt, tour};
+use crate::approvals::routes::Route;
+use crate::chats::list::Chat;
+use crate::error::{Error, Result};
+use crate::event::Event;
+use crate::message::stored::{Details, StoredMessage, to_store};
+use crate::tour;
+use crate::turn::ask::{Asking, Stage};
+use crate::turn::inspect::vet;
+use crate::turn::offer::Offer;
+use crate::turn::prompt::{built_in_prompt, from_servers};
+use crate::turn::state::Turns;
 
 /// How much of a streaming reply a crash can lose.
 const SAVE_EVERY: Duration = Duration::from_millis(500);

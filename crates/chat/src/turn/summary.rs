@@ -6,10 +6,10 @@
 use sayso_llm::{Client, Error, Finish, Part};
 use sayso_store::Speaker;
 
-use super::aside::ask;
-use super::fit::{tokens, unsummarised};
-use crate::content::{excerpt, start_of};
-use crate::conversation::{StoredMessage, Summary};
+use crate::message::content::{excerpt, start_of};
+use crate::message::stored::{StoredMessage, Summary};
+use crate::turn::fit::{tokens, unsummarised};
+use crate::turn::side_request::ask;
 
 /// The estimate of tokens is a third of the bytes.
 const BYTES_A_TOKEN: usize = 3;

@@ -4,11 +4,12 @@ use sayso_llm::{Effort, Finish};
 use sayso_policy::Redactor;
 use sayso_store::Speaker;
 
-use super::Turns;
-use super::aside::ask;
-use crate::Result;
-use crate::chats::title_from;
-use crate::content::start_of;
+use crate::chats::list::title_from;
+use crate::error::Result;
+use crate::message::content::start_of;
+use crate::message::stored::searched;
+use crate::turn::side_request::ask;
+use crate::turn::state::Turns;
 
 const TITLE_CHARS: usize = 60;
 /// Of the request and of the reply.
@@ -39,8 +40,7 @@ impl Turns {
         let is_first_turn = first.row.parent.is_none()
             && last.is_final()
             && steps.iter().all(|said| said.row.role != Speaker::User);
-        let [asked, answered] =
-            [first, last].map(|said| crate::conversation::searched(&said.parts));
+        let [asked, answered] = [first, last].map(|said| searched(&said.parts));
         if !is_first_turn || chat.title != first_words(&asked) {
             return Ok(());
         }

@@ -2,7 +2,7 @@
 
 use sayso_llm::{Finish, Part, Reply, ToolNames};
 
-use crate::Notice;
+use crate::message::notice::Notice;
 
 /// How the chat templates of open models begin a call.
 const CALL_MARKS: [&str; 7] = [

@@ -10,8 +10,9 @@ use sayso_store::{Collection, KeyHome, Store};
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::providers::Providers;
-use crate::{Problem, Result};
+use crate::admin::collectors::Sending;
+use crate::admin::providers::{ProviderDraft, Providers};
+use crate::error::{Error, Problem, Result};
 
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
@@ -79,7 +80,7 @@ impl Checkup {
     }
 
     /// For when the data cannot even be opened.
-    pub fn of_data(folder: &Path, error: Option<crate::Error>) -> Self {
+    pub fn of_data(folder: &Path, error: Option<Error>) -> Self {
         Self::new(Subject::Data, folder.display(), error.map(problem))
     }
 }
@@ -96,7 +97,7 @@ pub(crate) struct Doctor {
     pub gate: Gate,
     pub hub: Hub,
     pub providers: Providers,
-    pub sending: crate::sending::Sending,
+    pub sending: Sending,
 }
 
 impl Doctor {
@@ -171,7 +172,7 @@ impl Doctor {
             }
         }
         for view in self.providers.providers().await? {
-            let draft = crate::ProviderDraft {
+            let draft = ProviderDraft {
                 name: view.name.clone(),
                 provider: view.provider,
                 key: None,

@@ -10,9 +10,10 @@ use serde_json::{Map, Value};
 use similar::{ChangeTag, TextDiff};
 use ts_rs::TS;
 
-use crate::approvals::Approvals;
-use crate::routes::Situation;
-use crate::{Result, read_file};
+use crate::approvals::answer::Approvals;
+use crate::approvals::routes::Situation;
+use crate::error::Result;
+use crate::file::read_file;
 
 const MAX_FILE_BYTES: usize = 1 << 20;
 const MAX_EFFECTS: usize = 50;

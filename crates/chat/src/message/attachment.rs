@@ -2,15 +2,14 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use sayso_attach::{Content, MAX_FILE_BYTES};
+use sayso_attach::{Content, MAX_FILE_BYTES, MAX_TEXT_BYTES};
 use sayso_llm::Part;
 use sayso_policy::decode_text;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{Error, Result};
-
-pub(crate) use sayso_attach::MAX_TEXT_BYTES;
+use crate::error::{Error, Result};
+use crate::file::read_file;
 
 /// The smallest of the providers' own limits.
 const MAX_IMAGE_BYTES: usize = 5 << 20;
@@ -88,7 +87,7 @@ impl Attached {
     pub fn open(path: &std::path::Path) -> Result<Self> {
         Self::read(
             &path.file_name().unwrap_or_default().to_string_lossy(),
-            &crate::read_file(path, MAX_FILE_BYTES)?,
+            &read_file(path, MAX_FILE_BYTES)?,
         )
     }
 

@@ -13,8 +13,8 @@ use serde_json::Value;
 use ts_rs::TS;
 
 use crate::bus::Bus;
-
-use crate::{Error, Result, Topic};
+use crate::error::{Error, Result};
+use crate::event::Topic;
 
 #[derive(Debug, Clone, Serialize, TS)]
 #[non_exhaustive]

@@ -12,10 +12,12 @@ use serde_json::{Value, json};
 use tokio_util::sync::CancellationToken;
 use ts_rs::TS;
 
+use crate::admin::collectors::Sending;
+use crate::admin::settings::Preferences;
 use crate::bus::Bus;
-use crate::sending::Sending;
-use crate::settings::Preferences;
-use crate::{Error, Event, Result, content};
+use crate::error::{Error, Result};
+use crate::event::Event;
+use crate::message::content;
 
 const PAGE: u32 = 500;
 const LIST_CHARS: usize = 300;

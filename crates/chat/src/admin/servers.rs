@@ -15,7 +15,10 @@ use serde_json::Value;
 use ts_rs::TS;
 
 use crate::bus::Bus;
-use crate::{Attachment, Error, Result, Topic, content};
+use crate::error::{Error, Result};
+use crate::event::Topic;
+use crate::message::attachment::Attachment;
+use crate::message::content;
 
 /// One entry of another app's config. The values of its variables and headers are not shown.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]

@@ -2,13 +2,15 @@
 
 use sayso_policy::Reason;
 use sayso_store::{ChatRow, Collection, SearchHit, Store, Turn, rfc3339};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use serde_json::json;
 use ts_rs::TS;
 
 use crate::bus::Bus;
-
-use crate::{Attachment, Ending, Error, Language, Result, Topic};
+use crate::error::{Error, Result};
+use crate::event::{Ending, Topic};
+use crate::message::attachment::Attachment;
+use crate::options::ChatOptions;
 
 const MAX_TITLE_CHARS: usize = 200;
 const NEW_DRAFT: &str = "new-chat-draft";
@@ -26,53 +28,6 @@ pub struct Chat {
     /// When it was last used, in RFC 3339.
     pub time: String,
     pub pinned: bool,
-}
-
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct ChatOptions {
-    /// The default provider, if absent.
-    pub provider: Option<String>,
-    /// The provider's own model, if absent.
-    pub model: Option<String>,
-    /// The one under Settings, if absent.
-    pub system_prompt: Option<String>,
-    pub servers_off: Vec<String>,
-    /// If given, no other server is offered, nor one that is added later.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[ts(optional)]
-    pub servers_only: Option<Vec<String>>,
-    pub tools_off: Vec<ToolName>,
-    pub ask_everything: bool,
-    /// The language of a tour's script.
-    pub language: Option<Language>,
-    /// These two are sent only when set.
-    pub effort: Option<sayso_llm::Effort>,
-    pub temperature: Option<f64>,
-    /// Offers every tool at once, however many there are.
-    pub no_tool_search: bool,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
-pub struct ToolName {
-    pub server: String,
-    pub tool: String,
-}
-
-impl ChatOptions {
-    pub(crate) fn offers_server(&self, server: &str) -> bool {
-        let has = |names: &Vec<String>| names.iter().any(|name| name == server);
-        !has(&self.servers_off) && self.servers_only.as_ref().is_none_or(has)
-    }
-
-    pub(crate) fn offers(&self, server: &str, tool: &str) -> bool {
-        self.offers_server(server)
-            && !self
-                .tools_off
-                .iter()
-                .any(|off| off.server == server && off.tool == tool)
-    }
 }
 
 impl TryFrom<ChatRow> for Chat {

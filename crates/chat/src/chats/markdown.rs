@@ -4,9 +4,11 @@ use std::fmt::Write;
 
 use sayso_store::Speaker;
 
-use crate::chats::Chats;
-use crate::content::result_parts;
-use crate::{Attachment, Conversation, Piece, Result};
+use crate::chats::conversation::{Conversation, Piece};
+use crate::chats::list::Chats;
+use crate::error::Result;
+use crate::message::attachment::Attachment;
+use crate::message::content::result_parts;
 
 impl Chats {
     pub async fn export_chat(&self, chat_id: &str) -> Result<String> {

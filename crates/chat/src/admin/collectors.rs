@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::bus::Bus;
-use crate::{Error, Result, Topic};
+use crate::error::{Error, Result};
+use crate::event::Topic;
 
 const OWN: &str = "own";
 const SEND_EVERY: Duration = Duration::from_secs(3);

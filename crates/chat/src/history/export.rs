@@ -9,8 +9,10 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use ts_rs::TS;
 
-use crate::history::History;
-use crate::{Error, Event, Replacement, Result};
+use crate::error::{Error, Result};
+use crate::event::Event;
+use crate::history::calls::History;
+use crate::replacement::Replacement;
 
 const COLUMNS: [&str; 15] = [
     "time",

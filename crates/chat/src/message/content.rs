@@ -5,7 +5,7 @@ use sayso_llm::Part;
 use sayso_store::{CallRecord, Decider, Status};
 use serde_json::Value;
 
-use crate::Attachment;
+use crate::message::attachment::Attachment;
 
 /// History keeps the whole result.
 const MAX_RESULT_BYTES: usize = 48 << 10;

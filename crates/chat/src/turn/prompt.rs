@@ -1,6 +1,6 @@
 //! The parts of a system prompt that are not the user's.
 
-use crate::content::excerpt;
+use crate::message::content::excerpt;
 
 const MOST_INSTRUCTION_BYTES: usize = 8_000;
 

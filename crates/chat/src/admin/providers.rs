@@ -11,8 +11,9 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::bus::Bus;
-
-use crate::{ChatOptions, Error, Result, Topic};
+use crate::error::{Error, Result};
+use crate::event::Topic;
+use crate::options::ChatOptions;
 
 const DEFAULT: &str = "default-provider";
 const LOCAL_PATIENCE: Duration = Duration::from_secs(2);

@@ -9,8 +9,8 @@ use sayso_store::{Decider, HistoryFilter, Status};
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::Result;
-use crate::history::{History, abridged, share};
+use crate::error::Result;
+use crate::history::calls::{History, abridged, share};
 
 /// How many calls are looked at in one go.
 const PAST_CALLS: u32 = 10_000;

@@ -1,5 +1,3 @@
-#![cfg(test)]
-
 use sayso_chat::{Error, Language, Sayso, SettingChange, Settings, Theme};
 use sayso_store::Options;
 use serde_json::json;

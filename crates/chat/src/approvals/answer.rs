@@ -10,11 +10,12 @@ use sayso_store::{CallRecord, Status, Store};
 use serde::Serialize;
 use ts_rs::TS;
 
+use crate::admin::rules::{RuleBook, Rules, parse_arguments};
+use crate::approvals::routes::{Routes, Situation};
 use crate::bus::Bus;
-use crate::chats::Chats;
-use crate::routes::{Routes, Situation};
-use crate::rules::{RuleBook, parse_arguments};
-use crate::{Error, Event, Result, Rules, Topic};
+use crate::chats::list::Chats;
+use crate::error::{Error, Result};
+use crate::event::{Event, Topic};
 
 /// A way of approving a call.
 #[non_exhaustive]

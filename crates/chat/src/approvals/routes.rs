@@ -9,8 +9,9 @@ use sayso_mcp::{Hub, Server, Transport};
 use sayso_policy::Reason;
 use sayso_store::CallRecord;
 
-use crate::chats::Chats;
-use crate::{Chat, Result, tour};
+use crate::chats::list::{Chat, Chats};
+use crate::error::Result;
+use crate::tour;
 
 #[derive(Clone)]
 pub(crate) struct Route {

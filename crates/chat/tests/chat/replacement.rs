@@ -1,5 +1,4 @@
 use sayso_chat::Replacement;
-
 #[test]
 fn a_file_is_replaced_only_by_a_whole_one() {
     let folder = tempfile::tempdir().unwrap();

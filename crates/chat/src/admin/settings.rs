@@ -2,7 +2,8 @@ use sayso_store::{PREFERENCES, Store};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
+use crate::options::{ChatOptions, Language};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 #[serde(default)]
@@ -33,7 +34,7 @@ pub struct Settings {
 #[non_exhaustive]
 pub struct Setup {
     pub name: String,
-    pub options: crate::ChatOptions,
+    pub options: ChatOptions,
     /// The servers that it offers. One that is added later is not among them.
     pub servers: Vec<String>,
 }
@@ -53,13 +54,6 @@ impl Default for Settings {
             setups: Vec::new(),
         }
     }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
-#[serde(rename_all = "lowercase")]
-pub enum Language {
-    En,
-    Ja,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]

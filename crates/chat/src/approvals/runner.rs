@@ -8,11 +8,12 @@ use sayso_gate::{Claimed, Context, Proposal, Withdrawal};
 use sayso_store::{CallRecord, Status};
 use tokio_util::sync::CancellationToken;
 
-use crate::approvals::Approvals;
+use crate::admin::rules::parse_arguments;
+use crate::approvals::answer::Approvals;
+use crate::approvals::routes::{Route, Routes, Situation};
 use crate::bus::Bus;
-use crate::routes::{Route, Routes, Situation};
-use crate::rules::parse_arguments;
-use crate::{Event, Result};
+use crate::error::Result;
+use crate::event::Event;
 
 #[derive(Clone)]
 pub(crate) struct Runner {

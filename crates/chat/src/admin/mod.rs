@@ -1,0 +1,8 @@
+//! What the user configures: providers, servers, rules, collectors and settings, and the checks of them.
+
+pub(crate) mod collectors;
+pub(crate) mod doctor;
+pub(crate) mod providers;
+pub(crate) mod rules;
+pub(crate) mod servers;
+pub(crate) mod settings;

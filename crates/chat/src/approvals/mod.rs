@@ -1,0 +1,6 @@
+//! Calls that wait for the user: previewing them, recording the answer, and running the approved ones.
+
+pub(crate) mod answer;
+pub(crate) mod preview;
+pub(crate) mod routes;
+pub(crate) mod runner;

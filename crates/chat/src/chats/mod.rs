@@ -1,0 +1,5 @@
+//! Stored chats: the list, their messages as they are shown, and their export.
+
+pub(crate) mod conversation;
+pub(crate) mod list;
+mod markdown;

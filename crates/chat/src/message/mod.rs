@@ -1,0 +1,6 @@
+//! What a message is made of, and how it is stored.
+
+pub(crate) mod attachment;
+pub(crate) mod content;
+pub(crate) mod notice;
+pub(crate) mod stored;

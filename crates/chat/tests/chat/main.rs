@@ -1,0 +1,5 @@
+#![cfg(test)]
+
+mod recovery;
+mod replacement;
+mod settings;
