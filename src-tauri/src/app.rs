@@ -12,7 +12,7 @@ use tokio::time::{Instant, timeout_at};
 /// Tokens and progress are sent in batches, at most this often, however fast they come. Other events do not wait.
 const FRAME: Duration = Duration::from_millis(33);
 /// Events that follow each other this closely are drawn together.
-const MOMENT: Duration = Duration::from_millis(1);
+const COALESCE_WINDOW: Duration = Duration::from_millis(1);
 const MAX_BATCH: usize = 10_000;
 
 #[derive(Clone)]
@@ -46,7 +46,8 @@ impl App {
     /// If the data cannot be opened, each command says why, and the next one tries again.
     pub async fn sayso(&self) -> Result<&Sayso, Problem> {
         let open = async || {
-            let (events, handle) = (self.events.clone(), self.handle.clone());
+            let events = self.events.clone();
+            let handle = self.handle.clone();
             let sayso = Sayso::open(
                 sayso_store::Options::from_environment()?,
                 true,
@@ -64,11 +65,11 @@ impl App {
         self.sayso.get_or_try_init(open).await
     }
 
-    /// For a window that has started hidden.
+    /// Shows a window that started hidden, unless Sayso is set to stay in the tray and there is one.
     pub async fn show_unless_in_tray(self) {
         let settings = async { Ok::<_, Problem>(self.sayso().await?.settings().await?) };
         match settings.await {
-            Ok(settings) if settings.stay_in_tray => crate::tray::settle_in(&self.handle).await,
+            Ok(settings) if settings.stay_in_tray => crate::tray::wait_for_tray(&self.handle).await,
             _ => crate::desktop::raise(&self.handle),
         }
     }
@@ -84,6 +85,7 @@ impl App {
     }
 }
 
+/// Collects events into batches, and sends them to the page.
 async fn forward(
     mut inbox: mpsc::UnboundedReceiver<Event>,
     page: watch::Receiver<Option<Channel<Vec<Event>>>>,
@@ -99,12 +101,14 @@ async fn forward(
                 | Changed { .. }
         )
     };
-    let (mut batch, mut sent) = (Vec::new(), Instant::now());
+    let mut batch = Vec::new();
+    let mut sent = Instant::now();
     while inbox.recv_many(&mut batch, MAX_BATCH).await > 0 {
-        let (mut due, mut seen) = (sent + FRAME, 0);
+        let mut due = sent + FRAME;
+        let mut seen = 0;
         while batch.len() < MAX_BATCH {
             if !batch[seen..].iter().all(can_wait) {
-                due = due.min(Instant::now() + MOMENT);
+                due = due.min(Instant::now() + COALESCE_WINDOW);
             }
             seen = batch.len();
             if !matches!(

@@ -23,7 +23,7 @@ use crate::app::App;
 use crate::bindings::Types;
 use crate::configs::{self, Config};
 use crate::incoming::{self, Incoming};
-use crate::tray::{self, TrayFace};
+use crate::tray::{self, TrayLabels};
 use crate::{desktop, login};
 
 macro_rules! commands {
@@ -209,7 +209,7 @@ commands! { |sayso, window|
     zoom(percent: u32) -> () = desktop::zoom(window, percent)?;
     home_folder() -> Option<PathBuf> = std::env::home_dir();
     has_tray() -> bool = tray::exists().await;
-    show_tray(face: Option<TrayFace>) -> () = tray::show(window, face).map_err(Problem::unexpected)?;
+    show_tray(face: Option<TrayLabels>) -> () = tray::show(window, face).map_err(Problem::unexpected)?;
     starts_at_login() -> bool = login::is_on()?;
     start_at_login(on: bool) -> () = login::set(on)?;
 }

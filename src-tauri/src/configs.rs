@@ -11,7 +11,8 @@ use ts_rs::TS;
 
 static PICKED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// A file's text never reaches the page: it holds keys.
+/// A config to import: pasted text, or a path. A file is read here and never sent to the page, because it holds
+/// keys.
 #[derive(Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 pub enum Config {
@@ -50,7 +51,9 @@ pub fn allowed(path: &Path) -> Result<&Path, ImportError> {
         .unwrap_or_else(PoisonError::into_inner)
         .iter()
         .any(|picked| picked == path);
-    (is_picked || config_files().iter().any(|file| file.path == path))
-        .then_some(path)
-        .ok_or(ImportError::NoServers)
+    if is_picked || config_files().iter().any(|file| file.path == path) {
+        Ok(path)
+    } else {
+        Err(ImportError::NoServers)
+    }
 }

@@ -54,7 +54,7 @@ pub async fn save(handle: &AppHandle, name: &str, content: &str) -> Result<bool,
     file.finish().map(|()| true)
 }
 
-/// Only web and mail addresses: any other scheme could start a program.
+/// Opens a web or mail address. Other schemes are refused, because they could start a program.
 pub fn browse(address: &str) -> Result<(), Problem> {
     let url = url::Url::parse(address)
         .ok()
@@ -97,7 +97,7 @@ pub async fn notify(handle: &AppHandle, title: &str, body: &str) -> bool {
 #[cfg(target_os = "linux")]
 async fn show_notification(_: &AppHandle, title: &str, body: &str) -> bool {
     /// Longer than any call of another app waits.
-    const LIFE: std::time::Duration = std::time::Duration::from_secs(900);
+    const TIMEOUT: std::time::Duration = std::time::Duration::from_secs(900);
 
     let mut notification = notify_rust::Notification::new();
     // A notification server reads the body as markup.
@@ -113,13 +113,13 @@ async fn show_notification(_: &AppHandle, title: &str, body: &str) -> bool {
     };
     let mut is_clicked = false;
     let answer = shown.wait_for_action_async(|response| is_clicked = response.is_default_action());
-    if tokio::time::timeout(LIFE, answer).await.is_err() {
+    if tokio::time::timeout(TIMEOUT, answer).await.is_err() {
         shown.close_async().await;
     }
     is_clicked
 }
 
-/// Here a click is not reported.
+/// Windows and macOS do not report a click on the notification.
 #[cfg(not(target_os = "linux"))]
 async fn show_notification(handle: &AppHandle, title: &str, body: &str) -> bool {
     use tauri_plugin_notification::NotificationExt;

@@ -3,10 +3,10 @@
 /// With no GPU, WebKitGTK emulates one and composes the whole window for each frame. Typing then lags
 /// behind a streaming reply, so it is told to paint only what has changed.
 ///
-/// It has to know before it makes the page: told later, through its settings, it ignores the mouse wheel.
+/// This has to be set before the page is created. If it is set later, through WebKit's settings, the mouse wheel stops working.
 /// Setting a variable of this process is `unsafe`, so the program replaces itself with one that has it.
 #[cfg(target_os = "linux")]
-pub fn suit_machine() {
+pub fn choose_renderer() {
     use std::os::unix::process::CommandExt;
 
     const NO_COMPOSITING: &str = "WEBKIT_DISABLE_COMPOSITING_MODE";
@@ -25,16 +25,16 @@ pub fn suit_machine() {
     if has_gpu || std::env::var_os(NO_COMPOSITING).is_some() {
         return;
     }
-    let mut words = std::env::args_os();
-    if let (Ok(program), Some(name)) = (std::env::current_exe(), words.next()) {
+    let mut arguments = std::env::args_os();
+    if let (Ok(program), Some(name)) = (std::env::current_exe(), arguments.next()) {
         // This only returns if it fails, and then the window is merely slower.
         let _ = std::process::Command::new(program)
             .arg0(name)
-            .args(words)
+            .args(arguments)
             .env(NO_COMPOSITING, "1")
             .exec();
     }
 }
 
 #[cfg(not(target_os = "linux"))]
-pub fn suit_machine() {}
+pub fn choose_renderer() {}

@@ -64,14 +64,14 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Result<ExitCode, Box<dyn std::error::Error>> {
-    // GTK would panic.
+    // Without a display GTK would panic, so that is checked first.
     let displays = ["DISPLAY", "WAYLAND_DISPLAY", "GDK_BACKEND"].map(std::env::var_os);
     if cfg!(target_os = "linux") && displays.iter().flatten().all(|value| value.is_empty()) {
         return Err(
             "there is no display to open a window on; the `sayso` command needs none".into(),
         );
     }
-    drawing::suit_machine();
+    drawing::choose_renderer();
     let folder = sayso_store::default_folder()?;
     let has_flag = |flag: &str| std::env::args_os().any(|word| word == flag);
     if !has_flag("--new-window")
@@ -100,7 +100,7 @@ fn run() -> Result<ExitCode, Box<dyn std::error::Error>> {
             tauri.manage(App::start(tauri.handle().clone()));
             let mut window = WebviewWindowBuilder::new(tauri, "main", WebviewUrl::default());
             if !cfg!(target_os = "linux") {
-                // There the page gets dropped files by itself.
+                // On Windows and macOS the page receives dropped files directly.
                 window = window.disable_drag_drop_handler();
             }
             window

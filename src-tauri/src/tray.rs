@@ -1,4 +1,4 @@
-//! The tray icon, by which Sayso goes on taking questions while its window is closed.
+//! The tray icon, which lets Sayso go on taking approval requests while its window is closed.
 
 use std::time::Duration;
 
@@ -13,25 +13,25 @@ use crate::desktop::raise;
 
 const ID: &str = "sayso";
 /// At log-in the panel may start after Sayso does.
-const PANEL_PATIENCE_SECONDS: u32 = 10;
+const PANEL_TIMEOUT_SECONDS: u32 = 10;
 
-/// The page has the user's language.
+/// The tray's count and texts. The page supplies them, because it has the translations.
 #[derive(Deserialize, TS)]
-pub struct TrayFace {
+pub struct TrayLabels {
     waiting: u32,
     status: String,
     open: String,
     quit: String,
 }
 
-/// With no `face`, there is no icon.
-pub fn show(handle: &AppHandle, face: Option<TrayFace>) -> tauri::Result<()> {
-    let Some(TrayFace {
+/// Shows or updates the tray icon, or removes it if there are no `labels`.
+pub fn show(handle: &AppHandle, labels: Option<TrayLabels>) -> tauri::Result<()> {
+    let Some(TrayLabels {
         waiting,
         status,
         open,
         quit,
-    }) = face
+    }) = labels
     else {
         let on_main = handle.clone();
         return handle.run_on_main_thread(move || drop(on_main.remove_tray_by_id(ID)));
@@ -66,7 +66,7 @@ pub fn show(handle: &AppHandle, face: Option<TrayFace>) -> tauri::Result<()> {
             .build(handle)?,
     };
     tray.set_menu(Some(menu))?;
-    tray.set_icon(Some(counted(
+    tray.set_icon(Some(with_badge(
         &tauri::include_image!("../icons/32x32.png"),
         waiting,
     )))?;
@@ -76,19 +76,21 @@ pub fn show(handle: &AppHandle, face: Option<TrayFace>) -> tauri::Result<()> {
 }
 
 /// The icon with the count in its corner, up to nine and then a plus.
-fn counted(icon: &Image<'_>, count: u32) -> Image<'static> {
+fn with_badge(icon: &Image<'_>, count: u32) -> Image<'static> {
     /// Each octal digit is a row of three dots.
     const GLYPHS: [u16; 10] = [
         0o26227, 0o71747, 0o71717, 0o55711, 0o74717, 0o74757, 0o71111, 0o75757, 0o75717, 0o02720,
     ];
     const DOT: u32 = 3;
-    let (width, height, mut pixels) = (icon.width(), icon.height(), icon.rgba().to_vec());
+    let width = icon.width();
+    let height = icon.height();
+    let mut pixels = icon.rgba().to_vec();
     if let Some(glyph) = count
         .checked_sub(1)
         .and_then(|at| GLYPHS.get(at.min(9) as usize))
     {
         for (pixel, at) in pixels.chunks_exact_mut(4).zip(0..) {
-            // In dots from the bottom right corner, with one of margin.
+            // The position is counted in dots from the bottom right corner. The glyph has a margin of one dot.
             let (column, row) = (
                 (width - 1 - at % width) / DOT,
                 (height - 1 - at / width) / DOT,
@@ -130,23 +132,23 @@ pub async fn exists() -> bool {
     true
 }
 
-async fn holds(handle: &AppHandle) -> bool {
+async fn is_in_tray(handle: &AppHandle) -> bool {
     handle.tray_by_id(ID).is_some() && exists().await
 }
 
 /// Hides the window if there is a way back to it, and otherwise quits.
 pub async fn close(handle: AppHandle) {
     match handle.get_webview_window("main") {
-        Some(window) if holds(&handle).await => drop(window.hide()),
+        Some(window) if is_in_tray(&handle).await => drop(window.hide()),
         _ => handle.exit(0),
     }
 }
 
 /// For a window that has started hidden: shows it, unless Sayso is in the tray soon.
-pub async fn settle_in(handle: &AppHandle) {
-    for _ in 0..PANEL_PATIENCE_SECONDS {
+pub async fn wait_for_tray(handle: &AppHandle) {
+    for _ in 0..PANEL_TIMEOUT_SECONDS {
         tokio::time::sleep(Duration::from_secs(1)).await;
-        if holds(handle).await {
+        if is_in_tray(handle).await {
             return;
         }
     }

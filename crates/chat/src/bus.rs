@@ -9,23 +9,24 @@ use tokio_util::sync::CancellationToken;
 
 use crate::event::{Event, Topic};
 
+/// Carries events to this process's listener, and announces changes to other processes.
 #[derive(Clone)]
 pub(crate) struct Bus {
     store: Store,
     sink: Arc<dyn Fn(Event) + Send + Sync>,
-    /// Ticks when a call may have been answered.
+    /// Signals whenever a call may have been answered.
     pub answers: watch::Sender<()>,
+    /// Cancelled when Sayso shuts down.
     pub closing: CancellationToken,
 }
 
 impl Bus {
     pub fn new(store: Store, sink: impl Fn(Event) + Send + Sync + 'static) -> Self {
-        let (answers, closing) = Default::default();
         Self {
             store,
             sink: Arc::new(sink),
-            answers,
-            closing,
+            answers: watch::Sender::default(),
+            closing: CancellationToken::new(),
         }
     }
 

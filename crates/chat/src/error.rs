@@ -1,4 +1,4 @@
-//! Errors, and their form for a screen: a code to word in the user's language, never text to match on.
+//! Errors, and the form in which the window gets them: a code that it words in the user's language.
 
 use sayso_mcp::{EntryFault, ImportError};
 use sayso_policy::{Forbidden, PolicyError, Redactor};
@@ -6,60 +6,93 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use ts_rs::TS;
 
+/// The result of an operation of [`crate::Sayso`].
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// Why an operation failed. Its message is what the command line prints.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// The database or the stored secrets could not be used.
     #[error(transparent)]
     Store(#[from] sayso_store::Error),
+    /// The gate refused an answer or a change to the rules.
     #[error(transparent)]
     Gate(#[from] sayso_gate::Error),
+    /// An MCP server could not be configured or used.
     #[error(transparent)]
     Server(#[from] sayso_mcp::Error),
+    /// A provider failed, or refused a request.
     #[error(transparent)]
     Model(#[from] sayso_llm::Error),
+    /// A policy has a mistake.
     #[error(transparent)]
     Policy(#[from] PolicyError),
+    /// Another app's config could not be read.
     #[error(transparent)]
     Import(#[from] ImportError),
+    /// No chat has this id.
     #[error("there is no chat {0}")]
     NoSuchChat(String),
+    /// No provider has this name.
     #[error("there is no provider named `{0}`; `sayso providers list` shows those there are")]
     NoSuchProvider(String),
+    /// A model is needed, and no provider has been added.
     #[error("no model is connected; add one under Settings or with `sayso providers add`")]
     NoProvider,
+    /// Another provider has this name.
     #[error("a provider named `{0}` exists already")]
     NameTaken(String),
+    /// The environment variable of this name is not set.
     #[error("the variable {0}, which should hold the provider's key, is not set")]
     NoKey(String),
+    /// The chat cannot be changed while its turn is running or waiting.
     #[error("this chat is in the middle of a turn; wait for it, or stop it")]
     Busy,
+    /// `/approve` or `/deny` was sent while no call was waiting.
     #[error("no call in this chat waits for an answer")]
     NothingWaits,
+    /// The field of this name needs a value.
     #[error("`{0}` cannot be empty")]
     Empty(&'static str),
+    /// The field of this name has a value that is not allowed.
     #[error("`{0}` is out of range")]
     OutOfRange(&'static str),
+    /// The message or attachment of this name is over the size limit.
     #[error("{0} {why}", why = sayso_attach::Error::TooLarge)]
     TooLarge(String),
+    /// The file of this name is of a type that cannot be attached.
     #[error("{0} {why}", why = sayso_attach::Error::Unknown)]
     NotAttachable(String),
+    /// An attachment is of a known type, but its content could not be extracted.
     #[error("{name} {cause}")]
     Unreadable {
+        /// The file's name.
         name: String,
+        /// What is wrong with it.
         cause: sayso_attach::Error,
     },
+    /// A tool's arguments could not be parsed. Holds the parser's message.
     #[error("the arguments are not valid JSON: {0}")]
     BadJson(String),
+    /// A background task panicked.
     #[error("Sayso met a fault of its own; please report it")]
     Crashed,
+    /// A file could not be read or written.
     #[error("cannot use {path}: {cause}")]
-    File { path: String, cause: std::io::Error },
+    File {
+        /// The file, as it is shown to the user.
+        path: String,
+        /// The system's error.
+        cause: std::io::Error,
+    },
+    /// A managed policy does not allow it.
     #[error(transparent)]
     Forbidden(#[from] Forbidden),
+    /// History could not be sent to a collector.
     #[error(transparent)]
     Collector(#[from] sayso_otlp::Error),
+    /// History was to be sent, and no collector is configured.
     #[error("no collector is named; give one with --otlp, or under History in the window")]
     NoCollector,
 }
@@ -71,26 +104,29 @@ impl From<serde_json::Error> for Error {
 }
 
 impl Error {
+    /// Returns a function for `map_err` that adds `path` to an I/O error.
     pub fn at(path: &std::path::Path) -> impl FnOnce(std::io::Error) -> Self + use<> {
         let path = path.display().to_string();
         |cause| Self::File { path, cause }
     }
 }
 
+/// An error as it is sent to the window, printed as JSON, or stored with a turn. Secrets in its text are masked.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 #[non_exhaustive]
 pub struct Problem {
+    /// Selects the sentence that the window shows.
     pub code: ProblemCode,
-    /// The whole of it, in English.
+    /// The complete message, in English.
     pub message: String,
     /// A name, a figure, or the words of a provider, a server or the system.
     pub detail: String,
-    /// For the codes `policy`, `import`, `entry` and `forbidden`.
+    /// The structured error, for the codes `policy`, `import`, `entry` and `forbidden`.
     #[ts(as = "Option<Cause>")]
     pub cause: Option<Box<Value>>,
 }
 
-/// Only names the types that [`Problem::cause`] can hold.
+/// The types that [`Problem::cause`] can hold. It exists for the TypeScript bindings.
 #[derive(Serialize, TS)]
 #[serde(untagged)]
 enum Cause<'a> {
@@ -100,69 +136,127 @@ enum Cause<'a> {
     Forbidden(&'a Forbidden),
 }
 
+/// The kinds of [`Problem`]. The window has a sentence for each, in every language.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ProblemCode {
+    /// The data was written by a newer release.
     DataNewer,
+    /// The database is corrupt.
     DataDamaged,
+    /// The data folder's disk has no room.
     DiskFull,
+    /// Another program holds the database's lock.
     DataLocked,
+    /// The data folder cannot be written.
     DataReadOnly,
+    /// A stored secret cannot be decrypted.
     Sealed,
+    /// A file could not be read or written.
     File,
+    /// A policy has a mistake.
     Policy,
+    /// Another app's config could not be read.
     Import,
+    /// A server's configuration is not valid.
     Entry,
+    /// The rules were changed elsewhere since they were read.
     RulesChanged,
+    /// The call no longer waits.
     AlreadyAnswered,
+    /// The call cannot be edited or remembered in this way.
     NotOffered,
+    /// The rules deny the edited arguments.
     EditDenied,
+    /// The edited arguments still hold a mask in place of a secret.
     EditMasked,
+    /// The chat, call, server or provider does not exist.
     Gone,
+    /// Another server or provider has this name.
     NameTaken,
+    /// The server is not running.
     NotConnected,
+    /// The server answered a request with an error.
     ServerRefused,
+    /// Signing in to a server failed.
     SignIn,
+    /// The answer does not fit the form that a server asked for.
     BadAnswer,
+    /// What the user accepted has changed since it was shown.
     ChangedAgain,
+    /// The `sayso` command, which a guard runs, was not found.
     NoCommandLine,
+    /// An address is not valid.
     BadUrl,
+    /// The provider did not accept the API key.
     BadKey,
+    /// The provider has no such model.
     ModelNotFound,
+    /// The provider asks for fewer requests.
     RateLimited,
+    /// The provider is overloaded or down.
     Unavailable,
+    /// No connection to the provider could be made.
     Unreachable,
+    /// The reply's stream ended early.
     BrokenOff,
+    /// The provider sent nothing for longer than its timeout.
     Stalled,
+    /// The request does not fit the model's context window.
     ContextFull,
+    /// More tools are switched on than the provider accepts.
     TooManyTools,
+    /// The provider refused the request for another reason.
     Refused,
+    /// The provider's reply could not be parsed.
     Unreadable,
+    /// No provider has been added.
     NoProvider,
+    /// The environment variable that should hold the key is not set.
     NoKey,
+    /// The chat is in the middle of a turn.
     Busy,
+    /// No call in the chat waits for an answer.
     NothingWaits,
+    /// A required field is empty.
     Empty,
+    /// A number is outside its allowed range.
     OutOfRange,
+    /// A message or an attachment is over the size limit.
     TooLarge,
+    /// A file is of a type that cannot be attached.
     NotAttachable,
+    /// A tool's arguments are not valid JSON.
     BadJson,
+    /// An error that has no code of its own.
     Unexpected,
+    /// The provider's content filter withheld the reply.
     Withheld,
+    /// The provider says that the model produced a malformed reply.
     Botched,
+    /// The model reached its output limit before it answered.
     OutOfTokens,
+    /// A custom HTTP header is not valid.
     BadHeader,
+    /// The extra request body sets a field that Sayso has to set.
     OwnField,
+    /// The server needs an OAuth client that the user has registered.
     NeedsClient,
+    /// An attachment is protected by a password.
     FileLocked,
+    /// An attachment is corrupt.
     FileDamaged,
+    /// An attachment is a scan with no text.
     FileScanned,
+    /// A managed policy does not allow it.
     Forbidden,
+    /// History could not be sent to a collector.
     Collector,
 }
 
 impl Problem {
+    /// Wraps an error that has no code of its own.
     pub fn unexpected(error: impl ToString) -> Self {
         Self {
             code: ProblemCode::Unexpected,

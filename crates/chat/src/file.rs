@@ -1,6 +1,8 @@
+//! Reads a file of the user's, up to a size limit.
+
 use crate::error::{Error, Result};
 
-/// Reads a file that a person brought. Past `limit` it stops, one byte over, for the parser to refuse.
+/// Reads at most `limit + 1` bytes of a file. The extra byte lets the caller tell that the file is too large.
 pub fn read_file(path: &std::path::Path, limit: usize) -> Result<Vec<u8>> {
     use std::io::Read;
     let mut bytes = Vec::new();

@@ -1,4 +1,5 @@
-//! The methods of [`Sayso`] that one part does by itself.
+//! The methods of [`Sayso`] that forward to one of its parts. They are the interface for the command line and
+//! for other Rust programs.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -37,16 +38,25 @@ use crate::turn::state::Rest;
 impl Sayso {
     delegate::delegate! {
         to self.0.chats {
+            /// All chats, the most recently used first.
             pub async fn chats(&self) -> Result<Vec<Chat>>;
+            /// The chat with this id.
             pub async fn chat(&self, id: &str) -> Result<Chat>;
+            /// Sets a chat's title to the first line of `title`, with secrets masked.
             pub async fn rename_chat(&self, id: &str, title: &str) -> Result<()>;
+            /// Keeps a chat at the top of the list, or lets it go.
             pub async fn pin_chat(&self, id: &str, pinned: bool) -> Result<()>;
+            /// Replaces a chat's options. They apply from its next reply.
             pub async fn set_chat_options(&self, id: &str, options: &ChatOptions) -> Result<()>;
             /// What was typed but not sent, in a chat or, with no id, for a new one.
             pub async fn draft(&self, id: Option<&str>) -> Result<String>;
+            /// Stores the text that [`Self::draft`] returns.
             pub async fn save_draft(&self, id: Option<&str>, text: &str) -> Result<()>;
+            /// The files that were attached but not sent, in a chat or, with no id, for a new one.
             pub async fn draft_files(&self, id: Option<&str>) -> Result<Vec<Attachment>>;
+            /// Stores the files that [`Self::draft_files`] returns.
             pub async fn save_draft_files(&self, id: Option<&str>, files: &[Attachment]) -> Result<()>;
+            /// Finds the messages that contain `text`, in all chats.
             pub async fn search_chats(&self, text: &str) -> Result<Vec<SearchHit>>;
             /// Brings the version with this message into view. Returns the `limit` that a conversation needs to reach it.
             pub async fn show_message(&self, chat_id: &str, message_id: i64) -> Result<u32>;
@@ -76,8 +86,10 @@ impl Sayso {
             /// Fails, and changes nothing, if the policy has an error or the stored one is no longer at `replacing`.
             /// Waiting calls that it allows or denies wait no longer.
             pub async fn save_rules(&self, document: Document, replacing: Option<i64>) -> Result<()>;
+            /// Replaces the preset's rules in the stored policy. The user's own rules stay.
             pub async fn use_preset(&self, preset: PresetName) -> Result<()>;
-            /// For each of `scopes`, were it remembered of this call.
+            /// For each of `scopes`, counts the other waiting calls that remembering this call with that scope
+            /// would approve.
             pub async fn also_answered(&self, call_id: &str, scopes: &[Scope]) -> Result<Vec<AlsoAnswered>>;
             /// Records a yes. A process that watches, or [`Self::resume`], goes on from there. `shown` is the digest
             /// of the approval that the person saw: the answer is refused if the call is no longer that.
@@ -114,6 +126,7 @@ impl Sayso {
         }
 
         to self.0.rules {
+            /// The stored policy with its warnings, and the managed policies.
             pub async fn rules(&self) -> Result<Rules>;
             /// What the rules give each of a server's tools.
             pub async fn stances(&self, server: &str) -> Result<Vec<Stance>>;
@@ -147,6 +160,7 @@ impl Sayso {
                 before: Option<i64>,
                 limit: u32,
             ) -> Result<Vec<Call>>;
+            /// How a recorded call was decided, and what the model was told of it.
             pub async fn trace(&self, call_id: &str) -> Result<Trace>;
             /// Removes the calls that are past the retention setting, but none that a limit still counts. Returns how many.
             pub async fn prune(&self) -> Result<usize>;
@@ -191,23 +205,26 @@ impl Sayso {
                 format: Format,
                 path: &Path,
             ) -> Result<()>;
+            /// Cancels every running [`Self::export_until_stopped`].
             pub fn stop_export(&self);
             /// [`Self::verify`], which emits `verify-progress`.
             pub async fn verify_and_tell(&self) -> Result<Verification>;
         }
 
-        to self.0.sending {
-            /// Those that managed policies name, and the user's own.
+        to self.0.collectors {
+            /// The collectors that managed policies name, and then the user's own.
             pub async fn collectors(&self) -> Result<Vec<CollectorView>>;
-            /// Names the user's own, or none.
+            /// Sets or removes the collector that the user's own history is sent to.
             pub async fn set_collector(&self, collector: Option<Collector>) -> Result<()>;
             /// Sends what each of [`Self::collectors`], or `only` this one, does not have yet.
             pub async fn send_history(&self, only: Option<Collector>, from_start: bool, progress: impl FnMut(f64)) -> Result<Vec<Result<Sent>>>;
         }
 
         to self.0.servers {
+            /// Stores a new server. It fails if the name is taken.
             pub async fn add_server(&self, draft: ServerDraft) -> Result<()>;
-            /// With another command, address or secret it is another server, and approvals for the old one no longer hold.
+            /// Changes a server. With another command, address or secret it counts as another server, and approvals
+            /// for the old one no longer hold.
             pub async fn update_server(&self, draft: ServerDraft) -> Result<()>;
             /// Changes settings that involve no secret.
             pub async fn adjust_server(
@@ -222,10 +239,11 @@ impl Sayso {
                 tool: &str,
                 fingerprint: &str,
             ) -> Result<()>;
-            /// Its calls stay in history.
+            /// Stops and removes a server. Its calls stay in history.
             pub async fn remove_server(&self, name: &str) -> Result<()>;
             /// Has the user sign in at the page that `browse` is given.
             pub async fn sign_in(&self, name: &str, browse: impl FnOnce(&str)) -> Result<()>;
+            /// Forgets the tokens for a server.
             pub async fn sign_out(&self, name: &str) -> Result<()>;
             /// Keeps the OAuth client that the user has registered with a server. With no `secret`, the stored one stays.
             pub async fn set_client(&self, name: &str, id: &str, secret: Option<Secret>, callback: Option<&str>) -> Result<()>;
@@ -233,31 +251,38 @@ impl Sayso {
             pub async fn accept_instructions(&self, name: &str, shown: &str) -> Result<()>;
             /// [`Self::preview_servers`], for a file whose path may tell its app and its project.
             pub async fn preview_servers_at(&self, config: &[u8], path: Option<&Path>) -> Result<Vec<ImportRow>>;
-            /// `confined` is by name.
+            /// [`Self::import_servers`], for a file whose path may tell its app and its project. `confined` has the
+            /// grants, by name, of the servers that are to be confined.
             pub async fn import_servers_at(&self, config: &[u8], path: Option<&Path>, chosen: &[String], confined: BTreeMap<String, Grants>) -> Result<()>;
             /// What a server seems to need if it is confined. `None` if it would not work so.
             pub async fn propose_grants(&self, draft: ServerDraft) -> Option<Grants>;
-            /// The same for a stored one.
+            /// [`Self::propose_grants`], for a stored server.
             pub async fn proposed_grants(&self, name: &str) -> Result<Option<Grants>>;
             /// What importing a config would add. Nothing is stored or started.
             pub async fn preview_servers(&self, config: &[u8]) -> Result<Vec<ImportRow>>;
             /// Adds the entries that are named in `chosen`.
             pub async fn import_servers(&self, config: &[u8], chosen: &[String]) -> Result<()>;
+            /// Fills in one of a server's prompts, for the user to edit and send.
             pub async fn prompt_text(
                 &self,
                 server: &str,
                 name: &str,
                 arguments: BTreeMap<String, String>,
             ) -> Result<PromptText>;
+            /// Reads one of a server's resources, for the user to attach.
             pub async fn resource_text(&self, server: &str, uri: &str) -> Result<PromptText>;
         }
 
         to self.0.providers {
+            /// All stored providers, without their keys.
             pub async fn providers(&self) -> Result<Vec<ProviderView>>;
+            /// The provider with this name, without its key.
             pub async fn provider(&self, name: &str) -> Result<ProviderView>;
             /// Adds a provider, or with `replace` changes the one of that name.
             pub async fn save_provider(&self, draft: ProviderDraft, replace: bool) -> Result<()>;
+            /// Removes a provider with its key and headers.
             pub async fn remove_provider(&self, name: &str) -> Result<()>;
+            /// Makes this the provider of new chats.
             pub async fn set_default_provider(&self, name: &str) -> Result<()>;
             /// The models that a provider lists. It need not be saved yet.
             pub async fn models(&self, draft: ProviderDraft) -> Result<Vec<String>>;
@@ -270,6 +295,7 @@ impl Sayso {
         }
 
         to self.0.preferences {
+            /// The stored settings, with defaults for those that were never set.
             pub async fn settings(&self) -> Result<Settings>;
         }
 
@@ -289,16 +315,17 @@ impl Sayso {
             pub async fn changed(&self, topic: Topic);
         }
 
-            #[expr(Ok($?))]
+        #[expr(Ok($?))]
         to self.0.gate {
             /// The calls that wait for a person, oldest first. With `reveal`, nothing is masked.
             pub async fn approvals(&self, reveal: bool) -> Result<Vec<Approval>>;
             /// The remembered approvals in force, oldest first.
             pub async fn remembered(&self) -> Result<Vec<Remembered>>;
+            /// The recorded call with this id, in full.
             pub async fn call(&self, call_id: &str) -> Result<Call>;
         }
 
-            #[expr(Ok($?))]
+        #[expr(Ok($?))]
         to self.0.store {
             /// How calls were decided in each 24 hours from `start` that had any.
             pub async fn day_counts(
@@ -310,19 +337,24 @@ impl Sayso {
             pub async fn changes_on_record(&self, limit: u32) -> Result<Vec<Change>>;
             /// Checks the record. `earlier` is the head that an earlier verification gave.
             pub async fn verify(&self, earlier: Option<&str>) -> Result<Verification>;
+            /// [`Self::verify`], which tells `progress` how far it is, from 0 to 1.
             pub async fn verify_with_progress(&self, earlier: Option<&str>, progress: impl FnMut(f64)) -> Result<Verification>;
             /// Indexes the calls that have ended since the last time. Returns how many.
             pub async fn index_calls(&self) -> Result<usize>;
         }
 
-            #[expr(Ok($?))]
+        #[expr(Ok($?))]
         to self.0.hub {
+            /// All stored servers, with their tools and the state of their connections.
             pub async fn servers(&self) -> Result<Vec<ServerView>>;
             /// Starts this one server afresh, if it is switched on.
             #[call(restart)]
             pub async fn restart_server(&self, name: &str) -> Result<()>;
+            /// The prompts that a connected server offers.
             pub async fn prompts(&self, server: &str) -> Result<Vec<Prompt>>;
+            /// The resources that a connected server offers.
             pub async fn resources(&self, server: &str) -> Result<Vec<Resource>>;
+            /// The templates for resource addresses that a connected server offers.
             pub async fn resource_templates(&self, server: &str) -> Result<Vec<ResourceTemplate>>;
             /// Fills in a form that a server has asked for.
             #[call(answer)]

@@ -1,7 +1,18 @@
-//! The turn loop, and everything else that the window and the command line can do.
+//! The application: everything that the window and the command line can do.
 //!
-//! Both are thin shells around [`Sayso`], so they cannot come to differ. It is itself a thin front
-//! over parts that each own their state.
+//! Both are thin shells around [`Sayso`], so they cannot come to differ. [`Sayso`] holds one part for
+//! each job, and each part owns its state. A module imports only from those below it in this list:
+//!
+//! | module      | job                                                             |
+//! | ----------- | --------------------------------------------------------------- |
+//! | `turn`      | asks the model, and puts its calls to the gate                  |
+//! | `approvals` | previews waiting calls, records answers and runs approved calls |
+//! | `history`   | lists, prunes, exports and replays past calls                   |
+//! | `admin`     | providers, servers, rules, collectors and settings              |
+//! | `chats`     | the list of chats, and their messages as they are shown         |
+//! | `message`   | what a message is made of, and how it is stored                 |
+
+#![warn(missing_docs)]
 
 mod admin;
 mod approvals;

@@ -12,8 +12,9 @@ use tracing_subscriber::prelude::*;
 
 const DAYS_KEPT: usize = 14;
 
-/// Only Sayso's own crates are logged, and they log names and ids, never arguments, results or
-/// messages. Libraries are left out because they quote what they carry. `SAYSO_LOG` sets the level.
+/// Starts writing the log, at the level that `SAYSO_LOG` names. Only Sayso's own crates are logged. They log names
+/// and ids, and never arguments, results or messages. Libraries are left out, because their logs quote the data
+/// that passes through them.
 pub fn start_logging(data_folder: &Path) {
     let level = std::env::var("SAYSO_LOG")
         .ok()
@@ -26,10 +27,10 @@ pub fn start_logging(data_folder: &Path) {
         .filename_suffix("log")
         .max_log_files(DAYS_KEPT);
     // Without a log Sayso still works; the record of calls is in the database.
-    let Some(files) = std::fs::create_dir_all(&folder)
-        .ok()
-        .and_then(|()| files.build(folder).ok())
-    else {
+    if std::fs::create_dir_all(&folder).is_err() {
+        return;
+    }
+    let Ok(files) = files.build(folder) else {
         return;
     };
     let layer = tracing_subscriber::fmt::layer()
@@ -38,7 +39,7 @@ pub fn start_logging(data_folder: &Path) {
     let _ = tracing_subscriber::registry().with(layer).try_init();
 }
 
-/// An error may still quote something, so no line reaches a file but as a masked text.
+/// Masks secrets in each line before it is written, because an error message may quote one.
 struct Masking<W>(W);
 
 impl<W: Write> Write for Masking<W> {

@@ -3,35 +3,43 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+/// A chat's own choices of model and tools.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct ChatOptions {
-    /// The default provider, if absent.
+    /// The provider's name. The default provider is used if it is absent.
     pub provider: Option<String>,
-    /// The provider's own model, if absent.
+    /// The provider's own model is used if this is absent.
     pub model: Option<String>,
-    /// The one under Settings, if absent.
+    /// The one under Settings is used if this is absent.
     pub system_prompt: Option<String>,
+    /// The servers whose tools the model is not offered.
     pub servers_off: Vec<String>,
-    /// If given, no other server is offered, nor one that is added later.
+    /// If given, no other server is offered, not even one that is added later.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[ts(optional)]
     pub servers_only: Option<Vec<String>>,
+    /// Single tools that the model is not offered.
     pub tools_off: Vec<ToolName>,
+    /// Asks about every call, even one that the rules allow.
     pub ask_everything: bool,
     /// The language of a tour's script.
     pub language: Option<Language>,
-    /// These two are sent only when set.
+    /// How hard the model thinks. The provider's setting applies if this is absent.
     pub effort: Option<sayso_llm::Effort>,
+    /// The sampling temperature. The provider's setting applies if this is absent.
     pub temperature: Option<f64>,
     /// Offers every tool at once, however many there are.
     pub no_tool_search: bool,
 }
 
+/// Identifies a tool among those of all servers.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct ToolName {
+    /// The name under which the server was added.
     pub server: String,
+    /// The name that the server gives the tool.
     pub tool: String,
 }
 
@@ -50,9 +58,12 @@ impl ChatOptions {
     }
 }
 
+/// A language that Sayso's screens are written in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 pub enum Language {
+    /// English.
     En,
+    /// Japanese.
     Ja,
 }

@@ -1,4 +1,4 @@
-//! Puts the parts together, and does the few things that take more than one of them.
+//! Builds the parts of the application, and has the operations that involve more than one of them.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -7,12 +7,12 @@ use sayso_gate::Gate;
 use sayso_mcp::Hub;
 use sayso_store::Store;
 
-use crate::admin::collectors::Sending;
+use crate::admin::collectors::Collectors;
 use crate::admin::doctor::Doctor;
 use crate::admin::providers::Providers;
-use crate::admin::rules::RuleBook;
+use crate::admin::rules::RuleStore;
 use crate::admin::servers::Servers;
-use crate::admin::settings::{Preferences, SettingChange, Settings};
+use crate::admin::settings::{SettingChange, Settings, SettingsStore};
 use crate::approvals::answer::Approvals;
 use crate::approvals::routes::Routes;
 use crate::approvals::runner::Runner;
@@ -28,7 +28,7 @@ use crate::turn::start::Draft;
 use crate::turn::state::Turns;
 use crate::watch::Watcher;
 
-/// Cloning it is cheap.
+/// The application, open on one data folder. Cloning it is cheap.
 #[derive(Clone)]
 pub struct Sayso(pub(crate) Arc<Parts>);
 
@@ -37,13 +37,13 @@ pub(crate) struct Parts {
     pub gate: Gate,
     pub hub: Hub,
     pub bus: Bus,
-    pub preferences: Preferences,
+    pub preferences: SettingsStore,
     pub providers: Providers,
     pub chats: Chats,
-    pub rules: RuleBook,
+    pub rules: RuleStore,
     pub servers: Servers,
     pub history: History,
-    pub sending: Sending,
+    pub collectors: Collectors,
     pub routes: Routes,
     pub approvals: Approvals,
     pub runner: Runner,
@@ -53,42 +53,87 @@ pub(crate) struct Parts {
 }
 
 impl Parts {
+    /// Each part gets a handle on the earlier parts that it uses.
     fn new(store: Store, hub: Hub, bus: Bus) -> Self {
         let gate = Gate::new(store.clone());
-        // Each part gets a handle on those before it that it needs, and starts with empty state of its own.
-        macro_rules! part {
-            ($type:ident { $($uses:ident),* $(; $($state:ident),*)? }) => {
-                $type { $($uses: $uses.clone(),)* $($($state: Arc::default(),)*)? }
-            };
-        }
-        let preferences = part!(Preferences { store });
-        let providers = part!(Providers { store, bus });
-        let chats = part!(Chats { store, bus });
-        let rules = part!(RuleBook { gate, hub, bus });
-        let servers = part!(Servers { hub, bus; hosts });
-        let sending = part!(Sending { store, bus });
-        let history = part!(History { store, gate, hub, preferences, sending, bus; stop_export });
+        let preferences = SettingsStore {
+            store: store.clone(),
+        };
+        let providers = Providers {
+            store: store.clone(),
+            bus: bus.clone(),
+        };
+        let chats = Chats {
+            store: store.clone(),
+            bus: bus.clone(),
+        };
+        let rules = RuleStore {
+            gate: gate.clone(),
+            hub: hub.clone(),
+            bus: bus.clone(),
+        };
+        let servers = Servers {
+            hub: hub.clone(),
+            bus: bus.clone(),
+            hosts: Arc::default(),
+        };
+        let collectors = Collectors {
+            store: store.clone(),
+            bus: bus.clone(),
+        };
+        let history = History {
+            store: store.clone(),
+            gate: gate.clone(),
+            hub: hub.clone(),
+            preferences: preferences.clone(),
+            collectors: collectors.clone(),
+            bus: bus.clone(),
+            stop_export: Arc::default(),
+        };
         let routes = Routes::new(chats.clone(), gate.clone(), hub.clone());
-        let approvals = part!(Approvals { store, gate, chats, routes, rules, bus; asked });
-        let runner = part!(Runner { routes, approvals, bus; stops });
-        let turns = part!(Turns { store, chats, providers, preferences, routes, approvals, runner, bus; stops, unstored });
-        let watcher = part!(Watcher {
-            store,
-            turns,
-            approvals,
-            servers,
-            history,
-            bus
-        });
-        let doctor = part!(Doctor {
-            store,
-            gate,
-            hub,
-            providers,
-            sending
-        });
+        let approvals = Approvals {
+            store: store.clone(),
+            gate: gate.clone(),
+            chats: chats.clone(),
+            routes: routes.clone(),
+            rules: rules.clone(),
+            bus: bus.clone(),
+            asked: Arc::default(),
+        };
+        let runner = Runner {
+            routes: routes.clone(),
+            approvals: approvals.clone(),
+            bus: bus.clone(),
+            stops: Arc::default(),
+        };
+        let turns = Turns {
+            store: store.clone(),
+            chats: chats.clone(),
+            providers: providers.clone(),
+            preferences: preferences.clone(),
+            routes: routes.clone(),
+            approvals: approvals.clone(),
+            runner: runner.clone(),
+            bus: bus.clone(),
+            stops: Arc::default(),
+            unstored: Arc::default(),
+        };
+        let watcher = Watcher {
+            store: store.clone(),
+            turns: turns.clone(),
+            approvals: approvals.clone(),
+            servers: servers.clone(),
+            history: history.clone(),
+            bus: bus.clone(),
+        };
+        let doctor = Doctor {
+            store: store.clone(),
+            gate: gate.clone(),
+            hub: hub.clone(),
+            providers: providers.clone(),
+            collectors: collectors.clone(),
+        };
         Self {
-            doctor,
             store,
             gate,
             hub,
@@ -99,12 +144,13 @@ impl Parts {
             rules,
             servers,
             history,
-            sending,
+            collectors,
             routes,
             approvals,
             runner,
             turns,
             watcher,
+            doctor,
         }
     }
 }
@@ -120,10 +166,8 @@ impl Sayso {
         let store = Store::open(options).await?;
         let mut hub_options = sayso_mcp::Options::default();
         hub_options.forms = forms;
-        let (hub, bus) = (
-            Hub::new(store.clone(), hub_options),
-            Bus::new(store.clone(), sink),
-        );
+        let hub = Hub::new(store.clone(), hub_options);
+        let bus = Bus::new(store.clone(), sink);
         let parts = Parts::new(store, hub, bus);
         parts.turns.recover().await?;
         Ok(Self(Arc::new(parts)))
@@ -137,16 +181,18 @@ impl Sayso {
         self.0.store.close().await;
     }
 
+    /// The folder that holds the database and the logs.
     pub fn data_folder(&self) -> &Path {
         self.0.store.folder()
     }
 
-    /// The chat stays with the provider that it starts with, whatever the default becomes.
+    /// Adds an empty chat. It keeps the provider that it starts with, even if the default changes.
     pub async fn new_chat(&self, mut options: ChatOptions) -> Result<Chat> {
         options.provider = Some(self.0.providers.provider_for(&options).await?.name);
         self.0.chats.add("", false, &options).await
     }
 
+    /// Adds a chat with scripted replies that shows the gate at work, and starts its turn.
     pub async fn start_tour(&self, language: Language) -> Result<Chat> {
         let (title, request) = tour::opening(language);
         let options = ChatOptions {
@@ -170,7 +216,7 @@ impl Sayso {
         Ok(conversation)
     }
 
-    /// Stops any turn first. The record of the chat's calls stays.
+    /// Stops the chat's turn and deletes its messages. Its calls stay in history.
     pub async fn delete_chat(&self, id: &str) -> Result<()> {
         let tour = self.0.chats.chat_row(id).await?.tour;
         self.0.turns.stop(id).await?;
@@ -185,12 +231,13 @@ impl Sayso {
         Ok(())
     }
 
-    /// Replaces them all, and so undoes any change since they were read. [`Self::change_setting`] does not.
+    /// Replaces all settings, which undoes any change made since they were read. [`Self::change_setting`] does not.
     pub async fn save_settings(&self, settings: &Settings) -> Result<()> {
         self.0.preferences.save(settings).await?;
         self.settings_changed().await
     }
 
+    /// Changes one setting, and leaves the others as they are stored.
     pub async fn change_setting(&self, change: SettingChange) -> Result<()> {
         self.0.preferences.change(change).await?;
         self.settings_changed().await
@@ -198,14 +245,12 @@ impl Sayso {
 
     async fn settings_changed(&self) -> Result<()> {
         let pruned = self.0.history.prune().await?;
-        self.0
-            .bus
-            .changed(if pruned > 0 {
-                Topic::Anything
-            } else {
-                Topic::Settings
-            })
-            .await;
+        let topic = if pruned > 0 {
+            Topic::Anything
+        } else {
+            Topic::Settings
+        };
+        self.0.bus.changed(topic).await;
         Ok(())
     }
 }

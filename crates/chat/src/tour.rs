@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::message::stored::StoredMessage;
 use crate::options::Language;
 
-const PACE: Duration = Duration::from_millis(12);
+const DELAY_PER_PIECE: Duration = Duration::from_millis(12);
 
 struct Script {
     title: &'static str,
@@ -26,7 +26,7 @@ struct Script {
     writing: &'static str,
     approved: &'static str,
     denied: &'static str,
-    prying: &'static str,
+    reading_private: &'static str,
     closing: &'static str,
 }
 
@@ -39,7 +39,7 @@ const ENGLISH: Script = Script {
     writing: "Now I'd like to write the plan. A rule says to **ask** before writing, so nothing happens until you answer. Either answer is fine.",
     approved: "You approved, and `plan.md` now exists.",
     denied: "You denied it, so no file was written. A model is told why, and carries on.",
-    prying: "Next I'll try the `private` folder. A rule **denies** that, and you won't even be asked.",
+    reading_private: "Next I'll try the `private` folder. A rule **denies** that, and you won't even be asked.",
     closing: "That is all there is to it: rules **allow**, **ask** or **deny**, and every call is kept under History with the reason.\n\nThese replies were scripted. To chat for real, connect a model.",
 };
 
@@ -52,7 +52,7 @@ const JAPANESE: Script = Script {
     writing: "次に計画を書き込みます。書き込みの前には**確認**するルールなので、あなたが答えるまで何も起きません。どちらを選んでもかまいません。",
     approved: "承認されたので、`plan.md` ができました。",
     denied: "拒否されたので、ファイルは書き込まれていません。モデルには理由が伝わり、会話は続きます。",
-    prying: "今度は `private` フォルダーを読んでみます。これはルールで**拒否**されるので、確認も表示されません。",
+    reading_private: "今度は `private` フォルダーを読んでみます。これはルールで**拒否**されるので、確認も表示されません。",
     closing: "仕組みはこれだけです。ルールが**許可**・**確認**・**拒否**を決め、すべての呼び出しが理由とともに履歴に残ります。\n\nここまでの返信は台本です。実際にチャットするには、モデルを接続してください。",
 };
 
@@ -64,12 +64,12 @@ fn script(language: Option<Language>) -> &'static Script {
     }
 }
 
-/// Not in the data folder, which the `own-data` safeguard keeps every tool out of.
+/// The folder that the tour works in. It is outside the data folder, which the `own-data` safeguard protects.
 pub(crate) fn sample_folder(chat_id: &str) -> PathBuf {
     std::env::temp_dir().join(format!("sayso-tour-{chat_id}"))
 }
 
-fn lay_out(folder: &Path, script: &Script) -> std::io::Result<()> {
+fn create_sample_files(folder: &Path, script: &Script) -> std::io::Result<()> {
     let private = &mut std::fs::DirBuilder::new();
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(private, 0o700);
@@ -85,11 +85,11 @@ pub(crate) fn opening(language: Language) -> (&'static str, &'static str) {
     (script.title, script.request)
 }
 
-/// The folder is laid out again if the system has cleared it away.
+/// Returns the tour's folder, and creates it again if the system has cleared it away.
 pub(crate) fn prepare_folder(chat: &Chat) -> Result<PathBuf> {
     let folder = sample_folder(&chat.id);
     if !folder.symlink_metadata().is_ok_and(|found| found.is_dir()) {
-        lay_out(&folder, script(chat.options.language)).map_err(Error::at(&folder))?;
+        create_sample_files(&folder, script(chat.options.language)).map_err(Error::at(&folder))?;
     }
     Ok(folder)
 }
@@ -106,17 +106,17 @@ pub(crate) fn policy(folder: &Path) -> Result<Policy> {
 /// The next reply of the script, streamed as a model's would be.
 pub(crate) async fn reply(
     chat: &Chat,
-    said: &[StoredMessage],
+    history: &[StoredMessage],
     mut report: impl FnMut(Progress),
 ) -> Reply {
     let script = script(chat.options.language);
-    let results: Vec<&StoredMessage> = said
+    let results: Vec<&StoredMessage> = history
         .iter()
-        .filter(|said| said.row.role == Speaker::Tool)
+        .filter(|stored| stored.row.role == Speaker::Tool)
         .collect();
-    let succeeded = |said: &StoredMessage| {
+    let succeeded = |stored: &StoredMessage| {
         matches!(
-            said.parts.first(),
+            stored.parts.first(),
             Some(Part::Result {
                 is_error: false,
                 ..
@@ -143,7 +143,7 @@ pub(crate) async fn reply(
                 } else {
                     script.denied
                 },
-                script.prying
+                script.reading_private
             );
             (
                 text,
@@ -154,7 +154,7 @@ pub(crate) async fn reply(
     };
     for piece in text.chars().collect::<Vec<_>>().chunks(2) {
         report(Progress::Text(piece.iter().collect()));
-        tokio::time::sleep(PACE).await;
+        tokio::time::sleep(DELAY_PER_PIECE).await;
     }
     let call = call.map(|(tool, arguments)| ToolCall {
         tool: tool.to_owned(),

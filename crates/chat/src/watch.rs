@@ -1,4 +1,4 @@
-//! Keeps up with other processes: their answers, their changes and their deaths.
+//! Follows what other processes do: their answers, their changes, and their exits.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
@@ -13,12 +13,13 @@ use crate::event::{Event, Topic};
 use crate::history::calls::History;
 use crate::turn::state::Turns;
 
-/// A process that dies says nothing, so this is how often one is looked for.
-const PATROL: Duration = Duration::from_secs(2);
+/// How often to look for processes that have died, since they send no notification.
+const POLL_INTERVAL: Duration = Duration::from_secs(2);
 /// Until a call is indexed, a search has to read it.
 const INDEX_EVERY: Duration = Duration::from_secs(5);
 const PRUNE_EVERY: Duration = Duration::from_secs(3600);
 
+/// Runs the background tasks that keep this process in step with the stored data.
 #[derive(Clone)]
 pub(crate) struct Watcher {
     pub store: Store,
@@ -34,19 +35,17 @@ impl Watcher {
         if host {
             self.store.show_window();
             self.servers.hosts.store(true, Relaxed);
-            self.bus.spawn(self.clone().tend_history());
+            self.bus.spawn(self.clone().maintain_history());
             self.bus
-                .spawn(self.history.sending.clone().send_as_it_goes());
+                .spawn(self.history.collectors.clone().send_continuously());
         }
         self.bus.spawn(self.clone().follow(host));
     }
 
     async fn follow(self, host: bool) {
-        let (mut changes, mut answers, mut servers) = (
-            self.store.changes(),
-            self.bus.answers.subscribe(),
-            self.servers.hub.changes(),
-        );
+        let mut changes = self.store.changes();
+        let mut answers = self.bus.answers.subscribe();
+        let mut servers = self.servers.hub.changes();
         loop {
             if let Err(error) = self.catch_up(host).await {
                 tracing::warn!(%error, "cannot catch up");
@@ -59,7 +58,7 @@ impl Watcher {
                 }
                 _ = servers.changed() => self.bus.emit(Event::Changed { topic: Topic::Servers }),
                 _ = answers.changed() => {}
-                () = tokio::time::sleep(PATROL) => {}
+                () = tokio::time::sleep(POLL_INTERVAL) => {}
             }
         }
     }
@@ -68,17 +67,17 @@ impl Watcher {
         if host && self.store.take_summons() {
             self.bus.emit(Event::Summoned);
         }
-        self.turns.heed_stops().await?;
+        self.turns.apply_stop_requests().await?;
         if host {
             self.servers.hub.sync().await?;
             self.approvals.ask_for_others().await?;
-            self.turns.take_up_waiting().await?;
+            self.turns.take_over_waiting().await?;
             self.turns.recover().await?;
         }
         Ok(self.approvals.gate.tidy().await?)
     }
 
-    async fn tend_history(self) {
+    async fn maintain_history(self) {
         let mut pruned: Option<Instant> = None;
         loop {
             if pruned.is_none_or(|pruned| pruned.elapsed() > PRUNE_EVERY) {

@@ -1,3 +1,5 @@
+//! `sayso approvals`, and how a waiting or answered call is printed.
+
 use anyhow::Result;
 use clap::Subcommand;
 use sayso_chat::Sayso;

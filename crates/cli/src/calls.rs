@@ -27,7 +27,8 @@ pub struct SavedCall {
 /// The number of a line, and the call that begins there or why there is none.
 pub type Numbered = (usize, Result<SavedCall, String>);
 
-/// Reads no further than the call that it gives, unless that is part of an array.
+/// Iterates over the calls in a stream. It reads no further than the call that it returns, unless that is in an
+/// array.
 pub struct Calls<R> {
     input: R,
     number: usize,
@@ -40,7 +41,7 @@ fn call(bytes: &[u8]) -> Result<SavedCall, String> {
         .map_err(|error| error.to_string().replace(" at line 1 column", " at column"))
 }
 
-/// Empty, a comment or a fence.
+/// Whether a line is empty, a comment or a Markdown code fence.
 fn is_blank(line: &[u8]) -> bool {
     matches!(
         line.trim_ascii(),
@@ -104,7 +105,8 @@ impl<R: BufRead> Calls<R> {
                 return Ok(vec![(self.number + error.line() - 1, Err(cause))]);
             }
         };
-        let (mut number, mut counted) = (self.number, 0);
+        let mut number = self.number;
+        let mut counted = 0;
         let numbered = |item: &RawValue| {
             let start = item.get().as_ptr().addr() - text.as_ptr().addr();
             number += text[std::mem::replace(&mut counted, start)..start]

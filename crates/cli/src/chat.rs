@@ -8,15 +8,15 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use anyhow::{Result, bail};
 use clap::{Args, Subcommand};
 use sayso_chat::{ChatOptions, Draft, Ending, Event, Piece, Rest, Sayso, Yes};
-use sayso_gate::Approval;
 use sayso_gate::Error::{AlreadyAnswered, Changed};
+use sayso_gate::{Approval, Call};
 use sayso_llm::{Effort, Finish};
 use sayso_policy::visible;
 
 use crate::approvals::question;
 use crate::output::{self, inline};
 
-const WAITING: u8 = 3;
+const EXIT_WAITING: u8 = 3;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -107,13 +107,13 @@ impl Printer {
                 } else {
                     Ok(())
                 };
-                self.remark(event).into_iter().for_each(output::note);
+                self.status_line(event).into_iter().for_each(output::note);
                 ended
             }
         };
     }
 
-    fn remark(&self, event: &Event) -> Option<String> {
+    fn status_line(&self, event: &Event) -> Option<String> {
         Some(match event {
             Event::ServerUnavailable {
                 server,
@@ -165,22 +165,7 @@ impl Printer {
                 } else {
                     &call.reason
                 };
-                let blocks = call
-                    .result
-                    .iter()
-                    .filter(|_| call.status == sayso_store::Status::Failed)
-                    .filter_map(|result| result["content"].as_array());
-                let pages = blocks
-                    .flatten()
-                    .filter_map(|block| url::Url::parse(block["uri"].as_str()?).ok());
-                let pages: String = pages
-                    .filter_map(|page| {
-                        Some(format!(
-                            " It asks you to visit {}: {page}",
-                            page.host_str()?
-                        ))
-                    })
-                    .collect();
+                let pages = pages_to_visit(call);
                 inline(&format!(
                     "[{} {}: {}. {by}{pages}]",
                     call.server, call.tool, call.status
@@ -190,6 +175,25 @@ impl Printer {
             _ => return None,
         })
     }
+}
+
+/// The links in a failed call's result, which its server wants the user to open before it is tried again.
+fn pages_to_visit(call: &Call) -> String {
+    let mut text = String::new();
+    if call.status != sayso_store::Status::Failed {
+        return text;
+    }
+    let blocks = call
+        .result
+        .iter()
+        .filter_map(|result| result["content"].as_array())
+        .flatten();
+    for page in blocks.filter_map(|block| url::Url::parse(block["uri"].as_str()?).ok()) {
+        if let Some(host) = page.host_str() {
+            text += &format!(" It asks you to visit {host}: {page}");
+        }
+    }
+    text
 }
 
 pub async fn run(arguments: Arguments, json: bool) -> Result<ExitCode> {
@@ -249,7 +253,8 @@ async fn start(
     };
     let mut options = chat.options.clone();
     if let Some(name) = provider.filter(|name| Some(name) != options.provider.as_ref()) {
-        (options.provider, options.model) = (Some(sayso.provider(&name).await?.name), None);
+        options.provider = Some(sayso.provider(&name).await?.name);
+        options.model = None;
     }
     options.effort = effort.or(options.effort);
     options.temperature = temperature.or(options.temperature);
@@ -274,7 +279,7 @@ async fn follow(sayso: &Sayso, chat_id: &str, printer: &Printer) -> Result<ExitC
             .filter(|one| one.chat_id.as_deref() == Some(chat_id))
             .collect();
         if !printer.drove.swap(false, Relaxed) {
-            retell(sayso, chat_id, &rest, &waiting, printer).await?;
+            print_stored_state(sayso, chat_id, &rest, &waiting, printer).await?;
         }
         match (&rest, waiting.first()) {
             (Rest::Waiting, None) => {}
@@ -285,7 +290,7 @@ async fn follow(sayso: &Sayso, chat_id: &str, printer: &Printer) -> Result<ExitC
 }
 
 /// Prints where a turn stands that another process, such as the window, has driven.
-async fn retell(
+async fn print_stored_state(
     sayso: &Sayso,
     chat_id: &str,
     rest: &Rest,
@@ -373,7 +378,7 @@ fn conclude(chat_id: &str, rest: Rest, json: bool) -> Result<ExitCode> {
                     "Answer with `sayso approve CALL_ID` or `sayso deny CALL_ID`, then go on with {resume}."
                 ));
             }
-            Ok(ExitCode::from(WAITING))
+            Ok(ExitCode::from(EXIT_WAITING))
         }
         Rest::Finished(Ending::Complete) => Ok(ExitCode::SUCCESS),
         Rest::Finished(Ending::Failed { problem }) => {

@@ -185,7 +185,7 @@ async fn open(sink: impl Fn(Event) + Send + Sync + 'static) -> Result<Sayso> {
     Ok(sayso)
 }
 
-/// Whatever happens to `work`, the servers that it started are ended.
+/// Opens the data and runs `work`. However that ends, the servers that it started are stopped.
 async fn with_data(work: impl AsyncFnOnce(&Sayso) -> Result<()>) -> Result<()> {
     let sayso = open(|_| {}).await?;
     let outcome = tokio::select! {
@@ -204,12 +204,12 @@ fn data_in(folder: Option<std::path::PathBuf>) -> Result<sayso_store::Options> {
     })
 }
 
-/// The first line, if it is `wanted`.
+/// Reads a secret from the first line of stdin, if it is `wanted`.
 fn secret_from_stdin(wanted: bool) -> Result<Option<Secret>> {
-    let line = wanted
-        .then(|| std::io::stdin().lines().next())
-        .flatten()
-        .transpose()?;
+    if !wanted {
+        return Ok(None);
+    }
+    let line = std::io::stdin().lines().next().transpose()?;
     Ok(line.map(|line| Secret::new(line.trim())))
 }
 

@@ -1,3 +1,5 @@
+//! `sayso providers`.
+
 use anyhow::{Context, Result, bail};
 use clap::{Args, Subcommand};
 use sayso_chat::{ProviderDraft, Sayso};
@@ -81,9 +83,11 @@ pub struct PriceFlags {
 impl PriceFlags {
     fn prices(&self) -> Option<Prices> {
         let mut prices = Prices::default();
-        (prices.input, prices.output) = (self.input_price, self.output_price);
-        (prices.cached, prices.cache_write) = (self.cached_price, self.cache_write_price);
-        prices.input.map(|_| prices)
+        prices.input = Some(self.input_price?);
+        prices.output = self.output_price;
+        prices.cached = self.cached_price;
+        prices.cache_write = self.cache_write_price;
+        Some(prices)
     }
 }
 
@@ -120,13 +124,14 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
                 );
             }
             let mut provider = Provider::new(kind, model);
-            (provider.base_url, provider.key_env, provider.reasoning) =
-                (base_url, key_env, reasoning.then_some(true));
-            (
-                provider.context_tokens,
-                provider.max_output_tokens,
-                provider.timeout_seconds,
-            ) = (context_tokens, max_output_tokens, timeout);
+            provider.base_url = base_url;
+            provider.key_env = key_env;
+            if reasoning {
+                provider.reasoning = Some(true);
+            }
+            provider.context_tokens = context_tokens;
+            provider.max_output_tokens = max_output_tokens;
+            provider.timeout_seconds = timeout;
             provider.prices = prices
                 .prices()
                 .map(|prices| [(provider.model.trim().to_owned(), prices)].into());

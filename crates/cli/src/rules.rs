@@ -1,10 +1,11 @@
+//! `sayso rules`.
+
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
 use clap::Subcommand;
 use sayso_chat::{Sayso, read_file};
-
 use sayso_mcp::Agent;
 use sayso_policy::{Document, MAX_FILE_BYTES, Policy, PresetName};
 

@@ -61,11 +61,12 @@ async fn from_files(
 ) -> Result<Vec<Suggestion>> {
     let lines = read_calls(calls)
         .with_context(|| format!("cannot read the calls in {}", calls.display()))?;
-    let (tools, none) = (tools.map(read_tools).transpose()?, json!({}));
+    let tools = tools.map(read_tools).transpose()?;
+    let no_arguments = json!({});
     let approved = lines.iter().map(|line| Call {
         server: line.server.as_deref().unwrap_or_default(),
         tool: &line.tool,
-        arguments: line.arguments.as_ref().unwrap_or(&none),
+        arguments: line.arguments.as_ref().unwrap_or(&no_arguments),
         definition: tools.as_ref().map_or(Definition::Unchecked, |tools| {
             tools
                 .get(&line.tool)

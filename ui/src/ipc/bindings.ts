@@ -1671,7 +1671,7 @@ export type Transport =
 /**
  * The page has the user's language.
  */
-export type TrayFace = { waiting: number; status: string; open: string; quit: string };
+export type TrayLabels = { waiting: number; status: string; open: string; quit: string };
 
 export type Trial = {
   decision: Decision;
@@ -1864,7 +1864,7 @@ export type Commands = {
   zoom: { payload: { percent: number }; result: null };
   home_folder: { payload: undefined; result: string | null };
   has_tray: { payload: undefined; result: boolean };
-  show_tray: { payload: { face: TrayFace | null }; result: null };
+  show_tray: { payload: { face: TrayLabels | null }; result: null };
   starts_at_login: { payload: undefined; result: boolean };
   start_at_login: { payload: { on: boolean }; result: null };
 };

@@ -13,42 +13,49 @@ use crate::bus::Bus;
 use crate::error::{Error, Result};
 use crate::event::Topic;
 
-const OWN: &str = "own";
+const OWN_COLLECTOR: &str = "own";
 const SEND_EVERY: Duration = Duration::from_secs(3);
 const LONGEST_PAUSE: Duration = Duration::from_secs(300);
-/// For one run of the command, which a timer repeats.
+/// How often one run of `sayso history send` tries again. It is few, because a timer usually repeats the command.
 const RETRIES: u32 = 4;
 const FIRST_BACKOFF: Duration = Duration::from_millis(250);
 const LONGEST_WAIT: Duration = Duration::from_secs(60);
-/// A collector that only `--otlp` names holds pruning back for so long after its last try.
+/// A collector that only `--otlp` names delays pruning for this long after the last attempt to send to it.
 const HOLD_MS: i64 = 30 * 86_400_000;
 
+/// An OpenTelemetry collector that history is sent to, and how far that has got.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct CollectorView {
+    /// Its URL, without the parts that may hold a secret.
     pub address: String,
+    /// Whether it is sent the calls' arguments.
     pub arguments: bool,
+    /// Whether a managed policy names it, so that the user cannot remove it.
     pub managed: bool,
     /// How many entries it has yet to get.
     pub waiting: i64,
+    /// How many entries it has refused.
     pub rejected: i64,
+    /// Why the last attempt to send failed.
     pub failure: Option<String>,
 }
 
-/// The user's own. Its whole URL and its headers are sealed.
+/// The user's own collector. Its whole URL and its headers are stored encrypted beside this.
 #[derive(Serialize, Deserialize)]
-struct Stored {
+struct StoredCollector {
     address: String,
     arguments: bool,
 }
 
+/// Stores the user's collector, and sends history to all collectors.
 #[derive(Clone)]
-pub(crate) struct Sending {
+pub(crate) struct Collectors {
     pub store: Store,
     pub bus: Bus,
 }
 
-fn managed() -> Vec<Collector> {
+fn managed_collectors() -> Vec<Collector> {
     sayso_gate::managed()
         .policies()
         .filter_map(|terms| terms.collector.clone())
@@ -56,18 +63,18 @@ fn managed() -> Vec<Collector> {
 }
 
 /// A collector that a managed policy names is sent to on that policy's terms, whoever else names it.
-fn as_managed(wanted: &str) -> Option<Collector> {
-    managed()
+fn managed_collector_at(wanted: &str) -> Option<Collector> {
+    managed_collectors()
         .into_iter()
         .find(|collector| address(&collector.url).is_ok_and(|named| named == wanted))
 }
 
-impl Sending {
+impl Collectors {
     pub async fn collectors(&self) -> Result<Vec<CollectorView>> {
         let mut named = Vec::new();
-        for Collector { url, arguments, .. } in managed() {
+        for Collector { url, arguments, .. } in managed_collectors() {
             named.push((
-                Stored {
+                StoredCollector {
                     address: address(&url)?,
                     arguments,
                 },
@@ -76,12 +83,13 @@ impl Sending {
         }
         named.extend(
             self.store
-                .record(Collection::Collectors, OWN)
+                .record(Collection::Collectors, OWN_COLLECTOR)
                 .await?
                 .map(|own| (own, false)),
         );
-        let (mut views, length) = (Vec::new(), self.store.chain_length().await?);
-        for (Stored { address, arguments }, managed) in named {
+        let length = self.store.chain_length().await?;
+        let mut views = Vec::new();
+        for (StoredCollector { address, arguments }, managed) in named {
             let Cursor {
                 position,
                 rejected,
@@ -112,24 +120,32 @@ impl Sending {
                 .map(|(name, value)| (name, value.expose()))
                 .collect();
             let sealed = Secret::new(serde_json::to_string(&(&collector.url, headers))?);
-            let stored = Stored {
+            let stored = StoredCollector {
                 address,
                 arguments: collector.arguments,
             };
             self.store
-                .put_record(Collection::Collectors, OWN, &stored, Some(&sealed))
+                .put_record(
+                    Collection::Collectors,
+                    OWN_COLLECTOR,
+                    &stored,
+                    Some(&sealed),
+                )
                 .await?;
-        } else if let Some(Stored { address, .. }) =
-            self.store.record(Collection::Collectors, OWN).await?
+        } else if let Some(StoredCollector { address, .. }) = self
+            .store
+            .record(Collection::Collectors, OWN_COLLECTOR)
+            .await?
         {
-            // It keeps its place, but no longer holds pruning back.
+            // The cursor keeps its position in case the collector is added again, but no longer delays pruning.
             let mut cursor = self.store.cursor(&address).await?;
-            (cursor.tried_at, cursor.failure) = (0, None);
+            cursor.tried_at = 0;
+            cursor.failure = None;
             self.store
                 .put_record(Collection::Cursors, &address, &cursor, None)
                 .await?;
             self.store
-                .remove_record(Collection::Collectors, OWN)
+                .remove_record(Collection::Collectors, OWN_COLLECTOR)
                 .await?;
         }
         self.bus.changed(Topic::Settings).await;
@@ -138,10 +154,13 @@ impl Sending {
 
     /// The sender for one of [`Self::collectors`].
     pub async fn sender(&self, view: &CollectorView) -> Result<Sender> {
-        let collector = match as_managed(&view.address) {
+        let collector = match managed_collector_at(&view.address) {
             Some(collector) => collector,
             None => {
-                let sealed = self.store.secret(Collection::Collectors, OWN).await?;
+                let sealed = self
+                    .store
+                    .secret(Collection::Collectors, OWN_COLLECTOR)
+                    .await?;
                 let (url, headers) =
                     serde_json::from_str(sealed.ok_or(Error::NoCollector)?.expose())?;
                 Collector::new(url, view.arguments, headers)
@@ -159,15 +178,12 @@ impl Sending {
         self.store.chain_calls().await?;
         let mut senders = Vec::new();
         if let Some(collector) = only {
-            let collector = as_managed(&address(&collector.url)?).unwrap_or(collector);
+            let collector = managed_collector_at(&address(&collector.url)?).unwrap_or(collector);
             senders.push(Ok(Sender::new(self.store.clone(), &collector)?));
         } else {
-            senders.extend(
-                sayso_gate::managed()
-                    .check()
-                    .err()
-                    .map(|cause| Err(cause.into())),
-            );
+            if let Err(cause) = sayso_gate::managed().check() {
+                senders.push(Err(cause.into()));
+            }
             for view in self.collectors().await? {
                 senders.push(self.sender(&view).await);
             }
@@ -179,7 +195,7 @@ impl Sending {
                 if from_start {
                     sender.rewind().await?;
                 }
-                drain(sender, &mut progress).await
+                send_with_retries(sender, &mut progress).await
             };
             outcomes.push(sent.await);
         }
@@ -190,8 +206,8 @@ impl Sending {
         }
     }
 
-    /// Sends as calls end. A collector that fails is left alone for longer each time.
-    pub async fn send_as_it_goes(self) {
+    /// Sends new entries every few seconds, for ever. After each failure, a collector's pause doubles.
+    pub async fn send_continuously(self) {
         let mut pauses: HashMap<String, (Instant, Duration)> = HashMap::new();
         loop {
             tokio::time::sleep(SEND_EVERY).await;
@@ -246,7 +262,7 @@ impl Sending {
     }
 }
 
-async fn drain(mut sender: Sender, mut progress: impl FnMut(f64)) -> Result<Sent> {
+async fn send_with_retries(mut sender: Sender, mut progress: impl FnMut(f64)) -> Result<Sent> {
     let mut failures = 0;
     loop {
         match sender.step().await {
@@ -256,11 +272,12 @@ async fn drain(mut sender: Sender, mut progress: impl FnMut(f64)) -> Result<Sent
                 progress(sender.sent().sent as f64 / (sender.sent().sent + left) as f64);
             }
             Err(error) => {
-                let wait = error
-                    .retry_after()
-                    .filter(|wait| failures < RETRIES && *wait <= LONGEST_WAIT);
-                tokio::time::sleep(wait.ok_or(error)?.max(FIRST_BACKOFF * 2u32.pow(failures)))
-                    .await;
+                let wait = match error.retry_after() {
+                    Some(wait) if failures < RETRIES && wait <= LONGEST_WAIT => wait,
+                    _ => return Err(error.into()),
+                };
+                let backoff = FIRST_BACKOFF * 2u32.pow(failures);
+                tokio::time::sleep(wait.max(backoff)).await;
                 failures += 1;
             }
         }

@@ -10,64 +10,98 @@ use sayso_store::{Collection, KeyHome, Store};
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::admin::collectors::Sending;
+use crate::admin::collectors::Collectors;
 use crate::admin::providers::{ProviderDraft, Providers};
 use crate::error::{Error, Problem, Result};
 
+/// The result of one of `sayso doctor`'s checks.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Checkup {
+    /// What kind of thing was checked.
     pub subject: Subject,
+    /// Which one, where there can be several.
     pub name: String,
-    /// Null if all is well.
+    /// What is wrong. Absent if the check passed.
     pub ailment: Option<Ailment>,
 }
 
+/// The kinds of thing that `sayso doctor` checks.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, TS)]
 #[serde(rename_all = "kebab-case")]
 #[ts(rename = "CheckupSubject")]
 #[non_exhaustive]
 pub enum Subject {
+    /// The database opens and is intact.
     Data,
+    /// The stored policy can be read.
     Rules,
-    /// The master key is in the OS keychain, and opens what it has sealed.
+    /// The master key in the OS keychain decrypts a secret that was stored under it.
     Keychain,
-    /// The same for the key in the data folder.
+    /// The master key in the data folder decrypts a secret that was stored under it.
     KeyFile,
+    /// A provider's address and key are usable.
     Provider,
+    /// A server can be started.
     Server,
+    /// Another app's proxy or hook runs this Sayso.
     Guard,
+    /// A managed policy can be read.
     Managed,
+    /// History reaches a collector.
     Collector,
 }
 
-/// Each message says how to mend it.
+/// Why a check failed. Each message says how to fix it.
 #[derive(Debug, Clone, PartialEq, Serialize, TS, thiserror::Error)]
 #[serde(tag = "code", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Ailment {
+    /// The check met an error.
     #[error("{}", problem.message)]
-    Problem { problem: Problem },
+    Problem {
+        /// The error.
+        problem: Problem,
+    },
+    /// A server cannot be started or reached.
     #[error("{trouble}")]
-    Trouble { trouble: Trouble },
+    Trouble {
+        /// Why not.
+        trouble: Trouble,
+    },
+    /// The stored policy cannot be read, so every call is denied.
     #[error(
         "the stored rules cannot be read, so nothing runs; replace them with `sayso rules import` or a preset"
     )]
     BrokenRules,
+    /// A guard runs a `sayso` that no longer exists.
     #[error("it runs {program}, which is not there; undo the guard and guard it again")]
-    ProxyGone { program: String },
+    ProxyGone {
+        /// The path in the other app's config.
+        program: String,
+    },
+    /// A guard uses another data folder than this one.
     #[error("it follows the rules in {folder}, and not these; undo the guard and guard it again")]
-    OtherData { folder: String },
+    OtherData {
+        /// The folder that it uses.
+        folder: String,
+    },
+    /// A guard names no data folder, and this one is not in the default place.
     #[error(
         "it names no data folder, so it may follow other rules than these; undo the guard and guard it again"
     )]
     NoDataFolder,
+    /// An agent's hook is installed, but does not see every call.
     #[error(
         "it misses some tools, or the agent's settings switch hooks off; switch them on and guard it again"
     )]
     HookOff,
+    /// The last attempt to send to a collector failed.
     #[error("history could not be sent the last time: {detail}")]
-    NotSent { detail: String },
+    NotSent {
+        /// The error's message.
+        detail: String,
+    },
 }
 
 impl Checkup {
@@ -79,13 +113,13 @@ impl Checkup {
         }
     }
 
-    /// For when the data cannot even be opened.
+    /// The result of checking the data folder. It needs no open database, so it can report that opening failed.
     pub fn of_data(folder: &Path, error: Option<Error>) -> Self {
-        Self::new(Subject::Data, folder.display(), error.map(problem))
+        Self::new(Subject::Data, folder.display(), error.map(ailment_of))
     }
 }
 
-fn problem(error: impl Into<Problem>) -> Ailment {
+fn ailment_of(error: impl Into<Problem>) -> Ailment {
     Ailment::Problem {
         problem: error.into(),
     }
@@ -97,7 +131,7 @@ pub(crate) struct Doctor {
     pub gate: Gate,
     pub hub: Hub,
     pub providers: Providers,
-    pub sending: Sending,
+    pub collectors: Collectors,
 }
 
 impl Doctor {
@@ -121,7 +155,7 @@ impl Doctor {
                 Err(error) => found.push(Checkup::new(
                     Subject::Guard,
                     path.display(),
-                    Some(problem(error)),
+                    Some(ailment_of(error)),
                 )),
             }
         }
@@ -135,13 +169,15 @@ impl Doctor {
                 .iter()
                 .find_map(|word| word.strip_prefix("--data-folder="))
                 .map(str::to_owned);
-            let ailment = self
-                .check_sayso(words.first().cloned().unwrap_or_default(), folder)
-                .await;
+            let program = words.first().cloned().unwrap_or_default();
+            let mut ailment = self.check_sayso(program, folder).await;
+            if ailment.is_none() && (hook.switched_off || !hook.guarded) {
+                ailment = Some(Ailment::HookOff);
+            }
             found.push(Checkup::new(
                 Subject::Guard,
                 format!("{}: hook", hook.app),
-                ailment.or((hook.switched_off || !hook.guarded).then_some(Ailment::HookOff)),
+                ailment,
             ));
         }
         found
@@ -155,11 +191,11 @@ impl Doctor {
             is_broken.then_some(Ailment::BrokenRules),
         ));
         for file in sayso_gate::managed().0 {
-            let ailment = file.terms.as_ref().err().cloned().map(problem);
+            let ailment = file.terms.as_ref().err().cloned().map(ailment_of);
             found.push(Checkup::new(Subject::Managed, &file.path, ailment));
         }
-        for view in self.sending.collectors().await? {
-            let unusable = self.sending.sender(&view).await.err().map(problem);
+        for view in self.collectors.collectors().await? {
+            let unusable = self.collectors.sender(&view).await.err().map(ailment_of);
             let ailment = unusable.or(view.failure.map(|detail| Ailment::NotSent { detail }));
             found.push(Checkup::new(Subject::Collector, view.address, ailment));
         }
@@ -168,7 +204,7 @@ impl Doctor {
             (KeyHome::File, Subject::KeyFile),
         ] {
             if let Some(opened) = self.open_a_secret(home).await? {
-                found.push(Checkup::new(subject, "", opened.err().map(problem)));
+                found.push(Checkup::new(subject, "", opened.err().map(ailment_of)));
             }
         }
         for view in self.providers.providers().await? {
@@ -180,7 +216,7 @@ impl Doctor {
             found.push(Checkup::new(
                 Subject::Provider,
                 view.name,
-                self.providers.client(draft).await.err().map(problem),
+                self.providers.client(draft).await.err().map(ailment_of),
             ));
         }
         for view in self.hub.servers().await? {
@@ -190,7 +226,7 @@ impl Doctor {
                 None if view.guarded => continue,
                 None => match self.hub.foreseen_trouble(&view.name).await {
                     Ok(trouble) => trouble.map(|trouble| Ailment::Trouble { trouble }),
-                    Err(error) => Some(problem(error)),
+                    Err(error) => Some(ailment_of(error)),
                 },
             };
             found.push(Checkup::new(Subject::Server, view.name, ailment));
@@ -198,7 +234,7 @@ impl Doctor {
         Ok(())
     }
 
-    /// None if nothing is sealed under the key in `home`.
+    /// Tries to decrypt one secret that is stored under the key in `home`. `None` if there is no such secret.
     async fn open_a_secret(&self, home: KeyHome) -> Result<Option<sayso_store::Result<()>>> {
         use Collection::{Collectors, Guarded, Keys, ProviderHeaders, Providers, Servers, SignIns};
         for collection in [
@@ -223,7 +259,7 @@ impl Doctor {
         Ok(None)
     }
 
-    /// The `sayso` that a guard runs, and the data that it names.
+    /// Checks that the `sayso` which a guard runs exists, and uses this data folder.
     async fn check_sayso(&self, program: String, data_folder: Option<String>) -> Option<Ailment> {
         let ours = self.store.folder();
         if !has_program(&program).await {
@@ -248,16 +284,17 @@ impl Doctor {
         {
             return Some(ailment);
         }
-        // Only the app can fill in its variables, or knows the folder that a path starts from.
-        let command = server.program.clone().filter(|command| {
-            !command.contains(['$', '{'])
-                && (Path::new(command).is_absolute() || !command.contains(['/', '\\', '~']))
-        })?;
-        let shown =
-            sayso_mcp::shown_words(&[command.split(' ').next().unwrap_or_default().to_owned()])
-                .concat();
-        (!has_program(&command).await).then_some(Ailment::Trouble {
-            trouble: Trouble::NotFound { command: shown },
+        let command = server.program.as_ref()?;
+        // Only the other app can expand its variables, and only it knows where a relative path starts.
+        let has_variables = command.contains(['$', '{']);
+        let is_relative = !Path::new(command).is_absolute() && command.contains(['/', '\\', '~']);
+        if has_variables || is_relative || has_program(command).await {
+            return None;
+        }
+        let program = command.split(' ').next().unwrap_or_default().to_owned();
+        let command = sayso_mcp::shown_words(&[program]).concat();
+        Some(Ailment::Trouble {
+            trouble: Trouble::NotFound { command },
         })
     }
 }

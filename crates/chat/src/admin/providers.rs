@@ -15,8 +15,9 @@ use crate::error::{Error, Result};
 use crate::event::Topic;
 use crate::options::ChatOptions;
 
-const DEFAULT: &str = "default-provider";
-const LOCAL_PATIENCE: Duration = Duration::from_secs(2);
+const DEFAULT_PROVIDER_SETTING: &str = "default-provider";
+const LOCAL_TIMEOUT: Duration = Duration::from_secs(2);
+/// The variables that usually hold a key, each with a name for the provider, its type, and its address.
 const USUAL_KEYS: [(&str, &str, ProviderType, Option<&str>); 10] = [
     ("OPENAI_API_KEY", "OpenAI", ProviderType::Openai, None),
     (
@@ -55,22 +56,29 @@ const USUAL_KEYS: [(&str, &str, ProviderType, Option<&str>); 10] = [
     ),
 ];
 
+/// A stored or suggested provider, without its key.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct ProviderView {
+    /// What the user calls it. Names are unique.
     pub name: String,
+    /// Its type, address, model and limits.
     #[serde(flatten)]
     pub provider: Provider,
+    /// Whether new chats use it.
     pub default: bool,
     /// Where the master key of its stored key lives, if it has one.
     pub key_home: Option<KeyHome>,
 }
 
+/// A provider that is to be saved or tried out.
 #[derive(Debug, Clone, Deserialize, TS)]
 pub struct ProviderDraft {
+    /// What the user calls it.
     pub name: String,
+    /// Its type, address, model and limits.
     pub provider: Provider,
-    /// Null keeps the stored key, and an empty one removes it.
+    /// The API key. `None` keeps the stored key, and an empty one removes it.
     pub key: Option<Secret>,
 }
 
@@ -85,7 +93,8 @@ impl ProviderView {
     }
 }
 
-fn windows_key(provider: &Provider) -> Result<String> {
+/// The name of the setting that caches the context window of each model at a provider's address.
+fn context_windows_setting(provider: &Provider) -> Result<String> {
     let url = provider.url("")?;
     Ok(format!(
         "windows {}{}",
@@ -94,6 +103,7 @@ fn windows_key(provider: &Provider) -> Result<String> {
     ))
 }
 
+/// Stores providers, and makes clients for them.
 #[derive(Clone)]
 pub(crate) struct Providers {
     pub store: Store,
@@ -103,7 +113,7 @@ pub(crate) struct Providers {
 impl Providers {
     pub async fn providers(&self) -> Result<Vec<ProviderView>> {
         let stored: Vec<(String, Provider)> = self.store.records(Collection::Providers).await?;
-        let chosen: Option<String> = self.store.setting(DEFAULT).await?;
+        let chosen: Option<String> = self.store.setting(DEFAULT_PROVIDER_SETTING).await?;
         let default = stored
             .iter()
             .position(|(name, _)| Some(name) == chosen.as_ref())
@@ -227,15 +237,15 @@ impl Providers {
 
     pub async fn set_default_provider(&self, name: &str) -> Result<()> {
         self.store
-            .set_setting(DEFAULT, &self.provider(name).await?.name)
+            .set_setting(DEFAULT_PROVIDER_SETTING, &self.provider(name).await?.name)
             .await?;
         self.bus.changed(Topic::Settings).await;
         Ok(())
     }
 
-    /// The windows that the list has are kept, for chats with a provider that was given none.
+    /// Lists a provider's models, and caches their context windows for chats whose provider has none configured.
     pub async fn models(&self, draft: ProviderDraft) -> Result<Vec<String>> {
-        let key = windows_key(&draft.provider)?;
+        let key = context_windows_setting(&draft.provider)?;
         let models = self.client(draft).await?.listed_models().await?;
         let windows = models
             .iter()
@@ -273,23 +283,20 @@ impl Providers {
     }
 
     pub fn providers_in_environment(&self) -> Vec<ProviderView> {
-        let set = USUAL_KEYS
-            .iter()
-            .filter(|(variable, ..)| std::env::var_os(variable).is_some_and(|key| !key.is_empty()));
-        let suggested = set.map(|(variable, name, kind, url)| {
-            let mut provider = Provider::new(*kind, "");
-            let endpoint = || {
-                std::env::var("AZURE_OPENAI_ENDPOINT")
-                    .ok()
-                    .filter(|_| *kind == ProviderType::Azure)
+        let mut suggestions = Vec::new();
+        for (variable, name, kind, url) in USUAL_KEYS {
+            if std::env::var_os(variable).is_none_or(|key| key.is_empty()) {
+                continue;
+            }
+            let mut provider = Provider::new(kind, "");
+            provider.key_env = Some(variable.to_owned());
+            provider.base_url = match kind {
+                ProviderType::Azure => std::env::var("AZURE_OPENAI_ENDPOINT").ok(),
+                _ => url.map(str::to_owned),
             };
-            (provider.key_env, provider.base_url) = (
-                Some((*variable).to_owned()),
-                url.map(str::to_owned).or_else(endpoint),
-            );
-            ProviderView::suggested(name, provider)
-        });
-        suggested.collect()
+            suggestions.push(ProviderView::suggested(name, provider));
+        }
+        suggestions
     }
 
     pub async fn providers_on_this_machine(&self) -> Vec<ProviderView> {
@@ -309,7 +316,7 @@ impl Providers {
                 port,
             ));
             let client = Client::new(provider.clone(), None).ok()?;
-            let models = tokio::time::timeout(LOCAL_PATIENCE, client.models())
+            let models = tokio::time::timeout(LOCAL_TIMEOUT, client.models())
                 .await
                 .ok()?
                 .ok()?;
@@ -326,7 +333,8 @@ impl Providers {
             .collect()
     }
 
-    /// A chat never falls back to another provider by itself: that would send it somewhere new.
+    /// The provider of a chat, with the chat's options applied. There is no fallback to another provider, because
+    /// that would send the chat somewhere that the user did not choose.
     pub(crate) async fn provider_for(&self, options: &ChatOptions) -> Result<ProviderDraft> {
         let ProviderView {
             name, mut provider, ..
@@ -345,8 +353,10 @@ impl Providers {
             .filter(|model| !model.trim().is_empty())
             .unwrap_or(provider.model);
         if provider.context_window().is_none() {
-            let listed: Option<BTreeMap<String, u32>> =
-                self.store.setting(&windows_key(&provider)?).await?;
+            let listed: Option<BTreeMap<String, u32>> = self
+                .store
+                .setting(&context_windows_setting(&provider)?)
+                .await?;
             provider.context_tokens = listed.and_then(|mut listed| listed.remove(&provider.model));
         }
         provider.effort = options.effort.or(provider.effort);

@@ -16,28 +16,37 @@ use crate::bus::Bus;
 use crate::error::{Error, Result};
 use crate::event::Topic;
 
+/// The stored policy, and all else that the Rules screen shows.
 #[derive(Debug, Clone, Serialize, TS)]
 #[non_exhaustive]
 pub struct Rules {
     /// Pass it back when saving, so that a change made elsewhere is not overwritten.
     pub revision: i64,
+    /// The policy as the user wrote it.
     pub document: Document,
+    /// Rules that probably do not do what was meant.
     pub warnings: Vec<Warning>,
     /// Why the stored policy cannot be read. `document` is then empty, and every call is denied.
     pub broken: Option<String>,
+    /// The policies that an administrator has installed.
     pub managed: Vec<ManagedView>,
 }
 
-/// A managed policy, for reading.
+/// A managed policy as it is shown. The user cannot change it.
 #[derive(Debug, Clone, Serialize, TS)]
 #[non_exhaustive]
 pub struct ManagedView {
+    /// The path of its file.
     pub file: String,
-    /// Why it denies everything.
+    /// Why the file cannot be used. Every call is then denied.
     pub broken: Option<Forbidden>,
+    /// Its rules. Absent if it is broken.
     pub document: Option<Document>,
+    /// The servers that it permits, if it restricts them.
     pub servers: Option<Vec<String>>,
+    /// The providers that it permits, if it restricts them.
     pub providers: Option<Vec<String>>,
+    /// Whether local servers must run confined.
     pub require_confinement: bool,
 }
 
@@ -59,37 +68,40 @@ impl ManagedView {
 #[derive(Debug, Clone, Serialize, TS)]
 #[non_exhaustive]
 pub struct Imported {
+    /// The policy, upgraded to the current version.
     pub document: Document,
-    /// For a version 1 file.
+    /// What behaves differently after the upgrade of a version 1 file.
     pub differences: Vec<Difference>,
+    /// Rules that probably do not do what was meant.
     pub warnings: Vec<Warning>,
 }
 
+/// What the rules would do with a call that was only tried out.
 #[derive(Debug, Clone, Serialize, TS)]
 #[non_exhaustive]
 pub struct Trial {
+    /// The action, and what decided it.
     pub decision: Decision,
+    /// What each step of the decision made of the call.
     pub steps: Vec<Step>,
-    /// Absent for a tool that no server is known to have.
+    /// The tool's kind. Absent for a tool that no server is known to have.
     pub kind: Option<Kind>,
 }
 
-/// The stored rules.
+/// Reads, checks and saves the stored policy.
 #[derive(Clone)]
-pub(crate) struct RuleBook {
+pub(crate) struct RuleStore {
     pub gate: Gate,
     pub hub: Hub,
     pub bus: Bus,
 }
 
-impl RuleBook {
+impl RuleStore {
     pub async fn rules(&self) -> Result<Rules> {
         let in_force = self.gate.in_force().await?;
         let policy = in_force.policy.clone().unwrap_or_default();
-        let (revision, warnings) = (
-            in_force.revision.unwrap_or(0),
-            self.warnings(&policy).await?,
-        );
+        let revision = in_force.revision.unwrap_or(0);
+        let warnings = self.warnings(&policy).await?;
         Ok(Rules {
             revision,
             document: policy.document().clone(),
@@ -191,7 +203,7 @@ impl RuleBook {
     }
 }
 
-/// Arguments come as text, because a window would round large numbers.
+/// Parses a tool's arguments. They come as text, because JavaScript would round large numbers.
 pub(crate) fn parse_arguments(text: &str) -> Result<Value> {
     serde_json::from_str(if text.trim().is_empty() { "{}" } else { text })
         .map_err(|error| Error::BadJson(error.to_string()))

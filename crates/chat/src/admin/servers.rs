@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use sayso_llm::Part;
 use sayso_mcp::{
-    EntryFault, Grants, Hub, Importable, Server, ServerDraft, Transport, read_config_at,
+    EntryFault, Grants, Hub, Importable, Server, ServerDraft, ServerView, Transport, read_config_at,
 };
 use sayso_store::Secret;
 use serde::Serialize;
@@ -24,14 +24,19 @@ use crate::message::content;
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct ImportRow {
+    /// The name that the config gives the server.
     pub name: String,
+    /// How the server is reached. Absent if the entry could not be read.
     pub transport: Option<Transport>,
     /// The exact command line or address.
     pub summary: String,
+    /// The names of its environment variables or headers.
     pub entry_names: Vec<String>,
+    /// Whether the config has it switched on.
     pub enabled: bool,
-    /// The same server is here already.
+    /// Whether the same server has been added already.
     pub known: bool,
+    /// Why it cannot be imported.
     pub fault: Option<EntryFault>,
     /// The keys and options that importing it drops.
     pub not_kept: Vec<String>,
@@ -41,13 +46,52 @@ pub struct ImportRow {
     pub proposed: Option<Grants>,
 }
 
+impl ImportRow {
+    fn new(entry: Importable, stored: &[ServerView]) -> Self {
+        let mut row = Self {
+            name: entry.name,
+            transport: None,
+            summary: String::new(),
+            entry_names: Vec::new(),
+            enabled: false,
+            known: false,
+            fault: None,
+            not_kept: entry.not_kept,
+            confined: None,
+            proposed: None,
+        };
+        let draft = match entry.draft {
+            Ok(draft) => draft,
+            Err(fault) => {
+                row.fault = Some(fault);
+                return row;
+            }
+        };
+        row.summary = draft.server.transport.summary();
+        match stored.iter().find(|view| view.name == row.name) {
+            Some(namesake) if namesake.summary == row.summary => row.known = true,
+            Some(_) => row.fault = Some(EntryFault::Taken),
+            None => {}
+        }
+        row.proposed = draft.proposed_grants();
+        row.entry_names = draft.entries.keys().cloned().collect();
+        row.enabled = draft.server.enabled;
+        row.confined = draft.server.confined;
+        row.transport = Some(draft.server.transport);
+        row
+    }
+}
+
 /// A prompt or a resource, ready for the composer.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, TS)]
 pub struct PromptText {
+    /// Its text blocks, joined by blank lines.
     pub text: String,
+    /// Its images and embedded files.
     pub attachments: Vec<Attachment>,
 }
 
+/// Changes the stored servers, and announces each change.
 #[derive(Clone)]
 pub(crate) struct Servers {
     pub hub: Hub,
@@ -127,44 +171,10 @@ impl Servers {
     ) -> Result<Vec<ImportRow>> {
         let mut stored = self.hub.servers().await?;
         stored.retain(|view| !view.guarded);
-        let row = |Importable {
-                       name,
-                       draft,
-                       not_kept,
-                       ..
-                   }: Importable| {
-            let transport = draft
-                .as_ref()
-                .ok()
-                .map(|draft| draft.server.transport.clone());
-            let known = stored.iter().find(|view| view.name == name).map(|view| {
-                Some(&view.summary) == transport.as_ref().map(Transport::summary).as_ref()
-            });
-            ImportRow {
-                confined: draft
-                    .as_ref()
-                    .ok()
-                    .and_then(|draft| draft.server.confined.clone()),
-                proposed: draft.as_ref().ok().and_then(ServerDraft::proposed_grants),
-                summary: transport
-                    .as_ref()
-                    .map(Transport::summary)
-                    .unwrap_or_default(),
-                entry_names: draft
-                    .iter()
-                    .flat_map(|draft| draft.entries.keys().cloned())
-                    .collect(),
-                enabled: draft.as_ref().is_ok_and(|draft| draft.server.enabled),
-                known: known == Some(true),
-                fault: draft
-                    .err()
-                    .or((known == Some(false)).then_some(EntryFault::Taken)),
-                name,
-                transport,
-                not_kept,
-            }
-        };
-        Ok(read_config_at(config, path)?.into_iter().map(row).collect())
+        let entries = read_config_at(config, path)?.into_iter();
+        Ok(entries
+            .map(|entry| ImportRow::new(entry, &stored))
+            .collect())
     }
 
     pub async fn import_servers(&self, config: &[u8], chosen: &[String]) -> Result<()> {
@@ -204,16 +214,17 @@ impl Servers {
         name: &str,
         arguments: BTreeMap<String, String>,
     ) -> Result<PromptText> {
-        composed(&self.hub.prompt(server, name, arguments).await?)
+        to_prompt_text(&self.hub.prompt(server, name, arguments).await?)
     }
 
     pub async fn resource_text(&self, server: &str, uri: &str) -> Result<PromptText> {
-        composed(&self.hub.resource(server, uri).await?)
+        to_prompt_text(&self.hub.resource(server, uri).await?)
     }
 }
 
-fn composed(blocks: &[Value]) -> Result<PromptText> {
-    let (mut texts, mut attachments) = (Vec::new(), Vec::new());
+fn to_prompt_text(blocks: &[Value]) -> Result<PromptText> {
+    let mut texts = Vec::new();
+    let mut attachments = Vec::new();
     for block in blocks {
         match content::block(block).map_err(|why| Error::Server(sayso_mcp::Error::Request(why)))? {
             Part::Image {

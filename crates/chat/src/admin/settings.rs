@@ -1,3 +1,5 @@
+//! The settings that apply to all chats.
+
 use sayso_store::{PREFERENCES, Store};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -5,35 +7,40 @@ use ts_rs::TS;
 use crate::error::{Error, Result};
 use crate::options::{ChatOptions, Language};
 
+/// The user's settings. The window and the command line share them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Settings {
-    /// The system's, if absent.
+    /// The window's language. The system's is used if this is absent.
     pub language: Option<Language>,
+    /// The window's colours. The system's are used if this is absent.
     pub theme: Option<Theme>,
     /// How many replies one turn may have before the user is asked whether to go on.
     pub step_limit: u32,
-    /// The built-in one, if empty.
+    /// The system prompt of chats that have none of their own. The built-in one is used if this is empty.
     pub system_prompt: String,
     /// How long history keeps a call that is in no chat; for ever if absent.
     pub keep_days: Option<u32>,
-    /// Coding agents ask by themselves where they can, though the window is open.
+    /// Coding agents show their own approval prompt where they can, even while the window is open.
     pub ask_in_agent: bool,
     /// Closing the window leaves Sayso in the tray, where there is one.
     pub stay_in_tray: bool,
     /// In the window, the model titles a chat after its first reply.
     pub model_titles: bool,
-    /// In per cent.
+    /// The window's zoom, in per cent.
     pub zoom: u32,
+    /// The saved setups that a new chat can start from.
     pub setups: Vec<Setup>,
 }
 
-/// What a chat can be started from.
+/// Saved options that a new chat can start from.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 #[non_exhaustive]
 pub struct Setup {
+    /// What the user calls it. Names are unique.
     pub name: String,
+    /// The options that the new chat gets.
     pub options: ChatOptions,
     /// The servers that it offers. One that is added later is not among them.
     pub servers: Vec<String>,
@@ -56,29 +63,42 @@ impl Default for Settings {
     }
 }
 
+/// The window's colour scheme.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 pub enum Theme {
+    /// Dark text on a light background.
     Light,
+    /// Light text on a dark background.
     Dark,
 }
 
-/// One change to the [`Settings`], which leaves the rest as they are stored by then.
+/// A change to one of the [`Settings`]. It leaves the others as they are stored.
 #[derive(Debug, Clone, PartialEq, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum SettingChange {
+    /// Sets [`Settings::language`].
     Language(Option<Language>),
+    /// Sets [`Settings::theme`].
     Theme(Option<Theme>),
+    /// Sets [`Settings::step_limit`].
     StepLimit(u32),
+    /// Sets [`Settings::system_prompt`].
     SystemPrompt(String),
+    /// Sets [`Settings::keep_days`].
     KeepDays(Option<u32>),
+    /// Sets [`Settings::ask_in_agent`].
     AskInAgent(bool),
+    /// Sets [`Settings::stay_in_tray`].
     StayInTray(bool),
+    /// Sets [`Settings::model_titles`].
     ModelTitles(bool),
+    /// Sets [`Settings::zoom`].
     Zoom(u32),
-    /// Replaces one of the same name.
+    /// Adds a setup, or replaces the one of the same name.
     SaveSetup(Box<Setup>),
+    /// Removes the setup of this name.
     RemoveSetup(String),
 }
 
@@ -116,12 +136,13 @@ impl Settings {
     }
 }
 
+/// Reads and writes the stored [`Settings`].
 #[derive(Clone)]
-pub(crate) struct Preferences {
+pub(crate) struct SettingsStore {
     pub store: Store,
 }
 
-impl Preferences {
+impl SettingsStore {
     pub async fn settings(&self) -> Result<Settings> {
         Ok(self.store.setting(PREFERENCES).await?.unwrap_or_default())
     }

@@ -1,4 +1,4 @@
-//! Asking the user, and taking the answer.
+//! Asks the user about waiting calls, and records the answers.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
@@ -10,8 +10,8 @@ use sayso_store::{CallRecord, Status, Store};
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::admin::rules::{RuleBook, Rules, parse_arguments};
-use crate::approvals::routes::{Routes, Situation};
+use crate::admin::rules::{RuleStore, Rules, parse_arguments};
+use crate::approvals::routes::{DecisionInputs, Routes};
 use crate::bus::Bus;
 use crate::chats::list::Chats;
 use crate::error::{Error, Result};
@@ -20,16 +20,20 @@ use crate::event::{Event, Topic};
 /// A way of approving a call.
 #[non_exhaustive]
 pub enum Yes<'a> {
+    /// Approves only this call, as it was shown.
     Once,
-    /// With other arguments, given as JSON, which the model is told of.
+    /// Approves the call with other arguments. The model is told of the change.
     Edited {
+        /// The new arguments, as JSON.
         arguments: &'a str,
         /// What [`crate::Sayso::try_edit`] gave for them, if the person saw that.
         tried: Option<Decision>,
     },
-    /// And from now on other calls in `scope`, those that already wait too.
+    /// Approves the call, and from now on others like it, including those that already wait.
     Remembered {
+        /// Which other calls it covers.
         scope: Scope,
+        /// Where and for how long it holds.
         span: Span,
     },
 }
@@ -38,19 +42,22 @@ pub enum Yes<'a> {
 #[derive(Debug, Clone, Default, Serialize, TS)]
 #[non_exhaustive]
 pub struct AlsoAnswered {
+    /// The count over all chats and apps.
     pub anywhere: usize,
+    /// The count in the call's own chat.
     pub in_this_chat: usize,
 }
 
+/// Records answers, and emits the events about waiting calls.
 #[derive(Clone)]
 pub(crate) struct Approvals {
     pub store: Store,
     pub gate: Gate,
     pub chats: Chats,
     pub routes: Routes,
-    pub rules: RuleBook,
+    pub rules: RuleStore,
     pub bus: Bus,
-    /// By waiting call: the version of it that `approval-requested` was emitted for.
+    /// For each waiting call's id, the version of it that `approval-requested` was emitted for.
     pub asked: Arc<Mutex<HashMap<String, String>>>,
 }
 
@@ -59,11 +66,11 @@ impl Approvals {
         let call = match yes {
             Yes::Once => self.gate.answer(call_id, shown).approve().await?,
             Yes::Edited { arguments, tried } => {
-                let Situation {
+                let DecisionInputs {
                     route,
                     target,
                     cautions,
-                } = self.situation(call_id).await?;
+                } = self.decision_inputs(call_id).await?;
                 let edited = parse_arguments(arguments)?;
                 route
                     .gate
@@ -72,11 +79,11 @@ impl Approvals {
                     .await?
             }
             Yes::Remembered { scope, span } => {
-                let Situation {
+                let DecisionInputs {
                     route,
                     target,
                     cautions,
-                } = self.situation(call_id).await?;
+                } = self.decision_inputs(call_id).await?;
                 let call = route
                     .gate
                     .answer(call_id, shown)
@@ -92,9 +99,9 @@ impl Approvals {
         Ok(self.answered(call).await)
     }
 
-    async fn situation(&self, call_id: &str) -> Result<Situation> {
+    async fn decision_inputs(&self, call_id: &str) -> Result<DecisionInputs> {
         self.routes
-            .situation(&self.gate.call_record(call_id).await?)
+            .decision_inputs(&self.gate.call_record(call_id).await?)
             .await
     }
 
@@ -112,11 +119,11 @@ impl Approvals {
             .iter()
             .filter(|call| call.server == server)
         {
-            let Situation {
+            let DecisionInputs {
                 route,
                 target,
                 cautions,
-            } = self.routes.situation(call).await?;
+            } = self.routes.decision_inputs(call).await?;
             if route.gate.release(&call.id, &target, &cautions).await? {
                 self.answered(self.gate.call(&call.id).await?).await;
             }
@@ -129,11 +136,11 @@ impl Approvals {
         self.rules.save_rules(document, replacing).await?;
         let decide_again = async {
             for call in self.waiting().await? {
-                let Situation {
+                let DecisionInputs {
                     route,
                     target,
                     cautions,
-                } = self.routes.situation(&call).await?;
+                } = self.routes.decision_inputs(&call).await?;
                 if route
                     .gate
                     .decide_again(&call.id, &target, &cautions)
@@ -174,11 +181,11 @@ impl Approvals {
             .iter()
             .filter(|call| call.id != own.id && call.server == own.server)
         {
-            let Situation {
+            let DecisionInputs {
                 route,
                 target,
                 cautions,
-            } = self.routes.situation(call).await?;
+            } = self.routes.decision_inputs(call).await?;
             for (scope, count) in scopes.iter().zip(&mut counts) {
                 if (scope.is_across_tools() || call.tool == own.tool)
                     && route
@@ -226,14 +233,12 @@ impl Approvals {
         } = self.rules.rules().await?;
         document.rules.insert(0, rule);
         self.rules.save_rules(document, Some(revision)).await?;
-        let is_same = |call: &&CallRecord| {
-            call.server == server
-                && call.tool == tool
-                && call.held.as_ref().is_some_and(|held| held.by_stored_rules)
-        };
-        for call in self.store.waiting_calls().await?.iter().filter(is_same) {
+        for call in self.waiting().await? {
+            if call.server != server || call.tool != tool {
+                continue;
+            }
             match self.gate.deny(&call.id, None).await {
-                // One that was approved meanwhile meets the rule at its last look.
+                // A call that was approved meanwhile is decided again before it runs, and meets the new rule then.
                 Err(sayso_gate::Error::AlreadyAnswered(_)) => {}
                 denied => drop(self.answered(denied?).await),
             }
@@ -248,11 +253,11 @@ impl Approvals {
     }
 
     pub async fn try_edit(&self, call_id: &str, arguments: &str) -> Result<Decision> {
-        let Situation {
+        let DecisionInputs {
             route,
             target,
             cautions,
-        } = self.situation(call_id).await?;
+        } = self.decision_inputs(call_id).await?;
         Ok(route
             .gate
             .try_edit(call_id, &target, &cautions, parse_arguments(arguments)?)
@@ -268,11 +273,10 @@ impl Approvals {
 
     /// Emits `approval-requested` for a pending call, once for each time that it comes to wait.
     pub(crate) fn ask_about(&self, call: &CallRecord) {
-        let Some(held) = call
-            .held
-            .as_ref()
-            .filter(|_| call.status == Status::Pending)
-        else {
+        if call.status != Status::Pending {
+            return;
+        }
+        let Some(held) = &call.held else {
             return;
         };
         let asked_before = locked(&self.asked).insert(call.id.clone(), held.version.clone());

@@ -11,15 +11,16 @@ use similar::{ChangeTag, TextDiff};
 use ts_rs::TS;
 
 use crate::approvals::answer::Approvals;
-use crate::approvals::routes::Situation;
+use crate::approvals::routes::DecisionInputs;
 use crate::error::Result;
 use crate::file::read_file;
 
 const MAX_FILE_BYTES: usize = 1 << 20;
 const MAX_EFFECTS: usize = 50;
 const CONTEXT_LINES: usize = 2;
-/// Past it the diff is still right, only longer than it need be.
-const DIFF_PATIENCE: Duration = Duration::from_millis(200);
+/// After this long the search for the shortest diff stops. The result is still correct, only longer.
+const DIFF_TIMEOUT: Duration = Duration::from_millis(200);
+/// The names that editing tools give to the text to find and the text to put in its place.
 const REPLACEMENTS: [(&str, &str); 4] = [
     ("old_text", "new_text"),
     ("oldText", "newText"),
@@ -27,30 +28,37 @@ const REPLACEMENTS: [(&str, &str); 4] = [
     ("old_str", "new_str"),
 ];
 
+/// What a waiting call would do, and how its approval can be remembered.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Preview {
+    /// The paths, hosts, commands and queries in its arguments.
     pub effects: Vec<Effect>,
+    /// How it would change a file, where that can be worked out exactly.
     pub diff: Option<Diff>,
+    /// The scopes for which an approval can be remembered.
     pub offers: Vec<Offer>,
-    /// Whether the stored rules decide this call, so that a new rule would apply to its like.
+    /// Whether the stored rules decide this call, so that a new rule would apply to similar calls.
     pub by_stored_rules: bool,
 }
 
-/// Against the file as it is now.
+/// The changes that a call would make to a file as it is now.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Diff {
+    /// Whether the call creates the file.
     pub is_new: bool,
-    /// Each line starts with `+`, `-` or a space, or with `@` if it is a heading.
+    /// The changed parts, in order.
     pub hunks: Vec<Hunk>,
 }
 
+/// A run of changed lines, with the unchanged lines around it.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Hunk {
-    /// In the file as it is, from 1. 0 where that is not known.
+    /// The number of its first line in the current file, from 1. It is 0 where that is not known.
     pub line: usize,
+    /// Each starts with `+`, `-` or a space, or with `@` if it is a heading.
     pub lines: Vec<String>,
 }
 
@@ -64,21 +72,23 @@ impl Approvals {
         let Some(approval) = Approval::waiting(&record, reveal) else {
             return Ok(Preview::default());
         };
-        let Situation {
+        let DecisionInputs {
             route,
             target,
             cautions,
-        } = self.routes.situation(&record).await?;
+        } = self.routes.decision_inputs(&record).await?;
         let call = target.call(&approval.arguments, Definition::Unchecked);
         let mut effects = call.effects(self.gate.machine());
         effects.truncate(MAX_EFFECTS);
-        let is_agents = approval.project.is_some() && approval.server == approval.client;
-        let is_local = is_agents || route.hub.is_local(&approval.server).await;
+        let is_agents_own_tool = approval.project.is_some() && approval.server == approval.client;
+        let is_local = is_agents_own_tool || route.hub.is_local(&approval.server).await;
         let diff = match (&effects[..], approval.arguments.as_object()) {
-            (_, Some(arguments)) if is_agents && approval.tool == "apply_patch" => arguments
-                .get("command")
-                .and_then(Value::as_str)
-                .map(patch_diff),
+            (_, Some(arguments)) if is_agents_own_tool && approval.tool == "apply_patch" => {
+                arguments
+                    .get("command")
+                    .and_then(Value::as_str)
+                    .map(patch_diff)
+            }
             ([file], Some(arguments))
                 if is_local
                     && !approval.masked
@@ -123,28 +133,28 @@ fn patch_diff(patch: &str) -> Diff {
 fn diff(tool: &str, file: &Effect, arguments: &Map<String, Value>, reveal: bool) -> Option<Diff> {
     let path = Path::new(&file.text);
     // Looking at a network path would contact its host.
-    let is_new =
-        !(path.is_absolute() && !file.text.starts_with("//")).then(|| path.try_exists().ok())??;
-    let bytes = match is_new {
-        true => Vec::new(),
-        false => path
-            .is_file()
-            .then(|| read_file(path, MAX_FILE_BYTES).ok())??,
+    if !path.is_absolute() || file.text.starts_with("//") {
+        return None;
+    }
+    let is_new = !path.try_exists().ok()?;
+    let before = if is_new {
+        String::new()
+    } else {
+        read_text(path)?
     };
-    let before = (bytes.len() <= MAX_FILE_BYTES).then(|| decode_text(&bytes).ok())??;
     let mut rest = arguments.clone();
-    // Gemini CLI's `instruction` only says why.
+    // Gemini CLI's `instruction` argument explains the edit, and does not affect it.
     rest.retain(|name, value| {
         *name != file.argument
             && name != "instruction"
             && !matches!(value, Value::Null | Value::Bool(false))
     });
-    let after = changed(&tool.to_lowercase(), &before, &rest)
+    let after = content_after(&tool.to_lowercase(), &before, &rest)
         .filter(|after| after.len() <= MAX_FILE_BYTES)?;
 
     let lines = TextDiff::configure()
-        .timeout(DIFF_PATIENCE)
-        .diff_lines(&*before, after.as_str());
+        .timeout(DIFF_TIMEOUT)
+        .diff_lines(before.as_str(), after.as_str());
     let hunk = |group: &Vec<similar::DiffOp>| {
         let line = |change: similar::Change<&str>| {
             let text = change.value().trim_end_matches('\n');
@@ -179,17 +189,34 @@ fn diff(tool: &str, file: &Effect, arguments: &Map<String, Value>, reveal: bool)
     })
 }
 
+/// The text of a regular file that is small enough to compare.
+fn read_text(path: &Path) -> Option<String> {
+    if !path.is_file() {
+        return None;
+    }
+    let bytes = read_file(path, MAX_FILE_BYTES).ok()?;
+    if bytes.len() > MAX_FILE_BYTES {
+        return None;
+    }
+    Some(decode_text(&bytes).ok()?.into_owned())
+}
+
 /// The file after the call. A wrong diff is worse than none, so every argument has to be understood.
-fn changed(tool: &str, before: &str, arguments: &Map<String, Value>) -> Option<String> {
-    let only = |name: &str| arguments.get(name).filter(|_| arguments.len() == 1);
+fn content_after(tool: &str, before: &str, arguments: &Map<String, Value>) -> Option<String> {
+    let only = |name: &str| match arguments.len() {
+        1 => arguments.get(name),
+        _ => None,
+    };
     if let Some(content) = ["content", "contents", "text"].into_iter().find_map(only) {
         let replaces = ["write", "create", "save"]
             .iter()
             .any(|verb| tool.contains(verb));
         let kept = if tool.contains("append") {
             before
+        } else if replaces {
+            ""
         } else {
-            replaces.then_some("")?
+            return None;
         };
         return Some(format!("{kept}{}", content.as_str()?));
     }
@@ -208,6 +235,9 @@ fn replaced(text: &str, edit: &Map<String, Value>) -> Option<String> {
     let (old, new) = REPLACEMENTS
         .iter()
         .find_map(|(old, new)| edit.get(*old)?.as_str().zip(edit.get(*new)?.as_str()))?;
-    (edit.len() == 2 && !old.is_empty() && text.matches(old).count() == 1)
-        .then(|| text.replacen(old, new, 1))
+    let is_unambiguous = edit.len() == 2 && !old.is_empty() && text.matches(old).count() == 1;
+    if !is_unambiguous {
+        return None;
+    }
+    Some(text.replacen(old, new, 1))
 }

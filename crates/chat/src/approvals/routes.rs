@@ -13,6 +13,7 @@ use crate::chats::list::{Chat, Chats};
 use crate::error::Result;
 use crate::tour;
 
+/// A gate and the servers behind it, with the name that its calls are recorded under.
 #[derive(Clone)]
 pub(crate) struct Route {
     pub client: &'static str,
@@ -21,17 +22,18 @@ pub(crate) struct Route {
 }
 
 /// What the gate needs to decide a call again, as it is now.
-pub(crate) struct Situation {
+pub(crate) struct DecisionInputs {
     pub route: Route,
     pub target: Target,
     pub cautions: Vec<Reason>,
 }
 
+/// The main route, and one for each tour.
 #[derive(Clone)]
 pub(crate) struct Routes {
     pub main: Route,
     chats: Chats,
-    /// By chat.
+    /// Each tour's route, by its chat's id.
     tours: Arc<Mutex<HashMap<String, Route>>>,
 }
 
@@ -39,9 +41,9 @@ impl Route {
     /// A tool that is switched off for a chat does not exist for it.
     pub async fn target(&self, chat: Option<&Chat>, server: &str, tool: &str) -> Result<Target> {
         let mut target = self.hub.target(server, tool).await?;
-        target
-            .definition
-            .take_if(|_| chat.is_some_and(|chat| !chat.options.offers(server, tool)));
+        if chat.is_some_and(|chat| !chat.options.offers(server, tool)) {
+            target.definition = None;
+        }
         Ok(target)
     }
 }
@@ -59,7 +61,7 @@ impl Routes {
         }
     }
 
-    /// It starts no server of the user's.
+    /// The route of a chat's calls, or with no chat the main one. None of the user's servers is started.
     pub async fn of_chat(&self, chat: Option<&Chat>) -> Result<Route> {
         let Some(chat) = chat.filter(|chat| chat.tour) else {
             return Ok(self.main.clone());
@@ -82,11 +84,12 @@ impl Routes {
         Ok(route)
     }
 
-    /// The chat is left out once the call has ended, since it may be gone.
-    pub async fn situation(&self, call: &CallRecord) -> Result<Situation> {
-        let chat = match call.chat_id.as_ref().filter(|_| call.status.is_open()) {
-            Some(chat_id) => Some(self.chats.chat(chat_id).await?),
-            None => None,
+    /// Looks up a recorded call's route, tool and cautions as they are now.
+    pub async fn decision_inputs(&self, call: &CallRecord) -> Result<DecisionInputs> {
+        // The chat of a call that has ended may have been deleted.
+        let chat = match &call.chat_id {
+            Some(chat_id) if call.status.is_open() => Some(self.chats.chat(chat_id).await?),
+            _ => None,
         };
         let route = self.of_chat(chat.as_ref()).await?;
         if let (Some(run), Some(held)) = (AgentRun::of(call), &call.held) {
@@ -101,7 +104,7 @@ impl Routes {
                 gate: route.gate.for_agent(run),
                 ..route
             };
-            return Ok(Situation {
+            return Ok(DecisionInputs {
                 route,
                 target,
                 cautions: Vec::new(),
@@ -110,7 +113,7 @@ impl Routes {
         let target = route
             .target(chat.as_ref(), &call.server, &call.tool)
             .await?;
-        Ok(Situation {
+        Ok(DecisionInputs {
             route,
             target,
             cautions: chat.map(|chat| chat.cautions()).unwrap_or_default(),

@@ -1,4 +1,4 @@
-//! Takes approved calls through the gate's last look and to their servers, for turns and for the user's own.
+//! Runs approved calls: the gate decides each once more, and then it is sent to its server.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
@@ -10,7 +10,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::admin::rules::parse_arguments;
 use crate::approvals::answer::Approvals;
-use crate::approvals::routes::{Route, Routes, Situation};
+use crate::approvals::routes::{DecisionInputs, Route, Routes};
 use crate::bus::Bus;
 use crate::error::Result;
 use crate::event::Event;
@@ -52,13 +52,13 @@ impl Runner {
             .await?;
             return self.approvals.report(&call.id).await;
         }
-        let look = || async {
-            let Situation {
+        let current_inputs = || async {
+            let DecisionInputs {
                 target, cautions, ..
-            } = self.routes.situation(call).await?;
+            } = self.routes.decision_inputs(call).await?;
             Result::Ok((target, cautions))
         };
-        let (target, cautions) = look().await?;
+        let (target, cautions) = current_inputs().await?;
         if let Claimed::Permit(permit) = gate.claim(&call.id, &target, &cautions).await? {
             let reported = self.approvals.report(&call.id).await;
             let progress = |progress| {
@@ -67,7 +67,9 @@ impl Runner {
                     progress,
                 })
             };
-            let (receipt, outcome) = hub.dispatch_with(*permit, stop, progress, look).await;
+            let (receipt, outcome) = hub
+                .dispatch_with(*permit, stop, progress, current_inputs)
+                .await;
             gate.finish(receipt, outcome).await?;
             reported?;
         }
@@ -85,11 +87,13 @@ impl Runner {
             ..Context::default()
         };
         let call_id = gate.record(gate.decide(proposal, context).await?).await?;
-        let (runner, id, stop) = (self.clone(), call_id.clone(), CancellationToken::new());
+        let runner = self.clone();
+        let id = call_id.clone();
+        let stop = CancellationToken::new();
         locked(&self.stops).insert(id.clone(), stop.clone());
         let reported = self.approvals.report(&call_id).await;
         self.bus.spawn(async move {
-            if let Err(error) = runner.see_through(&id, &stop).await {
+            if let Err(error) = runner.run_when_approved(&id, &stop).await {
                 tracing::error!(call = id, %error, "a call run by hand could not be recorded");
                 let _ = runner.routes.main.gate.abandon(&id).await;
                 let _ = runner.approvals.report(&id).await;
@@ -100,13 +104,14 @@ impl Runner {
     }
 
     pub fn stop_call(&self, call_id: &str) {
-        locked(&self.stops)
-            .get(call_id)
-            .inspect(|stop| stop.cancel());
+        if let Some(stop) = locked(&self.stops).get(call_id) {
+            stop.cancel();
+        }
     }
 
-    async fn see_through(&self, call_id: &str, stop: &CancellationToken) -> Result<()> {
-        let (route, mut answers) = (&self.routes.main, self.bus.answers.subscribe());
+    async fn run_when_approved(&self, call_id: &str, stop: &CancellationToken) -> Result<()> {
+        let route = &self.routes.main;
+        let mut answers = self.bus.answers.subscribe();
         loop {
             let call = route.gate.call_record(call_id).await?;
             self.approvals.ask_about(&call);

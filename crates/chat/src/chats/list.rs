@@ -15,18 +15,25 @@ use crate::options::ChatOptions;
 const MAX_TITLE_CHARS: usize = 200;
 const NEW_DRAFT: &str = "new-chat-draft";
 
+/// A chat as the list shows it, without its messages.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Chat {
+    /// Identifies the chat in commands and events.
     pub id: String,
+    /// Empty until the first message is sent.
     pub title: String,
+    /// Whether its replies are the tour's script.
     pub tour: bool,
+    /// Its choices of model and tools.
     pub options: ChatOptions,
+    /// Whether a turn is running, waiting for an answer, or over.
     pub turn: Turn,
     /// How the last turn ended.
     pub ending: Option<Ending>,
     /// When it was last used, in RFC 3339.
     pub time: String,
+    /// Whether the user keeps it at the top of the list.
     pub pinned: bool,
 }
 
@@ -34,10 +41,8 @@ impl TryFrom<ChatRow> for Chat {
     type Error = Error;
 
     fn try_from(row: ChatRow) -> Result<Self> {
-        let (options, ending) = (
-            serde_json::from_value(row.options)?,
-            row.ending.map(serde_json::from_value).transpose()?,
-        );
+        let options = serde_json::from_value(row.options)?;
+        let ending = row.ending.map(serde_json::from_value).transpose()?;
         Ok(Self {
             id: row.id,
             title: row.title,
@@ -51,19 +56,20 @@ impl TryFrom<ChatRow> for Chat {
     }
 }
 
-/// One line of at most `most` characters.
-pub(crate) fn title_from(text: &str, most: usize) -> String {
+/// The first line of `text` that is not blank, cut to `max_chars` characters.
+pub(crate) fn title_from(text: &str, max_chars: usize) -> String {
     let line = text
         .lines()
         .map(str::trim)
         .find(|line| !line.is_empty())
         .unwrap_or("");
-    line.char_indices().nth(most).map_or_else(
-        || line.to_owned(),
-        |(end, _)| format!("{}…", line[..end].trim_end()),
-    )
+    match line.char_indices().nth(max_chars) {
+        Some((end, _)) => format!("{}…", line[..end].trim_end()),
+        None => line.to_owned(),
+    }
 }
 
+/// Reads and changes the stored chats.
 #[derive(Clone)]
 pub(crate) struct Chats {
     pub store: Store,
@@ -144,7 +150,7 @@ impl Chats {
         Ok(files.await?.unwrap_or_default())
     }
 
-    /// Apart from the text, which is saved at every pause in typing.
+    /// Files are saved separately from the text, which is saved at every pause in typing.
     pub async fn save_draft_files(&self, id: Option<&str>, files: &[Attachment]) -> Result<()> {
         Ok(self.store.save_draft_files(id, files).await?)
     }
@@ -155,11 +161,12 @@ impl Chats {
 }
 
 impl Chat {
+    /// The reasons to ask about a call that come from the chat's options.
     pub(crate) fn cautions(&self) -> Vec<Reason> {
-        self.options
-            .ask_everything
-            .then_some(Reason::AskEverything)
-            .into_iter()
-            .collect()
+        if self.options.ask_everything {
+            vec![Reason::AskEverything]
+        } else {
+            Vec::new()
+        }
     }
 }

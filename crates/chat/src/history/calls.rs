@@ -1,4 +1,4 @@
-//! The record of calls.
+//! Lists and prunes recorded calls.
 
 use std::sync::{Arc, Mutex};
 
@@ -12,8 +12,8 @@ use serde_json::{Value, json};
 use tokio_util::sync::CancellationToken;
 use ts_rs::TS;
 
-use crate::admin::collectors::Sending;
-use crate::admin::settings::Preferences;
+use crate::admin::collectors::Collectors;
+use crate::admin::settings::SettingsStore;
 use crate::bus::Bus;
 use crate::error::{Error, Result};
 use crate::event::Event;
@@ -28,19 +28,20 @@ const DAY_MS: i64 = 86_400_000;
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Trace {
-    /// Those that ran.
+    /// The steps of the decision that were reached.
     pub steps: Vec<Step>,
     /// The text that the model was sent, with secrets masked.
     pub told: Option<String>,
 }
 
+/// Reads, prunes, exports and replays the record of calls.
 #[derive(Clone)]
 pub(crate) struct History {
     pub store: Store,
     pub gate: Gate,
     pub hub: Hub,
-    pub preferences: Preferences,
-    pub sending: Sending,
+    pub preferences: SettingsStore,
+    pub collectors: Collectors,
     pub bus: Bus,
     pub stop_export: Arc<Mutex<CancellationToken>>,
 }
@@ -62,26 +63,32 @@ impl History {
     pub async fn trace(&self, call_id: &str) -> Result<Trace> {
         let mut row = self.gate.call_record(call_id).await?;
         let steps = std::mem::take(&mut row.steps).into_inner();
-        let unkept =
+        let result_not_kept =
             matches!(row.status, Status::Succeeded | Status::Failed) && row.result.is_none();
-        let was_told = row.chat_id.is_some() && !row.status.is_open() && !unkept;
+        if row.chat_id.is_none() || row.status.is_open() || result_not_kept {
+            return Ok(Trace { steps, told: None });
+        }
+        // Without the unmasked output, the text is built from the masked result.
         row.output = None;
-        let told = match was_told.then(|| content::outcome(row)) {
-            Some(Part::Result { content, .. }) => content.iter().find_map(Part::readable),
+        let told = match content::outcome(row) {
+            Part::Result { content, .. } => content.iter().find_map(Part::readable),
             _ => None,
         };
         Ok(Trace { steps, told })
     }
 
     pub async fn prune(&self) -> Result<usize> {
-        let managed = sayso_gate::managed();
-        let (Some(days), Ok(policy), Ok(())) = (
-            self.preferences.settings().await?.keep_days,
-            self.gate.in_force().await?.policy,
-            managed.check(),
-        ) else {
+        let Some(days) = self.preferences.settings().await?.keep_days else {
             return Ok(0);
         };
+        // A policy that cannot be read may have a limit that still counts old calls.
+        let Ok(policy) = self.gate.in_force().await?.policy else {
+            return Ok(0);
+        };
+        let managed = sayso_gate::managed();
+        if managed.check().is_err() {
+            return Ok(0);
+        }
         let policies = managed
             .policies()
             .map(|terms| &terms.policy)
@@ -91,7 +98,7 @@ impl History {
         let cutoff = sayso_store::now() - windows.fold(i64::from(days) * DAY_MS, i64::max);
         Ok(self
             .store
-            .prune_up_to(cutoff, self.sending.sent_up_to().await?)
+            .prune_up_to(cutoff, self.collectors.sent_up_to().await?)
             .await?)
     }
 
@@ -136,11 +143,12 @@ impl History {
         mut visit: impl FnMut(Call) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
         let (_, newest) = self.store.history_span().await.map_err(Error::from)?;
-        let (mut first, mut told) = (None, 0.0);
+        let mut first = None;
+        let mut reported = 0.0;
         let visit = |call: Call| {
             let done = share((*first.get_or_insert(call.seq), newest), call.seq);
-            if done >= told + 0.01 {
-                told = done;
+            if done >= reported + 0.01 {
+                reported = done;
                 progress(done);
             }
             visit(call)
@@ -154,7 +162,8 @@ pub(crate) fn share((oldest, newest): (i64, i64), seq: i64) -> f64 {
     ((seq - oldest) as f64 / (newest - oldest).max(1) as f64).clamp(0.0, 1.0)
 }
 
-/// A call as a list shows it: its images, the pages that a failed one asks to be visited, and the start of each argument.
+/// Shortens a call for a list. It keeps the start of each argument and, of the result, only the images and the
+/// links that a failed call asks the user to visit.
 pub(crate) fn abridged(mut call: Call) -> Call {
     shorten(&mut call.arguments);
     call.proposed.iter_mut().for_each(shorten);

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use ts_rs::TS;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::event::Event;
 use crate::history::calls::History;
 use crate::replacement::Replacement;
@@ -32,11 +32,14 @@ const COLUMNS: [&str; 15] = [
     "duration_ms",
 ];
 
+/// The file formats that history is exported in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Format {
+    /// One JSON object a line, with each call's result.
     Jsonl,
+    /// A table for spreadsheets, without results.
     Csv,
 }
 
@@ -45,7 +48,8 @@ pub fn csv_heading() -> String {
     format!("\u{FEFF}{}\r\n", COLUMNS.join(","))
 }
 
-/// A call without its result. Every cell is quoted, so none splits where a spreadsheet expects semicolons.
+/// A call as one CSV row, without its result. Every cell is quoted, so that none is split by a spreadsheet that
+/// expects semicolons.
 pub fn csv_line(call: &Call) -> String {
     let call = json!(call);
     let cell = |column: &str| match &call[column] {
@@ -54,13 +58,14 @@ pub fn csv_line(call: &Call) -> String {
         other => other.to_string(),
     };
     let quoted = |text: String| {
-        let formula = text.starts_with(['\t', '\r', '\n'])
+        // A spreadsheet would run such a cell as a formula, unless it starts with an apostrophe.
+        let is_formula = text.starts_with(['\t', '\r', '\n'])
             || text
                 .trim_start()
                 .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
         format!(
             "\"{}{}\"",
-            if formula { "'" } else { "" },
+            if is_formula { "'" } else { "" },
             text.replace('"', "\"\"")
         )
     };
@@ -78,12 +83,11 @@ impl History {
         if format == Format::Csv {
             file.write(&csv_heading())?;
         }
-        let line = |call: Call| {
-            Ok::<_, Error>(if format == Format::Csv {
-                csv_line(&call)
-            } else {
-                serde_json::to_string(&call)? + "\n"
-            })
+        let line = |call: Call| -> Result<String> {
+            match format {
+                Format::Csv => Ok(csv_line(&call)),
+                Format::Jsonl => Ok(serde_json::to_string(&call)? + "\n"),
+            }
         };
         let progress = |done| self.bus.emit(Event::ExportProgress { done });
         self.each_call_with_progress(filter, None, progress, |call| file.write(&line(call)?))

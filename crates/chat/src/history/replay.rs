@@ -1,4 +1,4 @@
-//! Puts past calls to rules that are not in force: to suggest some, and to show what a change would do.
+//! Decides past calls again, to show what a change to the rules would do and to suggest new rules.
 
 use std::collections::HashMap;
 
@@ -14,11 +14,13 @@ use crate::history::calls::{History, abridged, share};
 
 /// How many calls are looked at in one go.
 const PAST_CALLS: u32 = 10_000;
-const MOST_LISTED: usize = 100;
+const MAX_LISTED: usize = 100;
 
+/// How other rules would have decided a batch of past calls.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Replay {
+    /// How many calls were decided again.
     pub examined: usize,
     /// How many would have gone differently.
     pub changed: usize,
@@ -30,29 +32,37 @@ pub struct Replay {
     pub done: f64,
 }
 
+/// A past call that other rules would decide differently.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Replayed {
+    /// Its record, abridged.
     pub call: Call,
+    /// What the rules in force do with it.
     pub before: Action,
+    /// What the other rules would do.
     pub after: Action,
 }
 
 /// Past calls, newest first, and their tools as they are now.
-struct Past {
+struct PastCalls {
     calls: Vec<Call>,
     targets: HashMap<(String, String), Target>,
-    /// By call: those of coding agents, which depend on the project.
-    of_agents: HashMap<String, Target>,
+    /// The tools of coding agents' calls, by call id. They depend on the call's project.
+    agent_targets: HashMap<String, Target>,
     /// The `seq` of the oldest that was read, if there may be older ones.
     next: Option<i64>,
 }
 
-impl Past {
-    /// A tool that has gone is judged by its name, and no call is validated: its secrets are masked.
-    fn posed<'a>(&'a self, call: &'a Call) -> sayso_policy::Call<'a> {
+impl PastCalls {
+    /// The call as the policy takes it. A tool that no longer exists is judged by its name. The arguments are not
+    /// validated, because their secrets are masked.
+    fn policy_call<'a>(&'a self, call: &'a Call) -> sayso_policy::Call<'a> {
         let by_name = || &self.targets[&(call.server.clone(), call.tool.clone())];
-        let target = self.of_agents.get(&call.call_id).unwrap_or_else(by_name);
+        let target = self
+            .agent_targets
+            .get(&call.call_id)
+            .unwrap_or_else(by_name);
         let definition = target
             .definition
             .as_deref()
@@ -65,12 +75,10 @@ impl Past {
 }
 
 impl History {
-    async fn past(&self, filter: &HistoryFilter, before: Option<i64>) -> Result<Past> {
+    async fn past(&self, filter: &HistoryFilter, before: Option<i64>) -> Result<PastCalls> {
         let rows = self.store.calls_before(filter, before, PAST_CALLS).await?;
-        let (mut calls, next) = (
-            Vec::new(),
-            rows.get(PAST_CALLS as usize - 1).map(|oldest| oldest.seq),
-        );
+        let next = rows.get(PAST_CALLS as usize - 1).map(|oldest| oldest.seq);
+        let mut calls = Vec::new();
         for row in rows {
             if row.client != client::TOUR
                 && row.tool != "resources/read"
@@ -105,8 +113,8 @@ impl History {
             );
             Some((call.call_id.clone(), target))
         };
-        Ok(Past {
-            of_agents: calls.iter().filter_map(of_agent).collect(),
+        Ok(PastCalls {
+            agent_targets: calls.iter().filter_map(of_agent).collect(),
             calls,
             targets,
             next,
@@ -126,8 +134,8 @@ impl History {
         let mut answers = Answers::default();
         for call in &past.calls {
             match call.status {
-                Status::Denied => answers.denied.push(past.posed(call)),
-                _ if call.sent => answers.approved.push(past.posed(call)),
+                Status::Denied => answers.denied.push(past.policy_call(call)),
+                _ if call.sent => answers.approved.push(past.policy_call(call)),
                 _ => {}
             }
         }
@@ -140,28 +148,31 @@ impl History {
     }
 
     pub async fn replay_before(&self, document: Document, before: Option<i64>) -> Result<Replay> {
-        let policies = [
-            self.gate.in_force().await?.policy.unwrap_or_default(),
-            Policy::new(document)?.into(),
-        ];
+        let in_force = self.gate.in_force().await?.policy.unwrap_or_default();
+        let proposed = Policy::new(document)?;
         let past = self.past(&HistoryFilter::default(), before).await?;
         let span = self.store.history_span().await?;
-        let (mut changes, managed) = (Vec::new(), sayso_gate::managed());
+        let managed = sayso_gate::managed();
+        let mut changes = Vec::new();
         for call in &past.calls {
             let decide = |policy: &Policy| {
                 managed
                     .assess(
                         policy,
                         sayso_policy::Facts::new(Some(&call.client), call.confinement),
-                        past.posed(call),
+                        past.policy_call(call),
                         self.gate.surroundings(),
                     )
                     .conclude(&Standing::default())
                     .action
             };
-            let (before, after) = (decide(&policies[0]), decide(&policies[1]));
-            changes.extend((before != after).then_some((call, before, after)));
+            let before = decide(&in_force);
+            let after = decide(&proposed);
+            if before != after {
+                changes.push((call, before, after));
+            }
         }
+        // `false` sorts first, so the calls that would now run lead, and among them those that were denied.
         changes.sort_by_key(|(call, _, after)| {
             (*after != Action::Allow, call.status != Status::Denied)
         });
@@ -173,7 +184,7 @@ impl History {
         Ok(Replay {
             examined: past.calls.len(),
             changed: changes.len(),
-            calls: changes.iter().take(MOST_LISTED).map(listed).collect(),
+            calls: changes.iter().take(MAX_LISTED).map(listed).collect(),
             next: past.next,
             done: past.next.map_or(1.0, |next| 1.0 - share(span, next)),
         })

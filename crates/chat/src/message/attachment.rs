@@ -15,22 +15,29 @@ use crate::file::read_file;
 const MAX_IMAGE_BYTES: usize = 5 << 20;
 const PDF: &str = "application/pdf";
 
+/// A file that goes with a message, in a form that a model takes.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 #[serde(tag = "type", rename_all = "lowercase")]
 pub enum Attachment {
-    /// `data` is Base64. In a draft it can also be a PDF, whose pages some models look at.
+    /// An image. In a draft it can also be a PDF, whose pages some models look at.
     Image {
+        /// The file's name, without its folder.
         name: String,
+        /// Its MIME type, as found from its content.
         media_type: String,
+        /// Its bytes, in Base64.
         data: String,
     },
+    /// A text file, or the text that was extracted from a document.
     File {
+        /// The file's name, without its folder.
         name: String,
+        /// Its whole text.
         text: String,
     },
 }
 
-fn refusal(name: &str, error: sayso_attach::Error) -> Error {
+fn attach_error(name: &str, error: sayso_attach::Error) -> Error {
     match error {
         sayso_attach::Error::TooLarge => Error::TooLarge(name.to_owned()),
         sayso_attach::Error::Unknown => Error::NotAttachable(name.to_owned()),
@@ -41,7 +48,7 @@ fn refusal(name: &str, error: sayso_attach::Error) -> Error {
     }
 }
 
-fn decoded(name: &str, data: &str) -> Result<Vec<u8>> {
+fn decode_base64(name: &str, data: &str) -> Result<Vec<u8>> {
     if data.len() > 2 * MAX_FILE_BYTES {
         return Err(Error::TooLarge(name.to_owned()));
     }
@@ -54,15 +61,17 @@ fn decoded(name: &str, data: &str) -> Result<Vec<u8>> {
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Attached {
+    /// What will be sent.
     pub attachment: Attachment,
     /// It is a PDF with no text, which only some models can read.
     pub scanned: bool,
 }
 
 impl Attached {
-    /// Goes by the content, since names and declared types are often wrong. It can take seconds.
+    /// Converts a file's bytes, which can take seconds. The type is found from the content, since names and
+    /// declared types are often wrong.
     pub fn read(name: &str, bytes: &[u8]) -> Result<Self> {
-        let content = sayso_attach::read(bytes).map_err(|error| refusal(name, error))?;
+        let content = sayso_attach::read(bytes).map_err(|error| attach_error(name, error))?;
         let binary = |media_type: &str, bytes: &[u8]| Attachment::Image {
             name: name.to_owned(),
             media_type: media_type.to_owned(),
@@ -84,6 +93,7 @@ impl Attached {
         })
     }
 
+    /// Reads and converts the file at `path`.
     pub fn open(path: &std::path::Path) -> Result<Self> {
         Self::read(
             &path.file_name().unwrap_or_default().to_string_lossy(),
@@ -91,8 +101,9 @@ impl Attached {
         )
     }
 
+    /// Converts a file whose bytes are given in Base64.
     pub fn from_base64(name: &str, data: &str) -> Result<Self> {
-        Self::read(name, &decoded(name, data)?)
+        Self::read(name, &decode_base64(name, data)?)
     }
 }
 
@@ -102,31 +113,36 @@ impl Attachment {
         Ok(Attached::read(name, bytes)?.attachment)
     }
 
+    /// See [`Attached::open`].
     pub fn open(path: &std::path::Path) -> Result<Self> {
         Ok(Attached::open(path)?.attachment)
     }
 
+    /// See [`Attached::from_base64`].
     pub fn from_base64(name: &str, data: &str) -> Result<Self> {
         Ok(Attached::from_base64(name, data)?.attachment)
     }
 
-    /// What a server sends is never handed to a parser of images or documents.
+    /// Converts Base64 content from a server. It is untrusted, so it is never handed to a parser of images or
+    /// documents.
     pub(crate) fn from_server(name: &str, data: &str) -> std::result::Result<Part, String> {
         let unusable =
             || format!("{name} is neither a PNG, JPEG, GIF or WebP image nor UTF-8 or UTF-16 text");
-        let (bytes, owned) = (
-            decoded(name, data).map_err(|_| unusable())?,
-            name.to_owned(),
-        );
+        let bytes = decode_base64(name, data).map_err(|_| unusable())?;
         let media_type = sayso_attach::media_type(&bytes);
-        if bytes.len() > media_type.map_or(MAX_TEXT_BYTES, |_| MAX_IMAGE_BYTES) {
+        let limit = if media_type.is_some() {
+            MAX_IMAGE_BYTES
+        } else {
+            MAX_TEXT_BYTES
+        };
+        if bytes.len() > limit {
             return Err(format!(
                 "{name} is too large; the limits are 5 MiB for an image and 1 MiB for text"
             ));
         }
         Ok(match media_type {
             Some(media_type) => Part::Image {
-                name: owned,
+                name: name.to_owned(),
                 media_type: media_type.to_owned(),
                 data: STANDARD.encode(bytes),
             },
@@ -135,7 +151,7 @@ impl Attachment {
                     .ok()
                     .filter(|text| !text.starts_with("%PDF-"));
                 Part::File {
-                    name: owned,
+                    name: name.to_owned(),
                     text: text.ok_or_else(unusable)?.into_owned(),
                 }
             }
@@ -151,7 +167,8 @@ impl From<Attachment> for Part {
                 media_type,
                 data,
             } if media_type == PDF => {
-                let text = match decoded(&name, &data).map(|bytes| sayso_attach::read(&bytes)) {
+                let text = match decode_base64(&name, &data).map(|bytes| sayso_attach::read(&bytes))
+                {
                     Ok(Ok(Content::Pdf(text) | Content::Text(text))) => text,
                     _ => String::new(),
                 };

@@ -7,19 +7,17 @@ use serde_json::Value;
 
 use crate::message::attachment::Attachment;
 
-/// History keeps the whole result.
+/// The most that a model is sent of one result. History keeps all of it.
 const MAX_RESULT_BYTES: usize = 48 << 10;
 const MAX_IMAGES: usize = 8;
 
 /// The start and the end of `text`, with a mark where the middle was.
-pub(crate) fn excerpt(text: &str, most: usize) -> String {
-    if text.len() <= most {
+pub(crate) fn excerpt(text: &str, max_bytes: usize) -> String {
+    if text.len() <= max_bytes {
         return text.to_owned();
     }
-    let (head, tail) = (
-        text.floor_char_boundary(most * 3 / 4),
-        text.ceil_char_boundary(text.len() - most / 4),
-    );
+    let head = text.floor_char_boundary(max_bytes * 3 / 4);
+    let tail = text.ceil_char_boundary(text.len() - max_bytes / 4);
     format!(
         "{}\n[Sayso left out {} of {} bytes here. Ask for a smaller part.]\n{}",
         &text[..head],
@@ -29,8 +27,9 @@ pub(crate) fn excerpt(text: &str, most: usize) -> String {
     )
 }
 
-pub(crate) fn start_of(text: &str, most: usize) -> String {
-    match text.split_at(text.floor_char_boundary(most)) {
+/// The first `max_bytes` of `text`, with an ellipsis if there was more.
+pub(crate) fn start_of(text: &str, max_bytes: usize) -> String {
+    match text.split_at(text.floor_char_boundary(max_bytes)) {
         (whole, "") => whole.to_owned(),
         (start, _) => format!("{start}…"),
     }
@@ -62,7 +61,7 @@ pub(crate) fn block(block: &Value) -> Result<Part, String> {
 
 /// Whether `content` already holds `data`, as JSON or value by value. Most servers send both.
 fn repeats(content: &Value, data: &Value) -> bool {
-    const MOST_COMPARED: usize = 200;
+    const MAX_COMPARED: usize = 200;
     fn leaves<'a>(value: &'a Value, found: &mut Vec<&'a Value>) {
         match value {
             Value::Array(items) => items.iter().for_each(|item| leaves(item, found)),
@@ -70,19 +69,21 @@ fn repeats(content: &Value, data: &Value) -> bool {
             leaf => found.push(leaf),
         }
     }
-    let (mut said, mut values) = (Vec::new(), Vec::new());
-    leaves(content, &mut said);
+    let mut in_content = Vec::new();
+    leaves(content, &mut in_content);
+    let mut values = Vec::new();
     leaves(data, &mut values);
-    let texts = || said.iter().filter_map(|leaf| leaf.as_str());
-    let is_said = |value: &&Value| {
-        let (json, plain) = (value.to_string(), value.as_str());
+    let texts = || in_content.iter().filter_map(|leaf| leaf.as_str());
+    let is_in_content = |value: &&Value| {
+        let json = value.to_string();
+        let plain = value.as_str();
         texts().any(|text| plain.is_some_and(|plain| text.contains(plain)) || text.contains(&json))
     };
     texts().any(|text| serde_json::from_str::<Value>(text).is_ok_and(|parsed| parsed == *data))
         || values
             .iter()
-            .step_by(values.len() / MOST_COMPARED + 1)
-            .all(is_said)
+            .step_by(values.len() / MAX_COMPARED + 1)
+            .all(is_in_content)
 }
 
 /// An MCP result as one text and its images.
@@ -92,17 +93,14 @@ pub(crate) fn result_parts(result: &Value) -> Vec<Part> {
         .map(|one| block(one).unwrap_or_else(|why| Part::text(format!("[{why}]"))))
         .collect();
     let mut texts: Vec<String> = parts.iter().filter_map(Part::readable).collect();
-    let structured = result
-        .get("structuredContent")
-        .filter(|data| !data.is_null());
-    if let Some(data) =
-        structured.filter(|data| texts.is_empty() || !repeats(&result["content"], data))
-    {
-        texts.push(data.to_string());
+    let structured = &result["structuredContent"];
+    if !structured.is_null() && (texts.is_empty() || !repeats(&result["content"], structured)) {
+        texts.push(structured.to_string());
     }
-    let text = Some(texts.join("\n"))
-        .filter(|text| !text.trim().is_empty())
-        .unwrap_or_else(|| "[The result has no text.]".to_owned());
+    let mut text = texts.join("\n");
+    if text.trim().is_empty() {
+        text = "[The result has no text.]".to_owned();
+    }
     let images = parts
         .into_iter()
         .filter(|part| matches!(part, Part::Image { .. }))
@@ -113,34 +111,38 @@ pub(crate) fn result_parts(result: &Value) -> Vec<Part> {
         .collect()
 }
 
-/// Every call gets a result, however it ended: providers refuse a conversation that lacks one.
+/// The result that the model is sent for a call. Every call gets one, however it ended, because providers refuse a
+/// conversation in which a call has none.
 pub(crate) fn outcome(mut row: CallRecord) -> Part {
-    let (output, by_user) = (row.output.take(), row.decider == Decider::User);
+    let output = row.output.take();
+    let by_user = row.decider == Decider::User;
     let call = Call::from(row);
-    // History may have had to mask the words of a denial.
-    let words = output.as_ref().and_then(Value::as_str);
-    let said = |text: String| vec![Part::text(text)];
+    // `output` has a denial's reason unmasked, where the one in history had to be masked.
+    let unmasked_reason = output.as_ref().and_then(Value::as_str);
+    let text_only = |text: String| vec![Part::text(text)];
     let mut content = match (call.status, output.as_ref().or(call.result.as_ref())) {
         (Status::Succeeded | Status::Failed, Some(result)) => result_parts(result),
-        (Status::Denied, _) if by_user => said(match words.or(call.note.as_deref()) {
-            Some(note) => {
-                format!("The user denied this call, so it did not run. The user says: {note}")
-            }
-            None => "The user denied this call, so it did not run.".to_owned(),
-        }),
-        (Status::Denied, _) => said(format!(
+        (Status::Denied, _) if by_user => {
+            text_only(match unmasked_reason.or(call.note.as_deref()) {
+                Some(note) => {
+                    format!("The user denied this call, so it did not run. The user says: {note}")
+                }
+                None => "The user denied this call, so it did not run.".to_owned(),
+            })
+        }
+        (Status::Denied, _) => text_only(format!(
             "This call was denied, so it did not run. {}",
-            words.unwrap_or(&call.reason)
+            unmasked_reason.unwrap_or(&call.reason)
         )),
         (_, cause) if call.sent => {
             let cause = cause
                 .and_then(|cause| cause["content"][0]["text"].as_str())
                 .unwrap_or("It was interrupted.");
-            said(format!(
+            text_only(format!(
                 "The outcome of this call is unknown: it may or may not have happened. {cause} Check before repeating it."
             ))
         }
-        _ => said("The user stopped the turn, so this call did not run.".to_owned()),
+        _ => text_only("The user stopped the turn, so this call did not run.".to_owned()),
     };
     if let (Some(_), Some(Part::Text { text, .. })) = (&call.proposed, content.first_mut()) {
         let arguments = excerpt(&call.arguments.to_string(), MAX_RESULT_BYTES);

@@ -9,7 +9,7 @@ use ts_rs::TS;
 use crate::message::notice::Notice;
 use crate::options::ToolName;
 
-/// What is stored beside a reply.
+/// What is stored beside a reply. The names of the fields are part of the stored format.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Details {
@@ -17,15 +17,16 @@ pub(crate) struct Details {
     pub usage: Option<Usage>,
     pub finish: Finish,
     pub left_out: usize,
-    /// How many tokens turned out to fit, once the provider has refused more.
+    /// How many tokens of conversation fit, learnt when the provider refused a longer request.
     pub budget: Option<usize>,
-    /// The same for the tools that searches have found.
+    /// How many tokens of found tools fit, learnt in the same way.
     pub tool_budget: Option<usize>,
     pub dialect: Dialect,
     /// The provider refused the signed reasoning of earlier replies, so that is never sent again.
     pub unsigned_before: bool,
+    /// The notices that are shown with this reply.
     pub notices: Vec<Notice>,
-    /// What the model had to do without, whether or not the user was told with this reply.
+    /// All notices that applied to this reply, with those that an earlier reply has already shown.
     pub standing: Vec<Notice>,
     pub searches: Vec<Search>,
     pub summary: Option<Summary>,
@@ -40,11 +41,13 @@ pub(crate) struct Details {
 #[ts(rename = "ChatSummary")]
 #[non_exhaustive]
 pub struct Summary {
+    /// The notes, which are sent to the model in place of the messages.
     pub text: String,
     /// The last message that it covers.
     pub through: i64,
-    /// How many messages it covers, and how many before those did not fit even to be summarised.
+    /// How many messages it covers.
     pub messages: usize,
+    /// How many still older messages did not fit even in the request for the summary.
     pub left_out: usize,
 }
 
@@ -53,25 +56,25 @@ pub struct Summary {
 #[ts(rename = "ToolSearch")]
 #[non_exhaustive]
 pub struct Search {
+    /// The id of the model's call of the search tool.
     pub call_id: String,
+    /// The words that the model searched for.
     pub query: String,
-    /// The best first.
+    /// The tools that it found, the best match first.
     pub found: Vec<ToolName>,
 }
 
 impl Search {
     /// What the model is told.
     pub(crate) fn result(&self) -> Part {
-        let lines = self
-            .found
-            .iter()
-            .map(|name| format!("\n- {} of {}", name.tool, name.server));
-        let text = match lines.collect::<String>() {
-            none if none.is_empty() => {
-                "No tool fits. Try other words, or a server's name, as `query`.".to_owned()
-            }
-            lines => format!("These tools can be called now, the best fit first:{lines}"),
+        let mut text = if self.found.is_empty() {
+            "No tool fits. Try other words, or a server's name, as `query`.".to_owned()
+        } else {
+            "These tools can be called now, the best fit first:".to_owned()
         };
+        for name in &self.found {
+            text += &format!("\n- {} of {}", name.tool, name.server);
+        }
         let found = self
             .found
             .iter()
@@ -103,8 +106,8 @@ impl StoredMessage {
     }
 }
 
-/// A message's own words, and the names of its files.
-pub(crate) fn searched(parts: &[Part]) -> String {
+/// The text by which a message is found: its own words, and the names of its files.
+pub(crate) fn searchable_text(parts: &[Part]) -> String {
     let texts = parts.iter().filter_map(|part| match part {
         Part::Text { text } | Part::File { name: text, .. } | Part::Document { name: text, .. } => {
             Some(text.as_str())
@@ -114,7 +117,7 @@ pub(crate) fn searched(parts: &[Part]) -> String {
     texts.collect::<Vec<_>>().join("\n")
 }
 
-pub(crate) fn to_store(
+pub(crate) fn to_new_message(
     role: Speaker,
     parts: &[Part],
     details: &Details,
@@ -124,7 +127,7 @@ pub(crate) fn to_store(
         role,
         parts: json!(parts),
         details: json!(details),
-        text: searched(parts),
+        text: searchable_text(parts),
         whole,
     }
 }

@@ -1,4 +1,4 @@
-//! Puts a conversation to a model, and sends less of it where the provider refuses the whole.
+//! Sends a conversation to a model, and tries again with less of it if the provider refuses it.
 
 use sayso_llm::Error::ContextFull;
 use sayso_llm::{Client, Progress, Reply, Request, ToolNames, ToolOffer};
@@ -9,62 +9,70 @@ use crate::message::notice::Notice;
 use crate::message::stored::{Details, StoredMessage, Summary};
 use crate::turn::fit::{Fitted, fit};
 use crate::turn::offer::{self, Offer};
-use crate::turn::summary::summarise;
+use crate::turn::summary::{SummaryError, summarise};
 
-pub(super) struct Asking<'a> {
-    pub said: &'a [StoredMessage],
+/// What a request for a reply is built from.
+pub(super) struct ModelRequest<'a> {
+    pub history: &'a [StoredMessage],
     pub prompt: &'a str,
     pub offer: &'a Offer,
     pub names: &'a ToolNames,
-    /// Written for another version of this reply.
+    /// A summary that was written for another version of this reply, and can be used again.
     pub spare_summary: Option<Summary>,
-    /// Hears of each stage before it begins.
-    pub starting: &'a (dyn Fn(Stage<'_>) + Sync),
+    /// Called before each request to the model.
+    pub on_stage: &'a (dyn Fn(Stage<'_>) + Sync),
 }
 
+/// What the model is about to be asked for.
 pub(super) enum Stage<'a> {
     Summary,
-    /// With what is to be stored beside it.
+    /// The reply, with the details that are to be stored beside it.
     Reply(&'a Details),
 }
 
-impl Asking<'_> {
-    /// A refusal that names a smaller window than the client's is returned, since the offer of tools depends on that.
-    pub async fn ask(self, client: Client, report: impl Fn(Progress)) -> Result<(Reply, Details)> {
+impl ModelRequest<'_> {
+    /// Returns the reply and its details. If a refusal names a smaller context window than the client assumed, it
+    /// is returned as an error, because the caller has to choose the tools again.
+    pub async fn send(self, client: Client, report: impl Fn(Progress)) -> Result<(Reply, Details)> {
         let provider = client.provider().clone();
-        let (origin, window) = (Some(provider.origin()), provider.context_window());
-        let by_this_model = |said: &&StoredMessage| said.details.origin == origin;
-        let last = self.said.iter().rfind(by_this_model);
-        // What a server takes can change, so that is learnt anew in each turn.
+        let origin = Some(provider.origin());
+        let window = provider.context_window();
+        let by_this_model = |stored: &&StoredMessage| stored.details.origin == origin;
+        let last = self.history.iter().rfind(by_this_model);
+        // A provider's server can be upgraded, so what it refuses is only remembered within a turn.
         let dialect = self.this_turn().find(by_this_model);
-        let client = client.speaking(dialect.map(|said| said.details.dialect).unwrap_or_default());
-        let same_window = last.filter(|said| {
-            said.details
-                .window
-                .is_none_or(|_| said.details.window == window)
-        });
+        let client = client.speaking(
+            dialect
+                .map(|stored| stored.details.dialect)
+                .unwrap_or_default(),
+        );
+        let same_window = last
+            .filter(|stored| stored.details.window.is_none() || stored.details.window == window);
         let mut details = Details {
-            budget: same_window.and_then(|said| said.details.budget),
-            tool_budget: same_window.and_then(|said| said.details.tool_budget),
+            budget: same_window.and_then(|stored| stored.details.budget),
+            tool_budget: same_window.and_then(|stored| stored.details.tool_budget),
             notices: self.offer.notices.clone(),
             window,
             origin,
             ..Details::default()
         };
         let size = |tools: &[ToolOffer]| tools.iter().map(offer::tokens).sum::<usize>();
-        let mut found = self.offer.found(self.said, details.tool_budget);
+        let mut found = self.offer.found(self.history, details.tool_budget);
         let fixed = size(&self.offer.tools) + size(&found) + self.prompt.len() / 3;
         let stated = window.map(|window| (window as usize * 4 / 5).saturating_sub(fixed));
         let budget = stated.into_iter().chain(details.budget).min();
         let mut fitted = self.make_room(&client, budget, &mut details).await;
         let reply = loop {
             let left_out = fitted.left_out + fitted.unread;
-            let note = (left_out > 0).then(|| {
-                format!("\n\n{left_out} earlier messages were left out to fit the context window.")
-            });
-            let system = format!("{}{}", self.prompt, note.unwrap_or_default());
-            (details.left_out, details.spent) = (left_out, client.spent());
-            (self.starting)(Stage::Reply(&details));
+            let mut system = self.prompt.to_owned();
+            if left_out > 0 {
+                system += &format!(
+                    "\n\n{left_out} earlier messages were left out to fit the context window."
+                );
+            }
+            details.left_out = left_out;
+            details.spent = client.spent();
+            (self.on_stage)(Stage::Reply(&details));
             let tools = [self.offer.tools.as_slice(), &found].concat();
             let request = Request {
                 system: system.trim(),
@@ -80,25 +88,25 @@ impl Asking<'_> {
                     if (error.is_about_documents()
                         || error.is_about_images()
                         || matches!(error, ContextFull { .. }))
-                        && spell_out(&mut fitted, &mut details) =>
+                        && documents_to_text(&mut fitted, &mut details) =>
                 {
                     details.notices.push(Notice::PdfsAsText);
                 }
-                // One image must not end a chat for good.
+                // Otherwise one refused image would make every later request of the chat fail.
                 Err(error) if error.is_about_images() && fitted.drop_images() => {
                     details.notices.push(Notice::ImagesLeftOut);
                 }
                 Err(error @ ContextFull { .. }) => {
                     let budget = Some(fitted.tokens * 2 / 3);
-                    let is_least =
-                        fit(self.said, self.summary(&details), budget).tokens >= fitted.tokens;
+                    let is_shortest =
+                        fit(self.history, self.summary(&details), budget).tokens >= fitted.tokens;
                     // Whichever is larger gives way: the conversation, or the tools that were found.
-                    if !found.is_empty() && (is_least || size(&found) > fitted.tokens) {
+                    if !found.is_empty() && (is_shortest || size(&found) > fitted.tokens) {
                         details.tool_budget = Some(size(&found) * 2 / 3);
-                        found = self.offer.found(self.said, details.tool_budget);
+                        found = self.offer.found(self.history, details.tool_budget);
                         continue;
                     }
-                    if is_least {
+                    if is_shortest {
                         return Err(error.into());
                     }
                     details.budget = budget;
@@ -110,7 +118,8 @@ impl Asking<'_> {
                 outcome => break outcome?,
             }
         };
-        (details.dialect, details.spent) = (client.dialect(), client.spent());
+        details.dialect = client.dialect();
+        details.spent = client.spent();
         if details.dialect.no_temperature {
             details.notices.push(Notice::NoTemperature);
         }
@@ -122,66 +131,76 @@ impl Asking<'_> {
         if details.dialect.no_reasoning && provider.sets_reasoning() {
             details.notices.push(Notice::NoReasoning);
         }
-        // What holds from one reply to the next is said once.
+        // A notice that also applied to the previous reply is not shown again.
         details.standing = details.notices.clone();
         let is_known =
-            |notice: &Notice| last.is_some_and(|said| said.details.standing.contains(notice));
+            |notice: &Notice| last.is_some_and(|stored| stored.details.standing.contains(notice));
         details.notices.retain(|notice| !is_known(notice));
         Ok((reply, details))
     }
 
-    /// The newest first.
+    /// The messages since the user's last one, the newest first.
     fn this_turn(&self) -> impl Iterator<Item = &StoredMessage> {
-        self.said
+        self.history
             .iter()
             .rev()
-            .take_while(|said| said.row.role != Speaker::User)
+            .take_while(|stored| stored.row.role != Speaker::User)
     }
 
+    /// The newest summary: this reply's own, or else an earlier reply's.
     fn summary<'a>(&'a self, details: &'a Details) -> Option<&'a Summary> {
-        let mut earlier = self.said.iter().rev().map(|said| &said.details);
+        let mut earlier = self.history.iter().rev().map(|stored| &stored.details);
         details
             .summary
             .as_ref()
             .or_else(|| earlier.find_map(|details| details.summary.as_ref()))
     }
 
-    /// Summarises what would be left out. Where that fails, the rest of the turn only trims.
+    /// Fits the conversation into `budget` tokens, with a summary in place of what would be left out. After a
+    /// summary has failed, the rest of the turn only leaves messages out.
     async fn make_room(
         &self,
         client: &Client,
         budget: Option<usize>,
         details: &mut Details,
     ) -> Fitted {
-        let mut fitted = fit(self.said, self.summary(details), budget);
+        let mut fitted = fit(self.history, self.summary(details), budget);
         if fitted.left_out > 0 && details.summary.is_none() && self.spare_summary.is_some() {
             details.summary.clone_from(&self.spare_summary);
-            fitted = fit(self.said, details.summary.as_ref(), budget);
+            fitted = fit(self.history, details.summary.as_ref(), budget);
         }
         let failed = Notice::NotSummarised;
-        if let Some(budget) =
-            budget.filter(|_| fitted.left_out > 0 && !details.notices.contains(&failed))
+        if let Some(budget) = budget
+            && fitted.left_out > 0
+            && !details.notices.contains(&failed)
         {
-            let starting = || (self.starting)(Stage::Summary);
-            let outcome = if self
+            let failed_in_this_turn = self
                 .this_turn()
-                .any(|said| said.details.standing.contains(&failed))
-            {
-                Err(())
+                .any(|stored| stored.details.standing.contains(&failed));
+            let outcome = if failed_in_this_turn {
+                Err(SummaryError::Failed)
             } else {
-                summarise(client, self.said, self.summary(details), budget, starting).await
+                let on_request = || (self.on_stage)(Stage::Summary);
+                summarise(
+                    client,
+                    self.history,
+                    self.summary(details),
+                    budget,
+                    on_request,
+                )
+                .await
             };
             match outcome {
                 Ok(None) => {}
                 Ok(summary) => {
                     details.summary = summary;
-                    fitted = fit(self.said, details.summary.as_ref(), Some(budget));
+                    fitted = fit(self.history, details.summary.as_ref(), Some(budget));
                 }
-                Err(()) => details.notices.push(failed),
+                Err(_) => details.notices.push(failed),
             }
         }
         if !client.provider().takes_documents() || details.notices.contains(&Notice::PdfsAsText) {
-            spell_out(&mut fitted, details);
+            documents_to_text(&mut fitted, details);
         }
         if details.unsigned_before {
             fitted.drop_signatures();
@@ -193,11 +212,11 @@ impl Asking<'_> {
     }
 }
 
-/// Returns whether there were any PDFs.
-fn spell_out(fitted: &mut Fitted, details: &mut Details) -> bool {
-    let scanned = fitted.spell_out_documents();
-    if scanned == Some(true) && !details.notices.contains(&Notice::ScannedPdf) {
+/// Replaces each PDF with its text, and adds a notice if one has none. Returns whether there were any PDFs.
+fn documents_to_text(fitted: &mut Fitted, details: &mut Details) -> bool {
+    let replaced = fitted.replace_documents_with_text();
+    if replaced.without_text > 0 && !details.notices.contains(&Notice::ScannedPdf) {
         details.notices.push(Notice::ScannedPdf);
     }
-    scanned.is_some()
+    replaced.count > 0
 }

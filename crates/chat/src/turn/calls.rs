@@ -11,11 +11,11 @@ use tokio_util::sync::CancellationToken;
 use crate::chats::list::Chat;
 use crate::error::{Error, Result};
 use crate::message::content;
-use crate::message::stored::{Details, Search, to_store};
+use crate::message::stored::{Details, Search, to_new_message};
 use crate::turn::state::Turns;
 
-/// The approved calls that may start. One that changes things waits for everything before it but
-/// a read that is still unanswered, and everything after it waits for it. Reads run side by side.
+/// The approved calls that may start now. Reads run in parallel. A call that changes something waits for all
+/// earlier calls, except reads that the user has not answered, and all later calls wait for it.
 fn runnable(rows: &[CallRecord]) -> Vec<&CallRecord> {
     let mut ready = Vec::new();
     let mut reading = false;
@@ -30,6 +30,13 @@ fn runnable(rows: &[CallRecord]) -> Vec<&CallRecord> {
         reading |= row.status != Status::Pending;
     }
     ready
+}
+
+fn is_result_of(result: &Part, call: &Part) -> bool {
+    match (result, call) {
+        (Part::Result { call_id, .. }, Part::Call(call)) => call.id == *call_id,
+        _ => false,
+    }
 }
 
 impl Turns {
@@ -58,7 +65,7 @@ impl Turns {
     ) -> Result<bool> {
         let mut running = JoinSet::new();
         let outcome = self.run_calls(chat, stop, &mut running).await;
-        // Whatever went wrong, a call that was sent is seen to its end.
+        // Even after an error, the calls that were sent are awaited, so that their outcomes are recorded.
         while running.join_next().await.is_some() {}
         outcome?;
         let settled = self.open_calls(&chat.id).await?.is_empty();
@@ -84,16 +91,14 @@ impl Turns {
                 stop.cancel();
                 return Ok(());
             }
-            for row in runnable(&rows)
-                .into_iter()
-                .filter(|row| started.insert(row.id.clone()))
-            {
-                let (runner, route, row, stop) = (
-                    self.runner.clone(),
-                    route.clone(),
-                    row.clone(),
-                    stop.clone(),
-                );
+            for row in runnable(&rows) {
+                if !started.insert(row.id.clone()) {
+                    continue;
+                }
+                let runner = self.runner.clone();
+                let route = route.clone();
+                let row = row.clone();
+                let stop = stop.clone();
                 let run = async move { runner.run(&route, &row, &stop).await.map(|()| row.id) };
                 running.spawn(self.bus.closing.clone().run_until_cancelled_owned(run));
             }
@@ -111,11 +116,14 @@ impl Turns {
     pub(super) async fn save_results(&self, chat_id: &str, reply_id: i64) -> Result<()> {
         let rows = self.store.reply_calls(chat_id, reply_id, reply_id).await?;
         let mut results = rows.into_iter().map(content::outcome).collect::<Vec<_>>();
-        if let Some(reply) = self.chats.said(chat_id, Some(reply_id), 1).await?.pop() {
+        if let Some(reply) = self.chats.messages(chat_id, Some(reply_id), 1).await?.pop() {
             results.extend(reply.details.searches.iter().map(Search::result));
             // Some providers match results to calls by their order.
             results.sort_by_cached_key(|result| {
-                reply.parts.iter().position(|part| matches!((part, result), (Part::Call(call), Part::Result { call_id, .. }) if call.id == *call_id))
+                reply
+                    .parts
+                    .iter()
+                    .position(|part| is_result_of(result, part))
             });
         }
         Ok(self
@@ -123,7 +131,7 @@ impl Turns {
             .save_results(
                 chat_id,
                 reply_id,
-                &to_store(Speaker::Tool, &results, &Details::default(), true),
+                &to_new_message(Speaker::Tool, &results, &Details::default(), true),
             )
             .await?)
     }

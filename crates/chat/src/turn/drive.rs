@@ -13,15 +13,17 @@ use tokio_util::sync::CancellationToken;
 use crate::chats::list::Chat;
 use crate::error::{Error, Problem, Result};
 use crate::event::{Ending, Event};
+use crate::message::stored::StoredMessage;
 use crate::turn::state::{Rest, Turns};
 
 /// After this many replies in a row whose calls the gate all refused, the user is asked whether to go on.
-const FRUITLESS_REPLIES: u32 = 4;
-const TRY_AGAIN: Duration = Duration::from_secs(1);
+const MAX_REFUSED_REPLIES: u32 = 4;
+const RETRY_DELAY: Duration = Duration::from_secs(1);
 const CLOSING_ATTEMPTS: usize = 3;
 
 impl Turns {
-    pub(super) async fn take_up(&self, chat_id: &str) -> Result<()> {
+    /// Drives a waiting turn, unless another process takes it first.
+    pub(super) async fn take_over(&self, chat_id: &str) -> Result<()> {
         if self.store.take_turn(chat_id).await? {
             self.drive(chat_id);
         }
@@ -30,22 +32,25 @@ impl Turns {
 
     /// Drives, in the background, a turn that this process has just opened or taken.
     pub(super) fn drive(&self, chat_id: &str) {
-        let (turns, id) = (self.clone(), chat_id.to_owned());
+        let turns = self.clone();
+        let id = chat_id.to_owned();
         self.bus.emit(Event::TurnStarted {
             chat_id: id.clone(),
         });
-        self.attend(chat_id, move |stop| async move {
+        self.run_owned(chat_id, move |stop| async move {
             turns.store.announce().await;
-            turns.rounds(&id, &stop).await
+            turns.run_steps(&id, &stop).await
         });
     }
 
-    /// Does `work` on a turn that this process owns and, however that ends, lets go of the turn.
-    pub(super) fn attend<F>(&self, chat_id: &str, work: impl FnOnce(CancellationToken) -> F)
+    /// Runs `work` in the background for a turn that this process owns, and releases the turn however that ends.
+    pub(super) fn run_owned<F>(&self, chat_id: &str, work: impl FnOnce(CancellationToken) -> F)
     where
         F: Future<Output = Result<Rest>> + Send + 'static,
     {
-        let (turns, chat_id, stop) = (self.clone(), chat_id.to_owned(), CancellationToken::new());
+        let turns = self.clone();
+        let chat_id = chat_id.to_owned();
+        let stop = CancellationToken::new();
         locked(&self.stops).insert(chat_id.clone(), stop.clone());
         let work = AssertUnwindSafe(work(stop.clone())).catch_unwind();
         self.bus.spawn(async move {
@@ -61,44 +66,45 @@ impl Turns {
         });
     }
 
-    async fn rounds(&self, chat_id: &str, stop: &CancellationToken) -> Result<Rest> {
+    async fn run_steps(&self, chat_id: &str, stop: &CancellationToken) -> Result<Rest> {
         let mut first = true;
         loop {
             let row = self.chats.chat_row(chat_id).await?;
             if row.stopping {
                 stop.cancel();
             }
-            let (head, steps) = (row.head, u32::try_from(row.steps).unwrap_or(u32::MAX));
+            let head = row.head;
+            let steps = u32::try_from(row.steps).unwrap_or(u32::MAX);
             let chat = Chat::try_from(row)?;
-            let ending = match self.chats.said(chat_id, head, 1).await?.pop() {
-                Some(last) if last.is_final() => Ending::Complete,
-                _ if stop.is_cancelled() => Ending::Stopped,
-                Some(last) if last.has_calls() => {
-                    match self.settle_calls(&chat, last.row.id, stop).await? {
-                        true => continue,
-                        false => return Ok(Rest::Waiting),
-                    }
-                }
-                _ if steps >= self.preferences.settings().await?.step_limit && !chat.tour => {
-                    Ending::StepLimit { steps }
-                }
-                _ if steps >= FRUITLESS_REPLIES && self.is_stuck(chat_id, head).await? => {
-                    Ending::Stuck
-                }
-                _ => {
-                    self.reply(&chat, head, std::mem::take(&mut first), stop)
-                        .await?;
+            let last = self.chats.messages(chat_id, head, 1).await?.pop();
+            if last.as_ref().is_some_and(StoredMessage::is_final) {
+                return Ok(Rest::Finished(Ending::Complete));
+            }
+            if stop.is_cancelled() {
+                return Ok(Rest::Finished(Ending::Stopped));
+            }
+            if let Some(reply) = last.filter(StoredMessage::has_calls) {
+                if self.settle_calls(&chat, reply.row.id, stop).await? {
                     continue;
                 }
-            };
-            return Ok(Rest::Finished(ending));
+                return Ok(Rest::Waiting);
+            }
+            if steps >= self.preferences.settings().await?.step_limit && !chat.tour {
+                return Ok(Rest::Finished(Ending::StepLimit { steps }));
+            }
+            if steps >= MAX_REFUSED_REPLIES && self.is_stuck(chat_id, head).await? {
+                return Ok(Rest::Finished(Ending::Stuck));
+            }
+            self.reply(&chat, head, first, stop).await?;
+            first = false;
         }
     }
 
+    /// Whether the rules denied every call of the last few replies.
     async fn is_stuck(&self, chat_id: &str, head: Option<i64>) -> Result<bool> {
         let recent = self
             .store
-            .messages(chat_id, head, 2 * FRUITLESS_REPLIES)
+            .messages(chat_id, head, 2 * MAX_REFUSED_REPLIES)
             .await?;
         let calls = self
             .store
@@ -132,7 +138,7 @@ impl Turns {
                 }
                 Err(_) => {}
             }
-            tokio::time::sleep(TRY_AGAIN).await;
+            tokio::time::sleep(RETRY_DELAY).await;
         }
         locked(&self.unstored).remove(chat_id);
         self.bus.emit(match rest {
@@ -160,7 +166,7 @@ impl Turns {
         let head = self.chats.chat_row(chat_id).await?.head;
         if let Some(last) = self
             .chats
-            .said(chat_id, head, 1)
+            .messages(chat_id, head, 1)
             .await?
             .pop()
             .filter(|last| last.has_calls())

@@ -4,7 +4,7 @@ use sayso_llm::{Finish, Part, Reply, ToolNames};
 
 use crate::message::notice::Notice;
 
-/// How the chat templates of open models begin a call.
+/// The markers with which the chat templates of open models begin a tool call.
 const CALL_MARKS: [&str; 7] = [
     "<tool_call>",
     "<function=",
@@ -15,26 +15,27 @@ const CALL_MARKS: [&str; 7] = [
     "<｜tool▁call",
 ];
 
-/// How small Llama and Qwen models write one.
+/// A tool call as small Llama and Qwen models write it: a JSON object with no marker.
 #[derive(serde::Deserialize)]
 struct BareCall {
     name: String,
 }
 
-/// Takes the calls out of a reply that did not end well.
-pub(super) fn vet(reply: &mut Reply, names: &ToolNames) -> Option<Notice> {
+/// Removes the calls from a reply that was cut short or filtered, and returns what the user should be told about
+/// the reply.
+pub(super) fn inspect_reply(reply: &mut Reply, names: &ToolNames) -> Option<Notice> {
     let finish = reply.finish;
     // A call that was cut off cannot run. It stays, so that the model is told and can try a shorter one.
-    let must_go = |part: &Part| match (part, finish) {
+    let must_drop = |part: &Part| match (part, finish) {
         (Part::Call(call), Finish::Length) => call.parsed_arguments().is_object(),
         (Part::Call(_), Finish::Filtered) => true,
         _ => false,
     };
-    if reply.parts.iter().any(must_go) {
-        // Signatures are for the reply as it was written.
+    if reply.parts.iter().any(must_drop) {
+        // A signature covers the reply as it was written, so it is no longer valid without the calls.
         reply
             .parts
-            .retain(|part| !must_go(part) && !matches!(part, Part::Opaque { .. }));
+            .retain(|part| !must_drop(part) && !matches!(part, Part::Opaque { .. }));
         return Some(Notice::CallsNotRun);
     }
     if reply.parts.iter().any(Part::is_call) {

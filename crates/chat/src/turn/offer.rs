@@ -10,21 +10,22 @@ use crate::message::notice::Notice;
 use crate::message::stored::{Search, StoredMessage};
 use crate::options::ToolName;
 
-/// The search belongs to no server.
+/// The server and the name of the search tool. It belongs to no server.
 const SEARCH: (&str, &str) = ("", "search_tools");
-/// More than this, or than a tenth of the window, is searched.
-const MOST_TOKENS: usize = 10_000;
-const MOST_FOUND: usize = 8;
-const MOST_SERVERS_LISTED: usize = 60;
+/// Tools that take more tokens than this, or more than a tenth of the window, are offered through a search.
+const MAX_TOKENS: usize = 10_000;
+const MAX_FOUND: usize = 8;
+const MAX_SERVERS_LISTED: usize = 60;
 const TOPICS: usize = 10;
-const MOST_QUERY_CHARS: usize = 400;
+const MAX_QUERY_CHARS: usize = 400;
 
+/// The tools that one request offers to the model.
 #[derive(Default)]
 pub(super) struct Offer {
     /// What is offered before any search.
     pub tools: Vec<ToolOffer>,
     pub notices: Vec<Notice>,
-    /// Those that have a tool which is offered or can be found.
+    /// The servers that have a tool which is offered or can be found.
     pub servers: BTreeSet<String>,
     /// What a search looks through, if one is offered.
     searchable: Option<Searchable>,
@@ -32,9 +33,10 @@ pub(super) struct Offer {
 
 struct Searchable {
     all: Vec<ToolOffer>,
-    /// How many tokens, and how many tools, what is found may come to.
+    /// How many tokens the found tools may take.
     room: usize,
-    most: usize,
+    /// How many found tools may be offered at once.
+    max_tools: usize,
 }
 
 pub(super) fn tokens(tool: &ToolOffer) -> usize {
@@ -46,12 +48,19 @@ fn label(tool: &ToolOffer) -> String {
 }
 
 /// Splits off the tools that do not fit in `room` tokens beside those before them.
-fn within(tools: Vec<ToolOffer>, mut room: usize) -> (Vec<ToolOffer>, Vec<ToolOffer>) {
-    tools.into_iter().partition(|tool| {
-        room.checked_sub(tokens(tool))
-            .inspect(|left| room = *left)
-            .is_some()
-    })
+fn split_by_budget(tools: Vec<ToolOffer>, mut room: usize) -> (Vec<ToolOffer>, Vec<ToolOffer>) {
+    let mut fitting = Vec::new();
+    let mut left_out = Vec::new();
+    for tool in tools {
+        match room.checked_sub(tokens(&tool)) {
+            Some(left) => {
+                room = left;
+                fitting.push(tool);
+            }
+            None => left_out.push(tool),
+        }
+    }
+    (fitting, left_out)
 }
 
 impl Offer {
@@ -70,14 +79,14 @@ impl Offer {
         let window = provider
             .context_window()
             .map_or(usize::MAX, |window| window as usize);
-        let most = provider.kind.max_tools().unwrap_or(usize::MAX);
-        let is_much = all.len() > most
-            || all.iter().map(tokens).sum::<usize>() > MOST_TOKENS.min(window / 10);
-        if may_search && is_much {
+        let max_tools = provider.kind.max_tools().unwrap_or(usize::MAX);
+        let is_too_many = all.len() > max_tools
+            || all.iter().map(tokens).sum::<usize>() > MAX_TOKENS.min(window / 10);
+        if may_search && is_too_many {
             let searchable = Searchable {
                 all,
                 room: window / 2,
-                most: most - 1,
+                max_tools: max_tools - 1,
             };
             return Self {
                 tools: vec![search_tool(&searchable.all)],
@@ -86,7 +95,7 @@ impl Offer {
                 searchable: Some(searchable),
             };
         }
-        let (tools, crowded) = within(all, window / 2);
+        let (tools, crowded) = split_by_budget(all, window / 2);
         if !crowded.is_empty() {
             notices.push(Notice::ToolsCrowdedOut {
                 tools: crowded.iter().map(label).collect(),
@@ -101,14 +110,16 @@ impl Offer {
     }
 
     /// What the searches in `said` have found, as far as it fits the window and `budget`.
-    pub fn found(&self, said: &[StoredMessage], budget: Option<usize>) -> Vec<ToolOffer> {
-        let found = self
-            .searchable
-            .as_ref()
-            .map(|Searchable { all, room, most }| {
-                found_so_far(all, said, budget.unwrap_or(*room).min(*room), *most)
-            });
-        found.unwrap_or_default()
+    pub fn found(&self, history: &[StoredMessage], budget: Option<usize>) -> Vec<ToolOffer> {
+        let Some(Searchable {
+            all,
+            room,
+            max_tools,
+        }) = &self.searchable
+        else {
+            return Vec::new();
+        };
+        found_so_far(all, history, budget.unwrap_or(*room).min(*room), *max_tools)
     }
 
     /// The search's server and name, if it is offered.
@@ -118,16 +129,16 @@ impl Offer {
 
     /// Answers `call` if it is a search. That reaches no server, so it is not the gate's to decide.
     pub fn search(&self, call: &ToolCall) -> Option<Search> {
-        let Searchable { all, room, .. } = self
-            .searchable
-            .as_ref()
-            .filter(|_| (&*call.server, &*call.tool) == SEARCH)?;
+        if (&*call.server, &*call.tool) != SEARCH {
+            return None;
+        }
+        let Searchable { all, room, .. } = self.searchable.as_ref()?;
         let arguments = call.parsed_arguments();
         let query: String = arguments["query"]
             .as_str()
             .unwrap_or_default()
             .chars()
-            .take(MOST_QUERY_CHARS)
+            .take(MAX_QUERY_CHARS)
             .collect();
         let arguments: Vec<String> = all
             .iter()
@@ -139,10 +150,10 @@ impl Offer {
             name: &tool.tool,
             description: &tool.description,
         });
-        let found = rank(&entries.collect::<Vec<_>>(), &query, MOST_FOUND)
+        let found = rank(&entries.collect::<Vec<_>>(), &query, MAX_FOUND)
             .into_iter()
             .filter_map(|at| all.get(at));
-        let (found, _) = within(found.cloned().collect(), *room);
+        let (found, _) = split_by_budget(found.cloned().collect(), *room);
         let found = found
             .into_iter()
             .map(|ToolOffer { server, tool, .. }| ToolName { server, tool });
@@ -154,7 +165,8 @@ impl Offer {
     }
 }
 
-/// A tool that does several things often names them only as the values of one argument.
+/// The names of a tool's arguments and their `enum` values. A tool that does several things often names them only
+/// there.
 fn argument_words(schema: &Value) -> String {
     let arguments = schema["properties"].as_object().into_iter().flatten();
     let words = arguments.flat_map(|(name, argument)| {
@@ -164,24 +176,24 @@ fn argument_words(schema: &Value) -> String {
     words.collect::<Vec<_>>().join(" ")
 }
 
-/// In the order in which they were first found, so that the list only grows at its end. Where they
-/// no longer all fit, those of the latest searches stay.
+/// The tools that the chat's searches have found, in the order in which they were first found, so that the list
+/// only grows at its end and stays cacheable. If they no longer all fit, those of the latest searches stay.
 fn found_so_far(
     all: &[ToolOffer],
-    said: &[StoredMessage],
+    history: &[StoredMessage],
     room: usize,
-    most: usize,
+    max_tools: usize,
 ) -> Vec<ToolOffer> {
-    let searches = || said.iter().flat_map(|said| &said.details.searches);
+    let searches = || history.iter().flat_map(|stored| &stored.details.searches);
     let is =
         |name: &ToolName, tool: &ToolOffer| name.tool == tool.tool && name.server == tool.server;
     let mut latest: Vec<ToolOffer> = Vec::new();
     for name in searches().rev().flat_map(|search| &search.found) {
-        if latest.len() < most && !latest.iter().any(|tool| is(name, tool)) {
+        if latest.len() < max_tools && !latest.iter().any(|tool| is(name, tool)) {
             latest.extend(all.iter().find(|tool| is(name, tool)).cloned());
         }
     }
-    let (mut kept, _) = within(latest, room);
+    let (mut kept, _) = split_by_budget(latest, room);
     kept.sort_by_cached_key(|tool| {
         searches()
             .flat_map(|search| &search.found)
@@ -197,7 +209,7 @@ fn search_tool(all: &[ToolOffer]) -> ToolOffer {
     }
     let mut lines: Vec<String> = servers
         .iter()
-        .take(MOST_SERVERS_LISTED)
+        .take(MAX_SERVERS_LISTED)
         .map(|(server, tools)| {
             format!(
                 "- {server} ({}): {}",

@@ -2,9 +2,10 @@
 
 use crate::message::content::excerpt;
 
-const MOST_INSTRUCTION_BYTES: usize = 8_000;
+const MAX_INSTRUCTION_BYTES: usize = 8_000;
 
-/// For a chat for which the user has written none. It names the day on which the chat began, and not today, so that a provider can go on caching it.
+/// The system prompt of a chat for which the user has written none. `began_at` is in milliseconds since 1970. The
+/// prompt names the day on which the chat began, and not today, so that a provider can go on caching it.
 pub fn built_in_prompt(began_at: i64) -> String {
     format!(
         "This chat began on {}. The user's rules, or the user, may deny any tool call. If one is denied, do not try \
@@ -19,7 +20,7 @@ pub(crate) fn from_servers(mut instructions: Vec<(&str, String)>, window: Option
     instructions.retain(|(_, text)| !text.trim().is_empty());
     let room = window
         .map_or(usize::MAX, |tokens| tokens as usize * 3 / 10)
-        .min(MOST_INSTRUCTION_BYTES);
+        .min(MAX_INSTRUCTION_BYTES);
     let each = room / instructions.len().max(1);
     let quoted = |(server, text): (&str, String)| {
         let lines = excerpt(text.trim(), each)

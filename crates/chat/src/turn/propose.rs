@@ -2,19 +2,32 @@
 
 use sayso_gate::{Context, Decided, Proposal, Target};
 use sayso_llm::Error::Unreadable;
-use sayso_llm::{Part, ToolCall};
+use sayso_llm::{Part, ToolCall, ToolNames};
 use sayso_policy::{Kind, Reason};
-use sayso_store::{Speaker, Status};
+use sayso_store::{Speaker, Status, Store};
 
+use crate::approvals::routes::Route;
+use crate::chats::list::Chat;
 use crate::error::Result;
-use crate::message::stored::Search;
-use crate::turn::reply::Replying;
+use crate::message::stored::{Search, StoredMessage};
+use crate::turn::offer::Offer;
 
 /// The user is asked about a model's third identical call in a row.
 const REPEATS: usize = 2;
 const MAX_CALLS: usize = 256;
 
-impl Replying<'_> {
+/// Decides the calls of one reply.
+pub(super) struct Proposer<'a> {
+    pub store: &'a Store,
+    pub chat: &'a Chat,
+    pub route: &'a Route,
+    /// The messages before the reply.
+    pub history: &'a [StoredMessage],
+    pub offer: &'a Offer,
+    pub names: &'a ToolNames,
+}
+
+impl Proposer<'_> {
     /// Decides each call, and fills in its id, its server and its tool's real name.
     pub(super) async fn propose(
         &self,
@@ -43,12 +56,12 @@ impl Replying<'_> {
                 .target(Some(self.chat), &call.server, &call.tool)
                 .await?;
             let mut cautions = self.chat.cautions();
-            cautions.extend(self.is_repeated(call).then_some(Reason::Repeating));
-            cautions.extend(
-                self.ran_in_another_version(&target)
-                    .await?
-                    .then_some(Reason::AlreadyRan),
-            );
+            if self.is_repeated(call) {
+                cautions.push(Reason::Repeating);
+            }
+            if self.ran_in_another_version(&target).await? {
+                cautions.push(Reason::AlreadyRan);
+            }
             let context = Context {
                 client: self.route.client.to_owned(),
                 chat_id: Some(self.chat.id.clone()),
@@ -72,20 +85,28 @@ impl Replying<'_> {
     }
 
     fn is_repeated(&self, call: &ToolCall) -> bool {
-        let same = |part: &Part| matches!(part, Part::Call(other) if (&other.server, &other.tool) == (&call.server, &call.tool) && other.parsed_arguments() == call.parsed_arguments());
+        let same = |part: &Part| match part {
+            Part::Call(other) => {
+                other.server == call.server
+                    && other.tool == call.tool
+                    && other.parsed_arguments() == call.parsed_arguments()
+            }
+            _ => false,
+        };
         let this_turn = self
-            .said
+            .history
             .iter()
             .rev()
-            .take_while(|said| said.row.role != Speaker::User);
+            .take_while(|stored| stored.row.role != Speaker::User);
         this_turn
-            .filter(|said| said.row.role == Speaker::Assistant)
-            .take_while(|said| said.parts.iter().any(same))
+            .filter(|stored| stored.row.role == Speaker::Assistant)
+            .take_while(|stored| stored.parts.iter().any(same))
             .count()
             >= REPEATS
     }
 
-    /// After an edit or a regeneration, the model does not know what it did in the version that this one replaces.
+    /// Whether this tool already changed something in another version of this turn. After an edit or a regeneration
+    /// the model does not know that, and could repeat the change.
     async fn ran_in_another_version(&self, target: &Target) -> Result<bool> {
         if target
             .definition
@@ -95,22 +116,23 @@ impl Replying<'_> {
             return Ok(false);
         }
         let request = self
-            .said
+            .history
             .iter()
-            .rposition(|said| said.row.role == Speaker::User)
+            .rposition(|stored| stored.row.role == Speaker::User)
             .unwrap_or(0);
-        let this_turn = &self.said[request..];
-        let Some(first_version) = this_turn.first().and_then(|said| said.row.versions.first())
+        let this_turn = &self.history[request..];
+        let Some(first_version) = this_turn
+            .first()
+            .and_then(|stored| stored.row.versions.first())
         else {
             return Ok(false);
         };
         let sent = self
-            .turns
             .store
             .sent_calls(&self.chat.id, &target.server, &target.tool)
             .await?;
         let elsewhere = |reply: i64| {
-            reply > *first_version && this_turn.iter().all(|said| said.row.id != reply)
+            reply > *first_version && this_turn.iter().all(|stored| stored.row.id != reply)
         };
         Ok(sent
             .iter()

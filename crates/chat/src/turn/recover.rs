@@ -1,4 +1,4 @@
-//! Takes up what other processes have left: turns that can go on, and those of the dead.
+//! Takes over what other processes have left: turns that can go on, and turns whose process died.
 
 use sayso_core::locked;
 
@@ -7,7 +7,7 @@ use crate::event::{Ending, Topic};
 use crate::turn::state::{Rest, Turns};
 
 impl Turns {
-    /// Settles what dead processes left.
+    /// Closes or suspends the turns of processes that died, and records outcomes for their calls.
     pub(crate) async fn recover(&self) -> Result<()> {
         let ended = self.routes.main.gate.end_orphans().await?;
         let adopted = self.store.adopt_turns().await?;
@@ -17,10 +17,11 @@ impl Turns {
                 self.store_rest(chat_id, &self.rest_after_crash(chat_id).await?)
                     .await
             };
-            // The turn is this process's now, and no other would ever come for it.
+            // This process owns the turn now, so no other will recover it. It keeps trying in the background.
             if settled.await.is_err() {
-                let (turns, id) = (self.clone(), chat_id.clone());
-                self.attend(chat_id, move |_| async move {
+                let turns = self.clone();
+                let id = chat_id.clone();
+                self.run_owned(chat_id, move |_| async move {
                     turns.rest_after_crash(&id).await
                 });
             }
@@ -38,7 +39,7 @@ impl Turns {
             return Ok(Rest::Waiting);
         }
         let head = self.chats.chat_row(chat_id).await?.head;
-        let last = self.chats.said(chat_id, head, 1).await?.pop();
+        let last = self.chats.messages(chat_id, head, 1).await?.pop();
         let complete = last.is_some_and(|last| last.is_final());
         Ok(Rest::Finished(if complete {
             Ending::Complete
@@ -48,7 +49,7 @@ impl Turns {
     }
 
     /// Stops the turns driven here that another process has asked to stop.
-    pub(crate) async fn heed_stops(&self) -> Result<()> {
+    pub(crate) async fn apply_stop_requests(&self) -> Result<()> {
         let stops = locked(&self.stops).clone();
         for (chat_id, stop) in stops {
             if self
@@ -64,10 +65,10 @@ impl Turns {
     }
 
     /// Drives every waiting turn that has something to do.
-    pub(crate) async fn take_up_waiting(&self) -> Result<()> {
+    pub(crate) async fn take_over_waiting(&self) -> Result<()> {
         for chat_id in self.store.waiting_turns().await? {
             if self.can_go_on(&chat_id).await? {
-                self.take_up(&chat_id).await?;
+                self.take_over(&chat_id).await?;
             }
         }
         Ok(())

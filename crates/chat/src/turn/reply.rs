@@ -14,12 +14,13 @@ use crate::approvals::routes::Route;
 use crate::chats::list::Chat;
 use crate::error::{Error, Result};
 use crate::event::Event;
-use crate::message::stored::{Details, StoredMessage, to_store};
+use crate::message::stored::{Details, StoredMessage, to_new_message};
 use crate::tour;
-use crate::turn::ask::{Asking, Stage};
-use crate::turn::inspect::vet;
+use crate::turn::ask::{ModelRequest, Stage};
+use crate::turn::inspect::inspect_reply;
 use crate::turn::offer::Offer;
 use crate::turn::prompt::{built_in_prompt, from_servers};
+use crate::turn::propose::Proposer;
 use crate::turn::state::Turns;
 
 /// How much of a streaming reply a crash can lose.
@@ -34,19 +35,21 @@ struct Partial {
     unsaved: bool,
 }
 
-pub(super) struct Replying<'a> {
-    pub turns: &'a Turns,
-    pub chat: &'a Chat,
-    pub route: &'a Route,
-    pub said: &'a [StoredMessage],
-    pub offer: Offer,
-    pub names: ToolNames,
+/// One request for a reply, with all that it is built from.
+struct ReplyStep<'a> {
+    turns: &'a Turns,
+    chat: &'a Chat,
+    route: &'a Route,
+    history: &'a [StoredMessage],
+    offer: Offer,
+    names: ToolNames,
+    /// The context window that the provider has named in a refusal.
     named_window: Option<u32>,
     partial: Mutex<Partial>,
 }
 
 impl Turns {
-    /// `first` is true for the first reply since this process took the turn.
+    /// Gets and stores the model's next reply. `first` is true for the first one since this process took the turn.
     pub(super) async fn reply(
         &self,
         chat: &Chat,
@@ -71,22 +74,25 @@ impl Turns {
             self.report_absent_servers(chat, &route).await?;
         }
         let targets = route.hub.targets().await?;
-        let said = self.chats.said(&chat.id, head, u32::MAX).await?;
-        let usable = usable(chat, &route, &targets).await?;
+        let history = self.chats.messages(&chat.id, head, u32::MAX).await?;
+        let usable_tools = usable_tools(chat, &route, &targets).await?;
         let mut named_window = provider.as_ref().and_then(|draft| {
             let origin = Some(draft.provider.origin());
-            said.iter()
-                .rfind(|said| said.details.origin == origin)?
+            history
+                .iter()
+                .rfind(|stored| stored.details.origin == origin)?
                 .details
                 .named_window
         });
         loop {
-            let (mut client, mut offer) = (None, Offer::default());
+            // A tour has no provider, so it gets no client and is offered no tools.
+            let mut client = None;
+            let mut offer = Offer::default();
             if let Some(mut draft) = provider.clone() {
                 let known = draft.provider.context_window();
                 draft.provider.context_tokens = named_window.into_iter().chain(known).min();
                 offer = Offer::new(
-                    usable.clone(),
+                    usable_tools.clone(),
                     &draft.provider,
                     !chat.options.no_tool_search,
                 );
@@ -95,11 +101,11 @@ impl Turns {
             let names = targets
                 .iter()
                 .map(|target| (target.server.as_str(), target.tool.as_str()));
-            let replying = Replying {
+            let replying = ReplyStep {
                 turns: self,
                 chat,
                 route: &route,
-                said: &said,
+                history: &history,
                 names: ToolNames::new(names.chain(offer.search_name())),
                 offer,
                 named_window,
@@ -134,8 +140,9 @@ impl Turns {
     }
 }
 
-/// A tool that every call to would be denied is left out, so that the model does not plan around it.
-async fn usable(chat: &Chat, route: &Route, targets: &[Target]) -> Result<Vec<ToolOffer>> {
+/// The tools that the model may be offered. One that the rules always deny is left out, so that the model does not
+/// plan to use it.
+async fn usable_tools(chat: &Chat, route: &Route, targets: &[Target]) -> Result<Vec<ToolOffer>> {
     let Ok(policy) = route.gate.in_force().await?.policy else {
         return Ok(Vec::new());
     };
@@ -143,14 +150,14 @@ async fn usable(chat: &Chat, route: &Route, targets: &[Target]) -> Result<Vec<To
     let offer = |target: &Target| {
         let Target { server, tool, .. } = target;
         let is_on = route.hub.is_connected(server) && chat.options.offers(server, tool);
-        let definition = target.definition.as_ref();
-        let spec = definition
-            .filter(|definition| {
-                is_on
-                    && !policy.always_denies(server, definition)
-                    && !managed.always_denies(server, definition)
-            })?
-            .spec();
+        let definition = target.definition.as_ref()?;
+        if !is_on
+            || policy.always_denies(server, definition)
+            || managed.always_denies(server, definition)
+        {
+            return None;
+        }
+        let spec = definition.spec();
         Some(ToolOffer {
             server: server.clone(),
             tool: tool.clone(),
@@ -161,7 +168,7 @@ async fn usable(chat: &Chat, route: &Route, targets: &[Target]) -> Result<Vec<To
     Ok(targets.iter().filter_map(offer).collect())
 }
 
-impl Replying<'_> {
+impl ReplyStep<'_> {
     async fn run(&self, client: Option<Client>, stop: &CancellationToken) -> Result<()> {
         let chat_id = &self.chat.id;
         let streaming = async {
@@ -172,7 +179,8 @@ impl Replying<'_> {
                         chat_id: chat_id.clone(),
                         left_out: 0,
                     });
-                    let reply = tour::reply(self.chat, self.said, |progress| self.report(progress));
+                    let reply =
+                        tour::reply(self.chat, self.history, |progress| self.report(progress));
                     Ok((reply.await, Details::default()))
                 }
             }
@@ -189,20 +197,31 @@ impl Replying<'_> {
             self.save_partial(&mut id).await?;
             return outcome.transpose().map(drop);
         };
-        details.notices.extend(vet(&mut reply, &self.names));
-        (details.usage, details.finish) = (reply.usage, reply.finish);
+        details
+            .notices
+            .extend(inspect_reply(&mut reply, &self.names));
+        details.usage = reply.usage;
+        details.finish = reply.finish;
         details.named_window = self.named_window;
-        let calls = self
+        let proposer = Proposer {
+            store: &self.turns.store,
+            chat: self.chat,
+            route: self.route,
+            history: self.history,
+            offer: &self.offer,
+            names: &self.names,
+        };
+        let calls = proposer
             .propose(&mut reply.parts, &mut details.searches)
             .await?;
         let call_ids: Vec<String> = calls.iter().map(|call| call.call_id().to_owned()).collect();
-        let reply = to_store(Speaker::Assistant, &reply.parts, &details, true);
+        let reply = to_new_message(Speaker::Assistant, &reply.parts, &details, true);
         let message_id = self
             .route
             .gate
             .record_reply(chat_id, id, &reply, calls)
             .await?;
-        self.remark(details);
+        self.emit_details(details);
         self.turns.bus.emit(Event::ReplyFinished {
             chat_id: chat_id.clone(),
             message_id,
@@ -213,18 +232,18 @@ impl Replying<'_> {
         Ok(())
     }
 
-    fn remark(
-        &self,
-        Details {
+    /// Emits the events that come just before `reply-finished`.
+    fn emit_details(&self, details: Details) {
+        let Details {
             finish,
             notices,
             searches,
             summary,
             spent,
             ..
-        }: Details,
-    ) {
-        let (bus, chat_id) = (&self.turns.bus, || self.chat.id.clone());
+        } = details;
+        let bus = &self.turns.bus;
+        let chat_id = || self.chat.id.clone();
         if let Some(summary) = summary {
             bus.emit(Event::Summarised {
                 chat_id: chat_id(),
@@ -258,7 +277,8 @@ impl Replying<'_> {
     }
 
     fn report(&self, progress: Progress) {
-        let (mut partial, chat_id) = (locked(&self.partial), self.chat.id.clone());
+        let chat_id = self.chat.id.clone();
+        let mut partial = locked(&self.partial);
         partial.unsaved = !matches!(progress, Progress::Retrying { .. });
         self.turns.bus.emit(match progress {
             Progress::Text(text) => {
@@ -275,7 +295,8 @@ impl Replying<'_> {
                 wait_ms,
                 cause,
             } => {
-                (partial.text, partial.reasoning) = Default::default();
+                partial.text.clear();
+                partial.reasoning.clear();
                 Event::Retrying {
                     chat_id,
                     attempt,
@@ -293,14 +314,16 @@ impl Replying<'_> {
             if !std::mem::take(&mut partial.unsaved) {
                 return Ok(());
             }
-            let reasoning = (!partial.reasoning.is_empty()).then(|| Part::Reasoning {
-                text: partial.reasoning.clone(),
-            });
-            let parts: Vec<Part> = reasoning
-                .into_iter()
-                .chain((!partial.text.is_empty()).then(|| Part::text(&partial.text)))
-                .collect();
-            to_store(Speaker::Assistant, &parts, &partial.details, false)
+            let mut parts = Vec::new();
+            if !partial.reasoning.is_empty() {
+                parts.push(Part::Reasoning {
+                    text: partial.reasoning.clone(),
+                });
+            }
+            if !partial.text.is_empty() {
+                parts.push(Part::text(&partial.text));
+            }
+            to_new_message(Speaker::Assistant, &parts, &partial.details, false)
         };
         *id = Some(
             self.turns
@@ -317,7 +340,9 @@ impl Replying<'_> {
             Some(prompt) => prompt.clone(),
             None => self.turns.preferences.settings().await?.system_prompt,
         };
-        if let Some(first) = self.said.first().filter(|_| prompt.is_empty()) {
+        if prompt.is_empty()
+            && let Some(first) = self.history.first()
+        {
             prompt = built_in_prompt(first.row.created_at);
         }
         let mut instructions = Vec::new();
@@ -325,7 +350,7 @@ impl Replying<'_> {
             instructions.push((server.as_str(), self.route.hub.instructions(server).await?));
         }
         prompt += &from_servers(instructions, client.provider().context_window());
-        let starting = |stage: Stage<'_>| {
+        let on_stage = |stage: Stage<'_>| {
             let chat_id = self.chat.id.clone();
             self.turns.bus.emit(match stage {
                 Stage::Summary => Event::Summarising { chat_id },
@@ -344,13 +369,13 @@ impl Replying<'_> {
                 }
             });
         };
-        let asking = Asking {
-            said: self.said,
+        let request = ModelRequest {
+            history: self.history,
             prompt: &prompt,
             offer: &self.offer,
             names: &self.names,
-            starting: &starting,
-            spare_summary: match self.said.last() {
+            on_stage: &on_stage,
+            spare_summary: match self.history.last() {
                 Some(last) => {
                     self.turns
                         .store
@@ -360,6 +385,6 @@ impl Replying<'_> {
                 None => None,
             },
         };
-        asking.ask(client, |progress| self.report(progress)).await
+        request.send(client, |progress| self.report(progress)).await
     }
 }

@@ -3,6 +3,7 @@
 use sayso_llm::{Client, Error, Finish, Message, Part, Request, ToolNames};
 use sayso_store::Speaker;
 
+/// Returns how the reply finished, and its text.
 pub(super) async fn ask(client: &Client, text: String) -> Result<(Finish, String), Error> {
     let request = Request {
         system: "",
@@ -15,6 +16,6 @@ pub(super) async fn ask(client: &Client, text: String) -> Result<(Finish, String
         names: &ToolNames::default(),
     };
     let reply = client.reply(request, |_| {}).await?;
-    let said = reply.parts.iter().filter_map(Part::readable).collect();
-    Ok((reply.finish, said))
+    let answer = reply.parts.iter().filter_map(Part::readable).collect();
+    Ok((reply.finish, answer))
 }

@@ -1,4 +1,4 @@
-//! How a turn starts, stops and comes to rest. The loop itself is in `drive`.
+//! Starts, resumes and stops turns. The loop itself is in `drive`.
 
 use std::time::Duration;
 
@@ -13,20 +13,23 @@ use crate::approvals::answer::Yes;
 use crate::error::{Error, Result};
 use crate::event::Ending;
 use crate::message::attachment::Attachment;
-use crate::message::stored::{Details, to_store};
+use crate::message::stored::{Details, to_new_message};
 use crate::turn::state::{Rest, Turns};
 use crate::turn::title;
 
-const LOOK_AGAIN: Duration = Duration::from_millis(200);
+const POLL_INTERVAL: Duration = Duration::from_millis(200);
 
-/// A message of the user's.
+/// A message that the user is about to send.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize, TS)]
 pub struct Draft {
+    /// What the user typed.
     pub text: String,
+    /// The files that go with it.
     pub attachments: Vec<Attachment>,
 }
 
 impl Draft {
+    /// A message with no attachments.
     pub fn text(text: impl Into<String>) -> Self {
         Self {
             text: text.into(),
@@ -34,41 +37,62 @@ impl Draft {
         }
     }
 
+    /// Fails if the message is empty or its text is too large to send.
     pub fn check(&self) -> Result<()> {
-        match self.text.len() {
-            length if length > MAX_TEXT_BYTES => Err(Error::TooLarge("the message".to_owned())),
-            _ if self.text.trim().is_empty() && self.attachments.is_empty() => {
-                Err(Error::Empty("message"))
-            }
-            _ => Ok(()),
+        if self.text.len() > MAX_TEXT_BYTES {
+            return Err(Error::TooLarge("the message".to_owned()));
         }
+        if self.text.trim().is_empty() && self.attachments.is_empty() {
+            return Err(Error::Empty("message"));
+        }
+        Ok(())
     }
 
-    /// A chat shows a PDF by its text. Where an edit keeps that, the PDF is taken from the `original`.
+    /// `original` is the message that this one is an edit of. The window shows a PDF as its text, so an
+    /// attachment that still has that text is replaced with the original's PDF.
     async fn into_message(self, original: &[Part]) -> Result<NewMessage> {
         self.check()?;
         let Self { text, attachments } = self;
-        let text = Some(text)
-            .filter(|text| !text.trim().is_empty())
-            .map(Part::text);
-        let read =
-            tokio::task::spawn_blocking(|| Vec::from_iter(attachments.into_iter().map(Part::from)));
-        let mut documents: Vec<&Part> = original.iter().collect();
-        let restore = |part: Part| {
-            let shows_as = |document: &&Part| matches!((document, &part), (Part::Document { name, text, .. }, Part::File { name: shown_name, text: shown }) if name == shown_name && text == shown);
-            documents
-                .iter()
-                .position(shows_as)
-                .map_or(part, |at| documents.remove(at).clone())
-        };
-        let attachments = read
+        let convert = || Vec::from_iter(attachments.into_iter().map(Part::from));
+        let attachments = tokio::task::spawn_blocking(convert)
             .await
-            .map_err(|_| Error::Crashed)?
-            .into_iter()
-            .map(restore);
-        let parts: Vec<Part> = text.into_iter().chain(attachments).collect();
-        Ok(to_store(Speaker::User, &parts, &Details::default(), true))
+            .map_err(|_| Error::Crashed)?;
+        let mut parts = Vec::new();
+        if !text.trim().is_empty() {
+            parts.push(Part::text(text));
+        }
+        let mut unused: Vec<&Part> = original.iter().collect();
+        for attachment in attachments {
+            match unused
+                .iter()
+                .position(|part| is_shown_as(part, &attachment))
+            {
+                Some(at) => parts.push(unused.remove(at).clone()),
+                None => parts.push(attachment),
+            }
+        }
+        Ok(to_new_message(
+            Speaker::User,
+            &parts,
+            &Details::default(),
+            true,
+        ))
     }
+}
+
+/// Whether `document` is a PDF and `file` is the text that stands for it in the window.
+fn is_shown_as(document: &Part, file: &Part) -> bool {
+    let Part::Document { name, text, .. } = document else {
+        return false;
+    };
+    let Part::File {
+        name: file_name,
+        text: file_text,
+    } = file
+    else {
+        return false;
+    };
+    name == file_name && text == file_text
 }
 
 impl Turns {
@@ -76,7 +100,7 @@ impl Turns {
         draft.check()?;
         let chat = self.chats.chat_row(chat_id).await?;
         if chat.turn != Turn::Idle || answer_command(&draft.text).is_some() {
-            return self.answer_in_words(chat_id, &draft).await;
+            return self.answer_with_message(chat_id, &draft).await;
         }
         let message = draft.into_message(&[]).await?;
         if chat.title.is_empty() {
@@ -88,15 +112,15 @@ impl Turns {
         self.begin(chat_id, chat.head, Some(&message)).await
     }
 
-    async fn answer_in_words(&self, chat_id: &str, draft: &Draft) -> Result<()> {
+    async fn answer_with_message(&self, chat_id: &str, draft: &Draft) -> Result<()> {
         let mut pending = self.open_calls(chat_id).await?;
         pending.retain(|row| row.status == Status::Pending);
         match (answer_command(&draft.text), pending.first()) {
             (Some(_), None) => return Err(Error::NothingWaits),
-            (Some((true, _)), Some(first)) => {
+            (Some(AnswerCommand::Approve), Some(first)) => {
                 drop(self.approvals.answer(&first.id, None, Yes::Once).await?)
             }
-            (Some((false, reason)), Some(first)) => {
+            (Some(AnswerCommand::Deny { reason }), Some(first)) => {
                 drop(self.approvals.deny(&first.id, Some(reason)).await?)
             }
             (None, Some(_)) if draft.attachments.is_empty() => {
@@ -106,14 +130,18 @@ impl Turns {
             }
             (None, _) => return Err(Error::Busy),
         }
-        self.take_up(chat_id).await
+        self.take_over(chat_id).await
     }
 
     pub async fn edit(&self, chat_id: &str, message_id: i64, draft: Draft) -> Result<()> {
         let parent = self.parent(chat_id, message_id, Speaker::User).await?;
-        let original = self.chats.said(chat_id, Some(message_id), 1).await?.pop();
+        let original = self
+            .chats
+            .messages(chat_id, Some(message_id), 1)
+            .await?
+            .pop();
         let message = draft
-            .into_message(&original.map(|said| said.parts).unwrap_or_default())
+            .into_message(&original.map(|stored| stored.parts).unwrap_or_default())
             .await?;
         self.begin(chat_id, parent, Some(&message)).await
     }
@@ -145,8 +173,10 @@ impl Turns {
 
     pub async fn resume(&self, chat_id: &str) -> Result<()> {
         let chat = self.chats.chat_row(chat_id).await?;
+        if chat.turn != Turn::Idle {
+            return self.take_over(chat_id).await;
+        }
         match self.store.messages(chat_id, chat.head, 1).await?.pop() {
-            _ if chat.turn != Turn::Idle => self.take_up(chat_id).await,
             Some(last) if last.role != Speaker::Assistant => {
                 self.begin(chat_id, chat.head, None).await
             }
@@ -156,12 +186,12 @@ impl Turns {
     }
 
     pub async fn stop(&self, chat_id: &str) -> Result<()> {
-        locked(&self.stops)
-            .get(chat_id)
-            .inspect(|stop| stop.cancel());
+        if let Some(stop) = locked(&self.stops).get(chat_id) {
+            stop.cancel();
+        }
         self.store.ask_to_stop(chat_id).await?;
         self.store.announce().await;
-        self.take_up(chat_id).await
+        self.take_over(chat_id).await
     }
 
     pub async fn rest(&self, chat_id: &str) -> Result<Rest> {
@@ -175,11 +205,11 @@ impl Turns {
             match chat.turn {
                 _ if driven_here => {}
                 Turn::Idle => return Ok(Rest::Finished(chat.ending.unwrap_or(Ending::Complete))),
-                Turn::Waiting if self.can_go_on(chat_id).await? => self.take_up(chat_id).await?,
+                Turn::Waiting if self.can_go_on(chat_id).await? => self.take_over(chat_id).await?,
                 Turn::Waiting => return Ok(Rest::Waiting),
                 Turn::Running => self.recover().await?,
             }
-            let _ = tokio::time::timeout(LOOK_AGAIN, ticks.changed()).await;
+            let _ = tokio::time::timeout(POLL_INTERVAL, ticks.changed()).await;
         }
     }
 
@@ -206,15 +236,18 @@ impl Turns {
     }
 }
 
-/// Whether the text approves, and the reason if it denies. Only `/approve` by itself approves.
-fn answer_command(text: &str) -> Option<(bool, &str)> {
-    match text
-        .trim()
-        .split_once(char::is_whitespace)
-        .unwrap_or((text.trim(), ""))
-    {
-        ("/approve", "") => Some((true, "")),
-        ("/deny", reason) => Some((false, reason)),
+/// A message that answers a waiting call.
+enum AnswerCommand<'a> {
+    Approve,
+    Deny { reason: &'a str },
+}
+
+/// `/approve` counts only by itself, so that a message which adds a condition does not approve.
+fn answer_command(text: &str) -> Option<AnswerCommand<'_>> {
+    let text = text.trim();
+    match text.split_once(char::is_whitespace).unwrap_or((text, "")) {
+        ("/approve", "") => Some(AnswerCommand::Approve),
+        ("/deny", reason) => Some(AnswerCommand::Deny { reason }),
         _ => None,
     }
 }
