@@ -28,6 +28,9 @@ pub enum Error {
     /// A policy has a mistake.
     #[error(transparent)]
     Policy(#[from] PolicyError),
+    /// The stored policy cannot be read. Holds the cause.
+    #[error("the stored rules cannot be read: {0}")]
+    BrokenRules(String),
     /// Another app's config could not be read.
     #[error(transparent)]
     Import(#[from] ImportError),

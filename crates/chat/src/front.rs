@@ -18,9 +18,10 @@ use sayso_store::{Change, DayCount, HistoryFilter, SearchHit, Secret, Verificati
 use crate::admin::collectors::CollectorView;
 use crate::admin::doctor::Checkup;
 use crate::admin::providers::{ProviderDraft, ProviderView};
-use crate::admin::rules::{Imported, Rules, Trial};
+use crate::admin::rules::{Imported, Rules};
 use crate::admin::servers::{ImportRow, PromptText};
 use crate::admin::settings::Settings;
+use crate::admin::tester::Trial;
 use crate::approvals::answer::{AlsoAnswered, Yes};
 use crate::approvals::preview::Preview;
 use crate::chats::list::Chat;

@@ -2,27 +2,13 @@
 
 use std::io::{self, BufRead, Read};
 
+use sayso_chat::SavedCall;
 use sayso_policy::MAX_ARGUMENT_BYTES;
-use serde::Deserialize;
-use serde_json::Value;
 use serde_json::value::RawValue;
 
 /// Escapes can make a line longer than the arguments in it.
 const MAX_LINE_BYTES: u64 = 2 * MAX_ARGUMENT_BYTES as u64;
 pub const MAX_FILE_MIB: usize = 256;
-
-#[derive(Deserialize)]
-pub struct SavedCall {
-    pub server: Option<String>,
-    pub tool: String,
-    pub client: Option<String>,
-    /// Stands for the server's base folder.
-    pub project: Option<String>,
-    /// Its server runs confined, with no network.
-    pub confined: Option<bool>,
-    pub arguments: Option<Value>,
-    pub at: Option<chrono::DateTime<chrono::FixedOffset>>,
-}
 
 /// The number of a line, and the call that begins there or why there is none.
 pub type Numbered = (usize, Result<SavedCall, String>);

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use clap::Subcommand;
 use sayso_chat::{Sayso, read_file};
 use sayso_mcp::Agent;
@@ -83,5 +83,5 @@ pub async fn run(sayso: &Sayso, command: Command) -> Result<()> {
 }
 
 pub fn readable(stored: Result<Arc<Policy>, String>) -> Result<Arc<Policy>> {
-    stored.map_err(|cause| anyhow!("the stored rules cannot be read: {cause}"))
+    Ok(stored.map_err(sayso_chat::Error::BrokenRules)?)
 }

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use sayso_chat::{Sayso, read_file};
+use sayso_chat::{SavedCall, Sayso, read_file};
 use sayso_policy::{Answers, Call, Definition, Suggestion, decode_text};
 use serde_json::json;
 
-use crate::calls::{Calls, MAX_FILE_MIB, SavedCall};
+use crate::calls::{Calls, MAX_FILE_MIB};
 use crate::check::read_tools;
 use crate::output;
 

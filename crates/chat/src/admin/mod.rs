@@ -6,3 +6,4 @@ pub(crate) mod providers;
 pub(crate) mod rules;
 pub(crate) mod servers;
 pub(crate) mod settings;
+pub(crate) mod tester;

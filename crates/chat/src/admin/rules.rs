@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use sayso_gate::{Gate, Proposal};
+use sayso_gate::Gate;
 use sayso_mcp::Hub;
 use sayso_policy::{
-    Action, Answers, Decision, Difference, Document, Forbidden, Kind, ManagedFile, Policy, Stance,
-    Step, Suggestion, Tool, Warning,
+    Action, Answers, Difference, Document, Forbidden, ManagedFile, Policy, Stance, Suggestion,
+    Tool, Warning,
 };
 use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
 
+use crate::admin::tester::{SavedCall, Tester, Trial};
 use crate::bus::Bus;
 use crate::error::{Error, Result};
 use crate::event::Topic;
@@ -74,18 +75,6 @@ pub struct Imported {
     pub differences: Vec<Difference>,
     /// Rules that probably do not do what was meant.
     pub warnings: Vec<Warning>,
-}
-
-/// What the rules would do with a call that was only tried out.
-#[derive(Debug, Clone, Serialize, TS)]
-#[non_exhaustive]
-pub struct Trial {
-    /// The action, and what decided it.
-    pub decision: Decision,
-    /// What each step of the decision made of the call.
-    pub steps: Vec<Step>,
-    /// The tool's kind. Absent for a tool that no server is known to have.
-    pub kind: Option<Kind>,
 }
 
 /// Reads, checks and saves the stored policy.
@@ -165,16 +154,15 @@ impl RuleStore {
     }
 
     pub async fn try_call(&self, server: &str, tool: &str, arguments: &str) -> Result<Trial> {
-        let proposal = Proposal {
-            target: self.hub.target(server, tool).await?,
-            arguments: parse_arguments(arguments)?,
+        let call = SavedCall {
+            server: Some(server.to_owned()),
+            tool: tool.to_owned(),
+            arguments: Some(parse_arguments(arguments)?),
+            ..SavedCall::default()
         };
-        let (decision, steps) = self.gate.explain(&proposal).await?;
-        Ok(Trial {
-            decision,
-            steps,
-            kind: proposal.target.definition.map(|tool| tool.kind()),
-        })
+        Tester::live(self.gate.clone(), self.hub.clone())
+            .try_call(call)
+            .await
     }
 
     pub async fn policy(&self) -> Result<std::result::Result<Arc<Policy>, String>> {
