@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use sayso_chat::window::Batch;
 use sayso_chat::{Event, Problem, Sayso};
 use tauri::ipc::Channel;
 use tauri::{AppHandle, Manager};
@@ -20,7 +21,7 @@ pub struct App {
     pub handle: AppHandle,
     sayso: Arc<OnceCell<Sayso>>,
     events: mpsc::UnboundedSender<Event>,
-    page: watch::Sender<Option<Channel<Vec<Event>>>>,
+    page: watch::Sender<Option<Channel<Batch>>>,
 }
 
 impl App {
@@ -74,7 +75,7 @@ impl App {
         }
     }
 
-    pub fn subscribe(&self, page: Channel<Vec<Event>>) {
+    pub fn subscribe(&self, page: Channel<Batch>) {
         self.page.send_replace(Some(page));
     }
 
@@ -88,7 +89,7 @@ impl App {
 /// Collects events into batches, and sends them to the page.
 async fn forward(
     mut inbox: mpsc::UnboundedReceiver<Event>,
-    page: watch::Receiver<Option<Channel<Vec<Event>>>>,
+    page: watch::Receiver<Option<Channel<Batch>>>,
 ) {
     let can_wait = |event: &Event| {
         use Event::{CallProgress, Changed, ExportProgress, ReasoningDelta, TextDelta};
@@ -119,7 +120,7 @@ async fn forward(
             }
         }
         // A page that is not listening yet reads the current state when it loads.
-        let batch = std::mem::take(&mut batch);
+        let batch = Batch::new(std::mem::take(&mut batch), crate::commands::COMMANDS);
         page.borrow().as_ref().map(|page| page.send(batch));
         sent = Instant::now();
     }

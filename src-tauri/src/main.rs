@@ -2,7 +2,7 @@
 #![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
 
 mod app;
-mod bindings;
+
 mod commands;
 mod configs;
 mod desktop;
@@ -14,6 +14,7 @@ mod tray;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use sayso_chat::window::{self, Batch};
 use tauri::ipc::{Channel, Response};
 use tauri::{Manager, RunEvent, State, WebviewUrl, WebviewWindowBuilder, WindowEvent};
 use tauri_plugin_window_state::StateFlags;
@@ -34,21 +35,22 @@ async fn request(
     command: String,
     payload: String,
 ) -> Result<Response, sayso_chat::Problem> {
-    Ok(Response::new(
-        commands::dispatch(&app, &command, &payload)
-            .await?
-            .into_bytes(),
-    ))
+    let sayso = app.sayso().await?;
+    let result = match commands::dispatch(sayso, &app.handle, &command, &payload).await {
+        Some(result) => result?,
+        None => window::request(sayso, &command, &payload).await?,
+    };
+    Ok(Response::new(result.into_bytes()))
 }
 
 #[tauri::command]
-fn subscribe(app: State<'_, App>, events: Channel<Vec<sayso_chat::Event>>) {
+fn subscribe(app: State<'_, App>, events: Channel<Batch>) {
     app.subscribe(events);
 }
 
 fn main() -> ExitCode {
     match std::env::args().nth(1).as_deref() {
-        Some("--bindings") => print!("{}", bindings::typescript()),
+        Some("--bindings") => print!("{}", window::typescript(commands::COMMANDS)),
         Some("--version") => println!("sayso-app {}", env!("CARGO_PKG_VERSION")),
         Some("--help" | "-h") => {
             print!("{HELP}")

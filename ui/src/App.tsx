@@ -91,9 +91,9 @@ function useTray(waiting: number): void {
   const stays = useRead("settings").data?.stay_in_tray;
   useEffect(() => {
     const status = waiting ? t("approvals.count", { count: waiting }) : t("approvals.empty");
-    const face = stays ? { waiting, status, open: t("tray.open"), quit: t("tray.quit") } : null;
+    const labels = stays ? { waiting, status, open: t("tray.open"), quit: t("tray.quit") } : null;
     // Settings says so where there is no tray.
-    request("show_tray", { face }).catch(() => undefined);
+    request("show_tray", { labels }).catch(() => undefined);
   }, [stays, waiting]);
 }
 

@@ -1,5 +1,5 @@
 //! The methods of [`Sayso`] that forward to one of its parts. They are the interface for the command line and
-//! for other Rust programs.
+//! for other Rust programs. The window's commands call the parts directly, and need no line here.
 
 use std::collections::BTreeMap;
 use std::path::Path;

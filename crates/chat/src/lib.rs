@@ -5,6 +5,7 @@
 //!
 //! | module      | job                                                             |
 //! | ----------- | --------------------------------------------------------------- |
+//! | [`window`]  | the window's commands, and the events that it is sent           |
 //! | `turn`      | asks the model, and puts its calls to the gate                  |
 //! | `approvals` | previews waiting calls, records answers and runs approved calls |
 //! | `history`   | lists, prunes, exports and replays past calls                   |
@@ -32,6 +33,7 @@ mod sayso;
 mod tour;
 mod turn;
 mod watch;
+pub mod window;
 
 pub use admin::collectors::CollectorView;
 pub use admin::doctor::{Ailment, Checkup, Subject};

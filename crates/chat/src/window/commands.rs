@@ -1,0 +1,198 @@
+//! The page's commands, apart from the few that need the desktop, which are in `src-tauri/src/commands.rs`.
+//!
+//! An entry here is all that a command needs: it calls a part directly, and `scripts/generate` writes its TypeScript type.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use sayso_gate::{Approval, Call, Remembered, Span};
+use sayso_mcp::{
+    Agent, AgentHook, Answer, ConfigFile, ConfineError, Grants, Prompt, Question, Resource,
+    ResourceTemplate, ServerDraft, ServerView, config_files,
+};
+use sayso_policy::{
+    Action, Collector, Correction, Decision, Document, Kind, PresetName, Role, Scope, Stance,
+    Suggestion,
+};
+use sayso_store::{Change, DayCount, HistoryFilter, SearchHit, Secret, Verification};
+
+use crate::admin::collectors::CollectorView;
+use crate::admin::doctor::Checkup;
+use crate::admin::providers::{ProviderDraft, ProviderView};
+use crate::admin::rules::{Imported, Rules};
+use crate::admin::servers::PromptText;
+use crate::admin::settings::{SettingChange, Settings};
+use crate::admin::tester::Trial;
+use crate::approvals::answer::{AlsoAnswered, Yes};
+use crate::approvals::preview::Preview;
+use crate::chats::conversation::Conversation;
+use crate::chats::list::Chat;
+use crate::history::calls::Trace;
+use crate::history::replay::Replay;
+use crate::message::attachment::Attachment;
+use crate::options::{ChatOptions, Language};
+use crate::sayso::{Parts, Sayso};
+use crate::turn::prompt::built_in_prompt;
+use crate::turn::start::Draft;
+
+crate::window_commands! { |sayso: &Sayso, parts: &Parts|
+    #[reads(Chats, Messages)]
+    chats() -> Vec<Chat> = parts.chats.chats().await?;
+    #[reads(Chats, Messages)]
+    search_chats(text: String) -> Vec<SearchHit> = parts.chats.search_chats(&text).await?;
+    #[reads(Chats, Messages, Calls)]
+    conversation(chat_id: String, limit: u32) -> Conversation = sayso.conversation(&chat_id, limit).await?;
+    new_chat(options: ChatOptions) -> Chat = sayso.new_chat(options).await?;
+    start_tour(language: Language) -> Chat = sayso.start_tour(language).await?;
+    rename_chat(chat_id: String, title: String) -> () = parts.chats.rename_chat(&chat_id, &title).await?;
+    set_chat_options(chat_id: String, options: ChatOptions) -> () =
+        parts.chats.set_chat_options(&chat_id, &options).await?;
+    delete_chat(chat_id: String) -> () = sayso.delete_chat(&chat_id).await?;
+    draft(chat_id: Option<String>) -> String = parts.chats.draft(chat_id.as_deref()).await?;
+    save_draft(chat_id: Option<String>, text: String) -> () = parts.chats.save_draft(chat_id.as_deref(), &text).await?;
+    draft_files(chat_id: Option<String>) -> Vec<Attachment> = parts.chats.draft_files(chat_id.as_deref()).await?;
+    save_draft_files(chat_id: Option<String>, files: Vec<Attachment>) -> () =
+        parts.chats.save_draft_files(chat_id.as_deref(), &files).await?;
+    pin_chat(chat_id: String, pinned: bool) -> () = parts.chats.pin_chat(&chat_id, pinned).await?;
+    title_chat(chat_id: String) -> () = parts.turns.title_chat(&chat_id).await?;
+    send(chat_id: String, draft: Draft) -> () = parts.turns.send(&chat_id, draft).await?;
+    edit(chat_id: String, message_id: i64, draft: Draft) -> () = parts.turns.edit(&chat_id, message_id, draft).await?;
+    regenerate(chat_id: String, message_id: i64) -> () = parts.turns.regenerate(&chat_id, message_id).await?;
+    show_message(chat_id: String, message_id: i64) -> u32 = parts.chats.show_message(&chat_id, message_id).await?;
+    resume(chat_id: String) -> () = parts.turns.resume(&chat_id).await?;
+    stop(chat_id: String) -> () = parts.turns.stop(&chat_id).await?;
+
+    #[reads(Calls, Chats)]
+    approvals(reveal: bool) -> Vec<Approval> = parts.gate.approvals(reveal).await?;
+    approve(call_id: String, digest: Option<String>) -> Call =
+        parts.approvals.answer(&call_id, digest.as_deref(), Yes::Once).await?;
+    deny(call_id: String, reason: Option<String>) -> Call = parts.approvals.deny(&call_id, reason.as_deref()).await?;
+    deny_and_stop(call_id: String, reason: Option<String>) -> Call =
+        parts.approvals.deny_and_stop(&call_id, reason.as_deref()).await?;
+    always_deny(call_id: String) -> () = parts.approvals.always_deny(&call_id).await?;
+    #[reads(Calls, Rules, Servers)]
+    preview(call_id: String, reveal: bool) -> Preview = parts.approvals.preview(&call_id, reveal).await?;
+    #[reads(Rules, Servers)]
+    try_edit(call_id: String, arguments: String) -> Decision = parts.approvals.try_edit(&call_id, &arguments).await?;
+    approve_edited(call_id: String, arguments: String, shown: Decision, digest: Option<String>) -> Call =
+        parts.approvals.answer(&call_id, digest.as_deref(), Yes::Edited { arguments: &arguments, tried: Some(shown) }).await?;
+    remember(call_id: String, scope: Scope, span: Span, digest: Option<String>) -> Call =
+        parts.approvals.answer(&call_id, digest.as_deref(), Yes::Remembered { scope, span }).await?;
+    #[reads(Calls, Chats, Rules, Servers)]
+    remembered() -> Vec<Remembered> = parts.gate.remembered().await?;
+    revoke(id: String) -> bool = parts.approvals.revoke(&id).await?;
+    #[reads(Calls, Connections)]
+    questions() -> Vec<Question> = parts.hub.questions();
+    answer_question(id: String, answer: Answer) -> () = parts.hub.answer(&id, answer)?;
+
+    #[reads(Calls, Chats)]
+    history(filter: HistoryFilter, before: Option<i64>, limit: u32) -> Vec<Call> =
+        parts.history.history(&filter, before, limit).await?;
+    #[reads(Calls, Chats)]
+    call(call_id: String) -> Call = parts.gate.call(&call_id).await?;
+    #[reads(Calls)]
+    trace(call_id: String) -> Trace = parts.history.trace(&call_id).await?;
+    #[reads(Calls)]
+    day_counts(filter: HistoryFilter, start: i64) -> Vec<DayCount> = parts.store.day_counts(&filter, start).await?;
+    #[reads(Rules)]
+    changes(limit: u32) -> Vec<Change> = parts.store.changes_on_record(limit).await?;
+    verify() -> Verification = parts.history.verify_and_tell().await?;
+    #[reads(Calls, Settings)]
+    collectors() -> Vec<CollectorView> = parts.collectors.collectors().await?;
+    set_collector(collector: Option<Collector>) -> () = parts.collectors.set_collector(collector).await?;
+    stop_export() -> () = parts.history.stop_export();
+
+    #[reads(Rules, Servers)]
+    rules() -> Rules = parts.rules.rules().await?;
+    save_rules(document: Document, revision: i64) -> () = parts.approvals.save_rules(document, Some(revision)).await?;
+    with_preset(document: Document, preset: PresetName) -> Document = {
+        let mut document = document;
+        preset.apply(&mut document);
+        document
+    };
+    #[reads(Rules, Servers)]
+    stances(server: String) -> Vec<Stance> = parts.rules.stances(&server).await?;
+    with_stance(document: Document, server: String, tools: Vec<String>, action: Action) -> Document =
+        parts.rules.with_stance(document, &server, &tools, action).await?;
+    #[reads(Calls, Rules, Servers)]
+    also_answered(call_id: String, scopes: Vec<Scope>) -> Vec<AlsoAnswered> =
+        parts.approvals.also_answered(&call_id, &scopes).await?;
+    replay(document: Document, before: Option<i64>) -> Replay = parts.history.replay_before(document, before).await?;
+    #[reads(Calls, Rules, Servers)]
+    suggestions(changing: bool) -> Vec<Suggestion> = parts.history.suggestions(changing).await?;
+    rules_as_yaml(document: Document) -> String = document.to_yaml();
+    read_rules(text: String) -> Imported = parts.rules.read_rules(text.as_bytes()).await?;
+    #[reads(Calls, Rules, Servers)]
+    try_call(server: String, tool: String, arguments: String) -> Trial =
+        parts.rules.try_call(&server, &tool, &arguments).await?;
+
+    #[reads(Servers)]
+    servers() -> Vec<ServerView> = parts.hub.servers().await?;
+    server_log(name: String) -> Vec<String> = parts.hub.log(&name);
+    add_server(draft: ServerDraft) -> () = parts.servers.add_server(draft).await?;
+    update_server(draft: ServerDraft) -> () = parts.servers.update_server(draft).await?;
+    enable_server(name: String, enabled: bool) -> () =
+        parts.servers.adjust_server(&name, |server| server.enabled = enabled).await?;
+    introduce_server(name: String) -> () = parts.servers.adjust_server(&name, |server| server.introduced = true).await?;
+    correct_tool(name: String, tool: String, correction: Correction) -> () =
+        parts.servers.adjust_server(&name, |server| drop(server.corrections.insert(tool, correction))).await?;
+    correct_kind(name: String, tool: String, kind: Kind) -> () =
+        parts.servers.adjust_server(&name, |server| server.corrections.entry(tool).or_default().kind = Some(kind)).await?;
+    correct_role(name: String, tool: String, path: String, role: Role) -> () =
+        parts.servers.adjust_server(&name, |server| _ = server.corrections.entry(tool).or_default().roles.insert(path, role)).await?;
+    accept_tool(name: String, tool: String, fingerprint: String) -> () =
+        parts.servers.accept_tool(&name, &tool, &fingerprint).await?;
+    remove_server(name: String) -> () = parts.servers.remove_server(&name).await?;
+    restart_server(name: String) -> () = parts.hub.restart(&name).await?;
+    sign_out(name: String) -> () = parts.servers.sign_out(&name).await?;
+    set_client(name: String, id: String, secret: Option<Secret>, callback: String) -> () =
+        parts.servers.set_client(&name, &id, secret, Some(&callback)).await?;
+    accept_instructions(name: String, shown: String) -> () = parts.servers.accept_instructions(&name, &shown).await?;
+    has_program(name: String) -> bool = sayso_mcp::has_program(&name).await;
+    config_files() -> Vec<ConfigFile> = config_files();
+    cannot_confine() -> Option<ConfineError> = sayso_mcp::can_confine().await.err();
+    propose_grants(draft: ServerDraft) -> Option<Grants> = parts.servers.propose_grants(draft).await;
+    confine_server(name: String, grants: Option<Grants>) -> () =
+        parts.servers.adjust_server(&name, |server| server.confined = grants).await?;
+    agent_hooks() -> Vec<AgentHook> =
+        sayso_mcp::agent_hooks(sayso.data_folder()).into_iter().filter_map(|(_, hook)| hook.ok()).collect();
+    toggle_hook(agent: Agent, guarded: bool) -> PathBuf = {
+        let hook = AgentHook::of(agent, sayso.data_folder())?;
+        // `guarded` is the state that the user saw, which another process may have changed since.
+        if hook.guarded != guarded {
+            return Err(sayso_mcp::Error::ChangedAgain.into());
+        }
+        hook.set(!guarded, sayso.data_folder())?
+    };
+    run_tool(server: String, tool: String, arguments: String) -> String =
+        parts.runner.run_by_hand(&server, &tool, &arguments).await?;
+    stop_call(call_id: String) -> () = parts.runner.stop_call(&call_id);
+    #[reads(Connections)]
+    prompts(server: String) -> Vec<Prompt> = parts.hub.prompts(&server).await?;
+    prompt_text(server: String, name: String, arguments: BTreeMap<String, String>) -> PromptText =
+        parts.servers.prompt_text(&server, &name, arguments).await?;
+    #[reads(Connections)]
+    resources(server: String) -> Vec<Resource> = parts.hub.resources(&server).await?;
+    #[reads(Connections)]
+    resource_templates(server: String) -> Vec<ResourceTemplate> = parts.hub.resource_templates(&server).await?;
+    template_text(server: String, template: String, values: BTreeMap<String, String>) -> PromptText =
+        parts.servers.resource_text(&server, &sayso_mcp::filled_in(&template, values)?).await?;
+    resource_text(server: String, uri: String) -> PromptText = parts.servers.resource_text(&server, &uri).await?;
+
+    #[reads(Settings)]
+    settings() -> Settings = parts.preferences.settings().await?;
+    save_settings(settings: Settings) -> () = sayso.save_settings(&settings).await?;
+    change_setting(change: SettingChange) -> () = sayso.change_setting(change).await?;
+    built_in_prompt() -> String = built_in_prompt(sayso_store::now());
+    check_up() -> Vec<Checkup> = parts.doctor.check_up().await;
+    data_folder() -> PathBuf = sayso.data_folder().to_owned();
+    #[reads(Settings)]
+    providers() -> Vec<ProviderView> = parts.providers.providers().await?;
+    save_provider(draft: ProviderDraft, replace: bool) -> () = parts.providers.save_provider(draft, replace).await?;
+    remove_provider(name: String) -> () = parts.providers.remove_provider(&name).await?;
+    set_default_provider(name: String) -> () = parts.providers.set_default_provider(&name).await?;
+    models(draft: ProviderDraft) -> Vec<String> = parts.providers.models(draft).await?;
+    test_provider(draft: ProviderDraft) -> () = parts.providers.test_provider(draft).await?;
+    providers_in_environment() -> Vec<ProviderView> = parts.providers.providers_in_environment();
+    providers_on_this_machine() -> Vec<ProviderView> = parts.providers.providers_on_this_machine().await;
+}
