@@ -23,6 +23,13 @@ pub(crate) struct Item<'a> {
     pub value: Cow<'a, Value>,
 }
 
+impl Item<'_> {
+    /// Whether the argument's name says that something is moved, copied or written to it.
+    pub fn is_destination(&self) -> bool {
+        Words::of(self.name).any_of("destination dest dst to new output out target")
+    }
+}
+
 pub(crate) struct Arguments<'a> {
     pub root: &'a Value,
     pub tool: &'a Tool,

@@ -115,8 +115,7 @@ impl Policy {
             let waived = found
                 .rule
                 .is_some_and(|rule| rule.waive.contains(&safeguard));
-            safeguard == Safeguard::OwnData
-                || (document.safeguards && document.version > 1 && !waived)
+            safeguard.is_mandatory() || (document.safeguards && document.version > 1 && !waived)
         };
         let (mut forbidden, mut cautions) = (Vec::new(), Vec::new());
         let pins_host = found

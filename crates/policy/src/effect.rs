@@ -1,5 +1,7 @@
 //! What a call's arguments point at, for the person who has to judge it.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 use ts_rs::TS;
 
@@ -16,7 +18,40 @@ pub struct Effect {
     pub text: String,
 }
 
+/// A text in a call's arguments that has a role, exactly as it was written.
+#[derive(Debug, Clone, PartialEq, Serialize, TS)]
+#[non_exhaustive]
+pub struct RoleValue {
+    /// Whether it is a path, a URL, a command line or SQL.
+    pub role: Role,
+    /// The argument's value, or one element of it.
+    pub text: String,
+    /// Whether the argument's name says that something is moved, copied or written to it.
+    pub is_destination: bool,
+}
+
 impl Call<'_> {
+    /// The paths, URLs, command lines and SQL in the arguments, in their order. Nothing is resolved.
+    pub fn role_values(self, machine: &dyn Machine) -> Vec<RoleValue> {
+        self.read(machine, |arguments| {
+            let mut values = Vec::new();
+            for item in arguments.items() {
+                // A text that may hold several paths or URLs is an item both whole and in pieces.
+                let is_piece = matches!(item.value, Cow::Owned(_)) && item.role != Role::Command;
+                if let Some(text) = item.value.as_str()
+                    && !is_piece
+                {
+                    values.push(RoleValue {
+                        role: item.role,
+                        text: text.to_owned(),
+                        is_destination: item.is_destination(),
+                    });
+                }
+            }
+            values
+        })
+    }
+
     /// A path or a URL that cannot be resolved is left out. A path that servers read differently comes once for each reading.
     pub fn effects(self, machine: &dyn Machine) -> Vec<Effect> {
         self.read(machine, |arguments| {

@@ -32,6 +32,24 @@ impl Safeguard {
         "risky-command", "risky-sql", "data-flow",
     ];
 
+    /// Every safeguard, in the order in which they are listed to the user.
+    pub const ALL: &[Self] = &[
+        Self::OwnData,
+        Self::Credentials,
+        Self::SystemPaths,
+        Self::DestructiveCommand,
+        Self::SqlInjection,
+        Self::SecretFiles,
+        Self::RiskyCommand,
+        Self::RiskySql,
+        Self::DataFlow,
+    ];
+
+    /// Whether it applies even if a policy switches safeguards off or a rule waives it.
+    pub fn is_mandatory(self) -> bool {
+        self == Self::OwnData
+    }
+
     /// Whether it denies or asks.
     pub fn action(self) -> Action {
         if self < Self::SecretFiles {

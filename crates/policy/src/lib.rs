@@ -57,7 +57,7 @@ pub use document::{
     Condition, Document, Limit, LogLevel, Logging, OneOrMany, Period, Rule, Selector,
 };
 pub use doubt::Doubt;
-pub use effect::Effect;
+pub use effect::{Effect, RoleValue};
 pub use error::{Expected, Fault, PolicyError};
 pub use hazard::{Finding, Hazard, Safeguard};
 pub use kind::Hints;

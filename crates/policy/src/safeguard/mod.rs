@@ -103,7 +103,7 @@ fn can_send(arguments: &Arguments<'_>) -> bool {
 /// What a tool does to the path in one of its arguments.
 fn access(arguments: &Arguments<'_>, item: &Item<'_>) -> Access {
     let (tool, argument) = (&arguments.tool.name, Words::of(item.name));
-    let is_destination = argument.any_of("destination dest dst to new output out target");
+    let is_destination = item.is_destination();
     let reads = arguments.tool.claim == Claim::Reads;
     match if reads {
         Kind::Read
