@@ -34,7 +34,7 @@ impl App {
             events,
             page: watch::Sender::new(None),
         };
-        tauri::async_runtime::spawn(forward(inbox, app.page.subscribe()));
+        tauri::async_runtime::spawn(forward(inbox, app.clone()));
         let starting = app.clone();
         tauri::async_runtime::spawn(async move {
             let _ = starting.sayso().await;
@@ -87,10 +87,7 @@ impl App {
 }
 
 /// Collects events into batches, and sends them to the page.
-async fn forward(
-    mut inbox: mpsc::UnboundedReceiver<Event>,
-    page: watch::Receiver<Option<Channel<Batch>>>,
-) {
+async fn forward(mut inbox: mpsc::UnboundedReceiver<Event>, app: App) {
     let can_wait = |event: &Event| {
         use Event::{CallProgress, Changed, ExportProgress, ReasoningDelta, TextDelta};
         matches!(
@@ -119,9 +116,14 @@ async fn forward(
                 break;
             }
         }
-        // A page that is not listening yet reads the current state when it loads.
-        let batch = Batch::new(std::mem::take(&mut batch), crate::commands::COMMANDS);
-        page.borrow().as_ref().map(|page| page.send(batch));
+        let events = std::mem::take(&mut batch);
+        if let Ok(sayso) = app.sayso().await {
+            let batch = Batch::new(sayso, events, crate::commands::COMMANDS).await;
+            // A page that is not listening yet reads the current state when it loads.
+            if let Some(page) = &*app.page.borrow() {
+                let _ = page.send(batch);
+            }
+        }
         sent = Instant::now();
     }
 }

@@ -4,7 +4,7 @@ import { Channel, invoke } from "@tauri-apps/api/core";
 import { headline, isProxied } from "./calls/headline";
 import { sendNext } from "./chat/useDraft";
 import { t } from "./i18n";
-import type { Approval, EventBatch } from "./ipc/bindings";
+import type { Approval, EventBatch, WithRoles } from "./ipc/bindings";
 import { queries, request } from "./ipc/client";
 import { refresh } from "./ipc/refresh";
 import { go, openChat } from "./state/navigation";
@@ -12,13 +12,13 @@ import { followAtOwnPace } from "./state/pace";
 import { attempt } from "./state/toasts";
 
 /** The dialog is drawn from the event, without waiting for the read that follows. */
-function show(approval: Approval): void {
-  queries.setQueryData<Approval[]>(["approvals", { reveal: false }], (waiting) =>
+function show(approval: WithRoles<Approval>): void {
+  queries.setQueryData<WithRoles<Approval>[]>(["approvals", { reveal: false }], (waiting) =>
     waiting?.some(({ call_id }) => call_id === approval.call_id) === false ? [...waiting, approval] : waiting,
   );
 }
 
-async function notify(approval: Approval): Promise<void> {
+async function notify(approval: WithRoles<Approval>): Promise<void> {
   const body = (isProxied(approval) ? `${approval.client}: ` : "") + headline(approval);
   if (!(await request("notify", { title: t("approvals.notification"), body }))) return;
   const errand = { type: "call", callId: approval.call_id } as const;
@@ -27,9 +27,11 @@ async function notify(approval: Approval): Promise<void> {
 }
 
 export async function listen(): Promise<void> {
-  const channel = new Channel<EventBatch>(({ events, stale }) => {
+  const channel = new Channel<EventBatch>(({ events, stale, roles }) => {
     followAtOwnPace(events);
-    const requests = events.filter((event) => event.type === "approval-requested");
+    const requests = events
+      .filter((event) => event.type === "approval-requested")
+      .map((approval) => ({ ...approval, roles: roles[approval.call_id] ?? [] }));
     requests.forEach(show);
     stale.forEach((name) => void refresh(name));
     for (const { chat_id, ending } of events.filter((event) => event.type === "turn-finished")) {

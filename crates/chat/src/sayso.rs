@@ -17,12 +17,13 @@ use crate::approvals::answer::Approvals;
 use crate::approvals::routes::Routes;
 use crate::approvals::runner::Runner;
 use crate::bus::Bus;
-use crate::chats::conversation::Conversation;
+use crate::chats::conversation::{Conversation, Piece};
 use crate::chats::list::{Chat, Chats};
 use crate::error::{Error, Result};
 use crate::event::{Event, Topic};
 use crate::history::calls::{History, abridged};
 use crate::options::{ChatOptions, Language};
+use crate::roles::{CallLike, RoleFinder};
 use crate::tour;
 use crate::turn::start::Draft;
 use crate::turn::state::Turns;
@@ -53,6 +54,10 @@ pub(crate) struct Parts {
 }
 
 impl Parts {
+    pub fn role_finder(&self) -> RoleFinder {
+        RoleFinder::new(&self.gate, &self.hub)
+    }
+
     /// Each part gets a handle on the earlier parts that it uses.
     fn new(store: Store, hub: Hub, bus: Bus) -> Self {
         let gate = Gate::new(store.clone());
@@ -211,6 +216,15 @@ impl Sayso {
             .chats
             .read_conversation(chat_id, limit, abridged)
             .await?;
+        let mut finder = self.0.role_finder();
+        for message in &mut conversation.messages {
+            for piece in &message.pieces {
+                if let Piece::Call { call } = piece {
+                    let roles = finder.roles(call.parts()).await;
+                    message.roles.insert(call.call_id.clone(), roles);
+                }
+            }
+        }
         let chat = &mut conversation.chat;
         chat.ending = self.0.turns.unstored_ending(chat_id).or(chat.ending.take());
         Ok(conversation)

@@ -5,7 +5,7 @@ import { Confirm } from "../components/Dialog";
 import { Badge, ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
-import type { Approval } from "../ipc/bindings";
+import type { Approval, WithRoles } from "../ipc/bindings";
 import { request, useRead, useWork } from "../ipc/client";
 import { stringify } from "../ipc/json";
 import { useArmed } from "./armed";
@@ -23,7 +23,7 @@ export interface Answers {
 }
 
 interface Props {
-  approval: Approval;
+  approval: WithRoles<Approval>;
   /** Changes whenever the card may have moved under the pointer. */
   place?: string;
   beside?: ReactNode;

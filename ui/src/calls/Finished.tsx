@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
-import type { Call } from "../ipc/bindings";
+import type { Call, WithRoles } from "../ipc/bindings";
 import { CallCard } from "./CallCard";
 import { pathOf } from "./headline";
 import { hasImages, StatusBadge } from "./parts";
@@ -10,9 +10,9 @@ import { hasImages, StatusBadge } from "./parts";
 export const isFinished = ({ status, result }: Call): boolean => status === "succeeded" && !hasImages(result);
 
 /** Several calls of one step, as one line. */
-export function Finished({ calls }: { calls: Call[] }): ReactNode {
-  const count = (which: (call: Call) => unknown): number => calls.filter(which).length;
-  const isFile = (call: Call): unknown => call.kind === "read" && pathOf(call)?.includes(", ") === false;
+export function Finished({ calls }: { calls: WithRoles<Call>[] }): ReactNode {
+  const count = (which: (call: WithRoles<Call>) => boolean): number => calls.filter(which).length;
+  const isFile = (call: WithRoles<Call>): boolean => call.kind === "read" && pathOf(call) !== undefined;
   const counts = [
     ["files", count(isFile)],
     ["reads", count((call) => call.kind === "read" && !isFile(call))],

@@ -73,14 +73,14 @@ export function Review(): ReactNode {
         </label>
       )}
       <ul className="card" hidden={!replay.changed}>
-        {replay.calls.map(({ call, before, after }) => (
+        {replay.calls.map(({ call, roles, before, after }) => (
           <li key={call.call_id} className="card-row replayed">
             <div className="grow">
               <b className="clip">
                 <Visible text={`${call.server} ${call.tool}`} inline />
               </b>
               <code className="clip muted">
-                <Visible text={subject(call) || stringify(call.arguments)} inline />
+                <Visible text={subject({ ...call, roles }) || stringify(call.arguments)} inline />
               </code>
             </div>
             {call.status === "denied" && after === "allow" && <Badge tone="bad">{t("replay.onceDenied")}</Badge>}

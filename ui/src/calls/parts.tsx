@@ -18,7 +18,7 @@ import { Badge, Notice, type Tone } from "../components/notices";
 import { LongText, Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { reasonText } from "../i18n/words";
-import type { Action, Call, Decision, Status } from "../ipc/bindings";
+import type { Action, Call, Decision, Status, WithRoles } from "../ipc/bindings";
 import { request } from "../ipc/client";
 import { isObject, showLoosely, stringify } from "../ipc/json";
 import { attempt } from "../state/toasts";
@@ -140,7 +140,7 @@ export function PagesToVisit({ result }: { result: unknown }): ReactNode {
 }
 
 /** Everything about a call but its images. */
-export function CallFacts({ call }: { call: Call }): ReactNode {
+export function CallFacts({ call }: { call: WithRoles<Call> }): ReactNode {
   const structured = isObject(call.result) ? call.result.structuredContent : undefined;
   const texts = blocks(call.result).filter((block) => !imageSource(block));
   return (

@@ -10,7 +10,7 @@ import { Tag } from "../components/Tags";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { timeText } from "../i18n/words";
-import type { Attachment, Message, Piece } from "../ipc/bindings";
+import type { Attachment, Call, Message, Piece, WithRoles } from "../ipc/bindings";
 import { request, useWork } from "../ipc/client";
 import { attempt } from "../state/toasts";
 import { Prose } from "./Prose";
@@ -62,9 +62,11 @@ export const MessageView = memo(function MessageView({
       )}
       {pieces.map((piece, at) =>
         piece.type !== "call" || !folded.includes(piece.call) ? (
-          <PieceView key={at} piece={piece} mine={mine} />
+          <PieceView key={at} piece={piece} mine={mine} roles={message.roles} />
         ) : (
-          piece.call === folded[0] && <Finished key="finished" calls={folded} />
+          piece.call === folded[0] && (
+            <Finished key="finished" calls={folded.map((call) => withRoles(call, message.roles))} />
+          )
         ),
       )}
       {message.searches.map(({ call_id, query, found }) => (
@@ -108,7 +110,11 @@ export const MessageView = memo(function MessageView({
   );
 });
 
-function PieceView({ piece, mine }: { piece: Piece; mine: boolean }): ReactNode {
+function withRoles(call: Call, roles: Message["roles"]): WithRoles<Call> {
+  return { ...call, roles: roles[call.call_id] ?? [] };
+}
+
+function PieceView({ piece, mine, roles }: { piece: Piece; mine: boolean; roles: Message["roles"] }): ReactNode {
   switch (piece.type) {
     case "text":
       return mine ? (
@@ -125,7 +131,7 @@ function PieceView({ piece, mine }: { piece: Piece; mine: boolean }): ReactNode 
         </Reasoning>
       );
     case "call":
-      return <CallCard call={piece.call} />;
+      return <CallCard call={withRoles(piece.call, roles)} />;
     case "attachment": {
       const { attachment } = piece;
       return attachment.type === "image" ? (

@@ -8,7 +8,7 @@ import { ProblemNotice } from "../components/notices";
 import { LongText, Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { deciderText, durationText, timeText } from "../i18n/words";
-import type { Call } from "../ipc/bindings";
+import type { Call, WithRoles } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
 import { stringify } from "../ipc/json";
 import { exactly } from "../policy/draft";
@@ -39,7 +39,7 @@ export function CallDetail({ callId, onClose }: { callId: string; onClose: () =>
   );
 }
 
-function Body({ call }: { call: Call }): ReactNode {
+function Body({ call }: { call: WithRoles<Call> }): ReactNode {
   const { server, tool, chat_id } = call;
   const trace = useRead("trace", { call_id: call.call_id }).data;
   const texts = [

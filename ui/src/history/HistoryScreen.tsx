@@ -10,7 +10,7 @@ import { ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { deciderText, durationText, timeText } from "../i18n/words";
-import type { Call, HistoryFilter } from "../ipc/bindings";
+import type { Call, HistoryFilter, WithRoles } from "../ipc/bindings";
 import { request } from "../ipc/client";
 import { stringify } from "../ipc/json";
 import { go } from "../state/navigation";
@@ -79,18 +79,18 @@ export default function HistoryScreen(): ReactNode {
 }
 
 /** Each group follows its heading, and the one with the latest call comes first. */
-function inGroups(calls: Call[]): (Call | string)[] {
-  const heading = ({ chat_id, client, project }: Call): string =>
+function inGroups(calls: WithRoles<Call>[]): (WithRoles<Call> | string)[] {
+  const heading = ({ chat_id, client, project }: WithRoles<Call>): string =>
     chat_id
       ? t("screen.chat")
       : [client === "manual" ? t("history.byHand") : client, project].filter(Boolean).join(" · ");
-  const groups = new Map(calls.map((call) => [heading(call), [] as Call[]]));
+  const groups = new Map(calls.map((call) => [heading(call), [] as WithRoles<Call>[]]));
   for (const call of calls) groups.get(heading(call))?.push(call);
   return [...groups].flat(2);
 }
 
 interface RowsProps {
-  rows: (Call | string)[];
+  rows: (WithRoles<Call> | string)[];
   open?: string;
   onOpen: (callId: string) => void;
   more?: () => unknown;

@@ -1,6 +1,6 @@
 // A rule's conditions as the rows of a form, and back.
 
-import type { Action, Condition, Kind, OneOrMany, Rule, Safeguard } from "../ipc/bindings";
+import type { Action, Condition, Kind, OneOrMany, Rule } from "../ipc/bindings";
 import { parseLoosely, showLoosely } from "../ipc/json";
 
 export const ACTIONS: Action[] = ["allow", "ask", "deny"];
@@ -13,17 +13,6 @@ export const YES_OR_NO = new Map([
   ["$confined", ["confined", "notConfined"] as const],
 ] as [string, readonly ["readOnly" | "confined", "notReadOnly" | "notConfined"]][]);
 export const PROJECT = "$project";
-export const SAFEGUARDS: Record<Safeguard, Action> = {
-  "own-data": "deny",
-  credentials: "deny",
-  "system-paths": "deny",
-  "destructive-command": "deny",
-  "sql-injection": "deny",
-  "secret-files": "ask",
-  "risky-command": "ask",
-  "risky-sql": "ask",
-  "data-flow": "ask",
-};
 
 export type Operator = keyof Condition;
 /** What each operator takes. */

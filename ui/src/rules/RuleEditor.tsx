@@ -4,21 +4,10 @@ import { Dialog } from "../components/Dialog";
 import { Notice } from "../components/notices";
 import { Tags } from "../components/Tags";
 import { t } from "../i18n";
-import type { Limit, Rule, Rules, Safeguard, Selector } from "../ipc/bindings";
+import type { Limit, Rule, Rules, Selector } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
 import { stringify } from "../ipc/json";
-import {
-  ACTIONS,
-  doubledKey,
-  exactly,
-  fromRows,
-  KINDS,
-  listOf,
-  oneOrMany,
-  SAFEGUARDS,
-  toRows,
-  withRule,
-} from "../policy/draft";
+import { ACTIONS, doubledKey, exactly, fromRows, KINDS, listOf, oneOrMany, toRows, withRule } from "../policy/draft";
 import { isRegex, sentence } from "../policy/sentence";
 import { Conditions } from "./Conditions";
 import { saveRules } from "../calls/Review";
@@ -28,7 +17,6 @@ const FLAGS = [
   ["log_arguments", "editor.logArguments"],
   ["remember", "editor.remember"],
 ] as const;
-const WAIVABLE = (Object.keys(SAFEGUARDS) as Safeguard[]).filter((name) => name !== "own-data");
 
 interface Props {
   rules: Rules;
@@ -121,7 +109,7 @@ export function RuleEditor({ rules, rule: original, at, onClose }: Props): React
           <Checks
             value={draft.waive ?? []}
             onChange={(waive) => change({ waive })}
-            options={WAIVABLE.map((name) => [name, name])}
+            options={rules.safeguards.filter(({ mandatory }) => !mandatory).map(({ name }) => [name, name])}
           />
         </Group>
       </Advanced>

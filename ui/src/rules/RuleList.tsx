@@ -8,9 +8,9 @@ import { Notice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { warningText } from "../i18n/words";
-import type { PolicyDocument, PresetName, Rule, Rules, Safeguard } from "../ipc/bindings";
+import type { PolicyDocument, PresetName, Rule, Rules } from "../ipc/bindings";
 import { request } from "../ipc/client";
-import { ACTIONS, SAFEGUARDS } from "../policy/draft";
+import { ACTIONS } from "../policy/draft";
 import { sentence } from "../policy/sentence";
 import { attempt } from "../state/toasts";
 import { RememberedList } from "./RememberedList";
@@ -27,7 +27,7 @@ function olderPreset(rules: Rule[]): PresetName | undefined {
 }
 
 export function RuleList({
-  rules: { document, revision, warnings },
+  rules: { document, revision, warnings, safeguards },
   onEdit,
 }: {
   rules: Rules;
@@ -136,15 +136,15 @@ export function RuleList({
           <Switch
             label={t("rules.safeguards")}
             value={document.safeguards}
-            onChange={(safeguards) => attempt(save({ safeguards }))}
+            onChange={(on) => attempt(save({ safeguards: on }))}
           />
         }
       >
         <ul className="card">
-          {(Object.keys(SAFEGUARDS) as Safeguard[]).map((name) => (
-            <li key={name} className={`card-row slim ${document.safeguards || name === "own-data" ? "" : "off"}`}>
+          {safeguards.map(({ name, action, mandatory }) => (
+            <li key={name} className={`card-row slim ${document.safeguards || mandatory ? "" : "off"}`}>
               <span className="rule-action">
-                <ActionBadge action={SAFEGUARDS[name]} />
+                <ActionBadge action={action} />
               </span>
               <span className="grow">{t(`safeguard.${name}`)}</span>
               <code className="muted">{name}</code>

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use sayso_gate::Gate;
 use sayso_mcp::Hub;
 use sayso_policy::{
-    Action, Answers, Difference, Document, Forbidden, ManagedFile, Policy, Stance, Suggestion,
-    Tool, Warning,
+    Action, Answers, Difference, Document, Forbidden, ManagedFile, Policy, Safeguard, Stance,
+    Suggestion, Tool, Warning,
 };
 use serde::Serialize;
 use serde_json::Value;
@@ -31,6 +31,30 @@ pub struct Rules {
     pub broken: Option<String>,
     /// The policies that an administrator has installed.
     pub managed: Vec<ManagedView>,
+    /// The built-in safeguards, in the order in which they are listed.
+    pub safeguards: Vec<SafeguardView>,
+}
+
+/// A built-in safeguard, and what it does when it finds something.
+#[derive(Debug, Clone, Serialize, TS)]
+#[non_exhaustive]
+pub struct SafeguardView {
+    /// The name by which a rule waives it.
+    pub name: Safeguard,
+    /// Whether it denies or asks.
+    pub action: Action,
+    /// Whether it applies even if safeguards are switched off or a rule waives it.
+    pub mandatory: bool,
+}
+
+impl SafeguardView {
+    fn of(name: Safeguard) -> Self {
+        Self {
+            name,
+            action: name.action(),
+            mandatory: name.is_mandatory(),
+        }
+    }
 }
 
 /// A managed policy as it is shown. The user cannot change it.
@@ -96,6 +120,11 @@ impl RuleStore {
             document: policy.document().clone(),
             warnings,
             broken: in_force.policy.err(),
+            safeguards: Safeguard::ALL
+                .iter()
+                .copied()
+                .map(SafeguardView::of)
+                .collect(),
             managed: sayso_gate::managed()
                 .0
                 .iter()

@@ -4,13 +4,16 @@ use std::collections::HashMap;
 
 use sayso_core::{Source, client};
 use sayso_gate::{Call, Target};
-use sayso_policy::{Action, Answers, Definition, Document, Policy, Standing, Suggestion};
+use sayso_policy::{
+    Action, Answers, Definition, Document, Policy, RoleValue, Standing, Suggestion,
+};
 use sayso_store::{Decider, HistoryFilter, Status};
 use serde::Serialize;
 use ts_rs::TS;
 
 use crate::error::Result;
 use crate::history::calls::{History, abridged, share};
+use crate::roles::{CallLike, RoleFinder};
 
 /// How many calls are looked at in one go.
 const PAST_CALLS: u32 = 10_000;
@@ -38,6 +41,8 @@ pub struct Replay {
 pub struct Replayed {
     /// Its record, abridged.
     pub call: Call,
+    /// The paths, URLs, commands and SQL in its arguments.
+    pub roles: Vec<RoleValue>,
     /// What the rules in force do with it.
     pub before: Action,
     /// What the other rules would do.
@@ -176,15 +181,22 @@ impl History {
         changes.sort_by_key(|(call, _, after)| {
             (*after != Action::Allow, call.status != Status::Denied)
         });
-        let listed = |&(call, before, after): &(&Call, _, _)| Replayed {
-            call: abridged(call.clone()),
-            before,
-            after,
-        };
+        let mut finder = RoleFinder::new(&self.gate, &self.hub);
+        let mut calls = Vec::new();
+        for &(call, before, after) in changes.iter().take(MAX_LISTED) {
+            let call = abridged(call.clone());
+            let roles = finder.roles(call.parts()).await;
+            calls.push(Replayed {
+                call,
+                roles,
+                before,
+                after,
+            });
+        }
         Ok(Replay {
             examined: past.calls.len(),
             changed: changes.len(),
-            calls: changes.iter().take(MAX_LISTED).map(listed).collect(),
+            calls,
             next: past.next,
             done: past.next.map_or(1.0, |next| 1.0 - share(span, next)),
         })

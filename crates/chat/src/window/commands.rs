@@ -31,6 +31,7 @@ use crate::history::calls::Trace;
 use crate::history::replay::Replay;
 use crate::message::attachment::Attachment;
 use crate::options::{ChatOptions, Language};
+use crate::roles::WithRoles;
 use crate::sayso::{Parts, Sayso};
 use crate::turn::prompt::built_in_prompt;
 use crate::turn::start::Draft;
@@ -40,7 +41,7 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     chats() -> Vec<Chat> = parts.chats.chats().await?;
     #[reads(Chats, Messages)]
     search_chats(text: String) -> Vec<SearchHit> = parts.chats.search_chats(&text).await?;
-    #[reads(Chats, Messages, Calls)]
+    #[reads(Calls, Chats, Messages, Servers)]
     conversation(chat_id: String, limit: u32) -> Conversation = sayso.conversation(&chat_id, limit).await?;
     new_chat(options: ChatOptions) -> Chat = sayso.new_chat(options).await?;
     start_tour(language: Language) -> Chat = sayso.start_tour(language).await?;
@@ -62,8 +63,9 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     resume(chat_id: String) -> () = parts.turns.resume(&chat_id).await?;
     stop(chat_id: String) -> () = parts.turns.stop(&chat_id).await?;
 
-    #[reads(Calls, Chats)]
-    approvals(reveal: bool) -> Vec<Approval> = parts.gate.approvals(reveal).await?;
+    #[reads(Calls, Chats, Servers)]
+    approvals(reveal: bool) -> Vec<WithRoles<Approval>> =
+        parts.role_finder().add_to_each(parts.gate.approvals(reveal).await?).await;
     approve(call_id: String, digest: Option<String>) -> Call =
         parts.approvals.answer(&call_id, digest.as_deref(), Yes::Once).await?;
     deny(call_id: String, reason: Option<String>) -> Call = parts.approvals.deny(&call_id, reason.as_deref()).await?;
@@ -85,11 +87,11 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     questions() -> Vec<Question> = parts.hub.questions();
     answer_question(id: String, answer: Answer) -> () = parts.hub.answer(&id, answer)?;
 
-    #[reads(Calls, Chats)]
-    history(filter: HistoryFilter, before: Option<i64>, limit: u32) -> Vec<Call> =
-        parts.history.history(&filter, before, limit).await?;
-    #[reads(Calls, Chats)]
-    call(call_id: String) -> Call = parts.gate.call(&call_id).await?;
+    #[reads(Calls, Chats, Servers)]
+    history(filter: HistoryFilter, before: Option<i64>, limit: u32) -> Vec<WithRoles<Call>> =
+        parts.role_finder().add_to_each(parts.history.history(&filter, before, limit).await?).await;
+    #[reads(Calls, Chats, Servers)]
+    call(call_id: String) -> WithRoles<Call> = parts.role_finder().add_to(parts.gate.call(&call_id).await?).await;
     #[reads(Calls)]
     trace(call_id: String) -> Trace = parts.history.trace(&call_id).await?;
     #[reads(Calls)]

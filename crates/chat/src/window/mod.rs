@@ -7,6 +7,9 @@ mod data;
 mod table;
 mod types;
 
+use std::collections::BTreeMap;
+
+use sayso_policy::RoleValue;
 use serde::Serialize;
 use ts_rs::TS;
 
@@ -15,6 +18,7 @@ pub use self::table::Command;
 pub use self::types::Types;
 use crate::error::Problem;
 use crate::event::Event;
+use crate::roles::CallLike;
 use crate::sayso::Sayso;
 
 /// Events as the page gets them.
@@ -27,11 +31,13 @@ pub struct Batch {
     /// The commands whose cached results these events have put out of date.
     #[ts(type = "Array<keyof Commands>")]
     pub stale: Vec<&'static str>,
+    /// For each `approval-requested` event, by call id: the values in the call's arguments that have a role.
+    pub roles: BTreeMap<String, Vec<RoleValue>>,
 }
 
 impl Batch {
     /// `desktop` has the commands that the caller adds to Sayso's own.
-    pub fn new(events: Vec<Event>, desktop: &[Command]) -> Self {
+    pub async fn new(sayso: &Sayso, events: Vec<Event>, desktop: &[Command]) -> Self {
         let mut changed = Vec::new();
         for data in events.iter().flat_map(Data::changed_by) {
             if !changed.contains(data) {
@@ -44,7 +50,21 @@ impl Batch {
             .filter(|command| command.reads.iter().any(|data| changed.contains(data)))
             .map(|command| command.name)
             .collect();
-        Self { events, stale }
+        let mut finder = sayso.0.role_finder();
+        let mut roles = BTreeMap::new();
+        for event in &events {
+            if let Event::ApprovalRequested(approval) = event {
+                roles.insert(
+                    approval.call_id.clone(),
+                    finder.roles(approval.parts()).await,
+                );
+            }
+        }
+        Self {
+            events,
+            stale,
+            roles,
+        }
     }
 }
 
