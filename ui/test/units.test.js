@@ -1,4 +1,5 @@
 import { expect, test, vi } from "vitest";
+import { headline, pathOf, subject } from "../src/calls/headline";
 import { shortPath } from "../src/calls/shortPath";
 import { shapeOf } from "../src/calls/shape";
 import { withPlainFormulas } from "../src/chat/formulas";
@@ -7,7 +8,7 @@ import { setLanguage, STRINGS } from "../src/i18n";
 import { queries } from "../src/ipc/client";
 import { refresh } from "../src/ipc/refresh";
 import { parse, parseLoosely, showLoosely, stringify } from "../src/ipc/json";
-import { doubledKey, fromRows, toRows } from "../src/policy/draft";
+import { doubledKey, fromRows, operatorsFor, toRows, withKey } from "../src/policy/draft";
 import { sentence } from "../src/policy/sentence";
 import { toLine, toWords } from "../src/servers/commandLine";
 import { append, MAX_TAIL, NO_BLOCKS } from "../src/state/blocks";
@@ -79,6 +80,37 @@ test("a rule reads back as a sentence", () => {
   expect(sentence({ ...rule, server: "a", limit: undefined })).toBe(
     "いずれかのパスが ~/x の外にあるとき、a の書き込みのツールを拒否します。",
   );
+});
+
+test("a rule for one project can be made in the editor, and reads back in both languages", () => {
+  const row = withKey({ key: "amount", operator: "gt", values: ["~/work/app"] }, "$in_project");
+  const rule = { name: "r", action: "allow", when: fromRows([row]) };
+  expect(operatorsFor(row.key)).toEqual(["under", "equals"]);
+  expect(rule.when).toEqual({ $in_project: { under: "~/work/app" } });
+  const exact = { ...rule, when: fromRows([{ ...row, operator: "equals" }]) };
+  setLanguage("en");
+  expect([sentence(rule), sentence(exact)]).toEqual([
+    "Allow every tool when the project is inside ~/work/app.",
+    "Allow every tool when the project is ~/work/app.",
+  ]);
+  setLanguage("ja");
+  expect(sentence(rule)).toBe("プロジェクトが ~/work/app の中にあるとき、すべてのツールを許可します。");
+});
+
+test("a call is named by the roles that it comes with, whatever its arguments are called", () => {
+  setLanguage("en");
+  const path = (text, is_destination = false) => ({ role: "path", text, is_destination });
+  const move = { server: "notes", tool: "moveFile", kind: "write", roles: [path("/b", true), path("/a")] };
+  expect([headline(move), subject(move)]).toEqual(["notes wants to move /a", "/a"]);
+  const run = { server: "sh", tool: "go", kind: "command", roles: [path("/a"), { role: "command", text: "ls" }] };
+  expect([headline(run), subject(run)]).toEqual(["sh wants to run ls", "ls"]);
+  expect(subject({ roles: [path(".")], arguments: { path: ".", query: "todo" } })).toBe("todo");
+  const plain = { server: "s", tool: "read", kind: "read", roles: [], arguments: { id: "7", path: "a.b" } };
+  expect([headline(plain), subject(plain), pathOf(plain)]).toEqual(["s wants to use read", "7", undefined]);
+  expect([[path("/a, b")], [path("/a"), path("/b")]].map((roles) => pathOf({ ...plain, roles }))).toEqual([
+    "/a, b",
+    undefined,
+  ]);
 });
 
 test("command lines keep their quotes, and on Windows their backslashes", () => {

@@ -6,12 +6,15 @@ import { parseLoosely, showLoosely } from "../ipc/json";
 export const ACTIONS: Action[] = ["allow", "ask", "deny"];
 export const KINDS: Kind[] = ["read", "write", "command", "database", "network", "other"];
 export const ROLE_KEYS = ["$paths", "$urls", "$commands", "$sql"] as const;
-export const FACT_KEYS = ["$read_only", "$confined", "$client"] as const;
+/** The fact that holds a call's project folder. */
+export const IN_PROJECT = "$in_project";
+export const FACT_KEYS = ["$read_only", "$confined", "$client", IN_PROJECT] as const;
 /** The facts that are true or false, with the names of the strings for each. */
 export const YES_OR_NO = new Map([
   ["$read_only", ["readOnly", "notReadOnly"] as const],
   ["$confined", ["confined", "notConfined"] as const],
 ] as [string, readonly ["readOnly" | "confined", "notReadOnly" | "notConfined"]][]);
+/** Stands for the project folder where a condition takes a folder. */
 export const PROJECT = "$project";
 
 export type Operator = keyof Condition;
@@ -37,6 +40,27 @@ export interface Row {
   key: string;
   operator: Operator;
   values: string[];
+}
+
+const USUAL_OPERATORS = new Map<string, Operator>([
+  ["$paths", "under"],
+  ["$urls", "host"],
+  ["$commands", "starts_with_command"],
+  ["$sql", "sql"],
+  ["$client", "one_of"],
+  [IN_PROJECT, "under"],
+]);
+
+/** The operators that the editor offers for a key. */
+export function operatorsFor(key: string): Operator[] {
+  return key === IN_PROJECT ? ["under", "equals"] : (Object.keys(OPERANDS) as Operator[]);
+}
+
+/** The row with another key. It gets that key's usual operator, unless its own has values and still applies. */
+export function withKey(row: Row, key: string): Row {
+  if (YES_OR_NO.has(key)) return { key, operator: "equals", values: ["true"] };
+  if (row.values.length > 0 && operatorsFor(key).includes(row.operator)) return { ...row, key };
+  return { ...row, key, operator: USUAL_OPERATORS.get(key) ?? row.operator };
 }
 
 export function listOf<T>(value: OneOrMany<T> | undefined): T[] {

@@ -1,7 +1,7 @@
 import { t } from "../i18n";
 import { listText, periodText } from "../i18n/words";
-import type { Rule, Selector } from "../ipc/bindings";
-import { listOf, PROJECT, ROLE_KEYS, toRows, YES_OR_NO } from "./draft";
+import type { Action, Rule, Selector } from "../ipc/bindings";
+import { IN_PROJECT, listOf, PROJECT, ROLE_KEYS, type Row, toRows, YES_OR_NO } from "./draft";
 
 export function isRegex(selector: Selector | undefined): selector is { matches: string } {
   return typeof selector === "object" && !Array.isArray(selector);
@@ -30,6 +30,24 @@ function folder(written: string): string {
   return t("sentence.below", { place, names: few(all, MOST_NAMES) });
 }
 
+/** What a condition tests. A role can have several values: an allow rule tests all of them, and other rules any. */
+function conditionSubject(key: string, action: Action): string {
+  const role = ROLE_KEYS.find((known) => known === key);
+  if (role) return t(`sentence.${action === "allow" ? "every" : "any"}.${role}`);
+  if (key === "$client") return t("sentence.client");
+  if (key === IN_PROJECT) return t("sentence.project");
+  return key;
+}
+
+function conditionText({ key, operator, values }: Row, action: Action): string {
+  const fact = YES_OR_NO.get(key);
+  if (fact && operator === "equals") return t(`sentence.${values[0] === "true" ? fact[0] : fact[1]}`);
+  return t(`sentence.${operator}`, {
+    key: conditionSubject(key, action),
+    value: either(operator.endsWith("under") ? values.map(folder) : values),
+  });
+}
+
 /** A rule, read back in words. */
 export function sentence({ action, server, tool, kind, when, limit, waive }: Rule): string {
   const parts = {
@@ -37,17 +55,7 @@ export function sentence({ action, server, tool, kind, when, limit, waive }: Rul
     kinds: either(listOf(kind).map((one) => t(`kind.${one}`).toLowerCase())),
   };
   const form = tool === undefined ? (kind ? "kinds" : "anyTool") : kind ? "namedKinds" : "named";
-  const conditions = toRows(when).map(({ key, operator, values }) => {
-    const role = ROLE_KEYS.find((known) => known === key);
-    const fact = YES_OR_NO.get(key);
-    if (fact && operator === "equals") return t(`sentence.${values[0] === "true" ? fact[0] : fact[1]}`);
-    const named = key === "$client" ? t("sentence.client") : key;
-    const subject = role ? t(`sentence.${action === "allow" ? "every" : "any"}.${role}`) : named;
-    return t(`sentence.${operator}`, {
-      key: subject,
-      value: either(operator.endsWith("under") ? values.map(folder) : values),
-    });
-  });
+  const conditions = toRows(when).map((row) => conditionText(row, action));
   const main = t(`sentence.${action}`, {
     tools: t(`sentence.${form}`, parts),
     servers: server === undefined ? "" : t("sentence.on", { servers: names(server) }),

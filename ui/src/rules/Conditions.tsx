@@ -3,22 +3,19 @@ import type { ReactNode } from "react";
 import { Button, FolderButton, Group, IconButton, Input, Select } from "../components/controls";
 import { Tags } from "../components/Tags";
 import { t } from "../i18n";
-import { FACT_KEYS, OPERANDS, type Operator, PROJECT, ROLE_KEYS, type Row, YES_OR_NO } from "../policy/draft";
+import {
+  FACT_KEYS,
+  IN_PROJECT,
+  OPERANDS,
+  operatorsFor,
+  PROJECT,
+  ROLE_KEYS,
+  type Row,
+  withKey,
+  YES_OR_NO,
+} from "../policy/draft";
 
-const USUAL = new Map<string, Operator>([
-  ["$paths", "under"],
-  ["$urls", "host"],
-  ["$commands", "starts_with_command"],
-  ["$sql", "sql"],
-  ["$client", "one_of"],
-]);
 const CLIENTS = ["chat", "manual"];
-const OPERATORS = Object.keys(OPERANDS) as Operator[];
-
-function withKey(row: Row, key: string): Row {
-  if (YES_OR_NO.has(key)) return { key, operator: "equals", values: ["true"] };
-  return { ...row, key, operator: (!row.values.length && USUAL.get(key)) || row.operator };
-}
 
 export function Conditions({
   rows,
@@ -49,7 +46,10 @@ export function Conditions({
                 aria-label={t("editor.operator")}
                 value={row.operator}
                 onChange={(operator) => change({ operator })}
-                options={OPERATORS.map((operator) => [operator, t(`operator.${operator}`)])}
+                options={[...new Set([...operatorsFor(row.key), row.operator])].map((operator) => [
+                  operator,
+                  t(`operator.${operator}`),
+                ])}
               />
               <div className="row">
                 <Operand row={row} onChange={(values) => change({ values })} />
@@ -108,7 +108,9 @@ function Operand({
         />
         {operator.endsWith("under") && (
           <>
-            <IconButton icon={FolderGit2} label={t("editor.project")} onClick={() => add(PROJECT)} />
+            {key !== IN_PROJECT && (
+              <IconButton icon={FolderGit2} label={t("editor.project")} onClick={() => add(PROJECT)} />
+            )}
             <FolderButton compact onChoose={add} />
           </>
         )}
@@ -116,14 +118,17 @@ function Operand({
     );
   }
   return (
-    <Input
-      required
-      className="grow mono"
-      type={takes === "number" ? "number" : "text"}
-      step="any"
-      aria-label={t("editor.value")}
-      value={values[0] ?? ""}
-      onChange={(value) => onChange([value])}
-    />
+    <>
+      <Input
+        required
+        className="grow mono"
+        type={takes === "number" ? "number" : "text"}
+        step="any"
+        aria-label={t("editor.value")}
+        value={values[0] ?? ""}
+        onChange={(value) => onChange([value])}
+      />
+      {key === IN_PROJECT && <FolderButton compact onChoose={(folder) => onChange([folder])} />}
+    </>
   );
 }
