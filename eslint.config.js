@@ -44,7 +44,7 @@ export default defineConfig(
     },
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
-      "imports/no-cycle": ["error", { ignoreExternal: true }],
+      "imports/no-cycle": ["error", { ignoreExternal: true, includeTypes: true }],
       "react-hooks/rules-of-hooks": "error",
       "react-hooks/exhaustive-deps": "error",
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
@@ -58,4 +58,6 @@ export default defineConfig(
   },
   onlyImports("*", LAYERS),
   ...LAYERS.map((layer, at) => onlyImports(layer, LAYERS.slice(0, at))),
+  // The strings are data, one folder further down than the rule above reaches.
+  { files: ["ui/src/i18n/strings/*.ts"], rules: { "no-restricted-imports": ["error", { patterns: ["../../*"] }] } },
 );
