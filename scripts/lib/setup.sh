@@ -46,8 +46,14 @@ build_ui() {
   rm -rf "$fresh"
 }
 
+# What `isolated` uses, and the end-to-end tests of both the command line and the window.
+need_isolation() {
+  need_packages xvfb xauth dbus dbus-x11 iproute2 procps
+}
+
 need_window_driver() {
-  need_packages webkit2gtk-driver xvfb xauth xdotool scrot dbus dbus-x11 fonts-noto-cjk fonts-inter iproute2 procps
+  need_isolation
+  need_packages webkit2gtk-driver xdotool scrot fonts-noto-cjk fonts-inter
   if [ ! -x "$TOOLS/bin/tauri-driver" ]; then
     say "Installing tauri-driver"
     cargo install tauri-driver@2.1.0 --locked --debug --quiet --root "$TOOLS" --target-dir "$TOOLS/build"
