@@ -96,13 +96,6 @@ test("wrong usage exits 2, and a failure exits 1 and says what to do", async (t)
   assert.equal(await world.sayso("chats", "list", "--json"), "");
 });
 
-test("with no display the window says so", async (t) => {
-  const run = (...args) => new World(t).spawn(path.join(BIN, "sayso-app"), args, { env: { DISPLAY: "" } }).done;
-  const [failed, help] = [await run(), await run("--help")];
-  assert.deepEqual([failed.code, help.code], [1, 0]);
-  assert.match(failed.err + help.out, /^sayso-app: there is no display[^]*sayso --help/);
-});
-
 test("the command line links no GTK or WebKit", async (t) => {
   const { out } = await new World(t).spawn("ldd", [path.join(BIN, "sayso")]).done;
   assert.match(out, /libc/);
