@@ -92,7 +92,7 @@ function useTray(waiting: number): void {
   useEffect(() => {
     const status = waiting ? t("approvals.count", { count: waiting }) : t("approvals.empty");
     const labels = stays ? { waiting, status, open: t("tray.open"), quit: t("tray.quit") } : null;
-    // Settings says so where there is no tray.
+    // A failure is ignored here, because the Settings screen tells the user if there is no tray.
     request("show_tray", { labels }).catch(() => undefined);
   }, [stays, waiting]);
 }

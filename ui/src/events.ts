@@ -8,7 +8,7 @@ import type { Approval, EventBatch, WithRoles } from "./ipc/bindings";
 import { queries, request } from "./ipc/client";
 import { refresh } from "./ipc/refresh";
 import { go, openChat } from "./state/navigation";
-import { followAtOwnPace } from "./state/pace";
+import { followThrottled } from "./state/pace";
 import { attempt } from "./state/toasts";
 
 /** The dialog is drawn from the event, without waiting for the read that follows. */
@@ -21,14 +21,14 @@ function show(approval: WithRoles<Approval>): void {
 async function notify(approval: WithRoles<Approval>): Promise<void> {
   const body = (isProxied(approval) ? `${approval.client}: ` : "") + headline(approval);
   if (!(await request("notify", { title: t("approvals.notification"), body }))) return;
-  const errand = { type: "call", callId: approval.call_id } as const;
-  if (approval.chat_id) openChat(approval.chat_id, errand);
-  else go("approvals", errand);
+  const intent = { type: "call", callId: approval.call_id } as const;
+  if (approval.chat_id) openChat(approval.chat_id, intent);
+  else go("approvals", intent);
 }
 
 export async function listen(): Promise<void> {
   const channel = new Channel<EventBatch>(({ events, stale, roles }) => {
-    followAtOwnPace(events);
+    followThrottled(events);
     const requests = events
       .filter((event) => event.type === "approval-requested")
       .map((approval) => ({ ...approval, roles: roles[approval.call_id] ?? [] }));

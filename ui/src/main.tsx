@@ -31,7 +31,7 @@ window.addEventListener("contextmenu", (event) => {
   if (!edits && (!onSelection || target?.closest("a, img"))) event.preventDefault();
 });
 
-/** Reads all that it needs at once, so that it is drawn once. */
+/** Fetches all that the first screen needs in parallel, so that it is drawn only once. */
 async function prepareFirstScreen(): Promise<void> {
   const chats = prefetch("chats");
   const others = [
@@ -53,7 +53,7 @@ async function start(): Promise<void> {
   // If the data cannot be opened, the other reads would only fail in the same way.
   if (await prefetch("settings")) await prepareFirstScreen();
   const root = createRoot(document.getElementById("root") ?? document.body);
-  // At once, since React's scheduler takes a while to start.
+  // The first render is synchronous, because React's scheduler takes a while to start.
   flushSync(() =>
     root.render(
       <QueryClientProvider client={queries}>

@@ -7,23 +7,27 @@ import { attempt } from "./state/toasts";
 
 const STEPS = [67, 75, 90, 100, 110, 125, 150, 175, 200];
 
-/** By the character and not the key, since + needs Shift on some keyboards. It works in a dialog too. */
-function after(key: string, zoom: number): number | undefined {
+/** The zoom after a shortcut. It goes by the character and not the physical key, since + needs Shift on some keyboards. */
+function zoomAfter(key: string, zoom: number): number | undefined {
   if (["+", "=", ";"].includes(key)) return STEPS.find((step) => step > zoom) ?? zoom;
   if (key === "-") return STEPS.findLast((step) => step < zoom) ?? zoom;
   return key === "0" ? 100 : undefined;
 }
 
 export function useZoom(settings?: Settings): void {
-  // Once a key is pressed it leads, since the stored value lags behind quick presses.
+  // After a key press the local value is used, because the stored one lags behind quick presses.
   const [pressed, setPressed] = useState<number>();
   const percent = pressed ?? settings?.zoom;
-  useEffect(() => void (percent && attempt(request("zoom", { percent }))), [percent]);
+  useEffect(() => {
+    if (percent) attempt(request("zoom", { percent }));
+  }, [percent]);
   const handle = useEffectEvent((event: KeyboardEvent) => {
-    const zoom = percent && (IS_MAC ? event.metaKey : event.ctrlKey) && !event.altKey && after(event.key, percent);
+    const hasModifier = IS_MAC ? event.metaKey : event.ctrlKey;
+    if (!percent || !hasModifier || event.altKey) return;
+    const zoom = zoomAfter(event.key, percent);
     if (!zoom) return;
     event.preventDefault();
-    // At once, since the next key goes on from here.
+    // The state is updated synchronously, because the next key press starts from it.
     flushSync(() => setPressed(zoom));
     if (zoom !== percent) attempt(request("change_setting", { change: { zoom } }));
   });

@@ -13,7 +13,7 @@ import { sentence } from "../src/policy/sentence";
 import { toLine, toWords } from "../src/servers/commandLine";
 import { append, MAX_TAIL, NO_BLOCKS } from "../src/state/blocks";
 import { useLive } from "../src/state/live";
-import { followAtOwnPace } from "../src/state/pace";
+import { followThrottled } from "../src/state/pace";
 
 test("every string has the same placeholders in English and Japanese", () => {
   const placeholders = (text) => text.match(/{{[\w, ]+}}/g)?.sort() ?? [];
@@ -128,7 +128,7 @@ test("command lines keep their quotes, and on Windows their backslashes", () => 
 test("tokens wait while a frame is slow, and are never lost or overtaken", () => {
   vi.useFakeTimers();
   vi.stubGlobal("requestAnimationFrame", (drawn) => setTimeout(drawn, 100));
-  const send = (type, text) => followAtOwnPace([{ type, chat_id: "c", text, message_id: 1 }]);
+  const send = (type, text) => followThrottled([{ type, chat_id: "c", text, message_id: 1 }]);
   const shown = () => useLive.getState().streams.c.text.tail;
   send("reply-started");
   for (const text of "abc") send("text-delta", text);

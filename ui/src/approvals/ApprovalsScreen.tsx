@@ -27,7 +27,7 @@ export default function ApprovalsScreen(): ReactNode {
   const origin = origins.includes(wanted) ? wanted : "";
   const approvals =
     all && (origin ? [origin] : origins).flatMap((one) => all.filter((approval) => originOf(approval) === one));
-  const sought = useNavigation(({ errand }) => errand?.type === "call" && errand.callId);
+  const sought = useNavigation(({ intent }) => intent?.type === "call" && intent.callId);
   const isListed = approvals?.some(({ call_id }) => call_id === sought);
   useEffect(() => {
     const card = isListed ? document.getElementById(`call-${sought}`) : null;

@@ -6,7 +6,7 @@ import { LongText, Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { shapeOf } from "./shape";
 
-const MOST_ROWS = 500;
+const MAX_ROWS = 500;
 
 /** JSON, a table or code as such, with the text as it came a click away. */
 export function Result({ text, path }: { text: string; path?: string }): ReactNode {
@@ -22,7 +22,7 @@ export function Result({ text, path }: { text: string; path?: string }): ReactNo
   const label =
     shape.type === "code"
       ? shape.language
-      : t(rows.length > MOST_ROWS ? "result.firstRows" : "result.rows", { all: rows.length, most: MOST_ROWS });
+      : t(rows.length > MAX_ROWS ? "result.firstRows" : "result.rows", { all: rows.length, most: MAX_ROWS });
   return (
     <div className="code-block result">
       <div className="row">
@@ -47,7 +47,7 @@ export function Result({ text, path }: { text: string; path?: string }): ReactNo
               </tr>
             </thead>
             <tbody>
-              {rows.slice(0, MOST_ROWS).map((row, at) => (
+              {rows.slice(0, MAX_ROWS).map((row, at) => (
                 <tr key={at}>
                   {row.map((cell, at) => (
                     <td key={at}>

@@ -10,10 +10,10 @@ import { Badge } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import type { PolicyDocument, Replay, Replayed } from "../ipc/bindings";
-import { CALLED_OFF, request } from "../ipc/client";
+import { CANCELLED, request } from "../ipc/client";
 import { stringify } from "../ipc/json";
 
-const MOST_LISTED = 100;
+const MAX_LISTED = 100;
 
 const useReview = create<{ open?: { replay: Replay; answer: (save: boolean) => void } }>(() => ({}));
 
@@ -24,7 +24,7 @@ function merged(newer: Replay, older: Replay): Replay {
     ...older,
     examined: newer.examined + older.examined,
     changed: newer.changed + older.changed,
-    calls: [...newer.calls, ...older.calls].sort((a, b) => rank(a) - rank(b)).slice(0, MOST_LISTED),
+    calls: [...newer.calls, ...older.calls].sort((a, b) => rank(a) - rank(b)).slice(0, MAX_LISTED),
   };
 }
 
@@ -47,10 +47,10 @@ async function review(document: PolicyDocument, replay: Replay): Promise<boolean
   });
 }
 
-/** Rejects with `CALLED_OFF` if the user thinks better of it. */
+/** Rejects with `CANCELLED` if the user thinks better of it. */
 export async function saveRules(document: PolicyDocument, revision: number): Promise<void> {
   const replay = await request("replay", { document, before: null });
-  if ((replay.changed || replay.next !== null) && !(await review(document, replay))) throw CALLED_OFF;
+  if ((replay.changed || replay.next !== null) && !(await review(document, replay))) throw CANCELLED;
   await request("save_rules", { document, revision });
 }
 

@@ -14,9 +14,9 @@ export function useArmed(shown: string): boolean {
   return armedFor === shown;
 }
 
-/** Such a call is approved only by itself. */
+/** Whether a call has a caution. Such a call cannot be approved as part of a batch. */
 export function hasCaution({ decision }: Approval): boolean {
   const cautions = decision.source === "caution" ? [decision.why, ...decision.cautions] : decision.cautions;
-  // That one is about the chat, and says nothing of the call.
+  // "ask-everything" is an option of the chat, and says nothing about this call.
   return cautions.some(({ code }) => code !== "ask-everything");
 }

@@ -30,7 +30,8 @@ export function ChatList(): ReactNode {
   );
   const rows: (SearchHit | string)[] = text ? (hits ?? []) : listed;
 
-  const [search, scroller] = [useRef<HTMLInputElement>(null), useRef<HTMLDivElement>(null)];
+  const search = useRef<HTMLInputElement>(null);
+  const scroller = useRef<HTMLDivElement>(null);
   const list = useVirtualizer({
     count: rows.length,
     getScrollElement: () => scroller.current,

@@ -16,7 +16,7 @@ import { Welcome } from "./Welcome";
 
 const Find = lazily(() => import("./Find"));
 
-/** A long chat opens with only its end. */
+/** How many of the latest messages a chat opens with. */
 export const PAGE = 60;
 const NEW_OPTIONS: ChatOptions = {
   provider: null,
@@ -71,9 +71,9 @@ function NewChat(): ReactNode {
 }
 
 function OpenChat({ chatId }: { chatId: string }): ReactNode {
-  const errand = useNavigation((state) => (state.errand?.type === "reach" ? state.errand : undefined));
+  const intent = useNavigation((state) => (state.intent?.type === "reach" ? state.intent : undefined));
   const [asked, setAsked] = useState(PAGE);
-  const limit = Math.max(asked, (errand?.limit ?? 0) + 2);
+  const limit = Math.max(asked, (intent?.limit ?? 0) + 2);
   const { data: conversation, error } = useRead("conversation", { chat_id: chatId, limit }, { keep: true });
   // The composer can be used while the messages are still being drawn.
   const drawsMessages = useDeferredValue(true, false);
@@ -105,7 +105,7 @@ function OpenChat({ chatId }: { chatId: string }): ReactNode {
       {drawsMessages ? (
         <Transcript
           conversation={conversation}
-          target={errand?.messageId}
+          target={intent?.messageId}
           onEarlier={() => setAsked(limit + 2 * PAGE)}
         />
       ) : (

@@ -25,7 +25,8 @@ export type Stays = "all" | "attachments";
 
 export function Composer({ chatId, waiting, onStop, onSend }: Props): ReactNode {
   const [draft, update] = useDraft(chatId);
-  const [box, chooser] = [useRef<HTMLTextAreaElement>(null), useRef<HTMLInputElement>(null)];
+  const box = useRef<HTMLTextAreaElement>(null);
+  const chooser = useRef<HTMLInputElement>(null);
   const [dialog, setDialog] = useState<Prompt | "resource">();
   const [highlighted, setHighlighted] = useState(0);
   const prompts = usePrompts(waiting ? "" : draft.text);

@@ -26,7 +26,7 @@ export function Dock({ conversation: { chat, messages } }: { conversation: Conve
     running.some((call) => (call_id ? call.call_id === call_id : call.server === server)),
   );
   const [chosen, setChosen] = useState<string>();
-  const sought = useNavigation(({ errand }) => errand?.type === "call" && errand.callId);
+  const sought = useNavigation(({ intent }) => intent?.type === "call" && intent.callId);
   const at = Math.max(
     0,
     waiting.findIndex((approval) => approval.call_id === (chosen ?? sought)),
@@ -34,7 +34,9 @@ export function Dock({ conversation: { chat, messages } }: { conversation: Conve
   const approval = question ? undefined : waiting[at];
   // A click on an answer leaves the focus nowhere once the dialog has gone.
   const asks = !!(approval ?? question);
-  useEffect(() => void (!asks && document.activeElement === document.body && focusComposer()), [asks]);
+  useEffect(() => {
+    if (!asks && document.activeElement === document.body) focusComposer();
+  }, [asks]);
   const queue = useQueue(chat.id);
   const card = useRef<Answers>(null);
   const stop = chat.turn === "idle" ? undefined : (): void => attempt(request("stop", { chat_id: chat.id }));
@@ -44,7 +46,7 @@ export function Dock({ conversation: { chat, messages } }: { conversation: Conve
     "Mod+.": stop,
   });
 
-  // The commands answer the call in view, and only once it has been there for a moment.
+  // `/approve` and `/deny` answer the call in view. `/approve` works only once the call has been there for a moment.
   const send = async (draft: Draft, answers: boolean): Promise<Stays | void> => {
     const [, command, reason] = /^\/(approve$|deny(?=\s|$))(.*)/s.exec(draft.text.trim()) ?? [];
     if (command && card.current) {

@@ -10,7 +10,7 @@ import { request, useRead } from "../ipc/client";
 import { focusComposer } from "../state/navigation";
 
 const WHOLE = 1_000_000;
-const MOST_FOUND = 2000;
+const MAX_FOUND = 2000;
 const SETTLE_MS = 150;
 const UNSEEN = ".message-tools, .katex-mathml, button, [hidden]";
 
@@ -28,7 +28,7 @@ function rangesIn(message: Element, pattern: RegExp): Range[] {
     nodes.push([text.length, node]);
     text += node.textContent;
   }
-  return [...text.matchAll(pattern)].slice(0, MOST_FOUND).map(({ index, 0: found }) => {
+  return [...text.matchAll(pattern)].slice(0, MAX_FOUND).map(({ index, 0: found }) => {
     const [first = 0, from = message] = nodes.findLast(([start]) => start <= index) ?? [];
     const [last = 0, to = message] = nodes.findLast(([start]) => start < index + found.length) ?? [];
     const range = new Range();
@@ -54,7 +54,7 @@ function bringIntoView(range: Range): void {
 interface Props {
   conversation: Conversation;
   presses: number;
-  /** Asks for so many of the last messages. */
+  /** Loads this many of the latest messages. */
   onReach: (depth: number) => void;
   onClose: () => void;
 }
@@ -70,7 +70,7 @@ export default function Find({
   const text = useDeferredValue(typed.trim());
   const pattern = useMemo(() => (text ? patternOf(text) : undefined), [text]);
   const [ranges, setRanges] = useState<Range[]>([]);
-  // From the end, so that it keeps its place when earlier messages come in.
+  // The current match is counted from the end, so that it keeps its place when earlier messages come in.
   const [back, setBack] = useState(0);
   const [steps, setSteps] = useState(0);
   useEffect(() => box.current?.select(), [presses]);
@@ -107,14 +107,16 @@ export default function Find({
         pattern
           ? [...document.querySelectorAll(".thread .message")]
               .flatMap((message) => rangesIn(message, pattern))
-              .slice(-MOST_FOUND)
+              .slice(-MAX_FOUND)
           : [],
       );
     };
     search();
     setBack(0);
     setSteps((count) => count + 1);
-    const observer = new MutationObserver(() => void (timer ??= setTimeout(search, SETTLE_MS)));
+    const observer = new MutationObserver(() => {
+      timer ??= setTimeout(search, SETTLE_MS);
+    });
     document
       .querySelectorAll(".thread")
       .forEach((thread) => observer.observe(thread, { childList: true, subtree: true, characterData: true }));

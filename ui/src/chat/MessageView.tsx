@@ -23,7 +23,7 @@ interface Props {
   marked: boolean;
   /** Whether to say how much of the chat this reply did not see. */
   leftOut: boolean;
-  /** What its turn has taken up to here. */
+  /** The tokens and cost of its turn, up to this message. */
   spent?: string;
 }
 

@@ -11,8 +11,8 @@ import { problemText } from "../i18n/words";
 import type { ProviderView } from "../ipc/bindings";
 import { asProblem, request, useRead } from "../ipc/client";
 
-const MOST_RECENT = 5;
-const MOST_SHOWN = 200;
+const MAX_RECENT = 5;
+const MAX_SHOWN = 200;
 
 export interface Choice {
   provider: string;
@@ -47,7 +47,7 @@ export default function ModelPicker({ providers, current, onChoose, onClose }: P
     const provider = providers.find(({ name }) => name === options.provider);
     return provider ? [{ provider: provider.name, model: options.model ?? provider.model }] : [];
   });
-  const recent = distinct([...(current ? [current] : []), ...used]).slice(0, MOST_RECENT);
+  const recent = distinct([...(current ? [current] : []), ...used]).slice(0, MAX_RECENT);
   const listed = providers.flatMap(({ name, model }, at) =>
     [model, ...(lists[at]?.data?.filter(isForChat) ?? [])].map((model) => ({ provider: name, model })),
   );
@@ -57,7 +57,7 @@ export default function ModelPicker({ providers, current, onChoose, onClose }: P
   );
   // Not every provider lists all that it has.
   const choices = found.length
-    ? found.slice(0, MOST_SHOWN)
+    ? found.slice(0, MAX_SHOWN)
     : providers.map(({ name }) => ({ provider: name, model: typed.trim() }));
   const at = Math.min(highlighted, choices.length - 1);
   useEffect(() => document.getElementById(`${id}-${at}`)?.scrollIntoView({ block: "nearest" }), [id, at]);

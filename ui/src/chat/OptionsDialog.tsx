@@ -19,7 +19,7 @@ interface Props {
 export default function OptionsDialog({ options, providers, onSave, onClose }: Props): ReactNode {
   const [opened] = useState(options);
   const [draft, setDraft] = useState(options);
-  // As typed: on the way to 0.05, the number alone would lose its zeros.
+  // The text is kept as typed. As a number, "0.0" would lose its zeros on the way to "0.05".
   const [temperature, setTemperature] = useState(String(options.temperature ?? ""));
   const change = (part: Partial<ChatOptions>): void => setDraft({ ...draft, ...part });
   const servers = useRead("servers").data?.filter((view) => view.server.enabled) ?? [];

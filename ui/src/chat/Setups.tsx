@@ -9,7 +9,7 @@ import { focusComposer } from "../state/navigation";
 
 interface Props {
   chosen?: string;
-  /** A second click on the chosen one gives nothing. */
+  /** Clicking the chosen setup again clears the choice. */
   onChoose: (setup?: { name: string; options: ChatOptions }) => void;
 }
 

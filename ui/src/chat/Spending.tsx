@@ -16,7 +16,7 @@ function tokensText({ input, output, cached }: Spent): string {
   return t(cached ? "chat.tokensCached" : "chat.tokens", counts);
 }
 
-/** What the replies of one turn took together. */
+/** The total tokens and cost of one turn's replies. */
 export function spentText(replies: Message[]): string | undefined {
   const each = replies.map(({ spent, usage }) => (spent.input + spent.output ? spent : { ...spent, ...usage }));
   const sum = (key: "input" | "output" | "cached" | "cost"): number =>
@@ -31,7 +31,7 @@ export function spentText(replies: Message[]): string | undefined {
   return all.input + all.output ? [tokensText(all), costText(all)].filter(Boolean).join(" · ") : undefined;
 }
 
-/** What the whole chat took, and how much of the window its last reply filled. */
+/** The tokens and cost of the whole chat, and how much of the context window its last reply filled. */
 export function Spending({ conversation: { spent, messages } }: { conversation: Conversation }): ReactNode {
   if (!spent.input && !spent.output) return null;
   const { usage, window } = messages.findLast((message) => message.usage) ?? {};

@@ -28,7 +28,8 @@ interface Props {
 }
 
 export function Transcript({ conversation: { chat, messages, has_earlier }, target, onEarlier }: Props): ReactNode {
-  const [scroller, content] = [useRef<HTMLDivElement>(null), useRef<HTMLDivElement>(null)];
+  const scroller = useRef<HTMLDivElement>(null);
+  const content = useRef<HTMLDivElement>(null);
   const [away, setAway] = useState(false);
   const scroll = useRef({ follows: true, top: 0, fromEnd: undefined as number | undefined });
   const follow = (follows: boolean): void => {

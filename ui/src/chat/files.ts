@@ -44,7 +44,7 @@ export function useDrops(take: Take): boolean {
   });
   useEffect(() => {
     const listening = new AbortController();
-    // Where the page is not handed files, the window tells it of them.
+    // On Linux the page does not get dropped files, so the Rust side announces them with these events.
     for (const type of ["dragover", "dragleave", "drop", "files-over", "files-gone", "files-dropped"])
       window.addEventListener(type, (event) => handle(event), { signal: listening.signal });
     return () => listening.abort();
@@ -55,7 +55,8 @@ export function useDrops(take: Take): boolean {
 /** Text wins over a picture of it, which a spreadsheet also puts on the clipboard. */
 export function onPaste(event: { clipboardData: DataTransfer; preventDefault: () => void }, take: Take): void {
   const data = event.clipboardData;
-  const [files, text] = [[...data.files], data.getData("text/plain")];
+  const files = [...data.files];
+  const text = data.getData("text/plain");
   const areFiles =
     data.types.includes("text/uri-list") && !/^(?!file:)\w+:/.test(data.getData("text/uri-list") || text);
   if (text && !areFiles && !files.some(({ name }) => text.includes(name))) return;

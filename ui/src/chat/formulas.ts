@@ -14,7 +14,7 @@ const MARKED = new RegExp(
     String.raw`\\\[(?<bracketed>[^]{1,4000}?)(?<!\\)\\\]`,
     String.raw`(?<bare>\\begin\{(?<name>(?:align|equation|gather)\*?)\}[^]{1,4000}?\\end\{\k<name>\})`,
     String.raw`\\\((?<inline>${WITHIN_PARAGRAPH})\\\)`,
-    // Much as Pandoc has it, so that "$5 or $10" and "$HOME/$USER" stay text.
+    // This follows Pandoc's rule, so that "$5 or $10" and "$HOME/$USER" stay text.
     String.raw`(?<![A-Za-z0-9$])\$(?<dollars>(?:\\.|[^$\\\n]){1,400}?)\$(?=th\b|(?![A-Za-z0-9{$]))`,
     String.raw`\$`,
   ].join("|"),
@@ -52,13 +52,14 @@ function plain(marked: Marked, line: string): string | undefined {
   return `$$ ${block ? DISPLAY : ""}${joined.trim()} $$`;
 }
 
-function respelt(whole: string, start: number, end: number): string {
+function normaliseFormulas(whole: string, start: number, end: number): string {
   const text = whole.slice(start, end);
-  let [result, at] = ["", 0];
+  let result = "";
+  let at = 0;
   for (let found; (MARKED.lastIndex = at), (found = MARKED.exec(text));) {
     const place = start + found.index;
     const formula = plain(found.groups ?? {}, whole.slice(whole.lastIndexOf("\n", place) + 1, place));
-    // What seemed to close it may open a real one.
+    // If this is not a formula, only its opening mark is skipped, because its closing mark may open a real one.
     const taken = formula ? found[0] : (/^\$\$?|^\\./.exec(found[0])?.[0] ?? found[0]);
     result += text.slice(at, found.index) + (formula ?? (taken.startsWith("$") ? taken.replaceAll("$", "\\$") : taken));
     at = found.index + taken.length;
@@ -69,15 +70,18 @@ function respelt(whole: string, start: number, end: number): string {
 /** Writes every formula outside code as `$$ … $$` on one line. One that is not closed yet stays text. */
 export function withPlainFormulas(text: string): string {
   if (!/\$|\\[([]|\\begin/.test(text)) return text;
-  let [result, at] = ["", 0];
-  const upTo = (end: number): string => respelt(text, at, end);
+  let result = "";
+  let at = 0;
+  const upTo = (end: number): string => normaliseFormulas(text, at, end);
   visit(fromMarkdown(text), (node) => {
-    const [start, end] = [node.position?.start.offset, node.position?.end.offset];
+    const start = node.position?.start.offset;
+    const end = node.position?.end.offset;
     if ((node.type !== "code" && node.type !== "inlineCode") || start === undefined || end === undefined) return;
     // A formula's own lines may be indented.
     const isIndented = node.type === "code" && !/^\s*(```|~~~)/.test(text.slice(start, end));
     if (isIndented && /(\$\$|\\\[)\s*$/.test(text.slice(at, start))) return;
-    [result, at] = [result + upTo(start) + text.slice(start, end), end];
+    result += upTo(start) + text.slice(start, end);
+    at = end;
   });
   return result + upTo(text.length);
 }

@@ -85,7 +85,7 @@ function update(key: string, change: (draft: Draft) => Partial<Draft>): void {
   const before = useDrafts.getState()[key] ?? EMPTY;
   const draft = { ...before, ...change(before) };
   useDrafts.setState({ [key]: draft });
-  // Only typing waits: what was sent or removed must not be there after a quit.
+  // Only typing is saved after a delay. What was sent or removed is saved at once, so that it is gone after a quit.
   if (draft.text && areSame(draft.attachments, before.attachments)) saveAfter(key, SAVE_AFTER_MS);
   else void save(key);
 }
@@ -111,7 +111,7 @@ export function enqueue(chatId: string, draft: Draft): void {
   attempt(sendNext(chatId));
 }
 
-/** Puts them back in the composer. */
+/** Moves queued messages back into the composer. */
 export function takeBack(chatId: string, drafts: Draft[]): void {
   changeQueue(chatId, (queue) => queue.filter((draft) => !drafts.includes(draft)));
   update(chatId, (now) => joined([...drafts, now]));

@@ -30,7 +30,7 @@ export function Dialog({ title, onClose, submit, approves, aside, size, children
     dialog.current?.querySelector<HTMLElement>(".dialog-body :is(input, textarea, select):not(:disabled)")?.focus();
     return () => (opener instanceof HTMLElement ? opener.focus() : undefined);
   }, []);
-  // At the top of the page, because a dialog may open another and forms cannot nest.
+  // The dialog is rendered at the root of the page, because a dialog may open another and forms cannot nest.
   return createPortal(
     <dialog
       ref={dialog}

@@ -78,10 +78,8 @@ export function SchemaForm({
       label: <Visible text={(textOf(property.title) ?? name) + (required ? " *" : "")} inline />,
       hint: <Visible text={textOf(property.description) ?? ""} />,
     };
-    const [one, several] = [
-      choices(property),
-      property.type === "array" ? choices(schemaOf(property.items)) : undefined,
-    ];
+    const one = choices(property);
+    const several = property.type === "array" ? choices(schemaOf(property.items)) : undefined;
     if (several) {
       const chosen = listOf(parseLoosely(control.value)).map((item) => stringify(item));
       return (

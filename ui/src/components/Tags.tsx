@@ -37,7 +37,7 @@ interface Props {
   placeholder?: string;
 }
 
-/** A list of texts. What is typed joins it on Enter or on leaving the field, so nothing typed is lost. */
+/** A list of texts. What is typed is added on Enter or on leaving the field, so nothing typed is lost. */
 export function Tags({ label, value, onChange, options = [], placeholder }: Props): ReactNode {
   const [typed, setTyped] = useState("");
   const add = (text: string): void => {

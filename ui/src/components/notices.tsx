@@ -1,7 +1,7 @@
 import { CircleAlert, CircleCheck, Info, type LucideIcon, TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
 import { problemText } from "../i18n/words";
-import { asProblem, CALLED_OFF } from "../ipc/client";
+import { asProblem, CANCELLED } from "../ipc/client";
 import { Visible } from "./Visible";
 
 export type Tone = "plain" | "good" | "warn" | "bad";
@@ -34,7 +34,7 @@ export function Notice({ tone = "plain", text, detail, children }: Props): React
 }
 
 export function ProblemNotice({ error, children }: { error: unknown; children?: ReactNode }): ReactNode {
-  if (!error || error === CALLED_OFF) return null;
+  if (!error || error === CANCELLED) return null;
   const problem = asProblem(error);
   return (
     <Notice tone="bad" text={problemText(problem)} detail={problem.detail}>

@@ -9,7 +9,7 @@ import { attempt } from "../state/toasts";
 
 const FORMATS: Format[] = ["csv", "jsonl"];
 
-/** It goes on while another screen is open. */
+/** An export goes on while another screen is open. */
 async function exportHistory(filter: HistoryFilter, format: Format): Promise<void> {
   useLive.setState({ exported: 0 });
   await request("export_history", { filter, format }).finally(() => useLive.setState({ exported: undefined }));

@@ -11,7 +11,7 @@ const SOURCES = ["user", "rule", "default", "remembered", "safeguard", "caution"
 interface Props {
   filter: HistoryFilter;
   onChange: (filter: HistoryFilter) => void;
-  /** Those in view, whose servers, tools and clients are offered. */
+  /** The calls in view. Their servers, tools and clients are offered as filters. */
   calls: Call[];
 }
 

@@ -106,7 +106,9 @@ function Rows({ rows, open, onOpen, more }: RowsProps): ReactNode {
   });
   const items = list.getVirtualItems();
   const nearEnd = (items.at(-1)?.index ?? 0) >= rows.length - 10;
-  useEffect(() => void (nearEnd && more?.()), [nearEnd, more]);
+  useEffect(() => {
+    if (nearEnd) more?.();
+  }, [nearEnd, more]);
   return (
     <div className="calls" ref={scroller}>
       <div className="call-row head" aria-hidden>

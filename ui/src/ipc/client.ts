@@ -42,7 +42,7 @@ async function send<N extends Name>(command: N, ...[payload]: Rest<N>): Promise<
 }
 
 /** Ends a piece of work that the user has cancelled. It is never shown. */
-export const CALLED_OFF = new Error("called off");
+export const CANCELLED = new Error("cancelled");
 
 export function asProblem(error: unknown): Problem {
   if (isObject(error) && typeof error.code === "string" && "detail" in error) return error as Problem;

@@ -5,7 +5,10 @@ const reading = new Map<Name, { again: boolean }>();
 /** Reads again. At most one read of a kind is under way, and one more follows if anything changed meanwhile. */
 export async function refresh(name: Name): Promise<void> {
   const underWay = reading.get(name);
-  if (underWay) return void (underWay.again = true);
+  if (underWay) {
+    underWay.again = true;
+    return;
+  }
   const state = { again: false };
   reading.set(name, state);
   do {

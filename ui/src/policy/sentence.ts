@@ -9,8 +9,8 @@ export function isRegex(selector: Selector | undefined): selector is { matches: 
 
 const either = (items: string[]): string => (items.length ? listText(items) : t("sentence.nothing"));
 
-const MOST_NAMES = 3;
-const MOST_TOOLS = 6;
+const MAX_NAMES = 3;
+const MAX_TOOLS = 6;
 
 function few(items: string[], most: number): string {
   return either(
@@ -19,7 +19,7 @@ function few(items: string[], most: number): string {
 }
 
 function names(selector: Selector): string {
-  return isRegex(selector) ? t("sentence.regex", { regex: selector.matches }) : few(listOf(selector), MOST_TOOLS);
+  return isRegex(selector) ? t("sentence.regex", { regex: selector.matches }) : few(listOf(selector), MAX_TOOLS);
 }
 
 function folder(written: string): string {
@@ -27,7 +27,7 @@ function folder(written: string): string {
   const place = start === PROJECT ? t("sentence.project") : start;
   if (below === undefined) return place;
   const all = below.replace(/^\{|\}$/g, "").split(",");
-  return t("sentence.below", { place, names: few(all, MOST_NAMES) });
+  return t("sentence.below", { place, names: few(all, MAX_NAMES) });
 }
 
 /** What a condition tests. A role can have several values: an allow rule tests all of them, and other rules any. */

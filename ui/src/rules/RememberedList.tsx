@@ -12,7 +12,7 @@ import { attempt } from "../state/toasts";
 const MAX_SHOWN_CHARS = 300;
 
 export function RememberedList(): ReactNode {
-  // One can run out with nothing happening.
+  // A remembered approval can expire without any event, so the list is polled.
   const list = useRead("remembered", undefined, { everyMs: 30_000, fleeting: true }).data ?? [];
   const chats = useRead("chats").data ?? [];
   const lasts = ({ chat_id, one_run, project, until, most_uses, uses }: Remembered): string => {

@@ -26,10 +26,10 @@ const NEW_RULE: Rule = { name: "", action: "ask" };
 
 export default function RulesScreen(): ReactNode {
   const { data: rules, error } = useRead("rules", undefined, { everyMs: MANAGED_EVERY_MS });
-  const errand = useNavigation((state) => state.errand);
-  const [tab, setTab] = useState<(typeof TABS)[number]>(errand?.type === "try" ? "tester" : "list");
+  const intent = useNavigation((state) => state.intent);
+  const [tab, setTab] = useState<(typeof TABS)[number]>(intent?.type === "try" ? "tester" : "list");
   const [editing, setEditing] = useState<{ rule: Rule; at?: number } | undefined>(
-    errand?.type === "new-rule" ? errand : undefined,
+    intent?.type === "new-rule" ? intent : undefined,
   );
   const [imported, setImported] = useState<Imported | null>(null);
   const open = useWork(() => request("open_rules_file"), setImported);
@@ -63,7 +63,7 @@ export default function RulesScreen(): ReactNode {
         {rules && tab === "list" && <RuleList rules={rules} onEdit={(rule, at) => setEditing({ rule, at })} />}
         {rules && tab === "suggestions" && <Suggestions rules={rules} onEdit={(rule) => setEditing({ rule })} />}
         {rules && tab === "yaml" && <YamlView rules={rules} />}
-        {tab === "tester" && <Tester call={errand?.type === "try" ? errand.call : undefined} />}
+        {tab === "tester" && <Tester call={intent?.type === "try" ? intent.call : undefined} />}
       </div>
       {rules && editing && (
         <RuleEditor

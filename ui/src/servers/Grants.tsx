@@ -88,7 +88,7 @@ export function GrantFields({ value, proposed, onChange }: Props): ReactNode {
   );
 }
 
-/** One proposal, to take or leave. */
+/** Proposed grants, which the user accepts or declines as a whole. */
 export function Proposal({
   grants,
   value,

@@ -93,7 +93,7 @@ export function ServerDialog({
     { enabled: !!words?.length && !view?.guarded, keep: true, fleeting: true },
   );
   const canConfine = useCanConfine();
-  // Until the user has had a say, a new server's grants follow its command.
+  // Until the user edits them, a new server's grants are the ones proposed for its command.
   const [chosen, setChosen] = useState<Grants | null | undefined>(view?.server.confined);
   const follows = chosen === undefined && canConfine !== false && !!words?.length;
   const confined = type !== "stdio" ? null : follows ? (proposal.data ?? null) : (chosen ?? null);
@@ -101,7 +101,8 @@ export function ServerDialog({
   const save = async (): Promise<void> => {
     const edited = { ...draft, server: { ...draft.server, confined } };
     if (view && opened) {
-      const [now, before] = [unchanged(view), unchanged(opened)];
+      const now = unchanged(view);
+      const before = unchanged(opened);
       const server = withEdits(now.server, before.server, edited.server);
       await request("update_server", { draft: { ...withEdits(now, before, edited), server } });
     } else await request("add_server", { draft: edited });

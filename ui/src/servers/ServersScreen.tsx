@@ -53,7 +53,7 @@ function HealthBadge({ view: { health, guarded } }: { view: ServerView }): React
 export default function ServersScreen(): ReactNode {
   const { data: servers, error } = useRead("servers");
   const [dialog, setDialog] = useState<"add" | "import" | "guard" | undefined>(
-    useNavigation.getState().errand?.type === "add-server" ? "add" : undefined,
+    useNavigation.getState().intent?.type === "add-server" ? "add" : undefined,
   );
   const [chosen, setChosen] = useState<string>();
   const current = servers?.find((view) => view.name === chosen) ?? servers?.[0];

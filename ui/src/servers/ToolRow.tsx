@@ -15,7 +15,7 @@ const ROLES: Role[] = ["none", "path", "url", "command", "sql"];
 const UNCORRECTED: Correction = { kind: null, roles: {} };
 
 export function ToolRow({ view, tool, stance }: { view: ServerView; tool: ToolView; stance?: Stance }): ReactNode {
-  // A change opens the row, whenever it comes.
+  // The row opens whenever the tool's definition changes.
   const changed = tool.change?.fingerprint;
   const [toggled, setToggled] = useState<{ open: boolean; changed?: string }>({ open: false });
   const open = changed === undefined || changed === toggled.changed ? toggled.open : true;

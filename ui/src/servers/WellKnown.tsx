@@ -20,7 +20,7 @@ export interface Known {
 const KNOWN: Known[] = [
   { name: "fetch", target: "uvx mcp-server-fetch", outside: true },
   { name: "git", target: "uvx mcp-server-git --repository", needs: "folder" },
-  // By itself it keeps its notes in npx's cache.
+  // Without this setting, the server would keep its notes in npx's cache.
   {
     name: "memory",
     target: "npx -y @modelcontextprotocol/server-memory",

@@ -26,7 +26,7 @@ export function SwitchRow({
   );
 }
 
-/** Whether Sayso is there to be asked when its window is not open. */
+/** The settings that keep Sayso running without its window, so that other apps can still ask for approval. */
 export function Presence({ inTray, onTray }: { inTray: boolean; onTray: (on: boolean) => void }): ReactNode {
   const hasTray = useRead("has_tray", undefined, { fleeting: true }).data;
   const atLogin = useRead("starts_at_login", undefined, { fleeting: true });

@@ -62,10 +62,10 @@ export function ProviderDialog({
     test.reset();
   };
   const save = (): Promise<void> => request("save_provider", { draft, replace: !!view }).then(onSaved);
-  // A key goes by itself only to the address that stood there when it was typed.
+  // A key is sent automatically only to the address that was in the form when the key was typed.
   const address = `${provider.type} ${provider.base_url}`;
   const [keyFor, setKeyFor] = useState<string>();
-  // OpenAI stands there before anything is chosen, and must not be sent another provider's key.
+  // OpenAI is the form's default type, and must not be sent another provider's key.
   const mayBeAnothers = provider.type === "openai" && !provider.base_url && !/^\s*sk-(proj|svcacct)-/.test(key ?? "");
   const example = NEEDS_URL[provider.type];
   return (

@@ -73,7 +73,7 @@ function keyText({ key_env, key_home }: ProviderView): string {
 
 function Providers(): ReactNode {
   const providers = useRead("providers").data;
-  const invited = useNavigation((state) => state.errand?.type === "add-provider");
+  const invited = useNavigation((state) => state.intent?.type === "add-provider");
   const [dialog, setDialog] = useState<{ type: "edit" | "remove"; view?: ProviderView } | undefined>(
     invited ? { type: "edit" } : undefined,
   );
@@ -129,7 +129,7 @@ function Providers(): ReactNode {
 const savePrompt = savingNewest((system_prompt: string) => request("change_setting", { change: { system_prompt } }));
 
 function Preferences({ stored }: { stored: Settings }): ReactNode {
-  // Once a field is typed in it leads, since the stored value lags behind.
+  // Once the user has typed in a field, its local value is shown, because the stored one lags behind.
   const [prompt, setPrompt] = useState<string>();
   const [steps, setSteps] = useState<number | null>();
   const save = (change: SettingChange): void => attempt(request("change_setting", { change }));

@@ -10,7 +10,7 @@ export const NO_BLOCKS: Blocks = { done: [], tail: "" };
 /** A longer paragraph, list or code block is cut, although it has not ended. */
 export const MAX_TAIL = 2000;
 
-/** A piece of a diagram or a formula would be drawn as if it were whole. */
+/** The higher limit for diagrams and formulas, because a piece of one would be drawn as if it were whole. */
 const MAX_DRAWN = 24_000;
 
 export function append({ done, tail }: Blocks, text: string): Blocks {
@@ -18,14 +18,16 @@ export function append({ done, tail }: Blocks, text: string): Blocks {
   while (text.includes("\n") || tail.length > MAX_TAIL || tail.slice(0, -text.length).endsWith("\n")) {
     const cut = firstCut(tail);
     if (!cut) break;
-    [done, tail] = [[...done, cut[0]], cut[1]];
+    done = [...done, cut[0]];
+    tail = cut[1];
   }
   return { done, tail };
 }
 
 function firstCut(text: string): [string, string] | undefined {
   let fence: { mark: string; line: string } | undefined;
-  let [at, afterBlank] = [0, false];
+  let at = 0;
+  let afterBlank = false;
   const cut = (end: number): [string, string] =>
     fence
       ? [`${text.slice(0, end).replace(/\n?$/, "\n")}${fence.mark}`, `${fence.line}\n${text.slice(end)}`]

@@ -4,8 +4,8 @@ import type { Call, Rule } from "../ipc/bindings";
 export const SCREENS = ["chat", "approvals", "rules", "history", "servers", "settings"] as const;
 export type Screen = (typeof SCREENS)[number];
 
-/** Something that one screen asks another to open with. */
-export type Errand =
+/** What a screen should do as it opens, when another screen navigates to it. */
+export type Intent =
   | { type: "add-provider" }
   | { type: "add-server" }
   | { type: "call"; callId: string }
@@ -17,19 +17,19 @@ interface Navigation {
   screen: Screen;
   /** Null for a chat that has not begun. */
   chatId: string | null;
-  errand: Errand | null;
+  intent: Intent | null;
 }
 
-export const useNavigation = create<Navigation>(() => ({ screen: "chat", chatId: null, errand: null }));
+export const useNavigation = create<Navigation>(() => ({ screen: "chat", chatId: null, intent: null }));
 
-export function go(screen: Screen, errand: Errand | null = null): void {
-  useNavigation.setState({ screen, errand });
+export function go(screen: Screen, intent: Intent | null = null): void {
+  useNavigation.setState({ screen, intent });
 }
 
-export function openChat(chatId: string | null, errand: Errand | null = null): void {
+export function openChat(chatId: string | null, intent: Intent | null = null): void {
   // Another chat's composer takes the focus as it is drawn.
   if (chatId === useNavigation.getState().chatId) focusComposer();
-  useNavigation.setState({ screen: "chat", chatId, errand });
+  useNavigation.setState({ screen: "chat", chatId, intent });
 }
 
 export function focusComposer(): void {

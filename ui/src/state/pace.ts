@@ -5,7 +5,8 @@ import type { Event } from "../ipc/bindings";
 import { follow } from "./live";
 
 const LONGEST_REST_MS = 500;
-let [held, resting]: [Event[], boolean] = [[], false];
+let held: Event[] = [];
+let resting = false;
 
 function flush(): void {
   const events = held;
@@ -24,7 +25,7 @@ function drawHeld(): void {
 }
 
 /** Only tokens are ever held back, and never past another event. */
-export function followAtOwnPace(events: Event[]): void {
+export function followThrottled(events: Event[]): void {
   held = held.concat(events);
   if (events.some(({ type }) => type !== "text-delta" && type !== "reasoning-delta")) flush();
   else if (!resting) drawHeld();

@@ -1,10 +1,10 @@
 import { create } from "zustand";
 import type { Problem } from "../ipc/bindings";
-import { asProblem, CALLED_OFF } from "../ipc/client";
+import { asProblem, CANCELLED } from "../ipc/client";
 
 export const useToast = create<{ problem: Problem | null }>(() => ({ problem: null }));
 
 /** For work that has no place of its own to show a failure. */
 export function attempt(work: Promise<unknown>): void {
-  work.catch((error: unknown) => error !== CALLED_OFF && useToast.setState({ problem: asProblem(error) }));
+  work.catch((error: unknown) => error !== CANCELLED && useToast.setState({ problem: asProblem(error) }));
 }
