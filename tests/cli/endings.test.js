@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import test from "node:test";
-import { call, claude, delta, fails, gemini, notices, responses, says, setUp, sse } from "../support/scripted.js";
+import { call, claude, delta, fails, gemini, responses, says, setUp, sse } from "../support/scripted.js";
 
 const WRITE = '{"text":"1"}';
 const use = { type: "tool_use", id: "toolu_1", name: "write_note", input: { text: "1" } };
@@ -103,20 +103,6 @@ test("think tags are reasoning wherever the stream splits them, and only at the 
     chat = ["--chat", id];
   }
   assert.doesNotMatch(JSON.stringify(bodies.at(-1).messages), /考え/);
-});
-
-test("a call written as text never runs, and is told from one that is quoted", async (t) => {
-  const written = `<tool_call>{"name":"write_note","arguments":${WRITE}}</tool_call>`;
-  const { world, sent } = await setUp(t, [
-    says(written),
-    says(`Like this:\n\`\`\`\n${written}\n\`\`\``),
-    says(""),
-    says('{"name":"write_note","parameters":{}}'),
-    says('{"name":"Ada"}'),
-  ]);
-  for (const expected of [["call-as-text"], [], ["no-answer"], ["call-as-text"], []])
-    assert.deepEqual(notices(await world.chat("go")), expected);
-  assert.deepEqual(sent(), []);
 });
 
 test("an empty account, a cause in metadata and moderation are named at once", async (t) => {

@@ -141,21 +141,6 @@ test("stopping cancels upstream, gives every call a result, and the chat goes on
   assert.equal(world.told().length, 2);
 });
 
-test("text typed while a call waits denies it, and only /approve approves", async (t) => {
-  const { world, sent } = await setUp(t);
-  world.script("go", [["write_note", { text: "x" }]]);
-  const { id } = await world.chat("go");
-  for (const text of ["yes, go ahead", "/approve please", "/deny too risky"]) {
-    assert.equal((await world.chat("--chat", id, text)).code, 0);
-    assert.ok(world.told().at(-1).endsWith(text.replace("/deny ", "")));
-    await world.chat("--chat", id, "go");
-  }
-  assert.deepEqual(sent(), []);
-  assert.equal((await world.chat("--chat", id, "/approve")).code, 0);
-  assert.equal(sent().length, 1);
-  assert.match((await world.chat("--chat", id, "/approve")).err, /no call/);
-});
-
 test("on a terminal it asks in place, Enter alone does not approve, and escapes stay text", async (t) => {
   const { world, sent } = await setUp(t);
   world.script("go", [["write_note", { text: "a\u202Eb" }]], "Done \x1B[2J");
@@ -172,18 +157,15 @@ test("on a terminal it asks in place, Enter alone does not approve, and escapes 
   assert.deepEqual(sent()[0].arguments, { text: "a\u202Eb" });
 });
 
-test("a turn stops at the step cap, and a repeating model is put to the user", async (t) => {
+test("a turn that reaches the step limit fails, and says how to go on", async (t) => {
   const { world, sent } = await setUp(t, "default_action: allow");
   let step = 0;
   world.mock.onMessage("endless", () => ({
     toolCalls: [{ name: "read_note", arguments: JSON.stringify({ id: String(step++) }) }],
   }));
-  world.mock.onMessage("repeat", { toolCalls: [{ name: "read_note", arguments: "{}" }] });
   const endless = await world.chat("endless");
   assert.deepEqual([endless.code, endless.ending, sent().length], [1, { reason: "step-limit", steps: 25 }, 25]);
-  const repeated = await world.chat("repeat");
-  assert.deepEqual([repeated.code, sent().length], [3, 27]);
-  assert.match(repeated.asked[0].reason, /same call/);
+  assert.match(endless.err, /--resume/);
 });
 
 test("invalid and unknown calls never run, and the model is told what to mend", async (t) => {

@@ -1,5 +1,15 @@
 #![cfg(test)]
 
+mod answers;
+mod context;
+mod export;
+mod markdown;
+mod previews;
 mod recovery;
 mod replacement;
+mod replay;
+mod replies;
 mod settings;
+mod support;
+mod tester;
+mod window;

@@ -1,0 +1,113 @@
+//! The page's protocol, without a page.
+
+use sayso_chat::window::{Batch, request};
+use sayso_chat::{Event, ProblemCode, Topic};
+use serde_json::{Value, json};
+
+use crate::support::World;
+
+async fn ask(world: &World, command: &str, payload: Value) -> Value {
+    serde_json::from_str(
+        &request(&world.sayso, command, &payload.to_string())
+            .await
+            .unwrap(),
+    )
+    .unwrap()
+}
+
+async fn stale_after(world: &World, event: Event) -> Vec<&'static str> {
+    Batch::new(&world.sayso, vec![event], &[]).await.stale
+}
+
+#[tokio::test]
+async fn an_unknown_command_and_a_wrong_payload_are_named() {
+    let world = World::new("").await;
+    for (command, named) in [
+        ("no_such", "there is no command no_such"),
+        ("stop", "chat_id"),
+    ] {
+        let problem = request(&world.sayso, command, "{}").await.unwrap_err();
+        assert_eq!(problem.code, ProblemCode::Unexpected);
+        assert!(problem.message.contains(named), "{}", problem.message);
+    }
+}
+
+#[tokio::test]
+async fn another_process_outdates_all_stored_data_and_a_token_outdates_nothing() {
+    let world = World::new("").await;
+    let anything = stale_after(
+        &world,
+        Event::Changed {
+            topic: Topic::Anything,
+        },
+    )
+    .await;
+    for topic in [Topic::Chats, Topic::Rules, Topic::Servers, Topic::Settings] {
+        let mut missed = stale_after(&world, Event::Changed { topic }).await;
+        assert!(!missed.is_empty());
+        missed.retain(|name| !anything.contains(name));
+        let from_connections: &[&str] = if topic == Topic::Servers {
+            &["prompts", "resources", "resource_templates"]
+        } else {
+            &[]
+        };
+        assert_eq!(missed, from_connections);
+    }
+    assert!(anything.contains(&"search_chats") && anything.contains(&"collectors"));
+    let token = Event::TextDelta {
+        chat_id: "c".into(),
+        text: "a".into(),
+    };
+    assert!(stale_after(&world, token).await.is_empty());
+}
+
+#[tokio::test]
+async fn a_call_comes_with_its_roles_wherever_it_is_shown_and_they_follow_a_correction() {
+    let world = World::new("").await;
+    let chat = world
+        .call("write_file", json!({"path": "a.md", "content": "ls"}))
+        .await;
+    let id = world.last_call().await.call_id;
+    let path = json!({"role": "path", "text": "a.md", "is_destination": false});
+
+    let batch = Batch::new(&world.sayso, world.take_events(), &[]).await;
+    assert_eq!(json!(batch.roles), json!({&id: [path]}));
+    assert!(batch.stale.contains(&"approvals"));
+    let conversation = ask(&world, "conversation", json!({"chat_id": chat, "limit": 9})).await;
+    assert_eq!(conversation["messages"][1]["roles"], json!({&id: [path]}));
+    for shown in [
+        &ask(&world, "approvals", json!({"reveal": false})).await[0],
+        &ask(&world, "history", json!({"filter": {}, "limit": 9})).await[0],
+        &ask(&world, "call", json!({"call_id": id})).await,
+    ] {
+        assert_eq!(shown["call_id"], id);
+        assert_eq!(shown["roles"], json!([path]));
+    }
+
+    let correction =
+        json!({"name": "notes", "tool": "write_file", "path": "content", "role": "command"});
+    ask(&world, "correct_role", correction).await;
+    let command = json!({"role": "command", "text": "ls", "is_destination": false});
+    assert_eq!(
+        ask(&world, "call", json!({"call_id": id})).await["roles"],
+        json!([path, command])
+    );
+}
+
+#[tokio::test]
+async fn the_rules_list_every_safeguard_that_a_policy_can_name() {
+    let world = World::new("").await;
+    let rules = ask(&world, "rules", json!({})).await;
+    let listed = rules["safeguards"].as_array().unwrap();
+    assert_eq!(
+        listed[0],
+        json!({"name": "own-data", "action": "deny", "mandatory": true})
+    );
+    assert!(listed.contains(&json!({"name": "data-flow", "action": "ask", "mandatory": false})));
+    let schema = sayso_policy::Document::json_schema()["$defs"]["Safeguard"].clone();
+    let named = schema["enum"]
+        .as_array()
+        .or(schema["oneOf"].as_array())
+        .unwrap();
+    assert_eq!(listed.len(), named.len());
+}
