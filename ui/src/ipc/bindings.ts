@@ -28,22 +28,61 @@ export type AgentHook = {
 };
 
 /**
- * Each message says how to mend it.
+ * Why a check failed. Each message says how to fix it.
  */
 export type Ailment =
-  | { code: "problem"; problem: Problem }
-  | { code: "trouble"; trouble: Trouble }
+  | {
+      code: "problem";
+      /**
+       * The error.
+       */
+      problem: Problem;
+    }
+  | {
+      code: "trouble";
+      /**
+       * Why not.
+       */
+      trouble: Trouble;
+    }
   | { code: "broken-rules" }
-  | { code: "proxy-gone"; program: string }
-  | { code: "other-data"; folder: string }
+  | {
+      code: "proxy-gone";
+      /**
+       * The path in the other app's config.
+       */
+      program: string;
+    }
+  | {
+      code: "other-data";
+      /**
+       * The folder that it uses.
+       */
+      folder: string;
+    }
   | { code: "no-data-folder" }
   | { code: "hook-off" }
-  | { code: "not-sent"; detail: string };
+  | {
+      code: "not-sent";
+      /**
+       * The error's message.
+       */
+      detail: string;
+    };
 
 /**
  * How many other waiting calls a remembered approval would answer.
  */
-export type AlsoAnswered = { anywhere: number; in_this_chat: number };
+export type AlsoAnswered = {
+  /**
+   * The count over all chats and apps.
+   */
+  anywhere: number;
+  /**
+   * The count in the call's own chat.
+   */
+  in_this_chat: number;
+};
 
 export type Answer =
   { action: "accept"; content: { [key in string]: JsonValue } } | { action: "decline" } | { action: "cancel" };
@@ -136,6 +175,9 @@ export type ArgumentView = { path: string; role: Role };
  * An attachment, and what its user should know before sending it.
  */
 export type Attached = {
+  /**
+   * What will be sent.
+   */
   attachment: Attachment;
   /**
    * It is a PDF with no text, which only some models can read.
@@ -143,8 +185,36 @@ export type Attached = {
   scanned: boolean;
 };
 
+/**
+ * A file that goes with a message, in a form that a model takes.
+ */
 export type Attachment =
-  { type: "image"; name: string; media_type: string; data: string } | { type: "file"; name: string; text: string };
+  | {
+      type: "image";
+      /**
+       * The file's name, without its folder.
+       */
+      name: string;
+      /**
+       * Its MIME type, as found from its content.
+       */
+      media_type: string;
+      /**
+       * Its bytes, in Base64.
+       */
+      data: string;
+    }
+  | {
+      type: "file";
+      /**
+       * The file's name, without its folder.
+       */
+      name: string;
+      /**
+       * Its whole text.
+       */
+      text: string;
+    };
 
 export type Bounds = {
   /**
@@ -233,7 +303,7 @@ export type Call = {
 export type CallProgress = { progress: number; total: number | null; message: string | null };
 
 /**
- * Only names the types that [`Problem::cause`] can hold.
+ * The types that [`Problem::cause`] can hold. It exists for the TypeScript bindings.
  */
 export type Cause = PolicyError | ImportError | EntryFault | Forbidden;
 
@@ -244,11 +314,29 @@ export type Change = { position: number; time: string; event: ChangeKind; detail
 
 export type ChangeKind = "call" | "rules" | "remembered" | "revoked" | "pruned";
 
+/**
+ * A chat as the list shows it, without its messages.
+ */
 export type Chat = {
+  /**
+   * Identifies the chat in commands and events.
+   */
   id: string;
+  /**
+   * Empty until the first message is sent.
+   */
   title: string;
+  /**
+   * Whether its replies are the tour's script.
+   */
   tour: boolean;
+  /**
+   * Its choices of model and tools.
+   */
   options: ChatOptions;
+  /**
+   * Whether a turn is running, waiting for an answer, or over.
+   */
   turn: Turn;
   /**
    * How the last turn ended.
@@ -258,37 +346,55 @@ export type Chat = {
    * When it was last used, in RFC 3339.
    */
   time: string;
+  /**
+   * Whether the user keeps it at the top of the list.
+   */
   pinned: boolean;
 };
 
+/**
+ * A chat's own choices of model and tools.
+ */
 export type ChatOptions = {
   /**
-   * The default provider, if absent.
+   * The provider's name. The default provider is used if it is absent.
    */
   provider: string | null;
   /**
-   * The provider's own model, if absent.
+   * The provider's own model is used if this is absent.
    */
   model: string | null;
   /**
-   * The one under Settings, if absent.
+   * The one under Settings is used if this is absent.
    */
   system_prompt: string | null;
+  /**
+   * The servers whose tools the model is not offered.
+   */
   servers_off: Array<string>;
   /**
-   * If given, no other server is offered, nor one that is added later.
+   * If given, no other server is offered, not even one that is added later.
    */
   servers_only?: Array<string>;
+  /**
+   * Single tools that the model is not offered.
+   */
   tools_off: Array<ToolName>;
+  /**
+   * Asks about every call, even one that the rules allow.
+   */
   ask_everything: boolean;
   /**
    * The language of a tour's script.
    */
   language: Language | null;
   /**
-   * These two are sent only when set.
+   * How hard the model thinks. The provider's setting applies if this is absent.
    */
   effort: Effort | null;
+  /**
+   * The sampling temperature. The provider's setting applies if this is absent.
+   */
   temperature: number | null;
   /**
    * Offers every tool at once, however many there are.
@@ -300,27 +406,45 @@ export type ChatOptions = {
  * A model's notes on a chat's oldest messages.
  */
 export type ChatSummary = {
+  /**
+   * The notes, which are sent to the model in place of the messages.
+   */
   text: string;
   /**
    * The last message that it covers.
    */
   through: number;
   /**
-   * How many messages it covers, and how many before those did not fit even to be summarised.
+   * How many messages it covers.
    */
   messages: number;
+  /**
+   * How many still older messages did not fit even in the request for the summary.
+   */
   left_out: number;
 };
 
+/**
+ * The result of one of `sayso doctor`'s checks.
+ */
 export type Checkup = {
+  /**
+   * What kind of thing was checked.
+   */
   subject: CheckupSubject;
+  /**
+   * Which one, where there can be several.
+   */
   name: string;
   /**
-   * Null if all is well.
+   * What is wrong. Absent if the check passed.
    */
   ailment: Ailment | null;
 };
 
+/**
+ * The kinds of thing that `sayso doctor` checks.
+ */
 export type CheckupSubject =
   "data" | "rules" | "keychain" | "key-file" | "provider" | "server" | "guard" | "managed" | "collector";
 
@@ -336,15 +460,33 @@ export type Collector = {
   headers: { [key in string]: Secret };
 };
 
+/**
+ * An OpenTelemetry collector that history is sent to, and how far that has got.
+ */
 export type CollectorView = {
+  /**
+   * Its URL, without the parts that may hold a secret.
+   */
   address: string;
+  /**
+   * Whether it is sent the calls' arguments.
+   */
   arguments: boolean;
+  /**
+   * Whether a managed policy names it, so that the user cannot remove it.
+   */
   managed: boolean;
   /**
    * How many entries it has yet to get.
    */
   waiting: number;
+  /**
+   * How many entries it has refused.
+   */
   rejected: number;
+  /**
+   * Why the last attempt to send failed.
+   */
   failure: string | null;
 };
 
@@ -381,7 +523,8 @@ export type Condition = {
 };
 
 /**
- * A file's text never reaches the page: it holds keys.
+ * A config to import: pasted text, or a path. A file is read here and never sent to the page, because it holds
+ * keys.
  */
 export type Config = { text: string } | { path: string };
 
@@ -404,16 +547,28 @@ export type ConfineError =
  */
 export type Confinement = "offline" | "online";
 
+/**
+ * A chat with its latest messages.
+ */
 export type Conversation = {
+  /**
+   * The chat's title, options and state.
+   */
   chat: Chat;
+  /**
+   * Oldest first. A tool's result is part of its call, and not a message.
+   */
   messages: Array<Message>;
+  /**
+   * Whether there are older messages than these.
+   */
   has_earlier: boolean;
   /**
-   * Over the whole chat.
+   * The tokens of all replies in the chat.
    */
   usage: Usage;
   /**
-   * The same, with what summaries and failed attempts took.
+   * The chat's tokens and cost, with those of summaries and failed attempts.
    */
   spent: Spent;
 };
@@ -458,12 +613,15 @@ export type Decision = {
 };
 
 /**
- * Against the file as it is now.
+ * The changes that a call would make to a file as it is now.
  */
 export type Diff = {
+  /**
+   * Whether the call creates the file.
+   */
   is_new: boolean;
   /**
-   * Each line starts with `+`, `-` or a space, or with `@` if it is a heading.
+   * The changed parts, in order.
    */
   hunks: Array<Hunk>;
 };
@@ -487,9 +645,18 @@ export type Doubt =
   "relative-path" | "unparsable" | "dynamic" | "wrong-type" | "regex-budget" | "no-project" | "may-reach";
 
 /**
- * A message of the user's.
+ * A message that the user is about to send.
  */
-export type Draft = { text: string; attachments: Array<Attachment> };
+export type Draft = {
+  /**
+   * What the user typed.
+   */
+  text: string;
+  /**
+   * The files that go with it.
+   */
+  attachments: Array<Attachment>;
+};
 
 export type Effect = {
   argument: string;
@@ -505,13 +672,28 @@ export type Effect = {
  */
 export type Effort = "off" | "low" | "medium" | "high";
 
+/**
+ * How a turn ended.
+ */
 export type Ending =
   | { reason: "complete" }
   | { reason: "stopped" }
   | { reason: "interrupted" }
-  | { reason: "step-limit"; steps: number }
+  | {
+      reason: "step-limit";
+      /**
+       * How many replies it had.
+       */
+      steps: number;
+    }
   | { reason: "stuck" }
-  | { reason: "failed"; problem: Problem };
+  | {
+      reason: "failed";
+      /**
+       * The error.
+       */
+      problem: Problem;
+    };
 
 export type EntryFault =
   | { code: "name" }
@@ -529,29 +711,232 @@ export type EntryFault =
   | { code: "not-confinable" }
   | { code: "proxied" };
 
+/**
+ * Something that happened. The window redraws from these, and `sayso chat --json` prints one a line.
+ */
 export type Event =
-  | { type: "turn-started"; chat_id: string }
-  | { type: "server-unavailable"; chat_id: string; server: string; trouble: Trouble | null }
-  | { type: "summarising"; chat_id: string }
-  | { type: "summarised"; chat_id: string; summary: ChatSummary }
-  | { type: "spent"; chat_id: string; spent: Spent }
-  | { type: "reply-started"; chat_id: string; left_out: number }
-  | { type: "text-delta"; chat_id: string; text: string }
-  | { type: "reasoning-delta"; chat_id: string; text: string }
-  | { type: "retrying"; chat_id: string; attempt: number; most: number; wait_ms: number; problem: Problem }
-  | { type: "reply-cut-short"; chat_id: string; finish: Finish }
-  | { type: "notice"; chat_id: string; notice: Notice }
-  | { type: "tools-searched"; chat_id: string; search: ToolSearch }
-  | { type: "reply-finished"; chat_id: string; message_id: number }
+  | {
+      type: "turn-started";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+    }
+  | {
+      type: "server-unavailable";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+      /**
+       * The server's name.
+       */
+      server: string;
+      /**
+       * Why it is not connected. Absent while it is still starting.
+       */
+      trouble: Trouble | null;
+    }
+  | {
+      type: "summarising";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+    }
+  | {
+      type: "summarised";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+      /**
+       * The new summary.
+       */
+      summary: ChatSummary;
+    }
+  | {
+      type: "spent";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+      /**
+       * Its tokens and cost, with those of summaries and failed attempts.
+       */
+      spent: Spent;
+    }
+  | {
+      type: "reply-started";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+      /**
+       * How many earlier messages did not fit the context window.
+       */
+      left_out: number;
+    }
+  | {
+      type: "text-delta";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+      /**
+       * What to append.
+       */
+      text: string;
+    }
+  | {
+      type: "reasoning-delta";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+      /**
+       * What to append.
+       */
+      text: string;
+    }
+  | {
+      type: "retrying";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+      /**
+       * The number of the next attempt.
+       */
+      attempt: number;
+      /**
+       * How many attempts are made in all.
+       */
+      most: number;
+      /**
+       * The delay before the next attempt.
+       */
+      wait_ms: number;
+      /**
+       * Why the last attempt failed.
+       */
+      problem: Problem;
+    }
+  | {
+      type: "reply-cut-short";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+      /**
+       * What ended it.
+       */
+      finish: Finish;
+    }
+  | {
+      type: "notice";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+      /**
+       * What to tell the user.
+       */
+      notice: Notice;
+    }
+  | {
+      type: "tools-searched";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+      /**
+       * The query, and what it found.
+       */
+      search: ToolSearch;
+    }
+  | {
+      type: "reply-finished";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+      /**
+       * The stored reply.
+       */
+      message_id: number;
+    }
   | ({ type: "call-updated" } & Call)
-  | { type: "call-progress"; call_id: string; progress: CallProgress }
+  | {
+      type: "call-progress";
+      /**
+       * The running call.
+       */
+      call_id: string;
+      /**
+       * The server's figures and message.
+       */
+      progress: CallProgress;
+    }
   | ({ type: "approval-requested" } & Approval)
-  | { type: "turn-suspended"; chat_id: string }
-  | { type: "turn-finished"; chat_id: string; ending: Ending }
-  | { type: "changed"; topic: Topic }
-  | { type: "export-progress"; done: number }
+  | {
+      type: "turn-suspended";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+    }
+  | {
+      type: "turn-finished";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
+      /**
+       * How it ended.
+       */
+      ending: Ending;
+    }
+  | {
+      type: "changed";
+      /**
+       * Which data.
+       */
+      topic: Topic;
+    }
+  | {
+      type: "export-progress";
+      /**
+       * How far it is, from 0 to 1.
+       */
+      done: number;
+    }
   | { type: "summoned" }
-  | { type: "verify-progress"; done: number };
+  | {
+      type: "verify-progress";
+      /**
+       * How far it is, from 0 to 1.
+       */
+      done: number;
+    };
+
+/**
+ * Events as the page gets them.
+ */
+export type EventBatch = {
+  /**
+   * In the order in which they happened.
+   */
+  events: Array<Event>;
+  /**
+   * The commands whose cached results these events have put out of date.
+   */
+  stale: Array<keyof Commands>;
+  /**
+   * For each `approval-requested` event, by call id: the values in the call's arguments that have a role.
+   */
+  roles: { [key in string]: Array<RoleValue> };
+};
 
 export type Expected = "mapping" | "list" | "text" | "number" | "count" | "flag" | "period" | "operator";
 
@@ -606,6 +991,9 @@ export type Forbidden =
   | { code: "unguarded" }
   | { code: "provider"; address: string };
 
+/**
+ * The file formats that history is exported in.
+ */
 export type Format = "jsonl" | "csv";
 
 export type Grant = { type: "read"; path: string } | { type: "write"; path: string } | { type: "network" };
@@ -689,11 +1077,17 @@ export type HistoryFilter = {
   until?: number;
 };
 
+/**
+ * A run of changed lines, with the unchanged lines around it.
+ */
 export type Hunk = {
   /**
-   * In the file as it is, from 1. 0 where that is not known.
+   * The number of its first line in the current file, from 1. It is 0 where that is not known.
    */
   line: number;
+  /**
+   * Each starts with `+`, `-` or a space, or with `@` if it is a heading.
+   */
   lines: Array<string>;
 };
 
@@ -708,18 +1102,33 @@ export type ImportError =
  * One entry of another app's config. The values of its variables and headers are not shown.
  */
 export type ImportRow = {
+  /**
+   * The name that the config gives the server.
+   */
   name: string;
+  /**
+   * How the server is reached. Absent if the entry could not be read.
+   */
   transport: Transport | null;
   /**
    * The exact command line or address.
    */
   summary: string;
+  /**
+   * The names of its environment variables or headers.
+   */
   entry_names: Array<string>;
+  /**
+   * Whether the config has it switched on.
+   */
   enabled: boolean;
   /**
-   * The same server is here already.
+   * Whether the same server has been added already.
    */
   known: boolean;
+  /**
+   * Why it cannot be imported.
+   */
   fault: EntryFault | null;
   /**
    * The keys and options that importing it drops.
@@ -739,11 +1148,17 @@ export type ImportRow = {
  * A policy file, ready to be saved.
  */
 export type Imported = {
+  /**
+   * The policy, upgraded to the current version.
+   */
   document: PolicyDocument;
   /**
-   * For a version 1 file.
+   * What behaves differently after the upgrade of a version 1 file.
    */
   differences: Array<Difference>;
+  /**
+   * Rules that probably do not do what was meant.
+   */
   warnings: Array<Warning>;
 };
 
@@ -764,6 +1179,9 @@ export type KeyHome = "keychain" | "file";
  */
 export type Kind = "read" | "write" | "command" | "database" | "network" | "other";
 
+/**
+ * A language that Sayso's screens are written in.
+ */
 export type Language = "en" | "ja";
 
 /**
@@ -789,33 +1207,82 @@ export type LogLevel = "debug" | "info" | "warn";
 export type Logging = { level?: LogLevel; file?: string };
 
 /**
- * A managed policy, for reading.
+ * A managed policy as it is shown. The user cannot change it.
  */
 export type ManagedView = {
+  /**
+   * The path of its file.
+   */
   file: string;
   /**
-   * Why it denies everything.
+   * Why the file cannot be used. Every call is then denied.
    */
   broken: Forbidden | null;
+  /**
+   * Its rules. Absent if it is broken.
+   */
   document: PolicyDocument | null;
+  /**
+   * The servers that it permits, if it restricts them.
+   */
   servers: Array<string> | null;
+  /**
+   * The providers that it permits, if it restricts them.
+   */
   providers: Array<string> | null;
+  /**
+   * Whether local servers must run confined.
+   */
   require_confinement: boolean;
 };
 
+/**
+ * A message of the user's or a reply of the model's, as it is shown.
+ */
 export type Message = {
+  /**
+   * Identifies the message for editing, regenerating and switching versions.
+   */
   id: number;
+  /**
+   * Who wrote it.
+   */
   speaker: Speaker;
+  /**
+   * Its text, attachments and calls, in order.
+   */
   pieces: Array<Piece>;
+  /**
+   * The paths, URLs, commands and SQL in each of its calls, by call id.
+   */
+  roles: { [key in string]: Array<RoleValue> };
+  /**
+   * The model that wrote a reply.
+   */
   model: string | null;
+  /**
+   * The tokens that the provider counted for a reply.
+   */
   usage: Usage | null;
+  /**
+   * Whether a reply came to its own end.
+   */
   finish: Finish;
+  /**
+   * What the user is told beside a reply.
+   */
   notices: Array<Notice>;
+  /**
+   * The searches for tools that a reply made.
+   */
   searches: Array<ToolSearch>;
   /**
-   * It was written for this reply, and stands in for the earlier messages from here on.
+   * A summary that was written for this reply. It stands in for the earlier messages from here on.
    */
   summary: ChatSummary | null;
+  /**
+   * A reply's tokens and cost, with those of its summary and failed attempts.
+   */
   spent: Spent;
   /**
    * The size of the model's context window, where it is known.
@@ -830,22 +1297,38 @@ export type Message = {
    */
   whole: boolean;
   /**
-   * It and its other versions, oldest first.
+   * The ids of this message and its other versions, oldest first.
    */
   versions: Array<number>;
+  /**
+   * When it was stored, in RFC 3339.
+   */
   time: string;
 };
 
 /**
- * Stored with the reply. Each message is what the command line prints.
+ * Something that the user is told beside a reply, and that is stored with it. Its message is what the command line
+ * prints.
  */
 export type Notice =
   | { type: "images-left-out" }
   | { type: "no-tools" }
   | { type: "no-reasoning" }
   | { type: "no-temperature" }
-  | { type: "tools-refused"; tools: Array<string> }
-  | { type: "tools-crowded-out"; tools: Array<string> }
+  | {
+      type: "tools-refused";
+      /**
+       * Each as its server's name and its own.
+       */
+      tools: Array<string>;
+    }
+  | {
+      type: "tools-crowded-out";
+      /**
+       * Each as its server's name and its own.
+       */
+      tools: Array<string>;
+    }
   | { type: "not-summarised" }
   | { type: "calls-not-run" }
   | { type: "call-as-text" }
@@ -881,11 +1364,38 @@ export type Offer = {
 
 export type OneOrMany<T> = T | Array<T>;
 
+/**
+ * One part of a [`Message`].
+ */
 export type Piece =
-  | { type: "text"; text: string }
-  | { type: "reasoning"; text: string }
-  | { type: "attachment"; attachment: Attachment }
-  | { type: "call"; call: Call };
+  | {
+      type: "text";
+      /**
+       * It is in Markdown.
+       */
+      text: string;
+    }
+  | {
+      type: "reasoning";
+      /**
+       * As much as the provider shows.
+       */
+      text: string;
+    }
+  | {
+      type: "attachment";
+      /**
+       * A PDF appears as its text.
+       */
+      attachment: Attachment;
+    }
+  | {
+      type: "call";
+      /**
+       * Its record, with secrets masked.
+       */
+      call: Call;
+    };
 
 /**
  * A Sayso policy.
@@ -924,12 +1434,24 @@ export type PolicyError = {
 
 export type PresetName = "ask-every-time" | "reads-run" | "work-in-the-project" | "relaxed";
 
+/**
+ * What a waiting call would do, and how its approval can be remembered.
+ */
 export type Preview = {
+  /**
+   * The paths, hosts, commands and queries in its arguments.
+   */
   effects: Array<Effect>;
+  /**
+   * How it would change a file, where that can be worked out exactly.
+   */
   diff: Diff | null;
+  /**
+   * The scopes for which an approval can be remembered.
+   */
   offers: Array<Offer>;
   /**
-   * Whether the stored rules decide this call, so that a new rule would apply to its like.
+   * Whether the stored rules decide this call, so that a new rule would apply to similar calls.
    */
   by_stored_rules: boolean;
 };
@@ -947,10 +1469,16 @@ export type Prices = {
   cache_write?: number | null;
 };
 
+/**
+ * An error as it is sent to the window, printed as JSON, or stored with a turn. Secrets in its text are masked.
+ */
 export type Problem = {
+  /**
+   * Selects the sentence that the window shows.
+   */
   code: ProblemCode;
   /**
-   * The whole of it, in English.
+   * The complete message, in English.
    */
   message: string;
   /**
@@ -958,11 +1486,14 @@ export type Problem = {
    */
   detail: string;
   /**
-   * For the codes `policy`, `import`, `entry` and `forbidden`.
+   * The structured error, for the codes `policy`, `import`, `entry` and `forbidden`.
    */
   cause: Cause | null;
 };
 
+/**
+ * The kinds of [`Problem`]. The window has a sentence for each, in every language.
+ */
 export type ProblemCode =
   | "data-newer"
   | "data-damaged"
@@ -1028,7 +1559,16 @@ export type PromptArgument = { name: string; description: string | null; require
 /**
  * A prompt or a resource, ready for the composer.
  */
-export type PromptText = { text: string; attachments: Array<Attachment> };
+export type PromptText = {
+  /**
+   * Its text blocks, joined by blank lines.
+   */
+  text: string;
+  /**
+   * Its images and embedded files.
+   */
+  attachments: Array<Attachment>;
+};
 
 export type Provider = {
   type: ProviderType;
@@ -1070,19 +1610,37 @@ export type Provider = {
   prices?: { [key in string]: Prices } | null;
 };
 
+/**
+ * A provider that is to be saved or tried out.
+ */
 export type ProviderDraft = {
+  /**
+   * What the user calls it.
+   */
   name: string;
+  /**
+   * Its type, address, model and limits.
+   */
   provider: Provider;
   /**
-   * Null keeps the stored key, and an empty one removes it.
+   * The API key. `None` keeps the stored key, and an empty one removes it.
    */
   key: Secret | null;
 };
 
 export type ProviderType = "openai" | "openai-compatible" | "azure" | "anthropic" | "gemini" | "mistral" | "ollama";
 
+/**
+ * A stored or suggested provider, without its key.
+ */
 export type ProviderView = {
+  /**
+   * What the user calls it. Names are unique.
+   */
   name: string;
+  /**
+   * Whether new chats use it.
+   */
   default: boolean;
   /**
    * Where the master key of its stored key lives, if it has one.
@@ -1190,7 +1748,13 @@ export type Remembered = {
   last_used: string | null;
 };
 
+/**
+ * How other rules would have decided a batch of past calls.
+ */
 export type Replay = {
+  /**
+   * How many calls were decided again.
+   */
   examined: number;
   /**
    * How many would have gone differently.
@@ -1210,7 +1774,27 @@ export type Replay = {
   done: number;
 };
 
-export type Replayed = { call: Call; before: Action; after: Action };
+/**
+ * A past call that other rules would decide differently.
+ */
+export type Replayed = {
+  /**
+   * Its record, abridged.
+   */
+  call: Call;
+  /**
+   * The paths, URLs, commands and SQL in its arguments.
+   */
+  roles: Array<RoleValue>;
+  /**
+   * What the rules in force do with it.
+   */
+  before: Action;
+  /**
+   * What the other rules would do.
+   */
+  after: Action;
+};
 
 export type Resource = { server: string; uri: string; name: string; description: string | null };
 
@@ -1229,6 +1813,24 @@ export type ResourceTemplate = {
 };
 
 export type Role = "path" | "url" | "command" | "sql" | "none";
+
+/**
+ * A text in a call's arguments that has a role, exactly as it was written.
+ */
+export type RoleValue = {
+  /**
+   * Whether it is a path, a URL, a command line or SQL.
+   */
+  role: Role;
+  /**
+   * The argument's value, or one element of it.
+   */
+  text: string;
+  /**
+   * Whether the argument's name says that something is moved, copied or written to it.
+   */
+  is_destination: boolean;
+};
 
 export type Rule = {
   /**
@@ -1283,18 +1885,34 @@ export type Rule = {
   waive?: Array<Safeguard>;
 };
 
+/**
+ * The stored policy, and all else that the Rules screen shows.
+ */
 export type Rules = {
   /**
    * Pass it back when saving, so that a change made elsewhere is not overwritten.
    */
   revision: number;
+  /**
+   * The policy as the user wrote it.
+   */
   document: PolicyDocument;
+  /**
+   * Rules that probably do not do what was meant.
+   */
   warnings: Array<Warning>;
   /**
    * Why the stored policy cannot be read. `document` is then empty, and every call is denied.
    */
   broken: string | null;
+  /**
+   * The policies that an administrator has installed.
+   */
   managed: Array<ManagedView>;
+  /**
+   * The built-in safeguards, in the order in which they are listed.
+   */
+  safeguards: Array<SafeguardView>;
 };
 
 /**
@@ -1310,6 +1928,24 @@ export type Safeguard =
   | "risky-command"
   | "risky-sql"
   | "data-flow";
+
+/**
+ * A built-in safeguard, and what it does when it finds something.
+ */
+export type SafeguardView = {
+  /**
+   * The name by which a rule waives it.
+   */
+  name: Safeguard;
+  /**
+   * Whether it denies or asks.
+   */
+  action: Action;
+  /**
+   * Whether it applies even if safeguards are switched off or a rule waives it.
+   */
+  mandatory: boolean;
+};
 
 /**
  * A scope holds on one server, and those that are not of reads for one tool.
@@ -1448,7 +2084,7 @@ export type ServerView = {
 };
 
 /**
- * One change to the [`Settings`], which leaves the rest as they are stored by then.
+ * A change to one of the [`Settings`]. It leaves the others as they are stored.
  */
 export type SettingChange =
   | { language: Language | null }
@@ -1463,18 +2099,24 @@ export type SettingChange =
   | { save_setup: Setup }
   | { remove_setup: string };
 
+/**
+ * The user's settings. The window and the command line share them.
+ */
 export type Settings = {
   /**
-   * The system's, if absent.
+   * The window's language. The system's is used if this is absent.
    */
   language: Language | null;
+  /**
+   * The window's colours. The system's are used if this is absent.
+   */
   theme: Theme | null;
   /**
    * How many replies one turn may have before the user is asked whether to go on.
    */
   step_limit: number;
   /**
-   * The built-in one, if empty.
+   * The system prompt of chats that have none of their own. The built-in one is used if this is empty.
    */
   system_prompt: string;
   /**
@@ -1482,7 +2124,7 @@ export type Settings = {
    */
   keep_days: number | null;
   /**
-   * Coding agents ask by themselves where they can, though the window is open.
+   * Coding agents show their own approval prompt where they can, even while the window is open.
    */
   ask_in_agent: boolean;
   /**
@@ -1494,17 +2136,26 @@ export type Settings = {
    */
   model_titles: boolean;
   /**
-   * In per cent.
+   * The window's zoom, in per cent.
    */
   zoom: number;
+  /**
+   * The saved setups that a new chat can start from.
+   */
   setups: Array<Setup>;
 };
 
 /**
- * What a chat can be started from.
+ * Saved options that a new chat can start from.
  */
 export type Setup = {
+  /**
+   * What the user calls it. Names are unique.
+   */
   name: string;
+  /**
+   * The options that the new chat gets.
+   */
   options: ChatOptions;
   /**
    * The servers that it offers. One that is added later is not among them.
@@ -1600,6 +2251,9 @@ export type Suggestion = {
   covers: number;
 };
 
+/**
+ * The window's colour scheme.
+ */
 export type Theme = "light" | "dark";
 
 export type ToolChange = {
@@ -1616,16 +2270,34 @@ export type ToolChange = {
 
 export type ToolFlaw = "no-name" | "name-taken" | "schema";
 
-export type ToolName = { server: string; tool: string };
+/**
+ * Identifies a tool among those of all servers.
+ */
+export type ToolName = {
+  /**
+   * The name under which the server was added.
+   */
+  server: string;
+  /**
+   * The name that the server gives the tool.
+   */
+  tool: string;
+};
 
 /**
  * A model's search for tools.
  */
 export type ToolSearch = {
+  /**
+   * The id of the model's call of the search tool.
+   */
   call_id: string;
+  /**
+   * The words that the model searched for.
+   */
   query: string;
   /**
-   * The best first.
+   * The tools that it found, the best match first.
    */
   found: Array<ToolName>;
 };
@@ -1646,6 +2318,9 @@ export type ToolView = {
   change: ToolChange | null;
 };
 
+/**
+ * Which stored data has changed.
+ */
 export type Topic = "chats" | "rules" | "servers" | "settings" | "anything";
 
 /**
@@ -1653,7 +2328,7 @@ export type Topic = "chats" | "rules" | "servers" | "settings" | "anything";
  */
 export type Trace = {
   /**
-   * Those that ran.
+   * The steps of the decision that were reached.
    */
   steps: Array<Step>;
   /**
@@ -1669,15 +2344,24 @@ export type Transport =
   | { type: "folder"; path: string };
 
 /**
- * The page has the user's language.
+ * The tray's count and texts. The page supplies them, because it has the translations.
  */
 export type TrayLabels = { waiting: number; status: string; open: string; quit: string };
 
+/**
+ * What the rules would do with a call that was only tried out.
+ */
 export type Trial = {
+  /**
+   * The action, and what decided it.
+   */
   decision: Decision;
+  /**
+   * What each step of the decision made of the call.
+   */
   steps: Array<Step>;
   /**
-   * Absent for a tool that no server is known to have.
+   * The tool's kind. Absent for a tool that no server is known to have.
    */
   kind: Kind | null;
 };
@@ -1729,6 +2413,11 @@ export type WarningKind =
   | { code: "waives-own-data" }
   | { code: "odd-character"; character: Oddity; point: string };
 
+/**
+ * A call or an approval, with the values in its arguments that have a role.
+ */
+export type WithRoles<T> = { roles: Array<RoleValue> } & T;
+
 export type Commands = {
   chats: { payload: undefined; result: Array<Chat> };
   search_chats: { payload: { text: string }; result: Array<SearchHit> };
@@ -1738,14 +2427,10 @@ export type Commands = {
   rename_chat: { payload: { chat_id: string; title: string }; result: null };
   set_chat_options: { payload: { chat_id: string; options: ChatOptions }; result: null };
   delete_chat: { payload: { chat_id: string }; result: null };
-  export_chat: { payload: { chat_id: string }; result: boolean };
   draft: { payload: { chat_id: string | null }; result: string };
   save_draft: { payload: { chat_id: string | null; text: string }; result: null };
   draft_files: { payload: { chat_id: string | null }; result: Array<Attachment> };
   save_draft_files: { payload: { chat_id: string | null; files: Array<Attachment> }; result: null };
-  attach: { payload: { name: string; data: string }; result: Attached };
-  dropped_files: { payload: undefined; result: Incoming };
-  pasted_files: { payload: undefined; result: Incoming };
   pin_chat: { payload: { chat_id: string; pinned: boolean }; result: null };
   title_chat: { payload: { chat_id: string }; result: null };
   send: { payload: { chat_id: string; draft: Draft }; result: null };
@@ -1754,7 +2439,7 @@ export type Commands = {
   show_message: { payload: { chat_id: string; message_id: number }; result: number };
   resume: { payload: { chat_id: string }; result: null };
   stop: { payload: { chat_id: string }; result: null };
-  approvals: { payload: { reveal: boolean }; result: Array<Approval> };
+  approvals: { payload: { reveal: boolean }; result: Array<WithRoles<Approval>> };
   approve: { payload: { call_id: string; digest: string | null }; result: Call };
   deny: { payload: { call_id: string; reason: string | null }; result: Call };
   deny_and_stop: { payload: { call_id: string; reason: string | null }; result: Call };
@@ -1770,15 +2455,14 @@ export type Commands = {
   revoke: { payload: { id: string }; result: boolean };
   questions: { payload: undefined; result: Array<Question> };
   answer_question: { payload: { id: string; answer: Answer }; result: null };
-  history: { payload: { filter: HistoryFilter; before: number | null; limit: number }; result: Array<Call> };
-  call: { payload: { call_id: string }; result: Call };
+  history: { payload: { filter: HistoryFilter; before: number | null; limit: number }; result: Array<WithRoles<Call>> };
+  call: { payload: { call_id: string }; result: WithRoles<Call> };
   trace: { payload: { call_id: string }; result: Trace };
   day_counts: { payload: { filter: HistoryFilter; start: number }; result: Array<DayCount> };
   changes: { payload: { limit: number }; result: Array<Change> };
   verify: { payload: undefined; result: Verification };
   collectors: { payload: undefined; result: Array<CollectorView> };
   set_collector: { payload: { collector: Collector | null }; result: null };
-  export_history: { payload: { filter: HistoryFilter; format: Format }; result: null };
   stop_export: { payload: undefined; result: null };
   rules: { payload: undefined; result: Rules };
   save_rules: { payload: { document: PolicyDocument; revision: number }; result: null };
@@ -1793,8 +2477,6 @@ export type Commands = {
   suggestions: { payload: { changing: boolean }; result: Array<Suggestion> };
   rules_as_yaml: { payload: { document: PolicyDocument }; result: string };
   read_rules: { payload: { text: string }; result: Imported };
-  open_rules_file: { payload: undefined; result: Imported | null };
-  export_rules: { payload: undefined; result: boolean };
   try_call: { payload: { server: string; tool: string; arguments: string }; result: Trial };
   servers: { payload: undefined; result: Array<ServerView> };
   server_log: { payload: { name: string }; result: Array<string> };
@@ -1808,26 +2490,14 @@ export type Commands = {
   accept_tool: { payload: { name: string; tool: string; fingerprint: string }; result: null };
   remove_server: { payload: { name: string }; result: null };
   restart_server: { payload: { name: string }; result: null };
-  sign_in: { payload: { name: string }; result: null };
   sign_out: { payload: { name: string }; result: null };
   set_client: { payload: { name: string; id: string; secret: Secret | null; callback: string }; result: null };
   accept_instructions: { payload: { name: string; shown: string }; result: null };
   has_program: { payload: { name: string }; result: boolean };
   config_files: { payload: undefined; result: Array<ConfigFile> };
-  choose_config: { payload: undefined; result: string | null };
-  preview_servers: { payload: { config: Config }; result: Array<ImportRow> };
-  import_servers: {
-    payload: { config: Config; chosen: Array<string>; confined: { [key in string]: Grants } };
-    result: null;
-  };
   cannot_confine: { payload: undefined; result: ConfineError | null };
   propose_grants: { payload: { draft: ServerDraft }; result: Grants | null };
   confine_server: { payload: { name: string; grants: Grants | null }; result: null };
-  app_servers: { payload: { path: string }; result: Array<AppServer> };
-  toggle_guards: {
-    payload: { path: string; ids: Array<string>; confined: { [key in string]: Grants } };
-    result: string;
-  };
   agent_hooks: { payload: undefined; result: Array<AgentHook> };
   toggle_hook: { payload: { agent: Agent; guarded: boolean }; result: string };
   run_tool: { payload: { server: string; tool: string; arguments: string }; result: string };
@@ -1858,13 +2528,32 @@ export type Commands = {
   test_provider: { payload: { draft: ProviderDraft }; result: null };
   providers_in_environment: { payload: undefined; result: Array<ProviderView> };
   providers_on_this_machine: { payload: undefined; result: Array<ProviderView> };
+  export_chat: { payload: { chat_id: string }; result: boolean };
+  attach: { payload: { name: string; data: string }; result: Attached };
+  dropped_files: { payload: undefined; result: Incoming };
+  pasted_files: { payload: undefined; result: Incoming };
+  export_history: { payload: { filter: HistoryFilter; format: Format }; result: null };
+  open_rules_file: { payload: undefined; result: Imported | null };
+  export_rules: { payload: undefined; result: boolean };
+  sign_in: { payload: { name: string }; result: null };
+  choose_config: { payload: undefined; result: string | null };
+  preview_servers: { payload: { config: Config }; result: Array<ImportRow> };
+  import_servers: {
+    payload: { config: Config; chosen: Array<string>; confined: { [key in string]: Grants } };
+    result: null;
+  };
+  app_servers: { payload: { path: string }; result: Array<AppServer> };
+  toggle_guards: {
+    payload: { path: string; ids: Array<string>; confined: { [key in string]: Grants } };
+    result: string;
+  };
   choose_folder: { payload: undefined; result: string | null };
   open_link: { payload: { url: string }; result: null };
   notify: { payload: { title: string; body: string }; result: boolean };
   zoom: { payload: { percent: number }; result: null };
   home_folder: { payload: undefined; result: string | null };
   has_tray: { payload: undefined; result: boolean };
-  show_tray: { payload: { face: TrayLabels | null }; result: null };
+  show_tray: { payload: { labels: TrayLabels | null }; result: null };
   starts_at_login: { payload: undefined; result: boolean };
   start_at_login: { payload: { on: boolean }; result: null };
 };
