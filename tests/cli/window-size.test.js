@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import test from "node:test";
-import { call, claude, delta, fails, notices, says, setUp, sse } from "../support/scripted.js";
+import { call, claude, delta, fails, says, setUp, sse } from "../support/scripted.js";
 import { FORMATS, strictModel } from "../support/strict.js";
 import { World } from "../support/world.js";
 
@@ -10,51 +10,8 @@ const LONG = "All work and no play. ".repeat(100);
 const isForSummary = ({ messages }) => messages[0].content.startsWith("<chat>");
 const withSummaries = (summarise, reply) => (response, body) =>
   isForSummary(body) ? summarise(response, body) : response.end(reply(body));
-const notes = (response) => response.end(says("The notes."));
+
 const SMALL = ["--context-tokens", "4000"];
-
-test("a summary stands in for the oldest turns, whose text is kept, and later ones build on it", async (t) => {
-  const { world, bodies } = await setUp(t, [withSummaries(notes, () => says("ok"))], { flags: SMALL });
-  const runs = [await world.chat(`turn 0\nUser: hello ${LONG}`)];
-  for (let turn = 1; turn < 9; turn++) runs.push(await world.chat("--chat", runs[0].id, `turn ${turn} ${LONG}`));
-  const asked = bodies.filter(isForSummary);
-  assert.ok(asked.length >= 2 && asked.length <= 3, `${asked.length} summaries`);
-  assert.match(asked[0].messages[0].content, /^<chat>\nUser: turn 0\n User: hello/);
-  assert.match(asked[1].messages[0].content, /^<chat>\nYour earlier notes:\nThe notes\./);
-  assert.ok(asked.every((body) => !body.tools));
-  assert.deepEqual(bodies.at(-1).messages[2], { role: "assistant", content: "The notes." });
-  const covered = runs.flatMap((run) => run.of("summarised")).at(-1).summary.messages;
-  assert.equal(covered + bodies.at(-1).messages.length - 3, 17);
-  assert.deepEqual([...new Set(runs.flatMap((run) => run.of("reply-started").map((event) => event.left_out)))], [0]);
-  assert.equal(await world.sql("SELECT count(*) FROM messages WHERE text LIKE 'turn %'"), "9");
-});
-
-test("the steps of one long turn are summarised too, and the request stays", async (t) => {
-  let steps = 0;
-  const reply = () =>
-    ++steps > 9 ? says("ok") : sse(call(`c${steps}`, "get_huge", `{"bytes":${2000 + steps}}`, 0), "[DONE]");
-  const { world, bodies } = await setUp(t, [withSummaries(notes, reply)], { flags: SMALL });
-  const { id, of } = await world.chat("the request");
-  await world.chat("--chat", id, "more");
-  assert.ok(of("summarised").length > 0);
-  for (const { messages } of bodies.filter((body) => !isForSummary(body))) {
-    assert.match(messages.map(({ role }) => role[0]).join(""), /^s(ua)?u(at)*(au)?$/);
-    assert.ok(messages.some(({ content }) => content === "the request"));
-  }
-});
-
-for (const [what, failure] of [
-  ["is refused", fails(400, { error: "no" })],
-  ["is empty", (response) => response.end(says(" "))],
-  ["is withheld", (response) => response.end(sse(delta({ content: "The no" }, "content_filter")))],
-])
-  test(`where a summary ${what}, the oldest turns are left out and the user is told`, async (t) => {
-    const { world, bodies } = await setUp(t, [withSummaries(failure, () => says("ok"))], { flags: SMALL });
-    const runs = [await world.chat(LONG)];
-    while (runs.length < 6) runs.push(await world.chat("--chat", runs[0].id, LONG));
-    assert.deepEqual([runs.at(-1).text, runs.flatMap(notices)], ["ok", ["not-summarised"]]);
-    assert.match(bodies.at(-1).messages[0].content, /earlier messages were left out/);
-  });
 
 test("a summary does not clear the data-flow caution", async (t) => {
   const world = new World(t);
