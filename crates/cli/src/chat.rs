@@ -14,6 +14,7 @@ use sayso_llm::{Effort, Finish};
 use sayso_policy::visible;
 
 use crate::approvals::question;
+use crate::input::named;
 use crate::output::{self, inline};
 
 const EXIT_WAITING: u8 = 3;
@@ -26,7 +27,7 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME")]
     provider: Option<String>,
     /// How hard the model thinks from here on: off, low, medium or high
-    #[arg(long, value_parser = crate::named::<Effort>)]
+    #[arg(long, value_parser = named::<Effort>)]
     effort: Option<Effort>,
     /// The temperature from here on, from 0 to 2
     #[arg(long, value_name = "N", value_parser = temperature)]
@@ -204,7 +205,7 @@ pub async fn run(arguments: Arguments, json: bool) -> Result<ExitCode> {
         ..Printer::default()
     });
     let sink = Arc::clone(&printer);
-    let sayso = crate::open(move |event| sink.print(&event)).await?;
+    let sayso = crate::data::open(move |event| sink.print(&event)).await?;
     sayso.watch(false);
     let outcome = async {
         let chat_id = start(&sayso, arguments).await?;

@@ -4,11 +4,13 @@ mod approvals;
 mod calls;
 mod chat;
 mod check;
+mod data;
 mod doctor;
 mod grants;
 mod guard;
 mod history;
 mod hook;
+mod input;
 mod output;
 mod permissions;
 mod providers;
@@ -24,8 +26,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
-use sayso_chat::{Event, Sayso, Yes};
-use sayso_store::Secret;
+use sayso_chat::Yes;
+
+use crate::data::{data_in, with_data};
+use crate::input::{header, named, secret_from_stdin};
 
 const EXIT_CODES: &str =
     "Exit codes: 0 done, 1 failed, 2 wrong usage, 3 a turn waits for approval.";
@@ -177,55 +181,4 @@ fn completions(shell: Shell) -> Result<()> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "sayso", &mut script);
     output::document(&String::from_utf8(script)?)
-}
-
-async fn open(sink: impl Fn(Event) + Send + Sync + 'static) -> Result<Sayso> {
-    let sayso = Sayso::open(sayso_store::Options::from_environment()?, false, sink).await?;
-    sayso_chat::start_logging(sayso.data_folder());
-    Ok(sayso)
-}
-
-/// Opens the data and runs `work`. However that ends, the servers that it started are stopped.
-async fn with_data(work: impl AsyncFnOnce(&Sayso) -> Result<()>) -> Result<()> {
-    let sayso = open(|_| {}).await?;
-    let outcome = tokio::select! {
-        outcome = work(&sayso) => outcome,
-        () = sayso_chat::told_to_quit() => Err(anyhow::anyhow!("interrupted")),
-    };
-    sayso.shut_down().await;
-    outcome
-}
-
-/// The data in `folder`, or else where it usually is.
-fn data_in(folder: Option<std::path::PathBuf>) -> Result<sayso_store::Options> {
-    Ok(match folder {
-        Some(folder) => sayso_store::Options::from_environment_in(std::path::absolute(folder)?),
-        None => sayso_store::Options::from_environment()?,
-    })
-}
-
-/// Reads a secret from the first line of stdin, if it is `wanted`.
-fn secret_from_stdin(wanted: bool) -> Result<Option<Secret>> {
-    if !wanted {
-        return Ok(None);
-    }
-    let line = std::io::stdin().lines().next().transpose()?;
-    Ok(line.map(|line| Secret::new(line.trim())))
-}
-
-/// The name and the value in a `--header`.
-fn header(pair: &str) -> anyhow::Result<(&str, &str)> {
-    let (name, value) = pair
-        .split_once(':')
-        .ok_or_else(|| anyhow::anyhow!("--header takes NAME:VALUE"))?;
-    Ok((name, value.trim()))
-}
-
-/// Reads one of a type's own names, so that the command line and the stored data spell it alike.
-fn named<T: serde::de::DeserializeOwned>(name: &str) -> Result<T, String> {
-    serde_json::from_value(name.into()).map_err(|error| {
-        error
-            .to_string()
-            .replace("unknown variant", "unknown value")
-    })
 }

@@ -31,7 +31,7 @@ pub async fn import(
     for file in &files {
         read_permissions(agent, file, &read_file(file, MAX_FILE_BYTES)?, &mut carried)?;
     }
-    crate::rules::readable(sayso.policy().await?)?;
+    crate::data::readable_policy(sayso).await?;
     let mut rules = sayso.rules().await?;
     let count = carried.add_to(agent, other_file.as_deref(), &mut rules.document);
     for name in sayso_apps::allowing_first(&rules.document) {

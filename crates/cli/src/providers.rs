@@ -6,7 +6,8 @@ use sayso_chat::{ProviderDraft, Sayso};
 use sayso_llm::{Prices, Provider, ProviderType};
 use sayso_store::{KeyHome, Secret};
 
-use crate::{named, output};
+use crate::input::{self, named};
+use crate::output;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -136,7 +137,7 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
                 .prices()
                 .map(|prices| [(provider.model.trim().to_owned(), prices)].into());
             for pair in header {
-                let (name, value) = crate::header(&pair)?;
+                let (name, value) = input::header(&pair)?;
                 let headers = &mut provider.headers.get_or_insert_default().0;
                 headers.insert(name.trim().to_owned(), Some(Secret::new(value)));
             }
@@ -144,7 +145,7 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
                 .map(|text| serde_json::from_str(&text))
                 .transpose()
                 .context("--extra-body takes a JSON object")?;
-            let key = crate::secret_from_stdin(key_stdin)?;
+            let key = input::secret_from_stdin(key_stdin)?;
             sayso
                 .save_provider(
                     ProviderDraft {

@@ -1,15 +1,16 @@
 //! `sayso rules`.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use clap::Subcommand;
 use sayso_chat::{Sayso, read_file};
 use sayso_mcp::Agent;
-use sayso_policy::{Document, MAX_FILE_BYTES, Policy, PresetName};
+use sayso_policy::{Document, MAX_FILE_BYTES, PresetName};
 
-use crate::{named, output};
+use crate::data::readable_policy;
+use crate::input::named;
+use crate::output;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -75,13 +76,9 @@ pub async fn run(sayso: &Sayso, command: Command) -> Result<()> {
                 .for_each(|warning| output::note(format!("Warning: {warning}")));
             Ok(())
         }
-        Command::Export => output::document(&readable(sayso.policy().await?)?.document().to_yaml()),
+        Command::Export => output::document(&readable_policy(sayso).await?.document().to_yaml()),
         Command::Suggest(arguments) => crate::suggest::run(sayso, arguments).await,
         Command::Preset { preset } => Ok(sayso.use_preset(preset).await?),
         Command::Schema => output::text(format!("{:#}", Document::json_schema())),
     }
-}
-
-pub fn readable(stored: Result<Arc<Policy>, String>) -> Result<Arc<Policy>> {
-    Ok(stored.map_err(sayso_chat::Error::BrokenRules)?)
 }

@@ -33,7 +33,7 @@ pub async fn run(
         changing,
     }: Arguments,
 ) -> Result<()> {
-    let policy = crate::rules::readable(sayso.policy().await?)?;
+    let policy = crate::data::readable_policy(sayso).await?;
     let suggestions = match calls {
         Some(calls) => from_files(sayso, &calls, tools.as_deref(), changing).await?,
         None => sayso.suggestions(changing).await?,
