@@ -1,44 +1,17 @@
 //! Calls that a coding agent runs by itself. The gate hands one over, and hears of its outcome from a later process.
 
 use sayso_policy::Reason;
-use sayso_store::{CallRecord, Status};
+use sayso_store::Status;
 
 use crate::life::{Locked, Move};
 use crate::permit::Pen;
 use crate::rules::Reading;
-use crate::{Context, Gate, Outcome, Permit, Proposal, Receipt, Result};
+use crate::{AgentRun, Context, Gate, Outcome, Permit, Proposal, Receipt, Result};
 
 const OWNER: &str = "agent ";
-/// These start the instance of a remembered approval that holds only there.
-pub(crate) const IN_RUN: &str = "run ";
-pub(crate) const IN_PROJECT: &str = "project ";
 
 pub(crate) fn owner(ticket: &str) -> String {
     format!("{OWNER}{ticket}")
-}
-
-/// Where a coding agent makes its calls.
-#[derive(Debug, Clone)]
-pub struct AgentRun {
-    pub id: String,
-    pub project: String,
-}
-
-impl AgentRun {
-    /// Of a call that still waits.
-    pub fn of(call: &CallRecord) -> Option<Self> {
-        Some(Self {
-            id: call.held.as_ref()?.run.clone()?,
-            project: call.project.clone()?,
-        })
-    }
-
-    pub(crate) fn instances(&self) -> [String; 2] {
-        [
-            format!("{IN_RUN}{}", self.id),
-            format!("{IN_PROJECT}{}", self.project),
-        ]
-    }
 }
 
 impl Gate {

@@ -6,6 +6,7 @@
 #![deny(clippy::indexing_slicing)]
 
 mod agent;
+mod agent_run;
 mod answer;
 mod claim;
 mod edit;
@@ -28,7 +29,7 @@ mod unmask;
 mod view;
 mod waiting;
 
-pub use agent::AgentRun;
+pub use agent_run::AgentRun;
 pub use answer::{Answering, Withdrawal};
 pub use claim::Claimed;
 pub use enter::{Decided, Entered};

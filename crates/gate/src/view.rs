@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
 
-use crate::agent::{IN_PROJECT, IN_RUN};
+use crate::agent_run::{IN_PROJECT, IN_RUN};
 use crate::shown::{digest, shown_arguments};
 
 /// A row of history. Secrets in it are masked.

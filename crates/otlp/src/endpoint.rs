@@ -12,7 +12,7 @@ use sayso_policy::{Collector, Redactor};
 use serde_json::Value;
 use url::Url;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 const LOGS: &str = "/v1/logs";
 const PATIENCE: Duration = Duration::from_secs(30);

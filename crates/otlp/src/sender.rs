@@ -6,7 +6,8 @@ use sayso_store::{Collection, Cursor, Store, new_id, now};
 use serde::Serialize;
 
 use crate::endpoint::{Endpoint, quoted};
-use crate::{Error, Result, record};
+use crate::error::{Error, Result};
+use crate::record;
 
 const BATCH_RECORDS: u32 = 1000;
 const BATCH_BYTES: usize = 900 << 10;

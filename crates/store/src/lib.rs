@@ -13,6 +13,7 @@ mod files;
 mod history;
 mod index;
 mod journal;
+mod key_value;
 mod ledger;
 mod legacy;
 mod messages;

@@ -95,7 +95,7 @@ impl Store {
             "SELECT details ->> '$.summary' AS summary FROM messages
              WHERE chat_id = ? AND parent = ? AND summary IS NOT NULL ORDER BY id DESC",
         );
-        crate::settings::parsed(
+        crate::key_value::parsed(
             query
                 .bind(chat_id)
                 .bind(parent)

@@ -5,8 +5,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sha2::Sha256;
 
+use crate::key_value::parsed;
 use crate::secrets::fresh_key;
-use crate::settings::parsed;
 use crate::{Error, KeyHome, Result, Secret, Store};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, sqlx::Type)]

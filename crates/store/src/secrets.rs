@@ -15,7 +15,7 @@ use tokio::sync::OnceCell;
 use ts_rs::TS;
 
 use crate::files::{lock, private_file};
-use crate::{Error, Result, Secret, settings};
+use crate::{Error, Result, Secret, key_value};
 
 const NONCE_BYTES: usize = 24;
 /// Long enough for a person to answer the keychain's unlock prompt.
@@ -122,11 +122,11 @@ impl Keys {
 
     async fn keychain_key(&self, fresh: Option<String>) -> Result<String> {
         // Each data folder has an entry of its own, under an id that moves with the folder.
-        let account = match settings::read::<String>(&self.pool, "keychain-account").await? {
+        let account = match key_value::read::<String>(&self.pool, "keychain-account").await? {
             Some(account) => account,
             None => {
                 let account = format!("master-key-{}", uuid::Uuid::new_v4());
-                settings::write(&self.pool, "keychain-account", &account).await?;
+                key_value::write(&self.pool, "keychain-account", &account).await?;
                 account
             }
         };
