@@ -3,8 +3,8 @@
 use sayso_policy::Reason;
 use sayso_store::Status;
 
-use crate::life::{Locked, Move};
-use crate::permit::Pen;
+use crate::life::{LockedCall, Move};
+use crate::permit::OutcomeWriter;
 use crate::rules::Reading;
 use crate::{AgentRun, Context, Gate, Outcome, Permit, Proposal, Receipt, Result};
 
@@ -29,13 +29,13 @@ impl Gate {
 
     /// Lets a permitted call outlive this process. [`Self::with_agents`] gives it back under `ticket`.
     pub async fn hand_over(&self, permit: Permit, ticket: &str) -> Result<()> {
-        let locked = Locked::read(&self.store, permit.call_id()).await?;
+        let locked = LockedCall::read(&self.store, permit.call_id()).await?;
         locked.pass_to(owner(ticket)).await
     }
 
     /// Leaves a waiting call to its agent's own permissions. Returns false if it no longer waits.
     pub async fn leave_to_agent(&self, call_id: &str, ticket: &str) -> Result<bool> {
-        let mut locked = Locked::read(&self.store, call_id).await?;
+        let mut locked = LockedCall::read(&self.store, call_id).await?;
         if locked.call.status != Status::Pending {
             return Ok(false);
         }
@@ -47,7 +47,7 @@ impl Gate {
         locked.call.decision = sayso_policy::Redactor::default()
             .masked_decision(decision, steps, false)
             .0;
-        locked.advance_to(Move::Leave, owner(ticket)).await?;
+        locked.advance_to(Move::Delegate, owner(ticket)).await?;
         Ok(true)
     }
 
@@ -70,12 +70,19 @@ impl Gate {
         let judged = self
             .judge(Reading::Now, proposal, Context::of(&call, &[]))
             .await?;
-        let pen = Pen {
+        let writer = OutcomeWriter {
             keeps_result: judged.logs_arguments && !call.arguments.is_null(),
             redactor: judged.redactor.for_result(),
             call_id: call.id,
-            delayed: false,
+            journaled: false,
         };
-        self.finish(Receipt { grant: None, pen }, outcome).await
+        self.finish(
+            Receipt {
+                grant: None,
+                writer,
+            },
+            outcome,
+        )
+        .await
     }
 }

@@ -3,7 +3,7 @@
 use sayso_policy::Redactor;
 use sayso_store::{CallRecord, Held, Status};
 
-use crate::life::{Locked, Move};
+use crate::life::{LockedCall, Move};
 use crate::shown::digest;
 use crate::{Call, Error, Gate, Result};
 
@@ -39,8 +39,8 @@ impl<'a> Answering<'a> {
     }
 
     /// Locks the call, if it still waits as [`Self::read`] gave it.
-    pub(crate) async fn lock(&self, read: &Held) -> Result<Locked<'a>> {
-        let locked = Locked::read(&self.gate.store, self.call_id).await?;
+    pub(crate) async fn lock(&self, read: &Held) -> Result<LockedCall<'a>> {
+        let locked = LockedCall::read(&self.gate.store, self.call_id).await?;
         match (locked.call.status, &locked.call.held) {
             (Status::Pending, Some(held)) if held.version == read.version => Ok(locked),
             (Status::Pending, _) => Err(Error::Changed),
@@ -79,7 +79,7 @@ impl Gate {
         reason: Option<&str>,
         secrets: &Redactor,
     ) -> Result<Call> {
-        let mut locked = Locked::read(&self.store, call_id).await?;
+        let mut locked = LockedCall::read(&self.store, call_id).await?;
         let call = &mut locked.call;
         if let (Some(reason), Some(held)) = (
             reason.map(str::trim).filter(|reason| !reason.is_empty()),
@@ -103,7 +103,7 @@ impl Gate {
             Withdrawal::Expired => Move::Expire,
             Withdrawal::NobodyToAsk => Move::Deny,
         };
-        Locked::read(&self.store, call_id)
+        LockedCall::read(&self.store, call_id)
             .await?
             .try_advance(by)
             .await

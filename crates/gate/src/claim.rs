@@ -6,7 +6,7 @@ use sayso_store::{Ledger, Status, now};
 
 use crate::enter::mask_title;
 use crate::judge::{Judged, Verdict};
-use crate::life::{Locked, Move};
+use crate::life::{LockedCall, Move};
 use crate::rules::Reading;
 use crate::shown::{Approved, is_covered};
 use crate::{Context, Gate, Permit, Proposal, Result, Target, managed};
@@ -92,8 +92,8 @@ impl Gate {
         let mut judged = self.judge(Reading::Now, proposal, context).await?;
         let hides_more = judged.keep_secrets_of(&seen, &held);
 
-        let mut locked = Locked::read(&self.store, call_id).await?;
-        let Locked { ledger, call, .. } = &mut locked;
+        let mut locked = LockedCall::read(&self.store, call_id).await?;
+        let LockedCall { ledger, call, .. } = &mut locked;
         let same_call = call.status == Status::Approved
             && call
                 .held

@@ -1,12 +1,12 @@
 //! How a call comes on record.
 
 use sayso_policy::{Action, Decision, Kind, Reason, Redactor, Source};
-use sayso_store::{CallRecord, Ledger, NewMessage, Provisos, Status};
+use sayso_store::{CallRecord, Ledger, NewMessage, Preconditions, Status};
 use serde_json::{Value, json};
 
 use crate::judge::Judged;
 use crate::life::{self, Move};
-use crate::permit::Pen;
+use crate::permit::OutcomeWriter;
 use crate::rules::Reading;
 use crate::{Context, Gate, Permit, Proposal, Receipt, Result, agent};
 
@@ -134,14 +134,14 @@ impl Gate {
         let verdict = judged.conclude(Vec::new());
         // The journal checks only one limit.
         if verdict.decision.action == Action::Allow && !judged.has_managed_limit() {
-            let mut provisos = Provisos::default();
-            provisos.revision = judged.revision;
-            provisos.limit = judged.limit();
+            let mut preconditions = Preconditions::default();
+            preconditions.revision = judged.revision;
+            preconditions.limit = judged.limit();
             if verdict.decision.source == Source::Remembered {
-                provisos.remembered = judged.remembered.as_ref().map(|(id, _)| id.as_str());
+                preconditions.remembered = judged.remembered.as_ref().map(|(id, _)| id.as_str());
             }
             let mut call = judged.record(verdict);
-            if life::begin_running(&self.store, &mut call, provisos).await? {
+            if life::begin_running(&self.store, &mut call, preconditions).await? {
                 return Ok(Entered::Running(Box::new(
                     judged.permit(self, call, None, true),
                 )));
@@ -210,14 +210,14 @@ impl Gate {
         call.client = client.to_owned();
         call.kind = Kind::Read;
         call.arguments = redactor.masked(&json!({"uri": uri}));
-        life::begin_running(&self.store, &mut call, Provisos::default()).await?;
+        life::begin_running(&self.store, &mut call, Preconditions::default()).await?;
         Ok(Receipt {
             grant: None,
-            pen: Pen {
+            writer: OutcomeWriter {
                 call_id: call.id,
                 redactor,
                 keeps_result: false,
-                delayed: true,
+                journaled: true,
             },
         })
     }

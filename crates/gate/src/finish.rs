@@ -7,7 +7,7 @@ use sayso_policy::Redactor;
 use serde_json::{Value, json};
 
 use crate::gate::Ending;
-use crate::life::{self, Locked, Move};
+use crate::life::{self, LockedCall, Move};
 use crate::{Error, Gate, Receipt, Result, Withdrawal};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -27,7 +27,7 @@ fn error_result(text: &str) -> Value {
     json!({"content": [{"type": "text", "text": text}], "isError": true})
 }
 
-fn ending(Receipt { pen, .. }: Receipt, outcome: Outcome) -> Ending {
+fn ending(Receipt { writer, .. }: Receipt, outcome: Outcome) -> Ending {
     let (by, output) = match outcome {
         Outcome::Result(result) if result.get("isError") == Some(&Value::Bool(true)) => {
             (Move::Fail, Some(result))
@@ -35,14 +35,14 @@ fn ending(Receipt { pen, .. }: Receipt, outcome: Outcome) -> Ending {
         Outcome::Result(result) => (Move::Succeed, Some(result)),
         Outcome::Error(cause) => (Move::Fail, Some(error_result(&cause))),
         Outcome::Cancelled => (Move::Stop, None),
-        Outcome::Unknown(cause) => (Move::Lose, Some(error_result(&cause))),
+        Outcome::Unknown(cause) => (Move::Abandon, Some(error_result(&cause))),
     };
     let result = output
         .as_ref()
-        .filter(|_| pen.keeps_result)
-        .map(|output| pen.redactor.masked(output));
+        .filter(|_| writer.keeps_result)
+        .map(|output| writer.redactor.masked(output));
     Ending {
-        call_id: pen.call_id,
+        call_id: writer.call_id,
         by,
         result,
         output,
@@ -53,7 +53,7 @@ impl Gate {
     /// Records the outcome, however long the database stays locked. If it fails otherwise, the outcome is
     /// kept for [`Self::tidy`]. That of a call that [`Self::enter`] started goes to [`Self::finish_later`].
     pub async fn finish(&self, receipt: Receipt, outcome: Outcome) -> Result<()> {
-        if receipt.pen.delayed {
+        if receipt.writer.journaled {
             self.finish_later(receipt, outcome);
             return Ok(());
         }
@@ -79,7 +79,7 @@ impl Gate {
     }
 
     async fn write_ending(&self, ending: &Arc<Ending>) -> Result<()> {
-        let mut call = Locked::read(&self.store, &ending.call_id).await?;
+        let mut call = LockedCall::read(&self.store, &ending.call_id).await?;
         call.call.result.clone_from(&ending.result);
         if call.call.chat_id.is_some() {
             call.call.output.clone_from(&ending.output);
@@ -91,9 +91,9 @@ impl Gate {
 
     /// Ends an approved call that cannot be sent, because its server is not there.
     pub async fn fail_unsent(&self, call_id: &str, cause: &str) -> Result<()> {
-        let mut locked = Locked::read(&self.store, call_id).await?;
+        let mut locked = LockedCall::read(&self.store, call_id).await?;
         locked.call.result = Some(Redactor::default().masked(&error_result(cause)));
-        locked.try_advance(Move::Strand).await.map(drop)
+        locked.try_advance(Move::FailUnsent).await.map(drop)
     }
 
     /// Ends a call that nothing attends to any more: with the outcome that was kept for it, or else
@@ -107,9 +107,9 @@ impl Gate {
             return self.write_ending(&ending).await;
         }
         if !self.withdraw(call_id, Withdrawal::Cancelled).await? {
-            Locked::read(&self.store, call_id)
+            LockedCall::read(&self.store, call_id)
                 .await?
-                .try_advance(Move::Lose)
+                .try_advance(Move::Abandon)
                 .await?;
         }
         Ok(())
@@ -119,12 +119,12 @@ impl Gate {
     pub async fn end_orphans(&self) -> Result<bool> {
         let mut ended = false;
         for call_id in self.store.orphaned_calls().await? {
-            match Locked::read(&self.store, &call_id).await {
+            match LockedCall::read(&self.store, &call_id).await {
                 // One damaged call must not keep Sayso from starting.
                 Err(error @ Error::Store(sayso_store::Error::Damaged(_))) => {
                     tracing::warn!(call = call_id, %error)
                 }
-                read => ended |= read?.try_advance(Move::Lose).await?,
+                read => ended |= read?.try_advance(Move::Abandon).await?,
             }
         }
         Ok(ended)

@@ -23,7 +23,7 @@ pub struct Gate {
     /// By server.
     pub(crate) last_remembered: Arc<Mutex<HashMap<String, Arc<[RememberedApproval]>>>>,
     /// How long its callers wait for an answer, in milliseconds. 0 is for ever.
-    pub(crate) patience: Arc<AtomicI64>,
+    pub(crate) answer_timeout_ms: Arc<AtomicI64>,
     /// Outcomes that the database would not take.
     pub(crate) unwritten: Arc<Mutex<Vec<Arc<Ending>>>>,
     pub(crate) agent: Option<Arc<AgentRun>>,
@@ -54,7 +54,7 @@ impl WeakGate {
             machine,
             unwritten: Arc::default(),
             agent: None,
-            patience: Arc::default(),
+            answer_timeout_ms: Arc::default(),
             last_remembered: Arc::default(),
         })
     }
@@ -78,7 +78,7 @@ impl Gate {
             machine: Arc::new(ThisMachine::default()),
             unwritten: Arc::default(),
             agent: None,
-            patience: Arc::default(),
+            answer_timeout_ms: Arc::default(),
             last_remembered: Arc::default(),
         }
     }
@@ -100,14 +100,14 @@ impl Gate {
     }
 
     /// Only for the person who is asked: it ends no call.
-    pub fn set_patience(&self, patience: Duration) {
-        self.patience
-            .store(i64::try_from(patience.as_millis()).unwrap_or(0), Relaxed);
+    pub fn set_patience(&self, timeout: Duration) {
+        self.answer_timeout_ms
+            .store(i64::try_from(timeout.as_millis()).unwrap_or(0), Relaxed);
     }
 
     pub(crate) fn answer_by(&self, call: &CallRecord) -> Option<i64> {
-        let patience = Some(self.patience.load(Relaxed)).filter(|millis| *millis > 0);
-        call.created_at.checked_add(patience?)
+        let timeout = Some(self.answer_timeout_ms.load(Relaxed)).filter(|millis| *millis > 0);
+        call.created_at.checked_add(timeout?)
     }
 
     pub fn machine(&self) -> &(dyn Machine + Send + Sync) {

@@ -8,7 +8,7 @@ use sayso_core::Masked;
 use sayso_store::Status::{
     Approved, Cancelled, Denied, Expired, Failed, OutcomeUnknown, Pending, Running, Succeeded,
 };
-use sayso_store::{CallRecord, Decider, Ledger, Provisos, Status, Store, now};
+use sayso_store::{CallRecord, Decider, Ledger, Preconditions, Status, Store, now};
 use serde_json::Value;
 
 use crate::{Error, Result};
@@ -27,51 +27,51 @@ pub(crate) enum Move {
     /// It is about to be sent.
     Start,
     /// A coding agent's own permissions decide in Sayso's place.
-    Leave,
+    Delegate,
     /// Whoever made it no longer wants it.
     Withdraw,
     /// Nobody answered in time.
     Expire,
     /// Its server is not there.
-    Strand,
+    FailUnsent,
     Succeed,
     Fail,
     /// It was cancelled after it was sent.
     Stop,
     /// Its process died, or no answer came.
-    Lose,
+    Abandon,
 }
 
 /// From where, by what, to where. `None` is a call that is not on record yet.
 #[rustfmt::skip]
 const TRANSITIONS: &[(Option<Status>, Move, Status)] = &[
-    (None,           Move::Allow,    Approved),
-    (None,           Move::Ask,      Pending),
-    (None,           Move::Deny,     Denied),
-    (None,           Move::Start,    Running),
+    (None,           Move::Allow,      Approved),
+    (None,           Move::Ask,        Pending),
+    (None,           Move::Deny,       Denied),
+    (None,           Move::Start,      Running),
 
-    (Some(Pending),  Move::Approve,  Approved),
-    (Some(Pending),  Move::Allow,    Approved),
-    (Some(Pending),  Move::Leave,    Running),
-    (Some(Pending),  Move::Refuse,   Denied),
-    (Some(Pending),  Move::Deny,     Denied),
-    (Some(Pending),  Move::Withdraw, Cancelled),
-    (Some(Pending),  Move::Expire,   Expired),
-    (Some(Pending),  Move::Lose,     Expired),
-    (Some(Pending),  Move::Strand,   Failed),
+    (Some(Pending),  Move::Approve,    Approved),
+    (Some(Pending),  Move::Allow,      Approved),
+    (Some(Pending),  Move::Delegate,   Running),
+    (Some(Pending),  Move::Refuse,     Denied),
+    (Some(Pending),  Move::Deny,       Denied),
+    (Some(Pending),  Move::Withdraw,   Cancelled),
+    (Some(Pending),  Move::Expire,     Expired),
+    (Some(Pending),  Move::Abandon,    Expired),
+    (Some(Pending),  Move::FailUnsent, Failed),
 
-    (Some(Approved), Move::Start,    Running),
-    (Some(Approved), Move::Ask,      Pending),
-    (Some(Approved), Move::Deny,     Denied),
-    (Some(Approved), Move::Withdraw, Cancelled),
-    (Some(Approved), Move::Expire,   Expired),
-    (Some(Approved), Move::Lose,     Expired),
-    (Some(Approved), Move::Strand,   Failed),
+    (Some(Approved), Move::Start,      Running),
+    (Some(Approved), Move::Ask,        Pending),
+    (Some(Approved), Move::Deny,       Denied),
+    (Some(Approved), Move::Withdraw,   Cancelled),
+    (Some(Approved), Move::Expire,     Expired),
+    (Some(Approved), Move::Abandon,    Expired),
+    (Some(Approved), Move::FailUnsent, Failed),
 
-    (Some(Running),  Move::Succeed,  Succeeded),
-    (Some(Running),  Move::Fail,     Failed),
-    (Some(Running),  Move::Stop,     Cancelled),
-    (Some(Running),  Move::Lose,     OutcomeUnknown),
+    (Some(Running),  Move::Succeed,    Succeeded),
+    (Some(Running),  Move::Fail,       Failed),
+    (Some(Running),  Move::Stop,       Cancelled),
+    (Some(Running),  Move::Abandon,    OutcomeUnknown),
 ];
 
 fn next(from: Option<Status>, by: Move) -> Result<Status> {
@@ -125,14 +125,14 @@ pub(crate) async fn begin(
     Ok(ledger.add(call).await?)
 }
 
-/// Puts a new call on record as running, through the journal. Returns false if a proviso no longer holds.
+/// Puts a new call on record as running, through the journal. Returns false if a precondition no longer holds.
 pub(crate) async fn begin_running(
     store: &Store,
     call: &mut CallRecord,
-    provisos: Provisos<'_>,
+    preconditions: Preconditions<'_>,
 ) -> Result<bool> {
     apply(call, None, Move::Start, store.process())?;
-    Ok(store.journal_start(call, provisos).await?)
+    Ok(store.journal_start(call, preconditions).await?)
 }
 
 /// Ends a running call through the journal.
@@ -142,14 +142,14 @@ pub(crate) fn end_later(store: &Store, id: &str, by: Move, result: Option<&Maske
 }
 
 /// A call that no other process can touch until this is dropped.
-pub(crate) struct Locked<'a> {
+pub(crate) struct LockedCall<'a> {
     store: &'a Store,
     pub ledger: Ledger,
     pub call: CallRecord,
     from: Status,
 }
 
-impl<'a> Locked<'a> {
+impl<'a> LockedCall<'a> {
     pub async fn read(store: &'a Store, id: &str) -> Result<Self> {
         let mut ledger = store.ledger().await?;
         let call = ledger

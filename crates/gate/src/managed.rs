@@ -8,16 +8,16 @@ use std::sync::{Arc, LazyLock, Mutex};
 use sayso_core::locked;
 use sayso_policy::{Forbidden, MAX_FILE_BYTES, Managed, ManagedFile, ManagedPolicy};
 
-struct Place {
+struct PolicyLocation {
     path: PathBuf,
     is_machine_wide: bool,
-    last_read: Mutex<Option<(Stamp, Arc<ManagedFile>)>>,
+    last_read: Mutex<Option<(FileVersion, Arc<ManagedFile>)>>,
 }
 
 /// Differs once a file is written or replaced.
-type Stamp = (u64, Option<std::time::SystemTime>, [i64; 2]);
+type FileVersion = (u64, Option<std::time::SystemTime>, [i64; 2]);
 
-static PLACES: LazyLock<Vec<Place>> = LazyLock::new(|| {
+static LOCATIONS: LazyLock<Vec<PolicyLocation>> = LazyLock::new(|| {
     let named = std::env::var_os("SAYSO_MANAGED_POLICY")
         .filter(|path| !path.is_empty())
         .map(PathBuf::from);
@@ -26,7 +26,7 @@ static PLACES: LazyLock<Vec<Place>> = LazyLock::new(|| {
         .into_iter()
         .chain(named);
     places
-        .map(|(path, is_machine_wide)| Place {
+        .map(|(path, is_machine_wide)| PolicyLocation {
             path,
             is_machine_wide,
             last_read: Mutex::default(),
@@ -36,7 +36,12 @@ static PLACES: LazyLock<Vec<Place>> = LazyLock::new(|| {
 
 /// The managed policies as they are now: the machine's, and the one that `SAYSO_MANAGED_POLICY` names.
 pub fn managed() -> Managed {
-    Managed(PLACES.iter().filter_map(Place::current).collect())
+    Managed(
+        LOCATIONS
+            .iter()
+            .filter_map(PolicyLocation::current)
+            .collect(),
+    )
 }
 
 /// Whether what `was` allowed needs no second look. A file that could not be read allowed nothing.
@@ -57,7 +62,7 @@ fn machine_folder() -> PathBuf {
     }
 }
 
-impl Place {
+impl PolicyLocation {
     fn current(&self) -> Option<Arc<ManagedFile>> {
         let is_absent = || {
             self.path
@@ -96,14 +101,15 @@ impl Place {
             return Err(self.unreadable("it is not a file"));
         }
         if self.is_machine_wide
-            && let Some(path) = open_to_users(&self.path).map_err(|error| self.unreadable(error))?
+            && let Some(path) =
+                writable_by_users(&self.path).map_err(|error| self.unreadable(error))?
         {
             return Err(Forbidden::Writable {
                 path: path.display().to_string(),
             });
         }
-        let (stamp, mut last_read) = (stamp(&found), locked(&self.last_read));
-        if let Some((_, file)) = last_read.as_ref().filter(|(last, _)| *last == stamp) {
+        let (version, mut last_read) = (version_of(&found), locked(&self.last_read));
+        if let Some((_, file)) = last_read.as_ref().filter(|(last, _)| *last == version) {
             return Ok(Arc::clone(file));
         }
         let mut bytes = Vec::new();
@@ -111,12 +117,12 @@ impl Place {
             .and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
             .map_err(|error| self.unreadable(error))?;
         let file = self.file(ManagedPolicy::parse(&bytes).map_err(|error| self.unreadable(error)));
-        *last_read = Some((stamp, Arc::clone(&file)));
+        *last_read = Some((version, Arc::clone(&file)));
         Ok(file)
     }
 }
 
-fn stamp(file: &Metadata) -> Stamp {
+fn version_of(file: &Metadata) -> FileVersion {
     // Device management often keeps the time that a file was modified at.
     #[cfg(unix)]
     let changed = {
@@ -130,7 +136,7 @@ fn stamp(file: &Metadata) -> Stamp {
 
 /// The file, or a folder on the way to it, that someone other than root can change.
 #[cfg(unix)]
-fn open_to_users(file: &Path) -> io::Result<Option<PathBuf>> {
+fn writable_by_users(file: &Path) -> io::Result<Option<PathBuf>> {
     use std::os::unix::fs::MetadataExt;
     let real = file.canonicalize()?;
     for path in file
@@ -148,7 +154,7 @@ fn open_to_users(file: &Path) -> io::Result<Option<PathBuf>> {
 
 /// The file, if this process could change it.
 #[cfg(not(unix))]
-fn open_to_users(file: &Path) -> io::Result<Option<PathBuf>> {
+fn writable_by_users(file: &Path) -> io::Result<Option<PathBuf>> {
     let opened = std::fs::OpenOptions::new().append(true).open(file);
     Ok(opened.ok().map(|_| file.to_owned()))
 }

@@ -18,7 +18,7 @@ use crate::{Context, Gate, Proposal};
 /// It cannot be cloned, and nothing outside this crate can make one.
 pub struct Permit {
     pub(crate) grant: Box<Grant>,
-    pub(crate) pen: Pen,
+    pub(crate) writer: OutcomeWriter,
 }
 
 /// What is left of a permit once it is spent. It records the call's outcome, or gets a further round its permit.
@@ -26,7 +26,7 @@ pub struct Permit {
 pub struct Receipt {
     /// `None` for a resource that is being read.
     pub(crate) grant: Option<Box<Grant>>,
-    pub(crate) pen: Pen,
+    pub(crate) writer: OutcomeWriter,
 }
 
 /// What was permitted, and on what ground.
@@ -49,13 +49,13 @@ impl UnwindSafe for Grant {}
 impl RefUnwindSafe for Grant {}
 
 /// How the outcome is to be written.
-pub(crate) struct Pen {
+pub(crate) struct OutcomeWriter {
     pub call_id: String,
     pub redactor: Redactor,
     /// A result often repeats its arguments, so a rule that keeps those out of history keeps it out too.
     pub keeps_result: bool,
     /// The call was recorded through the journal.
-    pub delayed: bool,
+    pub journaled: bool,
 }
 
 impl Judged {
@@ -65,7 +65,7 @@ impl Judged {
         gate: &Gate,
         call: CallRecord,
         approved: Option<Approved>,
-        delayed: bool,
+        journaled: bool,
     ) -> Permit {
         let Self {
             proposal,
@@ -92,11 +92,11 @@ impl Judged {
                 rule,
                 round: 1,
             }),
-            pen: Pen {
+            writer: OutcomeWriter {
                 call_id: call.id,
                 redactor: redactor.for_result(),
                 keeps_result,
-                delayed,
+                journaled,
             },
         }
     }
@@ -104,7 +104,7 @@ impl Judged {
 
 impl Permit {
     pub fn call_id(&self) -> &str {
-        &self.pen.call_id
+        &self.writer.call_id
     }
 
     pub fn server(&self) -> &str {
@@ -142,7 +142,7 @@ impl Permit {
     pub fn into_receipt(self) -> Receipt {
         Receipt {
             grant: Some(self.grant),
-            pen: self.pen,
+            writer: self.writer,
         }
     }
 }
@@ -150,7 +150,7 @@ impl Permit {
 impl Receipt {
     /// Also masks these secrets where the result repeats them.
     pub fn hiding(mut self, secrets: &Redactor) -> Self {
-        self.pen.redactor.include(secrets);
+        self.writer.redactor.include(secrets);
         self
     }
 

@@ -8,13 +8,13 @@ use crate::rules::Reading;
 use crate::shown::is_covered;
 use crate::{Context, Error, Outcome, Permit, Proposal, Receipt, Target};
 
-const MOST_ROUNDS: usize = 20;
+const MAX_ROUNDS: usize = 20;
 
 /// Why a call gets no further round.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Refusal {
-    #[error("The tool still asked for input after {MOST_ROUNDS} rounds.")]
+    #[error("The tool still asked for input after {MAX_ROUNDS} rounds.")]
     TooMany,
     #[error(
         "The tool asked for input, and was not called again, because it or its server has changed."
@@ -52,19 +52,22 @@ impl Receipt {
         target: &Target,
         cautions: &[Reason],
     ) -> Result<Permit, Box<Stopped>> {
-        let Self { grant, pen } = self;
+        let Self { grant, writer } = self;
         let refusal = match grant {
             None => Refusal::Changed,
             Some(mut grant) => match grant.check(target, cautions).await {
                 Ok(()) => {
                     grant.round += 1;
-                    return Ok(Permit { grant, pen });
+                    return Ok(Permit { grant, writer });
                 }
                 Err(refusal) => refusal,
             },
         };
         Err(Box::new(Stopped {
-            receipt: Self { grant: None, pen },
+            receipt: Self {
+                grant: None,
+                writer,
+            },
             refusal,
         }))
     }
@@ -76,7 +79,7 @@ impl Grant {
             self.gate.upgrade().ok_or(Refusal::Changed)?,
             &self.proposal.target,
         );
-        if self.round >= MOST_ROUNDS {
+        if self.round >= MAX_ROUNDS {
             return Err(Refusal::TooMany);
         }
         if (&target.server, &target.tool, &target.fingerprint)

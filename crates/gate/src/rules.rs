@@ -22,7 +22,7 @@ pub struct InForce {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Reading {
     Now,
-    /// Only for a decision whose provisos are checked when it is recorded.
+    /// Only for a decision whose preconditions are checked when it is recorded.
     AsLastRead,
 }
 

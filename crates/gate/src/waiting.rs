@@ -4,7 +4,7 @@ use sayso_policy::{Action, Definition, Reason, Scope, Source};
 use sayso_store::{CallRecord, Held, Status};
 
 use crate::judge::Judged;
-use crate::life::{Locked, Move};
+use crate::life::{LockedCall, Move};
 use crate::rules::Reading;
 use crate::{Context, Gate, Proposal, Result, Target};
 
@@ -111,7 +111,7 @@ impl Gate {
             (Action::Deny, Source::Rule | Source::Default | Source::Safeguard) => Move::Deny,
             _ => return Ok(false),
         };
-        let mut locked = Locked::read(&self.store, call_id).await?;
+        let mut locked = LockedCall::read(&self.store, call_id).await?;
         let is_same = locked
             .call
             .held

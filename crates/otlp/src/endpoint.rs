@@ -15,7 +15,7 @@ use url::Url;
 use crate::error::{Error, Result};
 
 const LOGS: &str = "/v1/logs";
-const PATIENCE: Duration = Duration::from_secs(30);
+const TIMEOUT: Duration = Duration::from_secs(30);
 const MAX_QUOTED_CHARS: usize = 500;
 const MAX_ANSWER_BYTES: usize = 64 << 10;
 
@@ -69,7 +69,7 @@ impl Endpoint {
         let mut client = Client::builder()
             .redirect(reqwest::redirect::Policy::none())
             .default_headers(headers)
-            .timeout(PATIENCE);
+            .timeout(TIMEOUT);
         if matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]")) {
             client = client.no_proxy();
         }

@@ -61,7 +61,7 @@ impl Sender {
     /// Forgets what the collector has acknowledged.
     pub async fn rewind(&self) -> Result<()> {
         let address = &self.endpoint.address;
-        let _alone = self.store.sending_lock(address).await?;
+        let _lock = self.store.sending_lock(address).await?;
         self.store
             .remove_record(Collection::Cursors, address)
             .await?;
@@ -71,7 +71,7 @@ impl Sender {
     /// Sends the next batch. Returns how many entries are left.
     pub async fn step(&mut self) -> Result<i64> {
         let (store, address) = (self.store.clone(), self.endpoint.address.clone());
-        let _alone = store.sending_lock(&address).await?;
+        let _lock = store.sending_lock(&address).await?;
         let before = store.cursor(&address).await?;
         let mut cursor = before.clone();
         let outcome = self.advance(&mut cursor).await;

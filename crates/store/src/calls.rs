@@ -7,7 +7,7 @@ use sqlx::types::Json;
 use crate::{CallRecord, Result, Status, Store, sql};
 
 /// How long a coding agent has to say how a call ended.
-const AGENT_PATIENCE_MS: i64 = 3_600_000;
+const AGENT_REPORT_TIMEOUT_MS: i64 = 3_600_000;
 
 #[derive(Debug, Clone, sqlx::FromRow)]
 #[non_exhaustive]
@@ -55,7 +55,7 @@ impl Store {
 
         self.journal().take_in().await?;
         let mut orphans: Vec<(String, Json<Vec<String>>)> = sqlx::query_as(open)
-            .bind(crate::now() - AGENT_PATIENCE_MS)
+            .bind(crate::now() - AGENT_REPORT_TIMEOUT_MS)
             .fetch_all(self.pool())
             .await?;
         orphans.retain(|(owner, _)| !self.is_alive(owner));

@@ -8,7 +8,7 @@ use crate::{Error, Result};
 
 pub(crate) const DATABASE: &str = "sayso.db";
 /// How long a write waits for another process to let go of the database.
-pub(crate) const LOCK_PATIENCE: Duration = Duration::from_secs(10);
+pub(crate) const LOCK_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub(crate) fn private_folder(path: &Path) -> Result<()> {
     DirBuilder::new()
@@ -53,7 +53,7 @@ pub(crate) async fn lock(path: &Path) -> Result<File> {
 }
 
 /// The same, but it gives up as a write does, since the holder may have been suspended.
-pub(crate) async fn lock_soon(path: &Path) -> Result<File> {
+pub(crate) async fn lock_with_timeout(path: &Path) -> Result<File> {
     let (file, began) = (
         private_file().open(path).map_err(Error::at(path))?,
         Instant::now(),
@@ -62,7 +62,7 @@ pub(crate) async fn lock_soon(path: &Path) -> Result<File> {
         match file.try_lock() {
             Ok(()) => return Ok(file),
             Err(TryLockError::Error(cause)) => return Err(Error::at(path)(cause)),
-            Err(TryLockError::WouldBlock) if began.elapsed() > LOCK_PATIENCE => {
+            Err(TryLockError::WouldBlock) if began.elapsed() > LOCK_TIMEOUT => {
                 return Err(Error::Locked);
             }
             Err(TryLockError::WouldBlock) => tokio::time::sleep(Duration::from_millis(2)).await,

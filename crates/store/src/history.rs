@@ -5,7 +5,7 @@ use sqlx::sqlite::SqliteRow;
 use sqlx::{FromRow, QueryBuilder, Sqlite, SqliteConnection};
 use ts_rs::TS;
 
-use crate::terms::{LONGEST_RUN, Terms};
+use crate::terms::{MAX_NGRAM, Terms};
 use crate::{CallRecord, Result, Status, Store};
 
 pub(crate) const HOUR_MS: i64 = 3_600_000;
@@ -63,7 +63,7 @@ pub struct HistoryFilter {
 
 /// The calls with a `seq` from `first` to `last`, and which end of them is wanted.
 #[derive(Clone, Copy)]
-struct Reach {
+struct SeqRange {
     first: i64,
     last: i64,
     order: &'static str,
@@ -71,7 +71,7 @@ struct Reach {
     limit: i64,
 }
 
-impl Reach {
+impl SeqRange {
     const ALL: Self = Self {
         first: 0,
         last: i64::MAX,
@@ -111,7 +111,7 @@ impl HistoryFilter {
         self.fields()
             .for_each(|(field, value)| terms.add_field(field, &value));
         if let Some(text) = &self.text {
-            let length = text.chars().count().min(LONGEST_RUN);
+            let length = text.chars().count().min(MAX_NGRAM);
             terms.add_text(&text.to_ascii_lowercase(), length..=length);
         }
         terms
@@ -122,7 +122,7 @@ impl HistoryFilter {
         &self,
         query: &mut QueryBuilder<Sqlite>,
         snapshot: &mut SqliteConnection,
-        reach: Reach,
+        range: SeqRange,
     ) -> Result<()> {
         query.push("SELECT * FROM (SELECT seq FROM ");
         if self.fields().next().is_none()
@@ -130,52 +130,52 @@ impl HistoryFilter {
             && self.since.or(self.until).is_none()
         {
             query.push("calls WHERE 1");
-            self.push_tests(query, "seq", reach);
+            self.push_conditions(query, "seq", range);
             return Ok(());
         }
         query.push("unindexed CROSS JOIN calls USING (seq) WHERE 1");
-        self.push_tests(query, "unindexed.seq", reach);
+        self.push_conditions(query, "unindexed.seq", range);
         query.push(" UNION ALL SELECT * FROM (SELECT seq FROM call_terms CROSS JOIN calls ON seq = call_terms.rowid");
         query
             .push(" WHERE call_terms MATCH ")
             .push_bind(self.terms().into_query());
-        self.push_tests(
+        self.push_conditions(
             query,
             "call_terms.rowid",
-            self.narrowed(snapshot, reach).await?,
+            self.narrowed(snapshot, range).await?,
         );
         Ok(())
     }
 
     /// Leaves out the indexed calls that were made in other hours than the filter's.
-    async fn narrowed(&self, snapshot: &mut SqliteConnection, reach: Reach) -> Result<Reach> {
+    async fn narrowed(&self, snapshot: &mut SqliteConnection, range: SeqRange) -> Result<SeqRange> {
         if self.since.or(self.until).is_none() {
-            return Ok(reach);
+            return Ok(range);
         }
         let hour =
             |time: Option<i64>, otherwise: i64| time.unwrap_or(otherwise).div_euclid(HOUR_MS);
-        let range = "SELECT coalesce(min(first), 1), coalesce(max(last), 0) FROM call_hours WHERE hour BETWEEN ? AND ?";
-        let range = sqlx::query_as(range)
+        let bounds = "SELECT coalesce(min(first), 1), coalesce(max(last), 0) FROM call_hours WHERE hour BETWEEN ? AND ?";
+        let bounds = sqlx::query_as(bounds)
             .bind(hour(self.since, i64::MIN))
             .bind(hour(self.until, i64::MAX));
-        let (first, last): (i64, i64) = range.fetch_one(snapshot).await?;
-        Ok(Reach {
-            first: first.max(reach.first),
-            last: last.min(reach.last),
-            ..reach
+        let (first, last): (i64, i64) = bounds.fetch_one(snapshot).await?;
+        Ok(SeqRange {
+            first: first.max(range.first),
+            last: last.min(range.last),
+            ..range
         })
     }
 
-    fn push_tests(
+    fn push_conditions(
         &self,
         query: &mut QueryBuilder<Sqlite>,
         seq: &str,
-        Reach {
+        SeqRange {
             first,
             last,
             order,
             limit,
-        }: Reach,
+        }: SeqRange,
     ) {
         query
             .push(format_args!(" AND {seq} BETWEEN "))
@@ -243,11 +243,11 @@ impl Store {
         self.page(
             SELECT_WITHOUT_RESULTS,
             filter,
-            Reach {
+            SeqRange {
                 last,
                 order: "DESC",
                 limit: limit.into(),
-                ..Reach::ALL
+                ..SeqRange::ALL
             },
         )
         .await
@@ -262,10 +262,10 @@ impl Store {
         self.page(
             SELECT_WHOLE,
             filter,
-            Reach {
+            SeqRange {
                 first: after.saturating_add(1),
                 limit: limit.into(),
-                ..Reach::ALL
+                ..SeqRange::ALL
             },
         )
         .await
@@ -283,14 +283,14 @@ impl Store {
             since: filter.since.max(Some(start)),
             ..filter.clone()
         };
-        let _turn = self.0.searches.acquire().await;
+        let _permit = self.0.searches.acquire().await;
         let mut snapshot = self.pool().begin().await?;
         let mut query = QueryBuilder::new("WITH counts AS MATERIALIZED (SELECT (created_at - ");
         query.push_bind(start).push(format_args!(
             ") / 86400000 AS day, {ACTION} AS action, count(*) AS calls FROM ("
         ));
         filter
-            .push_matches(&mut query, &mut snapshot, Reach::ALL)
+            .push_matches(&mut query, &mut snapshot, SeqRange::ALL)
             .await?;
         query.push(
             ") CROSS JOIN calls USING (seq) GROUP BY 1, 2)
@@ -304,17 +304,17 @@ impl Store {
         &self,
         select: &str,
         filter: &HistoryFilter,
-        reach: Reach,
+        range: SeqRange,
     ) -> Result<Vec<T>> {
-        let _turn = self.0.searches.acquire().await;
+        let _permit = self.0.searches.acquire().await;
         let mut snapshot = self.pool().begin().await?;
         let mut query = QueryBuilder::new(select);
         filter
-            .push_matches(&mut query, &mut snapshot, reach)
+            .push_matches(&mut query, &mut snapshot, range)
             .await?;
         query
-            .push(format_args!(") ORDER BY seq {} LIMIT ", reach.order))
-            .push_bind(reach.limit);
+            .push(format_args!(") ORDER BY seq {} LIMIT ", range.order))
+            .push_bind(range.limit);
         Ok(query.build_query_as().fetch_all(&mut *snapshot).await?)
     }
 }

@@ -7,7 +7,7 @@ use sqlx::sqlite::SqliteRow;
 use sqlx::{QueryBuilder, Row};
 
 use crate::history::{FIELDS, HOUR_MS, SEARCHED};
-use crate::terms::{LONGEST_RUN, Terms};
+use crate::terms::{MAX_NGRAM, Terms};
 use crate::{Result, Store};
 
 /// A batch holds the write lock, so it is kept to some tens of milliseconds.
@@ -25,7 +25,7 @@ fn entry(row: &SqliteRow) -> Result<Entry> {
     // Bytes, because one damaged call must not hold up all that come after it.
     terms.add_text(
         &String::from_utf8_lossy(row.try_get_unchecked(2)?),
-        1..=LONGEST_RUN,
+        1..=MAX_NGRAM,
     );
     for (field, column) in (0..).zip(3..row.len()) {
         if let Some(value) = row.try_get_unchecked::<Option<&[u8]>, _>(column)? {

@@ -13,8 +13,8 @@ use sqlx::{Sqlite, SqliteExecutor};
 
 use crate::journal::End;
 use crate::{
-    CallRecord, Error, HistoryFilter, Ledger, NewMessage, Provisos, RememberedApproval, Result,
-    Status, Store, now, sql,
+    CallRecord, Error, HistoryFilter, Ledger, NewMessage, Preconditions, RememberedApproval,
+    Result, Status, Store, now, sql,
 };
 
 /// What the gate made of a call.
@@ -461,9 +461,9 @@ impl Store {
         self.journal()
             .start(
                 serde_json::from_str(&serde_json::to_string(&start)?)?,
-                Provisos {
+                Preconditions {
                     revision,
-                    ..Provisos::default()
+                    ..Preconditions::default()
                 },
             )
             .await

@@ -7,12 +7,12 @@
 mod calls;
 mod chain;
 mod chats;
-mod delayed;
 mod error;
 mod files;
 mod history;
 mod index;
 mod journal;
+mod journaled;
 mod key_value;
 mod ledger;
 mod legacy;
@@ -39,7 +39,9 @@ pub use chain::{Change, Event};
 pub use chats::{ChatRow, SearchHit};
 pub use error::{Error, Result};
 pub use history::{DayCount, HistoryFilter};
-pub use journal::Provisos;
+pub use journal::Preconditions;
+/// The name under which release 0.1 offered [`Preconditions`].
+pub use journal::Preconditions as Provisos;
 pub use ledger::Ledger;
 #[expect(deprecated)]
 pub use legacy::{CallRow, Claim, NewCall, RememberedRow, Ruling, Start};

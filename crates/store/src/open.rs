@@ -7,7 +7,7 @@ use sqlx::migrate::Migrator;
 use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, SqliteConnection};
 
-use crate::files::{DATABASE, LOCK_PATIENCE, lock, private_file, private_folder};
+use crate::files::{DATABASE, LOCK_TIMEOUT, lock, private_file, private_folder};
 use crate::journal::{self, Journal};
 use crate::presence::Presence;
 use crate::secrets::Keys;
@@ -76,10 +76,10 @@ impl Store {
         if !path.exists() {
             private_file().open(&path).map_err(Error::at(&path))?;
         }
-        mend_log_permissions(&path);
+        repair_log_permissions(&path);
         let connect = SqliteConnectOptions::new()
             .filename(&path)
-            .busy_timeout(LOCK_PATIENCE)
+            .busy_timeout(LOCK_TIMEOUT)
             // A call must not run twice after a power cut, so its claim has to be on disk first.
             .synchronous(SqliteSynchronous::Full)
             .pragma("secure_delete", "on")
@@ -176,7 +176,7 @@ async fn back_up(connection: &mut SqliteConnection, backup: &Path) -> Result<()>
 }
 
 /// Log files that were made while the database was read-only would keep it so for good.
-fn mend_log_permissions(database: &Path) {
+fn repair_log_permissions(database: &Path) {
     let Some(wanted) = database
         .metadata()
         .ok()

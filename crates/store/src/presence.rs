@@ -17,8 +17,8 @@ use crate::{Error, Result};
 
 /// How often a process looks for changes when it has no socket, as under a very long folder name.
 const POLL: Duration = Duration::from_millis(400);
-const KNOCK_PATIENCE: Duration = Duration::from_millis(200);
-const SUMMONS_PATIENCE: Duration = Duration::from_secs(5);
+const WAKE_TIMEOUT: Duration = Duration::from_millis(200);
+const SUMMONS_TIMEOUT: Duration = Duration::from_secs(5);
 
 pub(crate) struct Presence {
     folder: PathBuf,
@@ -109,7 +109,7 @@ impl Presence {
             .others()
             .filter_map(|id| socket(&self.folder, &id).ok())
         {
-            let _ = tokio::time::timeout(KNOCK_PATIENCE, Stream::connect(name)).await;
+            let _ = tokio::time::timeout(WAKE_TIMEOUT, Stream::connect(name)).await;
         }
     }
 }
@@ -142,7 +142,7 @@ pub async fn summon_window(data_folder: &Path) -> bool {
             tokio::time::sleep(Duration::from_millis(20)).await;
         }
     };
-    tokio::time::timeout(SUMMONS_PATIENCE, heard).await.is_ok() && is_window(&folder, &id)
+    tokio::time::timeout(SUMMONS_TIMEOUT, heard).await.is_ok() && is_window(&folder, &id)
 }
 
 /// Only Linux tells.

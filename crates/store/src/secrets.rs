@@ -19,7 +19,7 @@ use crate::{Error, Result, Secret, key_value};
 
 const NONCE_BYTES: usize = 24;
 /// Long enough for a person to answer the keychain's unlock prompt.
-const KEYCHAIN_PATIENCE: Duration = Duration::from_secs(60);
+const KEYCHAIN_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Where a master key lives.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, TS, sqlx::Type)]
@@ -105,7 +105,7 @@ impl Keys {
             &self.file
         };
         cell.get_or_try_init(|| async {
-            let _alone = lock(&self.folder.join("run/key")).await?;
+            let _lock = lock(&self.folder.join("run/key")).await?;
             let fresh = create.then(fresh_key);
             let key = match home {
                 KeyHome::Keychain if self.use_keychain => self.keychain_key(fresh).await?,
@@ -140,7 +140,7 @@ impl Keys {
         // A thread of its own, because a prompt that nobody answers must not keep the process alive.
         let (sender, receiver) = tokio::sync::oneshot::channel();
         std::thread::spawn(move || sender.send(fetch().map_err(|error| error.to_string())));
-        match tokio::time::timeout(KEYCHAIN_PATIENCE, receiver).await {
+        match tokio::time::timeout(KEYCHAIN_TIMEOUT, receiver).await {
             Ok(Ok(found)) => {
                 found.map_err(|error| sealed_error(format!("the keychain says: {error}")))
             }

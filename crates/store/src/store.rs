@@ -97,7 +97,7 @@ impl Store {
 
     /// Held from reading a server's records until they are written again, so that no change undoes another.
     pub async fn server_lock(&self, server: &str) -> Result<std::fs::File> {
-        crate::files::lock_soon(&self.lock_file("server", server)).await
+        crate::files::lock_with_timeout(&self.lock_file("server", server)).await
     }
 
     pub(crate) fn lock_file(&self, kind: &str, name: &str) -> PathBuf {

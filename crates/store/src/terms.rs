@@ -7,10 +7,10 @@
 
 use std::ops::RangeInclusive;
 
-pub(crate) const LONGEST_RUN: usize = 3;
+pub(crate) const MAX_NGRAM: usize = 3;
 const BITS: u32 = 20;
 /// More terms would slow a search down, and hardly narrow it.
-const MOST_SOUGHT: usize = 24;
+const MAX_QUERY_TERMS: usize = 24;
 /// Every call has this term, for a search that gives no other.
 const EVERY_CALL: &str = "all";
 
@@ -20,15 +20,15 @@ pub(crate) struct Terms(Vec<u32>);
 impl Terms {
     /// Adds each run of characters in `text`, whose ASCII letters are in lower case, that has one of these lengths.
     pub fn add_text(&mut self, text: &str, lengths: RangeInclusive<usize>) {
-        let mut last = [0; LONGEST_RUN];
+        let mut last = [0; MAX_NGRAM];
         for (at, c) in text.chars().enumerate() {
             last.rotate_left(1);
-            last[LONGEST_RUN - 1] = c.into();
+            last[MAX_NGRAM - 1] = c.into();
             for length in lengths
                 .clone()
                 .filter(|length| (1..=at + 1).contains(length))
             {
-                self.add(last.into_iter().skip(LONGEST_RUN - length));
+                self.add(last.into_iter().skip(MAX_NGRAM - length));
             }
         }
     }
@@ -63,7 +63,7 @@ impl Terms {
         self.drop_repeats();
         EVERY_CALL
             .chars()
-            .chain(self.0.into_iter().flat_map(spelt))
+            .chain(self.0.into_iter().flat_map(encode_term))
             .collect()
     }
 
@@ -75,14 +75,14 @@ impl Terms {
         self.drop_repeats();
         self.0
             .into_iter()
-            .take(MOST_SOUGHT)
-            .flat_map(spelt)
+            .take(MAX_QUERY_TERMS)
+            .flat_map(encode_term)
             .collect()
     }
 }
 
 /// A space and four lower-case letters or digits, so never an FTS5 keyword.
-fn spelt(term: u32) -> [char; 5] {
+fn encode_term(term: u32) -> [char; 5] {
     let digit = |shift: u32| char::from_digit((term >> shift) & 31, 32).unwrap_or('0');
     [' ', digit(15), digit(10), digit(5), digit(0)]
 }

@@ -12,7 +12,7 @@ use crate::chain::{call_digest, chained_columns, entry_hash};
 use crate::policies::policy_digest;
 use crate::{Result, Store};
 
-const MOST_FLAWS: usize = 100;
+const MAX_FLAWS: usize = 100;
 const PROGRESS_EVERY: i64 = 2000;
 
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
@@ -71,7 +71,7 @@ impl Store {
             .collect();
 
         let mut flaws = Vec::new();
-        let mut found = |flaw: Flaw| flaws.extend((flaws.len() < MOST_FLAWS).then_some(flaw));
+        let mut found = |flaw: Flaw| flaws.extend((flaws.len() < MAX_FLAWS).then_some(flaw));
         let (mut last, mut head, mut rules, mut unseen) = (0, String::new(), None, earlier);
         let select = concat!(
             "SELECT ",
@@ -127,7 +127,7 @@ impl Store {
             "SELECT id FROM calls WHERE chained AND id NOT IN (SELECT subject FROM chain) LIMIT ?",
         );
         for call_id in unchained
-            .bind(MOST_FLAWS as i64)
+            .bind(MAX_FLAWS as i64)
             .fetch_all(&mut *snapshot)
             .await?
         {

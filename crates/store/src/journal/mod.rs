@@ -21,7 +21,7 @@ use rusqlite::{Connection, OpenFlags, TransactionBehavior::Immediate};
 use sayso_core::locked;
 use sayso_policy::Limit;
 
-use crate::files::{DATABASE, LOCK_PATIENCE};
+use crate::files::{DATABASE, LOCK_TIMEOUT};
 use crate::presence::Presence;
 use crate::{Error, Result, sql};
 pub(crate) use file::End;
@@ -36,7 +36,7 @@ const SPILL_AFTER: Duration = Duration::from_millis(100);
 /// What a decision took for granted, and must still hold when the call is recorded.
 #[derive(Default, Clone, Copy)]
 #[non_exhaustive]
-pub struct Provisos<'a> {
+pub struct Preconditions<'a> {
     /// The stored policy is still at this revision.
     pub revision: Option<i64>,
     /// This limit has room.
@@ -69,7 +69,7 @@ struct Unwritten {
 struct Batch {
     lines: Lines,
     /// How many of its ends are in a file.
-    spilt: usize,
+    spilled: usize,
     /// The closed files that hold its lines.
     files: Vec<PathBuf>,
 }
@@ -118,13 +118,13 @@ impl Journal {
         Appender::create(&self.folder, self.presence.id(), number).ok()
     }
 
-    /// Records a call as running. Returns false, and records nothing, if one of the `provisos` no longer holds.
-    pub async fn start(&self, start: Start, provisos: Provisos<'_>) -> Result<bool> {
+    /// Records a call as running. Returns false, and records nothing, if one of the `preconditions` no longer holds.
+    pub async fn start(&self, start: Start, preconditions: Preconditions<'_>) -> Result<bool> {
         let mut start = Some(start);
-        if provisos.limit.is_none() && provisos.remembered.is_none() {
-            if provisos.revision.is_some()
+        if preconditions.limit.is_none() && preconditions.remembered.is_none() {
+            if preconditions.revision.is_some()
                 && !self
-                    .run(|connection| is_in_force(connection, provisos))
+                    .run(|connection| is_revision_current(connection, preconditions))
                     .await?
             {
                 return Ok(false);
@@ -137,25 +137,25 @@ impl Journal {
         if locked(&self.unwritten).file.is_none() {
             self.flush().await?;
         }
-        self.run(|connection| self.start_alone(connection, &mut start, provisos))
+        self.run(|connection| self.start_under_lock(connection, &mut start, preconditions))
             .await
     }
 
     /// Under the write lock, so that no two calls take the same room or the same use.
-    fn start_alone(
+    fn start_under_lock(
         &self,
         connection: &mut Connection,
         slot: &mut Option<Start>,
-        provisos: Provisos<'_>,
+        preconditions: Preconditions<'_>,
     ) -> Result<bool> {
         let transaction = connection.transaction_with_behavior(Immediate)?;
         let Some(start) = slot.as_ref() else {
             return Err(Error::Locked);
         };
-        if !is_in_force(&transaction, provisos)? {
+        if !is_revision_current(&transaction, preconditions)? {
             return Ok(false);
         }
-        if let Some(limit) = provisos.limit {
+        if let Some(limit) = preconditions.limit {
             let count = || self.count_runs(&transaction, start, start.at - limit.per.millis());
             if !locked(&self.tally).tick_within((&start.server, &start.tool), limit, count)? {
                 return Ok(false);
@@ -163,7 +163,7 @@ impl Journal {
         } else {
             self.note_start()?;
         }
-        if let Some(id) = provisos.remembered
+        if let Some(id) = preconditions.remembered
             && transaction
                 .prepare_cached(sql::USE_REMEMBERED)?
                 .execute((start.at, id))?
@@ -249,7 +249,7 @@ impl Journal {
                 break;
             };
             self.spill();
-            if !matches!(error, Error::Locked) || began.elapsed() >= LOCK_PATIENCE {
+            if !matches!(error, Error::Locked) || began.elapsed() >= LOCK_TIMEOUT {
                 locked(&self.unwritten).replace_file(None);
                 return Err(error);
             }
@@ -297,17 +297,17 @@ impl Journal {
 
         let Batch {
             lines,
-            spilt,
+            spilled,
             files,
         } = &mut unwritten.batch;
         let waiting = lines
             .ends
-            .get(*spilt..)
+            .get(*spilled..)
             .filter(|waiting| !waiting.is_empty());
         if let Some((waiting, mut file)) =
             waiting.and_then(|waiting| Some((waiting, self.next_file()?)))
         {
-            *spilt += waiting
+            *spilled += waiting
                 .iter()
                 .take_while(|end| file.append(end).is_ok())
                 .count();
@@ -368,19 +368,19 @@ impl Journal {
 
     /// Waits for the write lock without blocking, since its holder may be another task on this thread.
     pub async fn run<T>(&self, work: impl FnMut(&mut Connection) -> Result<T>) -> Result<T> {
-        self.run_for(LOCK_PATIENCE, work).await
+        self.run_for(LOCK_TIMEOUT, work).await
     }
 
     async fn run_for<T>(
         &self,
-        patience: Duration,
+        timeout: Duration,
         mut work: impl FnMut(&mut Connection) -> Result<T>,
     ) -> Result<T> {
         let mut began = None;
         loop {
             match self.try_run(&mut work) {
                 Err(Error::Locked)
-                    if began.get_or_insert_with(Instant::now).elapsed() < patience => {}
+                    if began.get_or_insert_with(Instant::now).elapsed() < timeout => {}
                 outcome => return outcome,
             }
             tokio::time::sleep(Duration::from_millis(1)).await;
@@ -409,8 +409,8 @@ fn connect(database: &Path) -> rusqlite::Result<Connection> {
     Ok(connection)
 }
 
-fn is_in_force(connection: &Connection, provisos: Provisos<'_>) -> Result<bool> {
-    let Some(revision) = provisos.revision else {
+fn is_revision_current(connection: &Connection, preconditions: Preconditions<'_>) -> Result<bool> {
+    let Some(revision) = preconditions.revision else {
         return Ok(true);
     };
     Ok(connection

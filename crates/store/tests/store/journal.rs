@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use sayso_store::Provisos;
+use sayso_store::Preconditions;
 
 use crate::*;
 
@@ -14,7 +14,7 @@ async fn start(store: &Store) -> String {
     let call = call("a");
     assert!(
         store
-            .journal_start(&call, Provisos::default())
+            .journal_start(&call, Preconditions::default())
             .await
             .unwrap()
     );
@@ -62,12 +62,12 @@ async fn an_outcome_that_a_locked_database_does_not_take_outlives_its_process() 
         Status::Succeeded,
         Some(&Redactor::default().masked(&json!(7))),
     );
-    let spilt = async {
+    let spilled = async {
         while files(&scratch) < 2 {
             tokio::time::sleep(Duration::from_millis(10)).await;
         }
     };
-    tokio::select! { _ = proxy.write_outcomes() => panic!("it did not wait"), () = spilt => {} }
+    tokio::select! { _ = proxy.write_outcomes() => panic!("it did not wait"), () = spilled => {} }
     drop((proxy, lock));
     let next = open(&scratch).await;
     assert_eq!(next.orphaned_calls().await.unwrap(), [""; 0]);
@@ -90,14 +90,19 @@ async fn a_delayed_end_holds_only_from_the_state_that_it_was_made_in() {
 }
 
 #[tokio::test]
-async fn nothing_starts_on_a_proviso_that_no_longer_holds() {
+async fn nothing_starts_on_a_precondition_that_no_longer_holds() {
     let scratch = tempfile::tempdir().unwrap();
     let proxy = proxy(&scratch).await;
     proxy.save_policy("{}", None, |_| json!({})).await.unwrap();
-    let (mut stale, mut revoked) = (Provisos::default(), Provisos::default());
+    let (mut stale, mut revoked) = (Preconditions::default(), Preconditions::default());
     (stale.revision, revoked.remembered) = (Some(0), Some("gone"));
-    for provisos in [stale, revoked] {
-        assert!(!proxy.journal_start(&call("a"), provisos).await.unwrap());
+    for preconditions in [stale, revoked] {
+        assert!(
+            !proxy
+                .journal_start(&call("a"), preconditions)
+                .await
+                .unwrap()
+        );
     }
     assert!(proxy.runs("s", "t", 0).await.unwrap().is_empty());
 }

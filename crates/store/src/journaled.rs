@@ -3,7 +3,7 @@
 use sayso_core::Masked;
 use serde_json::Value;
 
-use crate::journal::{End, Provisos, Start};
+use crate::journal::{End, Preconditions, Start};
 use crate::{CallRecord, Result, Status, Store, now};
 
 impl Store {
@@ -13,9 +13,13 @@ impl Store {
         self.journal().keep_files().await
     }
 
-    /// Records a new call that is running. Returns false, and records nothing, if one of the `provisos` no longer holds.
-    pub async fn journal_start(&self, call: &CallRecord, provisos: Provisos<'_>) -> Result<bool> {
-        self.journal().start(Start::of(call)?, provisos).await
+    /// Records a new call that is running. Returns false, and records nothing, if one of the `preconditions` no longer holds.
+    pub async fn journal_start(
+        &self,
+        call: &CallRecord,
+        preconditions: Preconditions<'_>,
+    ) -> Result<bool> {
+        self.journal().start(Start::of(call)?, preconditions).await
     }
 
     /// Keeps the last transition of a call outside any chat for [`Self::write_outcomes`].
