@@ -79,6 +79,7 @@ impl Grant {
             self.gate.upgrade().ok_or(Refusal::Changed)?,
             &self.proposal.target,
         );
+        gate.store.check_present().map_err(Error::from)?;
         if self.round >= MAX_ROUNDS {
             return Err(Refusal::TooMany);
         }

@@ -28,6 +28,12 @@ pub enum Error {
         path: PathBuf,
         cause: std::io::Error,
     },
+    /// The database that this process opened is no longer at its path.
+    #[error(
+        "the data in {} was removed, moved or replaced while Sayso was using it; start Sayso again",
+        .0.display()
+    )]
+    Removed(PathBuf),
     #[error("there is no data folder for this user; set SAYSO_HOME")]
     NoFolder,
     #[error(

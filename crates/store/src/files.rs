@@ -1,7 +1,8 @@
 //! Files in the data folder, which only the user can read.
 
-use std::fs::{DirBuilder, File, OpenOptions, TryLockError};
-use std::path::Path;
+use std::fs::{DirBuilder, File, Metadata, OpenOptions, TryLockError};
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use crate::{Error, Result};
@@ -9,6 +10,49 @@ use crate::{Error, Result};
 pub(crate) const DATABASE: &str = "sayso.db";
 /// How long a write waits for another process to let go of the database.
 pub(crate) const LOCK_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// The database file that this process opened.
+///
+/// On Unix an open file keeps working after it has been removed or replaced. A process would then
+/// follow rules that nobody can change, and write a record that nobody can read.
+pub(crate) struct DatabaseFile {
+    pub path: PathBuf,
+    id: FileId,
+}
+
+/// A device and an inode.
+type FileId = (u64, u64);
+
+impl DatabaseFile {
+    pub fn at(path: PathBuf) -> Result<Self> {
+        let id = file_id(&path.metadata().map_err(Error::at(&path))?);
+        Ok(Self { path, id })
+    }
+
+    /// Fails unless the path still leads to the same file. It costs one `stat`.
+    pub fn check_present(&self) -> Result<()> {
+        match self.path.metadata() {
+            Ok(found) if file_id(&found) == self.id => Ok(()),
+            Err(cause) if cause.kind() != ErrorKind::NotFound => Err(Error::at(&self.path)(cause)),
+            _ => {
+                let folder = self.path.parent().unwrap_or(&self.path);
+                Err(Error::Removed(folder.to_owned()))
+            }
+        }
+    }
+}
+
+#[cfg(unix)]
+fn file_id(file: &Metadata) -> FileId {
+    use std::os::unix::fs::MetadataExt;
+    (file.dev(), file.ino())
+}
+
+/// Windows does not let anyone remove or replace a database that SQLite has open.
+#[cfg(not(unix))]
+fn file_id(_: &Metadata) -> FileId {
+    (0, 0)
+}
 
 pub(crate) fn private_folder(path: &Path) -> Result<()> {
     DirBuilder::new()

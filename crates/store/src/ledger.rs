@@ -77,6 +77,7 @@ impl Ledger {
         call: &CallRecord,
     ) -> Result<()> {
         if call.status == Status::Running {
+            self.store.check_present()?;
             self.store.journal().note_start()?;
         }
         self.needs_scrub |= holds_the_only_copy(call);

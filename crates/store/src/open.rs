@@ -7,7 +7,7 @@ use sqlx::migrate::Migrator;
 use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, SqliteConnection};
 
-use crate::files::{DATABASE, LOCK_TIMEOUT, lock, private_file, private_folder};
+use crate::files::{DATABASE, DatabaseFile, LOCK_TIMEOUT, lock, private_file, private_folder};
 use crate::journal::{self, Journal};
 use crate::presence::Presence;
 use crate::secrets::Keys;
@@ -96,7 +96,7 @@ impl Store {
         }
         Ok(Self(Arc::new(Shared {
             keys: Keys::new(keychain, folder.clone(), pool.clone()),
-            journal: Journal::new(&folder, Arc::clone(&presence)),
+            journal: Journal::new(&folder, DatabaseFile::at(path)?, Arc::clone(&presence)),
             searches: tokio::sync::Semaphore::new(SEARCHES),
             needs_scrub: false.into(),
             pool,

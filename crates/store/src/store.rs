@@ -3,13 +3,16 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
 use crate::journal::Journal;
 use crate::presence::Presence;
 use crate::secrets::Keys;
-use crate::{Changes, Result};
+use crate::{Changes, Error, Result};
+
+const REMOVAL_POLL: Duration = Duration::from_millis(500);
 
 /// A handle on the database. Cloning it is cheap.
 #[derive(Clone)]
@@ -42,8 +45,21 @@ impl Store {
         &self.0.journal
     }
 
+    /// Fails if the database was removed, moved or replaced after this process opened it. No call starts after that.
+    pub fn check_present(&self) -> Result<()> {
+        self.journal().database.check_present()
+    }
+
+    /// Returns, within a second, once [`Self::check_present`] reports [`Error::Removed`].
+    pub async fn until_removed(&self) {
+        while !matches!(self.check_present(), Err(Error::Removed(_))) {
+            tokio::time::sleep(REMOVAL_POLL).await;
+        }
+    }
+
     /// Takes the write lock at once, so that what is read inside cannot go stale.
     pub(crate) async fn write(&self) -> Result<Transaction> {
+        self.check_present()?;
         Ok(self.pool().begin_with("BEGIN IMMEDIATE").await?)
     }
 

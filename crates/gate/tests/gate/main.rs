@@ -6,5 +6,6 @@ mod edits;
 mod limits;
 mod record;
 mod released;
+mod removed;
 mod rounds;
 mod support;

@@ -21,7 +21,7 @@ use rusqlite::{Connection, OpenFlags, TransactionBehavior::Immediate};
 use sayso_core::locked;
 use sayso_policy::Limit;
 
-use crate::files::{DATABASE, LOCK_TIMEOUT};
+use crate::files::{DatabaseFile, LOCK_TIMEOUT};
 use crate::presence::Presence;
 use crate::{Error, Result, sql};
 pub(crate) use file::End;
@@ -46,7 +46,7 @@ pub struct Preconditions<'a> {
 }
 
 pub(crate) struct Journal {
-    database: PathBuf,
+    pub database: DatabaseFile,
     folder: PathBuf,
     presence: Arc<Presence>,
     /// Opened when it is first needed.
@@ -83,10 +83,10 @@ impl Unwritten {
 }
 
 impl Journal {
-    pub fn new(data_folder: &Path, presence: Arc<Presence>) -> Self {
+    pub fn new(data_folder: &Path, database: DatabaseFile, presence: Arc<Presence>) -> Self {
         let (connection, unwritten, keeps_files, files_made, writes) = Default::default();
         Self {
-            database: data_folder.join(DATABASE),
+            database,
             folder: data_folder.join(FOLDER),
             tally: Mutex::new(Tally::new(data_folder.join("run").join(tally::FILE))),
             presence,
@@ -120,6 +120,7 @@ impl Journal {
 
     /// Records a call as running. Returns false, and records nothing, if one of the `preconditions` no longer holds.
     pub async fn start(&self, start: Start, preconditions: Preconditions<'_>) -> Result<bool> {
+        self.database.check_present()?;
         let mut start = Some(start);
         if preconditions.limit.is_none() && preconditions.remembered.is_none() {
             if preconditions.revision.is_some()
@@ -391,7 +392,7 @@ impl Journal {
         let mut slot = locked(&self.connection);
         work(match &mut *slot {
             Some(connection) => connection,
-            None => slot.insert(connect(&self.database)?),
+            None => slot.insert(connect(&self.database.path)?),
         })
     }
 }
