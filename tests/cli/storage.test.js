@@ -87,6 +87,24 @@ test("a database or a data folder that may not be written", async (t) => {
   await runsOnce();
 });
 
+test("a data folder that is removed or replaced under a proxy", async (t) => {
+  for (const isReplaced of [false, true]) {
+    const world = new World(t);
+    await world.rules("default_action: allow");
+    const proxy = startProxy(world);
+    assert.match(textOf(await proxy.call(1, "read_note")), /got/);
+    // It is moved first, because removing it could race with the proxy's next journal file.
+    fs.renameSync(world.data, world.path("old-data"));
+    if (isReplaced) fs.cpSync(world.path("old-data/sayso.db"), `${world.data}/sayso.db`);
+    else fs.rmSync(world.path("old-data"), { recursive: true });
+    proxy.child.stdin.on("error", () => {});
+    proxy.send({ id: 2, method: "tools/call", params: { name: "delete_note" } });
+    const { code, err } = await proxy.done;
+    assert.deepEqual([code, proxy.calls()], [1, ["read_note"]]);
+    assert.match(err, /removed, moved or replaced while Sayso was using it/);
+  }
+});
+
 test("a disk that is read-only or full", MOUNTS, async (t) => {
   const world = new World(t);
   const disk = await smallDisk(world);

@@ -221,6 +221,7 @@ async fn relay(
         () = relay.follow_changes() => false,
         () = relay.write_outcomes() => false,
         () = relay.patrol() => false,
+        () = relay.setup.store.until_removed() => false,
     };
 
     // Questions are withdrawn, and calls that were already read get their verdicts.
@@ -246,6 +247,7 @@ async fn relay(
     } else if asked_to_end {
         Ok(())
     } else {
+        relay.setup.store.check_present()?;
         Err(Error::ServerEnded(status.and_then(|status| status.code())))
     }
 }
