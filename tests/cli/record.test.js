@@ -30,6 +30,8 @@ test("verify finds an entry that was altered or removed, wherever it stands", as
   const cases = {
     "UPDATE calls SET arguments = '{}' WHERE seq = 2": ["call-altered"],
     "UPDATE calls SET status = 'succeeded' WHERE tool = 'pay'": ["call-altered"],
+    "UPDATE calls SET project = '/elsewhere' WHERE seq = 2": ["call-altered"],
+    "UPDATE calls SET confinement = 'offline' WHERE seq = 2": ["call-altered"],
     "UPDATE calls SET result = NULL, chained = 0 WHERE seq = 1": ["call-altered"],
     "DELETE FROM calls WHERE seq = 1": ["call-removed"],
     "DELETE FROM calls WHERE seq = 4; DELETE FROM chain WHERE position = 5": ["entry-removed"],

@@ -15,15 +15,20 @@ use crate::{Result, Store, now};
 
 const BATCH: u32 = 250;
 
-/// The columns that a call's digest covers. Changing them, or their order, breaks every stored chain.
+/// The columns that a call's digest covers. Stored digests depend on their order, so a new one goes at the end.
+///
+/// Four columns are left out. `held` and `owner` mean nothing once a call has ended, and `output`
+/// and `chained` change after it has.
 macro_rules! chained_columns {
     () => {
         "id, seq, client, chat_id, message_id, server, tool, kind, outside, arguments, proposed, status, source, rule,
-         decision, steps, note, result, created_at, answered_at, started_at, finished_at"
+         decision, steps, note, result, created_at, answered_at, started_at, finished_at, project, confinement"
     };
 }
 pub(crate) use chained_columns;
-const CHAINED_COLUMNS: usize = 22;
+const CHAINED_COLUMNS: usize = 24;
+/// Release 0.1 covered only this many of them.
+const COLUMNS_IN_0_1: usize = 22;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
@@ -60,12 +65,19 @@ fn hash<'a>(parts: impl IntoIterator<Item = Option<&'a [u8]>>) -> String {
     hex::encode(hasher.finalize())
 }
 
-/// Of a row that starts with `chained_columns!`. SQLite gives a number as its digits.
-pub(crate) fn call_digest(row: &SqliteRow) -> Result<String> {
-    let parts: sqlx::Result<Vec<Option<&[u8]>>> = (0..CHAINED_COLUMNS)
-        .map(|at| row.try_get_unchecked(at))
-        .collect();
+/// Digests the first `columns` of a row that starts with `chained_columns!`. SQLite gives a number as its digits.
+fn call_digest(row: &SqliteRow, columns: usize) -> Result<String> {
+    let parts: sqlx::Result<Vec<Option<&[u8]>>> =
+        (0..columns).map(|at| row.try_get_unchecked(at)).collect();
     Ok(hash(parts?))
+}
+
+/// Whether a row that starts with `chained_columns!` is still as it was when it got `digest`.
+///
+/// A new call cannot pass as one of release 0.1. Its digest is of a longer list, which no shorter
+/// list can equal, and the entry's hash keeps that digest from being exchanged.
+pub(crate) fn matches_digest(row: &SqliteRow, digest: &str) -> Result<bool> {
+    Ok(call_digest(row, CHAINED_COLUMNS)? == digest || call_digest(row, COLUMNS_IN_0_1)? == digest)
 }
 
 pub(crate) fn entry_hash(
@@ -148,7 +160,7 @@ impl Store {
             let mut entries: Vec<(String, String)> = Vec::new();
             let mut rows = sqlx::query(select).bind(BATCH).fetch(self.pool());
             while let Some(row) = rows.try_next().await? {
-                entries.push((row.try_get(0)?, call_digest(&row)?));
+                entries.push((row.try_get(0)?, call_digest(&row, CHAINED_COLUMNS)?));
             }
             drop(rows);
             if entries.is_empty() {

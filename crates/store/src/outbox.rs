@@ -6,7 +6,7 @@ use futures::TryStreamExt;
 use serde::{Deserialize, Serialize};
 use sqlx::{FromRow, Row};
 
-use crate::chain::{call_digest, chained_columns};
+use crate::chain::{chained_columns, matches_digest};
 use crate::{CallRecord, Collection, Result, Store};
 
 /// An entry of the chain.
@@ -84,7 +84,7 @@ impl Store {
         while let Some(row) = rows.try_next().await? {
             let (id, body): (Option<&str>, String) = (row.try_get("id")?, row.try_get("body")?);
             let link = Link {
-                is_altered: id.is_some() && call_digest(&row)? != body,
+                is_altered: id.is_some() && !matches_digest(&row, &body)?,
                 position: row.try_get("position")?,
                 at: row.try_get("at")?,
                 event: row.try_get("event")?,

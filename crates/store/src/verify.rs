@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::Row;
 use ts_rs::TS;
 
-use crate::chain::{call_digest, chained_columns, entry_hash};
+use crate::chain::{chained_columns, entry_hash, matches_digest};
 use crate::policies::policy_digest;
 use crate::{Result, Store};
 
@@ -100,7 +100,7 @@ impl Store {
                     .is_some_and(|(_, end)| position <= *end)
             };
             match (event, row.try_get::<Option<&str>, _>("id")?) {
-                ("call", Some(_)) if call_digest(&row)? != body => found(Flaw::CallAltered {
+                ("call", Some(_)) if !matches_digest(&row, body)? => found(Flaw::CallAltered {
                     call_id: subject.to_owned(),
                 }),
                 ("call", None) if !was_pruned() => found(Flaw::CallRemoved {

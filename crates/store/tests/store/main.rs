@@ -5,11 +5,12 @@
     reason = "these tests stand in for the gate"
 )]
 
+mod chain;
 mod journal;
 mod records;
 
 use sayso_policy::{Decision, Reason, Redactor, Source};
-use sayso_store::{CallRecord, Options, Status, Store};
+use sayso_store::{CallRecord, Decider, Options, Status, Store};
 use serde_json::json;
 use tempfile::TempDir;
 
@@ -29,6 +30,14 @@ fn call(text: &str) -> CallRecord {
     let mut call = CallRecord::new("s".into(), "t".into(), decision, steps);
     call.arguments = redactor.masked(&json!({"text": text}));
     call
+}
+
+async fn add_ended(store: &Store, text: &str) -> String {
+    let (mut ledger, mut call) = (store.ledger().await.unwrap(), call(text));
+    (call.status, call.decider, call.finished_at) = (Status::Denied, Decider::User, Some(1));
+    ledger.add(&call).await.unwrap();
+    ledger.commit().await.unwrap();
+    call.id
 }
 
 async fn status(store: &Store, id: &str) -> Option<Status> {

@@ -1,15 +1,7 @@
 use sayso_policy::Scope;
-use sayso_store::{Collection, Decider, Error, Flaw, HistoryFilter, RememberedApproval, Secret};
+use sayso_store::{Collection, Error, Flaw, HistoryFilter, RememberedApproval, Secret};
 
 use crate::*;
-
-async fn add_ended(store: &Store, text: &str) -> String {
-    let (mut ledger, mut call) = (store.ledger().await.unwrap(), call(text));
-    (call.status, call.decider, call.finished_at) = (Status::Denied, Decider::User, Some(1));
-    ledger.add(&call).await.unwrap();
-    ledger.commit().await.unwrap();
-    call.id
-}
 
 #[tokio::test]
 async fn a_ledger_keeps_nothing_unless_it_is_committed() {
