@@ -138,8 +138,9 @@ impl Gate {
         for ending in &kept {
             written = self.write_ending(ending).await.and(written);
         }
-        self.store.chain_calls().await?;
+        let chained = self.store.chain_calls().await;
         self.store.scrub().await?;
+        chained?;
         written
     }
 }

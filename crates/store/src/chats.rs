@@ -99,7 +99,7 @@ impl Store {
         if files.is_empty() || (id.is_some() && self.chat(name).await?.is_none()) {
             self.remove_record(Collection::DraftFiles, name).await?;
         }
-        self.scrub_soon();
+        self.request_scrub();
         Ok(())
     }
 
@@ -111,9 +111,12 @@ impl Store {
             self.remove_record(Collection::DraftFiles, id).await?;
         }
         // Earlier pages of the chat would otherwise linger in the write-ahead log.
-        sqlx::query("PRAGMA wal_checkpoint(TRUNCATE)")
-            .execute(self.pool())
+        let was_blocked: bool = sqlx::query_scalar("PRAGMA wal_checkpoint(TRUNCATE)")
+            .fetch_one(self.pool())
             .await?;
+        if was_blocked {
+            self.request_scrub();
+        }
         Ok(removed)
     }
 

@@ -140,11 +140,11 @@ impl Ledger {
     }
 
     pub async fn commit(self) -> Result<()> {
-        self.transaction.commit().await?;
+        // The request comes first, so that it is there even if this process is killed right after the commit.
         if self.needs_scrub {
-            self.store.scrub_soon();
+            self.store.request_scrub();
         }
-        Ok(())
+        Ok(self.transaction.commit().await?)
     }
 }
 

@@ -25,6 +25,7 @@ mod prune;
 mod record;
 mod records;
 mod remembered;
+mod scrub;
 mod secrets;
 mod settings;
 mod sql;

@@ -26,7 +26,7 @@ pub(crate) struct Shared {
     pub journal: Journal,
     /// Reads of history take only some of the connections, so that a slow search holds up no approval.
     pub searches: tokio::sync::Semaphore,
-    /// The write-ahead log may hold real arguments that are gone from the database.
+    /// A scrub is needed, and the file that asks for one could not be made, as on a full disk.
     pub needs_scrub: AtomicBool,
 }
 

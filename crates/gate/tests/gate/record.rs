@@ -138,6 +138,37 @@ async fn the_password_of_a_call_that_another_process_denies_leaves_the_databases
 }
 
 #[tokio::test]
+async fn a_password_that_a_reader_kept_in_the_log_is_removed_after_its_hook_has_ended() {
+    for (is_left_to_agent, is_killed) in [(true, false), (false, false), (true, true)] {
+        let world = World::new("").await;
+        let reader = rusqlite::Connection::open(world.scratch.path().join("sayso.db")).unwrap();
+        reader.execute_batch("BEGIN").unwrap();
+        reader
+            .query_row("SELECT count(*) FROM calls", (), |_| Ok(()))
+            .unwrap();
+
+        let (store, hook) = open(world.scratch.path()).await;
+        let entered = enter(&hook, target(), json!({"password": "planted"})).await;
+        let id = entered.err().unwrap();
+        if is_left_to_agent {
+            assert!(hook.leave_to_agent(&id, "ticket").await.unwrap());
+        } else {
+            hook.deny(&id, None).await.unwrap();
+        }
+        if !is_killed {
+            store.close().await;
+        }
+        drop((store, hook));
+        world.gate.tidy().await.unwrap();
+        assert_eq!(files_with(&world, "planted").len(), 1);
+
+        reader.execute_batch("COMMIT").unwrap();
+        world.gate.tidy().await.unwrap();
+        assert_eq!(files_with(&world, "planted"), [""; 0]);
+    }
+}
+
+#[tokio::test]
 async fn an_outcome_that_the_database_refuses_is_kept_and_written_when_it_can_be() {
     let world = World::new("default_action: allow").await;
     for is_abandoned in [false, true] {
