@@ -1,7 +1,6 @@
 //! Reads calls for the gate and for chats. [`crate::history`] reads them for people.
 
 use serde_json::Value;
-use sqlx::SqliteConnection;
 use sqlx::types::Json;
 
 use crate::{CallRecord, Result, Status, Store, sql};
@@ -71,48 +70,6 @@ impl Store {
         let open = "SELECT owner, id FROM calls INDEXED BY calls_unchained
                     WHERE NOT chained AND finished_at IS NULL AND owner LIKE 'agent %' ORDER BY seq";
         Ok(sqlx::query_as(open).fetch_all(self.pool()).await?)
-    }
-
-    /// When calls of this tool started, after `since`, those in a journal too.
-    pub async fn runs(&self, server: &str, tool: &str, since: i64) -> Result<Vec<i64>> {
-        self.runs_on(&mut *self.pool().acquire().await?, server, tool, since)
-            .await
-    }
-
-    /// When a call of this tool last started on a person's yes to going past a limit, if after `since`.
-    pub async fn went_past_limit(
-        &self,
-        server: &str,
-        tool: &str,
-        since: i64,
-    ) -> Result<Option<i64>> {
-        let query = sqlx::query_scalar(
-            "SELECT max(started_at) FROM calls WHERE server = ? AND tool = ? AND started_at > ?
-             AND source = 'user' AND decision ->> 'source' = 'limit'",
-        );
-        Ok(query
-            .bind(server)
-            .bind(tool)
-            .bind(since)
-            .fetch_one(self.pool())
-            .await?)
-    }
-
-    pub(crate) async fn runs_on(
-        &self,
-        connection: &mut SqliteConnection,
-        server: &str,
-        tool: &str,
-        since: i64,
-    ) -> Result<Vec<i64>> {
-        let delayed = self.journal().delayed_runs(server, tool)?;
-        Ok(sqlx::query_scalar(sql::RUNS)
-            .bind(server)
-            .bind(tool)
-            .bind(since)
-            .bind(delayed)
-            .fetch_all(connection)
-            .await?)
     }
 
     /// The calls of one tool that a chat has sent, oldest first.

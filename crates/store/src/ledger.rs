@@ -95,7 +95,7 @@ impl Ledger {
     /// When calls of this tool started, after `since`, those in a journal too.
     pub async fn runs(&mut self, server: &str, tool: &str, since: i64) -> Result<Vec<i64>> {
         self.store
-            .runs_on(&mut self.transaction, server, tool, since)
+            .runs_in(&mut self.transaction, server, tool, since)
             .await
     }
 

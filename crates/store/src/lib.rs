@@ -16,6 +16,7 @@ mod journaled;
 mod key_value;
 mod ledger;
 mod legacy;
+mod limits;
 mod messages;
 mod open;
 mod outbox;

@@ -2,12 +2,12 @@
 
 pub(crate) const POLICY_REVISION: &str = "SELECT coalesce(max(revision), 0) FROM policies";
 
-/// When calls of server `?1` and tool `?2` started, after `?3`. `?4` lists the id and the start of
-/// each that is in a journal. The tour's calls never count against the user's limits.
+/// The start and the `seq` of each call of server `?1` and tool `?2` that started after `?3`. `?4` lists the id and
+/// the start of each that is in a journal, which has no `seq` yet. The tour's calls never count against the user's limits.
 pub(crate) const RUNS: &str = "
-    SELECT started_at FROM calls WHERE server = ?1 AND tool = ?2 AND started_at > ?3 AND client != 'tour'
+    SELECT started_at, seq FROM calls WHERE server = ?1 AND tool = ?2 AND started_at > ?3 AND client != 'tour'
     UNION ALL
-    SELECT value ->> 1 FROM json_each(?4)
+    SELECT value ->> 1, NULL FROM json_each(?4)
     WHERE value ->> 1 > ?3 AND NOT EXISTS (SELECT 1 FROM calls WHERE calls.id = value ->> 0)";
 
 /// Counts a use of remembered approval `?2` at time `?1`, unless it has run out or was revoked.

@@ -81,3 +81,62 @@ async fn calls_under_no_limit_in_another_process_take_up_room_that_was_counted_b
     assert!(world.enter(json!({"n": 1})).await.is_ok());
     assert!(world.enter(json!({"n": 1})).await.is_err());
 }
+
+const MINUTE_MS: i64 = 60_000;
+const DAY_MS: i64 = 86_400_000;
+
+/// Moves every stored time, which is what moving the clock the other way amounts to.
+async fn shift_times(world: &World, millis: i64) {
+    world.store.write_outcomes().await.unwrap();
+    let shift = format!(
+        "UPDATE calls SET created_at = created_at + {millis}, started_at = started_at + {millis},
+                          finished_at = finished_at + {millis};
+         UPDATE settings SET value = json_set(value, '$.noticed_at', (value ->> 'noticed_at') + {millis})
+         WHERE key = 'clock-set-back'"
+    );
+    sql(world, &shift);
+}
+
+/// Whether a proxy's call runs, at once or after its last look.
+async fn runs(world: &World) -> bool {
+    match world.enter(json!({})).await {
+        Ok(_) => true,
+        Err(id) => world.claim(&id).await.is_some(),
+    }
+}
+
+#[tokio::test]
+async fn a_limit_holds_for_one_window_after_the_clock_is_set_back_however_far() {
+    for set_back in [2 * MINUTE_MS, DAY_MS, 400 * DAY_MS] {
+        let world = World::new("rules: [{action: allow, limit: {calls: 2, per: 1m}}]").await;
+        assert!(runs(&world).await && runs(&world).await);
+        shift_times(&world, set_back).await;
+        assert!(!runs(&world).await, "{set_back}");
+        let in_chat = world.in_chat(json!({})).await;
+        assert!(world.claim(&in_chat).await.is_none());
+
+        shift_times(&world, -MINUTE_MS - 1000).await;
+        assert!(runs(&world).await && runs(&world).await, "{set_back}");
+        assert!(!runs(&world).await);
+
+        // The two new calls are now in the future too, although the first change is still in the past.
+        sql(
+            &world,
+            "UPDATE calls SET started_at = started_at + 50000 WHERE seq > 2",
+        );
+        assert!(!runs(&world).await, "{set_back}");
+    }
+}
+
+#[tokio::test]
+async fn a_yes_to_exceeding_a_limit_that_lies_in_the_future_does_not_restart_its_count() {
+    let world = World::new("rules: [{action: allow, limit: {calls: 1, per: 1h, then: ask}}]").await;
+    assert!(runs(&world).await);
+    let id = world.in_chat(json!({})).await;
+    world.approve(&id).await;
+    assert!(world.claim(&id).await.is_some());
+    let last_yes = async || world.store.went_past_limit("s", "t", 0).await.unwrap();
+    assert!(last_yes().await.is_some());
+    shift_times(&world, 2 * MINUTE_MS).await;
+    assert_eq!(last_yes().await, None);
+}

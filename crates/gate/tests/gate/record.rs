@@ -19,11 +19,6 @@ fn files_with(world: &World, text: &str) -> Vec<String> {
         .collect()
 }
 
-fn sql(world: &World, statement: &str) {
-    let connection = rusqlite::Connection::open(world.scratch.path().join("sayso.db")).unwrap();
-    connection.execute_batch(statement).unwrap();
-}
-
 #[tokio::test]
 async fn a_sensitive_value_is_masked_in_the_title_and_in_a_note_and_the_model_gets_the_note_whole()
 {

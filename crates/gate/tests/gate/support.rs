@@ -135,6 +135,12 @@ impl World {
     }
 }
 
+pub fn sql(world: &World, statement: &str) -> rusqlite::Connection {
+    let connection = rusqlite::Connection::open(world.scratch.path().join("sayso.db")).unwrap();
+    connection.execute_batch(statement).unwrap();
+    connection
+}
+
 pub async fn enter(gate: &Gate, target: Target, arguments: Value) -> Result<Permit, String> {
     match gate
         .enter(Proposal { target, arguments }, Context::default())
