@@ -80,6 +80,26 @@ test("pruning keeps what chats and limits need, and the record verifies after it
   assert.deepEqual(await flaws(world), ["call-removed"]);
 });
 
+test("pruning keeps what is counted by a limit that only a proxy knows of", async (t) => {
+  const limit = "rules: [{tool: read_note, action: allow, limit: {calls: 1, per: 30d}}]";
+  for (const isManaged of [false, true]) {
+    const world = new World(t);
+    const own = world.write("own.yaml", `version: 2\n${isManaged ? "default_action: allow" : limit}`);
+    const callOnce = async () => {
+      if (isManaged) world.manage(limit);
+      const proxy = startProxy(world, ["--policy", own]);
+      await proxy.call(1, "read_note", { id: "a" });
+      await proxy.end();
+      delete world.env.SAYSO_MANAGED_POLICY;
+      return proxy.calls();
+    };
+    await callOnce();
+    await world.sql("UPDATE calls SET started_at = started_at - 864000000, finished_at = finished_at - 864000000");
+    await world.sayso("history", "prune", "--keep-days", "1");
+    assert.deepEqual(await callOnce(), ["read_note"]);
+  }
+});
+
 test("rule changes are on record", async (t) => {
   const world = new World(t);
   await world.rules("rules: [{name: a, action: ask}, {name: b, action: ask}, {name: c, action: ask}]");

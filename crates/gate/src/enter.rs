@@ -65,6 +65,7 @@ impl Gate {
     }
 
     async fn decided(&self, judged: &Judged) -> Result<Decided> {
+        self.keep_counted_calls(&judged.managed).await?;
         let verdict = self.conclude(judged).await?;
         let shown = judged.shown(&verdict.decision);
         let by = match shown.action {
@@ -134,6 +135,10 @@ impl Gate {
         let verdict = judged.conclude(Vec::new());
         // The journal checks only one limit.
         if verdict.decision.action == Action::Allow && !judged.has_managed_limit() {
+            // A call under no limit must not wait for the write lock.
+            if judged.limit().is_some() {
+                self.policy.keep_counted_calls(&self.store).await?;
+            }
             let mut preconditions = Preconditions::default();
             preconditions.revision = judged.revision;
             preconditions.limit = judged.limit();
@@ -168,6 +173,7 @@ impl Gate {
         ticket: &str,
     ) -> Result<Entered> {
         let judged = self.judge(Reading::Now, proposal, context).await?;
+        self.keep_counted_calls(&judged.managed).await?;
         let mut ledger = self.store.ledger().await?;
         if let Some(verdict) = judged.conclude_in(&mut ledger).await?
             && verdict.decision.action == Action::Allow

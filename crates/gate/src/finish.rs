@@ -141,6 +141,7 @@ impl Gate {
         let chained = self.store.chain_calls().await;
         self.store.scrub().await?;
         chained?;
+        self.policy.keep_counted_calls(&self.store).await?;
         written
     }
 }

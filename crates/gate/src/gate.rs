@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
 use sayso_core::Masked;
-use sayso_policy::{Document, Machine, Policy, Surroundings, ThisMachine};
+use sayso_policy::{Document, Machine, Managed, Policy, Surroundings, ThisMachine};
 use sayso_store::{CallRecord, RememberedApproval, Store};
 use serde_json::Value;
 
@@ -91,10 +91,7 @@ impl Gate {
     /// This gate, with a policy of its own.
     pub fn under(&self, policy: Policy, file: Option<String>) -> Self {
         Self {
-            policy: Arc::new(PolicySource::Fixed {
-                policy: Arc::new(policy),
-                file,
-            }),
+            policy: Arc::new(PolicySource::fixed(policy, file)),
             ..self.clone()
         }
     }
@@ -124,7 +121,20 @@ impl Gate {
 
     /// Looks at the database each time, so a change made by any process applies to the very next call.
     pub async fn in_force(&self) -> Result<InForce> {
+        self.policy.keep_counted_calls(&self.store).await?;
         self.policy.in_force(&self.store, Reading::Now).await
+    }
+
+    /// Keeps pruning away from the calls that limits count, where the process that prunes may not
+    /// know the limit: it is in a policy of this gate's own, or in one that `SAYSO_MANAGED_POLICY` names.
+    pub(crate) async fn keep_counted_calls(&self, managed: &Managed) -> Result<()> {
+        self.policy.keep_counted_calls(&self.store).await?;
+        for terms in managed.policies() {
+            if let Some(window) = rules::longest_window(&terms.policy) {
+                self.store.keep_calls_for(window).await?;
+            }
+        }
+        Ok(())
     }
 
     /// Replaces the stored policy, unless it has an error or is no longer at the revision `replacing`.

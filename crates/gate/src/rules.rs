@@ -32,10 +32,32 @@ pub(crate) enum PolicySource {
     Fixed {
         policy: Arc<Policy>,
         file: Option<String>,
+        /// The longest window of any of its limits, in milliseconds.
+        longest_window: Option<i64>,
     },
 }
 
 impl PolicySource {
+    pub fn fixed(policy: Policy, file: Option<String>) -> Self {
+        Self::Fixed {
+            longest_window: longest_window(&policy),
+            policy: Arc::new(policy),
+            file,
+        }
+    }
+
+    /// Keeps pruning away from the calls that this policy's limits count. Pruning reads the stored policy by itself.
+    pub async fn keep_counted_calls(&self, store: &Store) -> Result<()> {
+        if let Self::Fixed {
+            longest_window: Some(window),
+            ..
+        } = self
+        {
+            store.keep_calls_for(*window).await?;
+        }
+        Ok(())
+    }
+
     pub fn is_stored(&self) -> bool {
         matches!(self, Self::Stored(_))
     }
@@ -91,6 +113,13 @@ impl PolicySource {
         }
         Ok(in_force)
     }
+}
+
+/// The longest window of any of a policy's limits, in milliseconds.
+pub(crate) fn longest_window(policy: &Policy) -> Option<i64> {
+    let rules = policy.document().rules.iter();
+    let limits = rules.filter_map(|rule| rule.limit.as_ref());
+    limits.map(|limit| limit.per.millis()).max()
 }
 
 pub(crate) async fn save(store: &Store, document: Document, replacing: Option<i64>) -> Result<i64> {

@@ -99,6 +99,7 @@ impl Store {
             journal: Journal::new(&folder, DatabaseFile::at(path)?, Arc::clone(&presence)),
             searches: tokio::sync::Semaphore::new(SEARCHES),
             needs_scrub: false.into(),
+            holds_renewed_at: Default::default(),
             pool,
             presence,
             folder,

@@ -1,21 +1,64 @@
 //! Removes old calls, so that the record still verifies.
 
+use std::collections::BTreeMap;
+
 use serde_json::json;
 
 use crate::chain::{Event, note};
-use crate::{Result, Store};
+use crate::{Error, Result, Store, locked, now};
 
 /// Each batch is one transaction and one entry in the chain. A larger one would keep other writers waiting.
 const BATCH: u32 = 10_000;
+/// The setting that holds the [`Holds`].
+const HOLDS: &str = "limit-windows";
+/// A process writes a hold again after this long, if it still needs it.
+const RENEW_AFTER_MS: i64 = 3_600_000;
+
+/// For each length of a limit's window, the time until which pruning keeps the calls in that window.
+type Holds = BTreeMap<i64, i64>;
 
 impl Store {
-    /// Removes the calls that ended before `cutoff`, but for those of chats that still exist. Returns how many.
+    /// Keeps every process from pruning the calls of the last `window` milliseconds.
+    ///
+    /// This is for a limit that the pruning process may not know of, such as one in a proxy's policy
+    /// file. The hold lapses one window after it was last asked for. Asking often is cheap.
+    pub async fn keep_calls_for(&self, window: i64) -> Result<()> {
+        let now = now();
+        let renewed_at = locked(&self.0.holds_renewed_at).get(&window).copied();
+        if renewed_at.is_some_and(|at| (at..at + RENEW_AFTER_MS).contains(&now)) {
+            return Ok(());
+        }
+        let renew = |holds: &mut Holds| {
+            holds.retain(|_, until| *until > now);
+            holds.insert(window, (now + RENEW_AFTER_MS).saturating_add(window));
+            Ok::<_, Error>(())
+        };
+        self.change_setting(HOLDS, renew).await?;
+        locked(&self.0.holds_renewed_at).insert(window, now);
+        Ok(())
+    }
+
+    /// Moves `cutoff` back until it is outside every window that is held.
+    async fn cutoff_outside_holds(&self, mut cutoff: i64) -> Result<i64> {
+        let holds: Holds = self.setting(HOLDS).await?.unwrap_or_default();
+        let now = now();
+        for (window, until) in holds {
+            if until > now {
+                cutoff = cutoff.min(now.saturating_sub(window));
+            }
+        }
+        Ok(cutoff)
+    }
+
+    /// Removes the calls that ended before `cutoff`, and returns how many.
+    /// Those of chats that still exist are kept, and so are those that [`Self::keep_calls_for`] holds.
     pub async fn prune(&self, cutoff: i64) -> Result<usize> {
         self.prune_up_to(cutoff, i64::MAX).await
     }
 
     /// The same, but for none that stands after `position` in the chain.
     pub async fn prune_up_to(&self, cutoff: i64, position: i64) -> Result<usize> {
+        let cutoff = self.cutoff_outside_holds(cutoff).await?;
         self.chain_calls().await?;
         let (mut after, mut removed) = (0, 0);
         loop {

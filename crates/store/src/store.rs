@@ -1,8 +1,9 @@
 //! The handle on the data, and the parts that it is made of.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use sha2::{Digest, Sha256};
@@ -28,6 +29,8 @@ pub(crate) struct Shared {
     pub searches: tokio::sync::Semaphore,
     /// A scrub is needed, and the file that asks for one could not be made, as on a full disk.
     pub needs_scrub: AtomicBool,
+    /// When this process last wrote a hold on pruning, by the length of its window.
+    pub holds_renewed_at: Mutex<HashMap<i64, i64>>,
 }
 
 pub(crate) type Transaction = sqlx::Transaction<'static, sqlx::Sqlite>;

@@ -1,5 +1,6 @@
-use sayso_gate::{Context, Proposal, Span};
-use sayso_policy::Scope;
+use sayso_gate::{Context, Outcome, Proposal, Span};
+use sayso_policy::{Policy, Scope};
+use sayso_store::now;
 use serde_json::json;
 
 use crate::support::*;
@@ -139,4 +140,30 @@ async fn a_yes_to_exceeding_a_limit_that_lies_in_the_future_does_not_restart_its
     assert!(last_yes().await.is_some());
     shift_times(&world, 2 * MINUTE_MS).await;
     assert_eq!(last_yes().await, None);
+}
+
+#[tokio::test]
+async fn pruning_keeps_the_calls_that_a_policy_files_limit_counts_until_that_limit_is_out_of_use() {
+    let world = World::new("").await;
+    let yaml = b"version: 2\nrules: [{action: allow, limit: {calls: 1, per: 30d}}]";
+    let start_proxy = async || {
+        let (store, gate) = open(world.scratch.path()).await;
+        let file = Some("policy.yaml".to_owned());
+        (store, gate.under(Policy::parse(yaml).unwrap(), file))
+    };
+    let (store, proxy) = start_proxy().await;
+    let permit = enter(&proxy, target(), json!({})).await.unwrap();
+    proxy.finish_later(permit.into_receipt(), Outcome::Cancelled);
+    store.write_outcomes().await.unwrap();
+    drop((store, proxy));
+
+    shift_times(&world, -10 * DAY_MS).await;
+    assert_eq!(world.store.prune(now() - DAY_MS).await.unwrap(), 0);
+    let (_, proxy) = start_proxy().await;
+    assert!(enter(&proxy, target(), json!({})).await.is_err());
+
+    let lapse =
+        "UPDATE settings SET value = json_object('2592000000', 1) WHERE key = 'limit-windows'";
+    sql(&world, lapse);
+    assert_eq!(world.store.prune(now() - DAY_MS).await.unwrap(), 1);
 }
