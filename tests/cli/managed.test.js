@@ -3,8 +3,9 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
+import { setTimeout } from "node:timers/promises";
 import { bash, hook } from "../support/agents.js";
-import { MOUNTS } from "../support/disk.js";
+import { lockDatabase, MOUNTS } from "../support/disk.js";
 import { proxyFor, startProxy, textOf } from "../support/proxy.js";
 import { jsonLines, RECORDER, until, World } from "../support/world.js";
 
@@ -114,6 +115,23 @@ test("a running proxy follows a change at once, under a version 1 file too, and 
     said.map((text) => text.includes('Managed policy: The rule "slow"')),
     [false, false, true, true],
   );
+});
+
+test("a change reaches a proxy's call that is waiting for the database", async (t) => {
+  const world = new World(t);
+  world.manage("rules: []");
+  await world.rules("rules: [{action: allow, limit: {calls: 100, per: 1h}}]");
+  const proxy = startProxy(world);
+  await proxy.call(1, "read_note", { id: "a" });
+  await until("it is written", async () => (await world.history("--status", "succeeded")).length);
+  const unlock = await lockDatabase(world);
+  const waiting = proxy.call(2, "read_note", { id: "a" });
+  // The call must be denied whether or not the proxy has decided it by now.
+  await setTimeout(500);
+  world.manage("rules: [{name: no, action: deny}]");
+  await unlock();
+  assert.match(textOf(await waiting), /BLOCKED: Managed policy: The rule "no" denies/);
+  assert.deepEqual(proxy.calls(), ["read_note"]);
 });
 
 test("what it asks about is never left to an agent that cannot ask, and an agent's own servers are refused", async (t) => {

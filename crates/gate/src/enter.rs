@@ -1,5 +1,7 @@
 //! How a call comes on record.
 
+use std::panic::AssertUnwindSafe;
+
 use sayso_policy::{Action, Decision, Kind, Reason, Redactor, Source};
 use sayso_store::{CallRecord, Ledger, NewMessage, Preconditions, Status};
 use serde_json::{Value, json};
@@ -8,7 +10,7 @@ use crate::judge::Judged;
 use crate::life::{self, Move};
 use crate::permit::OutcomeWriter;
 use crate::rules::Reading;
-use crate::{Context, Gate, Permit, Proposal, Receipt, Result, agent};
+use crate::{Context, Gate, Permit, Proposal, Receipt, Result, agent, managed};
 
 /// A call that has been decided, and is not on record yet.
 #[must_use = "it has to be recorded"]
@@ -139,7 +141,10 @@ impl Gate {
             if judged.limit().is_some() {
                 self.policy.keep_counted_calls(&self.store).await?;
             }
+            let judged_by = AssertUnwindSafe(&judged.managed);
+            let is_managed_current = || managed::is_current(*judged_by);
             let mut preconditions = Preconditions::default();
+            preconditions.recheck = Some(&is_managed_current);
             preconditions.revision = judged.revision;
             preconditions.limit = judged.limit();
             if verdict.decision.source == Source::Remembered {
@@ -172,11 +177,24 @@ impl Gate {
         context: Context,
         ticket: &str,
     ) -> Result<Entered> {
-        let judged = self.judge(Reading::Now, proposal, context).await?;
-        self.keep_counted_calls(&judged.managed).await?;
-        let mut ledger = self.store.ledger().await?;
-        if let Some(verdict) = judged.conclude_in(&mut ledger).await?
-            && verdict.decision.action == Action::Allow
+        let cautions = context.cautions.clone();
+        let mut judged = self.judge(Reading::Now, proposal, context).await?;
+        let (mut ledger, verdict) = loop {
+            self.keep_counted_calls(&judged.managed).await?;
+            let mut ledger = self.store.ledger().await?;
+            if let Some(verdict) = judged.conclude_in(&mut ledger).await? {
+                break (ledger, verdict);
+            }
+            // A policy changed during the wait for the lock. A call that asks may be left to its
+            // agent without a last look, so the old decision must not be recorded.
+            drop(ledger);
+            let context = Context {
+                cautions: cautions.clone(),
+                ..judged.context
+            };
+            judged = self.judge(Reading::Now, judged.proposal, context).await?;
+        };
+        if verdict.decision.action == Action::Allow
             && judged.take_use(&mut ledger, &verdict).await?
         {
             let mut call = judged.record(verdict);

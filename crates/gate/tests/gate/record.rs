@@ -1,4 +1,6 @@
-use sayso_gate::{Outcome, Span};
+use std::time::Duration;
+
+use sayso_gate::{Context, Entered, Outcome, Proposal, Span};
 use sayso_policy::{Definition, Scope};
 use sayso_store::Status;
 use serde_json::json;
@@ -194,4 +196,34 @@ async fn an_outcome_that_the_database_refuses_is_kept_and_written_when_it_can_be
             (Status::Succeeded, Some(json!({"n": 7})))
         );
     }
+}
+
+#[tokio::test]
+async fn an_agents_call_is_decided_by_the_rules_that_were_saved_while_it_waited_for_the_database() {
+    let world = World::new("default_action: ask").await;
+    let lock = sql(
+        &world,
+        "BEGIN IMMEDIATE;
+         INSERT INTO policies (document, saved_at)
+         SELECT json_set(document, '$.default_action', 'deny'), 0 FROM policies",
+    );
+    let proposal = Proposal {
+        target: target(),
+        arguments: json!({}),
+    };
+    let entering = world
+        .gate
+        .enter_for_agent(proposal, Context::default(), "t");
+    // The call must be denied whether or not it has been decided by then.
+    let commit = async {
+        tokio::time::sleep(Duration::from_millis(200)).await;
+        lock.execute_batch("COMMIT").unwrap();
+    };
+    let (Ok(Entered::Recorded { call_id, .. }), ()) = tokio::join!(entering, commit) else {
+        panic!("it was not recorded");
+    };
+    assert_eq!(
+        world.gate.call(&call_id).await.unwrap().status,
+        Status::Denied
+    );
 }

@@ -12,6 +12,7 @@
 mod file;
 pub(crate) mod tally;
 
+use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
@@ -43,6 +44,9 @@ pub struct Preconditions<'a> {
     pub limit: Option<&'a Limit>,
     /// The remembered approval with this id has a use left, which the call takes.
     pub remembered: Option<&'a str>,
+    /// Tells whether what the decision read outside the database is unchanged. It is called only if the
+    /// call had to wait for the database.
+    pub recheck: Option<&'a (dyn Fn() -> bool + Sync + RefUnwindSafe)>,
 }
 
 pub(crate) struct Journal {
@@ -123,9 +127,11 @@ impl Journal {
         self.database.check_present()?;
         let mut start = Some(start);
         if preconditions.limit.is_none() && preconditions.remembered.is_none() {
+            let is_current =
+                |connection: &mut Connection| is_revision_current(connection, preconditions);
             if preconditions.revision.is_some()
                 && !self
-                    .run(|connection| is_revision_current(connection, preconditions))
+                    .run_rechecking(preconditions, false, is_current)
                     .await?
             {
                 return Ok(false);
@@ -135,11 +141,34 @@ impl Journal {
                 return Ok(true);
             }
         }
-        if locked(&self.unwritten).file.is_none() {
+        let must_flush = locked(&self.unwritten).file.is_none();
+        if must_flush {
             self.flush().await?;
         }
-        self.run(|connection| self.start_under_lock(connection, &mut start, preconditions))
-            .await
+        self.run_rechecking(preconditions, must_flush, |connection| {
+            self.start_under_lock(connection, &mut start, preconditions)
+        })
+        .await
+    }
+
+    /// Like [`Self::run`], but after any wait it first makes sure that the decision still stands, and returns false if not.
+    async fn run_rechecking(
+        &self,
+        preconditions: Preconditions<'_>,
+        mut has_waited: bool,
+        mut work: impl FnMut(&mut Connection) -> Result<bool>,
+    ) -> Result<bool> {
+        self.run(|connection| {
+            if has_waited {
+                self.database.check_present()?;
+                if preconditions.recheck.is_some_and(|holds| !holds()) {
+                    return Ok(false);
+                }
+            }
+            has_waited = true;
+            work(connection)
+        })
+        .await
     }
 
     /// Under the write lock, so that no two calls take the same room or the same use.

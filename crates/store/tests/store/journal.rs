@@ -1,3 +1,4 @@
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use sayso_store::Preconditions;
@@ -105,4 +106,29 @@ async fn nothing_starts_on_a_precondition_that_no_longer_holds() {
         );
     }
     assert!(proxy.runs("s", "t", 0).await.unwrap().is_empty());
+}
+
+#[tokio::test]
+async fn a_call_that_had_to_wait_for_the_database_starts_only_if_its_recheck_passes() {
+    let scratch = tempfile::tempdir().unwrap();
+    let store = open(&scratch).await;
+    let proxy = proxy(&scratch).await;
+    let waiting = call("a");
+    let mut changed = Preconditions::default();
+    changed.recheck = Some(&|| false);
+    assert!(proxy.journal_start(&call("a"), changed).await.unwrap());
+
+    // A process that keeps no journal files has to wait for the write lock.
+    let lock = sql(&scratch, "BEGIN IMMEDIATE");
+    let is_locked = AtomicBool::new(true);
+    let is_unchanged = || is_locked.load(Relaxed);
+    changed.recheck = Some(&is_unchanged);
+    let change_and_unlock = async {
+        is_locked.store(false, Relaxed);
+        drop(lock);
+    };
+    let (started, ()) =
+        tokio::join!(biased; store.journal_start(&waiting, changed), change_and_unlock);
+    assert!(!started.unwrap());
+    assert_eq!(status(&store, &waiting.id).await, None);
 }
