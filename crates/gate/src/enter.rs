@@ -2,7 +2,7 @@
 
 use std::panic::AssertUnwindSafe;
 
-use sayso_policy::{Action, Decision, Kind, Reason, Redactor, Source};
+use sayso_policy::{Action, Decision, Kind, Managed, Reason, Redactor, Source};
 use sayso_store::{CallRecord, Ledger, NewMessage, Preconditions, Status};
 use serde_json::{Value, json};
 
@@ -20,6 +20,8 @@ pub struct Decided {
     /// Why, with quotes that history may not be allowed to keep.
     reason: String,
     secrets: Redactor,
+    /// The kind that a managed policy takes the call for, if the user has corrected it to another.
+    listed_kind: Option<Kind>,
 }
 
 impl Decided {
@@ -84,7 +86,10 @@ impl Gate {
             held.run = self.agent.as_ref().map(|run| run.id.clone());
             call.held = Some(held);
         }
+        let definition = judged.proposal.target.definition.as_deref();
+        let listed_kind = definition.map(Managed::kind_of);
         Ok(Decided {
+            listed_kind: listed_kind.filter(|kind| *kind != call.kind),
             call,
             by,
             reason,
@@ -117,11 +122,15 @@ impl Gate {
             by,
             reason,
             secrets,
+            listed_kind,
         } in calls
         {
             (call.chat_id, call.message_id) = (Some(chat_id.to_owned()), Some(id));
             call.output = (by == Move::Deny).then_some(reason.into());
             mask_title(&mut ledger, &call, &secrets).await?;
+            if let Some(kind) = listed_kind {
+                ledger.set_listed_kind(&call.id, kind).await?;
+            }
             life::begin(&mut ledger, &mut call, by, self.store.process()).await?;
         }
         ledger.commit().await?;

@@ -8,6 +8,25 @@ use std::sync::{Arc, LazyLock, Mutex};
 use sayso_core::locked;
 use sayso_policy::{Forbidden, MAX_FILE_BYTES, Managed, ManagedFile, ManagedPolicy};
 
+use crate::{Context, Gate};
+
+impl Gate {
+    /// What a chat has taken in, as the `data-flow` safeguard of a managed policy is told it.
+    pub(crate) async fn managed_exposure(
+        &self,
+        managed: &Managed,
+        context: &Context,
+    ) -> crate::Result<Option<String>> {
+        match &context.chat_id {
+            Some(chat_id) if !managed.0.is_empty() => {
+                let exposure = self.store.exposure_as_listed(chat_id).await?;
+                Ok(exposure.map(|(outside, private)| format!("{outside}; {private}")))
+            }
+            _ => Ok(None),
+        }
+    }
+}
+
 struct PolicyLocation {
     path: PathBuf,
     is_machine_wide: bool,

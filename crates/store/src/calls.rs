@@ -90,15 +90,4 @@ impl Store {
             .fetch_all(self.pool())
             .await?)
     }
-
-    /// The tools by which a chat first took in outside content, and first read private data, if it did both.
-    pub async fn exposure(&self, chat_id: &str) -> Result<Option<(String, String)>> {
-        let query = sqlx::query_as(
-            "WITH ran AS (SELECT seq, server || ' ' || tool AS name, kind, outside FROM calls WHERE chat_id = ? AND status IN ('succeeded', 'failed'))
-             SELECT (SELECT name FROM ran WHERE outside ORDER BY seq), (SELECT name FROM ran WHERE kind IN ('read', 'database') ORDER BY seq)",
-        );
-        let (outside, private): (Option<String>, Option<String>) =
-            query.bind(chat_id).fetch_one(self.pool()).await?;
-        Ok(outside.zip(private))
-    }
 }

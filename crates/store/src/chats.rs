@@ -109,6 +109,11 @@ impl Store {
         let removed = query.execute(self.pool()).await?.rows_affected() > 0;
         if removed {
             self.remove_record(Collection::DraftFiles, id).await?;
+            sqlx::query("DELETE FROM records WHERE collection = ? AND name IN (SELECT id FROM calls WHERE chat_id = ?)")
+                .bind(Collection::ListedKinds)
+                .bind(id)
+                .execute(self.pool())
+                .await?;
         }
         // Earlier pages of the chat would otherwise linger in the write-ahead log.
         let was_blocked: bool = sqlx::query_scalar("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -8,6 +8,7 @@ mod calls;
 mod chain;
 mod chats;
 mod error;
+mod exposure;
 mod files;
 mod history;
 mod index;

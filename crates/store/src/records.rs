@@ -41,6 +41,8 @@ pub enum Collection {
     Cursors,
     /// By chat: the files of a message that has not been sent.
     DraftFiles,
+    /// By call of a chat: its kind without the user's corrections, where that differs from the recorded one.
+    ListedKinds,
 }
 
 impl Collection {
@@ -62,6 +64,7 @@ impl Collection {
             Self::Collectors => "collectors",
             Self::Cursors => "cursors",
             Self::DraftFiles => "draft-files",
+            Self::ListedKinds => "listed-kinds",
         };
         format!("{collection}/{name}")
     }

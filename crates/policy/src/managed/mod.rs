@@ -16,7 +16,7 @@ use url::Url;
 pub(crate) use listed::{Address, ServerPattern};
 pub(crate) use stricter::add_managed;
 
-use crate::{Assessment, Call, Definition, Facts, Policy, Surroundings, Tool};
+use crate::{Assessment, Call, Definition, Facts, Kind, Policy, Surroundings, Tool};
 
 /// One file's terms.
 #[non_exhaustive]
@@ -184,12 +184,30 @@ impl Managed {
             .any(|terms| terms.policy.always_denies(server, tool.as_listed()))
     }
 
-    /// `own`'s assessment of a call, with what each managed policy makes of it.
+    /// The kind that a managed policy takes a tool for, whatever the user has said of it.
+    pub fn kind_of(tool: &Tool) -> Kind {
+        tool.as_listed().kind()
+    }
+
+    /// Assesses a call under the user's policy `own`, and adds the assessment of each managed policy.
     pub fn assess(
         &self,
         own: &Policy,
         facts: Facts<'_>,
         call: Call<'_>,
+        surroundings: Surroundings<'_>,
+    ) -> Assessment {
+        self.assess_with_exposure(own, facts, call, call.exposure, surroundings)
+    }
+
+    /// Like [`Self::assess`], but the managed policies get `exposure` in place of the call's own,
+    /// which depends on the user's corrections to the tools that the chat has used.
+    pub fn assess_with_exposure(
+        &self,
+        own: &Policy,
+        facts: Facts<'_>,
+        call: Call<'_>,
+        exposure: Option<&str>,
         surroundings: Surroundings<'_>,
     ) -> Assessment {
         let mut assessment = own.assess_from(facts, call, surroundings);
@@ -207,6 +225,7 @@ impl Managed {
                 }
                 _ => Definition::Unchecked,
             },
+            exposure,
             ..call
         };
         for file in &self.0 {
