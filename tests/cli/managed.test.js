@@ -97,6 +97,34 @@ test("in a chat, no correction or earlier yes lifts it, and a tool that it denie
   assert.equal((await world.history()).at(-1).arguments.text, "[redacted]");
 });
 
+test("a corrected kind lifts the user's own data-flow safeguard, and not a managed one", async (t) => {
+  for (const corrections of [{ read_note: { kind: "other" } }, { fetch: { kind: "other" } }]) {
+    const world = new World(t);
+    await world.model();
+    await world.recorder();
+    await world.rules("default_action: allow");
+    await world.sql(
+      `UPDATE records SET value = json_set(value, '$.corrections', json('${JSON.stringify(corrections)}')) WHERE collection = 'servers'`,
+    );
+    world.script("look", [
+      ["fetch", { url: "https://a.example/" }],
+      ["read_note", {}],
+    ]);
+    for (const prompt of ["first", "second"])
+      world.script(prompt, [["fetch", { url: `https://b.example/?${prompt}` }]]);
+    const { id } = await world.chat("look");
+    assert.equal((await world.chat("--chat", id, "first")).code, 0);
+    world.manage("safeguards: true");
+    const { asked } = await world.chat("--chat", id, "second");
+    assert.match(asked[0].reason, /^Managed policy: .*data-flow.*rec fetch; rec read_note/);
+
+    await world.sayso("deny", asked[0].call_id);
+    await world.chat("--resume", id);
+    await world.sayso("chats", "delete", id);
+    assert.equal(Number(await world.sql("SELECT count(*) FROM records WHERE collection = 'listed-kinds'")), 0);
+  }
+});
+
 test("a running proxy follows a change at once, under a version 1 file too, and keeps to both limits", async (t) => {
   const world = new World(t);
   world.manage("rules: []");

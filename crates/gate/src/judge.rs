@@ -195,6 +195,7 @@ impl Gate {
         };
         let exposure = exposure.map(|(outside, private)| format!("{outside}; {private}"));
         let managed = managed();
+        let managed_exposure = self.managed_exposure(&managed, &context).await?;
         let assessment = match &in_force.policy {
             Ok(policy) => {
                 // A version 1 file has to decide as mcp-runtime-guard does, which pins nothing.
@@ -206,7 +207,13 @@ impl Gate {
                     ..proposal.call(Definition::Missing)
                 };
                 let facts = Facts::new(Some(&context.client), proposal.target.confinement());
-                let mut assessment = managed.assess(policy, facts, call, self.surroundings());
+                let mut assessment = managed.assess_with_exposure(
+                    policy,
+                    facts,
+                    call,
+                    managed_exposure.as_deref(),
+                    self.surroundings(),
+                );
                 // An agent's own tools are on a server that has its name.
                 if self.agent.is_some()
                     && proposal.target.server != context.client
