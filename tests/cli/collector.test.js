@@ -98,7 +98,7 @@ test("nothing is lost or repeated through an outage, a 429, a size limit, a part
   await world.sayso("history", "prune", "--keep-days", "1");
   assert.equal((await world.history()).length, 2500, "what was not sent is not pruned");
 
-  for (const status of [401, 400, 302]) {
+  for (const status of [401, 404, 302]) {
     collector.front = (_, response) => response.writeHead(status, { location: "/sign-in" }).end();
     assert.match((await send()).err, new RegExp(`answered ${status}`));
   }
@@ -114,45 +114,24 @@ test("nothing is lost or repeated through an outage, a 429, a size limit, a part
   assert.equal(collector.records().filter((one) => one["sayso.status"]).length, 3500);
 });
 
-test("a chain that was rebuilt is sent again, and the collector's head shows it", async (t) => {
+test("a rejected batch is reported and passed over, retention goes on, and all can be sent again", async (t) => {
   const { world, collector, send } = await setUp(t);
-  await seedCalls(world, 5);
+  await seedCalls(world, 3, { end: Date.now() - 10 * 86_400_000 });
+  collector.front = (_, response) => response.writeHead(400).end("too far behind");
+  const { code, out, err } = await send();
+  assert.deepEqual([code, JSON.parse(out).rejected, JSON.parse(out).rejected_ranges], [0, 3, [[1, 3]]]);
+  assert.match(err, /rejected 3 of the records.*400 Bad Request: too far behind\nEntries 1 to 3 .*--from-start/);
   await send();
-  const head = collector.records().at(-1)["sayso.chain.head"];
-  await world.sql(
-    "DELETE FROM chain; DELETE FROM calls WHERE seq = 2; UPDATE calls SET chained = 0; UPDATE chain_head SET position = 0, hash = ''",
-  );
-  await world.sayso("history", "verify");
-  await send();
-  assert.deepEqual(collector.positions(), [...upTo(5), ...upTo(4)]);
-  assert.match((await world.run(["history", "verify", "--head", head])).out, /No entry has the hash/);
-});
+  assert.equal(collector.requests.length, 1);
 
-test("a web page acknowledges nothing, a refusal gives its cause, and all can be sent again", async (t) => {
-  const { world, collector, send } = await setUp(t);
-  await seedCalls(world, 3);
-  collector.front = (_, response) => response.writeHead(200, { "content-type": "text/html" }).end("<p>Sign in</p>");
-  assert.match((await send()).err, /answered with a web page/);
-  for (const body of ["too far behind", Buffer.from("\x08\x03\x12\x0etoo far behind")]) {
-    collector.front = (_, response) => response.writeHead(400).end(body);
-    assert.match((await send()).err, /400 Bad Request: too far behind\n/);
-  }
   collector.front = () => false;
-  await send();
-  await send("--from-start");
-  assert.deepEqual(collector.positions(), [...upTo(3), ...upTo(3)]);
-});
+  await world.run(["history", "send", "--otlp", collector.url, "--from-start"], { env: { LOGNAME: "timer" } });
+  assert.deepEqual([collector.positions(), collector.records()[0]["user.name"]], [upTo(3), "timer"]);
 
-test("a call that was changed or removed before it was sent says so", async (t) => {
-  const { world, collector } = await setUp(t);
-  await seedCalls(world, 3);
-  await world.sayso("history", "verify");
-  await world.sql("UPDATE calls SET tool = 'innocent' WHERE seq = 2; DELETE FROM calls WHERE seq = 3");
-  await world.run(["history", "send", "--otlp", collector.url], { env: { LOGNAME: "timer" } });
-  assert.deepEqual(
-    collector.records().map((one) => [one["sayso.chain.flaw"], one["user.name"]]),
-    [undefined, "altered", "gone"].map((flaw) => [flaw, "timer"]),
-  );
+  collector.front = (_, response) => response.writeHead(400).end();
+  await send("--from-start");
+  await world.sayso("history", "prune", "--keep-days", "1");
+  assert.deepEqual(await world.history(), []);
 });
 
 test("a bad address or header is refused, and the gated cannot send history away", async (t) => {

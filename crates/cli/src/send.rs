@@ -1,4 +1,4 @@
-//! `sayso history send`.
+//! `sayso history send`, which sends history to OpenTelemetry collectors.
 
 use anyhow::{Result, ensure};
 use clap::Args;
@@ -33,13 +33,14 @@ pub async fn run(sayso: &Sayso, arguments: Arguments, json: bool) -> Result<()> 
     let only = arguments
         .otlp
         .map(|url| Collector::new(url, arguments.arguments, headers));
-    let (mut progress, mut is_done) = (output::Progress::before_output(), true);
+    let mut progress = output::Progress::before_output();
+    let mut is_done = true;
     for outcome in sayso
         .send_history(only, arguments.from_start, move |done| progress.show(done))
         .await?
     {
         match outcome {
-            Ok(sent) => tell(&sent, json)?,
+            Ok(sent) => print_result(&sent, json)?,
             Err(error) => {
                 output::note(format!("sayso: {error}"));
                 is_done = false;
@@ -53,12 +54,25 @@ pub async fn run(sayso: &Sayso, arguments: Arguments, json: bool) -> Result<()> 
     Ok(())
 }
 
-fn tell(sent: &Sent, json: bool) -> Result<()> {
-    if sent.rejected > 0 || sent.message.is_some() {
-        let said = output::inline(sent.message.as_deref().unwrap_or_default());
+fn print_result(sent: &Sent, json: bool) -> Result<()> {
+    let said = output::inline(sent.message.as_deref().unwrap_or_default());
+    if sent.rejected > 0 {
         output::note(format!(
             "Warning: the collector rejected {} of the records. {said}",
             sent.rejected
+        ));
+    } else if !said.is_empty() {
+        output::note(format!("Warning from the collector: {said}"));
+    }
+    if !sent.rejected_ranges.is_empty() {
+        let ranges: Vec<String> = sent
+            .rejected_ranges
+            .iter()
+            .map(|(first, last)| format!("{first} to {last}"))
+            .collect();
+        output::note(format!(
+            "Entries {} of the chain are not sent again. Once the collector accepts them, use --from-start.",
+            ranges.join(", ")
         ));
     }
     if json {

@@ -7,7 +7,7 @@ use opentelemetry_proto::tonic::collector::logs::v1::{
 };
 use prost::Message;
 use reqwest::header::{CONTENT_TYPE, HeaderMap, HeaderName, HeaderValue, RETRY_AFTER};
-use reqwest::{Client, Response};
+use reqwest::{Client, Response, StatusCode};
 use sayso_policy::{Collector, Redactor};
 use serde_json::Value;
 use url::Url;
@@ -31,7 +31,7 @@ fn logs_url(written: &str) -> Result<Url> {
     Ok(url)
 }
 
-/// Where the records go, without any password or query. It names the collector's cursor.
+/// The URL that records are posted to, without any password or query. The collector's cursor is stored under it.
 pub fn address(written: &str) -> Result<String> {
     let url = logs_url(written)?;
     Ok(format!(
@@ -49,13 +49,14 @@ pub(crate) struct Endpoint {
 
 impl Endpoint {
     pub fn new(collector: &Collector) -> Result<Self> {
-        let (url, address) = (logs_url(&collector.url)?, address(&collector.url)?);
+        let url = logs_url(&collector.url)?;
+        let address = address(&collector.url)?;
         let mut headers = HeaderMap::new();
         for (name, value) in &collector.headers {
             let header = HeaderName::try_from(name.trim())
                 .ok()
                 .zip(HeaderValue::try_from(value.expose()).ok());
-            // After a mistyped separator comes the value.
+            // If the separator was mistyped, the name includes the secret value, so only its first word is shown.
             let shown = name
                 .trim()
                 .split([' ', '=', ':'])
@@ -83,45 +84,85 @@ impl Endpoint {
         })
     }
 
-    /// Returns what the collector says that it would not keep.
-    pub async fn post(
-        &self,
-        request: &ExportLogsServiceRequest,
-    ) -> Result<ExportLogsPartialSuccess> {
-        let post = self
+    /// Sends one batch. An error means that the collector has not judged the records, so they are to be kept.
+    pub async fn post(&self, request: &ExportLogsServiceRequest) -> Result<Answer> {
+        let response = self
             .client
             .post(self.url.clone())
-            .header(CONTENT_TYPE, "application/x-protobuf");
-        let answer = post.body(request.encode_to_vec()).send().await;
-        let answer = answer.map_err(|error| unreachable(&self.address, error))?;
-        let (address, status, retry_after) =
-            (self.address.clone(), answer.status(), retry_after(&answer));
-        let kind = answer
-            .headers()
-            .get(CONTENT_TYPE)
-            .and_then(|kind| kind.to_str().ok());
-        let is_html = kind.is_some_and(|kind| kind.contains("html"));
-        let body = start_of_body(answer).await;
-        let is_page = is_html && body.contains(&b'<');
-        if !status.is_success() {
-            let said = (!is_page)
-                .then(|| cause(&body))
-                .filter(|said| !said.is_empty());
-            return Err(Error::Refused {
-                address,
-                status,
-                said,
-                retry_after,
-            });
+            .header(CONTENT_TYPE, "application/x-protobuf")
+            .body(request.encode_to_vec())
+            .send()
+            .await
+            .map_err(|error| unreachable(&self.address, error))?;
+        let status = response.status();
+        let retry_after = retry_after(&response);
+        let content_type = response.headers().get(CONTENT_TYPE);
+        let is_html = content_type
+            .and_then(|value| value.to_str().ok())
+            .is_some_and(|value| value.contains("html"));
+        let body = start_of_body(response).await;
+        let is_web_page = is_html && body.contains(&b'<');
+
+        if status.is_success() {
+            if is_web_page {
+                return Err(Error::WebPage(self.address.clone()));
+            }
+            return Ok(Answer::Accepted(partial_success(&body).unwrap_or_default()));
         }
-        if is_page {
-            return Err(Error::WebPage(address));
+        let said = if is_web_page {
+            None
+        } else {
+            explanation(&body)
+        };
+        // A web page comes from something in front of the collector, such as a gateway.
+        let is_from_collector = !is_web_page && !said.as_deref().is_some_and(wants_https);
+        let refusal = Error::Refused {
+            address: self.address.clone(),
+            status,
+            said,
+            retry_after,
+        };
+        if status == StatusCode::PAYLOAD_TOO_LARGE {
+            Ok(Answer::TooLarge(refusal))
+        } else if is_from_collector && rejects_records(status) {
+            Ok(Answer::Rejected(refusal))
+        } else {
+            Err(refusal)
         }
-        Ok(partial_success(&body).unwrap_or_default())
     }
 }
 
-/// A collector's own words, fit to show and to log.
+/// What a collector made of a batch.
+pub(crate) enum Answer {
+    /// It took the batch, apart from the records that this counts.
+    Accepted(ExportLogsPartialSuccess),
+    /// It will not take these records, and OTLP forbids sending them again.
+    Rejected(Error),
+    /// It may take the same records in smaller batches.
+    TooLarge(Error),
+}
+
+/// Whether `status` is a verdict on the records themselves.
+///
+/// OTLP calls every error but 429, 502, 503 and 504 permanent. Most of those, such as 401, 403 and
+/// 404, say that the address or a header is wrong. Any other batch would fail in the same way, so
+/// moving on would throw the whole history away.
+fn rejects_records(status: StatusCode) -> bool {
+    matches!(
+        status,
+        StatusCode::BAD_REQUEST
+            | StatusCode::CONFLICT
+            | StatusCode::UNPROCESSABLE_ENTITY
+            | StatusCode::INTERNAL_SERVER_ERROR
+    )
+}
+
+/// Servers written in Go, as most collectors are, answer plain HTTP on a TLS port with a 400 and this text.
+fn wants_https(said: &str) -> bool {
+    said.contains("HTTP request to an HTTPS server")
+}
+
+/// Makes a collector's own words safe to show and to log.
 pub(crate) fn quoted(said: &str) -> String {
     let masked = Redactor::default().text(said.trim());
     masked
@@ -131,12 +172,13 @@ pub(crate) fn quoted(said: &str) -> String {
         .collect()
 }
 
-/// A refusal comes as text, or as a `google.rpc.Status`, whose two fields are those of a partial success.
-fn cause(body: &[u8]) -> String {
-    match ExportLogsPartialSuccess::decode(body) {
+/// Reads a refusal's body. That is text, or a `google.rpc.Status`, whose first two fields decode as those of a partial success.
+fn explanation(body: &[u8]) -> Option<String> {
+    let said = match ExportLogsPartialSuccess::decode(body) {
         Ok(status) if !status.error_message.is_empty() => quoted(&status.error_message),
-        _ => quoted(str::from_utf8(body).unwrap_or_default()),
-    }
+        _ => quoted(str::from_utf8(body).ok()?),
+    };
+    if said.is_empty() { None } else { Some(said) }
 }
 
 fn unreachable(address: &str, error: reqwest::Error) -> Error {
@@ -150,15 +192,14 @@ fn unreachable(address: &str, error: reqwest::Error) -> Error {
     }
 }
 
-/// It is given in seconds, or as a date.
-fn retry_after(answer: &Response) -> Option<Duration> {
-    let text = answer.headers().get(RETRY_AFTER)?.to_str().ok()?.trim();
-    let until = || {
-        (chrono::DateTime::parse_from_rfc2822(text).ok()?.to_utc() - chrono::Utc::now())
-            .to_std()
-            .ok()
-    };
-    text.parse().ok().map(Duration::from_secs).or_else(until)
+/// Reads the `Retry-After` header, which holds a number of seconds or a date.
+fn retry_after(response: &Response) -> Option<Duration> {
+    let text = response.headers().get(RETRY_AFTER)?.to_str().ok()?.trim();
+    if let Ok(seconds) = text.parse() {
+        return Some(Duration::from_secs(seconds));
+    }
+    let date = chrono::DateTime::parse_from_rfc2822(text).ok()?;
+    (date.to_utc() - chrono::Utc::now()).to_std().ok()
 }
 
 async fn start_of_body(mut answer: Response) -> Vec<u8> {
@@ -178,13 +219,13 @@ fn partial_success(body: &[u8]) -> Option<ExportLogsPartialSuccess> {
             .ok()?
             .partial_success;
     };
-    let count = json.pointer("/partialSuccess/rejectedLogRecords")?;
+    let partial = json.get("partialSuccess")?;
+    let count = partial
+        .get("rejectedLogRecords")
+        .and_then(|count| count.as_i64().or_else(|| count.as_str()?.parse().ok()));
+    let message = partial.get("errorMessage").and_then(Value::as_str);
     Some(ExportLogsPartialSuccess {
-        rejected_log_records: count.as_i64().or_else(|| count.as_str()?.parse().ok())?,
-        error_message: json
-            .pointer("/partialSuccess/errorMessage")
-            .and_then(Value::as_str)
-            .unwrap_or_default()
-            .to_owned(),
+        rejected_log_records: count.unwrap_or(0),
+        error_message: message.unwrap_or_default().to_owned(),
     })
 }

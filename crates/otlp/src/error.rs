@@ -2,24 +2,44 @@
 
 use std::time::Duration;
 
+use reqwest::StatusCode;
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+/// A failure after which the records are kept for the next try.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// The address is not an HTTP or HTTPS URL.
     #[error("a collector's address is written like https://collector.example.com:4318")]
     BadUrl,
+    /// The header with this name has a character that HTTP does not allow.
     #[error("the header {0} is not valid")]
     BadHeader(String),
+    /// The request got no answer.
     #[error("{address} cannot be reached: {detail}")]
-    Unreachable { address: String, detail: String },
+    Unreachable {
+        /// The collector's [address](crate::address).
+        address: String,
+        /// The innermost cause, such as a refused connection.
+        detail: String,
+    },
+    /// This address answered with a success status and HTML, which acknowledges nothing.
     #[error("{0} answered with a web page, so it is no collector, or wants a sign-in")]
     WebPage(String),
+    /// The collector is busy, or the address or a header is wrong.
     #[error("{address} answered {status}{}", said.as_ref().map(|said| format!(": {said}")).unwrap_or_default())]
     Refused {
+        /// The collector's [address](crate::address).
         address: String,
-        status: reqwest::StatusCode,
+        /// The HTTP status of the answer.
+        status: StatusCode,
+        /// The collector's explanation, shortened and with secrets masked.
         said: Option<String>,
+        /// The wait that its `Retry-After` header asks for.
         retry_after: Option<Duration>,
     },
+    /// The records or the cursor could not be read or written.
     #[error(transparent)]
     Store(#[from] sayso_store::Error),
 }
@@ -29,6 +49,7 @@ impl Error {
     pub fn retry_after(&self) -> Option<Duration> {
         match self {
             Self::Unreachable { .. } => Some(Duration::ZERO),
+            // These are the only statuses that OTLP calls retryable.
             Self::Refused {
                 status,
                 retry_after,
@@ -40,5 +61,3 @@ impl Error {
         }
     }
 }
-
-pub(crate) type Result<T> = std::result::Result<T, Error>;
