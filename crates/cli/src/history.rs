@@ -1,3 +1,7 @@
+//! `sayso history`, which lists, exports, verifies and prunes the record of calls.
+
+use std::path::PathBuf;
+
 use anyhow::Result;
 use chrono::{DateTime, Local, NaiveDate, NaiveTime};
 use clap::{Args, Subcommand};
@@ -7,7 +11,7 @@ use sayso_store::{HistoryFilter, Status};
 
 use crate::{named, output};
 
-const ROWS_FOR_A_PERSON: u32 = 50;
+const DEFAULT_ROWS: u32 = 50;
 const ARGUMENT_CHARS: usize = 80;
 
 #[derive(Args)]
@@ -35,12 +39,12 @@ pub struct Arguments {
     chat: Option<String>,
     /// A coding agent's working folder
     #[arg(long, value_name = "DIR", conflicts_with = "chat")]
-    project: Option<std::path::PathBuf>,
+    project: Option<PathBuf>,
     /// A local date or an RFC 3339 time
-    #[arg(long, value_name = "TIME", value_parser = time)]
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
     since: Option<i64>,
     /// Up to, but not including
-    #[arg(long, value_name = "TIME", value_parser = time)]
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
     until: Option<i64>,
     /// Only the last N; 50 unless --json or --csv is given
     #[arg(long, value_name = "N")]
@@ -72,7 +76,7 @@ enum Command {
     },
 }
 
-async fn manage(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
+async fn run_subcommand(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
     match command {
         Command::Verify { head } => {
             let head = head
@@ -83,16 +87,17 @@ async fn manage(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
             let found = sayso
                 .verify_with_progress(head, move |done| progress.show(done))
                 .await?;
-            match (json, found.flaws.is_empty()) {
-                (true, _) => output::json(&found)?,
-                (_, true) => output::text(format!(
+            if json {
+                output::json(&found)?;
+            } else if found.flaws.is_empty() {
+                output::text(format!(
                     "The record verifies: {} entries, head {}",
                     found.entries, found.head
-                ))?,
-                (_, false) => found
-                    .flaws
-                    .iter()
-                    .try_for_each(|flaw| output::text(output::inline(&flaw.to_string())))?,
+                ))?;
+            } else {
+                for flaw in &found.flaws {
+                    output::text(output::inline(&flaw.to_string()))?;
+                }
             }
             anyhow::ensure!(found.flaws.is_empty(), "the record does not verify");
             Ok(())
@@ -129,20 +134,21 @@ async fn manage(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
     }
 }
 
-fn time(text: &str) -> Result<i64, &'static str> {
-    let date = || {
-        Some(
-            text.parse::<NaiveDate>()
-                .ok()?
-                .and_time(NaiveTime::MIN)
-                .and_local_timezone(Local)
-                .earliest()?
-                .fixed_offset(),
-        )
-    };
-    let time = DateTime::parse_from_rfc3339(text).ok().or_else(date);
-    time.map(|time| time.timestamp_millis())
-        .ok_or("write it like 2026-01-05 or 2026-01-05T10:00:00Z")
+/// Reads an RFC 3339 time, or a date, which stands for its local midnight. Returns milliseconds since 1970.
+fn parse_time(text: &str) -> Result<i64, &'static str> {
+    const HINT: &str = "write it like 2026-01-05 or 2026-01-05T10:00:00Z";
+    if let Ok(time) = DateTime::parse_from_rfc3339(text) {
+        return Ok(time.timestamp_millis());
+    }
+    let date: NaiveDate = text.parse().map_err(|_| HINT)?;
+    let midnight = date.and_time(NaiveTime::MIN).and_local_timezone(Local);
+    Ok(midnight.earliest().ok_or(HINT)?.timestamp_millis())
+}
+
+/// Writes a folder as hooks record it: absolute, and without a trailing slash.
+fn project_name(folder: PathBuf) -> Result<String> {
+    let normal: PathBuf = std::path::absolute(folder)?.components().collect();
+    Ok(normal.display().to_string())
 }
 
 pub async fn run(sayso: &Sayso, arguments: Arguments, json: bool) -> Result<()> {
@@ -163,7 +169,7 @@ pub async fn run(sayso: &Sayso, arguments: Arguments, json: bool) -> Result<()> 
         csv,
     } = arguments;
     if let Some(command) = command {
-        return manage(sayso, command, json).await;
+        return run_subcommand(sayso, command, json).await;
     }
     let filter = HistoryFilter {
         text,
@@ -173,13 +179,7 @@ pub async fn run(sayso: &Sayso, arguments: Arguments, json: bool) -> Result<()> 
         decision,
         source,
         client,
-        chat_id: chat_id.or(project.map(std::path::absolute).transpose()?.map(|folder| {
-            folder
-                .components()
-                .collect::<std::path::PathBuf>()
-                .display()
-                .to_string()
-        })),
+        chat_id: chat_id.or(project.map(project_name).transpose()?),
         since,
         until,
     };
@@ -200,17 +200,16 @@ pub async fn run(sayso: &Sayso, arguments: Arguments, json: bool) -> Result<()> 
             .await;
     }
     let mut calls = sayso
-        .history(&filter, None, limit.unwrap_or(ROWS_FOR_A_PERSON))
+        .history(&filter, None, limit.unwrap_or(DEFAULT_ROWS))
         .await?;
     calls.reverse();
     output::list(&calls, false, "No calls.", |call| {
         let time = DateTime::parse_from_rfc3339(&call.time)
             .map(|time| time.with_timezone(&Local).format("%F %T").to_string());
-        let by = call
-            .rule
-            .as_ref()
-            .filter(|_| call.source == "rule")
-            .map_or_else(|| call.source.clone(), |rule| format!("rule {rule}"));
+        let by = match &call.rule {
+            Some(rule) if call.source == "rule" => format!("rule {rule}"),
+            _ => call.source.clone(),
+        };
         let arguments = call
             .arguments
             .to_string()

@@ -39,10 +39,8 @@ impl Gate {
         if locked.call.status != Status::Pending {
             return Ok(false);
         }
-        let (mut decision, steps) = (
-            locked.call.decision.clone().into_inner(),
-            locked.call.steps.to_vec(),
-        );
+        let mut decision = locked.call.decision.clone().into_inner();
+        let steps = locked.call.steps.to_vec();
         decision.cautions.push(Reason::LeftToAgent);
         locked.call.decision = sayso_policy::Redactor::default()
             .masked_decision(decision, steps, false)

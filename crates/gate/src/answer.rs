@@ -27,8 +27,10 @@ impl<'a> Answering<'a> {
     /// The call, if it still waits as it was shown.
     pub(crate) async fn read(&self) -> Result<(CallRecord, Held)> {
         let mut call = self.gate.call_record(self.call_id).await?;
-        let held = call.held.take().filter(|_| call.status == Status::Pending);
-        let held = held.ok_or(Error::AlreadyAnswered(call.status))?;
+        let held = match call.held.take() {
+            Some(held) if call.status == Status::Pending => held,
+            _ => return Err(Error::AlreadyAnswered(call.status)),
+        };
         if self
             .shown
             .is_some_and(|shown| shown != digest(&call, &held))
@@ -81,17 +83,16 @@ impl Gate {
     ) -> Result<Call> {
         let mut locked = LockedCall::read(&self.store, call_id).await?;
         let call = &mut locked.call;
-        if let (Some(reason), Some(held)) = (
-            reason.map(str::trim).filter(|reason| !reason.is_empty()),
-            &call.held,
-        ) {
+        let reason = reason.unwrap_or_default().trim();
+        if !reason.is_empty()
+            && let Some(held) = &call.held
+        {
             let mut own = Redactor::between(&held.arguments, &call.arguments);
             own.include(secrets);
             call.note = Some(own.masked_note(reason));
-            call.output = call
-                .chat_id
-                .is_some()
-                .then(|| Redactor::default().text(reason).into());
+            if call.chat_id.is_some() {
+                call.output = Some(Redactor::default().text(reason).into());
+            }
         }
         Ok(locked.advance(Move::Refuse).await?.into())
     }

@@ -71,12 +71,9 @@ impl Gate {
         cautions: &[Reason],
     ) -> Result<Option<Claimed>> {
         let mut seen = self.call_record(call_id).await?;
-        let Some(held) = seen
-            .held
-            .take()
-            .filter(|_| seen.status == Status::Approved && target.is_for(&seen))
-        else {
-            return Ok(Some(Claimed::Refused));
+        let held = match seen.held.take() {
+            Some(held) if seen.status == Status::Approved && target.is_for(&seen) => held,
+            _ => return Ok(Some(Claimed::Refused)),
         };
         let mut context = Context::of(&seen, cautions);
         let unchanged = held.fingerprint == target.fingerprint;
@@ -99,15 +96,22 @@ impl Gate {
                 .held
                 .as_ref()
                 .is_some_and(|now| now.version == held.version);
-        let Some(verdict) = judged.conclude_in(ledger).await?.filter(|_| same_call) else {
+        if !same_call {
+            return Ok(None);
+        }
+        let Some(verdict) = judged.conclude_in(ledger).await? else {
             return Ok(None);
         };
         let shown = judged.shown(&verdict.decision);
         // An answer belongs to the tool and the server that it was given for.
-        let approved = (call.answered_at.is_some() && unchanged).then_some(Approved {
-            decision: held.decision,
-            doubted: held.doubted,
-        });
+        let approved = if call.answered_at.is_some() && unchanged {
+            Some(Approved {
+                decision: held.decision,
+                doubted: held.doubted,
+            })
+        } else {
+            None
+        };
         let by = match shown.action {
             Action::Deny => Move::Deny,
             _ if is_covered(&shown, &judged.doubted(&shown), approved.as_ref()) => Move::Start,
@@ -117,7 +121,7 @@ impl Gate {
         if by == Move::Start && approved.is_none() && !judged.take_use(ledger, &verdict).await? {
             return Ok(None);
         }
-        // A call that runs on a person's word keeps the decision that it was asked about with.
+        // A call that runs because a person approved it keeps the decision that they were shown.
         if by != Move::Start || approved.is_none() {
             judged.rewrite(call, verdict);
         }
@@ -128,7 +132,8 @@ impl Gate {
         }
         if by == Move::Ask {
             let again = call.held.insert(judged.held(shown));
-            (again.answer_by, again.run) = (held.answer_by, held.run);
+            again.answer_by = held.answer_by;
+            again.run = held.run;
         }
         let call = locked.advance(by).await?;
         Ok(Some(match by {

@@ -46,11 +46,9 @@ impl Gate {
     /// Decides a call. One that is allowed still has to be recorded and claimed before it can run.
     pub async fn decide(&self, proposal: Proposal, context: Context) -> Result<Decided> {
         let mut judged = self.judge(Reading::Now, proposal, context).await?;
-        if let Some(chat_id) = judged
-            .context
-            .chat_id
-            .as_ref()
-            .filter(|_| judged.kind() != Kind::Read)
+        // Repeating a change whose outcome is unknown could make it twice.
+        if let Some(chat_id) = &judged.context.chat_id
+            && judged.kind() != Kind::Read
         {
             let Proposal { target, arguments } = &judged.proposal;
             let masked = judged.masked(arguments);
@@ -77,7 +75,8 @@ impl Gate {
             Action::Ask => Move::Ask,
             Action::Deny => Move::Deny,
         };
-        let (mut call, reason) = (judged.record(verdict), shown.reason());
+        let mut call = judged.record(verdict);
+        let reason = shown.reason();
         tracing::info!(call = call.id, server = ?call.server, tool = ?call.tool, ?by, source = %shown.source, "decided");
         call.project = self.project();
         if by != Move::Deny {
@@ -101,10 +100,10 @@ impl Gate {
     pub async fn record(&self, Decided { mut call, by, .. }: Decided) -> Result<String> {
         // Calls that came earlier get their place in the record first.
         self.store.write_outcomes().await?;
-        let (mut ledger, id) = (self.store.ledger().await?, call.id.clone());
+        let mut ledger = self.store.ledger().await?;
         life::begin(&mut ledger, &mut call, by, self.store.process()).await?;
         ledger.commit().await?;
-        Ok(id)
+        Ok(call.id)
     }
 
     /// Saves a model's reply, new or already begun as `id`, together with the calls that it makes.
@@ -125,8 +124,11 @@ impl Gate {
             listed_kind,
         } in calls
         {
-            (call.chat_id, call.message_id) = (Some(chat_id.to_owned()), Some(id));
-            call.output = (by == Move::Deny).then_some(reason.into());
+            call.chat_id = Some(chat_id.to_owned());
+            call.message_id = Some(id);
+            if by == Move::Deny {
+                call.output = Some(reason.into());
+            }
             mask_title(&mut ledger, &call, &secrets).await?;
             if let Some(kind) = listed_kind {
                 ledger.set_listed_kind(&call.id, kind).await?;

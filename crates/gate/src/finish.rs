@@ -37,10 +37,10 @@ fn ending(Receipt { writer, .. }: Receipt, outcome: Outcome) -> Ending {
         Outcome::Cancelled => (Move::Stop, None),
         Outcome::Unknown(cause) => (Move::Abandon, Some(error_result(&cause))),
     };
-    let result = output
-        .as_ref()
-        .filter(|_| writer.keeps_result)
-        .map(|output| writer.redactor.masked(output));
+    let result = match &output {
+        Some(output) if writer.keeps_result => Some(writer.redactor.masked(output)),
+        _ => None,
+    };
     Ending {
         call_id: writer.call_id,
         by,

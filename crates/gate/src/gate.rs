@@ -47,11 +47,10 @@ impl WeakGate {
 
     /// A gate that can decide as that one does, if it is still there.
     pub fn upgrade(&self) -> Option<Gate> {
-        let (policy, machine) = (Arc::clone(&self.policy), Arc::clone(&self.machine));
         Some(Gate {
             store: self.store.upgrade()?,
-            policy,
-            machine,
+            policy: Arc::clone(&self.policy),
+            machine: Arc::clone(&self.machine),
             unwritten: Arc::default(),
             agent: None,
             answer_timeout_ms: Arc::default(),
@@ -103,8 +102,10 @@ impl Gate {
     }
 
     pub(crate) fn answer_by(&self, call: &CallRecord) -> Option<i64> {
-        let timeout = Some(self.answer_timeout_ms.load(Relaxed)).filter(|millis| *millis > 0);
-        call.created_at.checked_add(timeout?)
+        match self.answer_timeout_ms.load(Relaxed) {
+            0 => None,
+            timeout => call.created_at.checked_add(timeout),
+        }
     }
 
     pub fn machine(&self) -> &(dyn Machine + Send + Sync) {

@@ -75,10 +75,12 @@ const TRANSITIONS: &[(Option<Status>, Move, Status)] = &[
 ];
 
 fn next(from: Option<Status>, by: Move) -> Result<Status> {
-    let found = TRANSITIONS.iter().find(|row| (row.0, row.1) == (from, by));
-    found
-        .map(|row| row.2)
-        .ok_or(from.map_or(Error::NotOffered, Error::AlreadyAnswered))
+    for &(start, step, end) in TRANSITIONS {
+        if start == from && step == by {
+            return Ok(end);
+        }
+    }
+    Err(from.map_or(Error::NotOffered, Error::AlreadyAnswered))
 }
 
 /// Moves a call on in memory, with all that follows from where it arrives.

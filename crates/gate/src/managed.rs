@@ -37,20 +37,19 @@ struct PolicyLocation {
 type FileVersion = (u64, Option<std::time::SystemTime>, [i64; 2]);
 
 static LOCATIONS: LazyLock<Vec<PolicyLocation>> = LazyLock::new(|| {
-    let named = std::env::var_os("SAYSO_MANAGED_POLICY")
-        .filter(|path| !path.is_empty())
-        .map(PathBuf::from);
-    let named = named.map(|path| (std::path::absolute(&path).unwrap_or(path), false));
-    let places = [(machine_folder().join("policy.yaml"), true)]
-        .into_iter()
-        .chain(named);
-    places
-        .map(|(path, is_machine_wide)| PolicyLocation {
-            path,
-            is_machine_wide,
-            last_read: Mutex::default(),
-        })
-        .collect()
+    let location = |path, is_machine_wide| PolicyLocation {
+        path,
+        is_machine_wide,
+        last_read: Mutex::default(),
+    };
+    let mut locations = vec![location(machine_folder().join("policy.yaml"), true)];
+    if let Some(named) = std::env::var_os("SAYSO_MANAGED_POLICY")
+        && !named.is_empty()
+    {
+        let path = std::path::absolute(&named).unwrap_or_else(|_| named.into());
+        locations.push(location(path, false));
+    }
+    locations
 });
 
 /// The managed policies as they are now: the machine's, and the one that `SAYSO_MANAGED_POLICY` names.
@@ -104,7 +103,7 @@ impl PolicyLocation {
     fn unreadable(&self, detail: impl ToString) -> Forbidden {
         Forbidden::Unreadable {
             file: self.path.display().to_string(),
-            // It may quote a mistyped header.
+            // A parse error may quote a mistyped header, and with it a token.
             detail: sayso_policy::Redactor::default()
                 .text(&detail.to_string())
                 .to_string(),
@@ -127,8 +126,11 @@ impl PolicyLocation {
                 path: path.display().to_string(),
             });
         }
-        let (version, mut last_read) = (version_of(&found), locked(&self.last_read));
-        if let Some((_, file)) = last_read.as_ref().filter(|(last, _)| *last == version) {
+        let version = version_of(&found);
+        let mut last_read = locked(&self.last_read);
+        if let Some((last, file)) = &*last_read
+            && *last == version
+        {
             return Ok(Arc::clone(file));
         }
         let mut bytes = Vec::new();
@@ -142,7 +144,7 @@ impl PolicyLocation {
 }
 
 fn version_of(file: &Metadata) -> FileVersion {
-    // Device management often keeps the time that a file was modified at.
+    // Device management often preserves a file's modification time, so the inode's change time counts too.
     #[cfg(unix)]
     let changed = {
         use std::os::unix::fs::MetadataExt;

@@ -75,21 +75,16 @@ impl Judged {
             logs_arguments: keeps_result,
             ..
         } = self;
-        let remembered = remembered.filter(|_| call.decider == Decider::Policy(Source::Remembered));
-        let (gate, masked, rule) = (
-            WeakGate::of(gate),
-            call.arguments,
-            call.decision.into_inner().rule,
-        );
+        let was_remembered = call.decider == Decider::Policy(Source::Remembered);
         Permit {
             grant: Box::new(Grant {
-                gate,
+                gate: WeakGate::of(gate),
                 proposal,
                 context,
                 approved,
-                remembered,
-                masked,
-                rule,
+                remembered: if was_remembered { remembered } else { None },
+                masked: call.arguments,
+                rule: call.decision.into_inner().rule,
                 round: 1,
             }),
             writer: OutcomeWriter {

@@ -44,7 +44,10 @@ impl Target {
         let is_proxied = call.chat_id.is_none() && call.client != client::MANUAL;
         let same = held.fingerprint == self.fingerprint
             || (is_proxied && definition_in(&held.fingerprint) == definition_in(&self.fingerprint));
-        (same && self.is_for(call)).then(|| Self {
+        if !same || !self.is_for(call) {
+            return None;
+        }
+        Some(Self {
             fingerprint: held.fingerprint.clone(),
             ..self.clone()
         })

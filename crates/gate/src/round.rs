@@ -75,10 +75,8 @@ impl Receipt {
 
 impl Grant {
     async fn check(&self, target: &Target, cautions: &[Reason]) -> Result<(), Refusal> {
-        let (gate, first) = (
-            self.gate.upgrade().ok_or(Refusal::Changed)?,
-            &self.proposal.target,
-        );
+        let gate = self.gate.upgrade().ok_or(Refusal::Changed)?;
+        let first = &self.proposal.target;
         gate.store.check_present().map_err(Error::from)?;
         if self.round >= MAX_ROUNDS {
             return Err(Refusal::TooMany);

@@ -81,9 +81,8 @@ impl PolicySource {
     }
 
     pub async fn in_force(&self, store: &Store, reading: Reading) -> Result<InForce> {
-        if let Some(last) = self
-            .last_in_force()
-            .filter(|_| reading == Reading::AsLastRead)
+        if reading == Reading::AsLastRead
+            && let Some(last) = self.last_in_force()
         {
             return Ok(last);
         }
@@ -92,9 +91,8 @@ impl PolicySource {
         } else {
             None
         };
-        if let Some(last) = self
-            .last_in_force()
-            .filter(|last| last.revision == revision)
+        if let Some(last) = self.last_in_force()
+            && last.revision == revision
         {
             return Ok(last);
         }
@@ -150,7 +148,8 @@ fn changes(before: Option<&str>, after: &Document) -> Value {
     let before: Document = before
         .and_then(|json| serde_json::from_str(json).ok())
         .unwrap_or_default();
-    let (old, new) = (by_name(&before), by_name(after));
+    let old = by_name(&before);
+    let new = by_name(after);
     let pick = |from: &Document, wanted: &dyn Fn(&Rule) -> bool| -> Vec<Rule> {
         from.rules
             .iter()

@@ -39,7 +39,7 @@ impl Edit<'_> {
         };
         match (edited, masked, real) {
             (Value::Object(members), Value::Object(masked), Value::Object(real))
-                if self.is_still(&members, masked) =>
+                if self.is_same_entry(&members, masked) =>
             {
                 let member = |(key, value): (String, Value)| {
                     let value = restore(value, masked.get(&key).zip(real.get(&key)))?;
@@ -63,9 +63,10 @@ impl Edit<'_> {
                         // Entries that were shown alike cannot be told apart once any has come, gone or moved.
                         let mut alike =
                             masked.iter().zip(real).filter(|(shown, _)| **shown == item);
-                        alike
-                            .next()
-                            .filter(|(_, first)| alike.all(|(_, other)| other == *first))
+                        match alike.next() {
+                            Some(first) if alike.all(|other| other.1 == first.1) => Some(first),
+                            _ => None,
+                        }
                     };
                     restore(item, was)
                 };
@@ -76,7 +77,7 @@ impl Edit<'_> {
     }
 
     /// Whether `edited` can only be the entry that was `shown`.
-    fn is_still(&self, edited: &Entry, shown: &Entry) -> bool {
+    fn is_same_entry(&self, edited: &Entry, shown: &Entry) -> bool {
         let others = || {
             self.entries
                 .iter()
@@ -85,7 +86,7 @@ impl Edit<'_> {
         let is_changed = |(key, value): &(&String, &Value)| {
             masks_in(value) == 0 && shown.get(*key) != Some(value)
         };
-        let is_anothers =
+        let belongs_to_another =
             |value: &Value| others().any(|other| other.values().any(|theirs| theirs == value));
         // Any text might be what names an entry, but the arguments themselves are not one among several.
         let is_root = self
@@ -97,7 +98,7 @@ impl Edit<'_> {
         edited
             .iter()
             .filter(is_changed)
-            .all(|(key, value)| !is_anothers(value) && !renames(key))
+            .all(|(key, value)| !belongs_to_another(value) && !renames(key))
     }
 }
 

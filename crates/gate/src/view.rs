@@ -53,10 +53,10 @@ pub struct Call {
 impl From<CallRecord> for Call {
     fn from(call: CallRecord) -> Self {
         let decision = call.decision.into_inner();
-        let timed = call
-            .started_at
-            .zip(call.finished_at)
-            .filter(|_| call.status != Status::OutcomeUnknown);
+        let duration_ms = match (call.started_at, call.finished_at) {
+            (Some(start), Some(end)) if call.status != Status::OutcomeUnknown => Some(end - start),
+            _ => None,
+        };
         Self {
             call_id: call.id,
             seq: call.seq,
@@ -79,7 +79,7 @@ impl From<CallRecord> for Call {
             decision,
             note: call.note.map(Masked::into_inner),
             sent: call.started_at.is_some(),
-            duration_ms: timed.map(|(start, end)| end - start),
+            duration_ms,
             result: call.result.map(Masked::into_inner),
         }
     }
@@ -116,10 +116,10 @@ pub struct Approval {
 impl Approval {
     /// `None` unless the call is pending. With `reveal`, nothing is masked.
     pub fn waiting(call: &CallRecord, reveal: bool) -> Option<Self> {
-        let held = call
-            .held
-            .as_ref()
-            .filter(|_| call.status == Status::Pending)?;
+        if call.status != Status::Pending {
+            return None;
+        }
+        let held = call.held.as_ref()?;
         let arguments = if reveal {
             held.arguments.clone()
         } else {

@@ -17,8 +17,10 @@ impl Gate {
         cautions: &[Reason],
         held: &Held,
     ) -> Result<Option<Judged>> {
-        let waits = call.status == Status::Pending && held.by_stored_rules;
-        let Some(target) = target.as_held(call, held).filter(|_| waits) else {
+        if call.status != Status::Pending || !held.by_stored_rules {
+            return Ok(None);
+        }
+        let Some(target) = target.as_held(call, held) else {
             return Ok(None);
         };
         let proposal = Proposal {
@@ -43,7 +45,7 @@ impl Gate {
         let Some(held) = &call.held else {
             return Ok(None);
         };
-        let once = |reason: &&Reason| {
+        let is_raised_once = |reason: &&Reason| {
             matches!(
                 reason,
                 Reason::MayHaveRun | Reason::AlreadyRan | Reason::Repeating | Reason::ServerChanged
@@ -52,7 +54,11 @@ impl Gate {
         let shown = [&held.decision.why]
             .into_iter()
             .chain(&held.decision.cautions);
-        let cautions: Vec<Reason> = cautions.iter().chain(shown.filter(once)).cloned().collect();
+        let cautions: Vec<Reason> = cautions
+            .iter()
+            .chain(shown.filter(is_raised_once))
+            .cloned()
+            .collect();
         let judged = self.judge_waiting(&call, target, &cautions, held).await?;
         Ok(judged.map(|judged| (judged, held.version.clone())))
     }

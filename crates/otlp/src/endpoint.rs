@@ -20,10 +20,10 @@ const MAX_QUOTED_CHARS: usize = 500;
 const MAX_ANSWER_BYTES: usize = 64 << 10;
 
 fn logs_url(written: &str) -> Result<Url> {
-    let url = Url::parse(written.trim())
-        .ok()
-        .filter(|url| matches!(url.scheme(), "http" | "https"));
-    let mut url = url.ok_or(Error::BadUrl)?;
+    let mut url = Url::parse(written.trim()).map_err(|_| Error::BadUrl)?;
+    if !matches!(url.scheme(), "http" | "https") {
+        return Err(Error::BadUrl);
+    }
     url.set_path(&format!(
         "{}{LOGS}",
         url.path().trim_end_matches('/').trim_end_matches(LOGS)

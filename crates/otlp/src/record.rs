@@ -11,9 +11,9 @@ use sayso_store::{Link, Status};
 use serde_json::{Value, json};
 
 const MAX_VALUE_BYTES: usize = 16 << 10;
-const READ: &str = "resources/read";
+const READ_RESOURCE: &str = "resources/read";
 
-fn plain(value: Value) -> Option<AnyValue> {
+fn any_value(value: Value) -> Option<AnyValue> {
     let value = match value {
         Value::Null => return None,
         Value::Bool(flag) => Plain::BoolValue(flag),
@@ -23,7 +23,7 @@ fn plain(value: Value) -> Option<AnyValue> {
             text.get(..text.floor_char_boundary(MAX_VALUE_BYTES))?
         )),
         Value::String(text) => Plain::StringValue(text),
-        other => return plain(other.to_string().into()),
+        other => return any_value(other.to_string().into()),
     };
     Some(AnyValue { value: Some(value) })
 }
@@ -37,7 +37,7 @@ fn attributes(members: Value) -> impl Iterator<Item = KeyValue> {
     members.into_iter().filter_map(|(key, value)| {
         Some(KeyValue {
             key,
-            value: Some(plain(value)?),
+            value: Some(any_value(value)?),
             ..KeyValue::default()
         })
     })
@@ -74,31 +74,43 @@ pub(crate) fn request(instance: &str, log_records: Vec<LogRecord>) -> ExportLogs
 
 pub(crate) fn of_link(link: Link, with_arguments: bool) -> LogRecord {
     let nanos = |millis: i64| u64::try_from(millis).unwrap_or(0).saturating_mul(1_000_000);
-    let is_call = link.event == "call";
-    let details = || Some(Redactor::default().value(&serde_json::from_str(&link.body).ok()?));
-    let is_gone = is_call && link.call.is_none();
     let mut record = LogRecord {
         time_unix_nano: nanos(link.call.as_ref().map_or(link.at, |call| call.created_at)),
         observed_time_unix_nano: nanos(link.at),
         severity_number: SeverityNumber::Info.into(),
         event_name: format!("sayso.{}", link.event),
-        body: plain(link.event.as_str().into()),
+        body: any_value(link.event.as_str().into()),
         attributes: attributes(json!({
             "sayso.chain.position": link.position,
             "sayso.chain.head": link.hash,
-            "sayso.chain.digest": is_call.then_some(&link.body),
-            "sayso.chain.flaw": link.is_altered.then_some("altered").or(is_gone.then_some("gone")),
-            "gen_ai.tool.call.id": is_call.then_some(&link.subject),
-            "sayso.details": (with_arguments && !is_call).then(details),
         }))
         .collect(),
         ..LogRecord::default()
     };
+    if link.event == "call" {
+        let flaw = if link.is_altered {
+            Some("altered")
+        } else if link.call.is_none() {
+            Some("gone")
+        } else {
+            None
+        };
+        record.attributes.extend(attributes(json!({
+            "sayso.chain.digest": link.body,
+            "sayso.chain.flaw": flaw,
+            "gen_ai.tool.call.id": link.subject,
+        })));
+    } else if with_arguments && let Ok(details) = serde_json::from_str::<Value>(&link.body) {
+        let masked = Redactor::default().value(&details);
+        record
+            .attributes
+            .extend(attributes(json!({"sayso.details": masked})));
+    }
     if let Some(call) = link.call.map(Call::from) {
         if call.status != Status::Succeeded {
             record.severity_number = SeverityNumber::Warn.into();
         }
-        record.body = plain(format!("{} {}: {}", call.server, call.tool, call.status).into());
+        record.body = any_value(format!("{} {}: {}", call.server, call.tool, call.status).into());
         record.attributes.extend(attributes(of_call(&call)));
         if with_arguments {
             record.attributes.extend(attributes(json!({
@@ -114,9 +126,16 @@ pub(crate) fn of_link(link: Link, with_arguments: bool) -> LogRecord {
 /// Nothing here quotes an argument.
 fn of_call(call: &Call) -> Value {
     let is_agents_own = call.project.is_some() && call.server == call.client;
-    let is_tool = call.tool != READ;
+    let is_tool = call.tool != READ_RESOURCE;
+    let method = if is_agents_own {
+        None
+    } else if is_tool {
+        Some("tools/call")
+    } else {
+        Some(READ_RESOURCE)
+    };
     json!({
-        "mcp.method.name": (!is_agents_own).then_some(if is_tool { "tools/call" } else { READ }),
+        "mcp.method.name": method,
         "gen_ai.operation.name": is_tool.then_some("execute_tool"),
         "gen_ai.tool.name": is_tool.then_some(&call.tool),
         "gen_ai.conversation.id": call.chat_id,

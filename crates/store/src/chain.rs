@@ -109,7 +109,8 @@ async fn append(
         sqlx::query_as("SELECT position, hash FROM chain_head")
             .fetch_one(&mut *connection)
             .await?;
-    let (at, event) = (now(), json!(event));
+    let at = now();
+    let event = json!(event);
     let event = event.as_str().unwrap_or_default();
     let mut rows = Vec::new();
     for (subject, body) in entries {
@@ -167,17 +168,14 @@ impl Store {
                 return Ok(());
             }
             let mut transaction = self.write().await?;
-            let mark = sqlx::query(
+            let marked = sqlx::query(
                 "UPDATE calls SET chained = 1 WHERE NOT +chained AND id IN (SELECT value ->> 0 FROM json_each(?))",
-            );
-            // If another process took some of them first, this batch is read again.
-            if mark
-                .bind(serde_json::to_string(&entries)?)
-                .execute(&mut *transaction)
-                .await?
-                .rows_affected()
-                == entries.len() as u64
-            {
+            )
+            .bind(serde_json::to_string(&entries)?)
+            .execute(&mut *transaction)
+            .await?;
+            // If another process chained some of them first, this is rolled back and the batch is read again.
+            if marked.rows_affected() == entries.len() as u64 {
                 append(&mut transaction, Event::Call, &entries).await?;
                 transaction.commit().await?;
             }

@@ -95,7 +95,7 @@ impl Store {
             self.put_record(Collection::DraftFiles, name, &files, None)
                 .await?;
         }
-        // Looked at afterwards, since the chat may be removed at any moment.
+        // The chat is checked after the write, because another process may remove it at any moment.
         if files.is_empty() || (id.is_some() && self.chat(name).await?.is_none()) {
             self.remove_record(Collection::DraftFiles, name).await?;
         }

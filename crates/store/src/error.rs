@@ -1,8 +1,10 @@
 use std::io::ErrorKind;
 use std::path::PathBuf;
 
-/// What SQLite reports when there is no room for the index of its write-ahead log.
-const IOERR_SHMSIZE: i32 = 4874;
+use rusqlite::ffi::{
+    SQLITE_BUSY, SQLITE_CANTOPEN, SQLITE_CORRUPT, SQLITE_FULL, SQLITE_IOERR_SHMSIZE, SQLITE_LOCKED,
+    SQLITE_NOTADB, SQLITE_READONLY,
+};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -59,11 +61,12 @@ impl Error {
     fn of_sqlite(code: Option<i32>, message: String) -> Self {
         // The low byte is SQLite's primary result code.
         match code.map(|code| code & 0xFF) {
-            Some(5 | 6) => Self::Locked,
-            Some(8 | 14) => Self::ReadOnly,
-            Some(11 | 26) => Self::Damaged(message),
-            Some(13) => Self::Full,
-            _ if code == Some(IOERR_SHMSIZE) => Self::Full,
+            Some(SQLITE_BUSY | SQLITE_LOCKED) => Self::Locked,
+            Some(SQLITE_READONLY | SQLITE_CANTOPEN) => Self::ReadOnly,
+            Some(SQLITE_CORRUPT | SQLITE_NOTADB) => Self::Damaged(message),
+            Some(SQLITE_FULL) => Self::Full,
+            // There is no room for the index of the write-ahead log.
+            _ if code == Some(SQLITE_IOERR_SHMSIZE) => Self::Full,
             _ => Self::Database(message),
         }
     }

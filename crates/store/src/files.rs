@@ -98,10 +98,8 @@ pub(crate) async fn lock(path: &Path) -> Result<File> {
 
 /// The same, but it gives up as a write does, since the holder may have been suspended.
 pub(crate) async fn lock_with_timeout(path: &Path) -> Result<File> {
-    let (file, began) = (
-        private_file().open(path).map_err(Error::at(path))?,
-        Instant::now(),
-    );
+    let file = private_file().open(path).map_err(Error::at(path))?;
+    let began = Instant::now();
     loop {
         match file.try_lock() {
             Ok(()) => return Ok(file),

@@ -106,6 +106,10 @@ impl HistoryFilter {
             .filter_map(|(field, value)| Some((field, value?)))
     }
 
+    fn has_period(&self) -> bool {
+        self.since.is_some() || self.until.is_some()
+    }
+
     fn terms(&self) -> Terms {
         let mut terms = Terms::default();
         self.fields()
@@ -125,10 +129,7 @@ impl HistoryFilter {
         range: SeqRange,
     ) -> Result<()> {
         query.push("SELECT * FROM (SELECT seq FROM ");
-        if self.fields().next().is_none()
-            && self.text.is_none()
-            && self.since.or(self.until).is_none()
-        {
+        if self.fields().next().is_none() && self.text.is_none() && !self.has_period() {
             query.push("calls WHERE 1");
             self.push_conditions(query, "seq", range);
             return Ok(());
@@ -149,7 +150,7 @@ impl HistoryFilter {
 
     /// Leaves out the indexed calls that were made in other hours than the filter's.
     async fn narrowed(&self, snapshot: &mut SqliteConnection, range: SeqRange) -> Result<SeqRange> {
-        if self.since.or(self.until).is_none() {
+        if !self.has_period() {
             return Ok(range);
         }
         let hour =

@@ -22,7 +22,7 @@ type Entry = (i64, i64, String);
 
 fn entry(row: &SqliteRow) -> Result<Entry> {
     let mut terms = Terms::default();
-    // Bytes, because one damaged call must not hold up all that come after it.
+    // The text is read as bytes, so that one call with invalid UTF-8 does not stop the later ones from being indexed.
     terms.add_text(
         &String::from_utf8_lossy(row.try_get_unchecked(2)?),
         1..=MAX_NGRAM,
@@ -75,7 +75,9 @@ impl Store {
              WHERE finished_at IS NOT NULL ORDER BY unindexed.seq LIMIT {most}",
             FIELDS.join(", ")
         ));
-        let (mut rows, mut entries, mut bytes) = (select.build().fetch(self.pool()), Vec::new(), 0);
+        let mut rows = select.build().fetch(self.pool());
+        let mut entries = Vec::new();
+        let mut bytes = 0;
         while let Some(row) = rows.try_next().await? {
             let entry = entry(&row)?;
             bytes += entry.2.len();

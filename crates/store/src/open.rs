@@ -129,7 +129,9 @@ async fn migrate(connection: &mut SqliteConnection, folder: &Path) -> Result<()>
     }
     // Each try at a migration has this one name for its backup, until one succeeds.
     let backup = stored.map(|version| folder.join(format!("before-migration-{version}.db")));
-    if let Some(backup) = backup.as_ref().filter(|backup| !is_current(backup, folder)) {
+    if let Some(backup) = &backup
+        && !is_current(backup, folder)
+    {
         back_up(connection, backup).await?;
     }
     sqlx::query("PRAGMA journal_mode = WAL")
@@ -178,14 +180,12 @@ async fn back_up(connection: &mut SqliteConnection, backup: &Path) -> Result<()>
 
 /// Log files that were made while the database was read-only would keep it so for good.
 fn repair_log_permissions(database: &Path) {
-    let Some(wanted) = database
-        .metadata()
-        .ok()
-        .map(|file| file.permissions())
-        .filter(|mode| !mode.readonly())
-    else {
+    let Ok(wanted) = database.metadata().map(|file| file.permissions()) else {
         return;
     };
+    if wanted.readonly() {
+        return;
+    }
     for log in ["db-wal", "db-shm"].map(|extension| database.with_extension(extension)) {
         if log
             .metadata()

@@ -51,7 +51,8 @@ impl Store {
             sqlx::query_scalar("SELECT hash FROM chain WHERE position = ?").bind(cursor.position);
         let hash: Option<String> = query.fetch_optional(self.pool()).await?;
         if hash.as_ref() != Some(&cursor.hash) {
-            (cursor.position, cursor.hash) = (0, String::new());
+            cursor.position = 0;
+            cursor.hash.clear();
         }
         Ok(cursor)
     }
@@ -82,7 +83,8 @@ impl Store {
         ));
         let mut rows = query.bind(position).bind(most).fetch(self.pool());
         while let Some(row) = rows.try_next().await? {
-            let (id, body): (Option<&str>, String) = (row.try_get("id")?, row.try_get("body")?);
+            let id: Option<&str> = row.try_get("id")?;
+            let body: String = row.try_get("body")?;
             let link = Link {
                 is_altered: id.is_some() && !matches_digest(&row, &body)?,
                 position: row.try_get("position")?,

@@ -85,7 +85,11 @@ impl Presence {
             let (parent, server) = note.split_once(' ')?;
             let is_beside =
                 parent.is_empty() || ancestors.iter().any(|ancestor| ancestor == parent);
-            (is_beside && self.is_alive(&id)).then(|| server.to_owned())
+            if is_beside && self.is_alive(&id) {
+                Some(server.to_owned())
+            } else {
+                None
+            }
         };
         self.others().filter_map(server).collect()
     }

@@ -60,7 +60,8 @@ impl Store {
     pub async fn prune_up_to(&self, cutoff: i64, position: i64) -> Result<usize> {
         let cutoff = self.cutoff_outside_holds(cutoff).await?;
         self.chain_calls().await?;
-        let (mut after, mut removed) = (0, 0);
+        let mut after = 0;
+        let mut removed = 0;
         loop {
             let old = sqlx::query_scalar(
                 "SELECT position FROM chain CROSS JOIN calls ON id = subject
@@ -86,7 +87,7 @@ impl Store {
                 .bind(json!(positions).to_string())
                 .fetch_all(&mut *transaction)
                 .await?;
-            // If another process took some of them first, this batch is read again.
+            // If another process removed some of them first, this is rolled back and the batch is read again.
             if deleted.len() == positions.len() {
                 let forget = sqlx::query(
                     "DELETE FROM call_terms WHERE rowid IN (SELECT value FROM json_each(?))",
@@ -101,7 +102,8 @@ impl Store {
                 let details = json!({"count": positions.len(), "before": crate::rfc3339(cutoff), "positions": runs.collect::<Vec<_>>()});
                 note(&mut transaction, Event::Pruned, "", &details).await?;
                 transaction.commit().await?;
-                (after, removed) = (*last, removed + positions.len());
+                after = *last;
+                removed += positions.len();
             }
         }
     }

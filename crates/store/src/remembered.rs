@@ -40,20 +40,18 @@ macro_rules! as_json {
 impl RememberedApproval {
     /// One that has no bounds but its scope.
     pub fn new(server: String, instance: String, scope: Scope) -> Self {
-        let (tool, example, chat_id, expires_at, most_uses, uses, last_used_at) =
-            Default::default();
         Self {
             id: new_id(),
             server,
             instance,
-            tool,
+            tool: None,
             scope,
-            example,
-            chat_id,
-            expires_at,
-            most_uses,
-            uses,
-            last_used_at,
+            example: None,
+            chat_id: None,
+            expires_at: None,
+            most_uses: None,
+            uses: 0,
+            last_used_at: None,
         }
     }
 

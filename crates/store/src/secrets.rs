@@ -42,14 +42,13 @@ pub(crate) struct Keys {
 
 impl Keys {
     pub fn new(use_keychain: bool, folder: PathBuf, pool: SqlitePool) -> Self {
-        let (keychain, file, digests) = Default::default();
         Self {
             use_keychain,
             folder,
             pool,
-            keychain,
-            file,
-            digests,
+            keychain: OnceCell::new(),
+            file: OnceCell::new(),
+            digests: OnceCell::new(),
         }
     }
 
@@ -137,7 +136,7 @@ impl Keys {
                 (found, _) => found,
             }
         };
-        // A thread of its own, because a prompt that nobody answers must not keep the process alive.
+        // This runs on a detached thread, because a prompt that nobody answers must not keep the process alive.
         let (sender, receiver) = tokio::sync::oneshot::channel();
         std::thread::spawn(move || sender.send(fetch().map_err(|error| error.to_string())));
         match tokio::time::timeout(KEYCHAIN_TIMEOUT, receiver).await {

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use futures::TryStreamExt;
 use serde::{Deserialize, Serialize};
-
 use sqlx::Row;
 use ts_rs::TS;
 
@@ -30,19 +29,37 @@ pub struct Verification {
 #[non_exhaustive]
 pub enum Flaw {
     #[error("Entry {position} of the chain was altered.")]
-    EntryAltered { position: i64 },
+    EntryAltered {
+        /// The place of the entry in the chain, from 1.
+        position: i64,
+    },
     #[error("Entry {position} of the chain was removed.")]
-    EntryRemoved { position: i64 },
+    EntryRemoved {
+        /// The place of the first missing entry.
+        position: i64,
+    },
     #[error("The record of call {call_id} was altered.")]
-    CallAltered { call_id: String },
+    CallAltered {
+        /// The id that the entry names.
+        call_id: String,
+    },
     #[error("The record of call {call_id} was removed.")]
-    CallRemoved { call_id: String },
+    CallRemoved {
+        /// The id that the entry names.
+        call_id: String,
+    },
     #[error("Call {call_id} is not in the chain.")]
-    CallUnchained { call_id: String },
+    CallUnchained {
+        /// The id in the call's record.
+        call_id: String,
+    },
     #[error("The rules in force are not those that were last saved.")]
     RulesAltered,
     #[error("No entry has the hash {head}, so the chain is not the one that it came from.")]
-    HeadUnknown { head: String },
+    HeadUnknown {
+        /// The hash that was asked for.
+        head: String,
+    },
 }
 
 impl Store {
@@ -59,7 +76,7 @@ impl Store {
     ) -> Result<Verification> {
         self.chain_calls().await?;
         let length = self.chain_length().await?.max(1);
-        // One snapshot, so that other processes can go on writing.
+        // Everything is read from one snapshot, so that other processes can go on writing.
         let mut snapshot = self.pool().begin().await?;
         let prunings: Vec<String> =
             sqlx::query_scalar("SELECT body FROM chain WHERE event != 'call' AND event = 'pruned'")
@@ -71,8 +88,15 @@ impl Store {
             .collect();
 
         let mut flaws = Vec::new();
-        let mut found = |flaw: Flaw| flaws.extend((flaws.len() < MAX_FLAWS).then_some(flaw));
-        let (mut last, mut head, mut rules, mut unseen) = (0, String::new(), None, earlier);
+        let mut found = |flaw: Flaw| {
+            if flaws.len() < MAX_FLAWS {
+                flaws.push(flaw);
+            }
+        };
+        let mut last = 0;
+        let mut head = String::new();
+        let mut rules_digest = None;
+        let mut unseen_head = earlier;
         let select = concat!(
             "SELECT ",
             chained_columns!(),
@@ -80,7 +104,8 @@ impl Store {
         );
         let mut rows = sqlx::query(select).fetch(&mut *snapshot);
         while let Some(row) = rows.try_next().await? {
-            let (position, hash): (i64, String) = (row.try_get("position")?, row.try_get("hash")?);
+            let position: i64 = row.try_get("position")?;
+            let hash: String = row.try_get("hash")?;
             let [event, subject, body]: [&str; 3] = [
                 row.try_get("event")?,
                 row.try_get("subject")?,
@@ -106,11 +131,14 @@ impl Store {
                 ("call", None) if !was_pruned() => found(Flaw::CallRemoved {
                     call_id: subject.to_owned(),
                 }),
-                ("rules", _) => rules = details(body).digest,
+                ("rules", _) => rules_digest = details(body).digest,
                 _ => {}
             }
-            unseen = unseen.filter(|earlier| *earlier != hash);
-            (last, head) = (position, hash);
+            if unseen_head == Some(hash.as_str()) {
+                unseen_head = None;
+            }
+            last = position;
+            head = hash;
             if position % PROGRESS_EVERY == 0 {
                 progress((position as f64 / length as f64).min(1.0));
             }
@@ -137,10 +165,10 @@ impl Store {
             sqlx::query_scalar("SELECT document FROM policies ORDER BY revision DESC LIMIT 1")
                 .fetch_optional(&mut *snapshot)
                 .await?;
-        if in_force.as_deref().map(policy_digest) != rules {
+        if in_force.as_deref().map(policy_digest) != rules_digest {
             found(Flaw::RulesAltered);
         }
-        if let Some(head) = unseen {
+        if let Some(head) = unseen_head {
             found(Flaw::HeadUnknown {
                 head: head.to_owned(),
             });

@@ -15,30 +15,30 @@ pub(crate) struct Address(Url);
 
 impl Address {
     pub fn new(written: &str) -> Result<Self, Fault> {
-        let url = Url::parse(written.trim().trim_end_matches("/*"))
-            .ok()
-            .filter(|url| {
-                let host = url.host_str().unwrap_or_default();
-                let is_plain =
-                    url.username().is_empty() && url.password().is_none() && url.query().is_none();
-                matches!(url.scheme(), "http" | "https")
-                    && is_plain
-                    && !host.trim_start_matches("*.").contains('*')
-                    && !url.path().contains('*')
-            });
-        url.map(Self).ok_or(Fault::Address)
+        let url = Url::parse(written.trim().trim_end_matches("/*")).map_err(|_| Fault::Address)?;
+        let host = url.host_str().unwrap_or_default();
+        let is_http = matches!(url.scheme(), "http" | "https");
+        let has_extras =
+            !url.username().is_empty() || url.password().is_some() || url.query().is_some();
+        let has_stray_wildcard =
+            host.trim_start_matches("*.").contains('*') || url.path().contains('*');
+        if !is_http || has_extras || has_stray_wildcard {
+            return Err(Fault::Address);
+        }
+        Ok(Self(url))
     }
 
     pub fn fits(&self, url: &Url) -> bool {
-        let (listed, host) = (
-            self.0.host_str().unwrap_or_default(),
-            url.host_str().unwrap_or_default(),
-        );
+        let listed = self.0.host_str().unwrap_or_default();
+        let host = url.host_str().unwrap_or_default();
+        let host_fits = match listed.strip_prefix('*') {
+            Some(ending) => host.ends_with(ending),
+            None => host == listed,
+        };
         let below = url.path().strip_prefix(self.0.path().trim_end_matches('/'));
-        (url.scheme(), url.port()) == (self.0.scheme(), self.0.port())
-            && listed
-                .strip_prefix('*')
-                .map_or(host == listed, |ending| host.ends_with(ending))
+        url.scheme() == self.0.scheme()
+            && url.port() == self.0.port()
+            && host_fits
             && below.is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
     }
 }
@@ -104,18 +104,24 @@ impl ServerPattern {
 }
 
 fn all_fit(globs: &[GlobMatcher], words: &[String], home: Option<&Path>) -> bool {
-    // `/srv/*` does not take `/srv/../etc`, nor `server@*` an alias such as `server@npm:other`.
-    let fits = |(glob, word): (&GlobMatcher, &String)| {
-        let written = glob.glob().glob();
-        let in_home = home
-            .filter(|_| written.starts_with('~'))
-            .and_then(|home| word.strip_prefix(home.to_str()?));
-        let word = &in_home.map_or_else(|| word.clone(), |rest| format!("~{rest}"));
-        let strays = word.split(['/', '\\']).any(|part| part == "..")
-            || word.matches(':').count() > written.matches(':').count();
-        written == word || written == "*" || (glob.is_match(word) && !strays)
+    globs.len() == words.len()
+        && globs
+            .iter()
+            .zip(words)
+            .all(|(glob, word)| word_fits(glob, word, home))
+}
+
+fn word_fits(glob: &GlobMatcher, word: &str, home: Option<&Path>) -> bool {
+    let written = glob.glob().glob();
+    let below_home = home.and_then(|home| word.strip_prefix(home.to_str()?));
+    let word = match below_home {
+        Some(rest) if written.starts_with('~') => format!("~{rest}"),
+        _ => word.to_owned(),
     };
-    globs.len() == words.len() && globs.iter().zip(words).all(fits)
+    // `/srv/*` must not match `/srv/../etc`, and `server@*` must not match an alias such as `server@npm:other`.
+    let escapes = word.split(['/', '\\']).any(|part| part == "..")
+        || word.matches(':').count() > written.matches(':').count();
+    written == word || written == "*" || (glob.is_match(&word) && !escapes)
 }
 
 impl fmt::Display for ServerPattern {

@@ -80,11 +80,19 @@ pub enum Forbidden {
     #[error(
         "the managed policy {file} cannot be read ({detail}), so nothing runs until an administrator mends it"
     )]
-    Unreadable { file: String, detail: String },
+    Unreadable {
+        /// The path of the policy.
+        file: String,
+        /// The error from reading or parsing it, with secrets masked.
+        detail: String,
+    },
     #[error(
         "an ordinary user can change {path}, so the managed policy is not trusted, and nothing runs until an administrator mends that"
     )]
-    Writable { path: String },
+    Writable {
+        /// The file, or a folder on the way to it.
+        path: String,
+    },
     #[error("the managed policy does not list this server")]
     Server,
     #[error("the managed policy lets a local server run only if it is confined")]
@@ -94,7 +102,10 @@ pub enum Forbidden {
     )]
     Unguarded,
     #[error("the managed policy does not list the provider at {address}")]
-    Provider { address: String },
+    Provider {
+        /// The provider's URL, without any password or query.
+        address: String,
+    },
 }
 
 /// A server that is to be used, with its variables filled in.
@@ -127,54 +138,61 @@ impl Managed {
 
     /// Fails if one cannot be read.
     pub fn check(&self) -> Result<(), Forbidden> {
-        self.each(|_| None)
+        self.check_each(|_| Ok(()))
     }
 
-    fn each(&self, refusal: impl Fn(&ManagedPolicy) -> Option<Forbidden>) -> Result<(), Forbidden> {
-        let mut refusals = self.0.iter().filter_map(|file| {
-            file.terms
-                .as_ref()
-                .map_or_else(|cause| Some(cause.clone()), &refusal)
-        });
-        refusals.next().map_or(Ok(()), Err)
+    /// Fails for the first policy that cannot be read, or that `check` fails for.
+    fn check_each(
+        &self,
+        check: impl Fn(&ManagedPolicy) -> Result<(), Forbidden>,
+    ) -> Result<(), Forbidden> {
+        for file in &self.0 {
+            check(file.terms.as_ref().map_err(Forbidden::clone)?)?;
+        }
+        Ok(())
     }
 
     pub fn check_server(&self, server: Candidate<'_>) -> Result<(), Forbidden> {
-        self.each(|terms| {
-            let is_unlisted = terms
-                .servers
-                .as_ref()
-                .is_some_and(|listed| !listed.iter().any(|one| one.fits(server)));
-            let is_loose = matches!(
-                server,
-                Candidate::Command {
-                    confined: false,
-                    ..
-                }
-            );
-            is_unlisted
-                .then_some(Forbidden::Server)
-                .or((is_loose && terms.require_confinement).then_some(Forbidden::Unconfined))
+        let is_unconfined = matches!(
+            server,
+            Candidate::Command {
+                confined: false,
+                ..
+            }
+        );
+        self.check_each(|terms| {
+            if let Some(listed) = &terms.servers
+                && !listed.iter().any(|one| one.fits(server))
+            {
+                return Err(Forbidden::Server);
+            }
+            if terms.require_confinement && is_unconfined {
+                return Err(Forbidden::Unconfined);
+            }
+            Ok(())
         })
     }
 
     /// For a server that a coding agent runs by itself, of which only the name is known.
     pub fn check_unguarded(&self) -> Result<(), Forbidden> {
-        self.each(|terms| {
-            (terms.servers.is_some() || terms.require_confinement).then_some(Forbidden::Unguarded)
+        self.check_each(|terms| {
+            if terms.servers.is_some() || terms.require_confinement {
+                return Err(Forbidden::Unguarded);
+            }
+            Ok(())
         })
     }
 
     pub fn check_provider(&self, url: &Url) -> Result<(), Forbidden> {
-        self.each(|terms| {
-            let is_listed = terms.providers.as_ref()?.iter().any(|one| one.fits(url));
-            (!is_listed).then(|| Forbidden::Provider {
-                address: format!(
-                    "{}{}",
-                    url.origin().ascii_serialization(),
-                    url.path().trim_end_matches('/')
-                ),
-            })
+        self.check_each(|terms| {
+            if let Some(listed) = &terms.providers
+                && !listed.iter().any(|one| one.fits(url))
+            {
+                let origin = url.origin().ascii_serialization();
+                let address = format!("{origin}{}", url.path().trim_end_matches('/'));
+                return Err(Forbidden::Provider { address });
+            }
+            Ok(())
         })
     }
 

@@ -5,10 +5,9 @@ use std::iter::once;
 use crate::{Action, Decision, Reason, Source};
 
 pub(crate) fn add_managed(own: Decision, managed: Decision) -> Decision {
+    let is_same_safeguard = own.why == managed.why && own.safeguard.is_some();
     let is_denied_anyway = own.action == Action::Deny
-        && (managed.action == Action::Ask
-            || own.source == Source::Invalid
-            || own.why == managed.why && own.safeguard.is_some());
+        && (managed.action == Action::Ask || own.source == Source::Invalid || is_same_safeguard);
     if managed.action == Action::Allow || is_denied_anyway {
         return own;
     }

@@ -171,20 +171,14 @@ impl Appender {
 
 /// Every file and the process that wrote it, each process's oldest first.
 pub(super) fn list(folder: &Path) -> Result<Vec<(PathBuf, String)>> {
-    let entries = folder.read_dir().map_err(Error::at(folder))?.flatten();
-    let named = |entry: std::fs::DirEntry| {
-        Some((
-            entry.path(),
-            entry
-                .file_name()
-                .to_str()?
-                .strip_suffix(".jsonl")?
-                .split_once('-')?
-                .0
-                .to_owned(),
-        ))
-    };
-    let mut files: Vec<_> = entries.filter_map(named).collect();
+    let mut files = Vec::new();
+    for entry in folder.read_dir().map_err(Error::at(folder))?.flatten() {
+        let name = entry.file_name();
+        let stem = name.to_str().and_then(|name| name.strip_suffix(".jsonl"));
+        if let Some((process, _number)) = stem.and_then(|stem| stem.split_once('-')) {
+            files.push((entry.path(), process.to_owned()));
+        }
+    }
     files.sort();
     Ok(files)
 }

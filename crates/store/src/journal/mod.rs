@@ -88,17 +88,16 @@ impl Unwritten {
 
 impl Journal {
     pub fn new(data_folder: &Path, database: DatabaseFile, presence: Arc<Presence>) -> Self {
-        let (connection, unwritten, keeps_files, files_made, writes) = Default::default();
         Self {
             database,
             folder: data_folder.join(FOLDER),
             tally: Mutex::new(Tally::new(data_folder.join("run").join(tally::FILE))),
             presence,
-            connection,
-            unwritten,
-            keeps_files,
-            files_made,
-            writes,
+            connection: Mutex::default(),
+            unwritten: Mutex::default(),
+            keeps_files: AtomicBool::new(false),
+            files_made: AtomicU64::new(0),
+            writes: AtomicU64::new(0),
         }
     }
 
@@ -115,10 +114,10 @@ impl Journal {
     }
 
     fn next_file(&self) -> Option<Appender> {
-        let number = self
-            .keeps_files
-            .load(Relaxed)
-            .then(|| self.files_made.fetch_add(1, Relaxed))?;
+        if !self.keeps_files.load(Relaxed) {
+            return None;
+        }
+        let number = self.files_made.fetch_add(1, Relaxed);
         Appender::create(&self.folder, self.presence.id(), number).ok()
     }
 
@@ -201,7 +200,9 @@ impl Journal {
         {
             return Ok(false);
         }
-        if let (false, Some(start)) = (self.append(slot), slot) {
+        if !self.append(slot)
+            && let Some(start) = slot
+        {
             file::insert(&transaction, start, self.presence.id())?;
             self.writes.fetch_add(1, Relaxed);
         }
@@ -291,7 +292,7 @@ impl Journal {
     fn write_batch(&self, connection: &mut Connection) -> Result<()> {
         let transaction = connection.transaction_with_behavior(Immediate)?;
         let healthy = locked(&self.unwritten).file.is_some();
-        let next = healthy.then(|| self.next_file()).flatten();
+        let next = if healthy { self.next_file() } else { None };
         let mut batch = {
             let mut unwritten = locked(&self.unwritten);
             unwritten.replace_file(next);
@@ -330,12 +331,9 @@ impl Journal {
             spilled,
             files,
         } = &mut unwritten.batch;
-        let waiting = lines
-            .ends
-            .get(*spilled..)
-            .filter(|waiting| !waiting.is_empty());
-        if let Some((waiting, mut file)) =
-            waiting.and_then(|waiting| Some((waiting, self.next_file()?)))
+        let waiting = lines.ends.get(*spilled..).unwrap_or_default();
+        if !waiting.is_empty()
+            && let Some(mut file) = self.next_file()
         {
             *spilled += waiting
                 .iter()
@@ -348,7 +346,7 @@ impl Journal {
     /// Puts the lines in every process's files into the database, and removes the files of the dead.
     pub async fn take_in(&self) -> Result<()> {
         for (path, owner) in file::list(&self.folder)? {
-            // Asked before reading, so that the last line of a process that is dying is not missed.
+            // This is checked before the file is read, so that the last line of a dying process is not missed.
             let dead = !self.presence.is_alive(&owner);
             let lines = Lines::read(&path)?;
             let write = |connection: &mut Connection| {
@@ -432,7 +430,7 @@ fn connect(database: &Path) -> rusqlite::Result<Connection> {
         OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX,
     )?;
     connection.busy_timeout(Duration::ZERO)?;
-    // It mostly touches the last pages of one table and its indexes.
+    // A small cache is enough, because this connection mostly touches the last pages of one table and its indexes.
     connection.execute_batch(
         "PRAGMA synchronous = NORMAL; PRAGMA secure_delete = on; PRAGMA cache_size = 64",
     )?;
