@@ -1,4 +1,5 @@
-//! Calls that a coding agent runs by itself. The gate hands one over, and hears of its outcome from a later process.
+//! Calls that a coding agent runs by itself. The gate hands such a call over, and a later hook process reports
+//! its outcome. A ticket is the text by which that process finds the call again.
 
 use sayso_policy::Reason;
 use sayso_store::Status;
@@ -15,7 +16,7 @@ pub(crate) fn owner(ticket: &str) -> String {
 }
 
 impl Gate {
-    /// This gate, for the calls of one run of an agent.
+    /// Returns a copy of this gate for the calls of one run of an agent.
     pub fn for_agent(&self, run: AgentRun) -> Self {
         Self {
             agent: Some(run.into()),
@@ -27,7 +28,7 @@ impl Gate {
         self.agent.as_ref().map(|run| run.project.clone())
     }
 
-    /// Lets a permitted call outlive this process. [`Self::with_agents`] gives it back under `ticket`.
+    /// Lets a permitted call outlive this process. [`Self::with_agents`] lists it under `ticket`.
     pub async fn hand_over(&self, permit: Permit, ticket: &str) -> Result<()> {
         let locked = LockedCall::read(&self.store, permit.call_id()).await?;
         locked.pass_to(owner(ticket)).await
@@ -49,7 +50,7 @@ impl Gate {
         Ok(true)
     }
 
-    /// The tickets and ids of the calls whose outcomes agents have yet to tell, oldest first.
+    /// Returns the ticket and the id of each call whose outcome an agent has yet to report, oldest first.
     pub async fn with_agents(&self) -> Result<Vec<(String, String)>> {
         let calls = self.store.calls_with_agents().await?.into_iter();
         Ok(calls
@@ -57,7 +58,8 @@ impl Gate {
             .collect())
     }
 
-    /// Records what an agent says became of one of those. `proposal` is the call again, which tells its secrets.
+    /// Records the outcome that an agent reports. `proposal` repeats the call, so that its secrets can be masked in
+    /// the result.
     pub async fn hear_back(
         &self,
         call_id: &str,

@@ -1,4 +1,4 @@
-//! What ends a call's wait: a person's yes or no, or its being withdrawn.
+//! Ends a call's wait with a person's approval or denial, or by withdrawing it.
 
 use sayso_policy::Redactor;
 use sayso_store::{CallRecord, Held, Status};
@@ -7,7 +7,7 @@ use crate::life::{LockedCall, Move};
 use crate::shown::digest;
 use crate::{Call, Error, Gate, Result};
 
-/// A yes that is about to be given to one call.
+/// An approval that is about to be given to one call. [`Gate::answer`] makes it.
 pub struct Answering<'a> {
     pub(crate) gate: &'a Gate,
     call_id: &'a str,
@@ -18,13 +18,16 @@ pub struct Answering<'a> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Withdrawal {
+    /// Whoever made the call no longer wants it.
     Cancelled,
+    /// Nobody answered in time.
     Expired,
+    /// There is no way to reach a person, so the call is denied.
     NobodyToAsk,
 }
 
 impl<'a> Answering<'a> {
-    /// The call, if it still waits as it was shown.
+    /// Reads the call. Fails unless it is still pending and matches the digest that was shown.
     pub(crate) async fn read(&self) -> Result<(CallRecord, Held)> {
         let mut call = self.gate.call_record(self.call_id).await?;
         let held = match call.held.take() {
@@ -40,7 +43,7 @@ impl<'a> Answering<'a> {
         Ok((call, held))
     }
 
-    /// Locks the call, if it still waits as [`Self::read`] gave it.
+    /// Locks the call. Fails unless it is still the version that [`Self::read`] returned.
     pub(crate) async fn lock(&self, read: &Held) -> Result<LockedCall<'a>> {
         let locked = LockedCall::read(&self.gate.store, self.call_id).await?;
         match (locked.call.status, &locked.call.held) {
@@ -58,8 +61,8 @@ impl<'a> Answering<'a> {
 }
 
 impl Gate {
-    /// `shown` is the digest of the [`Approval`](crate::Approval) that the person saw. The answer is refused
-    /// if the call is no longer that. Without one, the answer is to the call as it is now.
+    /// Begins an approval. `shown` is the digest of the [`Approval`](crate::Approval) that the person saw, and the
+    /// approval is refused if the call has changed since. Without a digest, it applies to the call as it is now.
     pub fn answer<'a>(&'a self, call_id: &'a str, shown: Option<&'a str>) -> Answering<'a> {
         Answering {
             gate: self,
@@ -74,7 +77,7 @@ impl Gate {
             .await
     }
 
-    /// The same, where `reason` may also hold these secrets of other calls.
+    /// Like [`Self::deny`], and also masks `secrets` of other calls in the recorded `reason`.
     pub async fn deny_hiding(
         &self,
         call_id: &str,

@@ -1,4 +1,4 @@
-//! The last look at an approved call, just before it runs.
+//! Decides an approved call once more, just before it runs.
 
 use sayso_core::instance_in;
 use sayso_policy::{Action, Reason, Source};
@@ -11,14 +11,17 @@ use crate::rules::Reading;
 use crate::shown::{Approved, is_covered};
 use crate::{Context, Gate, Permit, Proposal, Result, Target, managed};
 
+/// The result of [`Gate::claim`].
 pub enum Claimed {
+    /// The call is on record as running, and may be sent.
     Permit(Box<Permit>),
     /// The call did not start. It was denied, needs an answer again, or was no longer approved.
     Refused,
 }
 
 impl Judged {
-    /// Concludes under the write lock, so that no two calls take the same room. `None` if a policy has changed meanwhile.
+    /// Finishes the decision under the write lock, so that two calls cannot both take the last room in a limit.
+    /// Returns `None` if a policy has changed since the call was judged.
     pub async fn conclude_in(&self, ledger: &mut Ledger) -> Result<Option<Verdict>> {
         let revision = ledger.policy_revision().await?;
         if self.revision.is_some_and(|judged_by| judged_by != revision)
@@ -63,7 +66,8 @@ impl Gate {
         }
     }
 
-    /// `None` if what the decision rested on changed before it could be written.
+    /// Makes one attempt. Returns `None` if the call, a policy or a remembered approval changed before the decision
+    /// could be written.
     async fn try_claim(
         &self,
         call_id: &str,

@@ -13,7 +13,7 @@ use crate::unmask::unmasked;
 use crate::{Answering, Call, Context, Error, Gate, Proposal, Result, Target};
 
 impl Gate {
-    /// What the policy would make of a pending call with these arguments. Nothing changes.
+    /// Returns the decision that a pending call would get with the `edited` arguments. Nothing is changed.
     pub async fn try_edit(
         &self,
         call_id: &str,

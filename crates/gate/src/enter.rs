@@ -1,4 +1,4 @@
-//! How a call comes on record.
+//! Decides a new call and records it. Chats, proxies and hooks each have their own way in.
 
 use std::panic::AssertUnwindSafe;
 
@@ -17,7 +17,7 @@ use crate::{Context, Gate, Permit, Proposal, Receipt, Result, agent, managed};
 pub struct Decided {
     pub(crate) call: CallRecord,
     pub(crate) by: Move,
-    /// Why, with quotes that history may not be allowed to keep.
+    /// The reason for the decision. It may quote arguments that history must not keep.
     reason: String,
     secrets: Redactor,
     /// The kind that a managed policy takes the call for, if the user has corrected it to another.
@@ -25,19 +25,22 @@ pub struct Decided {
 }
 
 impl Decided {
+    /// The id that the call will have once it is recorded.
     pub fn call_id(&self) -> &str {
         &self.call.id
     }
 }
 
-/// It has no catch-all, so that a way in cannot overlook a new way for a call to stand.
+/// The state of a call after it has entered the gate. The enum is exhaustive on purpose, so that every caller has to
+/// handle any new state.
 pub enum Entered {
     /// It is on record as running.
     Running(Box<Permit>),
     /// It is on record as denied or pending, or as approved and still to be claimed.
     Recorded {
+        /// The id by which to answer, claim or withdraw it.
         call_id: String,
-        /// For whoever made the call, and not for a log.
+        /// The reason for the decision, for whoever made the call. It may quote arguments, so it must not be logged.
         reason: String,
     },
 }
@@ -66,6 +69,7 @@ impl Gate {
         self.decided(&judged).await
     }
 
+    /// Finishes the decision and builds the call's record, without writing it.
     async fn decided(&self, judged: &Judged) -> Result<Decided> {
         self.keep_counted_calls(&judged.managed).await?;
         let verdict = self.conclude(judged).await?;
@@ -106,7 +110,8 @@ impl Gate {
         Ok(call.id)
     }
 
-    /// Saves a model's reply, new or already begun as `id`, together with the calls that it makes.
+    /// Saves a model's reply together with the calls that it makes, and returns its id. `id` is given if part of the
+    /// reply is stored already.
     pub async fn record_reply(
         &self,
         chat_id: &str,
@@ -139,9 +144,11 @@ impl Gate {
         Ok(id)
     }
 
-    /// Decides and records a proxy's call, whose client is waiting. One that is allowed starts at
-    /// once: it is decided by the rules and remembered approvals as last read, and as if its limit
-    /// had room, and the journal takes it only if all that holds. Any other goes the way of a chat's.
+    /// Decides and records a proxy's call, whose client is waiting.
+    ///
+    /// An allowed call starts at once. To save time, it is decided by the cached rules and remembered approvals, and
+    /// as if its limit had room. The journal then records it only if those assumptions hold. Every other call is
+    /// decided afresh and recorded for an answer or a claim, as a chat's is.
     pub async fn enter(&self, proposal: Proposal, context: Context) -> Result<Entered> {
         let cautions = context.cautions.clone();
         let judged = self.judge(Reading::AsLastRead, proposal, context).await?;
@@ -180,8 +187,10 @@ impl Gate {
         self.entered(decided).await
     }
 
-    /// Decides and records a coding agent's call. One that is allowed starts at once, in one write, and is
-    /// [handed over](Self::hand_over) under `ticket` already. Any other goes the way of a chat's.
+    /// Decides and records a coding agent's call.
+    ///
+    /// An allowed call starts at once, in one write, and is already [handed over](Self::hand_over) under `ticket`.
+    /// Every other call is recorded for an answer or a claim, as a chat's is.
     pub async fn enter_for_agent(
         &self,
         proposal: Proposal,
@@ -228,7 +237,7 @@ impl Gate {
         })
     }
 
-    /// Records that a resource is being read. Rules have no say in that.
+    /// Records that a resource is being read. Rules do not apply to that.
     pub async fn record_read(&self, client: &str, server: &str, uri: Value) -> Result<Receipt> {
         let decision = Decision {
             action: Action::Allow,
@@ -258,7 +267,8 @@ impl Gate {
     }
 }
 
-/// History shows a chat's title beside its calls, and the title comes from what the user wrote.
+/// Masks a call's secrets in its chat's title. History shows the title beside the call, and it comes from what the
+/// user wrote.
 pub(crate) async fn mask_title(
     ledger: &mut Ledger,
     call: &CallRecord,

@@ -1,4 +1,4 @@
-//! A call's one outcome.
+//! Records the outcome of a call. Every call gets exactly one, even after a crash.
 
 use std::sync::Arc;
 
@@ -10,6 +10,7 @@ use crate::gate::Ending;
 use crate::life::{self, LockedCall, Move};
 use crate::{Error, Gate, Receipt, Result, Withdrawal};
 
+/// What became of a call that had a permit.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Outcome {
     /// The server's `tools/call` result, which may itself report an error.
@@ -50,8 +51,8 @@ fn ending(Receipt { writer, .. }: Receipt, outcome: Outcome) -> Ending {
 }
 
 impl Gate {
-    /// Records the outcome, however long the database stays locked. If it fails otherwise, the outcome is
-    /// kept for [`Self::tidy`]. That of a call that [`Self::enter`] started goes to [`Self::finish_later`].
+    /// Records the outcome, and waits for as long as the database is locked. After any other failure the outcome is
+    /// kept for [`Self::tidy`]. For a call that [`Self::enter`] started, this is the same as [`Self::finish_later`].
     pub async fn finish(&self, receipt: Receipt, outcome: Outcome) -> Result<()> {
         if receipt.writer.journaled {
             self.finish_later(receipt, outcome);
@@ -96,8 +97,8 @@ impl Gate {
         locked.try_advance(Move::FailUnsent).await.map(drop)
     }
 
-    /// Ends a call that nothing attends to any more: with the outcome that was kept for it, or else
-    /// as cancelled if it was not sent, and as unknown if it was.
+    /// Ends a call that no task is handling any more. It gets the outcome that was kept for it, if there is one.
+    /// Otherwise it is cancelled if it was not sent, and its outcome is unknown if it was.
     pub async fn abandon(&self, call_id: &str) -> Result<()> {
         let kept = locked(&self.unwritten)
             .iter()
@@ -130,8 +131,9 @@ impl Gate {
         Ok(ended)
     }
 
-    /// To be done every few seconds: writes outcomes that were kept, chains the calls that have ended,
-    /// and clears their real arguments out of the database's log.
+    /// Does the work that no call should wait for, and is to be called every few seconds. It writes outcomes that
+    /// were kept, chains the calls that have ended, clears erased secrets from the database's log, and renews this
+    /// policy's hold on pruning.
     pub async fn tidy(&self) -> Result<()> {
         let kept = locked(&self.unwritten).clone();
         let mut written = Ok(());

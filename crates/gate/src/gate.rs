@@ -14,22 +14,22 @@ use crate::life::Move;
 use crate::rules::{self, PolicySource, Reading};
 use crate::{AgentRun, Approval, Call, Error, InForce, Result};
 
-/// Cloning it is cheap.
+/// Decides tool calls, records them and gives out the permits to send them. Cloning it is cheap.
 #[derive(Clone)]
 pub struct Gate {
     pub(crate) store: Arc<Store>,
     pub(crate) policy: Arc<PolicySource>,
     pub(crate) machine: Arc<dyn Machine + Send + Sync>,
-    /// By server.
+    /// The remembered approvals as they were last read, by server.
     pub(crate) last_remembered: Arc<Mutex<HashMap<String, Arc<[RememberedApproval]>>>>,
-    /// How long its callers wait for an answer, in milliseconds. 0 is for ever.
+    /// How long its callers wait for an answer. 0 means that they wait for ever.
     pub(crate) answer_timeout_ms: Arc<AtomicI64>,
-    /// Outcomes that the database would not take.
+    /// Outcomes that could not be written to the database yet.
     pub(crate) unwritten: Arc<Mutex<Vec<Arc<Ending>>>>,
     pub(crate) agent: Option<Arc<AgentRun>>,
 }
 
-/// The way back to the gate from a permit, which must not keep the data open by itself.
+/// A permit's reference to its gate. It is weak, so that a permit does not keep the database open.
 pub(crate) struct WeakGate {
     store: Weak<Store>,
     policy: Arc<PolicySource>,
@@ -45,7 +45,7 @@ impl WeakGate {
         }
     }
 
-    /// A gate that can decide as that one does, if it is still there.
+    /// Returns a gate that decides as the original does, unless the original has been dropped.
     pub fn upgrade(&self) -> Option<Gate> {
         Some(Gate {
             store: self.store.upgrade()?,
@@ -82,12 +82,13 @@ impl Gate {
         }
     }
 
-    /// A gate with a policy of its own, read from `file` if that is given.
+    /// Makes a gate that follows `policy` instead of the stored rules. `file` is where the policy came from, which
+    /// calls may not change.
     pub fn with_policy(store: Store, policy: Policy, file: Option<String>) -> Self {
         Self::new(store).under(policy, file)
     }
 
-    /// This gate, with a policy of its own.
+    /// Returns a copy of this gate that follows `policy` instead. See [`Self::with_policy`].
     pub fn under(&self, policy: Policy, file: Option<String>) -> Self {
         Self {
             policy: Arc::new(PolicySource::fixed(policy, file)),
@@ -95,7 +96,8 @@ impl Gate {
         }
     }
 
-    /// Only for the person who is asked: it ends no call.
+    /// Says how long the caller waits for an answer, so that the person can be shown a deadline. The gate itself ends
+    /// no call at that time.
     pub fn set_patience(&self, timeout: Duration) {
         self.answer_timeout_ms
             .store(i64::try_from(timeout.as_millis()).unwrap_or(0), Relaxed);
@@ -108,10 +110,12 @@ impl Gate {
         }
     }
 
+    /// The file system and environment against which paths are resolved.
     pub fn machine(&self) -> &(dyn Machine + Send + Sync) {
         &*self.machine
     }
 
+    /// What a policy needs to know of this machine, including the paths that it has to protect.
     pub fn surroundings(&self) -> Surroundings<'_> {
         Surroundings {
             machine: &*self.machine,
@@ -120,7 +124,8 @@ impl Gate {
         }
     }
 
-    /// Looks at the database each time, so a change made by any process applies to the very next call.
+    /// Returns the policy in force. It checks the database each time, so a change made by any process applies to the
+    /// very next call.
     pub async fn in_force(&self) -> Result<InForce> {
         self.policy.keep_counted_calls(&self.store).await?;
         self.policy.in_force(&self.store, Reading::Now).await
@@ -143,6 +148,7 @@ impl Gate {
         rules::save(&self.store, document, replacing).await
     }
 
+    /// Reads a call's whole record, which includes its real arguments while it waits.
     pub async fn call_record(&self, call_id: &str) -> Result<CallRecord> {
         self.store
             .call_record(call_id)
@@ -150,11 +156,12 @@ impl Gate {
             .ok_or_else(|| Error::NoSuchCall(call_id.to_owned()))
     }
 
+    /// Reads a call as history shows it.
     pub async fn call(&self, call_id: &str) -> Result<Call> {
         Ok(self.call_record(call_id).await?.into())
     }
 
-    /// The calls that wait for a person, oldest first.
+    /// Lists the calls that wait for a person, oldest first. With `reveal`, their secrets are not masked.
     pub async fn approvals(&self, reveal: bool) -> Result<Vec<Approval>> {
         let waiting = self.store.waiting_calls().await?;
         Ok(waiting

@@ -4,6 +4,7 @@
 //! made only once a call is on record as running, and the code that sends calls takes one by value,
 //! so a call cannot skip the gate or go twice.
 #![deny(clippy::indexing_slicing)]
+#![warn(missing_docs)]
 
 mod agent;
 mod agent_run;
@@ -15,6 +16,10 @@ mod error;
 mod finish;
 mod gate;
 mod judge;
+#[expect(
+    missing_docs,
+    reason = "each item's deprecation names what replaces it"
+)]
 mod legacy;
 mod life;
 mod managed;

@@ -13,10 +13,12 @@ use serde_json::Value;
 
 use crate::{Error, Result};
 
+/// An event that changes a call's status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Move {
-    /// The rules or a remembered approval let it go on to its last look.
+    /// The rules or a remembered approval allow it. It is still decided again before it runs.
     Allow,
+    /// It needs a person's answer.
     Ask,
     /// The rules deny it, or there is nobody to ask.
     Deny,
@@ -32,9 +34,11 @@ pub(crate) enum Move {
     Withdraw,
     /// Nobody answered in time.
     Expire,
-    /// Its server is not there.
+    /// It cannot be sent, because its server is unavailable.
     FailUnsent,
+    /// The server returned a result.
     Succeed,
+    /// The server returned an error.
     Fail,
     /// It was cancelled after it was sent.
     Stop,
@@ -42,7 +46,8 @@ pub(crate) enum Move {
     Abandon,
 }
 
-/// From where, by what, to where. `None` is a call that is not on record yet.
+/// Every valid transition, as the old status, the move and the new status. `None` is a call that is not on record
+/// yet.
 #[rustfmt::skip]
 const TRANSITIONS: &[(Option<Status>, Move, Status)] = &[
     (None,           Move::Allow,      Approved),
@@ -83,7 +88,7 @@ fn next(from: Option<Status>, by: Move) -> Result<Status> {
     Err(from.map_or(Error::NotOffered, Error::AlreadyAnswered))
 }
 
-/// Moves a call on in memory, with all that follows from where it arrives.
+/// Applies a transition in memory, and sets the times, the owner and the held arguments to match the new status.
 pub(crate) fn apply(
     call: &mut CallRecord,
     from: Option<Status>,
@@ -182,7 +187,7 @@ impl<'a> LockedCall<'a> {
         Ok(self.ledger.commit().await?)
     }
 
-    /// [`Self::advance`], with another owner than this process.
+    /// Like [`Self::advance`], but a call that starts belongs to `owner` instead of this process.
     pub async fn advance_to(mut self, by: Move, owner: String) -> Result<CallRecord> {
         apply(&mut self.call, Some(self.from), by, &owner)?;
         self.ledger.save(&self.call).await?;
@@ -191,7 +196,7 @@ impl<'a> LockedCall<'a> {
         Ok(self.call)
     }
 
-    /// The same, for where it is no error that someone else was first. Returns whether the call moved.
+    /// Like [`Self::advance`], but returns false instead of failing if someone else has moved the call on already.
     pub async fn try_advance(self, by: Move) -> Result<bool> {
         match self.advance(by).await {
             Err(Error::AlreadyAnswered(_)) => Ok(false),

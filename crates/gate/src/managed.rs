@@ -27,13 +27,14 @@ impl Gate {
     }
 }
 
+/// A path at which a managed policy may be, with what was last read there.
 struct PolicyLocation {
     path: PathBuf,
     is_machine_wide: bool,
     last_read: Mutex<Option<(FileVersion, Arc<ManagedFile>)>>,
 }
 
-/// Differs once a file is written or replaced.
+/// A file's size, modification time and change time. It differs once the file is written or replaced.
 type FileVersion = (u64, Option<std::time::SystemTime>, [i64; 2]);
 
 static LOCATIONS: LazyLock<Vec<PolicyLocation>> = LazyLock::new(|| {
@@ -62,7 +63,8 @@ pub fn managed() -> Managed {
     )
 }
 
-/// Whether what `was` allowed needs no second look. A file that could not be read allowed nothing.
+/// Whether the managed policies are still those in `was`. A file that could not be read is not compared, because it
+/// has denied the call anyway.
 pub(crate) fn is_current(was: &Managed) -> bool {
     let now = managed();
     let is_same = |(was, now): (&Arc<ManagedFile>, _)| was.terms.is_err() || Arc::ptr_eq(was, now);
@@ -81,6 +83,7 @@ fn machine_folder() -> PathBuf {
 }
 
 impl PolicyLocation {
+    /// Returns the policy or the reason why it cannot be used. Only the machine-wide file may be absent.
     fn current(&self) -> Option<Arc<ManagedFile>> {
         let is_absent = || {
             self.path
@@ -155,7 +158,7 @@ fn version_of(file: &Metadata) -> FileVersion {
     (file.len(), file.modified().ok(), changed)
 }
 
-/// The file, or a folder on the way to it, that someone other than root can change.
+/// Returns the file, or a folder on the way to it, if someone other than root can change it.
 #[cfg(unix)]
 fn writable_by_users(file: &Path) -> io::Result<Option<PathBuf>> {
     use std::os::unix::fs::MetadataExt;
@@ -173,7 +176,7 @@ fn writable_by_users(file: &Path) -> io::Result<Option<PathBuf>> {
     Ok(None)
 }
 
-/// The file, if this process could change it.
+/// Returns the file if this process could change it.
 #[cfg(not(unix))]
 fn writable_by_users(file: &Path) -> io::Result<Option<PathBuf>> {
     let opened = std::fs::OpenOptions::new().append(true).open(file);

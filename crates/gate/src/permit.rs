@@ -1,7 +1,7 @@
-//! Leave to send one request of one call.
+//! Permission to send a single request. Only the gate can create one.
 //!
-//! Three places make a permit, each after a decision: [`crate::enter`] and [`crate::claim`] once
-//! they have put the call on record as running, and [`crate::round`] for a further round of it.
+//! Three places make a permit, each after a decision: [`crate::enter`] and [`crate::claim`] once they have put
+//! the call on record as running, and [`crate::round`] for a further round of it.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
@@ -15,7 +15,7 @@ use crate::judge::Judged;
 use crate::shown::Approved;
 use crate::{Context, Gate, Proposal};
 
-/// It cannot be cloned, and nothing outside this crate can make one.
+/// Permission to send one request of one call. It cannot be cloned, and nothing outside this crate can make one.
 pub struct Permit {
     pub(crate) grant: Box<Grant>,
     pub(crate) writer: OutcomeWriter,
@@ -29,7 +29,7 @@ pub struct Receipt {
     pub(crate) writer: OutcomeWriter,
 }
 
-/// What was permitted, and on what ground.
+/// What was permitted and why, so that a further round can be decided again.
 pub(crate) struct Grant {
     pub gate: WeakGate,
     pub proposal: Proposal,
@@ -40,7 +40,7 @@ pub(crate) struct Grant {
     pub remembered: Option<(String, Scope)>,
     pub masked: Masked<Value>,
     pub rule: Option<String>,
-    /// From 1.
+    /// The number of this round, from 1.
     pub round: usize,
 }
 
@@ -48,7 +48,7 @@ pub(crate) struct Grant {
 impl UnwindSafe for Grant {}
 impl RefUnwindSafe for Grant {}
 
-/// How the outcome is to be written.
+/// What is needed to record a call's outcome.
 pub(crate) struct OutcomeWriter {
     pub call_id: String,
     pub redactor: Redactor,
@@ -59,7 +59,7 @@ pub(crate) struct OutcomeWriter {
 }
 
 impl Judged {
-    /// For a call that is on record as running. `approved` is what a person said yes to.
+    /// Makes the permit for a call that is on record as running. `approved` is what a person said yes to.
     pub fn permit(
         self,
         gate: &Gate,
@@ -98,14 +98,17 @@ impl Judged {
 }
 
 impl Permit {
+    /// The id of the call's record.
     pub fn call_id(&self) -> &str {
         &self.writer.call_id
     }
 
+    /// The only server that the request may go to.
     pub fn server(&self) -> &str {
         &self.grant.proposal.target.server
     }
 
+    /// The only tool that the request may name.
     pub fn tool(&self) -> &str {
         &self.grant.proposal.target.tool
     }
@@ -125,7 +128,7 @@ impl Permit {
         (&self.grant.masked, self.grant.rule.as_deref())
     }
 
-    /// Gives the arguments to send.
+    /// Uses the permit up. Returns the arguments to send, and the receipt with which to record the outcome.
     pub fn spend(self) -> (Map<String, Value>, Receipt) {
         (
             self.arguments().as_object().cloned().unwrap_or_default(),
@@ -133,7 +136,7 @@ impl Permit {
         )
     }
 
-    /// Spends it without a copy of the arguments.
+    /// Like [`Self::spend`], for a caller that has the arguments already.
     pub fn into_receipt(self) -> Receipt {
         Receipt {
             grant: Some(self.grant),
@@ -149,7 +152,7 @@ impl Receipt {
         self
     }
 
-    /// Whether it is of a call of this tool with these arguments.
+    /// Whether this is the receipt for a call of `tool` with exactly these arguments.
     pub fn is_for(&self, tool: &str, arguments: &Value) -> bool {
         let proposal = self.grant.as_ref().map(|grant| &grant.proposal);
         proposal.is_some_and(|proposal| {

@@ -10,26 +10,32 @@ use serde_json::Value;
 /// The tool that a call is meant for, as its server describes it now.
 #[derive(Clone, Default)]
 pub struct Target {
+    /// The name that rules know the server by.
     pub server: String,
+    /// The tool's name on that server.
     pub tool: String,
     /// `None` if the server has no such tool.
     pub definition: Option<Arc<Tool>>,
     /// Changes whenever the tool's definition or the server behind its name does.
     pub fingerprint: String,
-    /// The definition is not the one that the user accepted.
+    /// Whether the definition differs from the one that the user accepted.
     pub unaccepted: bool,
+    /// The folder that the server resolves relative paths against.
     pub base_folder: Option<String>,
-    /// The user says that this server's results are outside content.
+    /// Whether the user has marked this server's results as outside content.
     pub outside: bool,
 }
 
+/// A call that someone wants to make.
 pub struct Proposal {
+    /// The tool to call.
     pub target: Target,
-    /// Anything but an object is denied.
+    /// The real arguments. Anything but a JSON object is denied.
     pub arguments: Value,
 }
 
 impl Target {
+    /// How the server is confined, if it is.
     pub fn confinement(&self) -> Option<Confinement> {
         confinement_in(&self.fingerprint)
     }
@@ -38,7 +44,7 @@ impl Target {
         self.server == call.server && self.tool == call.tool
     }
 
-    /// This tool, if it is still the one that a waiting call was decided against.
+    /// Returns this tool with a waiting call's fingerprint, if it is still the one that the call was decided against.
     pub(crate) fn as_held(&self, call: &CallRecord, held: &Held) -> Option<Self> {
         // A proxy's server lasts as long as its calls, and only that proxy knows which instance it is.
         let is_proxied = call.chat_id.is_none() && call.client != client::MANUAL;
@@ -53,7 +59,7 @@ impl Target {
         })
     }
 
-    /// A call of this tool, as the policy takes it. `otherwise` stands in where the tool has no definition.
+    /// Describes a call of this tool to the policy. `otherwise` is used if the tool has no definition.
     pub fn call<'a>(
         &'a self,
         arguments: &'a Value,
@@ -86,6 +92,7 @@ impl Proposal {
 pub struct Context {
     /// `chat`, `tour`, or the name of another program.
     pub client: String,
+    /// The chat whose model made the call, if one did.
     pub chat_id: Option<String>,
     /// Reasons to ask that only the caller knows.
     pub cautions: Vec<Reason>,

@@ -14,16 +14,20 @@ const MAX_ROUNDS: usize = 20;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Refusal {
+    /// The call has had as many rounds as are allowed.
     #[error("The tool still asked for input after {MAX_ROUNDS} rounds.")]
     TooMany,
+    /// The tool's definition or its server is no longer the one that was permitted.
     #[error(
         "The tool asked for input, and was not called again, because it or its server has changed."
     )]
     Changed,
+    /// The policy now denies the call or asks about it, for this reason.
     #[error(
         "The tool asked for input, and was not called again, because that is no longer permitted. {0}"
     )]
     Rules(String),
+    /// The gate could not decide.
     #[error(
         "The tool asked for input, and was not called again, because that could not be decided: {0}"
     )]
@@ -33,11 +37,14 @@ pub enum Refusal {
 /// A call that ends between two rounds.
 #[non_exhaustive]
 pub struct Stopped {
+    /// The receipt with which the call still has to be finished.
     pub receipt: Receipt,
+    /// Why it gets no further round.
     pub refusal: Refusal,
 }
 
 impl Stopped {
+    /// Returns the arguments for [`Gate::finish`](crate::Gate::finish), which record the call as failed.
     pub fn into_outcome(self) -> (Receipt, Outcome) {
         (self.receipt, Outcome::Error(self.refusal.to_string()))
     }

@@ -10,9 +10,10 @@ use serde_json::{Value, json};
 
 use crate::{Error, Result};
 
+/// The policy by which a gate decides at the moment.
 #[derive(Clone)]
 pub struct InForce {
-    /// `None` for a policy that is not the stored one.
+    /// The revision of the stored policy, or `None` if the gate has a policy of its own.
     pub revision: Option<i64>,
     /// The error is why the stored policy cannot be read. Until it is replaced, every call is denied.
     pub policy: std::result::Result<Arc<Policy>, String>,
@@ -21,14 +22,17 @@ pub struct InForce {
 /// How fresh the rules and remembered approvals have to be.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Reading {
+    /// They are checked against the database.
     Now,
-    /// Only for a decision whose preconditions are checked when it is recorded.
+    /// A cached copy will do. This is only for a decision whose preconditions are checked when it is recorded.
     AsLastRead,
 }
 
+/// Where a gate gets its policy.
 pub(crate) enum PolicySource {
     /// The stored policy, compiled again whenever its revision moves.
     Stored(Mutex<Option<InForce>>),
+    /// A policy that never changes, such as a proxy's file.
     Fixed {
         policy: Arc<Policy>,
         file: Option<String>,
@@ -136,7 +140,7 @@ fn compile(json: &str) -> std::result::Result<Policy, String> {
         .map_err(|error| error.to_string())
 }
 
-/// What a save changes, for the record. `default_action` and `safeguards` are null unless they change.
+/// Describes a change of the rules for the hash chain. `default_action` and `safeguards` are null unless they change.
 fn changes(before: Option<&str>, after: &Document) -> Value {
     fn by_name(document: &Document) -> HashMap<&str, &Rule> {
         document

@@ -1,8 +1,8 @@
-//! Turns edited arguments, in which secrets still stand masked, into real ones.
+//! Puts the real secrets back into edited arguments that still contain masks.
 //!
-//! A secret goes back only where there is no doubt which one is meant. An entry that is as it was
-//! shown keeps its secrets wherever in its list it now stands. One that was changed keeps them only
-//! in its place, and only if it cannot be taken for another entry that has secrets.
+//! A secret goes back only where there is no doubt which one is meant. An entry of a list that is unchanged keeps
+//! its secrets, even if it has moved. An entry that was changed keeps them only if it has not moved, and cannot
+//! be mistaken for another entry that has secrets.
 
 use sayso_policy::MASK;
 use serde_json::{Map, Value};

@@ -14,39 +14,52 @@ use crate::shown::{digest, shown_arguments};
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Call {
+    /// The id by which commands and events name the call.
     pub call_id: String,
     /// Its place in the record.
     pub seq: i64,
     /// When it was proposed, in RFC 3339.
     pub time: String,
+    /// `chat`, `tour`, or the name of the app or agent that made it.
     pub client: String,
+    /// The chat that made it, which may have been deleted since.
     pub chat_id: Option<String>,
-    /// Absent once the chat is deleted.
+    /// That chat's title, for as long as the chat exists.
     pub chat_title: Option<String>,
+    /// The model's reply that made it.
     pub message_id: Option<i64>,
     /// The working folder of the coding agent whose hook made it.
     pub project: Option<String>,
+    /// How its server was confined, if it was.
     pub confinement: Option<Confinement>,
+    /// The name that rules know its server by.
     pub server: String,
+    /// The tool's name on that server.
     pub tool: String,
+    /// What the tool does, such as reading or writing.
     pub kind: Kind,
-    /// Null where a rule keeps them out of history, or they were not JSON.
+    /// The arguments. They are null if a rule keeps them out of history, or they were not JSON.
     pub arguments: Value,
     /// What the model gave, if a person edited the arguments.
     pub proposed: Option<Value>,
+    /// Where the call is in its life.
     pub status: Status,
     /// Who or what had the last word: `user`, or the policy's source.
     #[ts(type = "Source | \"user\"")]
     pub source: String,
+    /// The name of the rule that matched.
     pub rule: Option<String>,
     /// What the policy said, before any person answered.
     pub decision: Decision,
+    /// The decision's reasons as English sentences.
     pub reason: String,
     /// What the person who denied it said.
     pub note: Option<String>,
     /// Whether it reached its server.
     pub sent: bool,
+    /// The time from sending it to its outcome, if that is known.
     pub duration_ms: Option<i64>,
+    /// The server's result, unless a rule keeps it out of history.
     pub result: Option<Value>,
 }
 
@@ -89,32 +102,44 @@ impl From<CallRecord> for Call {
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Approval {
+    /// The chat whose model made the call, if one did.
     pub chat_id: Option<String>,
+    /// The id by which to answer it.
     pub call_id: String,
+    /// The name that rules know its server by.
     pub server: String,
+    /// The tool's name on that server.
     pub tool: String,
-    /// Exactly what will be sent, but for masked secrets.
+    /// Exactly what will be sent, except that secrets may be masked.
     pub arguments: Value,
+    /// Why it asks, as English sentences.
     pub reason: String,
     /// Whether anything in `arguments` is masked.
     pub masked: bool,
+    /// What the tool does, such as reading or writing.
     pub kind: Kind,
-    /// It is known to change nothing.
+    /// Whether it is known to change nothing.
     pub read_only: bool,
+    /// Why it asks, in a form that can be translated.
     pub decision: Decision,
+    /// `chat`, `tour`, or the name of the app or agent that made it.
     pub client: String,
+    /// The working folder of the coding agent whose hook made it.
     pub project: Option<String>,
+    /// How its server is confined, if it is.
     pub confinement: Option<Confinement>,
+    /// The title of its chat.
     pub chat_title: Option<String>,
+    /// When it was proposed, in RFC 3339.
     pub time: String,
     /// When the app that made the call may give up on it, where that is known.
     pub answer_by: Option<String>,
-    /// Names all this. An answer that carries it is refused if the call has changed since.
+    /// Identifies this version of the call. An answer that carries it is refused if the call has changed since.
     pub digest: String,
 }
 
 impl Approval {
-    /// `None` unless the call is pending. With `reveal`, nothing is masked.
+    /// Returns `None` unless the call is pending. With `reveal`, nothing is masked.
     pub fn waiting(call: &CallRecord, reveal: bool) -> Option<Self> {
         if call.status != Status::Pending {
             return None;
@@ -147,22 +172,33 @@ impl Approval {
     }
 }
 
+/// A remembered approval that is in force.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Remembered {
+    /// The id by which it is revoked.
     pub id: String,
+    /// The name of the server that it applies to.
     pub server: String,
+    /// The tool that it applies to. It is absent if the scope covers several tools.
     pub tool: Option<String>,
+    /// Which calls it covers.
     pub scope: Scope,
-    /// For an exact scope, masked.
+    /// The masked arguments that an exact scope stands for.
     pub arguments: Option<Value>,
+    /// If present, it holds only in this chat.
     pub chat_id: Option<String>,
-    /// It holds only for one run of a coding agent, or only in this project.
+    /// Whether it holds only for one run of a coding agent.
     pub one_run: bool,
+    /// If present, it holds only in this project.
     pub project: Option<String>,
+    /// When it expires, in RFC 3339.
     pub until: Option<String>,
+    /// If present, it answers only this many calls.
     pub most_uses: Option<u32>,
+    /// How many calls it has answered.
     pub uses: u32,
+    /// When it last answered one, in RFC 3339.
     pub last_used: Option<String>,
 }
 

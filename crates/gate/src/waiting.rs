@@ -9,7 +9,8 @@ use crate::rules::Reading;
 use crate::{Context, Gate, Proposal, Result, Target};
 
 impl Gate {
-    /// A waiting call as the stored rules read it now. `None` if they do not decide it, or its tool has changed.
+    /// Judges a waiting call by the stored rules as they are now. Returns `None` if other rules decided it, or its
+    /// tool has changed.
     pub(crate) async fn judge_waiting(
         &self,
         call: &CallRecord,
@@ -34,7 +35,8 @@ impl Gate {
         Ok(Some(judged))
     }
 
-    /// The same, with the cautions that were raised only once, and have to go on holding it. Gives its version too.
+    /// Like [`Self::judge_waiting`], but keeps the cautions that are raised only once, so that they still hold the
+    /// call back. Also returns the version of the call that was judged.
     async fn judge_again(
         &self,
         call_id: &str,
@@ -91,7 +93,8 @@ impl Gate {
         }
     }
 
-    /// Whether remembering `scope` would let a pending call go on. The server and the tool are for the caller to compare.
+    /// Whether remembering `scope` would let a pending call go on. The caller has to check that the server and the
+    /// tool are the same.
     pub async fn would_release(
         &self,
         call_id: &str,
@@ -109,7 +112,8 @@ impl Gate {
         )
     }
 
-    /// An allowed call still has its last look before it runs.
+    /// Writes the new decision if it allows or denies the call. An allowed call still has to be claimed before it
+    /// runs.
     async fn settle(&self, call_id: &str, judged: &Judged, version: &str) -> Result<bool> {
         let verdict = self.conclude(judged).await?;
         let by = match (verdict.decision.action, verdict.decision.source) {

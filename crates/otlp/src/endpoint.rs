@@ -41,6 +41,7 @@ pub fn address(written: &str) -> Result<String> {
     ))
 }
 
+/// A collector's URL, and an HTTP client that has its headers.
 pub(crate) struct Endpoint {
     pub address: String,
     url: Url,

@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 const MAX_VALUE_BYTES: usize = 16 << 10;
 const READ_RESOURCE: &str = "resources/read";
 
+/// Converts JSON to an attribute's value. A list or an object becomes JSON text, and long text is cut.
 fn any_value(value: Value) -> Option<AnyValue> {
     let value = match value {
         Value::Null => return None,
@@ -28,7 +29,7 @@ fn any_value(value: Value) -> Option<AnyValue> {
     Some(AnyValue { value: Some(value) })
 }
 
-/// An object's members, but for those that are null.
+/// Turns an object's members into attributes, and leaves out those that are null.
 fn attributes(members: Value) -> impl Iterator<Item = KeyValue> {
     let members = match members {
         Value::Object(members) => members,
@@ -43,7 +44,7 @@ fn attributes(members: Value) -> impl Iterator<Item = KeyValue> {
     })
 }
 
-/// `instance` tells one data folder's chain from another's.
+/// Wraps records in a request. `instance` tells one data folder's chain from another's.
 pub(crate) fn request(instance: &str, log_records: Vec<LogRecord>) -> ExportLogsServiceRequest {
     let resource = json!({
         "service.name": "sayso",
@@ -72,6 +73,7 @@ pub(crate) fn request(instance: &str, log_records: Vec<LogRecord>) -> ExportLogs
     }
 }
 
+/// Makes the record for one entry. Anything that could quote an argument is left out unless `with_arguments` is set.
 pub(crate) fn of_link(link: Link, with_arguments: bool) -> LogRecord {
     let nanos = |millis: i64| u64::try_from(millis).unwrap_or(0).saturating_mul(1_000_000);
     let mut record = LogRecord {
@@ -123,7 +125,7 @@ pub(crate) fn of_link(link: Link, with_arguments: bool) -> LogRecord {
     record
 }
 
-/// Nothing here quotes an argument.
+/// The attributes that are always sent for a call. None of them may quote an argument.
 fn of_call(call: &Call) -> Value {
     let is_agents_own = call.project.is_some() && call.server == call.client;
     let is_tool = call.tool != READ_RESOURCE;

@@ -1,23 +1,27 @@
-//! Reads calls for the gate and for chats. [`crate::history`] reads them for people.
+//! Queries on calls for the gate and for chats. Searching history is in [`crate::history`].
 
 use serde_json::Value;
 use sqlx::types::Json;
 
 use crate::{CallRecord, Result, Status, Store, sql};
 
-/// How long a coding agent has to say how a call ended.
+/// How long a coding agent has to report how a call ended.
 const AGENT_REPORT_TIMEOUT_MS: i64 = 3_600_000;
 
+/// An earlier call of a chat, with just enough to tell whether a new one repeats it.
 #[derive(Debug, Clone, sqlx::FromRow)]
 #[non_exhaustive]
 pub struct SentCall {
+    /// How it ended, or that it is still running.
     pub status: Status,
+    /// The model's reply that made the call.
     pub message_id: i64,
-    /// Masked.
+    /// The arguments, with secrets masked.
     pub arguments: Value,
 }
 
 impl Store {
+    /// Reads one call. A proxy's newest calls are found only once they have left its journal.
     pub async fn call_record(&self, id: &str) -> Result<Option<CallRecord>> {
         Ok(sqlx::query_as(sql::CALL)
             .bind(id)
@@ -46,7 +50,7 @@ impl Store {
             .await?)
     }
 
-    /// The ids of the open calls whose processes have died. It first takes in what those left in the journal.
+    /// Returns the ids of the open calls whose processes have died, after importing every process's journal.
     pub async fn orphaned_calls(&self) -> Result<Vec<String>> {
         let open = "SELECT owner, json_group_array(id) FROM calls
                     WHERE NOT chained AND finished_at IS NULL AND owner IS NOT NULL

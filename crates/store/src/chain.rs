@@ -30,15 +30,21 @@ const CHAINED_COLUMNS: usize = 24;
 /// Release 0.1 covered only this many of them.
 const COLUMNS_IN_0_1: usize = 22;
 
+/// What an entry of the hash chain records.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 #[ts(rename = "ChangeKind")]
 #[non_exhaustive]
 pub enum Event {
+    /// A call has ended.
     Call,
+    /// The stored policy was replaced.
     Rules,
+    /// An approval was remembered.
     Remembered,
+    /// A remembered approval was revoked.
     Revoked,
+    /// Old calls were removed.
     Pruned,
 }
 
@@ -46,13 +52,17 @@ pub enum Event {
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Change {
+    /// Its place in the chain, from 1.
     pub position: i64,
+    /// When it happened, in RFC 3339.
     pub time: String,
+    /// The kind of change.
     pub event: Event,
+    /// What changed. The shape depends on `event`.
     pub details: Value,
 }
 
-/// Each part is preceded by its length, so no two lists of parts give the same bytes.
+/// Hashes a list of optional parts. Each is preceded by its length, so no two lists give the same bytes.
 fn hash<'a>(parts: impl IntoIterator<Item = Option<&'a [u8]>>) -> String {
     let mut hasher = Sha256::new();
     for part in parts {
@@ -80,6 +90,7 @@ pub(crate) fn matches_digest(row: &SqliteRow, digest: &str) -> Result<bool> {
     Ok(call_digest(row, CHAINED_COLUMNS)? == digest || call_digest(row, COLUMNS_IN_0_1)? == digest)
 }
 
+/// The hash of an entry, which includes that of the `previous` one.
 pub(crate) fn entry_hash(
     previous: &str,
     position: i64,
@@ -99,7 +110,7 @@ pub(crate) fn entry_hash(
     )
 }
 
-/// Each entry is a subject and a body.
+/// Appends entries, each given as a subject and a body, and moves the head of the chain.
 async fn append(
     connection: &mut SqliteConnection,
     event: Event,
@@ -182,7 +193,7 @@ impl Store {
         }
     }
 
-    /// The last changes to rules and remembered approvals, and prunings, newest first.
+    /// Returns the latest entries that are not calls, newest first.
     pub async fn changes_on_record(&self, limit: u32) -> Result<Vec<Change>> {
         let query = sqlx::query_as(
             "SELECT position, at, event, body FROM chain WHERE event != 'call' ORDER BY position DESC LIMIT ?",

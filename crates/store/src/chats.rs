@@ -8,33 +8,51 @@ use crate::{Collection, Result, Store, Turn, new_id, now};
 
 const SEARCH_HITS: i64 = 100;
 
+/// A chat without its messages.
 #[derive(Debug, Clone, sqlx::FromRow)]
 #[non_exhaustive]
 pub struct ChatRow {
+    /// The id from [`new_id`].
     pub id: String,
+    /// The name in the list of chats.
     pub title: String,
+    /// Whether this is the chat of the guided tour.
     pub tour: bool,
+    /// The chat's settings, as JSON that the store does not interpret.
     pub options: Value,
+    /// The text that the user has typed and not sent.
     pub draft: String,
+    /// The last message of the version in view, or `None` if there are no messages.
     pub head: Option<i64>,
+    /// Whether a turn is in progress.
     pub turn: Turn,
+    /// Whether the user has asked for the turn to stop.
     pub stopping: bool,
+    /// How many complete replies the model has given in this turn.
     pub steps: i64,
+    /// How the last turn ended, as JSON.
     pub ending: Option<Value>,
+    /// When its last message was added, in milliseconds since 1970.
     pub updated_at: i64,
+    /// Whether the user has pinned it to the top of the list.
     pub pinned: bool,
 }
 
+/// A chat that a search found.
 #[derive(Debug, Clone, PartialEq, Serialize, TS, sqlx::FromRow)]
 pub struct SearchHit {
+    /// The id by which to open the chat.
     pub chat_id: String,
+    /// The chat's title, whether or not it matches.
     pub title: String,
-    /// Absent where only the title matches.
+    /// The latest message that matches. It is absent if only the title does.
     pub message_id: Option<i64>,
+    /// The text around the match in that message.
     pub excerpt: String,
 }
 
 impl Store {
+    /// Creates an empty chat with a new id.
     pub async fn add_chat(&self, title: &str, tour: bool, options: &Value) -> Result<ChatRow> {
         let query = "INSERT INTO chats (id, title, tour, options, created_at, updated_at) VALUES (?1, ?2, ?3, ?4, ?5, ?5) RETURNING *";
         let query = sqlx::query_as(query)
@@ -49,6 +67,7 @@ impl Store {
         Ok(row)
     }
 
+    /// Reads one chat, or returns `None` if it does not exist.
     pub async fn chat(&self, id: &str) -> Result<Option<ChatRow>> {
         Ok(sqlx::query_as("SELECT * FROM chats WHERE id = ?")
             .bind(id)
@@ -56,7 +75,7 @@ impl Store {
             .await?)
     }
 
-    /// The most recently used first.
+    /// Lists every chat, the most recently used first.
     pub async fn chats(&self) -> Result<Vec<ChatRow>> {
         Ok(
             sqlx::query_as("SELECT * FROM chats ORDER BY updated_at DESC")
@@ -82,13 +101,14 @@ impl Store {
         Ok(query.execute(self.pool()).await?.rows_affected() > 0)
     }
 
+    /// Pins a chat to the top of the list, or unpins it.
     pub async fn pin_chat(&self, id: &str, pinned: bool) -> Result<()> {
         let query = sqlx::query("UPDATE chats SET pinned = ? WHERE id = ?");
         query.bind(pinned).bind(id).execute(self.pool()).await?;
         Ok(())
     }
 
-    /// With no id, for a chat that has not begun.
+    /// Replaces the files that are attached to a chat's draft. Without an `id`, the draft is that of a new chat.
     pub async fn save_draft_files(&self, id: Option<&str>, files: &[impl Serialize]) -> Result<()> {
         let name = id.unwrap_or_default();
         if !files.is_empty() {
@@ -103,7 +123,8 @@ impl Store {
         Ok(())
     }
 
-    /// Removes a chat that is not in a turn. The record of its calls stays.
+    /// Removes a chat and its messages, and keeps the record of its calls. Returns false if the chat is in a turn or
+    /// does not exist.
     pub async fn remove_chat(&self, id: &str) -> Result<bool> {
         let query = sqlx::query("DELETE FROM chats WHERE id = ? AND turn = 'idle'").bind(id);
         let removed = query.execute(self.pool()).await?.rows_affected() > 0;

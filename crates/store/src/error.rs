@@ -1,3 +1,5 @@
+//! What can go wrong with the data. Each message says what the user can do about it.
+
 use std::io::ErrorKind;
 use std::path::PathBuf;
 
@@ -6,28 +8,38 @@ use rusqlite::ffi::{
     SQLITE_NOTADB, SQLITE_READONLY,
 };
 
+/// The result of an operation on the store.
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// Why the data could not be read or written.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// The database has a migration that this release does not know.
     #[error("the data was written by a newer Sayso; update Sayso to open it. Nothing was changed")]
     Newer,
+    /// The database is corrupt, or a stored value does not parse.
     #[error(
         "the database is damaged ({0}); restore sayso.db from a backup, or move it away to start afresh"
     )]
     Damaged(String),
+    /// The disk or the user's quota has no room.
     #[error("the disk is full; free some space and try again")]
     Full,
+    /// Another process held a lock for longer than a write waits.
     #[error("another program has kept the database locked; close it and try again")]
     Locked,
+    /// Permissions or a read-only disk prevent writing.
     #[error(
         "the database cannot be written to; check the permissions of the data folder, and that its disk is not read-only"
     )]
     ReadOnly,
+    /// A file in the data folder could not be used.
     #[error("cannot use {}: {cause}", path.display())]
     File {
+        /// The file or folder.
         path: PathBuf,
+        /// The system's error.
         cause: std::io::Error,
     },
     /// The database that this process opened is no longer at its path.
@@ -36,17 +48,21 @@ pub enum Error {
         .0.display()
     )]
     Removed(PathBuf),
+    /// The platform has no data folder for this user, and `SAYSO_HOME` is not set.
     #[error("there is no data folder for this user; set SAYSO_HOME")]
     NoFolder,
+    /// A secret could not be encrypted or decrypted.
     #[error(
         "a stored secret cannot be opened ({0}); unlock the keychain, or enter the secret again"
     )]
     Sealed(String),
+    /// SQLite failed for any other reason.
     #[error("the database failed: {0}")]
     Database(String),
 }
 
 impl Error {
+    /// Returns a function that turns an I/O error on `path` into the matching variant.
     pub(crate) fn at(path: impl Into<PathBuf>) -> impl FnOnce(std::io::Error) -> Self {
         |cause| match cause.kind() {
             ErrorKind::StorageFull | ErrorKind::QuotaExceeded => Self::Full,

@@ -54,6 +54,7 @@ fn file_id(_: &Metadata) -> FileId {
     (0, 0)
 }
 
+/// Creates a folder if it is missing, and takes away any access that other users have to it.
 pub(crate) fn private_folder(path: &Path) -> Result<()> {
     DirBuilder::new()
         .recursive(true)
@@ -75,7 +76,7 @@ pub(crate) fn private_folder(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Creates, if need be, a file that only the user can read.
+/// Options that open a file for writing. If it is missing, it is created so that only the user can read it.
 pub(crate) fn private_file() -> OpenOptions {
     let mut options = OpenOptions::new();
     options.create(true).truncate(false).write(true);
@@ -96,7 +97,7 @@ pub(crate) async fn lock(path: &Path) -> Result<File> {
         .map_err(Error::at(path))
 }
 
-/// The same, but it gives up as a write does, since the holder may have been suspended.
+/// Like [`lock`], but gives up after [`LOCK_TIMEOUT`], because the holder may have been suspended.
 pub(crate) async fn lock_with_timeout(path: &Path) -> Result<File> {
     let file = private_file().open(path).map_err(Error::at(path))?;
     let began = Instant::now();

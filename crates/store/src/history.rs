@@ -1,4 +1,4 @@
-//! Reads the record of calls.
+//! Searches and pages through the record of calls.
 
 use serde::{Deserialize, Serialize};
 use sqlx::sqlite::SqliteRow;
@@ -12,7 +12,8 @@ pub(crate) const HOUR_MS: i64 = 3_600_000;
 /// A call that a person answered counts as asked, even if the rules allow what it was edited to.
 const ACTION: &str =
     "iif(source = 'user', 'ask', iif(json_valid(decision), decision ->> 'action', NULL))";
-/// What a filter can name exactly. The index knows each by its place here.
+/// The columns that a filter can match exactly. The index stores each under its position here, so the order must not
+/// change.
 pub(crate) const FIELDS: [&str; 7] = [
     "server",
     "tool",
@@ -22,6 +23,7 @@ pub(crate) const FIELDS: [&str; 7] = [
     "coalesce(chat_id, project)",
     "status",
 ];
+/// The text that a search looks in.
 pub(crate) const SEARCHED: &str =
     "lower(concat_ws(' ', server, tool, rule, note, arguments, result))";
 const SELECT_WHOLE: &str = crate::sql::select_calls!("WHERE seq IN (");
@@ -30,44 +32,54 @@ const SELECT_WITHOUT_RESULTS: &str = "SELECT seq, id, client, chat_id, message_i
     source, rule, decision, '[]' AS steps, note, NULL AS result, NULL AS held, NULL AS output, created_at, answered_at, started_at,
     finished_at, (SELECT title FROM chats WHERE chats.id = chat_id) AS chat_title FROM calls WHERE seq IN (";
 
+/// How the calls of one day were decided.
 #[derive(Debug, Clone, PartialEq, Serialize, TS, sqlx::FromRow)]
 #[non_exhaustive]
 pub struct DayCount {
     /// Days since the start that was asked for.
     pub day: i64,
+    /// The number that ran without a question.
     pub allowed: i64,
+    /// The number that needed a person's answer.
     pub asked: i64,
+    /// The number that the policy denied.
     pub denied: i64,
 }
 
-/// Every condition that is given must hold.
+/// Selects calls from history. Every condition that is given must hold.
 #[derive(Debug, Clone, Default, Deserialize, TS)]
 #[serde(default)]
 #[ts(optional_fields)]
 pub struct HistoryFilter {
-    /// Found in the server, tool, rule, arguments or result.
+    /// Text to find in the server, tool, rule, note, arguments or result.
     pub text: Option<String>,
+    /// The exact name of the server.
     pub server: Option<String>,
+    /// The exact name of the tool.
     pub tool: Option<String>,
+    /// The status that the call has now.
     pub status: Option<Status>,
     /// What the policy said: `allow`, `ask` or `deny`.
     pub decision: Option<String>,
+    /// Who or what had the last word: `user`, or a source of the policy such as `rule`.
     pub source: Option<String>,
+    /// The app or agent that made the call.
     pub client: Option<String>,
     /// Where it was made: a chat's id, or a coding agent's project.
     pub chat_id: Option<String>,
-    /// In milliseconds since 1970.
+    /// The earliest time at which the call was made, in milliseconds since 1970.
     pub since: Option<i64>,
+    /// The call was made before this time.
     pub until: Option<i64>,
 }
 
-/// The calls with a `seq` from `first` to `last`, and which end of them is wanted.
+/// The calls with a `seq` from `first` to `last`, and how many to take from which end.
 #[derive(Clone, Copy)]
 struct SeqRange {
     first: i64,
     last: i64,
     order: &'static str,
-    /// Negative for all.
+    /// A negative limit takes them all.
     limit: i64,
 }
 
@@ -121,7 +133,8 @@ impl HistoryFilter {
         terms
     }
 
-    /// A query for the `seq` of the calls that match: those that the index names, and those that it lacks.
+    /// Adds a query for the `seq` of the calls that match. It tests the calls that the index suggests, and all that
+    /// are not indexed yet.
     async fn push_matches(
         &self,
         query: &mut QueryBuilder<Sqlite>,
@@ -148,7 +161,7 @@ impl HistoryFilter {
         Ok(())
     }
 
-    /// Leaves out the indexed calls that were made in other hours than the filter's.
+    /// Shrinks `range` to the indexed calls of the hours that the filter covers.
     async fn narrowed(&self, snapshot: &mut SqliteConnection, range: SeqRange) -> Result<SeqRange> {
         if !self.has_period() {
             return Ok(range);
@@ -214,7 +227,7 @@ pub(crate) trait Row: for<'r> FromRow<'r, SqliteRow> + Send + Unpin {}
 impl<T: for<'r> FromRow<'r, SqliteRow> + Send + Unpin> Row for T {}
 
 impl Store {
-    /// Up to `limit` calls without their results and steps, newest first, from before the one whose `seq` is `before`.
+    /// Returns up to `limit` calls whose `seq` is below `before`, newest first, without their results and steps.
     pub async fn calls_before(
         &self,
         filter: &HistoryFilter,
@@ -224,7 +237,7 @@ impl Store {
         self.page_before(filter, before, limit).await
     }
 
-    /// Up to `limit` calls, oldest first, from after the one whose `seq` is `after`.
+    /// Returns up to `limit` whole calls whose `seq` is above `after`, oldest first.
     pub async fn calls_after(
         &self,
         filter: &HistoryFilter,
@@ -272,7 +285,7 @@ impl Store {
         .await
     }
 
-    /// The `seq` of the oldest and of the newest call, by which long work can tell how far it is.
+    /// Returns the `seq` of the oldest and of the newest call, from which an export can work out its progress.
     pub async fn history_span(&self) -> Result<(i64, i64)> {
         let span = "SELECT coalesce((SELECT min(seq) FROM calls), 0), coalesce((SELECT max(seq) FROM calls), 0)";
         Ok(sqlx::query_as(span).fetch_one(self.pool()).await?)

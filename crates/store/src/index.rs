@@ -40,8 +40,8 @@ fn entry(row: &SqliteRow) -> Result<Entry> {
 }
 
 impl Store {
-    /// Indexes the calls that have ended since the last time. Returns how many.
-    /// A search finds the same with or without it, only sooner.
+    /// Indexes the calls that have ended since the last time, and returns how many. The index makes searches faster,
+    /// and never changes what they find.
     pub async fn index_calls(&self) -> Result<usize> {
         let mut indexed = 0;
         loop {
@@ -55,7 +55,8 @@ impl Store {
         }
     }
 
-    /// Indexes one small batch, if at least so many calls wait for it. For a process that has other work to do.
+    /// Indexes one small batch, if `at_least` calls are not indexed yet. This suits a process that has other work to
+    /// do.
     pub async fn index_some(&self, at_least: u32) -> Result<()> {
         let waiting = sqlx::query_scalar("SELECT count(*) FROM (SELECT 1 FROM unindexed LIMIT ?)")
             .bind(at_least);
@@ -89,7 +90,7 @@ impl Store {
         Ok(entries)
     }
 
-    /// Passes over any that another process has indexed or pruned meanwhile.
+    /// Writes a batch to the index, skipping calls that another process has indexed or pruned meanwhile.
     async fn add_to_index(&self, entries: &[Entry]) -> Result<()> {
         let entries = serde_json::to_string(entries)?;
         let mut transaction = self.write().await?;

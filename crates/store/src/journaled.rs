@@ -1,4 +1,4 @@
-//! Records calls through the [journal](crate::journal). As with the ledger, only the gate may.
+//! Records calls through the [journal](crate::journal). As with the ledger, only the gate may do so.
 
 use sayso_core::Masked;
 use serde_json::Value;
@@ -7,8 +7,8 @@ use crate::journal::{End, Preconditions, Start};
 use crate::{CallRecord, Result, Status, Store, now};
 
 impl Store {
-    /// From now on [`Self::journal_start`] only appends to a file, and [`Self::write_outcomes`] has to follow soon.
-    /// Fails if the database cannot be written to.
+    /// Makes [`Self::journal_start`] append to a file instead of writing to the database. The caller then has to call
+    /// [`Self::write_outcomes`] soon after each start. Fails if the database cannot be written to.
     pub async fn keep_journal(&self) -> Result<()> {
         self.journal().keep_files().await
     }
@@ -39,7 +39,8 @@ impl Store {
         self.journal().flush().await
     }
 
-    /// How many such writes there have been. They are not announced one by one.
+    /// Counts the journal's writes to the database. They are not announced one by one, so a caller can watch this
+    /// number and announce them together.
     pub fn quick_writes(&self) -> u64 {
         self.journal().writes()
     }

@@ -1,5 +1,5 @@
-//! Writes calls. It knows nothing of their states: the gate reads a call under the write lock,
-//! moves it on, and saves it. `clippy.toml` keeps these methods to the gate.
+//! Writes calls, without knowing which transitions are valid. The gate reads a call under the write lock, changes
+//! its status and saves it. `clippy.toml` keeps other code from doing so.
 
 use sayso_core::Masked;
 use serde::Serialize;
@@ -17,11 +17,12 @@ use crate::{
 pub struct Ledger {
     pub(crate) store: Store,
     pub(crate) transaction: Transaction,
-    /// A call outside a conversation has its real arguments written or erased.
+    /// Whether it writes or erases real arguments that are stored nowhere else.
     needs_scrub: bool,
 }
 
 impl Store {
+    /// Takes the database's write lock, waiting up to ten seconds for it, and begins a transaction.
     pub async fn ledger(&self) -> Result<Ledger> {
         Ok(Ledger {
             store: self.clone(),
@@ -32,6 +33,7 @@ impl Store {
 }
 
 impl Ledger {
+    /// Reads a call, which nobody else can change until the ledger is dropped.
     pub async fn call(&mut self, id: &str) -> Result<Option<CallRecord>> {
         let query = sqlx::query_as::<_, CallRecord>(sql::CALL).bind(id);
         let call = query.fetch_optional(&mut *self.transaction).await?;
@@ -39,6 +41,7 @@ impl Ledger {
         Ok(call)
     }
 
+    /// Inserts a new call.
     pub async fn add(&mut self, call: &CallRecord) -> Result<()> {
         let insert = sqlx::query(
             "INSERT INTO calls (arguments, proposed, status, source, rule, decision, steps, note, result, held, output,
@@ -60,7 +63,7 @@ impl Ledger {
         self.write(insert, call).await
     }
 
-    /// Writes all that can change of a call.
+    /// Updates every column of a call that can change after it is inserted.
     pub async fn save(&mut self, call: &CallRecord) -> Result<()> {
         let update = sqlx::query(
             "UPDATE calls SET arguments = ?, proposed = ?, status = ?, source = ?, rule = ?, decision = ?, steps = ?,
@@ -85,20 +88,21 @@ impl Ledger {
         Ok(())
     }
 
-    /// 0 until a policy is saved.
+    /// The revision of the stored policy, which is 0 until one is saved.
     pub async fn policy_revision(&mut self) -> Result<i64> {
         Ok(sqlx::query_scalar(sql::POLICY_REVISION)
             .fetch_one(&mut *self.transaction)
             .await?)
     }
 
-    /// When calls of this tool started, after `since`, those in a journal too.
+    /// Like [`Store::runs`], but no call under a limit can start until the ledger is dropped.
     pub async fn runs(&mut self, server: &str, tool: &str, since: i64) -> Result<Vec<i64>> {
         self.store
             .runs_in(&mut self.transaction, server, tool, since)
             .await
     }
 
+    /// Stores a remembered approval, and records that in the hash chain.
     pub async fn remember(&mut self, approval: &RememberedApproval) -> Result<()> {
         remembered::insert(&mut self.transaction, approval).await
     }
@@ -109,7 +113,8 @@ impl Ledger {
         Ok(query.execute(&mut *self.transaction).await?.rows_affected() > 0)
     }
 
-    /// Saves a reply, new or already begun as `id`, so that it is on record together with its calls.
+    /// Saves a reply in the same transaction as its calls, and returns its id. `id` is given if part of the reply is
+    /// stored already.
     pub async fn save_reply(
         &mut self,
         chat_id: &str,
@@ -119,6 +124,7 @@ impl Ledger {
         messages::save_reply(&mut self.transaction, chat_id, id, reply).await
     }
 
+    /// Replaces a chat's title with what `mask` makes of it.
     pub async fn mask_title(
         &mut self,
         chat_id: &str,
@@ -139,6 +145,7 @@ impl Ledger {
         Ok(())
     }
 
+    /// Makes the changes permanent, and releases the write lock.
     pub async fn commit(self) -> Result<()> {
         // The request comes first, so that it is there even if this process is killed right after the commit.
         if self.needs_scrub {
@@ -148,7 +155,8 @@ impl Ledger {
     }
 }
 
-/// A chat's own calls stand in its conversation anyway, unless they were edited.
+/// Whether the call has real arguments that are stored nowhere else. Those of a chat's call are in its conversation
+/// too, unless they were edited.
 fn holds_the_only_copy(call: &CallRecord) -> bool {
     call.held.is_some() && (call.chat_id.is_none() || call.proposed.is_some())
 }

@@ -3,6 +3,7 @@
 //! All SQL lives here. Each change is made under the database's write lock or as a conditional
 //! update, so of two processes that race, one wins and the other finds out.
 #![deny(clippy::indexing_slicing)]
+#![warn(missing_docs)]
 
 mod calls;
 mod chain;
@@ -16,6 +17,10 @@ mod journal;
 mod journaled;
 mod key_value;
 mod ledger;
+#[expect(
+    missing_docs,
+    reason = "each item's deprecation names what replaces it"
+)]
 mod legacy;
 mod limits;
 mod messages;

@@ -7,28 +7,40 @@ use sqlx::types::Json;
 use crate::store::Transaction;
 use crate::{Result, Speaker, Store, now};
 
+/// A stored message.
 #[derive(Debug, Clone, sqlx::FromRow)]
 #[non_exhaustive]
 pub struct MessageRow {
+    /// It is unique across all chats, and higher for later messages.
     pub id: i64,
+    /// The message before it, or `None` at the start of a chat.
     pub parent: Option<i64>,
+    /// Who wrote it.
     pub role: Speaker,
+    /// Its content, as JSON that the store does not interpret.
     pub parts: Value,
+    /// The model, the token use and similar facts, as JSON.
     pub details: Value,
-    /// False while it streams, and for good if it was cut off.
+    /// False while it is streaming, and permanently if it was cut off.
     pub whole: bool,
+    /// In milliseconds since 1970.
     pub created_at: i64,
     /// This message and the others with its parent, oldest first.
     pub versions: Json<Vec<i64>>,
 }
 
+/// A message that is to be stored.
 #[derive(Debug, Clone)]
 pub struct NewMessage {
+    /// Who wrote it.
     pub role: Speaker,
+    /// Its content, as JSON that the store does not interpret.
     pub parts: Value,
+    /// The model, the token use and similar facts, as JSON.
     pub details: Value,
-    /// What a search reads.
+    /// The plain text that a search looks in.
     pub text: String,
+    /// False for a reply that is still streaming.
     pub whole: bool,
 }
 
@@ -104,7 +116,8 @@ impl Store {
         )
     }
 
-    /// The sum of `spent` over a chat's replies, in its own shape. Those that have none count by their `usage`.
+    /// Adds up the `spent` details of a chat's replies, and returns the total in the same shape. A reply without them
+    /// is counted by its `usage`.
     pub async fn spent<T: DeserializeOwned>(&self, chat_id: &str) -> Result<T> {
         let query = sqlx::query_scalar(
             "SELECT json_object(
@@ -119,6 +132,7 @@ impl Store {
         Ok(serde_json::from_str(&json)?)
     }
 
+    /// Stores the tokens and the cost of one reply, for [`Self::spent`].
     pub async fn set_spent(&self, message_id: i64, spent: &impl serde::Serialize) -> Result<()> {
         let query = sqlx::query(
             "UPDATE messages SET details = json_set(details, '$.spent', json(?)) WHERE id = ?",
@@ -161,7 +175,7 @@ pub(crate) async fn append(
     Ok(id)
 }
 
-/// Saves a reply, new or already begun as `id`. A whole one counts as a step of its turn.
+/// Adds a reply, or replaces the partial one `id`. A complete reply counts as a step of its turn.
 pub(crate) async fn save_reply(
     transaction: &mut Transaction,
     chat_id: &str,

@@ -18,9 +18,11 @@ const CONNECTIONS: u32 = 5;
 const SEARCHES: usize = 2;
 static MIGRATOR: Migrator = sqlx::migrate!("../../migrations");
 
+/// Says where the data and its master key are kept.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Options {
+    /// The data folder. It is created if it is missing.
     pub folder: PathBuf,
     /// Whether the master key may be kept in the OS keychain.
     pub keychain: bool,
@@ -32,7 +34,7 @@ impl Options {
         Ok(Self::from_environment_in(default_folder()?))
     }
 
-    /// The same, with `folder` whatever `SAYSO_HOME` says.
+    /// Reads `SAYSO_KEYCHAIN`, and uses `folder` whatever `SAYSO_HOME` says.
     pub fn from_environment_in(folder: PathBuf) -> Self {
         let keychain = std::env::var_os("SAYSO_KEYCHAIN").is_none_or(|value| value != "off");
         Self { folder, keychain }
@@ -52,7 +54,7 @@ impl Options {
     }
 }
 
-/// `SAYSO_HOME`, else the platform's data folder.
+/// Returns the folder that `SAYSO_HOME` names, or else Sayso's folder in the platform's data folder.
 pub fn default_folder() -> Result<PathBuf> {
     let chosen = std::env::var_os("SAYSO_HOME")
         .filter(|path| !path.is_empty())
@@ -64,6 +66,7 @@ pub fn default_folder() -> Result<PathBuf> {
 }
 
 impl Store {
+    /// Opens the data, creating it if necessary. A database of an older release is backed up and then migrated.
     pub async fn open(options: Options) -> Result<Self> {
         let Options { folder, keychain } = options;
         private_folder(&folder)?;
@@ -127,7 +130,7 @@ async fn migrate(connection: &mut SqliteConnection, folder: &Path) -> Result<()>
     if stored > newest {
         return Err(Error::Newer);
     }
-    // Each try at a migration has this one name for its backup, until one succeeds.
+    // The backup keeps this name until a migration succeeds, so that failed tries do not pile up copies.
     let backup = stored.map(|version| folder.join(format!("before-migration-{version}.db")));
     if let Some(backup) = &backup
         && !is_current(backup, folder)
@@ -158,7 +161,7 @@ fn is_current(backup: &Path, folder: &Path) -> bool {
     written(backup) > written(&database).max(written(&database.with_extension("db-wal")))
 }
 
-/// The copy gets its name only once it is whole, and one that is not takes no room.
+/// Copies the database. The copy gets its name only once it is complete, and is removed if it fails.
 async fn back_up(connection: &mut SqliteConnection, backup: &Path) -> Result<()> {
     let part = backup.with_file_name("backup.part");
     let copy = async {
@@ -178,7 +181,8 @@ async fn back_up(connection: &mut SqliteConnection, backup: &Path) -> Result<()>
         .inspect_err(|_| drop(std::fs::remove_file(&part)))
 }
 
-/// Log files that were made while the database was read-only would keep it so for good.
+/// Makes SQLite's log files writable again. If they were created while the database was read-only, they would keep it
+/// read-only for ever.
 fn repair_log_permissions(database: &Path) {
     let Ok(wanted) = database.metadata().map(|file| file.permissions()) else {
         return;

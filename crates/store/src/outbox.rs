@@ -12,36 +12,44 @@ use crate::{CallRecord, Collection, Result, Store};
 /// An entry of the chain.
 #[non_exhaustive]
 pub struct Link {
+    /// Its place in the chain, from 1.
     pub position: i64,
+    /// When it was chained, in milliseconds since 1970.
     pub at: i64,
+    /// The name of its [`Event`](crate::Event), such as `call`.
     pub event: String,
-    /// For a call, its id.
+    /// The id of the call or the remembered approval, or the revision of the policy.
     pub subject: String,
-    /// For a call its digest, and otherwise JSON.
+    /// A call's digest, or the details of a change as JSON.
     pub body: String,
+    /// The hash of this entry, which covers all the entries before it.
     pub hash: String,
-    /// Absent too if it was pruned, or cannot be read.
+    /// The call's record. It is absent for a change, and for a call that was removed or cannot be read.
     pub call: Option<CallRecord>,
-    /// The call is no longer as it was when it was chained.
+    /// Whether the call's record has changed since it was chained.
     pub is_altered: bool,
 }
 
+/// How far one collector has got in the chain.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Cursor {
-    /// Of the last entry that the collector acknowledged.
+    /// The position of the last entry that the collector has taken or rejected.
     pub position: i64,
+    /// The hash of that entry, which shows whether the chain has been rebuilt since.
     pub hash: String,
+    /// Roughly when sending was last tried, in milliseconds since 1970.
     pub tried_at: i64,
-    /// Why the last try failed.
+    /// Why the last try failed, or why its batch was rejected.
     pub failure: Option<String>,
-    /// How many records it acknowledged and would not keep.
+    /// How many records the collector has rejected in all.
     pub rejected: i64,
 }
 
 impl Store {
-    /// It is at the start again if the chain is no longer the one that was sent, so that the collector gets both.
+    /// Reads a collector's cursor. If the chain is no longer the one that was sent, the cursor is back at the start,
+    /// so that the collector gets both versions.
     pub async fn cursor(&self, collector: &str) -> Result<Cursor> {
         let mut cursor: Cursor = self
             .record(Collection::Cursors, collector)
@@ -57,7 +65,7 @@ impl Store {
         Ok(cursor)
     }
 
-    /// Held by the one process that is sending to this collector.
+    /// Waits until no other process is sending to this collector. The lock lasts until the file is dropped.
     pub async fn sending_lock(&self, collector: &str) -> Result<File> {
         crate::files::lock(&self.lock_file("send", collector)).await
     }

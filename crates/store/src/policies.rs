@@ -9,7 +9,7 @@ use crate::{Result, Store, now, sql};
 const REVISIONS_KEPT: i64 = 100;
 
 impl Store {
-    /// 0 until a policy is saved.
+    /// The revision of the stored policy, which is 0 until one is saved.
     pub async fn policy_revision(&self) -> Result<i64> {
         Ok(sqlx::query_scalar(sql::POLICY_REVISION)
             .fetch_one(self.pool())
@@ -24,8 +24,9 @@ impl Store {
         Ok(query.fetch_optional(self.pool()).await?)
     }
 
-    /// Returns the new revision, or `None` if the one in force is no longer `replacing`. `describe` is given the
-    /// document in force, and returns an object that says, for the record, what changes.
+    /// Stores `document` and returns its revision, or returns `None` if the revision in force is not `replacing`.
+    /// `describe` is given the previous document, and returns a JSON object that describes the change for the hash
+    /// chain.
     pub async fn save_policy(
         &self,
         document: &str,

@@ -20,6 +20,7 @@ const POLL: Duration = Duration::from_millis(400);
 const WAKE_TIMEOUT: Duration = Duration::from_millis(200);
 const SUMMONS_TIMEOUT: Duration = Duration::from_secs(5);
 
+/// This process's entry in `run/`.
 pub(crate) struct Presence {
     folder: PathBuf,
     id: String,
@@ -27,7 +28,8 @@ pub(crate) struct Presence {
 }
 
 impl Presence {
-    /// The caller holds the start lock, so no process is between making its file and locking it.
+    /// Registers this process, and removes the files of dead ones. The caller holds the start lock, so no other
+    /// process is between creating its file and locking it.
     pub fn enter(folder: PathBuf) -> Result<Self> {
         for id in ids(&folder).filter(|id| !is_alive(&folder, id)) {
             leave(&folder, &id);
@@ -149,7 +151,7 @@ pub async fn summon_window(data_folder: &Path) -> bool {
     tokio::time::timeout(SUMMONS_TIMEOUT, heard).await.is_ok() && is_window(&folder, &id)
 }
 
-/// Only Linux tells.
+/// Returns the id of a process's parent. It is only known on Linux.
 fn parent_of(process: &str) -> Option<String> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     Some(
@@ -180,7 +182,8 @@ fn ids(folder: &Path) -> impl Iterator<Item = String> + use<> {
     })
 }
 
-/// In doubt a process counts as alive, so that its work is not taken from it.
+/// Whether a process still holds its lock. If that cannot be told it counts as alive, so that its work is not taken
+/// from it.
 fn is_alive(folder: &Path, id: &str) -> bool {
     match File::open(folder.join(format!("{id}.lock"))) {
         Ok(file) => matches!(
@@ -201,7 +204,7 @@ fn socket(folder: &Path, id: &str) -> io::Result<Name<'static>> {
     }
 }
 
-/// Word of changes that other processes make.
+/// Notifies this process of changes that other processes make.
 pub struct Changes(Option<Listener>);
 
 impl Changes {

@@ -1,4 +1,4 @@
-//! Removes old calls, so that the record still verifies.
+//! Removes old calls, in a way that leaves the hash chain verifiable.
 
 use std::collections::BTreeMap;
 
@@ -56,7 +56,7 @@ impl Store {
         self.prune_up_to(cutoff, i64::MAX).await
     }
 
-    /// The same, but for none that stands after `position` in the chain.
+    /// Like [`Self::prune`], but also keeps every call after `position` in the chain.
     pub async fn prune_up_to(&self, cutoff: i64, position: i64) -> Result<usize> {
         let cutoff = self.cutoff_outside_holds(cutoff).await?;
         self.chain_calls().await?;

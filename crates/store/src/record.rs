@@ -1,5 +1,5 @@
-//! A call as it is on record. What history shows of it is [`Masked`]; real values are only in
-//! `held` and `output`, which are erased once they have served.
+//! A call as it is stored. The fields that history shows are [`Masked`]. Real values are only in `held` and
+//! `output`, which are erased once they are no longer needed.
 
 use std::fmt;
 
@@ -12,45 +12,63 @@ use sqlx::sqlite::SqliteRow;
 use sqlx::types::Json;
 use sqlx::{FromRow, Row};
 
+/// One row of the `calls` table. Times are in milliseconds since 1970.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct CallRecord {
-    /// Its place in the record.
+    /// Its place in the record, which the database assigns.
     pub seq: i64,
+    /// The id by which commands and events name the call.
     pub id: String,
+    /// `chat`, `tour`, or the name of the app or agent that made it.
     pub client: String,
+    /// The chat that made it, which may have been deleted since.
     pub chat_id: Option<String>,
-    /// Absent once the chat is deleted.
+    /// That chat's title, for as long as the chat exists.
     pub chat_title: Option<String>,
+    /// The model's reply that made it.
     pub message_id: Option<i64>,
     /// The working folder of the coding agent whose hook made it.
     pub project: Option<String>,
+    /// How its server was confined, if it was.
     pub confinement: Option<Confinement>,
+    /// The name that rules know its server by.
     pub server: String,
+    /// The tool's name on that server.
     pub tool: String,
+    /// What the tool does, with the user's corrections.
     pub kind: Kind,
-    /// Its result is outside content.
+    /// Whether its result is outside content, such as a web page.
     pub outside: bool,
+    /// The arguments, or null if a rule keeps them out of history.
     pub arguments: Masked<Value>,
     /// What the model gave, if a person edited the arguments.
     pub proposed: Option<Masked<Value>>,
+    /// Where the call is in its life.
     pub status: Status,
+    /// Who or what had the last word.
     pub decider: Decider,
     /// What the policy said, before any person answered.
     pub decision: Masked<Decision>,
+    /// What each step of the decision made of the call.
     pub steps: Masked<Vec<Step>>,
     /// What the person who denied it said.
     pub note: Option<Masked<String>>,
+    /// The server's result, unless a rule keeps it out of history.
     pub result: Option<Masked<Value>>,
-    /// Until it is sent or has ended.
+    /// The real arguments and what goes with them, until the call is sent or has ended.
     pub held: Option<Held>,
-    /// What a chat is to tell its model, until it has: the real result, or the real words of a denial.
+    /// The real result or the real reason for a denial, until the chat has passed it to its model.
     pub output: Option<Value>,
     /// The process that runs it or waits for it.
     pub owner: Option<String>,
+    /// When it was proposed.
     pub created_at: i64,
+    /// When a person approved or denied it.
     pub answered_at: Option<i64>,
+    /// When it was sent.
     pub started_at: Option<i64>,
+    /// When it got its outcome.
     pub finished_at: Option<i64>,
 }
 
@@ -59,7 +77,9 @@ pub struct CallRecord {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Decider {
+    /// A person approved or denied the call.
     User,
+    /// This part of the policy decided without asking.
     #[serde(untagged)]
     Policy(Source),
 }
@@ -70,29 +90,32 @@ impl fmt::Display for Decider {
     }
 }
 
-/// What it takes to ask about a call and to send it. It has no `Debug`, since its arguments are the real ones.
+/// What is needed to ask about a call and to send it. It has no `Debug`, because its arguments are not masked.
 #[derive(Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Held {
+    /// Exactly what will be sent.
     pub arguments: Value,
     /// The arguments that rules mark as sensitive.
     pub sensitive: Vec<String>,
-    /// Of the tool and the server that it was decided against.
+    /// Identifies the tool's definition and the server that the call was decided against.
     pub fingerprint: String,
     /// The decision as a person is shown it, with quotes that history may not be allowed to keep.
     pub decision: Decision,
-    /// The rules that the decision says cannot be checked, each in full, since another may take its name.
+    /// The rules that the decision says cannot be checked. Each is kept in full, because another rule may later take
+    /// its name.
     #[serde(default)]
     pub doubted: Vec<Rule>,
-    /// Whether the stored rules decided it, and not a proxy's file or the tour.
+    /// Whether the stored rules decided it, rather than a proxy's policy file or the tour's.
     pub by_stored_rules: bool,
-    /// New whenever any of this is, so that an answer can name this very version.
+    /// A random value that is replaced whenever this struct is, so that an answer can name the version that was
+    /// shown.
     #[serde(default)]
     pub version: String,
     /// When whoever made the call may stop waiting for it.
     #[serde(default)]
     pub answer_by: Option<i64>,
-    /// `$read_only`.
+    /// Whether the call is known to change nothing, as `$read_only` tests.
     #[serde(default)]
     pub read_only: bool,
     /// Names the run of the coding agent that made it.
@@ -101,6 +124,7 @@ pub struct Held {
 }
 
 impl Held {
+    /// Starts a new version, with the remaining fields empty.
     pub fn new(arguments: Value, fingerprint: String, decision: Decision) -> Self {
         let version = uuid::Uuid::new_v4().simple().to_string();
         Self {

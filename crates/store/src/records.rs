@@ -1,4 +1,4 @@
-//! Named records that may carry a secret: providers and servers.
+//! Named JSON records, each of which may carry an encrypted secret.
 
 use hmac::{Hmac, Mac};
 use serde::Serialize;
@@ -9,11 +9,14 @@ use crate::key_value::parsed;
 use crate::secrets::fresh_key;
 use crate::{Error, KeyHome, Result, Secret, Store};
 
+/// A group of records. A record's name is unique within its collection.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, sqlx::Type)]
 #[sqlx(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Collection {
+    /// The model providers, with their API keys as secrets.
     Providers,
+    /// The MCP servers that Sayso itself connects to.
     Servers,
     /// Servers that other apps run behind the proxy.
     Guarded,
@@ -23,9 +26,9 @@ pub enum Collection {
     PinnedTools,
     /// By server: its OAuth tokens.
     SignIns,
-    /// By server: what it last refused a call with, for the next sign-in to ask for.
+    /// By server: the authorisation challenge of its last refusal, which tells the next sign-in what to ask for.
     Challenges,
-    /// Keys of Sayso's own.
+    /// Keys and ids that Sayso generates for itself.
     Keys,
     /// By provider: the values of its own headers.
     ProviderHeaders,
@@ -46,7 +49,8 @@ pub enum Collection {
 }
 
 impl Collection {
-    /// Part of what a secret is sealed with, so these words never change.
+    /// The associated data that a record's secret is encrypted with. Changing these names would make stored secrets
+    /// unreadable.
     fn label(self, name: &str) -> String {
         let collection = match self {
             Self::Providers => "providers",
@@ -71,7 +75,7 @@ impl Collection {
 }
 
 impl Store {
-    /// In the order they were added.
+    /// Lists a collection's names and values, in the order that they were added.
     pub async fn records<T: DeserializeOwned>(
         &self,
         collection: Collection,
@@ -85,6 +89,7 @@ impl Store {
             .collect()
     }
 
+    /// Reads one record's value, without its secret.
     pub async fn record<T: DeserializeOwned>(
         &self,
         collection: Collection,
@@ -101,7 +106,7 @@ impl Store {
         )
     }
 
-    /// Returns false, and changes nothing, if the name is taken.
+    /// Adds a record. Returns false, and changes nothing, if the name is taken.
     pub async fn add_record(
         &self,
         collection: Collection,
@@ -165,7 +170,7 @@ impl Store {
         Ok(query.execute(self.pool()).await?.rows_affected() > 0)
     }
 
-    /// Returns whether there was one.
+    /// Removes a record and its secret. Returns whether it existed.
     pub async fn remove_record(&self, collection: Collection, name: &str) -> Result<bool> {
         let query = sqlx::query("DELETE FROM records WHERE collection = ? AND name = ?")
             .bind(collection)
@@ -173,6 +178,7 @@ impl Store {
         Ok(query.execute(self.pool()).await?.rows_affected() > 0)
     }
 
+    /// Decrypts a record's secret. This may make the keychain ask the user to unlock it.
     pub async fn secret(&self, collection: Collection, name: &str) -> Result<Option<Secret>> {
         match self.sealed(collection, name).await? {
             Some((sealed, home)) => self

@@ -1,4 +1,4 @@
-//! Remembered approvals. One that has run out is no longer found.
+//! Stores remembered approvals. Those that have expired or are used up are not listed.
 
 use sayso_core::Masked;
 use sayso_policy::Scope;
@@ -9,22 +9,31 @@ use sqlx::SqliteConnection;
 use crate::chain::{self, Event};
 use crate::{Result, Store, new_id, now};
 
+/// A standing yes to the calls within a scope. Times are in milliseconds since 1970.
 #[derive(Debug, Clone, Deserialize)]
 #[non_exhaustive]
 pub struct RememberedApproval {
+    /// The id by which it is revoked.
     pub id: String,
+    /// The name of the server that it applies to.
     pub server: String,
     /// Which server of that name it was given for.
     pub instance: String,
-    /// Absent where it covers several tools.
+    /// The tool that it applies to. It is absent if the scope covers several tools.
     pub tool: Option<String>,
+    /// Which calls it covers.
     pub scope: Scope,
     /// The arguments that an exact scope stands for.
     pub example: Option<Masked<Value>>,
+    /// If present, it holds only in this chat.
     pub chat_id: Option<String>,
+    /// If present, it holds only until then.
     pub expires_at: Option<i64>,
+    /// If present, it answers only this many calls.
     pub most_uses: Option<u32>,
+    /// How many calls it has answered.
     pub uses: u32,
+    /// When it last answered one.
     pub last_used_at: Option<i64>,
 }
 
@@ -38,7 +47,7 @@ macro_rules! as_json {
 }
 
 impl RememberedApproval {
-    /// One that has no bounds but its scope.
+    /// Makes an approval that only its scope restricts.
     pub fn new(server: String, instance: String, scope: Scope) -> Self {
         Self {
             id: new_id(),
@@ -96,8 +105,8 @@ pub(crate) async fn insert(
 }
 
 impl Store {
-    /// Those in force, on one server or on all, oldest first. A proxy's client may be waiting, so
-    /// this reads on the caller's thread.
+    /// Lists the approvals in force on one server or on all, oldest first. A proxy's client may be waiting, so this
+    /// reads on the caller's thread.
     pub async fn remembered_approvals(
         &self,
         server: Option<&str>,
@@ -116,13 +125,13 @@ impl Store {
         self.journal().run(read).await
     }
 
-    /// Whether it has not been revoked. It may have run out.
+    /// Whether the approval has not been revoked. It may have expired or been used up.
     pub async fn is_remembered(&self, id: &str) -> Result<bool> {
         let query = sqlx::query_scalar("SELECT count(*) FROM remembered WHERE id = ?");
         Ok(query.bind(id).fetch_one(self.pool()).await?)
     }
 
-    /// Returns whether there was one.
+    /// Revokes an approval, and records that in the hash chain. Returns whether it existed.
     pub async fn revoke(&self, id: &str) -> Result<bool> {
         self.revoke_where(Some(id), None, None).await
     }

@@ -26,7 +26,9 @@ const KEYCHAIN_TIMEOUT: Duration = Duration::from_secs(60);
 #[serde(rename_all = "lowercase")]
 #[sqlx(rename_all = "lowercase")]
 pub enum KeyHome {
+    /// In the operating system's keychain.
     Keychain,
+    /// In `master.key` in the data folder.
     File,
 }
 
@@ -96,7 +98,8 @@ impl Keys {
             .ok_or_else(|| sealed_error("the master key is not the one that sealed it"))
     }
 
-    /// Only sealing may `create` a key: a missing one must be reported, not replaced.
+    /// Loads the master key from `home`. Only sealing may `create` one, because a key that has gone missing must be
+    /// reported and not replaced.
     async fn cipher(&self, home: KeyHome, create: bool) -> Result<&XChaCha20Poly1305> {
         let cell = if home == KeyHome::Keychain {
             &self.keychain
@@ -169,7 +172,7 @@ fn sealed_error(cause: impl Into<String>) -> Error {
     Error::Sealed(cause.into())
 }
 
-/// 256 random bits.
+/// Returns 256 random bits in hexadecimal.
 pub(crate) fn fresh_key() -> String {
     hex::encode(XChaCha20Poly1305::generate_key(&mut OsRng))
 }

@@ -10,15 +10,18 @@ use crate::{Error, Result, Store};
 pub const PREFERENCES: &str = "preferences";
 
 impl Store {
+    /// Reads a setting, or returns `None` if it was never set.
     pub async fn setting<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
         read(self.pool(), key).await
     }
 
+    /// Adds or replaces a setting.
     pub async fn set_setting(&self, key: &str, value: &impl Serialize) -> Result<()> {
         write(self.pool(), key, value).await
     }
 
-    /// Reads and writes under one lock, so that it undoes no other change. If `change` fails, nothing is written.
+    /// Reads, changes and writes a setting under one lock, so that no concurrent change is lost. If `change` fails,
+    /// nothing is written.
     pub async fn change_setting<T, E>(
         &self,
         key: &str,

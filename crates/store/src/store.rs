@@ -36,6 +36,7 @@ pub(crate) struct Shared {
 pub(crate) type Transaction = sqlx::Transaction<'static, sqlx::Sqlite>;
 
 impl Store {
+    /// The data folder that this store was opened in.
     pub fn folder(&self) -> &Path {
         &self.0.folder
     }
@@ -80,21 +81,23 @@ impl Store {
         self.0.presence.show_window();
     }
 
+    /// Whether any living process, including this one, shows approvals to a person.
     pub fn has_window(&self) -> bool {
         self.0.presence.has_window()
     }
 
-    /// Whether Sayso was started again since the last look, and this window is to come forward instead.
+    /// Whether the user has started Sayso again since the last call of this method. If so, this window should come to
+    /// the front.
     pub fn take_summons(&self) -> bool {
         self.0.presence.take_summons()
     }
 
-    /// Starts to listen. Call it once in a process.
+    /// Starts listening for other processes' announcements. Call it only once in a process.
     pub fn changes(&self) -> Changes {
         self.0.presence.listen()
     }
 
-    /// Wakes the other processes.
+    /// Tells the other processes that the database has changed.
     pub async fn announce(&self) {
         self.0.presence.announce().await;
     }
@@ -104,17 +107,19 @@ impl Store {
         self.0.presence.show_proxy(server);
     }
 
-    /// The servers of the running proxies; on Linux, of those that an ancestor of this process started.
+    /// Lists the servers of the running proxies. On Linux, only proxies that an ancestor of this process started are
+    /// included.
     pub fn proxies_beside(&self) -> Vec<String> {
         self.0.presence.proxies_beside()
     }
 
-    /// Held by the one process that is refreshing an OAuth token.
+    /// Waits until no other process is refreshing an OAuth token. The lock lasts until the file is dropped.
     pub async fn refresh_lock(&self) -> Result<std::fs::File> {
         crate::files::lock(&self.folder().join("run/refresh")).await
     }
 
-    /// Held from reading a server's records until they are written again, so that no change undoes another.
+    /// Locks a server's records. Hold the file from reading them until they are written again, so that no concurrent
+    /// change is lost.
     pub async fn server_lock(&self, server: &str) -> Result<std::fs::File> {
         crate::files::lock_with_timeout(&self.lock_file("server", server)).await
     }

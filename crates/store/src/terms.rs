@@ -1,9 +1,9 @@
 //! The terms that a call is indexed under, and searched by.
 //!
-//! Text has no words to go by, since a search finds any part of it and Japanese has no spaces. So a term is one,
-//! two or three characters in a row, or a field with its value. Terms are hashed, which bounds their
-//! number and keeps readable text out of the index. They are stored: changing how they are made needs a migration
-//! that empties the index.
+//! Text cannot be split into words, because a search finds any part of it and Japanese has no spaces. So a term
+//! is an n-gram of one to three characters, or a field with its value. Terms are hashed, which bounds their
+//! number and keeps readable text out of the index. They are stored, so changing how they are made needs a
+//! migration that empties the index.
 
 use std::ops::RangeInclusive;
 
@@ -18,7 +18,7 @@ const EVERY_CALL: &str = "all";
 pub(crate) struct Terms(Vec<u32>);
 
 impl Terms {
-    /// Adds each run of characters in `text`, whose ASCII letters are in lower case, that has one of these lengths.
+    /// Adds each n-gram of `text` that has one of these lengths. ASCII letters must be in lower case already.
     pub fn add_text(&mut self, text: &str, lengths: RangeInclusive<usize>) {
         let mut last = [0; MAX_NGRAM];
         for (at, c) in text.chars().enumerate() {
@@ -46,7 +46,7 @@ impl Terms {
         let hash = parts.into_iter().fold(0x811C_9DC5_u32, |hash, part| {
             (hash ^ part).wrapping_mul(0x0100_0193)
         });
-        // A long text repeats its terms, and is not to take memory for each time.
+        // A long text repeats its terms, so repeats are dropped now and then to bound the memory.
         if self.0.len() >= 2 << BITS {
             self.drop_repeats();
         }
@@ -58,7 +58,7 @@ impl Terms {
         self.0.dedup();
     }
 
-    /// What the index is given for a call.
+    /// The text that FTS5 indexes for a call.
     pub fn into_document(mut self) -> String {
         self.drop_repeats();
         EVERY_CALL
@@ -81,7 +81,7 @@ impl Terms {
     }
 }
 
-/// A space and four lower-case letters or digits, so never an FTS5 keyword.
+/// Writes a term as a space and four lower-case letters or digits, which is never an FTS5 keyword.
 fn encode_term(term: u32) -> [char; 5] {
     let digit = |shift: u32| char::from_digit((term >> shift) & 31, 32).unwrap_or('0');
     [' ', digit(15), digit(10), digit(5), digit(0)]

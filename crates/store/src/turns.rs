@@ -1,4 +1,4 @@
-//! A turn as rows: any process can take up one that waits, and only one drives it at a time.
+//! The state of each chat's turn. Any process can resume a turn that waits, and only one drives it at a time.
 
 use serde::Serialize;
 use serde_json::Value;
@@ -6,12 +6,16 @@ use ts_rs::TS;
 
 use crate::{NewMessage, Result, Store, messages};
 
+/// Whether a chat is working on the user's last message.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, TS, sqlx::Type)]
 #[serde(rename_all = "lowercase")]
 #[sqlx(rename_all = "lowercase")]
 pub enum Turn {
+    /// The chat is ready for a new message.
     Idle,
+    /// A process is driving the turn.
     Running,
+    /// The turn is suspended, usually until a call is answered.
     Waiting,
 }
 
@@ -54,6 +58,7 @@ impl Store {
             > 0)
     }
 
+    /// Lets go of a turn that this process drives, so that any process can resume it.
     pub async fn suspend_turn(&self, chat_id: &str) -> Result<()> {
         let suspend = sqlx::query(
             "UPDATE chats SET turn = 'waiting', owner = NULL WHERE id = ? AND owner = ?",
@@ -66,6 +71,7 @@ impl Store {
         Ok(())
     }
 
+    /// Ends a turn that this process drives, and stores how it ended.
     pub async fn close_turn(&self, chat_id: &str, ending: &Value) -> Result<()> {
         let close = "UPDATE chats SET turn = 'idle', owner = NULL, stopping = 0, ending = ? WHERE id = ? AND owner = ?";
         sqlx::query(close)
@@ -86,6 +92,7 @@ impl Store {
         Ok(())
     }
 
+    /// Returns the ids of the chats whose turns are suspended.
     pub async fn waiting_turns(&self) -> Result<Vec<String>> {
         let query =
             sqlx::query_scalar("SELECT id FROM chats WHERE turn != 'idle' AND turn = 'waiting'");
@@ -112,7 +119,8 @@ impl Store {
         Ok(adopted)
     }
 
-    /// Saves what has streamed of a reply, new or already begun as `id`.
+    /// Saves the part of a reply that has streamed so far, and returns its id. Pass that `id` to replace it with a
+    /// longer part.
     pub async fn save_partial_reply(
         &self,
         chat_id: &str,

@@ -1,4 +1,4 @@
-//! What is done soon after calls have ended, so that no call waits for it.
+//! Closing the store, and checking its health.
 
 use crate::{Error, Result, Store};
 

@@ -14,47 +14,57 @@ use crate::{Result, Store};
 const MAX_FLAWS: usize = 100;
 const PROGRESS_EVERY: i64 = 2000;
 
+/// The result of checking the record against its hash chain.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Verification {
+    /// The length of the chain.
     pub entries: i64,
     /// The last entry's hash. Kept elsewhere, it shows whether the whole chain was rewritten.
     pub head: String,
-    /// The first hundred.
+    /// Up to a hundred mismatches. The record verifies if there are none.
     pub flaws: Vec<Flaw>,
 }
 
+/// A mismatch between the record and its hash chain.
 #[derive(Debug, Clone, PartialEq, Serialize, TS, thiserror::Error)]
 #[serde(tag = "code", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Flaw {
+    /// An entry does not match its hash.
     #[error("Entry {position} of the chain was altered.")]
     EntryAltered {
         /// The place of the entry in the chain, from 1.
         position: i64,
     },
+    /// The chain has a gap, or ends early.
     #[error("Entry {position} of the chain was removed.")]
     EntryRemoved {
         /// The place of the first missing entry.
         position: i64,
     },
+    /// A call does not match the digest in its entry.
     #[error("The record of call {call_id} was altered.")]
     CallAltered {
         /// The id that the entry names.
         call_id: String,
     },
+    /// A call is missing, and no pruning accounts for that.
     #[error("The record of call {call_id} was removed.")]
     CallRemoved {
         /// The id that the entry names.
         call_id: String,
     },
+    /// A call is marked as chained, but has no entry.
     #[error("Call {call_id} is not in the chain.")]
     CallUnchained {
         /// The id in the call's record.
         call_id: String,
     },
+    /// The stored policy does not match the digest in the last entry about rules.
     #[error("The rules in force are not those that were last saved.")]
     RulesAltered,
+    /// The head of an earlier verification is not in the chain.
     #[error("No entry has the hash {head}, so the chain is not the one that it came from.")]
     HeadUnknown {
         /// The hash that was asked for.
@@ -63,12 +73,13 @@ pub enum Flaw {
 }
 
 impl Store {
-    /// `earlier` is the head that an earlier verification gave.
+    /// Checks every entry and every call. If `earlier` is the head that an earlier verification returned, it must
+    /// still be in the chain.
     pub async fn verify(&self, earlier: Option<&str>) -> Result<Verification> {
         self.verify_with_progress(earlier, |_| {}).await
     }
 
-    /// `progress` is told how far it is, from 0 to 1.
+    /// Like [`Self::verify`], and tells `progress` how far it is, from 0 to 1.
     pub async fn verify_with_progress(
         &self,
         earlier: Option<&str>,
@@ -181,17 +192,17 @@ impl Store {
     }
 }
 
-/// What is checked of a change's body.
+/// The parts of a change's body that are checked.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct Details {
-    /// Of a pruning: the first and the last of each run of entries.
+    /// For a pruning, the first and the last position of each run of pruned calls.
     positions: Vec<(i64, i64)>,
-    /// Of the rules that were saved.
+    /// For a change of rules, the digest of the new policy.
     digest: Option<String>,
 }
 
-/// A body that does not parse is reported by its hash.
+/// Parses a change's body. One that does not parse has been altered, which the check of its hash reports.
 fn details(body: &str) -> Details {
     serde_json::from_str(body).unwrap_or_default()
 }

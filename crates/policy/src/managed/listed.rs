@@ -10,7 +10,7 @@ use crate::{Candidate, Fault};
 
 const BUILT_IN: &str = "built-in";
 
-/// An origin, and a path that covers all below it. A host `*.example.com` is any below that.
+/// A listed URL, which covers every path below its own. A host such as `*.example.com` matches any subdomain.
 pub(crate) struct Address(Url);
 
 impl Address {
@@ -49,8 +49,9 @@ impl fmt::Display for Address {
     }
 }
 
+/// An entry of `servers`.
 pub(crate) enum ServerPattern {
-    /// A glob for each word. A last `*` stands for any further words, or none.
+    /// The entry as it was written, and a glob for each word. A last `*` stands for any further words, or none.
     Command(String, Vec<GlobMatcher>),
     Remote(Address),
     BuiltIn,

@@ -18,28 +18,33 @@ pub(crate) use stricter::add_managed;
 
 use crate::{Assessment, Call, Definition, Facts, Kind, Policy, Surroundings, Tool};
 
-/// One file's terms.
+/// The contents of one managed policy file.
 #[non_exhaustive]
 pub struct ManagedPolicy {
-    /// Its default is to allow, which has no say, unless it gives one.
+    /// Its rules. Unless the file gives a default, that is to allow, which leaves the decision to the user's policy.
     pub policy: Policy,
     pub(crate) servers: Option<Vec<ServerPattern>>,
     pub(crate) providers: Option<Vec<Address>>,
+    /// Whether a local server may start only if it is confined.
     pub require_confinement: bool,
+    /// The collector that the machine's history has to be sent to.
     pub collector: Option<Collector>,
 }
 
-/// Where history is sent.
+/// An OpenTelemetry collector that history is sent to.
 #[derive(Debug, Clone, Deserialize, TS)]
 #[non_exhaustive]
 pub struct Collector {
+    /// Its OTLP/HTTP address, with or without `/v1/logs`.
     pub url: String,
-    /// Whether arguments go too.
+    /// Whether the masked arguments of calls are sent too.
     pub arguments: bool,
+    /// HTTP headers for each request, such as a token.
     pub headers: BTreeMap<String, Secret>,
 }
 
 impl Collector {
+    /// Describes a collector. The address and the headers are checked only when a sender is made for it.
     pub fn new(url: String, arguments: bool, headers: BTreeMap<String, Secret>) -> Self {
         Self {
             url,
@@ -50,7 +55,7 @@ impl Collector {
 }
 
 impl ManagedPolicy {
-    /// As they are written. `None` if any may be used.
+    /// The listed servers as they are written, or `None` if any server may be used.
     pub fn servers(&self) -> Option<Vec<String>> {
         Some(
             self.servers
@@ -61,6 +66,7 @@ impl ManagedPolicy {
         )
     }
 
+    /// The listed addresses of providers, or `None` if any provider may be used.
     pub fn providers(&self) -> Option<Vec<String>> {
         Some(
             self.providers
@@ -77,6 +83,7 @@ impl ManagedPolicy {
 #[serde(tag = "code", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Forbidden {
+    /// The file is missing or not valid.
     #[error(
         "the managed policy {file} cannot be read ({detail}), so nothing runs until an administrator mends it"
     )]
@@ -86,6 +93,7 @@ pub enum Forbidden {
         /// The error from reading or parsing it, with secrets masked.
         detail: String,
     },
+    /// An ordinary user could change the machine-wide file.
     #[error(
         "an ordinary user can change {path}, so the managed policy is not trusted, and nothing runs until an administrator mends that"
     )]
@@ -93,14 +101,18 @@ pub enum Forbidden {
         /// The file, or a folder on the way to it.
         path: String,
     },
+    /// The server is not in `servers`.
     #[error("the managed policy does not list this server")]
     Server,
+    /// The server is local and not confined, and `require_confinement` is set.
     #[error("the managed policy lets a local server run only if it is confined")]
     Unconfined,
+    /// A coding agent runs the server by itself, so it cannot be checked against the policy.
     #[error(
         "the managed policy limits servers, and Sayso cannot see what this one is; guard it with `sayso guard`"
     )]
     Unguarded,
+    /// The provider is not in `providers`.
     #[error("the managed policy does not list the provider at {address}")]
     Provider {
         /// The provider's URL, without any password or query.
@@ -112,17 +124,26 @@ pub enum Forbidden {
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub enum Candidate<'a> {
+    /// A local program.
     Command {
+        /// The program and its arguments.
         words: &'a [String],
+        /// The home folder that `~` in a listed command stands for.
         home: Option<&'a Path>,
+        /// Whether it will run confined.
         confined: bool,
     },
+    /// A server at this URL.
     Remote(&'a str),
+    /// Sayso's own folder server.
     BuiltIn,
 }
 
+/// A managed policy file as it was last read.
 pub struct ManagedFile {
+    /// Where the file is. No call may change it.
     pub path: String,
+    /// Its contents, or the reason why they cannot be used, which then denies every call.
     pub terms: Result<ManagedPolicy, Forbidden>,
 }
 
@@ -131,12 +152,12 @@ pub struct ManagedFile {
 pub struct Managed(pub Vec<Arc<ManagedFile>>);
 
 impl Managed {
-    /// Those that can be read.
+    /// The policies whose files could be read.
     pub fn policies(&self) -> impl Iterator<Item = &ManagedPolicy> {
         self.0.iter().flat_map(|file| &file.terms)
     }
 
-    /// Fails if one cannot be read.
+    /// Fails if any of the files cannot be used.
     pub fn check(&self) -> Result<(), Forbidden> {
         self.check_each(|_| Ok(()))
     }
@@ -152,6 +173,7 @@ impl Managed {
         Ok(())
     }
 
+    /// Fails unless every managed policy lets this server start.
     pub fn check_server(&self, server: Candidate<'_>) -> Result<(), Forbidden> {
         let is_unconfined = matches!(
             server,
@@ -173,7 +195,8 @@ impl Managed {
         })
     }
 
-    /// For a server that a coding agent runs by itself, of which only the name is known.
+    /// Fails if any managed policy restricts servers. This is for a server that a coding agent runs by itself, of
+    /// which only the name is known.
     pub fn check_unguarded(&self) -> Result<(), Forbidden> {
         self.check_each(|terms| {
             if terms.servers.is_some() || terms.require_confinement {
@@ -183,6 +206,7 @@ impl Managed {
         })
     }
 
+    /// Fails unless every managed policy lets chats be sent to this address.
     pub fn check_provider(&self, url: &Url) -> Result<(), Forbidden> {
         self.check_each(|terms| {
             if let Some(listed) = &terms.providers
@@ -196,7 +220,7 @@ impl Managed {
         })
     }
 
-    /// See [`Policy::always_denies`].
+    /// Whether any managed policy denies every call of this tool. See [`Policy::always_denies`].
     pub fn always_denies(&self, server: &str, tool: &Tool) -> bool {
         self.policies()
             .any(|terms| terms.policy.always_denies(server, tool.as_listed()))

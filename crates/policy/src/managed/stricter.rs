@@ -4,6 +4,7 @@ use std::iter::once;
 
 use crate::{Action, Decision, Reason, Source};
 
+/// Returns the stricter of the two decisions. If that is the managed one, its reasons are marked as managed.
 pub(crate) fn add_managed(own: Decision, managed: Decision) -> Decision {
     let is_same_safeguard = own.why == managed.why && own.safeguard.is_some();
     let is_denied_anyway = own.action == Action::Deny

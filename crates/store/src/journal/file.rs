@@ -1,8 +1,8 @@
-//! The files that hold a proxy's calls for the moment until the database does.
+//! The files that hold a proxy's calls until they are in the database.
 //!
-//! A file is `journal/<process>-<number>.jsonl`. It is only ever appended to, and is removed once
-//! its lines are in the database, so any process can read it at any time. A later Sayso may find
-//! one, so its lines must stay readable.
+//! A file is `journal/<process>-<number>.jsonl`. It is only ever appended to, and is removed once its lines are
+//! in the database, so any process can read it at any time. A later release may find one, so the format of its
+//! lines must stay readable.
 
 use std::fs::File;
 use std::io::Write;
@@ -15,7 +15,7 @@ use serde_json::value::{RawValue, to_raw_value};
 use crate::files::private_file;
 use crate::{CallRecord, Error, Result};
 
-/// A call that is about to be sent. What it holds is masked.
+/// A call that is about to be sent, with its secrets masked.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Start {
     pub id: String,
@@ -54,7 +54,7 @@ impl Start {
     }
 }
 
-/// The gate's last transition of a call. It holds only if the call is still where it came `from`.
+/// A call's last transition. It is applied only if the call's status is still `from`.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct End {
     pub id: String,
@@ -76,7 +76,8 @@ impl Lines {
         self.starts.is_empty() && self.ends.is_empty()
     }
 
-    /// A line that is not whole is of a call that was not sent, or was cut by a loss of power.
+    /// Reads a file and skips any incomplete line. Such a line belongs to a call that was never sent, or was cut off
+    /// by a loss of power.
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = match std::fs::read(path) {
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => Vec::new(),
@@ -95,7 +96,7 @@ impl Lines {
         Ok(lines)
     }
 
-    /// Writing the same lines again changes nothing.
+    /// Writes the lines to the database. Writing the same lines again changes nothing.
     pub fn write(&self, connection: &rusqlite::Connection, owner: &str) -> Result<()> {
         self.starts
             .iter()
@@ -169,7 +170,7 @@ impl Appender {
     }
 }
 
-/// Every file and the process that wrote it, each process's oldest first.
+/// Lists every file with the process that wrote it. Each process's files are in the order that it made them.
 pub(super) fn list(folder: &Path) -> Result<Vec<(PathBuf, String)>> {
     let mut files = Vec::new();
     for entry in folder.read_dir().map_err(Error::at(folder))?.flatten() {

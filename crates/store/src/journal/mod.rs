@@ -34,7 +34,7 @@ pub(crate) const FOLDER: &str = "journal";
 /// If the database takes no batch for this long, the ends in it go to a file as well.
 const SPILL_AFTER: Duration = Duration::from_millis(100);
 
-/// What a decision took for granted, and must still hold when the call is recorded.
+/// What a decision assumed, and must still be true when the call is recorded.
 #[derive(Default, Clone, Copy)]
 #[non_exhaustive]
 pub struct Preconditions<'a> {
@@ -62,6 +62,7 @@ pub(crate) struct Journal {
     writes: AtomicU64,
 }
 
+/// What this process has recorded and the database does not have yet.
 #[derive(Default)]
 struct Unwritten {
     /// `None` after any failure, so that no further call runs until the database takes writes again.
@@ -69,10 +70,11 @@ struct Unwritten {
     batch: Batch,
 }
 
+/// The lines that go to the database in one transaction.
 #[derive(Default)]
 struct Batch {
     lines: Lines,
-    /// How many of its ends are in a file.
+    /// How many of its ends have been written to a file.
     spilled: usize,
     /// The closed files that hold its lines.
     files: Vec<PathBuf>,
@@ -170,7 +172,8 @@ impl Journal {
         .await
     }
 
-    /// Under the write lock, so that no two calls take the same room or the same use.
+    /// Checks the preconditions and records the call under the write lock, so that two calls cannot both take the
+    /// last room in a limit or the last use of an approval.
     fn start_under_lock(
         &self,
         connection: &mut Connection,
@@ -210,7 +213,7 @@ impl Journal {
         Ok(true)
     }
 
-    /// Takes the start, if it could be put in a file.
+    /// Appends the start to the current file. If that works, it takes the value out of `start` and returns true.
     fn append(&self, start: &mut Option<Start>) -> bool {
         let mut unwritten = locked(&self.unwritten);
         let appended = unwritten
@@ -225,7 +228,7 @@ impl Journal {
         appended
     }
 
-    /// For every call that starts, through the journal or not.
+    /// Advances the [`Tally`]. It must be called for every call that starts, whether or not through the journal.
     pub fn note_start(&self) -> Result<()> {
         locked(&self.tally).tick().map(drop)
     }
@@ -269,7 +272,7 @@ impl Journal {
         locked(&self.unwritten).batch.lines.ends.push(end);
     }
 
-    /// Writes all that was kept, at once. If that fails it stays for the next time.
+    /// Writes everything that is waiting in one transaction. If that fails, it is kept for the next try.
     pub async fn flush(&self) -> Result<()> {
         let began = Instant::now();
         while !locked(&self.unwritten).batch.lines.is_empty() {
@@ -288,7 +291,7 @@ impl Journal {
         Ok(())
     }
 
-    /// Calls that start meanwhile go to a new file, and do not wait.
+    /// Writes the current batch. Calls that start meanwhile go to a new file, so they do not wait.
     fn write_batch(&self, connection: &mut Connection) -> Result<()> {
         let transaction = connection.transaction_with_behavior(Immediate)?;
         let healthy = locked(&self.unwritten).file.is_some();
@@ -322,7 +325,7 @@ impl Journal {
         Ok(())
     }
 
-    /// Puts the ends that wait into a file, so that no result is lost with this process.
+    /// Writes the waiting ends to a file, so that no result is lost if this process dies.
     fn spill(&self) {
         let mut unwritten = locked(&self.unwritten);
 
@@ -343,7 +346,7 @@ impl Journal {
         }
     }
 
-    /// Puts the lines in every process's files into the database, and removes the files of the dead.
+    /// Imports every process's files into the database, and removes the files of processes that have died.
     pub async fn take_in(&self) -> Result<()> {
         for (path, owner) in file::list(&self.folder)? {
             // This is checked before the file is read, so that the last line of a dying process is not missed.
@@ -364,7 +367,7 @@ impl Journal {
         Ok(())
     }
 
-    /// Files with lines that the database has not taken stay, for the next process.
+    /// Closes the connection. Files with lines that the database lacks are left for the next process to import.
     pub fn close(&self) {
         locked(&self.connection).take();
         self.spill();
@@ -383,7 +386,8 @@ impl Journal {
         self.writes.load(Relaxed)
     }
 
-    /// Returns false if another process is in the way.
+    /// Moves the write-ahead log into the database and truncates it. Returns false if another connection prevents
+    /// that.
     pub fn empty_write_ahead_log(&self) -> Result<bool> {
         self.try_run(|connection| {
             Ok(
@@ -394,7 +398,8 @@ impl Journal {
         })
     }
 
-    /// Waits for the write lock without blocking, since its holder may be another task on this thread.
+    /// Runs `work`, and tries again while the database is locked. It sleeps between tries instead of blocking,
+    /// because the lock's holder may be another task on this thread.
     pub async fn run<T>(&self, work: impl FnMut(&mut Connection) -> Result<T>) -> Result<T> {
         self.run_for(LOCK_TIMEOUT, work).await
     }

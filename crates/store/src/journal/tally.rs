@@ -1,9 +1,9 @@
-//! Spares a proxy from counting a limit's whole window for every call.
+//! Saves a proxy from counting a limit's whole window for every call.
 //!
-//! Before any process starts any call, it appends one byte to a shared file, whose length is thus
-//! a clock. A count that found room for so many more calls holds until that clock has moved on by
-//! as many, since old calls only leave a window. The file matters only among processes that live
-//! at the same time, so it needs no sync, and a process that starts alone removes it.
+//! Before any process starts any call, it appends one byte to a shared file. The file's length is therefore a
+//! counter of starts, called ticks here. If a count finds room for N more calls, there is room until N more ticks
+//! have passed, because time only takes calls out of a window. The file matters only among processes that run at
+//! the same time, so it is never synced, and a process that starts alone removes it.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -17,8 +17,8 @@ use crate::files::private_file;
 use crate::{Error, Result};
 
 pub(crate) const FILE: &str = "starts";
-/// Room that is never taken on trust. A call under no limit takes no lock, so a count can miss one
-/// that has ticked and is not on record yet: at most one for each process.
+/// Within this many calls of a limit, every call is counted exactly. A call under no limit takes no lock, so a count
+/// can miss one that has ticked and is not recorded yet, at most one for each process.
 const MARGIN: u64 = 64;
 
 /// A server, a tool, and a limit's calls and window.
