@@ -21,23 +21,31 @@ const LONGEST_RUN_MS: i64 = 86_400_000;
 #[serde(tag = "type", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Span {
+    /// For as long as the call's chat exists, and only in that chat.
     Chat,
+    /// For a length of time.
     Minutes {
+        /// The number of minutes, which must not be 0.
         count: u32,
     },
     /// After the one that is being approved.
     Calls {
+        /// The number of calls, which must not be 0.
         count: u32,
     },
+    /// Until it is revoked.
     Always,
     /// For a coding agent's call: this run of it, for a day at the most.
     Run,
+    /// For a coding agent's call: until it is revoked, and only in this project.
     Project,
 }
 
+/// A scope that can be remembered for a pending call.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Offer {
+    /// Which calls it would cover.
     pub scope: Scope,
     /// How many past calls it would have covered.
     pub covered: usize,
