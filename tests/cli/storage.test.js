@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
+import { bash, hook } from "../support/agents.js";
 import { lockDatabase, MOUNTS, smallDisk } from "../support/disk.js";
 import { startProxy, textOf } from "../support/proxy.js";
 import { seedCalls } from "../support/seed.js";
@@ -103,6 +104,18 @@ test("a data folder that is removed or replaced under a proxy", async (t) => {
     assert.deepEqual([code, proxy.calls()], [1, ["read_note"]]);
     assert.match(err, /removed, moved or replaced while Sayso was using it/);
   }
+});
+
+test("a running proxy clears the secret that a reader kept a hook from clearing", async (t) => {
+  const world = new World(t);
+  await startProxy(world).initialize();
+  const reader = world.spawn("sqlite3", ["-cmd", ".timeout 5000", `${world.data}/sayso.db`], { input: null });
+  reader.child.stdin.write("BEGIN; SELECT 'reading', count(*) FROM calls;\n");
+  await until("it reads", () => reader.out.includes("reading"));
+  const asked = await hook(world, "claude-code", bash("make deploy PASSWORD=planted-secret"));
+  assert.deepEqual([asked.decision, world.filesWith("planted-secret")], ["ask", ["sayso.db-wal"]]);
+  reader.child.stdin.end();
+  await until("it is gone", () => world.filesWith("planted-secret").length === 0);
 });
 
 test("a disk that is read-only or full", MOUNTS, async (t) => {
