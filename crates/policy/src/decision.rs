@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{Action, Doubt, Finding, Forbidden, Safeguard, Scope, Source};
+use crate::{Action, Doubt, Finding, Safeguard, Scope, Source};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct Decision {
@@ -141,6 +141,48 @@ impl Reason {
             _ => None,
         }
     }
+}
+
+/// What a managed policy refuses, whatever its rules say.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS, thiserror::Error)]
+#[serde(tag = "code", rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Forbidden {
+    /// The file is missing or not valid.
+    #[error(
+        "the managed policy {file} cannot be read ({detail}), so nothing runs until an administrator mends it"
+    )]
+    Unreadable {
+        /// The path of the policy.
+        file: String,
+        /// The error from reading or parsing it, with secrets masked.
+        detail: String,
+    },
+    /// An ordinary user could change the machine-wide file.
+    #[error(
+        "an ordinary user can change {path}, so the managed policy is not trusted, and nothing runs until an administrator mends that"
+    )]
+    Writable {
+        /// The file, or a folder on the way to it.
+        path: String,
+    },
+    /// The server is not in `servers`.
+    #[error("the managed policy does not list this server")]
+    Server,
+    /// The server is local and not confined, and `require_confinement` is set.
+    #[error("the managed policy lets a local server run only if it is confined")]
+    Unconfined,
+    /// A coding agent runs the server by itself, so it cannot be checked against the policy.
+    #[error(
+        "the managed policy limits servers, and Sayso cannot see what this one is; guard it with `sayso guard`"
+    )]
+    Unguarded,
+    /// The provider is not in `providers`.
+    #[error("the managed policy does not list the provider at {address}")]
+    Provider {
+        /// The provider's URL, without any password or query.
+        address: String,
+    },
 }
 
 /// One step of a decision.

@@ -1,9 +1,9 @@
 //! The folders in which each command of a line may run. Rules and safeguards both go by these.
 
 use crate::Role;
-use crate::arguments::Arguments;
 use crate::location::Resolver;
 use crate::shell::{Script, UNKNOWN};
+use crate::tool::arguments::Arguments;
 use crate::words::listed;
 
 /// Past any of these, a line is not followed.

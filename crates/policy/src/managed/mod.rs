@@ -1,22 +1,20 @@
 //! Policies that an administrator sets. They can only make things stricter.
 
 mod listed;
-mod stricter;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use sayso_core::Secret;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_json::{Map, Value};
 use ts_rs::TS;
 use url::Url;
 
 pub(crate) use listed::{Address, ServerPattern};
-pub(crate) use stricter::add_managed;
 
-use crate::{Assessment, Call, Definition, Facts, Kind, Policy, Surroundings, Tool};
+use crate::{Assessment, Call, Definition, Facts, Forbidden, Kind, Policy, Surroundings, Tool};
 
 /// The contents of one managed policy file.
 #[non_exhaustive]
@@ -76,48 +74,6 @@ impl ManagedPolicy {
                 .collect(),
         )
     }
-}
-
-/// What a managed policy refuses, whatever its rules say.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS, thiserror::Error)]
-#[serde(tag = "code", rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Forbidden {
-    /// The file is missing or not valid.
-    #[error(
-        "the managed policy {file} cannot be read ({detail}), so nothing runs until an administrator mends it"
-    )]
-    Unreadable {
-        /// The path of the policy.
-        file: String,
-        /// The error from reading or parsing it, with secrets masked.
-        detail: String,
-    },
-    /// An ordinary user could change the machine-wide file.
-    #[error(
-        "an ordinary user can change {path}, so the managed policy is not trusted, and nothing runs until an administrator mends that"
-    )]
-    Writable {
-        /// The file, or a folder on the way to it.
-        path: String,
-    },
-    /// The server is not in `servers`.
-    #[error("the managed policy does not list this server")]
-    Server,
-    /// The server is local and not confined, and `require_confinement` is set.
-    #[error("the managed policy lets a local server run only if it is confined")]
-    Unconfined,
-    /// A coding agent runs the server by itself, so it cannot be checked against the policy.
-    #[error(
-        "the managed policy limits servers, and Sayso cannot see what this one is; guard it with `sayso guard`"
-    )]
-    Unguarded,
-    /// The provider is not in `providers`.
-    #[error("the managed policy does not list the provider at {address}")]
-    Provider {
-        /// The provider's URL, without any password or query.
-        address: String,
-    },
 }
 
 /// A server that is to be used, with its variables filled in.

@@ -10,9 +10,9 @@ use serde_json::Value;
 pub(crate) use line::files;
 
 use crate::Role;
-use crate::arguments::{Arguments, Item};
-use crate::kind::{Claim, says_change};
 use crate::location::{Location, Root, is_file_url};
+use crate::tool::arguments::{Arguments, Item};
+use crate::tool::kind::{Claim, says_change};
 use crate::whereabouts::Whereabouts;
 use crate::words::{Words, listed};
 

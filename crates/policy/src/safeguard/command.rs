@@ -5,9 +5,9 @@ use super::loss::{loss, sql_texts};
 use super::places::{Places, is_disk};
 use super::touch::{goes_below, hands_names_on, removes_a_listing, removes_recursively, touches};
 use super::{Findings, Hazard};
-use crate::arguments::Arguments;
 use crate::git;
 use crate::shell::{Command, Script, UNKNOWN, Word};
+use crate::tool::arguments::Arguments;
 use crate::whereabouts::Whereabouts;
 use crate::words::listed;
 

@@ -7,9 +7,9 @@ mod own;
 mod places;
 pub(crate) mod touch;
 
-use crate::arguments::{Arguments, Item};
-use crate::kind::Claim;
 use crate::shell::Word;
+use crate::tool::arguments::{Arguments, Item};
+use crate::tool::kind::Claim;
 use crate::words::Words;
 use crate::{Action, Finding, Hazard, Kind, Role, Safeguard, Surroundings};
 use access::Access;

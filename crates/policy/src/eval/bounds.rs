@@ -2,13 +2,13 @@
 
 use indexmap::IndexMap;
 
-use crate::arguments::{Arguments, Item};
-use crate::condition::{Needs, READ_ONLY, Test};
 use crate::document::SqlTest;
+use crate::eval::condition::{Needs, READ_ONLY, Test};
 use crate::git;
 use crate::host::host_of;
 use crate::location::Location;
 use crate::shell::Command;
+use crate::tool::arguments::{Arguments, Item};
 use crate::words::{Words, listed};
 use crate::{Bounds, Condition, OneOrMany, Role};
 

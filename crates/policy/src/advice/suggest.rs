@@ -8,8 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::arguments::Arguments;
 use crate::location::is_absolute;
+use crate::tool::arguments::Arguments;
 use crate::{
     Action, Bounds, Call, Condition, Document, Kind, MASK, Policy, Role, Rule, Selector, Standing,
     Surroundings,

@@ -1,5 +1,14 @@
 //! A tool as the policy sees it: its schema, its kind and the roles of its arguments.
 
+pub(crate) mod arguments;
+pub(crate) mod call;
+pub(crate) mod effect;
+pub(crate) mod kind;
+pub(crate) mod mentions;
+pub(crate) mod role;
+pub(crate) mod schema;
+pub(crate) mod sql;
+
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
@@ -8,10 +17,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
 
-use crate::kind::Claim;
-use crate::role::{Guess, Setting};
+use crate::tool::kind::Claim;
+use crate::tool::role::{Guess, Setting};
 use crate::words::{Words, alike};
-use crate::{Action, Hints, Kind, Reason, Role, kind, tidy_schema};
+use crate::{Action, Hints, Kind, Reason, Role, tidy_schema};
 
 const MAX_SCHEMA_DEPTH: usize = 4;
 const MAX_PROBLEMS: usize = 8;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::selector::{Anchor, Matcher};
+use crate::eval::selector::{Anchor, Matcher};
 
 /// A rule with more server and tool pairs than this is indexed by its tools alone.
 const MAX_PAIRS: usize = 256;

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::kind::Claim;
+use crate::tool::kind::Claim;
 use crate::{Action, Document, OneOrMany, Policy, PolicyError, Rule, Selector, Tool};
 
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]

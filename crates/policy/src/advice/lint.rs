@@ -6,10 +6,10 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use ts_rs::TS;
 
-use crate::condition::{Operator, Test, compare, equal};
-use crate::folder::Folder;
+use crate::eval::condition::{Operator, Test, compare, equal};
+use crate::eval::folder::Folder;
+use crate::eval::selector::Anchor;
 use crate::location::Resolver;
-use crate::selector::Anchor;
 use crate::{Action, Condition, Machine, Policy, Rule, Safeguard, Tool, is_hidden};
 
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]

@@ -3,7 +3,7 @@
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
-use crate::bounds::{only_reads_in, reading_folder};
+use crate::eval::bounds::{only_reads_in, reading_folder};
 use crate::{Bounds, Call, Kind, Machine, Role, Scope};
 
 impl Scope {

@@ -1,11 +1,11 @@
 //! A policy that has been checked and is ready to decide.
 
-use crate::arguments::Arguments;
-use crate::condition::{Needs, READ_ONLY, Test};
+use crate::document::error::unknown_value;
 use crate::doubt::all;
-use crate::error::unknown_value;
-use crate::index::RuleIndex;
-use crate::selector::Matcher;
+use crate::eval::condition::{Needs, READ_ONLY, Test};
+use crate::eval::index::RuleIndex;
+use crate::eval::selector::Matcher;
+use crate::tool::arguments::Arguments;
 use crate::{Action, Document, Fault, PolicyError, Reason, Rule, Tool};
 
 #[derive(Default)]

@@ -8,10 +8,10 @@ use std::rc::Rc;
 use serde_json::{Map, Value};
 
 use crate::location::{Location, Resolver, Root, is_file_url};
-use crate::mentions::{Mention, mentions, trees};
-use crate::role::Guess;
 use crate::shell::Script;
-use crate::sql::Sql;
+use crate::tool::mentions::{Mention, mentions, trees};
+use crate::tool::role::Guess;
+use crate::tool::sql::Sql;
 use crate::words::{Words, alike};
 use crate::{Doubt, Facts, Role, Tool};
 

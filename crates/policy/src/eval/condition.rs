@@ -4,15 +4,15 @@ use std::cmp::Ordering;
 
 use serde_json::{Number, Value};
 
-use crate::arguments::{Arguments, fanned_out};
+use crate::document::error::unknown_value;
 use crate::doubt::{Truth, all, any};
-use crate::error::unknown_value;
-use crate::folder::Folder;
+use crate::eval::folder::Folder;
+use crate::eval::pattern::Pattern;
 use crate::host::{HostPattern, host_of};
 use crate::location::{Location, Root};
-use crate::mentions::Mention;
-use crate::pattern::Pattern;
 use crate::shell::UNKNOWN;
+use crate::tool::arguments::{Arguments, fanned_out};
+use crate::tool::mentions::Mention;
 use crate::{Condition, Doubt, Expected, Fault, OneOrMany, PolicyError, Role, javascript};
 
 pub(crate) const READ_ONLY: &str = "$read_only";

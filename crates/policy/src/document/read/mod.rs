@@ -173,7 +173,7 @@ impl Reader<'_> {
             server: node.optional("server", |node| self.selector(node))?,
             tool: node.optional("tool", |node| self.selector(node))?,
             kind: node.optional("kind", |node| {
-                one_or_many(node, |item| item.word(&crate::kind::NAMES))
+                one_or_many(node, |item| item.word(&crate::tool::kind::NAMES))
             })?,
             when: node
                 .optional("when", |node| self.conditions(node))?

@@ -3,8 +3,8 @@
 use sayso_core::Confinement;
 use serde_json::Value;
 
-use crate::arguments::Arguments;
 use crate::location::Resolver;
+use crate::tool::arguments::Arguments;
 use crate::{Machine, Tool};
 
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use globset::{GlobBuilder, GlobMatcher};
 
-use crate::pattern::Pattern;
+use crate::eval::pattern::Pattern;
 use crate::{Doubt, Fault, Selector};
 
 const GLOB_MARKS: [char; 5] = ['*', '?', '[', '{', '\\'];

@@ -6,7 +6,7 @@ use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 use serde_saphyr::Spanned;
 
-use crate::error::{advice, unknown_value};
+use crate::document::error::{advice, unknown_value};
 use crate::{Expected, Fault, PolicyError};
 
 const MAX_DEPTH: usize = 32;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::condition::READ_ONLY;
+use crate::eval::condition::READ_ONLY;
 use crate::{Action, Condition, Document, Kind, Limit, OneOrMany, Period, Rule, Selector};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]

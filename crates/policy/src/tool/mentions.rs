@@ -1,12 +1,12 @@
 //! The paths that a call's command lines name, and the trees that it reaches, for conditions on `$paths`.
 
 use crate::Role;
-use crate::arguments::Arguments;
 use crate::git;
 use crate::location::{Resolver, Root};
 use crate::safeguard::access::Access;
 use crate::safeguard::touch::{goes_below, touches};
 use crate::shell::{Command, Script, UNKNOWN, Word};
+use crate::tool::arguments::Arguments;
 use crate::whereabouts::Whereabouts;
 use crate::words::listed;
 

@@ -6,9 +6,8 @@
 
 use serde_json::Value;
 
-use crate::arguments::Arguments;
-use crate::managed::add_managed;
-
+use crate::eval::stricter::add_managed;
+use crate::tool::arguments::Arguments;
 use crate::{
     Action, Call, Decision, Definition, Facts, Forbidden, Kind, Limit, Policy, Reason, Redactor,
     Rule, Safeguard, Scope, Source, Step, StepName, Surroundings, safeguard,

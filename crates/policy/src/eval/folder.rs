@@ -1,9 +1,9 @@
 //! A folder as a rule names it: in full, by `$project`, or as any of some names below one of those.
 
-use crate::arguments::Arguments;
 use crate::doubt::Truth;
 use crate::location::{Location, Root, alike, is_absolute};
-use crate::mentions::Mention;
+use crate::tool::arguments::Arguments;
+use crate::tool::mentions::Mention;
 use crate::{Doubt, Fault};
 
 const PROJECT: &str = "$project";

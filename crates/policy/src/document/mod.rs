@@ -1,5 +1,9 @@
 //! A policy as data: what a file, the database and the Rules screen all hold.
 
+pub(crate) mod error;
+pub(crate) mod preset;
+pub(crate) mod read;
+
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};

@@ -1,0 +1,6 @@
+//! Advice about a policy: warnings, suggested rules, and what an upgrade would change. None of it decides a call.
+
+pub(crate) mod lint;
+pub(crate) mod stance;
+pub(crate) mod suggest;
+pub(crate) mod upgrade;
