@@ -2,9 +2,9 @@
 
 use crate::Role;
 use crate::location::Resolver;
-use crate::shell::{Script, UNKNOWN};
 use crate::tool::arguments::Arguments;
 use crate::words::listed;
+use sayso_shell::{Script, UNKNOWN};
 
 /// Past any of these, a line is not followed.
 const MOST_FOLDERS: usize = 32;

@@ -4,13 +4,13 @@ use indexmap::IndexMap;
 
 use crate::document::SqlTest;
 use crate::eval::condition::{Needs, READ_ONLY, Test};
-use crate::git;
 use crate::host::host_of;
 use crate::location::Location;
-use crate::shell::Command;
 use crate::tool::arguments::{Arguments, Item};
 use crate::words::{Words, listed};
 use crate::{Bounds, Condition, OneOrMany, Role};
+use sayso_shell::Command;
+use sayso_shell::git;
 
 const FOLDER_WORDS: &str =
     "dir dirs directory directories folder folders cwd workdir repo root tree list search";

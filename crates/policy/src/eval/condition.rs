@@ -10,10 +10,10 @@ use crate::eval::folder::Folder;
 use crate::eval::pattern::Pattern;
 use crate::host::{HostPattern, host_of};
 use crate::location::{Location, Root};
-use crate::shell::UNKNOWN;
 use crate::tool::arguments::{Arguments, fanned_out};
 use crate::tool::mentions::Mention;
 use crate::{Condition, Doubt, Expected, Fault, OneOrMany, PolicyError, Role, javascript};
+use sayso_shell::UNKNOWN;
 
 pub(crate) const READ_ONLY: &str = "$read_only";
 const CLIENT: &str = "$client";
@@ -369,9 +369,9 @@ impl Operator {
             (Self::Command(starts), _) => {
                 let script = arguments.script(text()?);
                 if needs != Needs::One {
-                    script.only_runs(starts)
+                    super::prefix::only_runs(&script, starts)
                 } else {
-                    script.may_run(starts)
+                    super::prefix::may_run(&script, starts)
                 }
             }
             (Self::ReadOnlySql, _) => needs.of(arguments.sql(text()?).each_only_reads()?.map(Ok)),

@@ -8,5 +8,6 @@ pub(crate) mod folder;
 pub(crate) mod index;
 pub(crate) mod pattern;
 pub(crate) mod policy;
+pub(crate) mod prefix;
 pub(crate) mod selector;
 pub(crate) mod stricter;

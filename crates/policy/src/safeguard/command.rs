@@ -1,15 +1,17 @@
 //! The safeguards that read a command line.
 
-use super::access::Access;
 use super::loss::{loss, sql_texts};
 use super::places::{Places, is_disk};
-use super::touch::{goes_below, hands_names_on, removes_a_listing, removes_recursively, touches};
 use super::{Findings, Hazard};
-use crate::git;
-use crate::shell::{Command, Script, UNKNOWN, Word};
 use crate::tool::arguments::Arguments;
 use crate::whereabouts::Whereabouts;
 use crate::words::listed;
+use sayso_shell::git;
+use sayso_shell::paths::Access;
+use sayso_shell::paths::{
+    goes_below, hands_names_on, removes_a_listing, removes_recursively, touches,
+};
+use sayso_shell::{Command, Script, UNKNOWN, Word};
 
 const DOWNLOADS: &str =
     "curl wget fetch http https aria2c nc ncat iwr irm invoke-webrequest invoke-restmethod base64";
@@ -69,7 +71,7 @@ pub(super) fn check(
         }
         whereabouts.pass(at);
     }
-    findings.add_doubtful(doubtful, || crate::reading::only_reads(arguments));
+    findings.add_doubtful(doubtful, || crate::tool::read_only::only_reads(arguments));
 }
 
 /// The files that a command names, and of a search, the folders that it reads through and the names that it looks for.
@@ -210,7 +212,7 @@ fn runs_download(command: &Command, program: &str, script: &Script) -> bool {
 /// Whether a line might send data to another machine.
 pub(super) fn can_send(script: &Script) -> bool {
     let is_local = |command: &Command| {
-        crate::reading::files(&command.words).is_some()
+        sayso_shell::read_only::files(&command.words).is_some()
             || match command.program().as_str() {
                 "git" => listed(
                     "status diff log show add commit branch",

@@ -1,9 +1,9 @@
 //! Commands that throw away what may be hard to get back: work, branches, databases, volumes and cloud resources.
 
 use crate::Hazard;
-use crate::git;
-use crate::shell::{Command, UNKNOWN, Word};
 use crate::words::listed;
+use sayso_shell::git;
+use sayso_shell::{Command, UNKNOWN, Word};
 
 /// Programs, and words that all stand among their arguments. `a|b` is either, and `a*` is any word that starts so.
 #[rustfmt::skip]

@@ -1,19 +1,17 @@
 //! Checks that hold whatever the rules say. They are a second net, not a sandbox.
 
-pub(crate) mod access;
 mod command;
 mod loss;
 mod own;
 mod places;
-pub(crate) mod touch;
 
-use crate::shell::Word;
 use crate::tool::arguments::{Arguments, Item};
 use crate::tool::kind::Claim;
 use crate::words::Words;
 use crate::{Action, Finding, Hazard, Kind, Role, Safeguard, Surroundings};
-use access::Access;
 use places::Places;
+use sayso_shell::Word;
+use sayso_shell::paths::Access;
 
 /// The first finding of each hazard.
 #[derive(Default)]

@@ -1,8 +1,8 @@
 //! The gated cannot open the gate: not by Sayso's own command, nor by the config that puts the gate in their way.
 
 use crate::Machine;
-use crate::shell::{Command, Word};
 use crate::words::listed;
+use sayso_shell::{Command, Word};
 
 /// The commands that only show something, each with the subcommands that do. Any other is taken to change something.
 const SHOWING: [(&str, &str); 5] = [
@@ -41,7 +41,7 @@ pub(super) fn opens_the_gate(command: &Command) -> bool {
         "history" => operands.iter().all(|word| {
             !listed("prune send", &word.text)
                 && !word.glob
-                && !word.text.contains(crate::shell::UNKNOWN)
+                && !word.text.contains(sayso_shell::UNKNOWN)
         }),
         "guard" => {
             command.arguments().len() == 1

@@ -2,13 +2,13 @@
 
 use std::cell::OnceCell;
 
-use super::access::Access;
 use super::own::{CONFIG_NAMES, is_guarded_config};
 use super::{Findings, Hazard};
 use crate::Surroundings;
 use crate::location::{Location, Resolver, Root, alike};
-use crate::shell::{UNKNOWN, Word};
 use crate::words::listed;
+use sayso_shell::paths::Access;
+use sayso_shell::{UNKNOWN, Word};
 
 const SYSTEM: &str = "etc boot efi usr bin sbin lib lib32 lib64 libx32 sys proc dev System Library private/etc \
     var/spool/cron var/lib/dpkg var/lib/rpm";

@@ -8,12 +8,12 @@ use std::rc::Rc;
 use serde_json::{Map, Value};
 
 use crate::location::{Location, Resolver, Root, is_file_url};
-use crate::shell::Script;
 use crate::tool::mentions::{Mention, mentions, trees};
 use crate::tool::role::Guess;
 use crate::tool::sql::Sql;
 use crate::words::{Words, alike};
 use crate::{Doubt, Facts, Role, Tool};
+use sayso_shell::Script;
 
 /// One value that has a role.
 pub(crate) struct Item<'a> {
@@ -118,7 +118,7 @@ impl<'a> Arguments<'a> {
     pub fn only_reads(&self) -> bool {
         *self
             .only_reads
-            .get_or_init(|| crate::reading::only_reads(self))
+            .get_or_init(|| crate::tool::read_only::only_reads(self))
     }
 
     pub fn mentions(&self) -> &[Mention] {

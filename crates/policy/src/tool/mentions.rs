@@ -1,14 +1,14 @@
 //! The paths that a call's command lines name, and the trees that it reaches, for conditions on `$paths`.
 
 use crate::Role;
-use crate::git;
 use crate::location::{Resolver, Root};
-use crate::safeguard::access::Access;
-use crate::safeguard::touch::{goes_below, touches};
-use crate::shell::{Command, Script, UNKNOWN, Word};
 use crate::tool::arguments::Arguments;
 use crate::whereabouts::Whereabouts;
 use crate::words::listed;
+use sayso_shell::git;
+use sayso_shell::paths::Access;
+use sayso_shell::paths::{goes_below, touches};
+use sayso_shell::{Command, Script, UNKNOWN, Word};
 
 /// With no path, these work on the folder that they are in.
 const HERE: &str = "ls tree du find rg get-childitem";
@@ -76,7 +76,7 @@ impl Mention {
 
 fn of_command(command: &Command, script: &Script, resolver: Resolver<'_>) -> Vec<Mention> {
     let (program, goes_below) = (command.program(), goes_below(command, script));
-    let is_known = crate::reading::files(&command.words).is_some();
+    let is_known = sayso_shell::read_only::files(&command.words).is_some();
     // Of a program that is not known, `test` and `$NAME` are as likely something else.
     let is_path = |(word, access): &(Word, Access)| {
         is_known

@@ -5,6 +5,7 @@ pub(crate) mod call;
 pub(crate) mod effect;
 pub(crate) mod kind;
 pub(crate) mod mentions;
+pub(crate) mod read_only;
 pub(crate) mod role;
 pub(crate) mod schema;
 pub(crate) mod sql;

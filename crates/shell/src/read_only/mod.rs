@@ -1,15 +1,18 @@
 //! Whether a command line only reads.
 
-use super::plain::{Step, steps};
-use super::table;
-use crate::shell::{Script, Word};
-use crate::words::listed;
+mod plain;
+mod scripts;
+mod table;
+
+use crate::word::listed;
+use crate::{Script, Word};
+use plain::{Step, steps};
 
 const SETTINGS: &str = "LC_ALL=C LANG=C NO_COLOR=1 PAGER=cat GIT_PAGER=cat";
 /// cmd or PowerShell may act on these even where bash takes them for text.
 const LIVE_ON_WINDOWS: &str = "&|;<>%^$@(){}!`\"'\n‘’‚‛“”„–—―";
 
-pub(super) fn only_reads(line: &str, script: &Script, windows: bool) -> bool {
+pub fn only_reads(line: &str, script: &Script, windows: bool) -> bool {
     let Some(steps) =
         steps(line).filter(|steps| !steps.is_empty() && !script.broken && !script.elaborate)
     else {
@@ -103,7 +106,7 @@ fn takes_any_word(words: &[Word]) -> bool {
 }
 
 /// The files that one command names, if it only reads.
-pub(crate) fn files(words: &[Word]) -> Option<Vec<Word>> {
+pub fn files(words: &[Word]) -> Option<Vec<Word>> {
     let (program, arguments) = table::find(words)?;
     let is_find = words.first()?.text.ends_with("find");
     let Some(at) = arguments

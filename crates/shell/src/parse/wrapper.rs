@@ -3,8 +3,9 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use super::{Command, UNKNOWN, Word, takes_value};
-use crate::words::listed;
+use crate::command::takes_value;
+use crate::word::listed;
+use crate::{Command, UNKNOWN, Word};
 
 const SHELLS: &str = "sh bash zsh dash ksh ash fish csh tcsh";
 

@@ -1,7 +1,7 @@
 //! Takes a line apart as Windows' cmd does.
 
-use super::{Command, UNKNOWN, Word};
-use crate::words::listed;
+use crate::word::listed;
+use crate::{Command, UNKNOWN, Word};
 
 const BUILT_IN: &str = "rd rmdir del erase copy xcopy move ren dir type format robocopy";
 
@@ -16,7 +16,7 @@ pub(super) fn is_likely(line: &str) -> bool {
 }
 
 /// `/s`, `/s/q`, and `//s` as Git Bash needs it.
-pub(crate) fn is_switch(text: &str) -> bool {
+pub fn is_switch(text: &str) -> bool {
     let is_letter =
         |part: &str| part.len() == 1 && part.starts_with(|c: char| c.is_ascii_alphabetic());
     text.len() > 1

@@ -1,7 +1,7 @@
 //! What a call does to a file.
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Access {
+pub enum Access {
     /// Sees the name or uses the file, but does not reveal what is in it.
     Look,
     Read,

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use super::scripts;
+use crate::Word;
 use crate::git;
-use crate::shell::Word;
-use crate::words::listed;
+use crate::word::listed;
 
 const MAX_MOVED_BYTES: usize = 2048;
 

@@ -1,13 +1,6 @@
 //! `$read_only`: whether a call is known to change nothing, and to name no address to send to.
 
-mod line;
-mod plain;
-mod scripts;
-mod table;
-
 use serde_json::Value;
-
-pub(crate) use line::files;
 
 use crate::Role;
 use crate::location::{Location, Root, is_file_url};
@@ -49,7 +42,7 @@ fn item_only_reads(item: &Item<'_>, arguments: &Arguments<'_>) -> bool {
             let mut words = script.commands.iter().flat_map(|command| &command.words);
             let names_a_share = windows && words.any(|word| word.text.starts_with(['/', '\\']));
             !names_a_share
-                && line::only_reads(text, &script, windows)
+                && sayso_shell::read_only::only_reads(text, &script, windows)
                 && Whereabouts::can_follow(text, &script, arguments)
         }
         Role::Sql => arguments.sql(text).is_known_to_only_read(),

@@ -1,13 +1,18 @@
 //! Which files a command touches, and how.
 
+mod access;
+
 use std::collections::HashSet;
 
-use super::access::Access;
-use super::own::CONFIG_NAMES;
-use crate::git;
-use crate::shell::{Command, Script, Word, is_switch};
-use crate::words::listed;
+pub use access::Access;
 
+use crate::git;
+use crate::word::listed;
+use crate::{Command, Script, Word, is_switch};
+
+/// The names of files in which apps keep their servers or hooks.
+const CONFIG_NAMES: &str = "settings.json settings.local.json hooks.json config.toml config.yaml mcp.json \
+    .mcp.json .claude.json mcp_config.json claude_desktop_config.json opencode.json opencode.jsonc";
 const NO_FILES: &str = "echo printf : true false which type whereis man help history alias basename dirname tr kill \
     pkill pgrep sleep seq expr read set shift return exit date hostname locate";
 const LOOKS: &str = "ls ll dir stat test [ file du df tree cd pushd realpath readlink wc lsof ssh ssh-add ssh-keygen \
@@ -22,7 +27,7 @@ const FIND_SWITCHES: &str =
     "-delete -depth -xdev -mount -print -print0 -mindepth -maxdepth -type -exec -execdir";
 
 /// The files that `command` names.
-pub(crate) fn touches(command: &Command) -> Vec<(Word, Access)> {
+pub fn touches(command: &Command) -> Vec<(Word, Access)> {
     let mut touches = with(&command.writes, Access::Change);
     touches.extend(with(&command.reads, Access::Read));
     if command.wraps || command.words.is_empty() {
@@ -164,7 +169,7 @@ fn unpacks(command: &Command, options: &str) -> Vec<(Word, Access)> {
 
 fn filter(command: &Command, program: &str) -> Vec<(Word, Access)> {
     // Where every option is known, so is which words are files.
-    let mut touches = match crate::reading::files(&command.words) {
+    let mut touches = match crate::read_only::files(&command.words) {
         Some(files) => with(&files, Access::Read),
         None => guessed_files(command, program),
     };
@@ -289,7 +294,7 @@ fn of_git(command: &Command) -> Vec<(Word, Access)> {
         "diff" | "grep" => Access::Search,
         _ => Access::Read,
     };
-    let mut touches = match (crate::reading::files(&command.words), name.as_str()) {
+    let mut touches = match (crate::read_only::files(&command.words), name.as_str()) {
         (Some(files), _) => with(&files, access),
         (
             None,
@@ -344,7 +349,7 @@ fn finds_everything(command: &Command) -> bool {
             .all(|kind| kind.text != "l")
 }
 
-pub(super) fn removes_recursively(command: &Command) -> bool {
+pub fn removes_recursively(command: &Command) -> bool {
     let given = |names: &str| {
         command
             .arguments()
@@ -393,7 +398,7 @@ fn is_told_to_recurse(command: &Command) -> bool {
 }
 
 /// Whether it removes each thing that a listing of a whole tree pipes into it.
-pub(super) fn removes_a_listing(command: &Command, script: &Script) -> bool {
+pub fn removes_a_listing(command: &Command, script: &Script) -> bool {
     let lists_tree = |source: &Command| {
         listed("get-childitem gci dir ls", &source.program()) && is_told_to_recurse(source)
     };
@@ -405,7 +410,7 @@ pub(super) fn removes_a_listing(command: &Command, script: &Script) -> bool {
 }
 
 /// Whether it reaches what is inside the folders that it names.
-pub(crate) fn goes_below(command: &Command, script: &Script) -> bool {
+pub fn goes_below(command: &Command, script: &Script) -> bool {
     match command.program().as_str() {
         "grep" | "egrep" | "fgrep" | "cp" | "scp" | "zip" | "chmod" | "chown" => {
             command.has_option("rR", "recursive")
@@ -422,7 +427,7 @@ pub(crate) fn goes_below(command: &Command, script: &Script) -> bool {
 }
 
 /// Whether the names that it finds are given to another program.
-pub(super) fn hands_names_on(command: &Command, script: &Script) -> bool {
+pub fn hands_names_on(command: &Command, script: &Script) -> bool {
     let runs = command
         .arguments()
         .iter()

@@ -6,10 +6,10 @@ use std::ops::Range;
 use tree_sitter::Node;
 
 use super::syntax::{MAX_COMMANDS, MAX_DEPTH, children, syntax_tree};
-use super::word::{ansi_c, unescape};
 use super::wrapper::Inner;
-use super::{Command, Script, UNKNOWN, Word};
-use crate::words::listed;
+use crate::word::listed;
+use crate::word::{ansi_c, unescape};
+use crate::{Command, Script, UNKNOWN, Word};
 
 /// Text to parse, summed over a line and the lines inside it.
 const MAX_BYTES: usize = 1 << 20;

@@ -2,9 +2,10 @@
 
 use tree_sitter::Node;
 
+use super::cmd;
 use super::syntax::{MAX_COMMANDS, MAX_DEPTH, children, syntax_tree};
-use super::{Command, Script, UNKNOWN, Word, cmd};
-use crate::words::listed;
+use crate::word::listed;
+use crate::{Command, Script, UNKNOWN, Word};
 
 const VERBS: &str = "get set new remove test select where foreach write out format invoke start stop copy move rename \
     clear add measure sort resolve join split convertto convertfrom import export";
@@ -17,7 +18,7 @@ const PLAIN: &str = "program statement_list pipeline pipeline_chain pipeline_cha
     verbatim_string_characters expandable_string_literal comment";
 
 /// Whether a word is named as PowerShell's own commands are.
-pub(super) fn is_cmdlet(word: &str) -> bool {
+pub fn is_cmdlet(word: &str) -> bool {
     word.split_once('-').is_some_and(|(verb, noun)| {
         !noun.is_empty()
             && noun.bytes().all(|byte| byte.is_ascii_alphabetic())

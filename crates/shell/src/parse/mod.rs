@@ -1,7 +1,13 @@
 //! Sayso does not know which shell is behind a tool, so a line is read as each that it may have been written for.
 
-use super::parse::{Place, Reader};
-use super::{Script, cmd, powershell};
+mod bash;
+pub(crate) mod cmd;
+pub(crate) mod powershell;
+mod syntax;
+mod wrapper;
+
+use crate::Script;
+use bash::{Place, Reader};
 
 /// With any of these, bash and PowerShell may differ on where a quote or a comment ends.
 const READ_DIFFERENTLY: [&str; 14] = [
@@ -62,13 +68,13 @@ impl Script {
 }
 
 impl Reader {
-    pub(super) fn powershell(&mut self, line: &str, place: &Place<'_>) {
+    fn powershell(&mut self, line: &str, place: &Place<'_>) {
         if self.affords(line) {
             self.take_in(powershell::parse(line), place);
         }
     }
 
-    pub(super) fn cmd(&mut self, line: &str, place: &Place<'_>) {
+    fn cmd(&mut self, line: &str, place: &Place<'_>) {
         if self.affords(line) {
             cmd::commands(line)
                 .into_iter()

@@ -1,16 +1,15 @@
 //! What is particular to git's command line: options before the subcommand, and files named by a revision.
 
-use crate::location::is_absolute;
-use crate::shell::{Command, UNKNOWN, Word};
-use crate::words::listed;
+use crate::word::listed;
+use crate::{Command, UNKNOWN, Word};
 
 /// In their words a colon is part of a message, an address or a pair of branches.
 const OTHER_COLONS: &str = "commit merge tag notes stash push pull fetch clone remote";
 /// More `-C`s than this are not followed.
-pub(crate) const MOST_MOVES: usize = 8;
+pub const MOST_MOVES: usize = 8;
 
 /// `git -C app push -f` as `push -f`.
-pub(crate) fn subcommand(command: &Command) -> Command {
+pub fn subcommand(command: &Command) -> Command {
     let first = command
         .operands("-C -c --git-dir --work-tree --namespace")
         .first()
@@ -26,7 +25,7 @@ pub(crate) fn subcommand(command: &Command) -> Command {
 }
 
 /// Where `-C` has it work.
-pub(crate) fn folder(command: &Command) -> Option<Word> {
+pub fn folder(command: &Command) -> Option<Word> {
     let own = command.words.len() - subcommand(command).words.len();
     let mut moves = command.words[..own]
         .windows(2)
@@ -38,8 +37,8 @@ pub(crate) fn folder(command: &Command) -> Option<Word> {
     Some(moves.fold(first, |folder, pair| within(&folder, &pair[1])))
 }
 
-pub(crate) fn within(folder: &Word, path: &Word) -> Word {
-    if is_absolute(&path.text) || path.text.starts_with(['~', UNKNOWN]) {
+pub fn within(folder: &Word, path: &Word) -> Word {
+    if path.is_rooted() {
         return path.clone();
     }
     Word {
@@ -49,7 +48,7 @@ pub(crate) fn within(folder: &Word, path: &Word) -> Word {
 }
 
 /// The paths in `HEAD:src/a.rs`, `:0:a.rs` and `-L1,9:a.rs`.
-pub(crate) fn after_colons(subcommand: &Command) -> Vec<Word> {
+pub fn after_colons(subcommand: &Command) -> Vec<Word> {
     let mut paths = Vec::new();
     if listed(OTHER_COLONS, &subcommand.program()) {
         return paths;

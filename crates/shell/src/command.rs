@@ -1,23 +1,11 @@
 //! A command line, taken apart into the commands that it would run.
 
-mod cmd;
-mod dialects;
-mod parse;
-mod powershell;
-mod syntax;
-mod word;
-mod wrapper;
-
 use std::ops::Range;
 
-pub(crate) use cmd::is_switch;
-pub(crate) use word::{UNKNOWN, Word};
-
-use crate::Doubt;
-use crate::doubt::{Truth, any};
+use crate::{UNKNOWN, Word};
 
 #[derive(Debug, Default)]
-pub(crate) struct Script {
+pub struct Script {
     pub commands: Vec<Command>,
     /// Some of the line could not be read.
     pub broken: bool,
@@ -27,7 +15,7 @@ pub(crate) struct Script {
 }
 
 #[derive(Debug, Default, Clone)]
-pub(crate) struct Command {
+pub struct Command {
     /// Empty for a bare redirection.
     pub words: Vec<Word>,
     /// Each `NAME=value` that stands before them.
@@ -73,7 +61,7 @@ impl Command {
         if program == "popd" {
             return Some("-");
         }
-        let goes = crate::words::listed("cd pushd chdir set-location", &program);
+        let goes = crate::word::listed("cd pushd chdir set-location", &program);
         goes.then(|| {
             self.operands("")
                 .first()
@@ -82,9 +70,10 @@ impl Command {
     }
 
     /// Its words without git's own options, or without those of them that are `harmless`.
-    fn past_git_options(&self, harmless: bool) -> Vec<&Word> {
+    pub fn past_git_options(&self, harmless: bool) -> Vec<&Word> {
         let mut words: Vec<&Word> = self.words.iter().collect();
-        let only_reads = std::cell::LazyCell::new(|| crate::reading::files(&self.words).is_some());
+        let only_reads =
+            std::cell::LazyCell::new(|| crate::read_only::files(&self.words).is_some());
         while let Some(option) = words
             .get(1)
             .filter(|word| word.is_option() && self.program() == "git")
@@ -137,7 +126,7 @@ impl Command {
     pub fn values_of(&self, options: &str) -> Vec<Word> {
         let arguments = self.arguments();
         let value = |(at, word): (usize, &Word)| match word.text.split_once('=') {
-            Some((name, value)) if crate::words::listed(options, name) => {
+            Some((name, value)) if crate::word::listed(options, name) => {
                 Some(word.with_text(value))
             }
             _ => (word.is_option() && takes_value(&word.text, options))
@@ -157,8 +146,8 @@ impl Command {
 }
 
 /// Whether `option`, or the last letter of a cluster such as `-Eu`, is in `valued`.
-fn takes_value(option: &str, valued: &str) -> bool {
-    let is_valued = |name: &str| crate::words::listed(valued, name);
+pub(crate) fn takes_value(option: &str, valued: &str) -> bool {
+    let is_valued = |name: &str| crate::word::listed(valued, name);
     let first_valued = || {
         option
             .char_indices()
@@ -168,84 +157,4 @@ fn takes_value(option: &str, valued: &str) -> bool {
     is_valued(option)
         || (!option.starts_with("--")
             && first_valued().is_some_and(|(at, _)| at + 1 == option.len()))
-}
-
-impl Script {
-    /// For an allow rule: the line is plain, and every command on it begins as one of `starts` does.
-    pub fn only_runs(&self, starts: &[Vec<String>]) -> Truth {
-        if self.broken {
-            return Err(Doubt::Unparsable);
-        }
-        let begins = |command: &Command, start: &Vec<String>| {
-            let past_options = command.past_git_options(true);
-            let starts_so = |words: Vec<&Word>| {
-                let assignments = command.assignments.iter();
-                let mut words = assignments.chain(words.into_iter().map(|word| &word.text));
-                start.len() > command.assignments.len()
-                    && start.iter().enumerate().all(|(at, wanted)| {
-                        words.next().is_some_and(|word| {
-                            word == wanted
-                                || (at == 0
-                                    && powershell::is_cmdlet(word)
-                                    && word.eq_ignore_ascii_case(wanted))
-                        })
-                    })
-            };
-            starts_so(command.words.iter().collect()) || starts_so(past_options)
-        };
-        let mut written = self
-            .commands
-            .iter()
-            .filter(|command| !command.wrapped)
-            .peekable();
-        let any_written = written.peek().is_some();
-        Ok(!self.elaborate
-            && any_written
-            && written.all(|command| starts.iter().any(|start| begins(command, start))))
-    }
-
-    /// For an ask or deny rule: some command, also behind a wrapper or a full path, begins so.
-    pub fn may_run(&self, starts: &[Vec<String>]) -> Truth {
-        let found = self.commands.iter().flat_map(|command| {
-            starts.iter().map(|start| {
-                let set = start
-                    .iter()
-                    .take_while(|word| command.assignments.contains(word));
-                let start = &start[set.count()..];
-                let spellings = [
-                    command.words.iter().collect(),
-                    command.past_git_options(false),
-                ];
-                any(spellings
-                    .iter()
-                    .map(|words| may_begin(command, words, start)))
-            })
-        });
-        any(found.chain((self.broken && !starts.is_empty()).then_some(Err(Doubt::Unparsable))))
-    }
-}
-
-fn may_begin(command: &Command, words: &[&Word], start: &[String]) -> Truth {
-    for (at, wanted) in start.iter().enumerate() {
-        let Some(word) = words.get(at) else {
-            return Ok(false);
-        };
-        if word.text == *wanted || (at == 0 && command.program().eq_ignore_ascii_case(wanted)) {
-            continue;
-        }
-        let unknown = if at == 0 {
-            command.program().contains(UNKNOWN)
-        } else {
-            word.text.contains(UNKNOWN)
-        };
-        // In `npm -C app test`, only npm knows whether `test` is the subcommand.
-        let behind_options =
-            at > 0 && word.is_option() && words[at..].iter().any(|later| later.text == *wanted);
-        return if unknown || behind_options || word.fits(&word.text, wanted) {
-            Err(Doubt::Dynamic)
-        } else {
-            Ok(false)
-        };
-    }
-    Ok(true)
 }

@@ -1,11 +1,11 @@
 //! One word of a command, with its quotes and escapes taken off.
 
 /// Stands for a part of a word that is only known when the command runs.
-pub(crate) const UNKNOWN: char = '\u{FFFC}';
+pub const UNKNOWN: char = '\u{FFFC}';
 const MAX_ALTERNATIVES: usize = 256;
 
 #[derive(Debug, Default, Clone, PartialEq)]
-pub(crate) struct Word {
+pub struct Word {
     pub text: String,
     /// Has a wildcard outside quotes.
     pub glob: bool,
@@ -28,6 +28,18 @@ impl Word {
 
     pub fn is_option(&self) -> bool {
         self.text.len() > 1 && self.text.starts_with('-')
+    }
+
+    /// Whether, as a path, it does not start from the working folder.
+    pub(crate) fn is_rooted(&self) -> bool {
+        let has_drive = matches!(
+            self.text.as_bytes(),
+            [letter, b':'] | [letter, b':', b'/' | b'\\', ..] if letter.is_ascii_alphabetic()
+        );
+        has_drive
+            || self.text.starts_with(['/', '~', UNKNOWN])
+            || self.text.starts_with("\\\\")
+            || self.text.to_ascii_lowercase().starts_with("file:/")
     }
 
     /// Whether `part` of this word is a wildcard that takes in `name`.
@@ -69,6 +81,11 @@ impl Word {
         }
         Some(done)
     }
+}
+
+/// Whether `word` is in the space-separated `list`.
+pub(crate) fn listed(list: &str, word: &str) -> bool {
+    list.contains(word) && list.split_ascii_whitespace().any(|entry| entry == word)
 }
 
 /// Takes backslashes off. Inside double quotes they only count before a few characters.

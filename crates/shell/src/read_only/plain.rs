@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use crate::shell::Word;
+use crate::Word;
 
 const QUOTED: &str = r#"'[^']*'|"(?:[^"\\`$]|\\[^\n]|\$(?:[ |)/,]|\\[^\n]))*\$?"|\\[^\n]"#;
 const BARE: &str = r#"[^\s'"\\`$(){}<>|&;\#]|\{\}"#;
