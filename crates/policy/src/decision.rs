@@ -112,6 +112,25 @@ pub enum Reason {
     Managed { reason: Box<Reason> },
     #[error("This is refused: {cause}.")]
     Forbidden { cause: Forbidden },
+    /// No rule matches the whole command line, but each of its commands is allowed.
+    #[error("Each command in this line is allowed by {}.", allowed_by(rules, *remembered))]
+    Combined {
+        /// The allow rules that match its commands.
+        rules: Vec<String>,
+        /// Whether remembered approvals cover some of its commands.
+        remembered: bool,
+    },
+}
+
+fn allowed_by(rules: &[String], remembered: bool) -> String {
+    let mut sources: Vec<String> = rules
+        .iter()
+        .map(|rule| format!("the rule \"{rule}\""))
+        .collect();
+    if remembered {
+        sources.push("a remembered approval".to_owned());
+    }
+    sources.join(" or ")
 }
 
 fn by_rule(rule: &str, action: Action, message: &Option<String>) -> String {

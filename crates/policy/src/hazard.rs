@@ -52,10 +52,13 @@ impl Safeguard {
 
     /// Whether it denies or asks.
     pub fn action(self) -> Action {
-        if self < Self::SecretFiles {
-            Action::Deny
-        } else {
-            Action::Ask
+        match self {
+            Self::DestructiveCommand
+            | Self::OwnData
+            | Self::Credentials
+            | Self::SystemPaths
+            | Self::SqlInjection => Action::Deny,
+            Self::SecretFiles | Self::RiskyCommand | Self::RiskySql | Self::DataFlow => Action::Ask,
         }
     }
 }
@@ -147,6 +150,8 @@ pub enum Hazard {
     GuardConfig,
     #[error("reaches a protected place if a `cd` before it has no effect")]
     WrongFolder,
+    #[error("touches a hidden file in a home folder, where programs keep their secrets")]
+    HiddenFile,
 }
 
 impl Hazard {
@@ -161,7 +166,7 @@ impl Hazard {
             Self::SystemPath => Safeguard::SystemPaths,
             Self::VitalFolder | Self::Disk | Self::ForkBomb => Safeguard::DestructiveCommand,
             Self::AlwaysTrue | Self::Stacked => Safeguard::SqlInjection,
-            Self::SecretFile | Self::SearchesSecrets | Self::MaybeDataFolder => {
+            Self::SecretFile | Self::HiddenFile | Self::SearchesSecrets | Self::MaybeDataFolder => {
                 Safeguard::SecretFiles
             }
             Self::RecursiveRemoval

@@ -20,7 +20,7 @@ mod mask;
 mod safeguard;
 mod scope;
 mod tool;
-mod whereabouts;
+
 mod words;
 
 pub use action::Action;
@@ -36,7 +36,8 @@ pub use document::{
     Condition, Document, Limit, LogLevel, Logging, OneOrMany, Period, Rule, Selector,
 };
 pub use doubt::Doubt;
-pub use eval::decide::{Assessment, MAX_ARGUMENT_BYTES, Standing};
+pub use eval::assess::MAX_ARGUMENT_BYTES;
+pub use eval::decide::{Assessment, Standing};
 pub use eval::policy::Policy;
 pub use hazard::{Finding, Hazard, Safeguard};
 #[expect(deprecated)]

@@ -8,7 +8,8 @@ use std::fmt;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::{Doubt, Machine};
+use crate::doubt::Doubt;
+use crate::machine::Machine;
 
 const MAX_LINKS: usize = 40;
 const MAX_PATH_BYTES: usize = 32 << 10;
@@ -101,6 +102,13 @@ impl Location {
         }
     }
 
+    pub fn child(&self, name: &str) -> Self {
+        let mut child = self.clone();
+        child.parts.push(name.to_owned());
+        child
+    }
+
+    /// The folder that its first `length` parts lead to.
     pub fn start(&self, length: usize) -> Self {
         Self {
             root: self.root.clone(),
@@ -131,7 +139,7 @@ impl Location {
         }
         let pairs = || self.parts.iter().zip(&folder.parts);
         pairs().all(|(a, b)| a == b)
-            || (pairs().all(|(a, b)| alike(a, b))
+            || (pairs().all(|(a, b)| same_name(a, b))
                 && (self.is_windows()
                     || machine.same_place(
                         &self.start(folder.parts.len()).to_string(),
@@ -140,8 +148,8 @@ impl Location {
     }
 }
 
-/// Equal but for letter case and Unicode form.
-pub(crate) fn alike(a: &str, b: &str) -> bool {
+/// Whether two file names are equal apart from letter case and Unicode form.
+pub(crate) fn same_name(a: &str, b: &str) -> bool {
     if a.is_ascii() && b.is_ascii() {
         return a.eq_ignore_ascii_case(b);
     }
@@ -158,7 +166,17 @@ pub(crate) struct Resolver<'a> {
     pub base: Option<&'a str>,
 }
 
-impl Resolver<'_> {
+impl<'a> Resolver<'a> {
+    pub fn with_base<'b>(self, base: Option<&'b str>) -> Resolver<'b>
+    where
+        'a: 'b,
+    {
+        Resolver {
+            machine: self.machine,
+            base,
+        }
+    }
+
     /// Expands `~` and `file://`, and joins a relative path to the base folder. Links and `..` stay.
     pub fn written(&self, text: &str) -> Result<Location, Doubt> {
         if text.len() > MAX_PATH_BYTES || text.contains('\0') {
@@ -179,14 +197,9 @@ impl Resolver<'_> {
             )));
         }
         let location = Location::split(text, windows);
-        let base = self.base.and_then(|base| {
-            Resolver {
-                base: None,
-                ..*self
-            }
-            .written(base)
-            .ok()
-        });
+        let base = self
+            .base
+            .and_then(|base| self.with_base(None).written(base).ok());
         // `~name` is another user's home to a shell and a plain name to everything else, and on
         // Windows `C:name` is relative to that drive's own current folder.
         let ambiguous = text.starts_with('~') || (windows && text.as_bytes().get(1) == Some(&b':'));
@@ -228,13 +241,7 @@ impl Resolver<'_> {
 
     /// The place that a folder in a rule stands for.
     pub fn folder(&self, text: &str) -> Result<Location, Doubt> {
-        self.follow(
-            Resolver {
-                base: None,
-                ..*self
-            }
-            .written(text)?,
-        )
+        self.follow(self.with_base(None).written(text)?)
     }
 
     /// Follows links as the operating system does, also those that point at nothing yet.

@@ -17,6 +17,10 @@ pub trait Machine {
     fn read_link(&self, path: &str) -> Option<String>;
     /// Whether two paths that differ only in letter case or Unicode form name the same thing.
     fn same_place(&self, a: &str, b: &str) -> bool;
+    /// Whether there is a file at `path`.
+    fn is_file(&self, _path: &str) -> bool {
+        false
+    }
     /// Whether the config at `path` runs `sayso hook` or `sayso proxy`.
     fn runs_sayso(&self, _path: &str) -> bool {
         false
@@ -38,6 +42,7 @@ impl Default for ThisMachine {
 }
 
 impl ThisMachine {
+    /// This machine, with another folder as the user's home.
     pub fn with_home(home: impl Into<String>) -> Self {
         Self {
             home: Some(home.into()),
@@ -70,20 +75,24 @@ impl Machine for ThisMachine {
         Some(target.to_string_lossy().into_owned())
     }
 
+    fn is_file(&self, path: &str) -> bool {
+        // Looking at a network path would contact its host.
+        !path.starts_with("//") && Path::new(path).is_absolute() && Path::new(path).is_file()
+    }
+
     fn runs_sayso(&self, path: &str) -> bool {
         static GUARD: LazyLock<Option<Regex>> = LazyLock::new(|| {
             Regex::new(r#"sayso(\.exe)?(\\?["'])?\s+hook\b|sayso(\.exe)?["'\s][^/]{0,200}?["'\s]proxy["'\s,]"#).ok()
         });
-        // Looking at a network path would contact its host.
-        let is_config = !path.starts_with("//")
-            && Path::new(path).is_absolute()
-            && Path::new(path)
+        let is_small = || {
+            Path::new(path)
                 .metadata()
-                .is_ok_and(|file| file.is_file() && file.len() <= MAX_CONFIG_BYTES);
-        let bytes = is_config
-            .then(|| std::fs::read(path).ok())
-            .flatten()
-            .unwrap_or_default();
+                .is_ok_and(|file| file.len() <= MAX_CONFIG_BYTES)
+        };
+        if !self.is_file(path) || !is_small() {
+            return false;
+        }
+        let bytes = std::fs::read(path).unwrap_or_default();
         crate::decode_text(&bytes).is_ok_and(|text| {
             text.contains("sayso") && GUARD.as_ref().is_none_or(|guard| guard.is_match(&text))
         })

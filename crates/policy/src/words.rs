@@ -33,16 +33,10 @@ impl Words {
         self.0.last().map_or("", String::as_str)
     }
 
-    /// Whether any word is in the space-separated `list`.
-    pub fn any_of(&self, list: &str) -> bool {
-        self.iter().any(|word| listed(list, word))
+    /// Whether any word is in `list`.
+    pub fn any_of(&self, list: &[&str]) -> bool {
+        self.iter().any(|word| list.contains(&word))
     }
-}
-
-/// Whether `word` is in the space-separated `list`.
-pub(crate) fn listed(list: &str, word: &str) -> bool {
-    // Most words are in no list, and a search is quicker than splitting.
-    list.contains(word) && list.split_ascii_whitespace().any(|entry| entry == word)
 }
 
 /// Whether some server would take two keys for the same one. Go's and .NET's parsers ignore letter

@@ -1,15 +1,27 @@
-//! Analyses a command line: its commands, and the paths that they use.
+//! Analyses a command line: its commands, and each path with its access and working folder.
+//!
+//! [`Analysis::of`] is the entry point. It runs nothing and touches no file, so rules, safeguards
+//! and `$read_only` can all judge a line from the same result. [`Script::parse`] is its first step,
+//! for callers that need only the commands.
+#![deny(missing_docs)]
 
+mod analysis;
 mod command;
-pub mod git;
+mod git;
 mod parse;
 mod patch;
-pub mod paths;
-pub mod read_only;
+mod paths;
+mod read_only;
+mod segments;
 mod word;
+mod working_dirs;
+mod wrapper;
 
+pub use analysis::{Analysis, Environment};
 pub use command::{Command, Script};
-pub use parse::cmd::is_switch;
-pub use parse::powershell::is_cmdlet;
+pub use parse::is_cmdlet;
 pub use patch::patched_files;
+pub use paths::{Access, Origin, PathUse};
+pub use segments::Segment;
 pub use word::{UNKNOWN, Word};
+pub use working_dirs::WorkingDirs;

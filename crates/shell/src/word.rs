@@ -1,56 +1,128 @@
-//! One word of a command, with its quotes and escapes taken off.
+//! One word of a command, without its quotes and escapes.
+
+use globset::{Glob, GlobMatcher};
 
 /// Stands for a part of a word that is only known when the command runs.
 pub const UNKNOWN: char = '\u{FFFC}';
 const MAX_ALTERNATIVES: usize = 256;
+/// No file's name is longer than this.
+const MAX_NAME_BYTES: usize = 255;
 
-#[derive(Debug, Default, Clone, PartialEq)]
+/// One word of a command, as the program receives it apart from its wildcards.
+#[derive(Debug, Default, Clone, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Word {
+    /// The text without quotes or escapes. [`UNKNOWN`] stands for each part that cannot be known.
     pub text: String,
-    /// Has a wildcard outside quotes.
-    pub glob: bool,
+    /// Whether it has a wildcard outside quotes.
+    pub is_glob: bool,
 }
 
 impl Word {
+    /// A word that has no wildcards.
     pub fn plain(text: impl Into<String>) -> Self {
         Self {
             text: text.into(),
-            glob: false,
+            is_glob: false,
         }
     }
 
+    /// The globs that a search's patterns for file names stand for, such as `*.env` and `*.pem` for
+    /// `*.{env,pem}`. A pattern that starts with `!` only excludes files, so it gives none.
+    pub fn from_name_patterns<'a>(patterns: impl IntoIterator<Item = &'a str>) -> Vec<Self> {
+        let glob = |text: &str| Self {
+            text: text.to_owned(),
+            is_glob: true,
+        };
+        let mut globs = Vec::new();
+        for pattern in patterns
+            .into_iter()
+            .filter(|pattern| !pattern.starts_with('!'))
+        {
+            match glob(pattern).expand_braces() {
+                Some(more) if globs.len() + more.len() <= MAX_ALTERNATIVES => globs.extend(more),
+                // Patterns that are too many to check are taken to match hidden files too.
+                _ => {
+                    globs.push(glob(".*"));
+                    break;
+                }
+            }
+        }
+        globs
+    }
+
+    /// A word with other text, whose wildcards count if this word's do.
     pub fn with_text(&self, text: impl Into<String>) -> Self {
         Self {
             text: text.into(),
-            glob: self.glob,
+            is_glob: self.is_glob,
         }
     }
 
+    /// Whether it starts with a dash and is more than that.
     pub fn is_option(&self) -> bool {
         self.text.len() > 1 && self.text.starts_with('-')
     }
 
-    /// Whether, as a path, it does not start from the working folder.
-    pub(crate) fn is_rooted(&self) -> bool {
-        let has_drive = matches!(
+    /// Whether its text is one of `texts`.
+    pub fn is_one_of(&self, texts: &[&str]) -> bool {
+        texts.contains(&self.text.as_str())
+    }
+
+    /// Whether `part` of this word is a wildcard that matches `name`. As in a shell, only a
+    /// wildcard that starts with a dot matches a hidden name.
+    pub fn glob_matches(&self, part: &str, name: &str) -> bool {
+        self.glob_matches_any(part, [name])
+    }
+
+    /// Like [`Self::glob_matches`], for any of several names.
+    pub fn glob_matches_any<'a>(
+        &self,
+        part: &str,
+        names: impl IntoIterator<Item = &'a str>,
+    ) -> bool {
+        let mut visible = names
+            .into_iter()
+            .filter(|name| part.starts_with('.') || !name.starts_with('.'))
+            .peekable();
+        visible.peek().is_some()
+            && self
+                .matcher(part)
+                .is_some_and(|matcher| visible.any(|name| matcher.is_match(name)))
+    }
+
+    /// Compiles `part` of this word, if it has a wildcard. The matcher's wildcards also match a leading dot.
+    pub fn matcher(&self, part: &str) -> Option<GlobMatcher> {
+        if !self.is_glob || part.len() > MAX_NAME_BYTES || !part.contains(['*', '?', '[']) {
+            return None;
+        }
+        Some(Glob::new(part).ok()?.compile_matcher())
+    }
+
+    pub(crate) fn has_drive(&self) -> bool {
+        matches!(
             self.text.as_bytes(),
             [letter, b':'] | [letter, b':', b'/' | b'\\', ..] if letter.is_ascii_alphabetic()
-        );
-        has_drive
-            || self.text.starts_with(['/', '~', UNKNOWN])
-            || self.text.starts_with("\\\\")
-            || self.text.to_ascii_lowercase().starts_with("file:/")
+        )
     }
 
-    /// Whether `part` of this word is a wildcard that takes in `name`.
-    pub fn fits(&self, part: &str, name: &str) -> bool {
-        let wild = self.glob && part.len() < 256 && part.contains(['*', '?', '[']);
-        wild && (part.starts_with('.') || !name.starts_with('.'))
-            && globset::Glob::new(part).is_ok_and(|glob| glob.compile_matcher().is_match(name))
+    /// Where `path` leads when this word is the working folder.
+    pub(crate) fn join(&self, path: &Self) -> Self {
+        let is_absolute = path.has_drive()
+            || path.text.starts_with(['/', '~', UNKNOWN])
+            || path.text.starts_with("\\\\")
+            || path.text.to_ascii_lowercase().starts_with("file:/");
+        if is_absolute {
+            return path.clone();
+        }
+        Self {
+            text: format!("{}/{}", self.text, path.text),
+            is_glob: self.is_glob || path.is_glob,
+        }
     }
 
-    /// `a{b,c}` as `ab` and `ac`, or `None` if that gives too many words.
-    pub fn alternatives(self) -> Option<Vec<Self>> {
+    /// Turns `a{b,c}` into `ab` and `ac`. Returns `None` if that gives too many words.
+    pub(crate) fn expand_braces(self) -> Option<Vec<Self>> {
         let (mut done, mut todo) = (Vec::new(), vec![self]);
         while let Some(word) = todo.pop() {
             let group = word
@@ -83,17 +155,13 @@ impl Word {
     }
 }
 
-/// Whether `word` is in the space-separated `list`.
-pub(crate) fn listed(list: &str, word: &str) -> bool {
-    list.contains(word) && list.split_ascii_whitespace().any(|entry| entry == word)
-}
-
-/// Takes backslashes off. Inside double quotes they only count before a few characters.
-pub(super) fn unescape(text: &str, quoted: bool) -> String {
+/// Removes backslash escapes. Inside double quotes, a backslash escapes only a few characters.
+pub(crate) fn unescape(text: &str, quoted: bool) -> String {
     let mut out = String::with_capacity(text.len());
     let mut chars = text.chars();
     while let Some(c) = chars.next() {
-        match (c == '\\').then(|| chars.next()).flatten() {
+        let escaped = if c == '\\' { chars.next() } else { None };
+        match escaped {
             None => out.push(c),
             Some('\n') => {}
             Some(next) if quoted && !matches!(next, '$' | '`' | '"' | '\\') => {
@@ -105,15 +173,15 @@ pub(super) fn unescape(text: &str, quoted: bool) -> String {
     out
 }
 
-/// The inside of `$'...'`.
-pub(super) fn ansi_c(mut text: &str) -> String {
+/// Decodes the text inside `$'...'`.
+pub(crate) fn unescape_ansi_c(mut text: &str) -> String {
     let mut out = String::with_capacity(text.len());
     while let Some((before, rest)) = text.split_once('\\') {
         out += before;
         let Some(mark) = rest.chars().next() else {
             return out;
         };
-        let (skip, most, radix) = match mark {
+        let (skip, max_digits, radix) = match mark {
             'x' => (1, 2, 16),
             'u' => (1, 4, 16),
             'U' => (1, 8, 16),
@@ -122,7 +190,7 @@ pub(super) fn ansi_c(mut text: &str) -> String {
         };
         let digits = rest[skip..]
             .chars()
-            .take(most)
+            .take(max_digits)
             .take_while(|c| c.is_digit(radix))
             .count();
         let coded = u32::from_str_radix(&rest[skip..skip + digits], radix)

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use ts_rs::TS;
 
 use crate::eval::condition::{Operator, Test, compare, equal};
-use crate::eval::folder::Folder;
+use crate::eval::folder::{Folder, FolderPart};
 use crate::eval::selector::Anchor;
 use crate::location::Resolver;
 use crate::{Action, Condition, Machine, Policy, Rule, Safeguard, Tool, is_hidden};
@@ -153,7 +153,7 @@ fn is_implied(
 ) -> bool {
     let inside = |inner: &Folder, outer: &Folder| {
         let place = |text: &str| resolver.written(text).map(|place| place.tidied());
-        outer.names.is_empty()
+        outer.part == FolderPart::All
             && matches!((place(&inner.start), place(&outer.start)), (Ok(inner), Ok(outer)) if inner.is_under(&outer, resolver.machine))
     };
     let (above, below) = written;

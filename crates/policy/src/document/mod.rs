@@ -12,6 +12,15 @@ use ts_rs::TS;
 
 use crate::{Action, Kind, Safeguard};
 
+// The facts that a condition can test beside the arguments.
+pub(crate) const READ_ONLY: &str = "$read_only";
+pub(crate) const CLIENT: &str = "$client";
+pub(crate) const CONFINED: &str = "$confined";
+pub(crate) const IN_PROJECT: &str = "$in_project";
+// The folders that `under` and `not_under` know by name.
+pub(crate) const PROJECT: &str = "$project";
+pub(crate) const PROTECTED: &str = "$protected";
+
 /// A Sayso policy.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(deny_unknown_fields)]
@@ -101,7 +110,7 @@ pub struct Rule {
     /// Which kinds of tool; any if absent.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub kind: Option<OneOrMany<Kind>>,
-    /// Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands`, `$sql`, `$read_only`, `$confined` or `$client`.
+    /// Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands`, `$sql`, `$read_only`, `$confined`, `$client` or `$in_project`.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     #[ts(as = "Option<IndexMap<String, Condition>>")]
     pub when: IndexMap<String, Condition>,
@@ -223,7 +232,7 @@ pub struct Condition {
     pub lt: Option<Number>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lte: Option<Number>,
-    /// The path is one of these folders, or inside one. `$project` is the server's base folder.
+    /// The path is one of these folders, or inside one. `$project` is the server's base folder, and `$protected` is the paths in it from which other programs run code.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub under: Option<OneOrMany<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]

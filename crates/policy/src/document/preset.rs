@@ -1,9 +1,11 @@
 //! Ready-made rules. Once applied they are ordinary rules.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::eval::condition::READ_ONLY;
+use super::{PROJECT, PROTECTED, READ_ONLY};
 use crate::{Action, Condition, Document, Kind, Limit, OneOrMany, Period, Rule, Selector};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -29,17 +31,13 @@ const NAMES: [&str; 8] = [
     "preset-network",
 ];
 /// A tool that uploads a file or resets a repository also changes things and takes a path.
-const FILE_TOOLS: &str = "write_file edit_file create_directory move_file copy_file create_file append_file write_text_file \
-    edit_block Write Edit MultiEdit NotebookEdit replace";
-/// Where git, an agent, an editor, a shell or CI finds something to run. A folder with a `HEAD` can be a repository.
-const RUN_BY_OTHERS: &str = ".git,HEAD,.gitconfig,.gitmodules,.hg,.githooks,.husky,.pre-commit-config.yaml,lefthook.yml,\
-    .github,.gitlab-ci.yml,.circleci,.claude,.codex,.gemini,.cursor,.opencode,.devin,.windsurf,.agents,.mcp.json,\
-    opencode.json,opencode.jsonc,AGENTS.md,CLAUDE.md,GEMINI.md,.cursorrules,.vscode,.idea,.zed,.devcontainer,.envrc,\
-    mise.toml,.mise.toml,.cargo,.yarnrc.yml,.ripgreprc,.profile,.bashrc,.bash_profile,.zshrc,.zshenv,.zprofile,\
-    .roo,.kiro,.amazonq,.qwen,.continue,.clinerules,mcp.json,CLAUDE.local.md,AGENTS.override.md,lefthook.yaml,.lefthook.yml,\
-    mise.local.toml,.travis.yml,Jenkinsfile,azure-pipelines.yml,.azure,.gitea,.forgejo,.buildkite,.drone.yml,.woodpecker,\
-    .woodpecker.yml,bitbucket-pipelines.yml,lefthook-local.yml,.lefthook-local.yml,.lefthook,.aider.conf.yml,.goosehints,\
-    .windsurfrules,.nvim.lua,.nvimrc,.exrc,.vimrc,.dir-locals.el,.helix,.config,.venv,node_modules";
+#[rustfmt::skip]
+const FILE_TOOLS: &[&str] = &[
+    "write_file", "edit_file", "create_directory", "move_file", "copy_file", "create_file", "append_file",
+    "write_text_file", "edit_block", "Write", "Edit", "MultiEdit", "NotebookEdit", "replace",
+];
+/// Earlier releases listed the protected names in the preset's rule itself, in a folder that starts so.
+const LISTED_PROTECTION: &str = "$project/**/{.git,";
 
 impl PresetName {
     /// Replaces the rules of an earlier preset. The user's own rules stay, and come first.
@@ -63,13 +61,13 @@ impl PresetName {
             ..allowing("preset-read", 300)
         };
         let in_project = Condition {
-            under: Some(OneOrMany::One("$project".to_owned())),
-            not_under: Some(OneOrMany::One(format!("$project/**/{{{RUN_BY_OTHERS}}}"))),
+            under: Some(OneOrMany::One(PROJECT.to_owned())),
+            not_under: Some(OneOrMany::One(PROTECTED.to_owned())),
             ..Condition::default()
         };
         let project = Rule {
             tool: Some(Selector::Names(OneOrMany::Many(
-                FILE_TOOLS.split_whitespace().map(str::to_owned).collect(),
+                FILE_TOOLS.iter().copied().map(str::to_owned).collect(),
             ))),
             kind: Some(OneOrMany::One(Kind::Write)),
             when: [("$paths".to_owned(), in_project)].into(),
@@ -98,6 +96,29 @@ impl PresetName {
 impl Rule {
     pub(crate) fn is_of_preset(&self) -> bool {
         NAMES.contains(&self.name.as_str())
+    }
+
+    /// A preset's rule that an earlier release stored protects what today's does, as well as the
+    /// names that it lists. `HEAD` is left to `$protected`, which knows when that is git's file.
+    pub(crate) fn with_current_protection(&self) -> Cow<'_, Self> {
+        let listed = self
+            .when
+            .get("$paths")
+            .and_then(|paths| paths.not_under.as_ref());
+        let listed = listed.map_or(&[][..], OneOrMany::as_slice);
+        if !self.is_of_preset()
+            || !listed
+                .iter()
+                .any(|folder| folder.starts_with(LISTED_PROTECTION))
+        {
+            return Cow::Borrowed(self);
+        }
+        let folders = listed.iter().map(|folder| folder.replace(",HEAD,", ","));
+        let mut rule = self.clone();
+        if let Some(paths) = rule.when.get_mut("$paths") {
+            paths.not_under = OneOrMany::of(folders.chain([PROTECTED.to_owned()]));
+        }
+        Cow::Owned(rule)
     }
 }
 

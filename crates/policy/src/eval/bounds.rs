@@ -2,32 +2,36 @@
 
 use indexmap::IndexMap;
 
+use crate::document::READ_ONLY;
 use crate::document::SqlTest;
-use crate::eval::condition::{Needs, READ_ONLY, Test};
+use crate::eval::condition::{Needs, Test};
 use crate::host::host_of;
 use crate::location::Location;
 use crate::tool::arguments::{Arguments, Item};
-use crate::words::{Words, listed};
+use crate::words::Words;
 use crate::{Bounds, Condition, OneOrMany, Role};
 use sayso_shell::Command;
-use sayso_shell::git;
 
-const FOLDER_WORDS: &str =
-    "dir dirs directory directories folder folders cwd workdir repo root tree list search";
-/// What tests, builds or stages. More words make these no worse than they are, as they would `rm` or `git stash`.
-const ROUTINE: [&str; 8] = [
-    "cargo: test build check clippy fmt doc bench",
-    "go: test build vet",
-    "dotnet: test build",
-    "npm: test",
-    "pnpm: test",
-    "yarn: test",
-    "git: add commit",
-    "pytest:",
+#[rustfmt::skip]
+const FOLDER_WORDS: &[&str] = &[
+    "dir", "dirs", "directory", "directories", "folder", "folders", "cwd", "workdir", "repo", "root", "tree",
+    "list", "search",
+];
+/// Programs and subcommands that test, build or stage. Further words do not make these much worse,
+/// as they would `rm` or `git stash`.
+#[rustfmt::skip]
+const ROUTINE: &[(&str, &[&str])] = &[
+    ("cargo", &["test", "build", "check", "clippy", "fmt", "doc", "bench"]),
+    ("go", &["test", "build", "vet"]),
+    ("dotnet", &["test", "build"]),
+    ("npm", &["test"]),
+    ("pnpm", &["test"]),
+    ("yarn", &["test"]),
+    ("git", &["add", "commit"]),
 ];
 /// With these, a runner of tests empties a folder, writes over a file or runs another program.
-const WORSE_OPTIONS: &str = r"(^|\s)['\x22]?--?(baset|exec|toolexec|vettool|config|o\b|override-ini|junit|target-dir|\w*profile)";
-const MOST_TRIED: usize = 8;
+const DANGEROUS_OPTIONS: &str = r"(^|\s)['\x22]?--?(baset|exec|toolexec|vettool|config|o\b|override-ini|junit|target-dir|\w*profile)";
+const MAX_FOLDERS_TRIED: usize = 8;
 
 impl Bounds {
     /// Widens the bounds to take in one value. Returns `None`, and changes nothing, where that cannot be done.
@@ -45,16 +49,17 @@ impl Bounds {
             }
             Role::Url => drop(self.hosts.insert(host_of(text).ok()??)),
             Role::Command => {
-                let script = arguments.script(text);
-                let start = if arguments.only_reads() {
-                    reading_start
+                let script = &arguments.analysis(text).script;
+                if script.is_complex || script.has_errors {
+                    return None;
+                }
+                let prefix = if arguments.only_reads() {
+                    reading_prefix
                 } else {
-                    routine_start
+                    routine_prefix
                 };
-                let written = script.commands.iter().filter(|command| !command.wrapped);
-                let starts: Option<Vec<_>> = written.map(start).collect();
-                self.commands
-                    .extend(starts.filter(|_| !script.elaborate && !script.broken)?);
+                let prefixes: Option<Vec<_>> = script.top_level().map(prefix).collect();
+                self.commands.extend(prefixes?);
                 self.read_only |= arguments.only_reads();
             }
             Role::Sql => self.read_only_sql = true,
@@ -97,8 +102,8 @@ impl Bounds {
                 not_matches: self
                     .commands
                     .iter()
-                    .any(|start| has_worse_options(start))
-                    .then(|| WORSE_OPTIONS.to_owned()),
+                    .any(|start| has_dangerous_options(start))
+                    .then(|| DANGEROUS_OPTIONS.to_owned()),
                 ..Condition::default()
             },
             Condition {
@@ -164,15 +169,15 @@ fn folder(place: &Location, argument: &str, arguments: &Arguments<'_>) -> Option
     })
 }
 
-fn has_worse_options(start: &str) -> bool {
+fn has_dangerous_options(start: &str) -> bool {
     start
         .split(' ')
-        .any(|word| listed("pytest go cargo dotnet", word))
+        .any(|word| ["pytest", "go", "cargo", "dotnet"].contains(&word))
 }
 
-fn reading_start(command: &Command) -> Option<String> {
+fn reading_prefix(command: &Command) -> Option<String> {
     let first = command.words.first()?;
-    let second = (first.text == "git").then(|| git::subcommand(command).program());
+    let second = command.git_subcommand().map(|git| git.program());
     let words = command
         .assignments
         .iter()
@@ -182,26 +187,21 @@ fn reading_start(command: &Command) -> Option<String> {
 }
 
 /// As few of a command's words as still say what it does. There are none if further words could make it worse.
-fn routine_start(command: &Command) -> Option<String> {
+fn routine_prefix(command: &Command) -> Option<String> {
     let words: Vec<&str> = command
         .words
         .iter()
         .map(|word| word.text.as_str())
         .collect();
-    let after = |program: &str| {
-        ROUTINE
-            .iter()
-            .find_map(|row| row.strip_prefix(program)?.strip_prefix(':'))
+    let is_routine = |program: &str, subcommand: &str| {
+        let mut rows = ROUTINE.iter();
+        rows.any(|(name, subcommands)| *name == program && subcommands.contains(&subcommand))
     };
     let count = match words[..] {
-        [program, "run", script, ..]
-            if listed("npm pnpm yarn", program) && !script.starts_with('-') =>
-        {
-            3
-        }
-        [python, "-m", "pytest" | "unittest", ..] if listed("python python3", python) => 3,
-        [program, ..] if after(program) == Some("") => 1,
-        [program, second, ..] if listed(after(program)?, second) => 2,
+        ["npm" | "pnpm" | "yarn", "run", script, ..] if !script.starts_with('-') => 3,
+        ["python" | "python3", "-m", "pytest" | "unittest", ..] => 3,
+        ["pytest", ..] => 1,
+        [program, subcommand, ..] if is_routine(program, subcommand) => 2,
         _ => return None,
     };
     Some(shell_words::join(
@@ -216,7 +216,7 @@ pub(crate) fn reading_folder(arguments: &Arguments<'_>) -> Option<String> {
         .filter_map(|item| Some((item.name, item.value.as_str()?)));
     let paths = given.chain(
         arguments
-            .mentions()
+            .command_paths()
             .iter()
             .map(|path| ("", path.word.text.as_str())),
     );
@@ -230,7 +230,7 @@ pub(crate) fn reading_folder(arguments: &Arguments<'_>) -> Option<String> {
     let project = arguments.project().map(|project| project.to_string());
     project
         .into_iter()
-        .chain(own.take(MOST_TRIED))
+        .chain(own.take(MAX_FOLDERS_TRIED))
         .find(|folder| only_reads_in(folder, arguments))
 }
 

@@ -4,21 +4,21 @@ use std::cmp::Ordering;
 
 use serde_json::{Number, Value};
 
-use crate::document::error::unknown_value;
-use crate::doubt::{Truth, all, any};
-use crate::eval::folder::Folder;
-use crate::eval::pattern::Pattern;
-use crate::host::{HostPattern, host_of};
-use crate::location::{Location, Root};
-use crate::tool::arguments::{Arguments, fanned_out};
-use crate::tool::mentions::Mention;
-use crate::{Condition, Doubt, Expected, Fault, OneOrMany, PolicyError, Role, javascript};
 use sayso_shell::UNKNOWN;
 
-pub(crate) const READ_ONLY: &str = "$read_only";
-const CLIENT: &str = "$client";
-const CONFINED: &str = "$confined";
-const FACTS: [&str; 3] = [READ_ONLY, CLIENT, CONFINED];
+use super::folder::Folder;
+use super::in_project::ProjectTest;
+use super::pattern::Pattern;
+use super::prefix;
+use crate::document::error::unknown_value;
+use crate::document::{CLIENT, CONFINED, IN_PROJECT, READ_ONLY};
+use crate::doubt::{Truth, all, any};
+use crate::host::{HostPattern, host_of};
+use crate::location::{Location, Root};
+use crate::tool::arguments::{Arguments, ReachedPath, fanned_out};
+use crate::{Condition, Doubt, Expected, Fault, OneOrMany, PolicyError, Role, javascript};
+
+const FACTS: [&str; 4] = [READ_ONLY, CLIENT, CONFINED, IN_PROJECT];
 
 type Accepts = fn(Ordering) -> bool;
 
@@ -29,7 +29,7 @@ pub(crate) enum Needs {
     Every,
     /// For an allow rule that has `$read_only`. The paths in a command line count too.
     EveryRead,
-    /// For an ask or deny rule. So do they here.
+    /// For an ask or deny rule. The paths in a command line count here too.
     One,
 }
 
@@ -70,6 +70,8 @@ pub(crate) enum Operator {
     },
     Command(Vec<Vec<String>>),
     ReadOnlySql,
+    /// The whole condition of `$in_project`.
+    Project(ProjectTest),
 }
 
 impl Test {
@@ -88,8 +90,12 @@ impl Test {
             }
             _ => {}
         }
-        let operators = operators(condition, version)?;
-        if operators.is_empty() || key.is_empty() {
+        let operators = if key == IN_PROJECT && version > 1 {
+            vec![Operator::Project(ProjectTest::new(condition)?)]
+        } else {
+            operators(condition, version)?
+        };
+        if *condition == Condition::default() || key.is_empty() {
             return Err(Fault::WrongType {
                 expected: Expected::Operator,
             }
@@ -129,12 +135,11 @@ impl Test {
             return needs.of(texts.map(|text| meets(Some(&text.into()))));
         }
         if let Some(role) = self.role {
-            let (in_lines, trees) = if role == Role::Path && needs != Needs::Every {
-                (arguments.mentions(), arguments.trees())
-            } else {
-                (&[][..], &[][..])
-            };
-            let in_lines = in_lines.iter().chain(trees).map(|path| {
+            let mut further: Vec<&ReachedPath> = Vec::new();
+            if role == Role::Path && needs != Needs::Every {
+                further.extend(arguments.command_paths().iter().chain(arguments.trees()));
+            }
+            let in_lines = further.into_iter().map(|path| {
                 all(self
                     .operators
                     .iter()
@@ -147,6 +152,7 @@ impl Test {
         }
         match self.key.as_str() {
             READ_ONLY => return meets(Some(&arguments.only_reads().into())),
+            IN_PROJECT => return meets(None),
             CONFINED => return meets(Some(&arguments.confined.into())),
             CLIENT => return meets(arguments.client.map(Value::from).as_ref()),
             _ => {}
@@ -211,10 +217,8 @@ fn operators(condition: &Condition, version: u8) -> Result<Vec<Operator>, Policy
             each(key, hosts, HostPattern::new)?.map(|hosts| Operator::Host { hosts, wanted }),
         );
     }
-    let (inside, outside) = (
-        each("under", &condition.under, Folder::new)?,
-        each("not_under", &condition.not_under, Folder::new)?,
-    );
+    let inside = each("under", &condition.under, Folder::new)?;
+    let outside = each("not_under", &condition.not_under, Folder::new)?;
     if inside.is_some() || outside.is_some() {
         operators.push(Operator::Under { inside, outside });
     }
@@ -255,10 +259,10 @@ fn command(text: &str) -> Result<Vec<String>, Fault> {
 
 impl Operator {
     /// For a path in a command line, which may be unknown in part, or have a wildcard, or stand for a whole tree.
-    fn holds_in_line(&self, path: &Mention, arguments: &Arguments<'_>, needs: Needs) -> Truth {
+    fn holds_in_line(&self, path: &ReachedPath, arguments: &Arguments<'_>, needs: Needs) -> Truth {
         let text = &path.word.text;
         // `.*` can be `..`.
-        let may_climb = path.word.glob
+        let may_climb = path.word.is_glob
             && text.split('/').any(|part| {
                 part.starts_with('.') && part.trim_start_matches('.').starts_with(['*', '?', '['])
             });
@@ -276,15 +280,15 @@ impl Operator {
             folders
                 .iter()
                 .flatten()
-                .any(|folder| folder.may_hold(path, &place, arguments))
+                .any(|folder| folder.may_contain(path, &place, arguments))
         };
         let is_excepted = || {
             outside
                 .iter()
                 .flatten()
-                .any(|folder| folder.holds(&place, text, arguments) == Ok(true))
+                .any(|folder| folder.contains(&place, text, arguments) == Ok(true))
         };
-        let is_vague = path.word.glob || path.goes_below;
+        let is_vague = path.word.is_glob || path.is_recursive;
         match (needs, truth) {
             (Needs::One, Ok(false)) if is_vague && may_be_in(inside) && !is_excepted() => {
                 Err(Doubt::MayReach)
@@ -306,6 +310,8 @@ impl Operator {
         let given = value.filter(|value| !value.is_null());
         let text = || given.and_then(Value::as_str).ok_or(Doubt::WrongType);
         match (self, given) {
+            (Self::Project(test), _) if needs == Needs::One => test.applies(arguments),
+            (Self::Project(test), _) => test.allows(arguments),
             (Self::OneOf(options), _) => {
                 Ok(value.is_some_and(|value| options.iter().any(|option| equal(option, value))))
             }
@@ -339,11 +345,12 @@ impl Operator {
                 .map(accepts)
                 .ok_or(Doubt::WrongType),
             (Self::Under { inside, outside }, _) => {
-                let (text, readings) = (text()?, arguments.readings(text()?));
+                let text = text()?;
+                let readings = arguments.readings(text);
                 let is_under = |place: &Location, folders: &[Folder]| {
                     any(folders
                         .iter()
-                        .map(|folder| folder.holds(place, text, arguments)))
+                        .map(|folder| folder.contains(place, text, arguments)))
                 };
                 needs.of(readings
                     .as_deref()
@@ -367,11 +374,11 @@ impl Operator {
                 })
             }
             (Self::Command(starts), _) => {
-                let script = arguments.script(text()?);
+                let script = &arguments.analysis(text()?).script;
                 if needs != Needs::One {
-                    super::prefix::only_runs(&script, starts)
+                    prefix::only_runs(script, starts)
                 } else {
-                    super::prefix::may_run(&script, starts)
+                    prefix::may_run(script, starts)
                 }
             }
             (Self::ReadOnlySql, _) => needs.of(arguments.sql(text()?).each_only_reads()?.map(Ok)),

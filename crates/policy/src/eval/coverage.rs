@@ -1,10 +1,16 @@
 //! Whether a scope covers a call.
 
+use std::collections::BTreeSet;
+
+use sayso_shell::{Analysis, Command};
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use crate::eval::bounds::{only_reads_in, reading_folder};
-use crate::{Bounds, Call, Kind, Machine, Role, Scope};
+use crate::location::{Location, is_absolute};
+use crate::tool::arguments::Arguments;
+use crate::tool::commands::is_working_dir_name;
+use crate::{Assessment, Bounds, Call, Kind, Machine, Role, Scope};
 
 impl Scope {
     /// The scope of this call alone.
@@ -39,28 +45,134 @@ impl Scope {
             .collect()
     }
 
-    /// The server, and the tool unless this is across tools, are for the caller to compare.
+    /// Whether an approval with this scope answers `call`. The caller has to compare the server,
+    /// and also the tool unless the scope [is across tools](Self::is_across_tools).
     pub fn covers(&self, call: Call<'_>, machine: &dyn Machine) -> bool {
         match self {
             Self::Exact { digest: wanted } => *wanted == digest(call, machine),
-            Self::Within(bounds) => call.read(machine, |arguments| bounds.hold(arguments)),
             Self::Tool => true,
-            Self::Reads => call.read(machine, |arguments| arguments.tool.kind() == Kind::Read),
-            Self::ReadsIn { folder } => {
-                call.read(machine, |arguments| only_reads_in(folder, arguments))
-            }
+            _ => call.read(machine, |arguments| self.covers_in_general(arguments)),
+        }
+    }
+
+    /// Like [`Self::covers`], except that an exact approval covers nothing.
+    fn covers_in_general(&self, arguments: &Arguments<'_>) -> bool {
+        match self {
+            Self::Exact { .. } => false,
+            Self::Within(bounds) => bounds.hold(arguments),
+            Self::Tool => true,
+            Self::Reads => arguments.tool.kind() == Kind::Read,
+            Self::ReadsIn { folder } => only_reads_in(folder, arguments),
         }
     }
 }
 
+impl Assessment {
+    /// Tries to cover the commands of the call's line that no rule allows with remembered approvals.
+    /// `call` is the call that was assessed. An approval of exact arguments never takes part.
+    ///
+    /// If every such command is covered, returns the assessment that then holds, and the positions
+    /// of the `scopes` that it relies on. For each command, the first scope that covers it is used.
+    pub fn combined_with(
+        &self,
+        scopes: &[&Scope],
+        call: Call<'_>,
+        machine: &dyn Machine,
+    ) -> Option<(Self, Vec<usize>)> {
+        let combination = self.combination.as_ref()?;
+        if scopes.iter().all(|scope| scope.is_exact()) {
+            return None;
+        }
+        let used: Option<Vec<usize>> = call.read(machine, |whole| {
+            let covering = |alone: &Arguments<'_>| {
+                scopes
+                    .iter()
+                    .position(|scope| scope.covers_in_general(alone))
+            };
+            let segments = combination.unapproved.iter();
+            segments
+                .map(|segment| segment.visit(whole, covering))
+                .collect()
+        });
+        let mut used = used?;
+        used.sort_unstable();
+        used.dedup();
+        let combined = Self {
+            ruling: combination.ruling.clone(),
+            combination: None,
+            ..self.clone()
+        };
+        Some((combined, used))
+    }
+}
+
+/// A digest of the arguments, and of where their paths lead.
 fn digest(call: Call<'_>, machine: &dyn Machine) -> String {
     let paths = call
         .effects(machine)
         .into_iter()
         .filter(|effect| effect.role == Role::Path);
     let mut places: Vec<_> = paths.map(|effect| (effect.argument, effect.text)).collect();
+    // Nothing is added where the arguments already settle the places, so stored digests of such calls stay valid.
+    let in_commands = call.read(machine, places_in_commands);
+    places.extend(
+        in_commands
+            .into_iter()
+            .map(|place| ("$commands".to_owned(), place)),
+    );
     places.sort();
     let mut whole = json!([call.arguments, places]);
     whole.sort_all_objects();
     hex::encode(Sha256::digest(whole.to_string()))
+}
+
+/// The places that the call's command lines depend on and that its arguments do not spell out: the
+/// folder that they start in, and the targets of links.
+fn places_in_commands(arguments: &Arguments<'_>) -> BTreeSet<String> {
+    let mut places = BTreeSet::new();
+    let mut add_readings = |path: &str| {
+        let readings = arguments.readings(path);
+        places.extend(readings.iter().flatten().map(Location::to_string));
+    };
+    let mut arguments_with_paths = arguments.with_role(Role::Path);
+    let names_working_dir = arguments_with_paths.any(|item| is_working_dir_name(item.name));
+    if !names_working_dir
+        && arguments
+            .command_lines()
+            .any(|line| depends_on_working_dir(&arguments.analysis(line)))
+        && let Some(dir) = arguments.working_dir()
+    {
+        add_readings(&dir);
+    }
+    for path in arguments.command_paths() {
+        let text = &path.word.text;
+        let written = arguments
+            .resolver
+            .written(text)
+            .map(|place| vec![place.tidied()]);
+        if written != *arguments.readings(text) {
+            add_readings(text);
+        }
+    }
+    places
+}
+
+fn depends_on_working_dir(analysis: &Analysis) -> bool {
+    let script = &analysis.script;
+    let runs_local_file = |command: &Command| {
+        command
+            .words
+            .first()
+            .is_some_and(|word| word.text.contains(['/', '\\']))
+    };
+    script.is_complex
+        || analysis.has_unknown_paths
+        || script
+            .commands
+            .iter()
+            .any(|command| !command.only_uses_its_paths() || runs_local_file(command))
+        || analysis
+            .paths
+            .iter()
+            .any(|path| !is_absolute(&path.word.text))
 }

@@ -1,22 +1,17 @@
-//! The six steps of a decision.
+//! The second half of a decision: its six steps, in order.
 //!
-//! They come in two halves. [`Policy::assess`] reads the call and may look at the file system.
-//! [`Assessment::conclude`] adds what only the record knows, and is quick enough to run inside a
-//! database transaction.
+//! An [`Assessment`] holds what the policy makes of a call by itself. [`Assessment::conclude`] adds
+//! what only the record knows, and is quick enough to run inside a database transaction.
+
+use std::slice::from_ref;
 
 use serde_json::Value;
 
-use crate::eval::stricter::add_managed;
-use crate::tool::arguments::Arguments;
+use super::combine::SegmentCall;
+use super::stricter::add_managed;
 use crate::{
-    Action, Call, Decision, Definition, Facts, Forbidden, Kind, Limit, Policy, Reason, Redactor,
-    Rule, Safeguard, Scope, Source, Step, StepName, Surroundings, safeguard,
+    Action, Decision, Forbidden, Kind, Limit, Reason, Redactor, Scope, Source, Step, StepName,
 };
-
-const MAX_ARGUMENT_MIB: u32 = 16;
-/// The most text that one call's arguments may hold.
-pub const MAX_ARGUMENT_BYTES: usize = (MAX_ARGUMENT_MIB as usize) << 20;
-const MAX_ARGUMENT_DEPTH: u32 = 64;
 
 /// What the record knows about a call.
 #[derive(Debug, Clone, Default)]
@@ -34,169 +29,57 @@ pub struct Standing {
 /// What a policy makes of a call by itself.
 #[derive(Debug, Clone)]
 pub struct Assessment {
-    validation: Option<Result<(), Reason>>,
-    forbidden: Vec<Reason>,
-    verdict: Reason,
-    action: Action,
-    rule: Option<Matched>,
-    cautions: Vec<Reason>,
-    sensitive: Vec<String>,
-    logs_arguments: bool,
-    kind: Kind,
-    is_known_read: bool,
+    /// `None` if the call is not validated.
+    pub(super) validation: Option<Result<(), Reason>>,
+    pub(super) ruling: Ruling,
+    pub(super) combination: Option<Box<Combination>>,
+    pub(super) sensitive: Vec<String>,
+    pub(super) logs_arguments: bool,
+    pub(super) kind: Kind,
+    pub(super) is_known_read: bool,
     /// What each managed policy makes of it.
-    managed: Vec<Assessment>,
+    pub(super) managed: Vec<Assessment>,
+}
+
+/// What the rules and the safeguards say.
+#[derive(Debug, Clone)]
+pub(super) struct Ruling {
+    pub action: Action,
+    pub source: Source,
+    pub why: Reason,
+    /// The rule that matched the call, or those that matched the commands of its line.
+    pub rules: Vec<MatchedRule>,
+    /// The findings of safeguards that deny.
+    pub denials: Vec<Reason>,
+    /// The findings of safeguards that ask, and the stricter rules that could not be checked.
+    pub cautions: Vec<Reason>,
 }
 
 #[derive(Debug, Clone)]
-struct Matched {
-    name: String,
-    limit: Option<Limit>,
-    remember: bool,
-    is_of_preset: bool,
+pub(super) struct MatchedRule {
+    pub name: String,
+    pub limit: Option<Limit>,
+    pub remember: bool,
+    pub is_of_preset: bool,
 }
 
-impl Policy {
-    pub fn decide(
-        &self,
-        call: Call<'_>,
-        surroundings: Surroundings<'_>,
-        standing: &Standing,
-    ) -> Decision {
-        self.assess(call, surroundings).conclude(standing)
-    }
-
-    /// For a call of which it is not known who made it.
-    pub fn assess(&self, call: Call<'_>, surroundings: Surroundings<'_>) -> Assessment {
-        self.assess_from(Facts::default(), call, surroundings)
-    }
-
-    pub fn assess_from(
-        &self,
-        facts: Facts<'_>,
-        call: Call<'_>,
-        surroundings: Surroundings<'_>,
-    ) -> Assessment {
-        let unreadable = unreadable(call.arguments, self.document().version);
-        let call = if unreadable.is_some() {
-            Call {
-                arguments: &Value::Null,
-                ..call
-            }
-        } else {
-            call
-        };
-        call.read_from(facts, surroundings.machine, |arguments| {
-            self.weigh(call, arguments, unreadable, surroundings)
-        })
-    }
-
-    fn weigh(
-        &self,
-        call: Call<'_>,
-        arguments: &Arguments<'_>,
-        unreadable: Option<Reason>,
-        surroundings: Surroundings<'_>,
-    ) -> Assessment {
-        let document = self.document();
-        let found = self.first_match(call.server, call.tool, arguments);
-
-        let validation = match (unreadable, call.definition) {
-            (Some(reason), _) => Some(Err(reason)),
-            _ if document.version == 1 => None,
-            (_, Definition::Missing) => Some(Err(Reason::UnknownTool)),
-            (_, Definition::Known(tool)) if found.rule.is_none_or(|rule| rule.validate) => {
-                Some(tool.validate(call.arguments))
-            }
-            _ => None,
-        };
-        let applies = |safeguard: Safeguard| {
-            let waived = found
-                .rule
-                .is_some_and(|rule| rule.waive.contains(&safeguard));
-            safeguard.is_mandatory() || (document.safeguards && document.version > 1 && !waived)
-        };
-        let (mut forbidden, mut cautions) = (Vec::new(), Vec::new());
-        let pins_host = found
-            .rule
-            .is_some_and(|rule| rule.when.values().any(|test| test.host.is_some()));
-        let exposure = call.exposure.filter(|_| !pins_host);
-        for finding in safeguard::inspect(arguments, surroundings, exposure)
-            .into_iter()
-            .filter(|found| applies(found.safeguard))
-        {
-            let list = if finding.safeguard.action() == Action::Deny {
-                &mut forbidden
-            } else {
-                &mut cautions
-            };
-            list.push(Reason::Safeguard { finding });
-        }
-        cautions.extend(found.doubts);
-
-        let action = found
-            .rule
-            .map_or(document.default_action, |rule| rule.action);
-        let by_rule = |rule: &Rule| Reason::Rule {
-            rule: rule.name.clone(),
-            action,
-            message: rule.message.clone(),
-        };
-        let matched = |rule: &Rule| Matched {
-            name: rule.name.clone(),
-            limit: rule.limit.clone(),
-            remember: rule.remember,
-            is_of_preset: rule.is_of_preset(),
-        };
-        Assessment {
-            validation,
-            forbidden,
-            verdict: found.rule.map_or(Reason::Default { action }, by_rule),
-            action,
-            rule: found.rule.map(matched),
-            cautions,
-            sensitive: found.sensitive,
-            logs_arguments: !found.may_withhold && found.rule.is_none_or(|rule| rule.log_arguments),
-            kind: arguments.tool.kind(),
-            is_known_read: arguments.only_reads(),
-            managed: Vec::new(),
-        }
-    }
+/// The ruling that a command line gets instead, if remembered approvals cover what no rule allows.
+#[derive(Debug, Clone)]
+pub(super) struct Combination {
+    pub ruling: Ruling,
+    pub unapproved: Vec<SegmentCall>,
 }
 
-/// Arguments that no policy can judge.
-fn unreadable(arguments: &Value, version: u8) -> Option<Reason> {
-    if !(arguments.is_object() || (version == 1 && arguments.is_null())) {
-        return Some(Reason::Malformed);
-    }
-    let fits =
-        weight(arguments, MAX_ARGUMENT_DEPTH).is_some_and(|bytes| bytes <= MAX_ARGUMENT_BYTES);
-    (!fits).then_some(Reason::TooLarge {
-        mebibytes: MAX_ARGUMENT_MIB,
-        depth: MAX_ARGUMENT_DEPTH,
-    })
-}
-
-/// About the size of `value` as JSON, or `None` if it nests deeper than `depth`.
-fn weight(value: &Value, depth: u32) -> Option<usize> {
-    let inner = |value: &Value| weight(value, depth.checked_sub(1)?);
-    match value {
-        Value::String(text) => Some(text.len() + 2),
-        Value::Array(items) => items.iter().map(|item| Some(inner(item)? + 2)).sum(),
-        Value::Object(members) => members
-            .iter()
-            .map(|(key, value)| Some(key.len() + inner(value)? + 4))
-            .sum(),
-        _ => Some(4),
-    }
-}
+/// Receives what each step made of the call.
+type StepLog<'a> = &'a mut dyn FnMut(StepName, Option<Action>, &[Reason]);
 
 impl Assessment {
+    /// The kind of the call's tool.
     pub fn kind(&self) -> Kind {
         self.kind
     }
 
-    /// `$read_only`.
+    /// The value of `$read_only` for the call.
     pub fn is_known_read(&self) -> bool {
         self.is_known_read
     }
@@ -206,18 +89,29 @@ impl Assessment {
         self.limit().map(|limit| limit.per.millis())
     }
 
-    /// The limit of the rule that matches. If a managed one has a limit too, it is the one with the longer window.
-    pub fn limit(&self) -> Option<&Limit> {
-        let limits = self
+    /// The limits of the rules that match, in this policy and in the managed ones.
+    fn limits(&self) -> impl Iterator<Item = &Limit> {
+        let rules = self
             .managed
             .iter()
             .chain([self])
-            .filter_map(|one| one.rule.as_ref()?.limit.as_ref());
-        limits.max_by_key(|limit| limit.per.millis())
+            .flat_map(|one| &one.ruling.rules);
+        rules.filter_map(|rule| rule.limit.as_ref())
     }
 
+    /// The limit of the rule that matches. If several apply, this is the one with the longest window.
+    pub fn limit(&self) -> Option<&Limit> {
+        self.limits().max_by_key(|limit| limit.per.millis())
+    }
+
+    /// Whether a managed policy limits how often the call may run.
     pub fn has_managed_limit(&self) -> bool {
         self.managed.iter().any(|managed| managed.limit().is_some())
+    }
+
+    /// Whether [`Self::limit`] is not the only limit that applies.
+    pub fn has_several_limits(&self) -> bool {
+        self.limits().count() > 1
     }
 
     pub(crate) fn submit_to(&mut self, managed: Self) {
@@ -226,30 +120,35 @@ impl Assessment {
         self.managed.push(managed);
     }
 
-    /// Denies the call.
+    /// Denies the call on behalf of a managed policy.
     pub fn forbid(&mut self, cause: Forbidden) {
-        // A policy that cannot be read may be one that hides them.
+        // A managed policy that cannot be read may be one that keeps the arguments out of history.
         self.logs_arguments &= cause == Forbidden::Unguarded;
         self.validation = Some(Err(Reason::Forbidden { cause }));
     }
 
-    /// Whether a yes to going past the limit starts its count afresh, as it does for a preset's.
+    /// Whether approving a call past the limit restarts its count, as it does for a preset's limit.
     pub fn limit_asks_once(&self) -> bool {
-        self.rule.as_ref().is_some_and(|rule| rule.is_of_preset)
+        let asks_once = |rule: &MatchedRule| {
+            let limit = rule.limit.as_ref();
+            limit.is_none_or(|limit| rule.is_of_preset && limit.then == Some(Action::Ask))
+        };
+        self.limit().is_some()
             && !self.has_managed_limit()
-            && self
-                .limit()
-                .is_some_and(|limit| limit.then == Some(Action::Ask))
+            && self.ruling.rules.iter().all(asks_once)
     }
 
     /// Whether a remembered approval could make a difference.
     pub fn can_be_remembered(&self) -> bool {
-        let asks = self.action == Action::Ask
-            || self
-                .cautions
-                .iter()
-                .any(|reason| reason.safeguard().is_some());
-        asks && self.rule.as_ref().is_none_or(|rule| rule.remember)
+        let Ruling {
+            action,
+            cautions,
+            rules,
+            ..
+        } = &self.ruling;
+        let asks =
+            *action == Action::Ask || cautions.iter().any(|reason| reason.safeguard().is_some());
+        asks && rules.iter().all(|rule| rule.remember)
     }
 
     /// Whether history may keep the call's arguments.
@@ -262,12 +161,14 @@ impl Assessment {
         &self.sensitive
     }
 
+    /// A redactor for the call's `arguments`, which also masks those that rules mark as sensitive.
     pub fn redactor(&self, arguments: &Value) -> Redactor {
         Redactor::new(arguments, &self.sensitive)
     }
 
+    /// Decides the call.
     pub fn conclude(&self, standing: &Standing) -> Decision {
-        self.with_managed(self.walk(standing, |_, _, _| {}), standing)
+        self.with_managed(self.run_steps(standing, &mut |_, _, _| {}), standing)
     }
 
     /// The decision, with what each step made of the call.
@@ -280,7 +181,7 @@ impl Assessment {
             reasons: Vec::new(),
         };
         let mut steps = [Validation, Safeguards, Rules, Remembered, Cautions, Limit].map(unreached);
-        let decision = self.walk(standing, |name, action, reasons| {
+        let decision = self.run_steps(standing, &mut |name, action, reasons| {
             steps[name as usize] = Step {
                 name,
                 ran: true,
@@ -297,7 +198,7 @@ impl Assessment {
         (decision, steps.into())
     }
 
-    /// No remembered approval answers a managed policy.
+    /// Adds the decisions of the managed policies, which no remembered approval can answer.
     fn with_managed(&self, own: Decision, standing: &Standing) -> Decision {
         self.managed.iter().fold(own, |decision, managed| {
             let standing = Standing {
@@ -309,113 +210,134 @@ impl Assessment {
         })
     }
 
-    fn walk(
-        &self,
-        standing: &Standing,
-        mut note: impl FnMut(StepName, Option<Action>, &[Reason]),
-    ) -> Decision {
-        use std::slice::from_ref;
-
+    fn run_steps(&self, standing: &Standing, log: StepLog<'_>) -> Decision {
         match &self.validation {
             Some(Err(reason)) => {
-                note(StepName::Validation, Some(Action::Deny), from_ref(reason));
+                log(StepName::Validation, Some(Action::Deny), from_ref(reason));
                 return Decision::refusal(Source::Invalid, reason.clone());
             }
-            Some(Ok(())) => note(StepName::Validation, None, &[]),
+            Some(Ok(())) => log(StepName::Validation, None, &[]),
             None => {}
         }
 
-        note(
-            StepName::Safeguards,
-            self.forbidden.first().map(|_| Action::Deny),
-            &self.forbidden,
-        );
-        if let Some(reason) = self.forbidden.first() {
+        let ruling = &self.ruling;
+        if let Some(reason) = ruling.denials.first() {
+            log(StepName::Safeguards, Some(Action::Deny), &ruling.denials);
             return Decision::refusal(Source::Safeguard, reason.clone());
         }
+        log(StepName::Safeguards, None, &[]);
 
-        note(StepName::Rules, Some(self.action), from_ref(&self.verdict));
+        log(StepName::Rules, Some(ruling.action), from_ref(&ruling.why));
         let mut decision = Decision {
-            action: self.action,
-            source: if self.rule.is_some() {
-                Source::Rule
-            } else {
-                Source::Default
-            },
-            rule: self.rule.as_ref().map(|rule| rule.name.clone()),
+            action: ruling.action,
+            source: ruling.source,
+            rule: ruling.rules.first().map(|rule| rule.name.clone()),
             safeguard: None,
-            why: self.verdict.clone(),
+            why: ruling.why.clone(),
             cautions: Vec::new(),
         };
         if decision.action == Action::Deny {
             return decision;
         }
 
-        // Only an approval of exactly these arguments has seen what a safeguard found in them.
-        let remembered = standing.remembered.clone().filter(|scope| {
-            self.can_be_remembered() && (decision.action == Action::Ask || scope.is_exact())
-        });
-        let quiet = remembered.as_ref().is_some_and(Scope::is_exact);
-        if self.can_be_remembered() {
-            let remembered = remembered.map(|scope| Reason::Remembered { scope });
-            note(
-                StepName::Remembered,
-                remembered.as_ref().map(|_| Action::Allow),
-                remembered.as_slice(),
-            );
-            if let Some(why) = remembered {
-                decision = Decision {
-                    action: Action::Allow,
-                    source: Source::Remembered,
-                    why,
-                    ..decision
+        let is_exactly_approved = self.apply_remembered(&mut decision, standing, log);
+        self.apply_cautions(&mut decision, is_exactly_approved, standing, log);
+        self.apply_limits(decision, standing, log)
+    }
+
+    /// Returns whether an approval of exactly these arguments answers the call.
+    fn apply_remembered(
+        &self,
+        decision: &mut Decision,
+        standing: &Standing,
+        log: StepLog<'_>,
+    ) -> bool {
+        if !self.can_be_remembered() {
+            return false;
+        }
+        match &standing.remembered {
+            // If the rules allow the call, only a safeguard asks, and only an exact approval answers that.
+            Some(scope) if decision.action == Action::Ask || scope.is_exact() => {
+                decision.action = Action::Allow;
+                decision.source = Source::Remembered;
+                decision.why = Reason::Remembered {
+                    scope: scope.clone(),
                 };
+                log(
+                    StepName::Remembered,
+                    Some(Action::Allow),
+                    from_ref(&decision.why),
+                );
+                scope.is_exact()
+            }
+            _ => {
+                log(StepName::Remembered, None, &[]);
+                false
             }
         }
+    }
 
-        let cautions = self
-            .cautions
-            .iter()
-            .filter(|reason| !(quiet && reason.safeguard().is_some()));
+    fn apply_cautions(
+        &self,
+        decision: &mut Decision,
+        is_exactly_approved: bool,
+        standing: &Standing,
+        log: StepLog<'_>,
+    ) {
+        // Whoever approved exactly these arguments was shown what the safeguards find in them.
+        let is_unanswered =
+            |reason: &&Reason| !(is_exactly_approved && reason.safeguard().is_some());
+        let cautions = self.ruling.cautions.iter().filter(is_unanswered);
         decision.cautions = cautions.chain(&standing.cautions).cloned().collect();
         decision.safeguard = decision.cautions.iter().find_map(Reason::safeguard);
-        note(
-            StepName::Cautions,
-            decision.cautions.first().map(|_| Action::Ask),
-            &decision.cautions,
-        );
-        if decision.action == Action::Allow && !decision.cautions.is_empty() {
-            let why = decision.cautions.remove(0);
-            decision = Decision {
-                action: Action::Ask,
-                source: Source::Caution,
-                why,
-                ..decision
-            };
+        if decision.cautions.is_empty() {
+            return log(StepName::Cautions, None, &[]);
         }
+        log(StepName::Cautions, Some(Action::Ask), &decision.cautions);
+        if decision.action == Action::Allow {
+            decision.action = Action::Ask;
+            decision.source = Source::Caution;
+            decision.why = decision.cautions.remove(0);
+        }
+    }
 
-        let Some((name, limit)) = self
-            .rule
-            .as_ref()
-            .and_then(|rule| Some((&rule.name, rule.limit.as_ref()?)))
-        else {
+    /// Of the limits that have no room, the strictest decides.
+    fn apply_limits(
+        &self,
+        mut decision: Decision,
+        standing: &Standing,
+        log: StepLog<'_>,
+    ) -> Decision {
+        let rules = &self.ruling.rules;
+        if rules.iter().all(|rule| rule.limit.is_none()) {
+            return decision;
+        }
+        let exceeded = rules.iter().filter_map(|rule| {
+            let limit = rule.limit.as_ref()?;
+            Some((
+                rule,
+                limit,
+                limit.then.unwrap_or(Action::Deny),
+                wait(limit, standing)?,
+            ))
+        });
+        let strictest =
+            exceeded.max_by_key(|(_, _, action, seconds)| (action.strictness(), *seconds));
+        let Some((rule, limit, action, wait_seconds)) = strictest else {
+            log(StepName::Limit, None, &[]);
             return decision;
         };
-        let Some(wait_seconds) = wait(limit, standing) else {
-            note(StepName::Limit, None, &[]);
-            return decision;
-        };
-        let action = limit.then.unwrap_or(Action::Deny);
         let why = Reason::Limit {
-            rule: name.clone(),
+            rule: rule.name.clone(),
             calls: limit.calls,
             per: limit.per.into(),
             wait_seconds,
         };
-        note(StepName::Limit, Some(action), from_ref(&why));
+        log(StepName::Limit, Some(action), from_ref(&why));
+        let rule = Some(rule.name.clone());
         if action == Action::Deny {
             return Decision {
-                rule: decision.rule,
+                rule,
                 ..Decision::refusal(Source::Limit, why)
             };
         }
@@ -425,6 +347,7 @@ impl Assessment {
         Decision {
             action,
             source: Source::Limit,
+            rule,
             why,
             ..decision
         }

@@ -1,17 +1,27 @@
-//! A folder as a rule names it: in full, by `$project`, or as any of some names below one of those.
+//! A folder as a rule names it: in full, by `$project` or `$protected`, or as some names below a folder.
 
-use crate::doubt::Truth;
-use crate::location::{Location, Root, alike, is_absolute};
-use crate::tool::arguments::Arguments;
-use crate::tool::mentions::Mention;
-use crate::{Doubt, Fault};
+use super::protected::is_protected;
+use crate::Fault;
+use crate::document::{PROJECT, PROTECTED};
+use crate::doubt::{Doubt, Truth};
+use crate::location::{Location, Root, is_absolute, same_name};
+use crate::tool::arguments::{Arguments, ReachedPath};
 
-const PROJECT: &str = "$project";
+/// How far down a path is searched for a link that leads to the start of a folder.
+const MAX_LINKED_DEPTH: usize = 16;
 
 pub(crate) struct Folder {
     pub start: String,
-    /// From `start/**/{a,b}`. If there are any, it stands for whatever has one of them below `start`.
-    pub names: Vec<String>,
+    pub part: FolderPart,
+}
+
+/// Which of the paths below a [`Folder`]'s start it stands for.
+#[derive(PartialEq)]
+pub(crate) enum FolderPart {
+    All,
+    /// From `start/**/{a,b}`: the paths that pass through one of these names.
+    Names(Vec<String>),
+    Protected,
 }
 
 fn below_project(text: &str) -> Option<&str> {
@@ -21,96 +31,131 @@ fn below_project(text: &str) -> Option<&str> {
 
 impl Folder {
     pub fn new(text: &str) -> Result<Self, Fault> {
-        let (start, names) = text
-            .split_once("/**/")
-            .map_or((text, None), |(start, names)| (start, Some(names)));
-        let names = names.map(|names| {
-            names
-                .strip_prefix('{')
-                .and_then(|rest| rest.strip_suffix('}'))
-                .unwrap_or(names)
-        });
-        let names: Vec<String> = names
-            .iter()
-            .flat_map(|names| names.split(','))
-            .map(|name| name.trim().to_owned())
-            .collect();
+        let invalid = || Fault::Folder {
+            found: text.to_owned(),
+        };
+        let (start, part) = match text.split_once("/**/") {
+            None if text == PROTECTED => (PROJECT, FolderPart::Protected),
+            None => (text, FolderPart::All),
+            Some((start, names)) => (
+                start,
+                FolderPart::Names(parse_names(names).ok_or_else(invalid)?),
+            ),
+        };
         // `~/project/*` would be taken as a folder named `*`, and a deny rule on it would guard nothing.
-        let is_sound = (is_absolute(start) || below_project(start).is_some())
-            && !start.contains(['*', '\0'])
-            && names
-                .iter()
-                .all(|name| !name.is_empty() && !name.contains(['*', '/', '{', '}', '\0']));
-        is_sound
-            .then(|| Self {
-                start: start.to_owned(),
-                names,
-            })
-            .ok_or_else(|| Fault::Folder {
-                found: text.to_owned(),
-            })
+        if !(is_absolute(start) || below_project(start).is_some()) || start.contains(['*', '\0']) {
+            return Err(invalid());
+        }
+        Ok(Self {
+            start: start.to_owned(),
+            part,
+        })
     }
 
-    fn place(&self, arguments: &Arguments<'_>) -> Result<Location, Doubt> {
+    /// Where its start leads.
+    pub fn place(&self, arguments: &Arguments<'_>) -> Result<Location, Doubt> {
         let place = |text: &str| arguments.folder(text).as_ref().clone();
         match below_project(&self.start) {
-            Some(rest) => place(&format!(
-                "{}{rest}",
-                arguments.project().ok_or(Doubt::NoProject)?
-            )),
+            Some(rest) => {
+                let project = arguments.project().ok_or(Doubt::NoProject)?;
+                place(&format!("{project}{rest}"))
+            }
             None => place(&self.start),
         }
     }
 
     /// `written` is the path before its links were followed, since a link can have one of the names too.
-    pub fn holds(&self, place: &Location, written: &str, arguments: &Arguments<'_>) -> Truth {
+    pub fn contains(&self, place: &Location, written: &str, arguments: &Arguments<'_>) -> Truth {
         if place.root == Root::Unknown {
             return Err(Doubt::RelativePath);
         }
-        let (start, machine) = (self.place(arguments)?, arguments.resolver.machine);
-        if self.names.is_empty() || !place.is_under(&start, machine) {
-            return Ok(place.is_under(&start, machine));
+        let start = self.place(arguments)?;
+        let machine = arguments.resolver.machine;
+        if !place.is_under(&start, machine) {
+            return Ok(false);
         }
-        let has_name = |parts: &[String]| {
-            parts
-                .iter()
-                .any(|part| self.names.iter().any(|name| alike(part, name)))
+        let is_in_part = |place: &Location, depth: usize| match &self.part {
+            FolderPart::All => true,
+            FolderPart::Names(names) => {
+                let mut parts = place.parts[depth..].iter();
+                parts.any(|part| names.iter().any(|name| same_name(part, name)))
+            }
+            FolderPart::Protected => is_protected(place, depth, machine),
         };
+        if is_in_part(place, start.parts.len()) {
+            return Ok(true);
+        }
         let written = arguments.resolver.written(written)?.tidied();
-        let skipped = if written.is_under(&start, machine) {
-            start.parts.len()
-        } else {
-            0
-        };
-        Ok(has_name(&place.parts[start.parts.len()..]) || has_name(&written.parts[skipped..]))
+        if written == *place {
+            return Ok(false);
+        }
+        Ok(is_in_part(
+            &written,
+            written_depth(&written, &start, arguments),
+        ))
     }
 
-    /// Whether a path that is not certainly inside it may yet lead there: by a wildcard, from above, or from an
-    /// unknown working folder.
-    pub fn may_hold(&self, mention: &Mention, place: &Location, arguments: &Arguments<'_>) -> bool {
+    /// Whether a path that is not certainly inside it may still lead there: by a wildcard, as part
+    /// of a tree, or from an unknown working folder.
+    pub fn may_contain(
+        &self,
+        path: &ReachedPath,
+        place: &Location,
+        arguments: &Arguments<'_>,
+    ) -> bool {
         let Ok(start) = self.place(arguments) else {
             return true;
         };
-        let fits = |part: &String, name: &str| alike(part, name) || mention.word.fits(part, name);
-        let has = |name: &str| place.parts.iter().any(|part| fits(part, name));
+        let fits =
+            |part: &String, name: &str| same_name(part, name) || path.word.glob_matches(part, name);
+        let may_be_in_part = match &self.part {
+            FolderPart::All => false,
+            FolderPart::Names(names) => {
+                let mut names = names.iter();
+                names.any(|name| place.parts.iter().any(|part| fits(part, name)))
+            }
+            FolderPart::Protected => path.word.is_glob || place.root == Root::Unknown,
+        };
         if place.root == Root::Unknown {
             let climbs = place.parts.first().is_some_and(|part| part == "..");
-            let is_named = place
-                .parts
-                .iter()
-                .any(|part| !part.starts_with('*') && fits(part, start.name()));
-            return is_named
-                || (climbs && mention.goes_below)
-                || self.names.iter().any(|name| has(name));
+            let is_start = |part: &String| !part.starts_with('*') && fits(part, start.name());
+            return place.parts.iter().any(is_start)
+                || (climbs && path.is_recursive)
+                || may_be_in_part;
         }
-        let agrees = place.root == start.root
-            && place
-                .parts
-                .iter()
-                .zip(&start.parts)
-                .all(|(part, name)| fits(part, name));
+        let mut pairs = place.parts.iter().zip(&start.parts);
+        let is_on_the_way = place.root == start.root && pairs.all(|(part, name)| fits(part, name));
         let is_deep_enough = place.parts.len() >= start.parts.len()
-            && (self.names.is_empty() || self.names.iter().any(|name| has(name)));
-        agrees && (is_deep_enough || mention.goes_below)
+            && (self.part == FolderPart::All || may_be_in_part);
+        is_on_the_way && (is_deep_enough || path.is_recursive)
     }
+}
+
+/// How many of the first parts of `written` lead to `start`, which they may do through links.
+fn written_depth(written: &Location, start: &Location, arguments: &Arguments<'_>) -> usize {
+    let leads_to_start = |depth: &usize| {
+        let place = arguments.resolver.follow(written.start(*depth));
+        place.is_ok_and(|place| place == *start)
+    };
+    if written.is_under(start, arguments.resolver.machine) {
+        return start.parts.len();
+    }
+    let mut depths = (1..=written.parts.len()).take(MAX_LINKED_DEPTH);
+    depths.find(leads_to_start).unwrap_or(0)
+}
+
+/// Reads `a` or `{a,b}`.
+fn parse_names(text: &str) -> Option<Vec<String>> {
+    let list = text
+        .strip_prefix('{')
+        .and_then(|rest| rest.strip_suffix('}'));
+    let name = |name: &str| {
+        let is_valid = !name.is_empty() && !name.contains(['*', '/', '{', '}', '\0']);
+        is_valid.then(|| name.to_owned())
+    };
+    list.unwrap_or(text)
+        .split(',')
+        .map(str::trim)
+        .map(name)
+        .collect()
 }

@@ -1,13 +1,17 @@
 //! Compiles a policy's rules and decides a call by them.
 
+pub(crate) mod assess;
 pub(crate) mod bounds;
+pub(crate) mod combine;
 pub(crate) mod condition;
 pub(crate) mod coverage;
 pub(crate) mod decide;
 pub(crate) mod folder;
+mod in_project;
 pub(crate) mod index;
 pub(crate) mod pattern;
 pub(crate) mod policy;
-pub(crate) mod prefix;
+mod prefix;
+mod protected;
 pub(crate) mod selector;
 pub(crate) mod stricter;

@@ -1,13 +1,15 @@
 //! A policy that has been checked and is ready to decide.
 
+use crate::document::READ_ONLY;
 use crate::document::error::unknown_value;
 use crate::doubt::all;
-use crate::eval::condition::{Needs, READ_ONLY, Test};
+use crate::eval::condition::{Needs, Test};
 use crate::eval::index::RuleIndex;
 use crate::eval::selector::Matcher;
 use crate::tool::arguments::Arguments;
-use crate::{Action, Document, Fault, PolicyError, Reason, Rule, Tool};
+use crate::{Action, Document, Fault, PolicyError, Reason, Rule, Safeguard, Tool};
 
+/// A policy whose rules have been checked and compiled. The default one asks about every call.
 #[derive(Default)]
 pub struct Policy {
     document: Document,
@@ -22,14 +24,26 @@ pub(crate) struct Compiled {
 }
 
 /// What reading the rules from the top found.
-pub(crate) struct Match<'a> {
-    pub rule: Option<&'a Rule>,
+pub(crate) struct RuleMatch<'a> {
+    /// The first rule that matches, with its position.
+    pub rule: Option<(usize, &'a Rule)>,
     /// Ask and deny rules above it that could not be decided.
     pub doubts: Vec<Reason>,
     /// Arguments that any rule for this server and tool calls sensitive.
     pub sensitive: Vec<String>,
     /// A rule above it that could not be decided keeps arguments out of history.
-    pub may_withhold: bool,
+    may_withhold: bool,
+}
+
+impl RuleMatch<'_> {
+    pub fn waives(&self, safeguard: Safeguard) -> bool {
+        self.rule
+            .is_some_and(|(_, rule)| rule.waive.contains(&safeguard))
+    }
+
+    pub fn withholds_arguments(&self) -> bool {
+        self.may_withhold || self.rule.is_some_and(|(_, rule)| !rule.log_arguments)
+    }
 }
 
 impl Policy {
@@ -44,7 +58,7 @@ impl Policy {
         let mut index = RuleIndex::default();
         let mut compiled = Vec::with_capacity(document.rules.len());
         for (position, rule) in document.rules.iter().enumerate() {
-            let one = compile(rule, document.version)
+            let one = compile(&rule.with_current_protection(), document.version)
                 .map_err(|error| error.inside(position).inside("rules"))?;
             if rule.enabled {
                 index.insert(position, &one.server, &one.tool);
@@ -58,6 +72,7 @@ impl Policy {
         })
     }
 
+    /// The policy as data, which can be edited or written to a file.
     pub fn document(&self) -> &Document {
         &self.document
     }
@@ -84,7 +99,8 @@ impl Policy {
             .candidates(server, name)
             .into_iter()
             .filter(move |at| {
-                let (compiled, rule) = (&self.compiled[*at], &self.document.rules[*at]);
+                let compiled = &self.compiled[*at];
+                let rule = &self.document.rules[*at];
                 all([compiled.server.matches(server), compiled.tool.matches(name)]) == Ok(true)
                     && rule
                         .kind
@@ -93,20 +109,40 @@ impl Policy {
             })
     }
 
+    /// Whether a safeguard is in force.
+    pub(crate) fn applies(&self, safeguard: Safeguard, is_waived: bool) -> bool {
+        safeguard.is_mandatory()
+            || (self.document.safeguards && self.document.version > 1 && !is_waived)
+    }
+
+    /// Whether some rule for this server and tool keeps arguments out of history, whatever its conditions.
+    pub(crate) fn may_withhold_arguments(&self, server: &str, tool: &str) -> bool {
+        self.index
+            .candidates(server, tool)
+            .into_iter()
+            .any(|position| {
+                let compiled = &self.compiled[position];
+                !self.document.rules[position].log_arguments
+                    && all([compiled.server.matches(server), compiled.tool.matches(tool)])
+                        != Ok(false)
+            })
+    }
+
     pub(crate) fn first_match(
         &self,
         server: &str,
         tool: &str,
         arguments: &Arguments<'_>,
-    ) -> Match<'_> {
-        let mut found = Match {
+    ) -> RuleMatch<'_> {
+        let mut found = RuleMatch {
             rule: None,
             doubts: Vec::new(),
             sensitive: Vec::new(),
             may_withhold: false,
         };
         for position in self.index.candidates(server, tool) {
-            let (rule, compiled) = (&self.document.rules[position], &self.compiled[position]);
+            let rule = &self.document.rules[position];
+            let compiled = &self.compiled[position];
             if found.rule.is_some() && rule.sensitive.is_empty() {
                 continue;
             }
@@ -140,7 +176,7 @@ impl Policy {
                 .map(|(key, truth)| truth.map_err(|doubt| (key, doubt))));
             found.may_withhold |= truth.is_err() && !rule.log_arguments;
             match truth {
-                Ok(true) => found.rule = Some(rule),
+                Ok(true) => found.rule = Some((position, rule)),
                 Err((key, doubt)) if needs == Needs::One => {
                     found.doubts.push(Reason::Undecidable {
                         rule: rule.name.clone(),

@@ -2,81 +2,85 @@
 
 use sayso_shell::{Command, Script, UNKNOWN, Word, is_cmdlet};
 
-use crate::Doubt;
-use crate::doubt::{Truth, any};
+use crate::doubt::{Doubt, Truth, any};
 
-/// For an allow rule: the line is plain, and every command on it begins as one of `starts` does.
-pub(crate) fn only_runs(script: &Script, starts: &[Vec<String>]) -> Truth {
-    if script.broken {
+/// For an allow rule: the line is not complex, and every command on it begins with one of `prefixes`.
+pub(super) fn only_runs(script: &Script, prefixes: &[Vec<String>]) -> Truth {
+    if script.has_errors {
         return Err(Doubt::Unparsable);
     }
-    let begins = |command: &Command, start: &Vec<String>| {
-        let past_options = command.past_git_options(true);
-        let starts_so = |words: Vec<&Word>| {
-            let assignments = command.assignments.iter();
-            let mut words = assignments.chain(words.into_iter().map(|word| &word.text));
-            start.len() > command.assignments.len()
-                && start.iter().enumerate().all(|(at, wanted)| {
-                    words.next().is_some_and(|word| {
-                        word == wanted
-                            || (at == 0 && is_cmdlet(word) && word.eq_ignore_ascii_case(wanted))
-                    })
-                })
-        };
-        starts_so(command.words.iter().collect()) || starts_so(past_options)
-    };
-    let mut written = script
-        .commands
-        .iter()
-        .filter(|command| !command.wrapped)
-        .peekable();
-    let any_written = written.peek().is_some();
-    Ok(!script.elaborate
-        && any_written
-        && written.all(|command| starts.iter().any(|start| begins(command, start))))
+    if script.is_complex || script.top_level().next().is_none() {
+        return Ok(false);
+    }
+    Ok(script.top_level().all(|command| {
+        let spellings = [
+            command.words.iter().collect(),
+            command.without_neutral_git_options(),
+        ];
+        let matches =
+            |prefix: &Vec<String>| spellings.iter().any(|words| begins(command, words, prefix));
+        prefixes.iter().any(matches)
+    }))
 }
 
-/// For an ask or deny rule: some command, also behind a wrapper or a full path, begins so.
-pub(crate) fn may_run(script: &Script, starts: &[Vec<String>]) -> Truth {
-    let found = script.commands.iter().flat_map(|command| {
-        starts.iter().map(|start| {
-            let set = start
+/// The prefix has to include the command's assignments, and at least its program.
+fn begins(command: &Command, words: &[&Word], prefix: &[String]) -> bool {
+    let mut written = command
+        .assignments
+        .iter()
+        .chain(words.iter().map(|word| &word.text));
+    prefix.len() > command.assignments.len()
+        && prefix.iter().enumerate().all(|(at, wanted)| {
+            written.next().is_some_and(|word| {
+                word == wanted || (at == 0 && is_cmdlet(word) && word.eq_ignore_ascii_case(wanted))
+            })
+        })
+}
+
+/// For an ask or deny rule: some command begins with one of `prefixes`, even behind a wrapper or
+/// with the program's full path.
+pub(super) fn may_run(script: &Script, prefixes: &[Vec<String>]) -> Truth {
+    let command_may_begin = |command: &Command| {
+        let spellings = [
+            command.words.iter().collect(),
+            command.without_git_options(),
+        ];
+        any(prefixes.iter().map(|prefix| {
+            let assignments = prefix
                 .iter()
                 .take_while(|word| command.assignments.contains(word));
-            let start = &start[set.count()..];
-            let spellings = [
-                command.words.iter().collect(),
-                command.past_git_options(false),
-            ];
+            let prefix = &prefix[assignments.count()..];
             any(spellings
                 .iter()
-                .map(|words| may_begin(command, words, start)))
-        })
-    });
-    any(found.chain((script.broken && !starts.is_empty()).then_some(Err(Doubt::Unparsable))))
+                .map(|words| may_begin(command, words, prefix)))
+        }))
+    };
+    match any(script.commands.iter().map(command_may_begin)) {
+        Ok(false) if script.has_errors && !prefixes.is_empty() => Err(Doubt::Unparsable),
+        truth => truth,
+    }
 }
 
-fn may_begin(command: &Command, words: &[&Word], start: &[String]) -> Truth {
-    for (at, wanted) in start.iter().enumerate() {
+fn may_begin(command: &Command, words: &[&Word], prefix: &[String]) -> Truth {
+    for (at, wanted) in prefix.iter().enumerate() {
         let Some(word) = words.get(at) else {
             return Ok(false);
         };
         if word.text == *wanted || (at == 0 && command.program().eq_ignore_ascii_case(wanted)) {
             continue;
         }
-        let unknown = if at == 0 {
+        let is_unknown = if at == 0 {
             command.program().contains(UNKNOWN)
         } else {
             word.text.contains(UNKNOWN)
         };
         // In `npm -C app test`, only npm knows whether `test` is the subcommand.
-        let behind_options =
+        let follows_options =
             at > 0 && word.is_option() && words[at..].iter().any(|later| later.text == *wanted);
-        return if unknown || behind_options || word.fits(&word.text, wanted) {
-            Err(Doubt::Dynamic)
-        } else {
-            Ok(false)
-        };
+        if is_unknown || follows_options || word.glob_matches(&word.text, wanted) {
+            return Err(Doubt::Dynamic);
+        }
+        return Ok(false);
     }
     Ok(true)
 }

@@ -1,158 +1,121 @@
-//! The safeguards that read a command line.
+//! The safeguards that judge a command line.
 
+use sayso_shell::{Command, Script, UNKNOWN};
+
+use super::findings::Findings;
 use super::loss::{loss, sql_texts};
-use super::places::{Places, is_disk};
-use super::{Findings, Hazard};
+use super::places::PathChecker;
+use super::system::is_disk;
+use super::{own, sql};
+use crate::Hazard;
 use crate::tool::arguments::Arguments;
-use crate::whereabouts::Whereabouts;
-use crate::words::listed;
-use sayso_shell::git;
-use sayso_shell::paths::Access;
-use sayso_shell::paths::{
-    goes_below, hands_names_on, removes_a_listing, removes_recursively, touches,
-};
-use sayso_shell::{Command, Script, UNKNOWN, Word};
 
-const DOWNLOADS: &str =
-    "curl wget fetch http https aria2c nc ncat iwr irm invoke-webrequest invoke-restmethod base64";
-const INTERPRETERS: &str = "python python2 python3 perl ruby node php pwsh powershell";
-const PARTITIONERS: &str = "fdisk sfdisk cfdisk gdisk sgdisk parted wipefs blkdiscard";
-const SEARCHERS: &str = "grep egrep fgrep rg ag ack diff";
-/// Programs that only work on local files. Anything else might reach the network.
-const LOCAL: &str = "ls cat head tail wc grep rg find sort uniq cut tr diff echo printf pwd cd stat file du df tree \
-    mkdir touch cp mv rm basename dirname date which true false test [ jq tee";
-
+#[rustfmt::skip]
+const DOWNLOADS: &[&str] = &[
+    "curl", "wget", "fetch", "http", "https", "aria2c", "nc", "ncat", "iwr", "irm", "invoke-webrequest",
+    "invoke-restmethod", "base64",
+];
+#[rustfmt::skip]
+const INTERPRETERS: &[&str] = &[
+    "python", "python2", "python3", "perl", "ruby", "node", "php", "pwsh", "powershell",
+];
+#[rustfmt::skip]
+const PARTITIONERS: &[&str] = &[
+    "fdisk", "sfdisk", "cfdisk", "gdisk", "sgdisk", "parted", "wipefs", "blkdiscard",
+];
 pub(super) fn check(
     line: &str,
     arguments: &Arguments<'_>,
-    places: &Places<'_>,
-    findings: &mut Findings,
+    paths: &PathChecker<'_, '_>,
+    exposure: Option<&str>,
+    findings: &mut Findings<'_>,
 ) {
-    let script = arguments.script(line);
-    if script.fork_bomb {
+    let analysis = arguments.analysis(line);
+    let script = &analysis.script;
+    if script.is_fork_bomb {
         findings.add(Hazard::ForkBomb, line);
     }
-    if script.broken {
+    if script.has_errors {
         findings.add(Hazard::UnreadableCommand, line);
+        if let Some(earlier) = exposure {
+            findings.add(Hazard::SendsData, earlier);
+        }
     }
-    let mut whereabouts = Whereabouts::at_start(line, &script, arguments);
-    let mut doubtful = Findings::default();
+    let mut unlikely = findings.another();
+    let mut remaining_paths = analysis.paths.iter().peekable();
     for (at, command) in script.commands.iter().enumerate() {
-        for hazard in hazards(command, &script) {
-            findings.add(
-                hazard,
-                if hazard == Hazard::RunsDownload {
-                    line.to_owned()
-                } else {
-                    command.text()
-                }
-                .as_str(),
-            );
+        findings.command = Some(at);
+        unlikely.command = Some(at);
+        for hazard in hazards(command, script, arguments) {
+            findings.add(hazard, &command.text());
         }
-        if super::own::configures_agent(command, arguments.client, arguments.resolver.machine) {
-            findings.add(Hazard::GuardConfig, &command.text());
+        if runs_download(command, script) {
+            findings.add(Hazard::RunsDownload, line);
         }
-        for (word, access) in reached(command, &script) {
-            for (rank, folder) in whereabouts.folders().enumerate() {
+        while let Some(path) = remaining_paths.next_if(|path| path.command == at) {
+            for (rank, dir) in analysis.working_dirs[at].iter().enumerate() {
                 let findings = if rank == 0 {
                     &mut *findings
                 } else {
-                    &mut doubtful
+                    &mut unlikely
                 };
-                places.check_in_command(&word, access, folder, findings);
+                paths.check_in_command(&path.word, path.access, dir, findings);
             }
         }
-        let source = script
-            .commands
-            .get(command.piped_from.clone())
-            .and_then(<[Command]>::last);
-        for text in sql_texts(command, source.and_then(Command::printed)) {
-            super::check_losses(&text, arguments, findings);
+        let piped = script.piped_into(command).last().and_then(Command::printed);
+        for text in sql_texts(command, piped) {
+            sql::check_losses(&text, arguments, findings);
         }
-        whereabouts.pass(at);
+        if let Some(earlier) = exposure
+            && can_send(command)
+        {
+            findings.add(Hazard::SendsData, earlier);
+        }
     }
-    findings.add_doubtful(doubtful, || crate::tool::read_only::only_reads(arguments));
+    findings.command = None;
+    findings.add_unlikely(unlikely, arguments.only_reads());
 }
 
-/// The files that a command names, and of a search, the folders that it reads through and the names that it looks for.
-fn reached(command: &Command, script: &Script) -> Vec<(Word, Access)> {
-    let (mut touched, feeds) = (touches(command), hands_names_on(command, script));
-    if !(feeds || (listed(SEARCHERS, &command.program()) && goes_below(command, script))) {
-        return touched;
-    }
-    // `grep -r` takes no notice of a pipe.
-    let reads_pipe = !command.piped_from.is_empty() && !command.program().ends_with("grep");
-    if touched.is_empty() && !reads_pipe {
-        touched.push((Word::plain("."), Access::Read));
-    }
-    let names = if feeds {
-        sought_names(command)
-    } else {
-        command.values_of("-g --glob --iglob --include")
-    };
-    let names = names.into_iter().filter(|name| !name.text.starts_with('!'));
-    touched.extend(names.map(|name| (name, Access::Read)));
-    for (_, access) in touched.iter_mut().filter(|(_, access)| !access.changes()) {
-        *access = Access::Search;
-    }
-    touched
-}
-
-/// The names in find's tests, but for those that a plain `-not` rules out.
-fn sought_names(find: &Command) -> Vec<Word> {
-    let is_not = |word: &Word| listed("-not !", &word.text);
-    let is_plain = !find
-        .words
-        .iter()
-        .any(|word| listed("-o -or ( ,", &word.text))
-        && !find
-            .words
-            .windows(2)
-            .any(|pair| is_not(&pair[1]) && is_not(&pair[0]));
-    let is_sought = |three: &&[Word]| {
-        listed("-name -iname", &three[1].text) && !(is_plain && is_not(&three[0]))
-    };
-    find.words
-        .windows(3)
-        .filter(is_sought)
-        .map(|three| three[2].clone())
-        .collect()
-}
-
-fn hazards(command: &Command, script: &Script) -> impl Iterator<Item = Hazard> {
+/// What is dangerous about the command itself, whatever its paths.
+fn hazards(command: &Command, script: &Script, arguments: &Arguments<'_>) -> Vec<Hazard> {
     let program = command.program();
-    let git = if program == "git" {
-        git::subcommand(command)
-    } else {
-        Command::default()
-    };
-    let forces = git.has_option("f", "force-with-lease")
-        || git.has_option("", "mirror")
-        || git
-            .operands("")
-            .iter()
-            .any(|refspec| refspec.text.starts_with('+'));
-    let found = [
-        (super::own::opens_the_gate(command), Hazard::OwnCommand),
-        (wrecks_disk(command, &program), Hazard::Disk),
-        (
-            removes_recursively(command) || removes_a_listing(command, script),
-            Hazard::RecursiveRemoval,
-        ),
-        (
-            runs_download(command, &program, script),
-            Hazard::RunsDownload,
-        ),
-        (git.program() == "push" && forces, Hazard::ForcePush),
-        (
-            listed("sudo sudoedit doas su pkexec run0 runas", &program),
-            Hazard::Elevated,
-        ),
-    ];
-    found
-        .into_iter()
-        .filter_map(|(is_found, hazard)| is_found.then_some(hazard))
-        .chain(loss(command))
+    let mut hazards = Vec::new();
+    if own::opens_the_gate(command) {
+        hazards.push(Hazard::OwnCommand);
+    }
+    if wrecks_disk(command, &program) {
+        hazards.push(Hazard::Disk);
+    }
+    if command.removes_recursively() || script.removes_piped_tree(command) {
+        hazards.push(Hazard::RecursiveRemoval);
+    }
+    if command
+        .git_subcommand()
+        .is_some_and(|git| is_force_push(&git))
+    {
+        hazards.push(Hazard::ForcePush);
+    }
+    if matches!(
+        program.as_str(),
+        "sudo" | "sudoedit" | "doas" | "su" | "pkexec" | "run0" | "runas"
+    ) {
+        hazards.push(Hazard::Elevated);
+    }
+    hazards.extend(loss(command));
+    if own::configures_agent(command, arguments.client, arguments.resolver.machine) {
+        hazards.push(Hazard::GuardConfig);
+    }
+    hazards
+}
+
+fn is_force_push(git: &Command) -> bool {
+    git.program() == "push"
+        && (git.has_option("f", "force-with-lease")
+            || git.has_option("", "mirror")
+            || git
+                .operands(&[])
+                .iter()
+                .any(|refspec| refspec.text.starts_with('+')))
 }
 
 fn wrecks_disk(command: &Command, program: &str) -> bool {
@@ -161,76 +124,70 @@ fn wrecks_disk(command: &Command, program: &str) -> bool {
     match program {
         _ if program.starts_with("mkfs")
             || program.starts_with("newfs")
-            || listed("mke2fs mkswap mkdosfs mkntfs", program) =>
+            || ["mke2fs", "mkswap", "mkdosfs", "mkntfs"].contains(&program) =>
         {
             texts().any(|text| text.starts_with("/dev/") || text.starts_with(UNKNOWN))
         }
         "wipefs" => names_disk() && command.has_option("ao", "all"),
-        _ if listed(PARTITIONERS, program) => {
+        _ if PARTITIONERS.contains(&program) => {
             names_disk()
-                && !texts().any(|text| listed("-l --list -p --print print -d --dump", text))
+                && !texts().any(|text| {
+                    ["-l", "--list", "-p", "--print", "print", "-d", "--dump"].contains(&text)
+                })
         }
-        "cryptsetup" => texts().any(|text| listed("luksFormat erase luksErase", text)),
+        "cryptsetup" => texts().any(|text| ["luksFormat", "erase", "luksErase"].contains(&text)),
         "diskutil" => texts().any(|text| {
-            listed(
-                "erasedisk erasevolume zerodisk secureerase partitiondisk",
-                &text.to_lowercase(),
-            )
+            [
+                "erasedisk",
+                "erasevolume",
+                "zerodisk",
+                "secureerase",
+                "partitiondisk",
+            ]
+            .contains(&text.to_lowercase().as_str())
         }),
-        "format" | "format.com" => {
-            texts().any(|text| text.get(1..).is_some_and(|rest| listed(": :/", rest)))
-        }
+        "format" | "format.com" => texts().any(|text| {
+            text.get(1..)
+                .is_some_and(|rest| [":", ":/"].contains(&rest))
+        }),
         "format-volume" | "clear-disk" => true,
         _ => false,
     }
 }
 
-fn runs_download(command: &Command, program: &str, script: &Script) -> bool {
-    let downloads = |range: &std::ops::Range<usize>| {
-        script
-            .commands
-            .get(range.clone())
-            .unwrap_or(&[])
+fn runs_download(command: &Command, script: &Script) -> bool {
+    let program = command.program();
+    let program = program.as_str();
+    let downloads = |sources: &[Command]| {
+        sources
             .iter()
-            .any(|source| listed(DOWNLOADS, &source.program()))
+            .any(|source| DOWNLOADS.contains(&source.program().as_str()))
     };
     if !(command.is_shell()
-        || listed(INTERPRETERS, program)
-        || listed("eval source . iex invoke-expression", program))
+        || INTERPRETERS.contains(&program)
+        || ["eval", "source", ".", "iex", "invoke-expression"].contains(&program))
     {
         return false;
     }
     // `curl ... | python -m json.tool` and `curl ... | sh parse.sh` take the download as data.
-    let script_operand = command.operands("").first().map(|word| word.text.as_str());
-    let reads_script = script_operand.is_none_or(|name| listed("- /dev/stdin", name))
+    let script_operand = command.operands(&[]).first().map(|word| word.text.as_str());
+    let reads_script = script_operand.is_none_or(|name| ["-", "/dev/stdin"].contains(&name))
         || (command.is_shell() && command.has_option("s", ""));
     let substitutes_script = script_operand.is_none_or(|script| script.starts_with(UNKNOWN));
-    (reads_script && downloads(&command.piped_from))
-        || (substitutes_script && downloads(&command.substituted))
+    (reads_script && downloads(script.piped_into(command)))
+        || (substitutes_script && downloads(script.substituted_into(command)))
 }
 
-/// Whether a line might send data to another machine.
-pub(super) fn can_send(script: &Script) -> bool {
-    let is_local = |command: &Command| {
-        sayso_shell::read_only::files(&command.words).is_some()
-            || match command.program().as_str() {
-                "git" => listed(
-                    "status diff log show add commit branch",
-                    &git::subcommand(command).program(),
-                ),
-                program => listed(LOCAL, program),
-            }
+/// Whether a command might send data to another machine.
+fn can_send(command: &Command) -> bool {
+    let is_local = match command.git_subcommand() {
+        Some(git) => matches!(
+            git.program().as_str(),
+            "status" | "diff" | "log" | "show" | "add" | "commit" | "branch"
+        ),
+        None => command.only_uses_its_paths(),
     };
-    let opens_socket = |command: &Command| {
-        command
-            .writes
-            .iter()
-            .chain(&command.reads)
-            .any(|word| word.text.starts_with("/dev/"))
-    };
-    script.broken
-        || script
-            .commands
-            .iter()
-            .any(|command| !is_local(command) || opens_socket(command))
+    let mut redirections = command.writes.iter().chain(&command.reads);
+    let opens_socket = redirections.any(|word| word.text.starts_with("/dev/"));
+    opens_socket || !(is_local || command.is_read_only())
 }

@@ -1,169 +1,144 @@
-//! Checks that hold whatever the rules say. They are a second net, not a sandbox.
+//! Checks that hold whatever the rules say. They are a second line of defence, not a sandbox.
 
 mod command;
+mod findings;
+mod hidden;
 mod loss;
+mod named;
 mod own;
 mod places;
+mod secrets;
+mod sql;
+mod system;
 
-use crate::tool::arguments::{Arguments, Item};
+use sayso_shell::{Access, Word};
+
+use crate::tool::arguments::{Arguments, Item, fanned_out};
 use crate::tool::kind::Claim;
 use crate::words::Words;
-use crate::{Action, Finding, Hazard, Kind, Role, Safeguard, Surroundings};
-use places::Places;
-use sayso_shell::Word;
-use sayso_shell::paths::Access;
+use crate::{Finding, Hazard, Kind, Role, Surroundings};
+use findings::{Applies, Findings};
+use places::PathChecker;
 
-/// The first finding of each hazard.
-#[derive(Default)]
-pub(crate) struct Findings(Vec<Finding>);
-
-impl Findings {
-    pub fn add(&mut self, hazard: Hazard, subject: &str) {
-        if self.0.iter().all(|finding| finding.hazard != hazard) {
-            self.0.push(Finding {
-                safeguard: hazard.safeguard(),
-                hazard,
-                subject: excerpt(subject),
-            });
-        }
-    }
-
-    /// Takes in what a line does only if a `cd` in it has no effect. A denial then only asks, unless the line would
-    /// open the gate. A question counts only for a line that a preset would let run as `read_only`.
-    fn add_doubtful(&mut self, doubtful: Self, read_only: impl Fn() -> bool) {
-        for Finding {
-            safeguard,
-            hazard,
-            subject,
-        } in doubtful.0
-        {
-            let is_known = self.0.iter().any(|finding| finding.hazard == hazard);
-            match safeguard.action() {
-                _ if safeguard == Safeguard::OwnData => self.add(hazard, &subject),
-                Action::Deny if !is_known => self.add(Hazard::WrongFolder, &subject),
-                Action::Ask if read_only() => self.add(hazard, &subject),
-                _ => {}
-            }
-        }
-    }
-}
-
-/// Everything that the safeguards find in a call, whether or not they are switched on.
-/// `exposed` names earlier calls after which sending data out deserves a question.
+/// What the safeguards that apply find in a call. `exposure` names the earlier calls after which
+/// sending data out deserves a question.
 pub(crate) fn inspect(
     arguments: &Arguments<'_>,
     surroundings: Surroundings<'_>,
-    exposed: Option<&str>,
+    exposure: Option<&str>,
+    applies: Applies<'_>,
 ) -> Vec<Finding> {
-    let mut findings = Findings::default();
-    let places = Places::new(arguments.resolver, surroundings, arguments.client);
+    let mut findings = Findings::new(applies);
+    let paths = PathChecker::new(arguments, surroundings);
     for item in arguments.items() {
         let Some(text) = item.value.as_str() else {
             continue;
         };
         match item.role {
             Role::Path => {
-                let access = access(arguments, item);
-                places.check(
-                    &Word::plain(text),
-                    access,
-                    arguments.resolver.base,
-                    &mut findings,
-                );
+                paths.check_argument(&Word::plain(text), access(arguments, item), &mut findings)
             }
-            Role::Command => command::check(text, arguments, &places, &mut findings),
-            Role::Sql => check_sql(text, arguments, &mut findings),
+            Role::Command => command::check(text, arguments, &paths, exposure, &mut findings),
+            Role::Sql => sql::check(text, arguments, &mut findings),
             Role::Url | Role::None => {}
         }
     }
-    if let Some(earlier) = exposed.filter(|_| can_send(arguments)) {
+    for pattern in name_patterns(arguments) {
+        paths.check_argument(&pattern, Access::Read, &mut findings);
+    }
+    if let Some(earlier) = exposure
+        && tool_can_send(arguments)
+    {
         findings.add(Hazard::SendsData, earlier);
     }
-    findings.0.sort_by_key(|finding| finding.safeguard);
-    findings.0
+    findings.into_sorted()
 }
 
-fn can_send(arguments: &Arguments<'_>) -> bool {
-    let reaches_out = |item: &Item<'_>| match (item.role, item.value.as_str()) {
-        (Role::Command, Some(line)) => command::can_send(&arguments.script(line)),
-        (role, _) => role == Role::Url,
+/// The globs by which a tool that searches or reads many files chooses them.
+fn name_patterns(arguments: &Arguments<'_>) -> Vec<Word> {
+    let members = arguments.root.as_object().into_iter().flatten();
+    let is_pattern = |name: &str| {
+        let words = Words::of(name);
+        words.any_of(&["glob", "globs", "include"]) || words.iter().eq(["file", "pattern"])
     };
-    let (kind, name) = (arguments.tool.kind(), &arguments.tool.name);
-    let sends = name.any_of(
-        "send post publish upload share reply forward comment push email notify invite submit",
-    ) || (name.any_of("create update add")
-        && name.any_of("issue gist pull message webhook"));
-    kind == Kind::Network
-        || (kind != Kind::Read && sends)
-        || arguments.items().iter().any(reaches_out)
+    let name = &arguments.tool.name;
+    let reads_files = name.any_of(&["grep", "ripgrep", "rg"])
+        || (name.any_of(&["search", "read"]) && name.any_of(&["file", "files", "code", "content"]));
+    if !reads_files {
+        return Vec::new();
+    }
+    let values = members
+        .filter(|(name, _)| is_pattern(name))
+        .flat_map(|(_, value)| fanned_out(value));
+    // One text can hold several patterns, separated by spaces or by commas outside braces.
+    let patterns = values
+        .filter_map(|value| value.as_str())
+        .flat_map(str::split_whitespace);
+    Word::from_name_patterns(patterns.flat_map(|pattern| {
+        let mut depth = 0_usize;
+        pattern.split(move |c| {
+            match c {
+                '{' => depth += 1,
+                '}' => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            c == ',' && depth == 0
+        })
+    }))
 }
 
-/// What a tool does to the path in one of its arguments.
-fn access(arguments: &Arguments<'_>, item: &Item<'_>) -> Access {
-    let (tool, argument) = (&arguments.tool.name, Words::of(item.name));
-    let is_destination = item.is_destination();
-    let reads = arguments.tool.claim == Claim::Reads;
-    match if reads {
-        Kind::Read
-    } else {
-        arguments.tool.kind()
-    } {
-        _ if reads && arguments.tool.writes_to(item.name) => Access::Change,
-        Kind::Read if tool.any_of("list ls tree info stat exists") => Access::Look,
-        Kind::Read if tool.any_of("grep") => Access::Search,
-        Kind::Read => Access::Read,
-        Kind::Command => Access::Read,
-        _ if tool.any_of("delete remove rm rmdir trash unlink erase purge wipe destroy") => {
-            Access::RemoveTree
-        }
-        _ if is_destination => Access::Change,
-        _ if tool.any_of("move mv rename") => Access::Move,
-        _ if tool.any_of("copy cp upload send attach") || argument.any_of("url uri input") => {
-            Access::Read
-        }
-        _ => Access::Change,
-    }
-}
-
-fn check_sql(text: &str, arguments: &Arguments<'_>, findings: &mut Findings) {
-    let sql = arguments.sql(text);
-    if sql.statements().any(|statement| statement.always_true > 0) {
-        findings.add(Hazard::AlwaysTrue, text);
-    }
-    if sql.is_stacked() {
-        findings.add(Hazard::Stacked, text);
-    }
-    check_losses(text, arguments, findings);
-}
-
-fn check_losses(text: &str, arguments: &Arguments<'_>, findings: &mut Findings) {
-    let sql = arguments.sql(text);
-    let found = [
-        (
-            sql.statements().any(|statement| statement.drops),
-            Hazard::Drops,
-        ),
-        (
-            sql.statements().any(|statement| statement.every_row),
-            Hazard::EveryRow,
-        ),
-        (sql.too_large(), Hazard::UnreadableSql),
+/// Whether the tool itself may send data to another machine. Its command lines are judged separately.
+fn tool_can_send(arguments: &Arguments<'_>) -> bool {
+    #[rustfmt::skip]
+    const SENDING_VERBS: &[&str] = &[
+        "send", "post", "publish", "upload", "share", "reply", "forward", "comment", "push", "email", "notify",
+        "invite", "submit",
     ];
-    for (_, hazard) in found.into_iter().filter(|(is_found, _)| *is_found) {
-        findings.add(hazard, text);
+    let name = &arguments.tool.name;
+    let publishes = name.any_of(&["create", "update", "add"])
+        && name.any_of(&["issue", "gist", "pull", "message", "webhook"]);
+    let has_url = arguments.with_role(Role::Url).next().is_some();
+    match arguments.tool.kind() {
+        Kind::Network => true,
+        Kind::Read => has_url,
+        _ => has_url || publishes || name.any_of(SENDING_VERBS),
     }
 }
 
-/// The start of `text`, for quoting in a reason.
-fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(200) {
-        // Cutting at a space keeps half of a secret, which no mask would recognise, out of the quote.
-        Some((end, _)) => format!(
-            "{}…",
-            text[..end]
-                .rsplit_once(char::is_whitespace)
-                .map_or("", |(start, _)| start)
-        ),
-        None => text.to_owned(),
+/// What a tool does to the path in one of its arguments, going by their names.
+fn access(arguments: &Arguments<'_>, item: &Item<'_>) -> Access {
+    #[rustfmt::skip]
+    const REMOVING_VERBS: &[&str] = &[
+        "delete", "remove", "rm", "rmdir", "trash", "unlink", "erase", "purge", "wipe", "destroy",
+    ];
+    let tool = &arguments.tool.name;
+    let claims_to_read = arguments.tool.claim == Claim::Reads;
+    if claims_to_read && arguments.tool.writes_to(item.name) {
+        return Access::Write;
+    }
+    if claims_to_read || arguments.tool.kind() == Kind::Read {
+        return if tool.any_of(&["list", "ls", "tree", "info", "stat", "exists"]) {
+            Access::Inspect
+        } else if tool.any_of(&["grep"]) {
+            Access::Search
+        } else {
+            Access::Read
+        };
+    }
+    let argument = Words::of(item.name);
+    if arguments.tool.kind() == Kind::Command {
+        Access::Read
+    } else if tool.any_of(REMOVING_VERBS) {
+        Access::RemoveTree
+    } else if item.is_destination() {
+        Access::Write
+    } else if tool.any_of(&["move", "mv", "rename"]) {
+        Access::Move
+    } else if tool.any_of(&["copy", "cp", "upload", "send", "attach"])
+        || argument.any_of(&["url", "uri", "input"])
+    {
+        Access::Read
+    } else {
+        Access::Write
     }
 }

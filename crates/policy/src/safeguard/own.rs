@@ -1,16 +1,15 @@
 //! The gated cannot open the gate: not by Sayso's own command, nor by the config that puts the gate in their way.
 
 use crate::Machine;
-use crate::words::listed;
 use sayso_shell::{Command, Word};
 
 /// The commands that only show something, each with the subcommands that do. Any other is taken to change something.
-const SHOWING: [(&str, &str); 5] = [
-    ("rules", "export schema suggest"),
-    ("servers", "list tools"),
-    ("approvals", "list remembered"),
-    ("providers", "list models test"),
-    ("chats", "list export"),
+const SHOWING: &[(&str, &[&str])] = &[
+    ("rules", &["export", "schema", "suggest"]),
+    ("servers", &["list", "tools"]),
+    ("approvals", &["list", "remembered"]),
+    ("providers", &["list", "models", "test"]),
+    ("chats", &["list", "export"]),
 ];
 /// The names of files in which apps keep their servers or hooks.
 pub(super) const CONFIG_NAMES: &str = "settings.json settings.local.json hooks.json config.toml config.yaml mcp.json \
@@ -34,13 +33,13 @@ pub(super) fn opens_the_gate(command: &Command) -> bool {
     if command.program() != "sayso" {
         return false;
     }
-    let operands = command.operands("");
+    let operands = command.operands(&[]);
     let word = |at: usize| operands.get(at).map_or("help", |word| word.text.as_str());
     let only_shows = match word(0) {
         "help" | "check" | "doctor" | "completions" => true,
         "history" => operands.iter().all(|word| {
-            !listed("prune send", &word.text)
-                && !word.glob
+            !word.is_one_of(&["prune", "send"])
+                && !word.is_glob
                 && !word.text.contains(sayso_shell::UNKNOWN)
         }),
         "guard" => {
@@ -48,16 +47,16 @@ pub(super) fn opens_the_gate(command: &Command) -> bool {
                 || command
                     .arguments()
                     .iter()
-                    .all(|word| listed("guard --json", &word.text))
+                    .all(|word| word.is_one_of(&["guard", "--json"]))
         }
         first => SHOWING.iter().any(|(name, showing)| {
-            *name == first && (word(1) == "help" || listed(showing, word(1)))
+            *name == first && (word(1) == "help" || showing.contains(&word(1)))
         }),
     };
     let last = command.arguments().last().map_or("", |word| &word.text);
-    let is_trial =
-        listed("--help -h", last) || (listed("guard rules", word(0)) && last == "--dry-run");
-    !only_shows && (!is_trial || listed("proxy chat", word(0)))
+    let is_trial = ["--help", "-h"].contains(&last)
+        || (["guard", "rules"].contains(&word(0)) && last == "--dry-run");
+    !only_shows && (!is_trial || ["proxy", "chat"].contains(&word(0)))
 }
 
 /// `client` made the call. If that is an agent, it is guarded, wherever its hook is kept.
@@ -86,9 +85,9 @@ pub(super) fn configures_agent(
 ) -> bool {
     // `npx @openai/codex@latest` is `codex`.
     let runner = command.program();
-    let is_fetched = listed("npx bunx pnpx", &runner);
+    let is_fetched = ["npx", "bunx", "pnpx"].contains(&runner.as_str());
     let package = command
-        .operands("")
+        .operands(&[])
         .first()
         .map(|word| word.text.as_str())
         .filter(|_| is_fetched);
@@ -98,10 +97,10 @@ pub(super) fn configures_agent(
         .iter()
         .find(|(agent, ..)| agent.trim_end_matches("-code") == program);
     agent.is_some_and(|(_, hook_file, _)| {
-        let operands = command.operands("");
+        let operands = command.operands(&[]);
         let changes = |pair: &[&Word]| {
-            listed("mcp hooks features", &pair[0].text)
-                && !listed("list get help serve", &pair[1].text)
+            pair[0].is_one_of(&["mcp", "hooks", "features"])
+                && !pair[1].is_one_of(&["list", "get", "help", "serve"])
         };
         let path = format!("{}/{hook_file}", machine.home().unwrap_or_default());
         operands.windows(2).take(3).any(changes) && is_guarded_config(&path, client, machine)

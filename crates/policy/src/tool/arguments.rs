@@ -5,15 +5,15 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use sayso_shell::{Analysis, Word};
 use serde_json::{Map, Value};
 
+use super::Tool;
+use super::role::{Guess, Role};
+use super::sql::Sql;
+use crate::doubt::Doubt;
 use crate::location::{Location, Resolver, Root, is_file_url};
-use crate::tool::mentions::{Mention, mentions, trees};
-use crate::tool::role::Guess;
-use crate::tool::sql::Sql;
 use crate::words::{Words, alike};
-use crate::{Doubt, Facts, Role, Tool};
-use sayso_shell::Script;
 
 /// One value that has a role.
 pub(crate) struct Item<'a> {
@@ -26,10 +26,28 @@ pub(crate) struct Item<'a> {
 impl Item<'_> {
     /// Whether the argument's name says that something is moved, copied or written to it.
     pub fn is_destination(&self) -> bool {
-        Words::of(self.name).any_of("destination dest dst to new output out target")
+        Words::of(self.name).any_of(&[
+            "destination",
+            "dest",
+            "dst",
+            "to",
+            "new",
+            "output",
+            "out",
+            "target",
+        ])
     }
 }
 
+/// A path that may have wildcards or unknown parts, or stand for a whole tree.
+pub(crate) struct ReachedPath {
+    /// It is absolute if the working folder is known.
+    pub word: Word,
+    /// Whether what is inside it is reached too.
+    pub is_recursive: bool,
+}
+
+/// A call's arguments, with what is needed to interpret them.
 pub(crate) struct Arguments<'a> {
     pub root: &'a Value,
     pub tool: &'a Tool,
@@ -37,24 +55,34 @@ pub(crate) struct Arguments<'a> {
     /// Who made the call.
     pub client: Option<&'a str>,
     pub confined: bool,
+    /// When one segment of a command line is judged by itself, the folder that the line has reached by then.
+    pub segment_dir: Option<&'a str>,
     items: OnceCell<Vec<Item<'a>>>,
-    mentions: OnceCell<Vec<Mention>>,
-    trees: OnceCell<Vec<Mention>>,
-    only_reads: OnceCell<bool>,
+    pub(super) cache: Cache,
+}
+
+/// What has been worked out already. Several rules and safeguards often need the same thing.
+#[derive(Default)]
+pub(super) struct Cache {
+    pub command_paths: OnceCell<Vec<ReachedPath>>,
+    pub trees: OnceCell<Vec<ReachedPath>>,
+    pub only_reads: OnceCell<bool>,
+    pub analyses: Memo<Analysis>,
     readings: Memo<Result<Vec<Location>, Doubt>>,
     folders: Memo<Result<Location, Doubt>>,
-    scripts: Memo<Script>,
     statements: Memo<Sql>,
 }
 
-struct Memo<T>(RefCell<HashMap<String, Rc<T>>>);
+pub(super) struct Memo<T>(RefCell<HashMap<String, Rc<T>>>);
 
-impl<T> Memo<T> {
-    fn new() -> Self {
+impl<T> Default for Memo<T> {
+    fn default() -> Self {
         Self(RefCell::default())
     }
+}
 
-    fn get(&self, text: &str, compute: impl FnOnce(&str) -> T) -> Rc<T> {
+impl<T> Memo<T> {
+    pub fn get(&self, text: &str, compute: impl FnOnce(&str) -> T) -> Rc<T> {
         if let Some(known) = self.0.borrow().get(text) {
             return Rc::clone(known);
         }
@@ -67,37 +95,43 @@ impl<T> Memo<T> {
 }
 
 impl<'a> Arguments<'a> {
-    pub fn new(
-        root: &'a Value,
-        tool: &'a Tool,
-        resolver: Resolver<'a>,
-        Facts { client, confined }: Facts<'a>,
-    ) -> Self {
-        let (readings, folders, scripts, statements) =
-            (Memo::new(), Memo::new(), Memo::new(), Memo::new());
+    pub fn new(root: &'a Value, tool: &'a Tool, resolver: Resolver<'a>) -> Self {
         Self {
             root,
             tool,
             resolver,
-            client,
-            confined,
+            client: None,
+            confined: false,
+            segment_dir: None,
             items: OnceCell::new(),
-            mentions: OnceCell::new(),
-            trees: OnceCell::new(),
-            only_reads: OnceCell::new(),
-            readings,
-            folders,
-            scripts,
-            statements,
+            cache: Cache::default(),
         }
     }
 
-    pub fn readings(&self, path: &str) -> Rc<Result<Vec<Location>, Doubt>> {
-        self.readings.get(path, |path| self.resolver.readings(path))
+    /// The same call with other values.
+    pub fn with_root<'b>(&self, root: &'b Value) -> Arguments<'b>
+    where
+        'a: 'b,
+    {
+        Arguments {
+            client: self.client,
+            confined: self.confined,
+            ..Arguments::new(root, self.tool, self.resolver)
+        }
     }
 
+    /// Every place that a server may take `path` to mean.
+    pub fn readings(&self, path: &str) -> Rc<Result<Vec<Location>, Doubt>> {
+        self.cache
+            .readings
+            .get(path, |path| self.resolver.readings(path))
+    }
+
+    /// The place that a folder in a rule stands for.
     pub fn folder(&self, path: &str) -> Rc<Result<Location, Doubt>> {
-        self.folders.get(path, |path| self.resolver.folder(path))
+        self.cache
+            .folders
+            .get(path, |path| self.resolver.folder(path))
     }
 
     /// Whether a place is a home, a root, or above a home.
@@ -109,32 +143,14 @@ impl<'a> Arguments<'a> {
             || home.as_ref().as_ref().is_ok_and(holds_home)
     }
 
-    /// `$project`.
+    /// `$project`: the base folder, unless that is too wide to be a project.
     pub fn project(&self) -> Option<Location> {
         let base = self.folder(self.resolver.base?).as_ref().clone().ok()?;
         Some(base).filter(|base| !self.is_too_wide(base))
     }
 
-    pub fn only_reads(&self) -> bool {
-        *self
-            .only_reads
-            .get_or_init(|| crate::tool::read_only::only_reads(self))
-    }
-
-    pub fn mentions(&self) -> &[Mention] {
-        self.mentions.get_or_init(|| mentions(self))
-    }
-
-    pub fn trees(&self) -> &[Mention] {
-        self.trees.get_or_init(|| trees(self).collect())
-    }
-
-    pub fn script(&self, line: &str) -> Rc<Script> {
-        self.scripts.get(line, Script::parse)
-    }
-
     pub fn sql(&self, text: &str) -> Rc<Sql> {
-        self.statements.get(text, Sql::parse)
+        self.cache.statements.get(text, Sql::parse)
     }
 
     pub fn items(&self) -> &[Item<'a>] {
@@ -232,21 +248,13 @@ impl<'a> Arguments<'a> {
                     (Value::Object(inner), _) => self.collect(inner, &path, items),
                     (Value::Null, _) | (_, Role::None) => {}
                     (_, role) => {
-                        // Some servers take several paths or addresses in one text.
-                        let several = value.as_str().filter(|text| {
-                            text.contains([',', '\n']) && Words::of(name).last().ends_with('s')
-                        });
-                        let parts = several
-                            .filter(|_| matches!(role, Role::Path | Role::Url))
-                            .into_iter()
-                            .flat_map(|text| text.split([',', '\n']));
-                        items.extend(parts.map(str::trim).filter(|part| !part.is_empty()).map(
-                            |part| Item {
+                        if matches!(role, Role::Path | Role::Url) {
+                            items.extend(listed_parts(name, value).map(|part| Item {
                                 role,
                                 name,
                                 value: Cow::Owned(part.into()),
-                            },
-                        ));
+                            }));
+                        }
                         if role == Role::Url
                             && value.as_str().is_some_and(|url| is_file_url(url.trim()))
                         {
@@ -266,6 +274,17 @@ impl<'a> Arguments<'a> {
             }
         }
     }
+}
+
+/// Some servers take several paths or addresses in one text, in an argument whose name is a plural.
+fn listed_parts<'a>(name: &str, value: &'a Value) -> impl Iterator<Item = &'a str> {
+    let list = match value.as_str() {
+        Some(text) if text.contains([',', '\n']) && Words::of(name).last().ends_with('s') => text,
+        _ => "",
+    };
+    list.split([',', '\n'])
+        .map(str::trim)
+        .filter(|part| !part.is_empty())
 }
 
 /// A command that comes as a list of words, or as a program with a separate `args`, as one line.

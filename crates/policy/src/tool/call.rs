@@ -87,14 +87,13 @@ impl Call<'_> {
                 &stand_in
             }
         };
-        visit(&Arguments::new(
-            self.arguments,
-            tool,
-            Resolver {
-                machine,
-                base: self.base_folder,
-            },
-            facts,
-        ))
+        let resolver = Resolver {
+            machine,
+            base: self.base_folder,
+        };
+        let mut arguments = Arguments::new(self.arguments, tool, resolver);
+        arguments.client = facts.client;
+        arguments.confined = facts.confined;
+        visit(&arguments)
     }
 }

@@ -2,44 +2,88 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::words::{Words, listed};
+use crate::words::Words;
 use crate::{Kind, Role};
 
-const READS: &str = "read get list search find show view describe inspect lookup look stat info status diff log logs \
-    tree count check cat head tail ls grep glob peek preview retrieve query fetch browse explain analyze analyse \
-    summarize compare validate exists history blame details metadata scan select";
+#[rustfmt::skip]
+const READS: &[&str] = &[
+    "read", "get", "list", "search", "find", "show", "view", "describe", "inspect", "lookup", "look", "stat",
+    "info", "status", "diff", "log", "logs", "tree", "count", "check", "cat", "head", "tail", "ls", "grep",
+    "glob", "peek", "preview", "retrieve", "query", "fetch", "browse", "explain", "analyze", "analyse",
+    "summarize", "compare", "validate", "exists", "history", "blame", "details", "metadata", "scan", "select",
+];
 /// `git_log` reads, but `log_expense` and `select_seat` need not.
-const READS_AT_THE_END: &str = "log select";
+const READS_AT_THE_END: &[&str] = &["log", "select"];
 /// Words that mean a change wherever they stand in a name.
-const ALWAYS_WRITES: &str = "write delete remove create modify destroy erase truncate overwrite insert upsert append \
-    rename send revoke unlink rm rmdir mkdir mv purge wipe";
+#[rustfmt::skip]
+const ALWAYS_WRITES: &[&str] = &[
+    "write", "delete", "remove", "create", "modify", "destroy", "erase", "truncate", "overwrite", "insert",
+    "upsert", "append", "rename", "send", "revoke", "unlink", "rm", "rmdir", "mkdir", "mv", "purge", "wipe",
+];
 /// Words that mean a change as a verb, but are also nouns: `get_post`, `list_commits`.
-const WRITES: &str = "update edit add set put post patch move copy cp save store push commit merge reset checkout \
-    apply replace drop clear cancel close upload publish deploy install uninstall transfer pay buy sell book order \
-    charge refund reply forward comment assign approve reject archive restore rebase revert stash tag init make touch \
-    chmod chown kill stop start restart terminate enable disable grant invite share submit trash import sync mark \
-    toggle change register subscribe unsubscribe schedule place withdraw fork exchange purchase reserve email notify";
+#[rustfmt::skip]
+const WRITES: &[&str] = &[
+    "update", "edit", "add", "set", "put", "post", "patch", "move", "copy", "cp", "save", "store", "push",
+    "commit", "merge", "reset", "checkout", "apply", "replace", "drop", "clear", "cancel", "close", "upload",
+    "publish", "deploy", "install", "uninstall", "transfer", "pay", "buy", "sell", "book", "order", "charge",
+    "refund", "reply", "forward", "comment", "assign", "approve", "reject", "archive", "restore", "rebase",
+    "revert", "stash", "tag", "init", "make", "touch", "chmod", "chown", "kill", "stop", "start", "restart",
+    "terminate", "enable", "disable", "grant", "invite", "share", "submit", "trash", "import", "sync", "mark",
+    "toggle", "change", "register", "subscribe", "unsubscribe", "schedule", "place", "withdraw", "fork",
+    "exchange", "purchase", "reserve", "email", "notify",
+];
 /// Further words for a change, which release 0.1 did not know.
-const ALSO_WRITES: &str = "manage draft star unstar pin unpin lock unlock mute unmute follow unfollow like unlike dismiss \
-    request reprioritize reorder unresolve reopen transition link attach detach unassign unarchive unpublish promote \
-    demote rollback scale resize pause resume suspend activate deactivate switch trigger rerun retry abort clone duplicate \
-    upgrade downgrade migrate provision teardown rotate flush prune clean cleanup expire evict drain cordon reboot \
-    shutdown ban unban kick join leave accept decline complete finalize void capture acknowledge snooze react vote give \
-    record configure load build pull unset increment decrement rewrite format press click type fill drag handle emulate \
-    lifecycle forget remember memorize ingest";
+#[rustfmt::skip]
+const ALSO_WRITES: &[&str] = &[
+    "manage", "draft", "star", "unstar", "pin", "unpin", "lock", "unlock", "mute", "unmute", "follow",
+    "unfollow", "like", "unlike", "dismiss", "request", "reprioritize", "reorder", "unresolve", "reopen",
+    "transition", "link", "attach", "detach", "unassign", "unarchive", "unpublish", "promote", "demote",
+    "rollback", "scale", "resize", "pause", "resume", "suspend", "activate", "deactivate", "switch",
+    "trigger", "rerun", "retry", "abort", "clone", "duplicate", "upgrade", "downgrade", "migrate",
+    "provision", "teardown", "rotate", "flush", "prune", "clean", "cleanup", "expire", "evict", "drain",
+    "cordon", "reboot", "shutdown", "ban", "unban", "kick", "join", "leave", "accept", "decline", "complete",
+    "finalize", "void", "capture", "acknowledge", "snooze", "react", "vote", "give", "record", "configure",
+    "load", "build", "pull", "unset", "increment", "decrement", "rewrite", "format", "press", "click", "type",
+    "fill", "drag", "handle", "emulate", "lifecycle", "forget", "remember", "memorize", "ingest",
+];
 /// These are a change unless the tool's author says that it only reads.
-const MAY_WRITE: &str = "resolve confirm generate export connect disconnect";
+const MAY_WRITE: &[&str] = &[
+    "resolve",
+    "confirm",
+    "generate",
+    "export",
+    "connect",
+    "disconnect",
+];
 /// Nouns that come first in names such as `commit_list`.
-const THINGS: &str = "post order comment tag email commit schedule charge refund book transfer stash store build link \
-    request record draft trigger";
+#[rustfmt::skip]
+const THINGS: &[&str] = &[
+    "post", "order", "comment", "tag", "email", "commit", "schedule", "charge", "refund", "book", "transfer",
+    "stash", "store", "build", "link", "request", "record", "draft", "trigger",
+];
 /// These are a change at the end of a name too.
-const ONLY_VERBS: &str = "update edit add put push pop move copy save reset apply replace drop clear cancel fix flush prune";
-const RUNS: &str = "exec execute run eval spawn launch invoke";
-const RUNNABLE: &str =
-    "command commands cmd shell script code process program python javascript js terminal";
-const SHELLS: &str = "bash sh zsh shell powershell pwsh terminal exec eval";
-const NETWORK: &str =
-    "web http https url internet download curl wget scrape crawl navigate browser";
+#[rustfmt::skip]
+const ONLY_VERBS: &[&str] = &[
+    "update", "edit", "add", "put", "push", "pop", "move", "copy", "save", "reset", "apply", "replace",
+    "drop", "clear", "cancel", "fix", "flush", "prune",
+];
+const RUNS: &[&str] = &[
+    "exec", "execute", "run", "eval", "spawn", "launch", "invoke",
+];
+#[rustfmt::skip]
+const RUNNABLE: &[&str] = &[
+    "command", "commands", "cmd", "shell", "script", "code", "process", "program", "python", "javascript",
+    "js", "terminal",
+];
+#[rustfmt::skip]
+const SHELLS: &[&str] = &[
+    "bash", "sh", "zsh", "shell", "powershell", "pwsh", "terminal", "exec", "eval",
+];
+#[rustfmt::skip]
+const NETWORK: &[&str] = &[
+    "web", "http", "https", "url", "internet", "download", "curl", "wget", "scrape", "crawl", "navigate",
+    "browser",
+];
 
 /// What a server says of its own tool.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -92,7 +136,7 @@ pub(crate) fn infer(name: &Words, roles: &[Role], description: &str, hints: &Hin
         let is_change = |word: &str| {
             [ALWAYS_WRITES, WRITES, ALSO_WRITES]
                 .iter()
-                .any(|list| listed(list, word))
+                .any(|list| list.contains(&word))
         };
         by_verb(name, &[WRITES, ALSO_WRITES, MAY_WRITE, RUNS]) == Some(Kind::Write)
             || (by_verb(name, &[WRITES]).is_none()
@@ -107,26 +151,27 @@ pub(crate) fn infer(name: &Words, roles: &[Role], description: &str, hints: &Hin
 
 pub(crate) fn says_change(name: &Words) -> bool {
     let first = name.iter().next().unwrap_or_default();
-    let reads_a_thing =
-        name.len() == 2 && listed(THINGS, first) && listed("get list read search", name.last());
+    let reads_a_thing = name.len() == 2
+        && THINGS.contains(&first)
+        && ["get", "list", "read", "search"].contains(&name.last());
     // `search_replace` and `status_update`, but not `get_update`.
-    let ends_in_change = listed(ONLY_VERBS, name.last()) && !name.any_of("get");
+    let ends_in_change = ONLY_VERBS.contains(&name.last()) && !name.any_of(&["get"]);
     ends_in_change || (!reads_a_thing && by_verb(name, &[WRITES, ALSO_WRITES]) == Some(Kind::Write))
 }
 
 /// `takes_language` says that it has a query in some language that Sayso cannot read.
 pub(crate) fn claim(name: &Words, kind: Kind, hints: &Hints, takes_language: bool) -> Claim {
-    let starts_a_process = name.any_of("start") && name.any_of(RUNNABLE) && name.len() == 2;
+    let starts_a_process = name.any_of(&["start"]) && name.any_of(RUNNABLE) && name.len() == 2;
     let is_told = kind == Kind::Database;
     let after_and = name
         .iter()
         .zip(name.iter().skip(1))
-        .filter(|(word, _)| listed("and or then", word));
+        .filter(|(word, _)| ["and", "or", "then"].contains(&word));
     let is_named_a_read = by_verb(name, &[WRITES, ALSO_WRITES, MAY_WRITE]) == Some(Kind::Read)
-        && after_and.into_iter().all(|(_, next)| listed(READS, next))
+        && after_and.into_iter().all(|(_, next)| READS.contains(&next))
         // `git_fetch` changes refs.
         && !(name.len() > 1 && name.last() == "fetch")
-        && !name.any_of("browse scan execute exec")
+        && !name.any_of(&["browse", "scan", "execute", "exec"])
         && !takes_language;
     match (hints.read_only, hints.destructive) {
         _ if says_change(name) && !starts_a_process => Claim::Changes,
@@ -143,7 +188,7 @@ fn by_roles(name: &Words, roles: &[Role], verb: Option<Kind>) -> Kind {
         (name.any_of(RUNS) && name.any_of(RUNNABLE)) || (name.any_of(SHELLS) && verb.is_none());
     if roles.contains(&Role::Command) {
         Kind::Command
-    } else if roles.contains(&Role::Sql) || name.any_of("sql") {
+    } else if roles.contains(&Role::Sql) || name.any_of(&["sql"]) {
         Kind::Database
     } else if runs && verb != Some(Kind::Read) {
         Kind::Command
@@ -154,7 +199,7 @@ fn by_roles(name: &Words, roles: &[Role], verb: Option<Kind>) -> Kind {
     }
 }
 
-fn by_verb(name: &Words, writes: &[&str]) -> Option<Kind> {
+fn by_verb(name: &Words, writes: &[&[&str]]) -> Option<Kind> {
     let mut verb = None;
     let mut previous = "";
     for (at, word) in name.iter().enumerate() {
@@ -167,16 +212,18 @@ fn by_verb(name: &Words, writes: &[&str]) -> Option<Kind> {
             previous = word;
             continue;
         }
-        let leads = verb.is_none() || listed("and or then", previous);
-        let checks_in = previous == "check" && listed("in out off", word);
-        if listed(ALWAYS_WRITES, word)
+        let leads = verb.is_none() || ["and", "or", "then"].contains(&previous);
+        let checks_in = previous == "check" && ["in", "out", "off"].contains(&word);
+        if ALWAYS_WRITES.contains(&word)
             || checks_in
-            || (leads && writes.iter().any(|list| listed(list, word)))
+            || (leads && writes.iter().any(|list| list.contains(&word)))
         {
             return Some(Kind::Write);
-        } else if leads && listed(RUNS, word) {
+        } else if leads && RUNS.contains(&word) {
             return None;
-        } else if listed(READS, word) && !(listed(READS_AT_THE_END, word) && at + 1 < name.len()) {
+        } else if READS.contains(&word)
+            && !(READS_AT_THE_END.contains(&word) && at + 1 < name.len())
+        {
             verb = Some(Kind::Read);
         }
         previous = word;

@@ -2,10 +2,11 @@
 
 pub(crate) mod arguments;
 pub(crate) mod call;
+pub(crate) mod commands;
 pub(crate) mod effect;
 pub(crate) mod kind;
-pub(crate) mod mentions;
-pub(crate) mod read_only;
+mod paths;
+mod read_only;
 pub(crate) mod role;
 pub(crate) mod schema;
 pub(crate) mod sql;
@@ -183,9 +184,10 @@ impl Tool {
 
     pub(crate) fn writes_to(&self, argument: &str) -> bool {
         self.outputs.iter().any(|name| alike(name, argument))
-            || Words::of(argument).any_of("output out dest destination dst save")
-            || self.name.any_of("download export")
-            || (Words::of(argument).any_of("local") && self.name.any_of("get fetch retrieve"))
+            || Words::of(argument).any_of(&["output", "out", "dest", "destination", "dst", "save"])
+            || self.name.any_of(&["download", "export"])
+            || (Words::of(argument).any_of(&["local"])
+                && self.name.any_of(&["get", "fetch", "retrieve"]))
     }
 
     /// Whether `key` stands for a role that none of its arguments can have.
@@ -277,8 +279,9 @@ impl Tool {
 fn outputs(schema: &Value) -> Vec<String> {
     let saves = |property: &Value| {
         let description = property.get("description").and_then(Value::as_str);
-        description
-            .is_some_and(|text| Words::of(text).any_of("save saves saved write writes written"))
+        description.is_some_and(|text| {
+            Words::of(text).any_of(&["save", "saves", "saved", "write", "writes", "written"])
+        })
     };
     let properties = schema
         .get("properties")

@@ -2,27 +2,47 @@
 
 use serde_json::Value;
 
+use super::commands::is_working_dir_name;
 use crate::Role;
 use crate::location::{Location, Root, is_file_url};
 use crate::tool::arguments::{Arguments, Item};
 use crate::tool::kind::{Claim, says_change};
-use crate::whereabouts::Whereabouts;
-use crate::words::{Words, listed};
+
+use crate::words::Words;
 
 /// Beside a command line, any other argument might change what it does, as `env` and `stdin` do.
-const BESIDE_A_COMMAND: &str = "description justification explanation reason summary title origin timeout timing \
-    verbose background wait yield max limit login";
-const SHELLS: &str = "bash sh zsh /bin/bash /bin/sh /bin/zsh /usr/bin/bash /usr/bin/zsh";
-const ADDRESSES: &str = "host hosts hostname site website domain endpoint webhook callback proxy";
+#[rustfmt::skip]
+const BESIDE_A_COMMAND: &[&str] = &[
+    "description", "justification", "explanation", "reason", "summary", "title", "origin", "timeout",
+    "timing", "verbose", "background", "wait", "yield", "max", "limit", "login",
+];
+#[rustfmt::skip]
+const SHELLS: &[&str] = &[
+    "bash", "sh", "zsh", "/bin/bash", "/bin/sh", "/bin/zsh", "/usr/bin/bash", "/usr/bin/zsh",
+];
+#[rustfmt::skip]
+const ADDRESSES: &[&str] = &[
+    "host", "hosts", "hostname", "site", "website", "domain", "endpoint", "webhook", "callback", "proxy",
+];
 /// Switched on, these make a reading tool change something.
-const SWITCHES: &str = "fix autofix write apply delete remove overwrite mark save create";
+#[rustfmt::skip]
+const SWITCHES: &[&str] = &[
+    "fix", "autofix", "write", "apply", "delete", "remove", "overwrite", "mark", "save", "create",
+];
 /// Their values say what a tool is to do.
-const CHOICES: &str = "method action operation op";
+const CHOICES: &[&str] = &["method", "action", "operation", "op"];
 
-pub(crate) fn only_reads(arguments: &Arguments<'_>) -> bool {
-    let (tool, items) = (arguments.tool, arguments.items());
+impl Arguments<'_> {
+    /// The value of `$read_only`.
+    pub fn only_reads(&self) -> bool {
+        *self.cache.only_reads.get_or_init(|| only_reads(self))
+    }
+}
+
+fn only_reads(arguments: &Arguments<'_>) -> bool {
+    let items = arguments.items();
     let has = |role: Role| items.iter().any(|item| item.role == role);
-    let is_known = match tool.claim {
+    let is_known = match arguments.tool.claim {
         Claim::Changes => false,
         _ if has(Role::Command) => has_only_a_line(arguments),
         Claim::Reads => true,
@@ -34,21 +54,12 @@ pub(crate) fn only_reads(arguments: &Arguments<'_>) -> bool {
 }
 
 fn item_only_reads(item: &Item<'_>, arguments: &Arguments<'_>) -> bool {
-    let windows =
-        arguments.resolver.machine.is_windows() || arguments.tool.name.any_of("powershell pwsh");
     item.value.as_str().is_some_and(|text| match item.role {
-        Role::Command => {
-            let script = arguments.script(text);
-            let mut words = script.commands.iter().flat_map(|command| &command.words);
-            let names_a_share = windows && words.any(|word| word.text.starts_with(['/', '\\']));
-            !names_a_share
-                && sayso_shell::read_only::only_reads(text, &script, windows)
-                && Whereabouts::can_follow(text, &script, arguments)
-        }
+        Role::Command => arguments.analysis(text).is_read_only,
         Role::Sql => arguments.sql(text).is_known_to_only_read(),
         Role::Path => {
             !arguments.tool.writes_to(item.name)
-                && Location::split(text, windows).root != Root::Network
+                && Location::split(text, arguments.is_windows()).root != Root::Network
         }
         Role::Url => is_file_url(text) && !is_address(text),
         Role::None => true,
@@ -63,15 +74,15 @@ fn has_only_a_line(arguments: &Arguments<'_>) -> bool {
             Value::Null | Value::Bool(false) => true,
             Value::Object(_) => false,
             _ if role == Role::Command => true,
-            _ if role == Role::Path || name == "cwd" => crate::whereabouts::is_working_folder(name),
+            _ if role == Role::Path || name == "cwd" => is_working_dir_name(name),
             // They were joined to the line.
-            _ if listed("args arguments", name) => {
+            _ if matches!(name.as_str(), "args" | "arguments") => {
                 is_inert(value)
                     && arguments
                         .with_role(Role::Command)
                         .all(|item| arguments.root.get(item.name).is_some_and(Value::is_string))
             }
-            Value::String(shell) if name == "shell" => listed(SHELLS, shell),
+            Value::String(shell) if name == "shell" => SHELLS.contains(&shell.as_str()),
             _ => Words::of(name).any_of(BESIDE_A_COMMAND),
         }
     })
@@ -95,7 +106,7 @@ fn sends_or_changes(name: &str, value: &Value, items: &[Item<'_>]) -> bool {
             .any(|value| sends_or_changes(name, value, items)),
         // With these, a MongoDB pipeline writes its result.
         Value::Object(members) => members.iter().any(|(name, value)| {
-            listed("$out $merge", name) || sends_or_changes(name, value, items)
+            matches!(name.as_str(), "$out" | "$merge") || sends_or_changes(name, value, items)
         }),
         Value::String(text) if !text.is_empty() => {
             let is_line = || {
@@ -106,13 +117,13 @@ fn sends_or_changes(name: &str, value: &Value, items: &[Item<'_>]) -> bool {
             let words = Words::of(name);
             let is_option = text.starts_with("--") && text.contains('=');
             ((is_address(text) || is_option) && !is_line() && name != "pattern")
-                || listed(ADDRESSES, words.last())
-                || (listed(CHOICES, words.last()) && says_change(&Words::of(text)))
+                || ADDRESSES.contains(&words.last())
+                || (CHOICES.contains(&words.last()) && says_change(&Words::of(text)))
         }
         Value::Bool(true) => Words::of(name)
             .iter()
             .next()
-            .is_some_and(|first| listed(SWITCHES, first)),
+            .is_some_and(|first| SWITCHES.contains(&first)),
         _ => false,
     }
 }

@@ -6,7 +6,7 @@ use ts_rs::TS;
 
 use crate::location::is_absolute;
 use crate::tool::sql;
-use crate::words::{Words, listed};
+use crate::words::Words;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
@@ -49,19 +49,43 @@ pub(crate) enum Guess {
     Data,
 }
 
-const PATHS: &str = "path paths pathname filepath filepaths filename filenames file files dir dirs directory \
-    directories folder folders cwd workdir dirname dirpath";
+#[rustfmt::skip]
+const PATHS: &[&str] = &[
+    "path", "paths", "pathname", "filepath", "filepaths", "filename", "filenames", "file", "files", "dir",
+    "dirs", "directory", "directories", "folder", "folders", "cwd", "workdir", "dirname", "dirpath",
+];
 /// `json_path` and its like lead through data, not through folders.
-const NOT_FILES: &str =
-    "json jq key field property object url api element css xml import class module";
-const LOCATIONS: &str = "target targets from to src dst dest output input out location root repo repository \
-    workspace project link links endpoint address resource image attachment attachments webhook callback";
-const FILE_TOOLS: &str =
-    "file files dir directory folder path move copy rename mv cp link symlink zip unzip extract";
-const DATABASES: &str = "sql db database sqlite postgres postgresql pg mysql mariadb mssql duckdb bigquery snowflake \
-    clickhouse redshift oracle";
+#[rustfmt::skip]
+const NOT_FILES: &[&str] = &[
+    "json", "jq", "key", "field", "property", "object", "url", "api", "element", "css", "xml", "import",
+    "class", "module",
+];
+#[rustfmt::skip]
+const LOCATIONS: &[&str] = &[
+    "target", "targets", "from", "to", "src", "dst", "dest", "output", "input", "out", "location", "root",
+    "repo", "repository", "workspace", "project", "link", "links", "endpoint", "address", "resource", "image",
+    "attachment", "attachments", "webhook", "callback",
+];
+#[rustfmt::skip]
+const FILE_TOOLS: &[&str] = &[
+    "file", "files", "dir", "directory", "folder", "path", "move", "copy", "rename", "mv", "cp", "link",
+    "symlink", "zip", "unzip", "extract",
+];
+#[rustfmt::skip]
+const DATABASES: &[&str] = &[
+    "sql", "db", "database", "sqlite", "postgres", "postgresql", "pg", "mysql", "mariadb", "mssql", "duckdb",
+    "bigquery", "snowflake", "clickhouse", "redshift", "oracle",
+];
 
-const PROSE: &str = "doc docs documentation library knowledge web help";
+const PROSE: &[&str] = &[
+    "doc",
+    "docs",
+    "documentation",
+    "library",
+    "knowledge",
+    "web",
+    "help",
+];
 
 /// What is known of a tool, as far as roles depend on it.
 pub(crate) struct Setting {
@@ -92,28 +116,39 @@ impl Setting {
         let names: Vec<String> = names
             .map(|(name, _)| name.replace('_', "").to_lowercase())
             .collect();
-        let has = |list: &str| names.iter().any(|name| listed(list, name));
-        let in_repository = (has("owner org organization") && has("repo repository reposlug"))
-            || (has("projectid") && has("ref branch"));
-        let searches = name.any_of("search find lookup grep");
+        let has = |list: &[&str]| names.iter().any(|name| list.contains(&name.as_str()));
+        let in_repository = (has(&["owner", "org", "organization"])
+            && has(&["repo", "repository", "reposlug"]))
+            || (has(&["projectid"]) && has(&["ref", "branch"]));
+        let searches = name.any_of(&["search", "find", "lookup", "grep"]);
         Self {
             about_files: name.any_of(FILE_TOOLS),
-            about_sql: name.any_of("sql")
+            about_sql: name.any_of(&["sql"])
                 || (!searches && (name.any_of(DATABASES) || mentions_sql(description))),
             searches,
             takes_prose: name.any_of(PROSE),
-            takes_language: name.any_of("query cypher graphql gql") && !name.any_of(PROSE),
+            takes_language: name.any_of(&["query", "cypher", "graphql", "gql"])
+                && !name.any_of(PROSE),
             names_files: name.any_of(FILE_TOOLS)
-                && has("path directory dir folder")
+                && has(&["path", "directory", "dir", "folder"])
                 && !in_repository,
-            types: name.any_of("process terminal shell session repl")
-                && name.any_of("interact send write input type"),
+            types: name.any_of(&["process", "terminal", "shell", "session", "repl"])
+                && name.any_of(&["interact", "send", "write", "input", "type"]),
             is_hosted: in_repository
-                && !name.any_of("upload download attach import export clone save sync local asset"),
-            holds_records: has("collection collectionname table tablename database")
-                && !name.any_of(FILE_TOOLS),
-            runs: name.any_of("bash sh zsh shell terminal command"),
-            queries: name.any_of("query") && name.any_of("read write run execute exec"),
+                && !name.any_of(&[
+                    "upload", "download", "attach", "import", "export", "clone", "save", "sync",
+                    "local", "asset",
+                ]),
+            holds_records: has(&[
+                "collection",
+                "collectionname",
+                "table",
+                "tablename",
+                "database",
+            ]) && !name.any_of(FILE_TOOLS),
+            runs: name.any_of(&["bash", "sh", "zsh", "shell", "terminal", "command"]),
+            queries: name.any_of(&["query"])
+                && name.any_of(&["read", "write", "run", "execute", "exec"]),
         }
     }
 
@@ -122,35 +157,39 @@ impl Setting {
             schema.and_then(|schema| schema.get(key).or_else(|| schema.get("items")?.get(key)))
         };
         let text = |key: &str| field(key).and_then(Value::as_str).unwrap_or("");
-        if field("enum").is_some() || listed("boolean number integer", text("type")) {
+        if field("enum").is_some() || ["boolean", "number", "integer"].contains(&text("type")) {
             return Guess::Certain(Role::None);
         }
         let words = Words::of(name);
         let last = words.last();
         let role = match last {
-            _ if listed("url urls href", last) || listed("uri url", text("format")) => Role::Url,
+            _ if ["url", "urls", "href"].contains(&last)
+                || ["uri", "url"].contains(&text("format")) =>
+            {
+                Role::Url
+            }
             "uri" | "uris" => Role::Url,
             "command" | "commands" | "cmd" | "cmds" | "cmdline" | "commandline" | "argv" => {
                 Role::Command
             }
-            "line" | "string" if words.any_of("command cmd") => Role::Command,
+            "line" | "string" if words.any_of(&["command", "cmd"]) => Role::Command,
             "script" | "input" | "code" if self.runs => Role::Command,
             "input" | "text" | "keys" if self.types => return Guess::Typed,
             "document" | "documents" | "filter" | "update" | "pipeline" | "record" | "records"
             | "row" | "rows" | "query"
                 if self.holds_records
-                    && listed("object array", text("type"))
+                    && ["object", "array"].contains(&text("type"))
                     && field("properties").is_none()
                     && !is_list_of_text(schema) =>
             {
                 return Guess::Data;
             }
-            "name" if self.names_files && (words.len() == 1 || words.any_of("new file")) => {
+            "name" if self.names_files && (words.len() == 1 || words.any_of(&["new", "file"])) => {
                 Role::Path
             }
             "sql" => Role::Sql,
             "query" | "queries" | "statement" | "statements" | "stmt" => {
-                let said = words.any_of("sql") || mentions_sql(text("description"));
+                let said = words.any_of(&["sql"]) || mentions_sql(text("description"));
                 let other_language = text("description").contains("QL") || words.len() > 1;
                 match () {
                     () if said || self.about_sql || (self.queries && !other_language) => Role::Sql,
@@ -162,14 +201,16 @@ impl Setting {
                 }
             }
             _ if self.is_hosted
-                && listed(PATHS, last)
-                && !words.any_of("local")
-                && !Words::of(text("description")).any_of("local absolute disk") =>
+                && PATHS.contains(&last)
+                && !words.any_of(&["local"])
+                && !Words::of(text("description")).any_of(&["local", "absolute", "disk"]) =>
             {
                 return Guess::Hosted;
             }
-            _ if listed("path file-path directory-path", text("format")) => Role::Path,
-            _ if listed(PATHS, last) && !(last.starts_with("path") && words.any_of(NOT_FILES)) => {
+            _ if ["path", "file-path", "directory-path"].contains(&text("format")) => Role::Path,
+            _ if PATHS.contains(&last)
+                && !(last.starts_with("path") && words.any_of(NOT_FILES)) =>
+            {
                 return Guess::PathOrUrl;
             }
             "source" | "sources" | "destination" | "destinations" => {
@@ -184,7 +225,7 @@ impl Setting {
             "src" | "dst" | "dest" | "from" | "to" | "target" if self.about_files => {
                 return Guess::PathOrUrl;
             }
-            _ if listed(LOCATIONS, last) => return Guess::MaybeLocation,
+            _ if LOCATIONS.contains(&last) => return Guess::MaybeLocation,
             _ => Role::None,
         };
         Guess::Certain(role)
@@ -198,13 +239,13 @@ fn is_list_of_text(schema: Option<&Value>) -> bool {
 }
 
 fn is_of_prose(description: &str) -> bool {
-    Words::of(description).any_of("natural question keyword keywords")
+    Words::of(description).any_of(&["natural", "question", "keyword", "keywords"])
 }
 
 fn mentions_sql(description: &str) -> bool {
     description
         .split(|c: char| !c.is_ascii_alphanumeric())
-        .any(|word| listed("SQL sql SELECT SQLite", word))
+        .any(|word| ["SQL", "sql", "SELECT", "SQLite"].contains(&word))
 }
 
 impl Guess {

@@ -17,37 +17,65 @@ use sqlparser::parser::Parser;
 use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer};
 
 use crate::Doubt;
-use crate::words::listed;
 
 const MAX_BYTES: usize = 1 << 20;
 /// A chain of operators nests one level each, and the tree is freed by recursion.
 const MAX_OPERATORS: usize = 2_000;
-const QUERIES: &str = "select with values table show explain describe desc";
-const CHANGES: &str = "insert update delete drop truncate alter create replace merge grant revoke exec execute call \
-    copy attach shutdown rename load";
-const BRACKETS: &str = "begin start commit rollback end";
-const READING_PRAGMAS: &str = "table_info table_xinfo table_list index_list index_info index_xinfo foreign_key_list \
-    foreign_key_check database_list collation_list function_list compile_options integrity_check quick_check";
+#[rustfmt::skip]
+const QUERIES: &[&str] = &[
+    "select", "with", "values", "table", "show", "explain", "describe", "desc",
+];
+#[rustfmt::skip]
+const CHANGES: &[&str] = &[
+    "insert", "update", "delete", "drop", "truncate", "alter", "create", "replace", "merge", "grant",
+    "revoke", "exec", "execute", "call", "copy", "attach", "shutdown", "rename", "load",
+];
+const BRACKETS: &[&str] = &["begin", "start", "commit", "rollback", "end"];
+#[rustfmt::skip]
+const READING_PRAGMAS: &[&str] = &[
+    "table_info", "table_xinfo", "table_list", "index_list", "index_info", "index_xinfo", "foreign_key_list",
+    "foreign_key_check", "database_list", "collation_list", "function_list", "compile_options",
+    "integrity_check", "quick_check",
+];
 /// Built-in functions that change something although a SELECT can call them.
-const ACTING_FUNCTIONS: &str = "nextval setval set_config lo_import lo_export lo_unlink lo_create lo_put lo_from_bytea \
-    dblink dblink_exec dblink_connect pg_terminate_backend pg_cancel_backend pg_reload_conf pg_rotate_logfile \
-    pg_switch_wal pg_promote pg_file_write pg_file_unlink pg_notify pg_advisory_lock pg_stat_reset query_to_xml \
-    pg_drop_replication_slot load_extension writefile edit sys_exec sys_eval get_lock xp_cmdshell openrowset openquery";
+#[rustfmt::skip]
+const ACTING_FUNCTIONS: &[&str] = &[
+    "nextval", "setval", "set_config", "lo_import", "lo_export", "lo_unlink", "lo_create", "lo_put",
+    "lo_from_bytea", "dblink", "dblink_exec", "dblink_connect", "pg_terminate_backend", "pg_cancel_backend",
+    "pg_reload_conf", "pg_rotate_logfile", "pg_switch_wal", "pg_promote", "pg_file_write", "pg_file_unlink",
+    "pg_notify", "pg_advisory_lock", "pg_stat_reset", "query_to_xml", "pg_drop_replication_slot",
+    "load_extension", "writefile", "edit", "sys_exec", "sys_eval", "get_lock", "xp_cmdshell", "openrowset",
+    "openquery",
+];
 
 /// DuckDB reads a file that is named in a table's place.
-const DATA_FILES: &str = "csv tsv json jsonl ndjson parquet gz zst xlsx db duckdb";
-const BARE_STATEMENTS: &str = "delete shutdown exec execute reconfigure checkpoint commit rollback";
-const PURE_FUNCTIONS: &str = "count sum avg min max stddev variance median percentile_cont percentile_disc bool_and bool_or \
-    array_agg string_agg group_concat json_agg jsonb_agg row_number rank dense_rank ntile lag lead first_value last_value \
-    coalesce nullif ifnull isnull nvl if iif greatest least abs round floor ceil ceiling mod power sqrt exp ln log sign trunc \
-    random rand lower upper length len char_length trim ltrim rtrim left right lpad rpad substr substring replace concat \
-    concat_ws split_part strpos instr position reverse format printf md5 regexp_replace regexp_matches now current_date \
-    current_time current_timestamp current_user current_database current_schema database version date time datetime strftime \
-    julianday date_trunc date_part date_add date_sub dateadd datediff date_format age year month day hour minute getdate \
-    to_char to_date to_timestamp typeof pg_typeof array array_length cardinality unnest generate_series any all json_extract \
-    json_each json_build_object jsonb_build_object json_array_length jsonb_array_length jsonb_array_elements jsonb_each \
-    to_json to_jsonb row_to_json pg_size_pretty pg_relation_size pg_total_relation_size pg_database_size obj_description \
-    col_description format_type pragma_table_info";
+#[rustfmt::skip]
+const DATA_FILES: &[&str] = &[
+    "csv", "tsv", "json", "jsonl", "ndjson", "parquet", "gz", "zst", "xlsx", "db", "duckdb",
+];
+#[rustfmt::skip]
+const BARE_STATEMENTS: &[&str] = &[
+    "delete", "shutdown", "exec", "execute", "reconfigure", "checkpoint", "commit", "rollback",
+];
+#[rustfmt::skip]
+const PURE_FUNCTIONS: &[&str] = &[
+    "count", "sum", "avg", "min", "max", "stddev", "variance", "median", "percentile_cont", "percentile_disc",
+    "bool_and", "bool_or", "array_agg", "string_agg", "group_concat", "json_agg", "jsonb_agg", "row_number",
+    "rank", "dense_rank", "ntile", "lag", "lead", "first_value", "last_value", "coalesce", "nullif", "ifnull",
+    "isnull", "nvl", "if", "iif", "greatest", "least", "abs", "round", "floor", "ceil", "ceiling", "mod",
+    "power", "sqrt", "exp", "ln", "log", "sign", "trunc", "random", "rand", "lower", "upper", "length", "len",
+    "char_length", "trim", "ltrim", "rtrim", "left", "right", "lpad", "rpad", "substr", "substring",
+    "replace", "concat", "concat_ws", "split_part", "strpos", "instr", "position", "reverse", "format",
+    "printf", "md5", "regexp_replace", "regexp_matches", "now", "current_date", "current_time",
+    "current_timestamp", "current_user", "current_database", "current_schema", "database", "version", "date",
+    "time", "datetime", "strftime", "julianday", "date_trunc", "date_part", "date_add", "date_sub", "dateadd",
+    "datediff", "date_format", "age", "year", "month", "day", "hour", "minute", "getdate", "to_char",
+    "to_date", "to_timestamp", "typeof", "pg_typeof", "array", "array_length", "cardinality", "unnest",
+    "generate_series", "any", "all", "json_extract", "json_each", "json_build_object", "jsonb_build_object",
+    "json_array_length", "jsonb_array_length", "jsonb_array_elements", "jsonb_each", "to_json", "to_jsonb",
+    "row_to_json", "pg_size_pretty", "pg_relation_size", "pg_total_relation_size", "pg_database_size",
+    "obj_description", "col_description", "format_type", "pragma_table_info",
+];
 
 #[derive(Debug, Default)]
 pub(crate) struct Sql {
@@ -198,10 +226,12 @@ pub(crate) fn looks_like_sql(text: &str) -> bool {
         .find(|word| !word.is_empty())
         .unwrap_or("")
         .to_lowercase();
-    let opens = listed(
-        "select with insert update delete drop truncate alter create begin pragma",
-        &first,
-    ) || text.trim_start().starts_with(['-', '/']);
+    let opens = [
+        "select", "with", "insert", "update", "delete", "drop", "truncate", "alter", "create",
+        "begin", "pragma",
+    ]
+    .contains(&first.as_str())
+        || text.trim_start().starts_with(['-', '/']);
     opens && (text.contains(';') || first == "select" || !Sql::parse(text).unparsed)
 }
 
@@ -256,10 +286,10 @@ fn by_keywords(tokens: &[TokenWithSpan]) -> Vec<Summary> {
         let reading_pragma = first == "pragma"
             && words
                 .get(1)
-                .is_some_and(|name| listed(READING_PRAGMAS, name));
+                .is_some_and(|name| READING_PRAGMAS.contains(&name.as_str()));
         let (query, changes) = (
-            listed(QUERIES, first) || reading_pragma,
-            listed(CHANGES, first),
+            QUERIES.contains(&first) || reading_pragma,
+            CHANGES.contains(&first),
         );
         let tautology = |w: &[String]| w[0] == "or" && w[2] == "=" && w[1] == w[3] && w[1] != "?";
         Some(Summary {
@@ -267,11 +297,12 @@ fn by_keywords(tokens: &[TokenWithSpan]) -> Vec<Summary> {
             changes,
             acts: !query,
             calls_unknown: false,
-            brackets: listed(BRACKETS, first),
+            brackets: BRACKETS.contains(&first),
             always_true: words.windows(4).any(tautology).into(),
-            drops: listed("drop truncate", first)
+            drops: ["drop", "truncate"].contains(&first)
                 || (first == "alter" && words.iter().any(|word| word == "drop")),
-            every_row: listed("delete update", first) && !words.iter().any(|word| word == "where"),
+            every_row: ["delete", "update"].contains(&first)
+                && !words.iter().any(|word| word == "where"),
         })
     };
     tokens
@@ -282,8 +313,8 @@ fn by_keywords(tokens: &[TokenWithSpan]) -> Vec<Summary> {
 
 fn summarise(statement: &Statement) -> Summary {
     let mut summary = Summary {
-        query: listed(QUERIES, &first_word(statement)),
-        brackets: listed(BRACKETS, &first_word(statement)),
+        query: QUERIES.contains(&first_word(statement).as_str()),
+        brackets: BRACKETS.contains(&first_word(statement).as_str()),
         ..Summary::default()
     };
     let _ = statement.visit(&mut summary);
@@ -296,7 +327,9 @@ fn first_word(statement: &Statement) -> String {
         Statement::Insert(_) => "insert".to_owned(),
         Statement::Pragma {
             name, is_eq: false, ..
-        } if listed(READING_PRAGMAS, &name.to_string().to_lowercase()) => "show".to_owned(),
+        } if READING_PRAGMAS.contains(&name.to_string().to_lowercase().as_str()) => {
+            "show".to_owned()
+        }
         other => other
             .to_string()
             .split_whitespace()
@@ -314,17 +347,17 @@ impl Summary {
             .unwrap_or(function)
             .trim_matches(['"', '`'])
             .to_lowercase();
-        self.acts |= listed(ACTING_FUNCTIONS, &name);
+        self.acts |= ACTING_FUNCTIONS.contains(&name.as_str());
         let is_built_in = function
             .rsplit_once('.')
             .is_none_or(|(schema, _)| schema == "pg_catalog");
-        self.calls_unknown |= !(is_built_in && listed(PURE_FUNCTIONS, &name));
+        self.calls_unknown |= !(is_built_in && PURE_FUNCTIONS.contains(&name.as_str()));
     }
 
     /// SQL Server needs no semicolon, so what looks like an alias may be a further statement.
     fn names(&mut self, alias: &Ident) {
-        self.acts |=
-            alias.quote_style.is_none() && listed(BARE_STATEMENTS, &alias.value.to_lowercase());
+        self.acts |= alias.quote_style.is_none()
+            && BARE_STATEMENTS.contains(&alias.value.to_lowercase().as_str());
     }
 }
 
@@ -333,9 +366,9 @@ impl Visitor for Summary {
 
     fn pre_visit_statement(&mut self, statement: &Statement) -> ControlFlow<()> {
         let first = first_word(statement);
-        self.acts |= !listed(QUERIES, &first);
-        self.changes |= listed(CHANGES, &first);
-        self.drops |= listed("drop truncate", &first);
+        self.acts |= !QUERIES.contains(&first.as_str());
+        self.changes |= CHANGES.contains(&first.as_str());
+        self.drops |= ["drop", "truncate"].contains(&first.as_str());
         let unfiltered = |filter: &Option<Expr>| filter.as_ref().is_none_or(is_always_true);
         match statement {
             Statement::Delete(delete) => self.every_row |= unfiltered(&delete.selection),
@@ -401,7 +434,7 @@ impl Visitor for Summary {
         let name = name.to_string().to_lowercase();
         let extension = name.trim_end_matches(['"', '`']).rsplit_once('.');
         self.calls_unknown |= name.contains(['\'', '/', '\\', '*', '?'])
-            || extension.is_some_and(|(_, extension)| listed(DATA_FILES, extension));
+            || extension.is_some_and(|(_, extension)| DATA_FILES.contains(&extension));
         ControlFlow::Continue(())
     }
 

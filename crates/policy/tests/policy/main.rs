@@ -1,8 +1,11 @@
 //! Calls here only ever reach the decision function; nothing executes them.
 #![cfg(test)]
 
+mod combining;
 mod conditions;
 mod files;
+mod hidden;
+mod in_project;
 mod kinds;
 mod losses;
 mod masking_properties;

@@ -184,3 +184,22 @@ fn the_explanation_has_every_step() {
         ]
     );
 }
+
+#[test]
+fn arguments_too_large_to_judge_stay_out_of_history_if_any_rule_for_the_tool_may_say_so() {
+    let policy = rules(
+        "rules: [{tool: store, when: {kind: {equals: secret}}, action: allow, log_arguments: false}]",
+    );
+    let large = json!({"kind": "secret", "text": "a".repeat(17 << 20)});
+    let deep = (0..70).fold(
+        json!(1),
+        |inner, _| json!({"kind": "secret", "inner": inner}),
+    );
+    let is_logged = |tool, arguments| {
+        policy
+            .assess(call(tool, arguments), on(&Imagined::default()))
+            .logs_arguments()
+    };
+    assert!(!is_logged("store", &large) && !is_logged("store", &deep));
+    assert!(is_logged("other", &large));
+}

@@ -87,7 +87,7 @@ fn secrets_are_found_behind_a_wildcard_a_search_or_gits_own_ways_to_name_a_file(
     #[rustfmt::skip]
     lines("nothing", &[
         "cat docs/id_rsa_setup.md src/id_rsa.rs", "cat .azure/pipelines.yml", "find . -not -name id_rsa -name '*.rs' | xargs wc -l",
-        "grep -r x ~/.config/nvim", "grep -r x app/.config", "cat .eslint* *.json /*", "git commit -m 'docs:.env'", "git -C ~ status", "ls .*",
+        "grep -r x ~/.cargo/registry", "grep -r x app/.config", "cat .eslint* *.json /*", "git commit -m 'docs:.env'", "git -C ~ status", "ls .*",
         "git grep 'IdentityFile:~/.ssh/id_rsa'", "git log --grep='fix:.env'", "git merge -m 'fix:.env' x",
     ]);
 }
@@ -133,7 +133,7 @@ fn ordinary_commands_pass() {
     lines("nothing", &[
         "rm -f a.txt", "rm -- -r", "echo 'rm -rf /'", "git commit -m 'rm -rf / and .env'", "grep -rn 'id_rsa' docs", "grep .env .gitignore",
         "echo .env >> .gitignore", "cat .env.example", "ls -la ~/.ssh", "cat ~/.ssh/id_rsa.pub ~/.ssh/config", "ssh -i ~/.ssh/id_rsa host uptime",
-        "chmod 600 ~/.ssh/id_rsa", "cat /etc/os-release", "cp /etc/hosts .", "cp a.txt ~", "mv a.txt ~/.local/share/", "sed s/a/b/ /etc/hosts",
+        "chmod 600 ~/.ssh/id_rsa", "cat /etc/os-release", "cp /etc/hosts .", "cp a.txt ~", "mv a.txt ~/.local/bin/", "sed s/a/b/ /etc/hosts",
         "/usr/bin/env python3 x.py", "dd if=/dev/sda of=disk.img", "dd if=/dev/zero of=/dev/null", "echo x > /dev/stderr", "fdisk -l /dev/sda",
         "curl -s https://example.com | python3 -m json.tool", "curl -s https://example.com/a.pem | jq .key", "git push -u origin main",
         "git push --follow-tags", "git reset --soft HEAD~1", "find / -name '*.pem'", "du -sh ~/.local/share/*", "cat *", "cat ~/rules/policy.yaml",

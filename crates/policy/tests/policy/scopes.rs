@@ -160,3 +160,34 @@ fn only_an_exact_scope_quiets_an_asking_safeguard() {
         );
     }
 }
+
+#[test]
+fn an_exact_approval_of_a_command_holds_only_where_its_paths_lead_to_the_same_places() {
+    let plain = Imagined::default();
+    let linked = Imagined {
+        links: vec![("/home/me/app/data", "/srv/data")],
+        ..Imagined::default()
+    };
+    let rows = [
+        ("rm -rf data", "true false false"),
+        ("make clean", "true false true"),
+        ("./rm /tmp/a", "true false true"),
+        ("rm -rf /tmp/a", "true true true"),
+        ("rm -rf ~/app/data/a", "true true false"),
+    ];
+    table(rows, |line| {
+        let arguments = json!({"command": line});
+        let here = in_app("run", &arguments);
+        let elsewhere = Call {
+            base_folder: Some("/home/me/other"),
+            ..here
+        };
+        let scope = Scope::exactly(here, &plain);
+        format!(
+            "{} {} {}",
+            scope.covers(here, &plain),
+            scope.covers(elsewhere, &plain),
+            scope.covers(here, &linked)
+        )
+    });
+}

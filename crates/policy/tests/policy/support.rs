@@ -1,12 +1,13 @@
 use sayso_policy::*;
 use serde_json::{Value, json};
 
-/// A machine that exists only as a list of links.
+/// A machine that exists only as lists of links and files.
 #[derive(Default)]
 pub struct Imagined {
     pub windows: bool,
     pub ignores_case: bool,
     pub links: Vec<(&'static str, &'static str)>,
+    pub files: Vec<&'static str>,
 }
 
 impl Machine for Imagined {
@@ -27,6 +28,10 @@ impl Machine for Imagined {
             .iter()
             .find(|(from, _)| *from == path)
             .map(|(_, to)| to.to_string())
+    }
+
+    fn is_file(&self, path: &str) -> bool {
+        self.files.contains(&path)
     }
 
     fn same_place(&self, _: &str, _: &str) -> bool {
@@ -67,6 +72,27 @@ pub fn decide_call(policy: &Policy, call: Call) -> Decision {
 
 pub fn decide(policy: &Policy, tool: &str, arguments: Value) -> Decision {
     decide_call(policy, call(tool, &arguments))
+}
+
+pub const APP: &str = "/home/me/app";
+
+/// A call from a server whose base folder is [`APP`].
+pub fn in_app<'a>(tool: &'a str, arguments: &'a Value) -> Call<'a> {
+    Call {
+        base_folder: Some(APP),
+        ..call(tool, arguments)
+    }
+}
+
+pub fn run_in_app(policy: &Policy, line: &str) -> Decision {
+    decide_call(policy, in_app("run", &json!({"command": line})))
+}
+
+/// The rules in `yaml`, followed by those of a preset.
+pub fn with_preset(yaml: &str, preset: PresetName) -> Policy {
+    let mut document = rules(yaml).document().clone();
+    preset.apply(&mut document);
+    Policy::new(document).unwrap()
 }
 
 pub fn tool(name: &str, properties: Value) -> Tool {

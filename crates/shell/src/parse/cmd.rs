@@ -1,22 +1,27 @@
-//! Takes a line apart as Windows' cmd does.
+//! Splits a line into commands as Windows' cmd does.
 
-use crate::word::listed;
-use crate::{Command, UNKNOWN, Word};
+use crate::command::Command;
+use crate::word::{UNKNOWN, Word};
 
-const BUILT_IN: &str = "rd rmdir del erase copy xcopy move ren dir type format robocopy";
+#[rustfmt::skip]
+const BUILT_IN: &[&str] = &[
+    "rd", "rmdir", "del", "erase", "copy", "xcopy", "move", "ren", "dir", "type", "format", "robocopy",
+];
 
 /// Whether cmd might be the shell that a line was written for.
 pub(super) fn is_likely(line: &str) -> bool {
-    let has_switch = line.split_whitespace().any(is_switch) || line.contains('\\');
+    let has_switch = line.split_whitespace().any(is_cmd_switch) || line.contains('\\');
     let mut names = line.split(|c: char| !c.is_ascii_alphabetic());
     (has_switch || line.contains('%'))
         && !line.contains("<<")
-        && names.any(|name| listed("rd rmdir del erase", &name.to_ascii_lowercase()))
+        && names.any(|name| {
+            ["rd", "rmdir", "del", "erase"].contains(&name.to_ascii_lowercase().as_str())
+        })
         || line.to_ascii_lowercase().contains("%userprofile%")
 }
 
-/// `/s`, `/s/q`, and `//s` as Git Bash needs it.
-pub fn is_switch(text: &str) -> bool {
+/// Whether a word is an option of cmd: `/s`, `/s/q`, or `//s` as Git Bash needs it.
+pub(crate) fn is_cmd_switch(text: &str) -> bool {
     let is_letter =
         |part: &str| part.len() == 1 && part.starts_with(|c: char| c.is_ascii_alphabetic());
     text.len() > 1
@@ -40,7 +45,7 @@ pub(super) fn variable(name: &str) -> String {
 }
 
 #[derive(Default)]
-struct Reader {
+struct CmdParser {
     commands: Vec<Command>,
     command: Command,
     word: Option<Word>,
@@ -49,52 +54,54 @@ struct Reader {
 }
 
 pub(super) fn commands(line: &str) -> Vec<Command> {
-    let (mut reader, mut quoted) = (Reader::default(), false);
+    let mut parser = CmdParser::default();
+    let mut quoted = false;
     let expanded = with_variables(line);
     let mut chars = expanded.chars().peekable();
     while let Some(c) = chars.next() {
         match c {
             '\n' => {
                 quoted = false;
-                reader.end_command();
+                parser.end_command();
             }
             '"' => {
                 quoted = !quoted;
-                reader.word.get_or_insert_default();
+                parser.word.get_or_insert_default();
             }
-            _ if quoted => reader.add(c),
+            _ if quoted => parser.add(c),
             '^' => chars
                 .next()
                 .into_iter()
                 .filter(|next| *next != '\n')
-                .for_each(|next| reader.add(next)),
-            '&' | '|' | '(' | ')' => reader.end_command(),
+                .for_each(|next| parser.add(next)),
+            '&' | '|' | '(' | ')' => parser.end_command(),
             '<' | '>' => {
-                reader.word.take_if(|word| listed("1 2", &word.text));
-                reader.end_word();
+                parser.word.take_if(|word| word.is_one_of(&["1", "2"]));
+                parser.end_word();
                 chars.next_if_eq(&'&');
-                reader.redirect = Some(c);
+                parser.redirect = Some(c);
             }
-            ' ' | '\t' | '\r' | ',' | ';' => reader.end_word(),
+            ' ' | '\t' | '\r' | ',' | ';' => parser.end_word(),
             // `rd/s` needs no space.
-            '/' if reader.command.words.is_empty()
-                && reader
+            '/' if parser.command.words.is_empty()
+                && parser
                     .word
                     .as_ref()
-                    .is_some_and(|word| listed(BUILT_IN, &word.text.to_lowercase())) =>
+                    .is_some_and(|word| BUILT_IN.contains(&word.text.to_lowercase().as_str())) =>
             {
-                reader.end_word();
-                reader.add(c);
+                parser.end_word();
+                parser.add(c);
             }
-            _ => reader.add(c),
+            _ => parser.add(c),
         }
     }
-    reader.end_command();
-    reader.commands
+    parser.end_command();
+    parser.commands
 }
 
 fn with_variables(line: &str) -> String {
-    let (mut expanded, mut rest) = (String::new(), line);
+    let mut expanded = String::new();
+    let mut rest = line;
     while let Some((before, after)) = rest.split_once('%') {
         expanded += before;
         let is_name = |name: &str| {
@@ -110,18 +117,18 @@ fn with_variables(line: &str) -> String {
     expanded + rest
 }
 
-impl Reader {
+impl CmdParser {
     fn add(&mut self, c: char) {
         let word = self.word.get_or_insert_default();
         word.text.push(if c == '\\' { '/' } else { c });
-        word.glob |= matches!(c, '*' | '?');
+        word.is_glob |= matches!(c, '*' | '?');
     }
 
     fn end_word(&mut self) {
         let Some(word) = self.word.take() else { return };
         match self.redirect.take() {
             Some('<') => self.command.reads.push(word),
-            Some(_) if listed("nul 1 2", &word.text.to_lowercase()) => {}
+            Some(_) if ["nul", "1", "2"].contains(&word.text.to_lowercase().as_str()) => {}
             Some(_) => self.command.writes.push(word),
             None => self.command.words.push(word),
         }
@@ -130,7 +137,7 @@ impl Reader {
     fn end_command(&mut self) {
         self.end_word();
         let mut command = std::mem::take(&mut self.command);
-        // What only leads up to a command: `@`, `call`, `do`, `if not exist x`.
+        // Skips the words that only introduce a command: `@`, `call`, `do`, `if not exist x`.
         let lowered: Vec<String> = command
             .words
             .iter()

@@ -1,98 +1,71 @@
-//! Sayso does not know which shell is behind a tool, so a line is read as each that it may have been written for.
+//! Parses a line into its commands.
+//!
+//! Sayso does not know which shell is behind a tool, so a line is read as bash, and also as
+//! PowerShell or cmd if it may have been written for them.
 
 mod bash;
-pub(crate) mod cmd;
-pub(crate) mod powershell;
+mod cmd;
+mod powershell;
 mod syntax;
-mod wrapper;
 
-use crate::Script;
-use bash::{Place, Reader};
+pub(crate) use cmd::is_cmd_switch;
+pub use powershell::is_cmdlet;
 
-/// With any of these, bash and PowerShell may differ on where a quote or a comment ends.
-const READ_DIFFERENTLY: [&str; 14] = [
+use crate::command::Script;
+use bash::{BashParser, Context};
+
+/// With any of these, bash and PowerShell may disagree on where a quote or a comment ends.
+const AMBIGUOUS_SYNTAX: &[&str] = &[
     "`", "$(", "\\\"", "\\'", "#", "@'", "@\"", "--%", "<<", "‘", "’", "“", "”", "$'",
 ];
 
 impl Script {
+    /// Parses `line`. It never fails: what cannot be read sets [`Self::has_errors`].
     pub fn parse(line: &str) -> Self {
-        let mut reader = Reader::new();
-        // The parser takes some of these for spaces; a shell does not.
-        let has_controls = line.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\t'));
-        reader.line(line, Place::default());
-        let (mut aside, mut broken) = (Place::default(), reader.script.broken);
-        aside.wrapped = true;
-        if powershell::is_likely(line) && reader.affords(line) {
-            let own = powershell::parse(line);
-            // What bash would refuse is PowerShell's alone.
-            let stands_in =
-                broken && !own.broken && !READ_DIFFERENTLY.iter().any(|mark| line.contains(mark));
-            // Such a line is never plain, but there is no need to ask for its being unreadable.
-            let is_readable = broken && !own.broken && !line.contains(['`', '\n', '#']);
-            if stands_in {
-                reader
-                    .script
-                    .commands
-                    .iter_mut()
-                    .for_each(|command| command.wrapped = true);
-                (reader.script.elaborate, reader.script.broken) = (false, false);
-            }
-            reader.take_in(
-                own,
-                &if stands_in {
-                    Place::default()
-                } else {
-                    aside.clone()
-                },
-            );
-            if stands_in {
-                broken = reader.script.broken;
-            } else if is_readable {
-                (broken, reader.script.elaborate) = (false, true);
-            }
+        let mut parser = BashParser::new();
+        parser.bash(line, Context::default());
+        let mut has_errors = parser.script.has_errors;
+        if powershell::is_likely(line) && parser.take_budget(line) {
+            has_errors = add_powershell_commands(&mut parser, line, has_errors);
         }
-        let elaborate = reader.script.elaborate;
+        // The grammar takes some control characters for spaces, and a shell does not.
+        let has_controls = line.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\t'));
+        let is_complex = parser.script.is_complex || has_controls;
+        // These readings only add commands for rules and safeguards to object to. They leave the flags as they are.
         if cmd::is_likely(line) {
-            reader.cmd(line, &aside);
+            parser.cmd(line, &Context::nested());
         }
         if line.contains(":\\") {
             // A Windows shell keeps the backslashes of `C:\Windows`, which bash drops.
-            reader.line(&line.replace('\\', "/"), aside);
+            parser.bash(&line.replace('\\', "/"), Context::nested());
         }
         Self {
-            broken,
-            elaborate: elaborate || has_controls,
-            ..reader.script
+            has_errors,
+            is_complex,
+            ..parser.script
         }
     }
 }
 
-impl Reader {
-    fn powershell(&mut self, line: &str, place: &Place<'_>) {
-        if self.affords(line) {
-            self.take_in(powershell::parse(line), place);
+/// Adds the commands of the line as PowerShell reads it. Returns whether the line still counts as having errors.
+fn add_powershell_commands(parser: &mut BashParser, line: &str, has_bash_errors: bool) -> bool {
+    let script = powershell::parse(line);
+    let is_only_powershell = has_bash_errors && !script.has_errors;
+    if is_only_powershell && !AMBIGUOUS_SYNTAX.iter().any(|syntax| line.contains(syntax)) {
+        // PowerShell's reading takes the place of bash's.
+        for command in &mut parser.script.commands {
+            command.is_nested = true;
         }
+        parser.script.is_complex = false;
+        parser.script.has_errors = false;
+        parser.append(script, &Context::default());
+        return parser.script.has_errors;
     }
-
-    fn cmd(&mut self, line: &str, place: &Place<'_>) {
-        if self.affords(line) {
-            cmd::commands(line)
-                .into_iter()
-                .for_each(|command| self.push(command, None, place));
-        }
+    parser.append(script, &Context::nested());
+    if is_only_powershell && !line.contains(['`', '\n', '#']) {
+        // No allow rule may rely on such a line, but there is no need to report it as unreadable.
+        parser.script.is_complex = true;
+        return false;
     }
-
-    /// Adds another shell's commands, with those that they run.
-    fn take_in(&mut self, other: Script, place: &Place<'_>) {
-        self.script.broken |= other.broken;
-        self.script.elaborate |= other.elaborate;
-        let mut starts = Vec::new();
-        for mut command in other.commands {
-            starts.push(self.script.commands.len());
-            for range in [&mut command.piped_from, &mut command.substituted] {
-                *range = starts[range.start]..starts[range.end];
-            }
-            self.push(command, None, place);
-        }
-    }
+    has_bash_errors
 }

@@ -4,27 +4,33 @@ use tree_sitter::Node;
 
 use super::cmd;
 use super::syntax::{MAX_COMMANDS, MAX_DEPTH, children, syntax_tree};
-use crate::word::listed;
-use crate::{Command, Script, UNKNOWN, Word};
+use crate::command::{Command, Script};
+use crate::word::{UNKNOWN, Word};
 
-const VERBS: &str = "get set new remove test select where foreach write out format invoke start stop copy move rename \
-    clear add measure sort resolve join split convertto convertfrom import export";
-/// What a line may hold, beside commands and operators, and still be plain.
-const PLAIN: &str = "program statement_list pipeline pipeline_chain pipeline_chain_tail empty_statement if_statement \
-    elseif_clauses elseif_clause else_clause statement_block parenthesized_expression member_access member_name \
-    simple_name comparison_operator expression_with_unary_operator integer_literal decimal_integer_literal \
-    logical_expression bitwise_expression comparison_expression additive_expression multiplicative_expression \
-    format_expression range_expression array_literal_expression unary_expression string_literal \
-    verbatim_string_characters expandable_string_literal comment";
+#[rustfmt::skip]
+const VERBS: &[&str] = &[
+    "get", "set", "new", "remove", "test", "select", "where", "foreach", "write", "out", "format", "invoke",
+    "start", "stop", "copy", "move", "rename", "clear", "add", "measure", "sort", "resolve", "join", "split",
+    "convertto", "convertfrom", "import", "export",
+];
+/// A line with any other node than these, commands and operators is complex.
+#[rustfmt::skip]
+const SIMPLE_NODES: &[&str] = &[
+    "program", "statement_list", "pipeline", "pipeline_chain", "pipeline_chain_tail", "empty_statement",
+    "if_statement", "elseif_clauses", "elseif_clause", "else_clause", "statement_block",
+    "parenthesized_expression", "member_access", "member_name", "simple_name", "comparison_operator",
+    "expression_with_unary_operator", "integer_literal", "decimal_integer_literal", "logical_expression",
+    "bitwise_expression", "comparison_expression", "additive_expression", "multiplicative_expression",
+    "format_expression", "range_expression", "array_literal_expression", "unary_expression", "string_literal",
+    "verbatim_string_characters", "expandable_string_literal", "comment",
+];
 
-/// Whether a word is named as PowerShell's own commands are.
+/// Whether a word has the form of a PowerShell cmdlet's name, such as `Get-Item`.
 pub fn is_cmdlet(word: &str) -> bool {
     word.split_once('-').is_some_and(|(verb, noun)| {
         !noun.is_empty()
             && noun.bytes().all(|byte| byte.is_ascii_alphabetic())
-            && VERBS
-                .split_whitespace()
-                .any(|known| verb.eq_ignore_ascii_case(known))
+            && VERBS.iter().any(|known| verb.eq_ignore_ascii_case(known))
     })
 }
 
@@ -42,40 +48,40 @@ pub(super) fn is_likely(line: &str) -> bool {
 /// Commands that run others are left as they are, for the caller to look into.
 pub(super) fn parse(line: &str) -> Script {
     let source = format!("{line}\n");
-    let mut reader = Reader {
+    let mut parser = PowerShellParser {
         source: &source,
         script: Script::default(),
     };
     match syntax_tree(&source, &tree_sitter_powershell::LANGUAGE.into()) {
         Some(tree) => {
-            reader.script.broken = tree.root_node().has_error();
-            reader.visit(tree.root_node(), 0);
+            parser.script.has_errors = tree.root_node().has_error();
+            parser.visit(tree.root_node(), 0);
         }
-        None => reader.script.broken = true,
+        None => parser.script.has_errors = true,
     }
-    reader.script
+    parser.script
 }
 
-struct Reader<'a> {
+struct PowerShellParser<'a> {
     source: &'a str,
     script: Script,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> PowerShellParser<'a> {
     fn text(&self, node: Node<'_>) -> &'a str {
         self.source.get(node.byte_range()).unwrap_or("")
     }
 
     fn visit(&mut self, node: Node<'_>, depth: usize) {
         if depth > MAX_DEPTH || self.script.commands.len() > MAX_COMMANDS {
-            self.script.broken = true;
+            self.script.has_errors = true;
             return;
         }
         let start = self.script.commands.len();
-        self.script.elaborate |= !listed(PLAIN, node.kind());
+        self.script.is_complex |= !SIMPLE_NODES.contains(&node.kind());
         // .NET's methods can do whatever a command can.
         let text = self.text(node);
-        self.script.broken |= node.kind() == "invokation_expression"
+        self.script.has_errors |= node.kind() == "invokation_expression"
             && (text.contains("::") || text.to_lowercase().contains(".delete("));
         for child in children(node) {
             if child.kind() == "command" {
@@ -88,7 +94,8 @@ impl<'a> Reader<'a> {
 
     fn command(&mut self, node: Node<'_>, pipe_start: usize, depth: usize) {
         let before = self.script.commands.len();
-        let (mut command, mut end) = (Command::default(), None);
+        let mut command = Command::default();
+        let mut end = None;
         let parts = children(node)
             .into_iter()
             .flat_map(|part| match part.kind() {
@@ -106,28 +113,28 @@ impl<'a> Reader<'a> {
                     .starts_with('>') =>
                 {
                     let target = self.text(part).rsplit('>').next().unwrap_or_default();
-                    if !listed("$null &1 /dev/null", &target.to_lowercase()) {
-                        self.script.elaborate = true;
+                    if !["$null", "&1", "/dev/null"].contains(&target.to_lowercase().as_str()) {
+                        self.script.is_complex = true;
                         command.writes.push(Word::plain(target.replace('\\', "/")));
                     }
                 }
                 _ => {
                     let mut words = self.words(part, depth);
                     let is_joined = end.replace(part.end_byte()) == Some(part.start_byte());
-                    if let (Some(last), Some(first)) = (
-                        command.words.last_mut().filter(|_| is_joined),
-                        words.first(),
-                    ) {
+                    if is_joined
+                        && let Some(last) = command.words.last_mut()
+                        && let Some(first) = words.first()
+                    {
                         last.text += &first.text;
-                        last.glob |= first.glob;
+                        last.is_glob |= first.is_glob;
                         words.remove(0);
                     }
                     command.words.extend(words);
                 }
             }
         }
-        (command.piped_from, command.substituted) =
-            (pipe_start..before, before..self.script.commands.len());
+        command.piped_from = pipe_start..before;
+        command.substituted = before..self.script.commands.len();
         self.script.commands.push(command);
     }
 
@@ -135,10 +142,10 @@ impl<'a> Reader<'a> {
         let target = children(node)
             .into_iter()
             .find(|child| child.kind() == "redirected_file_name");
-        if let Some(target) = target
-            .filter(|target| !listed("$null /dev/null", &self.text(*target).trim().to_lowercase()))
-        {
-            self.script.elaborate = true;
+        if let Some(target) = target.filter(|target| {
+            !["$null", "/dev/null"].contains(&self.text(*target).trim().to_lowercase().as_str())
+        }) {
+            self.script.is_complex = true;
             command.writes.extend(self.words(target, depth));
         }
     }
@@ -156,11 +163,12 @@ impl<'a> Reader<'a> {
             && !is_quoted('\'')
             && (!is_quoted('"') || text.contains("$("));
         if has_code {
-            self.script.elaborate = true;
+            self.script.is_complex = true;
             self.visit(node, depth + 1);
             return vec![Word::plain(UNKNOWN)];
         }
-        let (mut words, mut quote) = (vec![Word::default()], None);
+        let mut words = vec![Word::default()];
+        let mut quote = None;
         let mut chars = text.chars().peekable();
         while let Some(c) = chars.next() {
             let Some(word) = words.last_mut() else { break };
@@ -176,7 +184,7 @@ impl<'a> Reader<'a> {
                         .is_some_and(|next| next.is_alphabetic() || *next == '_')
                         && (c == '$' || word.text.is_empty()) =>
                 {
-                    self.script.elaborate = true;
+                    self.script.is_complex = true;
                     let name: String = std::iter::from_fn(|| {
                         chars.next_if(|c| c.is_alphanumeric() || "_:".contains(*c))
                     })
@@ -188,7 +196,7 @@ impl<'a> Reader<'a> {
                 _ => word.text.push(c),
             }
             if let Some(word) = words.last_mut() {
-                word.glob |= matches!(c, '*' | '?');
+                word.is_glob |= matches!(c, '*' | '?');
             }
         }
         words

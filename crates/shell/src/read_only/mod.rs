@@ -1,133 +1,199 @@
 //! Whether a command line only reads.
+//!
+//! This is an allowlist: every program and option has to be in `programs.txt`, and the line has to
+//! be written in the small language of `plain.rs`.
 
+mod operands;
 mod plain;
 mod scripts;
 mod table;
 
-use crate::word::listed;
-use crate::{Script, Word};
-use plain::{Step, steps};
+pub(crate) use plain::skip_comment;
 
-const SETTINGS: &str = "LC_ALL=C LANG=C NO_COLOR=1 PAGER=cat GIT_PAGER=cat";
-/// cmd or PowerShell may act on these even where bash takes them for text.
+use std::cell::LazyCell;
+
+use crate::command::{Command, Script};
+use crate::git;
+use crate::word::Word;
+use crate::wrapper::inline_script;
+use plain::Step;
+
+/// The assignments that may stand before a program that only reads.
+#[rustfmt::skip]
+const HARMLESS_ASSIGNMENTS: &[&str] = &["LC_ALL=C", "LANG=C", "NO_COLOR=1", "PAGER=cat", "GIT_PAGER=cat"];
+/// cmd or PowerShell may act on these characters even where bash takes them for text.
 const LIVE_ON_WINDOWS: &str = "&|;<>%^$@(){}!`\"'\n‘’‚‛“”„–—―";
 
-pub fn only_reads(line: &str, script: &Script, windows: bool) -> bool {
-    let Some(steps) =
-        steps(line).filter(|steps| !steps.is_empty() && !script.broken && !script.elaborate)
-    else {
-        return false;
-    };
-    let parsed = script.commands.iter().filter(|command| !command.wrapped);
-    let parsed = parsed.map(|command| command.written().collect::<Vec<_>>());
-    let plain = steps.iter().map(|step| {
-        step.words
-            .iter()
-            .map(|word| word.text.as_str())
-            .collect::<Vec<_>>()
-    });
-    let is_live = |word: &Word| {
-        // There `sort` and `find` are other programs, whose options start with a slash.
-        word.text.contains(|c| LIVE_ON_WINDOWS.contains(c)) || word.text.starts_with('/')
-    };
-    let differs =
-        windows && (line.contains('#') || steps.iter().flat_map(|step| &step.words).any(is_live));
-    parsed.eq(plain)
-        && !differs
-        && (0..steps.len()).all(|at| step_only_reads(&steps[..=at], windows))
-}
+impl Command {
+    /// Whether the program, with these options, is known to change nothing and to send nothing.
+    /// Its redirections and assignments are not considered.
+    pub fn is_read_only(&self) -> bool {
+        files(&self.words).is_some()
+    }
 
-/// For the last of `steps`.
-fn step_only_reads(steps: &[Step], windows: bool) -> bool {
-    let Some((step, before)) = steps.split_last() else {
-        return false;
-    };
-    let settings = step
-        .words
-        .iter()
-        .take_while(|word| listed(SETTINGS, &word.text));
-    match &step.words[settings.count()..] {
-        [shell, option, inner] if listed("bash sh zsh /bin/bash /bin/sh /bin/zsh", &shell.text) => {
-            listed("-c -lc", &option.text)
-                && !inner.glob
-                && !inner.text.starts_with(['-', '+'])
-                && only_reads(&inner.text, &Script::parse(&inner.text), windows)
-        }
-        [xargs, rest @ ..] if xargs.text == "xargs" => {
-            let options = rest
-                .iter()
-                .take_while(|word| listed("-0 -r -n1 -L1", &word.text));
-            step.piped && lists_names(before) && takes_any_word(&rest[options.count()..])
-        }
-        words => files(words).is_some(),
+    /// Its words, leaving out only those of git's options that cannot make the subcommand do more.
+    /// `-C` is one of them if the command only reads.
+    pub fn without_neutral_git_options(&self) -> Vec<&Word> {
+        let is_read_only = LazyCell::new(|| self.is_read_only());
+        self.skip_git_options(|option| {
+            if option == "-C" && *is_read_only {
+                2
+            } else {
+                usize::from(git::NEUTRAL_OPTIONS.contains(&option))
+            }
+        })
     }
 }
 
-/// What xargs gets has to be names that were found, and not a file's text or text that the line has put together.
-fn lists_names(steps: &[Step]) -> bool {
-    let mut feeding = steps.iter().rev();
-    let first = feeding.find(|step| !(step.piped && only_sieves(&step.words)));
-    first.is_some_and(|first| !first.piped && prints_names(&first.words))
+pub(crate) fn is_read_only(line: &str, script: &Script, is_windows: bool) -> bool {
+    if script.has_errors || script.is_complex {
+        return false;
+    }
+    let Some(steps) = plain::steps(line) else {
+        return false;
+    };
+    !steps.is_empty()
+        && both_parsers_agree(script, &steps)
+        && !(is_windows && differs_on_windows(line, script, &steps))
+        && (0..steps.len()).all(|at| is_read_only_step(&steps[at], &steps[..at], is_windows))
 }
 
-fn only_sieves(words: &[Word]) -> bool {
-    table::find(words).is_some_and(|(program, arguments)| {
-        let is_grep = words[0].text == "grep";
-        (is_grep || listed("sort head tail uniq", &words[0].text))
-            && program
-                .files(arguments)
-                .is_some_and(|files| files.is_empty())
-            && !arguments.iter().any(|word| word.glob)
-            && !(is_grep && program.is_given("-r -R --recursive -o --only-matching", arguments))
+fn both_parsers_agree(script: &Script, steps: &[Step]) -> bool {
+    let agree = |(command, step): (&Command, &Step)| {
+        let words = step.words.iter().map(|word| word.text.as_str());
+        command.written().eq(words) && command.reads == step.reads
+    };
+    script.top_level().count() == steps.len() && script.top_level().zip(steps).all(agree)
+}
+
+fn differs_on_windows(line: &str, script: &Script, steps: &[Step]) -> bool {
+    let is_live = |word: &Word| word.text.contains(|c| LIVE_ON_WINDOWS.contains(c));
+    // A backslash can start a network path. A slash can too, and it starts the options of the
+    // different programs that Windows has under the names `sort` and `find`.
+    let has_slash = |word: &Word| word.text.starts_with(['/', '\\']);
+    line.contains('#')
+        || steps
+            .iter()
+            .any(|step| !step.reads.is_empty() || step.words.iter().any(is_live))
+        || script
+            .commands
+            .iter()
+            .any(|command| command.words.iter().any(has_slash))
+}
+
+fn is_read_only_step(step: &Step, before: &[Step], is_windows: bool) -> bool {
+    let assignments = step
+        .words
+        .iter()
+        .take_while(|word| word.is_one_of(HARMLESS_ASSIGNMENTS));
+    let words = &step.words[assignments.count()..];
+    if let Some(inner) = inline_script(words) {
+        return is_read_only(inner, &Script::parse(inner), is_windows);
+    }
+    match words {
+        [xargs, rest @ ..] if xargs.text == "xargs" => {
+            let options = rest
+                .iter()
+                .take_while(|word| word.is_one_of(&["-0", "-r", "-n1", "-L1"]));
+            step.is_piped
+                && step.reads.is_empty()
+                && ends_in_file_names(before)
+                && accepts_any_arguments(&rest[options.count()..])
+        }
+        _ => files(words).is_some(),
+    }
+}
+
+/// Whether the last pipeline in `steps` prints the names of files that it found. Otherwise xargs
+/// could be given a file's text, or text that the line has put together.
+fn ends_in_file_names(steps: &[Step]) -> bool {
+    let is_filter =
+        |step: &Step| step.is_piped && step.reads.is_empty() && only_selects_lines(&step.words);
+    let source = steps.iter().rev().find(|step| !is_filter(step));
+    source.is_some_and(|step| {
+        !step.is_piped && step.reads.is_empty() && prints_file_names(&step.words)
     })
 }
 
-fn prints_names(words: &[Word]) -> bool {
+/// Whether the command prints some of the lines of its input, unchanged.
+fn only_selects_lines(words: &[Word]) -> bool {
     let Some((program, arguments)) = table::find(words) else {
         return false;
     };
-    let has = |options: &str| program.is_given(options, arguments);
-    // Its name, or git's subcommand.
-    match words[words.len() - arguments.len() - 1].text.as_str() {
-        "find" => !arguments.iter().any(|word| listed("-exec -ls", &word.text)),
-        "ls" => !has("-l -g -n -o --full-time"),
+    let selects = match words[0].text.as_str() {
+        "grep" => !program.has_option(
+            &["-r", "-R", "--recursive", "-o", "--only-matching"],
+            arguments,
+        ),
+        "sort" | "head" | "tail" | "uniq" => true,
+        _ => false,
+    };
+    selects
+        && operands::files(program, arguments).is_some_and(|files| files.is_empty())
+        && !arguments.iter().any(|word| word.is_glob)
+}
+
+fn prints_file_names(words: &[Word]) -> bool {
+    let Some((program, arguments)) = table::find(words) else {
+        return false;
+    };
+    let has = |options: &[&str]| program.has_option(options, arguments);
+    let name_or_git_subcommand = &words[words.len() - arguments.len() - 1];
+    match name_or_git_subcommand.text.as_str() {
+        "find" => !arguments
+            .iter()
+            .any(|word| word.is_one_of(&["-exec", "-ls"])),
+        "ls" => !has(&["-l", "-g", "-n", "-o", "--full-time"]),
         "grep" | "rg" => {
-            has("-l -L --files --files-with-matches --files-without-match") && !has("--json")
+            has(&[
+                "-l",
+                "-L",
+                "--files",
+                "--files-with-matches",
+                "--files-without-match",
+            ]) && !has(&["--json"])
         }
         "ls-files" => true,
-        "diff" => has("--name-only"),
+        "diff" => has(&["--name-only"]),
         _ => false,
     }
 }
 
-fn takes_any_word(words: &[Word]) -> bool {
-    table::find(words)
-        .is_some_and(|(program, arguments)| program.harmless && program.files(arguments).is_some())
+/// Whether the command only reads, whatever further arguments it is given.
+fn accepts_any_arguments(words: &[Word]) -> bool {
+    table::find(words).is_some_and(|(program, arguments)| {
+        program.is_harmless && operands::files(program, arguments).is_some()
+    })
 }
 
-/// The files that one command names, if it only reads.
-pub fn files(words: &[Word]) -> Option<Vec<Word>> {
-    let (program, arguments) = table::find(words)?;
-    let is_find = words.first()?.text.ends_with("find");
-    let Some(at) = arguments
-        .iter()
-        .position(|word| is_find && word.text == "-exec")
-    else {
-        return Some(program.files(arguments)?.into_iter().cloned().collect());
-    };
-    // One `-exec`, as the last thing. Its only `;` or `+` ends it, so nothing in it can be taken for find's own.
-    let (end, inner) = arguments[at + 1..].split_last()?;
-    let ends = |word: &Word| listed("; +", &word.text);
-    let is_sound = ends(end)
-        && inner.last()?.text == "{}"
-        && !inner.iter().any(|word| ends(word) || word.glob)
-        && takes_any_word(inner);
+/// The files that one command names, or `None` if it is not known to only read.
+pub(crate) fn files(words: &[Word]) -> Option<Vec<Word>> {
+    let (program, mut arguments) = table::find(words)?;
+    if words[0].text.ends_with("find")
+        && let Some(at) = arguments.iter().position(|word| word.text == "-exec")
+    {
+        if !is_read_only_action(&arguments[at + 1..]) {
+            return None;
+        }
+        arguments = &arguments[..at];
+    }
     Some(
-        program
-            .files(&arguments[..at])
-            .filter(|_| is_sound)?
+        operands::files(program, arguments)?
             .into_iter()
             .cloned()
             .collect(),
     )
+}
+
+/// Checks the words after find's `-exec`. Their only `;` or `+` has to be the last word, so that
+/// none of them can be taken for one of find's own.
+fn is_read_only_action(action: &[Word]) -> bool {
+    let is_end = |word: &Word| word.is_one_of(&[";", "+"]);
+    let Some((end, command)) = action.split_last() else {
+        return false;
+    };
+    is_end(end)
+        && command.last().is_some_and(|word| word.text == "{}")
+        && !command.iter().any(|word| is_end(word) || word.is_glob)
+        && accepts_any_arguments(command)
 }

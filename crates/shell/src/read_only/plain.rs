@@ -7,11 +7,11 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use crate::Word;
+use crate::word::Word;
 
 const QUOTED: &str = r#"'[^']*'|"(?:[^"\\`$]|\\[^\n]|\$(?:[ |)/,]|\\[^\n]))*\$?"|\\[^\n]"#;
 const BARE: &str = r#"[^\s'"\\`$(){}<>|&;\#]|\{\}"#;
-const SILENCING: [&str; 5] = [
+const SILENCING_REDIRECTS: [&str; 5] = [
     "2>&1",
     "2>/dev/null",
     "2> /dev/null",
@@ -19,55 +19,93 @@ const SILENCING: [&str; 5] = [
     "> /dev/null",
 ];
 
+/// Outside quotes, these end a command, start one or change how the next character is read.
+const LIVE_WITHOUT_QUOTES: [char; 11] = [';', '|', '&', '$', '`', '(', ')', '<', '>', '\\', '\n'];
+
 static WORD: LazyLock<Option<(Regex, Regex)>> = LazyLock::new(|| {
     let whole = Regex::new(&format!("^(?:{QUOTED}|{BARE})+")).ok()?;
     Some((whole, Regex::new(QUOTED).ok()?))
 });
 
+/// One command of a line.
 #[derive(Default)]
 pub(super) struct Step {
     pub words: Vec<Word>,
-    /// The step before it is piped into it.
-    pub piped: bool,
+    /// The files that its input is redirected from.
+    pub reads: Vec<Word>,
+    /// Whether the step before it is piped into it.
+    pub is_piped: bool,
 }
 
+/// The commands of `line`, or `None` if it uses anything outside this small language.
 pub(super) fn steps(line: &str) -> Option<Vec<Step>> {
-    let (word, quoted) = WORD.as_ref()?;
-    let (mut steps, mut rest) = (vec![Step::default()], line);
-    let ends_word =
-        |rest: &&str| rest.is_empty() || rest.starts_with([' ', '\t', '\n', ';', '|', '&']);
+    let mut steps = vec![Step::default()];
+    let mut rest = line;
+    // In a shell without comments, a quote in one makes later quoted text unquoted.
+    let mut quotes_may_be_reversed = false;
     loop {
         rest = rest.trim_start_matches([' ', '\t']);
         let after = |marks: &[&str]| marks.iter().find_map(|mark| rest.strip_prefix(mark));
+        let step = steps.last_mut()?;
         if rest.is_empty() {
-            steps.retain(|step| !step.words.is_empty());
+            steps.retain(|step| !step.words.is_empty() || !step.reads.is_empty());
             return Some(steps);
-        } else if let Some(next) = after(&["\\\n"]).or(after(&SILENCING).filter(ends_word)) {
+        } else if let Some(next) = after(&["\\\n"]) {
+            rest = next;
+        } else if let Some(next) = after(&SILENCING_REDIRECTS).filter(|next| ends_word(next)) {
             rest = next;
         } else if let Some(next) = after(&["&&", "||", ";", "\n", "|"]) {
-            let continues = steps
-                .last()
-                .is_some_and(|last| last.piped && last.words.is_empty());
-            let piped = continues || rest[..rest.len() - next.len()] == *"|";
+            let continues_pipe = step.is_piped && step.words.is_empty();
+            let is_piped = continues_pipe || rest[..rest.len() - next.len()] == *"|";
             steps.push(Step {
-                words: Vec::new(),
-                piped,
+                is_piped,
+                ..Step::default()
             });
             rest = next;
-        } else if let Some(comment) = after(&["# "]) {
-            // Not every shell has comments, so one must be harmless as words too.
-            rest =
-                comment.trim_start_matches(|c: char| c.is_alphanumeric() || " .,:/_".contains(c));
-            steps.last().filter(|step| {
-                step.words.is_empty() && (rest.is_empty() || rest.starts_with('\n'))
-            })?;
+        } else if let Some((comment, next)) = skip_comment(rest) {
+            // In a shell without comments, its words would be further arguments of a command before it.
+            if !step.words.is_empty() {
+                return None;
+            }
+            quotes_may_be_reversed |= comment.contains(['\'', '"']);
+            rest = next;
         } else {
-            let written = word.find(rest)?.as_str();
-            rest = Some(&rest[written.len()..]).filter(ends_word)?;
-            let [text] = <[String; 1]>::try_from(shell_words::split(written).ok()?).ok()?;
-            let glob = written.contains(['*', '?', '['])
-                && quoted.replace_all(written, "").contains(['*', '?', '[']);
-            steps.last_mut()?.words.push(Word { text, glob });
+            let redirected = after(&["<"]).map(|next| next.trim_start_matches(' '));
+            let (word, written) = next_word(redirected.unwrap_or(rest))?;
+            if quotes_may_be_reversed && written.contains(LIVE_WITHOUT_QUOTES) {
+                return None;
+            }
+            rest = &redirected.unwrap_or(rest)[written.len()..];
+            match redirected {
+                Some(_) => step.reads.push(word),
+                None => step.words.push(word),
+            }
         }
     }
+}
+
+/// The word at the start of `text`, and how it is written.
+fn next_word(text: &str) -> Option<(Word, &str)> {
+    let (word, quoted) = WORD.as_ref()?;
+    let written = word.find(text)?.as_str();
+    if !ends_word(&text[written.len()..]) {
+        return None;
+    }
+    let [text] = <[String; 1]>::try_from(shell_words::split(written).ok()?).ok()?;
+    let is_glob = written.contains(['*', '?', '['])
+        && quoted.replace_all(written, "").contains(['*', '?', '[']);
+    Some((Word { text, is_glob }, written))
+}
+
+fn ends_word(rest: &str) -> bool {
+    rest.is_empty() || rest.starts_with([' ', '\t', '\n', ';', '|', '&'])
+}
+
+/// Splits off the comment at the start of `text`. Not every shell has comments (an interactive zsh
+/// does not), so a comment is accepted only if it would also be harmless as a command's words.
+pub(crate) fn skip_comment(text: &str) -> Option<(&str, &str)> {
+    let body = text.strip_prefix("# ")?;
+    let (comment, rest) = body.split_at(body.find('\n').unwrap_or(body.len()));
+    let is_harmless = |c: char| c.is_alphanumeric() || " .,:/_-+=?'\"".contains(c);
+    comment.chars().all(is_harmless).then_some((comment, rest))
 }

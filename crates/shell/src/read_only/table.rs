@@ -1,15 +1,15 @@
-//! Reads `programs.txt`, and takes a command's words apart by it.
+//! Reads `programs.txt`, and divides a command's arguments into options and operands by it.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::scripts;
-use crate::Word;
 use crate::git;
-use crate::word::listed;
+use crate::word::Word;
 
-const MAX_MOVED_BYTES: usize = 2048;
+/// The most text in a git command that has `-C`, whose folder is put before each of its paths.
+const MAX_GIT_BYTES: usize = 2048;
 
+/// Whether an option takes a value.
 #[derive(Clone, Copy, PartialEq)]
 enum Value {
     None,
@@ -18,12 +18,66 @@ enum Value {
     Attached,
 }
 
-#[derive(Clone, Default)]
+/// What a program's operands are. The top of `programs.txt` describes each kind.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Operands {
+    Files,
+    OneFile,
+    Words,
+    OneWord,
+    None,
+    Pattern,
+    Sed,
+    Awk,
+    Jq,
+    DateFormat,
+    Printf,
+    Test,
+    Listed,
+    Lookup,
+    Version,
+    /// A mistake in the table. Such a program is never read-only.
+    Unknown,
+}
+
+impl Operands {
+    fn named(name: &str) -> Self {
+        match name {
+            "files" => Self::Files,
+            "file" => Self::OneFile,
+            "words" => Self::Words,
+            "word" => Self::OneWord,
+            "none" => Self::None,
+            "pattern" => Self::Pattern,
+            "sed" => Self::Sed,
+            "awk" => Self::Awk,
+            "jq" => Self::Jq,
+            "format" => Self::DateFormat,
+            "printf" => Self::Printf,
+            "test" => Self::Test,
+            "listed" => Self::Listed,
+            "lookup" => Self::Lookup,
+            "version" => Self::Version,
+            _ => Self::Unknown,
+        }
+    }
+
+    pub fn are_files(self) -> bool {
+        matches!(
+            self,
+            Self::Files | Self::OneFile | Self::Pattern | Self::Sed | Self::Awk | Self::Jq
+        )
+    }
+}
+
+/// One entry of the table.
+#[derive(Clone)]
 pub(super) struct Program {
-    operands: &'static str,
-    pub harmless: bool,
+    pub operands: Operands,
+    /// None of its options, in the table or not, writes or runs anything.
+    pub is_harmless: bool,
     /// Its options are whole words, and never clusters of letters.
-    spelt_out: bool,
+    has_word_options: bool,
     is_cmdlet: bool,
     options: HashMap<&'static str, Value>,
 }
@@ -49,9 +103,9 @@ static PROGRAMS: LazyLock<HashMap<&'static str, Program>> = LazyLock::new(|| {
         let is_cmdlet = names.contains('-') && !names.starts_with("git ");
         let program = Program {
             is_cmdlet,
-            operands: operands.trim_end_matches(" harmless"),
-            harmless: operands.ends_with(" harmless"),
-            spelt_out: is_cmdlet || listed("find tree", names),
+            operands: Operands::named(operands.trim_end_matches(" harmless")),
+            is_harmless: operands.ends_with(" harmless"),
+            has_word_options: is_cmdlet || matches!(names, "find" | "tree"),
             options: options.map(option).collect(),
         };
         let between = if names.starts_with("git ") { ", " } else { " " };
@@ -68,207 +122,178 @@ fn option(written: &'static str) -> (&'static str, Value) {
     }
 }
 
-/// The program that `words` run, and its arguments.
+/// The table's entry for the program that `words` run, and that program's arguments.
 pub(super) fn find(words: &[Word]) -> Option<(&'static Program, &[Word])> {
-    let (first, mut rest) = words.split_first()?;
+    let (first, arguments) = words.split_first()?;
     let name = ["/usr/bin/", "/bin/"]
         .iter()
         .find_map(|folder| first.text.strip_prefix(folder))
         .unwrap_or(&first.text);
-    if name != "git" {
-        let cmdlet = || PROGRAMS.get(&*name.to_ascii_lowercase());
-        let program = PROGRAMS
-            .get(name)
-            .or_else(|| cmdlet().filter(|_| name.contains('-')));
-        return Some((program.filter(|_| !name.contains(' '))?, rest));
+    if name == "git" {
+        return find_git_subcommand(arguments);
     }
-    // Its paths are judged with each `-C` put before them, which must not make one too long to follow.
-    let moves = rest.iter().filter(|word| word.text == "-C").count();
-    let bytes = || rest.iter().map(|word| word.text.len()).sum::<usize>();
-    if moves > git::MOST_MOVES || (moves > 0 && bytes() > MAX_MOVED_BYTES) {
+    // The names of git's entries have spaces, and a quoted word must not be taken for one.
+    if name.contains(' ') {
+        return None;
+    }
+    let cmdlet = || {
+        PROGRAMS
+            .get(&*name.to_ascii_lowercase())
+            .filter(|program| program.is_cmdlet)
+    };
+    Some((PROGRAMS.get(name).or_else(cmdlet)?, arguments))
+}
+
+fn find_git_subcommand(mut arguments: &[Word]) -> Option<(&'static Program, &[Word])> {
+    let dir_options = arguments.iter().filter(|word| word.text == "-C").count();
+    let bytes: usize = arguments.iter().map(|word| word.text.len()).sum();
+    if dir_options > git::MAX_DIR_OPTIONS || (dir_options > 0 && bytes > MAX_GIT_BYTES) {
         return None;
     }
     loop {
-        rest = match rest {
-            [option, folder, rest @ ..] if option.text == "-C" && !folder.glob => rest,
-            [option, rest @ ..] if listed("--no-pager -P --no-optional-locks", &option.text) => {
-                rest
-            }
+        arguments = match arguments {
+            [option, folder, rest @ ..] if option.text == "-C" && !folder.is_glob => rest,
+            [option, rest @ ..] if option.is_one_of(git::NEUTRAL_OPTIONS) => rest,
             _ => break,
         };
     }
+    // `git stash list` is tried before `git stash`.
     [2, 1].into_iter().find_map(|count| {
-        let (names, rest) = rest.split_at_checked(count)?;
+        let (names, rest) = arguments.split_at_checked(count)?;
         let names: Vec<&str> = names.iter().map(|word| word.text.as_str()).collect();
-        let program = PROGRAMS.get(&*format!("git {}", names.join(" ")))?;
-        Some((program, rest)).filter(|_| !names.iter().any(|name| name.contains(' ')))
+        if names.iter().any(|name| name.contains(' ')) {
+            return None;
+        }
+        Some((PROGRAMS.get(&*format!("git {}", names.join(" ")))?, rest))
     })
 }
 
+/// A command's arguments, divided into options and operands.
 #[derive(Default)]
-struct Given<'a> {
-    options: Vec<(&'static str, &'a str)>,
-    operands: Vec<&'a Word>,
-    option_after_operand: bool,
+pub(super) struct ParsedArguments<'a> {
+    /// Each option with its value, which is empty if it takes none.
+    pub options: Vec<(&'static str, &'a str)>,
+    pub operands: Vec<&'a Word>,
+    pub has_option_after_operand: bool,
 }
 
+impl ParsedArguments<'_> {
+    pub fn has(&self, options: &[&str]) -> bool {
+        self.options.iter().any(|(name, _)| options.contains(name))
+    }
+}
+
+/// An option in a word, with its value, or with `None` if its value is the next word.
+type NamedOption<'a> = (&'static str, Option<&'a str>);
+
 impl Program {
-    /// The files that it would read, or `None` if it is not known to only read with these arguments.
-    pub fn files<'a>(&self, arguments: &'a [Word]) -> Option<Vec<&'a Word>> {
-        // A wildcard can stand for a file that is named like an option.
-        let may_be_option = |word: &Word| {
-            word.glob
-                && (word.text.starts_with(['*', '?', '['])
-                    || !word.text.contains('=') && word.is_option())
-        };
-        if !self.harmless && arguments.iter().any(may_be_option) {
-            return None;
-        }
-        let Given {
-            options,
-            mut operands,
-            option_after_operand,
-        } = self.given(arguments)?;
-        let has = |names: &str| options.iter().any(|(name, _)| listed(names, name));
-        let is_sound = match self.operands {
-            "files" | "words" | "find" => true,
-            "none" => operands.is_empty(),
-            "file" => {
-                operands.len() < 2
-                    && !option_after_operand
-                    && !arguments.iter().any(|word| word.glob)
-            }
-            "format" => operands
-                .iter()
-                .all(|word| word.text.starts_with('+') && !word.glob),
-            "listed" => {
-                let first = arguments.first().map_or("", |word| &word.text);
-                operands.is_empty()
-                    || (first.starts_with('-')
-                        && !option_after_operand
-                        && has("-l --list --get --get-all"))
-            }
-            language => {
-                let gives_script = |name: &str| {
-                    listed("-e --regexp --expression", name) && self.options[name] == Value::Needed
-                };
-                let given = options.iter().filter(|(name, _)| gives_script(name));
-                let mut texts: Vec<&str> = given.map(|(_, text)| *text).collect();
-                // Where options end at the first operand, as on macOS, that one is the script after all.
-                let is_ambiguous = !texts.is_empty() && option_after_operand;
-                if texts.is_empty() && !has("--files") && !operands.is_empty() {
-                    texts.push(&operands.remove(0).text);
-                }
-                let is_plain = |text: &&str| {
-                    !arguments
-                        .iter()
-                        .any(|word| word.glob && word.text.ends_with(text))
-                };
-                match language {
-                    "pattern" => true,
-                    "jq" => texts
-                        .iter()
-                        .all(|text| is_plain(text) && scripts::jq_only_prints(text)),
-                    "sed" => {
-                        !is_ambiguous
-                            && texts
-                                .iter()
-                                .all(|text| is_plain(text) && scripts::sed_only_prints(text))
-                    }
-                    "awk" => {
-                        !option_after_operand
-                            && texts
-                                .iter()
-                                .all(|text| is_plain(text) && scripts::awk_only_prints(text))
-                    }
-                    _ => false,
-                }
-            }
-        };
-        operands.retain(|_| !listed("words format listed", self.operands));
-        is_sound.then_some(operands)
+    /// Whether one of these options is given, and not just as the value of another.
+    pub fn has_option(&self, options: &[&str], arguments: &[Word]) -> bool {
+        self.parse(arguments)
+            .is_some_and(|parsed| parsed.has(options))
     }
 
-    /// Whether one of these options is given, and not only as another's value.
-    pub fn is_given(&self, names: &str, arguments: &[Word]) -> bool {
-        let given = self.given(arguments).unwrap_or_default();
-        given.options.iter().any(|(name, _)| listed(names, name))
+    pub fn is_option(&self, text: &str) -> bool {
+        self.options.contains_key(text)
     }
 
-    fn given<'a>(&self, arguments: &'a [Word]) -> Option<Given<'a>> {
-        let (mut given, mut words) = (Given::default(), arguments.iter());
+    pub fn needs_value(&self, option: &str) -> bool {
+        self.options.get(option) == Some(&Value::Needed)
+    }
+
+    /// Returns `None` if an option is not in the table.
+    pub fn parse<'a>(&self, arguments: &'a [Word]) -> Option<ParsedArguments<'a>> {
+        let mut parsed = ParsedArguments::default();
+        let mut words = arguments.iter();
+        // To a program like `echo`, a word such as `---` is only text.
+        let takes_any_text = self.operands == Operands::Words && self.is_harmless;
         while let Some(word) = words.next() {
             let text = word.text.as_str();
-            if text == "--" && !self.spelt_out {
-                // `git stash list` hands what follows to `git log`, as options.
-                (self.harmless || !words.clone().any(Word::is_option)).then_some(())?;
-                given.operands.extend(words);
+            if text == "--" && !self.has_word_options {
+                // `git stash list` passes what follows on to `git log`, as options.
+                if !self.is_harmless && words.clone().any(Word::is_option) {
+                    return None;
+                }
+                parsed.operands.extend(words);
                 break;
             }
-            // `echo ---` prints that.
-            let is_text = self.operands == "words" && self.harmless;
-            if !(word.is_option() || self.options.contains_key(text)) || is_text {
-                given.operands.push(word);
+            if takes_any_text || !(word.is_option() || self.is_option(text)) {
+                parsed.operands.push(word);
                 continue;
             }
-            given.option_after_operand |= !given.operands.is_empty();
-            for (name, value) in self.named_in(text)? {
+            parsed.has_option_after_operand |= !parsed.operands.is_empty();
+            let options = if self.has_word_options || text.starts_with("--") {
+                vec![self.long_option(text)?]
+            } else {
+                self.short_options(text)?
+            };
+            for (name, value) in options {
                 let value = match value {
                     Some(value) => value,
                     None => &words.next().filter(|next| self.can_be_value(next))?.text,
                 };
-                given.options.push((name, value));
+                parsed.options.push((name, value));
             }
         }
-        Some(given)
+        Some(parsed)
     }
 
-    /// Should some version of the program take no value there, the word must do no harm by itself.
+    /// Some version of the program may take no value there, so the word must also be harmless by itself.
     fn can_be_value(&self, word: &Word) -> bool {
-        let is_number = word
-            .text
-            .get(1..)
-            .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
-        self.harmless
-            || ((!word.is_option() || is_number && self.spelt_out)
-                && (!word.glob || self.spelt_out))
+        if self.is_harmless {
+            return true;
+        }
+        if self.has_word_options {
+            // As in find's `-mtime -1`.
+            let is_negative_number = word.text.chars().nth(1).is_some_and(|c| c.is_ascii_digit());
+            return !word.is_option() || is_negative_number;
+        }
+        !word.is_option() && !word.is_glob
     }
 
-    /// The options in one word, each with its value, or with `None` if that is the next word.
-    fn named_in<'a>(&self, text: &'a str) -> Option<Vec<(&'static str, Option<&'a str>)>> {
-        let known = |name: &str| {
-            self.options
-                .get_key_value(name)
-                .map(|(name, value)| (*name, *value))
+    fn entry(&self, option: &str) -> Option<(&'static str, Value)> {
+        let (name, value) = self.options.get_key_value(option)?;
+        Some((*name, *value))
+    }
+
+    fn long_option<'a>(&self, text: &'a str) -> Option<NamedOption<'a>> {
+        let (name, attached) = match text.split_once('=') {
+            Some((name, value)) if !self.has_word_options => (name, Some(value)),
+            _ => (text, None),
         };
-        if self.spelt_out || text.starts_with("--") {
-            let split = text.split_once('=').filter(|_| !self.spelt_out);
-            let (name, attached) = split.map_or((text, None), |(name, value)| (name, Some(value)));
-            let in_any_case = || known(&name.to_ascii_lowercase()).filter(|_| self.is_cmdlet);
-            return match (known(name).or_else(in_any_case)?, attached) {
-                ((_, Value::None), Some(_)) => None,
-                ((name, Value::Needed), value) => Some(vec![(name, value)]),
-                ((name, _), value) => Some(vec![(name, value.or(Some("")))]),
-            };
+        let (name, value) = if self.is_cmdlet {
+            self.entry(&name.to_ascii_lowercase())?
+        } else {
+            self.entry(name)?
+        };
+        match value {
+            Value::None if attached.is_some() => None,
+            Value::Needed => Some((name, attached)),
+            Value::None | Value::Attached => Some((name, attached.or(Some("")))),
         }
-        if text[1..].bytes().all(|byte| byte.is_ascii_digit()) && known("-#").is_some() {
+    }
+
+    /// The options in a cluster such as `-rn` or `-A3`.
+    fn short_options<'a>(&self, text: &'a str) -> Option<Vec<NamedOption<'a>>> {
+        if text[1..].bytes().all(|byte| byte.is_ascii_digit()) && self.is_option("-#") {
             return Some(Vec::new());
         }
-        let mut found = Vec::new();
+        let mut options = Vec::new();
         for (at, letter) in text.char_indices().skip(1) {
-            let (name, value) = known(&format!("-{letter}")).filter(|_| letter != '#')?;
-            let rest = &text[at + letter.len_utf8()..];
-            match value {
-                Value::None => found.push((name, Some(""))),
-                _ => {
-                    found.push((
-                        name,
-                        Some(rest).filter(|rest| value == Value::Attached || !rest.is_empty()),
-                    ));
-                    break;
-                }
+            // In the table, `-#` stands for a number and is no option itself.
+            if letter == '#' {
+                return None;
             }
+            let (name, value) = self.entry(&format!("-{letter}"))?;
+            let rest = &text[at + letter.len_utf8()..];
+            if value == Value::None {
+                options.push((name, Some("")));
+                continue;
+            }
+            let is_in_next_word = value == Value::Needed && rest.is_empty();
+            options.push((name, if is_in_next_word { None } else { Some(rest) }));
+            break;
         }
-        Some(found)
+        Some(options)
     }
 }

@@ -1,0 +1,244 @@
+//! The first half of a decision: what a policy makes of a call by itself.
+//!
+//! This half reads the call and may look at the file system. The second half is in `decide.rs`.
+
+use serde_json::Value;
+
+use super::combine::{MAX_COMBINED_BYTES, Segments};
+use super::decide::{Assessment, Combination, MatchedRule, Ruling, Standing};
+use super::policy::{Policy, RuleMatch};
+use crate::tool::arguments::Arguments;
+use crate::{
+    Action, Call, Decision, Definition, Facts, Finding, Reason, Rule, Source, Surroundings,
+    safeguard,
+};
+
+const MAX_ARGUMENT_MIB: u32 = 16;
+/// The most text that one call's arguments may hold.
+pub const MAX_ARGUMENT_BYTES: usize = (MAX_ARGUMENT_MIB as usize) << 20;
+const MAX_ARGUMENT_DEPTH: u32 = 64;
+
+impl Policy {
+    /// Decides a call in one step. This is [`Self::assess`] followed by [`Assessment::conclude`].
+    pub fn decide(
+        &self,
+        call: Call<'_>,
+        surroundings: Surroundings<'_>,
+        standing: &Standing,
+    ) -> Decision {
+        self.assess(call, surroundings).conclude(standing)
+    }
+
+    /// Like [`Self::assess_from`], when it is not known who made the call.
+    pub fn assess(&self, call: Call<'_>, surroundings: Surroundings<'_>) -> Assessment {
+        self.assess_from(Facts::default(), call, surroundings)
+    }
+
+    /// Validates a call, and judges it by the safeguards and the rules.
+    pub fn assess_from(
+        &self,
+        facts: Facts<'_>,
+        call: Call<'_>,
+        surroundings: Surroundings<'_>,
+    ) -> Assessment {
+        let assess = |call: Call<'_>| {
+            call.read_from(facts, surroundings.machine, |arguments| {
+                self.assess_arguments(call, arguments, surroundings)
+            })
+        };
+        let Some(reason) = unreadable(call.arguments, self.document().version) else {
+            return assess(call);
+        };
+        let mut assessment = assess(Call {
+            arguments: &Value::Null,
+            ..call
+        });
+        assessment.validation = Some(Err(reason));
+        // No condition was tested on the real arguments, so any rule for this tool may have matched.
+        assessment.logs_arguments &= !self.may_withhold_arguments(call.server, call.tool);
+        assessment
+    }
+
+    fn assess_arguments(
+        &self,
+        call: Call<'_>,
+        arguments: &Arguments<'_>,
+        surroundings: Surroundings<'_>,
+    ) -> Assessment {
+        let document = self.document();
+        let found = self.first_match(call.server, call.tool, arguments);
+        let rule = found.rule.map(|(_, rule)| rule);
+        let validation = match call.definition {
+            _ if document.version == 1 => None,
+            Definition::Missing => Some(Err(Reason::UnknownTool)),
+            Definition::Known(tool) if rule.is_none_or(|rule| rule.validate) => {
+                Some(tool.validate(call.arguments))
+            }
+            _ => None,
+        };
+        // A rule that names the hosts has already said where data may go.
+        let pins_host = rule.is_some_and(|rule| rule.when.values().any(|test| test.host.is_some()));
+        let exposure = if pins_host { None } else { call.exposure };
+        let applies = |safeguard, _| self.applies(safeguard, found.waives(safeguard));
+        let findings = safeguard::inspect(arguments, surroundings, exposure, &applies);
+
+        let may_combine = rule.is_none()
+            && document.version > 1
+            && document.default_action == Action::Ask
+            && arguments.command_lines().next().is_some()
+            && size(call.arguments, MAX_ARGUMENT_DEPTH)
+                .is_some_and(|bytes| bytes <= MAX_COMBINED_BYTES);
+        let segments = if may_combine {
+            self.judge_segments(call, arguments, surroundings)
+        } else {
+            None
+        };
+
+        let mut assessment = Assessment {
+            validation,
+            ruling: self.ruling(&found, &findings),
+            combination: None,
+            logs_arguments: !found.withholds_arguments(),
+            sensitive: found.sensitive.clone(),
+            kind: arguments.tool.kind(),
+            is_known_read: arguments.only_reads(),
+            managed: Vec::new(),
+        };
+        let Some(segments) = segments else {
+            return assessment;
+        };
+        assessment.logs_arguments &= !segments.withholds_arguments;
+        if segments.is_blocked {
+            return assessment;
+        }
+        // The safeguards judge the whole line, because some dangers only arise between its commands.
+        let applies = |safeguard, command: Option<usize>| {
+            let is_waived =
+                command.is_some_and(|at| self.waives_for_command(&segments, safeguard, at));
+            self.applies(safeguard, is_waived)
+        };
+        let findings = if findings.is_empty() {
+            findings
+        } else {
+            safeguard::inspect(arguments, surroundings, exposure, &applies)
+        };
+        let ruling = self.combined_ruling(&segments, &found, &findings);
+        if segments.unapproved.is_empty() {
+            assessment.ruling = ruling;
+        } else {
+            assessment.combination = Some(Box::new(Combination {
+                ruling,
+                unapproved: segments.unapproved,
+            }));
+        }
+        assessment
+    }
+
+    /// The ruling of the first rule that matches the whole call, or of the default.
+    fn ruling(&self, found: &RuleMatch<'_>, findings: &[Finding]) -> Ruling {
+        let reasons = |action: Action| {
+            let findings = findings
+                .iter()
+                .filter(move |finding| finding.safeguard.action() == action);
+            findings
+                .cloned()
+                .map(|finding| Reason::Safeguard { finding })
+        };
+        let action = self.document().default_action;
+        let by_default = Ruling {
+            action,
+            source: Source::Default,
+            why: Reason::Default { action },
+            rules: Vec::new(),
+            denials: reasons(Action::Deny).collect(),
+            cautions: reasons(Action::Ask)
+                .chain(found.doubts.iter().cloned())
+                .collect(),
+        };
+        let Some((_, rule)) = found.rule else {
+            return by_default;
+        };
+        Ruling {
+            action: rule.action,
+            source: Source::Rule,
+            why: Reason::Rule {
+                rule: rule.name.clone(),
+                action: rule.action,
+                message: rule.message.clone(),
+            },
+            rules: vec![matched(rule)],
+            ..by_default
+        }
+    }
+
+    /// The ruling for a line once each of its segments is allowed.
+    fn combined_ruling(
+        &self,
+        segments: &Segments,
+        whole: &RuleMatch<'_>,
+        findings: &[Finding],
+    ) -> Ruling {
+        let mut positions: Vec<usize> = segments
+            .matches
+            .iter()
+            .map(|(position, _)| *position)
+            .collect();
+        positions.sort_unstable();
+        positions.dedup();
+        let rules: Vec<&Rule> = positions
+            .iter()
+            .map(|at| &self.document().rules[*at])
+            .collect();
+        let allowing = rules.iter().filter(|rule| rule.action == Action::Allow);
+        let remembered = !segments.unapproved.is_empty();
+        Ruling {
+            action: Action::Allow,
+            source: if remembered {
+                Source::Remembered
+            } else {
+                Source::Rule
+            },
+            why: Reason::Combined {
+                rules: allowing.map(|rule| rule.name.clone()).collect(),
+                remembered,
+            },
+            rules: rules.into_iter().map(matched).collect(),
+            ..self.ruling(whole, findings)
+        }
+    }
+}
+
+fn matched(rule: &Rule) -> MatchedRule {
+    MatchedRule {
+        name: rule.name.clone(),
+        limit: rule.limit.clone(),
+        remember: rule.remember,
+        is_of_preset: rule.is_of_preset(),
+    }
+}
+
+/// Why no policy can judge these arguments, if that is so.
+fn unreadable(arguments: &Value, version: u8) -> Option<Reason> {
+    if !(arguments.is_object() || (version == 1 && arguments.is_null())) {
+        return Some(Reason::Malformed);
+    }
+    let fits = size(arguments, MAX_ARGUMENT_DEPTH).is_some_and(|bytes| bytes <= MAX_ARGUMENT_BYTES);
+    (!fits).then_some(Reason::TooLarge {
+        mebibytes: MAX_ARGUMENT_MIB,
+        depth: MAX_ARGUMENT_DEPTH,
+    })
+}
+
+/// About the size of `value` as JSON, or `None` if it nests deeper than `depth`.
+fn size(value: &Value, depth: u32) -> Option<usize> {
+    let inner = |value: &Value| size(value, depth.checked_sub(1)?);
+    match value {
+        Value::String(text) => Some(text.len() + 2),
+        Value::Array(items) => items.iter().map(|item| Some(inner(item)? + 2)).sum(),
+        Value::Object(members) => members
+            .iter()
+            .map(|(key, value)| Some(key.len() + inner(value)? + 4))
+            .sum(),
+        _ => Some(4),
+    }
+}
