@@ -41,12 +41,17 @@ impl Judged {
         Ok(Some(self.conclude(runs)))
     }
 
-    /// Counts a use of the remembered approval that `verdict` rests on, if on any. False if that has none left.
+    /// Counts a use of each remembered approval that `verdict` rests on. Returns false if one has no
+    /// use left, and the ledger must then be dropped without committing.
     pub async fn take_use(&self, ledger: &mut Ledger, verdict: &Verdict) -> Result<bool> {
-        Ok(match (verdict.decision.source, &self.remembered) {
-            (Source::Remembered, Some((id, _))) => ledger.use_remembered(id).await?,
-            _ => true,
-        })
+        if verdict.decision.source == Source::Remembered {
+            for id in self.remembered.ids() {
+                if !ledger.use_remembered(id).await? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
     }
 }
 

@@ -153,8 +153,7 @@ impl Gate {
         let cautions = context.cautions.clone();
         let judged = self.judge(Reading::AsLastRead, proposal, context).await?;
         let verdict = judged.conclude(Vec::new());
-        // The journal checks only one limit.
-        if verdict.decision.action == Action::Allow && !judged.has_managed_limit() {
+        if verdict.decision.action == Action::Allow && judged.suits_journal() {
             // A call under no limit must not wait for the write lock.
             if judged.limit().is_some() {
                 self.policy.keep_counted_calls(&self.store).await?;
@@ -166,7 +165,7 @@ impl Gate {
             preconditions.revision = judged.revision;
             preconditions.limit = judged.limit();
             if verdict.decision.source == Source::Remembered {
-                preconditions.remembered = judged.remembered.as_ref().map(|(id, _)| id.as_str());
+                preconditions.remembered = judged.remembered.ids().next();
             }
             let mut call = judged.record(verdict);
             if life::begin_running(&self.store, &mut call, preconditions).await? {

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use sayso_core::{Masked, client};
 use sayso_policy::{
-    Assessment, Decision, Definition, Facts, Kind, Limit, Managed, Policy, Reason, Redactor, Rule,
-    Scope, Source, Standing, Step,
+    Assessment, Decision, Definition, Facts, Kind, Limit, Machine, Managed, Policy, Reason,
+    Redactor, Rule, Scope, Source, Standing, Step,
 };
 use sayso_store::{CallRecord, Decider, Held, now};
 use serde_json::Value;
 
+use crate::recall::Recalled;
 use crate::rules::Reading;
 use crate::{Context, Gate, Proposal, Result, Target, managed};
 
@@ -28,8 +29,7 @@ pub(crate) struct Judged {
     /// The stored policy's revision.
     pub revision: Option<i64>,
     pub managed: Managed,
-    /// The id and scope of a remembered approval that covers it.
-    pub remembered: Option<(String, Scope)>,
+    pub remembered: Recalled,
     /// Its limit counts no call from before this.
     counted_after: i64,
     pub redactor: Redactor,
@@ -45,13 +45,40 @@ impl Judged {
     }
 
     pub fn limit(&self) -> Option<&Limit> {
-        self.assessment.as_ref().ok()?.limit()
+        self.assessment().ok()?.limit()
     }
 
-    pub fn has_managed_limit(&self) -> bool {
-        self.assessment
-            .as_ref()
-            .is_ok_and(Assessment::has_managed_limit)
+    /// The policy's assessment, with any remembered approvals of separate commands taken into account.
+    fn assessment(&self) -> std::result::Result<&Assessment, &Decision> {
+        Ok(self.remembered.assessment(self.assessment.as_ref()?))
+    }
+
+    /// Uses `remembered`, which answered the same call earlier, in place of what was found now.
+    pub fn recall_again(&mut self, remembered: &Recalled, machine: &dyn Machine) {
+        if let Ok(assessment) = &self.assessment {
+            self.remembered = remembered.for_assessment(assessment, &self.proposal, machine);
+        }
+    }
+
+    /// Whether remembering `scope` would cover the call, or the commands in it that no rule allows.
+    /// If so, the call is decided as if it had been remembered.
+    pub fn assume_remembered(&mut self, scope: &Scope, machine: &dyn Machine) -> bool {
+        if scope.covers(self.proposal.call(Definition::Missing), machine) {
+            self.remembered = Recalled::whole(String::new(), scope.clone());
+        } else if let Ok(assessment) = &self.assessment {
+            self.remembered =
+                Recalled::by_command(&[("", scope)], assessment, &self.proposal, machine);
+        }
+        !self.remembered.is_empty()
+    }
+
+    /// Whether the journal can check all that the call depends on. It checks one limit of the
+    /// user's own and one remembered approval.
+    pub fn suits_journal(&self) -> bool {
+        let has_simple_limit = |assessment: &Assessment| {
+            !assessment.has_managed_limit() && !assessment.has_several_limits()
+        };
+        self.assessment().is_ok_and(has_simple_limit) && self.remembered.ids().len() <= 1
     }
 
     /// `runs` are the starts of this tool's calls within its limit's window.
@@ -62,10 +89,10 @@ impl Judged {
                 .into_iter()
                 .filter(|at| *at >= self.counted_after)
                 .collect(),
-            remembered: self.remembered.as_ref().map(|(_, scope)| scope.clone()),
+            remembered: self.remembered.whole_scope(),
             cautions: self.context.cautions.clone(),
         };
-        let (decision, steps) = match &self.assessment {
+        let (decision, steps) = match self.assessment() {
             Ok(assessment) => assessment.explain(&standing),
             Err(denial) => (denial.clone(), Vec::new()),
         };
@@ -227,17 +254,18 @@ impl Gate {
         };
         let (remembered, sensitive, logs_arguments) = match &assessment {
             Ok(assessment) => (
-                self.answering(assessment, &proposal, &context, reading)
+                self.recall(assessment, &proposal, &context, reading)
                     .await?,
                 assessment.sensitive().to_vec(),
                 assessment.logs_arguments(),
             ),
-            Err(_) => (None, Vec::new(), false),
+            Err(_) => (Recalled::default(), Vec::new(), false),
         };
         let redactor = Redactor::new(&proposal.arguments, &sensitive);
         let counted_after = match &assessment {
             Ok(assessment) if reading == Reading::Now => {
-                self.counted_after(&proposal.target, assessment).await?
+                self.counted_after(&proposal.target, remembered.assessment(assessment))
+                    .await?
             }
             _ => 0,
         };
@@ -300,14 +328,15 @@ impl Gate {
             Err(detail) => return Ok((broken(&detail), Vec::new())),
         };
         let remembered = self
-            .answering(&assessment, proposal, &Context::default(), Reading::Now)
+            .recall(&assessment, proposal, &Context::default(), Reading::Now)
             .await?;
+        let assessment = remembered.assessment(&assessment);
         Ok(assessment.explain(&Standing {
             now: now(),
             runs: self
                 .recent_runs(&proposal.target, assessment.limit())
                 .await?,
-            remembered: remembered.map(|(_, scope)| scope),
+            remembered: remembered.whole_scope(),
             cautions: Vec::from_iter(proposal.target.unaccepted.then_some(Reason::ToolChanged)),
         }))
     }

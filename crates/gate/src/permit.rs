@@ -6,12 +6,13 @@
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use sayso_core::Masked;
-use sayso_policy::{Redactor, Scope, Source};
+use sayso_policy::{Redactor, Source};
 use sayso_store::{CallRecord, Decider};
 use serde_json::{Map, Value};
 
 use crate::gate::WeakGate;
 use crate::judge::Judged;
+use crate::recall::Recalled;
 use crate::shown::Approved;
 use crate::{Context, Gate, Proposal};
 
@@ -36,8 +37,8 @@ pub(crate) struct Grant {
     pub context: Context,
     /// Present if a person approved it.
     pub approved: Option<Approved>,
-    /// The id and scope of the remembered approval that answered it, if one did.
-    pub remembered: Option<(String, Scope)>,
+    /// The remembered approvals that answered it, if any did.
+    pub remembered: Recalled,
     pub masked: Masked<Value>,
     pub rule: Option<String>,
     /// The number of this round, from 1.
@@ -82,7 +83,11 @@ impl Judged {
                 proposal,
                 context,
                 approved,
-                remembered: if was_remembered { remembered } else { None },
+                remembered: if was_remembered {
+                    remembered
+                } else {
+                    Recalled::default()
+                },
                 masked: call.arguments,
                 rule: call.decision.into_inner().rule,
                 round: 1,

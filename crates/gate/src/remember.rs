@@ -10,6 +10,7 @@ use ts_rs::TS;
 
 use crate::judge::Judged;
 use crate::life::Move;
+use crate::recall::Recalled;
 use crate::{Answering, Call, Error, Gate, Proposal, Remembered, Result, Target};
 
 /// How many of the latest calls an offer is tried on.
@@ -68,7 +69,7 @@ impl Gate {
             });
         }
         scopes.retain(|scope| {
-            judged.remembered = Some((String::new(), scope.clone()));
+            judged.remembered = Recalled::whole(String::new(), scope.clone());
             judged.conclude(runs.clone()).decision.action == Action::Allow
         });
         Ok(scopes)

@@ -4,6 +4,7 @@
 use sayso_policy::Reason;
 
 use crate::permit::Grant;
+use crate::recall::Recalled;
 use crate::rules::Reading;
 use crate::shown::is_covered;
 use crate::{Context, Error, Outcome, Permit, Proposal, Receipt, Target};
@@ -102,12 +103,12 @@ impl Grant {
             ..self.context.clone()
         };
         let mut judged = gate.judge(Reading::Now, proposal, context).await?;
-        judged.remembered = match &self.remembered {
-            Some((id, _)) if gate.store.is_remembered(id).await.map_err(Error::from)? => {
-                self.remembered.clone()
+        judged.recall_again(&self.remembered, gate.machine());
+        for id in self.remembered.ids() {
+            if !gate.store.is_remembered(id).await.map_err(Error::from)? {
+                judged.remembered = Recalled::default();
             }
-            _ => None,
-        };
+        }
         let decision = judged.shown(&judged.conclude(Vec::new()).decision);
         if is_covered(
             &decision,

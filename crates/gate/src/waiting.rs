@@ -1,6 +1,6 @@
 //! Decides a waiting call again, when the rules or the remembered approvals have changed.
 
-use sayso_policy::{Action, Definition, Reason, Scope, Source};
+use sayso_policy::{Action, Reason, Scope, Source};
 use sayso_store::{CallRecord, Held, Status};
 
 use crate::judge::Judged;
@@ -73,7 +73,7 @@ impl Gate {
         cautions: &[Reason],
     ) -> Result<bool> {
         match self.judge_again(call_id, target, cautions).await? {
-            Some((judged, version)) if judged.remembered.is_some() => {
+            Some((judged, version)) if !judged.remembered.is_empty() => {
                 self.settle(call_id, &judged, &version).await
             }
             _ => Ok(false),
@@ -105,11 +105,9 @@ impl Gate {
         let Some((mut judged, _)) = self.judge_again(call_id, target, cautions).await? else {
             return Ok(false);
         };
-        judged.remembered = Some((String::new(), scope.clone()));
-        Ok(
-            scope.covers(judged.proposal.call(Definition::Missing), self.machine())
-                && self.conclude(&judged).await?.decision.action == Action::Allow,
-        )
+
+        Ok(judged.assume_remembered(scope, self.machine())
+            && self.conclude(&judged).await?.decision.action == Action::Allow)
     }
 
     /// Writes the new decision if it allows or denies the call. An allowed call still has to be claimed before it

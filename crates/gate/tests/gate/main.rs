@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod answers;
+mod combined;
 mod edits;
 mod limits;
 mod record;
