@@ -35,6 +35,13 @@ export function reasonText(reason: Reason): string {
       return t("reason.undecidable", { ...reason, doubt: t(`doubt.${reason.doubt}`) });
     case "remembered":
       return t("reason.remembered", { scope: scopeText(reason.scope) });
+    case "combined": {
+      const sources = reason.rules.map((rule) => t("reason.combined.rule", { rule }));
+      if (reason.remembered) sources.push(t("reason.combined.remembered"));
+      return t("reason.combined", {
+        sources: new Intl.ListFormat(language(), { type: "disjunction" }).format(sources),
+      });
+    }
     case "schema":
       return t("reason.schema", { problems: reason.problems.join("; ") });
     case "limit":

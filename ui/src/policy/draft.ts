@@ -16,6 +16,7 @@ export const YES_OR_NO = new Map([
 ] as [string, readonly ["readOnly" | "confined", "notReadOnly" | "notConfined"]][]);
 /** Stands for the project folder where a condition takes a folder. */
 export const PROJECT = "$project";
+export const PROTECTED = "$protected";
 
 export type Operator = keyof Condition;
 /** What each operator takes. */

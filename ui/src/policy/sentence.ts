@@ -1,7 +1,7 @@
 import { t } from "../i18n";
 import { listText, periodText } from "../i18n/words";
 import type { Action, Rule, Selector } from "../ipc/bindings";
-import { IN_PROJECT, listOf, PROJECT, ROLE_KEYS, type Row, toRows, YES_OR_NO } from "./draft";
+import { IN_PROJECT, listOf, PROJECT, PROTECTED, ROLE_KEYS, type Row, toRows, YES_OR_NO } from "./draft";
 
 export function isRegex(selector: Selector | undefined): selector is { matches: string } {
   return typeof selector === "object" && !Array.isArray(selector);
@@ -23,6 +23,7 @@ function names(selector: Selector): string {
 }
 
 function folder(written: string): string {
+  if (written === PROTECTED) return t("sentence.protected");
   const [start = "", below] = written.split("/**/");
   const place = start === PROJECT ? t("sentence.project") : start;
   if (below === undefined) return place;

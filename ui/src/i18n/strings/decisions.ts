@@ -156,11 +156,21 @@ export const decisions = {
     "Reaches a protected place if a cd before it has no effect",
     "手前の cd が効かなかった場合、保護された場所に届きます",
   ],
+  "hazard.hidden-file": [
+    "Touches a hidden file in a home folder, where programs keep their secrets",
+    "プログラムが秘密情報を保存する、ホームフォルダー内の隠しファイルに触れます",
+  ],
   "hazard.maybe-data-folder": [
     "Is Sayso's data folder, if it starts from the home folder",
     "ホームフォルダーが起点なら、Sayso のデータフォルダーです",
   ],
 
+  "reason.combined": [
+    "Each command in this line is allowed by {{sources}}.",
+    "この行の各コマンドは、{{sources}}で許可されています。",
+  ],
+  "reason.combined.rule": ["the rule “{{rule}}”", "ルール「{{rule}}」"],
+  "reason.combined.remembered": ["a remembered approval", "記憶した承認"],
   "reason.left-to-agent": [
     "It was left to the agent's own permissions.",
     "エージェント自身の権限設定に委ねられました。",
