@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use serde_json::{Map, Value};
 
-use super::syntax::{Shape, Syntax};
+use crate::config::syntax::{Shape, Syntax};
 
-pub(super) struct Patcher<'a> {
+pub(crate) struct Patcher<'a> {
     pub syntax: Syntax,
     /// The keys that lead to the entry.
     pub place: &'a [String],

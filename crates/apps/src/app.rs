@@ -5,14 +5,14 @@ pub struct App {
     /// Its name on the command line.
     pub id: &'static str,
     pub name: &'static str,
-    pub(super) files: &'static [(Base, &'static str)],
+    pub(crate) files: &'static [(Base, &'static str)],
     /// In a project's folder.
-    pub(super) project_files: &'static [&'static str],
-    pub(super) spelling: Spelling,
+    pub(crate) project_files: &'static [&'static str],
+    pub(crate) spelling: Spelling,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Base {
+pub(crate) enum Base {
     Home,
     /// The platform's folder for settings.
     Config,
@@ -23,7 +23,7 @@ pub(super) enum Base {
 
 /// The keys with which Sayso writes an entry for an app. It reads every app's keys from any file.
 #[derive(Clone, Copy)]
-pub(super) struct Spelling {
+pub(crate) struct Spelling {
     pub list: &'static str,
     pub command: &'static str,
     /// None where the arguments follow the program in one list.

@@ -7,15 +7,15 @@ use indexmap::IndexMap;
 use sayso_store::Secret;
 use serde_json::Value;
 
-use super::entries::{Found, URL_KEYS, find, find_in_fragment};
-use super::proxy_line::{CLIENT_SECRET_VARIABLE, ProxyLine};
-use super::settings::{
+use crate::command_words;
+use crate::config::entries::{Found, URL_KEYS, find, find_in_fragment};
+use crate::config::keys::{
     CALLBACK, CALLBACK_PORT, CLIENT_ID, CLIENT_SECRET, UNSUPPORTED_KEYS, callback, is_built_in,
     says_nothing, timeout_seconds,
 };
-use super::syntax::read_any;
-use super::variables::respelt;
-use crate::command_words;
+use crate::config::proxy_line::{CLIENT_SECRET_VARIABLE, ProxyLine};
+use crate::config::syntax::read_any;
+use crate::config::variables::respelt;
 use crate::{EntryFault, ImportError, ServerDraft, Transport};
 
 /// They change nothing about how a server is run.

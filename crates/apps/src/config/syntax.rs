@@ -18,7 +18,7 @@ use crate::{Error, ImportError};
 pub const MAX_CONFIG_BYTES: usize = 16 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Syntax {
+pub(crate) enum Syntax {
     /// With comments and trailing commas.
     Json,
     Toml,
@@ -26,7 +26,7 @@ pub(super) enum Syntax {
 }
 
 #[derive(Default)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     /// Of a member, with its key and all that is under it.
     pub whole: Range<usize>,
     pub value: Range<usize>,
@@ -105,7 +105,7 @@ fn hull(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
     a.start.min(b.start)..a.end.max(b.end)
 }
 
-pub(super) fn read_text(path: &Path) -> Result<Text, Error> {
+pub(crate) fn read_text(path: &Path) -> Result<Text, Error> {
     let mut bytes = Vec::new();
     let read = std::fs::File::open(path).and_then(|file| {
         file.take(MAX_CONFIG_BYTES as u64 + 1)
@@ -124,7 +124,7 @@ pub fn read_json(bytes: &[u8]) -> Result<Value, ImportError> {
 }
 
 /// The same, or TOML or YAML.
-pub(super) fn read_any(bytes: &[u8]) -> Result<Value, ImportError> {
+pub(crate) fn read_any(bytes: &[u8]) -> Result<Value, ImportError> {
     read_pasted(bytes, Syntax::guessed)
 }
 

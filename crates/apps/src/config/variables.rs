@@ -2,8 +2,8 @@
 
 use std::path::{MAIN_SEPARATOR_STR, Path};
 
-use super::entries::Found;
 use crate::EntryFault;
+use crate::config::entries::Found;
 
 /// Only the other app knows what these stand for.
 const UNKNOWABLE: [&str; 6] = [
@@ -15,7 +15,7 @@ const UNKNOWABLE: [&str; 6] = [
     "{file:",
 ];
 
-pub(super) fn respelt(text: &str, found: &Found<'_>) -> Result<String, EntryFault> {
+pub(crate) fn respelt(text: &str, found: &Found<'_>) -> Result<String, EntryFault> {
     let mut text = with_braces(text, found.spelling.bare_variables);
     if let Some(project) = &found.project {
         let name = Path::new(project)
@@ -44,7 +44,7 @@ pub(super) fn respelt(text: &str, found: &Found<'_>) -> Result<String, EntryFaul
 
 /// Writes `$NAME` as `${NAME}`. Unless the app is known to take that `anywhere`, a dollar may be part of a password or
 /// a script, and only a whole value such as `$API_KEY` or `Bearer $TOKEN` counts.
-pub(super) fn with_braces(text: &str, anywhere: bool) -> String {
+pub(crate) fn with_braces(text: &str, anywhere: bool) -> String {
     let is_in_name = |c: char| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_';
     let mut pieces = text.split('$');
     let mut out = pieces.next().unwrap_or_default().to_owned();

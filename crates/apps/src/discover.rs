@@ -7,8 +7,8 @@ use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
 
-use super::syntax::{Syntax, read_text};
-use super::table::{APPS, App, Base};
+use crate::app::{APPS, App, Base};
+use crate::config::syntax::{Syntax, read_text};
 
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 pub struct ConfigFile {
@@ -17,7 +17,7 @@ pub struct ConfigFile {
 }
 
 impl Base {
-    pub(super) fn folder(self) -> Option<PathBuf> {
+    pub(crate) fn folder(self) -> Option<PathBuf> {
         match self {
             Self::Home => dirs::home_dir(),
             Self::Config => dirs::config_dir(),
@@ -40,7 +40,7 @@ impl App {
     }
 
     /// The app whose config has this path, and the project's folder if it is a project's.
-    pub(super) fn of(path: &Path) -> Option<(&'static Self, Option<PathBuf>)> {
+    pub(crate) fn of(path: &Path) -> Option<(&'static Self, Option<PathBuf>)> {
         let path = std::path::absolute(path).ok()?;
         let in_project = |app: &'static Self| {
             let file = app
@@ -95,7 +95,7 @@ pub fn config_files_of(app: &App) -> Vec<ConfigFile> {
     )
 }
 
-pub(super) fn existing(apps: &[App], projects: &[PathBuf]) -> Vec<ConfigFile> {
+pub(crate) fn existing(apps: &[App], projects: &[PathBuf]) -> Vec<ConfigFile> {
     let (mut seen, mut found) = (HashSet::new(), Vec::new());
     for app in apps {
         let in_projects = projects

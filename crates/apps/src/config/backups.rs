@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 
 use crate::{Error, Result};
 
-pub(super) struct Backups {
+pub(crate) struct Backups {
     config: PathBuf,
     /// What the path of each copy starts with.
     start: String,

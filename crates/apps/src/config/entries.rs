@@ -4,9 +4,9 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::table::{App, Spelling};
+use crate::app::{App, Spelling};
 
-pub(super) const URL_KEYS: [&str; 4] = ["httpUrl", "url", "serverUrl", "uri"];
+pub(crate) const URL_KEYS: [&str; 4] = ["httpUrl", "url", "serverUrl", "uri"];
 const LISTS: [&str; 7] = [
     "mcpServers",
     "servers",
@@ -22,7 +22,7 @@ const SWITCHED_OFF: [&str; 3] = [
     "/mcp/excluded",
 ];
 
-pub(super) struct Found<'a> {
+pub(crate) struct Found<'a> {
     pub name: String,
     /// The keys that lead to it. Empty where there are none, as in a list.
     pub place: Vec<String>,
@@ -74,7 +74,7 @@ fn holding_back(root: &Value, name: &str) -> Vec<String> {
 }
 
 /// `path` tells the app and the project, where the config is a file.
-pub(super) fn find<'a>(root: &'a Value, path: Option<&Path>) -> Vec<Found<'a>> {
+pub(crate) fn find<'a>(root: &'a Value, path: Option<&Path>) -> Vec<Found<'a>> {
     let (app, folder) = path.and_then(App::of).unzip();
     let folder = folder
         .flatten()
@@ -156,7 +156,7 @@ pub(super) fn find<'a>(root: &'a Value, path: Option<&Path>) -> Vec<Found<'a>> {
 }
 
 /// The same in a piece that was pasted without its list's key.
-pub(super) fn find_in_fragment(root: &Value) -> Vec<Found<'_>> {
+pub(crate) fn find_in_fragment(root: &Value) -> Vec<Found<'_>> {
     let members = root.as_object().into_iter().flatten();
     let entries = if is_server(root) {
         vec![(guessed_name(root), root)]

@@ -3,13 +3,13 @@
 use crate::Grants;
 
 /// Each header of a guarded remote server goes in a variable with this name and a number, and so stays off the command line.
-pub(super) const HEADER_VARIABLE: &str = "SAYSO_HEADER_";
-pub(super) const URL_VARIABLE: &str = "SAYSO_URL";
+pub(crate) const HEADER_VARIABLE: &str = "SAYSO_HEADER_";
+pub(crate) const URL_VARIABLE: &str = "SAYSO_URL";
 pub const CLIENT_SECRET_VARIABLE: &str = "SAYSO_CLIENT_SECRET";
 
 const SWITCHES: [&str; 2] = ["--confine", "--may-connect"];
 
-pub(super) struct ProxyLine<'a> {
+pub(crate) struct ProxyLine<'a> {
     pub program: &'a str,
     /// Each with its value.
     pub options: Vec<(&'a str, &'a str)>,

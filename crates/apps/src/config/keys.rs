@@ -2,41 +2,41 @@
 
 use serde_json::Value;
 
-use super::entries::Found;
+use crate::config::entries::Found;
 use crate::server::callback_port;
 
 /// A server would not work without what these stand for.
-pub(super) const UNSUPPORTED_KEYS: [&str; 5] = [
+pub(crate) const UNSUPPORTED_KEYS: [&str; 5] = [
     "envFile",
     "headersHelper",
     "http_headers_helper",
     "authProviderType",
     "socket",
 ];
-pub(super) const CLIENT_ID: [&str; 4] = [
+pub(crate) const CLIENT_ID: [&str; 4] = [
     "oauth.clientId",
     "oauth.client_id",
     "auth.CLIENT_ID",
     "client_id",
 ];
-pub(super) const CLIENT_SECRET: [&str; 3] = [
+pub(crate) const CLIENT_SECRET: [&str; 3] = [
     "oauth.clientSecret",
     "oauth.client_secret",
     "auth.CLIENT_SECRET",
 ];
-pub(super) const CALLBACK: [&str; 3] = [
+pub(crate) const CALLBACK: [&str; 3] = [
     "oauth.redirectUri",
     "oauth.redirect_uri",
     "oauth.callback_url",
 ];
-pub(super) const CALLBACK_PORT: [&str; 2] = ["oauth.callbackPort", "oauth.callback_port"];
+pub(crate) const CALLBACK_PORT: [&str; 2] = ["oauth.callbackPort", "oauth.callback_port"];
 
-pub(super) fn first_of<'a>(entry: &'a Value, keys: &[&str]) -> Option<&'a Value> {
+pub(crate) fn first_of<'a>(entry: &'a Value, keys: &[&str]) -> Option<&'a Value> {
     keys.iter()
         .find_map(|key| key.split('.').try_fold(entry, |value, key| value.get(key)))
 }
 
-pub(super) fn says_nothing(value: &Value) -> bool {
+pub(crate) fn says_nothing(value: &Value) -> bool {
     match value {
         Value::Array(items) => items.is_empty(),
         Value::Object(members) => members.is_empty(),
@@ -45,7 +45,7 @@ pub(super) fn says_nothing(value: &Value) -> bool {
 }
 
 /// An extension of goose's or Zed's, which has no command.
-pub(super) fn is_built_in(entry: &Value) -> bool {
+pub(crate) fn is_built_in(entry: &Value) -> bool {
     let is_own_type = ["builtin", "platform", "frontend", "inline_python"]
         .iter()
         .any(|kind| entry["type"] == *kind);
@@ -58,7 +58,7 @@ pub(super) fn is_built_in(entry: &Value) -> bool {
 }
 
 /// The redirect address that is registered for the entry's OAuth client, if Sayso can listen there.
-pub(super) fn callback(found: &Found<'_>) -> Option<String> {
+pub(crate) fn callback(found: &Found<'_>) -> Option<String> {
     let at_port = |port: &Value| match found.spelling.list {
         "mcp" => format!("http://127.0.0.1:{port}/mcp/oauth/callback"),
         "mcp_servers" => format!("http://127.0.0.1:{port}/callback"),
@@ -73,7 +73,7 @@ pub(super) fn callback(found: &Found<'_>) -> Option<String> {
 }
 
 /// How long the app waits for a call. Apps that count in milliseconds take no figure under 1,000, so such a one is in seconds.
-pub(super) fn timeout_seconds(found: &Found<'_>) -> Option<u32> {
+pub(crate) fn timeout_seconds(found: &Found<'_>) -> Option<u32> {
     let written =
         first_of(found.entry, &["timeout.execution", found.spelling.timeout])?.as_f64()?;
     let seconds = if found.spelling.timeout_is_in_seconds || written < 1000.0 {

@@ -8,10 +8,10 @@ use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
 
-use super::agent::Agent;
-use super::backups::Backups;
-use super::guard::sayso_command;
-use super::syntax::{Syntax, read_text};
+use crate::agent::Agent;
+use crate::config::backups::Backups;
+use crate::config::syntax::{Syntax, read_text};
+use crate::guard::plan::sayso_command;
 use crate::{Error, ImportError, Result};
 
 /// What a config starts as, where there was none. Nobody would write this, so undoing can remove it.

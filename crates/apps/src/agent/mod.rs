@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::AppServer;
-use super::files::existing;
-use super::guard::unmasked_app_servers;
-use super::table::{APPS, App, Base};
+use crate::AppServer;
+use crate::app::{APPS, App, Base};
+use crate::discover::existing;
+use crate::guard::plan::unmasked_app_servers;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
@@ -29,7 +29,7 @@ impl fmt::Display for Agent {
 impl Agent {
     pub const ALL: [Self; 3] = [Self::ClaudeCode, Self::Codex, Self::Gemini];
     /// How long an agent is told to wait for its hook, and how long a question stays open within that.
-    pub(super) const WAIT_SECONDS: u32 = 600;
+    pub(crate) const WAIT_SECONDS: u32 = 600;
     pub const ASK_SECONDS: u32 = 570;
 
     pub fn of(app: &App) -> Option<Self> {
@@ -38,7 +38,7 @@ impl Agent {
             .find(|agent| agent.to_string() == app.id)
     }
 
-    pub(super) fn app(self) -> Option<&'static App> {
+    pub(crate) fn app(self) -> Option<&'static App> {
         APPS.iter().find(|app| Self::of(app) == Some(self))
     }
 
@@ -60,7 +60,7 @@ impl Agent {
         Some(base.folder()?.join(file))
     }
 
-    pub(super) fn events(self) -> &'static [&'static str] {
+    pub(crate) fn events(self) -> &'static [&'static str] {
         match self {
             Self::ClaudeCode => &[
                 "PreToolUse",

@@ -2,13 +2,13 @@
 
 use serde_json::{Map, Value, json};
 
-use super::entries::{Found, URL_KEYS};
-use super::proxy_line::{CLIENT_SECRET_VARIABLE, HEADER_VARIABLE, ProxyLine, URL_VARIABLE};
-use super::settings::{
+use crate::config::entries::{Found, URL_KEYS};
+use crate::config::keys::{
     CALLBACK, CALLBACK_PORT, CLIENT_ID, CLIENT_SECRET, UNSUPPORTED_KEYS, callback, first_of,
     is_built_in, says_nothing, timeout_seconds,
 };
-use super::variables::with_braces;
+use crate::config::proxy_line::{CLIENT_SECRET_VARIABLE, HEADER_VARIABLE, ProxyLine, URL_VARIABLE};
+use crate::config::variables::with_braces;
 use crate::{EntryFault, Grant, Grants, check_name};
 
 /// An app refuses these, or takes the server for a remote one, if they stand beside a command. The first six are carried over.
@@ -30,13 +30,13 @@ const REMOTE_KEYS: [&str; 13] = [
 const USUAL_ASK_SECONDS: u32 = 300;
 
 /// How the proxy is to be started. The app may pass it too few variables to find the data by itself.
-pub(super) struct Proxy<'a> {
+pub(crate) struct Proxy<'a> {
     pub program: &'a str,
     pub data_folder: &'a str,
     pub confined: Option<Grants>,
 }
 
-pub(super) struct Rewritten {
+pub(crate) struct Rewritten {
     /// The keys that lead to `members`.
     pub place: Vec<String>,
     pub members: Map<String, Value>,
@@ -45,7 +45,7 @@ pub(super) struct Rewritten {
 }
 
 /// The members that hold an entry's command.
-pub(super) struct Command<'a> {
+pub(crate) struct Command<'a> {
     found: &'a Found<'a>,
     place: Vec<String>,
     members: Map<String, Value>,

@@ -8,12 +8,12 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use ts_rs::TS;
 
-use super::backups::Backups;
-use super::entries::{Found, find};
-use super::patch::Patcher;
-use super::proxy_line::ProxyLine;
-use super::syntax::{Syntax, read_text};
-use super::wrap::{Command, Proxy, Rewritten};
+use super::rewrite::{Command, Proxy, Rewritten};
+use crate::config::backups::Backups;
+use crate::config::entries::{Found, find};
+use crate::config::patch::Patcher;
+use crate::config::proxy_line::ProxyLine;
+use crate::config::syntax::{Syntax, read_text};
 use crate::shown_words;
 use crate::{EntryFault, Error, Grants, Result};
 
@@ -48,7 +48,7 @@ pub struct AppServer {
 }
 
 /// The `sayso` command: beside this program, or on the `PATH`.
-pub(super) fn sayso_command() -> Result<String> {
+pub(crate) fn sayso_command() -> Result<String> {
     let beside = std::env::current_exe()
         .map(|program| program.with_file_name(format!("sayso{}", std::env::consts::EXE_SUFFIX)));
     let found = beside

@@ -1,0 +1,9 @@
+//! Reads and edits a config file, whichever app it belongs to. Importing and guarding both build on this.
+
+pub(crate) mod backups;
+pub(crate) mod entries;
+pub(crate) mod keys;
+pub(crate) mod patch;
+pub(crate) mod proxy_line;
+pub(crate) mod syntax;
+pub(crate) mod variables;
