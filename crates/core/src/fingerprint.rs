@@ -1,11 +1,11 @@
 //! A fingerprint names what a call was decided against: one definition of a tool, on one instance of a server.
 //!
-//! A server keeps its name when it is replaced, but gets a new instance. One that has not been
-//! replaced since format 2 has the empty instance, so what was stored for it then still fits.
+//! A server keeps its name when it is replaced, but gets a new instance. A server that has not been replaced since
+//! version 2 of the data format has the empty instance, so the fingerprints that were stored then still match.
 
 use crate::Confinement;
 
-/// Puts the two halves together. Neither holds a full stop.
+/// Joins the digest of a tool's definition and a server's instance. Neither may contain a full stop.
 pub fn fingerprint(definition: &str, instance: &str) -> String {
     if instance.is_empty() {
         definition.to_owned()
@@ -14,29 +14,30 @@ pub fn fingerprint(definition: &str, instance: &str) -> String {
     }
 }
 
-/// The half that changes with the tool's definition.
+/// Returns the part of a fingerprint that changes with the tool's definition.
 pub fn definition_in(fingerprint: &str) -> &str {
     fingerprint
         .split_once('.')
         .map_or(fingerprint, |(definition, _)| definition)
 }
 
-/// The half that changes when the server is replaced.
+/// Returns the part of a fingerprint that changes when the server is replaced.
 pub fn instance_in(fingerprint: &str) -> &str {
     fingerprint
         .split_once('.')
         .map_or("", |(_, instance)| instance)
 }
 
-/// An instance says how it is confined, so a call can only reach a server that is as confined as the rules were told.
+/// Builds an instance from an id and the server's confinement. Because the confinement is part of the fingerprint, a call
+/// can only reach a server that is confined as the rules were told it is.
 pub fn instance(id: &str, confinement: Option<Confinement>) -> String {
-    confinement.map_or_else(
-        || id.to_owned(),
-        |confinement| format!("{confinement}:{id}"),
-    )
+    match confinement {
+        Some(confinement) => format!("{confinement}:{id}"),
+        None => id.to_owned(),
+    }
 }
 
-/// What [`instance`] was told.
+/// Returns the confinement that [`instance`] put into a fingerprint's instance.
 pub fn confinement_in(fingerprint: &str) -> Option<Confinement> {
     match instance_in(fingerprint).split_once(':')?.0 {
         "offline" => Some(Confinement::Offline),

@@ -1,42 +1,57 @@
 //! Reads JSON that is not quite valid.
 
-use std::borrow::Cow;
-
 use serde_json::Value;
+
+/// The length of an escape such as `\u00e9`.
+const ESCAPE_LENGTH: usize = 6;
 
 /// Reads JSON as JavaScript and Python write it: with half a surrogate pair, a raw control character or `NaN`.
 pub fn read_loosely(text: &str) -> serde_json::Result<Value> {
-    serde_json::from_str(text).or_else(|_| serde_json::from_str(&mended(text)))
+    serde_json::from_str(text).or_else(|_| serde_json::from_str(&repair(text)))
 }
 
-fn mended(text: &str) -> String {
-    let surrogate = |text: &str| {
-        let unit = u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok()?;
-        (0xD800..0xE000).contains(&unit).then_some(unit < 0xDC00)
-    };
-    let (mut out, mut rest, mut is_in_text) = (String::with_capacity(text.len()), text, false);
+/// Replaces a lone surrogate with U+FFFD, escapes control characters, and writes `null` for a number that JSON lacks.
+fn repair(text: &str) -> String {
+    let mut repaired = String::with_capacity(text.len());
+    let mut rest = text;
+    let mut in_string = false;
     while let Some(c) = rest.chars().next() {
-        let word = || {
-            ["NaN", "Infinity", "-Infinity"]
-                .into_iter()
-                .find(|word| rest.starts_with(word))
-        };
-        let (length, replacement): (usize, Option<Cow<'_, str>>) = match (is_in_text, c) {
-            (true, '\\') => match surrogate(rest) {
-                Some(true) if rest.get(6..).and_then(surrogate) == Some(false) => (12, None),
-                Some(_) => (6, Some("\u{FFFD}".into())),
-                None => (rest.chars().take(2).map(char::len_utf8).sum(), None),
-            },
-            (true, '\0'..' ') => (1, Some(format!("\\u{:04x}", u32::from(c)).into())),
-            (false, 'N' | 'I' | '-') => {
-                word().map_or((1, None), |word| (word.len(), Some("null".into())))
-            }
+        let (length, replacement) = match c {
+            '\\' if in_string => repair_escape(rest),
+            '\0'..' ' if in_string => (1, Some(format!("\\u{:04x}", u32::from(c)))),
+            'N' | 'I' | '-' if !in_string => repair_number(rest),
             _ => (c.len_utf8(), None),
         };
-        is_in_text ^= c == '"';
+        if c == '"' {
+            in_string = !in_string;
+        }
         let (taken, after) = rest.split_at(length);
-        out.push_str(replacement.as_deref().unwrap_or(taken));
+        repaired.push_str(replacement.as_deref().unwrap_or(taken));
         rest = after;
     }
-    out
+    repaired
+}
+
+/// Returns the length of the escape at the start of `text`, and its replacement if it needs one.
+fn repair_escape(text: &str) -> (usize, Option<String>) {
+    let next = || text.get(ESCAPE_LENGTH..).and_then(escaped_unit);
+    match escaped_unit(text) {
+        Some(0xD800..0xDC00) if matches!(next(), Some(0xDC00..0xE000)) => (2 * ESCAPE_LENGTH, None),
+        Some(0xD800..0xE000) => (ESCAPE_LENGTH, Some(char::REPLACEMENT_CHARACTER.to_string())),
+        _ => (text.chars().take(2).map(char::len_utf8).sum(), None),
+    }
+}
+
+/// Returns the UTF-16 code unit of a `\u` escape at the start of `text`.
+fn escaped_unit(text: &str) -> Option<u16> {
+    u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok()
+}
+
+/// Returns how many bytes to take from the start of `text`, and their replacement if they are a number that JSON lacks.
+fn repair_number(text: &str) -> (usize, Option<String>) {
+    let words = ["NaN", "Infinity", "-Infinity"];
+    match words.iter().find(|word| text.starts_with(**word)) {
+        Some(word) => (word.len(), Some("null".to_owned())),
+        None => (1, None),
+    }
 }

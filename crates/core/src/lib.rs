@@ -1,6 +1,8 @@
-//! The words that all of Sayso's crates share. Nothing here decides, stores or sends anything.
+//! What all of Sayso's crates share: basic types, text decoding, and the table of where other apps keep their files.
+//! Nothing here decides, stores or sends anything.
 #![deny(missing_docs)]
 
+pub mod app_files;
 mod call;
 mod fingerprint;
 mod json;
@@ -19,7 +21,7 @@ pub use text::{as_pasted, decode_text, did_you_mean, is_hidden, visible};
 pub use text_file::Text;
 pub use time::{local_date, new_id, now, rfc3339};
 
-/// Locks a mutex, even one that a panicking thread held.
+/// Locks a mutex, even if a thread panicked while it held the lock.
 pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

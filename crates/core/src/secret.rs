@@ -6,7 +6,7 @@ use std::ops::Deref;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-/// What stands in for a secret.
+/// The text that replaces a secret.
 pub const MASK: &str = "[redacted]";
 
 /// Text that prints as `[redacted]` and cannot be serialised.
@@ -14,12 +14,12 @@ pub const MASK: &str = "[redacted]";
 pub struct Secret(String);
 
 impl Secret {
-    /// Takes `text` into keeping.
+    /// Wraps `text` so that it cannot be printed or serialised by accident.
     pub fn new(text: impl Into<String>) -> Self {
         Self(text.into())
     }
 
-    /// The text itself, for whatever has to be given it.
+    /// Returns the secret text. Use it only to pass the secret to whatever needs it.
     pub fn expose(&self) -> &str {
         &self.0
     }
@@ -31,7 +31,7 @@ impl fmt::Debug for Secret {
     }
 }
 
-/// A value whose secrets have been masked. The record and the logs take nothing else.
+/// A value whose secrets have been masked. History and the logs accept only such values.
 ///
 /// It comes from the policy's `Redactor`, or is read back from the record. It can be read, but not changed.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -39,12 +39,12 @@ impl fmt::Debug for Secret {
 pub struct Masked<T>(T);
 
 impl<T> Masked<T> {
-    /// Declares `value` masked. `clippy.toml` keeps this to the code that masks, and to reading the record.
+    /// Declares that `value` has been masked. `clippy.toml` allows this only in the code that masks or that reads history.
     pub fn vouch(value: T) -> Self {
         Self(value)
     }
 
-    /// The value, for showing.
+    /// Returns the masked value, which is safe to show.
     pub fn into_inner(self) -> T {
         self.0
     }

@@ -1,4 +1,4 @@
-//! A text file, with what it takes to write it back the way it was.
+//! Decodes a text file so that it can be edited and written back in the same encoding.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
@@ -13,11 +13,17 @@ pub struct Text {
 impl Text {
     /// Returns `None` if the bytes are not UTF-8, or UTF-16 with a byte-order mark, or if they contain a NUL.
     pub fn decode(bytes: &[u8]) -> Option<Self> {
-        let (marked, skip) = Encoding::for_bom(bytes).unzip();
+        let (marked, bytes) = match Encoding::for_bom(bytes) {
+            Some((encoding, length)) => (Some(encoding), &bytes[length..]),
+            None => (None, bytes),
+        };
         let content = marked
             .unwrap_or(UTF_8)
-            .decode_without_bom_handling_and_without_replacement(&bytes[skip.unwrap_or(0)..])?;
-        (!content.contains('\0')).then(|| Self {
+            .decode_without_bom_handling_and_without_replacement(bytes)?;
+        if content.contains('\0') {
+            return None;
+        }
+        Some(Self {
             content: content.into_owned(),
             marked,
         })
@@ -29,37 +35,38 @@ impl Text {
             return self.content.clone().into_bytes();
         };
         let content = format!("\u{FEFF}{}", self.content);
-        match encoding {
-            _ if encoding == UTF_16LE => {
-                content.encode_utf16().flat_map(u16::to_le_bytes).collect()
-            }
-            _ if encoding == UTF_16BE => {
-                content.encode_utf16().flat_map(u16::to_be_bytes).collect()
-            }
-            _ => content.into_bytes(),
+        if encoding == UTF_16LE {
+            content.encode_utf16().flat_map(u16::to_le_bytes).collect()
+        } else if encoding == UTF_16BE {
+            content.encode_utf16().flat_map(u16::to_be_bytes).collect()
+        } else {
+            content.into_bytes()
         }
     }
 
-    /// Replaces the one place where `old` stands. The error is how many places there are.
+    /// Replaces `old` with `new` if it occurs exactly once. Otherwise the error is the number of occurrences.
     pub fn replace(&mut self, old: &str, new: &str) -> Result<(), usize> {
-        // Models write `\n` whatever the file has.
-        let crlf = self.content.contains("\r\n")
-            && !(old.contains('\n') && !old.contains('\r') && self.content.contains(old));
-        let fitted = |text: &str| {
-            if crlf {
+        // Models write `\n` whatever line endings the file has. A file with mixed endings may match as it is.
+        let matches_with_lf =
+            old.contains('\n') && !old.contains('\r') && self.content.contains(old);
+        let uses_crlf = self.content.contains("\r\n") && !matches_with_lf;
+        let with_file_endings = |text: &str| {
+            if uses_crlf {
                 text.replace("\r\n", "\n").replace('\n', "\r\n")
             } else {
                 text.to_owned()
             }
         };
-        let (old, new) = (fitted(old), fitted(new));
-        match self.content.matches(&old).count() {
-            1 if self.content.find(&old) == self.content.rfind(&old) => {
-                self.content = self.content.replacen(&old, &new, 1)
-            }
-            1 => return Err(2),
-            count => return Err(count),
+        let old = with_file_endings(old);
+        let count = self.content.matches(&old).count();
+        if count != 1 {
+            return Err(count);
         }
+        // `matches` counts overlapping occurrences, such as `aa` in `aaa`, as one.
+        if self.content.find(&old) != self.content.rfind(&old) {
+            return Err(2);
+        }
+        self.content = self.content.replacen(&old, &with_file_endings(new), 1);
         Ok(())
     }
 }

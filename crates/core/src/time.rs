@@ -1,18 +1,18 @@
 //! Times, and ids that sort by time.
 
-/// Milliseconds since 1970.
+/// Returns the current time in milliseconds since 1970.
 pub fn now() -> i64 {
     chrono::Utc::now().timestamp_millis()
 }
 
-/// A time from [`now`] in RFC 3339.
+/// Formats a time from [`now`] as RFC 3339, in UTC.
 pub fn rfc3339(millis: i64) -> String {
     chrono::DateTime::from_timestamp_millis(millis)
         .unwrap_or_default()
         .to_rfc3339_opts(chrono::SecondsFormat::Millis, true)
 }
 
-/// The day of a time from [`now`] where the user is, such as `Monday, 2026-01-05`.
+/// Formats a time from [`now`] as a date in the user's time zone, such as `Monday, 2026-01-05`.
 pub fn local_date(millis: i64) -> String {
     let time = chrono::DateTime::from_timestamp_millis(millis).unwrap_or_default();
     time.with_timezone(&chrono::Local)
@@ -20,7 +20,7 @@ pub fn local_date(millis: i64) -> String {
         .to_string()
 }
 
-/// An id for a chat or a call.
+/// Returns a new id for a chat or a call. It is a version 7 UUID, so later ids sort after earlier ones.
 pub fn new_id() -> String {
     uuid::Uuid::now_v7().to_string()
 }
