@@ -1,107 +1,72 @@
-//! The configs that exist on this machine.
+//! Finds the configs that exist on this machine.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use sayso_core::app_files::{AppFiles, UserPath};
 use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
 
-use crate::app::{APPS, App, Base};
-use crate::config::syntax::{Syntax, read_text};
+use crate::app::{APPS, App};
+use crate::config::syntax::read_value;
+use crate::error::{Error, Result};
 
+/// A config file of another app.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 pub struct ConfigFile {
+    /// The app's name for display. It is empty for a file that the user named.
     pub app: String,
+    /// Where the file is.
     pub path: PathBuf,
 }
 
-impl Base {
-    pub(crate) fn folder(self) -> Option<PathBuf> {
-        match self {
-            Self::Home => dirs::home_dir(),
-            Self::Config => dirs::config_dir(),
-            Self::LocalData => dirs::data_local_dir(),
-            Self::Moved(variable, usual) => {
-                let moved = std::env::var_os(variable).filter(|folder| !folder.is_empty());
-                moved
-                    .map(PathBuf::from)
-                    .or_else(|| Some(dirs::home_dir()?.join(usual)))
-            }
-        }
-    }
-}
-
-impl App {
-    fn own_files(&self) -> impl Iterator<Item = PathBuf> {
-        self.files
-            .iter()
-            .filter_map(|(base, file)| Some(base.folder()?.join(file)))
-    }
-
-    /// The app whose config has this path, and the project's folder if it is a project's.
-    pub(crate) fn of(path: &Path) -> Option<(&'static Self, Option<PathBuf>)> {
-        let path = std::path::absolute(path).ok()?;
-        let in_project = |app: &'static Self| {
-            let file = app
-                .project_files
-                .iter()
-                .rfind(|file| path.ends_with(file))?;
-            let folder = path.ancestors().nth(Path::new(file).components().count());
-            Some((app, folder.map(Path::to_owned)))
-        };
-        let own = APPS
-            .iter()
-            .find(|app| app.own_files().any(|own| own == path));
-        own.map(|app| (app, None))
-            .or_else(|| APPS.iter().find_map(in_project))
-    }
-}
-
-/// Every app's own configs, and those of the working folder and of the projects that Claude Code and Codex know.
+/// Returns every app's user configs, and the configs in the working folder and in the projects that an app lists.
 pub fn config_files() -> Vec<ConfigFile> {
-    let projects_in = |path: PathBuf| {
-        let text = read_text(&path).ok()?.content;
-        match Syntax::of(&path)
-            .value(&text)
-            .ok()?
-            .get_mut("projects")?
-            .take()
-        {
-            Value::Object(projects) => Some(
-                projects
-                    .into_iter()
-                    .map(|(folder, _)| PathBuf::from(folder)),
-            ),
-            _ => None,
+    let mut projects = Vec::from_iter(std::env::current_dir());
+    for app in APPS.iter().filter(|app| app.files.lists_projects) {
+        for config in app.files.user_configs.iter().filter_map(UserPath::resolve) {
+            projects.extend(projects_listed_in(&config));
         }
-    };
-    let knowing = APPS
-        .iter()
-        .filter(|app| ["claude-code", "codex"].contains(&app.id));
-    let known = knowing
-        .flat_map(App::own_files)
-        .filter_map(projects_in)
-        .flatten();
-    let projects: Vec<PathBuf> = std::env::current_dir().into_iter().chain(known).collect();
-    existing(&APPS, &projects)
+    }
+    existing_configs(APPS.iter().map(|app| app.files), &projects)
 }
 
-/// One app's own configs, and those of the working folder.
+/// Returns one app's user configs, and its configs in the working folder.
 pub fn config_files_of(app: &App) -> Vec<ConfigFile> {
-    existing(
-        std::slice::from_ref(app),
-        &Vec::from_iter(std::env::current_dir()),
-    )
+    existing_configs([app.files], &Vec::from_iter(std::env::current_dir()))
 }
 
-pub(crate) fn existing(apps: &[App], projects: &[PathBuf]) -> Vec<ConfigFile> {
-    let (mut seen, mut found) = (HashSet::new(), Vec::new());
+/// Like [`config_files_of`], but fails if the app has no config.
+pub fn required_config_files(app: &App) -> Result<Vec<ConfigFile>> {
+    let files = config_files_of(app);
+    if files.is_empty() {
+        return Err(Error::NoConfig(app.name));
+    }
+    Ok(files)
+}
+
+fn projects_listed_in(config: &Path) -> Vec<PathBuf> {
+    let root = read_value(config).unwrap_or_default();
+    match root.get("projects") {
+        Some(Value::Object(projects)) => projects.keys().map(PathBuf::from).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// Returns the user and project configs of `apps` that exist. A file that several paths lead to is listed once.
+pub(crate) fn existing_configs(
+    apps: impl IntoIterator<Item = &'static AppFiles>,
+    projects: &[PathBuf],
+) -> Vec<ConfigFile> {
+    let mut seen = HashSet::new();
+    let mut found = Vec::new();
     for app in apps {
-        let in_projects = projects
+        let of_user = app.user_configs.iter().filter_map(UserPath::resolve);
+        let of_projects = projects
             .iter()
-            .flat_map(|folder| app.project_files.iter().map(|file| folder.join(file)));
-        for path in app.own_files().chain(in_projects) {
+            .flat_map(|folder| app.project_configs.iter().map(|file| folder.join(file)));
+        for path in of_user.chain(of_projects) {
             if path.is_file() && dunce::canonicalize(&path).is_ok_and(|real| seen.insert(real)) {
                 found.push(ConfigFile {
                     app: app.name.to_owned(),

@@ -1,9 +1,19 @@
-//! Other apps' configs: finding them, importing their servers, and putting `sayso proxy` in front of those.
+//! Reads and changes the configs of other apps. Nothing here opens a connection or starts a server.
+//!
+//! - [`read_config_at`] imports an app's servers.
+//! - [`guard()`] puts `sayso proxy` in front of an app's servers, and `sayso hook` in front of a coding agent's own
+//!   tools. It also takes them away again.
+//! - [`read_permissions`] turns a coding agent's permission lists into rules.
+//!
+//! An import produces a [`Server`], so a server's settings are defined here too. The table of where each app keeps its
+//! files is [`sayso_core::app_files`].
+#![warn(missing_docs)]
 #![deny(clippy::indexing_slicing)]
 
 mod agent;
 mod app;
 mod config;
+mod dialect;
 mod discover;
 mod error;
 mod guard;
@@ -15,14 +25,15 @@ pub use agent::Agent;
 pub use app::{APPS, App};
 pub use config::proxy_line::CLIENT_SECRET_VARIABLE;
 pub use config::syntax::{MAX_CONFIG_BYTES, read_json};
-pub use discover::{ConfigFile, config_files, config_files_of};
+pub use discover::{ConfigFile, config_files, config_files_of, required_config_files};
 pub use error::{EntryFault, Error, ImportError, Result, Trouble};
-pub use guard::hook::{AgentHook, agent_hooks};
-pub use guard::plan::{AppServer, GuardPlan, app_servers, unmasked_app_servers};
-pub use import::{Entry, Importable, read_config, read_config_at};
-pub use permissions::{
-    Carried, PermissionsError, allowing_first, permission_files, read_permissions,
+pub use guard::hook::{AgentHook, agent_hooks, toggle_hook};
+pub use guard::plan::{AppServer, GuardPlan, app_servers, toggle_guards, unmasked_app_servers};
+pub use guard::{
+    ConfigReport, GuardOptions, GuardReport, HookReport, ServerReport, guard, guard_file,
 };
-use sayso_confine::{Grant, Grants};
+pub use import::{Entry, Importable, read_config, read_config_at};
+pub use permissions::carried::{Carried, allowing_first};
+pub use permissions::{PermissionsError, permission_files, read_permissions};
 pub use server::words::{command_words, expand, expand_but, masked_words, shown_words};
 pub use server::{OauthClient, Server, ServerDraft, Transport, callback_port, check_name};

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
-use sayso_mcp::{
-    APPS, Agent, AgentHook, App, AppServer, ConfigFile, EntryFault, GuardPlan, agent_hooks,
-    app_servers, config_files, config_files_of,
+use sayso_apps::{
+    APPS, Agent, AgentHook, App, AppServer, ConfigFile, ConfigReport, GuardOptions, GuardReport,
+    HookReport, ServerReport, agent_hooks, app_servers, config_files, guard, guard_file,
 };
 use serde::Serialize;
 
@@ -37,7 +37,7 @@ pub struct Arguments {
 }
 
 #[derive(Serialize)]
-struct Row {
+struct ServerRow {
     #[serde(flatten)]
     file: ConfigFile,
     #[serde(flatten)]
@@ -46,8 +46,8 @@ struct Row {
 
 #[derive(Serialize)]
 #[serde(untagged)]
-enum Listed {
-    Server(Box<Row>),
+enum Row {
+    Server(Box<ServerRow>),
     Hook(AgentHook),
 }
 
@@ -56,262 +56,225 @@ pub fn app_parser() -> impl TypedValueParser<Value = &'static App> {
         .try_map(|id| APPS.iter().find(|app| app.id == id).ok_or("no such app"))
 }
 
-/// Fails if there are none.
-pub fn configs_of(app: &App) -> Result<Vec<ConfigFile>> {
-    let files = config_files_of(app);
-    if files.is_empty() {
-        bail!("no config of {} was found; name its file instead", app.name);
-    }
-    Ok(files)
-}
-
-/// Fails if any file or server could not be dealt with, once the others have been.
+/// Fails if any file or server could not be changed, after changing all the others.
 pub fn run(arguments: &Arguments, json: bool) -> Result<()> {
     let data_folder = sayso_store::default_folder()?;
-    let agent = arguments
-        .app
-        .and_then(Agent::of)
-        .filter(|_| arguments.server.is_empty());
-    let files = match (arguments.app, &arguments.file) {
-        (Some(app), _) if agent.is_some() => config_files_of(app),
-        (Some(app), _) => configs_of(app)?,
-        (_, Some(path)) => vec![ConfigFile {
-            app: String::new(),
-            path: std::path::absolute(path)?,
-        }],
+    let mut options = GuardOptions::default();
+    options.servers.clone_from(&arguments.server);
+    options.undo = arguments.undo;
+    options.confine = arguments.confine;
+    options.dry_run = arguments.dry_run;
+    let report = match (arguments.app, &arguments.file) {
+        (Some(app), _) => guard(app, &options, &data_folder)?,
+        (None, Some(path)) => guard_file(&std::path::absolute(path)?, &options, &data_folder),
         (None, None) => return list(&data_folder, json),
     };
-    let (mut rows, mut failures) = (Vec::new(), 0);
-    let hook = |agent: Option<Agent>| {
-        agent.is_some_and(|agent| {
-            change_hook(agent, &data_folder, arguments, json)
-                .inspect_err(|error| output::note(format!("{agent}'s hook: {error}")))
-                .is_err()
-        })
-    };
-    // One file can have both, so they are undone in the other order.
-    failures += usize::from(hook(agent.filter(|_| arguments.undo)));
-    for file in files
-        .into_iter()
-        .filter(|file| file.path.exists() || agent.is_none())
-    {
-        match change(&file, &data_folder, arguments) {
-            Ok(servers) => rows.extend(servers.into_iter().map(|server| Row {
-                file: file.clone(),
-                server,
-            })),
-            Err(error) => {
-                output::note(format!("{}: {error}", file.path.display()));
-                failures += 1;
-            }
-        }
-    }
-    failures += usize::from(hook(agent.filter(|_| !arguments.undo)));
-    if let Some(name) = arguments
-        .server
-        .iter()
-        .find(|name| rows.iter().all(|row| row.server.name != **name))
-    {
+    print_changes(&report, &options, json)?;
+    if let Some(name) = &report.unknown_server {
         bail!("there is no server named `{}`", inline(name));
     }
     if json {
-        rows.iter().try_for_each(output::json)?;
-    } else if rows.is_empty() && failures == 0 && agent.is_none() {
-        output::note("It has no servers.");
+        for (file, ServerReport { server, .. }) in report.servers() {
+            output::json(&ServerRow {
+                file: file.clone(),
+                server: server.clone(),
+            })?;
+        }
     }
-    let is_stuck = |row: &&Row| {
-        row.server.guarded == arguments.undo
-            && row
-                .server
-                .obstacle
-                .as_ref()
-                .is_some_and(|obstacle| *obstacle != EntryFault::BuiltIn)
-    };
-    if failures + rows.iter().filter(is_stuck).count() > 0 {
+    if !report.is_complete() {
         bail!("not every server could be changed");
+    }
+    if !json && report.hook.is_none() && report.servers().next().is_none() {
+        output::note("It has no servers.");
     }
     Ok(())
 }
 
-/// Returns the chosen servers of one file as they were, each with anything that kept it from being changed.
-fn change(file: &ConfigFile, data_folder: &Path, arguments: &Arguments) -> Result<Vec<AppServer>> {
-    let mut servers = app_servers(&file.path, data_folder)?;
-    servers.retain(|server| arguments.server.is_empty() || arguments.server.contains(&server.name));
-    let (mut plan, mut changed) = (GuardPlan::open(&file.path, data_folder)?, false);
-    let [is_already, verb] = match (arguments.undo, arguments.dry_run) {
-        (false, false) => ["is guarded already", "Guarding"],
-        (false, true) => ["is guarded already", "Would guard"],
-        (true, false) => ["is not guarded", "Unguarding"],
-        (true, true) => ["is not guarded", "Would unguard"],
-    };
-    for server in &mut servers {
-        let name = label(server);
-        if server.guarded != arguments.undo {
-            output::note(format!("{name} {is_already}."));
-            if arguments.confine && server.grants.is_none() && !server.remote {
-                output::note("  It is not confined. To confine it, undo the guard first.");
-            }
-            continue;
-        }
-        let confined = server.grants.clone().filter(|_| arguments.confine);
-        match plan.toggle(&server.id, confined.clone()) {
-            Ok(()) => changed = true,
-            Err(sayso_mcp::Error::Invalid(obstacle)) => {
-                output::note(format!("Skipped {name}: {obstacle}"));
-                server.obstacle = Some(obstacle);
-                continue;
-            }
-            Err(error) => return Err(error.into()),
-        }
-        if let Some(after) = server.after_confined.clone().filter(|_| arguments.confine) {
-            server.after = after;
-        }
-        output::note(format!(
-            "{verb} {name}:\n  - {}\n  + {}",
-            line(&server.before),
-            line(&server.after)
-        ));
-        match confined {
-            Some(grants) => output::note(format!("  Confined: {}", inline(&grants.to_string()))),
-            None if arguments.confine && !server.remote => {
-                output::note("  Not confined: it would not work so.")
-            }
-            None => {}
-        }
-        if !server.not_kept.is_empty() {
-            output::note(format!(
-                "  Not kept: {}",
-                inline(&server.not_kept.join(", "))
-            ));
-        }
-        if server.remote && !arguments.undo {
-            output::note(
-                "  If it needs a sign-in, start the app once and then run `sayso servers sign-in`.",
-            );
-        }
+/// Prints the changes in the order in which they were made.
+fn print_changes(report: &GuardReport, options: &GuardOptions, json: bool) -> Result<()> {
+    if let Some(hook) = &report.hook
+        && options.undo
+    {
+        print_hook(hook, options, json)?;
     }
-    if changed && !arguments.dry_run {
-        let backup = plan.write()?;
+    for config in &report.configs {
+        print_config(config, options);
+    }
+    if let Some(hook) = &report.hook
+        && !options.undo
+    {
+        print_hook(hook, options, json)?;
+    }
+    Ok(())
+}
+
+fn print_config(config: &ConfigReport, options: &GuardOptions) {
+    let path = config.file.path.display();
+    for server in &config.servers {
+        print_server(server, options);
+    }
+    if let Some(backup) = &config.backup {
         output::note(format!(
-            "Changed {}; the old file is {}. Restart the app.",
-            file.path.display(),
+            "Changed {path}; the old file is {}. Restart the app.",
             backup.display()
         ));
     }
-    Ok(servers)
+    if let Some(error) = &config.error {
+        output::note(format!("{path}: {error}"));
+    }
 }
 
-fn change_hook(agent: Agent, data_folder: &Path, arguments: &Arguments, json: bool) -> Result<()> {
-    let hook = AgentHook::of(agent, data_folder)?;
-    if json {
-        output::json(&hook)?;
+fn print_server(report: &ServerReport, options: &GuardOptions) {
+    let server = &report.server;
+    let name = inline(&match &server.project {
+        Some(project) => format!("`{}` of {project}", server.name),
+        None => format!("`{}`", server.name),
+    });
+    let is_left_unconfined = options.confine && server.grants.is_none() && !server.remote;
+    if !report.needed_change {
+        let state = if options.undo {
+            "is not guarded"
+        } else {
+            "is guarded already"
+        };
+        output::note(format!("{name} {state}."));
+        if is_left_unconfined {
+            output::note("  It is not confined. To confine it, undo the guard first.");
+        }
+        return;
     }
-    if hook.switched_off && !arguments.undo {
-        output::note(format!(
-            "Warning: {} switches all hooks off, so this one does not run.",
-            hook.path.display()
-        ));
+    if let Some(obstacle) = &server.obstacle {
+        output::note(format!("Skipped {name}: {obstacle}"));
+        return;
     }
-    let is_done = if arguments.undo {
-        !hook.present
-    } else {
-        hook.guarded
+    let verb = match (options.undo, options.dry_run) {
+        (false, false) => "Guarding",
+        (false, true) => "Would guard",
+        (true, false) => "Unguarding",
+        (true, true) => "Would unguard",
     };
-    if is_done {
-        output::note(format!(
-            "{}'s own tools are {}.",
-            hook.app,
-            if hook.guarded {
-                "guarded already"
-            } else {
-                "not guarded"
-            }
-        ));
-        return Ok(());
+    let before = inline(&shell_words::join(&server.before));
+    let after = inline(&shell_words::join(&server.after));
+    output::note(format!("{verb} {name}:\n  - {before}\n  + {after}"));
+    if is_left_unconfined {
+        output::note("  Not confined: it would not work so.");
+    } else if options.confine
+        && let Some(grants) = &server.grants
+    {
+        output::note(format!("  Confined: {}", inline(&grants.to_string())));
     }
-    let (sign, events) = (
-        if arguments.undo { '-' } else { '+' },
-        hook.events.join(", "),
-    );
-    output::note(format!(
-        "{}'s own tools, in {}, on {events}:\n  {sign} {}",
-        hook.app,
-        hook.path.display(),
-        inline(&hook.command)
-    ));
-    if !arguments.dry_run {
-        let backup = hook.set(!arguments.undo, data_folder)?;
+    if !server.not_kept.is_empty() {
+        output::note(format!(
+            "  Not kept: {}",
+            inline(&server.not_kept.join(", "))
+        ));
+    }
+    if server.remote && !options.undo {
+        output::note(
+            "  If it needs a sign-in, start the app once and then run `sayso servers sign-in`.",
+        );
+    }
+}
+
+fn print_hook(report: &HookReport, options: &GuardOptions, json: bool) -> Result<()> {
+    if let Some(hook) = &report.before {
+        if json {
+            output::json(hook)?;
+        }
+        let app = &hook.app;
+        let path = hook.path.display();
+        if hook.switched_off && !options.undo {
+            output::note(format!(
+                "Warning: {path} switches all hooks off, so this one does not run."
+            ));
+        }
+        if report.needed_change {
+            let sign = if options.undo { '-' } else { '+' };
+            let events = hook.events.join(", ");
+            output::note(format!(
+                "{app}'s own tools, in {path}, on {events}:\n  {sign} {}",
+                inline(&hook.command)
+            ));
+        } else if hook.guarded {
+            output::note(format!("{app}'s own tools are guarded already."));
+        } else {
+            output::note(format!("{app}'s own tools are not guarded."));
+        }
+    }
+    if let Some(backup) = &report.backup {
         output::note(format!(
             "Changed it; the old file is {}. Restart the agent.",
             backup.display()
         ));
-        if agent == Agent::Codex && !arguments.undo {
+        if report.agent == Agent::Codex && !options.undo {
             output::note("Codex skips the hook until you trust it there, under /hooks.");
         }
     }
+    if let Some(error) = &report.error {
+        output::note(format!("{}'s hook: {error}", report.agent));
+    }
     Ok(())
-}
-
-fn label(server: &AppServer) -> String {
-    let project = server
-        .project
-        .as_ref()
-        .map(|project| format!(" of {project}"));
-    inline(&format!("`{}`{}", server.name, project.unwrap_or_default()))
-}
-
-fn line(words: &[String]) -> String {
-    inline(&shell_words::join(words))
 }
 
 fn list(data_folder: &Path, json: bool) -> Result<()> {
     let mut rows = Vec::new();
     for file in config_files() {
         match app_servers(&file.path, data_folder) {
-            Ok(servers) => rows.extend(servers.into_iter().map(|server| Row {
-                file: file.clone(),
-                server,
-            })),
+            Ok(servers) => {
+                for server in servers {
+                    rows.push(Row::Server(Box::new(ServerRow {
+                        file: file.clone(),
+                        server,
+                    })));
+                }
+            }
             Err(error) => output::note(format!("{}: {error}", file.path.display())),
         }
     }
-    let mut rows: Vec<Listed> = rows
-        .into_iter()
-        .map(|row| Listed::Server(row.into()))
-        .collect();
     for (path, hook) in agent_hooks(data_folder) {
         match hook {
-            Ok(hook) => rows.push(Listed::Hook(hook)),
+            Ok(hook) => rows.push(Row::Hook(hook)),
             Err(error) => output::note(format!("{}: {error}", path.display())),
         }
     }
-    output::list(&rows, json, "No server of another app was found.", |row| {
-        let Row { file, server } = match row {
-            Listed::Server(row) => &**row,
-            Listed::Hook(hook) => {
-                let state = if hook.guarded {
-                    "guarded"
-                } else {
-                    "not guarded"
-                };
-                return [
-                    hook.app.clone(),
-                    "(its own tools)".to_owned(),
-                    hook.path.display().to_string(),
-                    state.to_owned(),
-                ];
-            }
-        };
-        let state = match &server.obstacle {
-            _ if server.guarded && server.grants.is_some() => "guarded, confined".to_owned(),
-            _ if server.guarded => "guarded".to_owned(),
-            Some(obstacle) => format!("not guarded: {obstacle}"),
-            None => "not guarded".to_owned(),
-        };
-        let place = server
-            .project
-            .clone()
-            .unwrap_or_else(|| file.path.display().to_string());
-        [file.app.clone(), server.name.clone(), place, state]
-    })
+    output::list(
+        &rows,
+        json,
+        "No server of another app was found.",
+        |row| match row {
+            Row::Server(row) => server_columns(row),
+            Row::Hook(hook) => hook_columns(hook),
+        },
+    )
+}
+
+fn server_columns(ServerRow { file, server }: &ServerRow) -> [String; 4] {
+    let state = if server.guarded && server.grants.is_some() {
+        "guarded, confined".to_owned()
+    } else if server.guarded {
+        "guarded".to_owned()
+    } else if let Some(obstacle) = &server.obstacle {
+        format!("not guarded: {obstacle}")
+    } else {
+        "not guarded".to_owned()
+    };
+    let place = server
+        .project
+        .clone()
+        .unwrap_or_else(|| file.path.display().to_string());
+    [file.app.clone(), server.name.clone(), place, state]
+}
+
+fn hook_columns(hook: &AgentHook) -> [String; 4] {
+    let state = if hook.guarded {
+        "guarded"
+    } else {
+        "not guarded"
+    };
+    [
+        hook.app.clone(),
+        "(its own tools)".to_owned(),
+        hook.path.display().to_string(),
+        state.to_owned(),
+    ]
 }

@@ -148,7 +148,7 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
             confine,
         } => {
             let known = from
-                .map(crate::guard::configs_of)
+                .map(sayso_apps::required_config_files)
                 .transpose()?
                 .into_iter()
                 .flatten();

@@ -1,25 +1,27 @@
-//! Replaces another app's config, and keeps a copy of it as it was.
+//! Replaces another app's config, and keeps a backup of the old content.
 
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
+/// The backups of one config.
 pub(crate) struct Backups {
     config: PathBuf,
-    /// What the path of each copy starts with.
-    start: String,
+    /// The start of each backup's path. The time and `.bak` follow it.
+    prefix: String,
 }
 
 impl Backups {
-    /// They stand beside the config, unless it is in a repository, where a copy with keys in it could be committed.
+    /// Backups go beside the config. If the config is in a repository, they go in the data folder instead, because a
+    /// copy that holds keys could be committed.
     pub fn of(config: &Path, data_folder: &Path) -> Self {
         let config = dunce::canonicalize(config).unwrap_or_else(|_| config.to_owned());
-        let named = if config
+        let is_in_repository = config
             .ancestors()
-            .any(|folder| folder.join(".git").exists())
-        {
+            .any(|folder| folder.join(".git").exists());
+        let stem = if is_in_repository {
             let digest = hex::encode(Sha256::digest(config.as_os_str().as_encoded_bytes()));
             let name = config.file_name().unwrap_or_default().to_string_lossy();
             data_folder
@@ -30,21 +32,24 @@ impl Backups {
         };
         Self {
             config,
-            start: format!("{}.sayso-", named.display()),
+            prefix: format!("{}.sayso-", stem.display()),
         }
     }
 
     fn folder(&self) -> &Path {
-        Path::new(&self.start).parent().unwrap_or(Path::new("."))
+        Path::new(&self.prefix).parent().unwrap_or(Path::new("."))
     }
 
     pub fn newest_first(&self) -> Vec<PathBuf> {
+        let Ok(entries) = self.folder().read_dir() else {
+            return Vec::new();
+        };
         let is_backup = |path: &PathBuf| {
             path.to_str()
-                .is_some_and(|path| path.starts_with(&self.start) && path.ends_with(".bak"))
+                .is_some_and(|path| path.starts_with(&self.prefix) && path.ends_with(".bak"))
         };
-        let entries = self.folder().read_dir().into_iter().flatten().flatten();
         let mut backups: Vec<PathBuf> = entries
+            .flatten()
             .map(|entry| entry.path())
             .filter(is_backup)
             .collect();
@@ -52,44 +57,52 @@ impl Backups {
         backups
     }
 
-    /// Returns the copy's path. Fails if the config is no longer `original`.
+    /// Replaces the config with `new` in one rename, and returns the backup's path. Fails, and leaves nothing behind,
+    /// if the config no longer holds `original`.
     pub fn replace(&self, original: &[u8], new: &[u8]) -> Result<PathBuf> {
-        let (config, now) = (&self.config, sayso_store::now());
-        let failed = |cause| Error::File(config.clone(), cause);
-        let backup = PathBuf::from(format!("{}{now}.bak", self.start));
-        let draft = PathBuf::from(format!("{}.sayso-{now}.tmp", config.display()));
-        let write = || {
-            let mut folders = std::fs::DirBuilder::new();
-            #[cfg(unix)]
-            std::os::unix::fs::DirBuilderExt::mode(&mut folders, 0o700);
-            folders
-                .recursive(true)
-                .create(self.folder())
-                .map_err(failed)?;
-            for (path, content) in [(&backup, original), (&draft, new)] {
-                self.write_like_config(path, content).map_err(failed)?;
-            }
-            if std::fs::read(config).map_err(failed)? != original {
+        let (backup, draft) = self.unused_paths();
+        let replace = || {
+            let failed = |cause| Error::File(self.config.clone(), cause);
+            self.create_folder().map_err(failed)?;
+            self.write_like_config(&backup, original).map_err(failed)?;
+            self.write_like_config(&draft, new).map_err(failed)?;
+            if std::fs::read(&self.config).map_err(failed)? != original {
                 return Err(Error::ChangedAgain);
             }
-            std::fs::rename(&draft, config).map_err(failed)
+            std::fs::rename(&draft, &self.config).map_err(failed)
         };
-        write().inspect_err(|_| {
-            [&backup, &draft]
-                .into_iter()
-                .for_each(|copy| drop(std::fs::remove_file(copy)))
-        })?;
+        if let Err(error) = replace() {
+            let _ = std::fs::remove_file(&backup);
+            let _ = std::fs::remove_file(&draft);
+            return Err(error);
+        }
         Ok(backup)
     }
 
-    /// With the permissions of a file that may hold keys, and where that is allowed with its owner.
+    /// Returns the paths for a new backup and for the draft of the new config.
+    fn unused_paths(&self) -> (PathBuf, PathBuf) {
+        let backup_at = |time: i64| PathBuf::from(format!("{}{time}.bak", self.prefix));
+        let time = sayso_core::now();
+        let draft = format!("{}.sayso-{time}.tmp", self.config.display());
+        (backup_at(time), draft.into())
+    }
+
+    fn create_folder(&self) -> std::io::Result<()> {
+        let mut builder = std::fs::DirBuilder::new();
+        #[cfg(unix)]
+        std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+        builder.recursive(true).create(self.folder())
+    }
+
+    /// Writes a file with the config's permissions, because it may hold keys. It also gets the config's owner if the
+    /// system allows that.
     fn write_like_config(&self, path: &Path, content: &[u8]) -> std::io::Result<()> {
         std::fs::copy(&self.config, path)?;
         #[cfg(unix)]
         {
             use std::os::unix::fs::{MetadataExt, chown};
-            let was = self.config.metadata()?;
-            let _ = chown(path, Some(was.uid()), Some(was.gid()));
+            let metadata = self.config.metadata()?;
+            let _ = chown(path, Some(metadata.uid()), Some(metadata.gid()));
         }
         std::fs::write(path, content)
     }

@@ -1,13 +1,16 @@
-//! Finds the servers in a config, whichever app's it is.
+//! Finds the servers in a config, whichever app it belongs to.
 
 use std::path::Path;
 
 use serde_json::Value;
 
-use crate::app::{App, Spelling};
+use super::keys::{self, first_of, items, members};
+use crate::app::App;
+use crate::dialect::{self, Dialect};
+use crate::server::callback_port;
 
-pub(crate) const URL_KEYS: [&str; 4] = ["httpUrl", "url", "serverUrl", "uri"];
-const LISTS: [&str; 7] = [
+/// The keys under which apps keep their servers.
+const LIST_KEYS: [&str; 7] = [
     "mcpServers",
     "servers",
     "mcp.servers",
@@ -16,194 +19,261 @@ const LISTS: [&str; 7] = [
     "mcp",
     "extensions",
 ];
-const SWITCHED_OFF: [&str; 3] = [
+/// Some apps keep other things than servers under these keys.
+const AMBIGUOUS_LIST_KEYS: [&str; 2] = ["mcp", "extensions"];
+/// JSON pointers to the lists in which apps name the servers that are switched off.
+const DISABLED_LISTS: [&str; 3] = [
     "/disabledMcpServers",
     "/disabledMcpjsonServers",
     "/mcp/excluded",
 ];
+/// The types of goose's extensions that are part of goose itself.
+const BUILT_IN_TYPES: [&str; 4] = ["builtin", "platform", "frontend", "inline_python"];
 
-pub(crate) struct Found<'a> {
+/// One server's entry in a config, with what the rest of the config says about it.
+pub(crate) struct ConfigEntry<'a> {
     pub name: String,
-    /// The keys that lead to it. Empty where there are none, as in a list.
-    pub place: Vec<String>,
-    pub entry: &'a Value,
-    pub spelling: Spelling,
+    /// The keys that lead from the root to the entry. It is empty if no keys do, as for an item of an array.
+    pub key_path: Vec<String>,
+    pub value: &'a Value,
+    pub dialect: Dialect,
+    /// The folder of the project that the entry belongs to.
     pub project: Option<String>,
-    /// By a list beside it.
-    pub is_switched_off: bool,
-    /// The projects that switch off this server of the user's.
-    pub off_in: Vec<&'a str>,
-    /// The keys elsewhere in the config that hold its tools back.
-    pub held_back_by: Vec<String>,
+    /// Whether a list outside the entry switches the server off.
+    pub is_disabled: bool,
+    /// For a server of the user's, the projects that switch it off.
+    pub disabled_in: Vec<&'a str>,
+    /// The keys outside the entry that restrict the server's tools.
+    pub restricted_by: Vec<String>,
 }
 
-fn is_server(entry: &Value) -> bool {
-    ["command", "cmd"]
-        .iter()
-        .any(|key| entry.get(key).is_some_and(|command| !command.is_object()))
-        || URL_KEYS.iter().any(|key| entry[key].is_string())
-}
-
-fn switches_off(holder: &Value, name: &str) -> bool {
-    let lists = SWITCHED_OFF
-        .iter()
-        .filter_map(|list| holder.pointer(list)?.as_array());
-    let only = holder.pointer("/mcp/allowed").and_then(Value::as_array);
-    lists.flatten().any(|listed| listed == name)
-        || only.is_some_and(|only| only.iter().all(|listed| listed != name))
-}
-
-/// opencode calls a tool `server_tool`, and has settings by that name or a wildcard for it.
-fn holding_back(root: &Value, name: &str) -> Vec<String> {
-    let start = format!("{name}_");
-    let is_about_it = |key: &str| {
-        key == name
-            || key.starts_with(&start)
-            || key
-                .split_once('*')
-                .is_some_and(|(before, _)| start.starts_with(before))
-    };
-    let mut keys = Vec::new();
-    for list in ["tools", "permission"] {
-        let settings = root[list].as_object().into_iter().flatten();
-        let strict = settings
-            .filter(|(key, value)| is_about_it(key) && **value != true && **value != "allow");
-        keys.extend(strict.map(|(key, _)| format!("{list}.{key}")));
+impl ConfigEntry<'_> {
+    /// Returns whether this is an extension of goose or Zed that has no command of its own.
+    pub fn is_built_in(&self) -> bool {
+        let entry = self.value;
+        let has_built_in_type = BUILT_IN_TYPES.iter().any(|kind| entry["type"] == *kind);
+        let is_only_a_switch = members(entry).count() == 1 && entry.get("enabled").is_some();
+        let has_only_settings = entry.get("command").is_none() && entry.get("settings").is_some();
+        has_built_in_type || is_only_a_switch || has_only_settings
     }
-    keys
+
+    /// Returns the redirect address that is registered for the entry's OAuth client, if Sayso can listen there.
+    pub fn callback(&self) -> Option<String> {
+        let address = match first_of(self.value, &keys::CALLBACK) {
+            Some(Value::String(address)) => address.clone(),
+            _ => {
+                let port = first_of(self.value, &keys::CALLBACK_PORT)?;
+                format!(
+                    "http://{}:{port}{}",
+                    self.dialect.callback_host, self.dialect.callback_path
+                )
+            }
+        };
+        callback_port(&address)?;
+        Some(address)
+    }
+
+    pub fn timeout_keys(&self) -> [&'static str; 2] {
+        ["timeout.execution", self.dialect.timeout]
+    }
+
+    /// Returns how long the app waits for a call.
+    pub fn timeout_seconds(&self) -> Option<u32> {
+        let written = first_of(self.value, &self.timeout_keys())?.as_f64()?;
+        // Apps that count in milliseconds accept no figure under 1,000, so such a figure means seconds.
+        let is_in_seconds = self.dialect.timeout_is_in_seconds || written < 1000.0;
+        let seconds = if is_in_seconds {
+            written
+        } else {
+            written / 1000.0
+        };
+        let seconds = seconds.ceil() as u32;
+        (seconds > 0).then_some(seconds)
+    }
 }
 
-/// `path` tells the app and the project, where the config is a file.
-pub(crate) fn find<'a>(root: &'a Value, path: Option<&Path>) -> Vec<Found<'a>> {
-    let (app, folder) = path.and_then(App::of).unzip();
-    let folder = folder
-        .flatten()
-        .map(|folder| folder.to_string_lossy().into_owned());
-    let projects = || {
-        root.get("projects")
-            .and_then(Value::as_object)
-            .into_iter()
-            .flatten()
+/// An object that may hold a table of servers: the root, its `mcp` member, or one project's settings.
+struct Section<'a> {
+    key_path: Vec<&'a str>,
+    value: &'a Value,
+    project: Option<String>,
+}
+
+/// Returns every server in a config. If the config is a file, `path` tells its app and its project.
+pub(crate) fn find_entries<'a>(root: &'a Value, path: Option<&Path>) -> Vec<ConfigEntry<'a>> {
+    let (app, project) = match path.and_then(App::owning) {
+        Some((app, folder)) => (
+            Some(app),
+            folder.map(|folder| folder.to_string_lossy().into_owned()),
+        ),
+        None => (None, None),
     };
-    let mut holders = vec![(Vec::new(), root, folder.as_deref())];
-    holders.extend(
-        root.get("mcp")
-            .map(|inner| (vec!["mcp"], inner, folder.as_deref())),
-    );
-    holders.extend(projects().map(|(folder, project)| {
-        (
-            vec!["projects", folder.as_str()],
-            project,
-            Some(folder.as_str()),
-        )
-    }));
-    let mut found = Vec::new();
-    for (keys, holder, project) in holders {
-        for (key, list) in LISTS
-            .iter()
-            .filter_map(|key| Some((*key, holder.get(key)?)))
-        {
-            let named = list
-                .as_object()
-                .into_iter()
-                .flatten()
-                .map(|(name, entry)| (Some(name.as_str()), entry));
-            let listed = list
-                .as_array()
-                .into_iter()
-                .flatten()
-                .map(|entry| (None, entry));
-            // Other apps have other things under these two.
-            let is_shared = ["mcp", "extensions"].contains(&key);
-            for (name, entry) in named.chain(listed) {
-                if (is_shared && !is_server(entry) && !entry["type"].is_string())
-                    || (key == "servers" && is_server(list))
-                {
-                    continue;
-                }
-                let place = name.map(|name| [&keys[..], &[key, name]].concat());
-                let name = name.map_or_else(|| guessed_name(entry), str::to_owned);
-                let is_off_in = |(_, project): &(&String, &Value)| {
-                    keys.is_empty() && switches_off(project, &name)
+    let mut entries = Vec::new();
+    for section in sections(root, project) {
+        for list_key in LIST_KEYS {
+            for (key, value) in servers_under(section.value, list_key) {
+                let name = key.map_or_else(|| guess_name(value), str::to_owned);
+                let key_path = match key {
+                    Some(key) => [section.key_path.as_slice(), &[list_key, key]].concat(),
+                    None => Vec::new(),
                 };
-                let is_opencode = entry["type"] == "local" || entry["type"] == "remote";
-                found.push(Found {
-                    place: place.into_iter().flatten().map(str::to_owned).collect(),
-                    spelling: app.map_or_else(
-                        || {
-                            Spelling::of_list(if is_opencode && key == "servers" {
-                                "mcp"
-                            } else {
-                                key
-                            })
-                        },
-                        |app| app.spelling,
-                    ),
-                    project: project.map(str::to_owned),
-                    is_switched_off: switches_off(holder, &name),
-                    off_in: projects()
-                        .filter(is_off_in)
-                        .map(|(folder, _)| folder.as_str())
-                        .collect(),
-                    held_back_by: holding_back(root, &name),
+                let disabled_in = if section.key_path.is_empty() {
+                    projects_that_disable(root, &name)
+                } else {
+                    Vec::new()
+                };
+                entries.push(ConfigEntry {
+                    key_path: key_path.into_iter().map(str::to_owned).collect(),
+                    value,
+                    dialect: app.map_or_else(|| guess_dialect(list_key, value), |app| app.dialect),
+                    project: section.project.clone(),
+                    is_disabled: disables(section.value, &name),
+                    disabled_in,
+                    restricted_by: restricting_keys(root, &name),
                     name,
-                    entry,
                 });
             }
         }
     }
-    found
+    entries
 }
 
-/// The same in a piece that was pasted without its list's key.
-pub(crate) fn find_in_fragment(root: &Value) -> Vec<Found<'_>> {
-    let members = root.as_object().into_iter().flatten();
-    let entries = if is_server(root) {
-        vec![(guessed_name(root), root)]
-    } else if members.clone().any(|(_, entry)| is_server(entry)) {
-        members
-            .filter(|(_, entry)| entry.is_object())
-            .map(|(name, entry)| (name.clone(), entry))
+/// Returns the servers in a fragment that was pasted without the key of its table.
+pub(crate) fn find_entries_in_fragment(root: &Value) -> Vec<ConfigEntry<'_>> {
+    let entry = |name, value| ConfigEntry {
+        name,
+        key_path: Vec::new(),
+        value,
+        dialect: dialect::COMMON,
+        project: None,
+        is_disabled: false,
+        disabled_in: Vec::new(),
+        restricted_by: Vec::new(),
+    };
+    if is_server(root) {
+        vec![entry(guess_name(root), root)]
+    } else if members(root).any(|(_, value)| is_server(value)) {
+        members(root)
+            .filter(|(_, value)| value.is_object())
+            .map(|(name, value)| entry(name.clone(), value))
             .collect()
     } else {
         Vec::new()
-    };
-    let found = |(name, entry)| Found {
-        name,
-        place: Vec::new(),
-        entry,
-        spelling: Spelling::of_list(""),
-        project: None,
-        is_switched_off: false,
-        off_in: Vec::new(),
-        held_back_by: Vec::new(),
-    };
-    entries.into_iter().map(found).collect()
+    }
 }
 
-fn guessed_name(entry: &Value) -> String {
-    let host = || {
-        url::Url::parse(URL_KEYS.iter().find_map(|key| entry[key].as_str())?)
-            .ok()?
-            .host_str()
-            .map(str::to_owned)
-    };
-    let arguments = entry["args"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .filter_map(Value::as_str);
-    let package = arguments
-        .filter(|word| word.contains("mcp") || word.contains("server"))
-        .chain(entry["command"].as_str())
-        .next();
-    let package = package
-        .and_then(|word| word.rsplit(['/', '\\']).next()?.split(['@', ' ']).next())
-        .map(str::to_owned);
-    entry["name"]
-        .as_str()
-        .map(str::to_owned)
-        .or_else(host)
-        .or(package)
+fn sections(root: &Value, project: Option<String>) -> Vec<Section<'_>> {
+    let mut sections = vec![Section {
+        key_path: Vec::new(),
+        value: root,
+        project: project.clone(),
+    }];
+    if let Some(value) = root.get("mcp") {
+        sections.push(Section {
+            key_path: vec!["mcp"],
+            value,
+            project,
+        });
+    }
+    for (folder, value) in members(&root["projects"]) {
+        sections.push(Section {
+            key_path: vec!["projects", folder],
+            value,
+            project: Some(folder.clone()),
+        });
+    }
+    sections
+}
+
+/// Returns the entries under `list_key`, each with its key. An item of an array has no key.
+fn servers_under<'a>(section: &'a Value, list_key: &str) -> Vec<(Option<&'a str>, &'a Value)> {
+    let list = &section[list_key];
+    // This is a single server that happens to be named `servers`.
+    if list_key == "servers" && is_server(list) {
+        return Vec::new();
+    }
+    let named = members(list).map(|(key, entry)| (Some(key.as_str()), entry));
+    let mut entries: Vec<_> = named
+        .chain(items(list).map(|entry| (None, entry)))
+        .collect();
+    if AMBIGUOUS_LIST_KEYS.contains(&list_key) {
+        entries.retain(|(_, entry)| is_server(entry) || entry["type"].is_string());
+    }
+    entries
+}
+
+fn is_server(entry: &Value) -> bool {
+    let has_command = ["command", "cmd"]
+        .iter()
+        .any(|key| entry.get(key).is_some_and(|command| !command.is_object()));
+    has_command || keys::URL.iter().any(|key| entry[key].is_string())
+}
+
+fn guess_dialect(list_key: &str, entry: &Value) -> Dialect {
+    let has_opencode_type = entry["type"] == "local" || entry["type"] == "remote";
+    if list_key == "servers" && has_opencode_type {
+        dialect::OPENCODE
+    } else {
+        Dialect::of_list(list_key)
+    }
+}
+
+/// Returns whether a section lists the server as switched off, or leaves it out of a list of allowed servers.
+fn disables(section: &Value, name: &str) -> bool {
+    let lists_name = |list: &Value| items(list).any(|listed| listed == name);
+    let is_excluded = DISABLED_LISTS
+        .iter()
+        .filter_map(|pointer| section.pointer(pointer))
+        .any(lists_name);
+    let allowed = section.pointer("/mcp/allowed");
+    is_excluded || allowed.is_some_and(|list| list.is_array() && !lists_name(list))
+}
+
+fn projects_that_disable<'a>(root: &'a Value, name: &str) -> Vec<&'a str> {
+    members(&root["projects"])
+        .filter(|(_, project)| disables(project, name))
+        .map(|(folder, _)| folder.as_str())
+        .collect()
+}
+
+/// Returns the settings of opencode that restrict a server's tools. It names a tool `server_tool`, and a setting's key
+/// is such a name or a pattern with `*`.
+fn restricting_keys(root: &Value, name: &str) -> Vec<String> {
+    let prefix = format!("{name}_");
+    let mut restricting = Vec::new();
+    for table in ["tools", "permission"] {
+        for (key, value) in members(&root[table]) {
+            let matches_pattern = key
+                .split_once('*')
+                .is_some_and(|(start, _)| prefix.starts_with(start));
+            let is_about_server = key == name || key.starts_with(&prefix) || matches_pattern;
+            if is_about_server && value != true && value != "allow" {
+                restricting.push(format!("{table}.{key}"));
+            }
+        }
+    }
+    restricting
+}
+
+/// Names an entry that has no key after its `name` member, its host, its package or its program.
+fn guess_name(entry: &Value) -> String {
+    if let Some(name) = entry["name"].as_str() {
+        return name.to_owned();
+    }
+    if let Some(address) = keys::URL.iter().find_map(|key| entry[key].as_str())
+        && let Ok(url) = url::Url::parse(address)
+        && let Some(host) = url.host_str()
+    {
+        return host.to_owned();
+    }
+    let package = items(&entry["args"])
+        .filter_map(Value::as_str)
+        .find(|word| word.contains("mcp") || word.contains("server"));
+    let path = package.or(entry["command"].as_str()).unwrap_or_default();
+    let file_name = path.rsplit(['/', '\\']).next().unwrap_or_default();
+    file_name
+        .split(['@', ' '])
+        .next()
         .unwrap_or_default()
+        .to_owned()
 }

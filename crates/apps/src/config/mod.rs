@@ -1,8 +1,10 @@
 //! Reads and edits a config file, whichever app it belongs to. Importing and guarding both build on this.
 
 pub(crate) mod backups;
+pub(crate) mod command;
 pub(crate) mod entries;
 pub(crate) mod keys;
+pub(crate) mod layout;
 pub(crate) mod patch;
 pub(crate) mod proxy_line;
 pub(crate) mod syntax;

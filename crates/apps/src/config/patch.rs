@@ -1,170 +1,186 @@
-//! Changes one entry in a config's text, and touches nothing else: comments, layout and line ends stay.
+//! Changes one entry in a config's text and nothing else. Comments, layout and line endings stay as they are.
 
 use std::ops::Range;
 
 use serde_json::{Map, Value};
 
-use crate::config::syntax::{Shape, Syntax};
+use super::layout::Node;
+use super::syntax::Syntax;
 
 pub(crate) struct Patcher<'a> {
     pub syntax: Syntax,
-    /// The keys that lead to the entry.
-    pub place: &'a [String],
+    /// The keys that lead from the root to the entry.
+    pub key_path: &'a [String],
 }
 
-type Splice = (Range<usize>, String);
+/// A range of the text, and what replaces it.
+type Edit = (Range<usize>, String);
 
 impl Patcher<'_> {
-    /// `None` unless the result says exactly what `text` did, but with `new` for the entry.
+    /// Returns `text` with the entry's members replaced by `new`.
+    ///
+    /// The result is parsed again. If it differs from `text` in any other way, as it can with YAML's aliases, this
+    /// returns `None`.
     pub fn apply(&self, text: &str, new: &Map<String, Value>) -> Option<String> {
-        let mut expected = self.syntax.value(text).ok()?;
-        let entry = self
-            .place
-            .iter()
-            .try_fold(&mut expected, |value, key| value.get_mut(key))?
-            .as_object_mut()?;
+        let mut expected = self.syntax.parse(text).ok()?;
+        let entry = value_at(&mut expected, self.key_path)?.as_object_mut()?;
         let old = std::mem::replace(entry, new.clone());
         let mut text = text.to_owned();
-        let mut gone: Vec<&String> = old.keys().filter(|key| !new.contains_key(*key)).collect();
-        let is_plain = |key: &&String| old.get(*key).is_some_and(Value::is_string);
-        let mut last = None;
-        for (key, value) in new
-            .iter()
-            .filter(|(key, value)| old.get(*key) != Some(value))
-        {
-            let member = || self.member(key, value);
-            if let Some(before) = old.get(key) {
-                self.splice(&mut text, key, |text, _, shape| {
-                    self.changed(text, shape, before, value)
-                        .or_else(|| Some((shape.whole.clone(), member())))
+        let mut obsolete: Vec<&String> = old.keys().filter(|key| !new.contains_key(*key)).collect();
+        // In every syntax, another member can take the place of a string or follow it. That is not so for a TOML table.
+        let is_string = |key: &&String| old.get(*key).is_some_and(Value::is_string);
+        let mut last_written = None;
+        for (key, value) in new {
+            if old.get(key) == Some(value) {
+                continue;
+            }
+            let written = self.write_member(key, value);
+            if let Some(old_value) = old.get(key) {
+                self.edit(&mut text, key, |text, _, member| {
+                    let in_place = self.change_value(text, member, old_value, value);
+                    Some(in_place.unwrap_or((member.whole.clone(), written)))
                 })?;
-            } else if let Some(at) = gone.iter().position(is_plain) {
-                self.splice(&mut text, gone.remove(at), |_, _, shape| {
-                    Some((shape.whole.clone(), member()))
+            } else if let Some(at) = obsolete.iter().position(is_string) {
+                self.edit(&mut text, obsolete.remove(at), |_, _, member| {
+                    Some((member.whole.clone(), written))
                 })?;
             } else {
-                let after = last.or_else(|| {
-                    old.keys()
-                        .filter(|key| new.contains_key(*key))
-                        .find(is_plain)
-                })?;
-                self.splice(&mut text, after, |text, entry, shape| {
-                    added(text, entry, shape, &member())
-                })?;
+                let first_kept = old
+                    .keys()
+                    .filter(|key| new.contains_key(*key))
+                    .find(is_string);
+                self.edit(
+                    &mut text,
+                    last_written.or(first_kept)?,
+                    |text, entry, member| Some(insert_after(text, entry, member, &written)),
+                )?;
             }
-            last = Some(key);
+            last_written = Some(key);
         }
-        for key in gone {
-            self.splice(&mut text, key, removed)?;
+        for key in obsolete {
+            self.edit(&mut text, key, remove_member)?;
         }
-        (self.syntax.value(&text).ok()? == expected).then_some(text)
+        (self.syntax.parse(&text).ok()? == expected).then_some(text)
     }
 
-    /// `edit` gets the text, the entry and its member `key`.
-    fn splice(
+    /// Makes one edit. `plan` is given the text, the entry, and the entry's member named `key`.
+    fn edit(
         &self,
         text: &mut String,
-        key: &String,
-        edit: impl FnOnce(&str, &Shape, &Shape) -> Option<Splice>,
+        key: &str,
+        plan: impl FnOnce(&str, &Node, &Node) -> Option<Edit>,
     ) -> Option<()> {
-        let root = self.syntax.shape(text)?;
-        let entry = root.at(self.place)?;
-        let (range, new) = edit(text, entry, entry.at(std::slice::from_ref(key))?)?;
+        let root = self.syntax.layout(text)?;
+        let entry = root.at(self.key_path)?;
+        let (range, replacement) = plan(text, entry, entry.member(key)?)?;
+        // `replace_range` would panic on a range that is not valid.
         text.get(range.clone())?;
-        text.replace_range(range, &new);
+        text.replace_range(range, &replacement);
         Some(())
     }
 
-    /// A text is replaced, and a list only gains or loses items at its start. Anything else is written anew.
-    fn changed(&self, text: &str, shape: &Shape, old: &Value, new: &Value) -> Option<Splice> {
+    /// Replaces a string, or adds or removes items at the start of a list. Returns `None` for any other change.
+    fn change_value(&self, text: &str, member: &Node, old: &Value, new: &Value) -> Option<Edit> {
         if old.is_string() && new.is_string() {
-            return Some((shape.value.clone(), self.written(new)));
+            return Some((member.value.clone(), self.write_value(new)));
         }
-        let (old, new, first) = (
-            old.as_array()?,
-            new.as_array()?,
-            shape.parts.first()?.whole.start,
-        );
-        if let Some(lost) = old.strip_suffix(new.as_slice()) {
-            return Some((
-                first..shape.parts.get(lost.len())?.whole.start,
-                String::new(),
-            ));
+        let old = old.as_array()?;
+        let new = new.as_array()?;
+        let start = member.children.first()?.whole.start;
+        if let Some(removed) = old.strip_suffix(new.as_slice()) {
+            let first_kept = member.children.get(removed.len())?;
+            return Some((start..first_kept.whole.start, String::new()));
         }
-        let lead = line_before(text, first);
-        let between = match (shape.is_bracketed, lead.trim().is_empty()) {
-            (true, false) => ", ".to_owned(),
-            (true, true) => format!(",{}{lead}", line_end(text)),
-            (false, _) => format!("{}{lead}", line_end(text)),
+        let added = new.strip_suffix(old.as_slice())?;
+        let indent = line_before(text, start);
+        let separator = if !member.is_bracketed {
+            format!("{}{indent}", line_ending(text))
+        } else if indent.trim().is_empty() {
+            format!(",{}{indent}", line_ending(text))
+        } else {
+            ", ".to_owned()
         };
-        let gained = new.strip_suffix(old.as_slice())?.iter();
-        Some((
-            first..first,
-            gained.map(|item| self.written(item) + &between).collect(),
-        ))
+        let inserted = added.iter().map(|item| self.write_value(item) + &separator);
+        Some((start..start, inserted.collect()))
     }
 
-    fn member(&self, key: &str, value: &Value) -> String {
-        let is_bare = self.syntax != Syntax::Json
-            && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        let key = if is_bare {
-            key.to_owned()
-        } else {
+    fn write_member(&self, key: &str, value: &Value) -> String {
+        let needs_quotes = self.syntax == Syntax::Json
+            || !key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        let key = if needs_quotes {
             Value::from(key).to_string()
-        };
-        let sign = if self.syntax == Syntax::Toml {
-            " ="
         } else {
-            ":"
+            key.to_owned()
         };
-        format!("{key}{sign} {}", self.written(value))
+        let separator = if self.syntax == Syntax::Toml {
+            " = "
+        } else {
+            ": "
+        };
+        format!("{key}{separator}{}", self.write_value(value))
     }
 
-    /// All three read JSON's strings and lists.
-    fn written(&self, value: &Value) -> String {
+    /// Writes a value on one line. All three syntaxes accept JSON's strings and arrays.
+    fn write_value(&self, value: &Value) -> String {
         match value {
-            Value::Array(items) => format!(
-                "[{}]",
-                Vec::from_iter(items.iter().map(|item| self.written(item))).join(", ")
-            ),
-            Value::Object(members) => format!(
-                "{{ {} }}",
-                Vec::from_iter(members.iter().map(|(key, value)| self.member(key, value)))
-                    .join(", ")
-            ),
+            Value::Array(items) => {
+                let items: Vec<_> = items.iter().map(|item| self.write_value(item)).collect();
+                format!("[{}]", items.join(", "))
+            }
+            Value::Object(members) => {
+                let members: Vec<_> = members
+                    .iter()
+                    .map(|(key, value)| self.write_member(key, value))
+                    .collect();
+                format!("{{ {} }}", members.join(", "))
+            }
             other => other.to_string(),
         }
     }
 }
 
-fn line_end(text: &str) -> &'static str {
+pub(crate) fn value_at<'a>(root: &'a mut Value, key_path: &[String]) -> Option<&'a mut Value> {
+    key_path
+        .iter()
+        .try_fold(root, |value, key| value.get_mut(key))
+}
+
+fn line_ending(text: &str) -> &'static str {
     if text.contains("\r\n") { "\r\n" } else { "\n" }
 }
 
+/// Returns the part of the line that comes before the offset `at`.
 fn line_before(text: &str, at: usize) -> &str {
     text.get(..at)
         .and_then(|before| before.rsplit('\n').next())
         .unwrap_or_default()
 }
 
+/// Returns the part of the line that comes after the offset `at`, without the line ending.
 fn line_after(text: &str, at: usize) -> &str {
     text.get(at..)
         .and_then(|after| after.split(['\r', '\n']).next())
         .unwrap_or_default()
 }
 
-fn added(text: &str, entry: &Shape, after: &Shape, member: &str) -> Option<Splice> {
-    let (indent, end) = (line_before(text, after.whole.start), after.whole.end);
-    let own_line = format!("{}{indent}{member}", line_end(text));
-    let (at, new) = match (entry.is_bracketed, indent.trim().is_empty()) {
-        (true, false) => (end, format!(", {member}")),
-        (true, true) => (end, format!(",{own_line}")),
-        (false, _) => (end + line_after(text, end).len(), own_line),
-    };
-    Some((at..at, new))
+/// Inserts a member after `previous`. It gets a line of its own if `previous` has one.
+fn insert_after(text: &str, entry: &Node, previous: &Node, member: &str) -> Edit {
+    let indent = line_before(text, previous.whole.start);
+    let end = previous.whole.end;
+    let on_own_line = format!("{}{indent}{member}", line_ending(text));
+    if !entry.is_bracketed {
+        // A comment after the previous member stays on its line.
+        let end_of_line = end + line_after(text, end).len();
+        (end_of_line..end_of_line, on_own_line)
+    } else if indent.trim().is_empty() {
+        (end..end, format!(",{on_own_line}"))
+    } else {
+        (end..end, format!(", {member}"))
+    }
 }
 
-fn removed(text: &str, entry: &Shape, member: &Shape) -> Option<Splice> {
+/// Removes a member with its comma, and its line too if nothing else is on it.
+fn remove_member(text: &str, entry: &Node, member: &Node) -> Option<Edit> {
     let Range { mut start, mut end } = member.whole;
     if entry.is_bracketed {
         if let Some(rest) = text.get(end..)?.trim_start().strip_prefix(',') {
@@ -173,10 +189,11 @@ fn removed(text: &str, entry: &Shape, member: &Shape) -> Option<Splice> {
             start = before.len();
         }
     }
-    let (lead, rest) = (line_before(text, start), line_after(text, end));
-    if lead.trim().is_empty() && rest.trim().is_empty() {
-        start = (start - lead.len()).saturating_sub(line_end(text).len());
-        end += rest.len();
+    let before = line_before(text, start);
+    let after = line_after(text, end);
+    if before.trim().is_empty() && after.trim().is_empty() {
+        start = (start - before.len()).saturating_sub(line_ending(text).len());
+        end += after.len();
     }
     Some((start..end, String::new()))
 }

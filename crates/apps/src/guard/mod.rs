@@ -1,5 +1,243 @@
-//! Puts the proxy in front of the servers of an app, and the hook in front of its own tools.
+//! Guards an app or one config file: puts the proxy in front of its servers and the hook in front of its own tools.
 
 pub(crate) mod hook;
 pub(crate) mod plan;
+mod program;
 mod rewrite;
+
+use std::path::{Path, PathBuf};
+
+use self::hook::AgentHook;
+use self::plan::{AppServer, GuardPlan, app_servers};
+use crate::agent::Agent;
+use crate::app::App;
+use crate::discover::{ConfigFile, config_files_of, required_config_files};
+use crate::error::{EntryFault, Error, Result};
+
+/// What [`guard`] and [`guard_file`] are to do. The default guards every server.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct GuardOptions {
+    /// If this is not empty, only the servers with these names change, and the hook does not.
+    pub servers: Vec<String>,
+    /// Takes the proxy and the hook away instead of adding them.
+    pub undo: bool,
+    /// Also confines each server to what its arguments suggest.
+    pub confine: bool,
+    /// Works out the changes but writes nothing.
+    pub dry_run: bool,
+}
+
+/// What happened to an app's hook and to each of its configs. A failure in one of them does not stop the others.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct GuardReport {
+    /// `None` if the app has no hook, or if only some servers were chosen.
+    pub hook: Option<HookReport>,
+    /// One report for each config file.
+    pub configs: Vec<ConfigReport>,
+    /// The first name in [`GuardOptions::servers`] that no config has.
+    pub unknown_server: Option<String>,
+}
+
+/// What happened to a coding agent's hook.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct HookReport {
+    /// The agent whose hook it is.
+    pub agent: Agent,
+    /// The hook as it was before, or `None` if the agent's settings could not be read.
+    pub before: Option<AgentHook>,
+    /// Whether the hook was not yet in the wanted state.
+    pub needed_change: bool,
+    /// Where the old settings were copied to, if they were changed.
+    pub backup: Option<PathBuf>,
+    /// Why the settings could not be read or changed.
+    pub error: Option<Error>,
+}
+
+/// What happened to one config file.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct ConfigReport {
+    /// The config that this report is about.
+    pub file: ConfigFile,
+    /// The chosen servers. If there is an `error`, none of their changes was written.
+    pub servers: Vec<ServerReport>,
+    /// Where the old file was copied to, if it was changed.
+    pub backup: Option<PathBuf>,
+    /// Why the file could not be read or changed.
+    pub error: Option<Error>,
+}
+
+/// What happened to one server.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct ServerReport {
+    /// The server as it was before. Its `after` is the new command line, and its `obstacle` says why it was skipped.
+    pub server: AppServer,
+    /// Whether the server was not yet in the wanted state.
+    pub needed_change: bool,
+}
+
+impl GuardReport {
+    fn new(hook: Option<HookReport>, configs: Vec<ConfigReport>, options: &GuardOptions) -> Self {
+        let mut report = Self {
+            hook,
+            configs,
+            unknown_server: None,
+        };
+        let is_unknown = |name: &&String| {
+            report
+                .servers()
+                .all(|(_, found)| found.server.name != **name)
+        };
+        report.unknown_server = options.servers.iter().find(is_unknown).cloned();
+        report
+    }
+
+    /// Returns the chosen servers of the configs that had no error, each with its config.
+    pub fn servers(&self) -> impl Iterator<Item = (&ConfigFile, &ServerReport)> {
+        let succeeded = self.configs.iter().filter(|config| config.error.is_none());
+        succeeded.flat_map(|config| config.servers.iter().map(|server| (&config.file, server)))
+    }
+
+    /// Returns whether nothing failed and no server was skipped. An app's built-in extension is no server, so skipping
+    /// one does not count.
+    pub fn is_complete(&self) -> bool {
+        let hook_failed = self.hook.as_ref().is_some_and(|hook| hook.error.is_some());
+        let config_failed = self.configs.iter().any(|config| config.error.is_some());
+        let server_skipped = self.servers().any(|(_, report)| {
+            report.needed_change
+                && !matches!(report.server.obstacle, None | Some(EntryFault::BuiltIn))
+        });
+        !hook_failed && !config_failed && !server_skipped
+    }
+}
+
+/// Guards the servers in an app's user configs and in its configs in the working folder, and a coding agent's own tools.
+///
+/// Fails only if there is neither a config nor a hook to work on. Every other failure is in the report.
+pub fn guard(app: &App, options: &GuardOptions, data_folder: &Path) -> Result<GuardReport> {
+    let change_configs = |files: Vec<ConfigFile>| -> Vec<ConfigReport> {
+        files
+            .into_iter()
+            .map(|file| ConfigReport::run(file, options, data_folder))
+            .collect()
+    };
+    let agent = match Agent::of(app) {
+        Some(agent) if options.servers.is_empty() => agent,
+        _ => {
+            return Ok(GuardReport::new(
+                None,
+                change_configs(required_config_files(app)?),
+                options,
+            ));
+        }
+    };
+    // One file can hold both servers and hooks. To restore it byte for byte, undoing has to go in the reverse order.
+    let hook;
+    let configs;
+    if options.undo {
+        hook = HookReport::run(agent, options, data_folder);
+        configs = change_configs(config_files_of(app));
+    } else {
+        configs = change_configs(config_files_of(app));
+        hook = HookReport::run(agent, options, data_folder);
+    }
+    Ok(GuardReport::new(Some(hook), configs, options))
+}
+
+/// Guards the servers in one config file, which may belong to an app that Sayso does not know.
+pub fn guard_file(path: &Path, options: &GuardOptions, data_folder: &Path) -> GuardReport {
+    let file = ConfigFile {
+        app: String::new(),
+        path: path.to_owned(),
+    };
+    GuardReport::new(
+        None,
+        vec![ConfigReport::run(file, options, data_folder)],
+        options,
+    )
+}
+
+impl HookReport {
+    fn run(agent: Agent, options: &GuardOptions, data_folder: &Path) -> Self {
+        let mut report = Self {
+            agent,
+            before: None,
+            needed_change: false,
+            backup: None,
+            error: None,
+        };
+        report.error = report.change(options, data_folder).err();
+        report
+    }
+
+    fn change(&mut self, options: &GuardOptions, data_folder: &Path) -> Result<()> {
+        let hook = self.before.insert(AgentHook::of(self.agent, data_folder)?);
+        self.needed_change = if options.undo {
+            hook.present
+        } else {
+            !hook.guarded
+        };
+        if self.needed_change && !options.dry_run {
+            self.backup = Some(hook.set(!options.undo, data_folder)?);
+        }
+        Ok(())
+    }
+}
+
+impl ConfigReport {
+    fn run(file: ConfigFile, options: &GuardOptions, data_folder: &Path) -> Self {
+        let mut report = Self {
+            file,
+            servers: Vec::new(),
+            backup: None,
+            error: None,
+        };
+        report.error = report.change(options, data_folder).err();
+        report
+    }
+
+    fn change(&mut self, options: &GuardOptions, data_folder: &Path) -> Result<()> {
+        let servers = app_servers(&self.file.path, data_folder)?;
+        let mut plan = GuardPlan::open(&self.file.path, data_folder)?;
+        let mut has_changes = false;
+        for mut server in servers {
+            if !options.servers.is_empty() && !options.servers.contains(&server.name) {
+                continue;
+            }
+            let needed_change = server.guarded == options.undo;
+            if needed_change {
+                has_changes |= plan_change(&mut plan, &mut server, options.confine)?;
+            }
+            self.servers.push(ServerReport {
+                server,
+                needed_change,
+            });
+        }
+        if has_changes && !options.dry_run {
+            self.backup = Some(plan.write()?);
+        }
+        Ok(())
+    }
+}
+
+/// Adds one server's change to the plan. Returns false, and sets the server's `obstacle`, if it has to be skipped.
+fn plan_change(plan: &mut GuardPlan, server: &mut AppServer, confine: bool) -> Result<bool> {
+    let grants = if confine { server.grants.clone() } else { None };
+    match plan.toggle(&server.id, grants) {
+        Ok(()) => {
+            if confine && let Some(after) = &server.after_confined {
+                server.after = after.clone();
+            }
+            Ok(true)
+        }
+        Err(Error::Invalid(obstacle)) => {
+            server.obstacle = Some(obstacle);
+            Ok(false)
+        }
+        Err(error) => Err(error),
+    }
+}

@@ -1,24 +1,28 @@
-//! What an entry becomes with `sayso proxy` in front of its server, and without it again.
+//! Works out an entry's members with `sayso proxy` in front of its server, and without it again.
 
-use serde_json::{Map, Value, json};
+use sayso_confine::Grants;
+use sayso_policy::Redactor;
+use serde_json::{Map, Value};
 
-use crate::config::entries::{Found, URL_KEYS};
-use crate::config::keys::{
-    CALLBACK, CALLBACK_PORT, CLIENT_ID, CLIENT_SECRET, UNSUPPORTED_KEYS, callback, first_of,
-    is_built_in, says_nothing, timeout_seconds,
-};
+use crate::config::command::EntryCommand;
+use crate::config::entries::ConfigEntry;
+use crate::config::keys::{self, first_of, is_blank, members, to_text};
 use crate::config::proxy_line::{CLIENT_SECRET_VARIABLE, HEADER_VARIABLE, ProxyLine, URL_VARIABLE};
-use crate::config::variables::with_braces;
-use crate::{EntryFault, Grant, Grants, check_name};
+use crate::config::variables::add_braces;
+use crate::error::EntryFault;
+use crate::server::check_name;
 
-/// An app refuses these, or takes the server for a remote one, if they stand beside a command. The first six are carried over.
-const REMOTE_KEYS: [&str; 13] = [
+/// The keys of a remote server whose meaning the proxy takes over.
+const CARRIED_REMOTE_KEYS: [&str; 6] = [
     "headers",
     "http_headers",
     "env_http_headers",
     "bearer_token_env_var",
     "bearer_token",
     "transport",
+];
+/// The keys of a remote server that the proxy takes over only in part, or not at all.
+const SIGN_IN_KEYS: [&str; 7] = [
     "oauth",
     "auth",
     "client_id",
@@ -27,385 +31,371 @@ const REMOTE_KEYS: [&str; 13] = [
     "oauth_resource",
     "targetAudience",
 ];
-const USUAL_ASK_SECONDS: u32 = 300;
+/// How long a proxy keeps a question open if it has no `--ask-timeout`.
+const DEFAULT_ASK_SECONDS: u32 = 300;
 
-/// How the proxy is to be started. The app may pass it too few variables to find the data by itself.
-pub(crate) struct Proxy<'a> {
+/// How the proxy is to be started.
+pub(super) struct ProxySetup<'a> {
     pub program: &'a str,
+    /// This is always given as an option, because an app may not pass on the variables that would locate it.
     pub data_folder: &'a str,
     pub confined: Option<Grants>,
 }
 
-pub(crate) struct Rewritten {
-    /// The keys that lead to `members`.
-    pub place: Vec<String>,
+/// The new content of the object that holds an entry's command.
+pub(super) struct Rewritten {
+    /// The keys that lead from the root to the object.
+    pub key_path: Vec<String>,
     pub members: Map<String, Value>,
+    /// The new command line or address.
     pub words: Vec<String>,
+    /// The keys and options that were dropped.
     pub not_kept: Vec<String>,
 }
 
-/// The members that hold an entry's command.
-pub(crate) struct Command<'a> {
-    found: &'a Found<'a>,
-    place: Vec<String>,
-    members: Map<String, Value>,
-    key: &'static str,
-    args_key: Option<&'static str>,
-    /// The program and its arguments. One may be a number.
-    items: Vec<Value>,
-}
-
-fn text(item: &Value) -> String {
-    item.as_str()
-        .map_or_else(|| item.to_string(), str::to_owned)
-}
-
-/// The start of an address that may have a secret in it. Any user of the machine can read a command line.
-fn without_secrets(url: &str) -> Option<String> {
-    let mut start = url::Url::parse(url).ok()?;
-    let has_more =
-        start.query().is_some() || !start.username().is_empty() || start.password().is_some();
-    let has_token = sayso_policy::Redactor::default().text(start.path()) != start.path();
-    let _ = (start.set_username(""), start.set_password(None));
-    start.set_query(None);
-    if has_token {
-        start.set_path("/");
-    }
-    (has_more || has_token).then(|| start.into())
-}
-
-impl<'a> Command<'a> {
-    pub fn of(found: &'a Found<'a>) -> Self {
-        let (mut place, mut holder, mut key) =
-            (found.place.clone(), found.entry, found.spelling.command);
-        // As older versions of Zed have it.
-        if holder["command"].is_object() {
-            place.push("command".to_owned());
-            (holder, key) = (&holder["command"], "path");
-        }
-        let listed = |key: &str| match &holder[key] {
-            Value::Array(items) => items.clone(),
-            Value::Null => Vec::new(),
-            one => vec![one.clone()],
-        };
-        let args_key = if holder[key].is_array() && holder["args"].is_null() {
-            None
-        } else {
-            found.spelling.args
-        };
-        let items = Some(listed(key))
-            .filter(|command| !command.is_empty())
-            .map(|command| [command, listed("args")].concat());
+impl Rewritten {
+    fn new(command: EntryCommand<'_>, words: Vec<String>, not_kept: Vec<String>) -> Self {
         Self {
-            found,
-            place,
-            members: holder.as_object().cloned().unwrap_or_default(),
-            key,
-            args_key,
-            items: items.unwrap_or_default(),
-        }
-    }
-
-    fn url(&self) -> Option<&'a str> {
-        let url = URL_KEYS
-            .iter()
-            .find_map(|key| self.found.entry[key].as_str());
-        url.filter(|_| {
-            self.items.is_empty() || self.found.entry["type"] != self.found.spelling.types[0]
-        })
-    }
-
-    /// Its command line, or its address.
-    pub fn words(&self) -> Vec<String> {
-        self.url().map_or_else(
-            || self.items.iter().map(text).collect(),
-            |url| vec![url.to_owned()],
-        )
-    }
-
-    /// What its server seems to need if it is confined.
-    pub fn proposed_grants(&self) -> Option<Grants> {
-        let words = self.url().is_none().then(|| self.words())?;
-        let (first, args) = words.split_first()?;
-        let words = [&crate::command_words(first), args].concat();
-        let variables = self.found.entry[self.found.spelling.env]
-            .as_object()
-            .into_iter()
-            .flatten();
-        let variables: Vec<_> = variables
-            .map(|(name, value)| (name.clone(), text(value)))
-            .collect();
-        let mut grants = sayso_confine::propose(&words, &variables, None)?;
-        // The app fills these in, here as there.
-        for path in args
-            .iter()
-            .filter(|word| ["${workspaceFolder}", "${workspaceRoot}"].contains(&word.as_str()))
-        {
-            grants.add(Grant::Write { path: path.clone() });
-        }
-        Some(grants)
-    }
-
-    fn running(mut self, items: Vec<Value>, not_kept: Vec<String>) -> Rewritten {
-        let words = items.iter().map(text).collect();
-        match (self.args_key, items.split_first()) {
-            (Some(args_key), Some((program, args))) => {
-                self.members.insert(self.key.to_owned(), program.clone());
-                self.members.insert(args_key.to_owned(), args.into());
-            }
-            _ => drop(self.members.insert(self.key.to_owned(), items.into())),
-        }
-        Rewritten {
-            place: self.place,
-            members: self.members,
+            key_path: command.key_path,
+            members: command.members,
             words,
             not_kept,
         }
     }
 
-    pub fn guarded(mut self, proxy: &Proxy<'_>) -> Result<Rewritten, EntryFault> {
-        let Found { name, entry, .. } = self.found;
-        if self.found.place.is_empty() {
-            return Err(EntryFault::Layout);
+    /// Makes the entry run `argv`.
+    fn running(mut command: EntryCommand<'_>, argv: Vec<Value>, not_kept: Vec<String>) -> Self {
+        let words = argv.iter().map(to_text).collect();
+        let program_key = command.program_key.to_owned();
+        if let Some(args_key) = command.args_key
+            && let Some((program, args)) = argv.split_first()
+        {
+            command.members.insert(program_key, program.clone());
+            command.members.insert(args_key.to_owned(), args.into());
+        } else {
+            command.members.insert(program_key, argv.into());
         }
-        check_name(name)?;
-        let mut items = vec![
-            json!(proxy.program),
-            json!("proxy"),
-            json!(format!("--name={name}")),
-            json!(format!("--data-folder={}", proxy.data_folder)),
-        ];
-        // A question should not outlast the app's own wait.
-        let patience = timeout_seconds(self.found).filter(|seconds| *seconds < USUAL_ASK_SECONDS);
-        items.extend(patience.map(|seconds| json!(format!("--ask-timeout={seconds}"))));
-        match self.url() {
-            Some(url) => self.guarded_remote(items, url),
-            None if is_built_in(entry) => Err(EntryFault::BuiltIn),
-            None if self.items.is_empty() => Err(EntryFault::NoCommand),
-            None => {
-                items.extend(
-                    proxy
-                        .confined
-                        .iter()
-                        .flat_map(Grants::options)
-                        .map(Value::from),
-                );
-                items.push(json!("--"));
-                items.append(&mut self.items);
-                Ok(self.running(items, Vec::new()))
-            }
+        Self::new(command, words, not_kept)
+    }
+}
+
+pub(super) fn add_proxy(
+    mut command: EntryCommand<'_>,
+    setup: &ProxySetup<'_>,
+) -> Result<Rewritten, EntryFault> {
+    let entry = command.entry;
+    if entry.key_path.is_empty() {
+        return Err(EntryFault::Layout);
+    }
+    check_name(&entry.name)?;
+    let mut argv: Vec<Value> = vec![
+        setup.program.into(),
+        "proxy".into(),
+        format!("--name={}", entry.name).into(),
+        format!("--data-folder={}", setup.data_folder).into(),
+    ];
+    // A question should not stay open after the app has stopped waiting for the call.
+    if let Some(seconds) = entry.timeout_seconds()
+        && seconds < DEFAULT_ASK_SECONDS
+    {
+        argv.push(format!("--ask-timeout={seconds}").into());
+    }
+    if let Some(url) = command.url() {
+        return add_proxy_to_remote(command, argv, url);
+    }
+    if entry.is_built_in() {
+        return Err(EntryFault::BuiltIn);
+    }
+    if command.argv.is_empty() {
+        return Err(EntryFault::NoCommand);
+    }
+    if let Some(grants) = &setup.confined {
+        argv.extend(grants.options().into_iter().map(Value::from));
+    }
+    argv.push("--".into());
+    argv.append(&mut command.argv);
+    Ok(Rewritten::running(command, argv, Vec::new()))
+}
+
+/// Turns a remote server's entry into a command that runs the proxy.
+fn add_proxy_to_remote(
+    mut command: EntryCommand<'_>,
+    argv: Vec<Value>,
+    url: &str,
+) -> Result<Rewritten, EntryFault> {
+    let entry = command.entry;
+    let value = entry.value;
+    if let Some(key) = keys::UNSUPPORTED.iter().find(|key| !is_blank(&value[key])) {
+        return Err(EntryFault::Unsupported {
+            found: (*key).to_owned(),
+        });
+    }
+    if url.starts_with("ws") {
+        return Err(EntryFault::Transport {
+            found: "ws".to_owned(),
+        });
+    }
+    let mut proxy = RemoteProxy {
+        entry,
+        argv,
+        variables: value[entry.dialect.env]
+            .as_object()
+            .cloned()
+            .unwrap_or_default(),
+        forwarded: Vec::new(),
+    };
+    proxy.add_url(url);
+    proxy.add_headers();
+    proxy.add_oauth_client();
+
+    let not_kept = remove_remote_keys(&mut command);
+    set_type(&mut command, entry.dialect.local_type);
+    let mut rewritten = Rewritten::running(command, proxy.argv, not_kept);
+    if !proxy.variables.is_empty() {
+        rewritten
+            .members
+            .insert(entry.dialect.env.to_owned(), proxy.variables.into());
+    }
+    if !proxy.forwarded.is_empty() {
+        rewritten
+            .members
+            .insert("env_vars".to_owned(), proxy.forwarded.into());
+    }
+    Ok(rewritten)
+}
+
+/// The command line and the environment of a proxy for a remote server.
+///
+/// Values are copied as they are written, so the app goes on expanding its own variables in them. Secrets go in the
+/// environment, because every user of the machine can read a command line.
+struct RemoteProxy<'a> {
+    entry: &'a ConfigEntry<'a>,
+    argv: Vec<Value>,
+    variables: Map<String, Value>,
+    /// The names of the variables that Codex has to pass on from its own environment.
+    forwarded: Vec<Value>,
+}
+
+impl RemoteProxy<'_> {
+    fn add_option(&mut self, name: &str, value: &str) {
+        self.argv.push(format!("--{name}={value}").into());
+    }
+
+    /// goose expands nothing in arguments or variables, so the proxy has to, and it needs braces for that.
+    fn expandable(&self, text: &str) -> String {
+        if self.entry.dialect.headers_use_own_variables {
+            add_braces(text, true)
+        } else {
+            text.to_owned()
         }
     }
 
-    /// The app goes on filling in its own variables, since values keep their spelling.
-    fn guarded_remote(mut self, mut items: Vec<Value>, url: &str) -> Result<Rewritten, EntryFault> {
-        let Found {
-            entry, spelling, ..
-        } = self.found;
-        if let Some(key) = UNSUPPORTED_KEYS
-            .iter()
-            .find(|key| !says_nothing(&entry[key]))
-        {
-            return Err(EntryFault::Unsupported {
-                found: (*key).to_owned(),
-            });
-        }
-        if url.starts_with("ws") {
-            return Err(EntryFault::Transport {
-                found: "ws".to_owned(),
-            });
-        }
-        let mut option = |name: &str, value: String| items.push(json!(format!("--{name}={value}")));
-        // goose fills in neither arguments nor variables, so the proxy has to.
-        let spelt = |written: String| {
-            if spelling.env == "envs" {
-                with_braces(&written, true)
-            } else {
-                written
-            }
+    fn add_url(&mut self, url: &str) {
+        let Some(public_part) = without_secrets(url) else {
+            self.add_option("url", &self.expandable(url));
+            return;
         };
-        let mut variables = entry[spelling.env].as_object().cloned().unwrap_or_default();
-        match without_secrets(url) {
-            Some(start) => {
-                option("url", spelt(start));
-                option("url-env", URL_VARIABLE.to_owned());
-                variables.insert(URL_VARIABLE.to_owned(), spelt(url.to_owned()).into());
-            }
-            None => option("url", spelt(url.to_owned())),
-        }
+        self.add_option("url", &self.expandable(&public_part));
+        self.add_option("url-env", URL_VARIABLE);
+        self.variables
+            .insert(URL_VARIABLE.to_owned(), self.expandable(url).into());
+    }
+
+    fn add_header(&mut self, name: &str, number: usize, value: String) {
+        let variable = format!("{HEADER_VARIABLE}{number}");
+        self.add_option("header-env", &format!("{name}:{variable}"));
+        self.variables.insert(variable, value.into());
+    }
+
+    fn add_headers(&mut self) {
+        let entry = self.entry.value;
         if let Some(token) = entry["bearer_token"].as_str() {
-            option("header-env", format!("Authorization:{HEADER_VARIABLE}0"));
-            variables.insert(
-                format!("{HEADER_VARIABLE}0"),
-                format!("Bearer {token}").into(),
-            );
+            self.add_header("Authorization", 0, format!("Bearer {token}"));
         }
-        for ((header, value), number) in entry[spelling.headers]
-            .as_object()
-            .into_iter()
-            .flatten()
-            .zip(1..)
-        {
-            option("header-env", format!("{header}:{HEADER_VARIABLE}{number}"));
-            variables.insert(
-                format!("{HEADER_VARIABLE}{number}"),
-                spelt(text(value)).into(),
-            );
+        for ((name, value), number) in members(&entry[self.entry.dialect.headers]).zip(1..) {
+            self.add_header(name, number, self.expandable(&to_text(value)));
         }
-        let mut passed = Vec::new();
-        for (header, variable) in entry["env_http_headers"].as_object().into_iter().flatten() {
-            option("header-env", format!("{header}:{}", text(variable)));
-            passed.push(variable.clone());
+        for (name, variable) in members(&entry["env_http_headers"]) {
+            self.add_option("header-env", &format!("{name}:{}", to_text(variable)));
+            self.forwarded.push(variable.clone());
         }
         if let Some(variable) = entry["bearer_token_env_var"].as_str() {
-            option("header", format!("Authorization:Bearer ${{{variable}}}"));
-            passed.push(variable.into());
+            self.add_option("header", &format!("Authorization:Bearer ${{{variable}}}"));
+            self.forwarded.push(variable.into());
         }
-        let client = [
-            ("client-id", first_of(entry, &CLIENT_ID).map(text)),
-            ("callback", callback(self.found)),
-        ];
-        for (name, value) in client {
-            value.into_iter().for_each(|value| option(name, value));
-        }
-        variables.extend(
-            first_of(entry, &CLIENT_SECRET)
-                .map(|secret| (CLIENT_SECRET_VARIABLE.to_owned(), secret.clone())),
-        );
-
-        let not_kept = self.take_remote_keys();
-        if self.members.contains_key("type") {
-            self.members
-                .insert("type".to_owned(), spelling.types[0].into());
-        }
-        let mut rewritten = self.running(items, not_kept);
-        for (key, value) in [
-            (spelling.env, Value::from(variables)),
-            ("env_vars", passed.into()),
-        ] {
-            if !says_nothing(&value) {
-                rewritten.members.insert(key.to_owned(), value);
-            }
-        }
-        Ok(rewritten)
     }
 
-    /// Returns the names of those that the proxy is not told of.
-    fn take_remote_keys(&mut self) -> Vec<String> {
-        let has_callback = callback(self.found).is_some();
-        let is_carried = |key: &str| {
-            [
-                &CLIENT_ID[..],
-                &CLIENT_SECRET,
-                &URL_KEYS,
-                &REMOTE_KEYS[..6],
-                &["oauth.enabled"],
-            ]
-            .concat()
-            .contains(&key)
-                || (has_callback && (CALLBACK.contains(&key) || CALLBACK_PORT.contains(&key)))
+    fn add_oauth_client(&mut self) {
+        let entry = self.entry;
+        if let Some(id) = first_of(entry.value, &keys::CLIENT_ID) {
+            self.add_option("client-id", &to_text(id));
+        }
+        if let Some(callback) = entry.callback() {
+            self.add_option("callback", &callback);
+        }
+        if let Some(secret) = first_of(entry.value, &keys::CLIENT_SECRET) {
+            self.variables
+                .insert(CLIENT_SECRET_VARIABLE.to_owned(), secret.clone());
+        }
+    }
+}
+
+/// Returns an address without the parts that may hold a secret, or `None` if it has no such part.
+fn without_secrets(address: &str) -> Option<String> {
+    let mut url = url::Url::parse(address).ok()?;
+    let has_credentials = !url.username().is_empty() || url.password().is_some();
+    let has_token_in_path = Redactor::default().text(url.path()) != url.path();
+    if !has_credentials && !has_token_in_path && url.query().is_none() {
+        return None;
+    }
+    // These fail only for an address that cannot have credentials.
+    let _ = url.set_username("");
+    let _ = url.set_password(None);
+    url.set_query(None);
+    if has_token_in_path {
+        url.set_path("/");
+    }
+    Some(url.into())
+}
+
+/// Changes the entry's `type`, if it has one.
+fn set_type(command: &mut EntryCommand<'_>, new_type: &str) {
+    if let Some(value) = command.members.get_mut("type") {
+        *value = new_type.into();
+    }
+}
+
+/// Removes the keys of a remote server. Beside a command, an app would reject them or still treat the server as remote.
+/// Returns the names of the settings that the proxy does not take over.
+fn remove_remote_keys(command: &mut EntryCommand<'_>) -> Vec<String> {
+    let mut carried = vec!["oauth.enabled"];
+    carried.extend(keys::URL);
+    carried.extend(CARRIED_REMOTE_KEYS);
+    carried.extend(keys::CLIENT_ID);
+    carried.extend(keys::CLIENT_SECRET);
+    if command.entry.callback().is_some() {
+        carried.extend(keys::CALLBACK);
+        carried.extend(keys::CALLBACK_PORT);
+    }
+    let mut lost = Vec::new();
+    for key in keys::URL
+        .into_iter()
+        .chain(CARRIED_REMOTE_KEYS)
+        .chain(SIGN_IN_KEYS)
+    {
+        let value = command.members.shift_remove(key).unwrap_or_default();
+        if is_blank(&value) || carried.contains(&key) {
+            continue;
+        }
+        match value {
+            Value::Object(inner) => lost.extend(inner.keys().map(|inner| format!("{key}.{inner}"))),
+            _ => lost.push(key.to_owned()),
+        }
+    }
+    lost.retain(|key| !carried.contains(&key.as_str()));
+    lost
+}
+
+/// Takes back the changes that turned `original` into `guarded`, and keeps every other change made since.
+/// Returns `None` if a member that guarding changed has been changed again.
+pub(super) fn revert(
+    mut current: EntryCommand<'_>,
+    guarded: &Rewritten,
+    original: &EntryCommand<'_>,
+) -> Option<Rewritten> {
+    let mut changed: Vec<&String> = guarded
+        .members
+        .keys()
+        .chain(original.members.keys())
+        .collect();
+    changed.retain(|key| guarded.members.get(*key) != original.members.get(*key));
+    if changed
+        .iter()
+        .any(|key| current.members.get(*key) != guarded.members.get(*key))
+    {
+        return None;
+    }
+    for key in changed {
+        match original.members.get(key) {
+            Some(value) => current.members.insert(key.clone(), value.clone()),
+            None => current.members.shift_remove(key),
         };
-        let mut lost = Vec::new();
-        for key in URL_KEYS.into_iter().chain(REMOTE_KEYS) {
-            match self
-                .members
-                .shift_remove(key)
-                .filter(|value| !says_nothing(value) && !is_carried(key))
-            {
-                Some(Value::Object(inner)) => {
-                    lost.extend(inner.keys().map(|inner| format!("{key}.{inner}")))
-                }
-                Some(_) => lost.push(key.to_owned()),
-                None => {}
-            }
-        }
-        lost.retain(|key| !is_carried(key));
-        lost
+    }
+    Some(Rewritten::new(current, original.words(), Vec::new()))
+}
+
+/// Rebuilds an entry from the proxy's command line alone. This is the fallback when no backup has the entry.
+pub(super) fn remove_proxy(
+    mut command: EntryCommand<'_>,
+    line: &ProxyLine<'_>,
+) -> Result<Rewritten, EntryFault> {
+    if let Some(url) = line.value("--url") {
+        return Ok(remove_proxy_from_remote(command, line, url));
+    }
+    if line.command.is_empty() {
+        return Err(EntryFault::NoCommand);
+    }
+    let argv = command
+        .argv
+        .split_off(command.argv.len() - line.command.len());
+    Ok(Rewritten::running(
+        command,
+        argv,
+        line.custom_options().collect(),
+    ))
+}
+
+fn remove_proxy_from_remote(
+    mut command: EntryCommand<'_>,
+    line: &ProxyLine<'_>,
+    url: &str,
+) -> Rewritten {
+    let dialect = command.entry.dialect;
+    let mut not_kept: Vec<String> = line.custom_options().collect();
+    let variables = command
+        .members
+        .shift_remove(dialect.env)
+        .unwrap_or_default();
+    let full_url = line
+        .value("--url-env")
+        .and_then(|name| variables.get(name)?.as_str());
+    let url = full_url.unwrap_or(url);
+
+    // The user's own variables stay, because goose fills in its headers from them.
+    let mut own_variables = variables.as_object().cloned().unwrap_or_default();
+    own_variables.retain(|name, _| !name.starts_with("SAYSO_"));
+    if !own_variables.is_empty() {
+        command
+            .members
+            .insert(dialect.env.to_owned(), own_variables.into());
     }
 
-    /// Takes back what guarding did to `was`, if all of that still stands. What was changed since stays.
-    pub fn going_back(mut self, guarded: &Rewritten, was: Command<'_>) -> Option<Rewritten> {
-        let keys: Vec<&String> = guarded.members.keys().chain(was.members.keys()).collect();
-        let changed: Vec<&String> = keys
-            .into_iter()
-            .filter(|key| guarded.members.get(*key) != was.members.get(*key))
-            .collect();
-        if changed
-            .iter()
-            .any(|key| self.members.get(*key) != guarded.members.get(*key))
-        {
-            return None;
+    let mut headers = Map::new();
+    for (name, variable) in line
+        .values("--header-env")
+        .filter_map(|pair| pair.split_once(':'))
+    {
+        if let Some(value) = variables.get(variable) {
+            headers.insert(name.to_owned(), value.clone());
+        } else {
+            not_kept.push(name.to_owned());
         }
-        for key in changed {
-            match was.members.get(key) {
-                Some(value) => self.members.insert(key.clone(), value.clone()),
-                None => self.members.shift_remove(key),
-            };
+    }
+    for option in ["--header", "--client-id", "--callback"] {
+        if line.value(option).is_some() {
+            not_kept.push(option.to_owned());
         }
-        Some(Rewritten {
-            place: self.place,
-            members: self.members,
-            words: was.words(),
-            not_kept: Vec::new(),
-        })
     }
 
-    /// For when no copy of the entry as it was is left.
-    pub fn unguarded(mut self, line: &ProxyLine<'_>) -> Result<Rewritten, EntryFault> {
-        let mut not_kept: Vec<String> = line.own_options().collect();
-        let Some(url) = line.value("--url") else {
-            let inner = self.items.split_off(self.items.len() - line.command.len());
-            return if inner.is_empty() {
-                Err(EntryFault::NoCommand)
-            } else {
-                Ok(self.running(inner, not_kept))
-            };
-        };
-        let spelling = self.found.spelling;
-        let variables = self.members.shift_remove(spelling.env).unwrap_or_default();
-        let url = line
-            .value("--url-env")
-            .and_then(|name| variables.get(name)?.as_str())
-            .unwrap_or(url);
-        // goose fills its headers in from these.
-        let mut others = variables.as_object().cloned().unwrap_or_default();
-        others.retain(|name, _| !name.starts_with("SAYSO_"));
-        if !others.is_empty() {
-            self.members.insert(spelling.env.to_owned(), others.into());
-        }
-        let mut headers = Map::new();
-        for (header, variable) in line
-            .values("--header-env")
-            .filter_map(|pair| pair.split_once(':'))
-        {
-            match variables.get(variable) {
-                Some(value) => drop(headers.insert(header.to_owned(), value.clone())),
-                None => not_kept.push(header.to_owned()),
-            }
-        }
-        not_kept.extend(
-            ["--header", "--client-id", "--callback"]
-                .into_iter()
-                .filter(|name| line.value(name).is_some())
-                .map(str::to_owned),
-        );
-        for key in [self.key, "args", "env_vars"] {
-            self.members.shift_remove(key);
-        }
-        self.members.insert(spelling.url.to_owned(), url.into());
-        if self.members.contains_key("type") {
-            self.members
-                .insert("type".to_owned(), spelling.types[1].into());
-        }
-        if !headers.is_empty() {
-            self.members
-                .insert(spelling.headers.to_owned(), headers.into());
-        }
-        Ok(Rewritten {
-            place: self.place,
-            members: self.members,
-            words: vec![url.to_owned()],
-            not_kept,
-        })
+    for key in [command.program_key, "args", "env_vars"] {
+        command.members.shift_remove(key);
     }
+    command.members.insert(dialect.url.to_owned(), url.into());
+    set_type(&mut command, dialect.remote_type);
+    if !headers.is_empty() {
+        command
+            .members
+            .insert(dialect.headers.to_owned(), headers.into());
+    }
+    Rewritten::new(command, vec![url.to_owned()], not_kept)
 }

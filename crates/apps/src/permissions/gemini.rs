@@ -1,11 +1,13 @@
-//! Gemini CLI's `[[rule]]` tables, of which the highest `priority` wins.
+//! Reads Gemini CLI's `[[rule]]` tables. The rule with the highest `priority` wins.
 
 use sayso_policy::{Action, Rule, Selector};
 use serde_json::Value;
 
-use super::{Carried, for_tools, many, starting_with};
+use super::carried::{Carried, DEFAULT_PRIORITY};
+use super::rules::{for_tools, is_words, many, with_prefixes};
+use crate::config::keys::members;
 
-const UNDERSTOOD: [&str; 7] = [
+const SUPPORTED_KEYS: [&str; 7] = [
     "toolName",
     "mcpName",
     "commandPrefix",
@@ -18,78 +20,83 @@ const UNDERSTOOD: [&str; 7] = [
 pub(super) fn read(text: &str, carried: &mut Carried) -> Result<(), String> {
     let file: Value = toml::from_str(text)
         .map_err(|error: toml::de::Error| format!("it is not valid TOML: {}", error.message()))?;
-    let entries = file.get("rule").map(|rules| {
-        rules
-            .as_array()
-            .ok_or("its rules are not `[[rule]]` tables")
-    });
-    let entries = entries.transpose()?.into_iter().flatten();
-    for (entry, number) in entries.zip(1..) {
-        let texts = |key: &str| -> Option<Vec<&str>> {
-            let value = entry.get(key)?;
-            value
-                .as_array()
-                .map_or(std::slice::from_ref(value), Vec::as_slice)
-                .iter()
-                .map(Value::as_str)
-                .collect()
-        };
-        let action = match entry.get("decision").and_then(Value::as_str) {
-            Some("allow") => Action::Allow,
-            Some("deny") => Action::Deny,
-            _ => Action::Ask,
-        };
-        let mut names = texts("toolName").unwrap_or_else(|| vec!["*"]);
-        // Its old name.
-        if names.contains(&"search_file_content") {
-            names.push("grep_search");
-        }
-        // In `mcp_server_tool`, nothing says where the server's name ends.
-        let is_joined = names
-            .iter()
-            .any(|name| name.starts_with("mcp_") || name.contains("__"));
-        let tools = Rule {
-            server: texts("mcpName").and_then(many).map(Selector::Names),
-            ..for_tools(if is_joined { &["*"] } else { &names }, action)
-        };
-        // One that denies or asks only in some modes may as well do so in all.
-        let is_odd =
-            |key: &&str| !UNDERSTOOD.contains(key) && (*key != "modes" || action == Action::Allow);
-        let odd = entry
-            .as_object()
-            .into_iter()
-            .flatten()
-            .map(|(key, _)| key.as_str())
-            .find(is_odd);
-        let prefixes = entry.get("commandPrefix").map(|_| {
-            let is_words =
-                |prefix: &&str| shell_words::split(prefix).is_ok_and(|words| !words.is_empty());
-            texts("commandPrefix").filter(|prefixes| prefixes.iter().all(is_words))
-        });
-        let rank = entry.get("priority").and_then(Value::as_i64).unwrap_or(0);
-        match (odd.or(is_joined.then_some("toolName")), prefixes) {
-            (None, None) => carried.rules.push((rank, tools)),
-            (None, Some(Some(prefixes))) => {
-                carried.rules.push((
-                    rank,
-                    starting_with(
-                        tools,
-                        prefixes
-                            .iter()
-                            .map(|prefix| prefix.trim().to_owned())
-                            .collect(),
-                    ),
-                ));
-            }
-            (odd, _) => carried.miss(
-                &format!(
-                    "rule {number}, for its `{}`",
-                    odd.unwrap_or("commandPrefix")
-                ),
-                rank,
-                tools,
+    let Some(tables) = file.get("rule") else {
+        return Ok(());
+    };
+    let tables = tables
+        .as_array()
+        .ok_or("its rules are not `[[rule]]` tables")?;
+    for (table, number) in tables.iter().zip(1..) {
+        let priority = table["priority"].as_i64().unwrap_or(DEFAULT_PRIORITY);
+        match to_rule(table) {
+            Ok(rule) => carried.add(priority, rule),
+            Err(key) => carried.add_fallback(
+                &format!("rule {number}, for its `{key}`"),
+                priority,
+                unconditional(table),
             ),
         }
     }
     Ok(())
+}
+
+/// Reads a value that is one string or a list of strings.
+fn strings(value: &Value) -> Option<Vec<&str>> {
+    let items = value
+        .as_array()
+        .map_or(std::slice::from_ref(value), Vec::as_slice);
+    items.iter().map(Value::as_str).collect()
+}
+
+/// A name such as `mcp_server_tool` does not say where the server's name ends and the tool's begins.
+fn has_joined_name(table: &Value) -> bool {
+    let names = strings(&table["toolName"]).unwrap_or_default();
+    names
+        .iter()
+        .any(|name| name.starts_with("mcp_") || name.contains("__"))
+}
+
+/// Returns a rule for every call of the tools that the table may be about.
+fn unconditional(table: &Value) -> Rule {
+    let action = match table["decision"].as_str() {
+        Some("allow") => Action::Allow,
+        Some("deny") => Action::Deny,
+        _ => Action::Ask,
+    };
+    let mut tools = match strings(&table["toolName"]) {
+        Some(names) if !has_joined_name(table) => names,
+        _ => vec!["*"],
+    };
+    // Gemini CLI has renamed this tool, and still accepts the old name.
+    if tools.contains(&"search_file_content") {
+        tools.push("grep_search");
+    }
+    Rule {
+        server: strings(&table["mcpName"]).map(|names| Selector::Names(many(names))),
+        ..for_tools(&tools, action)
+    }
+}
+
+/// Translates one table. The error is the key that no rule can express.
+fn to_rule(table: &Value) -> Result<Rule, &str> {
+    let rule = unconditional(table);
+    for (key, _) in members(table) {
+        // It is safe to ask or deny in every mode, though the table does so only in some.
+        let can_be_ignored = key == "modes" && rule.action != Action::Allow;
+        if !SUPPORTED_KEYS.contains(&key.as_str()) && !can_be_ignored {
+            return Err(key);
+        }
+    }
+    if has_joined_name(table) {
+        return Err("toolName");
+    }
+    let Some(prefixes) = table.get("commandPrefix") else {
+        return Ok(rule);
+    };
+    match strings(prefixes) {
+        Some(prefixes) if prefixes.iter().all(|prefix| is_words(prefix)) => {
+            Ok(with_prefixes(rule, prefixes.into_iter().map(str::trim)))
+        }
+        _ => Err("commandPrefix"),
+    }
 }

@@ -1,65 +1,69 @@
-//! The words of a server's command line: splitting them, filling in variables, and masking secrets.
+//! Splits a server's command line into words, expands the variables in them, and masks their secrets.
 
 use std::ffi::OsString;
 use std::path::Path;
 
 use sayso_policy::{MASK, Redactor};
 
-use crate::Trouble;
+use crate::error::Trouble;
 
-/// A whole command line in the place of the command is split, unless it may be a path with spaces in it.
+/// The characters that end a `name=value` pair inside one word, such as an address with a query.
+const PAIR_ENDS: [char; 3] = ['?', '&', ' '];
+
+/// Splits a config's `command` into words if it holds a whole command line, such as `npx -y notes`.
+/// A command that may be one path with spaces in it stays whole.
 pub fn command_words(command: &str) -> Vec<String> {
     let command = command.trim();
-    let split = shell_words::split(command).ok().filter(|words| {
-        let is_program = |first: &String| {
-            !first.contains('/') || Path::new(first).is_file() || command.starts_with(['"', '\''])
-        };
-        let is_windows_path = command
-            .split(' ')
-            .next()
-            .is_some_and(|first| first.contains('\\'));
-        !is_windows_path
-            && !Path::new(command).is_file()
-            && words.len() > 1
-            && words.first().is_some_and(is_program)
-    });
-    split.unwrap_or_else(|| vec![command.to_owned()])
+    let is_windows_path = command
+        .split(' ')
+        .next()
+        .is_some_and(|first| first.contains('\\'));
+    if !is_windows_path
+        && !Path::new(command).is_file()
+        && let Ok(words) = shell_words::split(command)
+        && let [program, _, ..] = words.as_slice()
+        && (!program.contains('/')
+            || Path::new(program).is_file()
+            || command.starts_with(['"', '\'']))
+    {
+        return words;
+    }
+    vec![command.to_owned()]
 }
 
-/// Fills in `${VAR}`, `${env:VAR}`, `${VAR:-default}` and a leading `~/`.
+/// Expands `${VAR}`, `${env:VAR}`, `${VAR:-default}`, `${userHome}` and a leading `~/`. Fails if a variable is not set.
 pub fn expand(text: &str) -> Result<String, Trouble> {
     expand_but(text, |_| false)
 }
 
-/// Like [`expand`], but leaves a variable as it is written if `stays` returns true for it.
+/// Like [`expand`], but leaves a variable as it is written if `stays` returns true for the text between its braces.
 pub fn expand_but(text: &str, stays: impl Fn(&str) -> bool) -> Result<String, Trouble> {
     let home = || dirs::home_dir().map(|home| home.to_string_lossy().into_owned());
     let mut expanded = String::new();
     let mut rest = text;
-    if let Some((tail, home)) = text
-        .strip_prefix('~')
-        .filter(|tail| tail.is_empty() || tail.starts_with('/'))
-        .zip(home())
+    if let Some(tail) = text.strip_prefix('~')
+        && (tail.is_empty() || tail.starts_with('/'))
+        && let Some(home) = home()
     {
-        (expanded, rest) = (home, tail);
+        expanded = home;
+        rest = tail;
     }
-    while let Some((before, (inside, after))) = rest
-        .split_once("${")
-        .and_then(|(before, tail)| Some((before, tail.split_once('}')?)))
+    while let Some((before, tail)) = rest.split_once("${")
+        && let Some((inside, after)) = tail.split_once('}')
     {
-        let (name, default) = inside
-            .split_once(":-")
-            .map_or((inside, None), |(name, default)| (name, Some(default)));
+        let (name, default) = match inside.split_once(":-") {
+            Some((name, default)) => (name, Some(default)),
+            None => (inside, None),
+        };
         let name = name.strip_prefix("env:").unwrap_or(name);
-        let value = match name {
-            "userHome" => home(),
-            _ if name.is_empty()
-                || stays(inside)
-                || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') =>
-            {
-                Some(format!("${{{inside}}}"))
-            }
-            _ => std::env::var(name).ok().or(default.map(str::to_owned)),
+        let is_variable =
+            !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        let value = if name == "userHome" {
+            home()
+        } else if !is_variable || stays(inside) {
+            Some(format!("${{{inside}}}"))
+        } else {
+            std::env::var(name).ok().or(default.map(str::to_owned))
         };
         expanded += before;
         expanded += &value.ok_or_else(|| Trouble::NoVariable {
@@ -70,7 +74,8 @@ pub fn expand_but(text: &str, stays: impl Fn(&str) -> bool) -> Result<String, Tr
     Ok(expanded + rest)
 }
 
-/// A secret may be known only by the word before it, as after `--password`.
+/// Masks the secrets in a command line. It looks at the words together, because only the word before a secret may give
+/// it away, as `--password` does.
 pub fn masked_words(command: &[OsString]) -> Vec<String> {
     let words: Vec<_> = command.iter().map(|word| word.to_string_lossy()).collect();
     let redactor = Redactor::new(&words.clone().into(), &[]);
@@ -80,32 +85,37 @@ pub fn masked_words(command: &[OsString]) -> Vec<String> {
         .collect()
 }
 
-/// A server's command line or address, for showing. Here `key` and `pat` are secrets too.
+/// Masks a server's command line or address for display. Beyond what [`masked_words`] masks, it treats the value of any
+/// option or parameter whose name ends in `key` or `pat` as a secret.
 pub fn shown_words(words: &[String]) -> Vec<String> {
-    let is_key = |name: &str| {
-        let name = name.to_lowercase();
-        name.rsplit(['-', '_'])
-            .next()
-            .is_some_and(|last| ["key", "pat"].contains(&last))
-    };
     let masked = masked_words(&Vec::from_iter(words.iter().map(OsString::from)));
-    let before = [""].into_iter().chain(words.iter().map(String::as_str));
-    let shown = |(word, before): (String, &str)| {
-        if before.starts_with('-') && !before.contains('=') && is_key(before) {
-            return MASK.to_owned();
+    let mut shown = Vec::new();
+    let mut follows_key_option = false;
+    for (word, masked) in words.iter().zip(masked) {
+        if follows_key_option {
+            shown.push(MASK.to_owned());
+        } else {
+            shown.push(masked.split_inclusive(PAIR_ENDS).map(mask_pair).collect());
         }
-        let parts = word
-            .split_inclusive(['?', '&', ' '])
-            .map(|part| match part.split_once('=') {
-                Some((name, value)) if is_key(name) && !value.starts_with(['$', '{']) => {
-                    format!(
-                        "{name}={MASK}{}",
-                        &value[value.trim_end_matches(['?', '&', ' ']).len()..]
-                    )
-                }
-                _ => part.to_owned(),
-            });
-        parts.collect()
-    };
-    masked.into_iter().zip(before).map(shown).collect()
+        follows_key_option = word.starts_with('-') && !word.contains('=') && names_a_key(word);
+    }
+    shown
+}
+
+fn names_a_key(name: &str) -> bool {
+    matches!(
+        name.to_lowercase().rsplit(['-', '_']).next(),
+        Some("key" | "pat")
+    )
+}
+
+/// Masks the value in `name=value` if the name is that of a key. A reference to a variable is no secret, and stays.
+fn mask_pair(pair: &str) -> String {
+    match pair.split_once('=') {
+        Some((name, value)) if names_a_key(name) && !value.starts_with(['$', '{']) => {
+            let (_, separator) = value.split_at(value.trim_end_matches(PAIR_ENDS).len());
+            format!("{name}={MASK}{separator}")
+        }
+        _ => pair.to_owned(),
+    }
 }

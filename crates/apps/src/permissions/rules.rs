@@ -1,0 +1,37 @@
+//! Builders for the rules that an import makes.
+
+use sayso_policy::{Action, Condition, OneOrMany, Rule, Selector};
+
+pub(super) fn many(values: impl IntoIterator<Item = impl Into<String>>) -> OneOrMany<String> {
+    OneOrMany::Many(values.into_iter().map(Into::into).collect())
+}
+
+/// Returns an unnamed rule for every call of these tools.
+pub(super) fn for_tools(tools: &[&str], action: Action) -> Rule {
+    Rule {
+        tool: Some(Selector::Names(many(tools.iter().copied()))),
+        ..Rule::new("", action)
+    }
+}
+
+pub(super) fn with_condition(mut rule: Rule, key: &str, condition: Condition) -> Rule {
+    rule.when.insert(key.to_owned(), condition);
+    rule
+}
+
+/// Narrows a rule to the commands that start with one of `prefixes`.
+pub(super) fn with_prefixes(
+    rule: Rule,
+    prefixes: impl IntoIterator<Item = impl Into<String>>,
+) -> Rule {
+    let condition = Condition {
+        starts_with_command: Some(many(prefixes)),
+        ..Condition::default()
+    };
+    with_condition(rule, "$commands", condition)
+}
+
+/// Returns whether `text` splits into one or more words, as a command prefix must.
+pub(super) fn is_words(text: &str) -> bool {
+    shell_words::split(text).is_ok_and(|words| !words.is_empty())
+}
