@@ -79,10 +79,14 @@ impl Backups {
         Ok(backup)
     }
 
-    /// Returns the paths for a new backup and for the draft of the new config.
+    /// Returns the paths for a new backup and for the draft of the new config. One file can change twice within a
+    /// millisecond, as when it holds both servers and hooks, and the second backup must not overwrite the first.
     fn unused_paths(&self) -> (PathBuf, PathBuf) {
         let backup_at = |time: i64| PathBuf::from(format!("{}{time}.bak", self.prefix));
-        let time = sayso_core::now();
+        let mut time = sayso_core::now();
+        while backup_at(time).exists() {
+            time += 1;
+        }
         let draft = format!("{}.sayso-{time}.tmp", self.config.display());
         (backup_at(time), draft.into())
     }
