@@ -91,7 +91,7 @@ impl<'a> ProxyLine<'a> {
     pub fn has_own_policy(&self) -> bool {
         self.options
             .iter()
-            .any(|(name, _)| *name == "-p" || name.starts_with("--policy"))
+            .any(|(name, _)| name.starts_with("-p") || name.starts_with("--policy"))
     }
 
     /// Returns what the server is confined to, or `None` if it is not confined.
