@@ -1,4 +1,4 @@
-//! `sayso hook`. An agent runs a call if its hook fails with any code but 2.
+//! `sayso hook`. An agent runs the call if its hook fails with any exit code but 2, so every failure here exits with 2.
 
 use std::io::Read;
 use std::path::PathBuf;
@@ -7,15 +7,16 @@ use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use clap::Args;
-use sayso_mcp::Agent;
+use sayso_apps::Agent;
 
 use crate::{named, output};
 
 const BLOCKED: u8 = 2;
 const MAX_INPUT_MIB: u64 = 64;
-/// The hook ends this long after a question would have, or after the least time that its work is given.
+/// The hook gives up this long after a question would have expired.
 const GRACE: Duration = Duration::from_secs(8);
-const LEAST_TIME: Duration = Duration::from_secs(20);
+/// However short `--ask-timeout` is, the hook gets this long to do its work.
+const MIN_WORK_TIME: Duration = Duration::from_secs(20);
 
 #[derive(Args)]
 pub struct Arguments {
@@ -51,23 +52,25 @@ async fn answer(
         data_folder,
     }: Arguments,
 ) -> Result<()> {
-    // Listening comes first, for an agent may take a hook that a signal ended as having no objection.
+    // Signals are caught first of all, because an agent may run the call if a signal kills its hook.
     let mut quit = std::pin::pin!(sayso_chat::told_to_quit());
     let mut options = sayso_hook::Options::new(agent, crate::data_in(data_folder)?);
-    options.patience = ask_timeout.map_or(options.patience, |seconds| {
-        Duration::from_secs(seconds.into())
-    });
-    block_after(options.patience.max(LEAST_TIME) + GRACE);
+    if let Some(seconds) = ask_timeout {
+        options.patience = Duration::from_secs(seconds.into());
+    }
+    block_after(options.patience.max(MIN_WORK_TIME) + GRACE);
     let input = tokio::select! {
         biased;
         () = &mut quit => bail!("the hook was told to quit before it had read the call"),
         input = read_input() => input?,
     };
-    let reply = sayso_hook::run(options, &input, quit).await?;
-    reply.iter().try_for_each(output::json)
+    if let Some(reply) = sayso_hook::run(options, &input, quit).await? {
+        output::json(&reply)?;
+    }
+    Ok(())
 }
 
-/// An agent that tires of waiting runs the call, so the hook gives up first, whatever it is busy with.
+/// Blocks the call after `time`, whatever the hook is doing. An agent whose own timeout ran out first would run the call.
 fn block_after(time: Duration) {
     std::thread::spawn(move || {
         std::thread::sleep(time);
@@ -79,7 +82,7 @@ fn block_after(time: Duration) {
     });
 }
 
-/// On a thread of its own, which the runtime does not wait for when it ends.
+/// Reads the standard input on a plain thread, because the runtime would wait for a blocking task of its own when it ends.
 async fn read_input() -> Result<Vec<u8>> {
     let (sender, read) = tokio::sync::oneshot::channel();
     std::thread::spawn(move || {

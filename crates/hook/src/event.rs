@@ -1,23 +1,24 @@
-//! What an agent writes to its hook.
+//! Parses the event that an agent writes to its hook's standard input.
 
 use sayso_apps::Agent;
-use sayso_core::read_loosely;
+use sayso_core::{decode_text, new_id, read_loosely};
 use sayso_gate::Outcome;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use sha2::{Digest, Sha256};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
+use crate::ticket::{Ticket, digest};
 
+/// What an event is about, whichever name its agent has for that.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Moment {
-    Start,
-    Before,
-    /// The agent is about to ask its user.
-    Asking,
-    After,
-    End,
-    Other,
+pub(crate) enum EventKind {
+    SessionStart,
+    BeforeTool,
+    /// The agent is about to ask its user for permission.
+    PermissionRequest,
+    AfterTool,
+    SessionEnd,
+    Unknown,
 }
 
 #[derive(Deserialize)]
@@ -25,10 +26,10 @@ pub(crate) struct Event {
     pub hook_event_name: String,
     #[serde(default, alias = "conversation_id")]
     session_id: String,
+    /// The agent's current folder. The model can change it, with `cd` or by naming a folder for a command.
     #[serde(default)]
-    /// The model can move this, by `cd` or by naming a folder for a command.
     pub cwd: String,
-    /// Why a run starts.
+    /// Why a session starts, such as `startup`, `clear` or `compact`.
     #[serde(default)]
     pub source: Value,
     #[serde(default)]
@@ -41,6 +42,7 @@ pub(crate) struct Event {
     error: Option<Value>,
     #[serde(default)]
     is_interrupt: bool,
+    /// Gemini CLI sends this with a call to an MCP server. For other agents, it is worked out from the tool's name.
     pub mcp_context: Option<McpContext>,
 }
 
@@ -50,135 +52,110 @@ pub(crate) struct McpContext {
     pub tool_name: String,
 }
 
-fn digest(text: &str) -> String {
-    format!("{:.16}", hex::encode(Sha256::digest(text)))
+fn to_text(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    }
 }
 
 impl Event {
-    pub fn read(bytes: &[u8]) -> Result<Self> {
-        let text = sayso_policy::decode_text(bytes)
-            .map_err(|_| Error::Input("it is not text".to_owned()))?;
-        let value = read_loosely(&text).map_err(|error| Error::Input(error.to_string()))?;
-        // The parser's own message could quote a secret.
-        let event: Self = serde_json::from_value(value)
-            .map_err(|_| Error::Input("it is not a hook's event".to_owned()))?;
-        let is_of_call = matches!(
-            event.moment(),
-            Moment::Before | Moment::Asking | Moment::After
-        );
-        if is_of_call && (event.tool_name.is_empty() || !event.tool_input.is_object()) {
-            return Err(Error::Input(
-                "it needs a `tool_name`, and an object as `tool_input`".to_owned(),
-            ));
-        }
-        // What is not known may be another app's word for a call that is about to run.
-        if event.moment() == Moment::Other && !event.tool_name.is_empty() {
-            return Err(Error::Input(format!(
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        let invalid = |cause: &str| Error::Input(cause.to_owned());
+        let text = decode_text(bytes).map_err(|_| invalid("it is not text"))?;
+        let value = read_loosely(&text).map_err(|error| invalid(&error.to_string()))?;
+        // Serde's own message is left out, because it could quote a secret.
+        let event: Self =
+            serde_json::from_value(value).map_err(|_| invalid("it is not a hook's event"))?;
+        let names_a_tool = !event.tool_name.is_empty();
+        match event.kind() {
+            EventKind::BeforeTool | EventKind::PermissionRequest | EventKind::AfterTool
+                if !names_a_tool || !event.tool_input.is_object() =>
+            {
+                Err(invalid(
+                    "it needs a `tool_name`, and an object as `tool_input`",
+                ))
+            }
+            // This may be another app's name for the event before a call, so it must not pass unchecked.
+            EventKind::Unknown if names_a_tool => Err(invalid(&format!(
                 "the event `{}` is not known",
                 event.hook_event_name
-            )));
+            ))),
+            _ => Ok(event),
         }
-        Ok(event)
     }
 
-    pub fn moment(&self) -> Moment {
+    pub fn kind(&self) -> EventKind {
         match self.hook_event_name.to_lowercase().as_str() {
-            "pretooluse" | "beforetool" => Moment::Before,
-            "permissionrequest" => Moment::Asking,
-            "posttooluse" | "posttoolusefailure" | "aftertool" => Moment::After,
-            "sessionstart" => Moment::Start,
-            "sessionend" => Moment::End,
-            _ => Moment::Other,
+            "pretooluse" | "beforetool" => EventKind::BeforeTool,
+            "permissionrequest" => EventKind::PermissionRequest,
+            "posttooluse" | "posttoolusefailure" | "aftertool" => EventKind::AfterTool,
+            "sessionstart" => EventKind::SessionStart,
+            "sessionend" => EventKind::SessionEnd,
+            _ => EventKind::Unknown,
         }
     }
 
+    /// Returns the names of the server and the tool, if the call goes to an MCP server.
+    pub fn mcp_names(&self) -> Option<(&str, &str)> {
+        match &self.mcp_context {
+            Some(context) => Some((&context.server_name, &context.tool_name)),
+            None => self.tool_name.strip_prefix("mcp__")?.split_once("__"),
+        }
+    }
+
+    /// Identifies the agent's session. An event with no session id gets a session of its own.
     pub fn run_id(&self, agent: Agent) -> String {
-        // With no id, no two calls are known to be of one run.
-        let id = Some(self.session_id.clone())
-            .filter(|id| !id.is_empty())
-            .unwrap_or_else(sayso_core::new_id);
-        digest(&format!("{agent} {id}"))
+        let session = if self.session_id.is_empty() {
+            new_id()
+        } else {
+            self.session_id.clone()
+        };
+        digest(&format!("{agent} {session}"))
     }
 
-    /// How a later event finds this call: by its id where both have one, and else by what it does.
     pub fn ticket(&self) -> Ticket {
-        let is_shell = self
-            .tool_input
-            .get("command")
-            .filter(|_| self.tool_name == "Bash");
-        let mut input = is_shell.unwrap_or(&self.tool_input).clone();
-        input.sort_all_objects();
-        Ticket {
-            session: digest(&self.session_id),
-            content: digest(&json!([self.session_id, self.tool_name, input]).to_string()),
-            id: self.tool_use_id.as_deref().map(digest).unwrap_or_default(),
-        }
+        Ticket::new(
+            &self.session_id,
+            &self.tool_name,
+            &self.tool_input,
+            self.tool_use_id.as_deref(),
+        )
     }
 
+    /// Returns how the call ended, according to an event after it.
     pub fn outcome(&self) -> Outcome {
         let response = &self.tool_response;
-        let error = self
-            .error
-            .as_ref()
-            .or(response.get("error"))
-            .filter(|error| !error.is_null());
-        let text = |value: &Value| {
-            value
-                .as_str()
-                .map_or_else(|| value.to_string(), str::to_owned)
-        };
-        match error {
-            _ if self.is_interrupt || response.get("interrupted") == Some(&Value::Bool(true)) => {
-                Outcome::Cancelled
-            }
-            Some(error) => Outcome::Error(text(error.get("message").unwrap_or(error))),
-            None if self.hook_event_name.ends_with("Failure") => {
-                Outcome::Error("It failed.".to_owned())
-            }
-            None if response.get("content").is_some_and(Value::is_array) => {
-                Outcome::Result(response.clone())
-            }
-            None => {
-                let said = ["llmContent", "stdout"]
-                    .iter()
-                    .find_map(|key| response.get(key).filter(|said| *said != ""));
-                let said = text(said.unwrap_or(response));
-                // Gemini CLI ends a command's output with its exit code, unless that is 0.
-                let code = said
-                    .lines()
-                    .rev()
-                    .take(3)
-                    .find_map(|line| line.strip_prefix("Exit Code: "));
-                let failed =
-                    self.tool_name == "run_shell_command" && code.is_some_and(|code| code != "0");
-                Outcome::Result(
-                    json!({"content": [{"type": "text", "text": said}], "isError": failed}),
-                )
-            }
+        if self.is_interrupt || response["interrupted"] == true {
+            return Outcome::Cancelled;
         }
+        let error = self.error.as_ref().unwrap_or(&response["error"]);
+        if !error.is_null() {
+            return Outcome::Error(to_text(error.get("message").unwrap_or(error)));
+        }
+        if self.hook_event_name.ends_with("Failure") {
+            return Outcome::Error("It failed.".to_owned());
+        }
+        // The result of an MCP server already has the form that history keeps.
+        if response["content"].is_array() {
+            return Outcome::Result(response.clone());
+        }
+        let output = ["llmContent", "stdout"]
+            .iter()
+            .filter_map(|key| response.get(key))
+            .find(|output| *output != "");
+        let output = to_text(output.unwrap_or(response));
+        let failed = self.tool_name == "run_shell_command" && reports_failure(&output);
+        Outcome::Result(json!({"content": [{"type": "text", "text": output}], "isError": failed}))
     }
 }
 
-pub(crate) struct Ticket {
-    session: String,
-    content: String,
-    id: String,
-}
-
-impl Ticket {
-    pub fn written(&self) -> String {
-        format!("{} {} {}", self.session, self.content, self.id)
-    }
-
-    pub fn is_of_session(&self, written: &str) -> bool {
-        written.starts_with(&self.session)
-    }
-
-    pub fn matches(&self, written: &str) -> bool {
-        let (start, id) = written.rsplit_once(' ').unwrap_or_default();
-        match self.id.is_empty() || id.is_empty() {
-            true => start == format!("{} {}", self.session, self.content),
-            false => self.is_of_session(written) && id == self.id,
-        }
-    }
+/// Gemini CLI puts a failed command's exit code in one of the last lines of its output.
+fn reports_failure(output: &str) -> bool {
+    let code = output
+        .lines()
+        .rev()
+        .take(3)
+        .find_map(|line| line.strip_prefix("Exit Code: "));
+    code.is_some_and(|code| code != "0")
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use sayso_apps::{Agent, Carried};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// Adds the rules in one of an agent's permission files to `carried`.
 #[deprecated = "use `sayso_apps::read_permissions`"]

@@ -1,33 +1,37 @@
-//! What a hook tells each agent.
+//! Writes a hook's answer in the form that each agent expects.
 
 use sayso_apps::Agent;
 use serde_json::{Value, json};
 
-use crate::event::{Event, Moment};
+use crate::event::{Event, EventKind};
 
 pub(crate) enum Reply {
-    /// The agent's own permissions decide.
-    Nothing,
+    /// The hook prints nothing, so the agent's own permissions decide.
+    NoOpinion,
     Allow,
-    /// Only where [`can_be_made_to_ask`].
+    /// The agent is to ask its user, for this reason. Use it only where [`supports_ask`] is true.
     Ask(String),
     Deny(String),
 }
 
-/// Codex takes `ask` for a failed hook, and runs the tool. Other apps load Claude Code's hooks, and spell its events otherwise.
-pub(crate) fn can_be_made_to_ask(agent: Agent, event: &Event) -> bool {
+/// Returns whether the agent asks its user when the hook answers `ask`.
+///
+/// Only Claude Code does. Codex takes `ask` for a failed hook, and runs the tool. Other apps load Claude Code's hooks
+/// too, and can be told apart only by how they spell the event's name.
+pub(crate) fn supports_ask(agent: Agent, event: &Event) -> bool {
     agent == Agent::ClaudeCode && event.hook_event_name == "PreToolUse"
 }
 
 impl Reply {
-    pub fn written(self, agent: Agent, moment: Moment) -> Option<Value> {
+    /// Returns the JSON to print, or `None` if the hook is to print nothing.
+    pub fn into_json(self, agent: Agent, kind: EventKind) -> Option<Value> {
         let (decision, reason) = match self {
-            Self::Allow if moment == Moment::Asking => {
+            Self::Allow if kind == EventKind::PermissionRequest => {
                 let output = json!({"hookEventName": "PermissionRequest", "decision": {"behavior": "allow"}});
                 return Some(json!({"hookSpecificOutput": output}));
             }
             Self::Allow if agent == Agent::ClaudeCode => ("allow", "Sayso allows this.".to_owned()),
-            Self::Nothing | Self::Allow => return None,
+            Self::NoOpinion | Self::Allow => return None,
             Self::Ask(reason) => ("ask", format!("[sayso] {reason}")),
             Self::Deny(reason) => ("deny", format!("[sayso] BLOCKED: {reason}")),
         };

@@ -1,0 +1,135 @@
+//! Handles one event from start to end: parses it, opens the store, and passes it to the gate.
+
+use std::path::Path;
+use std::time::Duration;
+
+use sayso_apps::Agent;
+use sayso_gate::{AgentRun, Gate};
+use sayso_policy::Redactor;
+use sayso_store::{Collection, Store};
+use serde_json::Value;
+
+use crate::decide::Hook;
+use crate::error::Result;
+use crate::event::{Event, EventKind, McpContext};
+use crate::reply::Reply;
+use crate::tools::is_bookkeeping;
+
+/// Gemini CLI waits 60 seconds for a hook unless its settings say otherwise.
+const GEMINI_ASK_SECONDS: u32 = 50;
+
+/// How a hook is to run.
+#[non_exhaustive]
+pub struct Options {
+    /// The agent that started the hook, which determines the form of the reply.
+    pub agent: Agent,
+    /// Where Sayso's rules and history are.
+    pub data: sayso_store::Options,
+    /// How long a question stays open. It has to be shorter than the time that the agent waits for its hook.
+    pub patience: Duration,
+}
+
+impl Options {
+    /// Returns options with which a question ends before the agent's default timeout for hooks does.
+    pub fn new(agent: Agent, data: sayso_store::Options) -> Self {
+        let seconds = if agent == Agent::Gemini {
+            GEMINI_ASK_SECONDS
+        } else {
+            Agent::ASK_SECONDS
+        };
+        Self {
+            agent,
+            data,
+            patience: Duration::from_secs(seconds.into()),
+        }
+    }
+}
+
+/// Handles the event in `input`, and returns the JSON to print for the agent, if there is any.
+///
+/// If `quit` completes while a question is open, the question is withdrawn and the call is denied.
+pub async fn run(
+    options: Options,
+    input: &[u8],
+    quit: impl Future<Output = ()>,
+) -> Result<Option<Value>> {
+    let agent = options.agent;
+    let mut event = Event::parse(input)?;
+    let kind = event.kind();
+    if kind == EventKind::Unknown || is_bookkeeping(&event) {
+        return Ok(None);
+    }
+    // Preparing the redactor and opening the store each take a few milliseconds while the agent waits, so they overlap.
+    std::thread::spawn(Redactor::prepare);
+    let store = Store::open(options.data).await?;
+    if event.mcp_names().is_some() {
+        let servers = agent.servers(Path::new(&event.cwd), store.folder());
+        if event.mcp_context.is_none()
+            && let Some(joined) = event.tool_name.strip_prefix("mcp__")
+            && let Some((server, tool)) = servers.split(joined)
+        {
+            event.mcp_context = Some(McpContext {
+                server_name: server.to_owned(),
+                tool_name: tool.to_owned(),
+            });
+        }
+        // A proxy gates its own server's calls. An event after a call is still handled, in case the hook recorded it.
+        if matches!(kind, EventKind::BeforeTool | EventKind::PermissionRequest)
+            && let Some((server, _)) = event.mcp_names()
+            && servers.is_proxied(server, &store.proxies_beside())
+        {
+            store.close().await;
+            return Ok(None);
+        }
+    }
+
+    let run_id = event.run_id(agent);
+    let project = track_project(&store, &run_id, &event).await?;
+    let gate = Gate::new(store.clone()).for_agent(AgentRun {
+        id: run_id,
+        project: project.clone(),
+    });
+    gate.set_patience(options.patience);
+    let hook = Hook {
+        agent,
+        event,
+        store,
+        gate,
+        project,
+        ask_timeout: options.patience,
+    };
+    let reply = match kind {
+        EventKind::BeforeTool => hook.before_tool(quit).await,
+        EventKind::PermissionRequest => hook.permission_request().await,
+        EventKind::AfterTool => hook.after_tool().await.map(|()| Reply::NoOpinion),
+        EventKind::SessionEnd => hook.session_end().await.map(|()| Reply::NoOpinion),
+        EventKind::SessionStart | EventKind::Unknown => Ok(Reply::NoOpinion),
+    };
+    hook.store.close().await;
+    hook.store.announce().await;
+    Ok(reply?.into_json(agent, kind))
+}
+
+/// Stores the folder in which a session starts, and returns it for the session's later events. If the hook did not see
+/// the session start, this returns the event's own folder.
+async fn track_project(store: &Store, run_id: &str, event: &Event) -> Result<String> {
+    match event.kind() {
+        // Compacting sends a start event too, but the session goes on.
+        EventKind::SessionStart if event.source != "compact" => {
+            // After `/clear`, Claude Code reports the folder that the model has moved to. The variable has the project.
+            let folder = match std::env::var("CLAUDE_PROJECT_DIR") {
+                Ok(folder) if event.source == "clear" => folder,
+                _ => event.cwd.clone(),
+            };
+            store
+                .add_record(Collection::Projects, run_id, &folder, None)
+                .await?;
+        }
+        EventKind::SessionEnd => {
+            store.remove_record(Collection::Projects, run_id).await?;
+        }
+        _ => {}
+    }
+    let stored = store.record(Collection::Projects, run_id).await?;
+    Ok(stored.unwrap_or_else(|| event.cwd.clone()))
+}
