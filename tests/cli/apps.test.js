@@ -1,4 +1,5 @@
-// Other apps' configs: importing from them, guarding them, and `sayso doctor`.
+// The commands that work on other apps' configs: `servers import`, `guard` and `doctor`.
+// The tests in `crates/apps` cover how a config is read and edited.
 
 import assert from "node:assert/strict";
 import fs from "node:fs";
@@ -17,7 +18,7 @@ const guards = async (world) =>
   );
 const read = (file) => fs.readFileSync(file, "utf8");
 
-/** Imports with `npx` and the address replaced by stand-ins, and gives the key that each of those then got. */
+/** Imports a config with stand-ins for `npx` and the remote server, and returns the key that each of them received. */
 async function keysAfterImport(t, app, [file, config]) {
   const world = new World(t);
   const remote = looseServer(world, listing([tool("a")]));
@@ -101,11 +102,8 @@ test("an import keeps a setting or names it", async (t) => {
   const pasted = `Add this:\n\`\`\`toml\n[mcp_servers.rec]\ncommand\u00A0=\u00A0"${process.execPath}"\nargs = ["${RECORDER}", "log"]\nenabled_tools = ["pay", "fetch"]\ndisabled_tools = ["fetch"]\n\`\`\``;
   await world.sayso("servers", "import", world.write("pasted", pasted));
   assert.match(await world.sayso("servers", "tools", "rec"), /^pay .*\n$/);
-  for (const [broken, told] of [
-    ["[mcp_servers.a]\ncommand = npx", /line 2 is not valid TOML/],
-    ["extensions:\n  a:\n\tcmd: x", /line 3 is not valid YAML/],
-  ])
-    assert.match((await world.run(["servers", "import", world.write("broken", broken)])).err, told);
+  const broken = world.write("broken", "[mcp_servers.a]\ncommand = npx");
+  assert.match((await world.run(["servers", "import", broken])).err, /line 2 is not valid TOML/);
 });
 
 test("every project's servers are listed, only the chosen entry changes, and edits made meanwhile stay", async (t) => {
@@ -130,14 +128,6 @@ test("every project's servers are listed, only the chosen entry changes, and edi
   const { code, err } = await world.run(["guard", "--file", "project/.mcp.json"]);
   assert.deepEqual([code, /Skipped `helped`/.test(err)], [1, true]);
   assert.match((await world.run(["guard", "zed"])).err, /no config of Zed/);
-});
-
-test("an entry that cannot be changed safely is left as it is", async (t) => {
-  const world = new World(t);
-  const config = "extensions:\n  a: &shared\n    cmd: x\n    type: stdio\n  b: *shared\n";
-  const file = world.write(".config/goose/config.yaml", config);
-  const { code, err } = await world.run(["guard", "goose"]);
-  assert.deepEqual([code, err.match(/cannot change safely/g).length, read(file)], [1, 2, config]);
 });
 
 test("a guarded server follows these rules though its app passes no variables", async (t) => {
@@ -266,19 +256,4 @@ mcpServers:
   assert.doesNotMatch(out + err + (await world.sayso("servers", "list")), /planted/);
   const { one, two, ...rest } = await servers(world);
   assert.deepEqual([one.summary, one.server.enabled, two.server.enabled, rest], ["srv 0800 1.10 7", true, false, {}]);
-});
-
-test("opencode's settings that hold a server's tools back are named as not kept", async (t) => {
-  const world = new World(t);
-  const entry = (name) => [name, { type: "local", command: [name] }];
-  const config = {
-    mcp: Object.fromEntries(["notes", "bank", "maps"].map(entry)),
-    tools: { "note*": false, "maps_*": true, write: false },
-    permission: { bank_pay: "deny", bank_look: "allow", bash: "ask" },
-  };
-  const { err } = await world.run(["servers", "import", world.write("opencode.json", JSON.stringify(config))]);
-  assert.deepEqual(err.match(/^Not kept.*/gm), [
-    "Not kept of `notes`: tools.note*",
-    "Not kept of `bank`: permission.bank_pay",
-  ]);
 });

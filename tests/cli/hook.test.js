@@ -1,4 +1,5 @@
-// `sayso hook`, by each agent's contract. Nothing here executes a call.
+// `sayso hook` as a process: its exit codes, signals and locks, and the real Codex and Gemini CLI.
+// The tests in `crates/hook` cover events, replies and decisions.
 
 import assert from "node:assert/strict";
 import fs from "node:fs";
@@ -46,51 +47,12 @@ test("Claude Code is told allow, deny or ask, and its later event is the outcome
   await world.sayso("history", "verify");
 });
 
-test("with no window, an agent that cannot ask is left only what the default asks about", async (t) => {
+test("a call whose outcome the agent has not reported after an hour is outcome-unknown", async (t) => {
   const world = new World(t);
-  await world.rules(
-    "rules: [{name: pushes, when: {$commands: {starts_with_command: git push}}, action: ask}, {name: ls, when: {$read_only: {equals: true}}, action: allow}]",
-  );
-  for (const [name, tool] of [
-    ["codex", "Bash"],
-    ["gemini", "run_shell_command"],
-  ]) {
-    const said = [];
-    for (const command of ["ls", "make", "git push", "git reset --hard"])
-      said.push(await hook(world, name, call(tool, { command })));
-    assert.deepEqual(
-      said.map(({ code, decision }) => [code, decision]),
-      [
-        [0, undefined],
-        [0, undefined],
-        [0, "deny"],
-        [0, "deny"],
-      ],
-    );
-    assert.match(said[2].reason, /nobody to ask.*open the Sayso window/);
-  }
-  const asking = async (command) =>
-    (await hook(world, "codex", { ...bash(command), hook_event_name: "PermissionRequest" })).decision;
-  assert.deepEqual([await asking("ls"), await asking("make"), await asking("pwd")], ["allow", undefined, undefined]);
+  const { code, out } = await hook(world, "codex", bash("make"));
+  assert.deepEqual([code, out, (await world.history("--status", "running")).length], [0, "", 1]);
   await world.sql("UPDATE calls SET started_at = started_at - 3600001");
-  assert.equal((await world.history("--status", "outcome-unknown")).length, 4);
-});
-
-test("a patch's files and a prompt's addresses are judged", async (t) => {
-  const world = new World(t);
-  await world.rules(
-    "default_action: allow\nrules: [{name: a, when: {$paths: {under: ~/private}}, action: deny}, {name: b, when: {$urls: {host: a.example}}, action: deny}]",
-  );
-  const patch = (file) => `*** Begin Patch\n*** Update File: a\n*** Move to: ${file}\n+rm -rf /\n*** End Patch`;
-  for (const [name, event, wanted] of [
-    ["codex", call("apply_patch", { command: patch("b") }), undefined],
-    ["codex", call("apply_patch", { command: patch("../private/b") }), "deny"],
-    ["codex", bash(`apply_patch <<'EOF'\n${patch("../private/b")}\nEOF`), "deny"],
-    ["codex", call("write_stdin", { chars: "cat ~/private/b\n" }), "deny"],
-    ["gemini", call("web_fetch", { prompt: "Compare https://b.example and https://a.example/x." }), "deny"],
-    ["gemini", call("run_shell_command", { command: "cat b", dir_path: "../private" }), "deny"],
-  ])
-    assert.equal((await hook(world, name, event)).decision, wanted, JSON.stringify(event));
+  assert.equal((await world.history("--status", "outcome-unknown")).length, 1);
 });
 
 test("an MCP call has its server's own name, and is left only to a proxy that the agent is running", async (t) => {
@@ -170,16 +132,7 @@ test("it fails closed", async (t) => {
   const code = async (input, ...flags) => (await world.run(["hook", "codex", ...flags], { input })).code;
   const event = (more) => JSON.stringify({ hook_event_name: "PreToolUse", ...bash("ls"), ...more });
   assert.deepEqual([await code(event()), await code('{"hook_event_name":"Stop"}')], [0, 0]);
-  for (const input of [
-    "",
-    "{",
-    "[]",
-    "{}",
-    event({ tool_input: "ls" }),
-    event({ tool_name: null }),
-    event({ hook_event_name: "beforeCall" }),
-  ])
-    assert.equal(await code(input), 2, input);
+  for (const input of ["", event({ hook_event_name: "beforeCall" })]) assert.equal(await code(input), 2, input);
   assert.equal(await code(event(), "--data-folder", world.write("a-file", "")), 2);
   await world.sql("CREATE TRIGGER refuse BEFORE INSERT ON calls BEGIN SELECT RAISE(FAIL, 'no'); END");
   assert.equal(await code(event()), 2);
@@ -305,25 +258,6 @@ test("the real agents' own file tools are gated", HEAVY, async (t) => {
   }
 });
 
-test("the project is where the agent started, wherever the model has gone since", async (t) => {
-  const world = new World(t);
-  await world.rules("rules: [{name: kept, when: {$paths: {under: $project/kept}}, action: deny}]");
-  await world.sayso("rules", "preset", "work-in-the-project");
-  const inside = (folder, event) => hook(world, "claude-code", { cwd: `${world.folder}/${folder}`, ...event });
-  await hook(world, "claude-code", { hook_event_name: "SessionStart", source: "startup" });
-  await inside(".git", { hook_event_name: "SessionStart", source: "compact" });
-  for (const [folder, event, wanted] of [
-    [".git/hooks", call("Write", { file_path: "pre-commit" }), "ask"],
-    ["src", call("Write", { file_path: "../a" }), "allow"],
-    ["src", bash("ls"), "allow"],
-    ["src", call("Grep", { pattern: "https://a.example", glob: "*.rs" }), "allow"],
-    ["src", call("Grep", { pattern: "a", glob: ".env" }), "ask"],
-    ["kept", bash("cat a"), "deny"],
-    ["kept", call("Grep", { pattern: "a" }), "deny"],
-  ])
-    assert.equal((await inside(folder, event)).decision, wanted, JSON.stringify(event));
-});
-
 test("a hook that misses some tools is completed, and one that is switched off is reported", async (t) => {
   const world = new World(t);
   const hooks = { PreToolUse: [{ matcher: "Bash", hooks: [{ type: "command", command: "sayso hook claude-code" }] }] };
@@ -334,18 +268,6 @@ test("a hook that misses some tools is completed, and one that is switched off i
     ["*"],
   );
   assert.match((await world.run(["doctor"])).out, /FAULT +guard +Claude Code: hook/);
-});
-
-test("a command that Gemini CLI reports an exit code for has failed", async (t) => {
-  const world = new World(t);
-  const event = call("run_shell_command", { command: "make" });
-  await hook(world, "gemini", event);
-  await hook(world, "gemini", {
-    ...event,
-    hook_event_name: "AfterTool",
-    tool_response: { llmContent: "Output: no\nExit Code: 2" },
-  });
-  assert.deepEqual(await world.outcomes(), ["run_shell_command failed default"]);
 });
 
 test("a hook that cannot finish blocks the call before its agent would give up on it", HEAVY, async (t) => {

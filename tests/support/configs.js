@@ -1,4 +1,5 @@
-// A config of each app as its users write it, with a server `local` that a command starts and, where the app has such, a `remote` one.
+// For each app, the path of a config in the home folder, and content as the app's users write it. Each config has a
+// server named `local` that a command starts, and one named `remote` if the app supports remote servers.
 
 export const CONFIGS = {
   "claude-desktop": [

@@ -1,0 +1,12 @@
+//! The paths in these tests are those of Linux. On Windows, `HOME` would not keep them out of the real home folder.
+#![cfg(test)]
+#![cfg(target_os = "linux")]
+
+mod agents;
+mod guard;
+mod home;
+mod hooks;
+mod import;
+mod permissions;
+mod server;
+mod syntax;

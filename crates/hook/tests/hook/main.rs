@@ -1,0 +1,11 @@
+//! Events go through the real gate and a scratch database. No call is ever executed.
+#![cfg(test)]
+#![cfg(target_os = "linux")]
+
+mod asking;
+mod events;
+#[path = "../../../apps/tests/apps/home.rs"]
+mod home;
+mod outcomes;
+mod support;
+mod tools;
