@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use sayso_chat::{Attached, Format, ImportRow, Imported, Problem, Sayso};
-use sayso_mcp::{AppServer, Grants, GuardPlan};
+use sayso_mcp::{AppServer, Grants};
 use sayso_policy::MAX_FILE_BYTES;
 use sayso_store::HistoryFilter;
 use tauri::AppHandle;
@@ -41,11 +41,8 @@ sayso_chat::window_commands! { |sayso: &Sayso, window: &AppHandle|
     import_servers(config: Config, chosen: Vec<String>, confined: BTreeMap<String, Grants>) -> () =
         sayso.import_servers_at(&config.read()?, config.path(), &chosen, confined).await?;
     app_servers(path: PathBuf) -> Vec<AppServer> = sayso_mcp::app_servers(configs::allowed(&path)?, sayso.data_folder())?;
-    toggle_guards(path: PathBuf, ids: Vec<String>, confined: BTreeMap<String, Grants>) -> PathBuf = {
-        let mut plan = GuardPlan::open(configs::allowed(&path)?, sayso.data_folder())?;
-        ids.iter().try_for_each(|id| plan.toggle(id, confined.get(id).cloned()))?;
-        plan.write()?
-    };
+    toggle_guards(path: PathBuf, ids: Vec<String>, confined: BTreeMap<String, Grants>) -> PathBuf =
+        sayso_apps::toggle_guards(configs::allowed(&path)?, &ids, &confined, sayso.data_folder())?;
 
     choose_folder() -> Option<PathBuf> = desktop::choose_folder(window).await;
     open_link(url: String) -> () = desktop::browse(&url)?;

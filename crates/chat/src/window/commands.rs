@@ -158,14 +158,7 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
         parts.servers.adjust_server(&name, |server| server.confined = grants).await?;
     agent_hooks() -> Vec<AgentHook> =
         sayso_mcp::agent_hooks(sayso.data_folder()).into_iter().filter_map(|(_, hook)| hook.ok()).collect();
-    toggle_hook(agent: Agent, guarded: bool) -> PathBuf = {
-        let hook = AgentHook::of(agent, sayso.data_folder())?;
-        // `guarded` is the state that the user saw, which another process may have changed since.
-        if hook.guarded != guarded {
-            return Err(sayso_mcp::Error::ChangedAgain.into());
-        }
-        hook.set(!guarded, sayso.data_folder())?
-    };
+    toggle_hook(agent: Agent, guarded: bool) -> PathBuf = sayso_apps::toggle_hook(agent, guarded, sayso.data_folder())?;
     run_tool(server: String, tool: String, arguments: String) -> String =
         parts.runner.run_by_hand(&server, &tool, &arguments).await?;
     stop_call(call_id: String) -> () = parts.runner.stop_call(&call_id);
