@@ -64,6 +64,23 @@ test("a whole rule is made without YAML, then reordered, switched off and delete
   await becomes(() => decision(world, payment), "ask default");
 });
 
+test("the editor offers a condition on the project, with its two operators and a folder chooser", async (t) => {
+  const world = new World(t);
+  const window = await Window.open(world);
+  await window.go("rules");
+  await window.click("New rule");
+  await window.click("Add a condition");
+  await window.fill("Argument", "$in_project");
+  const operators = () => [...document.querySelector("select[aria-label=Operator]").options].map(({ text }) => text);
+  await becomes(() => window.run(operators), ["is", "is inside the folder"]);
+  await window.fill("Value", `~/work/app${KEYS.enter}`);
+  await window.see("when the project is inside ~/work/app.");
+  await window.choose("Operator", "is");
+  await window.click("Choose a folder…");
+  await window.chooseFile(world.folder);
+  await window.see(`when the project is ${world.folder}.`);
+});
+
 test("presets, safeguards, corrections and the tester", async (t) => {
   const world = new World(t);
   await world.recorder();

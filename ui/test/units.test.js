@@ -85,7 +85,7 @@ test("a rule reads back as a sentence", () => {
 test("a rule for one project can be made in the editor, and reads back in both languages", () => {
   const row = withKey({ key: "amount", operator: "gt", values: ["~/work/app"] }, "$in_project");
   const rule = { name: "r", action: "allow", when: fromRows([row]) };
-  expect(operatorsFor(row.key)).toEqual(["under", "equals"]);
+  expect(operatorsFor(row.key)).toEqual(["equals", "under"]);
   expect(rule.when).toEqual({ $in_project: { under: "~/work/app" } });
   const exact = { ...rule, when: fromRows([{ ...row, operator: "equals" }]) };
   setLanguage("en");

@@ -54,7 +54,7 @@ const USUAL_OPERATORS = new Map<string, Operator>([
 
 /** The operators that the editor offers for a key. */
 export function operatorsFor(key: string): Operator[] {
-  return key === IN_PROJECT ? ["under", "equals"] : (Object.keys(OPERANDS) as Operator[]);
+  return key === IN_PROJECT ? ["equals", "under"] : (Object.keys(OPERANDS) as Operator[]);
 }
 
 /** The row with another key. It gets that key's usual operator, unless its own has values and still applies. */
