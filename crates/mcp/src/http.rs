@@ -16,6 +16,8 @@ use url::Url;
 
 use crate::Trouble;
 use crate::config::MAX_MESSAGE_BYTES;
+use crate::jsonrpc::Id;
+use crate::lenient;
 use crate::trouble::trouble;
 
 pub(crate) type HttpError = StreamableHttpError<reqwest::Error>;
@@ -159,11 +161,13 @@ pub(crate) struct SessionRefusal {
 }
 
 impl SessionRefusal {
-    pub fn of(status: StatusCode, body: &str, id: Option<&serde_json::Value>) -> Self {
-        let names_request = id.is_some()
-            && crate::lenient::messages(body)
+    pub fn of(status: StatusCode, body: &str, request: Option<&Id>) -> Self {
+        let names_request = request.is_some_and(|request| {
+            lenient::messages(body)
                 .iter()
-                .any(|answer| answer.get("id") == id);
+                .filter_map(|answer| answer.get("id"))
+                .any(|id| Id::new(&id.to_string()).answers(request))
+        });
         let says_so =
             matches!(status.as_u16(), 400 | 404) && body.to_lowercase().contains("session");
         Self {

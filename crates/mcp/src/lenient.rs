@@ -10,13 +10,13 @@ use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader};
 use tokio_util::io::StreamReader;
 
 use crate::config::MAX_MESSAGE_BYTES;
+use crate::jsonrpc::{INTERNAL_ERROR, Id, LineEnds, PARSE_ERROR};
 
 /// rmcp's types lose what they do not know. Under this key of `_meta`, a value gets through as it came.
 const ORIGINAL: &str = "sayso/original";
 /// The message of the error that stands in for an answer which cannot be read.
 pub(crate) const UNREADABLE: &str = "The server's answer is not valid JSON.";
 const URL_REQUIRED: i64 = -32042;
-const END_BYTES: usize = 512;
 
 /// The messages in a line, an event or a body. An answer that cannot be read becomes an error, so that its request ends.
 pub(crate) fn messages(text: &str) -> Vec<Value> {
@@ -27,31 +27,26 @@ pub(crate) fn messages(text: &str) -> Vec<Value> {
         Some(Value::Array(batch)) => batch.into_iter().filter_map(message).collect(),
         Some(one) => message(one).into_iter().collect(),
         None => {
-            let error = |id| json!({"jsonrpc": "2.0", "id": id, "error": {"code": -32700, "message": UNREADABLE}});
+            let error = |id| json!({"jsonrpc": "2.0", "id": id, "error": {"code": PARSE_ERROR, "message": UNREADABLE}});
             answered_id(text).map(error).into_iter().collect()
         }
     }
 }
 
-/// The id of a broken answer, where it stands before the result or at the very end.
-fn answered_id(text: &str) -> Option<u64> {
-    let head = text.get(..text.floor_char_boundary(END_BYTES))?;
-    let body = ["\"result\"", "\"error\""]
-        .iter()
-        .filter_map(|key| head.find(key))
-        .min()?;
-    let number = |after_key: &str| {
-        let value = after_key.trim_start_matches([':', ' ', '"']);
-        let digits = value.split(|c: char| !c.is_ascii_digit()).next()?;
-        digits.parse().ok()
-    };
-    let leading = head.get(..body)?.split_once("\"id\"");
-    let trailing = || {
-        text.rsplit_once("\"id\"")
-            .filter(|(_, rest)| rest.len() < 40 && rest.matches('}').count() == 1)
-    };
-    let is_message = text.starts_with('{') && (head.contains("jsonrpc") || trailing().is_some());
-    number(leading.or_else(trailing).filter(|_| is_message)?.1)
+/// The id of the request that an unreadable line seems to answer.
+fn answered_id(text: &str) -> Option<Value> {
+    let ends = LineEnds::of(text.as_bytes());
+    if !ends.looks_like_a_message() {
+        return None;
+    }
+    Some(numeric_id(
+        serde_json::from_str(ends.response_id()?.raw()).ok()?,
+    ))
+}
+
+/// rmcp numbers its requests, and would not recognise an answer to `13` that says `"13"` or `13.0`.
+fn numeric_id(id: Value) -> Value {
+    Id::new(&id.to_string()).as_number().map_or(id, Value::from)
 }
 
 fn message(message: Value) -> Option<Value> {
@@ -63,12 +58,7 @@ fn message(message: Value) -> Option<Value> {
         members.insert("jsonrpc".to_owned(), "2.0".into());
         return Some(members.into());
     }
-    // Sayso's ids are numbers.
-    let id = members.remove("id").unwrap_or_default();
-    let id = id
-        .as_str()
-        .and_then(|id| id.parse::<u64>().ok())
-        .map_or(id, Value::from);
+    let id = numeric_id(members.remove("id").unwrap_or_default());
     let (key, value) = match (members.remove("error"), members.remove("result")) {
         (Some(error), _) => ("error", sound_error(error)),
         (None, Some(Value::Object(result))) => ("result", sound_result(result)),
@@ -78,7 +68,7 @@ fn message(message: Value) -> Option<Value> {
             sound_result(Map::from_iter([("content".to_owned(), other)])),
         ),
         (None, None) if members.contains_key("jsonrpc") && !id.is_null() => {
-            ("error", json!({"code": -32700, "message": UNREADABLE}))
+            ("error", json!({"code": PARSE_ERROR, "message": UNREADABLE}))
         }
         (None, None) => return None,
     };
@@ -103,7 +93,7 @@ fn sound_error(error: Value) -> Value {
     let message = message
         .as_str()
         .map_or_else(|| message.to_string(), str::to_owned);
-    json!({"code": code.unwrap_or(-32603), "message": message, "data": error.get("data")})
+    json!({"code": code.unwrap_or(INTERNAL_ERROR), "message": message, "data": error.get("data")})
 }
 
 fn sound_result(mut result: Map<String, Value>) -> Value {

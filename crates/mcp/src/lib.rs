@@ -16,6 +16,7 @@ mod guarded;
 mod handler;
 mod http;
 mod hub;
+pub mod jsonrpc;
 mod legacy;
 mod lenient;
 mod library;

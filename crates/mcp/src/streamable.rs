@@ -15,6 +15,7 @@ use sse_stream::Sse;
 
 use crate::config::MAX_MESSAGE_BYTES;
 use crate::http::{self, HttpError, SESSION};
+use crate::jsonrpc::Id;
 use crate::lenient;
 
 type Events = BoxStream<'static, Result<Sse, sse_stream::Error>>;
@@ -64,7 +65,7 @@ impl StreamableHttpClient for LenientClient {
         let body = http::body(response).await?;
         let call_id = match &message {
             ClientJsonRpcMessage::Request(sent) if sent.request.method() == "tools/call" => {
-                Some(serde_json::json!(sent.id))
+                Some(Id::new(&serde_json::to_string(&sent.id)?))
             }
             _ => None,
         };

@@ -5,14 +5,14 @@ use std::io::BufRead;
 use std::sync::Arc;
 
 use sayso_gate::Outcome;
+use sayso_mcp::jsonrpc::{Id, LineEnds, Members, batch};
 use serde_json::value::RawValue;
 
-use crate::json::Members;
-use crate::lines::{Ends, each_line};
-use crate::message::{About, FromClient, Message, NotACall, batch};
+use crate::lines::each_line;
+use crate::message::{About, FromClient, Message, NotACall};
 use crate::relay::{Relay, Setup, State};
 use crate::requests::Request;
-use crate::rpc::{Id, Refusal, approves};
+use crate::rpc::{Refusal, approves};
 
 const ID_IN_USE: &str = "its id is in use";
 
@@ -26,7 +26,8 @@ impl Relay {
                 }
             };
             let Ok(text) = std::str::from_utf8(line) else {
-                return self.refuse_line(Refusal::unreadable("it is not UTF-8"), &Ends::of(line));
+                return self
+                    .refuse_line(Refusal::unreadable("it is not UTF-8"), &LineEnds::of(line));
             };
             let text = text.trim_start_matches('\u{FEFF}').trim_ascii();
             // Some servers end a line at a carriage return, and would find a second message behind it.
@@ -58,7 +59,7 @@ impl Relay {
         let is_free =
             |id: Option<&Id>, plain: bool| id.is_none_or(|id| self.state().open.is_free(id, plain));
         let message = match FromClient::read(line) {
-            Err(refusal) => return self.refuse_line(refusal, &Ends::of(line.as_bytes())),
+            Err(refusal) => return self.refuse_line(refusal, &LineEnds::of(line.as_bytes())),
             Ok(FromClient::Call(call)) if is_free(call.id.as_ref(), false) => {
                 return self.call(*call);
             }
@@ -84,9 +85,9 @@ impl Relay {
         }
     }
 
-    fn refuse_line(&self, refusal: Refusal, line: &Ends) {
+    fn refuse_line(&self, refusal: Refusal, line: &LineEnds) {
         let id = || {
-            line.id_beside(&["method"])
+            line.request_id()
                 .filter(|id| self.state().open.is_free(id, false))
         };
         self.refuse(refusal.or_under(id));
@@ -177,6 +178,6 @@ fn only_pass(messages: &[Message<'_>], state: &State) -> bool {
             (About::ReadResource { .. } | About::Cancel { .. }, _) => false,
             (_, None) => true,
             (About::Response, Some(id)) => !state.forms.owns(id),
-            (about, Some(id)) => state.open.is_free(id, is_plain(about)) && ids.insert(&id.key),
+            (about, Some(id)) => state.open.is_free(id, is_plain(about)) && ids.insert(id),
         })
 }

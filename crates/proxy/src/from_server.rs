@@ -4,13 +4,12 @@ use std::io::BufRead;
 use std::sync::Arc;
 
 use sayso_gate::{Outcome, Receipt};
+use sayso_mcp::jsonrpc::{INTERNAL_ERROR, Id, LineEnds, batch};
 
-use crate::lines::{Ends, each_line};
-use crate::message::batch;
+use crate::lines::each_line;
 use crate::relay::Relay;
 use crate::requests::Request;
 use crate::response::{FromServer, Response};
-use crate::rpc::{INTERNAL_ERROR, Id};
 
 const DROPPED: &str = "The server's answer was over 128 MiB, and was dropped.";
 const NOT_JSON: &str = "The server's answer is not valid JSON.";
@@ -62,7 +61,7 @@ impl Relay {
                 .for_each(|message| self.to_client(message));
         }
         if unreadable {
-            self.fail_request(&Ends::of(line), NOT_JSON);
+            self.fail_request(&LineEnds::of(line), NOT_JSON);
         }
         // The call has had its effect, so the client need not wait for its outcome to be read and masked.
         for (receipt, response) in answered {
@@ -71,8 +70,8 @@ impl Relay {
     }
 
     /// The request that a line seems to answer, if any, gets an error and is not left waiting.
-    fn fail_request(&self, line: &Ends, why: &str) {
-        let Some(id) = line.id_beside(&["result", "error"]) else {
+    fn fail_request(&self, line: &LineEnds, why: &str) {
+        let Some(id) = line.response_id() else {
             return;
         };
         let mut state = self.state();

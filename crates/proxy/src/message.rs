@@ -4,11 +4,11 @@
 //! and nothing else reaches the server. Parsers differ on a key that stands twice, and Go's ignores
 //! letter case, so a line in which either could matter is refused. Any other goes on byte for byte.
 
-use serde_json::value::RawValue;
+use sayso_mcp::jsonrpc::{Id, Members, batch};
 use serde_json::{Map, Value};
 
-use crate::json::{Members, is_like, is_unambiguous};
-use crate::rpc::{Id, Meta, Peer, Refusal};
+use crate::json::{is_like, is_unambiguous, unique, with_member};
+use crate::rpc::{Meta, Peer, Refusal};
 use crate::tasks::Asked;
 
 const CALL: &str = "tools/call";
@@ -72,14 +72,13 @@ pub(crate) struct ToolCall {
 impl<'a> FromClient<'a> {
     pub fn read(line: &'a str) -> Result<Self, Refusal> {
         let members = Members::read(line).ok_or_else(|| Refusal::not_an_object(line))?;
-        let id = members
-            .once("id")
+        let id = unique(&members, "id")
             .map_err(|cause| Refusal::invalid(None, cause))?
             .map(Id::new);
         let invalid = |cause: String| Refusal::invalid(id.clone(), cause);
         let (method, params) = (
-            members.once("method").map_err(invalid)?,
-            members.once("params").map_err(invalid)?,
+            unique(&members, "method").map_err(invalid)?,
+            unique(&members, "params").map_err(invalid)?,
         );
         let method: Option<String> = method
             .map(serde_json::from_str)
@@ -97,8 +96,7 @@ impl<'a> FromClient<'a> {
             }
             Some(READ) => {
                 let params = params()?;
-                let uri = params
-                    .once("uri")
+                let uri = unique(&params, "uri")
                     .map_err(invalid)?
                     .and_then(|uri| serde_json::from_str(uri).ok());
                 About::ReadResource {
@@ -145,14 +143,6 @@ impl<'a> FromClient<'a> {
     }
 }
 
-/// The messages in `line`, if it is a batch.
-pub(crate) fn batch(line: &str) -> Option<Vec<&str>> {
-    let batch: Vec<&RawValue> = line
-        .starts_with('[')
-        .then(|| serde_json::from_str(line).ok())??;
-    Some(batch.into_iter().map(RawValue::get).collect())
-}
-
 impl<'a> NotACall<'a> {
     /// A whole batch and its messages, if none of them is a call or refused.
     pub fn batch(line: &'a str) -> Option<(Self, Vec<Message<'a>>)> {
@@ -174,10 +164,9 @@ impl<'a> NotACall<'a> {
 impl ToolCall {
     fn read(line: &str, id: Option<Id>, params: &Members<'_>) -> Result<Self, String> {
         for key in ["name", "requestState", "inputResponses", "_meta"] {
-            params.once(key)?;
+            unique(params, key)?;
         }
-        let arguments = params
-            .once("arguments")?
+        let arguments = unique(params, "arguments")?
             .filter(|raw| *raw != "null")
             .unwrap_or("{}");
         let unreadable = |error| format!("its arguments cannot be read for certain ({error})");
@@ -208,19 +197,14 @@ impl ToolCall {
 
     /// This request, with the id and the `_meta` of the one that brought the answer to Sayso's form.
     pub fn resent_as(&self, again: Self) -> Self {
-        fn params(line: &str) -> Option<Members<'_>> {
-            Members::read(Members::read(line)?.raw("params")?)
+        fn params(line: &str) -> Option<&str> {
+            Members::read(line)?.raw("params")
         }
-        let meta = params(&again.line).and_then(|params| params.raw("_meta"));
-        let params = params(&self.line)
-            .unwrap_or_default()
-            .replacing("_meta", meta);
-        let line = Members::read(&self.line)
-            .unwrap_or_default()
-            .replacing("params", Some(&params));
-        let id = again.id.as_ref().map(|id| id.raw.as_str());
+        let meta = params(&again.line).and_then(|params| Members::read(params)?.raw("_meta"));
+        let params = with_member(params(&self.line).unwrap_or_default(), "_meta", meta);
+        let line = with_member(&self.line, "params", Some(&params));
         Self {
-            line: Members::read(&line).unwrap_or_default().replacing("id", id),
+            line: with_member(&line, "id", again.id.as_ref().map(Id::raw)),
             id: again.id,
             meta: again.meta,
             ..self.clone()

@@ -19,7 +19,7 @@ use crate::lines::write_line;
 use crate::requests::{OpenRequests, OwnRequests, Request};
 use crate::response::ToolPage;
 use crate::rounds::{NO_INPUT, Rounds};
-use crate::rpc::{Peer, SERVER_GONE};
+use crate::rpc::Peer;
 use crate::send::ToServer;
 use crate::tasks::{Ended, Tasks};
 
@@ -29,6 +29,8 @@ pub(crate) const TRY_AGAIN: Duration = Duration::from_secs(1);
 const PATROL: Duration = Duration::from_millis(500);
 const TIDY_EVERY: Duration = Duration::from_secs(10);
 const MAX_CLIENT_CHARS: usize = 64;
+/// The JSON-RPC error code that MCP's SDKs use for a closed connection.
+const SERVER_GONE: i32 = -32000;
 const SERVER_ENDED: &str = "The server ended before it answered.";
 
 /// What a proxy is set up with.

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 
 use sayso_gate::Receipt;
+use sayso_mcp::jsonrpc::Id;
 use serde_json::Value;
 use tokio::sync::oneshot;
 use tokio_util::sync::CancellationToken;
 
-use crate::rpc::Id;
 use crate::tasks::Asked;
 
 pub(crate) enum Request {
@@ -27,7 +27,7 @@ pub(crate) enum Request {
 }
 
 #[derive(Default)]
-pub(crate) struct OpenRequests(HashMap<String, (Id, Request)>);
+pub(crate) struct OpenRequests(HashMap<Id, Request>);
 
 impl OpenRequests {
     /// Two answers under one id could not be told apart, and one call's outcome would be recorded for another.
@@ -37,29 +37,28 @@ impl OpenRequests {
     }
 
     pub fn get(&self, id: &Id) -> Option<&Request> {
-        self.0.get(&id.key).map(|(_, request)| request)
+        self.0.get(id)
     }
 
     pub fn insert(&mut self, id: Id, request: Request) {
-        match (self.0.get_mut(&id.key), request) {
-            (Some((_, Request::Plain(count))), Request::Plain(more)) => *count += more,
-            (_, request) => drop(self.0.insert(id.key.clone(), (id, request))),
+        match (self.0.get_mut(&id), request) {
+            (Some(Request::Plain(count)), Request::Plain(more)) => *count += more,
+            (_, request) => drop(self.0.insert(id, request)),
         }
     }
 
     /// The request, with its id as the client spelt it.
     pub fn take(&mut self, id: &Id) -> Option<(Id, Request)> {
-        match self.0.get_mut(&id.key)? {
-            (id, Request::Plain(count @ 2..)) => {
-                *count -= 1;
-                Some((id.clone(), Request::Plain(1)))
-            }
-            _ => self.0.remove(&id.key),
+        let (id, request) = self.0.remove_entry(id)?;
+        if let Request::Plain(count @ 2..) = request {
+            self.0.insert(id.clone(), Request::Plain(count - 1));
+            return Some((id, Request::Plain(1)));
         }
+        Some((id, request))
     }
 
     pub fn take_all(&mut self) -> Vec<(Id, Request)> {
-        std::mem::take(&mut self.0).into_values().collect()
+        self.0.drain().collect()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -97,11 +96,11 @@ impl<T> OwnRequests<T> {
     }
 
     pub fn owns(&self, id: &Id) -> bool {
-        id.key.contains(&self.prefix)
+        id.key().contains(&self.prefix)
     }
 
     pub fn answer(&mut self, id: &Id, said: T) {
-        if let Some(waiting) = self.waiting.remove(&id.key) {
+        if let Some(waiting) = self.waiting.remove(id.key()) {
             let _ = waiting.send(said);
         }
     }

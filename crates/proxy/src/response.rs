@@ -3,15 +3,13 @@
 use std::time::{Duration, Instant};
 
 use sayso_gate::Outcome;
+use sayso_mcp::jsonrpc::{Envelope, INVALID_PARAMS, Id, Members};
 use sayso_mcp::{
     ANSWER_LOST, Listing, TaskReport, outcome_of_error, outcome_of_result, read_loosely,
 };
 use sayso_policy::ToolSpec;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
-
-use crate::json::Members;
-use crate::rpc::{INVALID_PARAMS, Id};
 
 const MAX_KEPT_BYTES: usize = 32 << 20;
 const NOT_KEPT: &str = "The answer was passed on, but is not kept, because it is over 32 MiB.";
@@ -49,27 +47,20 @@ pub(crate) struct ToolPage {
 
 impl<'a> FromServer<'a> {
     pub fn read(line: &'a str) -> Self {
-        let Some(members) = Members::read(line) else {
+        let Some(envelope) = Envelope::read(line) else {
             return Self::Unreadable;
         };
-        let given = |key: &str| members.raw(key).filter(|raw| *raw != "null");
-        match (
-            members.raw("id").map(Id::new),
-            members.parsed::<String>("method").as_deref(),
-        ) {
+        match (envelope.id, envelope.method.as_deref()) {
             (_, Some("notifications/tools/list_changed")) => Self::ToolsChanged,
             (None, Some("notifications/tasks" | "notifications/tasks/status")) => {
-                Self::TaskChanged(
-                    given("params")
-                        .and_then(|params| read_loosely(params).ok())
-                        .unwrap_or_default(),
-                )
+                let report = envelope.params.and_then(|params| read_loosely(params).ok());
+                Self::TaskChanged(report.unwrap_or_default())
             }
             (Some(id), None) => Self::Response(
                 id,
                 Response {
-                    result: given("result"),
-                    error: given("error"),
+                    result: envelope.result,
+                    error: envelope.error,
                 },
             ),
             (id, _) => Self::Other(id),

@@ -1,15 +1,11 @@
 //! The parts of JSON-RPC and MCP that both directions use.
 
+use sayso_mcp::jsonrpc::{
+    INTERNAL_ERROR, INVALID_PARAMS, INVALID_REQUEST, Id, Members, PARSE_ERROR,
+};
 use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
 
-use crate::json::Members;
-
-pub(crate) const INTERNAL_ERROR: i32 = -32603;
-pub(crate) const SERVER_GONE: i32 = -32000;
-const PARSE_ERROR: i32 = -32700;
-const INVALID_REQUEST: i32 = -32600;
-pub(crate) const INVALID_PARAMS: i32 = -32602;
 /// Starts the keys by which, from revision 2026-07-28 on, every request says who sends it.
 const PROTOCOL: &str = "io.modelcontextprotocol/";
 const CAPABILITIES: [&str; 7] = [
@@ -21,41 +17,6 @@ const CAPABILITIES: [&str; 7] = [
     "/extensions/io.modelcontextprotocol~1tasks",
     "/extensions/io.modelcontextprotocol~1ui",
 ];
-
-/// A request's id. Two spellings of one id are equal, since a server may write it back its own way.
-#[derive(Debug, Clone)]
-pub(crate) struct Id {
-    pub key: String,
-    pub raw: String,
-}
-
-impl Id {
-    pub fn new(raw: &str) -> Self {
-        let key = match serde_json::from_str::<Value>(raw) {
-            // Up to here a whole number reads the same as a float, which is slow to print.
-            Ok(Value::Number(number)) if number.is_u64() && raw.len() < 16 => number.to_string(),
-            Ok(Value::Number(number)) => number.as_f64().unwrap_or_default().to_string(),
-            Ok(other) => other.to_string(),
-            Err(_) => raw.to_owned(),
-        };
-        Self {
-            key,
-            raw: raw.to_owned(),
-        }
-    }
-
-    pub fn result(&self, result: &Value) -> String {
-        format!(r#"{{"jsonrpc":"2.0","id":{},"result":{result}}}"#, self.raw)
-    }
-
-    pub fn error(&self, code: i32, message: &str) -> String {
-        format!(
-            r#"{{"jsonrpc":"2.0","id":{},"error":{}}}"#,
-            self.raw,
-            json!({"code": code, "message": format!("[sayso] {message}")})
-        )
-    }
-}
 
 /// Why a line is not passed on.
 pub(crate) struct Refusal {

@@ -2,6 +2,7 @@
 
 use sayso_core::Masked;
 use sayso_gate::{Outcome, Permit, Receipt};
+use sayso_mcp::jsonrpc::INTERNAL_ERROR;
 use sayso_policy::{Reason, Redactor, Source};
 use sayso_store::{CallRecord, Decider, Status};
 use serde_json::{Value, json};
@@ -12,7 +13,6 @@ use crate::audit::Entry;
 use crate::message::ToolCall;
 use crate::relay::Relay;
 use crate::requests::Request;
-use crate::rpc::INTERNAL_ERROR;
 
 const WITHDRAWN: &str = "The question was withdrawn.";
 const TO_ALLOW: &str = "To allow it, open the Sayso window and try again";

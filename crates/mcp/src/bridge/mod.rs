@@ -14,17 +14,17 @@ use sayso_apps::expand;
 use sayso_core::locked;
 use sayso_policy::Redactor;
 use sayso_store::{Collection, Secret};
-use serde_json::json;
 use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
 use url::Url;
 
 use crate::http::{self, HttpError, SESSION, Sender};
+use crate::jsonrpc::{Envelope, INTERNAL_ERROR, Id, batch};
 use crate::secrets::Secrets;
 use crate::sse::SseTransport;
 use crate::trouble::{is_unreachable, trouble};
 use crate::{EntryFault, Error, Hub, Result, Transport, Trouble, oauth};
-use session::{Envelope, Session};
+use session::{Outgoing, Session};
 
 const RESUME_AFTER: Duration = Duration::from_secs(1);
 const MOST_RESUMES: usize = 5;
@@ -138,13 +138,13 @@ impl Bridge {
         self.take_up_sign_in().await;
         let mut requests = tokio::task::JoinSet::new();
         while let Some(Some(line)) = self.closed.run_until_cancelled(to_post.recv()).await {
-            let (bridge, envelope) = (Arc::clone(&self), Envelope::of(&line));
-            let cancel = locked(&self.session).sending(&envelope, &line);
+            let (bridge, outgoing) = (Arc::clone(&self), Outgoing::of(&line));
+            let cancel = locked(&self.session).sending(&outgoing, &line);
             // A later line may depend on these, so it waits for them.
-            let is_awaited = envelope.id.is_none() || envelope.is("initialize");
-            let opens_stream = envelope.is("notifications/initialized");
+            let is_awaited = outgoing.id.is_none() || outgoing.is("initialize");
+            let opens_stream = outgoing.is("notifications/initialized");
             let work = cancel
-                .run_until_cancelled_owned(async move { bridge.forward(line, &envelope).await });
+                .run_until_cancelled_owned(async move { bridge.forward(line, &outgoing).await });
             if is_awaited {
                 work.await;
             } else {
@@ -159,7 +159,7 @@ impl Bridge {
         if locked(&self.session).id.is_some() {
             let request = self.sender().client.delete(self.url.clone());
             let _ =
-                tokio::time::timeout(RESUME_AFTER / 2, self.send(request, &Envelope::default()))
+                tokio::time::timeout(RESUME_AFTER / 2, self.send(request, &Outgoing::default()))
                     .await;
         }
         self.closed.cancel();
@@ -206,9 +206,9 @@ impl Bridge {
     async fn send(
         &self,
         request: RequestBuilder,
-        envelope: &Envelope,
+        outgoing: &Outgoing,
     ) -> std::result::Result<Response, HttpError> {
-        let request = request.headers(locked(&self.session).headers(envelope));
+        let request = request.headers(locked(&self.session).headers(outgoing));
         let again = request.try_clone();
         let outcome = self.sender().send(request).await;
         if let (Err(HttpError::AuthRequired(_)), Some(again)) = (&outcome, again) {
@@ -224,7 +224,7 @@ impl Bridge {
     async fn post(
         &self,
         line: &str,
-        envelope: &Envelope,
+        outgoing: &Outgoing,
     ) -> std::result::Result<Response, HttpError> {
         let url = locked(&self.session)
             .endpoint
@@ -232,16 +232,16 @@ impl Bridge {
             .unwrap_or_else(|| self.url.clone());
         self.send(
             http::post(&self.sender().client, url.as_str(), line.to_owned()),
-            envelope,
+            outgoing,
         )
         .await
     }
 
     /// A request gets the server's answer, or an error that says why there is none. After a 202 it comes on the server's own stream.
-    async fn forward(self: Arc<Self>, line: String, envelope: &Envelope) {
-        let outcome = self.exchange(&line, envelope).await;
-        locked(&self.session).ended(envelope);
-        let (Err(error), Some(id)) = (outcome, &envelope.id) else {
+    async fn forward(self: Arc<Self>, line: String, outgoing: &Outgoing) {
+        let outcome = self.exchange(&line, outgoing).await;
+        locked(&self.session).ended(outgoing);
+        let (Err(error), Some(id)) = (outcome, &outgoing.id) else {
             return;
         };
         let name = &self.name;
@@ -250,27 +250,26 @@ impl Bridge {
                 let _ = self.hub.store().put_record(Collection::Challenges, name, &challenge, None).await;
                 self.hub.store().announce().await;
                 let name = shell_words::quote(name);
-                (-32603, format!("it needs you to sign in. Run `sayso servers sign-in {name}`, or sign in under Servers in Sayso, and try again"))
+                (INTERNAL_ERROR, format!("it needs you to sign in. Run `sayso servers sign-in {name}`, or sign in under Servers in Sayso, and try again"))
             }
-            Trouble::SignIn { .. } => (-32603, "it needs a sign-in, and another server has its name in Sayso. Give the proxy another --name".to_owned()),
+            Trouble::SignIn { .. } => (INTERNAL_ERROR, "it needs a sign-in, and another server has its name in Sayso. Give the proxy another --name".to_owned()),
             Trouble::Protocol { detail } if !is_unreachable(&error) => (ANSWER_LOST, detail),
-            trouble => (-32603, trouble.to_string()),
+            trouble => (INTERNAL_ERROR, trouble.to_string()),
         };
-        let error = json!({"code": code, "message": format!("[sayso] {name}: {said}")});
         let _ = self
             .lines
-            .send(format!(r#"{{"jsonrpc":"2.0","id":{id},"error":{error}}}"#))
+            .send(id.error(code, &format!("{name}: {said}")))
             .await;
     }
 
     async fn exchange(
         self: &Arc<Self>,
         line: &str,
-        envelope: &Envelope,
+        outgoing: &Outgoing,
     ) -> std::result::Result<(), HttpError> {
         let session = locked(&self.session).id.clone();
-        let mut response = self.post(line, envelope).await?;
-        if envelope.is("initialize") && matches!(response.status().as_u16(), 400 | 404 | 405) {
+        let mut response = self.post(line, outgoing).await?;
+        if outgoing.is("initialize") && matches!(response.status().as_u16(), 400 | 404 | 405) {
             if let Ok(SseTransport {
                 endpoint,
                 mut events,
@@ -281,42 +280,38 @@ impl Bridge {
                 let bridge = Arc::clone(self);
                 self.in_background(async move {
                     while let Some(data) = events.next().await {
-                        bridge.deliver(&data, &Envelope::default()).await;
+                        bridge.deliver(&data, &Outgoing::default()).await;
                     }
                     bridge.closed.cancel();
                 });
-                response = self.post(line, envelope).await?;
+                response = self.post(line, outgoing).await?;
             }
         } else if matches!(response.status().as_u16(), 400 | 404) && session.is_some() {
             let (status, body) = (response.status(), http::body(response).await?);
-            let id = envelope
-                .id
-                .as_deref()
-                .and_then(|id| crate::read_loosely(id).ok());
-            let refusal = http::SessionRefusal::of(status, &body, id.as_ref());
+            let refusal = http::SessionRefusal::of(status, &body, outgoing.id.as_ref());
             if refusal.has_expired {
                 self.renew(session).await?;
             }
-            if !refusal.has_expired || (refusal.names_request && envelope.is("tools/call")) {
-                return self.answer_with(status, &body, envelope).await;
+            if !refusal.has_expired || (refusal.names_request && outgoing.is("tools/call")) {
+                return self.answer_with(status, &body, outgoing).await;
             }
             // The server has not acted on a request of a session that it does not know.
-            response = self.post(line, envelope).await?;
+            response = self.post(line, outgoing).await?;
         }
-        if envelope.is("initialize") {
+        if outgoing.is("initialize") {
             locked(&self.session).id = http::header(&response, SESSION);
         }
         let status = response.status();
         if status.is_success()
-            && (envelope.id.is_none() || locked(&self.session).endpoint.is_some())
-            && !envelope.is_batch
+            && (outgoing.id.is_none() || locked(&self.session).endpoint.is_some())
+            && !outgoing.is_batch
         {
             return Ok(());
         }
         if http::has_events(&response) {
-            return self.follow(response, envelope).await;
+            return self.follow(response, outgoing).await;
         }
-        self.answer_with(status, &http::body(response).await?, envelope)
+        self.answer_with(status, &http::body(response).await?, outgoing)
             .await
     }
 
@@ -324,7 +319,7 @@ impl Bridge {
         &self,
         status: StatusCode,
         body: &str,
-        request: &Envelope,
+        request: &Outgoing,
     ) -> std::result::Result<(), HttpError> {
         if status == StatusCode::ACCEPTED || self.deliver(body, request).await {
             return Ok(());
@@ -342,9 +337,9 @@ impl Bridge {
             .filter(|session| session.id == expired)
             .map(|session| session.opening.clone());
         for line in opening.into_iter().flatten() {
-            let envelope = Envelope::of(&line);
-            let response = self.post(&line, &envelope).await?;
-            if envelope.is("initialize") {
+            let outgoing = Outgoing::of(&line);
+            let response = self.post(&line, &outgoing).await?;
+            if outgoing.is("initialize") {
                 locked(&self.session).id = http::header(&response, SESSION);
             }
         }
@@ -352,16 +347,25 @@ impl Bridge {
     }
 
     /// Passes a message on. Returns whether it is the answer to `request`.
-    async fn deliver(&self, data: &str, request: &Envelope) -> bool {
-        // Some servers put a lone answer in a list.
-        let lone = serde_json::from_str::<[&serde_json::value::RawValue; 1]>(data)
-            .ok()
-            .filter(|_| !request.is_batch);
-        let data = lone.map_or(data, |[message]| message.get());
-        let Some(came) = Envelope::read(data) else {
-            return false;
+    async fn deliver(&self, data: &str, request: &Outgoing) -> bool {
+        let messages = batch(data.trim_ascii());
+        let (data, is_batch) = match messages.as_deref() {
+            // Some servers wrap a single answer in a list.
+            Some(&[only]) if !request.is_batch => (only, false),
+            Some(_) => (data, true),
+            None => (data, false),
         };
-        let is_answer = came.method.is_none() && request.is_answered_by(&came);
+        let is_answer = if is_batch {
+            request.is_batch
+        } else {
+            let Some(message) = Envelope::read(data) else {
+                return false;
+            };
+            if message.method.is_none() && message.id.as_ref().is_none_or(Id::is_null) {
+                return false;
+            }
+            request.is_answered_by(&message)
+        };
         if is_answer {
             locked(&self.session).answered(request, data);
         }
@@ -374,7 +378,7 @@ impl Bridge {
     async fn follow(
         &self,
         mut response: Response,
-        request: &Envelope,
+        request: &Outgoing,
     ) -> std::result::Result<(), HttpError> {
         let (mut last, mut pause, mut fruitless) = (None, RESUME_AFTER, 0);
         loop {
@@ -411,7 +415,7 @@ impl Bridge {
             .client
             .get(self.url.clone())
             .header(ACCEPT, http::EVENTS);
-        self.send(with(request), &Envelope::default())
+        self.send(with(request), &Outgoing::default())
             .await
             .ok()
             .filter(http::has_events)
@@ -423,7 +427,7 @@ impl Bridge {
         while refusals < MOST_RESUMES && locked(&self.session).endpoint.is_none() {
             refusals += 1;
             if let Some(response) = self.open_stream(|request| request).await {
-                let _ = self.follow(response, &Envelope::default()).await;
+                let _ = self.follow(response, &Outgoing::default()).await;
                 refusals = 0;
             }
             tokio::time::sleep(RESUME_AFTER * (1 << refusals)).await;

@@ -5,74 +5,59 @@ use std::collections::HashMap;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 use serde_json::Value;
-use serde_json::value::RawValue;
 use tokio_util::sync::CancellationToken;
 use url::Url;
 
 use crate::http::SESSION;
+use crate::jsonrpc::{Envelope, Id, batch};
 use crate::read_loosely;
 
 const VERSION_KEY: &str = "/_meta/io.modelcontextprotocol~1protocolVersion";
 const BASE64_MARKS: [&str; 2] = ["=?base64?", "?="];
 
+/// A line of the client's that is to be posted. The default stands for an HTTP request that carries no message.
 #[derive(Default)]
-pub(super) struct Envelope {
-    /// As it was written. A response of the client's has none here, since nothing answers it.
-    pub id: Option<String>,
-    pub method: Option<String>,
+pub(super) struct Outgoing {
+    /// Present only for a request, since nothing answers a notification or a response.
+    pub id: Option<Id>,
     pub is_batch: bool,
+    method: Option<String>,
     params: Value,
 }
 
-impl Envelope {
-    /// Of a line of the client's.
+impl Outgoing {
     pub fn of(line: &str) -> Self {
-        let mut envelope = Self::read(line).unwrap_or_default();
-        envelope.id = envelope.id.filter(|_| envelope.method.is_some());
-        envelope
-    }
-
-    pub fn read(message: &str) -> Option<Self> {
-        if serde_json::from_str::<Vec<&RawValue>>(message).is_ok() {
-            return Some(Self {
-                is_batch: true,
+        match Envelope::read(line) {
+            Some(Envelope {
+                id,
+                method: Some(method),
+                params,
+                ..
+            }) => Self {
+                id: id.filter(|id| !id.is_null()),
+                is_batch: false,
+                method: Some(method),
+                params: params
+                    .and_then(|params| read_loosely(params).ok())
+                    .unwrap_or_default(),
+            },
+            Some(_) => Self::default(),
+            None => Self {
+                is_batch: batch(line).is_some(),
                 ..Self::default()
-            });
+            },
         }
-        let members: HashMap<String, &RawValue> = serde_json::from_str(message).ok()?;
-        let raw = |key: &str| {
-            members
-                .get(key)
-                .map(|value| value.get())
-                .filter(|raw| *raw != "null")
-        };
-        raw("id").or(raw("method"))?;
-        Some(Self {
-            id: raw("id").map(str::to_owned),
-            method: raw("method").and_then(|method| serde_json::from_str(method).ok()),
-            params: raw("params")
-                .and_then(|params| read_loosely(params).ok())
-                .unwrap_or_default(),
-            is_batch: false,
-        })
     }
 
     pub fn is(&self, method: &str) -> bool {
         self.method.as_deref() == Some(method)
     }
 
-    pub fn is_answered_by(&self, response: &Self) -> bool {
-        // Some servers answer 13 with "13".
-        let id = |envelope: &Self| {
-            Some(
-                read_loosely(envelope.id.as_ref()?)
-                    .ok()?
-                    .to_string()
-                    .trim_matches('"')
-                    .to_owned(),
-            )
-        };
-        (self.is_batch && response.is_batch) || (self.id.is_some() && id(self) == id(response))
+    pub fn is_answered_by(&self, message: &Envelope<'_>) -> bool {
+        match (&self.id, &message.id) {
+            (Some(request), Some(id)) => message.method.is_none() && id.answers(request),
+            _ => false,
+        }
     }
 
     fn text(&self, pointer: &str) -> Option<&str> {
@@ -91,38 +76,35 @@ pub(super) struct Session {
     /// By tool: the arguments that go in headers too, each as a JSON pointer and the header's name.
     mirrored: HashMap<String, Vec<(String, String)>>,
     /// By id. From 2026-07-28 on, a request is cancelled by closing its stream.
-    open: HashMap<String, CancellationToken>,
+    open: HashMap<Id, CancellationToken>,
 }
 
 impl Session {
     /// Returns what stops the line's exchange.
-    pub fn sending(&mut self, envelope: &Envelope, line: &str) -> CancellationToken {
-        if envelope.is("initialize") {
+    pub fn sending(&mut self, outgoing: &Outgoing, line: &str) -> CancellationToken {
+        if outgoing.is("initialize") {
             self.opening.clear();
         }
-        if envelope.is("initialize") || envelope.is("notifications/initialized") {
+        if outgoing.is("initialize") || outgoing.is("notifications/initialized") {
             self.opening.push(line.to_owned());
         }
-        if let Some(id) = envelope
-            .params
-            .get("requestId")
-            .filter(|_| envelope.is("notifications/cancelled"))
+        if outgoing.is("notifications/cancelled")
+            && let Some(id) = outgoing.params.get("requestId")
+            && let Some(cancelled) = self.open.remove(&Id::new(&id.to_string()))
         {
-            self.open
-                .remove(&id.to_string())
-                .inspect(|open| open.cancel());
+            cancelled.cancel();
         }
         let stop = CancellationToken::new();
         self.open
-            .extend(envelope.id.clone().map(|id| (id, stop.clone())));
+            .extend(outgoing.id.clone().map(|id| (id, stop.clone())));
         stop
     }
 
-    pub fn ended(&mut self, request: &Envelope) {
+    pub fn ended(&mut self, request: &Outgoing) {
         request.id.as_ref().and_then(|id| self.open.remove(id));
     }
 
-    pub fn answered(&mut self, request: &Envelope, answer: &str) {
+    pub fn answered(&mut self, request: &Outgoing, answer: &str) {
         let read = |pointer: &str| Some(read_loosely(answer).ok()?.pointer_mut(pointer)?.take());
         if request.is("initialize") {
             self.version = read("/result/protocolVersion")
@@ -144,34 +126,34 @@ impl Session {
         }
     }
 
-    pub fn headers(&self, envelope: &Envelope) -> HeaderMap {
+    pub fn headers(&self, outgoing: &Outgoing) -> HeaderMap {
         let mut all = Vec::new();
         let mut add = |name: &str, value: Option<&str>| {
             all.extend(value.map(|value| (name.to_owned(), encoded(value))))
         };
-        if let Some(version) = envelope.text(VERSION_KEY) {
+        if let Some(version) = outgoing.text(VERSION_KEY) {
             add("mcp-protocol-version", Some(version));
-            add("mcp-method", envelope.method.as_deref());
+            add("mcp-method", outgoing.method.as_deref());
             add(
                 "mcp-name",
                 ["/name", "/uri", "/taskId"]
                     .iter()
-                    .find_map(|key| envelope.text(key)),
+                    .find_map(|key| outgoing.text(key)),
             );
-            let tool = envelope.text("/name").filter(|_| envelope.is("tools/call"));
+            let tool = outgoing.text("/name").filter(|_| outgoing.is("tools/call"));
             for (pointer, name) in tool
                 .and_then(|tool| self.mirrored.get(tool))
                 .into_iter()
                 .flatten()
             {
-                let value = match envelope.params.pointer(pointer) {
+                let value = match outgoing.params.pointer(pointer) {
                     Some(Value::String(text)) => text.clone(),
                     Some(plain @ (Value::Number(_) | Value::Bool(_))) => plain.to_string(),
                     _ => continue,
                 };
                 add(&format!("mcp-param-{name}"), Some(&value));
             }
-        } else if !envelope.is("initialize") {
+        } else if !outgoing.is("initialize") {
             add("mcp-protocol-version", self.version.as_deref());
             add(SESSION, self.id.as_deref());
         }
