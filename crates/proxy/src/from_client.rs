@@ -152,10 +152,10 @@ impl Relay {
     fn cancel(&self, line: NotACall<'_>, request: Option<&Id>) {
         let mut writer = self.to_server.writer();
         let mut state = self.state();
-        match request.and_then(|id| state.open.take(id)) {
+        match request.and_then(|id| state.open.cancel(id)) {
             // The server never heard of it.
-            Some((_, Request::Unsent(withdrawn))) => return withdrawn.cancel(),
-            Some((_, Request::Call(receipt) | Request::ReadResource(receipt))) => {
+            Some(Request::Unsent(withdrawn)) => return withdrawn.cancel(),
+            Some(Request::Call(receipt) | Request::ReadResource(receipt)) => {
                 self.finish(receipt, Outcome::Cancelled)
             }
             _ => {}

@@ -8,14 +8,14 @@ use sayso_mcp::jsonrpc::{INTERNAL_ERROR, Id, LineEnds, batch};
 
 use crate::lines::each_line;
 use crate::relay::Relay;
-use crate::requests::Request;
+use crate::requests::{Answered, Request};
 use crate::response::{FromServer, Response};
 
 const DROPPED: &str = "The server's answer was over 128 MiB, and was dropped.";
 const NOT_JSON: &str = "The server's answer is not valid JSON.";
 
 /// Calls whose outcomes are still to be read from their answers.
-type Answered<'a> = Vec<(Receipt, Response<'a>)>;
+type Unrecorded<'a> = Vec<(Receipt, Response<'a>)>;
 
 impl Relay {
     pub fn read_server(self: &Arc<Self>, input: impl BufRead) {
@@ -34,9 +34,11 @@ impl Relay {
         let text = String::from_utf8_lossy(line);
         let text = text.trim_start_matches('\u{FEFF}').trim_ascii();
         let mut messages = batch(text).unwrap_or_else(|| vec![text]);
-        let (count, mut answered, mut unreadable) = (messages.len(), Vec::new(), false);
+        let (count, mut unrecorded, mut unreadable) = (messages.len(), Vec::new(), false);
         messages.retain(|message| match FromServer::read(message) {
-            FromServer::Response(id, response) => self.take_response(&id, response, &mut answered),
+            FromServer::Response(id, response) => {
+                self.take_response(&id, response, &mut unrecorded)
+            }
             FromServer::ToolsChanged => {
                 self.state().catalogue.forget_tools();
                 true
@@ -64,7 +66,7 @@ impl Relay {
             self.fail_request(&LineEnds::of(line), NOT_JSON);
         }
         // The call has had its effect, so the client need not wait for its outcome to be read and masked.
-        for (receipt, response) in answered {
+        for (receipt, response) in unrecorded {
             self.finish(receipt, response.outcome());
         }
     }
@@ -76,10 +78,7 @@ impl Relay {
         };
         let mut state = self.state();
         state.lists.answer(&id, None);
-        if matches!(state.open.get(&id), Some(Request::Unsent(_))) {
-            return;
-        }
-        let Some((id, request)) = state.open.take(&id) else {
+        let Answered::Request(id, request) = state.open.take_answered(&id) else {
             return;
         };
         drop(state);
@@ -94,7 +93,7 @@ impl Relay {
         &self,
         id: &Id,
         response: Response<'a>,
-        answered: &mut Answered<'a>,
+        unrecorded: &mut Unrecorded<'a>,
     ) -> bool {
         let audit = &self.setup.audit;
         let mut state = self.state();
@@ -102,12 +101,13 @@ impl Relay {
             state.lists.answer(id, response.tool_page());
             return false;
         }
-        // The server was never sent that call, so it cannot answer it.
-        if matches!(state.open.get(id), Some(Request::Unsent(_))) {
-            return false;
-        }
-        match state.open.take(id).map(|(_, request)| request) {
-            Some(Request::Call(receipt)) => match response.input_required() {
+        let request = match state.open.take_answered(id) {
+            Answered::Request(_, request) => request,
+            Answered::UnsentCall => return false,
+            Answered::Nothing => return true,
+        };
+        match request {
+            Request::Call(receipt) => match response.input_required() {
                 Some(needs) => {
                     if let Some((receipt, why)) = state.rounds.park(receipt, needs) {
                         self.finish(receipt, Outcome::Error(why.to_owned()));
@@ -115,14 +115,14 @@ impl Relay {
                 }
                 None => match response.task() {
                     Some(task) => self.finish_all(state.tasks.follow(task, receipt)),
-                    None => answered.push((receipt, response)),
+                    None => unrecorded.push((receipt, response)),
                 },
             },
-            Some(Request::Task { id, asked }) => {
+            Request::Task { id, asked } => {
                 self.finish_all(state.tasks.answered(&id, asked, response))
             }
-            Some(Request::ReadResource(receipt)) => answered.push((receipt, response)),
-            Some(Request::ListTools { cursor }) => {
+            Request::ReadResource(receipt) => unrecorded.push((receipt, response)),
+            Request::ListTools { cursor } => {
                 let whole = response
                     .tool_page()
                     .and_then(|page| state.catalogue.read_page(cursor.as_deref(), page));
@@ -133,7 +133,7 @@ impl Relay {
                     audit.warn(format_args!("the tool list could not be stored: {error}"));
                 }
             }
-            _ => {}
+            Request::Plain(_) | Request::Unsent(_) => {}
         }
         true
     }

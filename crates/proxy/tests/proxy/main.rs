@@ -1,6 +1,7 @@
 //! The proxy in this process, between pipes. Its server only keeps what it is sent, and answers as it is told to.
 #![cfg(test)]
 
+mod ids;
 mod properties;
 mod rounds;
 mod strays;
