@@ -114,9 +114,6 @@ fn sound_result(mut result: Map<String, Value>) -> Value {
         ]);
     }
     result.retain(|_, value| !value.is_null());
-    if result.get("nextCursor").is_some_and(|cursor| cursor == "") {
-        result.remove("nextCursor");
-    }
     for tool in result
         .get_mut("tools")
         .and_then(Value::as_array_mut)

@@ -6,11 +6,14 @@ use std::time::Duration;
 use iri_string::spec::UriSpec;
 use iri_string::template::UriTemplateStr;
 use iri_string::template::simple_context::SimpleContext;
-use rmcp::model::{GetPromptRequestParams, ReadResourceRequestParams};
+use rmcp::model::{
+    self, GetPromptRequestParams, PaginatedRequestParams, ReadResourceRequestParams,
+};
 use serde::Serialize;
 use serde_json::{Value, json};
 use ts_rs::TS;
 
+use crate::paging::{self, Page, Pages};
 use crate::trouble::root_cause;
 use crate::{Error, Hub, Result};
 
@@ -75,23 +78,38 @@ async fn patiently<T>(
     answer.map_err(|error| Error::Request(root_cause(&error)))
 }
 
+/// Reads every page of a list whose entries are told apart by `key_of`.
+async fn list_all<T, F>(
+    key_of: fn(&T) -> &str,
+    read_page: impl Fn(Option<PaginatedRequestParams>) -> F,
+) -> Result<Vec<T>>
+where
+    F: Future<Output = std::result::Result<Page<T>, rmcp::ServiceError>>,
+{
+    let pages = paging::read_all(Pages::new(key_of), MAX_PAGES, read_page);
+    Ok(patiently(pages).await?.into_items())
+}
+
 impl Hub {
     pub async fn prompts(&self, server: &str) -> Result<Vec<Prompt>> {
-        let peer = self.live(server)?.peer;
+        let peer = &self.live(server)?.peer;
         if peer
             .peer_info()
             .is_none_or(|info| info.capabilities.prompts.is_none())
         {
             return Ok(Vec::new());
         }
-        let argument = |argument: rmcp::model::PromptArgument| PromptArgument {
+        let argument = |argument: model::PromptArgument| PromptArgument {
             name: argument.name,
             description: argument.description,
             required: argument.required == Some(true),
         };
-        let prompts = patiently(peer.list_all_prompts_with_max_pages(MAX_PAGES))
+        let read_page = |params| async move {
+            let page = peer.list_prompts(params).await?;
+            Ok(Page::new(page.prompts, page.next_cursor, page.ttl_ms))
+        };
+        let prompts = list_all(|prompt: &model::Prompt| &prompt.name, read_page)
             .await?
-            .items
             .into_iter()
             .map(|prompt| {
                 let arguments = prompt
@@ -132,16 +150,19 @@ impl Hub {
     }
 
     pub async fn resources(&self, server: &str) -> Result<Vec<Resource>> {
-        let peer = self.live(server)?.peer;
+        let peer = &self.live(server)?.peer;
         if peer
             .peer_info()
             .is_none_or(|info| info.capabilities.resources.is_none())
         {
             return Ok(Vec::new());
         }
-        let listed = patiently(peer.list_all_resources_with_max_pages(MAX_PAGES))
+        let read_page = |params| async move {
+            let page = peer.list_resources(params).await?;
+            Ok(Page::new(page.resources, page.next_cursor, page.ttl_ms))
+        };
+        let listed = list_all(|found: &model::Resource| &found.uri, read_page)
             .await?
-            .items
             .into_iter();
         Ok(listed
             .map(|found| Resource {
@@ -155,29 +176,38 @@ impl Hub {
 
     /// Many servers that have resources refuse to be asked for templates, so that counts as having none.
     pub async fn resource_templates(&self, server: &str) -> Result<Vec<ResourceTemplate>> {
-        let peer = self.live(server)?.peer;
+        let peer = &self.live(server)?.peer;
         if peer
             .peer_info()
             .is_none_or(|info| info.capabilities.resources.is_none())
         {
             return Ok(Vec::new());
         }
-        let listed = patiently(peer.list_all_resource_templates_with_max_pages(MAX_PAGES)).await;
-        let templates = listed
-            .into_iter()
-            .flat_map(|listed| listed.items)
-            .filter_map(|found| {
-                let variables = UriTemplateStr::new(&found.uri_template).ok()?.variables();
-                let variables: indexmap::IndexSet<String> =
-                    variables.map(|name| name.as_str().to_owned()).collect();
-                Some(ResourceTemplate {
-                    server: server.to_owned(),
-                    variables: variables.into_iter().collect(),
-                    template: found.uri_template,
-                    name: found.name,
-                    description: found.description,
-                })
-            });
+        let read_page = |params| async move {
+            let page = peer.list_resource_templates(params).await?;
+            Ok(Page::new(
+                page.resource_templates,
+                page.next_cursor,
+                page.ttl_ms,
+            ))
+        };
+        let listed = list_all(
+            |found: &model::ResourceTemplate| &found.uri_template,
+            read_page,
+        )
+        .await;
+        let templates = listed.unwrap_or_default().into_iter().filter_map(|found| {
+            let variables = UriTemplateStr::new(&found.uri_template).ok()?.variables();
+            let variables: indexmap::IndexSet<String> =
+                variables.map(|name| name.as_str().to_owned()).collect();
+            Some(ResourceTemplate {
+                server: server.to_owned(),
+                variables: variables.into_iter().collect(),
+                template: found.uri_template,
+                name: found.name,
+                description: found.description,
+            })
+        });
         Ok(templates.collect())
     }
 

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
-use rmcp::model::{ProtocolVersion, SubscriptionFilter};
+use rmcp::model::{ProtocolVersion, SubscriptionFilter, Tool};
 use rmcp::{Peer, RoleClient};
 use sayso_policy::{Redactor, ToolSpec};
 use sayso_store::Collection;
@@ -18,6 +18,7 @@ use crate::config::Stored;
 use crate::connect::{Connection, Dialler};
 use crate::handler::Handler;
 use crate::log::Log;
+use crate::paging::{self, Page, Pages};
 use crate::pins::{self, Seen};
 use crate::secrets::Secrets;
 use crate::trouble::trouble;
@@ -231,16 +232,21 @@ impl Supervisor {
 
     /// `live`, with the tools that it has now.
     async fn with_tools(&self, live: &Live) -> Result<Live, Trouble> {
-        let (peer, asked_at) = (&live.peer, Instant::now());
+        let peer = &live.peer;
         let info = peer.peer_info();
-        let (listed, lifetime) = match peer.list_all_tools_with_max_pages(MAX_PAGES).await {
-            Ok(listed) => (listed.items, listed.ttl_ms),
+        let read_page = |params| async move {
+            let page = peer.list_tools(params).await?;
+            Ok(Page::new(page.tools, page.next_cursor, page.ttl_ms))
+        };
+        let pages = Pages::new(|tool: &Tool| &tool.name);
+        let (fresh_until, listed) = match paging::read_all(pages, MAX_PAGES, read_page).await {
+            Ok(pages) => (pages.fresh_until(), pages.into_items()),
             Err(_)
                 if info
                     .as_ref()
                     .is_some_and(|info| info.capabilities.tools.is_none()) =>
             {
-                (Vec::new(), None)
+                (None, Vec::new())
             }
             Err(error) => return Err(trouble(&error)),
         };
@@ -268,9 +274,6 @@ impl Supervisor {
                 detail: error.to_string(),
             })?;
         }
-        let lifetime = lifetime
-            .filter(|_| !announces_changes(peer))
-            .map(Duration::from_millis);
         Ok(Live {
             task_only: Arc::new(if seen.legacy {
                 listing.task_only
@@ -278,7 +281,11 @@ impl Supervisor {
                 HashSet::new()
             }),
             tools: Arc::new(seen.tools),
-            fresh_until: lifetime.and_then(|lifetime| asked_at.checked_add(lifetime)),
+            fresh_until: if announces_changes(peer) {
+                None
+            } else {
+                fresh_until.map(Instant::from_std)
+            },
             ..live.clone()
         })
     }

@@ -104,9 +104,11 @@ impl Relay {
     fn observe(&self, Message { id, about, .. }: Message<'_>) {
         let request = match about {
             About::Response => return,
-            About::ListTools { cursor, peer } => {
-                peer.into_iter().for_each(|peer| self.state().meet(peer));
-                Request::ListTools { cursor }
+            About::ListTools { cursor, meta } => {
+                if meta.is_modern() {
+                    self.state().meet(meta.peer());
+                }
+                Request::ListTools { cursor, meta }
             }
             About::Task { id, asked } => Request::Task { id, asked },
             About::Initialize(peer) => {

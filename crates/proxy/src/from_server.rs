@@ -30,7 +30,7 @@ impl Relay {
         });
     }
 
-    fn server_line(&self, line: &[u8]) {
+    fn server_line(self: &Arc<Self>, line: &[u8]) {
         let text = String::from_utf8_lossy(line);
         let text = text.trim_start_matches('\u{FEFF}').trim_ascii();
         let mut messages = batch(text).unwrap_or_else(|| vec![text]);
@@ -90,12 +90,11 @@ impl Relay {
 
     /// Returns whether the response is for the client.
     fn take_response<'a>(
-        &self,
+        self: &Arc<Self>,
         id: &Id,
         response: Response<'a>,
         unrecorded: &mut Unrecorded<'a>,
     ) -> bool {
-        let audit = &self.setup.audit;
         let mut state = self.state();
         if state.lists.owns(id) {
             state.lists.answer(id, response.tool_page());
@@ -122,15 +121,10 @@ impl Relay {
                 self.finish_all(state.tasks.answered(&id, asked, response))
             }
             Request::ReadResource(receipt) => unrecorded.push((receipt, response)),
-            Request::ListTools { cursor } => {
-                let whole = response
-                    .tool_page()
-                    .and_then(|page| state.catalogue.read_page(cursor.as_deref(), page));
+            Request::ListTools { cursor, meta } => {
                 drop(state);
-                if let Some(Err(error)) =
-                    whole.map(|tools| self.runtime.block_on(self.note_tools(&tools)))
-                {
-                    audit.warn(format_args!("the tool list could not be stored: {error}"));
+                if let Some(page) = response.tool_page() {
+                    self.learn_from_page(cursor.as_deref(), meta, page);
                 }
             }
             Request::Plain(_) | Request::Unsent(_) => {}

@@ -36,7 +36,7 @@ pub(crate) enum About {
     Initialize(Peer),
     ListTools {
         cursor: Option<String>,
-        peer: Option<Peer>,
+        meta: Meta,
     },
     ReadResource {
         uri: Value,
@@ -110,9 +110,7 @@ impl<'a> FromClient<'a> {
             Some("initialize") => About::Initialize(Peer::of_initialize(&params()?)),
             Some("tools/list") => About::ListTools {
                 cursor: params()?.parsed("cursor"),
-                peer: Some(Meta::of(&params()?))
-                    .filter(Meta::is_modern)
-                    .map(|meta| meta.peer()),
+                meta: Meta::of(&params()?),
             },
             Some(method @ ("tasks/get" | "tasks/result" | "tasks/cancel")) => About::Task {
                 id: params()

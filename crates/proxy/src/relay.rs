@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use sayso_core::{client, locked};
 use sayso_gate::{Gate, Outcome, Receipt};
-use sayso_mcp::Hub;
+use sayso_mcp::{Hub, Page};
+use sayso_policy::ToolSpec;
 use sayso_store::Store;
 use tokio::runtime::Handle;
 use tokio::sync::{Notify, oneshot, watch};
@@ -17,7 +18,6 @@ use crate::audit::Audit;
 use crate::catalogue::Catalogue;
 use crate::lines::write_line;
 use crate::requests::{OpenRequests, OwnRequests, Request};
-use crate::response::ToolPage;
 use crate::rounds::{NO_INPUT, Rounds};
 use crate::rpc::Peer;
 use crate::send::ToServer;
@@ -72,7 +72,7 @@ pub(crate) struct State {
     pub open: OpenRequests,
     pub rounds: Rounds,
     /// Sayso's requests for the server's tools.
-    pub lists: OwnRequests<Option<ToolPage>>,
+    pub lists: OwnRequests<Option<Page<ToolSpec>>>,
     /// Sayso's forms in the client. Each is answered by whether it approves.
     pub forms: OwnRequests<bool>,
     /// Ends when the last call that had to queue has been decided. Later ones keep their order behind it.

@@ -8,6 +8,7 @@ use serde_json::Value;
 use tokio::sync::oneshot;
 use tokio_util::sync::CancellationToken;
 
+use crate::rpc::Meta;
 use crate::tasks::Asked;
 
 /// How many cancelled requests are remembered, in case the server still answers them.
@@ -18,6 +19,7 @@ pub(crate) enum Request {
     Plain(usize),
     ListTools {
         cursor: Option<String>,
+        meta: Meta,
     },
     /// A call that the server has not heard of. The token withdraws it.
     Unsent(CancellationToken),

@@ -1,11 +1,9 @@
 //! Reads a server's line. It is passed on whatever it holds, so this only has to be lenient.
 
-use std::time::{Duration, Instant};
-
 use sayso_gate::Outcome;
 use sayso_mcp::jsonrpc::{Envelope, INVALID_PARAMS, Id, Members};
 use sayso_mcp::{
-    ANSWER_LOST, Listing, TaskReport, outcome_of_error, outcome_of_result, read_loosely,
+    ANSWER_LOST, Listing, Page, TaskReport, outcome_of_error, outcome_of_result, read_loosely,
 };
 use sayso_policy::ToolSpec;
 use serde::Deserialize;
@@ -37,12 +35,6 @@ pub(crate) struct InputRequired {
     #[serde(default)]
     pub request_state: Value,
     pub input_requests: Option<Map<String, Value>>,
-}
-
-pub(crate) struct ToolPage {
-    pub tools: Vec<ToolSpec>,
-    pub next: Option<String>,
-    pub fresh_until: Option<Instant>,
 }
 
 impl<'a> FromServer<'a> {
@@ -92,19 +84,16 @@ impl Response<'_> {
         Some(TaskReport::begun_by(&self.result()?)?.id.to_owned())
     }
 
-    pub fn tool_page(self) -> Option<ToolPage> {
+    pub fn tool_page(self) -> Option<Page<ToolSpec>> {
         let result = Members::read(self.result?)?;
         let Ok(Value::Array(tools)) = read_loosely(result.raw("tools")?) else {
             return None;
         };
-        let lifetime = result.parsed("ttlMs").map(Duration::from_millis);
-        Some(ToolPage {
-            tools: Listing::read(tools).tools,
-            fresh_until: lifetime.and_then(|lifetime| Instant::now().checked_add(lifetime)),
-            next: result
-                .parsed("nextCursor")
-                .filter(|next: &String| !next.is_empty()),
-        })
+        Some(Page::new(
+            Listing::read(tools).tools,
+            result.parsed("nextCursor"),
+            result.parsed("ttlMs"),
+        ))
     }
 
     pub fn is_bad_request(&self) -> bool {

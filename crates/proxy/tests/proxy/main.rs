@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod ids;
+mod paging;
 mod properties;
 mod rounds;
 mod strays;

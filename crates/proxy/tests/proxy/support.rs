@@ -12,10 +12,10 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 use tokio::runtime::Runtime;
 
-/// It only ends a test that has failed anyway.
-const PATIENCE: Duration = Duration::from_secs(30);
+/// How long to wait for a line. Only a test that has already failed waits this long.
+const TIMEOUT: Duration = Duration::from_secs(30);
 
-/// The test plays both sides. Only `tools/list` is answered for it.
+/// A running proxy. The test plays both its client and its server.
 pub struct Proxy {
     client: Option<PipeWriter>,
     server: Arc<Mutex<Option<PipeWriter>>>,
@@ -34,6 +34,18 @@ fn runtime() -> Runtime {
         .unwrap()
 }
 
+/// Waits for something that the proxy does in the background.
+pub fn until<T>(mut look: impl FnMut() -> Option<T>) -> T {
+    let began = std::time::Instant::now();
+    loop {
+        if let Some(found) = look() {
+            return found;
+        }
+        assert!(began.elapsed() < TIMEOUT, "it did not happen");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
 fn write_line(pipe: &mut Option<PipeWriter>, line: &[u8]) {
     if let Some(pipe) = pipe {
         pipe.write_all(&[line, b"\n"].concat()).unwrap();
@@ -45,7 +57,17 @@ impl Proxy {
         Self::with(rules, |_| {})
     }
 
+    /// The proxy's own requests for the tool list are answered with the tools `read` and `pay`.
     pub fn with(rules: &str, adjust: impl FnOnce(&mut Options)) -> Self {
+        Self::new(rules, true, adjust)
+    }
+
+    /// The test answers the proxy's own requests for the tool list too.
+    pub fn without_a_tool_list(rules: &str) -> Self {
+        Self::new(rules, false, |_| {})
+    }
+
+    fn new(rules: &str, lists_tools: bool, adjust: impl FnOnce(&mut Options)) -> Self {
         let (scratch, own) = (tempfile::tempdir().unwrap(), runtime());
         let data = sayso_store::Options::in_folder(scratch.path());
         let store = own.block_on(Store::open(data.clone())).unwrap();
@@ -69,7 +91,8 @@ impl Proxy {
                 .map(Result::unwrap)
             {
                 let message: Value = serde_json::from_slice(&line).unwrap_or_default();
-                if message["method"] == "tools/list"
+                if lists_tools
+                    && message["method"] == "tools/list"
                     && message["id"]
                         .as_str()
                         .is_some_and(|id| id.starts_with("sayso-"))
@@ -126,20 +149,20 @@ impl Proxy {
 
     pub fn client_reads_line(&self) -> Vec<u8> {
         self.to_client
-            .recv_timeout(PATIENCE)
+            .recv_timeout(TIMEOUT)
             .expect("the client gets a line")
     }
 
     pub fn server_reads_line(&self) -> Vec<u8> {
         self.to_server
-            .recv_timeout(PATIENCE)
+            .recv_timeout(TIMEOUT)
             .expect("the server gets a line")
     }
 
     /// The next line for the client or for the server.
     pub fn either_reads(&self) -> Option<[Option<Vec<u8>>; 2]> {
         let began = std::time::Instant::now();
-        while began.elapsed() < PATIENCE {
+        while began.elapsed() < TIMEOUT {
             let lines = [
                 self.to_client.recv_timeout(Duration::from_micros(200)).ok(),
                 self.to_server.try_recv().ok(),
