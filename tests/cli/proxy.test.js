@@ -346,21 +346,3 @@ test("eight proxies share one database, one log file and one limit", async (t) =
   assert.equal((await world.history("--status", "succeeded")).length, 8 * 18 + 5);
   assert.equal(jsonLines(fs.readFileSync(world.path("audit.jsonl"), "utf8")).length, 160);
 });
-
-test("a server's name comes from its package or script", async (t) => {
-  const world = new World(t);
-  const commands = [
-    ["npx", "-y", "@scope/server-a@1.2", "/x"],
-    ["uvx", "--from", "pkg", "server-b"],
-    ["docker", "run", "-i", "-e", "KEY", "org/server-c:1"],
-    ["python3.12", "/apps/server-d/main.py"],
-  ];
-  for (const [runner, ...args] of commands) {
-    fs.chmodSync(world.write(`bin/${runner}`, "#!/bin/sh\ncat"), 0o755);
-    await world.sayso("proxy", "--", world.path("bin", runner), ...args);
-  }
-  assert.deepEqual(
-    jsonLines(await world.sayso("servers", "list", "--json")).map(({ name }) => name),
-    ["server-a", "server-b", "server-c", "server-d"],
-  );
-});

@@ -1,4 +1,4 @@
-//! The options that confine a server, and what is said of that.
+//! The flags that confine a server, and the notes that tell the user how a server is confined.
 
 use std::path::{Path, PathBuf};
 
@@ -26,24 +26,26 @@ pub struct Flags {
 }
 
 impl Flags {
+    /// The grants, or `None` if no flag asks for confinement.
     pub fn grants(&self) -> Result<Option<Grants>> {
         let mut grants = Grants::default();
         grants.read = self
             .may_read
             .iter()
-            .map(|path| full(path))
+            .map(|path| existing_absolute(path))
             .collect::<Result<_>>()?;
         grants.write = self
             .may_write
             .iter()
-            .map(|path| full(path))
+            .map(|path| existing_absolute(path))
             .collect::<Result<_>>()?;
         grants.network = self.may_connect;
         Ok((self.confine || grants != Grants::default()).then_some(grants))
     }
 }
 
-fn full(path: &Path) -> Result<String> {
+/// The absolute form of a path that is to be granted. It has to exist.
+fn existing_absolute(path: &Path) -> Result<String> {
     let in_home = || Some(std::env::home_dir()?.join(path.strip_prefix("~").ok()?));
     let path: PathBuf = std::path::absolute(in_home().unwrap_or_else(|| path.to_owned()))?
         .components()
@@ -74,7 +76,9 @@ pub async fn tell(name: &str, now: Option<&Grants>, proposed: Option<Grants>) {
         say(format!("  {}", shell_words::join(words.chain(options))));
     };
     let Some(now) = now else {
-        if let Some(proposed) = proposed.filter(|_| cfg!(target_os = "linux")) {
+        if cfg!(target_os = "linux")
+            && let Some(proposed) = proposed
+        {
             say(format!(
                 "`{name}` runs with all your rights. To confine it ({proposed}):"
             ));
@@ -83,7 +87,8 @@ pub async fn tell(name: &str, now: Option<&Grants>, proposed: Option<Grants>) {
         return;
     };
     say(format!("`{name}` is confined: {now}."));
-    let (mut wider, proposed) = (now.clone(), proposed.unwrap_or_default());
+    let proposed = proposed.unwrap_or_default();
+    let mut wider = now.clone();
     for path in proposed
         .paths()
         .filter(|&path| !now.has(&Grant::Read { path: path.clone() }))

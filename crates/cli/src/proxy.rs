@@ -1,3 +1,5 @@
+//! `sayso proxy`: turns its flags into the options of the proxy.
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -85,12 +87,16 @@ impl RemoteFlags {
         }
         for pair in &self.header_env {
             let (name, variable) = crate::header(pair)?;
-            remote.headers.extend(
-                std::env::var(variable).map(|value| (name.trim().to_owned(), Secret::new(value))),
-            );
+            if let Ok(value) = std::env::var(variable) {
+                remote
+                    .headers
+                    .push((name.trim().to_owned(), Secret::new(value)));
+            }
         }
         remote.client_secret = std::env::var(CLIENT_SECRET_VARIABLE).ok().map(Secret::new);
-        (remote.url, remote.client_id, remote.callback) = (url, self.client_id, self.callback);
+        remote.url = url;
+        remote.client_id = self.client_id;
+        remote.callback = self.callback;
         Ok(Some(remote))
     }
 }
@@ -119,7 +125,8 @@ pub async fn run(
     });
     options.policy = policy.as_deref().map(read_policy).transpose()?;
     options.name = name.or(host).unwrap_or(options.name);
-    (options.log_file, options.log_level, options.patience) =
-        (log_file, log_level, Duration::from_secs(ask_timeout.into()));
+    options.log_file = log_file;
+    options.log_level = log_level;
+    options.patience = Duration::from_secs(ask_timeout.into());
     Ok(sayso_proxy::run(options, sayso_chat::told_to_quit()).await?)
 }

@@ -1,3 +1,5 @@
+//! `sayso servers`: adds, imports, lists, changes and signs in to MCP servers.
+
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -26,9 +28,7 @@ pub enum Command {
     /// List the servers, and start none
     List,
     /// Start a server and list its tools
-    Tools {
-        name: String,
-    },
+    Tools { name: String },
     /// Accept a tool that changed or appeared, as `servers tools` last showed it
     Accept {
         name: String,
@@ -48,27 +48,21 @@ pub enum Command {
         grants: crate::grants::Flags,
     },
     /// Let a server run with all your rights again
-    Unconfine {
-        name: String,
-    },
+    Unconfine { name: String },
     /// Sign in to a remote server in a browser
     SignIn {
         name: String,
         #[command(flatten)]
         client: Client,
     },
-    SignOut {
-        name: String,
-    },
-    Enable {
-        name: String,
-    },
-    Disable {
-        name: String,
-    },
-    Remove {
-        name: String,
-    },
+    /// Forget a remote server's tokens
+    SignOut { name: String },
+    /// Switch a server on
+    Enable { name: String },
+    /// Switch a server off, and keep its settings
+    Disable { name: String },
+    /// Remove a server, with its secrets and remembered approvals
+    Remove { name: String },
 }
 
 #[derive(Args)]
@@ -128,14 +122,14 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
             let draft = add.draft()?;
             let name = draft.name.clone();
             sayso.add_server(draft).await?;
-            tell_of_confinement(sayso, &name).await?;
+            report_confinement(sayso, &name).await?;
         }
         Command::Confine { name, grants } => {
             let grants = grants.grants()?.unwrap_or_default();
             sayso
                 .adjust_server(&name, |server| server.confined = Some(grants))
                 .await?;
-            tell_of_confinement(sayso, &name).await?;
+            report_confinement(sayso, &name).await?;
         }
         Command::Unconfine { name } => {
             sayso
@@ -160,60 +154,14 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
                 &sayso.servers().await?,
                 json,
                 "No servers yet. Add one with `sayso servers add`.",
-                |view| {
-                    [
-                        view.name.clone(),
-                        if view.guarded {
-                            "proxy"
-                        } else if view.server.enabled {
-                            "on"
-                        } else {
-                            "off"
-                        }
-                        .to_owned(),
-                        match &view.server.confined {
-                            Some(grants) => {
-                                format!("{}  (confined: {grants})", shown(&view.summary))
-                            }
-                            None => shown(&view.summary),
-                        },
-                    ]
-                },
+                row,
             );
         }
         Command::Tools { name } => return tools(sayso, &name, json).await,
-        Command::Accept {
-            name, tool: None, ..
-        } => {
-            let changed = view(sayso, &name).await?.changed_instructions;
-            sayso
-                .accept_instructions(
-                    &name,
-                    &changed.context("its instructions have not changed")?,
-                )
-                .await?;
-        }
-        Command::Accept {
-            name,
-            tool: Some(tool),
-            ..
-        } => {
-            let change = view(sayso, &name)
-                .await?
-                .tools
-                .into_iter()
-                .find(|view| view.name == tool)
-                .and_then(|view| view.change);
-            sayso
-                .accept_tool(
-                    &name,
-                    &tool,
-                    &change
-                        .with_context(|| format!("`{tool}` has no change to accept"))?
-                        .fingerprint,
-                )
-                .await?;
-        }
+        Command::Accept { name, tool, .. } => match tool {
+            Some(tool) => accept_tool(sayso, &name, &tool).await?,
+            None => accept_instructions(sayso, &name).await?,
+        },
         Command::SignIn { name, client } => sign_in(sayso, &name, &client).await?,
         Command::SignOut { name } => sayso.sign_out(&name).await?,
         Command::Enable { name } => {
@@ -229,6 +177,39 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
         Command::Remove { name } => sayso.remove_server(&name).await?,
     }
     Ok(())
+}
+
+/// A server's line in `servers list`: its name, its state and its command or address.
+fn row(view: &ServerView) -> [String; 3] {
+    let state = if view.guarded {
+        "proxy"
+    } else if view.server.enabled {
+        "on"
+    } else {
+        "off"
+    };
+    let summary = match &view.server.confined {
+        Some(grants) => format!("{}  (confined: {grants})", shown(&view.summary)),
+        None => shown(&view.summary),
+    };
+    [view.name.clone(), state.to_owned(), summary]
+}
+
+async fn accept_instructions(sayso: &Sayso, name: &str) -> Result<()> {
+    let changed = view(sayso, name).await?.changed_instructions;
+    let changed = changed.context("its instructions have not changed")?;
+    Ok(sayso.accept_instructions(name, &changed).await?)
+}
+
+async fn accept_tool(sayso: &Sayso, name: &str, tool: &str) -> Result<()> {
+    let change = view(sayso, name)
+        .await?
+        .tools
+        .into_iter()
+        .find(|view| view.name == tool)
+        .and_then(|view| view.change)
+        .with_context(|| format!("`{tool}` has no change to accept"))?;
+    Ok(sayso.accept_tool(name, tool, &change.fingerprint).await?)
 }
 
 impl Add {
@@ -250,10 +231,8 @@ impl Add {
             (None, None, None) => bail!("give a command after `--`"),
         };
         let mut draft = ServerDraft::new(self.name, transport);
-        (draft.server.base_folder, draft.server.timeout_seconds) = (
-            self.base_folder.as_deref().map(full).transpose()?,
-            self.timeout,
-        );
+        draft.server.base_folder = self.base_folder.as_deref().map(full).transpose()?;
+        draft.server.timeout_seconds = self.timeout;
         draft.server.confined = self.grants.grants()?;
         draft.client_secret = self.client.secret()?;
         let Client {
@@ -261,8 +240,10 @@ impl Add {
             callback,
             ..
         } = self.client;
-        draft.server.callback =
-            callback.or_else(|| client_id.as_ref().map(|_| USUAL_CALLBACK.to_owned()));
+        draft.server.callback = match callback {
+            None if client_id.is_some() => Some(USUAL_CALLBACK.to_owned()),
+            callback => callback,
+        };
         draft.server.oauth.client_id = client_id;
         let pairs = self
             .env
@@ -294,7 +275,7 @@ async fn sign_in(sayso: &Sayso, name: &str, client: &Client) -> Result<()> {
         }
         None => {}
     }
-    started(sayso, name).await?;
+    start_and_view(sayso, name).await?;
     match sayso
         .sign_in(name, |page| {
             output::note(format!("Open this page to sign in:\n{page}"))
@@ -373,12 +354,12 @@ async fn import_file(sayso: &Sayso, file: &Path, confine: bool) -> Result<Vec<Im
         .import_servers_at(&config, Some(file), &chosen, confined)
         .await?;
     for name in &chosen {
-        tell_of_confinement(sayso, name.trim()).await?;
+        report_confinement(sayso, name.trim()).await?;
     }
     Ok(rows)
 }
 
-async fn tell_of_confinement(sayso: &Sayso, name: &str) -> Result<()> {
+async fn report_confinement(sayso: &Sayso, name: &str) -> Result<()> {
     let server = view(sayso, name).await?.server;
     if let Err(trouble) = server.check_permitted() {
         output::note(output::inline(&format!(
@@ -399,14 +380,14 @@ async fn view(sayso: &Sayso, name: &str) -> Result<ServerView> {
     Ok(found.ok_or_else(|| sayso_mcp::Error::NoSuchServer(name.to_owned()))?)
 }
 
-async fn started(sayso: &Sayso, name: &str) -> Result<ServerView> {
+async fn start_and_view(sayso: &Sayso, name: &str) -> Result<ServerView> {
     sayso.restart_server(name).await?;
     sayso.await_server(name).await;
     view(sayso, name).await
 }
 
 async fn tools(sayso: &Sayso, name: &str, json: bool) -> Result<()> {
-    let view = started(sayso, name).await?;
+    let view = start_and_view(sayso, name).await?;
     if let Some(trouble) = view.trouble {
         let hint = view
             .refused
@@ -436,12 +417,10 @@ async fn tools(sayso: &Sayso, name: &str, json: bool) -> Result<()> {
             view.instructions
         ));
     }
-    for change in view
-        .tools
-        .iter()
-        .filter(|_| !json)
-        .filter_map(|tool| tool.change.as_ref())
-    {
+    if json {
+        return Ok(());
+    }
+    for change in view.tools.iter().filter_map(|tool| tool.change.as_ref()) {
         output::text(format!(
             "\nbefore: {:#}\nafter: {:#}",
             change.before.clone().unwrap_or_default(),

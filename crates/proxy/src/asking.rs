@@ -1,4 +1,4 @@
-//! Puts a pending call to a person: in the window if one is open, and else through the client.
+//! Asks the user about a pending call: in Sayso's window if one is open, and otherwise through the client.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,20 +9,21 @@ use sayso_store::{CallRecord, Status};
 use serde_json::{Value, json};
 use tokio::sync::oneshot;
 
-use crate::Error;
+use crate::error::Error;
 use crate::message::ToolCall;
 use crate::relay::{Relay, Setup};
 use crate::rpc::{self, approves};
 use crate::verdict::{Unanswered, Unsent};
 
 const PROGRESS_EVERY: Duration = Duration::from_secs(2);
-/// Tiny, so that the server's own progress can still count up from there.
+/// Progress has to increase. The step is tiny, so that the server's own progress can still count up from there.
 const PROGRESS_STEP: f64 = 1e-6;
-/// Of Sayso's form among a call's input requests.
+/// The key of Sayso's approval form among a call's input requests.
 const FORM_KEY: &str = "sayso";
 
-/// The client's way of answering.
+/// How the client was asked, and where its answer will arrive.
 enum Form {
+    /// The client was not asked.
     None,
     /// An `elicitation/create` request, with its id.
     Request(Value, oneshot::Receiver<bool>),
@@ -31,7 +32,8 @@ enum Form {
 }
 
 impl Relay {
-    /// Returns when the call no longer waits as it was shown.
+    /// Asks about a pending call, and returns once it is answered, changed or withdrawn. The result says why nobody
+    /// answered, if that is what ended it.
     pub async fn ask(
         self: &Arc<Self>,
         unsent: &mut Unsent,
@@ -44,9 +46,9 @@ impl Relay {
             return Ok(None);
         };
         let has_forms = if unsent.call.meta.is_modern() {
-            unsent.call.meta.peer().has_forms && unsent.call.id.is_some()
+            unsent.call.meta.client_info().has_forms && unsent.call.id.is_some()
         } else {
-            self.state().peer.has_forms
+            self.state().client_info.has_forms
         };
         let mut form = if store.has_window() {
             Form::None
@@ -64,7 +66,7 @@ impl Relay {
         let outcome = self.wait(unsent, &approval, &mut form).await;
         match form {
             Form::Request(id, _) => {
-                self.tell_client(rpc::notification(
+                self.to_client_async(rpc::notification(
                     "notifications/cancelled",
                     &json!({"requestId": id}),
                 ))
@@ -88,13 +90,13 @@ impl Relay {
         approval: &Approval,
         form: &mut Form,
     ) -> Result<Option<Unanswered>, Error> {
-        let Setup { gate, patience, .. } = &self.setup;
+        let Setup {
+            gate, ask_timeout, ..
+        } = &self.setup;
         let call_id = &approval.call_id;
-        let (mut changes, mut ticks) = (
-            self.changes.subscribe(),
-            tokio::time::interval(PROGRESS_EVERY),
-        );
-        let mut deadline = std::pin::pin!(tokio::time::sleep(*patience));
+        let mut changes = self.changes.subscribe();
+        let mut ticks = tokio::time::interval(PROGRESS_EVERY);
+        let mut deadline = std::pin::pin!(tokio::time::sleep(*ask_timeout));
         let mut progress = 0.0;
         loop {
             // After `input_required` there is no open request to answer, so the call can only go on when the client is back.
@@ -108,9 +110,9 @@ impl Relay {
                 () = &mut deadline => Withdrawal::Expired,
                 _ = changes.changed() => continue,
                 _ = ticks.tick() => {
-                    if let Some(token) = unsent.call.meta.progress_token.as_ref().filter(|_| !is_away) {
+                    if !is_away && let Some(token) = &unsent.call.meta.progress_token {
                         progress += PROGRESS_STEP;
-                        self.tell_client(progress_note(token, progress)).await;
+                        self.to_client_async(progress_note(token, progress)).await;
                     }
                     continue;
                 }
@@ -124,7 +126,7 @@ impl Relay {
             };
             let expired = gate.withdraw(call_id, why).await? && why == Withdrawal::Expired;
             return Ok(expired.then_some(Unanswered::After {
-                seconds: patience.as_secs(),
+                seconds: ask_timeout.as_secs(),
             }));
         }
     }
@@ -161,13 +163,8 @@ impl Relay {
         let schema =
             json!({"type": "object", "properties": {"approve": field}, "required": ["approve"]});
         let params = json!({"message": visible(&message), "requestedSchema": schema});
-        let (form, line) = match unsent
-            .call
-            .id
-            .as_ref()
-            .filter(|_| unsent.call.meta.is_modern())
-        {
-            Some(id) => {
+        let (form, line) = match &unsent.call.id {
+            Some(id) if unsent.call.meta.is_modern() => {
                 let mut state = self.state();
                 if unsent.withdrawn.is_cancelled() {
                     return Form::None;
@@ -183,13 +180,13 @@ impl Relay {
                 let result = json!({"resultType": "input_required", "inputRequests": requests, "requestState": call_id});
                 (Form::Round(again), id.result(&result))
             }
-            None => {
+            _ => {
                 let (id, answer) = self.state().forms.add();
                 let line = rpc::request(&id, "elicitation/create", &params);
                 (Form::Request(id, answer), line)
             }
         };
-        self.tell_client(line).await;
+        self.to_client_async(line).await;
         form
     }
 }
@@ -200,7 +197,7 @@ fn progress_note(token: &Value, progress: f64) -> String {
 }
 
 impl Form {
-    /// Whether it approves and, where the call was sent again with the answer, that call.
+    /// Waits for the answer. Returns whether it approves, and the repeated call if the answer came with one.
     async fn answer(&mut self) -> (bool, Option<ToolCall>) {
         match self {
             Self::None => std::future::pending().await,

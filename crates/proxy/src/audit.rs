@@ -1,4 +1,4 @@
-//! The line on stderr and in the log file for each call.
+//! The proxy's own log: a line for each call on stderr and in the log file, and warnings on stderr.
 
 use std::fmt::Arguments;
 use std::fs::{File, OpenOptions};
@@ -10,7 +10,7 @@ use sayso_policy::{LogLevel, Redactor, visible};
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::Error;
+use crate::error::Error;
 
 const STDERR_CHARS: usize = 400;
 
@@ -19,6 +19,7 @@ pub(crate) struct Audit {
     level: LogLevel,
 }
 
+/// One call, as a line of the log file.
 #[derive(Serialize)]
 pub(crate) struct Entry<'a> {
     ts: String,
@@ -29,8 +30,8 @@ pub(crate) struct Entry<'a> {
     message: Option<&'a Masked<String>>,
 }
 
-/// An entry as stderr gets it.
-pub(crate) struct Remark(String);
+/// An entry in the short form that goes to stderr.
+pub(crate) struct StderrLine(String);
 
 impl<'a> Entry<'a> {
     pub fn allowed(tool: &'a str, args: &'a Masked<Value>, rule: Option<&'a str>) -> Self {
@@ -57,7 +58,7 @@ impl<'a> Entry<'a> {
         }
     }
 
-    pub fn for_stderr(&self) -> Remark {
+    pub fn for_stderr(&self) -> StderrLine {
         let Self {
             action,
             tool,
@@ -71,7 +72,7 @@ impl<'a> Entry<'a> {
             .nth(STDERR_CHARS)
             .map_or(args.len(), |(end, _)| end);
         let rule = rule.map(|rule| format!(" rule={rule}")).unwrap_or_default();
-        Remark(format!(
+        StderrLine(format!(
             "{action} {tool} {}{rule}",
             args.get(..end).unwrap_or_default()
         ))
@@ -81,12 +82,10 @@ impl<'a> Entry<'a> {
 impl Audit {
     pub fn open(path: Option<PathBuf>, level: Option<LogLevel>) -> Result<Self, Error> {
         let open = |path: PathBuf| {
-            let path = path
-                .strip_prefix("~")
-                .ok()
-                .zip(std::env::home_dir())
-                .map(|(rest, home)| home.join(rest))
-                .unwrap_or(path);
+            let path = match (path.strip_prefix("~"), std::env::home_dir()) {
+                (Ok(rest), Some(home)) => home.join(rest),
+                _ => path,
+            };
             let mut options = OpenOptions::new();
             #[cfg(unix)]
             std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
@@ -101,7 +100,7 @@ impl Audit {
         })
     }
 
-    /// One write for each line, so that proxies can share a file.
+    /// Appends an entry to the log file. Each line is a single write, so that several proxies can share the file.
     pub fn log(&self, entry: &Entry<'_>) -> io::Result<()> {
         let Some(mut file) = self.file.as_ref() else {
             return Ok(());
@@ -111,29 +110,29 @@ impl Audit {
         file.write_all(&line)
     }
 
-    /// Every call gets this line, whatever the level.
-    pub fn tell(&self, Remark(text): Remark) {
+    /// Writes a call's line to stderr, whatever the log level.
+    pub fn tell(&self, StderrLine(text): StderrLine) {
         write_stderr(&text);
     }
 
     pub fn warn(&self, text: Arguments<'_>) {
-        say(format_args!("WARN {text}"));
+        write_masked(format_args!("WARN {text}"));
     }
 
     pub fn info(&self, text: Arguments<'_>) {
         if self.level != LogLevel::Warn {
-            say(format_args!("INFO {text}"));
+            write_masked(format_args!("INFO {text}"));
         }
     }
 
     pub fn debug(&self, text: Arguments<'_>) {
         if self.level == LogLevel::Debug {
-            say(format_args!("DEBUG {text}"));
+            write_masked(format_args!("DEBUG {text}"));
         }
     }
 }
 
-fn say(text: Arguments<'_>) {
+fn write_masked(text: Arguments<'_>) {
     write_stderr(&Redactor::default().masked_text(&text.to_string()));
 }
 

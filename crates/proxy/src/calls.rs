@@ -10,32 +10,36 @@ use sayso_store::Status;
 use tokio::sync::oneshot;
 use tokio::sync::oneshot::error::TryRecvError;
 
-use crate::Error;
+use crate::error::Error;
 use crate::message::ToolCall;
-use crate::relay::{Relay, Setup, TRY_AGAIN};
+use crate::relay::{RETRY_DELAY, Relay, Setup};
 use crate::verdict::{Blocked, Unsent};
 
 /// Clients that give up on a call sooner than a question expires, and after how many seconds at the least.
 /// Claude Desktop's figure is from its users' reports.
-const IMPATIENT: [(&str, u64); 2] = [("claude-ai", 60), ("Zed", 60)];
+const CLIENT_TIMEOUTS: [(&str, u64); 2] = [("claude-ai", 60), ("Zed", 60)];
 
 /// How far a call got on the thread that read it.
 enum Stage {
+    /// The gate has not seen it yet.
     Read,
-    /// It continues the call that has this receipt.
+    /// It is the next round of the running call that has this receipt.
     FurtherRound(Receipt),
+    /// The gate has decided it, and did not start it.
     Entered(Result<Entered, Error>),
 }
 
-/// Lets the next call in the queue go when it is dropped: once this one is sent, blocked or waits for a person.
-type Place = Option<oneshot::Sender<()>>;
+/// Keeps calls in order. Dropping it lets the next call go, which happens once this one is sent, is blocked or waits
+/// for a person.
+type QueueSlot = Option<oneshot::Sender<()>>;
 
 impl Relay {
-    /// Runs on the thread that reads the client. A call that is allowed is sent from there, and any other becomes a task.
+    /// Handles a call on the thread that reads the client. An allowed call is sent from there at once. Any other is
+    /// finished by a task, so that it holds up no other message.
     pub fn call(self: &Arc<Self>, call: ToolCall) {
         let mut state = self.state();
         if call.meta.is_modern() {
-            state.meet(call.meta.peer());
+            state.set_client_info(call.meta.client_info());
         }
         let Some(call) = state.rounds.answer(call) else {
             return;
@@ -44,10 +48,8 @@ impl Relay {
             .queue
             .as_mut()
             .is_some_and(|queue| queue.try_recv() == Err(TryRecvError::Empty));
-        let (round, target) = (
-            state.rounds.resume(&call),
-            state.catalogue.target(call.tool()),
-        );
+        let round = state.rounds.resume(&call);
+        let target = state.catalogue.target(call.tool());
         drop(state);
         let stage = match (round, target) {
             (Some(receipt), _) => Stage::FurtherRound(receipt),
@@ -59,14 +61,15 @@ impl Relay {
             }
             _ => Stage::Read,
         };
-        let (place, next) = oneshot::channel();
-        let before = self.state().queue.replace(next).filter(|_| queued);
-        let (relay, unsent) = (Arc::clone(self), self.hold(call));
+        let (slot, next) = oneshot::channel();
+        let previous = self.state().queue.replace(next);
+        let unsent = self.hold(call);
+        let relay = Arc::clone(self);
         self.spawn(async move {
-            if let Some(before) = before {
-                let _ = before.await;
+            if queued && let Some(previous) = previous {
+                let _ = previous.await;
             }
-            relay.see_through(unsent, stage, Some(place)).await;
+            relay.decide_and_carry_out(unsent, stage, Some(slot)).await;
         });
     }
 
@@ -75,28 +78,31 @@ impl Relay {
             client: self.state().client(),
             ..Context::default()
         };
-        let Setup { gate, patience, .. } = &self.setup;
-        let known = IMPATIENT.iter().find(|(name, _)| *name == context.client);
-        gate.set_patience(known.map_or(*patience, |(_, seconds)| {
-            Duration::from_secs(*seconds).min(*patience)
-        }));
-        Ok(self
-            .setup
-            .gate
-            .enter(
-                Proposal {
-                    target,
-                    arguments: call.arguments().clone(),
-                },
-                context,
-            )
-            .await?)
+        let Setup {
+            gate, ask_timeout, ..
+        } = &self.setup;
+        let known = CLIENT_TIMEOUTS
+            .iter()
+            .find(|(name, _)| *name == context.client);
+        let client_timeout =
+            known.map_or(Duration::MAX, |(_, seconds)| Duration::from_secs(*seconds));
+        gate.set_patience(client_timeout.min(*ask_timeout));
+        let proposal = Proposal {
+            target,
+            arguments: call.arguments().clone(),
+        };
+        Ok(gate.enter(proposal, context).await?)
     }
 
-    async fn see_through(self: &Arc<Self>, mut unsent: Unsent, stage: Stage, mut place: Place) {
+    async fn decide_and_carry_out(
+        self: &Arc<Self>,
+        mut unsent: Unsent,
+        stage: Stage,
+        mut slot: QueueSlot,
+    ) {
         let mut recorded = None;
         let verdict = self
-            .decide(&mut unsent, stage, &mut place, &mut recorded)
+            .decide(&mut unsent, stage, &mut slot, &mut recorded)
             .await;
         let failed = verdict.is_err();
         let _ = self
@@ -110,29 +116,30 @@ impl Relay {
                 ),
             })
             .await;
-        drop(place);
+        drop(slot);
         let Some(call_id) = recorded else { return };
-        // Its client has been told that it was not sent, so nobody must be asked about it any more.
-        while failed
-            && !self.closing.is_cancelled()
-            && self
+        // The client has been told that the call was not sent, so nobody may be asked about it any more.
+        while failed && !self.closing.is_cancelled() {
+            let withdrawn = self
                 .setup
                 .gate
                 .withdraw(&call_id, Withdrawal::Cancelled)
-                .await
-                .is_err()
-        {
-            tokio::time::sleep(TRY_AGAIN).await;
+                .await;
+            if withdrawn.is_ok() {
+                break;
+            }
+            tokio::time::sleep(RETRY_DELAY).await;
         }
         self.setup.store.announce().await;
     }
 
-    /// Takes a call to its permit or to its end. `recorded` gets its id, if it is on record and was not started at once.
+    /// Waits until a call has a permit or is blocked. If the call is recorded without starting at once, `recorded` gets
+    /// its id.
     async fn decide(
         self: &Arc<Self>,
         unsent: &mut Unsent,
         stage: Stage,
-        place: &mut Place,
+        slot: &mut QueueSlot,
         recorded: &mut Option<String>,
     ) -> Result<Result<Permit, Blocked>, Error> {
         let entered = match stage {
@@ -151,21 +158,21 @@ impl Relay {
                     Ok(permit) => return Ok(Ok(permit)),
                     Err(stopped) => stopped,
                 };
-                let capped = matches!(stopped.refusal, Refusal::TooMany)
-                    .then(|| Blocked::by_proxy(&stopped.refusal.to_string(), "rounds"));
+                let is_over_limit = matches!(stopped.refusal, Refusal::TooMany);
+                let why = stopped.refusal.to_string();
                 let (receipt, outcome) = stopped.into_outcome();
                 self.finish(receipt, outcome);
-                match capped {
-                    Some(blocked) => return Ok(Err(blocked)),
-                    // The old call has ended. The request is a new one, to be denied or asked about like any other.
-                    None => self.enter(target?, &unsent.call).await?,
+                if is_over_limit {
+                    return Ok(Err(Blocked::by_proxy(&why, "rounds")));
                 }
+                // The old call has ended, so the request is decided as a new call.
+                self.enter(target?, &unsent.call).await?
             }
         };
         match entered {
             Entered::Running(permit) => Ok(Ok(*permit)),
             Entered::Recorded { call_id, reason } => {
-                self.settle(unsent, recorded.insert(call_id), reason, place)
+                self.settle(unsent, recorded.insert(call_id), reason, slot)
                     .await
             }
         }
@@ -177,9 +184,11 @@ impl Relay {
         unsent: &mut Unsent,
         call_id: &str,
         reason: String,
-        place: &mut Place,
+        slot: &mut QueueSlot,
     ) -> Result<Result<Permit, Blocked>, Error> {
-        let (gate, mut reason, mut unanswered) = (&self.setup.gate, Some(reason), None);
+        let gate = &self.setup.gate;
+        let mut reason = Some(reason);
+        let mut unanswered = None;
         loop {
             let call = gate.call_record(call_id).await?;
             match call.status {
@@ -187,7 +196,7 @@ impl Relay {
                     gate.withdraw(call_id, Withdrawal::Cancelled).await?;
                 }
                 Status::Pending => {
-                    drop(place.take());
+                    drop(slot.take());
                     unanswered = self.ask(unsent, &call).await?;
                 }
                 Status::Approved => {

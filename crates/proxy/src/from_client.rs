@@ -9,7 +9,7 @@ use sayso_mcp::jsonrpc::{Id, LineEnds, Members, batch};
 use serde_json::value::RawValue;
 
 use crate::lines::each_line;
-use crate::message::{About, FromClient, Message, NotACall};
+use crate::message::{FromClient, Message, MessageKind, NotACall};
 use crate::relay::{Relay, Setup, State};
 use crate::requests::Request;
 use crate::rpc::{Refusal, approves};
@@ -39,19 +39,23 @@ impl Relay {
         });
     }
 
-    /// A batch with anything in it for the proxy to do is taken apart, so that one call that waits holds up nothing else.
+    /// A batch is split if the proxy has to act on any message in it, so that a call which waits holds up no other.
     fn client_line(self: &Arc<Self>, line: &str) {
-        let Some(parts) = batch(line).filter(|parts| !parts.is_empty()) else {
+        let parts = batch(line).unwrap_or_default();
+        if parts.is_empty() {
             return self.client_message(line);
-        };
-        match NotACall::batch(line).filter(|(_, messages)| only_pass(messages, &self.state())) {
-            Some((whole, messages)) => {
-                messages
-                    .into_iter()
-                    .for_each(|message| self.observe(message));
-                self.to_server.writer().pass(whole);
+        }
+        let passing = NotACall::batch(line)
+            .filter(|(_, messages)| can_pass_together(messages, &self.state()));
+        if let Some((whole, messages)) = passing {
+            for message in messages {
+                self.observe(message);
             }
-            None => parts.into_iter().for_each(|part| self.client_message(part)),
+            self.to_server.writer().pass(whole);
+        } else {
+            for part in parts {
+                self.client_message(part);
+            }
         }
     }
 
@@ -66,17 +70,17 @@ impl Relay {
             Ok(FromClient::Call(call)) => return self.refuse(Refusal::invalid(call.id, ID_IN_USE)),
             Ok(FromClient::Other(message)) => message,
         };
-        match (&message.about, &message.id) {
-            (About::Response, Some(id)) if self.state().forms.owns(id) => {
+        match (&message.kind, &message.id) {
+            (MessageKind::Response, Some(id)) if self.state().forms.owns(id) => {
                 let result = Members::read(line).and_then(|members| members.parsed("result"));
                 self.state().forms.answer(id, approves(result.as_ref()));
             }
-            (About::Response, _) => self.to_server.writer().pass(message.line),
-            (about, id) if !is_free(id.as_ref(), is_plain(about)) => {
+            (MessageKind::Response, _) => self.to_server.writer().pass(message.line),
+            (kind, id) if !is_free(id.as_ref(), is_plain(kind)) => {
                 self.refuse(Refusal::invalid(message.id, ID_IN_USE))
             }
-            (About::ReadResource { .. }, _) => self.read_resource(message),
-            (About::Cancel { request }, _) => self.cancel(message.line, request.as_ref()),
+            (MessageKind::ReadResource { .. }, _) => self.read_resource(message),
+            (MessageKind::Cancel { request }, _) => self.cancel(message.line, request.as_ref()),
             _ => {
                 let line = message.line;
                 self.observe(message);
@@ -100,44 +104,43 @@ impl Relay {
         self.to_client(refusal.into_line());
     }
 
-    /// Notes what is needed later of a message that passes as it is.
-    fn observe(&self, Message { id, about, .. }: Message<'_>) {
-        let request = match about {
-            About::Response => return,
-            About::ListTools { cursor, meta } => {
+    /// Notes what the proxy will need when the answer to a passing message comes.
+    fn observe(&self, Message { id, kind, .. }: Message<'_>) {
+        let request = match kind {
+            MessageKind::Response => return,
+            MessageKind::ListTools { cursor, meta } => {
                 if meta.is_modern() {
-                    self.state().meet(meta.peer());
+                    self.state().set_client_info(meta.client_info());
                 }
                 Request::ListTools { cursor, meta }
             }
-            About::Task { id, asked } => Request::Task { id, asked },
-            About::Initialize(peer) => {
-                self.state().meet(peer);
+            MessageKind::Task { id, asked } => Request::Task { id, asked },
+            MessageKind::Initialize(client_info) => {
+                self.state().set_client_info(client_info);
                 Request::Plain(1)
             }
-            About::Other { method } => {
+            MessageKind::Other { method } => {
                 self.setup.audit.debug(format_args!("client: {method}"));
                 Request::Plain(1)
             }
-            About::ReadResource { .. } | About::Cancel { .. } => Request::Plain(1),
+            MessageKind::ReadResource { .. } | MessageKind::Cancel { .. } => Request::Plain(1),
         };
         if let Some(id) = id {
             self.state().open.insert(id, request);
         }
     }
 
-    fn read_resource(&self, Message { line, id, about }: Message<'_>) {
-        let (Setup { gate, server, .. }, About::ReadResource { uri, peer }) = (&self.setup, about)
-        else {
+    fn read_resource(&self, Message { line, id, kind }: Message<'_>) {
+        let MessageKind::ReadResource { uri, client_info } = kind else {
             return;
         };
-        self.state().name_client(&peer);
+        let Setup { gate, server, .. } = &self.setup;
+        self.state().name_client(&client_info);
         let client = self.state().client();
-        match (
-            self.runtime
-                .block_on(gate.record_read(&client, server, uri)),
-            id,
-        ) {
+        let recorded = self
+            .runtime
+            .block_on(gate.record_read(&client, server, uri));
+        match (recorded, id) {
             (Ok(receipt), Some(id)) => self.state().open.insert(id, Request::ReadResource(receipt)),
             (Ok(receipt), None) => self.finish(receipt, Outcome::Unknown(String::new())),
             (Err(error), id) => {
@@ -155,7 +158,7 @@ impl Relay {
         let mut writer = self.to_server.writer();
         let mut state = self.state();
         match request.and_then(|id| state.open.cancel(id)) {
-            // The server never heard of it.
+            // The server was never sent the call, so it is not told of the cancellation.
             Some(Request::Unsent(withdrawn)) => return withdrawn.cancel(),
             Some(Request::Call(receipt) | Request::ReadResource(receipt)) => {
                 self.finish(receipt, Outcome::Cancelled)
@@ -167,19 +170,20 @@ impl Relay {
     }
 }
 
-fn is_plain(about: &About) -> bool {
-    matches!(about, About::Initialize(_) | About::Other { .. })
+/// Whether the proxy passes on the answer to such a request without reading it.
+fn is_plain(kind: &MessageKind) -> bool {
+    matches!(kind, MessageKind::Initialize(_) | MessageKind::Other { .. })
 }
 
-/// Whether these messages can go on together, as they came.
-fn only_pass(messages: &[Message<'_>], state: &State) -> bool {
+/// Whether the messages of a batch can go to the server unchanged, as one line.
+fn can_pass_together(messages: &[Message<'_>], state: &State) -> bool {
     let mut ids = HashSet::new();
     messages
         .iter()
-        .all(|Message { id, about, .. }| match (about, id) {
-            (About::ReadResource { .. } | About::Cancel { .. }, _) => false,
+        .all(|Message { id, kind, .. }| match (kind, id) {
+            (MessageKind::ReadResource { .. } | MessageKind::Cancel { .. }, _) => false,
             (_, None) => true,
-            (About::Response, Some(id)) => !state.forms.owns(id),
-            (about, Some(id)) => state.open.is_free(id, is_plain(about)) && ids.insert(id),
+            (MessageKind::Response, Some(id)) => !state.forms.owns(id),
+            (kind, Some(id)) => state.open.is_free(id, is_plain(kind)) && ids.insert(id),
         })
 }

@@ -1,4 +1,4 @@
-//! Lines on their way to the client. All pass as they are, but for those that are not the client's to get.
+//! Lines on their way to the client. They pass unchanged, except for messages that the client must not get.
 
 use std::io::BufRead;
 use std::sync::Arc;
@@ -14,8 +14,8 @@ use crate::response::{FromServer, Response};
 const DROPPED: &str = "The server's answer was over 128 MiB, and was dropped.";
 const NOT_JSON: &str = "The server's answer is not valid JSON.";
 
-/// Calls whose outcomes are still to be read from their answers.
-type Unrecorded<'a> = Vec<(Receipt, Response<'a>)>;
+/// The answers whose outcomes are recorded after the client has been sent them.
+type UnrecordedAnswers<'a> = Vec<(Receipt, Response<'a>)>;
 
 impl Relay {
     pub fn read_server(self: &Arc<Self>, input: impl BufRead) {
@@ -34,7 +34,9 @@ impl Relay {
         let text = String::from_utf8_lossy(line);
         let text = text.trim_start_matches('\u{FEFF}').trim_ascii();
         let mut messages = batch(text).unwrap_or_else(|| vec![text]);
-        let (count, mut unrecorded, mut unreadable) = (messages.len(), Vec::new(), false);
+        let count = messages.len();
+        let mut unrecorded = Vec::new();
+        let mut unreadable = false;
         messages.retain(|message| match FromServer::read(message) {
             FromServer::Response(id, response) => {
                 self.take_response(&id, response, &mut unrecorded)
@@ -44,7 +46,7 @@ impl Relay {
                 true
             }
             FromServer::TaskChanged(report) => {
-                let ended = self.state().tasks.hear(&report);
+                let ended = self.state().tasks.take_report(&report);
                 self.finish_all(ended);
                 true
             }
@@ -58,9 +60,9 @@ impl Relay {
         if messages.len() == count {
             self.to_client(line);
         } else {
-            messages
-                .into_iter()
-                .for_each(|message| self.to_client(message));
+            for message in messages {
+                self.to_client(message);
+            }
         }
         if unreadable {
             self.fail_request(&LineEnds::of(line), NOT_JSON);
@@ -71,7 +73,8 @@ impl Relay {
         }
     }
 
-    /// The request that a line seems to answer, if any, gets an error and is not left waiting.
+    /// Sends the client an error for the request that an unreadable line seems to answer, so that it does not wait for
+    /// ever.
     fn fail_request(&self, line: &LineEnds, why: &str) {
         let Some(id) = line.response_id() else {
             return;
@@ -93,7 +96,7 @@ impl Relay {
         self: &Arc<Self>,
         id: &Id,
         response: Response<'a>,
-        unrecorded: &mut Unrecorded<'a>,
+        unrecorded: &mut UnrecordedAnswers<'a>,
     ) -> bool {
         let mut state = self.state();
         if state.lists.owns(id) {
@@ -124,7 +127,7 @@ impl Relay {
             Request::ListTools { cursor, meta } => {
                 drop(state);
                 if let Some(page) = response.tool_page() {
-                    self.learn_from_page(cursor.as_deref(), meta, page);
+                    self.learn_from_page(cursor.as_deref(), *meta, page);
                 }
             }
             Request::Plain(_) | Request::Unsent(_) => {}

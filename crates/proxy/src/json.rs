@@ -28,7 +28,8 @@ pub(crate) fn with_member(object: &str, key: &str, value: Option<&str>) -> Strin
     format!("{{{}}}", members.join(","))
 }
 
-/// Whether the most forgiving reader takes `name` for `known`, which is ASCII: no case, no punctuation, nothing after a NUL.
+/// Whether some parser might take `name` for `known`, which is ASCII. The comparison ignores letter case, punctuation
+/// and everything after a NUL.
 pub(crate) fn is_like(name: &str, known: &str) -> bool {
     fn ascii(name: &str) -> impl Iterator<Item = char> {
         let kept = name

@@ -4,6 +4,7 @@
 //! direction has a plain blocking thread: a call that a rule allows is recorded and sent on the
 //! thread that read it. Only calls that have to wait become tasks.
 #![deny(clippy::indexing_slicing)]
+#![warn(missing_docs)]
 
 mod asking;
 mod audit;

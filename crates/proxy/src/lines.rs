@@ -7,7 +7,7 @@ use sayso_mcp::jsonrpc::LineEnds;
 const MAX_LINE_BYTES: u64 = 128 << 20;
 pub(crate) const BUFFER_BYTES: usize = 1 << 16;
 
-/// Calls `handle` with each line, without its end.
+/// Calls `handle` with each line, without its line feed. A line that is too long is given as its two ends.
 pub(crate) fn each_line(mut input: impl BufRead, mut handle: impl FnMut(Result<&[u8], LineEnds>)) {
     let mut line = Vec::new();
     while let Ok(read @ 1..) = (&mut input)
@@ -35,7 +35,8 @@ fn skip_rest(input: &mut impl BufRead, line: &mut Vec<u8>) -> LineEnds {
     ends.ending_with(line)
 }
 
-/// A short line takes one write, so that its reader wakes once. A long one is not copied for that.
+/// Writes a short line and its line feed together, so that the reader wakes only once. A long line is written in two
+/// parts, to avoid copying it.
 pub(crate) fn write_line(mut output: impl Write, line: &[u8]) -> io::Result<()> {
     if line.len() < BUFFER_BYTES {
         return output.write_all(&[line, b"\n"].concat());

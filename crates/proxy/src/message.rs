@@ -8,8 +8,8 @@ use sayso_mcp::jsonrpc::{Id, Members, batch};
 use serde_json::{Map, Value};
 
 use crate::json::{is_like, is_unambiguous, unique, with_member};
-use crate::rpc::{Meta, Peer, Refusal};
-use crate::tasks::Asked;
+use crate::rpc::{ClientInfo, Meta, Refusal};
+use crate::tasks::TaskRequest;
 
 const CALL: &str = "tools/call";
 const READ: &str = "resources/read";
@@ -26,35 +26,35 @@ pub(crate) struct NotACall<'a>(&'a str);
 pub(crate) struct Message<'a> {
     pub line: NotACall<'a>,
     pub id: Option<Id>,
-    pub about: About,
+    pub kind: MessageKind,
 }
 
 /// What the proxy needs to know of a message that is not a call.
-pub(crate) enum About {
+pub(crate) enum MessageKind {
     /// The answer to a request of the server's or of Sayso's.
     Response,
-    Initialize(Peer),
+    Initialize(ClientInfo),
     ListTools {
         cursor: Option<String>,
-        meta: Meta,
+        meta: Box<Meta>,
     },
     ReadResource {
         uri: Value,
-        peer: Peer,
+        client_info: ClientInfo,
     },
     Cancel {
         request: Option<Id>,
     },
     Task {
         id: String,
-        asked: Asked,
+        asked: TaskRequest,
     },
     Other {
         method: String,
     },
 }
 
-/// A `tools/call`, read for certain.
+/// A `tools/call` whose tool and arguments every parser reads in the same way.
 #[derive(Clone)]
 pub(crate) struct ToolCall {
     line: String,
@@ -62,10 +62,11 @@ pub(crate) struct ToolCall {
     arguments: Value,
     pub id: Option<Id>,
     pub meta: Meta,
-    /// It asks to be run as a task of revision 2025-11-25, and so takes no other result.
+    /// Whether it asks to run as a task of revision 2025-11-25. Its client then accepts no ordinary result.
     pub wants_task: bool,
-    /// These two are given in a later round of a call that needed input.
+    /// What the previous round's result asked the client to send back. Null in a first round.
     pub request_state: Value,
+    /// The client's answers to the previous round's input requests.
     pub input_responses: Map<String, Value>,
 }
 
@@ -76,10 +77,8 @@ impl<'a> FromClient<'a> {
             .map_err(|cause| Refusal::invalid(None, cause))?
             .map(Id::new);
         let invalid = |cause: String| Refusal::invalid(id.clone(), cause);
-        let (method, params) = (
-            unique(&members, "method").map_err(invalid)?,
-            unique(&members, "params").map_err(invalid)?,
-        );
+        let method = unique(&members, "method").map_err(invalid)?;
+        let params = unique(&members, "params").map_err(invalid)?;
         let method: Option<String> = method
             .map(serde_json::from_str)
             .transpose()
@@ -88,8 +87,8 @@ impl<'a> FromClient<'a> {
             None | Some("null") => Ok(Members::default()),
             Some(params) => Members::read(params).ok_or_else(|| Refusal::bad_params(id.clone())),
         };
-        let about = match method.as_deref() {
-            None => About::Response,
+        let kind = match method.as_deref() {
+            None => MessageKind::Response,
             Some(CALL) => {
                 let call = ToolCall::read(line, id.clone(), &params()?).map_err(invalid)?;
                 return Ok(Self::Call(Box::new(call)));
@@ -99,44 +98,44 @@ impl<'a> FromClient<'a> {
                 let uri = unique(&params, "uri")
                     .map_err(invalid)?
                     .and_then(|uri| serde_json::from_str(uri).ok());
-                About::ReadResource {
+                MessageKind::ReadResource {
                     uri: uri.unwrap_or_default(),
-                    peer: Meta::of(&params).peer(),
+                    client_info: Meta::of(&params).client_info(),
                 }
             }
             Some(odd) if is_like(odd, CALL) || is_like(odd, READ) => {
                 return Err(invalid("its method is spelt oddly".to_owned()));
             }
-            Some("initialize") => About::Initialize(Peer::of_initialize(&params()?)),
-            Some("tools/list") => About::ListTools {
+            Some("initialize") => MessageKind::Initialize(ClientInfo::of_initialize(&params()?)),
+            Some("tools/list") => MessageKind::ListTools {
                 cursor: params()?.parsed("cursor"),
-                meta: Meta::of(&params()?),
+                meta: Box::new(Meta::of(&params()?)),
             },
-            Some(method @ ("tasks/get" | "tasks/result" | "tasks/cancel")) => About::Task {
+            Some(method @ ("tasks/get" | "tasks/result" | "tasks/cancel")) => MessageKind::Task {
                 id: params()
                     .ok()
                     .and_then(|params| params.parsed("taskId"))
                     .unwrap_or_default(),
                 asked: match method {
-                    "tasks/get" => Asked::Status,
-                    "tasks/result" => Asked::Result,
-                    _ => Asked::Cancel,
+                    "tasks/get" => TaskRequest::Status,
+                    "tasks/result" => TaskRequest::Result,
+                    _ => TaskRequest::Cancel,
                 },
             },
-            Some("notifications/cancelled") if id.is_none() => About::Cancel {
+            Some("notifications/cancelled") if id.is_none() => MessageKind::Cancel {
                 request: params()
                     .ok()
                     .and_then(|params| params.raw("requestId"))
                     .map(Id::new),
             },
-            Some(method) => About::Other {
+            Some(method) => MessageKind::Other {
                 method: method.to_owned(),
             },
         };
         Ok(Self::Other(Message {
             line: NotACall(line),
             id,
-            about,
+            kind,
         }))
     }
 }

@@ -1,4 +1,4 @@
-//! What the two directions share.
+//! The state that the client's thread and the server's thread share, and the proxy's background work.
 
 use std::io::Write;
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -19,14 +19,14 @@ use crate::catalogue::Catalogue;
 use crate::lines::write_line;
 use crate::requests::{OpenRequests, OwnRequests, Request};
 use crate::rounds::{NO_INPUT, Rounds};
-use crate::rpc::Peer;
+use crate::rpc::ClientInfo;
 use crate::send::ToServer;
 use crate::tasks::{Ended, Tasks};
 
 /// Calls and outcomes are gathered for this long and written together, so that a write seldom holds up the next call.
-const GATHER: Duration = Duration::from_millis(10);
-pub(crate) const TRY_AGAIN: Duration = Duration::from_secs(1);
-const PATROL: Duration = Duration::from_millis(500);
+const WRITE_BATCH_DELAY: Duration = Duration::from_millis(10);
+pub(crate) const RETRY_DELAY: Duration = Duration::from_secs(1);
+const MAINTENANCE_INTERVAL: Duration = Duration::from_millis(500);
 const TIDY_EVERY: Duration = Duration::from_secs(10);
 const MAX_CLIENT_CHARS: usize = 64;
 /// The JSON-RPC error code that MCP's SDKs use for a closed connection.
@@ -41,8 +41,8 @@ pub(crate) struct Setup {
     pub server: String,
     pub audit: Audit,
     /// How long a question stays open.
-    pub patience: Duration,
-    /// Version 1 files know nothing of schemas or pinned definitions.
+    pub ask_timeout: Duration,
+    /// Whether the proxy asks the server for its tools. A version 1 policy uses neither schemas nor pinned definitions.
     pub learns_tools: bool,
 }
 
@@ -56,7 +56,7 @@ pub(crate) struct Relay {
     pub crashed: CancellationToken,
     /// Ticks when another process may have answered a call.
     pub changes: watch::Sender<()>,
-    /// There is a call or an outcome that the database lacks.
+    /// Notified when there is a call or an outcome to write to the database.
     pub unwritten: Notify,
     to_client: Mutex<Box<dyn Write + Send>>,
     state: Mutex<State>,
@@ -66,7 +66,7 @@ pub(crate) struct Relay {
 pub(crate) struct State {
     client: Option<String>,
     /// What the client last said of itself.
-    pub peer: Peer,
+    pub client_info: ClientInfo,
     pub tasks: Tasks,
     pub catalogue: Catalogue,
     pub open: OpenRequests,
@@ -85,13 +85,13 @@ impl State {
         self.client.clone().unwrap_or_else(|| "proxy".to_owned())
     }
 
-    pub fn meet(&mut self, peer: Peer) {
-        self.name_client(&peer);
-        self.peer = peer;
+    pub fn set_client_info(&mut self, client_info: ClientInfo) {
+        self.name_client(&client_info);
+        self.client_info = client_info;
     }
 
-    pub fn name_client(&mut self, peer: &Peer) {
-        if let Some(name) = &peer.name {
+    pub fn name_client(&mut self, client_info: &ClientInfo) {
+        if let Some(name) = &client_info.name {
             let name: String = name.chars().take(MAX_CLIENT_CHARS).collect();
             let is_reserved = [client::CHAT, client::TOUR, client::MANUAL].contains(&name.as_str());
             self.client = Some(if is_reserved {
@@ -103,10 +103,10 @@ impl State {
     }
 }
 
-/// Raises its alarm if it is dropped by a panic.
-struct Watch(CancellationToken);
+/// Cancels its token if it is dropped during a panic.
+struct PanicGuard(CancellationToken);
 
-impl Drop for Watch {
+impl Drop for PanicGuard {
     fn drop(&mut self) {
         if std::thread::panicking() {
             self.0.cancel();
@@ -120,23 +120,17 @@ impl Relay {
         to_client: Box<dyn Write + Send>,
         to_server: Box<dyn Write + Send>,
     ) -> Self {
-        let (tasks, closing, crashed, changes, unwritten, state) = Default::default();
-        let (to_client, to_server, runtime) = (
-            Mutex::new(to_client),
-            ToServer::new(to_server),
-            Handle::current(),
-        );
         Self {
             setup,
-            to_server,
-            runtime,
-            tasks,
-            closing,
-            crashed,
-            changes,
-            unwritten,
-            to_client,
-            state,
+            to_server: ToServer::new(to_server),
+            runtime: Handle::current(),
+            tasks: TaskTracker::new(),
+            closing: CancellationToken::new(),
+            crashed: CancellationToken::new(),
+            changes: watch::Sender::default(),
+            unwritten: Notify::new(),
+            to_client: Mutex::new(to_client),
+            state: Mutex::default(),
         }
     }
 
@@ -144,27 +138,29 @@ impl Relay {
         locked(&self.state)
     }
 
-    /// The receiver ends when `work` does. Tasks write through this, so that a full pipe does not block the runtime.
+    /// Runs `work` on a new thread, and returns a receiver that closes when it ends. Tasks write through this, so that
+    /// a full pipe does not block the runtime.
     pub fn on_thread(
         self: &Arc<Self>,
         work: impl FnOnce(&Arc<Self>) + Send + 'static,
     ) -> oneshot::Receiver<()> {
-        let (relay, (done, ended)) = (Arc::clone(self), oneshot::channel());
+        let relay = Arc::clone(self);
+        let (done, ended) = oneshot::channel();
         std::thread::spawn(move || {
             let _done = done;
-            let _watch = Watch(relay.crashed.clone());
+            let _guard = PanicGuard(relay.crashed.clone());
             work(&relay);
         });
         ended
     }
 
     pub fn spawn(&self, work: impl Future<Output = ()> + Send + 'static) {
-        let watch = Watch(self.crashed.clone());
-        let watched = async move {
-            let _watch = watch;
+        let guard = PanicGuard(self.crashed.clone());
+        let guarded = async move {
+            let _guard = guard;
             work.await;
         };
-        self.tasks.spawn_on(watched, &self.runtime);
+        self.tasks.spawn_on(guarded, &self.runtime);
     }
 
     /// Blocks while the client is not reading. A client that has gone is noticed by its reader.
@@ -173,7 +169,7 @@ impl Relay {
     }
 
     /// [`Self::to_client`], for a task.
-    pub async fn tell_client(self: &Arc<Self>, line: String) {
+    pub async fn to_client_async(self: &Arc<Self>, line: String) {
         let _ = self.on_thread(|relay| relay.to_client(line)).await;
     }
 
@@ -188,24 +184,24 @@ impl Relay {
         }
     }
 
-    /// Never returns.
+    /// Writes calls and outcomes from the journal to the database, in batches. Never returns.
     pub async fn write_outcomes(&self) {
         let Setup { store, audit, .. } = &self.setup;
         loop {
             self.unwritten.notified().await;
-            tokio::time::sleep(GATHER).await;
+            tokio::time::sleep(WRITE_BATCH_DELAY).await;
             if let Err(error) = store.write_outcomes().await {
                 audit.warn(format_args!(
                     "no call is sent until the last ones are in the database: {error}"
                 ));
                 while store.write_outcomes().await.is_err() {
-                    tokio::time::sleep(TRY_AGAIN).await;
+                    tokio::time::sleep(RETRY_DELAY).await;
                 }
             }
         }
     }
 
-    /// Never returns. Wakes the calls that wait when another process has stored something.
+    /// Wakes the waiting calls whenever another process has stored something. Never returns.
     pub async fn follow_changes(&self) {
         let mut changes = self.setup.store.changes();
         loop {
@@ -215,29 +211,29 @@ impl Relay {
         }
     }
 
-    /// Never returns. Ends rounds that the client has left, and tells the window of new rows now and then rather than for each.
-    pub async fn patrol(&self) {
+    /// Ends the rounds and tasks that the client has abandoned, tells the window of new calls, and adds them to the
+    /// hash chain and the search index. Never returns.
+    pub async fn maintain(&self) {
         let Setup {
             store,
             gate,
             audit,
-            patience,
+            ask_timeout,
             ..
         } = &self.setup;
-        let (mut announced, mut tidied) = (0, Instant::now());
+        let mut announced = 0;
+        let mut tidied = Instant::now();
         loop {
-            tokio::time::sleep(PATROL).await;
-            let expired = self.state().rounds.expire(*patience);
-            expired
-                .into_iter()
-                .for_each(|receipt| self.finish(receipt, Outcome::Error(NO_INPUT.to_owned())));
-            let unfetched = self.state().tasks.expire(*patience);
+            tokio::time::sleep(MAINTENANCE_INTERVAL).await;
+            let expired = self.state().rounds.expire(*ask_timeout);
+            self.fail_for_lack_of_input(expired);
+            let unfetched = self.state().tasks.expire(*ask_timeout);
             self.finish_all(unfetched);
             let busy = std::mem::replace(&mut announced, store.quick_writes()) != announced;
             if busy {
                 store.announce().await;
             }
-            // Chaining takes the write lock, so it waits for a pause in the calls, within reason.
+            // Chaining takes the write lock, so it waits for a pause in the calls, but no longer than `TIDY_EVERY`.
             if !busy || tidied.elapsed() > TIDY_EVERY {
                 tidied = Instant::now();
                 if let Err(error) = gate.tidy().await {
@@ -254,15 +250,19 @@ impl Relay {
         }
     }
 
-    /// Once the server is gone, nothing that is open will be answered.
-    pub fn fail_the_rest(&self) {
-        let (open, parked) = {
-            let mut state = self.state();
-            (state.open.take_all(), state.rounds.expire(Duration::ZERO))
-        };
-        parked
-            .into_iter()
-            .for_each(|receipt| self.finish(receipt, Outcome::Error(NO_INPUT.to_owned())));
+    fn fail_for_lack_of_input(&self, calls: Vec<Receipt>) {
+        for receipt in calls {
+            self.finish(receipt, Outcome::Error(NO_INPUT.to_owned()));
+        }
+    }
+
+    /// Ends every open request with an error, once the server is gone.
+    pub fn fail_open_requests(&self) {
+        let mut state = self.state();
+        let open = state.open.take_all();
+        let parked = state.rounds.expire(Duration::ZERO);
+        drop(state);
+        self.fail_for_lack_of_input(parked);
         let tasks = self.state().tasks.give_up();
         self.finish_all(tasks);
         let mut errors = Vec::new();
@@ -281,6 +281,8 @@ impl Relay {
                 Request::Plain(_) | Request::ListTools { .. } | Request::Task { .. } => {}
             }
         }
-        errors.into_iter().for_each(|error| self.to_client(error));
+        for error in errors {
+            self.to_client(error);
+        }
     }
 }

@@ -9,25 +9,25 @@ use tokio::sync::oneshot;
 use tokio_util::sync::CancellationToken;
 
 use crate::rpc::Meta;
-use crate::tasks::Asked;
+use crate::tasks::TaskRequest;
 
 /// How many cancelled requests are remembered, in case the server still answers them.
 const MAX_CANCELLED: usize = 256;
 
 pub(crate) enum Request {
-    /// So many that the proxy only passes on. A client may give those the same id.
+    /// Requests whose answers the proxy does not read, and how many of them share the id.
     Plain(usize),
     ListTools {
         cursor: Option<String>,
-        meta: Meta,
+        meta: Box<Meta>,
     },
-    /// A call that the server has not heard of. The token withdraws it.
+    /// A call that has not been sent to the server. Cancelling the token withdraws it.
     Unsent(CancellationToken),
     Call(Receipt),
     ReadResource(Receipt),
     Task {
         id: String,
-        asked: Asked,
+        asked: TaskRequest,
     },
 }
 
@@ -153,7 +153,7 @@ pub(crate) enum Answered {
 
 /// Sayso's own requests to one side. Each side has its own, so that neither can answer for the other.
 pub(crate) struct OwnRequests<T> {
-    /// Starts their ids.
+    /// The random start of every id, which neither side can guess.
     prefix: String,
     count: u64,
     waiting: HashMap<String, oneshot::Sender<T>>,
@@ -170,7 +170,7 @@ impl<T> Default for OwnRequests<T> {
 }
 
 impl<T> OwnRequests<T> {
-    /// A new id, and where what its response says will arrive.
+    /// Returns the id for a new request, and a receiver for its answer.
     pub fn add(&mut self) -> (Value, oneshot::Receiver<T>) {
         let (sender, response) = oneshot::channel();
         self.count += 1;
@@ -184,9 +184,9 @@ impl<T> OwnRequests<T> {
         id.key().contains(&self.prefix)
     }
 
-    pub fn answer(&mut self, id: &Id, said: T) {
+    pub fn answer(&mut self, id: &Id, answer: T) {
         if let Some(waiting) = self.waiting.remove(id.key()) {
-            let _ = waiting.send(said);
+            let _ = waiting.send(answer);
         }
     }
 }

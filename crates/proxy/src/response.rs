@@ -62,25 +62,29 @@ impl<'a> FromServer<'a> {
 
 impl Response<'_> {
     pub fn input_required(self) -> Option<InputRequired> {
-        let result = self
-            .result
-            .filter(|result| self.error.is_none() && result.contains("input_required"))?;
+        let result = self.result?;
+        // The search spares nearly every result from being parsed here.
+        if self.error.is_some() || !result.contains("input_required") {
+            return None;
+        }
         serde_json::from_str(result)
             .ok()
             .filter(|needs: &InputRequired| needs.result_type == "input_required")
     }
 
     pub fn result(self) -> Option<Value> {
-        read_loosely(
-            self.result
-                .filter(|result| self.error.is_none() && result.len() <= MAX_KEPT_BYTES)?,
-        )
-        .ok()
+        let result = self.result?;
+        if self.error.is_some() || result.len() > MAX_KEPT_BYTES {
+            return None;
+        }
+        read_loosely(result).ok()
     }
 
-    /// The id of the task that this stands for.
+    /// The id of the task, if the server answered the call by starting one.
     pub fn task(self) -> Option<String> {
-        self.result.filter(|result| result.contains("\"taskId\""))?;
+        if !self.result?.contains("\"taskId\"") {
+            return None;
+        }
         Some(TaskReport::begun_by(&self.result()?)?.id.to_owned())
     }
 

@@ -9,39 +9,40 @@ use tokio::sync::oneshot;
 use crate::message::ToolCall;
 use crate::response::InputRequired;
 
-/// The client may never come back to them.
-const MOST_PARKED: usize = 256;
+/// How many calls may wait for input. A client may never come back to them.
+const MAX_PARKED: usize = 256;
 pub(crate) const NO_INPUT: &str =
     "The tool asked for input, and the client did not come back with it.";
 
 #[derive(Default)]
 pub(crate) struct Rounds {
-    servers: Vec<ServerAsked>,
-    own: Vec<SaysoAsked>,
+    awaiting_input: Vec<AwaitingInput>,
+    awaiting_approval: Vec<AwaitingApproval>,
 }
 
-/// The call is running, and its arguments are fixed.
-struct ServerAsked {
+/// A running call whose server asked for input. Its arguments are fixed.
+struct AwaitingInput {
     receipt: Receipt,
     needs: InputRequired,
     since: Instant,
 }
 
-/// The call waits for approval.
-struct SaysoAsked {
+/// A pending call for which Sayso asked the client for approval.
+struct AwaitingApproval {
     call: ToolCall,
     request_state: String,
     again: oneshot::Sender<ToolCall>,
 }
 
 impl Rounds {
-    /// Returns a call that has to end for it, if any, and why.
+    /// Keeps a call until its next round. Returns a call that has to end instead, and why: this one if it cannot be
+    /// continued, or the oldest if too many wait.
     pub fn park(
         &mut self,
         receipt: Receipt,
         needs: InputRequired,
     ) -> Option<(Receipt, &'static str)> {
-        // With nothing to bring, a further round could not be told from the same call made anew.
+        // Without state or requests, the next round would look just like a new call with the same arguments.
         if needs.request_state.is_null()
             && needs
                 .input_requests
@@ -50,18 +51,20 @@ impl Rounds {
         {
             return Some((receipt, "The tool asked for input, but did not say which."));
         }
-        self.servers.push(ServerAsked {
+        self.awaiting_input.push(AwaitingInput {
             receipt,
             needs,
             since: Instant::now(),
         });
-        let oldest = (self.servers.len() > MOST_PARKED).then(|| self.servers.remove(0))?;
-        Some((oldest.receipt, NO_INPUT))
+        if self.awaiting_input.len() > MAX_PARKED {
+            return Some((self.awaiting_input.remove(0).receipt, NO_INPUT));
+        }
+        None
     }
 
-    /// The receipt of the call that this is a further round of. It has to bring all that was asked for.
+    /// The receipt of the call that `call` continues, if it brings everything that the server asked for.
     pub fn resume(&mut self, call: &ToolCall) -> Option<Receipt> {
-        let continues = |ServerAsked { receipt, needs, .. }: &ServerAsked| {
+        let continues = |AwaitingInput { receipt, needs, .. }: &AwaitingInput| {
             needs.request_state == call.request_state
                 && needs
                     .input_requests
@@ -70,27 +73,28 @@ impl Rounds {
                     .all(|(key, _)| call.input_responses.get(key).is_some_and(Value::is_object))
                 && receipt.is_for(call.tool(), call.arguments())
         };
-        let at = self.servers.iter().position(continues)?;
-        Some(self.servers.remove(at).receipt)
+        let at = self.awaiting_input.iter().position(continues)?;
+        Some(self.awaiting_input.remove(at).receipt)
     }
 
-    /// The calls that have waited for this long or longer.
-    pub fn expire(&mut self, patience: Duration) -> Vec<Receipt> {
+    /// Removes the calls that have waited for input for at least this long.
+    pub fn expire(&mut self, ask_timeout: Duration) -> Vec<Receipt> {
         let expired = self
-            .servers
-            .extract_if(.., |asked| asked.since.elapsed() >= patience);
+            .awaiting_input
+            .extract_if(.., |asked| asked.since.elapsed() >= ask_timeout);
         expired.map(|asked| asked.receipt).collect()
     }
 
-    /// Where `call` will arrive when it is sent again with this state.
+    /// Returns a receiver that gets `call` when the client repeats it with this state.
     pub fn await_answer(
         &mut self,
         call: ToolCall,
         request_state: String,
     ) -> oneshot::Receiver<ToolCall> {
         let (again, arrival) = oneshot::channel();
-        self.own.retain(|asked| !asked.again.is_closed());
-        self.own.push(SaysoAsked {
+        self.awaiting_approval
+            .retain(|asked| !asked.again.is_closed());
+        self.awaiting_approval.push(AwaitingApproval {
             call,
             request_state,
             again,
@@ -98,14 +102,15 @@ impl Rounds {
         arrival
     }
 
-    /// Hands a call to the question that waits for it. Gives it back if there is none.
+    /// Passes a repeated call to the approval that waits for it. Returns the call if none does.
     pub fn answer(&mut self, call: ToolCall) -> Option<ToolCall> {
-        let answers = |asked: &SaysoAsked| {
+        let answers = |asked: &AwaitingApproval| {
             call.request_state.as_str() == Some(&asked.request_state)
-                && (asked.call.tool(), asked.call.arguments()) == (call.tool(), call.arguments())
+                && asked.call.tool() == call.tool()
+                && asked.call.arguments() == call.arguments()
         };
-        match self.own.iter().position(answers) {
-            Some(at) => self.own.remove(at).again.send(call).err(),
+        match self.awaiting_approval.iter().position(answers) {
+            Some(at) => self.awaiting_approval.remove(at).again.send(call).err(),
             None => Some(call),
         }
     }

@@ -1,4 +1,4 @@
-//! The parts of JSON-RPC and MCP that both directions use.
+//! The messages that the proxy writes itself, and what a client says about itself in its requests.
 
 use sayso_mcp::jsonrpc::{
     INTERNAL_ERROR, INVALID_PARAMS, INVALID_REQUEST, Id, Members, PARSE_ERROR,
@@ -6,8 +6,9 @@ use sayso_mcp::jsonrpc::{
 use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
 
-/// Starts the keys by which, from revision 2026-07-28 on, every request says who sends it.
+/// The prefix of the `_meta` keys in which, from revision 2026-07-28 on, every request describes its client.
 const PROTOCOL: &str = "io.modelcontextprotocol/";
+/// JSON pointers to the client capabilities that may change which tools a server offers.
 const CAPABILITIES: [&str; 7] = [
     "/elicitation",
     "/elicitation/url",
@@ -71,7 +72,7 @@ impl Refusal {
         }
     }
 
-    /// A line that cannot be read whole is still answered under its id, where that can be made out.
+    /// Gives the refusal of an unparsable line the id that could be recovered from it, if any.
     pub fn or_under(self, id: impl FnOnce() -> Option<Id>) -> Self {
         let is_unread = self.id.is_none() && self.code == PARSE_ERROR;
         if is_unread {
@@ -92,15 +93,15 @@ impl Refusal {
 
 /// What a client says of itself.
 #[derive(Clone, Default)]
-pub(crate) struct Peer {
+pub(crate) struct ClientInfo {
     pub name: Option<String>,
-    /// It can show a form.
+    /// Whether it can show a form.
     pub has_forms: bool,
-    /// The names of what it can do, which a server may choose its tools by.
+    /// Those of [`CAPABILITIES`] that it has, joined into one key.
     pub capabilities: String,
 }
 
-impl Peer {
+impl ClientInfo {
     pub fn of_initialize(params: &Members<'_>) -> Self {
         Self::of(
             params.parsed("clientInfo").as_ref(),
@@ -156,8 +157,8 @@ impl Meta {
         self.get("protocolVersion").is_some()
     }
 
-    pub fn peer(&self) -> Peer {
-        Peer::of(self.get("clientInfo"), self.get("clientCapabilities"))
+    pub fn client_info(&self) -> ClientInfo {
+        ClientInfo::of(self.get("clientInfo"), self.get("clientCapabilities"))
     }
 }
 

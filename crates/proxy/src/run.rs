@@ -13,33 +13,39 @@ use sayso_store::Store;
 use tokio::time::timeout;
 
 use crate::audit::Audit;
+use crate::error::Error;
 use crate::lines::BUFFER_BYTES;
+use crate::name::derived_name;
 use crate::relay::{Relay, Setup};
-use crate::{Error, derived_name};
 
 /// How long calls that were already read, and then their answers, get once the client has hung up.
-const DRAIN: Duration = Duration::from_secs(3);
+const DRAIN_TIMEOUT: Duration = Duration::from_secs(3);
 
+/// Which server a proxy guards, under which rules, and where it logs.
 #[non_exhaustive]
 pub struct Options {
+    /// Where Sayso's rules and history are stored.
     pub data: sayso_store::Options,
+    /// The program that starts the server, and its arguments.
     pub command: Vec<OsString>,
     /// The server's name in rules and history.
     pub name: String,
     /// A policy and the file it came from. Without one, the stored rules are followed as they change.
     pub policy: Option<(Policy, String)>,
-    /// These two win over the policy's `logging`.
+    /// A file that gets a JSON line for each call. It overrides the policy's `logging.file`.
     pub log_file: Option<PathBuf>,
+    /// How much is written to stderr. It overrides the policy's `logging.level`.
     pub log_level: Option<LogLevel>,
-    /// How long a question stays open.
+    /// How long a call waits for approval, or for the input that its server asked for.
     pub patience: Duration,
-    /// It takes the place of `command`.
+    /// A remote server to guard. If this is set, `command` is not run.
     pub remote: Option<Remote>,
-    /// If present, the command reaches only this, or does not start.
+    /// If this is set, the server can reach only what is granted here. A server that cannot be confined is not started.
     pub confined: Option<Grants>,
 }
 
 impl Options {
+    /// Options that follow the stored rules, with a name that is derived from `command`.
     pub fn new(data: sayso_store::Options, command: Vec<OsString>) -> Self {
         let name = derived_name(&command);
         Self {
@@ -63,6 +69,7 @@ pub struct Pipes {
 }
 
 impl Pipes {
+    /// The proxy reads this side's messages from `from`, and writes the messages for it to `to`.
     pub fn new(from: impl Read + Send + 'static, to: impl Write + Send + 'static) -> Self {
         Self {
             from: Box::new(from),
@@ -83,7 +90,8 @@ pub async fn run(options: Options, quit: impl Future<Output = ()>) -> Result<(),
             url: remote.url.to_string(),
         })
     });
-    let (name, confined) = (options.name.clone(), options.confined.is_some());
+    let name = options.name.clone();
+    let confined = options.confined.is_some();
     let check = || match &remote {
         Some(remote) => remote.check_permitted(),
         None => sayso_gate::managed()
@@ -104,15 +112,17 @@ pub async fn run(options: Options, quit: impl Future<Output = ()>) -> Result<(),
         }
     };
     start(options, quit).await?;
-    forbidden.map(unusable).map_or(Ok(()), Err)
+    match forbidden {
+        Some(trouble) => Err(unusable(trouble)),
+        None => Ok(()),
+    }
 }
 
 async fn start(mut options: Options, quit: impl Future<Output = ()>) -> Result<(), Error> {
-    let (command, remote) = (options.command.clone(), options.remote.take());
-    let (confined, policy_file) = (
-        options.confined.take(),
-        options.policy.as_ref().map(|(_, file)| file.clone()),
-    );
+    let command = options.command.clone();
+    let remote = options.remote.take();
+    let confined = options.confined.take();
+    let policy_file = options.policy.as_ref().map(|(_, file)| file.clone());
     let setup = set_up(options).await?;
     let client = Pipes::new(std::io::stdin(), std::io::stdout());
     if let Some(remote) = remote {
@@ -137,7 +147,8 @@ async fn start(mut options: Options, quit: impl Future<Output = ()>) -> Result<(
             ServerProcess::inheriting(&command).map_err(|cause| Error::Start(program, cause))?
         }
     };
-    let (name, is_confined) = (setup.server.clone(), confined.is_some());
+    let name = setup.server.clone();
+    let is_confined = confined.is_some();
     setup.hub.guard_confined(&name, &command, confined).await?;
     let ended = relay(setup, client, Pipes::new(from, to), Some(process), quit).await;
     if is_confined && matches!(ended, Err(Error::ServerEnded(_))) {
@@ -148,7 +159,8 @@ async fn start(mut options: Options, quit: impl Future<Output = ()>) -> Result<(
     ended
 }
 
-/// The same between a client and a server that are already there. The command in `options` only says which server it is.
+/// Like [`run`], but between a client and a server that are already running. The command in `options` only identifies
+/// the server.
 pub async fn run_between(
     options: Options,
     client: Pipes,
@@ -193,7 +205,7 @@ async fn set_up(options: Options) -> Result<Setup, Error> {
         hub,
         server: name,
         audit,
-        patience,
+        ask_timeout: patience,
         learns_tools: policy.document().version > 1
             || sayso_gate::managed().policies().next().is_some(),
     })
@@ -220,26 +232,26 @@ async fn relay(
         () = relay.crashed.cancelled() => false,
         () = relay.follow_changes() => false,
         () = relay.write_outcomes() => false,
-        () = relay.patrol() => false,
         () = relay.setup.store.until_removed() => false,
+        () = relay.maintain() => false,
     };
 
     // Questions are withdrawn, and calls that were already read get their verdicts.
     relay.closing.cancel();
     relay.tasks.close();
-    let _ = timeout(DRAIN, relay.tasks.wait()).await;
+    let _ = timeout(DRAIN_TIMEOUT, relay.tasks.wait()).await;
     relay.to_server.hang_up();
     let mut status = None;
     if let Some(mut process) = process {
         if asked_to_end && !relay.state().open.is_empty() {
-            let _ = timeout(DRAIN, process.exited()).await;
+            let _ = timeout(DRAIN_TIMEOUT, process.exited()).await;
         }
         status = process.end().await;
     }
     if !server_silent.is_terminated() {
-        let _ = timeout(DRAIN, server_silent).await;
+        let _ = timeout(DRAIN_TIMEOUT, server_silent).await;
     }
-    relay.fail_the_rest();
+    relay.fail_open_requests();
     relay.setup.store.close().await;
     relay.setup.store.announce().await;
     if relay.crashed.is_cancelled() {

@@ -15,11 +15,11 @@ type Pipe = Option<Box<dyn Write + Send>>;
 
 pub(crate) struct ToServer {
     pipe: Mutex<Pipe>,
-    /// The server no longer reads.
+    /// Cancelled when a write fails, because the server no longer reads.
     pub broken: CancellationToken,
 }
 
-/// The turn to write. Writing blocks while the server is not reading.
+/// Exclusive access to the server's stdin. Writing blocks while the server is not reading.
 pub(crate) struct Writer<'a> {
     pipe: MutexGuard<'a, Pipe>,
     broken: &'a CancellationToken,

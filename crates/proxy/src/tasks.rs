@@ -9,14 +9,14 @@ use serde_json::{Value, json};
 
 use crate::response::Response;
 
-/// The client may never ask about them again.
-const MOST_FOLLOWED: usize = 1024;
-const UNASKED: &str = "The call became a task, and the client did not follow it to its end.";
-const UNFETCHED: &str = "The task completed. The client did not fetch its result.";
+/// How many tasks are followed at once. A client may never ask about them again.
+const MAX_FOLLOWED: usize = 1024;
+const NOT_FOLLOWED: &str = "The call became a task, and the client did not follow it to its end.";
+const NOT_FETCHED: &str = "The task completed. The client did not fetch its result.";
 
 /// What the client asks of a task.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Asked {
+pub(crate) enum TaskRequest {
     Status,
     Result,
     Cancel,
@@ -36,31 +36,34 @@ pub(crate) type Ended = (Receipt, Outcome);
 impl Followed {
     fn give_up(self) -> Ended {
         let outcome = match self.completed {
-            Some(_) => Outcome::Result(json!({"content": [{"type": "text", "text": UNFETCHED}]})),
-            None => Outcome::Unknown(UNASKED.to_owned()),
+            Some(_) => Outcome::Result(json!({"content": [{"type": "text", "text": NOT_FETCHED}]})),
+            None => Outcome::Unknown(NOT_FOLLOWED.to_owned()),
         };
         (self.receipt, outcome)
     }
 }
 
 impl Tasks {
-    /// Returns a call that has to end for it, if any.
+    /// Starts to follow a task. Returns a call that is given up to make room: the oldest, or an earlier one with the
+    /// same task id.
     pub fn follow(&mut self, id: String, receipt: Receipt) -> Option<Ended> {
         let followed = Followed {
             receipt,
             began: Instant::now(),
             completed: None,
         };
-        let displaced = self.0.insert(id, followed).or_else(|| {
-            let all = self.0.iter().filter(|_| self.0.len() > MOST_FOLLOWED);
-            let oldest = all.min_by_key(|(_, task)| task.began)?.0.clone();
-            self.0.remove(&oldest)
-        });
-        displaced.map(Followed::give_up)
+        if let Some(displaced) = self.0.insert(id, followed) {
+            return Some(displaced.give_up());
+        }
+        if self.0.len() <= MAX_FOLLOWED {
+            return None;
+        }
+        let oldest = self.0.iter().min_by_key(|(_, task)| task.began)?.0.clone();
+        self.0.remove(&oldest).map(Followed::give_up)
     }
 
     /// Takes in what the server says of a task.
-    pub fn hear(&mut self, report: &Value) -> Option<Ended> {
+    pub fn take_report(&mut self, report: &Value) -> Option<Ended> {
         let report = TaskReport::of(report)?;
         let task = self.0.get_mut(report.id)?;
         if report.status() == "completed" {
@@ -71,17 +74,26 @@ impl Tasks {
     }
 
     /// Takes in the server's answer to what the client has asked of the task `id`.
-    pub fn answered(&mut self, id: &str, asked: Asked, response: Response<'_>) -> Option<Ended> {
-        self.0.get(id)?;
+    pub fn answered(
+        &mut self,
+        id: &str,
+        asked: TaskRequest,
+        response: Response<'_>,
+    ) -> Option<Ended> {
+        if !self.0.contains_key(id) {
+            return None;
+        }
         let outcome = match asked {
             // The client may ask again, after an answer that was lost or that says it asked too early.
-            Asked::Result if response.is_bad_request() => return None,
-            Asked::Result => Some(response.outcome())
-                .filter(|outcome| !matches!(outcome, Outcome::Unknown(_)))?,
-            Asked::Status => return self.hear(&response.result()?),
-            Asked::Cancel => match response.result()? {
+            TaskRequest::Result if response.is_bad_request() => return None,
+            TaskRequest::Result => match response.outcome() {
+                Outcome::Unknown(_) => return None,
+                outcome => outcome,
+            },
+            TaskRequest::Status => return self.take_report(&response.result()?),
+            TaskRequest::Cancel => match response.result()? {
                 report if report.get("status").is_some() && TaskReport::of(&report).is_some() => {
-                    return self.hear(&report);
+                    return self.take_report(&report);
                 }
                 _ => Outcome::Cancelled,
             },
@@ -89,10 +101,10 @@ impl Tasks {
         Some((self.0.remove(id)?.receipt, outcome))
     }
 
-    /// The calls whose results have waited to be fetched for this long.
-    pub fn expire(&mut self, patience: Duration) -> Vec<Ended> {
+    /// Ends the calls whose tasks completed at least this long ago, and whose results the client has not fetched.
+    pub fn expire(&mut self, ask_timeout: Duration) -> Vec<Ended> {
         let is_old = |_: &String, task: &mut Followed| {
-            task.completed.is_some_and(|at| at.elapsed() >= patience)
+            task.completed.is_some_and(|at| at.elapsed() >= ask_timeout)
         };
         self.0
             .extract_if(is_old)

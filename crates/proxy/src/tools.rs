@@ -67,7 +67,7 @@ impl Relay {
     }
 
     async fn store_tools(&self, tools: &[ToolSpec]) -> Result<(), sayso_mcp::Error> {
-        let capabilities = self.state().peer.capabilities.clone();
+        let capabilities = self.state().client_info.capabilities.clone();
         self.setup
             .hub
             .note_tools_for(&self.setup.server, &capabilities, tools)

@@ -8,8 +8,8 @@ use sayso_store::{CallRecord, Decider, Status};
 use serde_json::{Value, json};
 use tokio_util::sync::CancellationToken;
 
-use crate::Error;
 use crate::audit::Entry;
+use crate::error::Error;
 use crate::message::ToolCall;
 use crate::relay::Relay;
 use crate::requests::Request;
@@ -19,19 +19,19 @@ const TO_ALLOW: &str = "To allow it, open the Sayso window and try again";
 const OR_A_RULE: &str = ", or add an allow rule for this tool";
 const NO_CHECK: &str =
     "If the server takes such values anyway, a rule with `validate: false` skips this check.";
-/// Stands in for a rule where it was the record that stopped a call.
+/// Named in place of a rule when a call is stopped because it could not be recorded.
 const RECORD: &str = "record";
 
-/// A call that is being seen through in the background.
+/// A call that waits in the background for its decision.
 pub(crate) struct Unsent {
     pub call: ToolCall,
-    /// The client no longer waits for it.
+    /// Cancelled when the client no longer waits for an answer to this request.
     pub withdrawn: CancellationToken,
 }
 
 /// Why a question got no answer.
 pub(crate) enum Unanswered {
-    /// With the reason for asking, as the client may be told it.
+    /// No window is open and the client has no forms. Holds the reason for asking, in the form that the client may see.
     NobodyToAsk(String),
     After {
         seconds: u64,
@@ -44,20 +44,19 @@ pub(crate) struct Blocked {
     rule: Option<String>,
     /// Stands in for the rule's name where no rule decided.
     by: String,
-    /// For the client, which knows the arguments anyway.
+    /// The message for the client. It may quote the arguments, which the client knows anyway.
     told: String,
     logged: Masked<String>,
 }
 
 impl Blocked {
     pub fn by_proxy(message: &str, by: &str) -> Self {
-        let (told, logged) = (message.to_owned(), Redactor::default().masked_text(message));
         Self {
             arguments: Masked::default(),
             rule: None,
             by: by.to_owned(),
-            told,
-            logged,
+            told: message.to_owned(),
+            logged: Redactor::default().masked_text(message),
         }
     }
 
@@ -68,54 +67,21 @@ impl Blocked {
         )
     }
 
-    /// Of a call that has ended. The log gets only what the record has; `reason` may quote more.
+    /// Explains a call that ended without being sent. `reason` may quote arguments, so only the client gets it. The log
+    /// gets the masked reason from the record.
     pub fn of(call: CallRecord, reason: Option<String>, unanswered: Option<Unanswered>) -> Self {
-        let or_else = if call.decision.is_managed() {
-            ""
-        } else {
-            OR_A_RULE
-        };
-        let message = |reason: &str| match (
-            &unanswered,
-            call.status,
-            call.decider,
-            &call.decision.why,
-        ) {
-            (Some(Unanswered::NobodyToAsk(_)), ..) => format!(
-                "This call needs approval, and there is nobody to ask. {reason} {TO_ALLOW}{or_else}."
-            ),
-            (Some(Unanswered::After { seconds }), ..) => {
-                format!("Nobody answered within {seconds} s.")
-            }
-            (_, Status::Denied, Decider::User, _) => match call.note.as_deref() {
-                Some(note) => format!("The user denied this call: {note}"),
-                None => "The user denied this call.".to_owned(),
-            },
-            (
-                _,
-                Status::Denied,
-                _,
-                Reason::Rule {
-                    message: Some(message),
-                    ..
-                },
-            ) => message.clone(),
-            (_, Status::Denied, _, Reason::Schema { .. }) => format!("{reason} {NO_CHECK}"),
-            (_, Status::Denied, ..) => reason.to_owned(),
-            _ => WITHDRAWN.to_owned(),
-        };
+        let message = |reason: &str| explanation(&call, unanswered.as_ref(), reason);
         let kept = call.decision.reason();
         let told = match &unanswered {
             Some(Unanswered::NobodyToAsk(reason)) => message(reason),
             _ => message(reason.as_ref().unwrap_or(&kept)),
         };
         let logged = Redactor::default().masked_text(&message(&kept));
-        let safeguard = call
-            .decision
-            .safeguard
-            .filter(|_| call.decider != Decider::Policy(Source::Default));
-        let by =
-            safeguard.map_or_else(|| call.decision.source.to_string(), |name| name.to_string());
+        let by_default = call.decider == Decider::Policy(Source::Default);
+        let by = match call.decision.safeguard {
+            Some(safeguard) if !by_default => safeguard.to_string(),
+            _ => call.decision.source.to_string(),
+        };
         Self {
             rule: call.decision.rule.clone(),
             arguments: call.arguments,
@@ -126,7 +92,39 @@ impl Blocked {
     }
 }
 
+/// Says why a call was not sent. `reason` is that of the policy's decision.
+fn explanation(call: &CallRecord, unanswered: Option<&Unanswered>, reason: &str) -> String {
+    match unanswered {
+        Some(Unanswered::NobodyToAsk(_)) => {
+            // The user's own rules cannot override a managed policy.
+            let or_else = if call.decision.is_managed() {
+                ""
+            } else {
+                OR_A_RULE
+            };
+            format!(
+                "This call needs approval, and there is nobody to ask. {reason} {TO_ALLOW}{or_else}."
+            )
+        }
+        Some(Unanswered::After { seconds }) => format!("Nobody answered within {seconds} s."),
+        None if call.status != Status::Denied => WITHDRAWN.to_owned(),
+        None if call.decider == Decider::User => match call.note.as_deref() {
+            Some(note) => format!("The user denied this call: {note}"),
+            None => "The user denied this call.".to_owned(),
+        },
+        None => match &call.decision.why {
+            Reason::Rule {
+                message: Some(message),
+                ..
+            } => message.clone(),
+            Reason::Schema { .. } => format!("{reason} {NO_CHECK}"),
+            _ => reason.to_owned(),
+        },
+    }
+}
+
 impl Relay {
+    /// Reserves a call's id while the call waits, so that the client can cancel it.
     pub fn hold(&self, call: ToolCall) -> Unsent {
         let withdrawn = CancellationToken::new();
         if let Some(id) = call.id.clone() {
@@ -137,13 +135,13 @@ impl Relay {
         Unsent { call, withdrawn }
     }
 
-    /// `withdrawn` is given for a call that was held.
+    /// Logs a permitted call and sends it. `withdrawn` is given if the call had to wait.
     pub fn send(&self, permit: Permit, call: &ToolCall, withdrawn: Option<&CancellationToken>) {
-        // A cancel takes this turn too, so it comes either before all of this or after the call.
+        // A cancellation takes the writer too, so it is handled either before the check below or after the call is sent.
         let mut writer = self.to_server.writer();
         let (arguments, rule) = permit.for_log();
         let entry = Entry::allowed(call.tool(), arguments, rule);
-        let said = entry.for_stderr();
+        let stderr_line = entry.for_stderr();
         let stopped = if withdrawn.is_some_and(CancellationToken::is_cancelled) {
             Some(WITHDRAWN.to_owned())
         } else {
@@ -174,7 +172,7 @@ impl Relay {
         match sent {
             Ok(()) => {
                 self.unwritten.notify_one();
-                self.setup.audit.tell(said);
+                self.setup.audit.tell(stderr_line);
             }
             Err((receipt, why)) => {
                 self.block(call, withdrawn, &Blocked::by_proxy(&why, RECORD));
@@ -190,7 +188,8 @@ impl Relay {
         }
     }
 
-    /// A request that was withdrawn gets no answer, and its id may be another's by now.
+    /// Logs a blocked call and tells the client why. A withdrawn request gets no answer, since its id may belong to
+    /// another request by now.
     pub fn block(&self, call: &ToolCall, withdrawn: Option<&CancellationToken>, blocked: &Blocked) {
         let Blocked {
             arguments,
@@ -203,13 +202,10 @@ impl Relay {
         let _ = self.setup.audit.log(&entry);
         self.setup.audit.tell(entry.for_stderr());
         let mut state = self.state();
-        let Some(id) = call
-            .id
-            .as_ref()
-            .filter(|_| !withdrawn.is_some_and(CancellationToken::is_cancelled))
-        else {
+        let Some(id) = &call.id else { return };
+        if withdrawn.is_some_and(CancellationToken::is_cancelled) {
             return;
-        };
+        }
         state.open.take(id);
         drop(state);
         let text = format!(
@@ -220,10 +216,11 @@ impl Relay {
             return self.to_client(id.error(INTERNAL_ERROR, text.trim_start_matches("[sayso] ")));
         }
         let content = json!([{"type": "text", "text": text}]);
-        self.to_client(id.result(&if call.meta.is_modern() {
+        let result = if call.meta.is_modern() {
             json!({"content": content, "isError": true, "resultType": "complete"})
         } else {
             json!({"content": content, "isError": true})
-        }));
+        };
+        self.to_client(id.result(&result));
     }
 }

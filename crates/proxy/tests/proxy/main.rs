@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod ids;
+mod names;
 mod paging;
 mod properties;
 mod rounds;

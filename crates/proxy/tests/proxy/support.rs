@@ -68,7 +68,8 @@ impl Proxy {
     }
 
     fn new(rules: &str, lists_tools: bool, adjust: impl FnOnce(&mut Options)) -> Self {
-        let (scratch, own) = (tempfile::tempdir().unwrap(), runtime());
+        let scratch = tempfile::tempdir().unwrap();
+        let own = runtime();
         let data = sayso_store::Options::in_folder(scratch.path());
         let store = own.block_on(Store::open(data.clone())).unwrap();
         let [
@@ -77,8 +78,9 @@ impl Proxy {
             (from_server, server),
             (server_reads, to_server),
         ] = [(); 4].map(|()| std::io::pipe().unwrap());
-        let (server, (got, client_got), (sent, server_got)) =
-            (Arc::new(Mutex::new(Some(server))), channel(), channel());
+        let server = Arc::new(Mutex::new(Some(server)));
+        let (got, client_got) = channel();
+        let (sent, server_got) = channel();
         spawn(move || {
             BufReader::new(client_reads)
                 .split(b'\n')
@@ -119,10 +121,8 @@ impl Proxy {
             _scratch: scratch,
         };
         proxy.set_rules(rules);
-        let (client, server) = (
-            Pipes::new(from_client, to_client),
-            Pipes::new(from_server, to_server),
-        );
+        let client = Pipes::new(from_client, to_client);
+        let server = Pipes::new(from_server, to_server);
         proxy.running = Some(spawn(|| {
             runtime().block_on(run_between(options, client, server, std::future::pending()))
         }));
@@ -184,7 +184,8 @@ impl Proxy {
 
     /// Calls `pay`, with these further params.
     pub fn call(&mut self, id: u32, mut params: Value) {
-        (params["name"], params["arguments"]) = (json!("pay"), json!({"amount": 1}));
+        params["name"] = json!("pay");
+        params["arguments"] = json!({"amount": 1});
         self.client_writes(json!({"id": id, "method": "tools/call", "params": params}).to_string());
     }
 
