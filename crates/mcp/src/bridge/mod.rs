@@ -18,12 +18,13 @@ use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
 use url::Url;
 
-use crate::http::{self, HttpError, SESSION, Sender};
+use crate::auth::secrets::Secrets;
+use crate::auth::tokens;
 use crate::jsonrpc::{Envelope, INTERNAL_ERROR, Id, batch};
-use crate::secrets::Secrets;
-use crate::sse::SseTransport;
-use crate::trouble::{is_unreachable, trouble};
-use crate::{EntryFault, Error, Hub, Result, Transport, Trouble, oauth};
+use crate::transport::errors::{is_unreachable, trouble};
+use crate::transport::http::{self, HttpError, SESSION, Sender};
+use crate::transport::sse::SseTransport;
+use crate::{EntryFault, Error, Hub, Result, Transport, Trouble};
 use session::{Outgoing, Session};
 
 const RESUME_AFTER: Duration = Duration::from_secs(1);
@@ -183,7 +184,7 @@ impl Bridge {
             return false;
         }
         let signed_in =
-            oauth::signed_in(self.hub.store(), &self.name, &self.url, sender.client).await;
+            tokens::signed_in(self.hub.store(), &self.name, &self.url, sender.client).await;
         let mut sender = locked(&self.sender);
         sender.signed_in = signed_in.unwrap_or_default();
         sender.signed_in.is_some()
@@ -200,7 +201,7 @@ impl Bridge {
             .ok()
             .and_then(Transport::url)
             .and_then(|url| Url::parse(&expand(url).ok()?).ok());
-        url.is_some_and(|url| oauth::audience(&url) == oauth::audience(&self.url))
+        url.is_some_and(|url| tokens::audience(&url) == tokens::audience(&self.url))
     }
 
     async fn send(

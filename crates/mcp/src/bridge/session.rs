@@ -8,9 +8,9 @@ use serde_json::Value;
 use tokio_util::sync::CancellationToken;
 use url::Url;
 
-use crate::http::SESSION;
 use crate::jsonrpc::{Envelope, Id, batch};
 use crate::read_loosely;
+use crate::transport::http::SESSION;
 
 const VERSION_KEY: &str = "/_meta/io.modelcontextprotocol~1protocolVersion";
 const BASE64_MARKS: [&str; 2] = ["=?base64?", "?="];

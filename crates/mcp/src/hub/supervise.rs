@@ -14,15 +14,16 @@ use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 
 use crate::Trouble;
-use crate::config::Stored;
-use crate::connect::{Connection, Dialler};
-use crate::handler::Handler;
-use crate::log::Log;
+use crate::auth::secrets::Secrets;
+use crate::hub::connect::{Connection, Dialler};
+use crate::hub::handler::Handler;
+use crate::hub::pins::{self, Seen};
+use crate::hub::stored::Stored;
 use crate::paging::{self, Page, Pages};
-use crate::pins::{self, Seen};
-use crate::secrets::Secrets;
-use crate::trouble::trouble;
-use crate::{Listing, lenient, until_forbidden};
+use crate::transport::errors::trouble;
+use crate::transport::lenient;
+use crate::transport::log::Log;
+use crate::{Listing, until_forbidden};
 
 /// `npx` and `uvx` may have to download the server first.
 const START_SECONDS: u32 = 90;

@@ -9,8 +9,8 @@ use serde_json::{Map, Value, json};
 use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader};
 use tokio_util::io::StreamReader;
 
-use crate::config::MAX_MESSAGE_BYTES;
 use crate::jsonrpc::{INTERNAL_ERROR, Id, LineEnds, PARSE_ERROR};
+use crate::transport::MAX_MESSAGE_BYTES;
 
 /// rmcp's types lose what they do not know. Under this key of `_meta`, a value gets through as it came.
 const ORIGINAL: &str = "sayso/original";

@@ -10,9 +10,9 @@ use sayso_store::Collection;
 use serde_json::json;
 use tokio_util::sync::CancellationToken;
 
-use crate::catalogue::fingerprint;
-use crate::flight::{Flight, Input};
-use crate::lenient::{outcome_of_result, result_of};
+use crate::hub::catalogue::fingerprint;
+use crate::hub::flight::{Flight, Input};
+use crate::transport::lenient::{outcome_of_result, result_of};
 use crate::{CallProgress, Hub, TaskReport, Trouble};
 
 /// Sends one request with the permit's own arguments, to the very server and tool that it is for.

@@ -9,9 +9,9 @@ use sayso_apps::expand;
 use sayso_store::{Collection, Secret};
 use url::Url;
 
-use crate::oauth::Vault;
-use crate::redirect::{Catcher, USUAL_CALLBACK, parameter};
-use crate::secrets::Secrets;
+use crate::auth::redirect::{Catcher, USUAL_CALLBACK, parameter};
+use crate::auth::secrets::Secrets;
+use crate::auth::tokens::Vault;
 use crate::{Error, Hub, Result, Trouble};
 
 const SIGN_IN_PATIENCE: Duration = Duration::from_secs(300);

@@ -15,10 +15,10 @@ use sse_stream::Sse;
 use url::Url;
 
 use crate::Trouble;
-use crate::config::MAX_MESSAGE_BYTES;
 use crate::jsonrpc::Id;
-use crate::lenient;
-use crate::trouble::trouble;
+use crate::transport::MAX_MESSAGE_BYTES;
+use crate::transport::errors::trouble;
+use crate::transport::lenient;
 
 pub(crate) type HttpError = StreamableHttpError<reqwest::Error>;
 

@@ -8,8 +8,8 @@ use rmcp::RoleClient;
 use rmcp::service::{RxJsonRpcMessage, TxJsonRpcMessage};
 use url::Url;
 
-use crate::http::{self, HttpError, Sender};
-use crate::lenient;
+use crate::transport::http::{self, HttpError, Sender};
+use crate::transport::lenient;
 
 pub(crate) struct SseTransport {
     sender: Sender,

@@ -13,9 +13,9 @@ use sayso_store::{Collection, Secret};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{ChildStderr, Command};
 
-use crate::log::Log;
-use crate::process::{program_and_arguments, spawn_tree};
-use crate::secrets::Secrets;
+use crate::auth::secrets::Secrets;
+use crate::transport::log::Log;
+use crate::transport::process::{program_and_arguments, spawn_tree};
 use crate::{ConfineError, Grant, Grants, Hub, ServerDraft, ServerProcess, Trouble};
 
 const MAX_LINE_BYTES: u64 = 4096;

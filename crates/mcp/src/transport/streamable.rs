@@ -13,10 +13,10 @@ use rmcp::transport::streamable_http_client::{
 };
 use sse_stream::Sse;
 
-use crate::config::MAX_MESSAGE_BYTES;
-use crate::http::{self, HttpError, SESSION};
 use crate::jsonrpc::Id;
-use crate::lenient;
+use crate::transport::MAX_MESSAGE_BYTES;
+use crate::transport::http::{self, HttpError, SESSION};
+use crate::transport::lenient;
 
 type Events = BoxStream<'static, Result<Sse, sse_stream::Error>>;
 type Headers = HashMap<HeaderName, HeaderValue>;

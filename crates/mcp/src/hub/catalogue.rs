@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use ts_rs::TS;
 
-use crate::config::Stored;
+use crate::hub::stored::Stored;
 use crate::{BrokenTool, Error, Health, Hub, Result, Server, Transport, Trouble};
 
 #[derive(Debug, Clone, Serialize, TS)]
@@ -258,7 +258,7 @@ impl Hub {
                 .as_ref()
                 .filter(|_| !toolset.stored.guarded);
             let sandbox = grants.map(|grants| {
-                crate::confined::sandbox(self.store().folder(), &name, grants.clone())
+                crate::hub::confined::sandbox(self.store().folder(), &name, grants.clone())
             });
             views.push(ServerView {
                 refused: grants.and_then(|grants| self.refused(&name, grants)),

@@ -13,11 +13,11 @@ use tokio::sync::watch;
 use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 
-use crate::handler::InFlight;
-use crate::hub::Slot;
-use crate::lenient::{UNREADABLE, outcome_of_error};
-use crate::supervise::Live;
-use crate::trouble::{challenge, is_unreachable, root_cause};
+use crate::hub::handler::InFlight;
+use crate::hub::running::Slot;
+use crate::hub::supervise::Live;
+use crate::transport::errors::{challenge, is_unreachable, root_cause};
+use crate::transport::lenient::{UNREADABLE, outcome_of_error};
 use crate::{CallProgress, Trouble};
 
 /// Before a round that the server asked for without wanting anything, as when it is busy.

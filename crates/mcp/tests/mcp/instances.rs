@@ -1,5 +1,4 @@
 //! The hub with the built-in server, which runs in this process, on a scratch folder.
-#![cfg(test)]
 
 use futures::future::try_join_all;
 use sayso_gate::{Claimed, Context, Gate, Outcome, Permit, Proposal, Span};

@@ -11,8 +11,8 @@ use sayso_policy::{Redactor, ToolSpec};
 use sayso_store::Collection;
 use sha2::{Digest, Sha256};
 
-use crate::config::Stored;
-use crate::secrets::Secrets;
+use crate::auth::secrets::Secrets;
+use crate::hub::stored::Stored;
 use crate::{Grants, Hub, Result, Server, Transport};
 
 impl Hub {
@@ -71,7 +71,7 @@ impl Hub {
                     instance_of(command, &transport),
                     grants.options()
                 ));
-                crate::confined::instance(&hex::encode(id), Some(grants))
+                crate::hub::confined::instance(&hex::encode(id), Some(grants))
             }
             (Some(known), _) if known.instance.is_empty() => String::new(),
             _ => instance_of(command, &transport),

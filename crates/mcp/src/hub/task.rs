@@ -9,8 +9,8 @@ use sayso_gate::Outcome;
 use serde_json::{Value, json};
 
 use crate::CallProgress;
-use crate::flight::Flight;
-use crate::lenient::{outcome_of_error, outcome_of_result, result_of};
+use crate::hub::flight::Flight;
+use crate::transport::lenient::{outcome_of_error, outcome_of_result, result_of};
 
 const USUAL_PAUSE_MS: u64 = 1000;
 

@@ -11,11 +11,11 @@ use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-use crate::config::Stored;
-use crate::handler::Handler;
-use crate::log::Log;
-use crate::shared::Shared;
-use crate::supervise::{Live, State, Supervisor};
+use crate::hub::handler::Handler;
+use crate::hub::shared::Shared;
+use crate::hub::stored::Stored;
+use crate::hub::supervise::{Live, State, Supervisor};
+use crate::transport::log::Log;
 use crate::{Answer, Error, Options, Question, Result};
 
 const FIRST_WAIT: Duration = Duration::from_secs(15);

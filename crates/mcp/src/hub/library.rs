@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use ts_rs::TS;
 
 use crate::paging::{self, Page, Pages};
-use crate::trouble::root_cause;
+use crate::transport::errors::root_cause;
 use crate::{Error, Hub, Result};
 
 const MAX_PAGES: usize = 20;

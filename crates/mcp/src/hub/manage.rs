@@ -5,10 +5,11 @@ use std::path::Path;
 use sayso_apps::expand;
 use sayso_store::{Collection, Secret, new_id};
 
-use crate::config::Stored;
-use crate::environment::Launch;
-use crate::secrets::Secrets;
-use crate::{Error, Hub, Result, Server, ServerDraft, Transport, Trouble, confined};
+use crate::auth::secrets::Secrets;
+use crate::hub::confined;
+use crate::hub::stored::Stored;
+use crate::transport::environment::Launch;
+use crate::{Error, Hub, Result, Server, ServerDraft, Transport, Trouble};
 
 impl Hub {
     /// Stores a new server. It starts with the next [`Hub::sync`].

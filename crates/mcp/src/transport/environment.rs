@@ -130,7 +130,7 @@ async fn login_path() -> &'static Option<String> {
             .stdin(Stdio::null())
             .stdout(Stdio::piped())
             .stderr(Stdio::null());
-        let mut shell = crate::process::spawn_tree(command).ok()?;
+        let mut shell = crate::transport::process::spawn_tree(command).ok()?;
         let mut lines =
             tokio::io::AsyncBufReadExt::lines(tokio::io::BufReader::new(shell.take_stdout()?));
         let answer = async {

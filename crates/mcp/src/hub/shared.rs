@@ -4,7 +4,7 @@ use sayso_store::Store;
 use tokio::sync::watch;
 
 use crate::Server;
-use crate::questions::Questions;
+use crate::hub::questions::Questions;
 
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]

@@ -5,8 +5,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::Server;
 
-pub(crate) const MAX_MESSAGE_BYTES: usize = 32 << 20;
-
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Stored {
     #[serde(flatten)]

@@ -15,17 +15,20 @@ use rmcp::transport::{IntoTransport, StreamableHttpClientTransport};
 use sayso_apps::expand;
 use url::Url;
 
-use crate::config::MAX_MESSAGE_BYTES;
-use crate::environment::{self, Launch};
-use crate::handler::Handler;
-use crate::http::Sender;
-use crate::log::Log;
-use crate::process::{ServerProcess, spawn_tree};
-use crate::secrets::Secrets;
-use crate::sse::SseTransport;
-use crate::streamable::LenientClient;
-use crate::trouble::trouble;
-use crate::{Grants, Transport, Trouble, confined, lenient, oauth};
+use crate::auth::secrets::Secrets;
+use crate::auth::tokens;
+use crate::hub::confined;
+use crate::hub::handler::Handler;
+use crate::transport::MAX_MESSAGE_BYTES;
+use crate::transport::environment::{self, Launch};
+use crate::transport::errors::trouble;
+use crate::transport::http::Sender;
+use crate::transport::lenient;
+use crate::transport::log::Log;
+use crate::transport::process::{ServerProcess, spawn_tree};
+use crate::transport::sse::SseTransport;
+use crate::transport::streamable::LenientClient;
+use crate::{Grants, Transport, Trouble};
 
 pub(crate) struct Connection {
     pub service: RunningService<RoleClient, Handler>,
@@ -237,6 +240,6 @@ impl Dialler<'_> {
     }
 
     async fn signed_in<C>(&self, url: &Url, client: C) -> Result<Option<AuthClient<C>>, Trouble> {
-        oauth::signed_in(&self.handler.hub.store, &self.handler.server, url, client).await
+        tokens::signed_in(&self.handler.hub.store, &self.handler.server, url, client).await
     }
 }

@@ -14,7 +14,7 @@ use serde::Serialize;
 use tokio::sync::{Notify, watch};
 use ts_rs::TS;
 
-use crate::shared::Shared;
+use crate::hub::shared::Shared;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, TS)]
 pub struct CallProgress {
