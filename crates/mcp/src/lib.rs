@@ -16,8 +16,7 @@ mod transport;
 
 pub use auth::redirect::USUAL_CALLBACK;
 pub use bridge::{ANSWER_LOST, Bridged, Remote};
-pub use hub::catalogue::{ArgumentView, ServerView, ToolChange, ToolView};
-pub use hub::confined::can_confine;
+pub use hub::catalogue::{ArgumentView, Health, ServerView, ToolChange, ToolView};
 pub use hub::handler::CallProgress;
 pub use hub::library::{Prompt, PromptArgument, Resource, ResourceTemplate, filled_in};
 pub use hub::questions::{Answer, Question};
@@ -38,6 +37,6 @@ pub use sayso_apps::{
 pub use sayso_confine::{Error as ConfineError, Grant, Grants};
 pub use sayso_core::read_loosely;
 pub use transport::environment::has_program;
-pub use transport::errors::Health;
 pub use transport::lenient::{outcome_of_error, outcome_of_result};
 pub use transport::process::ServerProcess;
+pub use transport::sandbox::can_confine;

@@ -11,7 +11,17 @@ use sha2::{Digest, Sha256};
 use ts_rs::TS;
 
 use crate::hub::stored::Stored;
-use crate::{BrokenTool, Error, Health, Hub, Result, Server, Transport, Trouble};
+use crate::transport::sandbox;
+use crate::{BrokenTool, Error, Hub, Result, Server, Transport, Trouble};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "lowercase")]
+pub enum Health {
+    Off,
+    Starting,
+    Ready,
+    Failed,
+}
 
 #[derive(Debug, Clone, Serialize, TS)]
 #[non_exhaustive]
@@ -257,9 +267,8 @@ impl Hub {
                 .confined
                 .as_ref()
                 .filter(|_| !toolset.stored.guarded);
-            let sandbox = grants.map(|grants| {
-                crate::hub::confined::sandbox(self.store().folder(), &name, grants.clone())
-            });
+            let sandbox = grants
+                .map(|grants| sandbox::of_own_server(self.store().folder(), &name, grants.clone()));
             views.push(ServerView {
                 refused: grants.and_then(|grants| self.refused(&name, grants)),
                 private_folder: sandbox.map(|sandbox| sandbox.private_folder().to_owned()),

@@ -1,82 +1,24 @@
-//! Starts a stdio server confined, and says what it needs for that.
+//! Proposes grants for a server, says what a confined one was refused, and starts a proxy's confined server.
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Stdio;
 
 use sayso_apps::masked_words;
 use sayso_confine::{Program, Sandbox, probably_refused};
-use sayso_core::Confinement;
 use sayso_policy::Redactor;
 use sayso_store::{Collection, Secret};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
-use tokio::process::{ChildStderr, Command};
+use tokio::process::ChildStderr;
 
 use crate::auth::secrets::Secrets;
 use crate::transport::log::Log;
-use crate::transport::process::{program_and_arguments, spawn_tree};
-use crate::{ConfineError, Grant, Grants, Hub, ServerDraft, ServerProcess, Trouble};
+use crate::transport::process::{ServerProcess, program_and_arguments};
+use crate::transport::sandbox::{cannot_start, command};
+use crate::{Grant, Grants, Hub, ServerDraft, Trouble};
 
 const MAX_LINE_BYTES: u64 = 4096;
-
-fn cannot_start(error: std::io::Error) -> Trouble {
-    Trouble::CannotStart {
-        detail: error.to_string(),
-    }
-}
-
-/// Tries whether servers can be confined on this machine.
-pub async fn can_confine() -> Result<(), ConfineError> {
-    let tried = tokio::task::spawn_blocking(sayso_confine::check).await;
-    tried.unwrap_or_else(|error| {
-        Err(ConfineError::Forbidden {
-            detail: error.to_string(),
-        })
-    })
-}
-
-pub(crate) fn instance(id: &str, grants: Option<&Grants>) -> String {
-    let level = |grants: &Grants| {
-        if grants.network {
-            Confinement::Online
-        } else {
-            Confinement::Offline
-        }
-    };
-    sayso_core::instance(id, grants.map(level))
-}
-
-/// Of one of Sayso's own servers.
-pub(crate) fn sandbox(data_folder: &Path, name: &str, grants: Grants) -> Sandbox {
-    Sandbox::new(grants, data_folder, name, "")
-}
-
-/// The command that runs `program`, once its package is here.
-pub(crate) async fn command(
-    sandbox: &Sandbox,
-    program: &Program,
-    log: &Log,
-    redactor: &Redactor,
-) -> Result<Command, Trouble> {
-    if let Some((command, fetch)) = sandbox.fetch(program)? {
-        let mut command = Command::from(command);
-        command
-            .stdin(Stdio::null())
-            .stdout(Stdio::null())
-            .stderr(Stdio::piped());
-        let mut process = spawn_tree(command).map_err(cannot_start)?;
-        if let Some(stderr) = process.take_stderr() {
-            log.drain(stderr, redactor).await;
-        }
-        if !process.exited().await.is_ok_and(|status| status.success()) {
-            can_confine().await?;
-            return Err(Trouble::CannotFetch { detail: log.tail() });
-        }
-        fetch.keep()?;
-    }
-    Ok(sandbox.command(program)?.into())
-}
 
 impl Hub {
     /// [`ServerDraft::proposed_grants`], with the stored values of the variables that the draft leaves as they are.

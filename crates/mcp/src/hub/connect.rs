@@ -17,7 +17,6 @@ use url::Url;
 
 use crate::auth::secrets::Secrets;
 use crate::auth::tokens;
-use crate::hub::confined;
 use crate::hub::handler::Handler;
 use crate::transport::MAX_MESSAGE_BYTES;
 use crate::transport::environment::{self, Launch};
@@ -26,6 +25,7 @@ use crate::transport::http::Sender;
 use crate::transport::lenient;
 use crate::transport::log::Log;
 use crate::transport::process::{ServerProcess, spawn_tree};
+use crate::transport::sandbox;
 use crate::transport::sse::SseTransport;
 use crate::transport::streamable::LenientClient;
 use crate::{Grants, Transport, Trouble};
@@ -164,10 +164,10 @@ impl Dialler<'_> {
         let mut command = match self.confined {
             Some(grants) => {
                 let Handler { hub, server, .. } = self.handler;
-                let sandbox = confined::sandbox(hub.store.folder(), server, grants.clone());
+                let sandbox = sandbox::of_own_server(hub.store.folder(), server, grants.clone());
                 let args = args.into_iter().map(Into::into).collect();
                 let program = sayso_confine::Program::new(program, args, cwd, variables.collect());
-                confined::command(&sandbox, &program, self.log, &self.secrets.redactor()).await?
+                sandbox::command(&sandbox, &program, self.log, &self.secrets.redactor()).await?
             }
             None => {
                 let mut command = tokio::process::Command::new(program);
@@ -208,7 +208,7 @@ impl Dialler<'_> {
                 let status = process.end().await;
                 let _ = tokio::time::timeout(Duration::from_secs(1), draining).await;
                 if self.confined.is_some() {
-                    confined::can_confine().await?;
+                    sandbox::can_confine().await?;
                 }
                 let failed = status.filter(|status| {
                     !status.success() || matches!(&trouble, Trouble::Protocol { detail } if detail.contains("closed"))

@@ -13,6 +13,7 @@ use sha2::{Digest, Sha256};
 
 use crate::auth::secrets::Secrets;
 use crate::hub::stored::Stored;
+use crate::transport::sandbox;
 use crate::{Grants, Hub, Result, Server, Transport};
 
 impl Hub {
@@ -71,7 +72,7 @@ impl Hub {
                     instance_of(command, &transport),
                     grants.options()
                 ));
-                crate::hub::confined::instance(&hex::encode(id), Some(grants))
+                sandbox::instance(&hex::encode(id), Some(grants))
             }
             (Some(known), _) if known.instance.is_empty() => String::new(),
             _ => instance_of(command, &transport),

@@ -6,9 +6,9 @@ use sayso_apps::expand;
 use sayso_store::{Collection, Secret, new_id};
 
 use crate::auth::secrets::Secrets;
-use crate::hub::confined;
 use crate::hub::stored::Stored;
 use crate::transport::environment::Launch;
+use crate::transport::sandbox;
 use crate::{Error, Hub, Result, Server, ServerDraft, Transport, Trouble};
 
 impl Hub {
@@ -82,7 +82,7 @@ impl Hub {
         let same_server = same_secrets.filter(|before| {
             before.server.transport == server.transport && is_no_wider(&before.server)
         });
-        let new_instance = || confined::instance(&new_id(), server.confined.as_ref());
+        let new_instance = || sandbox::instance(&new_id(), server.confined.as_ref());
         let stored = Stored {
             secrets_revision: same_secrets
                 .map_or_else(new_id, |before| before.secrets_revision.clone()),
@@ -164,7 +164,7 @@ impl Hub {
             return Ok(Some(trouble));
         }
         if server.confined.is_some()
-            && let Err(cause) = confined::can_confine().await
+            && let Err(cause) = sandbox::can_confine().await
         {
             return Ok(Some(cause.into()));
         }
@@ -191,7 +191,7 @@ impl Hub {
     pub async fn remove(&self, name: &str) -> Result<()> {
         let _alone = self.store().server_lock(name).await?;
         self.stored(name).await?;
-        let sandbox = confined::sandbox(self.store().folder(), name, Default::default());
+        let sandbox = sandbox::of_own_server(self.store().folder(), name, Default::default());
         sandbox
             .retire()
             .map_err(|cause| Error::File(sandbox.private_folder().to_owned(), cause))?;

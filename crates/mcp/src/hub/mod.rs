@@ -15,6 +15,7 @@ pub(crate) mod manage;
 pub(crate) mod pins;
 pub(crate) mod questions;
 pub(crate) mod running;
+pub(crate) mod seen;
 pub(crate) mod shared;
 pub(crate) mod sign_in;
 pub(crate) mod stored;

@@ -1,45 +1,13 @@
 //! What the user has accepted of a server: its tools' definitions, and its instructions for the model.
 
 use sayso_policy::ToolSpec;
-use sayso_store::{Collection, Store};
-use serde::{Deserialize, Serialize};
+use sayso_store::Collection;
 
-use crate::{BrokenTool, Error, Hub, Result};
+use crate::hub::seen::Seen;
+use crate::{Error, Hub, Result};
 
 /// Of one tool, where several kinds of client use its server.
 const MOST_VERSIONS: usize = 4;
-
-/// What is remembered of a server between runs.
-#[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Seen {
-    pub tools: Vec<ToolSpec>,
-    pub legacy: bool,
-    #[serde(default)]
-    pub broken: Vec<BrokenTool>,
-    #[serde(default)]
-    pub instructions: String,
-}
-
-/// Remembers what one of Sayso's own servers has said. Only what it says first is pinned without asking.
-pub(crate) async fn remember(store: &Store, server: &str, seen: &Seen) -> sayso_store::Result<()> {
-    store
-        .add_record(Collection::PinnedTools, server, &seen.tools, None)
-        .await?;
-    store
-        .add_record(
-            Collection::PinnedInstructions,
-            server,
-            &seen.instructions,
-            None,
-        )
-        .await?;
-    store
-        .add_record(Collection::Listings, server, &(), None)
-        .await?;
-    store
-        .put_record(Collection::Tools, server, seen, None)
-        .await
-}
 
 impl Hub {
     pub(crate) async fn pinned(&self, server: &str) -> Result<Vec<ToolSpec>> {

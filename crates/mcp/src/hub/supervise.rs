@@ -17,7 +17,7 @@ use crate::Trouble;
 use crate::auth::secrets::Secrets;
 use crate::hub::connect::{Connection, Dialler};
 use crate::hub::handler::Handler;
-use crate::hub::pins::{self, Seen};
+use crate::hub::seen::{self, Seen};
 use crate::hub::stored::Stored;
 use crate::paging::{self, Page, Pages};
 use crate::transport::errors::trouble;
@@ -270,7 +270,7 @@ impl Supervisor {
         };
         let Handler { server, hub, .. } = &self.handler;
         if !hub.is_fixed() {
-            let remembered = pins::remember(&hub.store, server, &seen).await;
+            let remembered = seen::remember(&hub.store, server, &seen).await;
             remembered.map_err(|error| Trouble::CannotStart {
                 detail: error.to_string(),
             })?;

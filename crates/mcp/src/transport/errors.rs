@@ -1,19 +1,8 @@
 //! Why a server is not connected, read from the errors of the libraries beneath.
 
 use rmcp::transport::streamable_http_client::{AuthRequiredError, InsufficientScopeError};
-use serde::Serialize;
-use ts_rs::TS;
 
 use crate::Trouble;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, TS)]
-#[serde(rename_all = "lowercase")]
-pub enum Health {
-    Off,
-    Starting,
-    Ready,
-    Failed,
-}
 
 pub(crate) fn trouble(error: &(dyn std::error::Error + 'static)) -> Trouble {
     match challenge(error) {

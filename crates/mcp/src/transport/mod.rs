@@ -6,6 +6,7 @@ pub(crate) mod http;
 pub(crate) mod lenient;
 pub(crate) mod log;
 pub(crate) mod process;
+pub(crate) mod sandbox;
 pub(crate) mod sse;
 pub(crate) mod streamable;
 

@@ -1,0 +1,71 @@
+//! Builds the command that runs a stdio server confined.
+
+use std::path::Path;
+use std::process::Stdio;
+
+use sayso_confine::{Program, Sandbox};
+use sayso_core::Confinement;
+use sayso_policy::Redactor;
+use tokio::process::Command;
+
+use crate::transport::log::Log;
+use crate::transport::process::spawn_tree;
+use crate::{ConfineError, Grants, Trouble};
+
+pub(crate) fn cannot_start(error: std::io::Error) -> Trouble {
+    Trouble::CannotStart {
+        detail: error.to_string(),
+    }
+}
+
+/// Tries whether servers can be confined on this machine.
+pub async fn can_confine() -> Result<(), ConfineError> {
+    let tried = tokio::task::spawn_blocking(sayso_confine::check).await;
+    tried.unwrap_or_else(|error| {
+        Err(ConfineError::Forbidden {
+            detail: error.to_string(),
+        })
+    })
+}
+
+pub(crate) fn instance(id: &str, grants: Option<&Grants>) -> String {
+    let level = |grants: &Grants| {
+        if grants.network {
+            Confinement::Online
+        } else {
+            Confinement::Offline
+        }
+    };
+    sayso_core::instance(id, grants.map(level))
+}
+
+/// Of one of Sayso's own servers.
+pub(crate) fn of_own_server(data_folder: &Path, name: &str, grants: Grants) -> Sandbox {
+    Sandbox::new(grants, data_folder, name, "")
+}
+
+/// The command that runs `program`, once its package is here.
+pub(crate) async fn command(
+    sandbox: &Sandbox,
+    program: &Program,
+    log: &Log,
+    redactor: &Redactor,
+) -> Result<Command, Trouble> {
+    if let Some((command, fetch)) = sandbox.fetch(program)? {
+        let mut command = Command::from(command);
+        command
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .stderr(Stdio::piped());
+        let mut process = spawn_tree(command).map_err(cannot_start)?;
+        if let Some(stderr) = process.take_stderr() {
+            log.drain(stderr, redactor).await;
+        }
+        if !process.exited().await.is_ok_and(|status| status.success()) {
+            can_confine().await?;
+            return Err(Trouble::CannotFetch { detail: log.tail() });
+        }
+        fetch.keep()?;
+    }
+    Ok(sandbox.command(program)?.into())
+}
