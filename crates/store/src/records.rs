@@ -46,6 +46,8 @@ pub enum Collection {
     DraftFiles,
     /// By call of a chat: its kind without the user's corrections, where that differs from the recorded one.
     ListedKinds,
+    /// By server: the authorization server that each secret of its OAuth client belongs to.
+    ClientIssuers,
 }
 
 impl Collection {
@@ -69,6 +71,7 @@ impl Collection {
             Self::Cursors => "cursors",
             Self::DraftFiles => "draft-files",
             Self::ListedKinds => "listed-kinds",
+            Self::ClientIssuers => "client-issuers",
         };
         format!("{collection}/{name}")
     }
