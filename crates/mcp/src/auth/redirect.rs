@@ -14,12 +14,12 @@ const MAX_REQUEST_BYTES: u64 = 32 << 10;
 const PAGE: &str =
     "You can close this tab and go back to Sayso.\nこのタブを閉じて Sayso に戻ってください。\n";
 
-pub(crate) struct Catcher {
+pub(crate) struct RedirectListener {
     pub address: String,
     listeners: Vec<TcpListener>,
 }
 
-impl Catcher {
+impl RedirectListener {
     /// Listens at `callback`, or else on `port` or any free one.
     pub async fn open(callback: Option<&str>, port: Option<u16>) -> Result<Self> {
         let port = callback.and_then(callback_port).or(port).unwrap_or(0);
@@ -44,7 +44,7 @@ impl Catcher {
     }
 
     /// Waits for the request that carries this sign-in's `state`. Browsers also open idle connections and ask for icons.
-    pub async fn catch(self, page: &Url) -> Result<Url> {
+    pub async fn wait(self, page: &Url) -> Result<Url> {
         let mut visits = tokio::task::JoinSet::new();
         loop {
             let accepting = self

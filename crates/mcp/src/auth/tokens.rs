@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use url::Url;
 
 use crate::Trouble;
+use crate::auth::issuer;
 
 /// What is sealed for one server.
 #[derive(Serialize, Deserialize)]
@@ -26,14 +27,14 @@ pub(crate) fn audience(url: &Url) -> String {
 }
 
 #[derive(Clone)]
-pub(crate) struct Vault {
+pub(crate) struct TokenStore {
     store: Store,
     server: String,
     audience: String,
     pub client_secret: Option<String>,
 }
 
-impl Vault {
+impl TokenStore {
     pub fn new(store: &Store, server: &str, url: &Url) -> Self {
         Self {
             store: store.clone(),
@@ -44,9 +45,7 @@ impl Vault {
     }
 
     pub async fn open(&self) -> sayso_store::Result<Option<SignIn>> {
-        let sealed = self.store.secret(Collection::SignIns, &self.server).await?;
-        let sign_in =
-            sealed.and_then(|secret| serde_json::from_str::<SignIn>(secret.expose()).ok());
+        let sign_in = stored_sign_in(&self.store, &self.server).await?;
         // Proxies may use one name for several addresses.
         Ok(sign_in.filter(|sign_in| {
             sign_in
@@ -57,12 +56,29 @@ impl Vault {
     }
 }
 
+async fn stored_sign_in(store: &Store, server: &str) -> sayso_store::Result<Option<SignIn>> {
+    let sealed = store.secret(Collection::SignIns, server).await?;
+    Ok(sealed.and_then(|secret| serde_json::from_str(secret.expose()).ok()))
+}
+
+/// Binds the client secret of the stored sign-in to its issuer, before that sign-in is replaced or removed. For a
+/// sign-in of release 0.1, nothing else records where the secret belongs. One that cannot be unsealed is skipped.
+pub(crate) async fn keep_issuer(store: &Store, server: &str) -> sayso_store::Result<()> {
+    if let Ok(Some(sign_in)) = stored_sign_in(store, server).await
+        && let Some(secret) = &sign_in.client_secret
+        && let Some(issuer) = &sign_in.credentials.issuer
+    {
+        issuer::bind(store, server, secret, issuer).await?;
+    }
+    Ok(())
+}
+
 fn internal(error: sayso_store::Error) -> AuthError {
     AuthError::InternalError(error.to_string())
 }
 
 #[async_trait::async_trait]
-impl CredentialStore for Vault {
+impl CredentialStore for TokenStore {
     async fn load(&self) -> std::result::Result<Option<StoredCredentials>, AuthError> {
         Ok(self
             .open()
@@ -88,6 +104,9 @@ impl CredentialStore for Vault {
     }
 
     async fn clear(&self) -> std::result::Result<(), AuthError> {
+        keep_issuer(&self.store, &self.server)
+            .await
+            .map_err(internal)?;
         self.store
             .remove_record(Collection::SignIns, &self.server)
             .await
@@ -112,10 +131,13 @@ pub(crate) async fn signed_in<C>(
     url: &Url,
     client: C,
 ) -> std::result::Result<Option<AuthClient<C>>, Trouble> {
-    let vault = Vault::new(store, server, url);
-    let opened = vault.open().await.map_err(|error| Trouble::CannotStart {
-        detail: error.to_string(),
-    })?;
+    let token_store = TokenStore::new(store, server, url);
+    let opened = token_store
+        .open()
+        .await
+        .map_err(|error| Trouble::CannotStart {
+            detail: error.to_string(),
+        })?;
     let Some(SignIn {
         credentials,
         client_secret,
@@ -126,9 +148,9 @@ pub(crate) async fn signed_in<C>(
     };
     let restore = async {
         let mut manager = AuthorizationManager::new(url.clone()).await?;
-        manager.set_credential_store(Vault {
+        manager.set_credential_store(TokenStore {
             client_secret: client_secret.clone(),
-            ..vault
+            ..token_store
         });
         if !manager.initialize_from_store().await? {
             return Ok(None);

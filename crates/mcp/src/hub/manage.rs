@@ -199,6 +199,7 @@ impl Hub {
         for collection in [
             Collection::SignIns,
             Collection::Challenges,
+            Collection::ClientIssuers,
             Collection::Tools,
             Collection::PinnedTools,
             Collection::PinnedInstructions,
