@@ -24,7 +24,7 @@ use crate::jsonrpc::{Envelope, INTERNAL_ERROR, Id, batch};
 use crate::transport::errors::{is_unreachable, trouble};
 use crate::transport::http::{self, HttpError, SESSION, Sender};
 use crate::transport::sse::SseTransport;
-use crate::{EntryFault, Error, Hub, Result, Transport, Trouble};
+use crate::{EntryFault, Error, Hub, Result, Trouble};
 use session::{Outgoing, Session};
 
 const RESUME_AFTER: Duration = Duration::from_secs(1);
@@ -91,8 +91,11 @@ impl Hub {
             client_secret: None,
         };
         self.guard_remote(name, url, &secrets).await?;
-        if let (Some(id), true) = (client_id, self.stored(name).await?.guarded) {
-            self.set_client(name, &id, client_secret, callback.as_deref())
+        let listed_name = self.listed_name(name).await?;
+        if let Some(id) = client_id
+            && self.stored(&listed_name).await?.guarded
+        {
+            self.set_client(&listed_name, &id, client_secret, callback.as_deref())
                 .await?;
         }
         let sender = secrets
@@ -177,31 +180,41 @@ impl Bridge {
     /// Returns whether there is a sign-in that this had not been using. Tokens go only to the address that they are for.
     async fn take_up_sign_in(&self) -> bool {
         let sender = self.sender();
-        if sender.signed_in.is_some()
-            || self.secrets.has_authorization()
-            || !self.is_the_listed_server().await
-        {
+        if sender.signed_in.is_some() || self.secrets.has_authorization() {
             return false;
         }
+        let Some(listed_name) = self.listed_name().await else {
+            return false;
+        };
         let signed_in =
-            tokens::signed_in(self.hub.store(), &self.name, &self.url, sender.client).await;
+            tokens::signed_in(self.hub.store(), &listed_name, &self.url, sender.client).await;
         let mut sender = locked(&self.sender);
         sender.signed_in = signed_in.unwrap_or_default();
         sender.signed_in.is_some()
     }
 
-    async fn is_the_listed_server(&self) -> bool {
-        let listed = self
-            .hub
-            .stored(&self.name)
-            .await
-            .map(|stored| stored.server.transport);
-        let url = listed
-            .as_ref()
-            .ok()
-            .and_then(Transport::url)
-            .and_then(|url| Url::parse(&expand(url).ok()?).ok());
-        url.is_some_and(|url| tokens::audience(&url) == tokens::audience(&self.url))
+    /// The name under which this server is listed. `None` if a later proxy has taken that name for another address.
+    async fn listed_name(&self) -> Option<String> {
+        let name = self.hub.listed_name(&self.name).await.ok()?;
+        let listed = self.hub.stored(&name).await.ok()?;
+        let url = Url::parse(&expand(listed.server.transport.url()?).ok()?).ok()?;
+        (tokens::audience(&url) == tokens::audience(&self.url)).then_some(name)
+    }
+
+    /// Stores what the server asked for, for the user's next sign-in. Returns what to tell the client.
+    async fn ask_for_sign_in(&self, challenge: &str) -> String {
+        let Some(name) = self.listed_name().await else {
+            return "it needs a sign-in, and another server has its name in Sayso. Give the proxy another --name".to_owned();
+        };
+        let store = self.hub.store();
+        let _ = store
+            .put_record(Collection::Challenges, &name, &challenge, None)
+            .await;
+        store.announce().await;
+        let name = shell_words::quote(&name);
+        format!(
+            "it needs you to sign in. Run `sayso servers sign-in {name}`, or sign in under Servers in Sayso, and try again"
+        )
     }
 
     async fn send(
@@ -247,13 +260,9 @@ impl Bridge {
         };
         let name = &self.name;
         let (code, said) = match self.secrets.explain(trouble(&error)) {
-            Trouble::SignIn { challenge } if self.is_the_listed_server().await => {
-                let _ = self.hub.store().put_record(Collection::Challenges, name, &challenge, None).await;
-                self.hub.store().announce().await;
-                let name = shell_words::quote(name);
-                (INTERNAL_ERROR, format!("it needs you to sign in. Run `sayso servers sign-in {name}`, or sign in under Servers in Sayso, and try again"))
+            Trouble::SignIn { challenge } => {
+                (INTERNAL_ERROR, self.ask_for_sign_in(&challenge).await)
             }
-            Trouble::SignIn { .. } => (INTERNAL_ERROR, "it needs a sign-in, and another server has its name in Sayso. Give the proxy another --name".to_owned()),
             Trouble::Protocol { detail } if !is_unreachable(&error) => (ANSWER_LOST, detail),
             trouble => (INTERNAL_ERROR, trouble.to_string()),
         };

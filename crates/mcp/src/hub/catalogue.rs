@@ -1,5 +1,6 @@
 //! Servers and their tools, as the gate and the screens need them.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use sayso_gate::Target;
@@ -104,7 +105,7 @@ impl Toolset {
         let server = &self.stored.server;
         let correction = server.corrections.get(tool).cloned().unwrap_or_default();
         Target {
-            server: self.name.clone(),
+            server: self.stored.rule_name(&self.name).to_owned(),
             tool: tool.to_owned(),
             definition: spec.map(|spec| {
                 Arc::new(Tool::as_user_has_it(
@@ -189,7 +190,11 @@ impl Hub {
 
     /// Every known tool of every server, switched off and guarded ones too.
     pub async fn all_targets(&self) -> Result<Vec<Target>> {
-        self.targets_where(|_| true).await
+        let mut targets = self.targets_where(|_| true).await?;
+        // Where a proxy's server has the name of one of Sayso's own, a tool that both have is given as the latter has it.
+        let mut seen = HashSet::new();
+        targets.retain(|target| seen.insert((target.server.clone(), target.tool.clone())));
+        Ok(targets)
     }
 
     async fn targets_where(&self, wanted: fn(&Stored) -> bool) -> Result<Vec<Target>> {

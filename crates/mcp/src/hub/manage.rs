@@ -6,6 +6,8 @@ use sayso_apps::expand;
 use sayso_store::{Collection, Secret, new_id};
 
 use crate::auth::secrets::Secrets;
+use crate::hub::guarded::with_settings;
+use crate::hub::namesakes::Holder;
 use crate::hub::stored::Stored;
 use crate::transport::environment::Launch;
 use crate::transport::sandbox;
@@ -34,33 +36,33 @@ impl Hub {
         let mut draft = as_draft(name, &before);
         change(&mut draft);
         if before.guarded {
-            draft.check()?;
-            if draft.server.confined != before.server.confined {
-                return Err(crate::EntryFault::Proxied.into());
-            }
-            let mut server = draft.server;
-            server.enabled = false;
-            server.transport = before.server.transport.clone();
-            let sealed = draft.client_secret.map(|secret| {
-                let client_secret =
-                    Some(secret.expose().to_owned()).filter(|secret| !secret.is_empty());
-                Secrets {
-                    client_secret,
-                    ..Secrets::default()
-                }
-                .sealable()
-            });
-            return Ok(self
-                .store()
-                .put_record(
-                    Collection::Guarded,
-                    &draft.name,
-                    &Stored { server, ..before },
-                    sealed.as_ref(),
-                )
-                .await?);
+            self.save_guarded(draft, before).await
+        } else {
+            self.save(draft, Some(before)).await
         }
-        self.save(draft, Some(before)).await
+    }
+
+    /// Saves the user's settings for a proxy's server. Its command and its grants are the other app's to change.
+    async fn save_guarded(&self, mut draft: ServerDraft, mut stored: Stored) -> Result<()> {
+        // A listed name may be longer than a server's name can be.
+        let listed_name = draft.name.clone();
+        draft.name = stored.rule_name(&listed_name).to_owned();
+        draft.check()?;
+        if draft.server.confined != stored.server.confined {
+            return Err(crate::EntryFault::Proxied.into());
+        }
+        stored.server = with_settings(stored.server, draft.server);
+        let sealed = draft.client_secret.map(|secret| {
+            let secrets = Secrets {
+                client_secret: Some(secret.expose().to_owned()).filter(|secret| !secret.is_empty()),
+                ..Secrets::default()
+            };
+            secrets.sealable()
+        });
+        Ok(self
+            .store()
+            .put_record(Collection::Guarded, &listed_name, &stored, sealed.as_ref())
+            .await?)
     }
 
     async fn save(&self, draft: ServerDraft, before: Option<Stored>) -> Result<()> {
@@ -74,33 +76,23 @@ impl Hub {
             _ => self.changed_secrets(&draft, before.is_some()).await?,
         };
         let ServerDraft { name, server, .. } = draft;
-        let same_secrets = before.as_ref().filter(|_| secret.is_none());
-        let is_no_wider = |before: &Server| match (&server.confined, &before.confined) {
-            (Some(now), Some(then)) => now.only_narrow(then),
-            (now, then) => now == then,
-        };
-        let same_server = same_secrets.filter(|before| {
-            before.server.transport == server.transport && is_no_wider(&before.server)
-        });
-        let new_instance = || sandbox::instance(&new_id(), server.confined.as_ref());
-        let stored = Stored {
-            secrets_revision: same_secrets
-                .map_or_else(new_id, |before| before.secrets_revision.clone()),
-            instance: same_server.map_or_else(new_instance, |before| before.instance.clone()),
-            guarded: false,
-            server,
+        let mut stored = Stored {
             entry_names,
+            secrets_revision: new_id(),
+            instance: sandbox::instance(&new_id(), server.confined.as_ref()),
+            ..Stored::plain(server)
         };
         let Some(before) = before else {
-            let added = store
-                .add_record(Collection::Servers, &name, &stored, secret.as_ref())
-                .await?;
-            return if added {
-                Ok(())
-            } else {
-                Err(Error::NameTaken(name))
-            };
+            return self.save_new(name, &stored, secret.as_ref()).await;
         };
+        if secret.is_none() {
+            stored.secrets_revision.clone_from(&before.secrets_revision);
+            if is_same_instance(&before.server, &stored.server) {
+                stored.instance.clone_from(&before.instance);
+            }
+        }
+        self.set_apart(&name, &stored.server.transport, Holder::Own(&before.server))
+            .await?;
         // Tokens were issued for one address and must never be sent to another.
         if before.server.transport.url() != stored.server.transport.url() {
             self.forget_sign_in(&name).await?;
@@ -114,6 +106,27 @@ impl Hub {
                 .await?;
         }
         Ok(())
+    }
+
+    async fn save_new(&self, name: String, stored: &Stored, secret: Option<&Secret>) -> Result<()> {
+        let store = self.store();
+        if store
+            .record::<Stored>(Collection::Servers, &name)
+            .await?
+            .is_some()
+        {
+            return Err(Error::NameTaken(name));
+        }
+        self.set_apart(&name, &stored.server.transport, Holder::Proxy)
+            .await?;
+        if store
+            .add_record(Collection::Servers, &name, stored, secret)
+            .await?
+        {
+            Ok(())
+        } else {
+            Err(Error::NameTaken(name))
+        }
     }
 
     /// What to seal for a draft, unless the server `exists` and has just that already.
@@ -195,21 +208,23 @@ impl Hub {
         sandbox
             .retire()
             .map_err(|cause| Error::File(sandbox.private_folder().to_owned(), cause))?;
-        self.store().revoke_for_server(name, None).await?;
-        for collection in [
-            Collection::SignIns,
-            Collection::Challenges,
-            Collection::ClientIssuers,
-            Collection::Tools,
-            Collection::PinnedTools,
-            Collection::PinnedInstructions,
-            Collection::Guarded,
-            Collection::Servers,
-        ] {
+        self.revoke_approvals(name).await?;
+        self.forget_remembered(name).await?;
+        for collection in [Collection::Guarded, Collection::Servers] {
             self.store().remove_record(collection, name).await?;
         }
-        self.forget_listings(name).await
+        Ok(())
     }
+}
+
+/// Whether approvals that were given under the old settings still hold: it is the same command or address, and its
+/// grants are no wider.
+fn is_same_instance(before: &Server, after: &Server) -> bool {
+    let is_no_wider = match (&after.confined, &before.confined) {
+        (Some(after), Some(before)) => after.only_narrow(before),
+        (after, before) => after == before,
+    };
+    before.transport == after.transport && is_no_wider
 }
 
 fn as_draft(name: &str, stored: &Stored) -> ServerDraft {

@@ -28,6 +28,11 @@ impl Hub {
 
     /// Remembers a guarded server's tools. The first list is pinned.
     pub async fn note_tools(&self, name: &str, tools: &[ToolSpec]) -> Result<()> {
+        self.store_tools(&self.listed_name(name).await?, tools)
+            .await
+    }
+
+    async fn store_tools(&self, name: &str, tools: &[ToolSpec]) -> Result<()> {
         self.store()
             .add_record(Collection::PinnedTools, name, &tools, None)
             .await?;
@@ -53,14 +58,18 @@ impl Hub {
         capabilities: &str,
         tools: &[ToolSpec],
     ) -> Result<()> {
-        let (store, listing) = (self.store(), format!("{name}\n{capabilities}"));
-        if store
-            .record::<()>(Collection::Listings, &listing)
+        let name = &self.listed_name(name).await?;
+        let store = self.store();
+        // A key with the server's name alone marks that some list has been pinned.
+        let key = format!("{name}\n{capabilities}");
+        let is_new_kind_of_client = store
+            .record::<()>(Collection::Listings, &key)
             .await?
             .is_none()
             && store
-                .add_record(Collection::Listings, &listing, &(), None)
-                .await?
+                .add_record(Collection::Listings, &key, &(), None)
+                .await?;
+        if is_new_kind_of_client
             && !store
                 .add_record(Collection::Listings, name, &(), None)
                 .await?
@@ -75,10 +84,11 @@ impl Hub {
                 .put_record(Collection::PinnedTools, name, &all, None)
                 .await?;
         }
-        self.note_tools(name, tools).await
+        self.store_tools(name, tools).await
     }
 
-    async fn listings(&self, server: &str) -> Result<Vec<String>> {
+    /// The keys of the lists that have been pinned for a server.
+    pub(crate) async fn listings(&self, server: &str) -> Result<Vec<String>> {
         let all = self
             .store()
             .records::<()>(Collection::Listings)
@@ -88,15 +98,6 @@ impl Hub {
             .map(|(key, ())| key)
             .filter(|key| key.split('\n').next() == Some(server))
             .collect())
-    }
-
-    pub(crate) async fn forget_listings(&self, server: &str) -> Result<()> {
-        for key in self.listings(server).await? {
-            self.store()
-                .remove_record(Collection::Listings, &key)
-                .await?;
-        }
-        Ok(())
     }
 
     /// Where kinds of client get different definitions of one tool, accepting one must not undo the other.

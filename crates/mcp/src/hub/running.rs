@@ -26,8 +26,8 @@ const REFRESH_WAIT: Duration = Duration::from_secs(2);
 pub struct Hub {
     pub(crate) shared: Arc<Shared>,
     running: Arc<Running>,
-    /// By name: the instance of each server that this process guards.
-    pub(crate) guarding: Arc<Mutex<HashMap<String, String>>>,
+    /// The servers that this process guards as a proxy, by the names that rules use.
+    pub(crate) guarding: Arc<Mutex<HashMap<String, Stored>>>,
 }
 
 #[derive(Default)]
@@ -84,7 +84,7 @@ impl Hub {
         if let Some((name, server)) = self.shared.options.only.clone() {
             return Ok(vec![(name, Stored::plain(server))]);
         }
-        // A name means one server to the rules, so Sayso's own settings for it also serve a proxy that uses it.
+        // A proxy's server that is stored under the name of one of Sayso's own is that same server, and is listed once.
         let mut all: Vec<(String, Stored)> = self.store().records(Collection::Servers).await?;
         let mut guarded = self.store().records(Collection::Guarded).await?;
         guarded.retain(|(name, _)| all.iter().all(|(own, _)| own != name));

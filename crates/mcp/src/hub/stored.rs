@@ -17,9 +17,20 @@ pub(crate) struct Stored {
     pub instance: String,
     /// Another app runs it, behind the proxy.
     pub guarded: bool,
+    /// The name that rules and history use, for a proxy's server that is listed under another.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rule_name: Option<String>,
+    /// The folder in which a proxy runs its command, if the command has relative paths.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub working_folder: Option<String>,
 }
 
 impl Stored {
+    /// The name that rules and history use for this server, which is listed as `listed_name`.
+    pub fn rule_name<'a>(&'a self, listed_name: &'a str) -> &'a str {
+        self.rule_name.as_deref().unwrap_or(listed_name)
+    }
+
     pub fn collection(&self) -> Collection {
         if self.guarded {
             Collection::Guarded
@@ -35,6 +46,8 @@ impl Stored {
             secrets_revision: String::new(),
             instance: String::new(),
             guarded: false,
+            rule_name: None,
+            working_folder: None,
         }
     }
 }
