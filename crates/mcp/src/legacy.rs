@@ -14,10 +14,13 @@ use crate::{AppServer, Error, GuardPlan, Result};
 #[non_exhaustive]
 #[deprecated = "use `AppServer`"]
 pub struct GuardChange {
+    /// The server's name in the app's config.
     pub name: String,
     /// Whether it runs behind the proxy now. The change goes the other way.
     pub guarded: bool,
+    /// Its command line now.
     pub before: Vec<String>,
+    /// Its command line after the change.
     pub after: Vec<String>,
 }
 

@@ -1,8 +1,12 @@
 //! Connections to MCP servers, and the catalogue of their tools.
 //!
+//! `hub` keeps the servers and sends calls to them. It builds on `auth` for secrets and sign-in, and on `transport` for
+//! processes and HTTP. `bridge` offers a remote server to the proxy as a pair of pipes.
+//!
 //! One function in `hub/dispatch.rs` sends `tools/call`, and it takes the gate's permit. The `bridge` only carries
 //! lines that a proxy has already let through.
 #![deny(clippy::indexing_slicing)]
+#![warn(missing_docs)]
 
 mod auth;
 mod bridge;

@@ -1,4 +1,4 @@
-//! Reads a server's list of tools. One that cannot be used is named, and harms no other.
+//! Reads a server's list of tools. An entry that cannot be used is reported, and the others still work.
 
 use std::collections::HashSet;
 
@@ -7,10 +7,13 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
 
+/// A server's tool list, sorted into the tools that can be used and those that cannot.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Listing {
+    /// The usable tools, in the server's order.
     pub tools: Vec<ToolSpec>,
+    /// The entries that were left out.
     pub broken: Vec<BrokenTool>,
     /// The names of those that run only as a task of revision 2025-11-25.
     pub task_only: HashSet<String>,
@@ -18,32 +21,41 @@ pub struct Listing {
     pub not_for_models: HashSet<String>,
 }
 
+/// An entry of a tool list that cannot be used.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 #[non_exhaustive]
 pub struct BrokenTool {
     /// Its name or, if it has none, its place in the list, as in `#3`.
     pub name: String,
+    /// What is wrong with it.
     pub flaw: ToolFlaw,
 }
 
+/// Why an entry of a tool list cannot be used.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, TS, thiserror::Error)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ToolFlaw {
+    /// Its name is missing, empty or not a string.
     #[error("it has no name")]
     NoName,
+    /// An earlier entry has the same name.
     #[error("an earlier tool has its name")]
     NameTaken,
+    /// Its `inputSchema` is a string, a number or a list.
     #[error("its schema is not an object")]
     Schema,
 }
 
 impl Listing {
+    /// Reads the entries of a `tools/list` result.
     pub fn read(listed: impl IntoIterator<Item = Value>) -> Self {
-        let (mut listing, mut names) = (Self::default(), HashSet::new());
+        let mut listing = Self::default();
+        let mut names = HashSet::new();
         for (mut tool, place) in listed.into_iter().zip(1..) {
             let text = |key: &str| tool.get(key).and_then(Value::as_str).map(str::to_owned);
-            let (name, description) = (text("name").unwrap_or_default(), text("description"));
+            let name = text("name").unwrap_or_default();
+            let description = text("description");
             let input_schema = tool
                 .get_mut("inputSchema")
                 .map(Value::take)
@@ -52,12 +64,13 @@ impl Listing {
                 Some((format!("#{place}"), ToolFlaw::NoName))
             } else if !names.insert(name.clone()) {
                 Some((name.clone(), ToolFlaw::NameTaken))
+            } else if !matches!(
+                input_schema,
+                Value::Object(_) | Value::Null | Value::Bool(_)
+            ) {
+                Some((name.clone(), ToolFlaw::Schema))
             } else {
-                let is_sound = matches!(
-                    input_schema,
-                    Value::Object(_) | Value::Null | Value::Bool(_)
-                );
-                (!is_sound).then(|| (name.clone(), ToolFlaw::Schema))
+                None
             };
             if let Some((name, flaw)) = flaw {
                 listing.broken.push(BrokenTool { name, flaw });
@@ -87,6 +100,7 @@ impl Listing {
     }
 }
 
+/// Reads the flags among a tool's annotations. Some servers write them as the strings "true" and "false".
 fn hints(annotations: &Value) -> Option<Hints> {
     let flags = annotations.as_object()?.iter().filter_map(|(key, value)| {
         let flag = value.as_bool().or_else(|| value.as_str()?.parse().ok())?;

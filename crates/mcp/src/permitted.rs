@@ -2,15 +2,15 @@
 
 use std::time::Duration;
 
-const LOOK_EVERY: Duration = Duration::from_secs(2);
+const CHECK_INTERVAL: Duration = Duration::from_secs(2);
 
-/// Returns once `check` fails.
+/// Runs `check` every few seconds, and returns its error once it fails.
 pub async fn until_forbidden<E>(check: impl Fn() -> Result<(), E>) -> E {
     loop {
-        tokio::time::sleep(LOOK_EVERY).await;
+        tokio::time::sleep(CHECK_INTERVAL).await;
         // A policy that is being written over is seen half-written for a moment.
         if check().is_err() {
-            tokio::time::sleep(LOOK_EVERY / 8).await;
+            tokio::time::sleep(CHECK_INTERVAL / 8).await;
             if let Err(cause) = check() {
                 return cause;
             }

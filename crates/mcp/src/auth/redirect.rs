@@ -1,4 +1,4 @@
-//! Catches the browser when it comes back from a sign-in page.
+//! Listens on loopback for the redirect with which the browser comes back from a sign-in page.
 
 use futures::future::select_all;
 use sayso_apps::callback_port;
@@ -8,7 +8,7 @@ use url::Url;
 
 use crate::{Error, Result};
 
-/// Proposed for a client that the user registers. Some services take `localhost` and no other host.
+/// The redirect address to propose for a client that the user registers. Some services accept no host but `localhost`.
 pub const USUAL_CALLBACK: &str = "http://localhost:41739/callback";
 const MAX_REQUEST_BYTES: u64 = 32 << 10;
 const PAGE: &str =

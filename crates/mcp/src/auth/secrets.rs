@@ -25,7 +25,8 @@ impl Secrets {
             .map_err(|_| sayso_store::Error::Sealed("it does not parse".to_owned()))?)
     }
 
-    pub fn sealable(&self) -> Secret {
+    /// The text to seal. It is empty if there are no secrets, which removes the stored ones.
+    pub fn to_secret(&self) -> Secret {
         let empty = self.entries.is_empty() && self.client_secret.is_none();
         Secret::new(if empty {
             String::new()
@@ -72,7 +73,8 @@ impl Secrets {
             .any(|name| name.eq_ignore_ascii_case("authorization"))
     }
 
-    /// Masks these in a trouble, and tells a token that was rejected from the want of a sign-in.
+    /// Masks these secrets in the details of `trouble`. A request to sign in is reported as a rejected token if the
+    /// settings have a token of their own.
     pub fn explain(&self, trouble: Trouble) -> Trouble {
         let is_key = |name: &String| {
             ["key", "token"]

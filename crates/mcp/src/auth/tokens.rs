@@ -17,15 +17,16 @@ pub(crate) struct SignIn {
     pub credentials: StoredCredentials,
     /// rmcp does not keep this, but a refresh needs it.
     client_secret: Option<String>,
-    /// Release 0.1 did not keep this.
+    /// The address that the tokens are for. Release 0.1 did not store this.
     audience: Option<String>,
 }
 
-/// What tokens are for. A query may hold a secret, or be masked.
+/// The address that tokens are for. The query is left out, since it may hold a secret or be masked.
 pub(crate) fn audience(url: &Url) -> String {
     format!("{}{}", url.origin().ascii_serialization(), url.path())
 }
 
+/// Where rmcp keeps one server's tokens: sealed, in Sayso's store.
 #[derive(Clone)]
 pub(crate) struct TokenStore {
     store: Store,

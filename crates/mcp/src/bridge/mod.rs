@@ -21,15 +21,15 @@ use url::Url;
 use crate::auth::secrets::Secrets;
 use crate::auth::tokens;
 use crate::jsonrpc::{Envelope, INTERNAL_ERROR, Id, batch};
-use crate::transport::errors::{is_unreachable, trouble};
+use crate::transport::errors::{classify, is_unreachable};
 use crate::transport::http::{self, HttpError, SESSION, Sender};
 use crate::transport::sse::SseTransport;
 use crate::{EntryFault, Error, Hub, Result, Trouble};
 use session::{Outgoing, Session};
 
 const RESUME_AFTER: Duration = Duration::from_secs(1);
-const MOST_RESUMES: usize = 5;
-const LINES_AHEAD: usize = 64;
+const MAX_RESUMES: usize = 5;
+const BUFFERED_LINES: usize = 64;
 /// The code of the error that stands in for an answer, where the server may have acted on the request.
 pub const ANSWER_LOST: i32 = -32099;
 
@@ -37,19 +37,24 @@ pub const ANSWER_LOST: i32 = -32099;
 #[derive(Default)]
 #[non_exhaustive]
 pub struct Remote {
+    /// The address of its Streamable HTTP or HTTP+SSE endpoint. Variables in it are filled in.
     pub url: String,
-    /// Variables in their values are filled in.
+    /// HTTP headers for every request. Variables in their values are filled in.
     pub headers: Vec<(String, Secret)>,
-    /// For a server that does not register clients by itself.
+    /// The id of the user's own OAuth client, for a server that does not register clients by itself.
     pub client_id: Option<String>,
+    /// That client's secret, if it has one.
     pub client_secret: Option<Secret>,
+    /// The redirect address that is registered for that client.
     pub callback: Option<String>,
 }
 
-/// Dropping `to` closes the session.
+/// The two pipes to a remote server. Each line is one JSON-RPC message.
 #[non_exhaustive]
 pub struct Bridged {
+    /// Lines that are written here are posted to the server. Dropping it closes the session.
     pub to: PipeWriter,
+    /// The server's messages are read from here.
     pub from: PipeReader,
 }
 
@@ -103,11 +108,10 @@ impl Hub {
             .and_then(|headers| Sender::new(&address, headers))
             .map_err(unusable)?;
         let pipe = || std::io::pipe().map_err(|cause| Error::Request(cause.to_string()));
-        let ((upward, to), (from, mut downward)) = (pipe()?, pipe()?);
-        let ((lines, mut to_write), (read, to_post)) = (
-            mpsc::channel::<String>(LINES_AHEAD),
-            mpsc::channel(LINES_AHEAD),
-        );
+        let (upward, to) = pipe()?;
+        let (from, mut downward) = pipe()?;
+        let (lines, mut to_write) = mpsc::channel::<String>(BUFFERED_LINES);
+        let (read, to_post) = mpsc::channel(BUFFERED_LINES);
         std::thread::spawn(move || {
             BufReader::new(upward)
                 .lines()
@@ -139,10 +143,11 @@ impl Hub {
 
 impl Bridge {
     async fn run(self: Arc<Self>, mut to_post: mpsc::Receiver<String>) {
-        self.take_up_sign_in().await;
+        self.load_sign_in().await;
         let mut requests = tokio::task::JoinSet::new();
         while let Some(Some(line)) = self.closed.run_until_cancelled(to_post.recv()).await {
-            let (bridge, outgoing) = (Arc::clone(&self), Outgoing::of(&line));
+            let bridge = Arc::clone(&self);
+            let outgoing = Outgoing::of(&line);
             let cancel = locked(&self.session).sending(&outgoing, &line);
             // A later line may depend on these, so it waits for them.
             let is_awaited = outgoing.id.is_none() || outgoing.is("initialize");
@@ -177,8 +182,9 @@ impl Bridge {
         locked(&self.sender).clone()
     }
 
-    /// Returns whether there is a sign-in that this had not been using. Tokens go only to the address that they are for.
-    async fn take_up_sign_in(&self) -> bool {
+    /// Starts to use the stored OAuth tokens, and returns whether there were any. Tokens go only to the address that
+    /// they are for.
+    async fn load_sign_in(&self) -> bool {
         let sender = self.sender();
         if sender.signed_in.is_some() || self.secrets.has_authorization() {
             return false;
@@ -228,7 +234,7 @@ impl Bridge {
         if let (Err(HttpError::AuthRequired(_)), Some(again)) = (&outcome, again) {
             // The user may have signed in since, perhaps anew.
             locked(&self.sender).signed_in = None;
-            if self.take_up_sign_in().await {
+            if self.load_sign_in().await {
                 return self.sender().send(again).await;
             }
         }
@@ -251,7 +257,8 @@ impl Bridge {
         .await
     }
 
-    /// A request gets the server's answer, or an error that says why there is none. After a 202 it comes on the server's own stream.
+    /// Posts a line. A request gets the server's answer, or an error that says why there is none. After status 202, the
+    /// answer comes on the server's own stream.
     async fn forward(self: Arc<Self>, line: String, outgoing: &Outgoing) {
         let outcome = self.exchange(&line, outgoing).await;
         locked(&self.session).ended(outgoing);
@@ -259,7 +266,7 @@ impl Bridge {
             return;
         };
         let name = &self.name;
-        let (code, said) = match self.secrets.explain(trouble(&error)) {
+        let (code, said) = match self.secrets.explain(classify(&error)) {
             Trouble::SignIn { challenge } => {
                 (INTERNAL_ERROR, self.ask_for_sign_in(&challenge).await)
             }
@@ -297,7 +304,8 @@ impl Bridge {
                 response = self.post(line, outgoing).await?;
             }
         } else if matches!(response.status().as_u16(), 400 | 404) && session.is_some() {
-            let (status, body) = (response.status(), http::body(response).await?);
+            let status = response.status();
+            let body = http::body(response).await?;
             let refusal = http::SessionRefusal::of(status, &body, outgoing.id.as_ref());
             if refusal.has_expired {
                 self.renew(session).await?;
@@ -337,16 +345,21 @@ impl Bridge {
         Err(http::unexpected(http::status_text(status, body)))
     }
 
-    /// Opens a new session as the client opened the first, without the client's knowing.
+    /// Replaces an expired session by repeating the client's handshake. The client does not see the answers.
     async fn renew(
         self: &Arc<Self>,
         expired: Option<String>,
     ) -> std::result::Result<(), HttpError> {
-        let _alone = self.renewing.lock().await;
-        let opening = Some(locked(&self.session))
-            .filter(|session| session.id == expired)
-            .map(|session| session.opening.clone());
-        for line in opening.into_iter().flatten() {
+        let _lock = self.renewing.lock().await;
+        let opening = {
+            let session = locked(&self.session);
+            // Another request may have renewed it while this one waited for the lock.
+            if session.id != expired {
+                return Ok(());
+            }
+            session.opening.clone()
+        };
+        for line in opening {
             let outgoing = Outgoing::of(&line);
             let response = self.post(&line, &outgoing).await?;
             if outgoing.is("initialize") {
@@ -390,29 +403,30 @@ impl Bridge {
         mut response: Response,
         request: &Outgoing,
     ) -> std::result::Result<(), HttpError> {
-        let (mut last, mut pause, mut fruitless) = (None, RESUME_AFTER, 0);
+        let mut last = None;
+        let mut pause = RESUME_AFTER;
+        let mut empty_streams = 0;
         loop {
             let mut events = http::events(response);
-            fruitless += 1;
+            empty_streams += 1;
             while let Some(Ok(event)) = events.next().await {
-                (last, fruitless) = (event.id.or(last), 0);
+                last = event.id.or(last);
+                empty_streams = 0;
                 pause = event.retry.map_or(pause, Duration::from_millis);
                 if self.deliver(&event.data.unwrap_or_default(), request).await {
                     return Ok(());
                 }
             }
-            let Some(last) = last.as_ref().filter(|_| fruitless < MOST_RESUMES) else {
-                return Err(http::unexpected(
-                    "the connection broke before the server answered",
-                ));
-            };
+            let broken = || http::unexpected("the connection broke before the server answered");
+            if empty_streams >= MAX_RESUMES {
+                return Err(broken());
+            }
+            let last = last.as_ref().ok_or_else(broken)?;
             tokio::time::sleep(pause).await;
             let resumed = self
                 .open_stream(|request| request.header("last-event-id", last))
                 .await;
-            response = resumed.ok_or_else(|| {
-                http::unexpected("the connection broke before the server answered")
-            })?;
+            response = resumed.ok_or_else(broken)?;
         }
     }
 
@@ -431,10 +445,11 @@ impl Bridge {
             .filter(http::has_events)
     }
 
-    /// Follows what the server sends of its own accord. A server may have no such stream.
+    /// Passes on the messages that the server sends unprompted. A server need not have such a stream.
     async fn listen(self: Arc<Self>) {
-        let mut refusals = MOST_RESUMES - 1;
-        while refusals < MOST_RESUMES && locked(&self.session).endpoint.is_none() {
+        // A server that refuses the first request has no such stream, so only one that has worked is retried.
+        let mut refusals = MAX_RESUMES - 1;
+        while refusals < MAX_RESUMES && locked(&self.session).endpoint.is_none() {
             refusals += 1;
             if let Some(response) = self.open_stream(|request| request).await {
                 let _ = self.follow(response, &Outgoing::default()).await;

@@ -80,7 +80,7 @@ pub(super) struct Session {
 }
 
 impl Session {
-    /// Returns what stops the line's exchange.
+    /// Notes a line that is about to be posted. Returns a token that is cancelled if the client cancels that request.
     pub fn sending(&mut self, outgoing: &Outgoing, line: &str) -> CancellationToken {
         if outgoing.is("initialize") {
             self.opening.clear();
@@ -101,7 +101,9 @@ impl Session {
     }
 
     pub fn ended(&mut self, request: &Outgoing) {
-        request.id.as_ref().and_then(|id| self.open.remove(id));
+        if let Some(id) = &request.id {
+            self.open.remove(id);
+        }
     }
 
     pub fn answered(&mut self, request: &Outgoing, answer: &str) {
@@ -110,10 +112,8 @@ impl Session {
             self.version = read("/result/protocolVersion")
                 .and_then(|version| version.as_str().map(str::to_owned));
         }
-        if let Some(Value::Array(tools)) = request
-            .is("tools/list")
-            .then(|| read("/result/tools"))
-            .flatten()
+        if request.is("tools/list")
+            && let Some(Value::Array(tools)) = read("/result/tools")
         {
             for tool in tools {
                 if let (Some(Value::String(name)), Some(schema)) =
@@ -140,12 +140,11 @@ impl Session {
                     .iter()
                     .find_map(|key| outgoing.text(key)),
             );
-            let tool = outgoing.text("/name").filter(|_| outgoing.is("tools/call"));
-            for (pointer, name) in tool
-                .and_then(|tool| self.mirrored.get(tool))
-                .into_iter()
-                .flatten()
-            {
+            let mirrored = match outgoing.text("/name") {
+                Some(tool) if outgoing.is("tools/call") => self.mirrored.get(tool),
+                _ => None,
+            };
+            for (pointer, name) in mirrored.into_iter().flatten() {
                 let value = match outgoing.params.pointer(pointer) {
                     Some(Value::String(text)) => text.clone(),
                     Some(plain @ (Value::Number(_) | Value::Bool(_))) => plain.to_string(),
@@ -166,6 +165,7 @@ impl Session {
     }
 }
 
+/// The arguments that a schema marks with `x-mcp-header`, each as a JSON pointer and the name of its header.
 fn mirrored(schema: &Value, pointer: &str) -> Vec<(String, String)> {
     let own = schema.get("x-mcp-header").and_then(Value::as_str);
     let properties = schema
@@ -185,6 +185,7 @@ fn mirrored(schema: &Value, pointer: &str) -> Vec<(String, String)> {
         .collect()
 }
 
+/// A header value, in Base64 if it is not plain ASCII.
 fn encoded(value: &str) -> String {
     let [open, close] = BASE64_MARKS;
     let is_plain = value.trim() == value

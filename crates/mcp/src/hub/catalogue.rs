@@ -1,6 +1,7 @@
 //! Servers and their tools, as the gate and the screens need them.
 
 use std::collections::HashSet;
+use std::path::Path;
 use std::sync::Arc;
 
 use sayso_gate::Target;
@@ -15,70 +16,98 @@ use crate::hub::stored::Stored;
 use crate::transport::sandbox;
 use crate::{BrokenTool, Error, Hub, Result, Server, Transport, Trouble};
 
+/// Programs that run a server where it does not see this machine's files.
+const REMOTE_RUNNERS: [&str; 4] = ["docker", "podman", "ssh", "wsl"];
+
+/// The state of Sayso's connection to a server.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, TS)]
 #[serde(rename_all = "lowercase")]
 pub enum Health {
+    /// It is switched off, has not been started, or is run by another app.
     Off,
+    /// It is being started or restarted.
     Starting,
+    /// It is connected, and its tools are known.
     Ready,
+    /// It stopped or could not start, and is not tried again until the user asks.
     Failed,
 }
 
+/// A server with its settings, its state and its tools, as the Servers screen and `sayso servers` show it.
 #[derive(Debug, Clone, Serialize, TS)]
 #[non_exhaustive]
 pub struct ServerView {
+    /// The name under which it is listed and managed.
     pub name: String,
+    /// The user's settings, without secrets.
     pub server: Server,
-    /// Another app runs it, behind the proxy.
+    /// Whether another app runs it, behind the proxy.
     pub guarded: bool,
     /// The exact command line, address or folder.
     pub summary: String,
     /// The names of its environment variables or headers.
     pub entry_names: Vec<String>,
+    /// Where the key to its secrets is kept, if it has any secrets.
     pub key_home: Option<KeyHome>,
+    /// Whether this process is connected to it.
     pub health: Health,
+    /// Why it is not connected, or why it refused a call.
     pub trouble: Option<Trouble>,
+    /// Whether OAuth tokens are stored for it.
     pub signed_in: bool,
+    /// The protocol revision that was negotiated, while it is connected.
     pub protocol: Option<String>,
-    /// As last seen, if it is not connected.
+    /// Its tools. If it is not connected, these are the ones that it last listed.
     pub tools: Vec<ToolView>,
+    /// The entries of its tool list that cannot be used.
     pub broken_tools: Vec<BrokenTool>,
-    /// What it wants a model to know, as the user accepted that.
+    /// Its instructions for the model, as the user last accepted them.
     pub instructions: String,
-    /// What it says now, where that differs.
+    /// Its current instructions, if they differ from the accepted ones.
     pub changed_instructions: Option<String>,
-    /// What a confined server was probably refused, by its own words.
+    /// A grant that a confined server seems to lack, judging by its error messages.
     pub refused: Option<crate::Grant>,
-    /// Holds a confined server's own home.
+    /// The folder that holds a confined server's own home folder.
     pub private_folder: Option<std::path::PathBuf>,
 }
 
+/// A tool as its server describes it, with what Sayso takes it to do.
 #[derive(Debug, Clone, Serialize, TS)]
 #[non_exhaustive]
 pub struct ToolView {
+    /// The name by which it is called.
     pub name: String,
+    /// The server's description, or an empty string.
     pub description: String,
+    /// The JSON Schema of its arguments.
     pub schema: Value,
+    /// What it does, after the user's corrections.
     pub kind: Kind,
-    /// An ordinary call of it is known to change nothing.
+    /// Whether an ordinary call of it is known to change nothing.
     pub only_reads: bool,
+    /// Its arguments, with the role of each.
     pub arguments: Vec<ArgumentView>,
-    /// Present until the user accepts it.
+    /// How its definition has changed, until the user accepts that.
     pub change: Option<ToolChange>,
 }
 
+/// An argument of a tool, and what Sayso takes it to be.
 #[derive(Debug, Clone, Serialize, TS)]
 pub struct ArgumentView {
+    /// Where the argument is among the call's arguments.
     pub path: String,
+    /// What kind of value it holds, such as a path or a command line.
     pub role: Role,
 }
 
+/// How a tool differs from the definition that the user accepted.
 #[derive(Debug, Clone, Serialize, TS)]
 pub struct ToolChange {
-    /// Null for a tool that appeared later.
+    /// The accepted definition. Null for a tool that appeared later.
     pub before: Option<Value>,
+    /// The definition that the server gives now.
     pub after: Value,
-    /// Names this very definition when it is accepted.
+    /// Identifies the new definition when the user accepts it.
     pub fingerprint: String,
 }
 
@@ -91,6 +120,7 @@ pub(crate) struct Toolset {
     pinned: Option<Vec<ToolSpec>>,
 }
 
+/// Identifies a tool's definition and the instance of its server. An approval holds for one fingerprint.
 pub(crate) fn fingerprint(stored: &Stored, spec: Option<&ToolSpec>) -> String {
     let mut definition = json!([stored.server.transport, spec]);
     definition.sort_all_objects();
@@ -210,7 +240,7 @@ impl Hub {
         Ok(targets)
     }
 
-    /// One tool. It has no definition if there is no such server or tool.
+    /// Looks up a tool for the gate. The target has no definition if there is no such server or tool.
     pub async fn target(&self, server: &str, tool: &str) -> Result<Target> {
         match self.stored(server).await {
             Err(Error::NoSuchServer(_)) => Ok(Target {
@@ -227,51 +257,48 @@ impl Hub {
 
     /// Whether the server runs on this machine, and so sees its files.
     pub async fn is_local(&self, server: &str) -> bool {
-        let elsewhere = |command: &str| {
-            std::path::Path::new(command)
-                .file_stem()
-                .is_some_and(|name| {
-                    ["docker", "podman", "ssh", "wsl"]
-                        .iter()
-                        .any(|far| name == *far)
-                })
+        let Ok(stored) = self.stored(server).await else {
+            return false;
         };
-        self.stored(server)
-            .await
-            .is_ok_and(|stored| match &stored.server.transport {
-                Transport::Stdio { command, args, .. } => {
-                    !elsewhere(command) && !args.iter().any(|word| word.starts_with("mcp-remote"))
-                }
-                transport => transport.url().is_none(),
-            })
+        match &stored.server.transport {
+            Transport::Stdio { command, args, .. } => {
+                let program = Path::new(command).file_stem().unwrap_or_default();
+                let runs_elsewhere = REMOTE_RUNNERS.iter().any(|runner| program == *runner);
+                !runs_elsewhere && !args.iter().any(|word| word.starts_with("mcp-remote"))
+            }
+            Transport::Http { .. } | Transport::Sse { .. } => false,
+            Transport::Folder { .. } => true,
+        }
     }
 
+    /// Whether this process has a working connection to the server now.
     pub fn is_connected(&self, server: &str) -> bool {
         self.live(server).is_ok()
     }
 
+    /// Why a server is not connected, or why it last refused a call.
     pub fn trouble(&self, server: &str) -> Option<Trouble> {
         self.state(server)?.trouble
     }
 
+    /// Every server, with Sayso's own before those behind a proxy. This starts none of them.
     pub async fn servers(&self) -> Result<Vec<ServerView>> {
         let mut views = Vec::new();
         for (name, stored) in self.all_stored().await? {
             let state = self.state(&name);
             let live = state.as_ref().and_then(|state| state.live.as_ref());
             let toolset = self.toolset(name.clone(), stored).await?;
-            let (seen, instructions) = (self.seen(&name).await?, self.instructions(&name).await?);
-            // A proxy's server has no state here, only what its proxy has noted.
-            let challenge = self.store().record(Collection::Challenges, &name).await?;
-            let refused = challenge
-                .filter(|_| toolset.stored.guarded)
-                .map(|challenge| Trouble::SignIn { challenge });
-            let grants = toolset
-                .stored
-                .server
-                .confined
-                .as_ref()
-                .filter(|_| !toolset.stored.guarded);
+            let seen = self.seen(&name).await?;
+            let instructions = self.instructions(&name).await?;
+            let mut sign_in_needed = None;
+            let mut grants = None;
+            if toolset.stored.guarded {
+                // A proxy's server has no state in this process, only what its proxy has stored.
+                let challenge = self.store().record(Collection::Challenges, &name).await?;
+                sign_in_needed = challenge.map(|challenge| Trouble::SignIn { challenge });
+            } else {
+                grants = toolset.stored.server.confined.as_ref();
+            }
             let sandbox = grants
                 .map(|grants| sandbox::of_own_server(self.store().folder(), &name, grants.clone()));
             views.push(ServerView {
@@ -292,7 +319,7 @@ impl Hub {
                 protocol: live
                     .and_then(|live| live.peer.peer_info())
                     .map(|info| info.protocol_version.to_string()),
-                trouble: state.and_then(|state| state.trouble).or(refused),
+                trouble: state.and_then(|state| state.trouble).or(sign_in_needed),
                 tools: toolset
                     .targets()
                     .filter_map(|target| toolset.view(target))

@@ -36,10 +36,10 @@ impl Hub {
         draft.proposed_grants()
     }
 
-    /// What a confined server was probably refused, by its log and its last failed call.
+    /// The grant that a confined server seems to lack, judging by its log and its last failed call.
     pub(crate) fn refused(&self, name: &str, grants: &Grants) -> Option<Grant> {
         probably_refused(
-            &self.slot(name)?.log.complaints(),
+            &self.slot(name)?.log.recent_errors(),
             grants,
             self.store().folder(),
         )
@@ -71,7 +71,7 @@ impl Hub {
         command.stderr(Stdio::piped());
         let (mut process, to, from) = ServerProcess::piped(command).map_err(cannot_start)?;
         if let Some(stderr) = process.take_stderr() {
-            process.outlast(tokio::spawn(pass_on(
+            process.set_stderr_task(tokio::spawn(forward_stderr(
                 stderr,
                 grants.clone(),
                 self.store().folder().to_owned(),
@@ -82,8 +82,10 @@ impl Hub {
 }
 
 /// Copies a server's stderr to this process's, and adds what it was probably refused.
-async fn pass_on(stderr: ChildStderr, mut offered: Grants, data_folder: PathBuf) {
-    let (mut from, mut to, mut line) = (BufReader::new(stderr), tokio::io::stderr(), Vec::new());
+async fn forward_stderr(stderr: ChildStderr, mut offered: Grants, data_folder: PathBuf) {
+    let mut from = BufReader::new(stderr);
+    let mut to = tokio::io::stderr();
+    let mut line = Vec::new();
     while (&mut from)
         .take(MAX_LINE_BYTES)
         .read_until(b'\n', &mut line)
@@ -102,7 +104,8 @@ async fn pass_on(stderr: ChildStderr, mut offered: Grants, data_folder: PathBuf)
             );
             offered.add(grant);
         }
-        let _ = (to.write_all(&line).await, to.flush().await);
+        let _ = to.write_all(&line).await;
+        let _ = to.flush().await;
         line.clear();
     }
 }

@@ -19,8 +19,8 @@ use crate::auth::secrets::Secrets;
 use crate::auth::tokens;
 use crate::hub::handler::Handler;
 use crate::transport::MAX_MESSAGE_BYTES;
-use crate::transport::environment::{self, Launch};
-use crate::transport::errors::trouble;
+use crate::transport::environment::{self, LaunchSettings};
+use crate::transport::errors::classify;
 use crate::transport::http::Sender;
 use crate::transport::lenient;
 use crate::transport::log::Log;
@@ -35,7 +35,7 @@ pub(crate) struct Connection {
     pub process: Option<ServerProcess>,
 }
 
-pub(crate) struct Dialler<'a> {
+pub(crate) struct Connector<'a> {
     pub handler: &'a Handler,
     pub transport: &'a Transport,
     pub confined: Option<&'a Grants>,
@@ -43,7 +43,7 @@ pub(crate) struct Dialler<'a> {
     pub log: &'a Arc<Log>,
 }
 
-impl Dialler<'_> {
+impl Connector<'_> {
     /// The `server/discover` probe kills some older servers, so after a failure the other handshake
     /// is tried on a fresh start. `was_legacy` puts the one that worked last time first.
     pub async fn connect(&self, was_legacy: bool) -> Result<Connection, Trouble> {
@@ -51,11 +51,11 @@ impl Dialler<'_> {
             preferred_versions: vec![ProtocolVersion::LATEST],
             legacy_version: None,
         };
-        let mut modes = [probe, ClientLifecycleMode::Initialize];
-        if was_legacy && self.transport.url().is_none() {
-            modes.reverse();
-        }
-        let [first, second] = modes;
+        let (first, second) = if was_legacy && self.transport.url().is_none() {
+            (ClientLifecycleMode::Initialize, probe)
+        } else {
+            (probe, ClientLifecycleMode::Initialize)
+        };
         let connection = match (self.attempt(first).await, self.transport) {
             (Err(Trouble::Exited { .. } | Trouble::Protocol { .. }), Transport::Stdio { .. }) => {
                 self.attempt(second).await
@@ -84,19 +84,15 @@ impl Dialler<'_> {
             }
             Transport::Sse { url } => self.sse(url).await,
             Transport::Http { url } => {
-                let (
-                    url,
-                    Sender {
-                        client, headers, ..
-                    },
-                ) = self.http(url)?;
-                let headers = headers
+                let (url, sender) = self.http(url)?;
+                let headers = sender
+                    .headers
                     .iter()
                     .map(|(name, value)| (name.clone(), value.clone()));
                 let config = StreamableHttpClientTransportConfig::with_uri(url.as_str())
                     .custom_headers(headers.collect())
                     .reinit_on_expired_session(true);
-                let client = LenientClient(client);
+                let client = LenientClient(sender.client);
                 match self.signed_in(&url, client.clone()).await? {
                     Some(client) => {
                         self.handshake(
@@ -137,7 +133,7 @@ impl Dialler<'_> {
     {
         let service = Box::pin(self.handler.clone().serve_with_lifecycle(transport, mode)).await;
         Ok(Connection {
-            service: service.map_err(|error| trouble(&error))?,
+            service: service.map_err(|error| classify(&error))?,
             process: None,
         })
     }
@@ -150,12 +146,12 @@ impl Dialler<'_> {
         mode: ClientLifecycleMode,
     ) -> Result<Connection, Trouble> {
         let entries = &self.secrets.entries;
-        let Launch {
+        let LaunchSettings {
             program,
             args,
             cwd,
             variables,
-        } = Launch::of(command, args, cwd, entries).await?;
+        } = LaunchSettings::of(command, args, cwd, entries).await?;
         let variables = environment::inherited().chain(
             variables
                 .into_iter()
@@ -226,7 +222,7 @@ impl Dialler<'_> {
         sender.signed_in = self.signed_in(&url, sender.client.clone()).await?;
         let transport = SseTransport::open(sender, &url)
             .await
-            .map_err(|error| trouble(&error))?;
+            .map_err(|error| classify(&error))?;
         self.handshake(transport, ClientLifecycleMode::Initialize)
             .await
     }

@@ -10,8 +10,8 @@ use sayso_store::Collection;
 use serde_json::json;
 use tokio_util::sync::CancellationToken;
 
+use crate::hub::active_call::{ActiveCall, Input};
 use crate::hub::catalogue::fingerprint;
-use crate::hub::flight::{Flight, Input};
 use crate::transport::lenient::{outcome_of_result, result_of};
 use crate::{CallProgress, Hub, TaskReport, Trouble};
 
@@ -19,41 +19,43 @@ use crate::{CallProgress, Hub, TaskReport, Trouble};
 async fn send(
     permit: Permit,
     input: Input,
-    flight: &mut Flight<'_>,
+    call: &mut ActiveCall<'_>,
     report: &mut impl FnMut(CallProgress),
 ) -> (Receipt, Result<ServerResult, Outcome>) {
-    let definition = flight
+    let definition = call
         .live
         .tools
         .iter()
         .find(|spec| spec.name == permit.tool());
-    if fingerprint(&flight.slot.started_as, definition) != permit.fingerprint() {
+    if fingerprint(&call.slot.started_as, definition) != permit.fingerprint() {
         let why = "The tool or its server changed just now. The call was not sent.";
         return (permit.into_receipt(), Err(Outcome::Error(why.to_owned())));
     }
     let tool = permit.tool().to_owned();
     let (arguments, receipt) = permit.spend();
-    let request = if flight.live.task_only.contains(&tool) {
+    let request = if call.live.task_only.contains(&tool) {
         // rmcp's types have no place for `task`.
         let params = json!({"name": tool, "arguments": arguments, "task": {}});
         ClientRequest::CustomRequest(CustomRequest::new("tools/call", Some(params)))
     } else {
         let mut params = CallToolRequestParams::new(tool).with_arguments(arguments);
-        (params.input_responses, params.request_state) = (input.responses, input.state);
+        params.input_responses = input.responses;
+        params.request_state = input.state;
         ClientRequest::CallToolRequest(CallToolRequest::new(params))
     };
-    let sent = flight
+    let sent = call
         .live
         .peer
         .send_cancellable_request(request, PeerRequestOptions::no_options())
         .await;
     let answer = match sent {
-        Ok(request) => flight.answer(request, report).await,
-        Err(error) => Err(flight.outcome(&error)),
+        Ok(request) => call.answer(request, report).await,
+        Err(error) => Err(call.outcome(&error)),
     };
     (receipt, answer)
 }
 
+/// The text of an outcome that is an error.
 fn failure(outcome: &Outcome) -> Option<&str> {
     match outcome {
         Outcome::Error(text) => Some(text),
@@ -72,20 +74,21 @@ impl Hub {
         stop: &CancellationToken,
         report: impl FnMut(CallProgress),
     ) -> (Receipt, Outcome) {
-        let (server, tool) = (permit.server().to_owned(), permit.tool().to_owned());
-        let look =
+        let server = permit.server().to_owned();
+        let tool = permit.tool().to_owned();
+        let current =
             || async { Ok::<_, crate::Error>((self.target(&server, &tool).await?, Vec::new())) };
-        self.dispatch_with(permit, stop, report, look).await
+        self.dispatch_with(permit, stop, report, current).await
     }
 
     /// The same, for a caller that has cautions of its own. If the server asks for input, the gate decides
-    /// the call again before each further round, and `look` gives it the tool and the cautions as they are then.
+    /// the call again before each further round, and `current` gives it the tool and the cautions as they are then.
     pub async fn dispatch_with<F, E>(
         &self,
         mut permit: Permit,
         stop: &CancellationToken,
         mut report: impl FnMut(CallProgress),
-        mut look: impl FnMut() -> F,
+        mut current: impl FnMut() -> F,
     ) -> (Receipt, Outcome)
     where
         F: Future<Output = Result<(Target, Vec<Reason>), E>>,
@@ -100,15 +103,15 @@ impl Hub {
             let why = "The server is not connected. The call was not sent.";
             return (permit.into_receipt(), Outcome::Error(why.to_owned()));
         };
-        let mut flight = Flight::new(permit.call_id(), slot, live, stored.server.timeout(), stop);
+        let mut call = ActiveCall::new(permit.call_id(), slot, live, stored.server.timeout(), stop);
         let mut input = Input::default();
         let (receipt, outcome) = loop {
-            let (receipt, answer) = send(permit, input, &mut flight, &mut report).await;
+            let (receipt, answer) = send(permit, input, &mut call, &mut report).await;
             let gathered = match answer {
-                Ok(ServerResult::InputRequiredResult(needs)) => flight.gather(needs).await,
+                Ok(ServerResult::InputRequiredResult(needs)) => call.gather(needs).await,
                 Ok(result) => match result_of(result) {
                     begun if TaskReport::begun_by(&begun).is_some() => {
-                        Err(flight.see_task_through(&begun, &mut report).await)
+                        Err(call.run_task(&begun, &mut report).await)
                     }
                     result => Err(outcome_of_result(result)),
                 },
@@ -118,7 +121,7 @@ impl Hub {
                 Ok(input) => input,
                 Err(outcome) => break (receipt, outcome),
             };
-            let (target, cautions) = match look().await.map_err(|error| error.to_string()) {
+            let (target, cautions) = match current().await.map_err(|error| error.to_string()) {
                 Ok(now) => now,
                 Err(why) => break (receipt, Outcome::Error(why)),
             };
@@ -127,8 +130,10 @@ impl Hub {
                 Err(stopped) => break stopped.into_outcome(),
             };
         };
-        if let Some(text) = failure(&outcome).filter(|_| stored.server.confined.is_some()) {
-            flight.slot.log.note_failure(text);
+        if stored.server.confined.is_some()
+            && let Some(text) = failure(&outcome)
+        {
+            call.slot.log.note_failure(text);
             self.shared.changed();
         }
         if let Some(Trouble::SignIn { challenge }) = self.trouble(&server) {
@@ -140,8 +145,8 @@ impl Hub {
         }
         (
             receipt
-                .hiding(&flight.live.secrets.named())
-                .hiding(&flight.typed),
+                .hiding(&call.live.secrets.named())
+                .hiding(&call.typed),
             outcome,
         )
     }

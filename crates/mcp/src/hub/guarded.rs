@@ -25,7 +25,7 @@ impl Hub {
         self.guard_confined(name, command, None).await
     }
 
-    /// The same, with what it is confined to.
+    /// Like [`Hub::guard`], for a server that may be confined to these grants.
     pub async fn guard_confined(
         &self,
         name: &str,
@@ -161,8 +161,8 @@ pub(crate) fn with_settings(runs: Server, mut settings: Server) -> Server {
     settings
 }
 
-/// Tells commands apart by their secrets too, but with so few bits of those that no guess can be
-/// confirmed from them. Where a word is a relative path, the working folder is part of the command.
+/// Identifies a command for approvals. Only 16 bits of its secrets' hash count, so that a guess at a secret cannot be
+/// confirmed from the result. If a word starts with `.` or `..`, the working folder counts too.
 fn instance_of(command: &[OsString], masked: &Transport) -> String {
     let folder = if command.iter().any(|word| starts_with_dots(word)) {
         std::env::current_dir().ok()

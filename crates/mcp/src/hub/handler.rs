@@ -16,16 +16,20 @@ use ts_rs::TS;
 
 use crate::hub::shared::Shared;
 
+/// The latest progress that a server has reported for a running call.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, TS)]
 pub struct CallProgress {
+    /// How much is done, in units of the server's choice.
     pub progress: f64,
+    /// The value that `progress` will reach, if the server knows it.
     pub total: Option<f64>,
+    /// What the server says it is doing.
     pub message: Option<String>,
 }
 
 pub(crate) struct InFlight {
     pub call_id: String,
-    /// Of its first request and of its latest.
+    /// The progress tokens of the call's first request and of its latest.
     pub tokens: Vec<ProgressToken>,
     pub progress: watch::Sender<CallProgress>,
 }
@@ -66,7 +70,9 @@ impl ClientHandler for Handler {
         let forms = ElicitationCapability::new()
             .with_form(FormElicitationCapability::new())
             .with_url(UrlElicitationCapability::new());
-        config.capabilities.elicitation = self.hub.options.forms.then_some(forms);
+        if self.hub.options.forms {
+            config.capabilities.elicitation = Some(forms);
+        }
         config.with_protocol_version(rmcp::model::ProtocolVersion::LATEST_WITH_INITIALIZE)
     }
 

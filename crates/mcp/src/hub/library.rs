@@ -18,31 +18,45 @@ use crate::transport::errors::root_cause;
 use crate::{Error, Hub, Result};
 
 const MAX_PAGES: usize = 20;
-const PATIENCE: Duration = Duration::from_secs(30);
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(30);
 
+/// A message template that a server offers. The composer shows it as a slash command.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Prompt {
+    /// The name of the server that offers it.
     pub server: String,
+    /// The name by which it is fetched.
     pub name: String,
+    /// The server's description of it.
     pub description: Option<String>,
+    /// The values that it takes.
     pub arguments: Vec<PromptArgument>,
 }
 
+/// A value that the user fills in for a prompt.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct PromptArgument {
+    /// The key under which the value is sent.
     pub name: String,
+    /// The server's description of it.
     pub description: Option<String>,
+    /// Whether the prompt cannot be fetched without it.
     pub required: bool,
 }
 
+/// A document that a server offers, which the user can attach to a message.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Resource {
+    /// The name of the server that offers it.
     pub server: String,
+    /// The address by which it is read.
     pub uri: String,
+    /// A name to show. It is the address if the server gave none.
     pub name: String,
+    /// The server's description of it.
     pub description: Option<String>,
 }
 
@@ -50,11 +64,15 @@ pub struct Resource {
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct ResourceTemplate {
+    /// The name of the server that offers it.
     pub server: String,
-    /// As in RFC 6570.
+    /// The URI template, as in RFC 6570.
     pub template: String,
+    /// A name to show. It is the template if the server gave none.
     pub name: String,
+    /// The server's description of it.
     pub description: Option<String>,
+    /// The names of the template's variables, in order and without repeats.
     pub variables: Vec<String>,
 }
 
@@ -69,10 +87,10 @@ pub fn filled_in(template: &str, values: BTreeMap<String, String>) -> Result<Str
     expanded.map_err(|error| Error::Request(error.to_string()))
 }
 
-async fn patiently<T>(
+async fn with_timeout<T>(
     request: impl Future<Output = std::result::Result<T, rmcp::ServiceError>>,
 ) -> Result<T> {
-    let answer = tokio::time::timeout(PATIENCE, request)
+    let answer = tokio::time::timeout(REQUEST_TIMEOUT, request)
         .await
         .map_err(|_| Error::Request("it did not answer in time".to_owned()))?;
     answer.map_err(|error| Error::Request(root_cause(&error)))
@@ -87,10 +105,11 @@ where
     F: Future<Output = std::result::Result<Page<T>, rmcp::ServiceError>>,
 {
     let pages = paging::read_all(Pages::new(key_of), MAX_PAGES, read_page);
-    Ok(patiently(pages).await?.into_items())
+    Ok(with_timeout(pages).await?.into_items())
 }
 
 impl Hub {
+    /// Asks a connected server for its prompts. A server without that capability has none.
     pub async fn prompts(&self, server: &str) -> Result<Vec<Prompt>> {
         let peer = &self.live(server)?.peer;
         if peer
@@ -141,7 +160,7 @@ impl Hub {
                 .map(|(key, value)| (key, value.into()))
                 .collect(),
         );
-        let result = patiently(self.live(server)?.peer.get_prompt(request)).await?;
+        let result = with_timeout(self.live(server)?.peer.get_prompt(request)).await?;
         Ok(result
             .messages
             .iter()
@@ -149,6 +168,7 @@ impl Hub {
             .collect())
     }
 
+    /// Asks a connected server for its resources. A server without that capability has none.
     pub async fn resources(&self, server: &str) -> Result<Vec<Resource>> {
         let peer = &self.live(server)?.peer;
         if peer
@@ -174,7 +194,8 @@ impl Hub {
             .collect())
     }
 
-    /// Many servers that have resources refuse to be asked for templates, so that counts as having none.
+    /// Asks a connected server for its resource templates. Many servers that have resources refuse this request, so a
+    /// refusal counts as having none.
     pub async fn resource_templates(&self, server: &str) -> Result<Vec<ResourceTemplate>> {
         let peer = &self.live(server)?.peer;
         if peer
@@ -213,7 +234,7 @@ impl Hub {
 
     /// The resource's contents, as MCP content blocks.
     pub async fn resource(&self, server: &str, uri: &str) -> Result<Vec<Value>> {
-        let result = patiently(
+        let result = with_timeout(
             self.live(server)?
                 .peer
                 .read_resource(ReadResourceRequestParams::new(uri)),

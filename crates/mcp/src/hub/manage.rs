@@ -9,17 +9,19 @@ use crate::auth::secrets::Secrets;
 use crate::hub::guarded::with_settings;
 use crate::hub::namesakes::Holder;
 use crate::hub::stored::Stored;
-use crate::transport::environment::Launch;
+use crate::transport::environment::LaunchSettings;
 use crate::transport::sandbox;
 use crate::{Error, Hub, Result, Server, ServerDraft, Transport, Trouble};
 
 impl Hub {
     /// Stores a new server. It starts with the next [`Hub::sync`].
     pub async fn add(&self, draft: ServerDraft) -> Result<()> {
-        let _alone = self.store().server_lock(&draft.name).await?;
+        let _lock = self.store().server_lock(&draft.name).await?;
         self.save(draft, None).await
     }
 
+    /// Replaces a stored server's settings. If its command, address or secrets change, its remembered approvals are
+    /// revoked.
     pub async fn update(&self, draft: ServerDraft) -> Result<()> {
         self.revise(&draft.name.clone(), |stored| *stored = draft)
             .await
@@ -31,7 +33,7 @@ impl Hub {
         name: &str,
         change: impl FnOnce(&mut ServerDraft),
     ) -> Result<()> {
-        let _alone = self.store().server_lock(name).await?;
+        let _lock = self.store().server_lock(name).await?;
         let before = self.stored(name).await?;
         let mut draft = as_draft(name, &before);
         change(&mut draft);
@@ -57,7 +59,7 @@ impl Hub {
                 client_secret: Some(secret.expose().to_owned()).filter(|secret| !secret.is_empty()),
                 ..Secrets::default()
             };
-            secrets.sealable()
+            secrets.to_secret()
         });
         Ok(self
             .store()
@@ -129,7 +131,7 @@ impl Hub {
         }
     }
 
-    /// What to seal for a draft, unless the server `exists` and has just that already.
+    /// The draft's secrets, ready to be sealed. `None` if the server `exists` and has exactly these already.
     async fn changed_secrets(&self, draft: &ServerDraft, exists: bool) -> Result<Option<Secret>> {
         let kept = match Secrets::load(self.store(), Collection::Servers, &draft.name).await {
             Err(error) if draft.entries.values().any(Option::is_none) => return Err(error),
@@ -155,7 +157,10 @@ impl Hub {
             entries: draft.entries.iter().map(entry).collect(),
             client_secret: client_secret.filter(|text| !text.is_empty()),
         };
-        Ok((!exists || kept.as_ref() != Some(&secrets)).then(|| secrets.sealable()))
+        if exists && kept.as_ref() == Some(&secrets) {
+            return Ok(None);
+        }
+        Ok(Some(secrets.to_secret()))
     }
 
     /// Changes settings that involve no secret.
@@ -163,14 +168,15 @@ impl Hub {
         self.revise(name, |draft| change(&mut draft.server)).await
     }
 
-    /// What would keep a server from starting, as far as that shows without starting it.
+    /// What would keep a server from starting, as far as that can be known without starting it.
     pub async fn foreseen_trouble(&self, name: &str) -> Result<Option<Trouble>> {
         let secrets = Secrets::load(self.store(), Collection::Servers, name).await?;
         let folder = |path: &String| {
-            let is_there = Path::new(&expand(path)?).is_dir();
-            is_there
-                .then_some(())
-                .ok_or_else(|| Trouble::NoFolder { path: path.clone() })
+            if Path::new(&expand(path)?).is_dir() {
+                Ok(())
+            } else {
+                Err(Trouble::NoFolder { path: path.clone() })
+            }
         };
         let server = self.stored(name).await?.server;
         if let Err(trouble) = server.check_permitted() {
@@ -183,7 +189,7 @@ impl Hub {
         }
         let checked = match server.transport {
             Transport::Stdio { command, args, cwd } => {
-                Launch::of(&command, &args, cwd.as_deref(), &secrets.entries)
+                LaunchSettings::of(&command, &args, cwd.as_deref(), &secrets.entries)
                     .await
                     .map(drop)
             }
@@ -202,7 +208,7 @@ impl Hub {
 
     /// Forgets a server, its secrets, its sign-in, its tools and its remembered approvals. Its calls stay in history.
     pub async fn remove(&self, name: &str) -> Result<()> {
-        let _alone = self.store().server_lock(name).await?;
+        let _lock = self.store().server_lock(name).await?;
         self.stored(name).await?;
         let sandbox = sandbox::of_own_server(self.store().folder(), name, Default::default());
         sandbox

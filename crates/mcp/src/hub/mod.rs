@@ -3,11 +3,11 @@
 //! `running.rs` defines the hub and starts a supervisor (`supervise.rs`) for each server. The other files each add one
 //! group of methods to it, or hold a part that the supervisor uses.
 
+pub(crate) mod active_call;
 pub(crate) mod catalogue;
 pub(crate) mod confined;
 pub(crate) mod connect;
 pub(crate) mod dispatch;
-pub(crate) mod flight;
 pub(crate) mod guarded;
 pub(crate) mod handler;
 mod identity;

@@ -3,11 +3,11 @@
 use sayso_policy::ToolSpec;
 use sayso_store::Collection;
 
-use crate::hub::seen::Seen;
+use crate::hub::seen::LastSeen;
 use crate::{Error, Hub, Result};
 
-/// Of one tool, where several kinds of client use its server.
-const MOST_VERSIONS: usize = 4;
+/// How many definitions of one tool can be pinned at once, where several kinds of client use its server.
+const MAX_VERSIONS: usize = 4;
 
 impl Hub {
     pub(crate) async fn pinned(&self, server: &str) -> Result<Vec<ToolSpec>> {
@@ -18,7 +18,7 @@ impl Hub {
             .unwrap_or_default())
     }
 
-    pub(crate) async fn seen(&self, server: &str) -> Result<Seen> {
+    pub(crate) async fn seen(&self, server: &str) -> Result<LastSeen> {
         Ok(self
             .store()
             .record(Collection::Tools, server)
@@ -38,7 +38,7 @@ impl Hub {
             .await?;
         let seen = self.seen(name).await?;
         if seen.tools != tools {
-            let seen = Seen {
+            let seen = LastSeen {
                 tools: tools.to_vec(),
                 ..seen
             };
@@ -74,7 +74,7 @@ impl Hub {
                 .add_record(Collection::Listings, name, &(), None)
                 .await?
         {
-            let _alone = store.server_lock(name).await?;
+            let _lock = store.server_lock(name).await?;
             let pinned = self.pinned(name).await?;
             let new = tools
                 .iter()
@@ -100,9 +100,9 @@ impl Hub {
             .collect())
     }
 
-    /// Where kinds of client get different definitions of one tool, accepting one must not undo the other.
+    /// Pins a definition. One is kept for each kind of client, because a server may give each kind its own.
     pub(crate) async fn pin(&self, server: &str, spec: &ToolSpec) -> Result<()> {
-        let _alone = self.store().server_lock(server).await?;
+        let _lock = self.store().server_lock(server).await?;
         let kinds = self
             .listings(server)
             .await?
@@ -110,11 +110,12 @@ impl Hub {
             .filter(|key| key.contains('\n'))
             .count();
         let kinds = kinds + usize::from(!self.stored(server).await?.guarded);
-        let (mut pinned, mut versions) = (self.pinned(server).await?, 0);
+        let mut pinned = self.pinned(server).await?;
+        let mut versions = 0;
         pinned.insert(0, spec.clone());
         pinned.retain(|other| {
             versions += usize::from(other.name == spec.name);
-            other.name != spec.name || versions <= kinds.clamp(1, MOST_VERSIONS)
+            other.name != spec.name || versions <= kinds.clamp(1, MAX_VERSIONS)
         });
         Ok(self
             .store()

@@ -11,16 +11,20 @@ use ts_rs::TS;
 
 use crate::{Error, Result};
 
-/// Of one server.
-const MOST_OPEN: usize = 16;
+/// How many questions one server may have open at once.
+const MAX_OPEN: usize = 16;
 
+/// A form that a server wants the user to fill in, or a page that it wants the user to visit.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Question {
+    /// Identifies the question when it is answered.
     pub id: String,
+    /// The name of the server that asks.
     pub server: String,
     /// The call that it belongs to, where that is certain.
     pub call_id: Option<String>,
+    /// The server's own words about what it needs.
     pub message: String,
     /// A flat JSON Schema to build a form from.
     pub schema: Option<Value>,
@@ -28,14 +32,18 @@ pub struct Question {
     pub url: Option<String>,
 }
 
+/// The user's reply to a [`Question`].
 #[derive(Debug, Clone, PartialEq, Deserialize, TS)]
 #[serde(tag = "action", rename_all = "lowercase")]
 pub enum Answer {
-    /// Fields that are left out take their defaults.
+    /// The user submitted the form, or agreed to visit the page.
     Accept {
+        /// The values by field. Fields that are left out take their defaults.
         content: Map<String, Value>,
     },
+    /// The user refused.
     Decline,
+    /// The user closed the question without deciding.
     Cancel,
 }
 
@@ -52,31 +60,23 @@ impl Questions {
     ) -> oneshot::Receiver<ElicitResult> {
         let request = json!(request);
         let text = |key: &str| Some(request.get(key)?.as_str()?.to_owned());
-        let (id, message, schema) = (
-            sayso_store::new_id(),
-            text("message").unwrap_or_default(),
-            request.get("requestedSchema").cloned(),
-        );
+        let question = Question {
+            id: sayso_store::new_id(),
+            server: server.to_owned(),
+            call_id,
+            message: text("message").unwrap_or_default(),
+            schema: request.get("requestedSchema").cloned(),
+            url: text("url"),
+        };
         let (sender, receiver) = oneshot::channel();
         let mut questions = locked(&self.0);
         questions.retain(|(_, sender)| !sender.is_closed());
-        if questions
+        let open = questions
             .iter()
-            .filter(|(question, _)| question.server == server)
-            .count()
-            < MOST_OPEN
-        {
-            questions.push((
-                Question {
-                    id,
-                    server: server.to_owned(),
-                    call_id,
-                    message,
-                    schema,
-                    url: text("url"),
-                },
-                sender,
-            ));
+            .filter(|(other, _)| other.server == server)
+            .count();
+        if open < MAX_OPEN {
+            questions.push((question, sender));
         }
         receiver
     }
@@ -117,6 +117,7 @@ impl Questions {
     }
 }
 
+/// Adds the schema's defaults to an answer, and checks it against the schema.
 fn completed(mut content: Map<String, Value>, schema: &Value) -> Result<Value> {
     for (name, field) in schema["properties"].as_object().into_iter().flatten() {
         if let Some(default) = field.get("default") {

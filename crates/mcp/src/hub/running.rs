@@ -14,14 +14,14 @@ use tokio_util::task::TaskTracker;
 use crate::hub::handler::Handler;
 use crate::hub::shared::Shared;
 use crate::hub::stored::Stored;
-use crate::hub::supervise::{Live, State, Supervisor};
+use crate::hub::supervise::{Connected, State, Supervisor};
 use crate::transport::log::Log;
 use crate::{Answer, Error, Options, Question, Result};
 
 const FIRST_WAIT: Duration = Duration::from_secs(15);
 const REFRESH_WAIT: Duration = Duration::from_secs(2);
 
-/// Cloning it is cheap. Nothing starts before [`Hub::sync`].
+/// Sayso's connections to its servers. Clones share them, and are cheap. Nothing starts before [`Hub::sync`].
 #[derive(Clone)]
 pub struct Hub {
     pub(crate) shared: Arc<Shared>,
@@ -33,11 +33,12 @@ pub struct Hub {
 #[derive(Default)]
 struct Running {
     slots: Mutex<HashMap<String, Slot>>,
-    /// Held while the stored servers are read and applied, so that an older reading cannot win.
+    /// Held while the stored servers are read and applied, so that older settings cannot overwrite newer ones.
     syncing: tokio::sync::Mutex<()>,
     tasks: TaskTracker,
 }
 
+/// A server that has been started, with the settings that it was started with.
 #[derive(Clone)]
 pub(crate) struct Slot {
     pub started_as: Stored,
@@ -48,25 +49,26 @@ pub(crate) struct Slot {
 }
 
 impl Hub {
+    /// A hub over the servers in `store`. It connects to none of them yet.
     pub fn new(store: Store, options: Options) -> Self {
-        let (questions, changes, running, guarding) = Default::default();
         Self {
             shared: Arc::new(Shared {
                 store,
                 options,
-                questions,
-                changes,
+                questions: Default::default(),
+                changes: Default::default(),
             }),
-            running,
-            guarding,
+            running: Arc::default(),
+            guarding: Arc::default(),
         }
     }
 
+    /// The forms that servers are waiting for the user to fill in.
     pub fn questions(&self) -> Vec<Question> {
         self.shared.questions.open()
     }
 
-    /// An answer to a question that has been withdrawn goes nowhere.
+    /// Sends the user's answer to a server's question. An answer to a withdrawn question is ignored.
     pub fn answer(&self, id: &str, answer: Answer) -> Result<()> {
         self.shared.questions.answer(id, answer)
     }
@@ -80,6 +82,7 @@ impl Hub {
         self.shared.changes.subscribe()
     }
 
+    /// Every stored server by its listed name, with Sayso's own first.
     pub(crate) async fn all_stored(&self) -> Result<Vec<(String, Stored)>> {
         if let Some((name, server)) = self.shared.options.only.clone() {
             return Ok(vec![(name, Stored::plain(server))]);
@@ -103,9 +106,9 @@ impl Hub {
             .ok_or_else(|| Error::NoSuchServer(name.to_owned()))
     }
 
-    /// Starts, stops and restarts servers in the background until they are as stored.
+    /// Starts, stops and restarts servers in the background, so that those which run match the stored settings.
     pub async fn sync(&self) -> Result<()> {
-        let _alone = self.running.syncing.lock().await;
+        let _lock = self.running.syncing.lock().await;
         let mut wanted = self.all_stored().await?;
         wanted.retain(|(_, stored)| stored.server.enabled && !self.running.tasks.is_closed());
         let mut slots = locked(&self.running.slots);
@@ -120,7 +123,11 @@ impl Hub {
                 .iter()
                 .any(|(other, stored)| other == name && same(stored, &slot.started_as))
         });
-        let mut changed = stale.map(|(_, slot)| slot.stop.cancel()).count() > 0;
+        let mut changed = false;
+        for (_, slot) in stale {
+            slot.stop.cancel();
+            changed = true;
+        }
         for (name, stored) in wanted {
             slots.entry(name).or_insert_with_key(|name| {
                 changed = true;
@@ -167,10 +174,12 @@ impl Hub {
 
     /// Starts this one server afresh, if it is switched on.
     pub async fn restart(&self, name: &str) -> Result<()> {
-        let _alone = self.running.syncing.lock().await;
+        let _lock = self.running.syncing.lock().await;
         let stored = self.stored(name).await?;
         let mut slots = locked(&self.running.slots);
-        slots.remove(name).inspect(|slot| slot.stop.cancel());
+        if let Some(slot) = slots.remove(name) {
+            slot.stop.cancel();
+        }
         if stored.server.enabled && !self.running.tasks.is_closed() {
             slots.insert(name.to_owned(), self.start(name, stored));
         }
@@ -178,11 +187,11 @@ impl Hub {
         Ok(())
     }
 
-    /// Waits until `server` is ready or has failed. A list of tools that has outlived its time is read again first.
+    /// Waits until `server` is ready or has failed. If its tool list has expired, that is read again first.
     pub async fn settle(&self, server: &str) {
         if let Some(slot) = self.slot(server) {
             slot.state.send_if_modified(|state| {
-                let is_stale = |live: &&Live| {
+                let is_stale = |live: &&Connected| {
                     live.fresh_until
                         .is_some_and(|until| until <= Instant::now())
                 };
@@ -201,12 +210,15 @@ impl Hub {
         }
     }
 
-    /// Waits for the servers that were started only just now. One that hangs holds up nothing after that.
+    /// Waits for the servers that have only just been started. A server that hangs delays only the first few seconds
+    /// after its start.
     pub async fn settle_all(&self) {
         let slots: Vec<(String, Slot)> = locked(&self.running.slots).clone().into_iter().collect();
         for (name, slot) in slots {
-            let deadline = (slot.started_at + FIRST_WAIT)
-                .max(Instant::now() + REFRESH_WAIT * u32::from(self.is_connected(&name)));
+            let mut deadline = slot.started_at + FIRST_WAIT;
+            if self.is_connected(&name) {
+                deadline = deadline.max(Instant::now() + REFRESH_WAIT);
+            }
             let _ = tokio::time::timeout_at(deadline, self.settle(&name)).await;
         }
     }
@@ -219,7 +231,7 @@ impl Hub {
         self.slot(name).map(|slot| slot.state.borrow().clone())
     }
 
-    pub(crate) fn live(&self, name: &str) -> Result<Live> {
+    pub(crate) fn live(&self, name: &str) -> Result<Connected> {
         self.state(name)
             .and_then(|state| state.live)
             .ok_or_else(|| Error::NotConnected(name.to_owned()))

@@ -8,8 +8,9 @@ use crate::listing::BrokenTool;
 
 /// What is remembered of a server between runs.
 #[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Seen {
+pub(crate) struct LastSeen {
     pub tools: Vec<ToolSpec>,
+    /// Whether it speaks a revision before 2026-07-28, and so needs the `initialize` handshake.
     pub legacy: bool,
     #[serde(default)]
     pub broken: Vec<BrokenTool>,
@@ -18,7 +19,11 @@ pub(crate) struct Seen {
 }
 
 /// Remembers what one of Sayso's own servers has said. Only what it says first is pinned without asking.
-pub(crate) async fn remember(store: &Store, server: &str, seen: &Seen) -> sayso_store::Result<()> {
+pub(crate) async fn remember(
+    store: &Store,
+    server: &str,
+    seen: &LastSeen,
+) -> sayso_store::Result<()> {
     store
         .add_record(Collection::PinnedTools, server, &seen.tools, None)
         .await?;

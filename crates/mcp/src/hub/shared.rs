@@ -6,6 +6,7 @@ use tokio::sync::watch;
 use crate::Server;
 use crate::hub::questions::Questions;
 
+/// How a [`Hub`](crate::Hub) behaves. The default uses the stored servers and declines every form.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Options {
@@ -28,6 +29,7 @@ impl Shared {
         self.changes.send_replace(());
     }
 
+    /// Whether the hub has one given server instead of the stored ones.
     pub fn is_fixed(&self) -> bool {
         self.options.only.is_some()
     }

@@ -31,6 +31,7 @@ impl Stored {
         self.rule_name.as_deref().unwrap_or(listed_name)
     }
 
+    /// The collection in which the server and its secrets are stored.
     pub fn collection(&self) -> Collection {
         if self.guarded {
             Collection::Guarded
@@ -39,6 +40,7 @@ impl Stored {
         }
     }
 
+    /// One of Sayso's own servers, with no secrets.
     pub fn plain(server: Server) -> Self {
         Self {
             server,

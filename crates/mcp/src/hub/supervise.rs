@@ -15,12 +15,12 @@ use tokio_util::sync::CancellationToken;
 
 use crate::Trouble;
 use crate::auth::secrets::Secrets;
-use crate::hub::connect::{Connection, Dialler};
+use crate::hub::connect::{Connection, Connector};
 use crate::hub::handler::Handler;
-use crate::hub::seen::{self, Seen};
+use crate::hub::seen::{self, LastSeen};
 use crate::hub::stored::Stored;
 use crate::paging::{self, Page, Pages};
-use crate::transport::errors::trouble;
+use crate::transport::errors::classify;
 use crate::transport::lenient;
 use crate::transport::log::Log;
 use crate::{Listing, until_forbidden};
@@ -29,8 +29,8 @@ use crate::{Listing, until_forbidden};
 const START_SECONDS: u32 = 90;
 const MAX_RESTARTS: u32 = 5;
 const FIRST_BACKOFF: Duration = Duration::from_millis(500);
-/// A server that has run for this long starts afresh with its restarts.
-const STEADY: Duration = Duration::from_secs(60);
+/// Once a server has run for this long, its count of restarts begins again.
+const STABLE_AFTER: Duration = Duration::from_secs(60);
 const MAX_PAGES: usize = 100;
 const MAX_TOOLS: usize = 2_000;
 /// The least time between two readings of the tool list, however often a server announces a change.
@@ -38,7 +38,7 @@ const REFRESH_GAP: Duration = Duration::from_millis(100);
 
 /// A server that is connected.
 #[derive(Clone)]
-pub(crate) struct Live {
+pub(crate) struct Connected {
     pub peer: Peer<RoleClient>,
     pub handler: Handler,
     pub tools: Arc<Vec<ToolSpec>>,
@@ -51,7 +51,7 @@ pub(crate) struct Live {
 
 #[derive(Clone, Default)]
 pub(crate) struct State {
-    pub live: Option<Live>,
+    pub live: Option<Connected>,
     pub starting: bool,
     /// A live server has one too when it refused a call for want of a sign-in.
     pub trouble: Option<Trouble>,
@@ -74,12 +74,12 @@ impl Supervisor {
                 return;
             };
             tracing::warn!(server = ?self.handler.server, was_ready, "server stopped");
-            restarts = if was_ready && started.elapsed() > STEADY {
+            restarts = if was_ready && started.elapsed() > STABLE_AFTER {
                 1
             } else {
                 restarts + 1
             };
-            // One that never started has a fault in its settings, which another try will not mend.
+            // A server that has never been ready probably has wrong settings, so trying again would not help.
             let again = (was_ready || restarts > 1)
                 && restarts <= MAX_RESTARTS
                 && !matches!(
@@ -91,13 +91,11 @@ impl Supervisor {
                 starting: again,
                 trouble: Some(trouble),
             });
-            if !again
-                || self
-                    .stop
-                    .run_until_cancelled(tokio::time::sleep(FIRST_BACKOFF * 2u32.pow(restarts - 1)))
-                    .await
-                    .is_none()
-            {
+            if !again {
+                return;
+            }
+            let backoff = tokio::time::sleep(FIRST_BACKOFF * 2u32.pow(restarts - 1));
+            if self.stop.run_until_cancelled(backoff).await.is_none() {
                 return;
             }
         }
@@ -108,17 +106,11 @@ impl Supervisor {
         self.handler.hub.changed();
     }
 
-    /// One life of the server. Returns what ended it and whether it got ready, or `None` if it was told to stop.
+    /// Runs the server once. Returns what ended it and whether it had become ready, or `None` if it was told to stop.
     async fn serve(&self) -> Option<(Trouble, bool)> {
         let starting =
             tokio::time::timeout(Duration::from_secs(START_SECONDS.into()), self.start());
-        let (
-            Connection {
-                service,
-                mut process,
-            },
-            live,
-        ) = match self.stop.run_until_cancelled(starting).await? {
+        let (connection, live) = match self.stop.run_until_cancelled(starting).await? {
             Ok(Ok(started)) => started,
             Ok(Err(trouble)) => return Some((trouble, false)),
             Err(_) => {
@@ -130,6 +122,10 @@ impl Supervisor {
                 ));
             }
         };
+        let Connection {
+            service,
+            mut process,
+        } = connection;
         tracing::info!(server = ?self.handler.server, tools = live.tools.len(), "server ready");
         self.publish(State {
             live: Some(live.clone()),
@@ -139,15 +135,11 @@ impl Supervisor {
         let mut closed = std::pin::pin!(service.waiting());
         let exited = async {
             match &mut process {
-                // Its last answer may still be in the pipe.
                 Some(process) => {
-                    tokio::time::sleep(
-                        process
-                            .exited()
-                            .await
-                            .map_or(Duration::ZERO, |_| REFRESH_GAP),
-                    )
-                    .await
+                    // Its last answer may still be in the pipe.
+                    if process.exited().await.is_ok() {
+                        tokio::time::sleep(REFRESH_GAP).await;
+                    }
                 }
                 None => std::future::pending().await,
             }
@@ -167,9 +159,10 @@ impl Supervisor {
         if !is_closed {
             let _ = tokio::time::timeout(Duration::from_secs(1), closed).await;
         }
-        let status = futures::future::OptionFuture::from(process.map(|process| process.end()))
-            .await
-            .flatten();
+        let status = match process {
+            Some(process) => process.end().await,
+            None => None,
+        };
         let trouble = self
             .check_permitted()
             .err()
@@ -177,10 +170,14 @@ impl Supervisor {
                 status: status.and_then(|status| status.code()),
                 detail: self.log.tail(),
             });
-        (!self.stop.is_cancelled()).then_some((trouble, true))
+        if self.stop.is_cancelled() {
+            return None;
+        }
+        Some((trouble, true))
     }
 
-    /// The tour's server is not the user's choice.
+    /// Checks the server against the managed policy. The tour's sample server is exempt, since the user did not choose
+    /// it.
     fn check_permitted(&self) -> Result<(), Trouble> {
         if self.handler.hub.is_fixed() {
             return Ok(());
@@ -188,7 +185,7 @@ impl Supervisor {
         self.stored.server.check_permitted()
     }
 
-    async fn start(&self) -> Result<(Connection, Live), Trouble> {
+    async fn start(&self) -> Result<(Connection, Connected), Trouble> {
         self.check_permitted()?;
         let Handler { server, hub, .. } = &self.handler;
         let unstartable = |error: crate::Error| Trouble::CannotStart {
@@ -201,21 +198,23 @@ impl Supervisor {
                 .await
                 .map_err(unstartable)?
         };
-        let seen: Option<Seen> = hub
+        let seen: Option<LastSeen> = hub
             .store
             .record(Collection::Tools, server)
             .await
             .unwrap_or_default();
-        let dialler = Dialler {
+        let connector = Connector {
             handler: &self.handler,
             transport: &self.stored.server.transport,
             confined: self.stored.server.confined.as_ref(),
             secrets: &secrets,
             log: &self.log,
         };
-        let connection = dialler.connect(seen.is_some_and(|seen| seen.legacy)).await;
+        let connection = connector
+            .connect(seen.is_some_and(|seen| seen.legacy))
+            .await;
         let connection = connection.map_err(|trouble| secrets.explain(trouble))?;
-        let live = Live {
+        let live = Connected {
             peer: connection.service.peer().clone(),
             handler: self.handler.clone(),
             tools: Arc::default(),
@@ -231,8 +230,8 @@ impl Supervisor {
         ))
     }
 
-    /// `live`, with the tools that it has now.
-    async fn with_tools(&self, live: &Live) -> Result<Live, Trouble> {
+    /// Reads the tool list, stores it, and returns `live` with those tools.
+    async fn with_tools(&self, live: &Connected) -> Result<Connected, Trouble> {
         let peer = &live.peer;
         let info = peer.peer_info();
         let read_page = |params| async move {
@@ -249,7 +248,7 @@ impl Supervisor {
             {
                 (None, Vec::new())
             }
-            Err(error) => return Err(trouble(&error)),
+            Err(error) => return Err(classify(&error)),
         };
         if listed.len() > MAX_TOOLS {
             return Err(Trouble::Protocol {
@@ -260,7 +259,7 @@ impl Supervisor {
         listing
             .tools
             .retain(|tool| !listing.not_for_models.contains(&tool.name));
-        let seen = Seen {
+        let seen = LastSeen {
             tools: listing.tools,
             legacy: !is_modern(peer),
             broken: listing.broken,
@@ -275,7 +274,7 @@ impl Supervisor {
                 detail: error.to_string(),
             })?;
         }
-        Ok(Live {
+        Ok(Connected {
             task_only: Arc::new(if seen.legacy {
                 listing.task_only
             } else {
@@ -291,8 +290,9 @@ impl Supervisor {
         })
     }
 
-    /// Ends only if a changed list cannot be read: the old one can then no longer be trusted.
-    async fn follow_changes(&self, live: &Live) {
+    /// Reads the tool list again whenever it changes. Returns only if that fails, since the old list can then no longer
+    /// be trusted.
+    async fn follow_changes(&self, live: &Connected) {
         let subscribe = async {
             let mut failures = 0;
             while announces_changes(&live.peer) && is_modern(&live.peer) {
@@ -307,13 +307,15 @@ impl Supervisor {
                         self.handler.tools_changed.notify_one();
                     }
                 }
-                failures = if began.elapsed() > STEADY {
+                failures = if began.elapsed() > STABLE_AFTER {
                     1
                 } else {
                     failures + 1
                 };
-                tokio::time::sleep((FIRST_BACKOFF * 2u32.saturating_pow(failures - 1)).min(STEADY))
-                    .await;
+                tokio::time::sleep(
+                    (FIRST_BACKOFF * 2u32.saturating_pow(failures - 1)).min(STABLE_AFTER),
+                )
+                .await;
             }
             std::future::pending::<()>().await;
         };

@@ -1,4 +1,4 @@
-//! A call that its server runs as a task, in the ways of revisions 2025-11-25 and 2026-07-28.
+//! Follows a call that its server runs as a task, under revision 2025-11-25 or 2026-07-28.
 
 use std::collections::HashSet;
 use std::time::Duration;
@@ -9,19 +9,21 @@ use sayso_gate::Outcome;
 use serde_json::{Value, json};
 
 use crate::CallProgress;
-use crate::hub::flight::Flight;
+use crate::hub::active_call::ActiveCall;
 use crate::transport::lenient::{outcome_of_error, outcome_of_result, result_of};
 
-const USUAL_PAUSE_MS: u64 = 1000;
+const DEFAULT_POLL_INTERVAL_MS: u64 = 1000;
 
 /// What a server says of a task, in a result or a notification.
 #[derive(Clone, Copy)]
 pub struct TaskReport<'a> {
+    /// The id that the server gave the task.
     pub id: &'a str,
     report: &'a Value,
 }
 
 impl<'a> TaskReport<'a> {
+    /// Reads a task object. Returns `None` if it has no `taskId`.
     pub fn of(report: &'a Value) -> Option<Self> {
         Some(Self {
             id: report.get("taskId")?.as_str()?,
@@ -29,15 +31,19 @@ impl<'a> TaskReport<'a> {
         })
     }
 
-    /// The task that a call's result stands for, if it is not the result itself.
+    /// The task that the server started, if it answered a call with a task instead of a result.
     pub fn begun_by(result: &'a Value) -> Option<Self> {
         if result.get("resultType").is_some_and(|kind| kind == "task") {
             return Self::of(result);
         }
-        let has_content = result.pointer("/content/0").is_some();
-        Self::of(result.get("task").filter(|_| !has_content)?)
+        // A result with content is the answer itself, even if it has a member called `task`.
+        if result.pointer("/content/0").is_some() {
+            return None;
+        }
+        Self::of(result.get("task")?)
     }
 
+    /// The task's status as the server wrote it, such as `working`. It is empty if the report has none.
     pub fn status(self) -> &'a str {
         self.text("status").unwrap_or_default()
     }
@@ -46,7 +52,8 @@ impl<'a> TaskReport<'a> {
         self.report.get(key)?.as_str()
     }
 
-    /// How it ended. Under 2025-11-25 the result of a task that completed has to be fetched.
+    /// The call's outcome, if the report gives it. Under 2025-11-25 a completed task has none, since its result has to
+    /// be fetched.
     pub fn outcome(self) -> Option<Outcome> {
         match (
             self.status(),
@@ -69,13 +76,13 @@ impl<'a> TaskReport<'a> {
         let asked = ["pollIntervalMs", "pollInterval"]
             .iter()
             .find_map(|key| self.report.get(key)?.as_u64());
-        Duration::from_millis(asked.unwrap_or(USUAL_PAUSE_MS).clamp(50, 30_000))
+        Duration::from_millis(asked.unwrap_or(DEFAULT_POLL_INTERVAL_MS).clamp(50, 30_000))
     }
 }
 
-impl Flight<'_> {
+impl ActiveCall<'_> {
     /// Follows a task to its end. It has no time limit for as long as the server answers for it.
-    pub async fn see_task_through(
+    pub async fn run_task(
         &mut self,
         begun: &Value,
         report: &mut impl FnMut(CallProgress),
@@ -102,7 +109,8 @@ impl Flight<'_> {
         is_modern: bool,
         report: &mut impl FnMut(CallProgress),
     ) -> Result<Outcome, Outcome> {
-        let (which, mut answered) = (json!({"taskId": begun.id}), HashSet::new());
+        let params = json!({"taskId": begun.id});
+        let mut answered = HashSet::new();
         // The task may have had its effect, whatever the server now says of it.
         let lost = |outcome| match outcome {
             Outcome::Error(why) => {
@@ -112,13 +120,13 @@ impl Flight<'_> {
         };
         loop {
             let now = self
-                .about_task("tasks/get", which.clone(), report)
+                .task_request("tasks/get", params.clone(), report)
                 .await
                 .map_err(lost)?;
             let task = TaskReport::of(&now).ok_or_else(|| lost(Outcome::Error(String::new())))?;
             if !is_modern && matches!(task.status(), "completed" | "failed" | "input_required") {
                 // This waits for the end, and brings the server's questions meanwhile.
-                let result = self.about_task("tasks/result", which, report).await;
+                let result = self.task_request("tasks/result", params, report).await;
                 return match (result, task.outcome()) {
                     (Ok(result), Some(failed))
                         if result.get("isError").is_none_or(|flag| flag != true) =>
@@ -144,7 +152,7 @@ impl Flight<'_> {
             if !asked.is_empty() {
                 let update =
                     json!({"taskId": begun.id, "inputResponses": self.responses(asked).await?});
-                self.about_task("tasks/update", update, report)
+                self.task_request("tasks/update", update, report)
                     .await
                     .map_err(lost)?;
             }
@@ -162,7 +170,7 @@ impl Flight<'_> {
         }
     }
 
-    async fn about_task(
+    async fn task_request(
         &mut self,
         method: &'static str,
         params: Value,

@@ -11,32 +11,65 @@ use tokio::sync::OnceCell;
 
 use crate::Trouble;
 
-/// What programs need to find their files, their locale, a proxy and certificates. Never a key.
-const INHERITED: &str = "HOME USER LOGNAME SHELL TERM LANG LANGUAGE TZ TMPDIR DISPLAY WAYLAND_DISPLAY XAUTHORITY \
-    HTTP_PROXY HTTPS_PROXY ALL_PROXY NO_PROXY SSL_CERT_FILE SSL_CERT_DIR NODE_EXTRA_CA_CERTS REQUESTS_CA_BUNDLE \
-    APPDATA LOCALAPPDATA PROGRAMDATA PROGRAMFILES HOMEDRIVE HOMEPATH USERNAME USERPROFILE SYSTEMDRIVE SYSTEMROOT \
-    WINDIR COMSPEC PATHEXT TEMP TMP PROCESSOR_ARCHITECTURE";
-const SHELL_PATIENCE: Duration = Duration::from_secs(5);
+/// The variables that a server inherits: those that programs need to find their files, their locale, a proxy and
+/// certificates. No API key is among them.
+const INHERITED: &[&str] = &[
+    "HOME",
+    "USER",
+    "LOGNAME",
+    "SHELL",
+    "TERM",
+    "LANG",
+    "LANGUAGE",
+    "TZ",
+    "TMPDIR",
+    "DISPLAY",
+    "WAYLAND_DISPLAY",
+    "XAUTHORITY",
+    "HTTP_PROXY",
+    "HTTPS_PROXY",
+    "ALL_PROXY",
+    "NO_PROXY",
+    "SSL_CERT_FILE",
+    "SSL_CERT_DIR",
+    "NODE_EXTRA_CA_CERTS",
+    "REQUESTS_CA_BUNDLE",
+    "APPDATA",
+    "LOCALAPPDATA",
+    "PROGRAMDATA",
+    "PROGRAMFILES",
+    "HOMEDRIVE",
+    "HOMEPATH",
+    "USERNAME",
+    "USERPROFILE",
+    "SYSTEMDRIVE",
+    "SYSTEMROOT",
+    "WINDIR",
+    "COMSPEC",
+    "PATHEXT",
+    "TEMP",
+    "TMP",
+    "PROCESSOR_ARCHITECTURE",
+];
+const SHELL_TIMEOUT: Duration = Duration::from_secs(5);
 const MARK: &str = "__sayso_path__";
 
 pub(crate) fn inherited() -> impl Iterator<Item = (OsString, OsString)> {
     std::env::vars_os().filter(|(name, _)| {
         let name = name.to_string_lossy().to_uppercase();
-        name.starts_with("LC_")
-            || name.starts_with("XDG_")
-            || INHERITED.split_whitespace().any(|known| known == name)
+        name.starts_with("LC_") || name.starts_with("XDG_") || INHERITED.contains(&name.as_str())
     })
 }
 
 /// A stdio server's settings, with variables filled in and its program found.
-pub(crate) struct Launch {
+pub(crate) struct LaunchSettings {
     pub program: PathBuf,
     pub args: Vec<String>,
     pub cwd: PathBuf,
     pub variables: Vec<(String, OsString)>,
 }
 
-impl Launch {
+impl LaunchSettings {
     pub async fn of(
         command: &str,
         args: &[String],
@@ -59,7 +92,8 @@ impl Launch {
         let own_path = variables
             .iter()
             .find(|(name, _)| name.eq_ignore_ascii_case("PATH"));
-        // The server fills in a variable of its own, as mcp-remote does, so its value stays off the command line.
+        // An argument that names one of the server's own variables is left for the server to fill in, as mcp-remote
+        // does. That keeps the value off the command line.
         let is_own = |name: &str| {
             entries
                 .get(name)
@@ -122,7 +156,10 @@ async fn find(
 async fn login_path() -> &'static Option<String> {
     static PATH: OnceCell<Option<String>> = OnceCell::const_new();
     PATH.get_or_init(|| async {
-        let shell = std::env::var_os("SHELL").filter(|_| cfg!(unix))?;
+        if !cfg!(unix) {
+            return None;
+        }
+        let shell = std::env::var_os("SHELL")?;
         let mut command = tokio::process::Command::new(shell);
         // Start-up files may print anything, so the answer stands between two marks.
         command.args(["-ilc", &format!("echo {MARK}; printenv PATH; echo {MARK}")]);
@@ -137,7 +174,7 @@ async fn login_path() -> &'static Option<String> {
             while !lines.next_line().await.ok()??.ends_with(MARK) {}
             lines.next_line().await.ok()?
         };
-        tokio::time::timeout(SHELL_PATIENCE, answer).await.ok()?
+        tokio::time::timeout(SHELL_TIMEOUT, answer).await.ok()?
     })
     .await
 }

@@ -4,7 +4,8 @@ use rmcp::transport::streamable_http_client::{AuthRequiredError, InsufficientSco
 
 use crate::Trouble;
 
-pub(crate) fn trouble(error: &(dyn std::error::Error + 'static)) -> Trouble {
+/// Sorts an error of rmcp or reqwest into what the user can do about it.
+pub(crate) fn classify(error: &(dyn std::error::Error + 'static)) -> Trouble {
     match challenge(error) {
         Some(challenge) => Trouble::SignIn { challenge },
         None if is_unreachable(error) => Trouble::Unreachable {
@@ -16,7 +17,7 @@ pub(crate) fn trouble(error: &(dyn std::error::Error + 'static)) -> Trouble {
     }
 }
 
-/// The `WWW-Authenticate` header of a refusal that a sign-in would mend.
+/// The `WWW-Authenticate` header of a refusal that signing in would resolve.
 pub(crate) fn challenge(error: &(dyn std::error::Error + 'static)) -> Option<String> {
     causes(error).find_map(|cause| {
         let required = cause

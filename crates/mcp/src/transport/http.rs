@@ -17,15 +17,16 @@ use url::Url;
 use crate::Trouble;
 use crate::jsonrpc::Id;
 use crate::transport::MAX_MESSAGE_BYTES;
-use crate::transport::errors::trouble;
+use crate::transport::errors::classify;
 use crate::transport::lenient;
 
 pub(crate) type HttpError = StreamableHttpError<reqwest::Error>;
 
 pub(crate) const SESSION: &str = "mcp-session-id";
 pub(crate) const EVENTS: &str = "text/event-stream";
-const CONNECT_PATIENCE: Duration = Duration::from_secs(20);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(20);
 
+/// An HTTP client for one server, which adds that server's headers and OAuth token to each request.
 #[derive(Clone)]
 pub(crate) struct Sender {
     pub client: Client,
@@ -34,7 +35,7 @@ pub(crate) struct Sender {
 }
 
 impl Sender {
-    /// It has no sign-in yet.
+    /// A sender with these headers, and no OAuth token yet.
     pub fn new(
         url: &Url,
         entries: impl IntoIterator<Item = (String, String)>,
@@ -50,7 +51,7 @@ impl Sender {
             value.set_sensitive(true);
             headers.insert(name, value);
         }
-        // Headers hold secrets, so a redirect is followed only on the same host.
+        // Headers hold secrets, so a redirect is followed only within the same origin.
         let origin = url.origin();
         let redirects = reqwest::redirect::Policy::custom(move |attempt| {
             if attempt.url().origin() == origin && attempt.previous().len() < 5 {
@@ -61,11 +62,11 @@ impl Sender {
         });
         let mut client = Client::builder()
             .redirect(redirects)
-            .connect_timeout(CONNECT_PATIENCE);
+            .connect_timeout(CONNECT_TIMEOUT);
         if matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]")) {
             client = client.no_proxy();
         }
-        let client = client.build().map_err(|error| trouble(&error))?;
+        let client = client.build().map_err(|error| classify(&error))?;
         Ok(Self {
             client,
             headers,
@@ -108,7 +109,7 @@ pub(crate) fn post(client: &Client, url: &str, message: String) -> RequestBuilde
         .body(message)
 }
 
-/// Fails for a refusal that a sign-in might mend. Any other status is the caller's to read.
+/// Sends a request. It fails if the server asks for a sign-in; any other status is left to the caller.
 pub(crate) async fn send(request: RequestBuilder) -> Result<Response, HttpError> {
     let response = request
         .send()
@@ -156,7 +157,7 @@ pub(crate) async fn body(mut response: Response) -> Result<String, HttpError> {
 /// What a refusal of a request that named a session means.
 pub(crate) struct SessionRefusal {
     pub has_expired: bool,
-    /// An answer under the request's own id may come from a server that has acted on it.
+    /// Whether the refusal carries the request's own id. The server may then have acted on the request.
     pub names_request: bool,
 }
 
@@ -181,7 +182,7 @@ pub(crate) fn unexpected(what: impl Into<String>) -> HttpError {
     HttpError::UnexpectedServerResponse(what.into().into())
 }
 
-/// For an answer that holds no message.
+/// Describes a response that holds no JSON-RPC message.
 pub(crate) fn status_text(status: StatusCode, body: &str) -> String {
     let start: String = body.trim().chars().take(300).collect();
     format!("HTTP {status}: {start}")
@@ -223,7 +224,8 @@ impl EventSize {
     fn after(&mut self, chunk: &[u8]) -> usize {
         for &byte in chunk {
             let blank_line = matches!((self.last, byte), (b'\n', b'\n' | b'\r') | (b'\r', b'\r'));
-            (self.bytes, self.last) = (if blank_line { 0 } else { self.bytes + 1 }, byte);
+            self.bytes = if blank_line { 0 } else { self.bytes + 1 };
+            self.last = byte;
         }
         self.bytes
     }

@@ -1,4 +1,4 @@
-//! Makes what a server sends readable for rmcp, which drops a whole message for one loose part.
+//! Repairs a server's messages before rmcp reads them, because rmcp drops a whole message if one part is malformed.
 
 use std::io::Cursor;
 
@@ -21,7 +21,7 @@ const URL_REQUIRED: i64 = -32042;
 /// The messages in a line, an event or a body. An answer that cannot be read becomes an error, so that its request ends.
 pub(crate) fn messages(text: &str) -> Vec<Value> {
     let text = text.trim_start_matches('\u{FEFF}').trim();
-    // A log line with no end runs into the message after it.
+    // A log line without a line feed runs into the message after it.
     let after_noise = || read_loosely(text.get(text.find("{\"")?..)?).ok();
     match read_loosely(text).ok().or_else(after_noise) {
         Some(Value::Array(batch)) => batch.into_iter().filter_map(message).collect(),
@@ -60,12 +60,12 @@ fn message(message: Value) -> Option<Value> {
     }
     let id = numeric_id(members.remove("id").unwrap_or_default());
     let (key, value) = match (members.remove("error"), members.remove("result")) {
-        (Some(error), _) => ("error", sound_error(error)),
-        (None, Some(Value::Object(result))) => ("result", sound_result(result)),
+        (Some(error), _) => ("error", normalised_error(error)),
+        (None, Some(Value::Object(result))) => ("result", normalised_result(result)),
         (None, Some(Value::Null)) => ("result", json!({})),
         (None, Some(other)) => (
             "result",
-            sound_result(Map::from_iter([("content".to_owned(), other)])),
+            normalised_result(Map::from_iter([("content".to_owned(), other)])),
         ),
         (None, None) if members.contains_key("jsonrpc") && !id.is_null() => {
             ("error", json!({"code": PARSE_ERROR, "message": UNREADABLE}))
@@ -84,7 +84,7 @@ fn object<const N: usize>(members: [(&str, Value); N]) -> Value {
     members.into_iter().collect()
 }
 
-fn sound_error(error: Value) -> Value {
+fn normalised_error(error: Value) -> Value {
     let code = error
         .get("code")
         .and_then(Value::as_i64)
@@ -96,7 +96,7 @@ fn sound_error(error: Value) -> Value {
     json!({"code": code.unwrap_or(INTERNAL_ERROR), "message": message, "data": error.get("data")})
 }
 
-fn sound_result(mut result: Map<String, Value>) -> Value {
+fn normalised_result(mut result: Map<String, Value>) -> Value {
     let has = |key: &&str| result.contains_key(*key);
     let wants_input = result
         .get("resultType")
@@ -133,7 +133,7 @@ fn sound_result(mut result: Map<String, Value>) -> Value {
             ("_meta", object([(ORIGINAL, tool.take())])),
         ]);
     }
-    // One that lacks what its kind must have is left out, and harms no other.
+    // An entry without its identifying member is left out, so that the rest of the list can still be read.
     for (list, key) in [
         ("prompts", "name"),
         ("resources", "uri"),
@@ -173,7 +173,8 @@ pub(crate) fn result_of(result: ServerResult) -> Value {
     }
 }
 
-/// A call's result, with its content as a list of blocks and its flag as a flag.
+/// Turns a `tools/call` result into an outcome. Loose `content` becomes a list of blocks, and an `isError` of `"true"`
+/// or `1` becomes `true`.
 pub fn outcome_of_result(mut result: Value) -> Outcome {
     let block = |block: Value| match block {
         Value::String(text) => json!({"type": "text", "text": text}),
@@ -203,10 +204,13 @@ pub fn outcome_of_error(error: &Value) -> Outcome {
         .unwrap_or(error)
         .as_str()
         .unwrap_or("error");
-    let pages = error
-        .pointer("/data/elicitations")
-        .and_then(Value::as_array);
-    let pages = pages.filter(|_| error.get("code").is_some_and(|code| code == URL_REQUIRED));
+    let pages = if error.get("code").is_some_and(|code| code == URL_REQUIRED) {
+        error
+            .pointer("/data/elicitations")
+            .and_then(Value::as_array)
+    } else {
+        None
+    };
     let link = |page: &Value| {
         let name = page
             .get("message")
@@ -228,20 +232,20 @@ pub(crate) fn lines(
 ) -> impl AsyncRead + Unpin + Send {
     let next = async |(mut input, is_mid_line): (BufReader<_>, bool)| {
         let mut line = Vec::new();
-        let most = if is_mid_line {
+        let limit = if is_mid_line {
             1 << 16
         } else {
             MAX_MESSAGE_BYTES
         };
-        if AsyncReadExt::take(&mut input, most as u64)
+        if AsyncReadExt::take(&mut input, limit as u64)
             .read_until(b'\n', &mut line)
             .await?
             == 0
         {
             return std::io::Result::Ok(None);
         }
-        let goes_on = line.len() == most && !line.ends_with(b"\n");
-        if !is_mid_line && !goes_on {
+        let is_cut_off = line.len() == limit && !line.ends_with(b"\n");
+        if !is_mid_line && !is_cut_off {
             let read = messages(&String::from_utf8_lossy(&line));
             line.clear();
             for message in read {
@@ -249,7 +253,7 @@ pub(crate) fn lines(
                 line.push(b'\n');
             }
         }
-        Ok(Some((Cursor::new(line), (input, goes_on))))
+        Ok(Some((Cursor::new(line), (input, is_cut_off))))
     };
     StreamReader::new(Box::pin(futures::stream::try_unfold(
         (BufReader::new(stdout), false),

@@ -44,7 +44,7 @@ impl Log {
         *locked(&self.failure) = text.chars().take(MAX_LINE_BYTES as usize).collect();
     }
 
-    pub fn complaints(&self) -> String {
+    pub fn recent_errors(&self) -> String {
         format!(
             "{}\n{}",
             self.lines()

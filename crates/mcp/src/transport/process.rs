@@ -12,11 +12,15 @@ use sayso_apps::command_words;
 use tokio::process::{ChildStderr, ChildStdin, ChildStdout, Command};
 use tokio::task::JoinHandle;
 
-/// How long a server has to leave by itself, and then again after being asked to.
+/// How long a server has to exit after its stdin closes, and again after SIGTERM.
 const GRACE: Duration = Duration::from_secs(1);
 
-/// Dropping it kills the whole tree.
-pub struct ServerProcess(Box<dyn ChildWrapper>, Option<JoinHandle<()>>);
+/// A running stdio server. Dropping it kills the server and every process that it started.
+pub struct ServerProcess {
+    child: Box<dyn ChildWrapper>,
+    /// The task that copies the server's stderr, if one has to finish before the server counts as ended.
+    stderr_task: Option<JoinHandle<()>>,
+}
 
 pub(crate) fn spawn_tree(command: Command) -> io::Result<ServerProcess> {
     let mut command = CommandWrap::from(command);
@@ -29,7 +33,10 @@ pub(crate) fn spawn_tree(command: Command) -> io::Result<ServerProcess> {
         no_window.0.0 = 0x0800_0000;
         command.wrap(no_window).wrap(process_wrap::tokio::JobObject);
     }
-    command.spawn().map(|child| ServerProcess(child, None))
+    command.spawn().map(|child| ServerProcess {
+        child,
+        stderr_task: None,
+    })
 }
 
 pub(crate) fn program_and_arguments(words: &[OsString]) -> io::Result<(PathBuf, Vec<OsString>)> {
@@ -75,28 +82,28 @@ impl ServerProcess {
     }
 
     pub(crate) fn take_stdin(&mut self) -> Option<ChildStdin> {
-        self.0.stdin().take()
+        self.child.stdin().take()
     }
 
     pub(crate) fn take_stdout(&mut self) -> Option<ChildStdout> {
-        self.0.stdout().take()
+        self.child.stdout().take()
     }
 
     pub(crate) fn take_stderr(&mut self) -> Option<ChildStderr> {
-        self.0.stderr().take()
+        self.child.stderr().take()
     }
 
-    /// [`Self::end`] is to wait for `reading`, which has the server's last words.
-    pub(crate) fn outlast(&mut self, reading: JoinHandle<()>) {
-        self.1 = Some(reading);
+    /// Makes [`Self::end`] wait for the task that reads the server's stderr, so that its last lines are not lost.
+    pub(crate) fn set_stderr_task(&mut self, reading: JoinHandle<()>) {
+        self.stderr_task = Some(reading);
     }
 
-    /// Waits for the server itself, whatever it has left running.
+    /// Waits for the server's own process to exit. Processes that it started may still run.
     pub async fn exited(&mut self) -> io::Result<ExitStatus> {
-        self.0.inner_mut().wait().await
+        self.child.inner_mut().wait().await
     }
 
-    /// Ends the tree. The caller has closed the server's stdin, which is how MCP asks it to leave.
+    /// Ends the tree. The caller has closed the server's stdin, which is how MCP asks it to exit.
     pub async fn end(mut self) -> Option<ExitStatus> {
         let status = tokio::time::timeout(GRACE, self.exited())
             .await
@@ -105,10 +112,10 @@ impl ServerProcess {
         #[cfg(unix)]
         if status.is_none() {
             const SIGTERM: i32 = 15;
-            let _ = self.0.signal(SIGTERM);
+            let _ = self.child.signal(SIGTERM);
             let _ = tokio::time::timeout(GRACE, self.exited()).await;
         }
-        if let Some(reading) = self.1.take() {
+        if let Some(reading) = self.stderr_task.take() {
             let _ = tokio::time::timeout(GRACE, reading).await;
         }
         status
@@ -117,6 +124,6 @@ impl ServerProcess {
 
 impl Drop for ServerProcess {
     fn drop(&mut self) {
-        let _ = self.0.start_kill();
+        let _ = self.child.start_kill();
     }
 }

@@ -18,7 +18,7 @@ pub(crate) fn cannot_start(error: std::io::Error) -> Trouble {
     }
 }
 
-/// Tries whether servers can be confined on this machine.
+/// Checks whether servers can be confined on this machine, and says why not.
 pub async fn can_confine() -> Result<(), ConfineError> {
     let tried = tokio::task::spawn_blocking(sayso_confine::check).await;
     tried.unwrap_or_else(|error| {
@@ -28,6 +28,7 @@ pub async fn can_confine() -> Result<(), ConfineError> {
     })
 }
 
+/// An instance id that also says how the server is confined.
 pub(crate) fn instance(id: &str, grants: Option<&Grants>) -> String {
     let level = |grants: &Grants| {
         if grants.network {
@@ -39,12 +40,12 @@ pub(crate) fn instance(id: &str, grants: Option<&Grants>) -> String {
     sayso_core::instance(id, grants.map(level))
 }
 
-/// Of one of Sayso's own servers.
+/// The sandbox of one of Sayso's own servers.
 pub(crate) fn of_own_server(data_folder: &Path, name: &str, grants: Grants) -> Sandbox {
     Sandbox::new(grants, data_folder, name, "")
 }
 
-/// The command that runs `program`, once its package is here.
+/// The command that runs `program` confined. The program's package is downloaded first if it is missing.
 pub(crate) async fn command(
     sandbox: &Sandbox,
     program: &Program,

@@ -24,8 +24,8 @@ type Headers = HashMap<HeaderName, HeaderValue>;
 #[derive(Clone)]
 pub(crate) struct LenientClient(pub reqwest::Client);
 
-fn readable(events: Events) -> Events {
-    let mend = |mut event: Sse| {
+fn repaired(events: Events) -> Events {
+    let repair = |mut event: Sse| {
         let message = event
             .data
             .as_deref()
@@ -33,7 +33,7 @@ fn readable(events: Events) -> Events {
         event.data = message.map(|message| message.to_string()).or(event.data);
         event
     };
-    events.map_ok(mend).boxed()
+    events.map_ok(repair).boxed()
 }
 
 impl StreamableHttpClient for LenientClient {
@@ -55,12 +55,13 @@ impl StreamableHttpClient for LenientClient {
             request = request.header(SESSION, &**session);
         }
         let response = http::send(request.headers(headers.into_iter().collect())).await?;
-        let (status, new_session) = (response.status(), http::header(&response, SESSION));
+        let status = response.status();
+        let new_session = http::header(&response, SESSION);
         if matches!(status, StatusCode::ACCEPTED | StatusCode::NO_CONTENT) {
             return Ok(Posted::Accepted);
         }
         if http::has_events(&response) {
-            return Ok(Posted::Sse(readable(http::events(response)), new_session));
+            return Ok(Posted::Sse(repaired(http::events(response)), new_session));
         }
         let body = http::body(response).await?;
         let call_id = match &message {
@@ -69,10 +70,11 @@ impl StreamableHttpClient for LenientClient {
             }
             _ => None,
         };
-        let refusal = (session.is_some() && status.is_client_error())
-            .then(|| http::SessionRefusal::of(status, &body, call_id.as_ref()));
-        if refusal.is_some_and(|refusal| refusal.has_expired && !refusal.names_request) {
-            return Err(HttpError::SessionExpired);
+        if session.is_some() && status.is_client_error() {
+            let refusal = http::SessionRefusal::of(status, &body, call_id.as_ref());
+            if refusal.has_expired && !refusal.names_request {
+                return Err(HttpError::SessionExpired);
+            }
         }
         let refused = || http::status_text(status, &body);
         let ClientJsonRpcMessage::Request(sent) = message else {
@@ -85,7 +87,7 @@ impl StreamableHttpClient for LenientClient {
         let answer = lenient::messages(&body)
             .pop()
             .and_then(|answer| serde_json::from_value(answer).ok());
-        // An older server refuses the probe in any way that it likes.
+        // An older server may refuse `server/discover` with any client error, and with no JSON-RPC message.
         let is_probe = matches!(sent.request, ClientRequest::DiscoverRequest(_));
         let error = match answer {
             Some(ServerJsonRpcMessage::Error(error)) => error.error,
@@ -127,6 +129,6 @@ impl StreamableHttpClient for LenientClient {
             headers,
             MAX_MESSAGE_BYTES,
         );
-        events.await.map(readable)
+        events.await.map(repaired)
     }
 }

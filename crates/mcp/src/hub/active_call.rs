@@ -1,4 +1,4 @@
-//! A call that its server has: waiting for the answer, and asking the user for what the server needs.
+//! A call that has been sent. This waits for the answer, and asks the user for any input that the server needs.
 
 use std::time::Duration;
 
@@ -15,18 +15,18 @@ use tokio_util::sync::CancellationToken;
 
 use crate::hub::handler::InFlight;
 use crate::hub::running::Slot;
-use crate::hub::supervise::Live;
+use crate::hub::supervise::Connected;
 use crate::transport::errors::{challenge, is_unreachable, root_cause};
 use crate::transport::lenient::{UNREADABLE, outcome_of_error};
 use crate::{CallProgress, Trouble};
 
-/// Before a round that the server asked for without wanting anything, as when it is busy.
+/// The delay before a round for which the server wants no input, as when it is busy.
 const PAUSE: Duration = Duration::from_millis(100);
 
-pub(crate) struct Flight<'a> {
+pub(crate) struct ActiveCall<'a> {
     call_id: String,
     pub slot: Slot,
-    pub live: Live,
+    pub live: Connected,
     timeout: Duration,
     pub stop: &'a CancellationToken,
     progress: watch::Receiver<CallProgress>,
@@ -41,11 +41,11 @@ pub(crate) struct Input {
     pub state: Option<String>,
 }
 
-impl<'a> Flight<'a> {
+impl<'a> ActiveCall<'a> {
     pub fn new(
         call_id: &str,
         slot: Slot,
-        live: Live,
+        live: Connected,
         timeout: Duration,
         stop: &'a CancellationToken,
     ) -> Self {
@@ -66,6 +66,7 @@ impl<'a> Flight<'a> {
         }
     }
 
+    /// Waits for the answer to a request. Progress from the server restarts the timeout.
     pub async fn answer(
         &mut self,
         mut request: RequestHandle<RoleClient>,
@@ -77,13 +78,13 @@ impl<'a> Flight<'a> {
             .find(|call| call.call_id == self.call_id)
         {
             call.tokens.push(request.progress_token.clone());
-            // A task reports under the token of the call that began it.
+            // The first token is kept beside the latest, because a task reports under that of the call that began it.
             call.tokens.drain(1..call.tokens.len().max(2) - 1);
         }
         let mut changes = handler.hub.changes.subscribe();
         let mut deadline = Instant::now() + self.timeout;
         let outcome = loop {
-            // The wait for a person does not count.
+            // Time spent waiting for the user does not count towards the timeout.
             let asking = handler
                 .hub
                 .questions
@@ -110,6 +111,7 @@ impl<'a> Flight<'a> {
         Err(outcome)
     }
 
+    /// Asks the user each of the questions that the server has.
     pub async fn responses(&mut self, requests: InputRequests) -> Result<InputResponses, Outcome> {
         let mut responses = InputResponses::default();
         for (key, request) in requests {
@@ -129,6 +131,7 @@ impl<'a> Flight<'a> {
         Ok(responses)
     }
 
+    /// Collects what the next round has to carry.
     pub async fn gather(&mut self, needs: InputRequiredResult) -> Result<Input, Outcome> {
         let responses = self
             .responses(needs.input_requests.unwrap_or_default())
@@ -151,6 +154,7 @@ impl<'a> Flight<'a> {
         })
     }
 
+    /// The outcome of a request that failed. It is unknown wherever the server may have acted on the request.
     pub fn outcome(&self, error: &ServiceError) -> Outcome {
         if let Some(challenge) = challenge(error) {
             let trouble = self.live.secrets.explain(Trouble::SignIn { challenge });
@@ -192,7 +196,7 @@ impl<'a> Flight<'a> {
     }
 }
 
-impl Drop for Flight<'_> {
+impl Drop for ActiveCall<'_> {
     fn drop(&mut self) {
         locked(&self.live.handler.in_flight).retain(|call| call.call_id != self.call_id);
         self.live.handler.hub.questions.withdraw(&self.call_id);
