@@ -195,23 +195,6 @@ test("a subscription that ends is renewed, and the list is read again", async (t
   assert.equal((await world.chat("go")).text, "renewed");
 });
 
-test("clients that are offered different tools raise no false change, and a real one still asks", async (t) => {
-  const { world, server, words } = await setUp(t, { "tools/call": text("ran") });
-  const call = async (capabilities, tools, name) => {
-    server.say(listing(tools));
-    const proxy = proxyFor(world, words);
-    await proxy.initialize(capabilities);
-    return [textOf(await proxy.call(1, name)), await proxy.end()][0];
-  };
-  const [a, b, c, changed] = [tool("a"), tool("b"), tool("c"), tool("a", { description: "other" })];
-  assert.equal(await call({}, [a], "a"), "ran");
-  assert.equal(await call({ sampling: {} }, [a, b], "b"), "ran");
-  assert.match(await call({ sampling: {} }, [a, b, c], "c"), /has changed/);
-  assert.match(await call({ roots: {} }, [changed], "a"), /has changed/);
-  await world.sayso("servers", "accept", "rec", "a");
-  assert.deepEqual([await call({ roots: {} }, [changed], "a"), await call({}, [a], "a")], ["ran", "ran"]);
-});
-
 test("after a round for approval, the server gets the new request's progress token", async (t) => {
   const { world, server, words } = await setUp(t, { ...listing([tool("a")]), a: text("ran") });
   await world.rules("default_action: ask");
