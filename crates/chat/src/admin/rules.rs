@@ -141,6 +141,7 @@ impl RuleStore {
 
     pub async fn stances(&self, server: &str) -> Result<Vec<Stance>> {
         let policy = self.policy().await?.unwrap_or_default();
+        let server = &self.hub.rule_name(server).await?;
         let tools = self.tools_of(server).await?;
         Ok(tools
             .iter()
@@ -155,6 +156,7 @@ impl RuleStore {
         tools: &[String],
         action: Action,
     ) -> Result<Document> {
+        let server = &self.hub.rule_name(server).await?;
         let all = self.tools_of(server).await?;
         let chosen: Vec<&Tool> = all
             .iter()

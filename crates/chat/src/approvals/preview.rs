@@ -81,7 +81,8 @@ impl Approvals {
         let mut effects = call.effects(self.gate.machine());
         effects.truncate(MAX_EFFECTS);
         let is_agents_own_tool = approval.project.is_some() && approval.server == approval.client;
-        let is_local = is_agents_own_tool || route.hub.is_local(&approval.server).await;
+        let server = route.hub.server_of_call(&record).await?;
+        let is_local = is_agents_own_tool || route.hub.is_local(&server).await;
         let diff = match (&effects[..], approval.arguments.as_object()) {
             (_, Some(arguments)) if is_agents_own_tool && approval.tool == "apply_patch" => {
                 arguments

@@ -110,9 +110,8 @@ impl Routes {
                 cautions: Vec::new(),
             });
         }
-        let target = route
-            .target(chat.as_ref(), &call.server, &call.tool)
-            .await?;
+        let server = route.hub.server_of_call(call).await?;
+        let target = route.target(chat.as_ref(), &server, &call.tool).await?;
         Ok(DecisionInputs {
             route,
             target,
