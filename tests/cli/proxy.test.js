@@ -346,3 +346,21 @@ test("eight proxies share one database, one log file and one limit", async (t) =
   assert.equal((await world.history("--status", "succeeded")).length, 8 * 18 + 5);
   assert.equal(jsonLines(fs.readFileSync(world.path("audit.jsonl"), "utf8")).length, 160);
 });
+
+test("a proxy that has the name of an own server keeps that name in rules, and is managed under another", async (t) => {
+  const world = new World(t);
+  delete world.env.DISPLAY;
+  await world.rules("default_action: allow\nrules: [{name: no-pay, server: rec, tool: pay, action: deny}]");
+  await world.sayso("servers", "add", "rec", "--folder", world.folder);
+  const proxy = startProxy(world);
+  assert.match(textOf(await proxy.call(1, "pay", { amount: 1 })), /rule: no-pay/);
+  assert.match(await world.sayso("servers", "list"), /^rec +on .*\nrec \(proxy\) +proxy /);
+
+  world.write("proxied.jsonl.tools", JSON.stringify({ read_note: { description: "Now different" } }));
+  await proxy.call(2, "refresh");
+  assert.match(textOf(await proxy.call(3, "read_note")), /definition has changed/);
+  await world.sayso("servers", "accept", "rec (proxy)", "read_note");
+  let id = 4;
+  await until("it runs", async () => !(await proxy.call(id++, "read_note")).isError);
+  assert.deepEqual([...new Set((await world.history()).map(({ server }) => server))], ["rec"]);
+});
