@@ -124,10 +124,12 @@ impl Relay {
                     return self.take_answer(approval, approved).await.map(|()| None);
                 }
             };
-            let expired = gate.withdraw(call_id, why).await? && why == Withdrawal::Expired;
-            return Ok(expired.then_some(Unanswered::After {
-                seconds: ask_timeout.as_secs(),
-            }));
+            let is_withdrawn = gate.withdraw(call_id, why).await?;
+            if is_withdrawn && why == Withdrawal::Expired {
+                let seconds = ask_timeout.as_secs();
+                return Ok(Some(Unanswered::After { seconds }));
+            }
+            return Ok(None);
         }
     }
 

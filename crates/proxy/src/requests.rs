@@ -57,7 +57,9 @@ impl OpenRequests {
         self.note_other_type(&id);
         match (self.by_id.get_mut(&id), request) {
             (Some(Request::Plain(count)), Request::Plain(more)) => *count += more,
-            (_, request) => drop(self.by_id.insert(id, request)),
+            (_, request) => {
+                self.by_id.insert(id, request);
+            }
         }
     }
 

@@ -191,7 +191,8 @@ impl Connector<'_> {
                 detail: "it has no pipes".to_owned(),
             });
         };
-        let (log, redactor) = (Arc::clone(self.log), self.secrets.redactor());
+        let log = Arc::clone(self.log);
+        let redactor = self.secrets.redactor();
         let draining = tokio::spawn(async move { log.drain(stderr, &redactor).await });
         let transport = AsyncRwTransport::new_client(lenient::lines(stdout), stdin)
             .with_max_line_length(MAX_MESSAGE_BYTES);

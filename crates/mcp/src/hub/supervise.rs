@@ -297,7 +297,8 @@ impl Supervisor {
             let mut failures = 0;
             while announces_changes(&live.peer) && is_modern(&live.peer) {
                 let filter = SubscriptionFilter::builder().tools_list_changed().build();
-                let (began, subscribed) = (Instant::now(), live.peer.listen(filter).await);
+                let began = Instant::now();
+                let subscribed = live.peer.listen(filter).await;
                 // A change may have gone by since the last one ended.
                 if failures > 0 {
                     self.handler.tools_changed.notify_one();

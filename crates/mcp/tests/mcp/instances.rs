@@ -1,4 +1,4 @@
-//! The hub with the built-in server, which runs in this process, on a scratch folder.
+//! When a server stays the same instance, so that its approvals hold. These tests use the built-in server.
 
 use futures::future::try_join_all;
 use sayso_gate::{Claimed, Context, Gate, Outcome, Permit, Proposal, Span};
@@ -22,10 +22,8 @@ impl World {
         let store = Store::open(Options::in_folder(scratch.path().join("data")))
             .await
             .unwrap();
-        let (gate, hub) = (
-            Gate::new(store.clone()),
-            Hub::new(store.clone(), Default::default()),
-        );
+        let gate = Gate::new(store.clone());
+        let hub = Hub::new(store.clone(), Default::default());
         let world = Self {
             scratch,
             store,
