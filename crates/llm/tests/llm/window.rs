@@ -1,3 +1,5 @@
+//! The size of the context window, as refusals name it.
+
 use sayso_llm::Error;
 
 #[test]
