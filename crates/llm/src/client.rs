@@ -1,34 +1,29 @@
-//! Asks for a reply: streams it, tries again, and asks in another way where the provider refuses.
+//! Requests a reply: streams it, retries transient failures, and falls back to another dialect after a refusal.
 
-use std::pin::pin;
 use std::sync::Mutex;
-use std::time::Duration;
 
-use futures::stream::BoxStream;
-use futures::{StreamExt, TryStreamExt};
+use futures::StreamExt;
 use reqwest::Method;
-use reqwest::header::CONTENT_TYPE;
 use sayso_core::{Secret, locked};
 use serde_json::Value;
-use tokio_util::codec::{FramedRead, LinesCodec};
-use tokio_util::io::StreamReader;
 
-use crate::http::{Connection, Failure, inner_error, unreadable};
-use crate::names::digest;
-use crate::reply::Builder;
+use crate::dialect::Dialect;
+use crate::error::Error;
+use crate::http::Connection;
+use crate::message::Request;
+use crate::models::{self, Model};
+use crate::names::sha256_hex;
+use crate::provider::Provider;
+use crate::reply::{Progress, Reply, ReplyBuilder};
+use crate::retry::{FailedAttempt, MAX_ATTEMPTS};
+use crate::spent::Spent;
 use crate::wire::events;
-use crate::wire::request::{Outgoing, encode};
-use crate::{
-    Dialect, Error, Model, Progress, Provider, ProviderType, Reply, Request, Spent, models,
-};
+use crate::wire::request::{EncodedRequest, encode};
 
-const ATTEMPTS: u32 = 4;
-const FIRST_WAIT: Duration = Duration::from_millis(500);
-/// A provider that asks for a longer wait is not tried again.
-const LONGEST_WAIT: Duration = Duration::from_secs(60);
-/// Text is stored and drawn again and again as it grows, so it has a lower limit than the stream that carries it.
+/// Text is stored and redrawn repeatedly as it grows, so it has a lower limit than the stream that carries it.
 const MAX_TEXT_BYTES: usize = 8 << 20;
 
+/// A client for one model at one provider. It remembers what the model has refused and what its requests have cost.
 pub struct Client {
     connection: Connection,
     cache_key: Option<String>,
@@ -37,7 +32,8 @@ pub struct Client {
 }
 
 impl Client {
-    /// Uses the system's proxy settings and certificates. A provider on this machine is reached directly.
+    /// Checks the settings and creates a client. It uses the system's proxy settings and certificates, but reaches a
+    /// provider on this machine directly.
     pub fn new(provider: Provider, key: Option<Secret>) -> Result<Self, Error> {
         Ok(Self {
             connection: Connection::new(provider, key)?,
@@ -47,215 +43,178 @@ impl Client {
         })
     }
 
-    /// Lets the provider tell, for its cache, which requests belong together.
+    /// Sends a digest of `chat_id` as a cache key, so that the provider can tell which requests belong together.
     #[must_use]
     pub fn for_chat(mut self, chat_id: &str) -> Self {
-        self.cache_key = Some(digest(chat_id)[..32].to_owned());
+        self.cache_key = Some(sha256_hex(chat_id)[..32].to_owned());
         self
     }
 
-    /// What its requests have taken so far, those that failed too.
+    /// The tokens and the cost of this client's requests so far, including those that failed.
     pub fn spent(&self) -> Spent {
         *locked(&self.spent)
     }
 
-    /// Starts from what another client has learnt of the same model.
+    /// Starts with the dialect that another client has learnt for the same model.
     #[must_use]
     pub fn speaking(self, dialect: Dialect) -> Self {
         *locked(&self.dialect) = dialect;
         self
     }
 
-    /// How the last reply was asked for.
+    /// The dialect of the last request that succeeded.
     pub fn dialect(&self) -> Dialect {
         *locked(&self.dialect)
     }
 
+    /// The settings that this client was created with.
     pub fn provider(&self) -> &Provider {
         &self.connection.provider
     }
 
-    /// Streams one reply. Calls are only handed out with a whole reply, so a retry never repeats one.
+    /// Streams one reply, and passes its pieces and any retries to `report`.
+    ///
+    /// Tool calls are returned only with a finished reply, so a retry never repeats one.
     pub async fn reply(
         &self,
         request: Request<'_>,
         mut report: impl FnMut(Progress),
     ) -> Result<Reply, Error> {
-        if let Some(most) = self
-            .provider()
-            .kind
-            .max_tools()
-            .filter(|most| request.tools.len() > *most)
+        let count = request.tools.len();
+        if let Some(most) = self.provider().kind.max_tools()
+            && count > most
         {
-            return Err(Error::TooManyTools {
-                count: request.tools.len(),
-                most,
-            });
+            return Err(Error::TooManyTools { count, most });
         }
-        let (mut dialect, mut tried) = (self.dialect(), Vec::new());
-        let mut refused: Option<(Outgoing, Error)> = None;
+        let mut dialect = self.dialect();
+        let mut tried = Vec::new();
+        let mut last_failure: Option<(EncodedRequest, Error)> = None;
         loop {
-            let outgoing = encode(self.provider(), dialect, self.cache_key.as_deref(), request)?;
-            let error = match refused {
-                Some((same, error)) if same == outgoing => error,
-                _ => match self.persist(&outgoing, &mut report).await {
-                    Ok(reply) => {
-                        *locked(&self.dialect) = dialect;
-                        return Ok(reply);
-                    }
-                    Err(error) => error,
-                },
+            let encoded = encode(self.provider(), dialect, self.cache_key.as_deref(), request)?;
+            let outcome = match last_failure {
+                // The new dialect has not changed the request, so the answer would be the same.
+                Some((previous, error)) if previous == encoded => Err(error),
+                _ => self.send_with_retries(&encoded, &mut report).await,
+            };
+            let error = match outcome {
+                Ok(reply) => {
+                    *locked(&self.dialect) = dialect;
+                    return Ok(reply);
+                }
+                Err(error) => error,
             };
             tried.push(dialect);
-            dialect = dialect.after(self.provider(), &error);
+            dialect = dialect.after_error(self.provider(), &error);
             if tried.contains(&dialect) {
                 return Err(error);
             }
-            refused = Some((outgoing, error));
+            last_failure = Some((encoded, error));
         }
     }
 
-    /// Tries again while the failure is one that may pass.
-    async fn persist(
+    /// The names of the models that the provider lists, in alphabetical order.
+    pub async fn models(&self) -> Result<Vec<String>, Error> {
+        let models = self.listed_models().await?;
+        Ok(models.into_iter().map(|model| model.name).collect())
+    }
+
+    /// The models that the provider lists, with their context windows, in alphabetical order.
+    pub async fn listed_models(&self) -> Result<Vec<Model>, Error> {
+        models::list(&self.connection).await
+    }
+
+    async fn send_with_retries(
         &self,
-        outgoing: &Outgoing,
+        request: &EncodedRequest,
         report: &mut impl FnMut(Progress),
     ) -> Result<Reply, Error> {
         let mut attempt = 1;
         loop {
-            let Failure { error, retry_after } = match self.attempt(outgoing, report).await {
+            let failed = match self.send_once(request, report).await {
                 Ok(reply) => return Ok(reply),
-                Err(failure) => failure,
+                Err(failed) => failed,
             };
-            let wait = retry_after.unwrap_or(FIRST_WAIT * 2u32.pow(attempt - 1));
-            if attempt == ATTEMPTS || !error.may_pass() || wait > LONGEST_WAIT {
-                return Err(error);
-            }
+            let Some(wait) = failed.wait_before_retry(attempt) else {
+                return Err(failed.error);
+            };
             attempt += 1;
-            let wait_ms = u32::try_from(wait.as_millis()).unwrap_or(u32::MAX);
             report(Progress::Retrying {
                 attempt,
-                most: ATTEMPTS,
-                wait_ms,
-                cause: error,
+                most: MAX_ATTEMPTS,
+                wait_ms: u32::try_from(wait.as_millis()).unwrap_or(u32::MAX),
+                cause: failed.error,
             });
             tokio::time::sleep(wait).await;
         }
     }
 
-    /// The models that the provider lists, by name.
-    pub async fn models(&self) -> Result<Vec<String>, Error> {
-        Ok(self
-            .listed_models()
-            .await?
-            .into_iter()
-            .map(|model| model.name)
-            .collect())
-    }
-
-    pub async fn listed_models(&self) -> Result<Vec<Model>, Error> {
-        models::list(&self.connection).await
-    }
-
-    async fn attempt(
+    /// Makes one attempt, and counts its tokens even if it fails.
+    async fn send_once(
         &self,
-        outgoing: &Outgoing,
+        request: &EncodedRequest,
         report: &mut impl FnMut(Progress),
-    ) -> Result<Reply, Failure> {
-        let mut reply = Builder::default();
-        let outcome = self.stream(outgoing, &mut reply, report).await;
-        if outcome.is_ok() || reply.counts.usage().is_some() {
+    ) -> Result<Reply, FailedAttempt> {
+        let mut reply = ReplyBuilder::default();
+        let outcome = self.stream_into(request, &mut reply, report).await;
+        if outcome.is_ok() || reply.usage.tokens().is_some() {
             let Provider { prices, model, .. } = self.provider();
-            *locked(&self.spent) += reply
-                .counts
-                .spent(prices.as_ref().and_then(|prices| prices.get(model)));
+            let prices = prices.as_ref().and_then(|prices| prices.get(model));
+            *locked(&self.spent) += reply.usage.spent(prices);
         }
         outcome?;
         Ok(reply.build()?)
     }
 
-    async fn stream(
+    async fn stream_into(
         &self,
-        outgoing: &Outgoing,
-        reply: &mut Builder,
+        request: &EncodedRequest,
+        reply: &mut ReplyBuilder,
         report: &mut impl FnMut(Progress),
-    ) -> Result<(), Failure> {
-        let response = self
-            .connection
-            .send(
-                self.connection
-                    .request(Method::POST, outgoing.url.clone())?
-                    .json(&outgoing.body),
-            )
-            .await?;
-        let content_type = response
-            .headers()
-            .get(CONTENT_TYPE)
-            .and_then(|value| value.to_str().ok())
-            .unwrap_or("");
-        let events: BoxStream<'_, Result<String, Error>> = if content_type.contains("html") {
-            return Err(unreadable("it is a web page").into());
-        } else if self.provider().kind == ProviderType::Ollama {
-            FramedRead::new(
-                StreamReader::new(self.connection.chunks(response)),
-                LinesCodec::new(),
-            )
-            .map_err(|error| inner_error(&error))
-            .boxed()
-        } else if content_type.starts_with("application/json") {
-            // A server that does not stream, or an error with status 200.
-            futures::stream::iter([self
-                .connection
-                .whole_body(response)
-                .await
-                .map(|body| body.to_string())])
-            .boxed()
-        } else {
-            let events = sse_stream::SseByteStream::new(self.connection.chunks(response));
-            events
-                .map_ok(|event| event.data.unwrap_or_default())
-                .map_err(|error| inner_error(&error))
-                .boxed()
-        };
-        let (mut events, mut decoder) = (pin!(events), events::decoder(outgoing.format));
+    ) -> Result<(), FailedAttempt> {
+        let post = self.connection.request(Method::POST, request.url.clone())?;
+        let response = self.connection.send(post.json(&request.body)).await?;
+        let mut events = self.connection.events(response).await?;
+        let mut decoder = events::decoder(request.format);
         let mut text_bytes = 0;
         while let Some(event) = events.next().await {
             let event = match event {
-                // The reply is whole; only the token counts that may follow it are lost.
+                // The reply is complete. Only the token counts that may follow it are lost.
                 Err(_) if reply.finish.is_some() => break,
                 event => event?,
             };
-            match event.trim() {
+            let event = match event.trim() {
                 "" => continue,
                 "[DONE]" => {
-                    decoder.done(reply);
+                    decoder.on_done_marker(reply);
                     break;
                 }
-                text => {
-                    let event: Value =
-                        serde_json::from_str(text).map_err(|error| match error.is_eof() {
-                            true => Error::BrokenOff,
-                            false => unreadable(format!("an event is not JSON: {error}")),
-                        })?;
-                    // An error may come with the tokens that it took.
-                    decoder.read(&event, reply);
-                    if let Some(error) = events::error_in(&event) {
-                        return Err(self.connection.failure(None, error, None));
-                    }
-                }
+                text => parse_event(text)?,
+            };
+            // An error event is decoded too, because it may carry token counts.
+            decoder.on_event(&event, reply);
+            if let Some(error) = events::error_in(&event) {
+                return Err(self.connection.failed_attempt(None, error, None));
             }
             for progress in reply.progress.drain(..) {
                 if let Progress::Text(text) | Progress::Reasoning(text) = &progress {
                     text_bytes += text.len();
                 }
                 if text_bytes > MAX_TEXT_BYTES {
-                    return Err(unreadable("its text is over 8 MiB").into());
+                    return Err(Error::unreadable("its text is over 8 MiB").into());
                 }
                 report(progress);
             }
         }
-        decoder.end(reply);
+        decoder.on_end(reply);
         reply.progress.drain(..).for_each(report);
         Ok(())
+    }
+}
+
+fn parse_event(text: &str) -> Result<Value, Error> {
+    match serde_json::from_str(text) {
+        Ok(event) => Ok(event),
+        Err(error) if error.is_eof() => Err(Error::BrokenOff),
+        Err(error) => Err(Error::unreadable(format!("an event is not JSON: {error}"))),
     }
 }

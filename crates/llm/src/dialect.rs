@@ -1,10 +1,11 @@
-//! What one model at one address takes. No provider publishes that, so it is learnt from refusals.
+//! Which optional features one model at one address accepts. No provider publishes that, so it is learnt from refusals.
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Provider, ProviderType};
+use crate::error::Error;
+use crate::provider::{Provider, ProviderType};
 
-const NO_TOOLS: [&str; 6] = [
+const NO_TOOLS_PHRASES: [&str; 6] = [
     "does not support tools",
     "that support tool use",
     "tool calling is not supported",
@@ -14,7 +15,7 @@ const NO_TOOLS: [&str; 6] = [
 ];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Format {
+pub(crate) enum WireFormat {
     Responses,
     Completions,
     Anthropic,
@@ -22,42 +23,48 @@ pub(crate) enum Format {
     Ollama,
 }
 
+/// The features that a model has refused, and that later requests therefore do without. The default uses them all.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Dialect {
-    /// Responses in place of Chat Completions, or the other way round.
+    /// Uses Responses instead of Chat Completions, or the other way round.
     pub other_format: bool,
-    /// Older Claude and Gemini models take a number of tokens to think in, and most of Ollama's only yes or no.
+    /// Asks for thinking without a level. Older Claude and Gemini models take a token budget, and most of Ollama's
+    /// take only yes or no.
     pub no_effort_levels: bool,
+    /// Sends no reasoning settings at all.
     pub no_reasoning: bool,
+    /// Sends no temperature, even if one is set.
     pub no_temperature: bool,
+    /// Offers no tools.
     pub no_tools: bool,
+    /// Sends neither cache marks nor a cache key.
     pub no_cache_marks: bool,
-    /// Tools that a search has found are listed with the others, and not where they were found.
+    /// Lists the tools that a search has found with the others, instead of defining them at the search.
     pub no_late_tools: bool,
-    /// Tools' schemas have only the commonest keywords.
+    /// Reduces tools' schemas to the commonest keywords.
     pub plain_schemas: bool,
 }
 
 impl Dialect {
-    pub(crate) fn format(self, provider: &Provider) -> Format {
-        match (provider.kind, self.other_format) {
-            (ProviderType::Openai, _)
-            | (ProviderType::Azure, false)
-            | (ProviderType::OpenaiCompatible, true) => Format::Responses,
-            (ProviderType::Azure | ProviderType::OpenaiCompatible | ProviderType::Mistral, _) => {
-                Format::Completions
-            }
-            (ProviderType::Anthropic, _) => Format::Anthropic,
-            (ProviderType::Gemini, _) => Format::Gemini,
-            (ProviderType::Ollama, _) => Format::Ollama,
+    pub(crate) fn format(self, provider: &Provider) -> WireFormat {
+        match provider.kind {
+            ProviderType::Openai => WireFormat::Responses,
+            ProviderType::Azure if self.other_format => WireFormat::Completions,
+            ProviderType::Azure => WireFormat::Responses,
+            ProviderType::OpenaiCompatible if self.other_format => WireFormat::Responses,
+            ProviderType::OpenaiCompatible | ProviderType::Mistral => WireFormat::Completions,
+            ProviderType::Anthropic => WireFormat::Anthropic,
+            ProviderType::Gemini => WireFormat::Gemini,
+            ProviderType::Ollama => WireFormat::Ollama,
         }
     }
 
-    /// The dialect to try after `error`.
-    pub(crate) fn after(mut self, provider: &Provider, error: &Error) -> Self {
+    /// The dialect to try after `error`. It is unchanged if no other dialect could help.
+    pub(crate) fn after_error(mut self, provider: &Provider, error: &Error) -> Self {
         let is_refusal = matches!(error, Error::Refused { .. } | Error::NotFound { .. });
+        // Signatures, images and documents are in the messages, which only the caller can change.
         if !is_refusal
             || error.is_about_signatures()
             || error.is_about_images()
@@ -67,28 +74,34 @@ impl Dialect {
         }
         let format = self.format(provider);
         let about_reasoning =
-            provider.sets_reasoning() && error.says(&["reasoning", "think", "effort"]);
-        let has_older_way = matches!(format, Format::Anthropic | Format::Gemini | Format::Ollama);
+            provider.sets_reasoning() && error.mentions(&["reasoning", "think", "effort"]);
+        let thinks_without_levels = matches!(
+            format,
+            WireFormat::Anthropic | WireFormat::Gemini | WireFormat::Ollama
+        );
         if error.is_about_schemas() {
             self.plain_schemas = true;
-        } else if format == Format::Completions && error.says(&["/v1/responses", "responses api"]) {
+        } else if format == WireFormat::Completions
+            && error.mentions(&["/v1/responses", "responses api"])
+        {
             self.other_format = !self.other_format;
-        } else if error.says(&NO_TOOLS) {
+        } else if error.mentions(&NO_TOOLS_PHRASES) {
             self.no_tools = true;
-        } else if provider.temperature.is_some() && error.says(&["temperature"]) {
+        } else if provider.temperature.is_some() && error.mentions(&["temperature"]) {
             self.no_temperature = true;
-        } else if error.says(&["cache_control", "prompt_cache_key"]) {
+        } else if error.mentions(&["cache_control", "prompt_cache_key"]) {
             self.no_cache_marks = true;
-        } else if about_reasoning && has_older_way && !self.no_effort_levels {
+        } else if about_reasoning && thinks_without_levels && !self.no_effort_levels {
             self.no_effort_levels = true;
-        } else if about_reasoning || error.says(&["encrypted content is not supported"]) {
+        } else if about_reasoning || error.mentions(&["encrypted content is not supported"]) {
             self.no_reasoning = true;
         } else if provider.kind == ProviderType::Azure
             && (matches!(error, Error::NotFound { .. })
-                || error.says(&["not supported", "unsupported", "responses api"]))
+                || error.mentions(&["not supported", "unsupported", "responses api"]))
         {
             self.other_format = true;
         } else {
+            // Refusals of late tools have no common wording, so this is the last resort.
             self.no_late_tools = true;
         }
         self

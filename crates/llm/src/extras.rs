@@ -8,20 +8,24 @@ use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Map, Value};
 use ts_rs::TS;
 
-use crate::Error;
+use crate::error::Error;
 
-/// What frames a request is not the user's to set.
-const OWN_HEADERS: [&str; 4] = [
+/// These headers frame the request, so the user cannot set them.
+const RESERVED_HEADERS: [&str; 4] = [
     "host",
     "content-length",
     "content-type",
     "transfer-encoding",
 ];
-/// These carry the conversation, and what Sayso needs to read the reply.
-const OWN_FIELDS: [&str; 6] = ["model", "messages", "input", "contents", "tools", "stream"];
+/// These fields carry the conversation or decide how the reply is sent, so the user cannot set them.
+const RESERVED_FIELDS: [&str; 6] = ["model", "messages", "input", "contents", "tools", "stream"];
+/// A shorter part of a header's value is taken for an ordinary word, such as `Bearer`.
+const MIN_SECRET_PART_BYTES: usize = 8;
 
-/// Values are secrets, so only the names are ever written out, each with a null. A null that is
-/// read stands for the value that is stored.
+/// Extra HTTP headers for a provider, by name.
+///
+/// The values are secrets, so each is serialised as null. When settings are read back, a null means that the stored
+/// value is kept.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize, TS)]
 pub struct Headers(pub BTreeMap<String, Option<Secret>>);
 
@@ -32,55 +36,64 @@ impl Serialize for Headers {
 }
 
 impl Headers {
-    /// Each value, and each of its parts that is longer than a plain word, as in a cookie.
-    pub(crate) fn secrets(&self) -> impl Iterator<Item = &str> {
-        let values = self.0.values().flatten().map(|value| value.expose().trim());
-        values.flat_map(|value| {
+    /// The texts to mask in a provider's errors: each value, and its longer parts, such as the token in a cookie.
+    pub(crate) fn secrets(&self) -> Vec<&str> {
+        let mut secrets = Vec::new();
+        for value in self.0.values().flatten() {
+            let value = value.expose().trim();
             let parts = value.split([' ', ';', ',', '=', ':', '"']);
-            std::iter::once(value).chain(parts.filter(|part| part.len() >= 8))
-        })
+            secrets.push(value);
+            secrets.extend(parts.filter(|part| part.len() >= MIN_SECRET_PART_BYTES));
+        }
+        secrets
     }
 
-    pub(crate) fn to_send(&self) -> Result<HeaderMap, Error> {
+    pub(crate) fn to_header_map(&self) -> Result<HeaderMap, Error> {
         let mut headers = HeaderMap::new();
         for (name, value) in &self.0 {
-            // After a mistyped `NAME=VALUE`, the name holds the secret.
-            let bad = || Error::BadHeader {
-                name: name.chars().take_while(|c| *c != '=').collect(),
+            let Some((name, value)) = parse_header(name, value.as_ref()) else {
+                // If the user typed `NAME=VALUE` by mistake, the name holds the secret after its `=`.
+                let name = name.chars().take_while(|c| *c != '=').collect();
+                return Err(Error::BadHeader { name });
             };
-            let name = HeaderName::try_from(name)
-                .ok()
-                .filter(|name| !OWN_HEADERS.contains(&name.as_str()));
-            let value = value
-                .as_ref()
-                .and_then(|value| HeaderValue::from_str(value.expose().trim()).ok());
-            let (name, mut value) = name.zip(value).ok_or_else(bad)?;
-            value.set_sensitive(true);
             headers.insert(name, value);
         }
         Ok(headers)
     }
 }
 
-pub(crate) fn check_fields(fields: &Map<String, Value>) -> Result<(), Error> {
-    match OWN_FIELDS
-        .into_iter()
-        .find(|name| fields.contains_key(*name))
-    {
-        Some(name) => Err(Error::OwnField {
-            name: name.to_owned(),
-        }),
-        None => Ok(()),
+fn parse_header(name: &str, value: Option<&Secret>) -> Option<(HeaderName, HeaderValue)> {
+    let name = HeaderName::try_from(name).ok()?;
+    if RESERVED_HEADERS.contains(&name.as_str()) {
+        return None;
     }
+    let mut value = HeaderValue::from_str(value?.expose().trim()).ok()?;
+    value.set_sensitive(true);
+    Some((name, value))
 }
 
-/// As a JSON merge patch: objects are merged, and a null takes a field out.
+pub(crate) fn check_fields(fields: &Map<String, Value>) -> Result<(), Error> {
+    for name in RESERVED_FIELDS {
+        if fields.contains_key(name) {
+            return Err(Error::OwnField {
+                name: name.to_owned(),
+            });
+        }
+    }
+    Ok(())
+}
+
+/// Applies `fields` to `body` like a JSON merge patch: objects are merged, and a null removes a field.
 pub(crate) fn merge(body: &mut Map<String, Value>, fields: &Map<String, Value>) {
     for (name, value) in fields {
         match (body.get_mut(name), value) {
-            (_, Value::Null) => drop(body.shift_remove(name)),
+            (_, Value::Null) => {
+                body.shift_remove(name);
+            }
             (Some(Value::Object(inner)), Value::Object(fields)) => merge(inner, fields),
-            _ => drop(body.insert(name.clone(), value.clone())),
+            _ => {
+                body.insert(name.clone(), value.clone());
+            }
         }
     }
 }

@@ -1,20 +1,28 @@
-//! One provider over HTTP: its key and headers, its patience, and what its failures mean.
+//! The HTTP connection to one provider: authentication, timeouts, size limits and the framing of events.
 
+use std::io::{self, Cursor};
 use std::time::Duration;
 
-use futures::stream::BoxStream;
+use futures::stream::{self, BoxStream};
 use futures::{StreamExt, TryStreamExt};
-use reqwest::header::{HeaderMap, HeaderValue};
+use reqwest::header::{CONTENT_TYPE, HeaderValue};
 use reqwest::{Method, RequestBuilder, Response};
 use sayso_core::{MASK, Secret};
 use serde_json::Value;
+use sse_stream::SseByteStream;
+use tokio_util::codec::{FramedRead, LinesCodec, LinesCodecError};
+use tokio_util::io::StreamReader;
 use url::Url;
 
-use crate::error::is_spent;
-use crate::{Error, Headers, Provider, ProviderType};
+use crate::classify::{classify, is_out_of_credit};
+use crate::error::Error;
+use crate::provider::{Provider, ProviderType};
+use crate::retry::{self, FailedAttempt};
 
-const CONNECT_PATIENCE: Duration = Duration::from_secs(20);
-const MAX_REPLY_BYTES: usize = 64 << 20;
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(20);
+const MAX_BODY_BYTES: usize = 64 << 20;
+/// Masking a shorter secret would garble ordinary words.
+const MIN_MASKED_BYTES: usize = 4;
 
 pub(crate) struct Connection {
     http: reqwest::Client,
@@ -22,38 +30,25 @@ pub(crate) struct Connection {
     key: Option<Secret>,
 }
 
-pub(crate) struct Failure {
-    pub error: Error,
-    pub retry_after: Option<Duration>,
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self {
-            error,
-            retry_after: None,
-        }
-    }
-}
-
 impl Connection {
     pub fn new(provider: Provider, key: Option<Secret>) -> Result<Self, Error> {
-        // A redirect could carry the key to another host.
+        // Redirects are not followed, because one could carry the key to another host.
         let mut builder = reqwest::Client::builder()
             .redirect(reqwest::redirect::Policy::none())
-            .connect_timeout(CONNECT_PATIENCE);
+            .connect_timeout(CONNECT_TIMEOUT);
         provider.check()?;
         let url = provider.url("")?;
         if matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]")) {
             builder = builder.no_proxy();
             if url.scheme() == "http" {
+                // Plain HTTP needs no root certificates, so they are not loaded.
                 builder = builder.tls_certs_only([]);
             }
         }
         let http = builder
             .user_agent(concat!("sayso/", env!("CARGO_PKG_VERSION")))
             .build()
-            .map_err(unreachable)?;
+            .map_err(connection_error)?;
         Ok(Self {
             http,
             provider,
@@ -61,6 +56,7 @@ impl Connection {
         })
     }
 
+    /// Starts a request that has the key and the user's headers.
     pub fn request(&self, method: Method, url: Url) -> Result<RequestBuilder, Error> {
         let mut request = self.http.request(method, url);
         let (header, scheme) = match self.provider.kind {
@@ -80,105 +76,140 @@ impl Connection {
             value.set_sensitive(true);
             request = request.header(header, value);
         }
-        Ok(match &self.provider.headers {
-            Some(headers) => request.headers(headers.to_send()?),
-            None => request,
-        })
+        if let Some(headers) = &self.provider.headers {
+            request = request.headers(headers.to_header_map()?);
+        }
+        Ok(request)
     }
 
-    async fn patiently<T>(&self, work: impl Future<Output = T>) -> Result<T, Error> {
-        let seconds = self.provider.patience_seconds();
+    /// Sends a request and waits for the response to begin. Any status but success is a failure.
+    pub async fn send(&self, request: RequestBuilder) -> Result<Response, FailedAttempt> {
+        let response = self
+            .with_timeout(request.send())
+            .await?
+            .map_err(connection_error)?;
+        let status = response.status();
+        if status.is_success() {
+            return Ok(response);
+        }
+        let retry_after = retry::wait_in_headers(response.headers());
+        let body = match self.whole_body(response).await {
+            Ok(Value::Null) | Err(_) => status.to_string().into(),
+            Ok(body) => body,
+        };
+        Err(self.failed_attempt(Some(status.as_u16()), &body, retry_after))
+    }
+
+    /// Interprets an error body. `retry_after` is the wait that the response's headers asked for.
+    pub fn failed_attempt(
+        &self,
+        status: Option<u16>,
+        body: &Value,
+        retry_after: Option<Duration>,
+    ) -> FailedAttempt {
+        // Some providers repeat a key that they refuse.
+        let mut masked = body.clone();
+        mask(&mut masked, &self.secrets());
+        FailedAttempt {
+            error: classify(status, &masked),
+            retry_after: retry_after.or_else(|| retry::wait_in_body(body)),
+            is_out_of_credit: is_out_of_credit(status, body),
+        }
+    }
+
+    /// Splits a response into the texts of its events.
+    pub async fn events(
+        &self,
+        response: Response,
+    ) -> Result<BoxStream<'_, Result<String, Error>>, Error> {
+        let content_type = response
+            .headers()
+            .get(CONTENT_TYPE)
+            .and_then(|value| value.to_str().ok())
+            .unwrap_or("");
+        if content_type.contains("html") {
+            return Err(Error::unreadable("it is a web page"));
+        }
+        if self.provider.kind == ProviderType::Ollama {
+            let lines =
+                FramedRead::new(StreamReader::new(self.chunks(response)), LinesCodec::new());
+            return Ok(lines.map_err(|error| stream_error(&error)).boxed());
+        }
+        if content_type.starts_with("application/json") {
+            // The server does not stream, or it has sent an error with status 200.
+            let body = self.whole_body(response).await?;
+            return Ok(stream::iter([Ok(body.to_string())]).boxed());
+        }
+        Ok(SseByteStream::new(self.chunks(response))
+            .map_ok(|event| event.data.unwrap_or_default())
+            .map_err(|error| stream_error(&error))
+            .boxed())
+    }
+
+    /// Reads a whole body as JSON. Other text is returned as a string, and an empty body as null.
+    pub async fn whole_body(&self, response: Response) -> Result<Value, Error> {
+        let bytes = self
+            .chunks(response)
+            .map_ok(Cursor::into_inner)
+            .try_concat()
+            .await
+            .map_err(|error| stream_error(&error))?;
+        if let Ok(json) = serde_json::from_slice(&bytes) {
+            return Ok(json);
+        }
+        match String::from_utf8_lossy(&bytes).trim() {
+            "" => Ok(Value::Null),
+            text => Ok(text.into()),
+        }
+    }
+
+    /// Streams a body, and fails if it stalls, breaks off or is too large. The timeout starts again with every chunk,
+    /// so keep-alive comments count as activity.
+    fn chunks(&self, response: Response) -> BoxStream<'_, io::Result<Cursor<Vec<u8>>>> {
+        let next = move |(mut response, received): (Response, usize)| async move {
+            let chunk = match self.with_timeout(response.chunk()).await? {
+                Ok(Some(chunk)) => chunk,
+                Ok(None) => return Ok(None),
+                Err(_) => return Err(Error::BrokenOff),
+            };
+            let received = received + chunk.len();
+            if received > MAX_BODY_BYTES {
+                return Err(Error::unreadable("it is over 64 MiB"));
+            }
+            Ok(Some((Cursor::new(chunk.to_vec()), (response, received))))
+        };
+        stream::try_unfold((response, 0), next)
+            .map_err(io::Error::other)
+            .boxed()
+    }
+
+    async fn with_timeout<T>(&self, work: impl Future<Output = T>) -> Result<T, Error> {
+        let seconds = self.provider.timeout_or_default();
         tokio::time::timeout(Duration::from_secs(seconds.into()), work)
             .await
             .map_err(|_| Error::Stalled { seconds })
     }
 
-    pub async fn send(&self, request: RequestBuilder) -> Result<Response, Failure> {
-        let response = self.patiently(request.send()).await?.map_err(unreachable)?;
-        let status = response.status();
-        if status.is_success() {
-            return Ok(response);
+    fn secrets(&self) -> Vec<&str> {
+        let mut secrets = Vec::new();
+        if let Some(key) = &self.key {
+            secrets.push(key.expose().trim());
         }
-        let asked = retry_after(response.headers());
-        let body = self
-            .whole_body(response)
-            .await
-            .ok()
-            .filter(|body| !body.is_null());
-        let body = body.unwrap_or_else(|| status.to_string().into());
-        Err(self.failure(Some(status.as_u16()), &body, asked))
-    }
-
-    pub fn failure(&self, status: Option<u16>, body: &Value, asked: Option<Duration>) -> Failure {
-        let never = is_spent(status, body).then_some(Duration::MAX);
-        Failure {
-            error: self.provider_error(status, body),
-            retry_after: never.or(asked).or_else(|| retry_delay(body)),
+        if let Some(headers) = &self.provider.headers {
+            secrets.extend(headers.secrets());
         }
-    }
-
-    /// Some providers repeat a key that they refuse.
-    fn provider_error(&self, status: Option<u16>, body: &Value) -> Error {
-        let headers = self.provider.headers.iter().flat_map(Headers::secrets);
-        let key = self.key.iter().map(|key| key.expose().trim());
-        let secrets: Vec<&str> = key
-            .chain(headers)
-            .filter(|secret| secret.len() >= 4)
-            .collect();
-        let mut body = body.clone();
-        mask(&mut body, &secrets);
-        Error::from_provider(status, &body)
-    }
-
-    /// The body, failing on a stall, a break or too many bytes. Comments that keep a stream open count as life.
-    pub fn chunks(
-        &self,
-        response: Response,
-    ) -> BoxStream<'_, Result<std::io::Cursor<Vec<u8>>, std::io::Error>> {
-        let next = move |(mut response, seen): (Response, usize)| async move {
-            let Some(chunk) = self
-                .patiently(response.chunk())
-                .await?
-                .map_err(|_| Error::BrokenOff)?
-            else {
-                return Ok(None);
-            };
-            let seen = seen + chunk.len();
-            if seen > MAX_REPLY_BYTES {
-                return Err(unreadable("it is over 64 MiB"));
-            }
-            Ok(Some((
-                std::io::Cursor::new(chunk.to_vec()),
-                (response, seen),
-            )))
-        };
-        futures::stream::try_unfold((response, 0), next)
-            .map_err(std::io::Error::other)
-            .boxed()
-    }
-
-    /// As JSON, or as a string if it is not that.
-    pub async fn whole_body(&self, response: Response) -> Result<Value, Error> {
-        let bytes = self
-            .chunks(response)
-            .map_ok(std::io::Cursor::into_inner)
-            .try_concat()
-            .await
-            .map_err(|error| inner_error(&error))?;
-        let as_text = || {
-            Some(String::from_utf8_lossy(&bytes).trim().to_owned())
-                .filter(|text| !text.is_empty())
-                .into()
-        };
-        Ok(serde_json::from_slice(&bytes).unwrap_or_else(|_| as_text()))
+        secrets.retain(|secret| secret.len() >= MIN_MASKED_BYTES);
+        secrets
     }
 }
 
 fn mask(value: &mut Value, secrets: &[&str]) {
     match value {
-        Value::String(text) => secrets
-            .iter()
-            .for_each(|secret| *text = text.replace(secret, MASK)),
+        Value::String(text) => {
+            for secret in secrets {
+                *text = text.replace(secret, MASK);
+            }
+        }
         Value::Array(items) => items.iter_mut().for_each(|item| mask(item, secrets)),
         Value::Object(members) => members
             .values_mut()
@@ -187,64 +218,32 @@ fn mask(value: &mut Value, secrets: &[&str]) {
     }
 }
 
-pub(crate) fn unreadable(detail: impl Into<String>) -> Error {
-    Error::Unreadable {
-        detail: detail.into(),
-    }
-}
-
-fn unreachable(error: reqwest::Error) -> Error {
+/// Reports the root cause of a failed connection. The URL is left out, since it may hold a secret.
+fn connection_error(error: reqwest::Error) -> Error {
     let error = error.without_url();
-    let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| {
-        error.source()
-    });
+    let mut cause: &dyn std::error::Error = &error;
+    while let Some(source) = cause.source() {
+        cause = source;
+    }
     Error::Unreachable {
-        detail: causes.last().map(ToString::to_string).unwrap_or_default(),
+        detail: cause.to_string(),
     }
 }
 
-/// Our own error, back out of the stream adapters that wrapped it.
-pub(crate) fn inner_error(error: &(dyn std::error::Error + 'static)) -> Error {
-    if let Some(tokio_util::codec::LinesCodecError::Io(error)) = error.downcast_ref() {
-        return inner_error(error);
+/// Recovers the [`Error`] of [`Connection::chunks`] from the stream adapters that have wrapped it.
+fn stream_error(error: &(dyn std::error::Error + 'static)) -> Error {
+    if let Some(LinesCodecError::Io(error)) = error.downcast_ref() {
+        return stream_error(error);
     }
     let mut causes = std::iter::successors(Some(error), |error| error.source());
-    let ours = causes.find_map(|cause| {
+    let original = causes.find_map(|cause| {
         cause
-            .downcast_ref::<std::io::Error>()?
+            .downcast_ref::<io::Error>()?
             .get_ref()?
             .downcast_ref::<Error>()
     });
-    ours.cloned()
-        .unwrap_or_else(|| unreadable(error.to_string()))
-}
-
-fn retry_after(headers: &HeaderMap) -> Option<Duration> {
-    let header = |name: &str| headers.get(name)?.to_str().ok();
-    let date = |text: &str| {
-        Some(
-            (chrono::DateTime::parse_from_rfc2822(text)
-                .ok()?
-                .timestamp_millis()
-                - sayso_core::now())
-            .max(0) as f64
-                / 1000.0,
-        )
-    };
-    let millis = header("retry-after-ms")
-        .and_then(|text| text.parse::<f64>().ok())
-        .map(|millis| millis / 1000.0);
-    let seconds = millis.or_else(|| {
-        header("retry-after").and_then(|text| text.parse().ok().or_else(|| date(text)))
-    });
-    Duration::try_from_secs_f64(seconds?).ok()
-}
-
-/// Google puts the wait in the body, as `"retryDelay": "12s"`.
-fn retry_delay(body: &Value) -> Option<Duration> {
-    let delay = body["error"]["details"]
-        .as_array()?
-        .iter()
-        .find_map(|detail| detail["retryDelay"].as_str())?;
-    Duration::try_from_secs_f64(delay.strip_suffix('s')?.parse().ok()?).ok()
+    match original {
+        Some(original) => original.clone(),
+        None => Error::unreadable(error.to_string()),
+    }
 }

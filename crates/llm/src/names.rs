@@ -4,90 +4,100 @@ use std::collections::HashMap;
 
 use sha2::{Digest, Sha256};
 
-const LONGEST: usize = 64;
+const MAX_NAME_CHARS: usize = 64;
+const HASH_CHARS: usize = 10;
 
-/// A tool goes by its own name where every provider accepts that and no other server has it.
-/// Otherwise its name is made from the server's and the tool's alone, so it never changes.
+/// Maps tools to names that every provider accepts, and back.
+///
+/// A tool gets the first of these names that is valid and that no other tool could have: its own name, `server__tool`,
+/// or an alias with a hash of both. The alias depends on no other tool, so it never changes.
 #[derive(Debug, Default)]
 pub struct ToolNames {
+    /// The server and the tool that each name stands for.
     by_name: HashMap<String, (String, String)>,
 }
 
 impl ToolNames {
-    /// `tools` are pairs of server and tool: all that are known, whether offered or not.
+    /// `tools` are pairs of server and tool. They should include every known tool, whether it is offered or not.
     pub fn new<'a>(tools: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
-        let mut claims: HashMap<String, Vec<(&str, &str)>> = HashMap::new();
+        let mut candidates: HashMap<String, Vec<(&str, &str)>> = HashMap::new();
         let mut by_name = HashMap::new();
         for (server, tool) in tools {
-            for name in [tool.to_owned(), format!("{server}__{tool}")] {
-                claims.entry(name).or_default().push((server, tool));
+            for name in readable_names(server, tool) {
+                candidates.entry(name).or_default().push((server, tool));
             }
-            by_name.insert(hashed(server, tool), (server.to_owned(), tool.to_owned()));
+            by_name.insert(
+                hashed_name(server, tool),
+                (server.to_owned(), tool.to_owned()),
+            );
         }
-        for (name, claimants) in claims {
-            if let ([(server, tool)], true) = (&claimants[..], is_valid(&name)) {
+        for (name, tools) in candidates {
+            if let [(server, tool)] = tools[..]
+                && is_valid(&name)
+            {
                 by_name
                     .entry(name)
-                    .or_insert_with(|| ((*server).to_owned(), (*tool).to_owned()));
+                    .or_insert_with(|| (server.to_owned(), tool.to_owned()));
             }
         }
         Self { by_name }
     }
 
+    /// The name that the model is given for a tool. The tool may be one from an earlier call that no longer exists.
     pub fn name(&self, server: &str, tool: &str) -> String {
-        let leads_here = |name: &String| {
-            self.by_name
-                .get(name)
-                .is_some_and(|(s, t)| s == server && t == tool)
-        };
-        let gone = || {
-            (is_valid(tool)
-                && !self.by_name.contains_key(tool)
-                && !leads_here(&hashed(server, tool)))
-            .then(|| tool.to_owned())
-        };
-        [tool.to_owned(), format!("{server}__{tool}")]
-            .into_iter()
-            .find(leads_here)
-            .or_else(gone)
-            .unwrap_or_else(|| hashed(server, tool))
+        let resolves_to_tool = |name: &str| self.resolve(name) == Some((server, tool));
+        for name in readable_names(server, tool) {
+            if resolves_to_tool(&name) {
+                return name;
+            }
+        }
+        let hashed = hashed_name(server, tool);
+        // A tool that no longer exists keeps its own name, unless that now means another tool.
+        let is_gone = !resolves_to_tool(&hashed);
+        if is_gone && is_valid(tool) && !self.by_name.contains_key(tool) {
+            return tool.to_owned();
+        }
+        hashed
     }
 
     /// The server and tool that a model means by `name`.
     pub fn resolve(&self, name: &str) -> Option<(&str, &str)> {
-        self.by_name
-            .get(name)
-            .map(|(server, tool)| (server.as_str(), tool.as_str()))
+        let (server, tool) = self.by_name.get(name)?;
+        Some((server, tool))
     }
 }
 
-fn is_allowed(c: char) -> bool {
+/// Whether every provider accepts this character in a tool's name or a call's id.
+pub(crate) fn is_name_char(c: char) -> bool {
     c.is_ascii_alphanumeric() || matches!(c, '_' | '-')
 }
 
 fn is_valid(name: &str) -> bool {
-    name.len() <= LONGEST
+    name.len() <= MAX_NAME_CHARS
         && name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-        && name.chars().all(is_allowed)
+        && name.chars().all(is_name_char)
 }
 
-fn hashed(server: &str, tool: &str) -> String {
+/// The names without a hash that a tool may get, best first.
+fn readable_names(server: &str, tool: &str) -> [String; 2] {
+    [tool.to_owned(), format!("{server}__{tool}")]
+}
+
+fn hashed_name(server: &str, tool: &str) -> String {
+    // This leaves room for the hash, the underscore before it, and a leading underscore.
     let readable: String = tool
         .chars()
-        .map(|c| if is_allowed(c) { c } else { '_' })
-        .take(LONGEST - 12)
+        .map(|c| if is_name_char(c) { c } else { '_' })
+        .take(MAX_NAME_CHARS - HASH_CHARS - 2)
         .collect();
-    let start = if readable.starts_with(|c: char| c.is_ascii_alphabetic()) {
-        ""
+    let hash = &sha256_hex(&format!("{server}\0{tool}"))[..HASH_CHARS];
+    if readable.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        format!("{readable}_{hash}")
     } else {
-        "_"
-    };
-    format!(
-        "{start}{readable}_{}",
-        &digest(&format!("{server}\0{tool}"))[..10]
-    )
+        format!("_{readable}_{hash}")
+    }
 }
 
-pub(crate) fn digest(text: &str) -> String {
+pub(crate) fn sha256_hex(text: &str) -> String {
     hex::encode(Sha256::digest(text))
 }

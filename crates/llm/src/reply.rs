@@ -1,25 +1,31 @@
-//! A reply, as it streams in.
+//! A model's reply, and the builder that collects it while it streams in.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
 
-use crate::spent::Counts;
-use crate::{Error, Part, ToolCall, Usage};
+use crate::error::Error;
+use crate::message::{Part, ToolCall};
+use crate::spent::{ReportedUsage, Usage};
 
 const MAX_REASON_CHARS: usize = 300;
 
+/// A finished reply from a model.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Reply {
-    /// A call's `tool` is the name that the model used, and its `id` and `server` are still empty.
+    /// Its content, in order. In a call, `tool` is the name that the model used, and `id` and `server` are still empty.
     pub parts: Vec<Part>,
+    /// The tokens that it took, if the provider reported them.
     pub usage: Option<Usage>,
+    /// Whether the model ended it, or it was cut short.
     pub finish: Finish,
 }
 
+/// How a reply ended.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
 pub enum Finish {
+    /// The model ended the reply itself.
     #[default]
     Complete,
     /// The model ran out of output tokens.
@@ -28,35 +34,43 @@ pub enum Finish {
     Filtered,
 }
 
+/// What is reported while a reply streams in.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Progress {
+    /// The next piece of the answer.
     Text(String),
+    /// The next piece of the model's reasoning.
     Reasoning(String),
-    /// The attempt failed. Whatever it streamed is void.
+    /// An attempt has failed and another will follow. Whatever the failed one streamed should be discarded.
     Retrying {
+        /// The number of the coming attempt. The first retry is attempt 2.
         attempt: u32,
+        /// How many attempts are made at most.
         most: u32,
+        /// How many milliseconds pass before the coming attempt.
         wait_ms: u32,
+        /// Why the last attempt failed.
         cause: Error,
     },
 }
 
-/// What every adapter fills in.
+/// Collects what a decoder reads from a stream.
 #[derive(Default)]
-pub(crate) struct Builder {
+pub(crate) struct ReplyBuilder {
     parts: Vec<Part>,
-    pub counts: Counts,
-    /// Set by the stream's end mark.
+    pub usage: ReportedUsage,
+    /// It is `None` until the stream has marked the reply as finished.
     pub finish: Option<Finish>,
-    /// The provider's own word for how the reply ended.
-    pub reason: String,
-    /// Set where that word means that the reply is void.
-    pub botched: bool,
+    /// The provider's own finish reason.
+    reason: String,
+    /// Whether any finish reason has said that the reply failed.
+    has_failed: bool,
+    /// The pieces that have not been reported yet.
     pub progress: Vec<Progress>,
 }
 
-impl Builder {
-    pub fn text(&mut self, piece: &str) {
+impl ReplyBuilder {
+    pub fn push_text(&mut self, piece: &str) {
         if piece.is_empty() {
             return;
         }
@@ -67,7 +81,7 @@ impl Builder {
         }
     }
 
-    pub fn reasoning(&mut self, piece: &str) {
+    pub fn push_reasoning(&mut self, piece: &str) {
         if piece.is_empty() {
             return;
         }
@@ -80,13 +94,37 @@ impl Builder {
         }
     }
 
-    /// For a reply that ended well inside its reasoning: `tag` was then only the answer's first word.
+    pub fn push_opaque(&mut self, value: Value) {
+        self.parts.push(Part::Opaque { value });
+    }
+
+    /// Adds a call and returns its position, with which [`Self::call_mut`] can add to it.
+    pub fn push_call(&mut self, wire_id: &str, name: &str, arguments: &Value) -> usize {
+        self.parts.push(Part::Call(ToolCall {
+            wire_id: wire_id.to_owned(),
+            tool: name.to_owned(),
+            arguments: arguments_text(arguments),
+            ..ToolCall::default()
+        }));
+        self.parts.len() - 1
+    }
+
+    pub fn call_mut(&mut self, position: usize) -> Option<&mut ToolCall> {
+        match self.parts.get_mut(position) {
+            Some(Part::Call(call)) => Some(call),
+            _ => None,
+        }
+    }
+
+    /// Handles an opening `tag` that was never closed. If the reply is complete and has nothing but reasoning, the tag
+    /// was only the first word of the answer.
     pub fn take_reasoning_as_answer(&mut self, tag: &str) {
-        if let (Some(Finish::Complete), [Part::Reasoning { text }]) = (self.finish, &self.parts[..])
+        if self.finish == Some(Finish::Complete)
+            && let [Part::Reasoning { text }] = &self.parts[..]
         {
             let answer = format!("{tag}{text}");
             self.parts.clear();
-            self.text(&answer);
+            self.push_text(&answer);
         }
     }
 
@@ -94,42 +132,18 @@ impl Builder {
         self.parts.is_empty()
     }
 
-    pub fn opaque(&mut self, value: Value) {
-        self.parts.push(Part::Opaque { value });
-    }
-
-    /// Opens a call and returns its place, for [`Self::call`].
-    pub fn open_call(&mut self, wire_id: &str, name: &str, arguments: &Value) -> usize {
-        let (wire_id, tool) = (wire_id.to_owned(), name.to_owned());
-        self.parts.push(Part::Call(ToolCall {
-            wire_id,
-            tool,
-            arguments: arguments_text(arguments),
-            ..ToolCall::default()
-        }));
-        self.parts.len() - 1
-    }
-
-    pub fn call(&mut self, place: usize) -> Option<&mut ToolCall> {
-        match self.parts.get_mut(place) {
-            Some(Part::Call(call)) => Some(call),
-            _ => None,
+    /// Records the provider's finish reason and what it means. A `finish` of `None` means that the reply failed.
+    pub fn set_finish(&mut self, reason: &str, finish: Option<Finish>) {
+        self.reason = reason.chars().take(MAX_REASON_CHARS).collect();
+        self.has_failed |= finish.is_none();
+        // A reply that was cut short stays so, whatever a later event says.
+        if matches!(self.finish, None | Some(Finish::Complete)) {
+            self.finish = finish;
         }
     }
 
-    /// Takes the provider's word for the end, and what it means: no `finish` is a failure.
-    pub fn ended(&mut self, reason: &str, finish: Option<Finish>) {
-        self.reason = reason.chars().take(MAX_REASON_CHARS).collect();
-        self.botched |= finish.is_none();
-        // A later word does not make good an earlier one.
-        self.finish = self
-            .finish
-            .filter(|earlier| *earlier != Finish::Complete)
-            .or(finish);
-    }
-
     pub fn build(mut self) -> Result<Reply, Error> {
-        if self.botched {
+        if self.has_failed {
             return Err(Error::Botched {
                 detail: self.reason,
             });
@@ -141,31 +155,31 @@ impl Builder {
             .filter_map(Part::readable)
             .any(|text| !text.trim().is_empty());
         let has_calls = self.parts.iter().any(Part::is_call);
-        match finish {
-            Finish::Filtered if !has_text => {
-                return Err(Error::Withheld {
-                    detail: self.reason,
-                });
-            }
-            Finish::Length if !has_text && !has_calls => return Err(Error::OutOfTokens),
-            _ => {}
+        if finish == Finish::Filtered && !has_text {
+            return Err(Error::Withheld {
+                detail: self.reason,
+            });
         }
-        // A call that was cut off before its arguments began must not pass for one that has none.
-        if let (Some(Part::Call(call)), Finish::Length | Finish::Filtered) =
-            (self.parts.last_mut(), finish)
+        if finish == Finish::Length && !has_text && !has_calls {
+            return Err(Error::OutOfTokens);
+        }
+        // A call that was cut off before its arguments began must not pass for one that has none, so it is given
+        // arguments that are invalid JSON.
+        if finish != Finish::Complete
+            && let Some(Part::Call(call)) = self.parts.last_mut()
             && call.arguments.trim().is_empty()
         {
             call.arguments = "{".to_owned();
         }
         Ok(Reply {
             parts: self.parts,
-            usage: self.counts.usage(),
+            usage: self.usage.tokens(),
             finish,
         })
     }
 }
 
-/// Some providers send arguments as text and some as JSON.
+/// A call's arguments as text. Some providers send them as a string, and some as JSON.
 pub(crate) fn arguments_text(arguments: &Value) -> String {
     match arguments {
         Value::Null => String::new(),

@@ -1,15 +1,22 @@
-//! A schema with only the keywords that every provider takes. llama.cpp makes one grammar of all the schemas, and
-//! fails on a pattern or a length that is too much for it. Others refuse what older drafts allowed.
+//! A schema with only the keywords that every provider takes.
+//!
+//! llama.cpp compiles all the schemas into one grammar, and fails on a pattern or a length that is too complex for it.
+//! Other providers refuse what older drafts of JSON Schema allowed.
 
 use serde_json::{Map, Value, json};
 
-use super::{properties_of, spelt_out};
+use super::inline::inline_references;
+use super::normalise::{list_at, merge_properties};
 
 const TYPES: [&str; 7] = [
     "string", "number", "boolean", "object", "null", "array", "integer",
 ];
-/// What a plain schema tells the model in words only.
-const LIMITS: [&str; 12] = [
+/// These types together allow any value.
+const ANY_VALUE: [&str; 6] = ["string", "number", "boolean", "object", "null", "array"];
+/// The items of a value of any type. Arrays are left out, because they would need `items` in turn.
+const ANY_ITEM: [&str; 5] = ["string", "number", "boolean", "object", "null"];
+/// These keywords are moved into the description.
+const DESCRIBED_KEYWORDS: [&str; 12] = [
     "pattern",
     "format",
     "minimum",
@@ -24,126 +31,127 @@ const LIMITS: [&str; 12] = [
     "default",
 ];
 
-pub(crate) fn plain(schema: &Value) -> Value {
-    plain_part(&spelt_out(schema))
+pub(crate) fn to_plain(schema: &Value) -> Value {
+    simplify(&inline_references(schema))
 }
 
-fn listed<'a>(schema: &'a Value, key: &str) -> &'a [Value] {
-    schema[key].as_array().map_or(&[], Vec::as_slice)
-}
+fn simplify(schema: &Value) -> Value {
+    let schema = &merge_all_of(schema);
+    let branches = list_at(schema, "anyOf")
+        .iter()
+        .chain(list_at(schema, "oneOf"));
+    let branches: Vec<Value> = branches.map(merge_all_of).collect();
 
-/// A schema and those of its `allOf`, as one.
-fn merged(schema: &Value) -> Value {
-    let others: Vec<Value> = listed(schema, "allOf").iter().map(merged).collect();
-    let parts = || [schema].into_iter().chain(&others);
-    let mut all = Map::new();
-    for (key, value) in parts().filter_map(Value::as_object).flatten() {
-        all.entry(key).or_insert_with(|| value.clone());
+    let mut plain = json!({});
+    if let Some(description) = description_of(schema) {
+        plain["description"] = description.into();
     }
-    if all.shift_remove("allOf").is_some() && all.contains_key("properties") {
-        let required = parts().flat_map(|part| listed(part, "required"));
-        all.insert("required".to_owned(), required.cloned().collect());
-        all.insert("properties".to_owned(), properties_of(parts()).into());
+    if is_union(schema, &branches) {
+        plain["anyOf"] = branches.iter().map(simplify).collect();
+        return plain;
     }
-    all.into()
-}
-
-fn plain_part(schema: &Value) -> Value {
-    let schema = &merged(schema);
-    let branches = ["anyOf", "oneOf"]
-        .into_iter()
-        .flat_map(|key| listed(schema, key));
-    let branches: Vec<Value> = branches.map(merged).collect();
-    let (types, choices) = (types_of(schema), choices_of(schema));
-    // A branch may only add a limit, such as a format, to what stands beside it.
-    let is_whole = |branch: &Value| !types_of(branch).is_empty() || choices_of(branch).is_some();
-    let is_one_of_them = !branches.is_empty()
-        && schema["properties"].is_null()
-        && choices.is_none()
-        && (types.is_empty() || (schema["items"].is_null() && branches.iter().all(is_whole)));
-
-    let mut plain = Map::new();
-    let mut keep = |key: &str, value: Value| drop(plain.insert(key.to_owned(), value));
-    if let Some(text) = description_of(schema) {
-        keep("description", text.into());
+    let types = types_of(schema);
+    let allowed_values = allowed_values_of(schema);
+    match types.as_slice() {
+        [] if allowed_values.is_some() => {}
+        // llama.cpp would take a schema without a type for an object's.
+        [] => plain["type"] = json!(ANY_VALUE),
+        [only] => plain["type"] = json!(only),
+        several => plain["type"] = json!(several),
     }
-    if is_one_of_them {
-        keep("anyOf", branches.iter().map(plain_part).collect());
-        return plain.into();
-    }
-    match (types.as_slice(), choices.is_some()) {
-        ([only], _) => keep("type", (*only).into()),
-        ([], true) => {}
-        // llama.cpp takes an empty schema for an object's.
-        ([], false) => keep("type", TYPES[..6].into()),
-        (several, _) => keep("type", several.into()),
-    }
-    if let Some(choices) = choices {
-        keep("enum", choices.into());
-        return plain.into();
+    if let Some(values) = allowed_values {
+        plain["enum"] = values.into();
+        return plain;
     }
     if types.is_empty() {
-        keep("items", json!({"type": TYPES[..5]}));
+        plain["items"] = json!({"type": ANY_ITEM});
     } else if types.contains(&"array") {
-        keep("items", plain_part(&schema["items"]));
+        plain["items"] = simplify(&schema["items"]);
     }
     if schema["properties"].is_object() {
-        let properties = properties_of([schema].into_iter().chain(&branches));
-        let required = listed(schema, "required");
-        let is_required = |name: &&String| required.iter().any(|one| one == *name);
-        keep(
-            "properties",
-            properties
-                .iter()
-                .map(|(name, one)| (name, plain_part(one)))
-                .collect(),
-        );
-        keep(
-            "required",
-            properties.keys().filter(is_required).cloned().collect(),
-        );
-        if let Some(more) = schema.get("additionalProperties") {
-            keep("additionalProperties", (*more != false).into());
+        let properties = merge_properties([schema].into_iter().chain(&branches));
+        let required = list_at(schema, "required");
+        let is_required = |name: &&String| required.iter().any(|listed| listed == *name);
+        plain["properties"] = properties
+            .iter()
+            .map(|(name, property)| (name, simplify(property)))
+            .collect();
+        plain["required"] = properties.keys().filter(is_required).cloned().collect();
+        if let Some(additional) = schema.get("additionalProperties") {
+            plain["additionalProperties"] = (*additional != false).into();
         }
     }
-    plain.into()
+    plain
 }
 
-fn choices_of(schema: &Value) -> Option<&[Value]> {
-    let choices = Some(listed(schema, "enum")).filter(|choices| !choices.is_empty());
-    choices.or_else(|| schema.get("const").map(std::slice::from_ref))
+/// Merges a schema and the members of its `allOf` into one.
+fn merge_all_of(schema: &Value) -> Value {
+    let members: Vec<Value> = list_at(schema, "allOf").iter().map(merge_all_of).collect();
+    let sources = || [schema].into_iter().chain(&members);
+    let mut merged = Map::new();
+    for (key, value) in sources().filter_map(Value::as_object).flatten() {
+        merged.entry(key).or_insert_with(|| value.clone());
+    }
+    let had_all_of = merged.shift_remove("allOf").is_some();
+    if had_all_of && merged.contains_key("properties") {
+        let required = sources().flat_map(|source| list_at(source, "required"));
+        merged.insert("required".to_owned(), required.cloned().collect());
+        merged.insert("properties".to_owned(), merge_properties(sources()).into());
+    }
+    merged.into()
 }
 
+/// Whether the `branches` of an `anyOf` or `oneOf` describe the value by themselves. Otherwise they only add limits,
+/// such as a format, to the keywords beside them.
+fn is_union(schema: &Value, branches: &[Value]) -> bool {
+    if branches.is_empty() || !schema["properties"].is_null() || allowed_values_of(schema).is_some()
+    {
+        return false;
+    }
+    let stands_alone =
+        |branch: &Value| !types_of(branch).is_empty() || allowed_values_of(branch).is_some();
+    types_of(schema).is_empty() || (schema["items"].is_null() && branches.iter().all(stands_alone))
+}
+
+/// The values of `enum`, or else of `const`.
+fn allowed_values_of(schema: &Value) -> Option<&[Value]> {
+    match list_at(schema, "enum") {
+        [] => schema.get("const").map(std::slice::from_ref),
+        values => Some(values),
+    }
+}
+
+/// The schema's description, followed by the limits that a plain schema cannot express.
 fn description_of(schema: &Value) -> Option<String> {
-    let limits = LIMITS
-        .iter()
-        .filter_map(|key| Some(format!("({key}: {})", schema.get(key)?)));
-    let parts: Vec<String> = schema["description"]
-        .as_str()
-        .map(str::to_owned)
-        .into_iter()
-        .chain(limits)
-        .collect();
-    (!parts.is_empty()).then(|| parts.join(" "))
+    let mut parts = Vec::new();
+    if let Some(description) = schema["description"].as_str() {
+        parts.push(description.to_owned());
+    }
+    for keyword in DESCRIBED_KEYWORDS {
+        if let Some(value) = schema.get(keyword) {
+            parts.push(format!("({keyword}: {value})"));
+        }
+    }
+    if parts.is_empty() {
+        None
+    } else {
+        Some(parts.join(" "))
+    }
 }
 
-/// Those that it names and JSON has, or else the one that its other keywords imply.
+/// The valid types that the schema names, or else the one that its other keywords imply.
 fn types_of(schema: &Value) -> Vec<&'static str> {
-    let named = &schema["type"];
     let is_named = |name: &&str| {
-        named == *name
-            || named
-                .as_array()
-                .is_some_and(|names| names.iter().any(|one| one == *name))
+        schema["type"] == *name || list_at(schema, "type").iter().any(|listed| listed == *name)
     };
-    let types: Vec<&str> = TYPES.into_iter().filter(is_named).collect();
-    match (
-        types.is_empty(),
-        schema["properties"].is_object(),
-        schema["items"].is_object(),
-    ) {
-        (true, true, _) => vec!["object"],
-        (true, _, true) => vec!["array"],
-        _ => types,
+    let named: Vec<&str> = TYPES.into_iter().filter(is_named).collect();
+    if !named.is_empty() {
+        named
+    } else if schema["properties"].is_object() {
+        vec!["object"]
+    } else if schema["items"].is_object() {
+        vec!["array"]
+    } else {
+        Vec::new()
     }
 }

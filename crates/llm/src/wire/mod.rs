@@ -1,4 +1,6 @@
-//! Each wire format has a typed request under `request`, and typed events under `events`.
+//! The wire formats. Each has a module under `request` that encodes a conversation, and one under `events` that
+//! decodes the reply's stream.
 
 pub(crate) mod events;
+mod replay;
 pub(crate) mod request;

@@ -2,23 +2,48 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::{Map, Value, json};
-use serde_with::{apply, skip_serializing_none};
+use serde_with::apply;
 
-use super::think::ThinkTags;
-use super::{Decoder, OpenaiUsage, loose, typed};
-use crate::Finish;
-use crate::reply::{Builder, arguments_text};
+use super::decoder::Decoder;
+use super::openai_usage::OpenaiUsage;
+use super::think::ThinkTagParser;
+use crate::lenient::{or_default, parse};
+use crate::message::ToolCall;
+use crate::reply::{Finish, ReplyBuilder, arguments_text};
+use crate::wire::replay::ReplayData;
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+const FAILURE_WORDS: [&str; 9] = [
+    "error",
+    "abort",
+    "cancel",
+    "timeout",
+    "fail",
+    "interrupt",
+    "malformed",
+    "unexpected",
+    "insufficient",
+];
+const LENGTH_WORDS: [&str; 2] = ["length", "max_tokens"];
+const FILTER_WORDS: [&str; 6] = [
+    "filter",
+    "refusal",
+    "safety",
+    "sensitive",
+    "recitation",
+    "prohibited",
+];
+
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 struct Chunk {
     choices: Vec<Choice>,
     usage: OpenaiUsage,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 struct Choice {
     delta: Option<Delta>,
@@ -27,14 +52,14 @@ struct Choice {
     finish_reason: String,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 struct Delta {
     content: Option<Content>,
     refusal: String,
     reasoning: String,
     reasoning_content: String,
-    /// OpenRouter's signed reasoning, which goes back with every field that it came with.
+    /// OpenRouter's signed reasoning, which has to be sent back with all its fields.
     reasoning_details: Vec<Map<String, Value>>,
     tool_calls: Vec<CallDelta>,
 }
@@ -43,18 +68,18 @@ struct Delta {
 #[serde(untagged)]
 enum Content {
     Text(String),
-    /// Mistral's.
-    Pieces(Vec<Piece>),
+    /// Mistral sends a list when the reply has reasoning.
+    Parts(Vec<ContentPart>),
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
-struct Piece {
+struct ContentPart {
     text: String,
-    thinking: Vec<Piece>,
+    thinking: Vec<ContentPart>,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 struct CallDelta {
     index: Option<u64>,
@@ -63,205 +88,202 @@ struct CallDelta {
     extra_content: Option<Value>,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 struct FunctionDelta {
     name: String,
     arguments: Value,
 }
 
-/// What is stored with a reply, to be sent back.
-#[skip_serializing_none]
-#[derive(Default, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct Kept {
-    /// Whether the reasoning came under this name.
-    pub reasoning_content: bool,
-    pub reasoning_details: Option<Vec<Value>>,
-    /// For each call, what Gemini signs it with.
-    pub extra_content: Option<Vec<Option<Value>>>,
+impl CallDelta {
+    /// Whether this is a further piece of `call`, rather than the start of another call. Servers omit, repeat and
+    /// reuse both ids and indexes, so neither decides alone.
+    fn continues(&self, call: &ToolCall) -> bool {
+        let name = &self.function.name;
+        // Some servers give every piece of a call a new id.
+        let is_nameless_with_index = name.is_empty() && self.index.is_some();
+        let ids_differ = !self.id.is_empty() && !call.wire_id.is_empty() && self.id != call.wire_id;
+        if ids_differ && !is_nameless_with_index {
+            return false;
+        }
+        if name.is_empty() || call.tool.is_empty() {
+            return true;
+        }
+        if *name != call.tool {
+            return false;
+        }
+        // The name is repeated. That starts another call of the same tool if the arguments so far are complete.
+        let arguments = arguments_text(&self.function.arguments);
+        let may_start_call = self.id.is_empty() || arguments.trim_start().starts_with('{');
+        let starts_call =
+            may_start_call && serde_json::from_str::<IgnoredAny>(&call.arguments).is_ok();
+        !starts_call
+    }
 }
 
 #[derive(Default)]
-pub(super) struct Reader {
-    /// Where in the reply each call is, by the stream's `index`.
-    by_index: HashMap<u64, usize>,
-    last: Option<usize>,
+pub(super) struct CompletionsDecoder {
+    /// The position in the reply of the latest call with each of the stream's `index` values.
+    positions_by_index: HashMap<u64, usize>,
+    /// The position of the call that was last added to.
+    last_position: Option<usize>,
     has_reasoning_content: bool,
-    details: Vec<Map<String, Value>>,
-    /// By each call's place.
-    extras: BTreeMap<usize, Option<Value>>,
-    think: ThinkTags,
+    reasoning_details: Vec<Map<String, Value>>,
+    /// The `extra_content` of each call, by the call's position.
+    extra_contents: BTreeMap<usize, Option<Value>>,
+    think_tags: ThinkTagParser,
 }
 
-impl Reader {
-    fn call_delta(&mut self, delta: CallDelta, reply: &mut Builder) {
-        let CallDelta {
-            index,
-            id,
-            function,
-            extra_content,
-        } = delta;
-        let (name, arguments) = (function.name, arguments_text(&function.arguments));
-        let continues = |place: &usize| {
-            reply.call(*place).is_some_and(|call| {
-                let same_id = id.is_empty()
-                    || (name.is_empty() && index.is_some())
-                    || call.wire_id.is_empty()
-                    || call.wire_id == id;
-                // With no ids, or one id for all, a name after whole arguments is the next call.
-                let whole =
-                    || serde_json::from_str::<serde::de::IgnoredAny>(&call.arguments).is_ok();
-                let opens = arguments.trim_start().starts_with('{') || id.is_empty();
-                same_id
-                    && (name.is_empty()
-                        || call.tool.is_empty()
-                        || (name == call.tool && !(opens && whole())))
-            })
-        };
-        let open = index
-            .map_or(self.last, |index| self.by_index.get(&index).copied())
-            .filter(continues);
-        let place = open.unwrap_or_else(|| reply.open_call(&id, "", &Value::Null));
-        self.last = Some(place);
-        let extra = self.extras.entry(place).or_default();
-        *extra = extra.take().or(extra_content);
-        self.by_index.extend(index.map(|index| (index, place)));
-        if let Some(call) = reply.call(place) {
-            if call.tool.is_empty() {
-                call.tool = name;
-            }
-            call.arguments += &arguments;
-        }
-    }
-
-    /// Pieces of one detail share an index and a type.
-    fn detail(&mut self, piece: Map<String, Value>) {
-        let same = |last: &&mut Map<String, Value>| {
-            ["index", "type"]
-                .iter()
-                .all(|key| last.get(*key) == piece.get(*key))
-                && piece.get("data").is_none_or(Value::is_null)
-        };
-        let Some(last) = self.details.last_mut().filter(same) else {
-            return self.details.push(piece);
-        };
-        for (key, value) in piece {
-            match (last.get_mut(&key), value) {
-                (_, Value::Null) => {}
-                (Some(Value::String(text)), Value::String(more))
-                    if key == "text" || key == "summary" =>
-                {
-                    text.push_str(&more)
-                }
-                (_, value) => drop(last.insert(key, value)),
-            }
-        }
-    }
-
-    fn delta(&mut self, delta: Delta, reply: &mut Builder) {
-        let own_field = !delta.reasoning_content.is_empty();
-        self.has_reasoning_content |= own_field;
-        reply.reasoning(if own_field {
-            &delta.reasoning_content
+impl CompletionsDecoder {
+    fn read_delta(&mut self, delta: Delta, reply: &mut ReplyBuilder) {
+        if delta.reasoning_content.is_empty() {
+            reply.push_reasoning(&delta.reasoning);
         } else {
-            &delta.reasoning
-        });
+            self.has_reasoning_content = true;
+            reply.push_reasoning(&delta.reasoning_content);
+        }
         for piece in delta.reasoning_details {
-            self.detail(piece);
+            self.read_reasoning_detail(piece);
         }
         match delta.content {
-            Some(Content::Text(text)) => self.think.read(&text, reply),
-            Some(Content::Pieces(pieces)) => {
-                for Piece { text, thinking } in pieces {
-                    thinking
-                        .iter()
-                        .for_each(|thought| reply.reasoning(&thought.text));
-                    reply.text(&text);
+            Some(Content::Text(text)) => self.think_tags.push(&text, reply),
+            Some(Content::Parts(parts)) => {
+                for part in parts {
+                    for thought in part.thinking {
+                        reply.push_reasoning(&thought.text);
+                    }
+                    reply.push_text(&part.text);
                 }
             }
             None => {}
         }
-        reply.text(&delta.refusal);
+        reply.push_text(&delta.refusal);
         for call in delta.tool_calls {
-            self.call_delta(call, reply);
+            self.read_call_delta(call, reply);
         }
+    }
+
+    fn read_call_delta(&mut self, delta: CallDelta, reply: &mut ReplyBuilder) {
+        let candidate = match delta.index {
+            Some(index) => self.positions_by_index.get(&index).copied(),
+            None => self.last_position,
+        };
+        let position = if let Some(position) = candidate
+            && let Some(call) = reply.call_mut(position)
+            && delta.continues(call)
+        {
+            position
+        } else {
+            reply.push_call(&delta.id, "", &Value::Null)
+        };
+        self.last_position = Some(position);
+        if let Some(index) = delta.index {
+            self.positions_by_index.insert(index, position);
+        }
+        let extra_content = self.extra_contents.entry(position).or_default();
+        if extra_content.is_none() {
+            *extra_content = delta.extra_content;
+        }
+        if let Some(call) = reply.call_mut(position) {
+            if call.tool.is_empty() {
+                call.tool = delta.function.name;
+            }
+            call.arguments += &arguments_text(&delta.function.arguments);
+        }
+    }
+
+    fn read_reasoning_detail(&mut self, piece: Map<String, Value>) {
+        match self.reasoning_details.last_mut() {
+            Some(detail) if continues_detail(detail, &piece) => extend_detail(detail, piece),
+            _ => self.reasoning_details.push(piece),
+        }
+    }
+
+    fn take_replay_data(&mut self) -> ReplayData {
+        let mut replay = ReplayData {
+            reasoning_content: self.has_reasoning_content,
+            ..ReplayData::default()
+        };
+        if !self.reasoning_details.is_empty() {
+            let details = self.reasoning_details.drain(..);
+            replay.reasoning_details = Some(details.map(Value::from).collect());
+        }
+        if self.extra_contents.values().any(Option::is_some) {
+            let extra_contents = std::mem::take(&mut self.extra_contents);
+            replay.extra_content = Some(extra_contents.into_values().collect());
+        }
+        replay
     }
 }
 
-impl Decoder for Reader {
-    fn read(&mut self, event: &Value, reply: &mut Builder) {
-        let Some(Chunk { choices, usage }) = typed(event) else {
+impl Decoder for CompletionsDecoder {
+    fn on_event(&mut self, event: &Value, reply: &mut ReplyBuilder) {
+        let Some(Chunk { choices, usage }) = parse(event) else {
             return;
         };
-        reply.counts.update(usage.into());
-        let Some(Choice {
-            delta,
-            message,
-            finish_reason,
-        }) = choices.into_iter().next()
-        else {
+        reply.usage.update(usage.into());
+        let Some(choice) = choices.into_iter().next() else {
             return;
         };
-        let ends = !finish_reason.is_empty() || (delta.is_none() && message.is_some());
-        let streams = delta.is_some();
-        self.delta(delta.unwrap_or_default(), reply);
-        // Beside a delta, it repeats what has streamed.
-        if let Some(whole) = message.filter(|_| !streams || (ends && reply.is_empty())) {
-            self.delta(whole, reply);
+        let is_unstreamed = choice.delta.is_none() && choice.message.is_some();
+        let is_last = is_unstreamed || !choice.finish_reason.is_empty();
+        if let Some(delta) = choice.delta {
+            self.read_delta(delta, reply);
         }
-        if ends {
-            reply.ended(&finish_reason, finish_of(&finish_reason.to_lowercase()));
+        // A message beside a delta repeats what has been streamed, so it counts only if nothing has been.
+        if let Some(message) = choice.message
+            && (is_unstreamed || (is_last && reply.is_empty()))
+        {
+            self.read_delta(message, reply);
+        }
+        if is_last {
+            reply.set_finish(&choice.finish_reason, finish_of(&choice.finish_reason));
         }
     }
 
-    fn done(&mut self, reply: &mut Builder) {
+    fn on_done_marker(&mut self, reply: &mut ReplyBuilder) {
         reply.finish.get_or_insert(Finish::Complete);
     }
 
-    fn end(&mut self, reply: &mut Builder) {
-        self.think.flush(reply);
-        let details: Vec<Value> = self.details.drain(..).map(Value::from).collect();
-        let extras: Vec<_> = std::mem::take(&mut self.extras).into_values().collect();
-        let kept = Kept {
-            reasoning_content: self.has_reasoning_content,
-            reasoning_details: Some(details).filter(|details| !details.is_empty()),
-            extra_content: Some(extras).filter(|extras| extras.iter().any(Option::is_some)),
-        };
-        if kept.reasoning_content
-            || kept.reasoning_details.is_some()
-            || kept.extra_content.is_some()
-        {
-            reply.opaque(json!(kept));
+    fn on_end(&mut self, reply: &mut ReplyBuilder) {
+        self.think_tags.flush(reply);
+        let replay = self.take_replay_data();
+        if replay != ReplayData::default() {
+            reply.push_opaque(json!(replay));
         }
     }
 }
 
-/// Servers have many words for a good end, so it is the bad ones that are listed.
+/// The pieces of one reasoning detail share an index and a type. Encrypted `data` always comes whole.
+fn continues_detail(detail: &Map<String, Value>, piece: &Map<String, Value>) -> bool {
+    detail.get("index") == piece.get("index")
+        && detail.get("type") == piece.get("type")
+        && piece.get("data").is_none_or(Value::is_null)
+}
+
+/// Appends the text of `piece` to `detail`. Its other fields replace the earlier ones, unless they are null.
+fn extend_detail(detail: &mut Map<String, Value>, piece: Map<String, Value>) {
+    for (key, value) in piece {
+        let is_streamed = key == "text" || key == "summary";
+        match (detail.get_mut(&key), value) {
+            (_, Value::Null) => {}
+            (Some(Value::String(text)), Value::String(more)) if is_streamed => text.push_str(&more),
+            (_, value) => {
+                detail.insert(key, value);
+            }
+        }
+    }
+}
+
+/// Returns `None` if the reply failed. Servers have many names for a normal ending, so the others are listed.
 fn finish_of(reason: &str) -> Option<Finish> {
-    let says = |words: &[&str]| words.iter().any(|word| reason.contains(word));
-    if says(&[
-        "error",
-        "abort",
-        "cancel",
-        "timeout",
-        "fail",
-        "interrupt",
-        "malformed",
-        "unexpected",
-        "insufficient",
-    ]) {
+    let reason = reason.to_lowercase();
+    let mentions = |words: &[&str]| words.iter().any(|word| reason.contains(word));
+    if mentions(&FAILURE_WORDS) {
         None
-    } else if says(&["length", "max_tokens"]) {
+    } else if mentions(&LENGTH_WORDS) {
         Some(Finish::Length)
-    } else if says(&[
-        "filter",
-        "refusal",
-        "safety",
-        "sensitive",
-        "recitation",
-        "prohibited",
-    ]) {
+    } else if mentions(&FILTER_WORDS) {
         Some(Finish::Filtered)
     } else {
         Some(Finish::Complete)

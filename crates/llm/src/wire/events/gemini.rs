@@ -4,12 +4,12 @@ use serde::Deserialize;
 use serde_json::Value;
 use serde_with::apply;
 
-use super::{Decoder, loose, sum, typed};
-use crate::Finish;
-use crate::reply::Builder;
-use crate::spent::Counts;
+use super::decoder::Decoder;
+use crate::lenient::{or_default, parse};
+use crate::reply::{Finish, ReplyBuilder};
+use crate::spent::{ReportedUsage, sum_counts};
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Event {
@@ -18,7 +18,7 @@ struct Event {
     usage_metadata: Usage,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Candidate {
@@ -26,23 +26,23 @@ struct Candidate {
     finish_reason: String,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 struct Content {
-    parts: Vec<Piece>,
+    parts: Vec<ContentPart>,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Piece {
+struct ContentPart {
     text: String,
     thought: bool,
     thought_signature: Option<String>,
     function_call: Option<Call>,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 struct Call {
     id: String,
@@ -50,14 +50,14 @@ struct Call {
     args: Value,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Feedback {
     block_reason: Option<String>,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Usage {
@@ -67,40 +67,42 @@ struct Usage {
     thoughts_token_count: Option<i64>,
 }
 
-pub(super) struct Reader;
+pub(super) struct GeminiDecoder;
 
-impl Decoder for Reader {
-    fn read(&mut self, event: &Value, reply: &mut Builder) {
-        let Some(event) = typed::<Event>(event) else {
+impl Decoder for GeminiDecoder {
+    fn on_event(&mut self, event: &Value, reply: &mut ReplyBuilder) {
+        let Some(event) = parse::<Event>(event) else {
             return;
         };
         let usage = event.usage_metadata;
-        reply.counts.update(Counts {
+        reply.usage.update(ReportedUsage {
             input: usage.prompt_token_count,
-            output: sum(&[usage.candidates_token_count, usage.thoughts_token_count]),
+            output: sum_counts(&[usage.candidates_token_count, usage.thoughts_token_count]),
             cached: usage.cached_content_token_count,
-            ..Counts::default()
+            ..ReportedUsage::default()
         });
         let candidate = event.candidates.into_iter().next().unwrap_or_default();
-        for piece in candidate.content.parts {
-            // A signature is kept just before the part that it belongs to.
-            if let Some(signature) = piece.thought_signature {
-                reply.opaque(signature.into());
+        for part in candidate.content.parts {
+            // A signature is stored just before the part that it belongs to.
+            if let Some(signature) = part.thought_signature {
+                reply.push_opaque(signature.into());
             }
-            match piece.function_call {
-                Some(call) => drop(reply.open_call(&call.id, &call.name, &call.args)),
-                None if piece.thought => reply.reasoning(&piece.text),
-                None => reply.text(&piece.text),
+            if let Some(call) = part.function_call {
+                reply.push_call(&call.id, &call.name, &call.args);
+            } else if part.thought {
+                reply.push_reasoning(&part.text);
+            } else {
+                reply.push_text(&part.text);
             }
         }
         if let Some(reason) = event.prompt_feedback.block_reason {
-            reply.ended(&reason, Some(Finish::Filtered));
+            reply.set_finish(&reason, Some(Finish::Filtered));
         }
         let finish = match candidate.finish_reason.as_str() {
             "" | "FINISH_REASON_UNSPECIFIED" => return,
             "STOP" | "FUNCTION_CALL" => Some(Finish::Complete),
             "MAX_TOKENS" | "CONTINUATION" => Some(Finish::Length),
-            // Another attempt usually works.
+            // These count as failures, because another attempt usually works.
             "MALFORMED_FUNCTION_CALL"
             | "MALFORMED_RESPONSE"
             | "UNEXPECTED_TOOL_CALL"
@@ -109,6 +111,6 @@ impl Decoder for Reader {
             | "OTHER" => None,
             _ => Some(Finish::Filtered),
         };
-        reply.ended(&candidate.finish_reason, finish);
+        reply.set_finish(&candidate.finish_reason, finish);
     }
 }

@@ -4,74 +4,74 @@ use serde::Deserialize;
 use serde_json::Value;
 use serde_with::apply;
 
-use super::think::ThinkTags;
-use super::{Decoder, loose, typed};
-use crate::Finish;
-use crate::reply::Builder;
-use crate::spent::Counts;
+use super::decoder::Decoder;
+use super::think::ThinkTagParser;
+use crate::lenient::{or_default, parse};
+use crate::reply::{Finish, ReplyBuilder};
+use crate::spent::ReportedUsage;
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 struct Line {
-    message: Said,
+    message: Message,
     done: bool,
     done_reason: String,
     prompt_eval_count: Option<i64>,
     eval_count: Option<i64>,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
-struct Said {
+struct Message {
     content: String,
     thinking: String,
     tool_calls: Vec<Call>,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 struct Call {
     id: String,
-    function: Called,
+    function: FunctionCall,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
-struct Called {
+struct FunctionCall {
     name: String,
     arguments: Value,
 }
 
 #[derive(Default)]
-pub(super) struct Reader {
-    think: ThinkTags,
+pub(super) struct OllamaDecoder {
+    think_tags: ThinkTagParser,
 }
 
-impl Decoder for Reader {
-    fn read(&mut self, event: &Value, reply: &mut Builder) {
-        let Some(line) = typed::<Line>(event) else {
+impl Decoder for OllamaDecoder {
+    fn on_event(&mut self, event: &Value, reply: &mut ReplyBuilder) {
+        let Some(line) = parse::<Line>(event) else {
             return;
         };
-        reply.reasoning(&line.message.thinking);
-        self.think.read(&line.message.content, reply);
+        reply.push_reasoning(&line.message.thinking);
+        self.think_tags.push(&line.message.content, reply);
         for Call { id, function } in line.message.tool_calls {
-            reply.open_call(&id, &function.name, &function.arguments);
+            reply.push_call(&id, &function.name, &function.arguments);
         }
         if line.done {
-            reply.counts.update(Counts {
+            reply.usage.update(ReportedUsage {
                 input: line.prompt_eval_count,
                 output: line.eval_count,
-                ..Counts::default()
+                ..ReportedUsage::default()
             });
             let finish = match line.done_reason.as_str() {
                 "length" => Finish::Length,
                 _ => Finish::Complete,
             };
-            reply.ended(&line.done_reason, Some(finish));
+            reply.set_finish(&line.done_reason, Some(finish));
         }
     }
 
-    fn end(&mut self, reply: &mut Builder) {
-        self.think.flush(reply);
+    fn on_end(&mut self, reply: &mut ReplyBuilder) {
+        self.think_tags.flush(reply);
     }
 }

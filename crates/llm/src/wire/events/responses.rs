@@ -4,11 +4,12 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use serde_with::apply;
 
-use super::{Decoder, OpenaiUsage, loose, typed};
-use crate::Finish;
-use crate::reply::Builder;
+use super::decoder::Decoder;
+use super::openai_usage::OpenaiUsage;
+use crate::lenient::{or_default, parse};
+use crate::reply::{Finish, ReplyBuilder};
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Deserialize)]
 #[serde(tag = "type")]
 enum Event {
@@ -36,13 +37,13 @@ enum Event {
     Cancelled,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Deserialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
 enum Item {
     Message {
         phase: Option<String>,
-        content: Vec<Piece>,
+        content: Vec<ContentPart>,
     },
     FunctionCall {
         call_id: String,
@@ -56,7 +57,7 @@ enum Item {
     },
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 struct Response {
     status: String,
@@ -64,88 +65,101 @@ struct Response {
     usage: OpenaiUsage,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Default, Deserialize)]
 struct IncompleteDetails {
     reason: String,
 }
 
-#[apply(_ => #[serde(default, deserialize_with = "loose")])]
+#[apply(_ => #[serde(default, deserialize_with = "or_default")])]
 #[derive(Deserialize)]
-struct Piece {
+struct ContentPart {
     text: String,
 }
 
 #[derive(Default)]
-pub(super) struct Reader {
-    /// A gateway may send a message only when it is done.
-    streams_text: bool,
+pub(super) struct ResponsesDecoder {
+    /// A gateway may send no deltas. The text then has to be taken from the finished message.
+    has_streamed_text: bool,
 }
 
-impl Decoder for Reader {
-    fn read(&mut self, event: &Value, reply: &mut Builder) {
-        let Some(event) = typed(event) else { return };
+impl Decoder for ResponsesDecoder {
+    fn on_event(&mut self, event: &Value, reply: &mut ReplyBuilder) {
+        let Some(event) = parse(event) else { return };
         match event {
             Event::Text { delta } => {
-                self.streams_text = true;
-                reply.text(&delta);
+                self.has_streamed_text = true;
+                reply.push_text(&delta);
             }
-            Event::Reasoning { delta } => reply.reasoning(&delta),
-            Event::ReasoningDone => reply.reasoning("\n\n"),
-            Event::ItemDone { item } => {
-                if let (Some(Item::Message { content, .. }), false) = (&item, self.streams_text) {
-                    content.iter().for_each(|piece| reply.text(&piece.text));
-                }
-                item.into_iter().for_each(|item| keep(item, reply));
-            }
-            Event::Completed { response } => end(response, true, reply),
-            Event::Incomplete { response } => end(response, false, reply),
+            Event::Reasoning { delta } => reply.push_reasoning(&delta),
+            Event::ReasoningDone => reply.push_reasoning("\n\n"),
+            Event::ItemDone { item: Some(item) } => self.read_item(item, reply),
+            Event::ItemDone { item: None } => {}
+            Event::Completed { response } => read_ending(response, Finish::Complete, reply),
+            Event::Incomplete { response } => read_ending(response, Finish::Length, reply),
             Event::Failed { response } => {
-                reply.counts.update(response.usage.into());
-                reply.ended("response.failed", None);
+                reply.usage.update(response.usage.into());
+                reply.set_finish("response.failed", None);
             }
-            Event::Cancelled => reply.ended("response.cancelled", None),
+            Event::Cancelled => reply.set_finish("response.cancelled", None),
         }
     }
 }
 
-fn keep(item: Item, reply: &mut Builder) {
-    match item {
-        // Kept just after the text that it belongs to.
-        Item::Message {
-            phase: Some(phase), ..
-        } => reply.opaque(json!({"phase": phase})),
-        Item::FunctionCall {
-            call_id,
-            name,
-            arguments,
-        } => {
-            reply.open_call(&call_id, &name, &arguments);
-        }
-        Item::Reasoning {
-            id,
-            encrypted_content: Some(sealed),
-            summary,
-        } => {
-            let mut kept =
-                json!({"type": "reasoning", "encrypted_content": sealed, "summary": summary});
-            if let Some(id) = id {
-                kept["id"] = id.into();
+impl ResponsesDecoder {
+    fn read_item(&self, item: Item, reply: &mut ReplyBuilder) {
+        match item {
+            Item::Message { phase, content } => {
+                if !self.has_streamed_text {
+                    for part in content {
+                        reply.push_text(&part.text);
+                    }
+                }
+                // The phase is stored just after the text that it belongs to.
+                if let Some(phase) = phase {
+                    reply.push_opaque(json!({"phase": phase}));
+                }
             }
-            reply.opaque(kept);
+            Item::FunctionCall {
+                call_id,
+                name,
+                arguments,
+            } => {
+                reply.push_call(&call_id, &name, &arguments);
+            }
+            Item::Reasoning {
+                id,
+                encrypted_content,
+                summary,
+            } => {
+                let Some(encrypted) = encrypted_content else {
+                    return;
+                };
+                let mut item = json!({"type": "reasoning", "encrypted_content": encrypted, "summary": summary});
+                if let Some(id) = id {
+                    item["id"] = id.into();
+                }
+                reply.push_opaque(item);
+            }
         }
-        _ => {}
     }
 }
 
-fn end(response: Response, is_completed: bool, reply: &mut Builder) {
-    reply.counts.update(response.usage.into());
+/// `event_finish` is what the event's type implies. The response's own status or reason overrides it.
+fn read_ending(response: Response, event_finish: Finish, reply: &mut ReplyBuilder) {
+    reply.usage.update(response.usage.into());
+    let status = response.status.as_str();
+    if matches!(status, "failed" | "cancelled") {
+        reply.set_finish(status, None);
+        return;
+    }
     let reason = response.incomplete_details.reason;
-    let finish = match (response.status.as_str(), reason.as_str()) {
-        (status @ ("failed" | "cancelled"), _) => return reply.ended(status, None),
-        (_, "content_filter") => Finish::Filtered,
-        (status, "") if is_completed && status != "incomplete" => Finish::Complete,
-        _ => Finish::Length,
+    let finish = if reason == "content_filter" {
+        Finish::Filtered
+    } else if status == "incomplete" || !reason.is_empty() {
+        Finish::Length
+    } else {
+        event_finish
     };
-    reply.ended(&reason, Some(finish));
+    reply.set_finish(&reason, Some(finish));
 }

@@ -4,20 +4,22 @@ use serde::Serialize;
 use serde_json::Value;
 use serde_with::skip_serializing_none;
 
-use super::{CacheMark, Context, Function, unless_empty};
-use crate::{Effort, Message, Part};
+use super::context::{CacheMark, Context, Turn};
+use super::parts::{PDF_MEDIA_TYPE, non_empty};
+use crate::message::{Message, Part};
+use crate::provider::Effort;
 
-/// The API requires a figure. Every current model can write this much.
-const MAX_OUTPUT_TOKENS: u32 = 16_000;
-/// The least that the API takes.
-const LEAST_THINKING_TOKENS: u32 = 1024;
+/// The API requires an output limit. Every current model can write this much.
+const DEFAULT_MAX_TOKENS: u32 = 16_000;
+/// The API refuses a smaller thinking budget.
+const MIN_THINKING_TOKENS: u32 = 1024;
 
 #[skip_serializing_none]
 #[derive(Serialize)]
 pub(super) struct Body<'a> {
     model: &'a str,
     system: Option<&'a str>,
-    messages: Vec<Turn<'a>>,
+    messages: Vec<WireMessage<'a>>,
     tools: Option<Vec<Tool>>,
     max_tokens: u32,
     thinking: Option<Thinking>,
@@ -27,14 +29,14 @@ pub(super) struct Body<'a> {
 }
 
 #[derive(Serialize)]
-struct Turn<'a> {
+struct WireMessage<'a> {
     role: &'static str,
-    content: Vec<Marked<'a>>,
+    content: Vec<CacheableBlock<'a>>,
 }
 
 #[skip_serializing_none]
 #[derive(Serialize)]
-struct Marked<'a> {
+struct CacheableBlock<'a> {
     #[serde(flatten)]
     block: Block<'a>,
     cache_control: Option<CacheMark>,
@@ -84,7 +86,8 @@ struct Tool {
     name: String,
     description: String,
     input_schema: Value,
-    defer_loading: Option<bool>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    defer_loading: bool,
     cache_control: Option<CacheMark>,
 }
 
@@ -103,78 +106,90 @@ struct OutputConfig {
 
 pub(super) fn body<'a>(context: &'a Context<'a>) -> Body<'a> {
     let provider = context.provider;
-    let turns = context.turns(|message| blocks(context, message));
-    let turn = |(is_reply, blocks): (bool, Vec<Block<'a>>)| Turn {
-        role: if is_reply { "assistant" } else { "user" },
-        content: blocks
-            .into_iter()
-            .map(|block| Marked {
-                block,
-                cache_control: None,
-            })
-            .collect(),
-    };
-    let mut messages: Vec<Turn<'_>> = turns.into_iter().map(turn).collect();
-    // Where this request ends, and where the last one ended.
-    for turn in messages.iter_mut().rev().step_by(2).take(2) {
-        if let Some(end) = turn.content.last_mut() {
-            end.cache_control = context.cache_mark();
-        }
-    }
-    let max_tokens = provider.max_output_tokens.unwrap_or(MAX_OUTPUT_TOKENS);
-    let has_levels = !context.dialect.no_effort_levels;
-    let thinking = context.thinking().map(|effort| match effort {
-        Effort::Off => Thinking::Disabled,
-        _ if has_levels => Thinking::Adaptive {
-            display: "summarized",
-        },
-        _ => Thinking::Enabled {
-            budget_tokens: effort
-                .budget()
-                .min(max_tokens / 4 * 3)
-                .max(LEAST_THINKING_TOKENS),
-        },
-    });
-    let effort = context
-        .effort()
-        .filter(|effort| has_levels && *effort != Effort::Off);
+    let max_tokens = provider.max_output_tokens.unwrap_or(DEFAULT_MAX_TOKENS);
     Body {
         model: &provider.model,
-        system: context.system(),
-        messages,
-        tools: unless_empty(tools(context)),
+        system: context.system_prompt(),
+        messages: messages(context),
+        tools: non_empty(tools(context)),
         max_tokens,
-        thinking,
-        output_config: effort.map(|effort| OutputConfig {
-            effort: effort.word(),
-        }),
+        thinking: thinking(context, max_tokens),
+        output_config: output_config(context),
         temperature: context.temperature(),
         stream: true,
     }
 }
 
+fn thinking(context: &Context<'_>, max_tokens: u32) -> Option<Thinking> {
+    let effort = context.effort_or(Effort::Medium)?;
+    Some(if effort == Effort::Off {
+        Thinking::Disabled
+    } else if context.dialect.no_effort_levels {
+        // The budget counts towards `max_tokens`, so a quarter of those is left for the answer.
+        let budget = effort.token_budget().min(max_tokens / 4 * 3);
+        Thinking::Enabled {
+            budget_tokens: budget.max(MIN_THINKING_TOKENS),
+        }
+    } else {
+        Thinking::Adaptive {
+            display: "summarized",
+        }
+    })
+}
+
+fn output_config(context: &Context<'_>) -> Option<OutputConfig> {
+    let effort = context.chosen_effort()?;
+    if effort == Effort::Off || context.dialect.no_effort_levels {
+        return None;
+    }
+    Some(OutputConfig {
+        effort: effort.wire_name(),
+    })
+}
+
+fn messages<'a>(context: &'a Context<'a>) -> Vec<WireMessage<'a>> {
+    let unmarked = |block| CacheableBlock {
+        block,
+        cache_control: None,
+    };
+    let mut messages = Vec::new();
+    for Turn {
+        is_from_model,
+        blocks,
+    } in context.turns(|message| blocks(context, message))
+    {
+        messages.push(WireMessage {
+            role: if is_from_model { "assistant" } else { "user" },
+            content: blocks.into_iter().map(unmarked).collect(),
+        });
+    }
+    // One mark is where this request ends, and the other is where the previous request ended, two turns earlier.
+    for message in messages.iter_mut().rev().step_by(2).take(2) {
+        if let Some(last) = message.content.last_mut() {
+            last.cache_control = context.cache_mark();
+        }
+    }
+    messages
+}
+
 fn tools(context: &Context<'_>) -> Vec<Tool> {
     let messages = context.request.messages.iter();
     let found: Vec<_> = messages
-        .flat_map(|message| context.found_in(&message.parts))
+        .flat_map(|message| context.tools_found_in(&message.parts))
         .collect();
-    let tool = |offer| {
-        let Function {
-            name,
-            description,
-            parameters,
-        } = context.function(offer);
-        Tool {
-            name,
-            description,
-            input_schema: parameters,
-            defer_loading: found.contains(&offer).then_some(true),
+    let mut tools = Vec::new();
+    for offer in context.request.tools {
+        let function = context.function(offer);
+        tools.push(Tool {
+            name: function.name,
+            description: function.description,
+            input_schema: function.parameters,
+            defer_loading: found.contains(&offer),
             cache_control: None,
-        }
-    };
-    let mut tools: Vec<Tool> = context.request.tools.iter().map(tool).collect();
-    // All chats share these.
-    if let Some(last) = tools.iter_mut().rfind(|tool| tool.defer_loading.is_none()) {
+        });
+    }
+    // The tools that are not deferred are the same in every chat, so they get a cache mark of their own.
+    if let Some(last) = tools.iter_mut().rfind(|tool| !tool.defer_loading) {
         last.cache_control = context.cache_mark();
     }
     tools
@@ -182,10 +197,10 @@ fn tools(context: &Context<'_>) -> Vec<Tool> {
 
 fn blocks<'a>(context: &'a Context<'a>, message: &'a Message) -> Vec<Block<'a>> {
     let blocks = message.parts.iter().filter_map(|part| match part {
-        Part::Opaque { value } if context.wrote(message) => value.as_object().map(Block::Signed),
+        Part::Opaque { value } if context.is_own(message) => value.as_object().map(Block::Signed),
         Part::Call(call) => Some(Block::ToolUse {
-            id: context.id(&call.id),
-            name: context.name(&call.id),
+            id: context.wire_id(&call.id),
+            name: context.tool_name(&call.id),
             input: call.replayed_arguments(),
         }),
         Part::Result {
@@ -193,32 +208,34 @@ fn blocks<'a>(context: &'a Context<'a>, message: &'a Message) -> Vec<Block<'a>> 
             is_error,
             content,
         } => Some(Block::ToolResult {
-            tool_use_id: context.id(call_id),
+            tool_use_id: context.wire_id(call_id),
             is_error: *is_error,
-            content: result(context, content),
+            content: result_blocks(context, content),
         }),
-        part => plain(part),
+        part => content_block(part),
     });
     let blocks: Vec<_> = blocks.collect();
-    // Thinking that led to nothing is refused.
+    // The API refuses a message that has nothing but thinking.
     if blocks.iter().all(|block| matches!(block, Block::Signed(_))) {
         return Vec::new();
     }
     blocks
 }
 
-/// References to tools are refused beside anything else.
-fn result<'a>(context: &Context<'a>, content: &'a [Part]) -> Vec<Block<'a>> {
-    let references = context
-        .found_in(content)
-        .into_iter()
-        .map(|offer| Block::ToolReference {
-            tool_name: context.request.names.name(&offer.server, &offer.tool),
-        });
-    unless_empty(references.collect()).unwrap_or_else(|| content.iter().filter_map(plain).collect())
+/// The API refuses tool references beside other blocks, so the result of a search has only references.
+fn result_blocks<'a>(context: &Context<'a>, content: &'a [Part]) -> Vec<Block<'a>> {
+    let found = context.tools_found_in(content);
+    if found.is_empty() {
+        return content.iter().filter_map(content_block).collect();
+    }
+    let references = found.into_iter().map(|offer| Block::ToolReference {
+        tool_name: context.request.names.name(&offer.server, &offer.tool),
+    });
+    references.collect()
 }
 
-fn plain(part: &Part) -> Option<Block<'_>> {
+/// Encodes an image, a document, or text that is not blank.
+fn content_block(part: &Part) -> Option<Block<'_>> {
     match part {
         Part::Image {
             media_type, data, ..
@@ -227,7 +244,7 @@ fn plain(part: &Part) -> Option<Block<'_>> {
         }),
         Part::Document { name, data, .. } => Some(Block::Document {
             source: Base64 {
-                media_type: super::PDF,
+                media_type: PDF_MEDIA_TYPE,
                 data,
             },
             title: name,

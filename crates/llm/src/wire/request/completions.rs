@@ -5,18 +5,18 @@ use serde::Serialize;
 use serde_json::Value;
 use serde_with::skip_serializing_none;
 
-use super::{
-    CacheMark, Context, FunctionTool, calls_of, data_url, images_of, reasoning_of, text_of,
-    unless_empty,
-};
-use crate::wire::events::{Kept, typed};
-use crate::{Effort, Message, Part, ProviderType};
+use super::context::{CacheMark, Context, FunctionTool};
+use super::parts::{calls_of, images_of, non_empty, reasoning_of, text_of};
+use crate::lenient::parse;
+use crate::message::{Message, Part};
+use crate::provider::{Effort, ProviderType};
+use crate::wire::replay::ReplayData;
 
 #[skip_serializing_none]
 #[derive(Serialize)]
 pub(super) struct Body<'a> {
     model: &'a str,
-    messages: Vec<Entry<'a>>,
+    messages: Vec<WireMessage<'a>>,
     tools: Option<Vec<FunctionTool>>,
     stream: bool,
     stream_options: Option<StreamOptions>,
@@ -35,14 +35,14 @@ struct StreamOptions {
 
 #[derive(Serialize)]
 #[serde(tag = "role", rename_all = "snake_case")]
-enum Entry<'a> {
+enum WireMessage<'a> {
     System {
         content: &'a str,
     },
     User {
         content: Content,
     },
-    Assistant(Answer<'a>),
+    Assistant(AssistantMessage<'a>),
     Tool {
         tool_call_id: &'a str,
         content: String,
@@ -51,7 +51,7 @@ enum Entry<'a> {
 
 #[skip_serializing_none]
 #[derive(Default, Serialize)]
-struct Answer<'a> {
+struct AssistantMessage<'a> {
     content: String,
     tool_calls: Option<Vec<Call<'a>>>,
     reasoning_content: Option<String>,
@@ -63,12 +63,12 @@ struct Answer<'a> {
 #[serde(tag = "type", rename = "function")]
 struct Call<'a> {
     id: &'a str,
-    function: Called<'a>,
+    function: FunctionCall<'a>,
     extra_content: Option<Value>,
 }
 
 #[derive(Serialize)]
-struct Called<'a> {
+struct FunctionCall<'a> {
     name: &'a str,
     arguments: String,
 }
@@ -77,12 +77,12 @@ struct Called<'a> {
 #[serde(untagged)]
 enum Content {
     Text(String),
-    Mixed(Vec<Piece>),
+    Mixed(Vec<ContentPart>),
 }
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
-enum Piece {
+enum ContentPart {
     Text { text: String },
     ImageUrl { image_url: ImageUrl },
 }
@@ -94,126 +94,154 @@ struct ImageUrl {
 
 pub(super) fn body<'a>(context: &'a Context<'a>) -> Body<'a> {
     let provider = context.provider;
-    let mistral = provider.kind == ProviderType::Mistral;
-    let azure = provider.kind == ProviderType::Azure;
+    let is_mistral = provider.kind == ProviderType::Mistral;
     // Not all of Mistral's models have the levels between "none" and "high".
-    let usual = context
-        .thinking()
-        .map(|usual| if mistral { Effort::High } else { usual });
-    Body {
+    let default_effort = if is_mistral {
+        Effort::High
+    } else {
+        Effort::Medium
+    };
+    let mut body = Body {
         model: &provider.model,
-        messages: entries(context),
+        messages: messages(context),
         tools: context.function_tools(),
         stream: true,
-        // Mistral refuses this key, and counts tokens without being asked.
-        stream_options: (!mistral).then_some(StreamOptions {
-            include_usage: true,
-        }),
-        max_tokens: provider.max_output_tokens.filter(|_| !azure),
-        max_completion_tokens: provider.max_output_tokens.filter(|_| azure),
-        reasoning_effort: context.effort().or(usual).map(Effort::word),
+        stream_options: None,
+        max_tokens: None,
+        max_completion_tokens: None,
+        reasoning_effort: context.effort_or(default_effort).map(Effort::wire_name),
         temperature: context.temperature(),
         cache_control: context.cache_mark(),
         prompt_cache_key: context.cache_key(),
+    };
+    // Mistral refuses this key, and counts tokens without being asked.
+    if !is_mistral {
+        body.stream_options = Some(StreamOptions {
+            include_usage: true,
+        });
     }
+    if provider.kind == ProviderType::Azure {
+        body.max_completion_tokens = provider.max_output_tokens;
+    } else {
+        body.max_tokens = provider.max_output_tokens;
+    }
+    body
 }
 
-fn entries<'a>(context: &'a Context<'a>) -> Vec<Entry<'a>> {
-    let mut entries = Vec::from_iter(context.system().map(|content| Entry::System { content }));
+fn messages<'a>(context: &'a Context<'a>) -> Vec<WireMessage<'a>> {
+    let mut messages = Vec::new();
+    if let Some(content) = context.system_prompt() {
+        messages.push(WireMessage::System { content });
+    }
     for message in context.request.messages {
         match message.speaker {
-            Speaker::User => push_user(context, &mut entries, &message.parts),
-            Speaker::Assistant => entries.extend(answer(context, message).map(Entry::Assistant)),
-            Speaker::Tool => {
-                // A tool message holds only text, so its images follow as a user's.
-                let mut images = vec![Part::text("The images from the tool results above:")];
-                for part in &message.parts {
-                    let Part::Result {
-                        call_id, content, ..
-                    } = part
-                    else {
-                        continue;
-                    };
-                    entries.push(Entry::Tool {
-                        tool_call_id: context.id(call_id),
-                        content: text_of(content),
-                    });
-                    images.extend(
-                        content
-                            .iter()
-                            .filter(|part| matches!(part, Part::Image { .. }))
-                            .cloned(),
-                    );
-                }
-                if images.len() > 1 {
-                    push_user(context, &mut entries, &images);
-                }
+            Speaker::User => push_user(context, &mut messages, &message.parts),
+            Speaker::Assistant => {
+                messages.extend(assistant_message(context, message).map(WireMessage::Assistant))
             }
+            Speaker::Tool => push_results(context, &mut messages, &message.parts),
         }
     }
-    entries
+    messages
 }
 
-fn push_user(context: &Context<'_>, entries: &mut Vec<Entry<'_>>, parts: &[Part]) {
+fn push_user(context: &Context<'_>, messages: &mut Vec<WireMessage<'_>>, parts: &[Part]) {
     let mut text = text_of(parts);
-    match entries.last() {
-        Some(Entry::Tool { .. }) if context.provider.kind == ProviderType::Mistral => {
-            entries.push(Entry::Assistant(Answer {
+    match messages.last() {
+        // Mistral refuses a user message that directly follows a tool's.
+        Some(WireMessage::Tool { .. }) if context.provider.kind == ProviderType::Mistral => {
+            messages.push(WireMessage::Assistant(AssistantMessage {
                 content: "I have the results.".to_owned(),
-                ..Answer::default()
+                ..AssistantMessage::default()
             }));
         }
-        // After a failed turn two of these would follow each other, which many chat templates refuse.
-        Some(Entry::User {
+        // After a failed turn, two user messages would follow each other, which many chat templates refuse.
+        Some(WireMessage::User {
             content: Content::Text(earlier),
         }) => {
             text = format!("{earlier}\n\n{text}");
-            entries.pop();
+            messages.pop();
         }
         _ => {}
     }
-    let images = images_of(parts).map(|image| Piece::ImageUrl {
-        image_url: ImageUrl {
-            url: data_url(image),
-        },
-    });
-    let content = match unless_empty(images.collect()) {
-        None => Content::Text(text),
-        Some(images) => {
-            let text = (!text.is_empty()).then_some(Piece::Text { text });
-            Content::Mixed(text.into_iter().chain(images).collect())
+    let mut mixed = Vec::new();
+    for image in images_of(parts) {
+        let image_url = ImageUrl {
+            url: image.data_url(),
+        };
+        mixed.push(ContentPart::ImageUrl { image_url });
+    }
+    let content = if mixed.is_empty() {
+        Content::Text(text)
+    } else {
+        if !text.is_empty() {
+            mixed.insert(0, ContentPart::Text { text });
         }
+        Content::Mixed(mixed)
     };
-    entries.push(Entry::User { content });
+    messages.push(WireMessage::User { content });
 }
 
-fn answer<'a>(context: &'a Context<'a>, message: &Message) -> Option<Answer<'a>> {
-    let kept = message.parts.iter().find_map(|part| match part {
-        Part::Opaque { value } if context.wrote(message) => typed::<Kept>(value),
+/// A tool message holds only text, so the results' images follow in a user message.
+fn push_results<'a>(context: &'a Context<'a>, messages: &mut Vec<WireMessage<'a>>, parts: &[Part]) {
+    let mut images = Vec::new();
+    for part in parts {
+        if let Part::Result {
+            call_id, content, ..
+        } = part
+        {
+            messages.push(WireMessage::Tool {
+                tool_call_id: context.wire_id(call_id),
+                content: text_of(content),
+            });
+            let is_image = |part: &&Part| matches!(part, Part::Image { .. });
+            images.extend(content.iter().filter(is_image).cloned());
+        }
+    }
+    if !images.is_empty() {
+        images.insert(0, Part::text("The images from the tool results above:"));
+        push_user(context, messages, &images);
+    }
+}
+
+/// Returns `None` for a reply that has neither text nor calls.
+fn assistant_message<'a>(
+    context: &'a Context<'a>,
+    message: &Message,
+) -> Option<AssistantMessage<'a>> {
+    let replay = message.parts.iter().find_map(|part| match part {
+        Part::Opaque { value } if context.is_own(message) => parse::<ReplayData>(value),
         _ => None,
     });
-    let kept = kept.unwrap_or_default();
-    let mut extras = kept.extra_content.into_iter().flatten();
+    let replay = replay.unwrap_or_default();
+    let mut extra_contents = replay.extra_content.unwrap_or_default().into_iter();
     let calls = calls_of(message).map(|call| Call {
-        id: context.id(&call.id),
-        function: Called {
-            name: context.name(&call.id),
+        id: context.wire_id(&call.id),
+        function: FunctionCall {
+            name: context.tool_name(&call.id),
             arguments: call.replayed_arguments().to_string(),
         },
-        extra_content: extras.next().flatten(),
+        extra_content: extra_contents.next().flatten(),
     });
-    let (content, tool_calls) = (text_of(&message.parts), unless_empty(calls.collect()));
+    let tool_calls = non_empty(calls.collect());
+    let content = text_of(&message.parts);
     if content.is_empty() && tool_calls.is_none() {
         return None;
     }
-    // DeepSeek wants the key on every reply, also on those of another model.
-    let is_deepseek = context.provider.model.to_lowercase().contains("deepseek")
-        && context.provider.kind == ProviderType::OpenaiCompatible;
-    let own = kept.reasoning_content.then(|| reasoning_of(&message.parts));
-    Some(Answer {
+    let is_deepseek = context.provider.kind == ProviderType::OpenaiCompatible
+        && context.provider.model.to_lowercase().contains("deepseek");
+    let reasoning_content = if replay.reasoning_content {
+        Some(reasoning_of(&message.parts))
+    } else if is_deepseek {
+        // DeepSeek requires the key on every reply, even on those that another model wrote.
+        Some(String::new())
+    } else {
+        None
+    };
+    Some(AssistantMessage {
         content,
         tool_calls,
-        reasoning_content: own.or(is_deepseek.then(String::new)),
-        reasoning_details: kept.reasoning_details,
+        reasoning_content,
+        reasoning_details: replay.reasoning_details,
     })
 }

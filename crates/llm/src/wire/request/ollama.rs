@@ -5,14 +5,16 @@ use serde::Serialize;
 use serde_json::Value;
 use serde_with::skip_serializing_none;
 
-use super::{Context, FunctionTool, calls_of, images_of, reasoning_of, text_of, unless_empty};
-use crate::{Effort, Message, Part};
+use super::context::{Context, FunctionTool};
+use super::parts::{calls_of, images_of, non_empty, reasoning_of, text_of};
+use crate::message::{Message, Part};
+use crate::provider::Effort;
 
 #[skip_serializing_none]
 #[derive(Serialize)]
 pub(super) struct Body<'a> {
     model: &'a str,
-    messages: Vec<Entry<'a>>,
+    messages: Vec<WireMessage<'a>>,
     tools: Option<Vec<FunctionTool>>,
     stream: bool,
     think: Option<Think>,
@@ -21,7 +23,7 @@ pub(super) struct Body<'a> {
 
 #[skip_serializing_none]
 #[derive(Default, Serialize)]
-struct Entry<'a> {
+struct WireMessage<'a> {
     role: &'static str,
     content: String,
     images: Option<Vec<&'a str>>,
@@ -32,11 +34,11 @@ struct Entry<'a> {
 
 #[derive(Serialize)]
 struct Call<'a> {
-    function: Called<'a>,
+    function: FunctionCall<'a>,
 }
 
 #[derive(Serialize)]
-struct Called<'a> {
+struct FunctionCall<'a> {
     name: &'a str,
     arguments: Value,
 }
@@ -44,7 +46,7 @@ struct Called<'a> {
 #[derive(Serialize)]
 #[serde(untagged)]
 enum Think {
-    Whether(bool),
+    Enabled(bool),
     Level(&'static str),
 }
 
@@ -56,30 +58,26 @@ struct Options {
     temperature: Option<f64>,
 }
 
+impl<'a> WireMessage<'a> {
+    /// A message with the text and the images of `parts`.
+    fn new(role: &'static str, parts: &'a [Part]) -> Self {
+        Self {
+            role,
+            content: text_of(parts),
+            images: non_empty(images_of(parts).map(|image| image.data).collect()),
+            ..Self::default()
+        }
+    }
+}
+
 pub(super) fn body<'a>(context: &'a Context<'a>) -> Body<'a> {
     let provider = context.provider;
-    let system = context.system().map(|text| Entry {
-        role: "system",
-        content: text.to_owned(),
-        ..Entry::default()
-    });
-    let said = context
-        .request
-        .messages
-        .iter()
-        .flat_map(|message| entries(context, message));
-    let think = context.thinking().map(|effort| match context.effort() {
-        Some(level) if level != Effort::Off && !context.dialect.no_effort_levels => {
-            Think::Level(level.word())
-        }
-        _ => Think::Whether(effort != Effort::Off),
-    });
     Body {
         model: &provider.model,
-        messages: system.into_iter().chain(said).collect(),
+        messages: messages(context),
         tools: context.function_tools(),
         stream: true,
-        think,
+        think: think(context),
         options: Options {
             num_ctx: provider.context_window(),
             num_predict: provider.max_output_tokens,
@@ -88,40 +86,60 @@ pub(super) fn body<'a>(context: &'a Context<'a>) -> Body<'a> {
     }
 }
 
-fn entries<'a>(context: &'a Context<'a>, message: &'a Message) -> Vec<Entry<'a>> {
-    let said = |role, parts: &'a [Part]| Entry {
-        role,
-        content: text_of(parts),
-        images: unless_empty(images_of(parts).map(|(_, data)| data).collect()),
-        ..Entry::default()
-    };
-    match message.speaker {
-        Speaker::User => vec![said("user", &message.parts)],
-        Speaker::Assistant => {
-            let calls = calls_of(message).map(|call| Call {
-                function: Called {
-                    name: context.name(&call.id),
-                    arguments: call.replayed_arguments(),
-                },
-            });
-            let thinking = Some(reasoning_of(&message.parts));
-            vec![Entry {
-                thinking: thinking.filter(|text| context.wrote(message) && !text.is_empty()),
-                tool_calls: unless_empty(calls.collect()),
-                ..said("assistant", &message.parts)
-            }]
-        }
-        Speaker::Tool => {
-            let result = |part: &'a Part| match part {
-                Part::Result {
-                    call_id, content, ..
-                } => Some(Entry {
-                    tool_name: Some(context.name(call_id)),
-                    ..said("tool", content)
-                }),
-                _ => None,
-            };
-            message.parts.iter().filter_map(result).collect()
+fn think(context: &Context<'_>) -> Option<Think> {
+    let effort = context.effort_or(Effort::Medium)?;
+    Some(if effort == Effort::Off {
+        Think::Enabled(false)
+    } else if context.chosen_effort().is_none() || context.dialect.no_effort_levels {
+        Think::Enabled(true)
+    } else {
+        Think::Level(effort.wire_name())
+    })
+}
+
+fn messages<'a>(context: &'a Context<'a>) -> Vec<WireMessage<'a>> {
+    let mut messages = Vec::new();
+    if let Some(text) = context.system_prompt() {
+        messages.push(WireMessage {
+            role: "system",
+            content: text.to_owned(),
+            ..WireMessage::default()
+        });
+    }
+    for message in context.request.messages {
+        match message.speaker {
+            Speaker::User => messages.push(WireMessage::new("user", &message.parts)),
+            Speaker::Assistant => messages.push(assistant_message(context, message)),
+            Speaker::Tool => {
+                for part in &message.parts {
+                    if let Part::Result {
+                        call_id, content, ..
+                    } = part
+                    {
+                        messages.push(WireMessage {
+                            tool_name: Some(context.tool_name(call_id)),
+                            ..WireMessage::new("tool", content)
+                        });
+                    }
+                }
+            }
         }
     }
+    messages
+}
+
+fn assistant_message<'a>(context: &'a Context<'a>, message: &'a Message) -> WireMessage<'a> {
+    let calls = calls_of(message).map(|call| Call {
+        function: FunctionCall {
+            name: context.tool_name(&call.id),
+            arguments: call.replayed_arguments(),
+        },
+    });
+    let mut encoded = WireMessage::new("assistant", &message.parts);
+    encoded.tool_calls = non_empty(calls.collect());
+    let reasoning = reasoning_of(&message.parts);
+    if context.is_own(message) && !reasoning.is_empty() {
+        encoded.thinking = Some(reasoning);
+    }
+    encoded
 }

@@ -1,12 +1,17 @@
-//! OpenAI's Responses API, with nothing stored at OpenAI: reasoning comes back encrypted and is replayed.
+//! OpenAI's Responses API. Nothing is stored at OpenAI, so reasoning is returned encrypted and is sent back each time.
 
 use sayso_core::Speaker;
 use serde::Serialize;
 use serde_json::Value;
 use serde_with::skip_serializing_none;
 
-use super::{Context, Function, data_url, images_of, unless_empty};
-use crate::{Effort, Message, Part, Provider, ProviderType, ToolOffer};
+use super::context::{Context, Function};
+use super::parts::{InlineFile, PDF_MEDIA_TYPE, images_of, non_empty, text_of};
+use crate::message::{Message, Part, ToolOffer};
+use crate::provider::{Effort, Provider, ProviderType};
+
+/// The names of models that do not reason start with one of these. They refuse to be asked for encrypted reasoning.
+const NON_REASONING_FAMILIES: [&str; 3] = ["gpt-3", "gpt-4", "chatgpt"];
 
 #[skip_serializing_none]
 #[derive(Serialize)]
@@ -47,7 +52,7 @@ enum Item<'a> {
         content: Content,
         phase: Option<&'a Value>,
     },
-    /// Exactly as it was sealed.
+    /// Encrypted reasoning, exactly as it was received.
     #[serde(untagged)]
     Reasoning(&'a Value),
 }
@@ -56,13 +61,13 @@ enum Item<'a> {
 #[serde(untagged)]
 enum Content {
     Text(String),
-    Mixed(Vec<Piece>),
+    Mixed(Vec<ContentPart>),
 }
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
 #[expect(clippy::enum_variant_names, reason = "they are the names on the wire")]
-enum Piece {
+enum ContentPart {
     InputText {
         text: String,
     },
@@ -98,58 +103,71 @@ pub(super) fn body<'a>(context: &'a Context<'a>) -> Body<'a> {
         function: context.function(offer),
         strict: false,
     };
-    let (mut input, mut added) = (Vec::new(), Vec::<&ToolOffer>::new());
+    let mut input = Vec::new();
+    // The tools that are defined in the middle of the input, after the search that found them.
+    let mut late_tools: Vec<&ToolOffer> = Vec::new();
     for message in context.request.messages {
         input.extend(items(context, message));
-        let before = added.len();
-        for offer in context.found_in(&message.parts) {
-            if takes_late_tools(provider) && !added.contains(&offer) {
-                added.push(offer);
+        let mut tools = Vec::new();
+        for offer in context.tools_found_in(&message.parts) {
+            if takes_late_tools(provider) && !late_tools.contains(&offer) {
+                late_tools.push(offer);
+                tools.push(tool(offer));
             }
         }
-        let tools = unless_empty(added[before..].iter().copied().map(tool).collect());
-        input.extend(tools.map(|tools| Item::AdditionalTools {
-            role: "developer",
-            tools,
-        }));
+        if !tools.is_empty() {
+            input.push(Item::AdditionalTools {
+                role: "developer",
+                tools,
+            });
+        }
     }
-    let from_the_start = context
-        .request
-        .tools
+    let offers = context.request.tools.iter();
+    let initial_tools = offers.filter(|offer| !late_tools.contains(offer));
+    let is_non_reasoning = NON_REASONING_FAMILIES
         .iter()
-        .filter(|offer| !added.contains(offer));
-    // Models without reasoning refuse to be asked for it.
-    let reasons = !context.dialect.no_reasoning
-        && !["gpt-3", "gpt-4", "chatgpt"]
-            .iter()
-            .any(|family| provider.model.starts_with(family));
+        .any(|family| provider.model.starts_with(family));
+    let include = if is_non_reasoning || context.dialect.no_reasoning {
+        None
+    } else {
+        Some(["reasoning.encrypted_content"])
+    };
     Body {
         model: &provider.model,
-        instructions: context.system(),
+        instructions: context.system_prompt(),
         input,
-        tools: unless_empty(from_the_start.map(tool).collect()),
+        tools: non_empty(initial_tools.map(tool).collect()),
         stream: true,
         store: false,
-        include: reasons.then_some(["reasoning.encrypted_content"]),
-        reasoning: context.thinking().map(|effort| Reasoning {
-            effort: effort.word(),
-            summary: (effort != Effort::Off).then_some("auto"),
-        }),
+        include,
+        reasoning: context.effort_or(Effort::Medium).map(reasoning),
         temperature: context.temperature(),
         max_output_tokens: provider.max_output_tokens,
         prompt_cache_key: context.cache_key(),
     }
 }
 
+fn reasoning(effort: Effort) -> Reasoning {
+    Reasoning {
+        effort: effort.wire_name(),
+        summary: match effort {
+            Effort::Off => None,
+            _ => Some("auto"),
+        },
+    }
+}
+
 /// GPT-5.4 is the first model that can be given tools in the middle of a conversation.
 fn takes_late_tools(provider: &Provider) -> bool {
-    let version = provider
-        .model
-        .strip_prefix("gpt-")
-        .and_then(|rest| rest.split('-').next());
-    let numbers = version.into_iter().flat_map(|version| version.split('.'));
-    let numbers = numbers.map_while(|number| number.parse::<u32>().ok());
-    provider.kind == ProviderType::Openai && numbers.ge([5, 4])
+    let Some(rest) = provider.model.strip_prefix("gpt-") else {
+        return false;
+    };
+    let version = rest.split('-').next().unwrap_or_default();
+    let numbers: Vec<u32> = version
+        .split('.')
+        .map_while(|number| number.parse().ok())
+        .collect();
+    provider.kind == ProviderType::Openai && numbers >= vec![5, 4]
 }
 
 fn items<'a>(context: &'a Context<'a>, message: &'a Message) -> Vec<Item<'a>> {
@@ -160,72 +178,80 @@ fn items<'a>(context: &'a Context<'a>, message: &'a Message) -> Vec<Item<'a>> {
             phase: None,
         }];
     }
-    // Reasoning is refused unless something that it led to follows it.
-    let said = message.parts.iter().rposition(|part| {
+    // OpenAI refuses reasoning that is not followed by the output that it led to.
+    let is_output = |part: &Part| {
         matches!(
             part,
             Part::Text { .. } | Part::Call(_) | Part::Result { .. }
         )
-    });
-    let phase = |at: usize| match message.parts.get(at + 1) {
-        Some(Part::Opaque { value }) if context.wrote(message) => value.get("phase"),
-        _ => None,
     };
-    let parts = message.parts.iter().take(said.map_or(0, |last| last + 1));
-    let item = |(at, part): (usize, &'a Part)| match part {
-        Part::Text { text } => Some(Item::Message {
-            role: "assistant",
-            content: Content::Text(text.clone()),
-            phase: phase(at),
-        }),
-        Part::Opaque { value } if context.wrote(message) && value["type"] == "reasoning" => {
-            Some(Item::Reasoning(value))
-        }
-        Part::Call(call) => Some(Item::FunctionCall {
-            call_id: context.id(&call.id),
-            name: context.name(&call.id),
-            arguments: call.replayed_arguments().to_string(),
-        }),
-        Part::Result {
-            call_id,
-            content: parts,
-            ..
-        } => Some(Item::FunctionCallOutput {
-            call_id: context.id(call_id),
-            output: content(parts),
-        }),
-        _ => None,
+    let Some(last_output) = message.parts.iter().rposition(is_output) else {
+        return Vec::new();
     };
-    parts.enumerate().filter_map(item).collect()
+    let is_own = context.is_own(message);
+    let mut items = Vec::new();
+    for (index, part) in message.parts[..=last_output].iter().enumerate() {
+        items.push(match part {
+            Part::Text { text } => Item::Message {
+                role: "assistant",
+                content: Content::Text(text.clone()),
+                // The decoder stores a message's phase just after its text.
+                phase: match message.parts.get(index + 1) {
+                    Some(Part::Opaque { value }) if is_own => value.get("phase"),
+                    _ => None,
+                },
+            },
+            Part::Opaque { value } if is_own && value["type"] == "reasoning" => {
+                Item::Reasoning(value)
+            }
+            Part::Call(call) => Item::FunctionCall {
+                call_id: context.wire_id(&call.id),
+                name: context.tool_name(&call.id),
+                arguments: call.replayed_arguments().to_string(),
+            },
+            Part::Result {
+                call_id,
+                content: parts,
+                ..
+            } => Item::FunctionCallOutput {
+                call_id: context.wire_id(call_id),
+                output: content(parts),
+            },
+            _ => continue,
+        });
+    }
+    items
 }
 
 fn content(parts: &[Part]) -> Content {
-    let others = parts
-        .iter()
-        .filter(|part| !matches!(part, Part::Document { .. }));
-    let text = others
-        .filter_map(Part::readable)
-        .collect::<Vec<_>>()
-        .join("\n\n");
-    let documents = parts.iter().filter_map(|part| match part {
-        // OpenAI goes by the ending.
-        Part::Document { name, data, .. } => Some(Piece::InputFile {
-            filename: format!("{}.pdf", name.trim_end_matches(".pdf")),
-            file_data: data_url((super::PDF, data)),
-        }),
-        _ => None,
-    });
-    let images = images_of(parts).map(|image| Piece::InputImage {
-        image_url: data_url(image),
-        detail: "auto",
-    });
-    match unless_empty(images.chain(documents).collect()) {
-        None => Content::Text(text),
-        Some(images) => Content::Mixed(
-            [Piece::InputText { text }]
-                .into_iter()
-                .chain(images)
-                .collect(),
-        ),
+    let text = text_of(
+        parts
+            .iter()
+            .filter(|part| !matches!(part, Part::Document { .. })),
+    );
+    let mut mixed = Vec::new();
+    for image in images_of(parts) {
+        mixed.push(ContentPart::InputImage {
+            image_url: image.data_url(),
+            detail: "auto",
+        });
     }
+    for part in parts {
+        if let Part::Document { name, data, .. } = part {
+            let file = InlineFile {
+                media_type: PDF_MEDIA_TYPE,
+                data,
+            };
+            mixed.push(ContentPart::InputFile {
+                // OpenAI takes the file's type from its extension.
+                filename: format!("{}.pdf", name.trim_end_matches(".pdf")),
+                file_data: file.data_url(),
+            });
+        }
+    }
+    if mixed.is_empty() {
+        return Content::Text(text);
+    }
+    mixed.insert(0, ContentPart::InputText { text });
+    Content::Mixed(mixed)
 }

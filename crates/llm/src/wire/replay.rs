@@ -1,0 +1,18 @@
+//! The opaque part of a Chat Completions reply, which its decoder writes and its encoder reads.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use serde_with::skip_serializing_none;
+
+/// What has to be sent back with a reply in later requests. It is stored, so its fields keep their names.
+#[skip_serializing_none]
+#[derive(Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct ReplayData {
+    /// Whether the reasoning came in the field of this name.
+    pub reasoning_content: bool,
+    /// OpenRouter's signed reasoning.
+    pub reasoning_details: Option<Vec<Value>>,
+    /// Gemini's signature for each call, in the order of the calls.
+    pub extra_content: Option<Vec<Option<Value>>>,
+}
