@@ -1,56 +1,50 @@
 //! What a confined server is given.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-/// Each path is a full one, or starts with `~`.
+use crate::paths::expand_home;
+
+/// Everything that a confined server may reach. Each path is a full one, or starts with `~`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
 #[non_exhaustive]
 pub struct Grants {
+    /// The files and folders that it can read but not change.
     pub read: Vec<String>,
-    /// It can read these too.
+    /// The files and folders that it can read and change.
     pub write: Vec<String>,
+    /// Whether it can use the network, including services on this machine.
     pub network: bool,
 }
 
+/// One thing that a confined server may be given.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[serde(tag = "type", rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Grant {
-    Read { path: String },
-    Write { path: String },
+    /// Reading a file, or everything in a folder.
+    Read {
+        /// A full path, or one that starts with `~`.
+        path: String,
+    },
+    /// Reading and changing a file, or everything in a folder.
+    Write {
+        /// A full path, or one that starts with `~`.
+        path: String,
+    },
+    /// Connecting to any host.
     Network,
 }
 
-pub(crate) fn expanded(path: &str) -> PathBuf {
-    match (Path::new(path).strip_prefix("~"), dirs::home_dir()) {
-        (Ok(rest), Some(home)) => home.join(rest).components().collect(),
-        _ => path.into(),
-    }
-}
-
-pub(crate) fn shortened(path: &Path) -> String {
-    let in_home =
-        dirs::home_dir().and_then(|home| Some(Path::new("~").join(path.strip_prefix(home).ok()?)));
-    let path: PathBuf = in_home.as_deref().unwrap_or(path).components().collect();
-    path.to_string_lossy().into_owned()
-}
-
-/// Whether `path` is the home folder or holds it.
-pub(crate) fn holds_home(path: &Path) -> bool {
-    let is_inside = |home: PathBuf| {
-        home.starts_with(path) || home.canonicalize().is_ok_and(|real| real.starts_with(path))
-    };
-    path.parent().is_none() || dirs::home_dir().is_some_and(is_inside)
-}
-
 impl Grants {
+    /// Adds `grant`, unless it is already covered. A write grant replaces a read grant of the same path.
     pub fn add(&mut self, grant: Grant) {
+        if self.has(&grant) {
+            return;
+        }
         match grant {
-            _ if self.has(&grant) => {}
             Grant::Read { path } => self.read.push(path),
             Grant::Write { path } => {
                 self.read.retain(|read| *read != path);
@@ -60,47 +54,48 @@ impl Grants {
         }
     }
 
+    /// Whether these grants cover `grant`. A folder covers the paths inside it; links are not followed.
     pub fn has(&self, grant: &Grant) -> bool {
-        let within = |path: &str, folders: &[String]| {
+        let is_within = |path: &str, folders: &[String]| {
             folders
                 .iter()
-                .any(|folder| expanded(path).starts_with(expanded(folder)))
+                .any(|folder| expand_home(path).starts_with(expand_home(folder)))
         };
         match grant {
-            Grant::Read { path } => within(path, &self.read) || within(path, &self.write),
-            Grant::Write { path } => within(path, &self.write),
+            Grant::Read { path } => is_within(path, &self.read) || is_within(path, &self.write),
+            Grant::Write { path } => is_within(path, &self.write),
             Grant::Network => self.network,
         }
     }
 
-    /// Whether these only leave out some of `other`'s folders, or make them read-only.
+    /// Whether these grants differ from `other` at most by leaving out paths or making them read-only.
     pub fn only_narrow(&self, other: &Self) -> bool {
         self.network == other.network
             && self.write.iter().all(|path| other.write.contains(path))
             && self
                 .read
                 .iter()
-                .all(|path| other.paths().any(|had| had == path))
+                .all(|path| other.paths().any(|granted| granted == path))
     }
 
+    /// Every granted path, the writable ones first.
     pub fn paths(&self) -> impl Iterator<Item = &String> {
         self.write.iter().chain(&self.read)
     }
 
-    /// As options of `sayso proxy` and `sayso servers add`.
+    /// The options of `sayso proxy` and `sayso servers add` that give these grants.
     pub fn options(&self) -> Vec<String> {
-        let writes = self.write.iter().map(|path| format!("--may-write={path}"));
-        let reads = self.read.iter().map(|path| format!("--may-read={path}"));
-        let network = self.network.then(|| "--may-connect".to_owned());
-        ["--confine".to_owned()]
-            .into_iter()
-            .chain(writes)
-            .chain(reads)
-            .chain(network)
-            .collect()
+        let mut options = vec!["--confine".to_owned()];
+        options.extend(self.write.iter().map(|path| format!("--may-write={path}")));
+        options.extend(self.read.iter().map(|path| format!("--may-read={path}")));
+        if self.network {
+            options.push("--may-connect".to_owned());
+        }
+        options
     }
 }
 
+/// Writes a summary such as "can change ~/notes; no network".
 impl fmt::Display for Grants {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (verb, paths) in [("change", &self.write), ("read", &self.read)] {
@@ -119,7 +114,7 @@ impl fmt::Display for Grants {
     }
 }
 
-/// As an option.
+/// Writes the command-line option that gives this grant.
 impl fmt::Display for Grant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

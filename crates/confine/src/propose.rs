@@ -1,186 +1,318 @@
-//! Guesses from a server's command line what it needs. The user has to confirm that.
+//! Guesses from a server's command line and variables which grants it needs. The user has to confirm the guess.
 
 use std::path::{Path, PathBuf};
 
-use crate::grants::{expanded, holds_home, shortened};
-use crate::{Grant, Grants};
+use crate::grants::{Grant, Grants};
+use crate::paths::{abbreviate_home, contains_home, expand_home, is_root, is_script};
 
-/// They work through a Unix socket, the display or more rights than the user's.
-const UNCONFINABLE: &str =
-    "docker podman ssh sudo flatpak snap wsl playwright puppeteer chrome tsx";
-/// They fetch what they run, on any start.
-const FETCHING: &str = "bunx pnpm pnpx yarn pipx deno go cargo";
-const RUNNERS: &str = "npx uvx";
-const GIT_SETTINGS: &str = "~/.gitconfig";
-const LOCAL: &str = "memory time thinking everything git filesystem sqlite calculator";
-const OF_A_SERVICE: &str = "key token secret url uri host endpoint password credentials";
-const OF_A_SETTING: &str = "config credentials cert certificate key env toml yaml yml pem";
-const OF_A_PLACE: &str = "path dir directory file folder root credentials config db";
+/// These need a Unix socket, the display, or more rights than the user has.
+const UNCONFINABLE: [&str; 11] = [
+    "docker",
+    "podman",
+    "ssh",
+    "sudo",
+    "flatpak",
+    "snap",
+    "wsl",
+    "playwright",
+    "puppeteer",
+    "chrome",
+    "tsx",
+];
+/// These programs may download what they run on any start.
+const ALWAYS_FETCHING: [&str; 8] = [
+    "bunx", "pnpm", "pnpx", "yarn", "pipx", "deno", "go", "cargo",
+];
+/// Sayso fetches the packages of these runners beforehand, so the server itself needs no network for that.
+const PREFETCHED_RUNNERS: [&str; 2] = ["npx", "uvx"];
+/// These runners need the network when another program, such as a shell, starts them.
+const WRAPPED_RUNNERS: [&str; 3] = ["npx", "uvx", "bunx"];
+/// Words in the names of servers that work offline.
+const OFFLINE_SERVER_WORDS: [&str; 8] = [
+    "memory",
+    "time",
+    "thinking",
+    "everything",
+    "git",
+    "filesystem",
+    "sqlite",
+    "calculator",
+];
+/// Words in the names of options and variables that configure a remote service.
+const SERVICE_WORDS: [&str; 9] = [
+    "key",
+    "token",
+    "secret",
+    "url",
+    "uri",
+    "host",
+    "endpoint",
+    "password",
+    "credentials",
+];
+/// Words in the name of an option or variable, or in a file's extension, that mark a file as configuration.
+const CONFIG_WORDS: [&str; 10] = [
+    "config",
+    "credentials",
+    "cert",
+    "certificate",
+    "key",
+    "env",
+    "toml",
+    "yaml",
+    "yml",
+    "pem",
+];
+/// Words in the names of options and variables whose value is a path.
+const PATH_WORDS: [&str; 9] = [
+    "path",
+    "dir",
+    "directory",
+    "file",
+    "folder",
+    "root",
+    "credentials",
+    "config",
+    "db",
+];
+const SEARCH_PATH_VARIABLES: [&str; 2] = ["PATH", "LD_LIBRARY_PATH"];
+const GIT_CONFIG: &str = "~/.gitconfig";
 
-fn has_word(text: &str, list: &str) -> bool {
-    text.split(|c: char| !c.is_ascii_alphanumeric())
-        .any(|word| {
-            list.split(' ')
-                .any(|listed| word.eq_ignore_ascii_case(listed))
-        })
+/// An argument or an environment variable.
+struct Setting<'a> {
+    /// The name of the option or the variable. It is empty for an argument that follows no option.
+    name: &'a str,
+    value: &'a str,
 }
 
-pub(crate) fn is_script(path: &Path) -> bool {
-    let endings = ["js", "mjs", "cjs", "ts", "py", "jar", "rb", "php", "sh"];
-    path.extension()
-        .is_some_and(|ending| endings.iter().any(|known| ending == *known))
-        && path.is_file()
+/// A server's command line and variables.
+struct Server<'a> {
+    /// The program's file name.
+    program_name: &'a str,
+    args: &'a [String],
+    options: Vec<Setting<'a>>,
+    variables: Vec<Setting<'a>>,
 }
 
-/// `None` for a server that would not work confined. With no `cwd`, a relative folder is left as it is written.
+/// Proposes grants for a server. `words` are its program and arguments.
+///
+/// Returns `None` for a server that would not work confined. Without a `cwd`, a relative folder is proposed as it is
+/// written.
 pub fn propose(
     words: &[String],
     variables: &[(String, String)],
     cwd: Option<&Path>,
 ) -> Option<Grants> {
     let (program, args) = words.split_first()?;
-    let name = Path::new(program).file_name()?.to_str()?;
-    let packages = args
-        .iter()
-        .filter(|word| !word.starts_with(['/', '~', '.', '-']) || word.contains("node_modules/"));
-    let names = packages.fold(name.to_owned(), |names, word| {
-        format!(
-            "{names} {}",
-            word.rsplit("node_modules/").next().unwrap_or(word)
-        )
-    });
-    if has_word(&names, UNCONFINABLE) {
+    let server = Server {
+        program_name: Path::new(program).file_name()?.to_str()?,
+        args,
+        options: options_of(args),
+        variables: variables
+            .iter()
+            .map(|(name, value)| Setting { name, value })
+            .collect(),
+    };
+    if server.is_named_after(&UNCONFINABLE) {
         return None;
     }
-    let only_reads = args.iter().any(|word| word.replace('-', "") == "readonly");
-    let before = [""].into_iter().chain(args.iter().map(String::as_str));
-    let options = args
-        .iter()
-        .zip(before)
-        .map(|(word, before)| match word.split_once('=') {
-            Some(option) if word.starts_with('-') => option,
-            _ => (
-                if before.starts_with('-') { before } else { "" },
-                word.as_str(),
-            ),
-        });
-    let variables = variables
-        .iter()
-        .map(|(name, value)| (name.as_str(), value.as_str()));
-    let is_place = |(name, _): &(&str, &str)| {
-        has_word(name, OF_A_PLACE) && !["PATH", "LD_LIBRARY_PATH"].contains(name)
-    };
 
     let mut grants = Grants::default();
-    for (label, value) in options.clone().chain(variables.clone().filter(is_place)) {
-        match folder_for(label, value, cwd) {
-            Some(Grant::Write { path }) if only_reads => grants.add(Grant::Read { path }),
-            // A file that is granted by itself cannot be replaced by another, as most programs save.
-            Some(Grant::Write { path }) if expanded(&path).is_file() => return None,
+    let is_read_only = server.is_read_only();
+    for setting in server.possible_paths() {
+        match grant_for(setting, cwd) {
+            Some(Grant::Write { path }) if is_read_only => grants.add(Grant::Read { path }),
+            // Most programs save a file by replacing it, which is impossible if only the file itself is granted.
+            Some(Grant::Write { path }) if expand_home(&path).is_file() => return None,
             Some(grant) => grants.add(grant),
             None => {}
         }
     }
-    // Its own package may be installed there as a link to the source.
-    let beside_environment = expanded(program)
-        .ancestors()
-        .nth(2)
-        .filter(|folder| folder.join("pyvenv.cfg").is_file())
-        .and_then(project_of);
-    if let Some(project) = beside_environment {
+    // A project's own package may be installed in its virtual environment as a link to the source.
+    if let Some(project) = project_of_virtual_environment(&expand_home(program)) {
+        grants.add(read_grant(&project));
+    }
+    // Without the user's git settings, a commit would have another author.
+    if server.is_named_after(&["git"]) && expand_home(GIT_CONFIG).is_file() {
         grants.add(Grant::Read {
-            path: shortened(&project),
+            path: GIT_CONFIG.to_owned(),
         });
     }
-    // Without it a commit would have another author.
-    if has_word(&names, "git") && expanded(GIT_SETTINGS).is_file() {
-        grants.add(Grant::Read {
-            path: GIT_SETTINGS.to_owned(),
-        });
-    }
-    // Only a runner that is the program itself has its package fetched beforehand.
-    let wraps_runner = !has_word(name, RUNNERS)
-        && args
-            .iter()
-            .flat_map(|word| word.split(' '))
-            .any(|word| ["npx", "uvx", "bunx"].contains(&word));
-    let is_remote = |(label, value): (&str, &str)| {
-        has_word(label, OF_A_SERVICE) || (value.contains("://") && local_path(value) == value)
-    };
-    grants.network = options.chain(variables).any(is_remote)
-        || has_word(name, FETCHING)
-        || wraps_runner
-        || (name == "uv" && !args.iter().any(|word| word == "tool"))
-        || (grants.write.is_empty() && !only_reads && !has_word(&names, LOCAL));
+    // A server that shows no sign of working on local files probably talks to a service.
+    let looks_local =
+        !grants.write.is_empty() || is_read_only || server.is_named_after(&OFFLINE_SERVER_WORDS);
+    grants.network = server.uses_service() || server.fetches_on_start() || !looks_local;
     Some(grants)
 }
 
-fn local_path(value: &str) -> &str {
-    ["file://", "sqlite:///"]
-        .iter()
-        .find_map(|scheme| value.strip_prefix(scheme))
-        .unwrap_or(value)
+impl Server<'_> {
+    /// Whether the name of the program, or of a package in its arguments, has one of `words`.
+    fn is_named_after(&self, words: &[&str]) -> bool {
+        let mut packages = self.args.iter().filter_map(|arg| package_in(arg));
+        has_word(self.program_name, words) || packages.any(|package| has_word(package, words))
+    }
+
+    fn is_read_only(&self) -> bool {
+        self.args
+            .iter()
+            .any(|arg| arg.replace('-', "") == "readonly")
+    }
+
+    /// Every argument, and the variables whose names suggest a path.
+    fn possible_paths(&self) -> impl Iterator<Item = &Setting<'_>> {
+        let variables = self.variables.iter().filter(|variable| {
+            has_word(variable.name, &PATH_WORDS) && !SEARCH_PATH_VARIABLES.contains(&variable.name)
+        });
+        self.options.iter().chain(variables)
+    }
+
+    fn uses_service(&self) -> bool {
+        self.options.iter().chain(&self.variables).any(|setting| {
+            let is_remote_url =
+                setting.value.contains("://") && path_in_url(setting.value).is_none();
+            is_remote_url || has_word(setting.name, &SERVICE_WORDS)
+        })
+    }
+
+    fn fetches_on_start(&self) -> bool {
+        let mut inner_words = self.args.iter().flat_map(|arg| arg.split(' '));
+        let wraps_runner = !has_word(self.program_name, &PREFETCHED_RUNNERS)
+            && inner_words.any(|word| WRAPPED_RUNNERS.contains(&word));
+        // `uv tool run` is the same as `uvx`, but `uv run` is not prefetched.
+        let is_uv_run = self.program_name == "uv" && !self.args.iter().any(|arg| arg == "tool");
+        has_word(self.program_name, &ALWAYS_FETCHING) || wraps_runner || is_uv_run
+    }
 }
 
+/// Pairs each argument with the option that it may be the value of.
+fn options_of(args: &[String]) -> Vec<Setting<'_>> {
+    let mut options = Vec::new();
+    let mut previous_option = "";
+    for arg in args {
+        let is_option = arg.starts_with('-');
+        options.push(match arg.split_once('=') {
+            Some((name, value)) if is_option => Setting { name, value },
+            _ => Setting {
+                name: previous_option,
+                value: arg,
+            },
+        });
+        previous_option = if is_option { arg } else { "" };
+    }
+    options
+}
+
+/// The part of an argument that may name a package. Options and paths name none, except inside `node_modules`.
+fn package_in(arg: &str) -> Option<&str> {
+    match arg.rsplit_once("node_modules/") {
+        Some((_, package)) => Some(package),
+        None if arg.starts_with(['/', '~', '.', '-']) => None,
+        None => Some(arg),
+    }
+}
+
+/// Whether one of the runs of letters and digits in `text` is in `words`, in any letter case.
+fn has_word(text: &str, words: &[&str]) -> bool {
+    text.split(|c: char| !c.is_ascii_alphanumeric())
+        .any(|word| words.iter().any(|listed| word.eq_ignore_ascii_case(listed)))
+}
+
+/// The path in a URL that names a local file.
+fn path_in_url(value: &str) -> Option<&str> {
+    value
+        .strip_prefix("file://")
+        .or(value.strip_prefix("sqlite:///"))
+}
+
+/// The nearest folder at or above `path` that has a project file. The home folder is never a project.
 fn project_of(path: &Path) -> Option<PathBuf> {
     let is_project = |folder: &&Path| {
-        ["package.json", "pyproject.toml"]
-            .iter()
-            .any(|file| folder.join(file).is_file())
+        folder.join("package.json").is_file() || folder.join("pyproject.toml").is_file()
     };
     path.ancestors()
-        .take_while(|folder| !holds_home(folder))
+        .take_while(|folder| !contains_home(folder))
         .find(is_project)
         .map(Path::to_owned)
 }
 
-fn folder_for(label: &str, value: &str, cwd: Option<&Path>) -> Option<Grant> {
-    let written = expanded(local_path(value));
-    let is_relative = written.starts_with(".") || written.starts_with("..");
-    let path: PathBuf = match cwd {
-        _ if written.is_absolute() => written,
-        Some(cwd)
-            if is_relative
-                || is_script(&cwd.join(&written))
-                || (has_word(label, OF_A_PLACE) && cwd.join(&written).exists()) =>
-        {
-            cwd.join(written).components().collect()
-        }
-        None if written.starts_with(".") && written.extension().is_none() => {
+/// The project around a program that is at `ENVIRONMENT/bin/NAME`.
+fn project_of_virtual_environment(program: &Path) -> Option<PathBuf> {
+    let environment = program.parent()?.parent()?;
+    if environment.join("pyvenv.cfg").is_file() {
+        project_of(environment)
+    } else {
+        None
+    }
+}
+
+/// The grant that a setting calls for, if its value is a path.
+fn grant_for(setting: &Setting<'_>, cwd: Option<&Path>) -> Option<Grant> {
+    let written = expand_home(path_in_url(setting.value).unwrap_or(setting.value));
+    if written.is_absolute() {
+        return grant_for_path(setting.name, &written);
+    }
+    let Some(cwd) = cwd else {
+        if written.starts_with(".") && written.extension().is_none() {
             return Some(Grant::Write {
-                path: value.to_owned(),
+                path: setting.value.to_owned(),
             });
         }
-        _ => return None,
+        return None;
     };
+    let path = cwd.join(&written);
+    let is_path = written.starts_with(".")
+        || written.starts_with("..")
+        || is_script(&path)
+        || (has_word(setting.name, &PATH_WORDS) && path.exists());
+    if !is_path {
+        return None;
+    }
+    grant_for_path(setting.name, &path.components().collect::<PathBuf>())
+}
+
+fn grant_for_path(setting_name: &str, path: &Path) -> Option<Grant> {
+    if path.is_dir() {
+        return if is_root(path) {
+            None
+        } else {
+            Some(write_grant(path))
+        };
+    }
     let folder = path
         .parent()
-        .filter(|folder| folder.is_dir() && !holds_home(folder));
-    let is_setting = has_word(label, OF_A_SETTING)
-        || has_word(
-            &path.extension().unwrap_or_default().to_string_lossy(),
-            OF_A_SETTING,
-        );
-    Some(if path.is_dir() {
-        path.parent().map(|_| Grant::Write {
-            path: shortened(&path),
-        })?
-    } else if is_script(&path) {
-        // A package comes with its program.
-        let is_installed = path.iter().any(|part| part == "node_modules");
-        let folder = folder.filter(|_| !is_installed)?;
-        Grant::Read {
-            path: shortened(project_of(folder).as_deref().unwrap_or(folder)),
+        .filter(|folder| folder.is_dir() && !contains_home(folder));
+    if is_script(path) {
+        // An installed package is made readable together with its program, so it needs no grant.
+        if path.iter().any(|part| part == "node_modules") {
+            return None;
         }
-    } else if is_setting {
-        path.exists().then(|| Grant::Read {
-            path: shortened(&path),
-        })?
-    } else {
-        // A database, say, keeps further files beside itself.
-        let folder = folder.filter(|_| path.extension().is_some());
-        Grant::Write {
-            path: shortened(folder.or(path.exists().then_some(&path))?),
-        }
-    })
+        let folder = folder?;
+        return Some(read_grant(project_of(folder).as_deref().unwrap_or(folder)));
+    }
+    let extension = path.extension().unwrap_or_default().to_string_lossy();
+    if has_word(setting_name, &CONFIG_WORDS) || has_word(&extension, &CONFIG_WORDS) {
+        return if path.exists() {
+            Some(read_grant(path))
+        } else {
+            None
+        };
+    }
+    match folder {
+        // A data file, such as a database, keeps further files beside itself.
+        Some(folder) if path.extension().is_some() => Some(write_grant(folder)),
+        _ if path.exists() => Some(write_grant(path)),
+        _ => None,
+    }
+}
+
+fn read_grant(path: &Path) -> Grant {
+    Grant::Read {
+        path: abbreviate_home(path),
+    }
+}
+
+fn write_grant(path: &Path) -> Grant {
+    Grant::Write {
+        path: abbreviate_home(path),
+    }
 }

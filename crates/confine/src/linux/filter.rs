@@ -1,8 +1,8 @@
-//! The system calls that would lead past the namespaces.
+//! The seccomp filter, which refuses the system calls that would lead past the namespaces.
 //!
-//! A Unix socket can be reached through any folder that is in view, a read-only one too, and with the network come
-//! the abstract sockets of the display and the session bus. A filter cannot see an address. So with no network a
-//! server can make a socket but connect none, and with the network it can make no Unix socket.
+//! A Unix socket can be reached through any visible folder, even a read-only one. Sharing the network also shares the
+//! abstract sockets of the display and the session bus. A filter cannot inspect a socket's address, so a server without
+//! the network may create sockets but not connect them, and a server with the network may not create Unix sockets.
 
 use std::collections::BTreeMap;
 
@@ -12,82 +12,57 @@ use seccompiler::{
     SeccompFilter, SeccompRule,
 };
 
-use crate::{Error, Result};
+use crate::error::Error;
 
-/// x86-64 takes each call under a second number too.
-const X32: i64 = 0x4000_0000;
-const TYPE_BITS: u64 = 0xf;
+/// On x86-64 each system call has a second number with this bit set, for the x32 ABI.
+const X32_SYSCALL_BIT: i64 = 0x4000_0000;
+/// The positions of the arguments of `socket` and `socketpair`.
+const FAMILY_ARGUMENT: u8 = 0;
+const TYPE_ARGUMENT: u8 = 1;
+/// The other bits of the type argument are flags.
+const SOCKET_TYPE_MASK: u64 = 0xf;
+/// io_uring creates sockets without passing the filter, and the kernel's keyrings hold the user's secrets.
+const ALWAYS_REFUSED: [i64; 4] = [
+    libc::SYS_io_uring_setup,
+    libc::SYS_keyctl,
+    libc::SYS_add_key,
+    libc::SYS_request_key,
+];
 
-pub(super) fn compiled(network: bool) -> Result<Vec<u8>> {
-    let program = program(network).map_err(|error| Error::Forbidden {
+/// The filter as the bytes that bubblewrap's `--seccomp` reads.
+pub(super) fn compile(has_network: bool) -> Result<Vec<u8>, Error> {
+    let program = bpf_program(has_network).map_err(|error| Error::Forbidden {
         detail: error.to_string(),
     })?;
-    let bytes = |step: &seccompiler::sock_filter| {
-        [
-            &step.code.to_ne_bytes()[..],
-            &[step.jt, step.jf],
-            &step.k.to_ne_bytes(),
-        ]
-        .concat()
-    };
-    Ok(program.iter().flat_map(bytes).collect())
+    let mut bytes = Vec::new();
+    for instruction in program {
+        bytes.extend(instruction.code.to_ne_bytes());
+        bytes.extend([instruction.jt, instruction.jf]);
+        bytes.extend(instruction.k.to_ne_bytes());
+    }
+    Ok(bytes)
 }
 
-fn program(network: bool) -> std::result::Result<BpfProgram, BackendError> {
-    let test = |argument: u8, op: SeccompCmpOp, value: c_int| {
-        SeccompCondition::new(
-            argument,
-            SeccompCmpArgLen::Dword,
-            op,
-            value.unsigned_abs().into(),
-        )
-    };
-    // These need no connection to send.
-    let datagrams = [SOCK_DGRAM, SOCK_RAW].into_iter().map(|kind| {
-        SeccompRule::new(vec![
-            test(0, SeccompCmpOp::Eq, AF_UNIX)?,
-            test(1, SeccompCmpOp::MaskedEq(TYPE_BITS), kind)?,
-        ])
-    });
-    let datagrams: Vec<SeccompRule> = datagrams.collect::<std::result::Result<_, _>>()?;
-    let families = [AF_INET, AF_INET6, AF_NETLINK]
-        .into_iter()
-        .chain((!network).then_some(AF_UNIX));
-    let other_family = SeccompRule::new(
-        families
-            .map(|family| test(0, SeccompCmpOp::Ne, family))
-            .collect::<std::result::Result<_, _>>()?,
-    )?;
-
-    let mut refused = BTreeMap::from([
-        (
-            libc::SYS_socket,
-            [vec![other_family], datagrams.clone()].concat(),
-        ),
-        (libc::SYS_socketpair, datagrams),
-    ]);
-    // io_uring makes sockets unseen by the filter, and the kernel's keyrings hold the user's secrets.
-    let always = [
-        libc::SYS_io_uring_setup,
-        libc::SYS_keyctl,
-        libc::SYS_add_key,
-        libc::SYS_request_key,
-    ];
-    refused.extend(
-        always
-            .into_iter()
-            .chain((!network).then_some(libc::SYS_connect))
-            .map(|call| (call, Vec::new())),
-    );
-    if cfg!(target_arch = "x86_64") {
-        refused.extend(
-            refused
-                .clone()
-                .into_keys()
-                .map(|call| (call | X32, Vec::new())),
-        );
+fn bpf_program(has_network: bool) -> Result<BpfProgram, BackendError> {
+    // A call is refused if any of its rules matches. One with no rules is always refused.
+    let mut refused: BTreeMap<i64, Vec<SeccompRule>> = BTreeMap::new();
+    let mut socket_rules = vec![other_family_rule(has_network)?];
+    socket_rules.extend(unix_datagram_rules()?);
+    refused.insert(libc::SYS_socket, socket_rules);
+    refused.insert(libc::SYS_socketpair, unix_datagram_rules()?);
+    for call in ALWAYS_REFUSED {
+        refused.insert(call, Vec::new());
     }
-    let errno = if network {
+    if !has_network {
+        refused.insert(libc::SYS_connect, Vec::new());
+    }
+    if cfg!(target_arch = "x86_64") {
+        let calls: Vec<i64> = refused.keys().copied().collect();
+        for call in calls {
+            refused.insert(call | X32_SYSCALL_BIT, Vec::new());
+        }
+    }
+    let errno = if has_network {
         libc::EACCES
     } else {
         libc::ENETUNREACH
@@ -100,4 +75,45 @@ fn program(network: bool) -> std::result::Result<BpfProgram, BackendError> {
         architecture,
     )?
     .try_into()
+}
+
+/// Matches a socket of any address family but those that the server may use.
+fn other_family_rule(has_network: bool) -> Result<SeccompRule, BackendError> {
+    let mut allowed = vec![AF_INET, AF_INET6, AF_NETLINK];
+    if !has_network {
+        allowed.push(AF_UNIX);
+    }
+    let conditions = allowed
+        .into_iter()
+        .map(|family| condition(FAMILY_ARGUMENT, SeccompCmpOp::Ne, family));
+    SeccompRule::new(conditions.collect::<Result<_, _>>()?)
+}
+
+/// Matches the types of Unix socket that can send to an address without calling `connect`.
+fn unix_datagram_rules() -> Result<Vec<SeccompRule>, BackendError> {
+    let mut rules = Vec::new();
+    for socket_type in [SOCK_DGRAM, SOCK_RAW] {
+        rules.push(SeccompRule::new(vec![
+            condition(FAMILY_ARGUMENT, SeccompCmpOp::Eq, AF_UNIX)?,
+            condition(
+                TYPE_ARGUMENT,
+                SeccompCmpOp::MaskedEq(SOCKET_TYPE_MASK),
+                socket_type,
+            )?,
+        ])?);
+    }
+    Ok(rules)
+}
+
+fn condition(
+    argument: u8,
+    operator: SeccompCmpOp,
+    value: c_int,
+) -> Result<SeccompCondition, BackendError> {
+    SeccompCondition::new(
+        argument,
+        SeccompCmpArgLen::Dword,
+        operator,
+        value.unsigned_abs().into(),
+    )
 }

@@ -1,214 +1,219 @@
-//! The file system that a server sees. Everything keeps its own path, so that paths in calls and in rules mean the same.
+//! The mounts that make up a server's file system, and the rules for adding to them.
 //!
-//! A server may have planted anything in a folder that it can change. Nothing that is found there decides what else it sees.
+//! Everything keeps its own path, so that a path means the same in a call and in a rule. A server may have planted
+//! anything in a folder that it can change, so nothing that is found there decides what else it sees.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::resolve::{Resolved, resolve};
-use super::runtime;
-use crate::grants::{expanded, holds_home};
-use crate::packages::PACKAGES;
-use crate::{Error, Program, Result, Sandbox};
+use crate::error::{Error, Result};
+use crate::paths::{contains_home, is_root};
 
-const KERNEL: [&str; 3] = ["/proc", "/sys", "/dev"];
+const KERNEL_FOLDERS: [&str; 3] = ["/proc", "/sys", "/dev"];
 
+/// What the server finds at a path.
 #[derive(PartialEq)]
 pub(super) enum Mount {
-    Read,
-    Write,
-    /// A folder of its own stands in for the real one.
+    /// The real file or folder, which it cannot change.
+    ReadOnly,
+    /// The real file or folder, which it can change.
+    Writable,
+    /// This folder of the server's own, instead of the real one.
     Private(PathBuf),
+    /// An empty, read-only folder that covers the real one.
     Hidden,
-    Link(PathBuf),
-    /// An empty one.
-    Folder,
+    /// A symbolic link with this target.
+    Symlink(PathBuf),
+    /// A folder that only has to exist.
+    EmptyFolder,
 }
 
-#[derive(Default)]
+/// The usual location of the home or the temporary folder, where a private folder can take its place.
+pub(super) struct Replaceable {
+    path: PathBuf,
+    resolved: Resolved,
+}
+
 pub(super) struct Layout {
-    /// A folder comes before what is in it.
+    /// Sorted by path, so a folder is mounted before what is inside it.
     pub mounts: BTreeMap<PathBuf, Mount>,
-    pub home: PathBuf,
-    pub temp: PathBuf,
-    pub cwd: PathBuf,
-    writable: Vec<PathBuf>,
-    data: PathBuf,
-}
-
-fn shown(path: &Path) -> String {
-    path.to_string_lossy().into_owned()
+    /// The real paths that the server can change, on this start or any other.
+    server_writable: Vec<PathBuf>,
+    /// The real path of Sayso's data folder.
+    data_folder: PathBuf,
 }
 
 impl Layout {
-    pub fn of(
-        sandbox: &Sandbox,
-        program: &Program,
-        packages: Option<&Path>,
-        writable: &[String],
-    ) -> Result<Self> {
-        let found = |path: &String| {
-            resolve(&expanded(path)).map_err(|_| Error::Missing { path: path.clone() })
-        };
-        let data = resolve(&sandbox.data_folder)?;
-        let mut layout = Self {
-            writable: writable
-                .iter()
-                .map(|path| Ok(found(path)?.real))
-                .collect::<Result<_>>()?,
-            data: data.real.clone(),
-            ..Self::default()
-        };
-        for path in &sandbox.grants.write {
-            layout.grant(path, found(path)?, Mount::Write)?;
+    pub fn new(server_writable: Vec<PathBuf>, data_folder: PathBuf) -> Self {
+        Self {
+            mounts: BTreeMap::new(),
+            server_writable,
+            data_folder,
         }
-        for path in &sandbox.grants.read {
-            layout.grant(path, found(path)?, Mount::Read)?;
-        }
-        // Both before either, since a home may be in /tmp.
-        let [temp, home] = [Some("/tmp".into()), dirs::home_dir()].map(|usual: Option<PathBuf>| {
-            let place = resolve(usual.as_ref()?).ok()?;
-            usual.zip(Some(place)).filter(|(_, place)| {
-                place.real.parent().is_some() && !layout.is_in_view(&place.real)
-            })
-        });
-        layout.temp = layout.stand_in(temp, &sandbox.private, "tmp");
-        layout.home = layout.stand_in(home, &sandbox.private, "home");
-        layout
-            .mounts
-            .extend(packages.map(|folder| (PACKAGES.into(), Mount::Private(folder.to_owned()))));
-        runtime::show(&mut layout, program);
-
-        layout.protect(&sandbox.data_folder, data, Mount::Hidden)?;
-        for file in &sandbox.protected {
-            layout.protect(file, resolve(file)?, Mount::Read)?;
-        }
-        layout.cwd = match resolve(&program.cwd) {
-            Ok(Resolved { real, .. })
-                if real.parent().is_some() && !real.starts_with(&layout.data) =>
-            {
-                layout.mounts.entry(real.clone()).or_insert(Mount::Folder);
-                real
-            }
-            _ => layout.home.clone(),
-        };
-        Ok(layout)
     }
 
-    fn grant(&mut self, path: &str, place: Resolved, mount: Mount) -> Result<()> {
-        let (path, real) = (path.to_owned(), &place.real);
-        if self.is_steered(&place) {
-            return Err(Error::Link { path });
+    /// Mounts a granted file or folder. `path` is the grant as the user wrote it.
+    pub fn add_grant(&mut self, path: &str, resolved: Resolved, mount: Mount) -> Result<()> {
+        if self.has_untrusted_link(&resolved) {
+            return Err(Error::Link {
+                path: path.to_owned(),
+            });
         }
-        if real.parent().is_none()
-            || real.starts_with(&self.data)
-            || KERNEL.iter().any(|folder| real.starts_with(folder))
+        let real = &resolved.real;
+        if is_root(real)
+            || real.starts_with(&self.data_folder)
+            || KERNEL_FOLDERS.iter().any(|folder| real.starts_with(folder))
         {
-            return Err(Error::NotGrantable { path });
+            return Err(Error::NotGrantable {
+                path: path.to_owned(),
+            });
         }
-        self.add_links(&place);
+        self.add_links(&resolved);
+        // A grant adds nothing if a wider write grant covers it.
         let is_covered = self
-            .writable
+            .server_writable
             .iter()
-            .any(|folder| real.starts_with(folder) && (real != folder || mount == Mount::Read));
+            .any(|folder| real.starts_with(folder) && (real != folder || mount == Mount::ReadOnly));
         if !is_covered {
-            self.mounts.insert(place.real, mount);
+            self.mounts.insert(resolved.real, mount);
         }
         Ok(())
     }
 
-    /// Puts a private folder in the usual place, unless the real one is granted. Returns where the server finds it.
-    fn stand_in(
+    /// Returns `None` if `path` is missing, is the root, or has been granted.
+    pub fn replaceable(&self, path: &Path) -> Option<Replaceable> {
+        let resolved = resolve(path).ok()?;
+        if is_root(&resolved.real) || self.is_visible(&resolved.real) {
+            return None;
+        }
+        Some(Replaceable {
+            path: path.to_owned(),
+            resolved,
+        })
+    }
+
+    /// Mounts the private folder `name` in its usual location, or under `/.sayso` if that is not available. Returns the
+    /// path at which the server finds it.
+    pub fn add_private(
         &mut self,
-        usual: Option<(PathBuf, Resolved)>,
-        private: &Path,
+        usual: Option<Replaceable>,
+        private_folder: &Path,
         name: &str,
     ) -> PathBuf {
-        let spare = Path::new("/.sayso").join(name);
-        let (path, real) = match usual {
-            Some((path, place)) if !self.mounts.contains_key(&place.real) => {
-                self.add_links(&place);
-                (path, place.real)
-            }
-            _ => (spare.clone(), spare),
-        };
-        self.mounts.insert(real, Mount::Private(private.join(name)));
-        path
+        let mount = Mount::Private(private_folder.join(name));
+        if let Some(Replaceable { path, resolved }) = usual
+            && !self.mounts.contains_key(&resolved.real)
+        {
+            self.add_links(&resolved);
+            self.mounts.insert(resolved.real, mount);
+            return path;
+        }
+        let fallback = Path::new("/.sayso").join(name);
+        self.mounts.insert(fallback.clone(), mount);
+        fallback
     }
 
-    /// Lets it read a part of the system or of its own program, if that is there. Returns where it really is, unless
-    /// the server could have had a hand in it.
-    pub fn show(&mut self, path: &Path) -> Option<Resolved> {
-        let place = resolve(path).ok()?;
-        let real = &place.real;
-        if self.is_steered(&place) || real.starts_with(&self.data) || holds_home(real) {
+    /// Lets the server read a part of the system or of its own program.
+    ///
+    /// Returns the resolved path only if its content can be trusted to decide what else is exposed. That is not so if
+    /// the server could have changed the path or the file.
+    pub fn expose(&mut self, path: &Path) -> Option<Resolved> {
+        let resolved = resolve(path).ok()?;
+        let real = &resolved.real;
+        if self.has_untrusted_link(&resolved)
+            || real.starts_with(&self.data_folder)
+            || contains_home(real)
+        {
             return None;
         }
-        self.add_links(&place);
-        if self.is_writable(real) {
+        self.add_links(&resolved);
+        if self.is_server_writable(real) {
             return None;
         }
-        if !self.is_in_view(real) {
-            self.mounts.entry(real.clone()).or_insert(Mount::Read);
+        if !self.is_visible(real) {
+            self.mounts.entry(real.clone()).or_insert(Mount::ReadOnly);
         }
-        Some(place)
+        Some(resolved)
     }
 
-    fn protect(&mut self, path: &Path, place: Resolved, mount: Mount) -> Result<()> {
-        if self.is_steered(&place) {
-            return Err(Error::Link { path: shown(path) });
+    /// Covers `path` with `mount`, if the server would otherwise see it.
+    pub fn protect(&mut self, path: &Path, resolved: Resolved, mount: Mount) -> Result<()> {
+        if self.has_untrusted_link(&resolved) {
+            return Err(Error::Link {
+                path: path.to_string_lossy().into_owned(),
+            });
         }
-        if self.is_in_view(&place.real) {
-            // A mount cannot be renamed. Otherwise the server could move it aside, and put another in its place.
-            let way: Vec<&Path> = place
-                .real
-                .ancestors()
-                .skip(1)
-                .filter(|folder| self.is_writable(folder) && self.is_in_view(folder))
-                .collect();
-            self.mounts.extend(
-                way.into_iter()
-                    .map(|folder| (folder.to_owned(), Mount::Write)),
-            );
-            self.mounts.insert(place.real, mount);
+        if !self.is_visible(&resolved.real) {
+            return Ok(());
         }
+        // The server could rename a folder above the path and put another in its place. A mount point cannot be renamed,
+        // so each of those folders is made one.
+        let renamable: Vec<&Path> = resolved
+            .real
+            .ancestors()
+            .skip(1)
+            .filter(|folder| self.is_server_writable(folder) && self.is_visible(folder))
+            .collect();
+        for folder in renamable {
+            self.mounts.insert(folder.to_owned(), Mount::Writable);
+        }
+        self.mounts.insert(resolved.real, mount);
         Ok(())
     }
 
-    fn add_links(&mut self, place: &Resolved) {
-        for (at, target) in &place.links {
+    /// Makes sure that `cwd` exists for the server, and returns its real path. Returns `None` if it cannot be used.
+    pub fn add_working_folder(&mut self, cwd: &Path) -> Option<PathBuf> {
+        let real = resolve(cwd).ok()?.real;
+        if is_root(&real) || real.starts_with(&self.data_folder) {
+            return None;
+        }
+        self.mounts
+            .entry(real.clone())
+            .or_insert(Mount::EmptyFolder);
+        Some(real)
+    }
+
+    /// The mount that `path` lies inside, with its own path.
+    pub fn enclosing_mount<'a>(&'a self, path: &'a Path) -> Option<(&'a Path, &'a Mount)> {
+        self.nearest_mount(path.parent()?)
+    }
+
+    /// The mount at `path` or the closest above it. Links and empty folders are not mounts in this sense.
+    fn nearest_mount<'a>(&'a self, path: &'a Path) -> Option<(&'a Path, &'a Mount)> {
+        path.ancestors()
+            .filter_map(|folder| Some((folder, self.mounts.get(folder)?)))
+            .find(|(_, mount)| !matches!(mount, Mount::Symlink(_) | Mount::EmptyFolder))
+    }
+
+    /// Recreates the links that led to a path, so that the path works for the server as it was written.
+    fn add_links(&mut self, resolved: &Resolved) {
+        for link in &resolved.links {
             self.mounts
-                .entry(at.clone())
-                .or_insert_with(|| Mount::Link(target.clone()));
+                .entry(link.path.clone())
+                .or_insert_with(|| Mount::Symlink(link.target.clone()));
         }
     }
 
-    fn is_writable(&self, path: &Path) -> bool {
-        self.writable.iter().any(|folder| path.starts_with(folder))
+    fn is_server_writable(&self, path: &Path) -> bool {
+        self.server_writable
+            .iter()
+            .any(|folder| path.starts_with(folder))
     }
 
-    fn is_steered(&self, place: &Resolved) -> bool {
-        place.links.iter().any(|(at, _)| self.is_writable(at))
+    /// Whether the path goes through a link that the server could have planted or changed.
+    fn has_untrusted_link(&self, resolved: &Resolved) -> bool {
+        resolved
+            .links
+            .iter()
+            .any(|link| self.is_server_writable(&link.path))
     }
 
-    fn is_in_view(&self, path: &Path) -> bool {
+    /// Whether the server sees the real file or folder at `path`.
+    fn is_visible(&self, path: &Path) -> bool {
         matches!(
-            self.nearest(path.ancestors()),
-            Some((_, Mount::Read | Mount::Write))
+            self.nearest_mount(path),
+            Some((_, Mount::ReadOnly | Mount::Writable))
         )
-    }
-
-    /// The mount that `path` lies in.
-    pub fn around<'a>(&'a self, path: &'a Path) -> Option<(&'a Path, &'a Mount)> {
-        self.nearest(path.ancestors().skip(1))
-    }
-
-    fn nearest<'a>(
-        &'a self,
-        folders: impl Iterator<Item = &'a Path>,
-    ) -> Option<(&'a Path, &'a Mount)> {
-        folders
-            .filter_map(|folder| Some((folder, self.mounts.get(folder)?)))
-            .find(|(_, mount)| !matches!(mount, Mount::Link(_) | Mount::Folder))
     }
 }

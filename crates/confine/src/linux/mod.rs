@@ -2,6 +2,7 @@
 
 mod filter;
 mod layout;
+mod plan;
 mod private;
 mod resolve;
 mod runtime;
@@ -9,110 +10,128 @@ mod runtime;
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Seek, Write};
-use std::os::fd::OwnedFd;
+use std::os::fd::RawFd;
 use std::path::Path;
 use std::process::Command;
 
 use command_fds::{CommandFdExt, FdMapping};
 use rustix::fs::{MemfdFlags, memfd_create};
 
-use crate::{Error, Program, Result, Sandbox};
+use crate::error::{Error, Result};
+use crate::launch::Launch;
 use layout::{Layout, Mount};
+use plan::Plan;
 
-/// Never the `PATH`, which may have a folder that a server can write to.
-const BUBBLEWRAP: [&str; 4] = [
+/// bubblewrap is never looked up on the `PATH`, which may have a folder that a server can write to.
+const BUBBLEWRAP_PATHS: [&str; 4] = [
     "/usr/bin/bwrap",
     "/bin/bwrap",
     "/usr/local/bin/bwrap",
     "/run/current-system/sw/bin/bwrap",
 ];
-const APART: &str = "--unshare-all --unshare-user --cap-drop ALL --new-session --die-with-parent --proc /proc --dev /dev";
+/// The file descriptors from which bubblewrap reads its options and the seccomp filter.
+const OPTIONS_FD: RawFd = 3;
+const FILTER_FD: RawFd = 4;
 
-/// bubblewrap reads these from a file, so that no secret is on a command line, and no variable acts on bubblewrap itself.
-#[derive(Default)]
-struct Options(Vec<u8>);
-
-impl Options {
-    fn add(&mut self, option: &str, values: &[&dyn AsRef<OsStr>]) {
-        for word in [OsStr::new(option)]
-            .into_iter()
-            .chain(values.iter().map(|value| (*value).as_ref()))
-        {
-            // One would end the word, and the rest would be read as an option.
-            self.0
-                .extend(word.as_encoded_bytes().iter().filter(|byte| **byte != 0));
-            self.0.push(0);
-        }
-    }
-}
-
-/// `writable` is what the server can change, here or on any other start.
-pub(crate) fn command(
-    sandbox: &Sandbox,
-    program: &Program,
-    packages: Option<&Path>,
-    writable: &[String],
-) -> Result<Command> {
-    let bubblewrap = BUBBLEWRAP
+pub(crate) fn confined_command(launch: &Launch<'_>) -> Result<Command> {
+    let bubblewrap = BUBBLEWRAP_PATHS
         .into_iter()
         .find(|path| Path::new(path).is_file())
         .ok_or(Error::NotInstalled)?;
-    let layout = Layout::of(sandbox, program, packages, writable)?;
-    private::prepare(&sandbox.private, &layout)?;
+    let plan = plan::plan(launch)?;
+    private::prepare(launch.private_folder, &plan.layout)?;
 
-    let mut options = Options::default();
-    APART.split(' ').for_each(|word| options.add(word, &[]));
-    if sandbox.grants.network {
-        options.add("--share-net", &[]);
-    }
-    for (at, mount) in &layout.mounts {
-        match mount {
-            Mount::Read => options.add("--ro-bind", &[at, at]),
-            Mount::Write => options.add("--bind", &[at, at]),
-            Mount::Private(folder) => options.add("--bind", &[folder, at]),
-            Mount::Hidden => {
-                options.add("--tmpfs", &[at]);
-                options.add("--remount-ro", &[at]);
-            }
-            _ if layout.around(at).is_some() => {}
-            Mount::Link(target) => options.add("--symlink", &[target, at]),
-            Mount::Folder => options.add("--dir", &[at]),
-        }
-    }
-    options.add("--remount-ro", &[&"/"]);
-    options.add("--chdir", &[&layout.cwd]);
-    for (name, value) in &program.variables {
-        options.add("--setenv", &[name, value]);
-    }
-    options.add("--setenv", &[&"HOME", &layout.home]);
-    options.add("--setenv", &[&"TMPDIR", &layout.temp]);
-
-    let files = [
-        (3, options.0),
-        (4, filter::compiled(sandbox.grants.network)?),
+    let options = Options::new(launch, &plan);
+    let filter = filter::compile(launch.grants.network)?;
+    let files = vec![
+        memory_file(OPTIONS_FD, &options.0)?,
+        memory_file(FILTER_FD, &filter)?,
     ];
-    let mapped = files.map(|(child_fd, bytes)| {
-        in_memory(&bytes).map(|parent_fd| FdMapping {
-            parent_fd,
-            child_fd,
-        })
-    });
     let mut command = Command::new(bubblewrap);
     command
         .env_clear()
         .current_dir("/")
-        .args(["--args", "3", "--seccomp", "4", "--"])
-        .arg(&program.path)
-        .args(&program.args);
-    command
-        .fd_mappings(mapped.into_iter().collect::<io::Result<_>>()?)
-        .map_err(io::Error::other)?;
+        .args(["--args", &OPTIONS_FD.to_string()])
+        .args(["--seccomp", &FILTER_FD.to_string()])
+        .arg("--")
+        .arg(&launch.program.path)
+        .args(&launch.program.args);
+    command.fd_mappings(files).map_err(io::Error::other)?;
     Ok(command)
 }
 
-fn in_memory(bytes: &[u8]) -> io::Result<OwnedFd> {
+/// bubblewrap's options, each word ended by a NUL byte.
+///
+/// They are passed in a file, so that no secret appears on a command line, and so that the server's variables do not act
+/// on bubblewrap itself.
+#[derive(Default)]
+struct Options(Vec<u8>);
+
+impl Options {
+    fn new(launch: &Launch<'_>, plan: &Plan) -> Self {
+        let mut options = Self::default();
+        options.add("--unshare-all", &[]);
+        options.add("--unshare-user", &[]);
+        options.add("--cap-drop", &[&"ALL"]);
+        options.add("--new-session", &[]);
+        options.add("--die-with-parent", &[]);
+        options.add("--proc", &[&"/proc"]);
+        options.add("--dev", &[&"/dev"]);
+        if launch.grants.network {
+            options.add("--share-net", &[]);
+        }
+        options.add_mounts(&plan.layout);
+        options.add("--remount-ro", &[&"/"]);
+        options.add("--chdir", &[&plan.cwd]);
+        for (name, value) in &launch.program.variables {
+            options.add("--setenv", &[name, value]);
+        }
+        options.add("--setenv", &[&"HOME", &plan.home]);
+        options.add("--setenv", &[&"TMPDIR", &plan.temp]);
+        options
+    }
+
+    fn add_mounts(&mut self, layout: &Layout) {
+        for (path, mount) in &layout.mounts {
+            match mount {
+                Mount::ReadOnly => self.add("--ro-bind", &[path, path]),
+                Mount::Writable => self.add("--bind", &[path, path]),
+                Mount::Private(folder) => self.add("--bind", &[folder, path]),
+                Mount::Hidden => {
+                    self.add("--tmpfs", &[path]);
+                    self.add("--remount-ro", &[path]);
+                }
+                // Inside another mount it exists already: either it is real, or `private::prepare` has created it.
+                Mount::Symlink(_) | Mount::EmptyFolder
+                    if layout.enclosing_mount(path).is_some() => {}
+                Mount::Symlink(target) => self.add("--symlink", &[target, path]),
+                Mount::EmptyFolder => self.add("--dir", &[path]),
+            }
+        }
+    }
+
+    fn add(&mut self, option: &str, values: &[&dyn AsRef<OsStr>]) {
+        self.add_word(option.as_ref());
+        for value in values {
+            self.add_word((*value).as_ref());
+        }
+    }
+
+    fn add_word(&mut self, word: &OsStr) {
+        // A NUL inside the word would end it early, and the rest would be read as an option.
+        let bytes = word.as_encoded_bytes().iter().filter(|byte| **byte != 0);
+        self.0.extend(bytes);
+        self.0.push(0);
+    }
+}
+
+/// An in-memory file with `content`, which the child process gets as `child_fd`.
+fn memory_file(child_fd: RawFd, content: &[u8]) -> io::Result<FdMapping> {
     let mut file = File::from(memfd_create("sayso", MemfdFlags::CLOEXEC)?);
-    file.write_all(bytes)?;
+    file.write_all(content)?;
     file.rewind()?;
-    Ok(file.into())
+    Ok(FdMapping {
+        parent_fd: file.into(),
+        child_fd,
+    })
 }

@@ -1,7 +1,7 @@
-//! A server's own folders, and the places in them on which real ones are mounted.
+//! Creates a server's private folders, and the mount points inside them for granted paths.
 //!
-//! The server may have left links there, which bubblewrap would follow. So the places are made here, by calls
-//! that cannot leave the folder.
+//! The server may have left links in those folders, which bubblewrap would follow. So the mount points are created here,
+//! through a directory handle that no path can lead out of.
 
 use std::ffi::OsStr;
 use std::io::{self, ErrorKind};
@@ -9,108 +9,145 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use cap_std::ambient_authority;
-use cap_std::fs::Dir;
+use cap_std::fs::{Dir, OpenOptions};
 
 use super::layout::{Layout, Mount};
 
-/// Lists the places that the last start made. One that stayed would pass for a folder that is no longer granted.
-const MADE: &str = "mount-points";
+/// This file lists the mount points of the last start, separated by NUL bytes.
+const MOUNT_POINTS_FILE: &str = "mount-points";
 
-pub(super) fn prepare(private: &Path, layout: &Layout) -> io::Result<()> {
+struct MountPoint<'a> {
+    /// Relative to the server's private folder.
+    path: PathBuf,
+    kind: EntryKind<'a>,
+}
+
+#[derive(Clone, Copy)]
+enum EntryKind<'a> {
+    Folder,
+    File,
+    Symlink { target: &'a Path },
+}
+
+pub(super) fn prepare(private_folder: &Path, layout: &Layout) -> io::Result<()> {
     for mount in layout.mounts.values() {
         if let Mount::Private(folder) = mount {
             std::fs::create_dir_all(folder)?;
         }
     }
-    let own = Dir::open_ambient_dir(private, ambient_authority())?;
-    let place = |at: &Path| match layout.around(at)? {
-        (start, Mount::Private(folder)) => Some(
-            folder
-                .strip_prefix(private)
-                .ok()?
-                .join(at.strip_prefix(start).ok()?),
-        ),
-        _ => None,
-    };
-    let places: Vec<(PathBuf, &Path, &Mount)> = layout
+    let private = Dir::open_ambient_dir(private_folder, ambient_authority())?;
+    let needed: Vec<MountPoint<'_>> = layout
         .mounts
         .iter()
-        .filter_map(|(at, mount)| Some((place(at)?, &**at, mount)))
+        .filter_map(|(path, mount)| mount_point_for(private_folder, layout, path, mount))
         .collect();
 
-    let made = own.read(MADE).unwrap_or_default();
-    for old in made
-        .split(|byte| *byte == 0)
-        .rev()
-        .map(|path| Path::new(OsStr::from_bytes(path)))
-    {
-        let is_needed = |folder: &Path| places.iter().any(|(place, ..)| place.starts_with(folder));
-        for stale in old
-            .ancestors()
-            .take_while(|folder| folder.iter().count() > 1 && !is_needed(folder))
-        {
-            remove_if_bare(&own, stale);
-        }
+    let old_list = private.read(MOUNT_POINTS_FILE).unwrap_or_default();
+    remove_stale(&private, &old_list, &needed);
+    for mount_point in &needed {
+        create_with_parents(&private, mount_point)?;
     }
-    for (place, at, mount) in &places {
-        make(&own, place, at, mount)?;
-    }
-    let paths: Vec<&[u8]> = places
+    let paths: Vec<&[u8]> = needed
         .iter()
-        .map(|(place, ..)| place.as_os_str().as_bytes())
+        .map(|mount_point| mount_point.path.as_os_str().as_bytes())
         .collect();
-    let list = paths.join(&0);
-    if list != made {
-        own.write(MADE, list)?;
+    let new_list = paths.join(&0);
+    if new_list != old_list {
+        private.write(MOUNT_POINTS_FILE, new_list)?;
     }
     Ok(())
 }
 
-/// Leaves anything that has data in it.
-fn remove_if_bare(own: &Dir, path: &Path) {
-    let _ = match own.symlink_metadata(path) {
-        Ok(found) if found.is_dir() => own.remove_dir(path),
-        Ok(found) if found.is_symlink() || found.len() == 0 => own.remove_file(path),
+/// Returns `None` unless `path` lies inside one of the private folders.
+fn mount_point_for<'a>(
+    private_folder: &Path,
+    layout: &Layout,
+    path: &Path,
+    mount: &'a Mount,
+) -> Option<MountPoint<'a>> {
+    let (mounted_at, Mount::Private(folder)) = layout.enclosing_mount(path)? else {
+        return None;
+    };
+    let folder = folder.strip_prefix(private_folder).ok()?;
+    let kind = match mount {
+        Mount::Symlink(target) => EntryKind::Symlink { target },
+        _ if path.is_dir() => EntryKind::Folder,
+        _ => EntryKind::File,
+    };
+    Some(MountPoint {
+        path: folder.join(path.strip_prefix(mounted_at).ok()?),
+        kind,
+    })
+}
+
+/// Removes the mount points of the last start that are not needed now. To the server, one that was left behind would
+/// look like a folder that is still granted, but empty.
+fn remove_stale(private: &Dir, old_list: &[u8], needed: &[MountPoint<'_>]) {
+    for old in old_list.split(|byte| *byte == 0).rev() {
+        for path in Path::new(OsStr::from_bytes(old)).ancestors() {
+            let is_private_root = path.iter().count() <= 1;
+            if is_private_root
+                || needed
+                    .iter()
+                    .any(|mount_point| mount_point.path.starts_with(path))
+            {
+                break;
+            }
+            remove_if_empty(private, path);
+        }
+    }
+}
+
+/// Removes a link, an empty file or an empty folder. Anything that has data in it stays.
+fn remove_if_empty(private: &Dir, path: &Path) {
+    let _ = match private.symlink_metadata(path) {
+        Ok(found) if found.is_dir() => private.remove_dir(path),
+        Ok(found) if found.is_symlink() || found.len() == 0 => private.remove_file(path),
         _ => Ok(()),
     };
 }
 
-fn make(own: &Dir, place: &Path, at: &Path, mount: &Mount) -> io::Result<()> {
+fn create_with_parents(private: &Dir, mount_point: &MountPoint<'_>) -> io::Result<()> {
     let mut path = PathBuf::new();
-    for part in place {
+    for part in &mount_point.path {
         path.push(part);
-        let found = own.symlink_metadata(&path).ok();
-        let (link, is_file) = match mount {
-            _ if path != place => (None, false),
-            Mount::Link(target) => (Some(target), false),
-            _ => (None, !at.is_dir()),
+        let kind = if path == mount_point.path {
+            mount_point.kind
+        } else {
+            EntryKind::Folder
         };
-        let fits = found.is_some_and(|found| match link {
-            Some(target) => own
-                .read_link_contents(&path)
-                .is_ok_and(|says| says == *target),
-            None if is_file => found.is_file(),
-            None => found.is_dir(),
-        });
-        if fits {
-            continue;
-        }
-        remove_if_bare(own, &path);
-        let made = match link {
-            Some(target) => own.symlink_contents(target, &path),
-            None if is_file => own
-                .open_with(
-                    &path,
-                    cap_std::fs::OpenOptions::new().write(true).create_new(true),
-                )
-                .map(drop),
-            None => own.create_dir(&path),
-        };
-        match made {
-            // Another process may be starting the same server.
-            Err(error) if error.kind() != ErrorKind::AlreadyExists => return Err(error),
-            _ => {}
+        if !exists_as(private, &path, kind) {
+            remove_if_empty(private, &path);
+            create(private, &path, kind)?;
         }
     }
     Ok(())
+}
+
+fn exists_as(private: &Dir, path: &Path, kind: EntryKind<'_>) -> bool {
+    let Ok(found) = private.symlink_metadata(path) else {
+        return false;
+    };
+    match kind {
+        EntryKind::Folder => found.is_dir(),
+        EntryKind::File => found.is_file(),
+        EntryKind::Symlink { target } => private
+            .read_link_contents(path)
+            .is_ok_and(|actual| actual == target),
+    }
+}
+
+fn create(private: &Dir, path: &Path, kind: EntryKind<'_>) -> io::Result<()> {
+    let created = match kind {
+        EntryKind::Folder => private.create_dir(path),
+        EntryKind::File => private
+            .open_with(path, OpenOptions::new().write(true).create_new(true))
+            .map(drop),
+        EntryKind::Symlink { target } => private.symlink_contents(target, path),
+    };
+    match created {
+        // Another process may be starting the same server.
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => Ok(()),
+        other => other,
+    }
 }

@@ -1,14 +1,22 @@
-//! Follows a path to its real place, and says by which links.
+//! Resolves a path as `canonicalize` does, and also reports the symbolic links on the way.
 
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
-const MOST_LINKS: usize = 40;
+const MAX_LINKS: usize = 40;
 
 pub(super) struct Resolved {
+    /// The path without any links.
     pub real: PathBuf,
-    /// Where each is, and what it says.
-    pub links: Vec<(PathBuf, PathBuf)>,
+    /// The links that were followed, in order.
+    pub links: Vec<Link>,
+}
+
+pub(super) struct Link {
+    /// Where the link itself is.
+    pub path: PathBuf,
+    /// The path that it holds, which may be relative.
+    pub target: PathBuf,
 }
 
 /// Fails if there is nothing at `path`.
@@ -25,15 +33,20 @@ impl Resolved {
     fn follow(&mut self, path: &Path) -> io::Result<()> {
         for component in path.components() {
             match component {
-                Component::ParentDir => drop(self.real.pop()),
+                Component::ParentDir => {
+                    self.real.pop();
+                }
                 Component::CurDir => {}
                 step => {
                     let next = self.real.join(step);
                     if !next.symlink_metadata()?.is_symlink() {
                         self.real = next;
-                    } else if self.links.len() < MOST_LINKS {
+                    } else if self.links.len() < MAX_LINKS {
                         let target = next.read_link()?;
-                        self.links.push((next, target.clone()));
+                        self.links.push(Link {
+                            path: next,
+                            target: target.clone(),
+                        });
                         self.follow(&target)?;
                     } else {
                         return Err(io::Error::other("too many links"));
