@@ -1,67 +1,79 @@
+//! Extracts a PDF's text, and decides whether the file itself can be sent.
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use pdf_extract::{Document, PlainTextOutput, output_doc_page};
 
-use crate::{Content, Error, Result, within_limit};
+use crate::content::Content;
+use crate::error::{Error, Result};
+use crate::limits::check_text_size;
 
-/// Every provider that takes PDFs takes this much. Of a larger one only the text is sent.
+/// Every provider that takes PDFs takes one within these limits. Only the text of a larger one is sent.
 const MAX_SENT_BYTES: usize = 10 << 20;
 const MAX_SENT_PAGES: usize = 100;
-/// A reader is to look this far for the header.
+const SIGNATURE: &[u8] = b"%PDF-";
+/// PDF readers accept other bytes before the signature, up to this many.
 const HEADER_BYTES: usize = 1024;
 
-pub(crate) fn is_one(bytes: &[u8]) -> bool {
-    let start = bytes.get(..HEADER_BYTES).unwrap_or(bytes);
-    bytes.starts_with(b"%PDF-")
-        || (start.windows(5).any(|five| five == b"%PDF-")
-            && str::from_utf8(bytes).is_err()
-            && bytes.trim_ascii_end().ends_with(b"%%EOF"))
+pub(crate) fn is_pdf(bytes: &[u8]) -> bool {
+    if bytes.starts_with(SIGNATURE) {
+        return true;
+    }
+    // A text file may only mention the signature, so a later one counts only in binary data that ends as a PDF does.
+    let header = bytes.get(..HEADER_BYTES).unwrap_or(bytes);
+    contains(header, SIGNATURE)
+        && str::from_utf8(bytes).is_err()
+        && bytes.trim_ascii_end().ends_with(b"%%EOF")
 }
 
 pub(crate) fn read(bytes: &[u8]) -> Result<Content> {
-    let is_encrypted = || bytes.windows(8).any(|word| word == b"/Encrypt");
-    let document = Document::load_mem(bytes).map_err(|_| {
-        if is_encrypted() {
-            Error::Locked
-        } else {
-            Error::Damaged
-        }
-    })?;
-    // One that opens with no password has been decrypted by now.
-    if document.is_encrypted() {
-        return Err(Error::Locked);
+    let document = open(bytes)?;
+    let pages = document.get_pages();
+    if pages.is_empty() {
+        return Err(Error::Damaged);
     }
-    let (pages, mut text, mut unread) = (document.get_pages(), String::new(), 0);
+    let mut text = String::new();
     let mut has_words = false;
+    let mut has_unreadable_page = false;
     for number in pages.keys() {
         let mut page = String::new();
         let extract = || output_doc_page(&document, &mut PlainTextOutput::new(&mut page), *number);
-        let is_read = matches!(catch_unwind(AssertUnwindSafe(extract)), Ok(Ok(())));
-        unread += usize::from(!is_read);
+        if matches!(catch_unwind(AssertUnwindSafe(extract)), Ok(Ok(()))) {
+            text += &format!("[Page {number}]\n");
+        } else {
+            text += &format!("[Page {number}, which could not be read in full]\n");
+            has_unreadable_page = true;
+        }
         has_words |= page.contains(char::is_alphanumeric);
-        let note = if is_read {
-            ""
-        } else {
-            ", which could not be read in full"
-        };
-        text += &format!(
-            "[Page {number}{note}]\n{}\n\n",
-            page.replace('\0', "").trim()
-        );
-        within_limit(&text)?;
+        text += page.replace('\0', "").trim();
+        text += "\n\n";
+        check_text_size(&text)?;
     }
-    // Providers refuse one that is encrypted, with whatever password.
-    let is_taken =
+    let text = text.trim_end().to_owned();
+    // Providers refuse an encrypted PDF, even one that opens without a password.
+    let can_send_file =
         bytes.len() <= MAX_SENT_BYTES && pages.len() <= MAX_SENT_PAGES && !document.was_encrypted();
-    match (has_words, is_taken) {
-        _ if pages.is_empty() => Err(Error::Damaged),
-        (true, true) => Ok(Content::Pdf(text.trim_end().to_owned())),
-        (true, false) => Ok(Content::Text(text.trim_end().to_owned())),
-        (false, true) => Ok(Content::Pdf(String::new())),
-        (false, false) => Err(if unread > 0 {
-            Error::Damaged
-        } else {
-            Error::Scanned
-        }),
+    if can_send_file {
+        Ok(Content::Pdf(if has_words { text } else { String::new() }))
+    } else if has_words {
+        Ok(Content::Text(text))
+    } else if has_unreadable_page {
+        Err(Error::Damaged)
+    } else {
+        Err(Error::Scanned)
     }
+}
+
+fn open(bytes: &[u8]) -> Result<Document> {
+    match Document::load_mem(bytes) {
+        // Loading has already decrypted a PDF that needs no password.
+        Ok(document) if document.is_encrypted() => Err(Error::Locked),
+        Ok(document) => Ok(document),
+        Err(_) if contains(bytes, b"/Encrypt") => Err(Error::Locked),
+        Err(_) => Err(Error::Damaged),
+    }
+}
+
+fn contains(bytes: &[u8], part: &[u8]) -> bool {
+    bytes.windows(part.len()).any(|window| window == part)
 }

@@ -1,21 +1,22 @@
-//! Images, scaled down where providers would refuse them.
+//! Reads images, and scales down or converts those that providers would refuse.
 
 use std::io::Cursor;
 
 use image::codecs::jpeg::JpegEncoder;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Rgb, RgbImage};
 
-use crate::{Content, Error, Result};
+use crate::content::Content;
+use crate::error::{Error, Result};
 
 /// In Base64 this is 5 MiB, the smallest of the providers' limits.
 const MAX_BYTES: usize = (5 << 20) / 4 * 3;
-/// Claude refuses more in a chat with many images, and no provider looks at much more.
+/// Claude refuses a larger image in a chat with many, and no provider makes use of much more detail.
 const MAX_SIDE: u32 = 2000;
 const MAX_PIXELS: u64 = 100_000_000;
 const JPEG_QUALITY: u8 = 85;
 const GIF_HEADER_BYTES: usize = 13;
 
-/// For the formats that providers take.
+/// The media type that a file's signature indicates, if it is an image in a format that providers take.
 pub fn media_type(bytes: &[u8]) -> Option<&'static str> {
     match bytes {
         [0x89, b'P', b'N', b'G', ..] => Some("image/png"),
@@ -26,37 +27,32 @@ pub fn media_type(bytes: &[u8]) -> Option<&'static str> {
     }
 }
 
-pub(crate) fn is_one(bytes: &[u8]) -> bool {
-    // A text can begin as a GIF does, but has no NUL.
-    media_type(bytes).is_some_and(|found| {
-        found != "image/gif" || bytes.len() <= GIF_HEADER_BYTES || bytes.contains(&0)
-    }) || matches!(bytes, [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..])
+pub(crate) fn is_image(bytes: &[u8]) -> bool {
+    match media_type(bytes) {
+        // Text can begin with the same letters as a GIF, but has no NUL byte.
+        Some("image/gif") => bytes.len() <= GIF_HEADER_BYTES || bytes.contains(&0),
+        Some(_) => true,
+        // A BMP has its size after the signature, and then four reserved bytes.
+        None => matches!(bytes, [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..]),
+    }
 }
 
 pub(crate) fn read(bytes: &[u8]) -> Result<Content> {
-    // The decoder would fill in what a JPEG lacks.
-    if media_type(bytes) == Some("image/jpeg") && !has_its_end(bytes) {
+    let is_jpeg = media_type(bytes) == Some("image/jpeg");
+    // The decoder would silently fill in the missing part of a JPEG.
+    if is_jpeg && !is_complete(bytes) {
         return Err(Error::Damaged);
     }
-    let as_it_is = media_type(bytes)
-        .filter(|_| bytes.len() <= MAX_BYTES)
-        .map(|media_type| Content::Image {
-            media_type,
-            bytes: bytes.to_vec(),
-        });
     let reader = ImageReader::new(Cursor::new(bytes))
         .with_guessed_format()
         .map_err(|_| Error::Damaged)?;
     let mut decoder = match reader.into_decoder() {
         Ok(decoder) => decoder,
-        // It ends within its header.
+        // The file ends within its header.
         Err(ImageError::IoError(_)) => return Err(Error::Damaged),
-        // The provider may know a variant that the decoder does not.
-        Err(_) => {
-            return as_it_is
-                .filter(|_| has_its_end(bytes))
-                .ok_or(Error::Damaged);
-        }
+        // The provider may know a variant of the format that the decoder does not.
+        Err(_) if is_complete(bytes) => return unchanged(bytes).ok_or(Error::Damaged),
+        Err(_) => return Err(Error::Damaged),
     };
     let (width, height) = decoder.dimensions();
     if u64::from(width) * u64::from(height) > MAX_PIXELS {
@@ -64,29 +60,51 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Content> {
     }
     let orientation = decoder.orientation();
     let mut picture = DynamicImage::from_decoder(decoder).map_err(|_| Error::Damaged)?;
-    // Only the first frame was read, and only that goes of one whose later frames are missing.
-    let is_cut_animation = media_type(bytes) == Some("image/gif") && !has_its_end(bytes);
+    // Only the first frame has been decoded. If later frames are cut off, that frame is sent by itself.
+    let is_truncated_animation = media_type(bytes) == Some("image/gif") && !is_complete(bytes);
     if width.max(height) > MAX_SIDE {
         picture = picture.thumbnail(MAX_SIDE, MAX_SIDE);
-    } else if let Some(content) = as_it_is.filter(|_| !is_cut_animation) {
+    } else if !is_truncated_animation && let Some(content) = unchanged(bytes) {
         return Ok(content);
     }
     if let Ok(orientation) = orientation {
         picture.apply_orientation(orientation);
     }
-    let mut encoded = Cursor::new(Vec::new());
-    // Text in a screenshot stays sharp in a PNG.
-    if media_type(bytes) != Some("image/jpeg")
-        && picture.write_to(&mut encoded, ImageFormat::Png).is_ok()
-        && encoded.get_ref().len() <= MAX_BYTES
-    {
-        return Ok(Content::Image {
-            media_type: "image/png",
-            bytes: encoded.into_inner(),
-        });
+    // PNG is preferred, because it keeps the text in a screenshot sharp.
+    if !is_jpeg && let Some(content) = to_png(&picture) {
+        return Ok(content);
     }
+    to_jpeg(picture)
+}
+
+/// The file as it is, if providers take its format and its size in bytes.
+fn unchanged(bytes: &[u8]) -> Option<Content> {
+    if bytes.len() > MAX_BYTES {
+        return None;
+    }
+    Some(Content::Image {
+        media_type: media_type(bytes)?,
+        bytes: bytes.to_vec(),
+    })
+}
+
+/// Returns `None` if the PNG would be too large.
+fn to_png(picture: &DynamicImage) -> Option<Content> {
+    let mut encoded = Cursor::new(Vec::new());
+    picture.write_to(&mut encoded, ImageFormat::Png).ok()?;
+    let bytes = encoded.into_inner();
+    if bytes.len() > MAX_BYTES {
+        return None;
+    }
+    Some(Content::Image {
+        media_type: "image/png",
+        bytes,
+    })
+}
+
+fn to_jpeg(picture: DynamicImage) -> Result<Content> {
     let mut bytes = Vec::new();
-    on_white(picture)
+    flatten_on_white(picture)
         .write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY))
         .map_err(|_| Error::Damaged)?;
     Ok(Content::Image {
@@ -95,17 +113,19 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Content> {
     })
 }
 
-/// Whether a picture ends as its format says, which one that was cut short does not.
-fn has_its_end(bytes: &[u8]) -> bool {
+/// Whether an image ends as its format requires. One that was cut short does not.
+fn is_complete(bytes: &[u8]) -> bool {
     match bytes {
-        // Phones put more after the end, such as a film.
-        [0xFF, 0xD8, segments @ ..] => from_first_scan(segments)
+        // A JPEG's end marker need not be last, because phones append data such as a video.
+        [0xFF, 0xD8, segments @ ..] => skip_jpeg_header(segments)
             .windows(2)
             .any(|two| two == [0xFF, 0xD9]),
-        // Release 0.1.0 sends a bare signature, so programs may use one as a stand-in.
+        // A bare GIF signature is accepted for compatibility with 0.1.0, since programs may use one as a placeholder.
         b"GIF89a" | b"GIF87a" => true,
+        // A GIF ends with a trailer, and a PNG with an IEND chunk.
         [b'G', ..] => bytes.trim_ascii_end().ends_with(b"\0;"),
         [0x89, .., b'I', b'E', b'N', b'D', _, _, _, _] => true,
+        // A WebP file gives its length in its RIFF header.
         [b'R', _, _, _, a, b, c, d, rest @ ..] => {
             rest.len() as u64 >= u32::from_le_bytes([*a, *b, *c, *d]).into()
         }
@@ -113,8 +133,8 @@ fn has_its_end(bytes: &[u8]) -> bool {
     }
 }
 
-/// Skips the segments of a JPEG's header, where a thumbnail may have an end of its own.
-fn from_first_scan(mut bytes: &[u8]) -> &[u8] {
+/// Skips the segments of a JPEG's header, where a thumbnail may have an end marker of its own.
+fn skip_jpeg_header(mut bytes: &[u8]) -> &[u8] {
     while let [0xFF, 0xC0..=0xCF | 0xDB..=0xFE, high, low, ..] = bytes {
         let length = usize::from(u16::from_be_bytes([*high, *low]));
         bytes = bytes.get(2 + length..).unwrap_or_default();
@@ -122,7 +142,8 @@ fn from_first_scan(mut bytes: &[u8]) -> &[u8] {
     bytes
 }
 
-fn on_white(picture: DynamicImage) -> RgbImage {
+/// JPEG has no transparency, so this blends the image onto a white background.
+fn flatten_on_white(picture: DynamicImage) -> RgbImage {
     if !picture.color().has_alpha() {
         return picture.into_rgb8();
     }

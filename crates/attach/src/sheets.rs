@@ -1,28 +1,27 @@
-//! A workbook as one CSV for each sheet. A formula gives the value that was saved with it.
+//! Turns a workbook into one CSV for each sheet. A formula gives the value that was saved with it.
 
 use std::io::Cursor;
 
 use calamine::{Data, Reader, SheetType, Xls, XlsError, Xlsx};
 
-use crate::{Error, Result, within_limit};
+use crate::error::{Error, Result};
+use crate::limits::check_text_size;
 
 pub(crate) fn read_xlsx(bytes: &[u8]) -> Result<String> {
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|_| Error::Damaged)?;
-    let mut csv = Csv::default();
-    for sheet in book
-        .sheets_metadata()
-        .to_vec()
-        .iter()
-        .filter(|sheet| sheet.typ == SheetType::WorkSheet)
-    {
-        csv.begin(&sheet.name);
-        // Cell by cell, since one in a far corner would make a whole range take gigabytes.
+    let mut csv = CsvWriter::default();
+    for sheet in book.sheets_metadata().to_vec() {
+        if sheet.typ != SheetType::WorkSheet {
+            continue;
+        }
+        csv.start_sheet(&sheet.name);
+        // Cells are read one at a time, because a whole range takes gigabytes if one cell is in a far corner.
         let mut cells = book
             .worksheet_cells_reader(&sheet.name)
             .map_err(|_| Error::Damaged)?;
         while let Some(cell) = cells.next_cell().map_err(|_| Error::Damaged)? {
             let (row, column) = cell.get_position();
-            csv.put(
+            csv.write_cell(
                 row as usize,
                 column as usize,
                 &cell.get_value().clone().into(),
@@ -33,61 +32,61 @@ pub(crate) fn read_xlsx(bytes: &[u8]) -> Result<String> {
 }
 
 pub(crate) fn read_xls(bytes: &[u8]) -> Result<String> {
-    let mut book = Xls::new(Cursor::new(bytes)).map_err(|error| {
-        if matches!(error, XlsError::Password) {
-            Error::Locked
-        } else {
-            Error::Damaged
-        }
+    let mut book = Xls::new(Cursor::new(bytes)).map_err(|error| match error {
+        XlsError::Password => Error::Locked,
+        _ => Error::Damaged,
     })?;
-    let mut csv = Csv::default();
+    let mut csv = CsvWriter::default();
     for (name, range) in book.worksheets() {
-        csv.begin(&name);
-        range
-            .used_cells()
-            .try_for_each(|(row, column, value)| csv.put(row, column, value))?;
+        csv.start_sheet(&name);
+        for (row, column, value) in range.used_cells() {
+            csv.write_cell(row, column, value)?;
+        }
     }
     Ok(csv.text.trim().to_owned())
 }
 
 #[derive(Default)]
-struct Csv {
+struct CsvWriter {
     text: String,
+    /// The row of the last cell that was written in this sheet.
     row: Option<usize>,
+    /// The column of the last cell that was written in this row.
     column: usize,
 }
 
-impl Csv {
-    fn begin(&mut self, sheet: &str) {
-        self.text += &format!("\n\n[Sheet {sheet}]");
+impl CsvWriter {
+    fn start_sheet(&mut self, name: &str) {
+        self.text += &format!("\n\n[Sheet {name}]");
         self.row = None;
     }
 
-    /// Empty rows are left out.
-    fn put(&mut self, row: usize, column: usize, value: &Data) -> Result<()> {
-        let value = shown(value);
+    /// Cells must come in reading order. Empty rows are left out.
+    fn write_cell(&mut self, row: usize, column: usize, value: &Data) -> Result<()> {
+        let value = format_cell(value);
         if value.is_empty() {
             return Ok(());
         }
-        if self.row.replace(row) != Some(row) {
+        if self.row != Some(row) {
             self.text.push('\n');
+            self.row = Some(row);
             self.column = 0;
         }
-        self.text += &",".repeat(
-            column
-                .saturating_sub(self.column)
-                .min(usize::from(u16::MAX)),
-        );
+        let commas = column
+            .saturating_sub(self.column)
+            .min(usize::from(u16::MAX));
+        self.text += &",".repeat(commas);
         self.column = column;
-        self.text += &match value.contains([',', '"', '\n', '\r']) {
-            true => format!("\"{}\"", value.replace('"', "\"\"")),
-            false => value,
-        };
-        within_limit(&self.text)
+        if value.contains([',', '"', '\n', '\r']) {
+            self.text += &format!("\"{}\"", value.replace('"', "\"\""));
+        } else {
+            self.text += &value;
+        }
+        check_text_size(&self.text)
     }
 }
 
-fn shown(value: &Data) -> String {
+fn format_cell(value: &Data) -> String {
     match value {
         Data::DateTime(time) if time.is_duration() => {
             let seconds = (time.as_f64() * 86_400.0).round() as i64;
@@ -103,7 +102,7 @@ fn shown(value: &Data) -> String {
             Some(moment) => moment.to_string().trim_end_matches(" 00:00:00").to_owned(),
             None => value.to_string(),
         },
-        // As a spreadsheet shows it, to 15 digits: 0.1 + 0.2 is 0.3.
+        // Spreadsheets round to 15 significant digits, so that 0.1 + 0.2 shows as 0.3.
         Data::Float(number) => format!("{number:.14e}")
             .parse()
             .unwrap_or(*number)

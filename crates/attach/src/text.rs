@@ -1,4 +1,4 @@
-//! Text, in whichever encoding it has.
+//! Detects a text file's encoding, and decodes it.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{
@@ -6,90 +6,131 @@ use encoding_rs::{
     WINDOWS_1252,
 };
 
-use crate::{Error, MAX_TEXT_BYTES, Result, within_limit};
+use crate::error::{Error, Result};
+use crate::limits::{MAX_TEXT_BYTES, check_text_size};
 
-const SAMPLE_BYTES: usize = 4096;
+/// How much of a file is looked at to detect UTF-16.
+const UTF16_SAMPLE_BYTES: usize = 4096;
+/// The escape sequence with which ISO-2022-JP switches to kanji.
+const ISO_2022_JP_ESCAPE: &[u8] = b"\x1b$B";
+/// The pound and yen signs of Windows-1252.
+const POUND: u8 = 0xA3;
+const YEN: u8 = 0xA5;
+/// The currency signs, punctuation and degree sign of Windows-1252.
+const WESTERN_SYMBOLS: &[u8] = b"\x80\x85\x91\x92\x93\x94\x96\x97\xA0\xA2\xA3\xA5\xB0";
 
 pub(crate) fn read(bytes: &[u8]) -> Result<String> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let body = bytes.get(mark..).unwrap_or_default();
-    // UTF-16 takes at most twice the room of UTF-8, so more need not be read to know that it is too much.
-    let start = body.get(..2 * MAX_TEXT_BYTES + 2).unwrap_or(body);
-    let (text, _) = encoding.decode_without_bom_handling(start);
-    let is_odd = |c: &char| {
-        *c == char::REPLACEMENT_CHARACTER || (c.is_control() && !c.is_whitespace() && *c != '\x1b')
-    };
-    let is_utf8 = encoding == UTF_8 && str::from_utf8(start).is_ok();
-    // Fixed-width exports leave a NUL here and there.
-    if text.matches('\0').count() * 25 > text.len()
-        || (!is_utf8 && text.chars().filter(is_odd).count() * 20 > text.chars().count())
-    {
+    let (encoding, bom_length) =
+        Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+    let body = bytes.get(bom_length..).unwrap_or_default();
+    // UTF-16 takes at most twice as many bytes as UTF-8, so this is enough to find out that a text is over the limit.
+    let body = body.get(..2 * MAX_TEXT_BYTES + 2).unwrap_or(body);
+    let (text, _) = encoding.decode_without_bom_handling(body);
+    let is_valid_utf8 = encoding == UTF_8 && str::from_utf8(body).is_ok();
+    if has_many_nuls(&text) || (!is_valid_utf8 && has_many_unprintables(&text)) {
         return Err(Error::Unknown);
     }
-    within_limit(&text)?;
+    check_text_size(&text)?;
     Ok(text.replace('\0', ""))
 }
 
-fn guess(bytes: &[u8]) -> &'static Encoding {
-    let zeros = |first: usize| {
-        bytes
+/// Whether over 4% of the bytes are NUL. Fixed-width exports have a few, and are still text.
+fn has_many_nuls(text: &str) -> bool {
+    text.matches('\0').count() * 25 > text.len()
+}
+
+/// Whether over 5% of the characters could not be decoded, or are control characters that text does not use.
+fn has_many_unprintables(text: &str) -> bool {
+    let is_unprintable = |c: &char| {
+        *c == char::REPLACEMENT_CHARACTER || (c.is_control() && !c.is_whitespace() && *c != '\x1b')
+    };
+    text.chars().filter(is_unprintable).count() * 20 > text.chars().count()
+}
+
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    if let Some(encoding) = guess_utf16(bytes) {
+        return encoding;
+    }
+    let sample = bytes.get(..MAX_TEXT_BYTES).unwrap_or(bytes);
+    if sample.is_ascii() && sample.windows(3).any(|three| three == ISO_2022_JP_ESCAPE) {
+        return ISO_2022_JP;
+    }
+    if is_mostly_utf8(sample) {
+        return UTF_8;
+    }
+    // The detector takes a pound sign for a Polish letter, and needs more Japanese than a short list has.
+    if is_western_price_list(sample) {
+        return WINDOWS_1252;
+    }
+    if is_shift_jis_with_kana(sample) {
+        return SHIFT_JIS;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(sample, sample.len() == bytes.len());
+    let guessed = detector.guess(None, Utf8Detection::Deny);
+    // The pound sign's byte is Ł in the Central European encodings, but no Polish word has a digit after that letter.
+    let has_pounds = sample
+        .windows(2)
+        .any(|two| matches!(two, [POUND, b'0'..=b'9']));
+    if has_pounds && [WINDOWS_1250, ISO_8859_2].contains(&guessed) {
+        WINDOWS_1252
+    } else {
+        guessed
+    }
+}
+
+/// In UTF-16, each ASCII character has a zero byte, and those bytes are all at odd or all at even offsets.
+fn guess_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    if !bytes.len().is_multiple_of(2) {
+        return None;
+    }
+    let sample = bytes.get(..UTF16_SAMPLE_BYTES).unwrap_or(bytes);
+    let zeros_from = |first: usize| {
+        sample
             .iter()
-            .take(SAMPLE_BYTES)
             .skip(first)
             .step_by(2)
             .filter(|byte| **byte == 0)
             .count()
     };
-    let [even, odd] = [zeros(0), zeros(1)];
-    let is_wide = |most: usize, others: usize| {
-        bytes.len().is_multiple_of(2)
-            && most > (4 * others).max(1)
-            && most * 40 >= bytes.len().min(SAMPLE_BYTES)
-    };
-    let start = bytes.get(..MAX_TEXT_BYTES).unwrap_or(bytes);
-    let (wide, broken) = start.utf8_chunks().fold((0, 0), |(wide, broken), chunk| {
-        (
-            wide + chunk.valid().chars().filter(|c| !c.is_ascii()).count(),
-            broken + usize::from(!chunk.invalid().is_empty()),
-        )
-    });
-    match bytes {
-        _ if is_wide(odd, even) => UTF_16LE,
-        _ if is_wide(even, odd) => UTF_16BE,
-        _ if start.is_ascii() && start.windows(3).any(|three| three == b"\x1b$B") => ISO_2022_JP,
-        // A stray byte, or an end that was cut off, does not make it another encoding.
-        _ if broken * 10 <= wide => UTF_8,
-        // The detector takes a pound sign for a Polish letter, and needs more Japanese than a short list has.
-        _ if has_only_signs(start) => WINDOWS_1252,
-        _ if has_kana(start) => SHIFT_JIS,
-        _ => {
-            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-            detector.feed(start, start.len() == bytes.len());
-            let guessed = detector.guess(None, Utf8Detection::Deny);
-            // Beside accented letters too: no Polish word has a digit after its Ł.
-            let has_pounds = start
-                .windows(2)
-                .any(|two| matches!(two, [0xA3, b'0'..=b'9']));
-            if has_pounds && [WINDOWS_1250, ISO_8859_2].contains(&guessed) {
-                WINDOWS_1252
-            } else {
-                guessed
-            }
-        }
+    let even_zeros = zeros_from(0);
+    let odd_zeros = zeros_from(1);
+    let dominate =
+        |zeros: usize, others: usize| zeros > (4 * others).max(1) && zeros * 40 >= sample.len();
+    if dominate(odd_zeros, even_zeros) {
+        Some(UTF_16LE)
+    } else if dominate(even_zeros, odd_zeros) {
+        Some(UTF_16BE)
+    } else {
+        None
     }
 }
 
-/// Whether all that is not ASCII is currency, punctuation or a degree sign in Windows-1252, with no two together.
-fn has_only_signs(bytes: &[u8]) -> bool {
-    const SIGNS: &[u8] = b"\x80\x85\x91\x92\x93\x94\x96\x97\xA0\xA2\xA3\xA5\xB0";
-    let runs = || bytes.split(u8::is_ascii).filter(|run| !run.is_empty());
-    let has_price = bytes
-        .windows(2)
-        .any(|two| matches!(two, [0xA3 | 0xA5, b'0'..=b'9' | b' ' | b')']));
-    has_price && runs().all(|run| matches!(run, [sign] if SIGNS.contains(sign)))
+/// A stray byte, or a character that was cut off at the end, does not make UTF-8 another encoding.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let mut non_ascii_chars = 0;
+    let mut invalid_sequences = 0;
+    for chunk in bytes.utf8_chunks() {
+        non_ascii_chars += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        if !chunk.invalid().is_empty() {
+            invalid_sequences += 1;
+        }
+    }
+    invalid_sequences * 10 <= non_ascii_chars
 }
 
-fn has_kana(bytes: &[u8]) -> bool {
+/// Whether the text has a price, and every byte outside ASCII is a symbol of Windows-1252 that stands alone.
+fn is_western_price_list(bytes: &[u8]) -> bool {
+    let has_price = bytes
+        .windows(2)
+        .any(|two| matches!(two, [POUND | YEN, b'0'..=b'9' | b' ' | b')']));
+    let mut non_ascii_runs = bytes.split(u8::is_ascii).filter(|run| !run.is_empty());
+    has_price
+        && non_ascii_runs.all(|run| matches!(run, [symbol] if WESTERN_SYMBOLS.contains(symbol)))
+}
+
+/// Whether the bytes are valid Shift_JIS, in which at least a fifth of the characters outside ASCII are kana.
+fn is_shift_jis_with_kana(bytes: &[u8]) -> bool {
     let text = SHIFT_JIS
         .decode_without_bom_handling_and_without_replacement(bytes)
         .unwrap_or_default();

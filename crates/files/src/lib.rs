@@ -2,6 +2,7 @@
 //!
 //! It is an ordinary MCP server, so its calls pass the gate like any other's. The folder is opened
 //! as a capability: no path or link can lead out of it, even one swapped after the gate's check.
+#![warn(missing_docs)]
 
 mod folder;
 mod search;
@@ -24,13 +25,13 @@ const PIPE_BYTES: usize = 64 << 10;
 
 /// Serves `folder` in this process, until the returned end of the pipe is dropped.
 pub fn serve(folder: Folder) -> DuplexStream {
-    let (ours, theirs) = tokio::io::duplex(PIPE_BYTES);
+    let (server_end, client_end) = tokio::io::duplex(PIPE_BYTES);
     tokio::spawn(async move {
-        if let Ok(service) = Server(Arc::new(folder)).serve(ours).await {
+        if let Ok(service) = Server(Arc::new(folder)).serve(server_end).await {
             let _ = service.waiting().await;
         }
     });
-    theirs
+    client_end
 }
 
 struct Server(Arc<Folder>);
@@ -57,14 +58,13 @@ impl ServerHandler for Server {
     ) -> Result<CallToolResponse, ErrorData> {
         let folder = Arc::clone(&self.0);
         let arguments = request.arguments.unwrap_or_default().into();
-        let done =
-            tokio::task::spawn_blocking(move || tools::call(&folder, &request.name, arguments))
-                .await;
-        Ok(CallToolResponse::Complete(
-            match done.map_err(|error| ErrorData::internal_error(error.to_string(), None))? {
-                Ok(text) => CallToolResult::success(vec![ContentBlock::text(text)]),
-                Err(error) => CallToolResult::error(vec![ContentBlock::text(error.to_string())]),
-            },
-        ))
+        let call = move || tools::call(&folder, &request.name, arguments);
+        let outcome = tokio::task::spawn_blocking(call)
+            .await
+            .map_err(|error| ErrorData::internal_error(error.to_string(), None))?;
+        Ok(CallToolResponse::Complete(match outcome {
+            Ok(text) => CallToolResult::success(vec![ContentBlock::text(text)]),
+            Err(error) => CallToolResult::error(vec![ContentBlock::text(error.to_string())]),
+        }))
     }
 }

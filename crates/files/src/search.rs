@@ -3,12 +3,12 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::Folder;
+use crate::folder::Folder;
 
 const MAX_HITS: usize = 200;
 const MAX_ENTRIES: usize = 20_000;
 const MAX_LINE_CHARS: usize = 240;
-const BULKY: [&str; 3] = ["node_modules", "target", "__pycache__"];
+const BULKY_FOLDERS: [&str; 3] = ["node_modules", "target", "__pycache__"];
 const SECRET_ENDINGS: [&str; 8] = [
     ".pem",
     ".key",
@@ -20,76 +20,108 @@ const SECRET_ENDINGS: [&str; 8] = [
     "credentials.json",
 ];
 
-/// The gate sees only the folder that is searched, so a search leaves out what the safeguards would stop a read of.
+/// The gate sees only which folder is searched, so the search itself skips the files that the safeguards would not let a
+/// tool read. It also skips bulky generated folders.
 fn is_skipped(name: &str) -> bool {
     let name = name.to_lowercase();
-    name.starts_with(['.'])
+    name.starts_with('.')
         || name.starts_with("id_")
-        || BULKY.contains(&name.as_str())
+        || BULKY_FOLDERS.contains(&name.as_str())
         || SECRET_ENDINGS.iter().any(|end| name.ends_with(end))
 }
 
 pub(crate) fn search(folder: &Folder, start: &Path, query: &str) -> io::Result<String> {
-    let wanted = query.to_lowercase();
     let start = folder.dir.canonicalize(start)?;
-    let mut todo: Vec<PathBuf> = vec![start.strip_prefix(".").unwrap_or(&start).to_owned()];
-    let (mut hits, mut seen) = (Vec::new(), 0);
-    while let Some(dir) = todo
-        .pop()
-        .filter(|_| hits.len() <= MAX_HITS && seen <= MAX_ENTRIES)
+    let mut search = Search {
+        folder,
+        query: query.to_lowercase(),
+        pending: vec![start.strip_prefix(".").unwrap_or(&start).to_owned()],
+        hits: Vec::new(),
+        entries_seen: 0,
+    };
+    while !search.is_over_limit()
+        && let Some(dir) = search.pending.pop()
     {
-        let entries = match folder.entries(&Path::new(".").join(&dir)) {
-            Err(_) if seen > 0 => continue,
-            entries => entries?,
+        search.visit_folder(&dir)?;
+    }
+    Ok(search.into_report())
+}
+
+struct Search<'a> {
+    folder: &'a Folder,
+    /// The text to find, in lower case.
+    query: String,
+    /// The folders that have not been visited yet.
+    pending: Vec<PathBuf>,
+    hits: Vec<String>,
+    entries_seen: usize,
+}
+
+impl Search<'_> {
+    fn is_over_limit(&self) -> bool {
+        self.hits.len() > MAX_HITS || self.entries_seen > MAX_ENTRIES
+    }
+
+    fn visit_folder(&mut self, dir: &Path) -> io::Result<()> {
+        let entries = match self.folder.entries(&Path::new(".").join(dir)) {
+            Ok(entries) => entries,
+            // Only the folder that the search starts in has to be readable.
+            Err(_) if self.entries_seen > 0 => return Ok(()),
+            Err(error) => return Err(error),
         };
-        for (name, is_dir) in entries.into_iter().filter(|(name, _)| !is_skipped(name)) {
-            let path = dir.join(&name);
-            seen += 1;
-            if hits.len() > MAX_HITS
-                || seen > MAX_ENTRIES
-                || folder
-                    .off_limits
-                    .as_ref()
-                    .is_some_and(|inner| path.starts_with(inner))
-            {
+        for entry in entries.iter().filter(|entry| !is_skipped(&entry.name)) {
+            self.entries_seen += 1;
+            if self.is_over_limit() {
+                break;
+            }
+            let path = dir.join(&entry.name);
+            if self.folder.is_off_limits(&path) {
                 continue;
             }
-            if name.to_lowercase().contains(&wanted) {
-                hits.push(path.display().to_string());
+            if entry.name.to_lowercase().contains(&self.query) {
+                self.hits.push(path.display().to_string());
             }
-            if is_dir {
-                todo.push(path);
-            } else if folder
-                .dir
-                .symlink_metadata(&path)
-                .is_ok_and(|found| found.is_file())
-            {
-                let text = folder
-                    .read(&path)
-                    .map(|text| text.content)
-                    .unwrap_or_default();
-                let lines = text
-                    .lines()
-                    .zip(1..)
-                    .filter(|(line, _)| line.to_lowercase().contains(&wanted))
-                    .take(MAX_HITS + 1);
-                let shown =
-                    |line: &str| line.trim().chars().take(MAX_LINE_CHARS).collect::<String>();
-                hits.extend(lines.map(|(line, number): (_, u32)| {
-                    format!("{}:{number}: {}", path.display(), shown(line))
-                }));
+            if entry.is_dir {
+                self.pending.push(path);
+            } else {
+                self.visit_file(&path);
+            }
+        }
+        Ok(())
+    }
+
+    /// Links, and files that cannot be read as text, are skipped.
+    fn visit_file(&mut self, path: &Path) {
+        let metadata = self.folder.dir.symlink_metadata(path);
+        if !metadata.is_ok_and(|metadata| metadata.is_file()) {
+            return;
+        }
+        let Ok(text) = self.folder.read(path) else {
+            return;
+        };
+        for (index, line) in text.content.lines().enumerate() {
+            if self.is_over_limit() {
+                break;
+            }
+            if line.to_lowercase().contains(&self.query) {
+                let excerpt: String = line.trim().chars().take(MAX_LINE_CHARS).collect();
+                self.hits
+                    .push(format!("{}:{}: {excerpt}", path.display(), index + 1));
             }
         }
     }
-    if hits.len() > MAX_HITS || seen > MAX_ENTRIES {
-        hits.truncate(MAX_HITS);
-        hits.push(
-            "[The search stopped early. Search a smaller folder or for longer text.]".to_owned(),
-        );
+
+    fn into_report(mut self) -> String {
+        if self.is_over_limit() {
+            self.hits.truncate(MAX_HITS);
+            self.hits.push(
+                "[The search stopped early. Search a smaller folder or for longer text.]"
+                    .to_owned(),
+            );
+        }
+        if self.hits.is_empty() {
+            return "Nothing was found.".to_owned();
+        }
+        self.hits.join("\n")
     }
-    Ok(if hits.is_empty() {
-        "Nothing was found.".to_owned()
-    } else {
-        hits.join("\n")
-    })
 }

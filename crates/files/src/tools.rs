@@ -1,4 +1,6 @@
-//! The five tools.
+//! The server's tools: their definitions, and what each does.
+//!
+//! The doc comments on the arguments become descriptions in the schemas that models read.
 
 use std::io;
 
@@ -7,10 +9,10 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::Folder;
+use crate::folder::Folder;
 use crate::search::search;
 
-const MAX_ENTRIES: usize = 1_000;
+const MAX_LISTED_ENTRIES: usize = 1_000;
 const DEFAULT_LINES: usize = 2_000;
 
 #[derive(Deserialize, JsonSchema)]
@@ -99,11 +101,11 @@ pub(crate) fn call(folder: &Folder, tool: &str, arguments: Value) -> io::Result<
         "read_file" => read(folder, serde_json::from_value(arguments)?),
         "search_files" => {
             let Search { path, query } = serde_json::from_value(arguments)?;
-            search(folder, &folder.inside(&path)?, &query)
+            search(folder, &folder.relative_path(&path)?, &query)
         }
         "write_file" => {
             let Write { path, content } = serde_json::from_value(arguments)?;
-            folder.write(&folder.inside(&path)?, content.as_bytes())?;
+            folder.write(&folder.relative_path(&path)?, content.as_bytes())?;
             Ok(format!("Wrote {} bytes to {path}.", content.len()))
         }
         "edit_file" => edit(folder, serde_json::from_value(arguments)?),
@@ -111,62 +113,57 @@ pub(crate) fn call(folder: &Folder, tool: &str, arguments: Value) -> io::Result<
     }
 }
 
-fn list(folder: &Folder, List { path }: List) -> io::Result<String> {
-    let entries = folder.entries(&folder.inside(&path)?)?;
-    let line =
-        |(name, is_dir): &(String, bool)| format!("{name}{}", if *is_dir { "/" } else { "" });
-    let mut lines: Vec<String> = entries.iter().take(MAX_ENTRIES).map(line).collect();
-    match entries.len() {
-        0 => lines.push("The folder is empty.".to_owned()),
-        count if count > MAX_ENTRIES => {
-            lines.push(format!("[{} more are not shown.]", count - MAX_ENTRIES))
-        }
-        _ => {}
+fn list(folder: &Folder, arguments: List) -> io::Result<String> {
+    let entries = folder.entries(&folder.relative_path(&arguments.path)?)?;
+    if entries.is_empty() {
+        return Ok("The folder is empty.".to_owned());
+    }
+    let mut lines = Vec::new();
+    for entry in entries.iter().take(MAX_LISTED_ENTRIES) {
+        let suffix = if entry.is_dir { "/" } else { "" };
+        lines.push(format!("{}{suffix}", entry.name));
+    }
+    if entries.len() > MAX_LISTED_ENTRIES {
+        lines.push(format!(
+            "[{} more are not shown.]",
+            entries.len() - MAX_LISTED_ENTRIES
+        ));
     }
     Ok(lines.join("\n"))
 }
 
-fn read(
-    folder: &Folder,
-    Read {
-        path,
-        first_line,
-        lines,
-    }: Read,
-) -> io::Result<String> {
-    let text = folder.read(&folder.inside(&path)?)?.content;
-    let (skip, take) = (
-        first_line.unwrap_or(1).saturating_sub(1),
-        lines.unwrap_or(DEFAULT_LINES),
-    );
-    let mut part: String = text.split_inclusive('\n').skip(skip).take(take).collect();
-    let (total, end) = (text.lines().count(), skip.saturating_add(take));
-    if total > end {
-        part += &format!(
+fn read(folder: &Folder, arguments: Read) -> io::Result<String> {
+    let text = folder
+        .read(&folder.relative_path(&arguments.path)?)?
+        .content;
+    let skipped = arguments.first_line.unwrap_or(1).saturating_sub(1);
+    let count = arguments.lines.unwrap_or(DEFAULT_LINES);
+    let mut excerpt: String = text
+        .split_inclusive('\n')
+        .skip(skipped)
+        .take(count)
+        .collect();
+    let last_line = skipped.saturating_add(count);
+    let total = text.lines().count();
+    if total > last_line {
+        excerpt += &format!(
             "[The file has {total} lines. Read on from line {}.]",
-            end + 1
+            last_line + 1
         );
     }
-    Ok(part)
+    Ok(excerpt)
 }
 
-fn edit(
-    folder: &Folder,
-    Edit {
-        path,
-        old_text,
-        new_text,
-    }: Edit,
-) -> io::Result<String> {
-    let file = folder.inside(&path)?;
-    let mut text = folder.read(&file)?;
-    text.replace(&old_text, &new_text)
+fn edit(folder: &Folder, arguments: Edit) -> io::Result<String> {
+    let path = folder.relative_path(&arguments.path)?;
+    let mut text = folder.read(&path)?;
+    text.replace(&arguments.old_text, &arguments.new_text)
         .map_err(|count| match count {
             0 => io::Error::other("old_text is not in the file; nothing was changed"),
             _ => io::Error::other(format!(
                 "old_text stands {count} times in the file; give more of it. Nothing was changed"
             )),
         })?;
-    folder.write(&file, &text.encode())?;
-    Ok(format!("Edited {path}."))
+    folder.write(&path, &text.encode())?;
+    Ok(format!("Edited {}.", arguments.path))
 }

@@ -1,49 +1,56 @@
-//! Splits text into words, and knows which words mean much the same.
+//! Splits text into words, and lists synonyms and stop words.
 
-/// One group a line. Most descriptions are English, so the Japanese words lead to the English ones.
-/// So do phrases, which are written with hyphens.
-const GROUPS: &str = include_str!("synonyms.txt");
-const FILLER: &str = "a an the of to in on at by for from with into about and or but is are was were be been it its \
-    this that these those i me my we our you your please want need can could would should do does did has have \
-    what which who how when where there some any tool tools use using so as if";
+/// Each line is a group of synonyms. Phrases are written with hyphens. Most descriptions are in English, so a Japanese
+/// word or a phrase in a query leads to the English words of its group.
+const SYNONYMS: &str = include_str!("synonyms.txt");
+/// These words are too common to tell tools apart.
+const STOP_WORDS: [&str; 64] = [
+    "a", "an", "the", "of", "to", "in", "on", "at", "by", "for", "from", "with", "into", "about",
+    "and", "or", "but", "is", "are", "was", "were", "be", "been", "it", "its", "this", "that",
+    "these", "those", "i", "me", "my", "we", "our", "you", "your", "please", "want", "need", "can",
+    "could", "would", "should", "do", "does", "did", "has", "have", "what", "which", "who", "how",
+    "when", "where", "there", "some", "any", "tool", "tools", "use", "using", "so", "as", "if",
+];
 
-pub(crate) fn is_filler(word: &str) -> bool {
-    FILLER.split(' ').any(|filler| filler == word)
+pub(crate) fn is_stop_word(word: &str) -> bool {
+    STOP_WORDS.contains(&word)
 }
 
-pub(crate) fn groups() -> impl Iterator<Item = Vec<&'static str>> {
-    GROUPS.lines().map(|line| line.split(' ').collect())
+pub(crate) fn synonym_groups() -> impl Iterator<Item = impl Iterator<Item = &'static str>> {
+    SYNONYMS.lines().map(|line| line.split(' '))
 }
 
-/// The runs of ASCII letters and digits, split at the capitals of `camelCase`.
-pub(crate) fn of(text: &str) -> impl Iterator<Item = &str> {
-    let (bytes, mut at) = (text.as_bytes(), 0);
+/// The runs of ASCII letters and digits, which are also split at the capitals of `camelCase`.
+pub(crate) fn split(text: &str) -> impl Iterator<Item = &str> {
+    let bytes = text.as_bytes();
+    let mut end = 0;
     std::iter::from_fn(move || {
-        let start = at + bytes[at..].iter().position(u8::is_ascii_alphanumeric)?;
-        at = start + 1;
+        let start = end + bytes[end..].iter().position(u8::is_ascii_alphanumeric)?;
+        end = start + 1;
         loop {
-            match bytes.get(at) {
-                Some(b'a'..=b'z') => at += 1,
-                Some(b'A'..=b'Z') if bytes[at - 1].is_ascii_lowercase() => break,
-                Some(b'A'..=b'Z' | b'0'..=b'9') => at += 1,
+            match bytes.get(end) {
+                Some(b'a'..=b'z') => end += 1,
+                Some(b'A'..=b'Z') if bytes[end - 1].is_ascii_lowercase() => break,
+                Some(b'A'..=b'Z' | b'0'..=b'9') => end += 1,
                 _ => break,
             }
         }
-        Some(&text[start..at])
+        Some(&text[start..end])
     })
 }
 
-/// Text in other scripts has no spaces to go by, so it is matched in pairs of characters.
-/// Hiragana is left out: it is mostly endings and particles.
-pub(crate) fn pairs(text: &str) -> Vec<String> {
-    let parts = |c: char| c.is_ascii() || !c.is_alphanumeric() || ('ぁ'..='ゖ').contains(&c);
-    let runs = text.split(parts).filter(|run| !run.is_empty());
-    let of_run = |run: &str| {
+/// The pairs of adjacent characters in text that is not ASCII, by which scripts without spaces are matched. A character
+/// that stands alone is returned by itself. Hiragana is left out, because it is mostly endings and particles.
+pub(crate) fn bigrams(text: &str) -> Vec<String> {
+    let is_separator = |c: char| c.is_ascii() || !c.is_alphanumeric() || ('ぁ'..='ゖ').contains(&c);
+    let mut bigrams = Vec::new();
+    for run in text.split(is_separator) {
         let letters: Vec<char> = run.chars().collect();
-        letters
-            .windows(letters.len().min(2))
-            .map(String::from_iter)
-            .collect::<Vec<_>>()
-    };
-    runs.flat_map(of_run).collect()
+        if letters.len() == 1 {
+            bigrams.push(run.to_owned());
+        } else {
+            bigrams.extend(letters.windows(2).map(String::from_iter));
+        }
+    }
+    bigrams
 }
