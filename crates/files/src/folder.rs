@@ -4,8 +4,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use cap_std::fs::{Dir, File, OpenOptions, Permissions};
-
-use crate::Text;
+use sayso_core::Text;
 
 const MAX_FILE_BYTES: u64 = 8 << 20;
 

@@ -1,3 +1,4 @@
+//! The built-in server's tools, called over MCP on a scratch folder.
 #![cfg(test)]
 
 use std::fs;
@@ -92,6 +93,23 @@ async fn an_edit_keeps_the_encoding_and_line_endings_and_needs_one_match() {
     assert_eq!(fs::read(&file).unwrap(), utf16("\u{FEFF}x\r\ny\r\nb\r\n"));
     fs::write(&file, b"caf\xE9").unwrap();
     assert!(edit("caf").await.unwrap_err().contains("not UTF-8"));
+}
+
+#[tokio::test]
+async fn a_search_says_when_it_has_left_hits_out() {
+    let scratch = tempfile::tempdir().unwrap();
+    let root = scratch.path();
+    for (hits, last_line) in [(200, "a.txt:200: tea"), (201, "[The search stopped early.")] {
+        fs::write(root.join("a.txt"), "tea\n".repeat(hits)).unwrap();
+        let found = call(root, "search_files", json!({"path": ".", "query": "TEA"}))
+            .await
+            .unwrap();
+        assert_eq!(found.lines().count(), hits);
+        assert!(
+            found.lines().last().unwrap().starts_with(last_line),
+            "{found}"
+        );
+    }
 }
 
 #[cfg(unix)]
