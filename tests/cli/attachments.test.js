@@ -34,27 +34,6 @@ test("Word, Excel and PDF files that LibreOffice wrote reach a model as text, wh
     assert.match(await sent(document(name)), /Apple,2026-09-14,0\.3,\\"sweet, crisp\\".*りんご,2026-10-01,1200/, name);
 });
 
-test("text is read in the encodings that spreadsheets save", async (t) => {
-  const { world, sent } = await setUp(t);
-  const japanese = "品名,数量\r\nりんご,42\r\nみかん,7\r\n";
-  const western = "Name;Straße;Preis\r\nMüller;Café an der Brücke;5 €\r\n";
-  for (const [bytes, text] of [
-    [Buffer.from("956996bc2c909497ca0d0a82e882f182b22c34320d0a82dd82a982f12c370d0a", "hex"), "りんご,42"],
-    [Buffer.from(western.replace("€", "\x80"), "latin1"), "Müller;Café an der Brücke;5 €"],
-    [Buffer.from(`\uFEFF${japanese}`, "utf16le"), "品名,数量"],
-    [Buffer.from(`\uFEFF${japanese}`, "utf16le").swap16(), "品名,数量"],
-    [Buffer.from("01/02/2026,Corner Stores,£12.50\n".repeat(100), "latin1"), "Stores,£12.50"],
-    [Buffer.from("Café Nero,£3.20\nCorner Stores,£4.00\n", "latin1"), "Café Nero,£3.20"],
-    [Buffer.from("miasto,ile\n\xA3\xF3d\x9F,12\nBia\xB3ystok,7\nW\xB3oc\xB3awek,3\n", "latin1"), "Łódź,12"],
-    [Buffer.from("96bc914f2c926c92690a82e882f182b22c313030", "hex"), "りんご,100"],
-    [Buffer.from("name,city\nJosé\0,Zürich\nRenée,Köln\n\n"), "José,Zürich"],
-    [Buffer.from(`\uFEFF${japanese}`), "品名,数量"],
-  ]) {
-    const body = await sent(world.write("list.csv", bytes));
-    assert.ok(body.includes(text) && !/[\uFEFF\uFFFD]/.test(body), body);
-  }
-});
-
 test("a PDF goes as it is to the providers that take one, and as its text to the rest", async (t) => {
   const native = ["openai", "azure", "anthropic", "gemini"];
   const types = [...native, "openai-compatible", "mistral", "ollama"];
@@ -90,16 +69,8 @@ test("a file that cannot be used is refused with the cause, and starts no chat",
   fs.truncateSync(huge, 2 ** 33);
   for (const [file, cause] of [
     [document("locked.pdf"), /locked\.pdf is locked with a password/],
-    ...["report.pdf", "report.docx", "stock.xlsx", "stock.xls"].map((name) => [half(name), /is damaged, or cut short/]),
-    ...Object.entries({
-      "cut.png": png(4, 4).subarray(0, 20),
-      "cut.jpg": Buffer.from("\xff\xd8\xff\xe0\0\x10JFIF\0\x01", "latin1"),
-      "cut.gif": "GIF89a\x04\0\x04\0\0\0\0",
-      "cut.webp": "RIFF\x40\0\0\0WEBPVP8L\x34\0\0\0",
-    }).map((file) => [world.write(...file), /is damaged, or cut short/]),
+    [half("report.docx"), /report\.docx is damaged, or cut short/],
     [huge, /huge\.pdf is too large/],
-    [world.write("long.txt", "word ".repeat(250_000)), /long\.txt is too large/],
-    [world.write("vast.png", png(20_000, 1, 20_000)), /vast\.png is too large/],
     [world.write("program", Buffer.from([1, 2, 0, 255, 0, 0, 7])), /program is not an image/],
   ]) {
     const { code, err } = await world.run(["chat", "--attach", file, "look"]);

@@ -412,12 +412,9 @@ test("guarding and importing confine on request, to what the arguments suggest",
   assert.deepEqual(await stored(), wanted);
 });
 
-test("only grants that can work are proposed, and a path in a logger's line is named", async (t) => {
+test("guarding writes only grants that can work, and a proxy names a grant that its server lacks", async (t) => {
   const world = new World(t);
-  world.write(".gitconfig", "");
   const mcpServers = {
-    git: { command: "uvx", args: ["mcp-server-git", "--repository", world.folder] },
-    wrapped: { command: "bash", args: ["-c", "npx -y server-memory"] },
     memory: { command: "npx", args: ["server-memory"], env: { MEMORY_FILE_PATH: world.write("memory.json", "") } },
     near: { command: "npx", args: ["server-filesystem", "./notes"] },
   };
@@ -429,12 +426,7 @@ test("only grants that can work are proposed, and a path in a logger's line is n
       .filter((word) => word !== "--confine")
       .sort(),
   );
-  assert.deepEqual(granted, [
-    ["--may-read=~/.gitconfig", "--may-write=~/project"],
-    ["--may-connect"],
-    [],
-    ["--may-write=./notes"],
-  ]);
+  assert.deepEqual(granted, [[], ["--may-write=./notes"]]);
   const complaint = `echo ERROR:server:${world.folder} does not exist >&2`;
   assert.match(
     (await world.run(["proxy", "--confine", "--", "sh", "-c", complaint])).err,

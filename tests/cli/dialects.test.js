@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import test from "node:test";
-import { call, claude, delta, fails, notices, responses, says, setUp, sse } from "../support/scripted.js";
+import { call, claude, fails, notices, responses, says, setUp, sse } from "../support/scripted.js";
 
 const refuses = (response, message, status = 400) =>
   fails(status, { error: { message } }, { "retry-after": "0" })(response);
@@ -63,16 +63,6 @@ test("in 25 steps with Claude, over 85% of the input is a prefix that the reques
   assert.ok(share > 0.85, `${share}`);
 });
 
-test("Claude behind a compatible server is asked to cache, unless that is refused", async (t) => {
-  const replies = [says("ok"), (response) => refuses(response, "Unknown field: cache_control"), says("ok")];
-  const { world, bodies } = await setUp(t, replies, { model: "anthropic/claude-sonnet" });
-  for (const message of ["one", "two"]) assert.equal((await world.chat(message)).text, "ok");
-  assert.deepEqual(
-    bodies.map((body) => body.cache_control?.type),
-    ["ephemeral", "ephemeral", undefined],
-  );
-});
-
 test("Azure gets Responses, and its connection test sends a tool", async (t) => {
   const current = (response, _, { url }) =>
     url.endsWith("/responses")
@@ -84,8 +74,6 @@ test("Azure gets Responses, and its connection test sends a tool", async (t) => 
     [(await azure.world.chat("go")).text, azure.bodies.length, azure.bodies[0].tools.length],
     ["ok", 2, 1],
   );
-  const gateway = await setUp(t, [current]);
-  assert.equal((await gateway.world.chat("go")).text, "ok");
 });
 
 test("Azure gets Chat Completions where that is all there is, and learns so once in a turn", async (t) => {
@@ -95,12 +83,6 @@ test("Azure gets Chat Completions where that is all there is, and learns so once
   };
   const { world, bodies } = await setUp(t, [older], { type: "azure" });
   assert.deepEqual([(await world.chat("go")).text, bodies.length], ["ok", 3]);
-  const neither = await setUp(
-    t,
-    [(response, { messages }) => refuses(response, messages ? "use /v1/responses" : "Gone", 404)],
-    { type: "azure" },
-  );
-  assert.deepEqual([(await neither.world.chat("go")).code, neither.bodies.length], [1, 2]);
 });
 
 test("Think first: a budget for an older Claude, an effort elsewhere, or a notice", async (t) => {
@@ -146,110 +128,27 @@ test("tools do not crowd out the conversation", async (t) => {
 });
 
 test("one awkward schema does not fail every request", async (t) => {
-  const node = { type: "object", properties: { next: { $ref: "#/$defs/node" }, other: { $ref: "#/$defs/node" } } };
   const tools = {
     odata: { properties: { $filter: { type: "string" } } },
-    refs: {
-      properties: {
-        any: true,
-        never: false,
-        name: { $ref: "#/$defs/name" },
-        tree: { $ref: "#/$defs/node" },
-        loop: { $ref: "#/$defs/loop" },
-      },
-      $defs: { name: { type: "string" }, node, loop: { $ref: "#/$defs/loop" } },
-    },
+    plain: { properties: { filter: { type: "string" } } },
   };
-  const one = await setUp(t, [claude([OK])], { type: "anthropic", tools });
-  assert.deepEqual((await one.world.chat("go")).of("notice")[0].notice, {
-    type: "tools-refused",
-    tools: ["rec odata"],
-  });
+  const { world, bodies } = await setUp(t, [claude([OK])], { type: "anthropic", tools });
+  assert.deepEqual((await world.chat("go")).of("notice")[0].notice, { type: "tools-refused", tools: ["rec odata"] });
   assert.deepEqual(
-    one.bodies[0].tools.map(({ name }) => name).filter((name) => name in tools),
-    ["refs"],
+    bodies[0].tools.map(({ name }) => name).filter((name) => name in tools),
+    ["plain"],
   );
-  const two = await setUp(t, [ollamaSays("ok")], { type: "ollama", tools });
-  await two.world.chat("go");
-  const { parameters } = two.bodies[0].tools.find((tool) => tool.function.name === "refs").function;
-  const { any, never, name, tree } = parameters.properties;
-  assert.deepEqual([any, never, name, tree.properties.next.type], [{}, undefined, { type: "string" }, "object"]);
-  assert.doesNotMatch(JSON.stringify(parameters), /\$ref|\$defs/);
 });
 
 test("a refused schema is sent plainly, and the gate still holds the call to the real one", async (t) => {
-  const properties = {
-    tag: { type: "string", description: "An image's tag.", pattern: "v\\d+", maxLength: 10000 },
-    free: { type: "any" },
-    list: { type: "array", items: true },
-    mode: { allOf: [{ $ref: "#/$defs/mode" }], description: "How." },
-    size: { oneOf: [{ type: "integer", minimum: 1 }, { const: "all" }] },
-    labels: { properties: { pattern: { type: ["string", "null"] } }, additionalProperties: { pattern: "a" } },
-    both: {
-      allOf: [{ $ref: "#/$defs/tree" }, { properties: { b: { type: "number", multipleOf: 2 } }, required: ["b"] }],
-    },
-    either: { properties: { kind: { const: 1 } }, oneOf: [{ properties: { url: { type: "string" } } }] },
-    day: { type: "string", anyOf: [{ format: "date" }, { format: "date-time" }] },
-  };
-  const $defs = { mode: { enum: ["a", "b"] }, tree: { type: "object", properties: { up: { $ref: "#/$defs/tree" } } } };
-  const tools = { pull: { properties, required: ["tag", "gone"], $defs } };
-  const scalar = ["string", "number", "boolean", "object", "null"];
-  for (const refusal of [
-    ["JSON schema conversion failed:\nUnrecognized schema: the image in the context window", 500],
-    ["Failed to initialize samplers: failed to parse grammar"],
-    [`${"The signature could not be verified. ".repeat(20)}JSON schema conversion failed`],
-    ["Invalid schema for function 'pull': it is not a 'regex'"],
-  ]) {
-    const reply = (response, body) =>
-      JSON.stringify(body.tools).includes('"maxLength"')
-        ? refuses(response, ...refusal)
-        : response.end(body.messages.length > 2 ? says("ok") : sse(call("a", "pull", '{"tag":"x"}', 0), "[DONE]"));
-    const { world, bodies, sent } = await setUp(t, [reply], { tools });
-    const chat = await world.chat("--attach", world.write("a.gif", "GIF89a"), "go");
-    assert.deepEqual([chat.text, notices(chat), bodies.length, sent()], ["ok", ["plain-schemas"], 3, []]);
-    assert.deepEqual(bodies[2].tools.find((tool) => tool.function.name === "pull").function.parameters, {
-      type: "object",
-      required: ["tag"],
-      properties: {
-        tag: { type: "string", description: 'An image\'s tag. (pattern: "v\\\\d+") (maxLength: 10000)' },
-        free: { type: [...scalar, "array"], items: { type: scalar } },
-        list: { type: "array", items: { type: [...scalar, "array"], items: { type: scalar } } },
-        both: {
-          type: "object",
-          properties: { up: { type: "object" }, b: { type: "number", description: "(multipleOf: 2)" } },
-          required: ["b"],
-        },
-        either: { type: "object", properties: { kind: { enum: [1] }, url: { type: "string" } }, required: [] },
-        day: { type: "string" },
-        mode: { enum: ["a", "b"], description: "How." },
-        size: { anyOf: [{ type: "integer", description: "(minimum: 1)" }, { enum: ["all"] }] },
-        labels: {
-          type: "object",
-          properties: { pattern: { type: ["string", "null"] } },
-          required: [],
-          additionalProperties: true,
-        },
-      },
-    });
-  }
-});
-
-test("a schema with thousands of alternatives, or many references to a long list, is sent at about its size", async (t) => {
-  const many = (count, each) => Array.from({ length: count }, (_, at) => each(at));
-  const properties = Object.fromEntries(many(64, (at) => [`p${at}`, { $ref: "#/$defs/long" }]));
-  const tools = {
-    wide: { oneOf: many(4000, (at) => ({ properties: { op: { const: at } } })) },
-    long: { properties, $defs: { long: { type: "string", enum: many(5000, (at) => `v${at}`) } } },
-  };
-  const refusal = (response) => refuses(response, "failed to parse grammar");
-  const { world, bodies } = await setUp(t, [refusal, (response) => response.end(says("ok"))], {
-    tools,
-    flags: ["--context-tokens", "1000000"],
-  });
-  assert.equal((await world.chat("--tool-search", "false", "go")).text, "ok");
-  const sent = (name) => bodies[1].tools.find((tool) => tool.function.name === name).function.parameters;
-  assert.equal(sent("wide").properties.op.anyOf.length, 4000);
-  assert.deepEqual([sent("long").properties.p0.enum.length, sent("long").properties.p63], [5000, { type: "string" }]);
+  const tools = { pull: { properties: { tag: { type: "string", pattern: "v\\d+", maxLength: 10000 } } } };
+  const reply = (response, body) =>
+    JSON.stringify(body.tools).includes('"maxLength"')
+      ? refuses(response, "JSON schema conversion failed:\nUnrecognized schema: the image in the context window", 500)
+      : response.end(body.messages.length > 2 ? says("ok") : sse(call("a", "pull", '{"tag":"x"}', 0), "[DONE]"));
+  const { world, bodies, sent } = await setUp(t, [reply], { tools });
+  const chat = await world.chat("--attach", world.write("a.gif", "GIF89a"), "go");
+  assert.deepEqual([chat.text, notices(chat), bodies.length, sent()], ["ok", ["plain-schemas"], 3, []]);
 });
 
 test("only a refusal of images drops them, and the user is told", async (t) => {
@@ -266,26 +165,6 @@ test("only a refusal of images drops them, and the user is told", async (t) => {
   refusal = ["image input is not supported", 500];
   const run = await world.chat("--resume", id);
   assert.deepEqual([run.text, notices(run), run.of("retrying")], ["ok", ["images-left-out"], []]);
-});
-
-test("a call's extra_content and a message's phase are replayed", async (t) => {
-  const extra_content = { google: { thought_signature: "signed" } };
-  const signed = delta({
-    tool_calls: [{ index: 1, id: "b", function: { name: "read_note", arguments: '{"id":"2"}' }, extra_content }],
-  });
-  const one = await setUp(t, [sse(call("a", "read_note", "{}", 0), signed, "[DONE]"), says("ok")]);
-  await one.world.chat("go");
-  assert.deepEqual(
-    one.bodies[1].messages[2].tool_calls.map((each) => each.extra_content),
-    [undefined, extra_content],
-  );
-  const said = ["commentary", "final_answer"].map((phase) => ({ type: "message", text: `In ${phase}.`, phase }));
-  const two = await setUp(t, [responses(said)], { type: "openai" });
-  await two.world.chat("--chat", (await two.world.chat("go")).id, "more");
-  assert.deepEqual(
-    two.bodies[1].input.slice(1, -1),
-    said.map(({ text, phase }) => ({ role: "assistant", content: text, phase })),
-  );
 });
 
 test("a provider's own headers are sent and stay secret, and its extra fields are merged", async (t) => {

@@ -1,50 +1,10 @@
-// What providers really send and refuse, played by a server that says exactly what a test tells it to.
+// What a chat does with providers' odd replies and failures, played by a scripted server.
+// The wire formats themselves are tested in crates/llm.
 
 import assert from "node:assert/strict";
-import { setTimeout as sleep } from "node:timers/promises";
 import test from "node:test";
 import { call, delta, fails, says, setUp, sse } from "../support/scripted.js";
 import { freePort, until, World } from "../support/world.js";
-
-test("calls with no index, one index, no id, a reused id, no arguments or a wrong finish", async (t) => {
-  const { world, bodies, sent } = await setUp(t, [
-    sse(
-      call("a", "write_note", '{"te'),
-      call(undefined, undefined, 'xt":"1"}'),
-      call("b", "write_note", '{"text":"2"}'),
-      delta({}, "stop"),
-    ),
-    sse(call("a", "write_note", '{"text":"3"}', 0), call("c", "delete_note", "", 0), "[DONE]"),
-    sse(
-      call(undefined, "write_note", '{"text":"4"}', 0),
-      call(undefined, "write_note", '{"text":"5"}', 0),
-      delta({}, ""),
-      "[DONE]",
-    ),
-    sse(
-      call("x", "write_note", '{"text":', 0),
-      call("y", "write_note", '{"text":', 1),
-      call("x", "write_note", '"6"}', 0),
-      call("", "", '"7"}', 1),
-      "[DONE]",
-    ),
-    says("ok"),
-  ]);
-  assert.equal((await world.chat("go")).text, "ok");
-  assert.deepEqual(
-    sent().map(([, values]) => values.text ?? values),
-    ["1", "2", "3", {}, "4", "5", "6", "7"],
-  );
-  const ids = bodies
-    .at(-1)
-    .messages.flatMap((message) => message.tool_calls ?? [])
-    .map(({ id }) => id);
-  assert.equal(new Set(ids).size, 8);
-  assert.deepEqual(
-    bodies.at(-1).messages.flatMap((message) => message.tool_call_id ?? []),
-    ids,
-  );
-});
 
 test("arguments that are cut off or not JSON never run, and the retries are capped", async (t) => {
   const { world, bodies, sent } = await setUp(t, [
@@ -101,25 +61,6 @@ test("with no search, more tools than OpenAI takes are reported before anything 
   assert.deepEqual(bodies, []);
 });
 
-test("Mistral gets nine-character ids and no user message after a result, and may stream lists", async (t) => {
-  const list = [
-    { type: "thinking", thinking: [{ type: "text", text: "hm" }] },
-    { type: "text", text: "ok" },
-  ];
-  const { world, bodies } = await setUp(
-    t,
-    [sse(call("call_long_id", "read_note", {}, 0), "[DONE]"), fails(400, {}), says(list)],
-    { type: "mistral" },
-  );
-  const { text, of } = await world.chat("--chat", (await world.chat("go")).id, "and then?");
-  assert.deepEqual([text, of("reasoning-delta")[0].text], ["ok", "hm"]);
-  assert.deepEqual(
-    bodies[2].messages.map(({ role }) => role),
-    ["system", "user", "assistant", "tool", "assistant", "user"],
-  );
-  assert.match(bodies[2].messages[3].tool_call_id, /^[A-Za-z0-9]{9}$/);
-});
-
 test("alternatives at a schema's root are merged for the provider, and the original still validates", async (t) => {
   const either = {
     anyOf: [
@@ -144,25 +85,6 @@ async function sentToAnother({ world, bodies, url }, type, id) {
   await world.chat("--chat", id, "--provider", "other", "more");
   return JSON.stringify(bodies.at(-1));
 }
-
-test("Gemini gets its signatures back in place, and parallel results in one turn", async (t) => {
-  const parts = (...list) => sse({ candidates: [{ content: { parts: list }, finishReason: "STOP" }] });
-  const calls = [
-    { functionCall: { name: "read_note", args: { id: "1" } }, thoughtSignature: "c2lnbmVk" },
-    { functionCall: { name: "read_note", args: { id: "2" } } },
-  ];
-  const set = await setUp(t, [parts({ text: "hm", thought: true }, ...calls), parts({ text: "ok" })], {
-    type: "gemini",
-  });
-  const { id } = await set.world.chat("go");
-  const [, model, results] = set.bodies[1].contents;
-  assert.deepEqual(
-    [model.parts, results.parts.map((part) => part.functionResponse.name)],
-    [calls, ["read_note", "read_note"]],
-  );
-  assert.ok(set.bodies[0].tools[0].functionDeclarations[0].parametersJsonSchema);
-  assert.match(await sentToAnother(set, "gemini", id), /^(?!.*c2lnbmVk).*skip_thought_signature_validator/);
-});
 
 test("Anthropic gets its thinking blocks back unchanged, redacted ones too", async (t) => {
   const block = (content_block, ...deltas) => [
@@ -198,63 +120,6 @@ test("Anthropic gets its thinking blocks back unchanged, redacted ones too", asy
     use,
   ]);
   assert.doesNotMatch(await sentToAnother(set, "anthropic", id), /thinking/);
-});
-
-test("reasoning_content goes back to the model that wrote it", async (t) => {
-  const set = await setUp(
-    t,
-    [sse(delta({ reasoning_content: "because" }), call("a", "read_note", "{}", 0), "[DONE]"), says("ok")],
-    { model: "deepseek-chat" },
-  );
-  const { id } = await set.world.chat("go");
-  assert.equal(set.bodies[1].messages[2].reasoning_content, "because");
-  assert.doesNotMatch(await sentToAnother(set, "openai-compatible", id), /reasoning/);
-});
-
-test("chunks with no choices or no delta, comments, and an error inside a 200", async (t) => {
-  const quiet = `: OPENROUTER PROCESSING\n\n${sse({ choices: [], error: "" }, {}, { choices: [{ content_filter_results: {} }] })}`;
-  const { world } = await setUp(t, [
-    quiet + says("ok"),
-    quiet + sse({ error: { code: 401, message: "No credentials" }, ...delta({}, "error") }),
-  ]);
-  assert.equal((await world.chat("go")).text, "ok");
-  assert.equal((await world.chat("go")).ending.problem.code, "bad-key");
-});
-
-test("OpenAI stores nothing, and gets its encrypted reasoning back", async (t) => {
-  const reasoning = { type: "reasoning", id: "rs_1", encrypted_content: "sealed", summary: [] };
-  const done = (...items) =>
-    sse(...items.map((item) => ({ type: "response.output_item.done", item })), {
-      type: "response.completed",
-      response: { error: null },
-    });
-  const set = await setUp(
-    t,
-    [done(reasoning, { type: "function_call", call_id: "call_1", name: "read_note", arguments: "{}" }), done()],
-    { type: "openai" },
-  );
-  const { id } = await set.world.chat("go");
-  assert.deepEqual(
-    [set.bodies[0].store, set.bodies[0].include, set.bodies[1].input[1]],
-    [false, ["reasoning.encrypted_content"], reasoning],
-  );
-  assert.doesNotMatch(await sentToAnother(set, "openai", id), /sealed/);
-});
-
-const byteByByte = (text) => async (response) => {
-  for (const byte of Buffer.from(text))
-    await new Promise((resolve) => response.write(Buffer.of(byte), () => sleep(1).then(resolve)));
-  response.end();
-};
-
-test("Ollama is told the context size, and split characters and events are put together", async (t) => {
-  const ollama = await setUp(t, [byteByByte('{"message":{"content":"承認😀"}}\n{"done":true}\n')], {
-    type: "ollama",
-    flags: ["--context-tokens", "32000"],
-  });
-  assert.deepEqual([(await ollama.world.chat("go")).text, ollama.bodies[0].options.num_ctx], ["承認😀", 32000]);
-  const { world } = await setUp(t, [byteByByte(says("承認😀").replaceAll("\n", "\r\n"))]);
-  assert.equal((await world.chat("go")).text, "承認😀");
 });
 
 test("retries are bounded and honour Retry-After; what waiting cannot mend is not retried", async (t) => {
