@@ -12,6 +12,7 @@ mod requests;
 mod retries;
 mod schemas;
 mod server;
+mod settings;
 mod streams;
 mod support;
 mod usage;
