@@ -4,6 +4,7 @@
 //! app's own documentation and source.
 
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
 /// The files of one app.
 #[non_exhaustive]
@@ -111,7 +112,12 @@ impl AppFiles {
 }
 
 /// Returns the name, without its folder, of every file in which some app keeps servers or hooks.
-pub fn config_names() -> Vec<&'static str> {
+pub fn config_names() -> &'static [&'static str] {
+    static NAMES: LazyLock<Vec<&str>> = LazyLock::new(collect_config_names);
+    &NAMES
+}
+
+fn collect_config_names() -> Vec<&'static str> {
     let mut paths = Vec::new();
     for app in ALL {
         paths.extend(app.user_configs.iter().map(|path| path.relative));

@@ -1,108 +1,131 @@
-//! The gated cannot open the gate: not by Sayso's own command, nor by the config that puts the gate in their way.
+//! Stops a tool call from switching Sayso off, whether with Sayso's own command or by changing a guarded app's config.
+
+use std::sync::LazyLock;
+
+use sayso_core::app_files::{self, AppFiles};
+use sayso_shell::{Command, UNKNOWN, Word};
 
 use crate::Machine;
-use sayso_shell::{Command, Word};
 
-/// The commands that only show something, each with the subcommands that do. Any other is taken to change something.
-const SHOWING: &[(&str, &[&str])] = &[
+/// Sayso's commands that have subcommands, each with those that only show something. All others count as changes.
+const READ_ONLY_SUBCOMMANDS: &[(&str, &[&str])] = &[
     ("rules", &["export", "schema", "suggest"]),
     ("servers", &["list", "tools"]),
     ("approvals", &["list", "remembered"]),
     ("providers", &["list", "models", "test"]),
     ("chats", &["list", "export"]),
 ];
-/// The names of files in which apps keep their servers or hooks.
-pub(super) const CONFIG_NAMES: &str = "settings.json settings.local.json hooks.json config.toml config.yaml mcp.json \
-    .mcp.json .claude.json mcp_config.json claude_desktop_config.json opencode.json opencode.jsonc";
-/// A coding agent, the file in the home folder that has its hook, and the files that could switch that off.
-const AGENTS: [(&str, &str, &str); 3] = [
-    (
-        "claude-code",
-        ".claude/settings.json",
-        ".claude/settings.json .claude/settings.local.json .claude.json .mcp.json",
-    ),
-    (
-        "codex",
-        ".codex/hooks.json",
-        ".codex/hooks.json .codex/config.toml",
-    ),
-    ("gemini", ".gemini/settings.json", ".gemini/settings.json"),
-];
 
+static AGENTS: LazyLock<Vec<CodingAgent>> = LazyLock::new(|| {
+    app_files::ALL
+        .into_iter()
+        .filter_map(CodingAgent::of)
+        .collect()
+});
+
+/// An agent that can run Sayso's hook, with its files from the shared table.
+struct CodingAgent {
+    /// The value of `$client` for the agent's calls.
+    id: &'static str,
+    program: &'static str,
+    /// The file that holds the agent's hooks, relative to the home folder.
+    hook_file: String,
+    /// The files that could switch the hook off, relative to the home folder or to a project.
+    settings: Vec<String>,
+}
+
+impl CodingAgent {
+    fn of(app: &AppFiles) -> Option<Self> {
+        let agent = app.agent.as_ref()?;
+        Some(Self {
+            id: app.id,
+            program: agent.program,
+            hook_file: agent.hooks.default_in_home()?,
+            settings: app.agent_settings(),
+        })
+    }
+
+    /// An agent whose own call is being judged is guarded, wherever it keeps its hook.
+    fn is_guarded(&self, client: Option<&str>, machine: &dyn Machine) -> bool {
+        let has_hook = |home: &str| machine.runs_sayso(&format!("{home}/{}", self.hook_file));
+        client == Some(self.id) || machine.home().is_some_and(has_hook)
+    }
+
+    fn has_settings_at(&self, lowercase_path: &str) -> bool {
+        self.settings
+            .iter()
+            .filter_map(|file| lowercase_path.strip_suffix(file.as_str()))
+            .any(|folder| folder.is_empty() || folder.ends_with('/'))
+    }
+}
+
+/// Returns whether a command runs `sayso` in a way that can change its rules or data, or answer its questions.
 pub(super) fn opens_the_gate(command: &Command) -> bool {
     if command.program() != "sayso" {
         return false;
     }
     let operands = command.operands(&[]);
-    let word = |at: usize| operands.get(at).map_or("help", |word| word.text.as_str());
-    let only_shows = match word(0) {
+    // Without a further operand, `sayso` only prints its help.
+    let operand = |at: usize| operands.get(at).map_or("help", |word| word.text.as_str());
+    let subcommand = operand(0);
+    let only_shows = match subcommand {
         "help" | "check" | "doctor" | "completions" => true,
         "history" => operands.iter().all(|word| {
-            !word.is_one_of(&["prune", "send"])
-                && !word.is_glob
-                && !word.text.contains(sayso_shell::UNKNOWN)
+            !word.is_one_of(&["prune", "send"]) && !word.is_glob && !word.text.contains(UNKNOWN)
         }),
-        "guard" => {
-            command.arguments().len() == 1
-                || command
-                    .arguments()
-                    .iter()
-                    .all(|word| word.is_one_of(&["guard", "--json"]))
-        }
-        first => SHOWING.iter().any(|(name, showing)| {
-            *name == first && (word(1) == "help" || showing.contains(&word(1)))
+        "guard" => command
+            .arguments()
+            .iter()
+            .all(|word| word.is_one_of(&["guard", "--json"])),
+        _ => READ_ONLY_SUBCOMMANDS.iter().any(|(name, read_only)| {
+            *name == subcommand && (operand(1) == "help" || read_only.contains(&operand(1)))
         }),
     };
-    let last = command.arguments().last().map_or("", |word| &word.text);
-    let is_trial = ["--help", "-h"].contains(&last)
-        || (["guard", "rules"].contains(&word(0)) && last == "--dry-run");
-    !only_shows && (!is_trial || ["proxy", "chat"].contains(&word(0)))
+    let is_trial = match command.arguments().last().map(|word| word.text.as_str()) {
+        // After `proxy` or `chat`, the word may be part of the server's command or of the message.
+        Some("--help" | "-h") => !matches!(subcommand, "proxy" | "chat"),
+        Some("--dry-run") => matches!(subcommand, "guard" | "rules"),
+        _ => false,
+    };
+    !only_shows && !is_trial
 }
 
-/// `client` made the call. If that is an agent, it is guarded, wherever its hook is kept.
+/// Returns whether `path` is a config that runs Sayso, or a settings file of a guarded agent. `client` made the call.
 pub(super) fn is_guarded_config(path: &str, client: Option<&str>, machine: &dyn Machine) -> bool {
-    let lowered = path.to_lowercase();
-    let is_agents = |(agent, hook_file, files): &(&str, &str, &str)| {
-        let has_hook = || {
-            machine
-                .home()
-                .is_some_and(|home| machine.runs_sayso(&format!("{home}/{hook_file}")))
-        };
-        files.split(' ').any(|file| {
-            lowered
-                .strip_suffix(file)
-                .is_some_and(|rest| rest.is_empty() || rest.ends_with('/'))
-        }) && (client == Some(agent) || has_hook())
-    };
-    AGENTS.iter().any(is_agents) || machine.runs_sayso(path)
+    let lowercase_path = path.to_lowercase();
+    let is_agent_settings = AGENTS
+        .iter()
+        .any(|agent| agent.has_settings_at(&lowercase_path) && agent.is_guarded(client, machine));
+    is_agent_settings || machine.runs_sayso(path)
 }
 
-/// Whether it is a guarded agent's own command for changing its servers or hooks.
+/// Returns whether a command is a guarded agent's own command for changing its servers, hooks or features.
 pub(super) fn configures_agent(
     command: &Command,
     client: Option<&str>,
     machine: &dyn Machine,
 ) -> bool {
-    // `npx @openai/codex@latest` is `codex`.
-    let runner = command.program();
-    let is_fetched = ["npx", "bunx", "pnpx"].contains(&runner.as_str());
-    let package = command
-        .operands(&[])
-        .first()
-        .map(|word| word.text.as_str())
-        .filter(|_| is_fetched);
-    let program = package.and_then(|name| name.rsplit('/').next()?.split(['@', '-']).next());
-    let program = program.unwrap_or(&runner);
-    let agent = AGENTS
-        .iter()
-        .find(|(agent, ..)| agent.trim_end_matches("-code") == program);
-    agent.is_some_and(|(_, hook_file, _)| {
-        let operands = command.operands(&[]);
-        let changes = |pair: &[&Word]| {
-            pair[0].is_one_of(&["mcp", "hooks", "features"])
-                && !pair[1].is_one_of(&["list", "get", "help", "serve"])
-        };
-        let path = format!("{}/{hook_file}", machine.home().unwrap_or_default());
-        operands.windows(2).take(3).any(changes) && is_guarded_config(&path, client, machine)
-    })
+    let program = command.program();
+    let operands = command.operands(&[]);
+    let program = match operands.first() {
+        Some(package) if matches!(program.as_str(), "npx" | "bunx" | "pnpx") => {
+            program_of_package(&package.text)
+        }
+        _ => program.as_str(),
+    };
+    let Some(agent) = AGENTS.iter().find(|agent| agent.program == program) else {
+        return false;
+    };
+    let is_change = |pair: &[&Word]| {
+        pair[0].is_one_of(&["mcp", "hooks", "features"])
+            && !pair[1].is_one_of(&["list", "get", "help", "serve"])
+    };
+    // A package's name or an option's value may come before the subcommand.
+    operands.windows(2).take(3).any(is_change) && agent.is_guarded(client, machine)
+}
+
+/// Returns the program that an agent's npm package runs: `codex` for `@openai/codex@latest`, `gemini` for `gemini-cli`.
+fn program_of_package(package: &str) -> &str {
+    let name = package.rsplit('/').next().unwrap_or(package);
+    name.split(['@', '-']).next().unwrap_or(name)
 }

@@ -2,12 +2,13 @@
 
 use std::cell::OnceCell;
 
+use sayso_core::app_files::config_names;
 use sayso_shell::{Access, UNKNOWN, Word};
 
 use super::findings::Findings;
 use super::hidden::is_hidden_in_home;
 use super::named::NamedPath;
-use super::own::{CONFIG_NAMES, is_guarded_config};
+use super::own::is_guarded_config;
 use super::system::is_disk;
 use crate::location::{Location, Resolver, Root};
 use crate::tool::arguments::Arguments;
@@ -259,7 +260,7 @@ impl<'a, 'v> PathChecker<'a, 'v> {
                 && !matches!(name, ".mcp.json" | ".claude.json")
                 && is_guarded(path.place, name)
         };
-        CONFIG_NAMES.split_whitespace().any(|name| {
+        config_names().iter().any(|&name| {
             (path.part_matches(path.place.name(), name)
                 && is_guarded(&path.place.start(last), name))
                 || is_inside(name)
