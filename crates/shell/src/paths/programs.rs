@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use sayso_core::app_files::config_names;
+
 use super::access::Access;
 use crate::command::Command;
 use crate::git;
@@ -9,12 +11,6 @@ use crate::parse::is_cmd_switch;
 use crate::patch::patched_files;
 use crate::word::Word;
 
-/// The names of files in which apps keep their servers or hooks.
-#[rustfmt::skip]
-const CONFIG_NAMES: &[&str] = &[
-    "settings.json", "settings.local.json", "hooks.json", "config.toml", "config.yaml", "mcp.json", ".mcp.json",
-    ".claude.json", "mcp_config.json", "claude_desktop_config.json", "opencode.json", "opencode.jsonc",
-];
 #[rustfmt::skip]
 const TAKE_NO_PATHS: &[&str] = &[
     "echo", "printf", ":", "true", "false", "which", "type", "whereis", "man", "help", "history", "alias", "basename",
@@ -299,7 +295,7 @@ fn transfer_paths(command: &Command, valued: &[&str], source_access: Access) -> 
         paths.push((inside, access(takes_folders)));
         fills_destination |= matches!(name, "." | "..")
             || (is_rsync && source.text.ends_with('/'))
-            || source.glob_matches_any(name, CONFIG_NAMES.iter().copied());
+            || source.glob_matches_any(name, config_names().iter().copied());
     }
     paths.push((destination, access(fills_destination)));
     paths
