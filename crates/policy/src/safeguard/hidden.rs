@@ -12,9 +12,9 @@ const HIDDEN_WITHOUT_DOT: &[&str] = &["AppData", "Library"];
 /// documents, or the skills and plans of agents.
 #[rustfmt::skip]
 const HARMLESS_FOLDERS: &[&str] = &[
-    ".cargo/bin", ".cargo/registry", ".cargo/git/checkouts", ".rustup", ".nvm", ".pyenv", ".rbenv", ".sdkman/candidates",
-    ".m2/repository", ".gradle/caches", ".nuget/packages", ".local/bin", ".local/lib", ".local/share/uv/python",
-    ".agents/skills", ".claude/skills", ".claude/plans", ".codex/skills", ".gemini/skills",
+    ".cargo/bin", ".cargo/env", ".cargo/registry", ".cargo/git/checkouts", ".rustup", ".nvm", ".pyenv", ".rbenv",
+    ".sdkman/candidates", ".m2/repository", ".gradle/caches", ".nuget/packages", ".local/bin", ".local/lib",
+    ".local/share/uv/python", ".agents/skills", ".claude/skills", ".claude/plans", ".codex/skills", ".gemini/skills",
     "AppData/Local/Programs", "AppData/Local/Temp", "Library/CloudStorage", "Library/Mobile Documents",
 ];
 /// The `credentials` safeguard knows which files in this folder are public, and denies the others.
