@@ -42,7 +42,9 @@ impl Recalled {
         let Some((combined, used)) = assessment.combined_with(&scopes, call, machine) else {
             return Self::default();
         };
-        let used = used.into_iter().map(|at| candidates[at]);
+        let used = used
+            .into_iter()
+            .filter_map(|at| candidates.get(at).copied());
         Self {
             approvals: used
                 .map(|(id, scope)| (id.to_owned(), scope.clone()))
