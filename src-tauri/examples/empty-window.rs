@@ -12,7 +12,7 @@ const PAGE: &[u8] =
     width: auto; height: auto; border: 8px solid teal'></textarea>";
 
 fn main() -> tauri::Result<()> {
-    drawing::suit_machine();
+    drawing::choose_renderer();
     tauri::Builder::default()
         .register_uri_scheme_protocol("empty", |_, _| {
             Response::builder()
