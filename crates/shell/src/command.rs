@@ -46,6 +46,8 @@ pub struct Command {
     pub substituted: Range<usize>,
     /// Its bytes in the text that it was parsed from. For a nested command, that is not the whole line.
     pub(crate) span: Option<Range<usize>>,
+    /// The bytes of each word in the whole line. Empty unless bash reads the command there directly.
+    pub(crate) word_spans: Vec<Range<usize>>,
 }
 
 impl Script {

@@ -16,6 +16,7 @@ mod segments;
 mod word;
 mod working_dirs;
 mod wrapper;
+mod written;
 
 pub use analysis::{Analysis, Environment};
 pub use command::{Command, Script};
@@ -25,3 +26,4 @@ pub use paths::{Access, Origin, PathUse};
 pub use segments::Segment;
 pub use word::{UNKNOWN, Word};
 pub use working_dirs::WorkingDirs;
+pub use written::WrittenWord;

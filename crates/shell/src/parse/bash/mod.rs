@@ -41,6 +41,8 @@ pub(super) struct Context<'a> {
     source: &'a str,
     depth: usize,
     is_nested: bool,
+    /// Whether `source` is the whole line, rather than a script inside it.
+    is_whole_line: bool,
     piped_from: Range<usize>,
 }
 
@@ -106,6 +108,7 @@ impl BashParser {
             tree.root_node(),
             &Context {
                 source: &source,
+                is_whole_line: context.depth == 0 && !context.is_nested,
                 ..context
             },
         );

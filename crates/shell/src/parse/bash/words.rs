@@ -31,6 +31,13 @@ impl BashParser {
                 is_glob: start.is_glob || word.is_glob,
             };
         }
+        if context.is_whole_line {
+            let spans = &mut draft.command.word_spans;
+            match spans.last_mut() {
+                Some(span) if continues_word => span.end = node.end_byte(),
+                _ => spans.push(node.byte_range()),
+            }
+        }
         let written = context.text(node);
         if written.contains(['"', '\'']) && !written.contains('{') {
             words.push(word);
