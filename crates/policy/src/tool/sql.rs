@@ -30,7 +30,8 @@ const CHANGES: &[&str] = &[
     "insert", "update", "delete", "drop", "truncate", "alter", "create", "replace", "merge", "grant",
     "revoke", "exec", "execute", "call", "copy", "attach", "shutdown", "rename", "load",
 ];
-const BRACKETS: &[&str] = &["begin", "start", "commit", "rollback", "end"];
+const SCHEMA_CHANGES: &[&str] = &["create", "alter", "drop"];
+const TRANSACTION_WORDS: &[&str] = &["begin", "start", "commit", "rollback", "end"];
 #[rustfmt::skip]
 const READING_PRAGMAS: &[&str] = &[
     "table_info", "table_xinfo", "table_list", "index_list", "index_info", "index_xinfo", "foreign_key_list",
@@ -99,7 +100,13 @@ pub(crate) struct Summary {
     /// Calls a function that is not known to only compute, or reads a file.
     calls_unknown: bool,
     /// Begins or ends a transaction.
-    brackets: bool,
+    controls_transaction: bool,
+    /// Starts with `CREATE`, `ALTER` or `DROP`.
+    changes_schema: bool,
+    /// Creates a table, an index or the like, or alters a table without dropping anything.
+    adds_to_schema: bool,
+    /// Is a `SELECT` that has no table and only calls functions for their effect.
+    is_procedure_call: bool,
 }
 
 impl Sql {
@@ -203,20 +210,43 @@ impl Sql {
             && self.statements().all(|statement| !statement.calls_unknown)
     }
 
-    /// Whether a changing statement follows a query.
+    /// Whether a changing statement is stacked behind a query, as an injection would put it.
     pub fn is_stacked(&self) -> bool {
-        let stacked = |reading: &Vec<Summary>| {
-            // To read and then write is what one whole transaction is for.
-            let is_transaction = matches!(&reading[..], [first, inside @ .., last]
-                if first.brackets && last.brackets && inside.iter().all(|s| !s.brackets));
-            !is_transaction
-                && reading
-                    .iter()
-                    .skip_while(|s| !s.query || s.changes)
-                    .any(|s| s.changes)
-        };
-        self.readings.iter().any(stacked)
+        self.readings.iter().any(|reading| is_stacked(reading))
     }
+}
+
+fn is_stacked(statements: &[Summary]) -> bool {
+    // To read and then write is what one whole transaction is for.
+    if let [first, inside @ .., last] = statements
+        && first.controls_transaction
+        && last.controls_transaction
+        && inside
+            .iter()
+            .all(|statement| !statement.controls_transaction)
+    {
+        return false;
+    }
+    let mut has_changed = false;
+    let only_adds_to_schema = statements
+        .iter()
+        .all(|statement| !statement.changes || statement.adds_to_schema);
+    for (at, statement) in statements.iter().enumerate() {
+        if statement.changes {
+            // A text that changes the schema before it reads anything is a migration.
+            if statement.changes_schema && !has_changed {
+                return false;
+            }
+            has_changed = true;
+        } else if statement.query {
+            // `SELECT create_hypertable(…)` and `SELECT setval(…)` are steps of a script, and not queries.
+            let is_step = statement.is_procedure_call && (has_changed || only_adds_to_schema);
+            if !is_step {
+                return statements[at..].iter().any(|later| later.changes);
+            }
+        }
+    }
+    false
 }
 
 /// Whether an argument that may or may not be SQL is.
@@ -287,22 +317,20 @@ fn by_keywords(tokens: &[TokenWithSpan]) -> Vec<Summary> {
             && words
                 .get(1)
                 .is_some_and(|name| READING_PRAGMAS.contains(&name.as_str()));
-        let (query, changes) = (
-            QUERIES.contains(&first) || reading_pragma,
-            CHANGES.contains(&first),
-        );
+        let query = QUERIES.contains(&first) || reading_pragma;
         let tautology = |w: &[String]| w[0] == "or" && w[2] == "=" && w[1] == w[3] && w[1] != "?";
         Some(Summary {
             query,
-            changes,
+            changes: CHANGES.contains(&first),
             acts: !query,
-            calls_unknown: false,
-            brackets: BRACKETS.contains(&first),
+            changes_schema: SCHEMA_CHANGES.contains(&first),
+            controls_transaction: TRANSACTION_WORDS.contains(&first),
             always_true: words.windows(4).any(tautology).into(),
             drops: ["drop", "truncate"].contains(&first)
                 || (first == "alter" && words.iter().any(|word| word == "drop")),
             every_row: ["delete", "update"].contains(&first)
                 && !words.iter().any(|word| word == "where"),
+            ..Summary::default()
         })
     };
     tokens
@@ -312,13 +340,38 @@ fn by_keywords(tokens: &[TokenWithSpan]) -> Vec<Summary> {
 }
 
 fn summarise(statement: &Statement) -> Summary {
+    let first = first_word(statement);
     let mut summary = Summary {
-        query: QUERIES.contains(&first_word(statement).as_str()),
-        brackets: BRACKETS.contains(&first_word(statement).as_str()),
+        query: QUERIES.contains(&first.as_str()),
+        controls_transaction: TRANSACTION_WORDS.contains(&first.as_str()),
+        changes_schema: SCHEMA_CHANGES.contains(&first.as_str()),
         ..Summary::default()
     };
     let _ = statement.visit(&mut summary);
+    summary.adds_to_schema = !summary.drops
+        && matches!(
+            statement,
+            Statement::CreateTable { .. }
+                | Statement::CreateIndex { .. }
+                | Statement::CreateView { .. }
+                | Statement::CreateSchema { .. }
+                | Statement::CreateSequence { .. }
+                | Statement::CreateType { .. }
+                | Statement::AlterTable { .. }
+        );
+    summary.is_procedure_call = summary.calls_unknown && only_calls_functions(statement);
     summary
+}
+
+fn only_calls_functions(statement: &Statement) -> bool {
+    let Statement::Query(query) = statement else {
+        return false;
+    };
+    let SetExpr::Select(select) = &*query.body else {
+        return false;
+    };
+    let is_call = |item: &SelectItem| matches!(item, SelectItem::UnnamedExpr(Expr::Function(_)));
+    select.from.is_empty() && select.selection.is_none() && select.projection.iter().all(is_call)
 }
 
 fn first_word(statement: &Statement) -> String {

@@ -9,6 +9,7 @@ mod in_project;
 mod kinds;
 mod losses;
 mod masking_properties;
+mod migrations;
 mod order;
 mod own;
 mod paths;
