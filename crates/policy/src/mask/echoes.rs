@@ -10,20 +10,21 @@ use base64::prelude::{BASE64_STANDARD, BASE64_STANDARD_NO_PAD, Engine};
 use super::unescape::Unescaped;
 
 /// A shorter secret would be found by chance in other text.
-const SHORTEST: usize = 4;
+const MIN_SECRET_BYTES: usize = 4;
 /// From this length on, a secret is not found by chance in another letter case or inside Base64.
-const DISTINCT: usize = 8;
-/// A longer one is a document, which is only looked for as it is or escaped.
-const LONGEST_RESPELT: usize = 1024;
+const MIN_DISTINCT_BYTES: usize = 8;
+/// A longer secret is a document. It is looked for as it is or escaped, but not in other encodings.
+const MAX_ENCODED_BYTES: usize = 1024;
 /// A long secret is looked for piece by piece. That bounds how many can end at one place.
-const PIECE: usize = 48;
+const PIECE_BYTES: usize = 48;
 /// With more than this to look for, every text is masked whole.
-const MOST_BYTES: usize = 1 << 20;
+const MAX_TOTAL_BYTES: usize = 1 << 20;
 
+/// The known secrets of a call, if it has any.
 #[derive(Clone, Default)]
-pub(super) struct Echoes(Option<Arc<Known>>);
+pub(super) struct Echoes(Option<Arc<KnownSecrets>>);
 
-struct Known {
+struct KnownSecrets {
     secrets: BTreeSet<String>,
     /// Built when it is first needed. `None` if there is too much to look for.
     searcher: OnceLock<Option<AhoCorasick>>,
@@ -33,11 +34,11 @@ impl Echoes {
     pub fn extend(&mut self, more: impl IntoIterator<Item = String>) {
         let mut secrets: BTreeSet<String> = more
             .into_iter()
-            .filter(|secret| secret.len() >= SHORTEST)
+            .filter(|secret| secret.len() >= MIN_SECRET_BYTES)
             .collect();
         if !secrets.is_empty() {
             secrets.extend(self.secrets().cloned());
-            self.0 = Some(Arc::new(Known {
+            self.0 = Some(Arc::new(KnownSecrets {
                 secrets,
                 searcher: OnceLock::new(),
             }));
@@ -58,9 +59,12 @@ impl Echoes {
 
     /// Adds the places in `text` where a secret stands.
     pub fn find(&self, text: &[u8], places: &mut Vec<Range<usize>>) {
-        let Some(known) = self.0.as_ref().filter(|_| text.len() >= SHORTEST) else {
+        let Some(known) = &self.0 else {
             return;
         };
+        if text.len() < MIN_SECRET_BYTES {
+            return;
+        }
         let Some(searcher) = known.searcher.get_or_init(|| searcher(&known.secrets)) else {
             return places.push(0..text.len());
         };
@@ -84,11 +88,11 @@ impl Echoes {
         !places.is_empty()
     }
 
-    /// The place of the start of a secret that `text` ends in.
+    /// If `text` was cut off in the middle of a secret, returns the place of the part that is left.
     pub fn cut_off(&self, text: &str) -> Option<Range<usize>> {
         let spelt = self.secrets().flat_map(|secret| spellings(secret));
         let kept = spelt.filter_map(|spelling| {
-            let lengths = SHORTEST..spelling.len().min(LONGEST_RESPELT);
+            let lengths = MIN_SECRET_BYTES..spelling.len().min(MAX_ENCODED_BYTES);
             lengths.rev().find(|length| {
                 spelling
                     .get(..*length)
@@ -100,14 +104,20 @@ impl Echoes {
 }
 
 fn searcher(secrets: &BTreeSet<String>) -> Option<AhoCorasick> {
-    let (mut pieces, mut bytes) = (BTreeSet::new(), 0);
+    let mut pieces = BTreeSet::new();
+    let mut bytes = 0;
     for spelling in secrets.iter().flat_map(|secret| spellings(secret)) {
         bytes += spelling.len();
-        if bytes > MOST_BYTES {
+        if bytes > MAX_TOTAL_BYTES {
             return None;
         }
-        let last = spelling.rchunks(PIECE).next();
-        pieces.extend(spelling.chunks_exact(PIECE).chain(last).map(<[u8]>::to_vec));
+        let last = spelling.rchunks(PIECE_BYTES).next();
+        pieces.extend(
+            spelling
+                .chunks_exact(PIECE_BYTES)
+                .chain(last)
+                .map(<[u8]>::to_vec),
+        );
     }
     AhoCorasick::builder()
         .kind(Some(AhoCorasickKind::NoncontiguousNFA))
@@ -115,10 +125,10 @@ fn searcher(secrets: &BTreeSet<String>) -> Option<AhoCorasick> {
         .ok()
 }
 
-/// The ways of writing a secret that undoing escapes does not lead back from.
+/// The spellings of a secret to look for. Escaped forms are not among them, since the text is unescaped instead.
 fn spellings(secret: &str) -> BTreeSet<Vec<u8>> {
     let mut texts = vec![secret.to_owned()];
-    if secret.len() <= LONGEST_RESPELT {
+    if secret.len() <= MAX_ENCODED_BYTES {
         texts.extend([
             secret.trim().to_owned(),
             secret.replace(' ', "+"),
@@ -131,7 +141,7 @@ fn spellings(secret: &str) -> BTreeSet<Vec<u8>> {
             hex::encode_upper(secret),
         ]);
     }
-    if (DISTINCT..=LONGEST_RESPELT).contains(&secret.len()) {
+    if (MIN_DISTINCT_BYTES..=MAX_ENCODED_BYTES).contains(&secret.len()) {
         texts.extend([secret.to_lowercase(), secret.to_uppercase()]);
         texts.extend(inside_base64(secret));
         texts.extend(regrouped(secret));
@@ -140,11 +150,11 @@ fn spellings(secret: &str) -> BTreeSet<Vec<u8>> {
     for text in texts {
         let mut plain = Unescaped::of(text.as_bytes())
             .map_or_else(|| text.clone().into_bytes(), |plain| plain.bytes);
-        // It would be taken to escape whatever follows.
+        // In a text, a final backslash would be read as escaping whatever follows the secret.
         plain.pop_if(|last| *last == b'\\');
         spellings.extend([text.into_bytes(), plain]);
     }
-    spellings.retain(|spelling| spelling.len() >= SHORTEST);
+    spellings.retain(|spelling| spelling.len() >= MIN_SECRET_BYTES);
     spellings
 }
 
@@ -162,7 +172,7 @@ fn inside_base64(secret: &str) -> impl Iterator<Item = String> {
 fn regrouped(secret: &str) -> Vec<String> {
     let compact: Vec<char> = secret.chars().filter(|c| !matches!(c, ' ' | '-')).collect();
     let digits = compact.iter().filter(|c| c.is_ascii_digit()).count();
-    if digits < DISTINCT
+    if digits < MIN_DISTINCT_BYTES
         || !compact
             .iter()
             .all(|c| c.is_ascii_digit() || c.is_ascii_uppercase())

@@ -5,9 +5,14 @@
 //! are replaced in one pass, so a mask is never masked again and the work is linear.
 #![expect(clippy::disallowed_methods, reason = "this is what masks")]
 
+mod assignments;
+mod commands;
 mod echoes;
 mod names;
+mod programs;
+mod search;
 mod shapes;
+mod sql;
 mod unescape;
 
 use std::borrow::Cow;
@@ -21,15 +26,16 @@ use crate::words::alike;
 use crate::{Decision, MASK, Reason, Scope, Step};
 use echoes::Echoes;
 use names::is_secret_name;
-use shapes::Reach;
+use search::{Reach, Search};
 use unescape::Unescaped;
 
-/// The keys that give a result its shape. They say nothing, even where a secret is spelt alike.
+/// The keys that give a result its structure. They are never masked, even if a secret has the same spelling.
 const RESULT_KEYS: [&str; 5] = ["content", "type", "text", "data", "isError"];
 
-const LONGEST_WORD: usize = 12;
-/// More than a year or a usual amount has.
-const DIGITS_OF_A_NUMBER: usize = 6;
+/// A secret of only letters, up to this length, may also be an ordinary word.
+const MAX_PLAIN_WORD_BYTES: usize = 12;
+/// A word with this many digits may be an account number. Years and most amounts have fewer.
+const MIN_SECRET_DIGITS: usize = 6;
 
 /// Masks one call: its arguments, and their secrets wherever else they turn up.
 #[derive(Clone, Default)]
@@ -40,29 +46,40 @@ pub struct Redactor {
     plain_words: Vec<String>,
 }
 
+/// The secrets in a call's arguments.
+#[derive(Default)]
+struct FoundSecrets {
+    /// Whole values whose name says that they are secret.
+    by_name: Vec<String>,
+    /// Parts of texts that were recognised by their shape.
+    by_shape: Vec<String>,
+}
+
 impl Redactor {
     /// Compiles the patterns of secrets, which the first use would do otherwise.
     pub fn prepare() {
         shapes::prepare();
     }
 
-    /// `sensitive` holds argument names or dotted paths.
+    /// Finds the secrets in a call's `arguments`. `sensitive` names further secret arguments, by name or dotted path.
     pub fn new(arguments: &Value, sensitive: &[String]) -> Self {
         let mut redactor = Self {
             sensitive: sensitive.to_vec(),
             ..Self::default()
         };
-        let (mut secrets, mut shaped) = (Vec::new(), Vec::new());
-        redactor.collect(arguments, "", &mut secrets, &mut shaped);
+        let mut found = FoundSecrets::default();
+        redactor.collect(arguments, "", &Search::new(Reach::Whole), &mut found);
         let is_plain = |secret: &mut String| {
-            secret.len() <= LONGEST_WORD && secret.chars().all(|c| c.is_ascii_alphabetic())
+            secret.len() <= MAX_PLAIN_WORD_BYTES && secret.chars().all(|c| c.is_ascii_alphabetic())
         };
-        redactor.plain_words = shaped.extract_if(.., is_plain).collect();
-        redactor.echoes.extend(secrets.into_iter().chain(shaped));
+        redactor.plain_words = found.by_shape.extract_if(.., is_plain).collect();
+        redactor
+            .echoes
+            .extend(found.by_name.into_iter().chain(found.by_shape));
         redactor
     }
 
-    /// For the call's result. A secret that is a plain word is masked there too, but not where the
+    /// Returns the redactor for the call's result. A secret that is a plain word is masked there too, but not where the
     /// arguments repeat it: it is as likely the user, the host or the command.
     pub fn for_result(mut self) -> Self {
         self.echoes.extend(std::mem::take(&mut self.plain_words));
@@ -76,8 +93,9 @@ impl Redactor {
 
     /// Knows the secrets of a call by comparing its `real` arguments with what the record has of them.
     pub fn between(real: &Value, kept: &Value) -> Self {
-        let (mut redactor, mut secrets) = (Self::default(), Vec::new());
-        collect_differences(real, kept, &mut secrets);
+        let mut secrets = Vec::new();
+        collect_differences(real, kept, &Search::new(Reach::Whole), &mut secrets);
+        let mut redactor = Self::default();
         redactor.echoes.extend(secrets);
         redactor
     }
@@ -89,18 +107,19 @@ impl Redactor {
 
     /// Arguments or a result, with every secret masked.
     pub fn value(&self, value: &Value) -> Value {
-        self.walk(value, "", Reach::Whole)
+        self.walk(value, "", &Search::new(Reach::Whole))
     }
 
+    /// A text with every secret masked. It is borrowed if it has none.
     pub fn text<'a>(&self, text: &'a str) -> Cow<'a, str> {
-        replace(text, self.find(text, Reach::Whole))
+        replace(text, self.find(text, &Search::new(Reach::Whole)))
     }
 
     /// The arguments as a person is asked about them. Unlike [`Self::value`], this leaves a secret
     /// where it is repeated: otherwise a model could hide any text by also passing it as a password.
     /// Nor does a mask inside a text reach over anything that a shell would act on.
     pub fn for_approval(&self, arguments: &Value) -> Value {
-        self.walk(arguments, "", Reach::Inert)
+        self.walk(arguments, "", &Search::new(Reach::Inert))
     }
 
     /// Masks what a decision quotes from the arguments, or with `drop_quotes` leaves it out.
@@ -114,7 +133,7 @@ impl Redactor {
         decision
     }
 
-    /// The same for reasons by themselves.
+    /// Like [`Self::decision`], for reasons that are not part of a decision.
     pub fn reasons<'a>(
         &self,
         reasons: impl IntoIterator<Item = &'a mut Reason>,
@@ -133,7 +152,7 @@ impl Redactor {
                 Reason::Safeguard { finding } => {
                     finding.subject = self.masked_text(&finding.subject).into_inner();
                 }
-                // A digest from before they were keyed would give a short secret away.
+                // Release 0.1.0 made digests without a key, and a short secret can be guessed from one.
                 Reason::Remembered {
                     scope: Scope::Exact { digest },
                 } if drop_quotes || !self.sensitive.is_empty() || self.echoes.has_any() => {
@@ -159,7 +178,7 @@ impl Redactor {
     /// [`Self::text`], for words that go into the record or a log. Those may name a card before any
     /// call does, or have been cut with `…` in the middle of a secret, and both are masked too.
     pub fn masked_text(&self, text: &str) -> Masked<String> {
-        let mut places = self.find(text, Reach::Whole);
+        let mut places = self.find(text, &Search::new(Reach::Whole));
         places.extend(shapes::card_numbers(text));
         places.extend(
             text.strip_suffix('…')
@@ -168,13 +187,13 @@ impl Redactor {
         Masked::vouch(replace(text, places).into_owned())
     }
 
-    /// What a person says in denying a call. If the call has secrets they may well name the right one,
-    /// which no call has shown to be a secret yet, so any word with many digits is masked too.
+    /// Masks the note that a person gives when denying a call. If the call has secrets, the note may
+    /// correct one with a value that no call has had yet, so any word with many digits is masked too.
     pub fn masked_note(&self, note: &str) -> Masked<String> {
         let masked = self.masked_text(note);
         let mask = |word: &str| {
             let is_number = self.echoes.has_any()
-                && word.bytes().filter(u8::is_ascii_digit).count() >= DIGITS_OF_A_NUMBER;
+                && word.bytes().filter(u8::is_ascii_digit).count() >= MIN_SECRET_DIGITS;
             if is_number {
                 word.replace(word.trim_matches(|c: char| !c.is_alphanumeric()), MASK)
             } else {
@@ -207,12 +226,12 @@ impl Redactor {
         )
     }
 
-    fn find(&self, text: &str, reach: Reach) -> Vec<Range<usize>> {
-        if reach == Reach::Inert {
-            return shapes::find(text.as_bytes(), reach);
+    fn find(&self, text: &str, search: &Search) -> Vec<Range<usize>> {
+        if search.reach == Reach::Inert {
+            return shapes::find(text.as_bytes(), search);
         }
         let find_in = |bytes: &[u8]| {
-            let mut places = shapes::find(bytes, reach);
+            let mut places = shapes::find(bytes, search);
             self.echoes.find(bytes, &mut places);
             places
         };
@@ -256,35 +275,33 @@ impl Redactor {
         })
     }
 
-    fn collect(
-        &self,
-        value: &Value,
-        path: &str,
-        named: &mut Vec<String>,
-        shaped: &mut Vec<String>,
-    ) {
+    fn collect(&self, value: &Value, path: &str, search: &Search, found: &mut FoundSecrets) {
         match value {
-            Value::String(text) => shaped.extend(shapes::secrets_in(text)),
+            Value::String(text) => found.by_shape.extend(shapes::secrets_in(text, search)),
             Value::Array(items) => {
                 // A command may come as a list of words, and then `--password` is not in its value's text.
                 let words: Vec<&str> = items.iter().map_while(Value::as_str).collect();
                 if words.iter().any(|word| word.starts_with('-')) {
-                    let secrets = shapes::secrets_in(&shell_words::join(&words)).into_iter();
+                    let secrets =
+                        shapes::secrets_in(&shell_words::join(&words), search).into_iter();
                     let words: HashSet<&str> = words.into_iter().collect();
-                    let (own_words, parts) =
-                        secrets.partition(|secret| words.contains(secret.as_str()));
-                    named.extend::<Vec<_>>(own_words);
-                    shaped.extend::<Vec<_>>(parts);
+                    for secret in secrets {
+                        if words.contains(secret.as_str()) {
+                            found.by_name.push(secret);
+                        } else {
+                            found.by_shape.push(secret);
+                        }
+                    }
                 }
                 items
                     .iter()
-                    .for_each(|item| self.collect(item, path, named, shaped));
+                    .for_each(|item| self.collect(item, path, search, found));
             }
             Value::Object(members) => {
                 for (_, value, path) in self.members(members, path) {
                     match path {
-                        Some(path) => self.collect(value, &path, named, shaped),
-                        None => collect_all(value, named),
+                        Some(path) => self.collect(value, &path, search, found),
+                        None => collect_all(value, search, &mut found.by_name),
                     }
                 }
             }
@@ -292,12 +309,12 @@ impl Redactor {
         }
     }
 
-    fn walk(&self, value: &Value, path: &str, reach: Reach) -> Value {
+    fn walk(&self, value: &Value, path: &str, search: &Search) -> Value {
         match value {
-            Value::String(text) => replace(text, self.find(text, reach)).into_owned().into(),
+            Value::String(text) => replace(text, self.find(text, search)).into_owned().into(),
             Value::Array(items) => items
                 .iter()
-                .map(|item| self.walk(item, path, reach))
+                .map(|item| self.walk(item, path, search))
                 .collect(),
             Value::Object(members) => {
                 let mut masked = Map::new();
@@ -306,17 +323,22 @@ impl Redactor {
                         masked.insert(key.clone(), MASK.into());
                         continue;
                     };
-                    let stays = reach == Reach::Inert || RESULT_KEYS.contains(&key.as_str());
-                    let key = match if stays { key.into() } else { self.text(key) } {
+                    let stays = search.reach == Reach::Inert || RESULT_KEYS.contains(&key.as_str());
+                    let masked_key = if stays {
+                        Cow::Borrowed(key.as_str())
+                    } else {
+                        replace(key, self.find(key, search))
+                    };
+                    let key = match masked_key {
                         Cow::Borrowed(key) => key.to_owned(),
                         // Numbered, so that two masked keys do not become one.
                         Cow::Owned(key) => format!("{key} {}", at + 1),
                     };
-                    masked.insert(key, self.walk(value, &path, reach));
+                    masked.insert(key, self.walk(value, &path, search));
                 }
                 masked.into()
             }
-            Value::Number(number) if reach == Reach::Whole && self.echoes.are_in(number) => {
+            Value::Number(number) if search.reach == Reach::Whole && self.echoes.are_in(number) => {
                 MASK.into()
             }
             other => other.clone(),
@@ -324,35 +346,39 @@ impl Redactor {
     }
 }
 
-fn collect_differences(real: &Value, kept: &Value, secrets: &mut Vec<String>) {
+/// Collects the values of `real` that are masked in `kept`.
+fn collect_differences(real: &Value, kept: &Value, search: &Search, secrets: &mut Vec<String>) {
     match (real, kept) {
         _ if real == kept => {}
         (Value::Object(real), Value::Object(kept)) => {
             real.values()
                 .zip(kept.values())
-                .for_each(|(real, kept)| collect_differences(real, kept, secrets));
+                .for_each(|(real, kept)| collect_differences(real, kept, search, secrets));
         }
         (Value::Array(real), Value::Array(kept)) => {
             real.iter()
                 .zip(kept)
-                .for_each(|(real, kept)| collect_differences(real, kept, secrets));
+                .for_each(|(real, kept)| collect_differences(real, kept, search, secrets));
         }
         (Value::String(real), Value::String(kept)) if kept != MASK => {
-            secrets.extend(shapes::secrets_in(real))
+            secrets.extend(shapes::secrets_in(real, search))
         }
-        _ => collect_all(real, secrets),
+        _ => collect_all(real, search, secrets),
     }
 }
 
-fn collect_all(value: &Value, secrets: &mut Vec<String>) {
+/// Collects every text and number in `value`.
+fn collect_all(value: &Value, search: &Search, secrets: &mut Vec<String>) {
     match value {
-        Value::Array(items) => items.iter().for_each(|item| collect_all(item, secrets)),
+        Value::Array(items) => items
+            .iter()
+            .for_each(|item| collect_all(item, search, secrets)),
         Value::Object(members) => members
             .values()
-            .for_each(|member| collect_all(member, secrets)),
+            .for_each(|member| collect_all(member, search, secrets)),
         Value::String(text) => {
             // Of `Bearer abc…`, a server may repeat only the token.
-            secrets.extend(shapes::secrets_in(text));
+            secrets.extend(shapes::secrets_in(text, search));
             secrets.push(text.clone());
         }
         Value::Number(number) => secrets.push(number.to_string()),
@@ -360,13 +386,14 @@ fn collect_all(value: &Value, secrets: &mut Vec<String>) {
     }
 }
 
-/// Places that overlap or touch become one mask.
+/// Replaces each place with a mask. Places that overlap or touch become one mask.
 fn replace(text: &str, mut places: Vec<Range<usize>>) -> Cow<'_, str> {
     if places.is_empty() {
         return Cow::Borrowed(text);
     }
     places.sort_unstable_by_key(|place| place.start);
-    let (mut masked, mut done) = (String::new(), None);
+    let mut masked = String::new();
+    let mut done = None;
     for place in places {
         let start = text.floor_char_boundary(place.start);
         if done.is_none_or(|done| start > done) {

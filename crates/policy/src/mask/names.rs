@@ -3,8 +3,8 @@
 use crate::words::Words;
 
 const PASSWORDS: &[&str] = &["password", "passwd", "passphrase", "passcode"];
-/// `pass` by itself is as often a step of some work.
-const HAS_A_PASS: &[&str] = &[
+/// `pass` means a password only beside one of these words. By itself it is as often a step of some work.
+const PASS_OWNERS: &[&str] = &[
     "db", "database", "user", "admin", "root", "auth", "smtp", "mail", "mysql", "redis",
 ];
 const SECRETS: &[&str] = &[
@@ -20,6 +20,7 @@ const SECRETS: &[&str] = &[
     "cvc",
     "pin",
 ];
+/// Words that make a key a secret.
 const SECRET_KEYS: &[&str] = &[
     "api",
     "access",
@@ -31,8 +32,8 @@ const SECRET_KEYS: &[&str] = &[
     "auth",
     "master",
 ];
-const AFTERTHOUGHTS: &[&str] = &["confirmation", "confirm", "again", "value", "string"];
-/// A place in a list.
+const IGNORED_SUFFIXES: &[&str] = &["confirmation", "confirm", "again", "value", "string"];
+/// Words that make a token a position in a list.
 const PAGING_TOKENS: &[&str] = &[
     "page",
     "next",
@@ -42,19 +43,19 @@ const PAGING_TOKENS: &[&str] = &[
     "cursor",
     "pagination",
 ];
-/// A piece of a language model's text.
+/// Words that make a token a piece of a language model's text.
 const MODEL_TOKENS: &[&str] = &[
     "eos", "bos", "eot", "pad", "unk", "sep", "cls", "mask", "stop", "start", "end", "max",
 ];
 
 pub(super) fn is_secret_name(name: &str) -> bool {
     let words = Words::of(name);
-    // What follows the telling word in `password_confirmation` and `SecretString` changes nothing.
-    let mut telling = words
+    // The last word of `password_confirmation` or `SecretString` does not change what the value is.
+    let mut significant = words
         .iter()
         .rev()
-        .skip_while(|word| AFTERTHOUGHTS.contains(word));
-    let last = telling
+        .skip_while(|word| IGNORED_SUFFIXES.contains(word));
+    let last = significant
         .next()
         .unwrap_or("")
         .trim_end_matches(|c: char| c.is_ascii_digit());
@@ -69,7 +70,7 @@ pub(super) fn is_secret_name(name: &str) -> bool {
     };
     if let Some(stem) = last.strip_suffix("token") {
         let qualifier = if stem.is_empty() {
-            telling.next().unwrap_or("")
+            significant.next().unwrap_or("")
         } else {
             stem
         };
@@ -85,11 +86,11 @@ pub(super) fn is_secret_name(name: &str) -> bool {
     }
 }
 
-/// A person chose it, so it may be short.
+/// Whether the name is a password's. A person chooses a password, so it may be shorter than a token.
 pub(super) fn is_password(name: &Words) -> bool {
     match name.last() {
         "pwd" => true,
-        "pass" => name.iter().any(|word| HAS_A_PASS.contains(&word)),
+        "pass" => name.iter().any(|word| PASS_OWNERS.contains(&word)),
         last => PASSWORDS.iter().any(|password| last.ends_with(password)),
     }
 }

@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-/// `&#x10FFFF;` and `\U0010FFFF`.
-const LONGEST_ESCAPE: usize = 10;
+/// The length of `&#x10FFFF;` and `\U0010FFFF`.
+const MAX_ESCAPE_BYTES: usize = 10;
 const ENTITIES: [(&[u8], u8); 5] = [
     (b"amp", b'&'),
     (b"lt", b'<'),
@@ -41,10 +41,10 @@ impl Unescaped {
         for (read, byte) in (1..).zip(text) {
             plain.bytes.push(*byte);
             if matches!(byte, b'\\' | b'%' | b'&') {
-                may_be_open = LONGEST_ESCAPE;
+                may_be_open = MAX_ESCAPE_BYTES;
             }
             while may_be_open > 0 && plain.undo_last(read) {
-                may_be_open = LONGEST_ESCAPE;
+                may_be_open = MAX_ESCAPE_BYTES;
             }
             may_be_open = may_be_open.saturating_sub(1);
         }
@@ -108,7 +108,7 @@ fn last_escape(bytes: &[u8]) -> Option<(usize, Meaning)> {
             let name = rest
                 .iter()
                 .rev()
-                .take(LONGEST_ESCAPE)
+                .take(MAX_ESCAPE_BYTES)
                 .position(|byte| *byte == b'&')?;
             Some((name + 2, entity(rest.get(rest.len() - name..)?)?))
         }

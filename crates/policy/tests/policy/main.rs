@@ -12,6 +12,7 @@ mod masking_properties;
 mod migrations;
 mod order;
 mod own;
+mod passwords;
 mod paths;
 mod presets;
 mod properties;

@@ -17,7 +17,7 @@ fn in_json(text: &str) -> String {
     quoted[1..quoted.len() - 1].to_owned()
 }
 
-/// As programs quote text. One may be put on top of another.
+/// The ways in which programs escape text. One may be applied on top of another.
 const ESCAPES: [fn(&str) -> String; 8] = [
     str::to_owned,
     in_json,
@@ -52,7 +52,7 @@ const ESCAPES: [fn(&str) -> String; 8] = [
     |text| each(text, |c| " '\"$#\\".contains(c).then(|| format!("\\{c}"))),
 ];
 
-/// These are only undone once.
+/// Encodings, which are recognised only directly on the secret.
 const ENCODINGS: [fn(&str) -> String; 8] = [
     str::to_owned,
     str::to_uppercase,
@@ -94,7 +94,29 @@ proptest! {
         }
     }
 
-    /// The old way grew tenfold with each secret. A mask now stands for at least one byte of the input.
+    /// The parsers' positions are used to cut the text, so no mix of syntax may put one out of range.
+    #[test]
+    fn masking_only_replaces_parts_of_a_text_and_shows_an_approver_all_its_syntax(
+        pieces in prop::collection::vec(
+            select(vec![
+                "curl -u a:", "mysql -p", "bash -c ", "CREATE USER a ", "PASSWORD ", "IDENTIFIED BY ", "$$", "$(", ")",
+                "`", "'", "\"", r"'\''", "\\", "\n", "\r", " ", ";", "<<", "/*", "--", "#", "E'", "é", "%ff", "x",
+            ]),
+            0..40,
+        ),
+    ) {
+        let text = pieces.concat();
+        let redactor = Redactor::default();
+        let mut rest = text.as_str();
+        for kept in redactor.text(&text).split(MASK) {
+            rest = &rest[rest.find(kept).expect("only masks are added") + kept.len()..];
+        }
+        let shown = redactor.for_approval(&json!(text));
+        let syntax = |text: &str| text.replace(|c| !"$()`'\";<\n\\ ".contains(c), "");
+        prop_assert_eq!(syntax(shown.as_str().unwrap()), syntax(&text));
+    }
+
+    /// A mask stands for at least one byte of the input, and is never masked again.
     #[test]
     fn the_output_is_linear_in_the_input(
         secrets in prop::collection::vec("[\\[\\]redact]{4,10}", 0..300),
@@ -128,6 +150,9 @@ fn long_repeats_of_what_starts_a_secret_come_to_an_end() {
         "\npwd=(",
         "mysql ",
         "curl -u",
+        "curl -u a:b '",
+        "$(mysql -p\"",
+        "CREATE USER a PASSWORD '",
         "%25",
         "\\",
         "://a:",
