@@ -2,6 +2,9 @@
 //!
 //! A decision is a pure function of a call and a policy. The clock, earlier calls and the file
 //! system are passed in, so the window, the command line and tests all get the same answer.
+//!
+//! A module uses only those before it in this order: the files at the root, `document`, `tool`,
+//! `mask`, `safeguard`, `eval`, and then `managed` and `advice`.
 
 mod action;
 mod advice;
@@ -20,7 +23,6 @@ mod mask;
 mod safeguard;
 mod scope;
 mod tool;
-
 mod words;
 
 pub use action::Action;

@@ -124,19 +124,22 @@ pub enum Expected {
     Operator,
 }
 
-pub(crate) fn unknown_value(found: String, known: &[&str]) -> Fault {
-    let (suggestion, known) = advice(&found, known);
-    Fault::UnknownValue {
+pub(crate) fn unknown_key(found: String, known: &[&str]) -> Fault {
+    Fault::UnknownKey {
+        suggestion: closest(&found, known),
+        known: known.iter().map(ToString::to_string).collect(),
         found,
-        suggestion,
-        known,
     }
 }
 
-pub(crate) fn advice(found: &str, known: &[&str]) -> (Option<String>, Vec<String>) {
-    let suggestion = did_you_mean(found, known.iter().copied()).map(str::to_owned);
-    (
-        suggestion,
-        known.iter().map(|word| (*word).to_owned()).collect(),
-    )
+pub(crate) fn unknown_value(found: String, known: &[&str]) -> Fault {
+    Fault::UnknownValue {
+        suggestion: closest(&found, known),
+        known: known.iter().map(ToString::to_string).collect(),
+        found,
+    }
+}
+
+fn closest(found: &str, known: &[&str]) -> Option<String> {
+    did_you_mean(found, known.iter().copied()).map(str::to_owned)
 }

@@ -7,13 +7,14 @@ use serde_json::{Number, Value};
 use sayso_shell::UNKNOWN;
 
 use super::folder::Folder;
+use super::host_pattern::HostPattern;
 use super::in_project::ProjectTest;
 use super::pattern::Pattern;
 use super::prefix;
 use crate::document::error::unknown_value;
 use crate::document::{CLIENT, CONFINED, IN_PROJECT, READ_ONLY};
 use crate::doubt::{Truth, all, any};
-use crate::host::{HostPattern, host_of};
+use crate::host::host_of;
 use crate::location::{Location, Root};
 use crate::tool::arguments::{Arguments, ReachedPath, fanned_out};
 use crate::{Condition, Doubt, Expected, Fault, OneOrMany, PolicyError, Role, javascript};

@@ -6,9 +6,28 @@ use std::path::Path;
 use globset::{Glob, GlobMatcher};
 use url::Url;
 
-use crate::{Candidate, Fault};
+use crate::Fault;
 
 const BUILT_IN: &str = "built-in";
+
+/// A server that is to be used, with its variables filled in.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Candidate<'a> {
+    /// A local program.
+    Command {
+        /// The program and its arguments.
+        words: &'a [String],
+        /// The home folder that `~` in a listed command stands for.
+        home: Option<&'a Path>,
+        /// Whether it will run confined.
+        confined: bool,
+    },
+    /// A server at this URL.
+    Remote(&'a str),
+    /// Sayso's own folder server.
+    BuiltIn,
+}
 
 /// A listed URL, which covers every path below its own. A host such as `*.example.com` matches any subdomain.
 pub(crate) struct Address(Url);

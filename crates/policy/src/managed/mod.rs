@@ -1,9 +1,9 @@
 //! Policies that an administrator sets. They can only make things stricter.
 
 mod listed;
+mod parse;
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::sync::Arc;
 
 use sayso_core::Secret;
@@ -12,7 +12,8 @@ use serde_json::{Map, Value};
 use ts_rs::TS;
 use url::Url;
 
-pub(crate) use listed::{Address, ServerPattern};
+pub use listed::Candidate;
+use listed::{Address, ServerPattern};
 
 use crate::{Assessment, Call, Definition, Facts, Forbidden, Kind, Policy, Surroundings, Tool};
 
@@ -21,8 +22,8 @@ use crate::{Assessment, Call, Definition, Facts, Forbidden, Kind, Policy, Surrou
 pub struct ManagedPolicy {
     /// Its rules. Unless the file gives a default, that is to allow, which leaves the decision to the user's policy.
     pub policy: Policy,
-    pub(crate) servers: Option<Vec<ServerPattern>>,
-    pub(crate) providers: Option<Vec<Address>>,
+    servers: Option<Vec<ServerPattern>>,
+    providers: Option<Vec<Address>>,
     /// Whether a local server may start only if it is confined.
     pub require_confinement: bool,
     /// The collector that the machine's history has to be sent to.
@@ -74,25 +75,6 @@ impl ManagedPolicy {
                 .collect(),
         )
     }
-}
-
-/// A server that is to be used, with its variables filled in.
-#[derive(Clone, Copy)]
-#[non_exhaustive]
-pub enum Candidate<'a> {
-    /// A local program.
-    Command {
-        /// The program and its arguments.
-        words: &'a [String],
-        /// The home folder that `~` in a listed command stands for.
-        home: Option<&'a Path>,
-        /// Whether it will run confined.
-        confined: bool,
-    },
-    /// A server at this URL.
-    Remote(&'a str),
-    /// Sayso's own folder server.
-    BuiltIn,
 }
 
 /// A managed policy file as it was last read.

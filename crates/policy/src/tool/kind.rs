@@ -108,8 +108,6 @@ pub struct Hints {
     pub open_world: Option<bool>,
 }
 
-pub(crate) const NAMES: [&str; 6] = ["read", "write", "command", "database", "network", "other"];
-
 /// What a tool's own words say of every call of it.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Claim {

@@ -1,63 +1,55 @@
-//! Reads a policy file. The tree is walked by hand so that every error has a line and a
-//! suggestion; nothing unknown is skipped.
+//! Reads a policy file into a [`Document`].
+//!
+//! The YAML tree is walked by hand, so that every error has a line and a suggestion. Nothing unknown is skipped.
 
-mod managed;
-mod node;
+pub(crate) mod node;
 
 use indexmap::IndexMap;
-use node::{Node, Read};
+use node::{Keys, Node, Read};
 use serde_json::{Number, Value};
 
 use crate::{
-    Action, Condition, Document, Expected, Fault, Limit, Logging, OneOrMany, Period, Policy,
-    PolicyError, Rule, Safeguard, Selector, as_pasted, decode_text,
+    Action, Condition, Document, Expected, Fault, Limit, Logging, OneOrMany, Period, PolicyError,
+    Rule, Safeguard, Selector, as_pasted, decode_text,
 };
 
 const MAX_FILE_MIB: u32 = 8;
 /// The largest policy file that is read.
 pub const MAX_FILE_BYTES: usize = (MAX_FILE_MIB as usize) << 20;
 
-/// The keys that a mapping may have. Those of version 1 come first.
-struct Keys {
-    all: &'static [&'static str],
-    in_version_1: usize,
-}
-
-const TOP: Keys = Keys {
-    all: &[
-        "version",
-        "default_action",
-        "rules",
-        "logging",
-        "safeguards",
-    ],
-    in_version_1: 4,
-};
+const KINDS: [&str; 6] = ["read", "write", "command", "database", "network", "other"];
 #[rustfmt::skip]
 const RULE: Keys = Keys {
-    all: &[
-        "name", "tool", "when", "action", "message", "server", "kind", "limit", "remember", "sensitive", "enabled",
-        "validate", "log_arguments", "waive",
+    always: &["name", "tool", "when", "action", "message"],
+    since_version_2: &[
+        "server", "kind", "limit", "remember", "sensitive", "enabled", "validate", "log_arguments", "waive",
     ],
-    in_version_1: 5,
 };
 #[rustfmt::skip]
 const OPERATORS: Keys = Keys {
-    all: &[
-        "matches", "not_matches", "equals", "one_of", "gt", "gte", "lt", "lte", "under", "not_under", "host",
-        "not_host", "starts_with_command", "sql",
+    always: &["matches", "not_matches"],
+    since_version_2: &[
+        "equals", "one_of", "gt", "gte", "lt", "lte", "under", "not_under", "host", "not_host",
+        "starts_with_command", "sql",
     ],
-    in_version_1: 2,
 };
 
-impl Policy {
-    /// Reads a policy file of version 1 or 2. A file with any error is refused whole.
-    pub fn parse(bytes: &[u8]) -> Result<Self, PolicyError> {
-        parse_with(bytes, |text| Ok(read_policy(text, &TOP, 1)?.1))
-    }
+/// What differs between a user's policy file and a managed one.
+pub(crate) struct Format {
+    /// The keys at the top of the file.
+    pub keys: Keys,
+    /// The version of a file that does not state one.
+    pub default_version: u8,
 }
 
-fn parse_with<T>(bytes: &[u8], read: impl Fn(&str) -> Read<T>) -> Read<T> {
+/// Reads a policy file, and hands its document to `compile`, with the tree that knows its lines.
+///
+/// If that fails, the text is tried again without what pasting may have added to it.
+pub(crate) fn read_file<T>(
+    bytes: &[u8],
+    format: &Format,
+    compile: impl Fn(Document, &Node) -> Read<T>,
+) -> Read<T> {
     if bytes.len() > MAX_FILE_BYTES {
         return Err(Fault::TooLarge {
             mebibytes: MAX_FILE_MIB,
@@ -68,13 +60,21 @@ fn parse_with<T>(bytes: &[u8], read: impl Fn(&str) -> Read<T>) -> Read<T> {
         line: Some(line),
         ..Fault::NotText.into()
     })?;
-    read(&text).or_else(|error| match as_pasted(&text) {
-        meant if meant == text => Err(error),
-        meant => read(&meant),
+    let read = |text: &str| {
+        let (document, root) = read_document(text, format)?;
+        compile(document, &root)
+    };
+    read(&text).or_else(|error| {
+        let cleaned = as_pasted(&text);
+        if cleaned == text {
+            Err(error)
+        } else {
+            read(&cleaned)
+        }
     })
 }
 
-fn read_policy(text: &str, top: &Keys, usual_version: u8) -> Read<(Node, Policy)> {
+fn read_document(text: &str, format: &Format) -> Read<(Document, Node)> {
     if text
         .split(['\n', '\r'])
         .map(str::trim)
@@ -83,46 +83,34 @@ fn read_policy(text: &str, top: &Keys, usual_version: u8) -> Read<(Node, Policy)
         return Err(Fault::Empty.into());
     }
     let root = Node::parse(text)?;
-    let reader = Reader {
-        version: root.optional("version", version)?.unwrap_or(usual_version),
+    let reader = DocumentReader {
+        version: root
+            .optional("version", version)?
+            .unwrap_or(format.default_version),
         lines: text.lines().collect(),
     };
-    reader.check_keys(&root, top)?;
-    let policy = Policy::new(reader.document(&root)?).map_err(|error| PolicyError {
-        line: Some(root.line_at(&error.path)),
-        ..error
-    })?;
-    Ok((root, policy))
+    root.check_keys(&format.keys, reader.version)?;
+    Ok((reader.document(&root)?, root))
 }
 
-struct Reader<'a> {
+struct DocumentReader<'a> {
     version: u8,
     lines: Vec<&'a str>,
 }
 
-impl Reader<'_> {
+impl DocumentReader<'_> {
+    /// Whether a null was written as `~`. The tree does not tell, so this looks at the node's line.
     fn is_tilde(&self, node: &Node) -> bool {
-        let written = || {
-            self.lines
-                .get(node.line_at(&[]) as usize - 1)
-                .and_then(|line| line.split(" #").next())
+        if !node.is_null() {
+            return false;
+        }
+        let Some(line) = self.lines.get(node.line_at(&[]) as usize - 1) else {
+            return false;
         };
-        let lone_tilde = |line: &str| {
-            line.split([' ', ',', '[', ']', '{', '}'])
-                .any(|word| word == "~")
-        };
-        node.is_null() && written().is_some_and(lone_tilde)
-    }
-
-    fn check_keys(&self, node: &Node, keys: &Keys) -> Read<()> {
-        node.only_keys(
-            keys.all,
-            if self.version == 1 {
-                keys.in_version_1
-            } else {
-                keys.all.len()
-            },
-        )
+        let without_comment = line.split(" #").next().unwrap_or(line);
+        without_comment
+            .split([' ', ',', '[', ']', '{', '}'])
+            .any(|word| word == "~")
     }
 
     fn document(&self, root: &Node) -> Read<Document> {
@@ -156,7 +144,7 @@ impl Reader<'_> {
     }
 
     fn rule(&self, position: usize, node: &Node) -> Read<Rule> {
-        self.check_keys(node, &RULE)?;
+        node.check_keys(&RULE, self.version)?;
         if self.version == 1 {
             node.required("tool")?;
         }
@@ -172,9 +160,7 @@ impl Reader<'_> {
             enabled: flag("enabled")?,
             server: node.optional("server", |node| self.selector(node))?,
             tool: node.optional("tool", |node| self.selector(node))?,
-            kind: node.optional("kind", |node| {
-                one_or_many(node, |item| item.word(&crate::tool::kind::NAMES))
-            })?,
+            kind: node.optional("kind", |node| one_or_many(node, |item| item.word(&KINDS)))?,
             when: node
                 .optional("when", |node| self.conditions(node))?
                 .unwrap_or_default(),
@@ -197,7 +183,7 @@ impl Reader<'_> {
 
     fn selector(&self, node: &Node) -> Read<Selector> {
         if node.entries().is_ok() {
-            node.only_keys(&["matches"], 1)?;
+            node.only_keys(&["matches"])?;
             return Ok(Selector::Regex {
                 matches: node.required("matches")?.text()?,
             });
@@ -223,7 +209,7 @@ impl Reader<'_> {
 
     fn condition(&self, node: &Node) -> Read<Condition> {
         node.entries().map_err(|_| node.wrong(Expected::Operator))?;
-        self.check_keys(node, &OPERATORS)?;
+        node.check_keys(&OPERATORS, self.version)?;
         let texts = |key: &str| node.optional(key, |node| one_or_many(node, Node::text));
         // YAML reads a lone `~` as null, but under a path operator it means the home folder.
         let folder = |node: &Node| {
@@ -268,7 +254,7 @@ fn action(node: &Node) -> Read<Action> {
 }
 
 fn logging(node: &Node) -> Read<Logging> {
-    node.only_keys(&["level", "file"], 2)?;
+    node.only_keys(&["level", "file"])?;
     let level = node.optional("level", |node| node.word(&["debug", "info", "warn"]))?;
     Ok(Logging {
         level,
@@ -277,8 +263,9 @@ fn logging(node: &Node) -> Read<Logging> {
 }
 
 fn limit(node: &Node) -> Read<Limit> {
-    node.only_keys(&["calls", "per", "then"], 3)?;
-    let (calls, per) = (node.required("calls")?, node.required("per")?);
+    node.only_keys(&["calls", "per", "then"])?;
+    let calls = node.required("calls")?;
+    let per = node.required("per")?;
     let count = calls
         .scalar()
         .and_then(Value::as_u64)
@@ -304,7 +291,8 @@ fn one_or_many<T>(node: &Node, read: impl Fn(&Node) -> Read<T>) -> Read<OneOrMan
     }
 }
 
-fn list_of<T>(node: &Node, read: impl Fn(&Node) -> Read<T>) -> Read<Vec<T>> {
+/// Reads each item of a list. A single value counts as a list of one.
+pub(crate) fn list_of<T>(node: &Node, read: impl Fn(&Node) -> Read<T>) -> Read<Vec<T>> {
     node.list()
         .unwrap_or(std::slice::from_ref(node))
         .iter()

@@ -6,7 +6,7 @@ use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 use serde_saphyr::Spanned;
 
-use crate::document::error::{advice, unknown_value};
+use crate::document::error::{unknown_key, unknown_value};
 use crate::{Expected, Fault, PolicyError};
 
 const MAX_DEPTH: usize = 32;
@@ -14,7 +14,14 @@ const MAX_ALIASES: usize = 20_000;
 const MAX_NODES: usize = 2_000_000;
 const MAX_NODES_FROM_ALIASES: usize = 500_000;
 
-pub(super) struct Node {
+/// The keys that a mapping may have.
+pub(crate) struct Keys {
+    pub always: &'static [&'static str],
+    pub since_version_2: &'static [&'static str],
+}
+
+/// A YAML value, and the line that it is on.
+pub(crate) struct Node {
     line: u32,
     content: Content,
 }
@@ -26,7 +33,7 @@ enum Content {
     Mapping(Vec<(String, Node)>),
 }
 
-pub(super) type Read<T> = Result<T, PolicyError>;
+pub(crate) type Read<T> = Result<T, PolicyError>;
 
 impl Node {
     pub fn parse(text: &str) -> Read<Self> {
@@ -51,6 +58,7 @@ impl Node {
         })
     }
 
+    /// An error on the line of this node.
     pub fn fail(&self, fault: Fault) -> PolicyError {
         PolicyError {
             line: Some(self.line),
@@ -61,6 +69,14 @@ impl Node {
 
     pub fn wrong(&self, expected: Expected) -> PolicyError {
         self.fail(Fault::WrongType { expected })
+    }
+
+    /// Adds the line to an error whose path starts at this node.
+    pub fn locate(&self, error: PolicyError) -> PolicyError {
+        PolicyError {
+            line: Some(self.line_at(&error.path)),
+            ..error
+        }
     }
 
     /// The line of the deepest node that `path` reaches.
@@ -120,20 +136,25 @@ impl Node {
         })
     }
 
-    /// Refuses a key outside `known`. Only the first `usable` of those exist in this file's version.
-    pub fn only_keys(&self, known: &[&str], usable: usize) -> Read<()> {
+    /// Refuses a key that is not in `known`.
+    pub fn only_keys(&self, known: &'static [&'static str]) -> Read<()> {
+        let keys = Keys {
+            always: known,
+            since_version_2: &[],
+        };
+        self.check_keys(&keys, 2)
+    }
+
+    /// Refuses a key that is unknown, or that a file of this `version` cannot have.
+    pub fn check_keys(&self, keys: &Keys, version: u8) -> Read<()> {
         for (key, node) in self.entries()? {
-            match known.iter().position(|name| name == key) {
-                Some(index) if index < usable => {}
-                Some(_) => return Err(node.fail(Fault::NeedsVersion2 { found: key.clone() })),
-                None => {
-                    let (suggestion, known) = advice(key, known);
-                    return Err(node.fail(Fault::UnknownKey {
-                        found: key.clone(),
-                        suggestion,
-                        known,
-                    }));
+            if keys.since_version_2.contains(&key.as_str()) {
+                if version == 1 {
+                    return Err(node.fail(Fault::NeedsVersion2 { found: key.clone() }));
                 }
+            } else if !keys.always.contains(&key.as_str()) {
+                let known = [keys.always, keys.since_version_2].concat();
+                return Err(node.fail(unknown_key(key.clone(), &known)));
             }
         }
         Ok(())
@@ -158,12 +179,12 @@ impl Node {
     pub fn word<T: de::DeserializeOwned>(&self, known: &[&str]) -> Read<T> {
         let found = self.text()?;
         let word = found.trim().to_lowercase();
-        let parsed = known
-            .contains(&word.as_str())
-            .then(|| serde_json::from_value(Value::String(word)).ok());
-        parsed
-            .flatten()
-            .ok_or_else(|| self.unknown_value(found, known))
+        if known.contains(&word.as_str())
+            && let Ok(parsed) = serde_json::from_value(Value::String(word))
+        {
+            return Ok(parsed);
+        }
+        Err(self.unknown_value(found, known))
     }
 
     pub fn unknown_value(&self, found: String, known: &[&str]) -> PolicyError {

@@ -3,31 +3,31 @@
 use sayso_core::Secret;
 use url::Url;
 
-use super::node::{Node, Read};
-use super::{Keys, list_of, parse_with, read_policy};
-use crate::managed::{Address, ServerPattern};
+use super::listed::{Address, ServerPattern};
+use crate::document::read::node::{Keys, Node, Read};
+use crate::document::read::{Format, list_of, read_file};
 use crate::{Action, Collector, Fault, ManagedPolicy, Policy, PolicyError};
 
 #[rustfmt::skip]
-const TOP: Keys = Keys {
-    all: &[
-        "version", "default_action", "rules", "safeguards", "servers", "providers", "require_confinement", "collector",
-    ],
-    in_version_1: 3,
+const FORMAT: Format = Format {
+    keys: Keys {
+        always: &["version", "default_action", "rules"],
+        since_version_2: &["safeguards", "servers", "providers", "require_confinement", "collector"],
+    },
+    default_version: 2,
 };
 
 impl ManagedPolicy {
+    /// Reads a managed policy file. A file with any error is refused whole.
     pub fn parse(bytes: &[u8]) -> Result<Self, PolicyError> {
-        parse_with(bytes, |text| {
-            let (root, policy) = read_policy(text, &TOP, 2)?;
-            // What it does not say, it has no say in.
-            let mut document = policy.document().clone();
+        read_file(bytes, &FORMAT, |mut document, root| {
+            // What the file leaves out is left to the user's policy.
             document.safeguards &= root.get("safeguards").is_some();
             if root.get("default_action").is_none() {
                 document.default_action = Action::Allow;
             }
             Ok(Self {
-                policy: Policy::new(document)?,
+                policy: Policy::new(document).map_err(|error| root.locate(error))?,
                 servers: root.optional("servers", |node| entries(node, ServerPattern::new))?,
                 providers: root.optional("providers", |node| entries(node, Address::new))?,
                 require_confinement: root
@@ -47,17 +47,16 @@ fn entries<T>(node: &Node, read: impl Fn(&str) -> Result<T, Fault>) -> Read<Vec<
 
 fn collector(node: &Node) -> Read<Collector> {
     let url = |node: &Node| {
-        let is_web = |text: &String| {
-            Url::parse(text).is_ok_and(|url| matches!(url.scheme(), "http" | "https"))
-        };
-        Some(node.text()?)
-            .filter(is_web)
-            .ok_or_else(|| node.fail(Fault::Address))
+        let text = node.text()?;
+        match Url::parse(&text) {
+            Ok(url) if matches!(url.scheme(), "http" | "https") => Ok(text),
+            _ => Err(node.fail(Fault::Address)),
+        }
     };
     if node.entries().is_err() {
         return Ok(Collector::new(url(node)?, false, Default::default()));
     }
-    node.only_keys(&["url", "arguments", "headers"], 3)?;
+    node.only_keys(&["url", "arguments", "headers"])?;
     let headers = node.optional("headers", |node| {
         node.entries()?
             .iter()
