@@ -4,23 +4,30 @@ use std::fmt;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
 use ts_rs::TS;
 
+/// What happens to a call.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(rename_all = "lowercase")]
 #[schemars(transform = accept_block)]
 pub enum Action {
+    /// The call runs without a question.
     Allow,
+    /// The call waits until a person approves or denies it.
     #[default]
     Ask,
+    /// The call is refused.
     #[serde(alias = "block")]
     Deny,
 }
 
+/// Adds the alias `block` to the schema, in which each documented variant is an entry of `oneOf`.
 fn accept_block(schema: &mut schemars::Schema) {
-    if let Some(Value::Array(names)) = schema.get_mut("enum") {
-        names.push("block".into());
+    if let Some(Value::Array(variants)) = schema.get_mut("oneOf") {
+        variants.push(
+            json!({"description": "Another word for `deny`.", "type": "string", "const": "block"}),
+        );
     }
 }
 

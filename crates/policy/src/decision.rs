@@ -5,14 +5,18 @@ use ts_rs::TS;
 
 use crate::{Action, Doubt, Finding, Safeguard, Scope, Source};
 
+/// What happens to a call, and why.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct Decision {
+    /// Whether the call runs, waits for a person or is refused.
     pub action: Action,
+    /// The part of the gate that decided.
     pub source: Source,
     /// The matching rule, unless the call was turned away before the rules had their say.
     pub rule: Option<String>,
+    /// The safeguard that objected, if one did.
     pub safeguard: Option<Safeguard>,
-    /// What decided.
+    /// The main reason for the action.
     pub why: Reason,
     /// Everything else that a person should know before approving.
     pub cautions: Vec<Reason>,
@@ -47,71 +51,133 @@ impl Decision {
     }
 }
 
+/// One reason for a decision. It displays as an English sentence.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS, thiserror::Error)]
 #[serde(tag = "code", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Reason {
+    /// The server does not list the tool.
     #[error("There is no such tool.")]
     UnknownTool,
+    /// The arguments are not a JSON object.
     #[error("The arguments are not one whole JSON object. Send the call again with valid JSON.")]
     Malformed,
+    /// The arguments are too large or too deeply nested to check.
     #[error("The arguments are over {mebibytes} MiB or nested over {depth} deep.")]
-    TooLarge { mebibytes: u32, depth: u32 },
+    TooLarge {
+        /// The largest size that is checked.
+        mebibytes: u32,
+        /// The deepest nesting that is checked.
+        depth: u32,
+    },
+    /// The arguments do not fit the tool's JSON Schema.
     #[error("The arguments do not fit the tool's schema: {}.", problems.join("; "))]
-    Schema { problems: Vec<String> },
+    Schema {
+        /// Each place and the constraint that it breaks, without the value.
+        problems: Vec<String>,
+    },
+    /// The tool's JSON Schema cannot be compiled.
     #[error(
         "The tool's own schema is not valid ({detail}). A rule with `validate: false` skips this check."
     )]
-    BrokenSchema { detail: String },
+    BrokenSchema {
+        /// The error from compiling it.
+        detail: String,
+    },
+    /// The stored policy cannot be read, so every call is denied.
     #[error("The stored rules cannot be read ({detail}), so nothing runs until they are replaced.")]
-    BrokenPolicy { detail: String },
+    BrokenPolicy {
+        /// The error from reading it.
+        detail: String,
+    },
+    /// A safeguard objects to the call.
     #[error("{finding}")]
-    Safeguard { finding: Finding },
+    Safeguard {
+        /// What it found.
+        finding: Finding,
+    },
+    /// A rule matches the call.
     #[error("{}", by_rule(rule, *action, message))]
     Rule {
+        /// The rule's name.
         rule: String,
+        /// The rule's action.
         action: Action,
+        /// The rule's own explanation, if it has one.
         message: Option<String>,
     },
+    /// No rule matches the call.
     #[error("No rule matches, and the default is to {action}.")]
-    Default { action: Action },
+    Default {
+        /// The policy's default action.
+        action: Action,
+    },
+    /// A remembered approval answers the question.
     #[error("A remembered approval covers this: {scope}.")]
-    Remembered { scope: Scope },
+    Remembered {
+        /// The calls that the approval covers.
+        scope: Scope,
+    },
+    /// An ask or deny rule may match, but one of its conditions has no answer.
     #[error("The rule \"{rule}\" may apply, but `{key}` cannot be checked: {doubt}.")]
     Undecidable {
+        /// The rule's name.
         rule: String,
+        /// The key of the condition, or `server` or `tool`.
         key: String,
+        /// Why there is no answer.
         doubt: Doubt,
     },
+    /// The request reads a resource, which is recorded but not judged.
     #[error("Reading a resource is recorded, but rules do not apply to it.")]
     NotGated,
+    /// The tool's definition differs from the one that was pinned.
     #[error("The tool's definition has changed.")]
     ToolChanged,
+    /// The chat is set to ask about every call.
     #[error("This chat is set to ask for everything.")]
     AskEverything,
+    /// An identical call was sent before, and its outcome is unknown.
     #[error(
         "The same call was sent before and its outcome is unknown, so it may already have happened."
     )]
     MayHaveRun,
+    /// The tool ran in the part of the chat that an edit or a retry replaced.
     #[error("This tool already ran in the version of the chat that this one replaces.")]
     AlreadyRan,
+    /// The model has made the same call several times in a row.
     #[error("The model keeps making this same call.")]
     Repeating,
+    /// The call is over a rule's rate limit.
     #[error("The rule \"{rule}\" allows {calls} calls per {per}. Wait {wait_seconds} s.")]
     Limit {
+        /// The rule's name.
         rule: String,
+        /// How many calls the limit allows in one period.
         calls: u32,
+        /// The period, such as `1m`.
         per: String,
+        /// How long it is until a call is within the limit again.
         wait_seconds: u32,
     },
+    /// The server changed while the call was waiting.
     #[error("The server was replaced or its settings were changed since this call was made.")]
     ServerChanged,
+    /// Sayso gave no answer, so the coding agent's own permissions decide.
     #[error("It was left to the agent's own permissions.")]
     LeftToAgent,
+    /// A managed policy decided.
     #[error("Managed policy: {reason}")]
-    Managed { reason: Box<Reason> },
+    Managed {
+        /// The reason under that policy.
+        reason: Box<Reason>,
+    },
+    /// A managed policy refuses the call whatever its rules say.
     #[error("This is refused: {cause}.")]
-    Forbidden { cause: Forbidden },
+    Forbidden {
+        /// What it refuses.
+        cause: Forbidden,
+    },
     /// No rule matches the whole command line, but each of its commands is allowed.
     #[error("Each command in this line is allowed by {}.", allowed_by(rules, *remembered))]
     Combined {
@@ -207,21 +273,30 @@ pub enum Forbidden {
 /// One step of a decision.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct Step {
+    /// Which step this is.
     pub name: StepName,
     /// False where the step is switched off, has nothing to check, or was never reached.
     pub ran: bool,
     /// What the step made of the call, if it had a say.
     pub action: Option<Action>,
+    /// What the step found.
     pub reasons: Vec<Reason>,
 }
 
+/// The steps of a decision, in the order in which they run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 pub enum StepName {
+    /// Checks that the tool exists and that the arguments fit its schema.
     Validation,
+    /// Looks for the built-in hazards.
     Safeguards,
+    /// Finds the first rule that matches, or takes the default.
     Rules,
+    /// Looks for a remembered approval.
     Remembered,
+    /// Adds further reasons to ask, such as a changed tool.
     Cautions,
+    /// Applies the rate limit of the rule that matched.
     Limit,
 }

@@ -8,18 +8,25 @@ use ts_rs::TS;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Doubt {
+    /// A path is relative, and there is no base folder to resolve it against.
     #[error("the path is relative, and the server has no base folder set")]
     RelativePath,
+    /// A command line, a URL or SQL does not parse.
     #[error("the text does not parse")]
     Unparsable,
+    /// A command depends on a variable or a substitution.
     #[error("the command is only known when it runs")]
     Dynamic,
+    /// The operator does not apply to a value of this type.
     #[error("the value has the wrong type")]
     WrongType,
+    /// A regex needed too much backtracking for this text.
     #[error("the regex went over its budget")]
     RegexBudget,
+    /// The condition refers to the project, and the server has no base folder that could be one.
     #[error("the server has no base folder that could be a project")]
     NoProject,
+    /// A wildcard or a recursive command may or may not reach the folder.
     #[error("the call may reach that folder")]
     MayReach,
 }

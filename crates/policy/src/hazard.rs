@@ -8,20 +8,29 @@ use ts_rs::TS;
 
 use crate::Action;
 
-/// Where several apply, the first in this order is the one reported.
+/// A built-in check that applies whatever the rules say. If several object, the first of this list is reported.
 #[derive(
     Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema, TS,
 )]
 #[serde(rename_all = "kebab-case")]
 pub enum Safeguard {
+    /// Denies commands that would wreck the machine, such as removing the home folder or formatting a disk.
     DestructiveCommand,
+    /// Denies calls that reach Sayso's own data, rules or guards. It cannot be waived.
     OwnData,
+    /// Denies calls that touch private keys or credentials.
     Credentials,
+    /// Denies changes to system files.
     SystemPaths,
+    /// Denies SQL with an OR that is always true, or with a change stacked behind a query.
     SqlInjection,
+    /// Asks before a call touches a file that usually holds secrets, such as `.env`.
     SecretFiles,
+    /// Asks before a command that may lose work or gain rights, such as `rm -r`, a force-push or `sudo`.
     RiskyCommand,
+    /// Asks before SQL that drops something or changes every row of a table.
     RiskySql,
+    /// Asks before a call can send data out, once a chat has taken in outside content and read private data.
     DataFlow,
 }
 
@@ -72,7 +81,9 @@ impl fmt::Display for Safeguard {
 /// What a safeguard found.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct Finding {
+    /// The safeguard that objects.
     pub safeguard: Safeguard,
+    /// What it objects to.
     pub hazard: Hazard,
     /// The path, command or statement.
     pub subject: String,
@@ -88,68 +99,99 @@ impl fmt::Display for Finding {
     }
 }
 
+/// One thing that a safeguard objects to. It displays as the rest of a sentence that starts with "this".
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS, thiserror::Error)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Hazard {
+    /// A path leads into Sayso's data folder.
     #[error("reaches into Sayso's data folder")]
     DataFolder,
+    /// A folder that contains Sayso's data folder is moved or removed.
     #[error("moves or removes a folder that holds Sayso's data")]
     AboveDataFolder,
+    /// The policy file in force is changed.
     #[error("changes the policy file in force")]
     PolicyFile,
+    /// A path leads to a private key or to credentials.
     #[error("touches a private key or credentials")]
     Credentials,
+    /// A file of the operating system is changed.
     #[error("changes a system file")]
     SystemPath,
+    /// A home folder or a system folder is removed.
     #[error("removes a home or system folder")]
     VitalFolder,
+    /// A disk is formatted or overwritten.
     #[error("formats or overwrites a disk")]
     Disk,
+    /// A shell function keeps starting copies of itself.
     #[error("is a fork bomb")]
     ForkBomb,
+    /// An SQL condition has an OR that is always true.
     #[error("has an OR that is always true")]
     AlwaysTrue,
+    /// An SQL query is followed by a statement that changes something.
     #[error("has a changing statement stacked behind a query")]
     Stacked,
+    /// A path leads to a file that usually holds secrets.
     #[error("touches a file that usually holds secrets")]
     SecretFile,
+    /// A folder is removed with everything in it.
     #[error("removes files recursively")]
     RecursiveRemoval,
+    /// A download is given to a shell or an interpreter.
     #[error("runs a download as a script")]
     RunsDownload,
+    /// A git push may overwrite commits on the remote.
     #[error("force-pushes, which can discard others' commits")]
     ForcePush,
+    /// A git command discards uncommitted work.
     #[error("discards uncommitted work")]
     HardReset,
+    /// A command runs as another user, as with `sudo`.
     #[error("runs with another user's rights")]
     Elevated,
+    /// A command line cannot be parsed for certain.
     #[error("is a command line that cannot be read for certain")]
     UnreadableCommand,
+    /// SQL drops or truncates something.
     #[error("drops or empties something in the database")]
     Drops,
+    /// An `UPDATE` or a `DELETE` has no effective `WHERE`.
     #[error("changes every row of a table")]
     EveryRow,
+    /// The SQL is too large to parse.
     #[error("is SQL too large to check")]
     UnreadableSql,
+    /// The call can send data out of a chat that has taken in outside content and read private data.
     #[error("can send data out after this chat took in outside content and read private data")]
     SendsData,
+    /// A git command discards a branch, a stash or history.
     #[error("throws away a branch, a stash or history")]
     DropsBranch,
+    /// A command discards a database or a volume.
     #[error("throws away a database or a volume")]
     DropsData,
+    /// A command deletes cloud resources.
     #[error("deletes cloud resources")]
     DropsCloud,
+    /// A recursive read passes through a folder that holds keys or Sayso's data.
     #[error("reads through a folder that holds keys or Sayso's data")]
     SearchesSecrets,
+    /// A relative path would be Sayso's data folder if it started from the home folder.
     #[error("is Sayso's data folder, if it starts from the home folder")]
     MaybeDataFolder,
+    /// A `sayso` command answers a call, or changes rules, servers or guards.
     #[error("answers a call, or changes Sayso's rules, servers or guards")]
     OwnCommand,
+    /// The hooks or servers of a guarded app are changed.
     #[error("changes a guarded app's hooks or servers")]
     GuardConfig,
+    /// A command would reach a protected place if an earlier `cd` failed.
     #[error("reaches a protected place if a `cd` before it has no effect")]
     WrongFolder,
+    /// A path leads to a hidden file in a home folder.
     #[error("touches a hidden file in a home folder, where programs keep their secrets")]
     HiddenFile,
 }

@@ -1,5 +1,6 @@
 //! Superseded parts of release 0.1's interface. Each forwards to what took its place.
 #![expect(deprecated, reason = "these are the deprecated items")]
+#![expect(missing_docs, reason = "what took their place is documented")]
 
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;

@@ -5,6 +5,7 @@
 //!
 //! A module uses only those before it in this order: the files at the root, `document`, `tool`,
 //! `mask`, `safeguard`, `eval`, and then `managed` and `advice`.
+#![deny(missing_docs)]
 
 mod action;
 mod advice;

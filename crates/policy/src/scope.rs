@@ -6,20 +6,26 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-/// A scope holds on one server, and those that are not of reads for one tool.
+/// The calls that a remembered approval covers. It holds on one server, and for one tool unless it is about
+/// reading.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 #[serde(tag = "type", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Scope {
     /// The same arguments, whose paths still lead to the same places. A digest, so that no secret is kept.
     Exact {
+        /// The digest of the arguments and of the places that their paths lead to.
         digest: String,
     },
+    /// Calls of the tool that stay within these bounds.
     Within(Bounds),
+    /// Every call of the tool.
     Tool,
+    /// Every call that only reads.
     Reads,
     /// Whatever only reads, with all its paths in this folder.
     ReadsIn {
+        /// The absolute path of the folder.
         folder: String,
     },
 }
@@ -37,23 +43,28 @@ impl fmt::Display for Scope {
 }
 
 impl Scope {
+    /// Whether it covers only one set of arguments.
     pub fn is_exact(&self) -> bool {
         matches!(self, Self::Exact { .. })
     }
 
+    /// Whether it covers other tools of the server too.
     pub fn is_across_tools(&self) -> bool {
         matches!(self, Self::Reads | Self::ReadsIn { .. })
     }
 }
 
+/// The places, hosts and commands that a call has to stay within.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
 #[non_exhaustive]
 pub struct Bounds {
     /// Each is a folder, or a single file.
     pub folders: BTreeSet<String>,
+    /// The hosts that its URLs may lead to.
     pub hosts: BTreeSet<String>,
     /// The words that a command starts with.
     pub commands: BTreeSet<String>,
+    /// Whether it covers SQL that only reads.
     pub read_only_sql: bool,
     /// The commands count only while they read.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]

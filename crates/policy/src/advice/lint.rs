@@ -12,11 +12,14 @@ use crate::eval::selector::Anchor;
 use crate::location::Resolver;
 use crate::{Action, Condition, Machine, Policy, Rule, Safeguard, Tool, is_hidden};
 
+/// A rule that is valid, but probably does not do what its author meant.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 pub struct Warning {
     /// The rule's place in the list, from 0.
     pub position: usize,
+    /// The rule's name.
     pub rule: String,
+    /// What is wrong with it.
     pub kind: WarningKind,
 }
 
@@ -26,40 +29,64 @@ impl fmt::Display for Warning {
     }
 }
 
+/// What a [`Warning`] is about. It displays as the rest of a sentence about the rule.
 #[derive(Debug, Clone, PartialEq, Serialize, TS, thiserror::Error)]
 #[serde(tag = "code", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum WarningKind {
+    /// An earlier rule matches every call that this one does.
     #[error("never decides, because \"{by}\" above it matches the same calls")]
-    Shadowed { by: String },
+    Shadowed {
+        /// The name of the earlier rule.
+        by: String,
+    },
+    /// The rule's server and tool match none of the known tools.
     #[error("matches no known tool")]
     NoTool,
+    /// A condition tests an argument that none of the rule's tools has.
     #[error("tests `{key}`, which none of its tools has")]
-    NoArgument { key: String },
+    NoArgument {
+        /// The key of the condition.
+        key: String,
+    },
+    /// The rule waives `own-data`, which has no effect.
     #[error("waives own-data, which cannot be waived")]
     WaivesOwnData,
+    /// A name or a condition has a character that was probably pasted by mistake.
     #[error("has {character} ({point}), so it may never match; type that again")]
-    OddCharacter { character: Oddity, point: String },
+    OddCharacter {
+        /// What sort of character it is.
+        character: Oddity,
+        /// Its code point, such as `U+00A0`.
+        point: String,
+    },
 }
 
+/// A character that looks like an ordinary one, or like nothing, but does not match it.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, TS, thiserror::Error)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Oddity {
+    /// A typographic quotation mark.
     #[error("a curly quote")]
     Quote,
+    /// A space at which a line cannot break.
     #[error("a no-break space")]
     NoBreakSpace,
+    /// The ideographic space, U+3000.
     #[error("a wide space")]
     WideSpace,
+    /// A dash or a minus sign in the place of a hyphen.
     #[error("a dash")]
     Dash,
+    /// A character with no width, such as a direction mark.
     #[error("an invisible character")]
     Invisible,
 }
 
 impl Policy {
-    /// `tools` are the known tools, each with its server's name. With none known, tools are not checked.
+    /// Checks the rules that are switched on. `tools` are the known tools, each with its server's name; if it is
+    /// empty, tools are not checked.
     pub fn warnings(&self, tools: &[(&str, &Tool)], machine: &dyn Machine) -> Vec<Warning> {
         let rules = &self.document().rules;
         let mut selected: Vec<Vec<&Tool>> = vec![Vec::new(); rules.len()];

@@ -6,18 +6,22 @@ use ts_rs::TS;
 use crate::tool::kind::Claim;
 use crate::{Action, Document, OneOrMany, Policy, PolicyError, Rule, Selector, Tool};
 
+/// What a policy does with a tool's calls in general.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Stance {
+    /// The tool's name.
     pub tool: String,
+    /// What happens to a call that none of the exceptions matches.
     pub action: Action,
-    /// The rule that gives it; none for the default.
+    /// The rule that gives the action, or `None` if it is the default.
     pub rule: Option<String>,
-    /// Rules above that one which give something else to some calls.
+    /// The rules above that one which give another action to some calls.
     pub exceptions: Vec<String>,
 }
 
 impl Policy {
+    /// What the rules do with the calls of this tool in general. Safeguards are not considered.
     pub fn stance(&self, server: &str, tool: &Tool) -> Stance {
         let (some, all) = self.deciding(server, tool);
         let rules = &self.document().rules;
@@ -50,7 +54,8 @@ impl Policy {
         (some, None)
     }
 
-    /// The policy with `action` for each of `tools`. No rule that denies some of their calls is passed over.
+    /// The policy with `action` for each of `tools`. A new rule goes below any stricter rule, so it cannot override
+    /// one.
     pub fn with_stance(
         &self,
         server: &str,

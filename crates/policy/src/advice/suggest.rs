@@ -18,9 +18,11 @@ use crate::{
 /// How often a call has to have been approved.
 const AGAIN_AND_AGAIN: usize = 3;
 
+/// An allow rule that would have answered questions which a person kept approving.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Suggestion {
+    /// The rule to add.
     pub rule: Rule,
     /// How many of the approved calls it would have let run.
     pub covers: usize,
@@ -29,7 +31,9 @@ pub struct Suggestion {
 /// Calls that a person answered.
 #[derive(Default)]
 pub struct Answers<'a> {
+    /// The calls that were approved.
     pub approved: Vec<Call<'a>>,
+    /// The calls that were denied. No suggested rule matches any of them.
     pub denied: Vec<Call<'a>>,
 }
 
@@ -48,7 +52,7 @@ struct Reach {
 }
 
 impl Policy {
-    /// Most useful first. Unless `changing` is set, only for tools that read and for SQL that only reads.
+    /// Suggests rules, the most useful first. Unless `changing` is set, they are only for tools and SQL that read.
     pub fn suggest(
         &self,
         answers: &Answers<'_>,

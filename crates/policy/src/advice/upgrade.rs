@@ -10,22 +10,39 @@ use crate::{Action, Document, OneOrMany, Policy, Selector, javascript};
 #[serde(tag = "code", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Difference {
+    /// Version 2 checks arguments against the tool's schema.
     #[error("Arguments are now checked against each tool's schema, and unknown tools are denied.")]
     Validation,
+    /// Version 2 has safeguards.
     #[error("The safeguards are now on. `safeguards: false` switches them off.")]
     Safeguards,
+    /// The default stays deny, although a new policy's default is to ask.
     #[error("Calls that no rule matches are still denied. `default_action: ask` asks instead.")]
     DefaultDeny,
+    /// Version 2 tests each element of a list, where version 1 joined them into one text.
     #[error(
         "A list is now tested element by element and never joined by commas, and an object is undecidable."
     )]
     Lists,
+    /// Version 2 also reads a key with a dot as a path into nested arguments.
     #[error("Rule \"{rule}\": `{key}` now also reaches into nested arguments.")]
-    DottedKey { rule: String, key: String },
+    DottedKey {
+        /// The rule's name.
+        rule: String,
+        /// The key of the condition.
+        key: String,
+    },
+    /// A JavaScript regex had to be rewritten to keep its meaning.
     #[error(
         "Rule \"{rule}\": the regex is now written `{regex}`, which keeps its JavaScript meaning."
     )]
-    Rewritten { rule: String, regex: String },
+    Rewritten {
+        /// The rule's name.
+        rule: String,
+        /// The regex as it is now written.
+        regex: String,
+    },
+    /// In version 2, a `.` in a regex also matches a carriage return.
     #[error("A `.` in a regex now also matches a carriage return.")]
     Dot,
 }

@@ -36,6 +36,7 @@ pub struct Document {
     /// Whether the safeguards are on. `own-data` always is.
     #[serde(default = "yes")]
     pub safeguards: bool,
+    /// Where a proxy that reads this file logs its decisions.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[ts(optional)]
     pub logging: Option<Logging>,
@@ -77,20 +78,27 @@ impl Document {
 #[serde(deny_unknown_fields)]
 #[ts(optional_fields)]
 pub struct Logging {
+    /// How much the proxy logs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub level: Option<LogLevel>,
+    /// The file that the log is appended to.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub file: Option<String>,
 }
 
+/// How much a proxy logs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(rename_all = "lowercase")]
 pub enum LogLevel {
+    /// Also logs details that help to find a fault.
     Debug,
+    /// Also logs what the proxy is doing. This is the default.
     Info,
+    /// Logs only each decision, and warnings.
     Warn,
 }
 
+/// Says what happens to the calls that it matches. A call has to fit its server, tool, kind and every condition.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(deny_unknown_fields)]
 #[ts(optional_fields)]
@@ -114,7 +122,9 @@ pub struct Rule {
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     #[ts(as = "Option<IndexMap<String, Condition>>")]
     pub when: IndexMap<String, Condition>,
+    /// What happens to a call that the rule matches.
     pub action: Action,
+    /// How often the calls that the rule matches may run.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub limit: Option<Limit>,
     /// Whether a remembered approval may answer this rule's ask.
@@ -168,15 +178,23 @@ impl Rule {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(untagged)]
 pub enum Selector {
+    /// A name or a glob such as `read_*`, or a list of which any one has to match.
     Names(OneOrMany<String>),
-    Regex { matches: String },
+    /// A regex for the name.
+    Regex {
+        /// A regex that is found anywhere in the name. Use `^` and `$` to match the whole name.
+        matches: String,
+    },
 }
 
+/// A value that can be written by itself or as a list.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(untagged)]
 #[schemars(inline)]
 pub enum OneOrMany<T> {
+    /// A single value.
     One(T),
+    /// A list of values.
     Many(Vec<T>),
 }
 
@@ -202,6 +220,7 @@ impl<T> OneOrMany<T> {
         }
     }
 
+    /// The values as a list, however they were written.
     pub fn as_slice(&self) -> &[T] {
         match self {
             Self::One(one) => std::slice::from_ref(one),
@@ -215,43 +234,55 @@ impl<T> OneOrMany<T> {
 #[serde(default, deny_unknown_fields)]
 #[ts(optional_fields)]
 pub struct Condition {
+    /// The value is exactly this.
     #[serde(deserialize_with = "present", skip_serializing_if = "Option::is_none")]
     pub equals: Option<Value>,
+    /// The value is exactly one of these.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub one_of: Option<Vec<Value>>,
     /// A regex that is found anywhere in the text.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub matches: Option<String>,
+    /// A regex that is found nowhere in the text.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub not_matches: Option<String>,
+    /// The value is a number greater than this.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gt: Option<Number>,
+    /// The value is a number greater than or equal to this.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gte: Option<Number>,
+    /// The value is a number less than this.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lt: Option<Number>,
+    /// The value is a number less than or equal to this.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lte: Option<Number>,
     /// The path is one of these folders, or inside one. `$project` is the server's base folder, and `$protected` is the paths in it from which other programs run code.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub under: Option<OneOrMany<String>>,
+    /// The path is outside all of these folders. `$project` and `$protected` can be used as in `under`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub not_under: Option<OneOrMany<String>>,
     /// The URL's host is one of these; `*.example.com` means any host below that.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub host: Option<OneOrMany<String>>,
+    /// The URL's host is none of these; `*.example.com` means any host below that.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub not_host: Option<OneOrMany<String>>,
     /// The command begins with these words.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub starts_with_command: Option<OneOrMany<String>>,
+    /// What the value has to be when it is read as SQL.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sql: Option<SqlTest>,
 }
 
+/// A test of what SQL does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum SqlTest {
+    /// Every statement only reads.
     ReadOnly,
 }
 
@@ -259,6 +290,7 @@ pub enum SqlTest {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(deny_unknown_fields)]
 pub struct Limit {
+    /// How many calls may run in one period.
     pub calls: u32,
     /// Such as `30s`, `1m`, `2h` or `1d`.
     #[schemars(with = "String")]
@@ -282,6 +314,7 @@ const DAY: u32 = 86_400;
 impl Period {
     pub(crate) const MINUTE: Self = Self { seconds: 60 };
 
+    /// The length of the period in milliseconds.
     pub fn millis(self) -> i64 {
         i64::from(self.seconds) * 1000
     }

@@ -8,14 +8,19 @@ use ts_rs::TS;
 use super::{PROJECT, PROTECTED, READ_ONLY};
 use crate::{Action, Condition, Document, Kind, Limit, OneOrMany, Period, Rule, Selector};
 
+/// A ready-made set of rules.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum PresetName {
+    /// Has no rules, so every call asks.
     AskEveryTime,
+    /// Calls that only read run, and the rest ask.
     ReadsRun,
+    /// Reads run, and so do edits to files in the project that are not protected.
     #[serde(alias = "work-in-project")]
     WorkInTheProject,
+    /// Reads run, and so do tools of no known kind.
     Relaxed,
 }
 

@@ -7,11 +7,16 @@ use crate::location::Resolver;
 use crate::tool::arguments::Arguments;
 use crate::{Machine, Tool};
 
+/// One call of a tool, as a policy judges it.
 #[derive(Clone, Copy)]
 pub struct Call<'a> {
+    /// The name of the server that has the tool.
     pub server: &'a str,
+    /// The name of the tool.
     pub tool: &'a str,
+    /// The real arguments, with nothing masked.
     pub arguments: &'a Value,
+    /// What is known of the tool.
     pub definition: Definition<'a>,
     /// The folder that the server resolves relative paths against.
     pub base_folder: Option<&'a str>,
@@ -23,13 +28,14 @@ pub struct Call<'a> {
 #[derive(Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct Facts<'a> {
-    /// `$client`.
+    /// The app or agent that made the call, which rules test as `$client`.
     pub client: Option<&'a str>,
-    /// `$confined`.
+    /// Whether the server is confined with no network, which rules test as `$confined`.
     pub confined: bool,
 }
 
 impl<'a> Facts<'a> {
+    /// The facts about a call from `client` to a server with this confinement.
     pub fn new(client: Option<&'a str>, confinement: Option<Confinement>) -> Self {
         Self {
             client,
@@ -38,8 +44,10 @@ impl<'a> Facts<'a> {
     }
 }
 
+/// What is known of the tool that a call names.
 #[derive(Clone, Copy)]
 pub enum Definition<'a> {
+    /// The server lists this tool, and the call is validated against its schema.
     Known(&'a Tool),
     /// Gives the tool's kind and roles, but the call is not validated.
     Described(&'a Tool),
@@ -49,8 +57,10 @@ pub enum Definition<'a> {
     Unchecked,
 }
 
+/// The machine on which a call is judged, and the files that safeguards protect there.
 #[derive(Clone, Copy)]
 pub struct Surroundings<'a> {
+    /// Answers questions about the file system.
     pub machine: &'a dyn Machine,
     /// Sayso's data folder.
     pub data_folder: Option<&'a str>,
@@ -59,7 +69,7 @@ pub struct Surroundings<'a> {
 }
 
 impl Call<'_> {
-    /// `$read_only`.
+    /// Whether the call is known to only read, which rules test as `$read_only`.
     pub fn only_reads(self, machine: &dyn Machine) -> bool {
         self.read(machine, |arguments| arguments.only_reads())
     }

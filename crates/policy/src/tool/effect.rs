@@ -9,10 +9,13 @@ use crate::host::host_of;
 use crate::location::Root;
 use crate::{Call, Machine, Role};
 
+/// Something that a call reaches or runs, as it is shown to an approver.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct Effect {
+    /// The name of the argument that holds it.
     pub argument: String,
+    /// Whether it is a path, a URL, a command line or SQL.
     pub role: Role,
     /// Where a path really leads, a URL's host, or the whole command line or query.
     pub text: String,

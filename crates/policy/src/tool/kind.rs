@@ -85,21 +85,24 @@ const NETWORK: &[&str] = &[
     "browser",
 ];
 
-/// What a server says of its own tool.
+/// The annotations that a server gives its own tool. They may be wrong.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Hints {
+    /// Whether the tool changes nothing.
     #[serde(
         default,
         rename = "readOnlyHint",
         skip_serializing_if = "Option::is_none"
     )]
     pub read_only: Option<bool>,
+    /// Whether its changes may destroy something.
     #[serde(
         default,
         rename = "destructiveHint",
         skip_serializing_if = "Option::is_none"
     )]
     pub destructive: Option<bool>,
+    /// Whether it reaches outside systems, such as the web.
     #[serde(
         default,
         rename = "openWorldHint",

@@ -32,11 +32,15 @@ const SCHEMA_REGEX_STEPS: usize = 100_000;
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct ToolSpec {
+    /// The name by which the tool is called.
     pub name: String,
+    /// What the server says that the tool does.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub description: Option<String>,
+    /// The JSON Schema of its arguments, or null if it has none.
     #[serde(default)]
     pub input_schema: Value,
+    /// The server's hints about its behaviour.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub annotations: Option<Hints>,
 }
@@ -45,11 +49,13 @@ pub struct ToolSpec {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
 #[serde(default)]
 pub struct Correction {
+    /// The tool's kind, if the user has set one.
     pub kind: Option<Kind>,
-    /// By dotted path.
+    /// The roles that the user has given to arguments, by dotted path.
     pub roles: BTreeMap<String, Role>,
 }
 
+/// A tool's definition, with the kind and the argument roles that are inferred from it.
 pub struct Tool {
     spec: ToolSpec,
     kind: Kind,
@@ -66,6 +72,8 @@ pub struct Tool {
 }
 
 impl Tool {
+    /// Infers the tool's kind and roles, and applies `correction`. Only with `trust_hints` can the server's hints
+    /// make the kind milder.
     pub fn new(spec: ToolSpec, correction: &Correction, trust_hints: bool) -> Self {
         let name = Words::of(&spec.name);
         let description = spec.description.as_deref().unwrap_or("");
@@ -112,7 +120,8 @@ impl Tool {
         }
     }
 
-    /// [`Self::new`], where it is the user who corrects the tool or trusts its hints.
+    /// Like [`Self::new`], for a correction or trust that comes from the user. The uncorrected tool is kept for
+    /// managed policies.
     pub fn as_user_has_it(spec: ToolSpec, correction: &Correction, trust_hints: bool) -> Self {
         let is_adjusted = trust_hints || *correction != Correction::default();
         let listed =
@@ -128,7 +137,7 @@ impl Tool {
         self.listed.as_deref().unwrap_or(self)
     }
 
-    /// A tool of which only one call is known.
+    /// Infers a tool that has no definition from its name and the arguments of one call.
     pub fn from_call(name: &str, arguments: &Value) -> Self {
         let mut tool = Self::new(
             ToolSpec {
@@ -157,10 +166,12 @@ impl Tool {
         tool
     }
 
+    /// The definition as the server lists it.
     pub fn spec(&self) -> &ToolSpec {
         &self.spec
     }
 
+    /// What sort of thing the tool does, after any correction.
     pub fn kind(&self) -> Kind {
         self.kind
     }

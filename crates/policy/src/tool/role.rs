@@ -8,12 +8,17 @@ use crate::location::is_absolute;
 use crate::tool::sql;
 use crate::words::Words;
 
+/// What an argument is for. Safeguards and keys such as `$paths` find arguments by their role.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 pub enum Role {
+    /// A file or a folder.
     Path,
+    /// A web address.
     Url,
+    /// A command line for a shell.
     Command,
+    /// One or more SQL statements.
     Sql,
     /// Plain data, which no safeguard reads.
     None,
