@@ -6,7 +6,7 @@ const WORD: &str = "0-9A-Za-z_";
 const SPACE: &str =
     r"\t-\r \x{A0}\x{1680}\x{2000}-\x{200A}\x{2028}\x{2029}\x{202F}\x{205F}\x{3000}\x{FEFF}";
 
-/// `String(value ?? "")`.
+/// A value as text, as JavaScript's `String(value ?? "")` gives it.
 pub(crate) fn text(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
@@ -54,13 +54,14 @@ struct Translator<'a> {
     look_around: bool,
 }
 
+/// One character, or a class such as `\d` that is already in the new syntax.
 enum Atom {
     Char(char),
     Set(String),
 }
 
 impl Atom {
-    fn spelt(self) -> String {
+    fn into_regex(self) -> String {
         match self {
             Self::Char(c) if c.is_control() => format!(r"\x{{{:X}}}", u32::from(c)),
             Self::Char(c) => regex::escape(c.encode_utf8(&mut [0; 4])),
@@ -76,11 +77,13 @@ impl Translator<'_> {
         Some(c)
     }
 
+    /// Skips `prefix` if it comes next, and returns whether it did.
     fn eat(&mut self, prefix: &str) -> bool {
-        self.rest
-            .strip_prefix(prefix)
-            .map(|rest| self.rest = rest)
-            .is_some()
+        let Some(rest) = self.rest.strip_prefix(prefix) else {
+            return false;
+        };
+        self.rest = rest;
+        true
     }
 
     fn run(mut self) -> Result<String, String> {
@@ -94,7 +97,7 @@ impl Translator<'_> {
                 {
                     out.push(c)
                 }
-                '\\' => out += &self.escape()?.spelt(),
+                '\\' => out += &self.escape()?.into_regex(),
                 '[' => out += &self.class()?,
                 '.' if self.exact_dot => out += r"[^\n\r\x{2028}\x{2029}]",
                 '(' if self.rest.starts_with('?')
@@ -105,13 +108,14 @@ impl Translator<'_> {
                     );
                 }
                 '{' => out += &self.repeat().unwrap_or_else(|| r"\{".to_owned()),
-                '}' | ']' => out += &Atom::Char(c).spelt(),
+                '}' | ']' => out += &Atom::Char(c).into_regex(),
                 _ => out.push(c),
             }
         }
         Ok(out)
     }
 
+    /// Translates `\b`, or `\B` if `wanted` is false.
     fn boundary(&self, wanted: bool) -> String {
         match (self.look_around, wanted) {
             (false, true) => r"(?-u:\b)".to_owned(),
@@ -130,10 +134,11 @@ impl Translator<'_> {
                 .chars()
                 .chain(most.chars())
                 .all(|c| c.is_ascii_digit());
-        counted.then(|| {
-            self.rest = rest;
-            format!("{{{inside}}}")
-        })
+        if !counted {
+            return None;
+        }
+        self.rest = rest;
+        Some(format!("{{{inside}}}"))
     }
 
     fn hex(&mut self, digits: usize) -> Option<u32> {
@@ -182,17 +187,22 @@ impl Translator<'_> {
             ),
             'x' => Atom::Char(self.hex(2).and_then(char::from_u32).unwrap_or('x')),
             'u' => match self.hex(4) {
-                Some(high @ 0xD800..=0xDFFF) => {
-                    Atom::Char(self.pair(high).ok_or("it has half of a surrogate pair")?)
-                }
+                Some(high @ 0xD800..=0xDFFF) => Atom::Char(
+                    self.surrogate_pair(high)
+                        .ok_or("it has half of a surrogate pair")?,
+                ),
                 unit => Atom::Char(unit.and_then(char::from_u32).unwrap_or('u')),
             },
             other => Atom::Char(other),
         })
     }
 
-    fn pair(&mut self, high: u32) -> Option<char> {
-        let low = self.eat(r"\u").then(|| self.hex(4))??;
+    /// Reads the second half of a surrogate pair.
+    fn surrogate_pair(&mut self, high: u32) -> Option<char> {
+        if !self.eat(r"\u") {
+            return None;
+        }
+        let low = self.hex(4)?;
         char::decode_utf16([u16::try_from(high).ok()?, u16::try_from(low).ok()?])
             .next()?
             .ok()
@@ -207,7 +217,7 @@ impl Translator<'_> {
         while !self.eat("]") {
             let first = self.member()?;
             if self.rest.starts_with("-]") || !self.eat("-") {
-                out += &first.spelt();
+                out += &first.into_regex();
                 continue;
             }
             let last = self.member()?;
@@ -216,7 +226,7 @@ impl Translator<'_> {
             } else {
                 r"\-"
             };
-            out += &format!("{}{dash}{}", first.spelt(), last.spelt());
+            out += &format!("{}{dash}{}", first.into_regex(), last.into_regex());
         }
         Ok(out + "]")
     }

@@ -39,7 +39,7 @@ impl Words {
     }
 }
 
-/// Whether some server would take two keys for the same one. Go's and .NET's parsers ignore letter
+/// Whether some server would treat two keys as the same. Go's and .NET's parsers ignore letter
 /// case, by Unicode's rules, and others also take `dry_run` for `dryRun`.
 pub(crate) fn alike(a: &str, b: &str) -> bool {
     fn folded(key: &str) -> impl Iterator<Item = char> {

@@ -100,24 +100,29 @@ impl Policy {
         };
         let mut warnings = Vec::new();
         for (position, rule) in rules.iter().enumerate().filter(|(_, rule)| rule.enabled) {
-            let shadow = self
+            let mut kinds = Vec::new();
+            let shadowing = self
                 .above(position)
                 .find(|above| self.shadows(*above, position, resolver));
-            let names_some = rule.server.is_some() || rule.tool.is_some();
-            let kinds = [
-                shadow.map(|above| WarningKind::Shadowed {
-                    by: rules[above].name.clone(),
-                }),
-                (names_some && !tools.is_empty() && selected[position].is_empty())
-                    .then_some(WarningKind::NoTool),
-                unknown_argument(rule, &selected[position])
-                    .map(|key| WarningKind::NoArgument { key: key.clone() }),
-                rule.waive
-                    .contains(&Safeguard::OwnData)
-                    .then_some(WarningKind::WaivesOwnData),
-                odd_character(&json!([rule.server, rule.tool, rule.when]), ""),
-            ];
-            warnings.extend(kinds.into_iter().flatten().map(|kind| Warning {
+            if let Some(above) = shadowing {
+                let by = rules[above].name.clone();
+                kinds.push(WarningKind::Shadowed { by });
+            }
+            let has_selector = rule.server.is_some() || rule.tool.is_some();
+            if has_selector && !tools.is_empty() && selected[position].is_empty() {
+                kinds.push(WarningKind::NoTool);
+            }
+            if let Some(key) = unknown_argument(rule, &selected[position]) {
+                kinds.push(WarningKind::NoArgument { key: key.clone() });
+            }
+            if rule.waive.contains(&Safeguard::OwnData) {
+                kinds.push(WarningKind::WaivesOwnData);
+            }
+            kinds.extend(odd_character(
+                &json!([rule.server, rule.tool, rule.when]),
+                "",
+            ));
+            warnings.extend(kinds.into_iter().map(|kind| Warning {
                 position,
                 rule: rule.name.clone(),
                 kind,
@@ -140,11 +145,13 @@ impl Policy {
         candidates.into_iter().take_while(move |at| *at < position)
     }
 
-    /// Only says yes where that is certain.
+    /// Whether the rule at `upper` is certain to match every call that the rule at `lower` does.
     fn shadows(&self, upper: usize, lower: usize, resolver: Resolver<'_>) -> bool {
-        let (above, below) = (&self.document().rules[upper], &self.document().rules[lower]);
-        let (wide, narrow) = (&self.compiled[upper], &self.compiled[lower]);
-        let kinds = match (&above.kind, &below.kind) {
+        let above = &self.document().rules[upper];
+        let below = &self.document().rules[lower];
+        let wide = &self.compiled[upper];
+        let narrow = &self.compiled[lower];
+        let covers_kinds = match (&above.kind, &below.kind) {
             (Some(wide), Some(narrow)) => narrow
                 .as_slice()
                 .iter()
@@ -164,7 +171,7 @@ impl Policy {
                     .iter()
                     .all(|operator| is_implied(operator, other, conditions, resolver))
         };
-        kinds
+        covers_kinds
             && (above.server == below.server || wide.server.covers(&narrow.server))
             && (above.tool == below.tool || wide.tool.covers(&narrow.tool))
             && wide.tests.iter().all(implied)
@@ -236,12 +243,14 @@ fn is_implied(
             })
 }
 
+/// Whether each of `narrow` is covered by one of `wide`.
 fn within<T>(narrow: &[T], wide: &[T], covered: impl Fn(&T, &T) -> bool) -> bool {
     narrow
         .iter()
         .all(|one| wide.iter().any(|other| covered(one, other)))
 }
 
+/// The first key of the rule's conditions that none of `tools` has as an argument.
 fn unknown_argument<'a>(rule: &'a Rule, tools: &[&Tool]) -> Option<&'a String> {
     let top = |key: &'_ str| key.split('.').next().map(str::to_owned);
     let has = |tool: &Tool, key: &str| tool.arguments().any(|(path, _)| top(path) == top(key));
@@ -250,7 +259,8 @@ fn unknown_argument<'a>(rule: &'a Rule, tools: &[&Tool]) -> Option<&'a String> {
     })
 }
 
-/// What word processors and web pages put in the place of quotes, spaces and hyphens. `key` is what holds `value`.
+/// Finds a character that word processors and web pages put in the place of a quote, a space or a
+/// hyphen. `key` is the key that holds `value`.
 fn odd_character(value: &Value, key: &str) -> Option<WarningKind> {
     let text = match value {
         Value::String(text) => text,

@@ -1,4 +1,4 @@
-//! What the rules give a tool whatever the call, and the ordinary rules by which a person changes that.
+//! The action that the rules give a tool in general, and the edits to the rules that change it.
 
 use serde::Serialize;
 use ts_rs::TS;
@@ -20,38 +20,63 @@ pub struct Stance {
     pub exceptions: Vec<String>,
 }
 
+/// The rules that decide a tool's calls, by their positions.
+struct DecidingRules {
+    /// Those that decide some of the calls, depending on the arguments.
+    conditional: Vec<usize>,
+    /// The one that decides all the other calls, or `None` if the default does.
+    unconditional: Option<usize>,
+}
+
+/// Where a new rule has to stand.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Placement {
+    position: usize,
+    /// False if a rule that it takes calls from keeps their arguments out of history.
+    log_arguments: bool,
+}
+
 impl Policy {
     /// What the rules do with the calls of this tool in general. Safeguards are not considered.
     pub fn stance(&self, server: &str, tool: &Tool) -> Stance {
-        let (some, all) = self.deciding(server, tool);
+        let DecidingRules {
+            conditional,
+            unconditional,
+        } = self.deciding(server, tool);
         let rules = &self.document().rules;
-        let action = all.map_or(self.document().default_action, |at| rules[at].action);
-        let differing = some
+        let action = unconditional.map_or(self.document().default_action, |at| rules[at].action);
+        let differing = conditional
             .iter()
             .map(|at| &rules[*at])
             .filter(|rule| rule.action != action);
         Stance {
             tool: tool.spec().name.clone(),
             action,
-            rule: all.map(|at| rules[at].name.clone()),
+            rule: unconditional.map(|at| rules[at].name.clone()),
             exceptions: differing.map(|rule| rule.name.clone()).collect(),
         }
     }
 
-    /// The positions of the rules that decide some of a tool's calls, and of the one that decides the rest.
-    fn deciding(&self, server: &str, tool: &Tool) -> (Vec<usize>, Option<usize>) {
-        let mut some = Vec::new();
+    fn deciding(&self, server: &str, tool: &Tool) -> DecidingRules {
+        let mut conditional = Vec::new();
+        let mut unconditional = None;
         for at in self.selecting(server, tool) {
             let rule = &self.document().rules[at];
-            match (rule.when.len(), rule.is_for_reads()) {
-                (0, _) => return (some, Some(at)),
-                (1, true) if tool.only_reads() => return (some, Some(at)),
-                (_, true) if tool.claim == Claim::Changes => {}
-                _ if rule.when.keys().any(|key| tool.lacks(key)) => {}
-                _ => some.push(at),
+            let is_only_for_reads = rule.when.len() == 1 && rule.is_for_reads();
+            if rule.when.is_empty() || (is_only_for_reads && tool.only_reads()) {
+                unconditional = Some(at);
+                break;
+            }
+            let never_matches = (rule.is_for_reads() && tool.claim == Claim::Changes)
+                || rule.when.keys().any(|key| tool.lacks(key));
+            if !never_matches {
+                conditional.push(at);
             }
         }
-        (some, None)
+        DecidingRules {
+            conditional,
+            unconditional,
+        }
     }
 
     /// The policy with `action` for each of `tools`. A new rule goes below any stricter rule, so it cannot override
@@ -64,52 +89,61 @@ impl Policy {
     ) -> Result<Document, PolicyError> {
         let mut document = self.document().clone();
         for tool in tools {
-            document.unlist(server, tool);
+            document.remove_from_tool_lists(server, tool);
         }
         let policy = Self::new(document.clone())?;
         let mut placed: Vec<_> = tools
             .iter()
             .filter_map(|tool| Some((policy.place_for(server, tool, action)?, *tool)))
             .collect();
-        // From the bottom up, so that the places above stay as they are.
+        // Rules are inserted from the bottom up, so that the positions above stay valid.
         placed.sort_by_key(|(place, _)| std::cmp::Reverse(*place));
         for group in placed.chunk_by(|a, b| a.0 == b.0) {
             let names = group.iter().map(|(_, tool)| listed_name(tool));
-            let (at, log_arguments) = group[0].0;
-            document.list(
-                at,
+            let Placement {
+                position,
+                log_arguments,
+            } = group[0].0;
+            document.insert_tool_list(
+                position,
                 Rule {
                     log_arguments,
-                    ..listing(server, action, names.collect())
+                    ..tool_list_rule(server, action, names.collect())
                 },
             );
         }
         Ok(document)
     }
 
-    /// Where a rule for this tool has to stand, and whether it may log arguments. `None` if it needs no rule.
-    fn place_for(&self, server: &str, tool: &Tool, action: Action) -> Option<(usize, bool)> {
-        let (rules, (some, all)) = (&self.document().rules, self.deciding(server, tool));
+    /// Where a rule for this tool has to stand. Returns `None` if the tool needs no rule.
+    fn place_for(&self, server: &str, tool: &Tool, action: Action) -> Option<Placement> {
+        let rules = &self.document().rules;
+        let DecidingRules {
+            conditional,
+            unconditional,
+        } = self.deciding(server, tool);
         let stance = self.stance(server, tool);
         if stance.action == action && stance.exceptions.is_empty() {
             return None;
         }
-        let last = all
+        let last = unconditional
             .unwrap_or(rules.len())
             .min(self.document().end_of_own_rules());
-        let stricter = some
+        let stricter = conditional
             .iter()
             .rfind(|at| rules[**at].action.strictness() > action.strictness());
-        let milder = some
+        let milder = conditional
             .iter()
             .find(|at| rules[**at].action.strictness() < action.strictness());
-        let at = milder
+        // The rule goes above the milder rules, but below every stricter one.
+        let position = milder
             .map_or(last, |at| last.min(*at))
             .max(stricter.map_or(0, |at| at + 1));
-        Some((
-            at,
-            some.iter().chain(&all).all(|at| rules[*at].log_arguments),
-        ))
+        let mut deciding = conditional.iter().chain(&unconditional);
+        Some(Placement {
+            position,
+            log_arguments: deciding.all(|at| rules[*at].log_arguments),
+        })
     }
 }
 
@@ -117,7 +151,7 @@ fn listed_name(tool: &Tool) -> String {
     Selector::escaped(&tool.spec().name)
 }
 
-fn listing(server: &str, action: Action, tools: Vec<String>) -> Rule {
+fn tool_list_rule(server: &str, action: Action, tools: Vec<String>) -> Rule {
     Rule {
         server: Some(Selector::exactly(server)),
         tool: Some(Selector::Names(OneOrMany::Many(tools))),
@@ -125,7 +159,7 @@ fn listing(server: &str, action: Action, tools: Vec<String>) -> Rule {
     }
 }
 
-/// The tools of a rule that does no more than list some of a server's.
+/// The rule's list of tools, if the rule has nothing but this server, that list and an action.
 fn tools_in<'a>(rule: &'a mut Rule, server: &Option<Selector>) -> Option<&'a mut Vec<String>> {
     let bare = Rule {
         server: server.clone(),
@@ -139,8 +173,10 @@ fn tools_in<'a>(rule: &'a mut Rule, server: &Option<Selector>) -> Option<&'a mut
 }
 
 impl Document {
-    fn unlist(&mut self, server: &str, tool: &Tool) {
-        let (server, name) = (Some(Selector::exactly(server)), listed_name(tool));
+    /// Takes the tool out of the rules that only list tools, and removes any that become empty.
+    fn remove_from_tool_lists(&mut self, server: &str, tool: &Tool) {
+        let server = Some(Selector::exactly(server));
+        let name = listed_name(tool);
         self.rules.retain_mut(|rule| {
             tools_in(rule, &server).is_none_or(|tools| {
                 tools.retain(|other| *other != name);
@@ -149,17 +185,17 @@ impl Document {
         });
     }
 
-    /// Puts a rule at `at`, or its tools into the rule just above if that is its like.
-    fn list(&mut self, at: usize, mut rule: Rule) {
+    /// Inserts a rule at `at`, or adds its tools to the rule just above if the two differ in nothing else.
+    fn insert_tool_list(&mut self, at: usize, mut rule: Rule) {
         let server = rule.server.clone();
         let above = at
             .checked_sub(1)
             .and_then(|above| self.rules.get_mut(above));
-        let like = above
+        let tools_above = above
             .filter(|above| above.action == rule.action)
             .and_then(|above| tools_in(above, &server));
-        if let Some((like, tools)) = like.zip(tools_in(&mut rule, &server)) {
-            return like.append(tools);
+        if let Some((tools_above, tools)) = tools_above.zip(tools_in(&mut rule, &server)) {
+            return tools_above.append(tools);
         }
         let numbered = (2..).map(|number| format!("{}-{number}", rule.name));
         let mut names = [rule.name.clone()].into_iter().chain(numbered);

@@ -1,6 +1,6 @@
-//! The narrowest rules that would have spared a person the questions they always answer with yes.
+//! Suggests the narrowest rules that would allow the calls which a person keeps approving.
 //!
-//! A rule names one tool. It says nothing of ids and free text, and holds paths, URLs, commands
+//! A rule names one tool. It does not test ids or free text, and limits paths, URLs, commands
 //! and SQL to what was approved.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// How often a call has to have been approved.
-const AGAIN_AND_AGAIN: usize = 3;
+const MIN_APPROVALS: usize = 3;
 
 /// An allow rule that would have answered questions which a person kept approving.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
@@ -39,11 +39,11 @@ pub struct Answers<'a> {
 
 /// What one call, or several of the same shape, reached.
 #[derive(Default)]
-struct Reach {
+struct CallShape {
     bounds: Bounds,
     /// By argument, the folders of relative paths that no base folder resolves.
     relative: BTreeMap<String, BTreeSet<String>>,
-    /// A command line that counts only as it stands.
+    /// A command line that is allowed only exactly as it is.
     line: Option<String>,
     /// The arguments that had a role.
     given: BTreeSet<String>,
@@ -65,32 +65,36 @@ impl Policy {
                 .action
                 == Action::Allow
         };
-        let mut groups: BTreeMap<_, (Reach, Vec<Call<'_>>)> = BTreeMap::new();
+        let mut groups: BTreeMap<_, (CallShape, Vec<Call<'_>>)> = BTreeMap::new();
         let mut with_roles: BTreeMap<_, BTreeSet<String>> = BTreeMap::new();
         for call in answers.approved.iter().filter(|call| !allows(self, call)) {
-            let Some(reach) = call.read(surroundings.machine, |arguments| {
-                Reach::of(arguments, changing)
+            let Some(call_shape) = call.read(surroundings.machine, |arguments| {
+                CallShape::of(arguments, changing)
             }) else {
                 continue;
             };
             with_roles
                 .entry((call.server, call.tool))
                 .or_default()
-                .extend(reach.possible.iter().chain(&reach.given).cloned());
+                .extend(call_shape.possible.iter().chain(&call_shape.given).cloned());
             let shape = (
-                reach.given.clone(),
-                reach.line.clone(),
-                reach.relative.keys().cloned().collect::<Vec<_>>(),
-                reach.bounds.conditions().into_keys().collect::<Vec<_>>(),
+                call_shape.given.clone(),
+                call_shape.line.clone(),
+                call_shape.relative.keys().cloned().collect::<Vec<_>>(),
+                call_shape
+                    .bounds
+                    .conditions()
+                    .into_keys()
+                    .collect::<Vec<_>>(),
             );
             let (group, calls) = groups.entry((call.server, call.tool, shape)).or_default();
-            group.merge(reach);
+            group.merge(call_shape);
             calls.push(*call);
         }
         let mut suggestions: Vec<Suggestion> = Vec::new();
-        for ((server, tool, _), (reach, calls)) in groups
+        for ((server, tool, _), (call_shape, calls)) in groups
             .into_iter()
-            .filter(|(_, (_, calls))| calls.len() >= AGAIN_AND_AGAIN)
+            .filter(|(_, (_, calls))| calls.len() >= MIN_APPROVALS)
         {
             let taken = |name: &String| {
                 self.document()
@@ -106,23 +110,23 @@ impl Policy {
                     format!("allow-{tool}-{n}")
                 }
             });
-            let mut rule = reach.rule(
+            let mut rule = call_shape.rule(
                 names.find(|name| !taken(name)).unwrap_or_default(),
                 &with_roles[&(server, tool)],
             );
-            (rule.server, rule.tool) = (
-                (!server.is_empty()).then(|| Selector::exactly(server)),
-                Some(Selector::exactly(tool)),
-            );
+            if !server.is_empty() {
+                rule.server = Some(Selector::exactly(server));
+            }
+            rule.tool = Some(Selector::exactly(tool));
 
-            // The rule is tried where it would stand, so the user's own rules and the safeguards have their say.
+            // The rule is tried in its place in the policy, so that the user's rules and the safeguards still apply.
             let mut document = self.document().clone();
             document.add_rule(rule.clone());
-            let Ok(with_it) = Self::new(document) else {
+            let Ok(with_rule) = Self::new(document) else {
                 continue;
             };
-            let covers = calls.iter().filter(|call| allows(&with_it, call)).count();
-            let Ok(alone) = Self::new(Document {
+            let covers = calls.iter().filter(|call| allows(&with_rule, call)).count();
+            let Ok(rule_alone) = Self::new(Document {
                 safeguards: false,
                 rules: vec![Rule {
                     validate: false,
@@ -132,7 +136,8 @@ impl Policy {
             }) else {
                 continue;
             };
-            if covers >= AGAIN_AND_AGAIN && !answers.denied.iter().any(|call| allows(&alone, call))
+            if covers >= MIN_APPROVALS
+                && !answers.denied.iter().any(|call| allows(&rule_alone, call))
             {
                 suggestions.push(Suggestion { rule, covers });
             }
@@ -142,8 +147,8 @@ impl Policy {
     }
 }
 
-impl Reach {
-    /// `None` for a call that no rule is suggested from.
+impl CallShape {
+    /// Returns `None` for a call from which no rule can be suggested.
     fn of(arguments: &Arguments<'_>, changing: bool) -> Option<Self> {
         let queries = arguments.tool.kind() == Kind::Database
             && arguments.with_role(Role::Sql).next().is_some();
@@ -155,17 +160,17 @@ impl Reach {
             .arguments()
             .filter(|(_, role)| *role != Role::None)
             .map(|(path, _)| path.to_owned());
-        let mut reach = Self {
+        let mut call_shape = Self {
             possible: possible.collect(),
             ..Self::default()
         };
         for item in arguments.items() {
-            reach.given.insert(item.name.to_owned());
-            if reach.bounds.take_in(item, arguments).is_some() {
+            call_shape.given.insert(item.name.to_owned());
+            if call_shape.bounds.take_in(item, arguments).is_some() {
                 continue;
             }
             if item.role == Role::Command && arguments.with_role(Role::Command).count() == 1 {
-                reach.line = Some(
+                call_shape.line = Some(
                     item.value
                         .as_str()
                         .filter(|line| !line.contains(MASK))?
@@ -173,19 +178,23 @@ impl Reach {
                 );
             } else {
                 let at_top = item.role == Role::Path && arguments.root.get(item.name).is_some();
-                let path = item.value.as_str().filter(|path| {
-                    at_top && !is_absolute(path) && !path.contains("..") && !path.starts_with('~')
-                })?;
+                let path = item.value.as_str()?;
+                if !at_top || is_absolute(path) || path.contains("..") || path.starts_with('~') {
+                    return None;
+                }
                 let folder = path.rfind('/').map_or("", |at| &path[..=at]);
-                reach
+                call_shape
                     .relative
                     .entry(item.name.to_owned())
                     .or_default()
                     .insert(regex::escape(folder));
             }
         }
-        // `$paths` would also take in the relative ones, and could not decide them.
-        (reach.relative.is_empty() || reach.bounds.folders.is_empty()).then_some(reach)
+        // A condition on `$paths` would also test the relative paths, and could not decide them.
+        if !call_shape.relative.is_empty() && !call_shape.bounds.folders.is_empty() {
+            return None;
+        }
+        Some(call_shape)
     }
 
     fn merge(&mut self, other: Self) {
@@ -197,32 +206,24 @@ impl Reach {
         }
     }
 
-    /// Of the arguments in `with_roles`, those that these calls left out have to stay out.
+    /// The rule that allows these calls. Any argument in `with_roles` that they left out has to be empty.
     fn rule(&self, name: String, with_roles: &BTreeSet<String>) -> Rule {
         let mut when = self.bounds.conditions();
-        when.extend(self.line.clone().map(|line| {
-            (
-                "$commands".to_owned(),
-                Condition {
-                    equals: Some(line.into()),
-                    ..Condition::default()
-                },
-            )
-        }));
+        if let Some(line) = &self.line {
+            let condition = Condition {
+                equals: Some(line.as_str().into()),
+                ..Condition::default()
+            };
+            when.insert("$commands".to_owned(), condition);
+        }
         for (argument, folders) in &self.relative {
             let folders = folders.iter().cloned().collect::<Vec<_>>().join("|");
-            let (matches, not_matches) = (
-                Some(format!(r"^(?:{folders})[^/\\:~]*$")),
-                Some(r"\.\.".to_owned()),
-            );
-            when.insert(
-                argument.clone(),
-                Condition {
-                    matches,
-                    not_matches,
-                    ..Condition::default()
-                },
-            );
+            let condition = Condition {
+                matches: Some(format!(r"^(?:{folders})[^/\\:~]*$")),
+                not_matches: Some(r"\.\.".to_owned()),
+                ..Condition::default()
+            };
+            when.insert(argument.clone(), condition);
         }
         let left_out = with_roles
             .iter()

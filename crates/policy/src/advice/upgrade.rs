@@ -54,7 +54,8 @@ impl Policy {
         if document.version > 1 {
             return (document, Vec::new());
         }
-        (document.version, document.safeguards) = (2, true);
+        document.version = 2;
+        document.safeguards = true;
         let mut differences = vec![Difference::Validation, Difference::Safeguards];
         if document.default_action == Action::Deny {
             differences.push(Difference::DefaultDeny);
@@ -94,7 +95,9 @@ impl Policy {
                 }
             }
         }
-        differences.extend(has_dot.then_some(Difference::Dot));
+        if has_dot {
+            differences.push(Difference::Dot);
+        }
         (document, differences)
     }
 }

@@ -210,7 +210,7 @@ impl Selector {
 }
 
 impl<T> OneOrMany<T> {
-    /// `None` for no items.
+    /// Collects the items in the shorter form. Returns `None` if there are none.
     pub(crate) fn of(items: impl Iterator<Item = T>) -> Option<Self> {
         let mut items: Vec<T> = items.collect();
         if items.len() > 1 {
@@ -324,12 +324,12 @@ impl TryFrom<String> for Period {
     type Error = &'static str;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
-        const WRONG: &str = "a period is written like 30s, 1m, 2h or 1d, and is at most a year";
+        const INVALID: &str = "a period is written like 30s, 1m, 2h or 1d, and is at most a year";
         let mut rest = text.trim();
         let mut seconds: u32 = 0;
         while !rest.is_empty() {
             let (count, tail) =
-                rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).ok_or(WRONG)?);
+                rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).ok_or(INVALID)?);
             let (unit, tail) = tail.split_at(
                 tail.find(|c: char| c.is_ascii_digit())
                     .unwrap_or(tail.len()),
@@ -339,20 +339,20 @@ impl TryFrom<String> for Period {
                 "m" | "min" | "minute" | "minutes" => 60,
                 "h" | "hour" | "hours" => 3600,
                 "d" | "day" | "days" => DAY,
-                _ => return Err(WRONG),
+                _ => return Err(INVALID),
             };
             seconds = seconds.saturating_add(
                 count
                     .parse::<u32>()
-                    .map_err(|_| WRONG)?
+                    .map_err(|_| INVALID)?
                     .saturating_mul(unit),
             );
             rest = tail;
         }
-        (1..=366 * DAY)
-            .contains(&seconds)
-            .then_some(Self { seconds })
-            .ok_or(WRONG)
+        if !(1..=366 * DAY).contains(&seconds) {
+            return Err(INVALID);
+        }
+        Ok(Self { seconds })
     }
 }
 
@@ -375,7 +375,7 @@ fn is_yes(value: &bool) -> bool {
     *value
 }
 
-/// Keeps `equals: null` apart from an absent `equals`.
+/// Reads `equals: null` as a test for null, rather than as an absent `equals`.
 fn present<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Value>, D::Error> {
     Value::deserialize(deserializer).map(Some)
 }

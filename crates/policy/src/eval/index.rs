@@ -7,12 +7,14 @@ use crate::eval::selector::{Anchor, Matcher};
 /// A rule with more server and tool pairs than this is indexed by its tools alone.
 const MAX_PAIRS: usize = 256;
 
+/// The positions of rules, by the anchor of their server and then by that of their tool.
 #[derive(Default)]
-pub(crate) struct RuleIndex(ByName<ByName<Vec<usize>>>);
+pub(crate) struct RuleIndex(AnchorMap<AnchorMap<Vec<usize>>>);
 
 impl RuleIndex {
     pub fn insert(&mut self, position: usize, server: &Matcher, tool: &Matcher) {
-        let (mut servers, tools) = (server.anchors(), tool.anchors());
+        let mut servers = server.anchors();
+        let tools = tool.anchors();
         if servers.len() * tools.len() > MAX_PAIRS {
             servers = Matcher::Any.anchors();
         }
@@ -39,8 +41,9 @@ impl RuleIndex {
     }
 }
 
+/// A map from anchors to values, in which a name finds every anchor that it fits.
 #[derive(Default)]
-struct ByName<T> {
+struct AnchorMap<T> {
     exact: HashMap<String, T>,
     prefixes: HashMap<String, T>,
     suffixes: HashMap<String, T>,
@@ -48,7 +51,7 @@ struct ByName<T> {
     suffix_lengths: BTreeSet<usize>,
 }
 
-impl<T: Default> ByName<T> {
+impl<T: Default> AnchorMap<T> {
     fn entry(&mut self, anchor: Anchor) -> &mut T {
         match anchor {
             Anchor::Exact(name) => self.exact.entry(name).or_default(),

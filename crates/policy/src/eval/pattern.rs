@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use crate::{Doubt, Fault, javascript};
 
 const MAX_COMPILED_BYTES: usize = 4 << 20;
-/// The longest text of each class, and the steps of backtracking allowed on it. One step can scan
-/// the whole text, so longer texts get fewer.
+/// Pairs of a text length in bytes and the steps of backtracking that a text up to that length may
+/// take. One step can scan the whole text, so longer texts get fewer.
 const BUDGETS: [(usize, usize); 4] = [
     (1 << 9, 1 << 18),
     (1 << 12, 1 << 16),
@@ -17,7 +17,7 @@ const BUDGETS: [(usize, usize); 4] = [
 pub(crate) enum Pattern {
     /// Runs in linear time, so it needs no budget.
     Linear(regex::Regex),
-    /// Has look-around or back-references. Compiled on first use for each class of text.
+    /// Has look-around or back-references. Compiled on first use for each of the budgets.
     Backtracking(
         String,
         Box<[OnceLock<Option<fancy_regex::Regex>>; BUDGETS.len()]>,
@@ -46,16 +46,17 @@ impl Pattern {
         Ok(Self::Backtracking(source, Box::default()))
     }
 
+    /// Whether the regex matches anywhere in `text`. It fails if that takes more than the budget.
     pub fn is_found(&self, text: &str) -> Result<bool, Doubt> {
         match self {
             Self::Linear(regex) => Ok(regex.is_match(text)),
             Self::Backtracking(source, compiled) => {
-                let class = BUDGETS
+                let budget = BUDGETS
                     .iter()
                     .position(|(longest, _)| text.len() <= *longest)
                     .ok_or(Doubt::RegexBudget)?;
                 let regex =
-                    compiled[class].get_or_init(|| backtracking(source, BUDGETS[class].1).ok());
+                    compiled[budget].get_or_init(|| backtracking(source, BUDGETS[budget].1).ok());
                 regex
                     .as_ref()
                     .and_then(|regex| regex.is_match(text).ok())

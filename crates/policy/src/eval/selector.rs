@@ -7,19 +7,21 @@ use crate::{Doubt, Fault, Selector};
 
 const GLOB_MARKS: [char; 5] = ['*', '?', '[', '{', '\\'];
 
+/// A compiled [`Selector`].
 pub(crate) enum Matcher {
     Any,
-    Names(Vec<Name>),
+    Names(Vec<NamePattern>),
     Regex(Box<Pattern>, Anchor),
 }
 
-pub(crate) struct Name {
+/// One name or glob of a selector.
+pub(crate) struct NamePattern {
     pub anchor: Anchor,
-    /// Absent where the anchor alone decides.
+    /// `None` if matching the anchor is enough.
     glob: Option<GlobMatcher>,
 }
 
-/// Something that every matching name has, by which rules are indexed.
+/// A text that every matching name equals, starts with or ends with. Rules are indexed by it.
 #[derive(Clone, PartialEq)]
 pub(crate) enum Anchor {
     Exact(String),
@@ -41,30 +43,23 @@ impl Anchor {
     }
 }
 
-impl Name {
+impl NamePattern {
     fn new(written: &str, version: u8) -> Result<Self, Fault> {
-        let first_mark = written.find(GLOB_MARKS).filter(|_| version > 1);
-        let Some(at) = first_mark else {
-            return Ok(Self {
-                anchor: Anchor::Exact(written.to_owned()),
-                glob: None,
-            });
+        let without_glob = |anchor: Anchor| Ok(Self { anchor, glob: None });
+        // Version 1 has no globs.
+        let (prefix, rest) = match written.find(GLOB_MARKS) {
+            Some(at) if version > 1 => written.split_at(at),
+            _ => return without_glob(Anchor::Exact(written.to_owned())),
         };
-        let anchor = match (&written[..at], &written[at..]) {
-            (prefix, "*") => {
-                return Ok(Self {
-                    anchor: Anchor::Prefix(prefix.to_owned()),
-                    glob: None,
-                });
-            }
-            ("", rest) if rest.starts_with('*') && !rest[1..].contains(GLOB_MARKS) => {
-                return Ok(Self {
-                    anchor: Anchor::Suffix(rest[1..].to_owned()),
-                    glob: None,
-                });
-            }
-            (prefix, _) => Anchor::Prefix(prefix.to_owned()),
-        };
+        let anchor = Anchor::Prefix(prefix.to_owned());
+        if rest == "*" {
+            return without_glob(anchor);
+        }
+        if let Some(suffix) = written.strip_prefix('*')
+            && !suffix.contains(GLOB_MARKS)
+        {
+            return without_glob(Anchor::Suffix(suffix.to_owned()));
+        }
         let fault = |error: globset::Error| Fault::Glob {
             pattern: written.to_owned(),
             detail: error.kind().to_string(),
@@ -107,7 +102,7 @@ impl Matcher {
                 names
                     .as_slice()
                     .iter()
-                    .map(|name| Name::new(name, version))
+                    .map(|name| NamePattern::new(name, version))
                     .collect::<Result<_, _>>()?,
             ),
             Some(Selector::Regex { matches }) => Self::Regex(
@@ -137,23 +132,29 @@ impl Matcher {
     pub fn covers(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Any, _) => true,
-            (Self::Names(mine), Self::Names(theirs)) => theirs.iter().all(|name| mine.iter().any(|m| m.covers(name))),
-            (Self::Names(mine), _) => mine.iter().any(|m| m.glob.is_none() && m.anchor == Anchor::anywhere()),
+            (Self::Names(mine), Self::Names(theirs)) => {
+                let is_covered = |name: &NamePattern| mine.iter().any(|own| own.covers(name));
+                theirs.iter().all(is_covered)
+            }
+            (Self::Names(mine), _) => mine
+                .iter()
+                .any(|own| own.glob.is_none() && own.anchor == Anchor::anywhere()),
             (Self::Regex(..), Self::Names(theirs)) => {
-                theirs.iter().all(|name| matches!(&name.anchor, Anchor::Exact(name) if self.matches(name) == Ok(true)))
+                theirs.iter().all(|name| match &name.anchor {
+                    Anchor::Exact(name) => self.matches(name) == Ok(true),
+                    _ => false,
+                })
             }
             (Self::Regex(..), _) => false,
         }
     }
 }
 
-/// The plain letters after a leading `^`, where no alternative or repeat can take them away.
+/// The literal prefix after a leading `^`, as far as every match is certain to start with it.
 fn regex_anchor(regex: &str) -> Anchor {
-    let Some(rest) = regex
-        .strip_prefix('^')
-        .filter(|rest| !has_open_alternative(rest))
-    else {
-        return Anchor::anywhere();
+    let rest = match regex.strip_prefix('^') {
+        Some(rest) if !may_have_top_level_alternative(rest) => rest,
+        _ => return Anchor::anywhere(),
     };
     let plain = rest
         .find(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '_' | '-'))
@@ -163,8 +164,8 @@ fn regex_anchor(regex: &str) -> Anchor {
     Anchor::Prefix(rest[..plain.saturating_sub(usize::from(repeated))].to_owned())
 }
 
-/// Whether a `|` may stand outside every group. Classes, escapes and flags can hide a bracket, so they count as doubt.
-fn has_open_alternative(regex: &str) -> bool {
+/// Whether a `|` may stand outside every group. Classes, escapes and flags can hide a bracket, so with those it may.
+fn may_have_top_level_alternative(regex: &str) -> bool {
     let mut depth = 0;
     let open = regex.chars().any(|c| {
         depth += i32::from(c == '(') - i32::from(c == ')');

@@ -161,5 +161,8 @@ fn inert_start(text: &[u8], place: Range<usize>, also: &[u8]) -> Option<Range<us
         byte.is_ascii_alphanumeric() || b"._~%+!=^-".contains(byte) || also.contains(byte)
     };
     let length = text.get(place.clone())?.iter().take_while(is_inert).count();
-    (length > 0).then(|| place.start..place.start + length)
+    if length == 0 {
+        return None;
+    }
+    Some(place.start..place.start + length)
 }

@@ -141,7 +141,10 @@ fn entity(name: &[u8]) -> Option<Meaning> {
 /// The number at the end of `bytes`, if it has so many hex digits and `opener` before them.
 fn hex_after(bytes: &[u8], opener: &[u8], digits: usize) -> Option<u32> {
     let (before, digits) = bytes.split_at_checked(bytes.len().checked_sub(digits)?)?;
-    before.ends_with(opener).then(|| number(digits, 16))?
+    if !before.ends_with(opener) {
+        return None;
+    }
+    number(digits, 16)
 }
 
 fn number(digits: &[u8], radix: u32) -> Option<u32> {

@@ -12,7 +12,7 @@ const READS: &[&str] = &[
     "glob", "peek", "preview", "retrieve", "query", "fetch", "browse", "explain", "analyze", "analyse",
     "summarize", "compare", "validate", "exists", "history", "blame", "details", "metadata", "scan", "select",
 ];
-/// `git_log` reads, but `log_expense` and `select_seat` need not.
+/// These mean reading only as the last word: `git_log` reads, but `log_expense` and `select_seat` need not.
 const READS_AT_THE_END: &[&str] = &["log", "select"];
 /// Words that mean a change wherever they stand in a name.
 #[rustfmt::skip]
@@ -34,7 +34,7 @@ const WRITES: &[&str] = &[
 ];
 /// Further words for a change, which release 0.1 did not know.
 #[rustfmt::skip]
-const ALSO_WRITES: &[&str] = &[
+const NEWER_WRITES: &[&str] = &[
     "manage", "draft", "star", "unstar", "pin", "unpin", "lock", "unlock", "mute", "unmute", "follow",
     "unfollow", "like", "unlike", "dismiss", "request", "reprioritize", "reorder", "unresolve", "reopen",
     "transition", "link", "attach", "detach", "unassign", "unarchive", "unpublish", "promote", "demote",
@@ -57,7 +57,7 @@ const MAY_WRITE: &[&str] = &[
 ];
 /// Nouns that come first in names such as `commit_list`.
 #[rustfmt::skip]
-const THINGS: &[&str] = &[
+const LEADING_NOUNS: &[&str] = &[
     "post", "order", "comment", "tag", "email", "commit", "schedule", "charge", "refund", "book", "transfer",
     "stash", "store", "build", "link", "request", "record", "draft", "trigger",
 ];
@@ -111,23 +111,26 @@ pub struct Hints {
     pub open_world: Option<bool>,
 }
 
-/// What a tool's own words say of every call of it.
+/// What a tool's name and hints say about whether its calls change anything.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Claim {
+    /// Every call only reads.
     Reads,
-    /// It runs a command line or a query, or says nothing.
-    AsItIsTold,
+    /// It runs a command line or a query, so each call has to be judged by that.
+    DependsOnInput,
+    /// Any call may change something.
     Changes,
 }
 
-/// What release 0.1 could tell.
+/// The kind as release 0.1 inferred it.
 pub(crate) fn infer_as_released(name: &Words, roles: &[Role]) -> Kind {
     by_roles(name, roles, by_verb(name, &[WRITES]))
 }
 
-/// Goes by the tool's name, the roles of its arguments and, where those say nothing, its description's first word.
+/// Infers the kind from the tool's name and the roles of its arguments. If those say nothing, the
+/// first word of its description decides.
 pub(crate) fn infer(name: &Words, roles: &[Role], description: &str, hints: &Hints) -> Kind {
-    let is_said_to_read = hints.read_only == Some(true);
+    let has_read_only_hint = hints.read_only == Some(true);
     let changes = || {
         let first = description
             .split_whitespace()
@@ -135,55 +138,62 @@ pub(crate) fn infer(name: &Words, roles: &[Role], description: &str, hints: &Hin
             .unwrap_or_default()
             .to_lowercase();
         let is_change = |word: &str| {
-            [ALWAYS_WRITES, WRITES, ALSO_WRITES]
+            [ALWAYS_WRITES, WRITES, NEWER_WRITES]
                 .iter()
                 .any(|list| list.contains(&word))
         };
-        by_verb(name, &[WRITES, ALSO_WRITES, MAY_WRITE, RUNS]) == Some(Kind::Write)
+        by_verb(name, &[WRITES, NEWER_WRITES, MAY_WRITE, RUNS]) == Some(Kind::Write)
             || (by_verb(name, &[WRITES]).is_none()
                 && (is_change(&first) || first.strip_suffix('s').is_some_and(is_change)))
     };
     match infer_as_released(name, roles) {
-        Kind::Other if !is_said_to_read && changes() => Kind::Write,
-        Kind::Read if !is_said_to_read && says_change(name) => Kind::Write,
+        Kind::Other if !has_read_only_hint && changes() => Kind::Write,
+        Kind::Read if !has_read_only_hint && says_change(name) => Kind::Write,
         kind => kind,
     }
 }
 
+/// Whether a tool's name says that it changes something.
 pub(crate) fn says_change(name: &Words) -> bool {
     let first = name.iter().next().unwrap_or_default();
     let reads_a_thing = name.len() == 2
-        && THINGS.contains(&first)
+        && LEADING_NOUNS.contains(&first)
         && ["get", "list", "read", "search"].contains(&name.last());
     // `search_replace` and `status_update`, but not `get_update`.
     let ends_in_change = ONLY_VERBS.contains(&name.last()) && !name.any_of(&["get"]);
-    ends_in_change || (!reads_a_thing && by_verb(name, &[WRITES, ALSO_WRITES]) == Some(Kind::Write))
+    ends_in_change
+        || (!reads_a_thing && by_verb(name, &[WRITES, NEWER_WRITES]) == Some(Kind::Write))
 }
 
-/// `takes_language` says that it has a query in some language that Sayso cannot read.
+/// Infers the [`Claim`]. `takes_language` means that the tool takes a query in a language that Sayso cannot read.
 pub(crate) fn claim(name: &Words, kind: Kind, hints: &Hints, takes_language: bool) -> Claim {
     let starts_a_process = name.any_of(&["start"]) && name.any_of(RUNNABLE) && name.len() == 2;
-    let is_told = kind == Kind::Database;
-    let after_and = name
+    let is_database = kind == Kind::Database;
+    let mut after_and = name
         .iter()
         .zip(name.iter().skip(1))
-        .filter(|(word, _)| ["and", "or", "then"].contains(&word));
-    let is_named_a_read = by_verb(name, &[WRITES, ALSO_WRITES, MAY_WRITE]) == Some(Kind::Read)
-        && after_and.into_iter().all(|(_, next)| READS.contains(&next))
+        .filter(|(word, _)| ["and", "or", "then"].contains(word));
+    let is_named_a_read = by_verb(name, &[WRITES, NEWER_WRITES, MAY_WRITE]) == Some(Kind::Read)
+        && after_and.all(|(_, next)| READS.contains(&next))
         // `git_fetch` changes refs.
         && !(name.len() > 1 && name.last() == "fetch")
         && !name.any_of(&["browse", "scan", "execute", "exec"])
         && !takes_language;
-    match (hints.read_only, hints.destructive) {
-        _ if says_change(name) && !starts_a_process => Claim::Changes,
-        _ if kind == Kind::Command => Claim::AsItIsTold,
-        (Some(true), _) => Claim::Reads,
-        (None, None | Some(false)) if is_named_a_read => Claim::Reads,
-        _ if is_told || takes_language => Claim::AsItIsTold,
-        _ => Claim::Changes,
+    let has_no_hint_of_change = hints.read_only.is_none() && hints.destructive != Some(true);
+    if says_change(name) && !starts_a_process {
+        Claim::Changes
+    } else if kind == Kind::Command {
+        Claim::DependsOnInput
+    } else if hints.read_only == Some(true) || (is_named_a_read && has_no_hint_of_change) {
+        Claim::Reads
+    } else if is_database || takes_language {
+        Claim::DependsOnInput
+    } else {
+        Claim::Changes
     }
 }
 
+/// The kind that the arguments' roles and the name's nouns give, or else the kind of the `verb`.
 fn by_roles(name: &Words, roles: &[Role], verb: Option<Kind>) -> Kind {
     let runs =
         (name.any_of(RUNS) && name.any_of(RUNNABLE)) || (name.any_of(SHELLS) && verb.is_none());
@@ -200,11 +210,12 @@ fn by_roles(name: &Words, roles: &[Role], verb: Option<Kind>) -> Kind {
     }
 }
 
+/// Whether the verbs in a name read or write. `writes` holds the lists of verbs that count as a change.
 fn by_verb(name: &Words, writes: &[&[&str]]) -> Option<Kind> {
     let mut verb = None;
     let mut previous = "";
     for (at, word) in name.iter().enumerate() {
-        // A pull request is a thing, and neither of its words a verb.
+        // Neither word of "pull request" is a verb.
         let next = name.iter().nth(at + 1).unwrap_or_default();
         if [[word, next], [previous, word]]
             .iter()

@@ -20,7 +20,7 @@ use serde_json::Value;
 use ts_rs::TS;
 
 use crate::tool::kind::Claim;
-use crate::tool::role::{Guess, Setting};
+use crate::tool::role::{Guess, ToolContext};
 use crate::words::{Words, alike};
 use crate::{Action, Hints, Kind, Reason, Role, tidy_schema};
 
@@ -59,15 +59,17 @@ pub struct Correction {
 pub struct Tool {
     spec: ToolSpec,
     kind: Kind,
-    /// The kind that release 0.1 took it for. Rules that were written then must not come to allow more.
+    /// The kind that release 0.1 inferred. A rule that was written then must not allow more now.
     former_kind: Kind,
     pub(crate) claim: Claim,
     /// The names of the arguments that say where it saves something.
     outputs: Vec<String>,
     pub(crate) name: Words,
-    setting: Setting,
+    context: ToolContext,
+    /// The role of each argument, by dotted path.
     guesses: IndexMap<String, Guess>,
     validator: OnceLock<Result<jsonschema::Validator, String>>,
+    /// The tool as the server lists it, if the user has adjusted this one.
     listed: Option<Box<Tool>>,
 }
 
@@ -77,9 +79,9 @@ impl Tool {
     pub fn new(spec: ToolSpec, correction: &Correction, trust_hints: bool) -> Self {
         let name = Words::of(&spec.name);
         let description = spec.description.as_deref().unwrap_or("");
-        let setting = Setting::new(&name, description, &spec.input_schema);
+        let context = ToolContext::new(&name, description, &spec.input_schema);
         let mut guesses = IndexMap::new();
-        collect(&spec.input_schema, "", 0, &setting, &mut guesses);
+        collect_guesses(&spec.input_schema, "", 0, &context, &mut guesses);
         guesses.extend(
             correction
                 .roles
@@ -88,23 +90,26 @@ impl Tool {
         );
         let roles: Vec<Role> = guesses.values().map(|guess| guess.usual()).collect();
         let hints = spec.annotations.clone().unwrap_or_default();
-        let untyped = guesses.values().filter(|guess| **guess != Guess::Typed);
-        let former_roles: Vec<Role> = untyped.map(|guess| guess.usual()).collect();
+        // Release 0.1 gave no role to text that is typed into a program.
+        let former_roles: Vec<Role> = guesses
+            .values()
+            .filter(|guess| **guess != Guess::Typed)
+            .map(|guess| guess.usual())
+            .collect();
         let inferred = kind::infer(&name, &roles, description, &hints);
-        let [kind, former_kind] =
-            [inferred, kind::infer_as_released(&name, &former_roles)].map(|kind| {
-                correction
-                    .kind
-                    .unwrap_or_else(|| kind::with_hints(kind, &hints, trust_hints))
-            });
-        let has = |wanted: Guess| guesses.values().any(|guess| *guess == wanted);
-        let takes_language = setting.takes_language;
+        let corrected = |kind: Kind| match correction.kind {
+            Some(corrected) => corrected,
+            None => kind::with_hints(kind, &hints, trust_hints),
+        };
+        let kind = corrected(inferred);
+        let former_kind = corrected(kind::infer_as_released(&name, &former_roles));
+        let types_input = guesses.values().any(|guess| *guess == Guess::Typed);
         let claim = match correction.kind {
-            _ if has(Guess::Typed) => Claim::Changes,
+            _ if types_input => Claim::Changes,
             Some(Kind::Read) => Claim::Reads,
             Some(Kind::Write | Kind::Other) => Claim::Changes,
-            Some(Kind::Command | Kind::Database) => Claim::AsItIsTold,
-            _ => kind::claim(&name, inferred, &hints, takes_language),
+            Some(Kind::Command | Kind::Database) => Claim::DependsOnInput,
+            _ => kind::claim(&name, inferred, &hints, context.takes_language),
         };
         Self {
             outputs: outputs(&spec.input_schema),
@@ -113,7 +118,7 @@ impl Tool {
             former_kind,
             claim,
             name,
-            setting,
+            context,
             guesses,
             validator: OnceLock::new(),
             listed: None,
@@ -124,15 +129,21 @@ impl Tool {
     /// managed policies.
     pub fn as_user_has_it(spec: ToolSpec, correction: &Correction, trust_hints: bool) -> Self {
         let is_adjusted = trust_hints || *correction != Correction::default();
-        let listed =
-            is_adjusted.then(|| Box::new(Self::new(spec.clone(), &Correction::default(), false)));
+        let mut listed = None;
+        if is_adjusted {
+            listed = Some(Box::new(Self::new(
+                spec.clone(),
+                &Correction::default(),
+                false,
+            )));
+        }
         Self {
             listed,
             ..Self::new(spec, correction, trust_hints)
         }
     }
 
-    /// Without what the user has said of it.
+    /// The tool without the user's corrections or trust.
     pub(crate) fn as_listed(&self) -> &Self {
         self.listed.as_deref().unwrap_or(self)
     }
@@ -159,9 +170,10 @@ impl Tool {
             .into_iter()
             .flatten()
             .map(|(key, _)| tool.guess(key));
-        tool.claim = match guesses.any(|guess| guess == Guess::Typed) {
-            true => Claim::Changes,
-            false => kind::claim(&tool.name, tool.kind, &hints, tool.setting.takes_language),
+        tool.claim = if guesses.any(|guess| guess == Guess::Typed) {
+            Claim::Changes
+        } else {
+            kind::claim(&tool.name, tool.kind, &hints, tool.context.takes_language)
         };
         tool
     }
@@ -176,9 +188,11 @@ impl Tool {
         self.kind
     }
 
-    /// Whether a rule with this action and these kinds is for it.
+    /// Whether a rule with these kinds applies to it. If its kind has changed since release 0.1, an allow
+    /// rule has to list both kinds, and any other rule needs only one.
     pub(crate) fn is_among(&self, kinds: &[Kind], action: Action) -> bool {
-        let [now, formerly] = [self.kind, self.former_kind].map(|kind| kinds.contains(&kind));
+        let now = kinds.contains(&self.kind);
+        let formerly = kinds.contains(&self.former_kind);
         if action == Action::Allow {
             now && formerly
         } else {
@@ -188,11 +202,12 @@ impl Tool {
 
     /// Whether `$read_only` holds for an ordinary call of it.
     pub fn only_reads(&self) -> bool {
-        let is_open =
+        let reaches_further =
             |(_, role): (&str, Role)| matches!(role, Role::Url | Role::Command | Role::Sql);
-        self.claim == Claim::Reads && !self.arguments().any(is_open)
+        self.claim == Claim::Reads && !self.arguments().any(reaches_further)
     }
 
+    /// Whether the tool saves something at the path in this argument.
     pub(crate) fn writes_to(&self, argument: &str) -> bool {
         self.outputs.iter().any(|name| alike(name, argument))
             || Words::of(argument).any_of(&["output", "out", "dest", "destination", "dst", "save"])
@@ -217,19 +232,21 @@ impl Tool {
             .map(|(path, guess)| (path.as_str(), guess.usual()))
     }
 
+    /// The role of the argument at a dotted path, whether or not the schema names it.
     pub(crate) fn guess(&self, path: &str) -> Guess {
-        let by_name = || {
-            self.setting
-                .guess(path.rsplit('.').next().unwrap_or(path), None)
-        };
         if let Some(guess) = self.guesses.get(path) {
             return *guess;
         }
-        let mut lookalikes = self
+        let lookalike = self
             .guesses
             .iter()
-            .filter(|(known, guess)| guess.usual() != Role::None && alike(known, path));
-        lookalikes.next().map_or_else(by_name, |(_, guess)| *guess)
+            .find(|(known, guess)| guess.usual() != Role::None && alike(known, path));
+        match lookalike {
+            Some((_, guess)) => *guess,
+            None => self
+                .context
+                .guess(path.rsplit('.').next().unwrap_or(path), None),
+        }
     }
 
     /// Whether the schema has an argument at this dotted path.
@@ -237,7 +254,8 @@ impl Tool {
         self.guesses.contains_key(path)
     }
 
-    /// Problems name the place and the constraint but never the value, which may be a secret.
+    /// Checks the arguments against the schema. Problems name the place and the constraint but
+    /// never the value, which may be a secret.
     pub(crate) fn validate(&self, arguments: &Value) -> Result<(), Reason> {
         if self.spec.input_schema.is_null() {
             return Ok(());
@@ -287,6 +305,7 @@ impl Tool {
     }
 }
 
+/// The arguments whose description says that something is saved there.
 fn outputs(schema: &Value) -> Vec<String> {
     let saves = |property: &Value| {
         let description = property.get("description").and_then(Value::as_str);
@@ -305,11 +324,12 @@ fn outputs(schema: &Value) -> Vec<String> {
         .collect()
 }
 
-fn collect(
+/// Guesses the role of each argument in `schema` that has no arguments inside it.
+fn collect_guesses(
     schema: &Value,
     prefix: &str,
     depth: usize,
-    setting: &Setting,
+    context: &ToolContext,
     guesses: &mut IndexMap<String, Guess>,
 ) {
     let holder = schema.get("items").unwrap_or(schema);
@@ -320,10 +340,10 @@ fn collect(
         let path = format!("{prefix}{name}");
         let known = guesses.len();
         if depth < MAX_SCHEMA_DEPTH {
-            collect(property, &format!("{path}."), depth + 1, setting, guesses);
+            collect_guesses(property, &format!("{path}."), depth + 1, context, guesses);
         }
         if guesses.len() == known {
-            guesses.insert(path, setting.guess(name, Some(property)));
+            guesses.insert(path, context.guess(name, Some(property)));
         }
     }
 }

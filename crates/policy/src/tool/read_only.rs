@@ -46,7 +46,7 @@ fn only_reads(arguments: &Arguments<'_>) -> bool {
         Claim::Changes => false,
         _ if has(Role::Command) => has_only_a_line(arguments),
         Claim::Reads => true,
-        Claim::AsItIsTold => has(Role::Sql),
+        Claim::DependsOnInput => has(Role::Sql),
     };
     is_known
         && items.iter().all(|item| item_only_reads(item, arguments))

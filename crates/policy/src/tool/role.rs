@@ -28,10 +28,13 @@ impl Role {
     pub(crate) const KEYS: [&str; 4] = ["$paths", "$urls", "$commands", "$sql"];
 
     pub(crate) fn from_key(key: &str) -> Option<Self> {
-        Self::KEYS
-            .iter()
-            .position(|known| *known == key)
-            .map(|at| [Self::Path, Self::Url, Self::Command, Self::Sql][at])
+        match key {
+            "$paths" => Some(Self::Path),
+            "$urls" => Some(Self::Url),
+            "$commands" => Some(Self::Command),
+            "$sql" => Some(Self::Sql),
+            _ => None,
+        }
     }
 }
 
@@ -43,6 +46,7 @@ pub(crate) enum Guess {
     PathOrUrl,
     /// A path or a URL only if the value looks like one.
     MaybeLocation,
+    /// SQL only if the value looks like it.
     MaybeSql,
     /// A question, unless it is a whole statement that changes something.
     Prose,
@@ -93,25 +97,32 @@ const PROSE: &[&str] = &[
 ];
 
 /// What is known of a tool, as far as roles depend on it.
-pub(crate) struct Setting {
+pub(crate) struct ToolContext {
+    /// Its name mentions files or folders.
     about_files: bool,
+    /// Its name or its description mentions SQL or a database.
     about_sql: bool,
+    /// It searches, so a query is a search term.
     searches: bool,
-    runs: bool,
-    queries: bool,
+    /// It runs a shell, so a script is a command line.
+    runs_shell: bool,
+    /// Its name says that it runs a query, as `read_query` does.
+    runs_queries: bool,
     /// Its queries are questions, and in no formal language.
     takes_prose: bool,
     /// It runs queries, which may be in a language that can change things.
     pub takes_language: bool,
     /// A `name` beside its folder is part of a path.
     names_files: bool,
-    types: bool,
+    /// It types text into a running program.
+    types_input: bool,
     /// Its paths lead into a hosted repository.
     is_hosted: bool,
+    /// It works on a table or a collection, so its objects are data.
     holds_records: bool,
 }
 
-impl Setting {
+impl ToolContext {
     pub fn new(name: &Words, description: &str, schema: &Value) -> Self {
         let names = schema
             .get("properties")
@@ -137,7 +148,7 @@ impl Setting {
             names_files: name.any_of(FILE_TOOLS)
                 && has(&["path", "directory", "dir", "folder"])
                 && !in_repository,
-            types: name.any_of(&["process", "terminal", "shell", "session", "repl"])
+            types_input: name.any_of(&["process", "terminal", "shell", "session", "repl"])
                 && name.any_of(&["interact", "send", "write", "input", "type"]),
             is_hosted: in_repository
                 && !name.any_of(&[
@@ -151,12 +162,13 @@ impl Setting {
                 "tablename",
                 "database",
             ]) && !name.any_of(FILE_TOOLS),
-            runs: name.any_of(&["bash", "sh", "zsh", "shell", "terminal", "command"]),
-            queries: name.any_of(&["query"])
+            runs_shell: name.any_of(&["bash", "sh", "zsh", "shell", "terminal", "command"]),
+            runs_queries: name.any_of(&["query"])
                 && name.any_of(&["read", "write", "run", "execute", "exec"]),
         }
     }
 
+    /// Guesses the role of an argument from its name and, if there is one, its schema.
     pub fn guess(&self, name: &str, schema: Option<&Value>) -> Guess {
         let field = |key: &str| {
             schema.and_then(|schema| schema.get(key).or_else(|| schema.get("items")?.get(key)))
@@ -178,8 +190,8 @@ impl Setting {
                 Role::Command
             }
             "line" | "string" if words.any_of(&["command", "cmd"]) => Role::Command,
-            "script" | "input" | "code" if self.runs => Role::Command,
-            "input" | "text" | "keys" if self.types => return Guess::Typed,
+            "script" | "input" | "code" if self.runs_shell => Role::Command,
+            "input" | "text" | "keys" if self.types_input => return Guess::Typed,
             "document" | "documents" | "filter" | "update" | "pipeline" | "record" | "records"
             | "row" | "rows" | "query"
                 if self.holds_records
@@ -194,15 +206,16 @@ impl Setting {
             }
             "sql" => Role::Sql,
             "query" | "queries" | "statement" | "statements" | "stmt" => {
-                let said = words.any_of(&["sql"]) || mentions_sql(text("description"));
+                let is_said_to_be_sql = words.any_of(&["sql"]) || mentions_sql(text("description"));
                 let other_language = text("description").contains("QL") || words.len() > 1;
-                match () {
-                    () if said || self.about_sql || (self.queries && !other_language) => Role::Sql,
-                    () if self.searches => Role::None,
-                    () if self.takes_prose || is_of_prose(text("description")) => {
-                        return Guess::Prose;
-                    }
-                    () => return Guess::MaybeSql,
+                if is_said_to_be_sql || self.about_sql || (self.runs_queries && !other_language) {
+                    Role::Sql
+                } else if self.searches {
+                    Role::None
+                } else if self.takes_prose || describes_prose(text("description")) {
+                    return Guess::Prose;
+                } else {
+                    return Guess::MaybeSql;
                 }
             }
             _ if self.is_hosted
@@ -243,7 +256,7 @@ fn is_list_of_text(schema: Option<&Value>) -> bool {
         .is_some_and(|kind| kind == "string")
 }
 
-fn is_of_prose(description: &str) -> bool {
+fn describes_prose(description: &str) -> bool {
     Words::of(description).any_of(&["natural", "question", "keyword", "keywords"])
 }
 
@@ -266,19 +279,20 @@ impl Guess {
         }
     }
 
+    /// The role of this particular value.
     pub fn for_value(self, value: &Value) -> Role {
         let Some(text) = value.as_str() else {
             return self.usual();
         };
-        // `a://../x` is also a relative path, so an address that climbs is never taken for a URL alone.
-        let web = || {
+        // `a://../x` is also a relative path, so an address with `/..` in it does not count as a URL.
+        let is_web_address = || {
             ["http://", "https://", "ftp://"]
                 .iter()
                 .any(|scheme| text.starts_with(scheme))
                 && !text.contains("/..")
         };
         match self {
-            Self::PathOrUrl | Self::MaybeLocation | Self::Hosted if web() => Role::Url,
+            Self::PathOrUrl | Self::MaybeLocation | Self::Hosted if is_web_address() => Role::Url,
             Self::Hosted if is_absolute(text) || text.contains("..") => Role::Path,
             Self::Prose if sql::is_whole_change(text) => Role::Sql,
             Self::MaybeLocation if is_absolute(text) && !text.contains('\n') => Role::Path,

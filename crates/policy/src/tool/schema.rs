@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
+/// Each standard type, with the names that servers use in its place.
 const TYPES: [(&str, &[&str]); 7] = [
     ("string", &["str"]),
     ("integer", &["int"]),
@@ -12,7 +13,7 @@ const TYPES: [(&str, &[&str]); 7] = [
     ("null", &["none"]),
 ];
 
-/// The same schema in standard words. Only what constrains nothing is taken out.
+/// Rewrites a schema as standard JSON Schema. It removes only what constrains nothing.
 pub fn tidy_schema(schema: &Value) -> Value {
     let mut schema = schema.clone();
     tidy(&mut schema);
@@ -27,27 +28,30 @@ fn tidy(schema: &mut Value) {
         "const" | "default" => true,
         "title" | "description" | "format" => value.is_string(),
         "examples" => value.is_array(),
-        // Draft 3's, which `gather_required` has read from the object above.
+        // A boolean is draft 3's form, which `gather_required` has already moved to the parent object.
         "required" => !value.is_boolean() && !value.is_null(),
         "$schema" => false,
         _ => !value.is_null(),
     });
     gather_required(members);
-    respell_type(members);
+    normalize_type(members);
+    // In draft 4, these are flags on `minimum` and `maximum`.
     for (flag, bound) in [
         ("exclusiveMinimum", "minimum"),
         ("exclusiveMaximum", "maximum"),
     ] {
         if let Some(&Value::Bool(is_exclusive)) = members.get(flag) {
             members.shift_remove(flag);
-            let bound = is_exclusive.then(|| members.shift_remove(bound)).flatten();
-            members.extend(bound.map(|bound| (flag.to_owned(), bound)));
+            if is_exclusive && let Some(limit) = members.shift_remove(bound) {
+                members.insert(flag.to_owned(), limit);
+            }
         }
     }
     if let Some(Value::Array(_)) = members.get("items") {
         for (old, new) in [("items", "prefixItems"), ("additionalItems", "items")] {
-            let value = members.shift_remove(old);
-            members.extend(value.map(|value| (new.to_owned(), value)));
+            if let Some(value) = members.shift_remove(old) {
+                members.insert(new.to_owned(), value);
+            }
         }
     }
     for (key, value) in members {
@@ -65,7 +69,7 @@ fn tidy(schema: &mut Value) {
                     tidy(inner);
                 }
             }
-            // PHP writes an empty object so.
+            // PHP writes an empty object as an empty list.
             ("properties", empty) if *empty == json!([]) => *empty = json!({}),
             ("allOf" | "anyOf" | "oneOf" | "prefixItems", Value::Array(all)) => {
                 all.iter_mut().for_each(tidy)
@@ -86,6 +90,7 @@ fn tidy(schema: &mut Value) {
     }
 }
 
+/// Makes `required` one list without repeats, which includes the properties marked `required: true`.
 fn gather_required(members: &mut Map<String, Value>) {
     let listed = match members.get("required") {
         Some(Value::Array(names)) => names.clone(),
@@ -107,8 +112,8 @@ fn gather_required(members: &mut Map<String, Value>) {
     }
 }
 
-fn respell_type(members: &mut Map<String, Value>) {
-    let respell = |name: &mut Value| {
+fn normalize_type(members: &mut Map<String, Value>) {
+    let normalize = |name: &mut Value| {
         let written = name.as_str().unwrap_or("null").to_lowercase();
         let known = TYPES
             .iter()
@@ -119,8 +124,8 @@ fn respell_type(members: &mut Map<String, Value>) {
     };
     match members.get_mut("type") {
         Some(name) if name == "any" || name == "" => drop(members.shift_remove("type")),
-        Some(Value::Array(names)) => names.iter_mut().for_each(respell),
-        Some(name @ Value::String(_)) => respell(name),
+        Some(Value::Array(names)) => names.iter_mut().for_each(normalize),
+        Some(name @ Value::String(_)) => normalize(name),
         _ => {}
     }
 }
