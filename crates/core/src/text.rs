@@ -1,4 +1,4 @@
-//! Text that comes from people and goes back to them.
+//! Decodes users' files and pasted text, and makes text safe to show in a terminal.
 
 use std::borrow::Cow;
 
@@ -23,7 +23,8 @@ pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, u32> {
 /// block, with plain spaces where its layout has no-break or wide ones. Every line keeps its number.
 pub fn as_pasted(text: &str) -> String {
     let is_fence = |line: &str| line.trim_start().starts_with("```");
-    let (is_fenced, mut fences) = (text.lines().any(is_fence), 0);
+    let is_fenced = text.lines().any(is_fence);
+    let mut fences = 0;
     let lines = text.split('\n').map(|line| {
         fences += usize::from(is_fence(line));
         if is_fenced && (fences != 1 || is_fence(line)) {
@@ -38,7 +39,10 @@ pub fn as_pasted(text: &str) -> String {
 /// Spaces inside quotes, and between the words of a value, stay as they are.
 fn with_plain_spaces(line: &str) -> String {
     let is_odd = |c: char| c.is_whitespace() && !c.is_ascii();
-    let (mut plain, mut quote, mut last) = (String::new(), None, ':');
+    let mut plain = String::new();
+    let mut quote = None;
+    // The start of a line counts as following a mark.
+    let mut last = ':';
     for (at, c) in line.char_indices() {
         let is_after_mark = ":-,=[{".contains(last);
         let is_before_mark = || {

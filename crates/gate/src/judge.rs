@@ -1,4 +1,4 @@
-//! Puts a call to the policy, and says what the record may keep of that.
+//! Has the policy assess a call, and masks what the record keeps of the call and its decision.
 
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ pub(crate) struct Verdict {
     steps: Vec<Step>,
 }
 
-/// A call that the policy has read.
+/// A call with the policy's assessment of it, ready to be concluded.
 pub(crate) struct Judged {
     pub proposal: Proposal,
     pub context: Context,
@@ -30,7 +30,7 @@ pub(crate) struct Judged {
     pub revision: Option<i64>,
     pub managed: Managed,
     pub remembered: Recalled,
-    /// Its limit counts no call from before this.
+    /// Calls that started before this time do not count against its limit.
     counted_after: i64,
     pub redactor: Redactor,
     sensitive: Vec<String>,
@@ -99,7 +99,7 @@ impl Judged {
         Verdict { decision, steps }
     }
 
-    /// A decision as a person or a model is told it.
+    /// The decision with its secrets masked, for showing to a person or a model.
     pub fn shown(&self, decision: &Decision) -> Decision {
         self.redactor.decision(decision.clone(), false)
     }
@@ -140,7 +140,7 @@ impl Judged {
         held
     }
 
-    /// A new call's record, but for what is held.
+    /// The record of a new call. The caller adds what is held while the call waits.
     pub fn record(&self, Verdict { decision, steps }: Verdict) -> CallRecord {
         let Target {
             server,
@@ -168,7 +168,8 @@ impl Judged {
                 .masked_decision(decision, steps, !self.logs_arguments);
     }
 
-    /// Whatever the rules said was secret, earlier or now, stays so. Returns whether that is now more than before.
+    /// Keeps masking whatever the rules masked when the call was recorded, even if they no longer do.
+    /// Returns whether the rules now mask more than they did then.
     pub fn keep_secrets_of(&mut self, call: &CallRecord, held: &Held) -> bool {
         let were_logged = !call.arguments.is_null();
         let more = (were_logged && !self.logs_arguments)
@@ -188,17 +189,18 @@ impl Judged {
         more
     }
 
-    /// Masks what the record has of a call by the rules as they are now.
+    /// Masks the call's record again, by the current rules.
     pub fn mask_again(&self, call: &mut CallRecord) {
         call.arguments = self.masked(&call.arguments);
         call.proposed = call.proposed.as_deref().map(|first| self.masked(first));
-        let (decision, steps) = (Decision::clone(&call.decision), call.steps.to_vec());
+        let decision = Decision::clone(&call.decision);
+        let steps = call.steps.to_vec();
         (call.decision, call.steps) =
             self.redactor
                 .masked_decision(decision, steps, !self.logs_arguments);
     }
 
-    /// All of the call that must not stand in a note or a title.
+    /// A redactor for everything in the call that must not appear in a note or a title.
     pub fn secrets(&self) -> Redactor {
         if self.logs_arguments {
             self.redactor.clone()
@@ -292,14 +294,16 @@ impl Gate {
         ))
     }
 
+    /// When the user last approved a call past a limit that this restarts, or 0.
     async fn counted_after(&self, target: &Target, assessment: &Assessment) -> Result<i64> {
-        let Some(window) = assessment.window().filter(|_| assessment.limit_asks_once()) else {
-            return Ok(0);
+        let window = match assessment.window() {
+            Some(window) if assessment.limit_asks_once() => window,
+            _ => return Ok(0),
         };
-        let yes = self
+        let approved_at = self
             .store
             .went_past_limit(&target.server, &target.tool, now() - window);
-        Ok(yes.await?.unwrap_or(0))
+        Ok(approved_at.await?.unwrap_or(0))
     }
 
     pub(crate) async fn recent_runs(

@@ -1,4 +1,4 @@
-//! Remembered approvals: which to offer, and giving one.
+//! Remembered approvals: which scopes to offer for a call, and storing the one that is chosen.
 //!
 //! They belong to the stored rules. A gate with a policy of its own neither offers nor uses them.
 
@@ -29,7 +29,7 @@ pub enum Span {
         /// The number of minutes, which must not be 0.
         count: u32,
     },
-    /// After the one that is being approved.
+    /// For a number of calls after the one that is being approved.
     Calls {
         /// The number of calls, which must not be 0.
         count: u32,
@@ -59,7 +59,8 @@ impl Gate {
         let runs = self.recent_runs(target, judged.limit()).await?;
         let around =
             |arguments| Scope::around(target.call(arguments, Definition::Missing), self.machine());
-        let (mut scopes, masked) = (around(arguments), judged.masked(arguments));
+        let mut scopes = around(arguments);
+        let masked = judged.masked(arguments);
         // Bounds spell out parts of the arguments, which must not be kept where those are secret.
         if *masked != *arguments {
             let harmless = around(&masked);
@@ -130,7 +131,7 @@ impl Gate {
             .collect())
     }
 
-    /// Those in force, oldest first.
+    /// The remembered approvals that are in force, oldest first.
     pub async fn remembered(&self) -> Result<Vec<Remembered>> {
         Ok(self
             .store
@@ -151,7 +152,8 @@ impl Answering<'_> {
         scope: Scope,
         span: Span,
     ) -> Result<Call> {
-        let (gate, (call, held)) = (self.gate, self.read().await?);
+        let gate = self.gate;
+        let (call, held) = self.read().await?;
         let mut judged = gate
             .judge_waiting(&call, target, cautions, &held)
             .await?

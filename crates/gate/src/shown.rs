@@ -1,4 +1,4 @@
-//! What a person was shown of a call, and how far their yes reaches.
+//! What a person was shown of a call, and which decisions their approval covers.
 
 use sayso_policy::{Action, Decision, Reason, Redactor, Rule};
 use sayso_store::{CallRecord, Held};
@@ -10,8 +10,8 @@ pub(crate) fn shown_arguments(held: &Held) -> Value {
     Redactor::new(&Value::Null, &held.sensitive).for_approval(&held.arguments)
 }
 
-/// Of the call, its server, its arguments and its reasons. The digest is printed, so it leaves
-/// secrets out; the random version, which is new whenever they may be, stands for them.
+/// A digest of the call, its server, its arguments and its reasons. It is printed, so it leaves
+/// secrets out. The call's random version, which changes whenever they may have, stands in for them.
 pub(crate) fn digest(call: &CallRecord, held: &Held) -> String {
     let shown = json!([
         call.id,
@@ -26,7 +26,7 @@ pub(crate) fn digest(call: &CallRecord, held: &Held) -> String {
 /// What a person said yes to.
 pub(crate) struct Approved {
     pub decision: Decision,
-    /// The rules that it says cannot be checked.
+    /// The rules that the decision reports as undecidable.
     pub doubted: Vec<Rule>,
 }
 
@@ -39,7 +39,7 @@ pub(crate) fn is_covered(now: &Decision, doubted: &[Rule], approved: Option<&App
             (Reason::Limit { rule: a, .. }, Reason::Limit { rule: b, .. }) => a == b,
             (seen, reason) => seen == reason,
         };
-        // That no rule matches is nothing to be told.
+        // The person does not need to have been told that no rule matches.
         matches!(reason, Reason::Default { .. })
             || same(&shown.why)
             || shown.cautions.iter().any(same)

@@ -123,7 +123,8 @@ impl Word {
 
     /// Turns `a{b,c}` into `ab` and `ac`. Returns `None` if that gives too many words.
     pub(crate) fn expand_braces(self) -> Option<Vec<Self>> {
-        let (mut done, mut todo) = (Vec::new(), vec![self]);
+        let mut done = Vec::new();
+        let mut todo = vec![self];
         while let Some(word) = todo.pop() {
             let group = word
                 .text

@@ -29,7 +29,7 @@ const ROUTINE: &[(&str, &[&str])] = &[
     ("yarn", &["test"]),
     ("git", &["add", "commit"]),
 ];
-/// With these, a runner of tests empties a folder, writes over a file or runs another program.
+/// These options make a test runner empty a folder, overwrite a file or run another program.
 const DANGEROUS_OPTIONS: &str = r"(^|\s)['\x22]?--?(baset|exec|toolexec|vettool|config|o\b|override-ini|junit|target-dir|\w*profile)";
 const MAX_FOLDERS_TRIED: usize = 8;
 
@@ -186,7 +186,8 @@ fn reading_prefix(command: &Command) -> Option<String> {
     Some(shell_words::join(words))
 }
 
-/// As few of a command's words as still say what it does. There are none if further words could make it worse.
+/// The shortest prefix that still says what a routine command does. Any other command has none,
+/// because further arguments could make it dangerous.
 fn routine_prefix(command: &Command) -> Option<String> {
     let words: Vec<&str> = command
         .words
@@ -209,7 +210,8 @@ fn routine_prefix(command: &Command) -> Option<String> {
     ))
 }
 
-/// The folder for "reading anywhere in this folder": the project if the call stays in it, else the widest of its own.
+/// The folder for "reading anywhere in this folder": the project if the call stays in it, or else the first
+/// folder of one of its paths that holds all the others.
 pub(crate) fn reading_folder(arguments: &Arguments<'_>) -> Option<String> {
     let given = arguments
         .with_role(Role::Path)

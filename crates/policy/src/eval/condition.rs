@@ -262,7 +262,7 @@ impl Operator {
     /// For a path in a command line, which may be unknown in part, or have a wildcard, or stand for a whole tree.
     fn holds_in_line(&self, path: &ReachedPath, arguments: &Arguments<'_>, needs: Needs) -> Truth {
         let text = &path.word.text;
-        // `.*` can be `..`.
+        // The wildcard `.*` can match `..`.
         let may_climb = path.word.is_glob
             && text.split('/').any(|part| {
                 part.starts_with('.') && part.trim_start_matches('.').starts_with(['*', '?', '['])
@@ -294,7 +294,7 @@ impl Operator {
             (Needs::One, Ok(false)) if is_vague && may_be_in(inside) && !is_excepted() => {
                 Err(Doubt::MayReach)
             }
-            // Nearly every line has a relative path, and few of those could be meant.
+            // Nearly every line has a relative path. Only one that names the folder is in doubt.
             (Needs::One, Err(Doubt::RelativePath))
                 if place.root == Root::Unknown && inside.is_some() && !may_be_in(inside) =>
             {

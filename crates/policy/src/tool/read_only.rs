@@ -10,7 +10,7 @@ use crate::tool::kind::{Claim, says_change};
 
 use crate::words::Words;
 
-/// Beside a command line, any other argument might change what it does, as `env` and `stdin` do.
+/// The arguments that may accompany a command line. Any other might change what it does, as `env` and `stdin` do.
 #[rustfmt::skip]
 const BESIDE_A_COMMAND: &[&str] = &[
     "description", "justification", "explanation", "reason", "summary", "title", "origin", "timeout",
@@ -24,12 +24,12 @@ const SHELLS: &[&str] = &[
 const ADDRESSES: &[&str] = &[
     "host", "hosts", "hostname", "site", "website", "domain", "endpoint", "webhook", "callback", "proxy",
 ];
-/// Switched on, these make a reading tool change something.
+/// A boolean argument whose name starts with one of these makes a reading tool change something.
 #[rustfmt::skip]
 const SWITCHES: &[&str] = &[
     "fix", "autofix", "write", "apply", "delete", "remove", "overwrite", "mark", "save", "create",
 ];
-/// Their values say what a tool is to do.
+/// The value of an argument with one of these names says what a tool is to do.
 const CHOICES: &[&str] = &["method", "action", "operation", "op"];
 
 impl Arguments<'_> {
@@ -75,7 +75,7 @@ fn has_only_a_line(arguments: &Arguments<'_>) -> bool {
             Value::Object(_) => false,
             _ if role == Role::Command => true,
             _ if role == Role::Path || name == "cwd" => is_working_dir_name(name),
-            // They were joined to the line.
+            // These were joined to the command line, and are judged as part of it.
             _ if matches!(name.as_str(), "args" | "arguments") => {
                 is_inert(value)
                     && arguments
