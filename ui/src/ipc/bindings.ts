@@ -1,29 +1,50 @@
 // Generated from the Rust types by scripts/generate. Do not edit.
 
+/**
+ * What happens to a call.
+ */
 export type Action = "allow" | "ask" | "deny";
 
+/**
+ * A coding agent that can run `sayso hook` before and after each call of a tool.
+ */
 export type Agent = "claude-code" | "codex" | "gemini";
 
+/**
+ * The state of Sayso's hook in a coding agent's settings.
+ */
 export type AgentHook = {
+  /**
+   * The agent whose settings these are.
+   */
   agent: Agent;
+  /**
+   * The agent's name for display.
+   */
   app: string;
+  /**
+   * The file that holds the user's hooks.
+   */
   path: string;
   /**
-   * It is there for every tool and event.
+   * Whether the hook is installed for every tool and every event.
    */
   guarded: boolean;
   /**
-   * It is there for some at least.
+   * Whether the hook is installed for at least one event.
    */
   present: boolean;
   /**
-   * The agent's settings switch it off, or all hooks.
+   * Whether the agent's settings switch off this hook or all hooks.
    */
   switched_off: boolean;
   /**
-   * What the agent runs, or would, and on which events.
+   * The command that the agent runs, or would run once the hook is installed.
    */
   command: string;
+  /**
+   * The events on which the agent has to run the command.
+   */
   events: Array<string>;
 };
 
@@ -84,49 +105,78 @@ export type AlsoAnswered = {
   in_this_chat: number;
 };
 
+/**
+ * The user's reply to a [`Question`].
+ */
 export type Answer =
-  { action: "accept"; content: { [key in string]: JsonValue } } | { action: "decline" } | { action: "cancel" };
+  | {
+      action: "accept";
+      /**
+       * The values by field. Fields that are left out take their defaults.
+       */
+      content: { [key in string]: JsonValue };
+    }
+  | { action: "decline" }
+  | { action: "cancel" };
 
 /**
- * One server of another app. Secrets in its words are masked.
+ * One server of another app, and what guarding it or undoing that would change. Secrets in its words are masked.
  */
 export type AppServer = {
   /**
-   * Names this very entry, as it is now.
+   * Identifies the entry as it is now. Any change to the entry changes its id.
    */
   id: string;
+  /**
+   * The server's name in the config.
+   */
   name: string;
+  /**
+   * The folder of the project that the entry belongs to.
+   */
   project: string | null;
   /**
-   * Whether it runs behind the proxy now. A change goes the other way.
+   * Whether the server runs behind the proxy now. A change does the opposite.
    */
   guarded: boolean;
+  /**
+   * Whether the server is reached over HTTP.
+   */
   remote: boolean;
   /**
-   * Its command line or address now, and after a change.
+   * The command line or address now.
    */
   before: Array<string>;
+  /**
+   * The command line or address after a change.
+   */
   after: Array<string>;
   /**
    * The keys and options that a change would drop.
    */
   not_kept: Array<string>;
   /**
-   * Why it cannot be changed.
+   * Why the entry cannot be changed.
    */
   obstacle: EntryFault | null;
   /**
-   * Of a guarded one: the `sayso` that it runs, the data folder that it names, and the server's own program.
+   * For a guarded server, the `sayso` program that the entry runs.
    */
   proxy: string | null;
+  /**
+   * For a guarded server, the data folder that the entry names.
+   */
   data_folder: string | null;
+  /**
+   * For a guarded server, the server's own program.
+   */
   program: string | null;
   /**
-   * What it is confined to, or if it is not guarded yet, what it would be on request.
+   * What a guarded server is confined to, or what an unguarded one would be confined to on request.
    */
   grants: Grants | null;
   /**
-   * `after`, if it is guarded and confined.
+   * The command line after a change that both guards and confines the server.
    */
   after_confined: Array<string> | null;
 };
@@ -135,41 +185,89 @@ export type AppServer = {
  * A call that waits for a person.
  */
 export type Approval = {
+  /**
+   * The chat whose model made the call, if one did.
+   */
   chat_id: string | null;
+  /**
+   * The id by which to answer it.
+   */
   call_id: string;
+  /**
+   * The name that rules know its server by.
+   */
   server: string;
+  /**
+   * The tool's name on that server.
+   */
   tool: string;
   /**
-   * Exactly what will be sent, but for masked secrets.
+   * Exactly what will be sent, except that secrets may be masked.
    */
   arguments: JsonValue;
+  /**
+   * Why it asks, as English sentences.
+   */
   reason: string;
   /**
    * Whether anything in `arguments` is masked.
    */
   masked: boolean;
+  /**
+   * What the tool does, such as reading or writing.
+   */
   kind: Kind;
   /**
-   * It is known to change nothing.
+   * Whether it is known to change nothing.
    */
   read_only: boolean;
+  /**
+   * Why it asks, in a form that can be translated.
+   */
   decision: Decision;
+  /**
+   * `chat`, `tour`, or the name of the app or agent that made it.
+   */
   client: string;
+  /**
+   * The working folder of the coding agent whose hook made it.
+   */
   project: string | null;
+  /**
+   * How its server is confined, if it is.
+   */
   confinement: Confinement | null;
+  /**
+   * The title of its chat.
+   */
   chat_title: string | null;
+  /**
+   * When it was proposed, in RFC 3339.
+   */
   time: string;
   /**
    * When the app that made the call may give up on it, where that is known.
    */
   answer_by: string | null;
   /**
-   * Names all this. An answer that carries it is refused if the call has changed since.
+   * Identifies this version of the call. An answer that carries it is refused if the call has changed since.
    */
   digest: string;
 };
 
-export type ArgumentView = { path: string; role: Role };
+/**
+ * An argument of a tool, and what Sayso takes it to be.
+ */
+export type ArgumentView = {
+  /**
+   * Where the argument is among the call's arguments.
+   */
+  path: string;
+  /**
+   * What kind of value it holds, such as a path or a command line.
+   */
+  role: Role;
+};
 
 /**
  * An attachment, and what its user should know before sending it.
@@ -216,16 +314,25 @@ export type Attachment =
       text: string;
     };
 
+/**
+ * The places, hosts and commands that a call has to stay within.
+ */
 export type Bounds = {
   /**
    * Each is a folder, or a single file.
    */
   folders: Array<string>;
+  /**
+   * The hosts that its URLs may lead to.
+   */
   hosts: Array<string>;
   /**
    * The words that a command starts with.
    */
   commands: Array<string>;
+  /**
+   * Whether it covers SQL that only reads.
+   */
   read_only_sql: boolean;
   /**
    * The commands count only while they read.
@@ -233,11 +340,17 @@ export type Bounds = {
   read_only?: boolean;
 };
 
+/**
+ * An entry of a tool list that cannot be used.
+ */
 export type BrokenTool = {
   /**
    * Its name or, if it has none, its place in the list, as in `#3`.
    */
   name: string;
+  /**
+   * What is wrong with it.
+   */
   flaw: ToolFlaw;
 };
 
@@ -245,6 +358,9 @@ export type BrokenTool = {
  * A row of history. Secrets in it are masked.
  */
 export type Call = {
+  /**
+   * The id by which commands and events name the call.
+   */
   call_id: string;
   /**
    * Its place in the record.
@@ -254,39 +370,69 @@ export type Call = {
    * When it was proposed, in RFC 3339.
    */
   time: string;
+  /**
+   * `chat`, `tour`, or the name of the app or agent that made it.
+   */
   client: string;
+  /**
+   * The chat that made it, which may have been deleted since.
+   */
   chat_id: string | null;
   /**
-   * Absent once the chat is deleted.
+   * That chat's title, for as long as the chat exists.
    */
   chat_title: string | null;
+  /**
+   * The model's reply that made it.
+   */
   message_id: number | null;
   /**
    * The working folder of the coding agent whose hook made it.
    */
   project: string | null;
+  /**
+   * How its server was confined, if it was.
+   */
   confinement: Confinement | null;
+  /**
+   * The name that rules know its server by.
+   */
   server: string;
+  /**
+   * The tool's name on that server.
+   */
   tool: string;
+  /**
+   * What the tool does, such as reading or writing.
+   */
   kind: Kind;
   /**
-   * Null where a rule keeps them out of history, or they were not JSON.
+   * The arguments. They are null if a rule keeps them out of history, or they were not JSON.
    */
   arguments: JsonValue;
   /**
    * What the model gave, if a person edited the arguments.
    */
   proposed: JsonValue | null;
+  /**
+   * Where the call is in its life.
+   */
   status: Status;
   /**
    * Who or what had the last word: `user`, or the policy's source.
    */
   source: Source | "user";
+  /**
+   * The name of the rule that matched.
+   */
   rule: string | null;
   /**
    * What the policy said, before any person answered.
    */
   decision: Decision;
+  /**
+   * The decision's reasons as English sentences.
+   */
   reason: string;
   /**
    * What the person who denied it said.
@@ -296,11 +442,33 @@ export type Call = {
    * Whether it reached its server.
    */
   sent: boolean;
+  /**
+   * The time from sending it to its outcome, if that is known.
+   */
   duration_ms: number | null;
+  /**
+   * The server's result, unless a rule keeps it out of history.
+   */
   result: JsonValue | null;
 };
 
-export type CallProgress = { progress: number; total: number | null; message: string | null };
+/**
+ * The latest progress that a server has reported for a running call.
+ */
+export type CallProgress = {
+  /**
+   * How much is done, in units of the server's choice.
+   */
+  progress: number;
+  /**
+   * The value that `progress` will reach, if the server knows it.
+   */
+  total: number | null;
+  /**
+   * What the server says it is doing.
+   */
+  message: string | null;
+};
 
 /**
  * The types that [`Problem::cause`] can hold. It exists for the TypeScript bindings.
@@ -310,8 +478,28 @@ export type Cause = PolicyError | ImportError | EntryFault | Forbidden;
 /**
  * An entry of the chain that is not a call.
  */
-export type Change = { position: number; time: string; event: ChangeKind; details: JsonValue };
+export type Change = {
+  /**
+   * Its place in the chain, from 1.
+   */
+  position: number;
+  /**
+   * When it happened, in RFC 3339.
+   */
+  time: string;
+  /**
+   * The kind of change.
+   */
+  event: ChangeKind;
+  /**
+   * What changed. The shape depends on `event`.
+   */
+  details: JsonValue;
+};
 
+/**
+ * What an entry of the hash chain records.
+ */
 export type ChangeKind = "call" | "rules" | "remembered" | "revoked" | "pruned";
 
 /**
@@ -449,14 +637,20 @@ export type CheckupSubject =
   "data" | "rules" | "keychain" | "key-file" | "provider" | "server" | "guard" | "managed" | "collector";
 
 /**
- * Where history is sent.
+ * An OpenTelemetry collector that history is sent to.
  */
 export type Collector = {
+  /**
+   * Its OTLP/HTTP address, with or without `/v1/logs`.
+   */
   url: string;
   /**
-   * Whether arguments go too.
+   * Whether the masked arguments of calls are sent too.
    */
   arguments: boolean;
+  /**
+   * HTTP headers for each request, such as a token.
+   */
   headers: { [key in string]: Secret };
 };
 
@@ -494,31 +688,61 @@ export type CollectorView = {
  * Operators that one value must all meet.
  */
 export type Condition = {
+  /**
+   * The value is exactly this.
+   */
   equals?: JsonValue;
+  /**
+   * The value is exactly one of these.
+   */
   one_of?: Array<JsonValue>;
   /**
    * A regex that is found anywhere in the text.
    */
   matches?: string;
+  /**
+   * A regex that is found nowhere in the text.
+   */
   not_matches?: string;
+  /**
+   * The value is a number greater than this.
+   */
   gt?: number;
+  /**
+   * The value is a number greater than or equal to this.
+   */
   gte?: number;
+  /**
+   * The value is a number less than this.
+   */
   lt?: number;
+  /**
+   * The value is a number less than or equal to this.
+   */
   lte?: number;
   /**
-   * The path is one of these folders, or inside one. `$project` is the server's base folder.
+   * The path is one of these folders, or inside one. `$project` is the server's base folder, and `$protected` is the paths in it from which other programs run code.
    */
   under?: OneOrMany<string>;
+  /**
+   * The path is outside all of these folders. `$project` and `$protected` can be used as in `under`.
+   */
   not_under?: OneOrMany<string>;
   /**
    * The URL's host is one of these; `*.example.com` means any host below that.
    */
   host?: OneOrMany<string>;
+  /**
+   * The URL's host is none of these; `*.example.com` means any host below that.
+   */
   not_host?: OneOrMany<string>;
   /**
    * The command begins with these words.
    */
   starts_with_command?: OneOrMany<string>;
+  /**
+   * What the value has to be when it is read as SQL.
+   */
   sql?: SqlTest;
 };
 
@@ -528,19 +752,61 @@ export type Condition = {
  */
 export type Config = { text: string } | { path: string };
 
-export type ConfigFile = { app: string; path: string };
+/**
+ * A config file of another app.
+ */
+export type ConfigFile = {
+  /**
+   * The app's name for display. It is empty for a file that the user named.
+   */
+  app: string;
+  /**
+   * Where the file is.
+   */
+  path: string;
+};
 
 /**
- * Why a server cannot be confined. It then does not start.
+ * Why a server cannot be confined. Such a server is not started.
  */
 export type ConfineError =
   | { code: "unsupported" }
   | { code: "not-installed" }
-  | { code: "forbidden"; detail: string }
-  | { code: "missing"; path: string }
-  | { code: "not-grantable"; path: string }
-  | { code: "link"; path: string }
-  | { code: "private"; detail: string };
+  | {
+      code: "forbidden";
+      /**
+       * The message from bubblewrap or from compiling the filter.
+       */
+      detail: string;
+    }
+  | {
+      code: "missing";
+      /**
+       * The grant as it was written.
+       */
+      path: string;
+    }
+  | {
+      code: "not-grantable";
+      /**
+       * The grant as it was written.
+       */
+      path: string;
+    }
+  | {
+      code: "link";
+      /**
+       * The path as it was written.
+       */
+      path: string;
+    }
+  | {
+      code: "private";
+      /**
+       * The operating system's error message.
+       */
+      detail: string;
+    };
 
 /**
  * How a call's server was confined, if it was.
@@ -577,33 +843,60 @@ export type Conversation = {
  * What the user says of a tool. It overrides whatever is inferred.
  */
 export type Correction = {
+  /**
+   * The tool's kind, if the user has set one.
+   */
   kind: Kind | null;
   /**
-   * By dotted path.
+   * The roles that the user has given to arguments, by dotted path.
    */
   roles: { [key in string]: Role };
 };
 
+/**
+ * How the calls of one day were decided.
+ */
 export type DayCount = {
   /**
    * Days since the start that was asked for.
    */
   day: number;
+  /**
+   * The number that ran without a question.
+   */
   allowed: number;
+  /**
+   * The number that needed a person's answer.
+   */
   asked: number;
+  /**
+   * The number that the policy denied.
+   */
   denied: number;
 };
 
+/**
+ * What happens to a call, and why.
+ */
 export type Decision = {
+  /**
+   * Whether the call runs, waits for a person or is refused.
+   */
   action: Action;
+  /**
+   * The part of the gate that decided.
+   */
   source: Source;
   /**
    * The matching rule, unless the call was turned away before the rules had their say.
    */
   rule: string | null;
+  /**
+   * The safeguard that objected, if one did.
+   */
   safeguard: Safeguard | null;
   /**
-   * What decided.
+   * The main reason for the action.
    */
   why: Reason;
   /**
@@ -634,8 +927,28 @@ export type Difference =
   | { code: "safeguards" }
   | { code: "default-deny" }
   | { code: "lists" }
-  | { code: "dotted-key"; rule: string; key: string }
-  | { code: "rewritten"; rule: string; regex: string }
+  | {
+      code: "dotted-key";
+      /**
+       * The rule's name.
+       */
+      rule: string;
+      /**
+       * The key of the condition.
+       */
+      key: string;
+    }
+  | {
+      code: "rewritten";
+      /**
+       * The rule's name.
+       */
+      rule: string;
+      /**
+       * The regex as it is now written.
+       */
+      regex: string;
+    }
   | { code: "dot" };
 
 /**
@@ -658,8 +971,17 @@ export type Draft = {
   attachments: Array<Attachment>;
 };
 
+/**
+ * Something that a call reaches or runs, as it is shown to an approver.
+ */
 export type Effect = {
+  /**
+   * The name of the argument that holds it.
+   */
   argument: string;
+  /**
+   * Whether it is a path, a URL, a command line or SQL.
+   */
   role: Role;
   /**
    * Where a path really leads, a URL's host, or the whole command line or query.
@@ -695,17 +1017,62 @@ export type Ending =
       problem: Problem;
     };
 
+/**
+ * Why one server cannot be saved, imported or guarded.
+ */
 export type EntryFault =
   | { code: "name" }
   | { code: "no-command" }
-  | { code: "url"; found: string }
-  | { code: "folder"; found: string }
-  | { code: "entry"; key: string }
-  | { code: "wrong-type"; key: string }
-  | { code: "unsupported"; found: string }
-  | { code: "transport"; found: string }
+  | {
+      code: "url";
+      /**
+       * The address as it is written.
+       */
+      found: string;
+    }
+  | {
+      code: "folder";
+      /**
+       * The path as it is written.
+       */
+      found: string;
+    }
+  | {
+      code: "entry";
+      /**
+       * The name of the variable or header.
+       */
+      key: string;
+    }
+  | {
+      code: "wrong-type";
+      /**
+       * The key of that value.
+       */
+      key: string;
+    }
+  | {
+      code: "unsupported";
+      /**
+       * The key or the variable that needs the feature.
+       */
+      found: string;
+    }
+  | {
+      code: "transport";
+      /**
+       * The transport as it is written.
+       */
+      found: string;
+    }
   | { code: "taken" }
-  | { code: "callback"; found: string }
+  | {
+      code: "callback";
+      /**
+       * The address as it is written.
+       */
+      found: string;
+    }
   | { code: "built-in" }
   | { code: "layout" }
   | { code: "not-confinable" }
@@ -938,30 +1305,138 @@ export type EventBatch = {
   roles: { [key in string]: Array<RoleValue> };
 };
 
+/**
+ * The type that a value in a policy file should have had.
+ */
 export type Expected = "mapping" | "list" | "text" | "number" | "count" | "flag" | "period" | "operator";
 
+/**
+ * A mistake in a policy. It displays as an English phrase.
+ */
 export type Fault =
-  | { code: "too-large"; mebibytes: number }
+  | {
+      code: "too-large";
+      /**
+       * The largest size that is read.
+       */
+      mebibytes: number;
+    }
   | { code: "not-text" }
   | { code: "empty" }
-  | { code: "syntax"; detail: string }
-  | { code: "unknown-key"; found: string; suggestion: string | null; known: Array<string> }
-  | { code: "unknown-value"; found: string; suggestion: string | null; known: Array<string> }
-  | { code: "missing"; key: string }
-  | { code: "wrong-type"; expected: Expected }
-  | { code: "needs-version2"; found: string }
-  | { code: "regex"; pattern: string; detail: string }
-  | { code: "glob"; pattern: string; detail: string }
-  | { code: "folder"; found: string }
-  | { code: "host"; found: string }
-  | { code: "command"; found: string }
+  | {
+      code: "syntax";
+      /**
+       * The YAML parser's message.
+       */
+      detail: string;
+    }
+  | {
+      code: "unknown-key";
+      /**
+       * The key as it is written.
+       */
+      found: string;
+      /**
+       * The known key that it most resembles, if any is close.
+       */
+      suggestion: string | null;
+      /**
+       * The keys that can be used there.
+       */
+      known: Array<string>;
+    }
+  | {
+      code: "unknown-value";
+      /**
+       * The value as it is written.
+       */
+      found: string;
+      /**
+       * The known value that it most resembles, if any is close.
+       */
+      suggestion: string | null;
+      /**
+       * The values that can be used there.
+       */
+      known: Array<string>;
+    }
+  | {
+      code: "missing";
+      /**
+       * The name of the key.
+       */
+      key: string;
+    }
+  | {
+      code: "wrong-type";
+      /**
+       * The type that it should have.
+       */
+      expected: Expected;
+    }
+  | {
+      code: "needs-version2";
+      /**
+       * The key or the form that it uses.
+       */
+      found: string;
+    }
+  | {
+      code: "regex";
+      /**
+       * The regex as it is written.
+       */
+      pattern: string;
+      /**
+       * The error from compiling it.
+       */
+      detail: string;
+    }
+  | {
+      code: "glob";
+      /**
+       * The glob as it is written.
+       */
+      pattern: string;
+      /**
+       * The error from compiling it.
+       */
+      detail: string;
+    }
+  | {
+      code: "folder";
+      /**
+       * The folder as it is written.
+       */
+      found: string;
+    }
+  | {
+      code: "host";
+      /**
+       * The entry as it is written.
+       */
+      found: string;
+    }
+  | {
+      code: "command";
+      /**
+       * The entry as it is written.
+       */
+      found: string;
+    }
   | { code: "address" };
 
 /**
  * What a safeguard found.
  */
 export type Finding = {
+  /**
+   * The safeguard that objects.
+   */
   safeguard: Safeguard;
+  /**
+   * What it objects to.
+   */
   hazard: Hazard;
   /**
    * The path, command or statement.
@@ -969,47 +1444,138 @@ export type Finding = {
   subject: string;
 };
 
+/**
+ * How a reply ended.
+ */
 export type Finish = "complete" | "length" | "filtered";
 
+/**
+ * A mismatch between the record and its hash chain.
+ */
 export type Flaw =
-  | { code: "entry-altered"; position: number }
-  | { code: "entry-removed"; position: number }
-  | { code: "call-altered"; call_id: string }
-  | { code: "call-removed"; call_id: string }
-  | { code: "call-unchained"; call_id: string }
+  | {
+      code: "entry-altered";
+      /**
+       * The place of the entry in the chain, from 1.
+       */
+      position: number;
+    }
+  | {
+      code: "entry-removed";
+      /**
+       * The place of the first missing entry.
+       */
+      position: number;
+    }
+  | {
+      code: "call-altered";
+      /**
+       * The id that the entry names.
+       */
+      call_id: string;
+    }
+  | {
+      code: "call-removed";
+      /**
+       * The id that the entry names.
+       */
+      call_id: string;
+    }
+  | {
+      code: "call-unchained";
+      /**
+       * The id in the call's record.
+       */
+      call_id: string;
+    }
   | { code: "rules-altered" }
-  | { code: "head-unknown"; head: string };
+  | {
+      code: "head-unknown";
+      /**
+       * The hash that was asked for.
+       */
+      head: string;
+    };
 
 /**
  * What a managed policy refuses, whatever its rules say.
  */
 export type Forbidden =
-  | { code: "unreadable"; file: string; detail: string }
-  | { code: "writable"; path: string }
+  | {
+      code: "unreadable";
+      /**
+       * The path of the policy.
+       */
+      file: string;
+      /**
+       * The error from reading or parsing it, with secrets masked.
+       */
+      detail: string;
+    }
+  | {
+      code: "writable";
+      /**
+       * The file, or a folder on the way to it.
+       */
+      path: string;
+    }
   | { code: "server" }
   | { code: "unconfined" }
   | { code: "unguarded" }
-  | { code: "provider"; address: string };
+  | {
+      code: "provider";
+      /**
+       * The provider's URL, without any password or query.
+       */
+      address: string;
+    };
 
 /**
  * The file formats that history is exported in.
  */
 export type Format = "jsonl" | "csv";
 
-export type Grant = { type: "read"; path: string } | { type: "write"; path: string } | { type: "network" };
+/**
+ * One thing that a confined server may be given.
+ */
+export type Grant =
+  | {
+      type: "read";
+      /**
+       * A full path, or one that starts with `~`.
+       */
+      path: string;
+    }
+  | {
+      type: "write";
+      /**
+       * A full path, or one that starts with `~`.
+       */
+      path: string;
+    }
+  | { type: "network" };
 
 /**
- * Each path is a full one, or starts with `~`.
+ * Everything that a confined server may reach. Each path is a full one, or starts with `~`.
  */
 export type Grants = {
+  /**
+   * The files and folders that it can read but not change.
+   */
   read: Array<string>;
   /**
-   * It can read these too.
+   * The files and folders that it can read and change.
    */
   write: Array<string>;
+  /**
+   * Whether it can use the network, including services on this machine.
+   */
   network: boolean;
 };
 
+/**
+ * One thing that a safeguard objects to. It displays as the rest of a sentence that starts with "this".
+ */
 export type Hazard =
   | "data-folder"
   | "above-data-folder"
@@ -1039,41 +1605,65 @@ export type Hazard =
   | "maybe-data-folder"
   | "own-command"
   | "guard-config"
-  | "wrong-folder";
+  | "wrong-folder"
+  | "hidden-file";
 
 /**
- * Values are secrets, so only the names are ever written out, each with a null. A null that is
- * read stands for the value that is stored.
+ * Extra HTTP headers for a provider, by name.
+ *
+ * The values are secrets, so each is serialised as null. When settings are read back, a null means that the stored
+ * value is kept.
  */
 export type Headers = { [key in string]: Secret | null };
 
+/**
+ * The state of Sayso's connection to a server.
+ */
 export type Health = "off" | "starting" | "ready" | "failed";
 
 /**
- * Every condition that is given must hold.
+ * Selects calls from history. Every condition that is given must hold.
  */
 export type HistoryFilter = {
   /**
-   * Found in the server, tool, rule, arguments or result.
+   * Text to find in the server, tool, rule, note, arguments or result.
    */
   text?: string;
+  /**
+   * The exact name of the server.
+   */
   server?: string;
+  /**
+   * The exact name of the tool.
+   */
   tool?: string;
+  /**
+   * The status that the call has now.
+   */
   status?: Status;
   /**
    * What the policy said: `allow`, `ask` or `deny`.
    */
   decision?: string;
+  /**
+   * Who or what had the last word: `user`, or a source of the policy such as `rule`.
+   */
   source?: string;
+  /**
+   * The app or agent that made the call.
+   */
   client?: string;
   /**
    * Where it was made: a chat's id, or a coding agent's project.
    */
   chat_id?: string;
   /**
-   * In milliseconds since 1970.
+   * The earliest time at which the call was made, in milliseconds since 1970.
    */
   since?: number;
+  /**
+   * The call was made before this time.
+   */
   until?: number;
 };
 
@@ -1091,12 +1681,45 @@ export type Hunk = {
   lines: Array<string>;
 };
 
+/**
+ * Why a config as a whole cannot be read.
+ */
 export type ImportError =
   | { code: "too-large" }
-  | { code: "not-text"; line: number }
-  | { code: "syntax"; line: number; detail: string }
+  | {
+      code: "not-text";
+      /**
+       * The line of the first bad byte, from 1.
+       */
+      line: number;
+    }
+  | {
+      code: "syntax";
+      /**
+       * The line of the error, from 1.
+       */
+      line: number;
+      /**
+       * The parser's message.
+       */
+      detail: string;
+    }
   | { code: "no-servers" }
-  | { code: "other-syntax"; format: string; line: number; detail: string };
+  | {
+      code: "other-syntax";
+      /**
+       * `TOML` or `YAML`.
+       */
+      format: string;
+      /**
+       * The line of the error, from 1.
+       */
+      line: number;
+      /**
+       * The parser's message.
+       */
+      detail: string;
+    };
 
 /**
  * One entry of another app's config. The values of its variables and headers are not shown.
@@ -1188,6 +1811,9 @@ export type Language = "en" | "ja";
  * At most `calls` calls of one tool in any stretch of `per`.
  */
 export type Limit = {
+  /**
+   * How many calls may run in one period.
+   */
   calls: number;
   /**
    * Such as `30s`, `1m`, `2h` or `1d`.
@@ -1199,12 +1825,24 @@ export type Limit = {
   then?: Action;
 };
 
+/**
+ * How much a proxy logs.
+ */
 export type LogLevel = "debug" | "info" | "warn";
 
 /**
  * Where a proxy that reads this file logs its decisions.
  */
-export type Logging = { level?: LogLevel; file?: string };
+export type Logging = {
+  /**
+   * How much the proxy logs.
+   */
+  level?: LogLevel;
+  /**
+   * The file that the log is appended to.
+   */
+  file?: string;
+};
 
 /**
  * A managed policy as it is shown. The user cannot change it.
@@ -1338,23 +1976,35 @@ export type Notice =
   | { type: "plain-schemas" };
 
 /**
- * For a server that does not register clients by itself.
+ * The OAuth client for a server that does not register clients dynamically.
  */
 export type OauthClient = {
+  /**
+   * The id of a client that the user has registered with the service.
+   */
   client_id: string | null;
   /**
    * The address of a client ID metadata document.
    */
   metadata_url: string | null;
   /**
-   * The loopback port of the redirect; any free one if absent.
+   * The loopback port of the redirect. If it is absent, any free port is used.
    */
   port: number | null;
 };
 
+/**
+ * A character that looks like an ordinary one, or like nothing, but does not match it.
+ */
 export type Oddity = "quote" | "no-break-space" | "wide-space" | "dash" | "invisible";
 
+/**
+ * A scope that can be remembered for a pending call.
+ */
 export type Offer = {
+  /**
+   * Which calls it would cover.
+   */
   scope: Scope;
   /**
    * How many past calls it would have covered.
@@ -1362,6 +2012,9 @@ export type Offer = {
   covered: number;
 };
 
+/**
+ * A value that can be written by itself or as a list.
+ */
 export type OneOrMany<T> = T | Array<T>;
 
 /**
@@ -1413,6 +2066,9 @@ export type PolicyDocument = {
    * Whether the safeguards are on. `own-data` always is.
    */
   safeguards: boolean;
+  /**
+   * Where a proxy that reads this file logs its decisions.
+   */
   logging?: Logging;
   /**
    * Read from top to bottom; the first match decides.
@@ -1420,6 +2076,9 @@ export type PolicyDocument = {
   rules: Array<Rule>;
 };
 
+/**
+ * Why a policy was refused, and where in it the mistake is.
+ */
 export type PolicyError = {
   /**
    * Counted from 1. Absent when the policy did not come from text.
@@ -1429,9 +2088,15 @@ export type PolicyError = {
    * Keys and list positions from the top of the document down to the fault.
    */
   path: Array<string>;
+  /**
+   * What is wrong there.
+   */
   fault: Fault;
 };
 
+/**
+ * A ready-made set of rules.
+ */
 export type PresetName = "ask-every-time" | "reads-run" | "work-in-the-project" | "relaxed";
 
 /**
@@ -1460,12 +2125,21 @@ export type Preview = {
  * US dollars for a million tokens, as the user has entered them.
  */
 export type Prices = {
+  /**
+   * The price of tokens that the model reads.
+   */
   input?: number | null;
+  /**
+   * The price of tokens that the model writes.
+   */
   output?: number | null;
   /**
-   * Without these two, such tokens cost what other input does.
+   * The price of input that comes from the cache. It defaults to `input`.
    */
   cached?: number | null;
+  /**
+   * The price of input that is written to the cache. It defaults to `input`.
+   */
   cache_write?: number | null;
 };
 
@@ -1552,9 +2226,45 @@ export type ProblemCode =
   | "forbidden"
   | "collector";
 
-export type Prompt = { server: string; name: string; description: string | null; arguments: Array<PromptArgument> };
+/**
+ * A message template that a server offers. The composer shows it as a slash command.
+ */
+export type Prompt = {
+  /**
+   * The name of the server that offers it.
+   */
+  server: string;
+  /**
+   * The name by which it is fetched.
+   */
+  name: string;
+  /**
+   * The server's description of it.
+   */
+  description: string | null;
+  /**
+   * The values that it takes.
+   */
+  arguments: Array<PromptArgument>;
+};
 
-export type PromptArgument = { name: string; description: string | null; required: boolean };
+/**
+ * A value that the user fills in for a prompt.
+ */
+export type PromptArgument = {
+  /**
+   * The key under which the value is sent.
+   */
+  name: string;
+  /**
+   * The server's description of it.
+   */
+  description: string | null;
+  /**
+   * Whether the prompt cannot be fetched without it.
+   */
+  required: boolean;
+};
 
 /**
  * A prompt or a resource, ready for the composer.
@@ -1570,9 +2280,21 @@ export type PromptText = {
   attachments: Array<Attachment>;
 };
 
+/**
+ * The settings for one model at one provider. The key is kept separately.
+ */
 export type Provider = {
+  /**
+   * The API that the provider speaks.
+   */
   type: ProviderType;
+  /**
+   * The model's name at the provider. For Azure it is the deployment's name.
+   */
   model: string;
+  /**
+   * A bare host or a whole endpoint. Without it, the type's default address is used.
+   */
   base_url?: string | null;
   /**
    * The environment variable that holds the key. It is read on each request and never stored.
@@ -1582,30 +2304,36 @@ export type Provider = {
    * The model's context window. Without it, Sayso finds out when the provider refuses.
    */
   context_tokens?: number | null;
+  /**
+   * The most tokens that one reply may take.
+   */
   max_output_tokens?: number | null;
   /**
    * How long the provider may stay silent.
    */
   timeout_seconds?: number | null;
   /**
-   * Asks the model to think first and to show it.
+   * Asks the model to think before it answers, and to show its reasoning.
    */
   reasoning?: boolean | null;
   /**
-   * Takes the place of `reasoning`.
+   * How hard the model should think. If it is set, it overrides `reasoning`.
    */
   effort?: Effort | null;
+  /**
+   * The sampling temperature. It is sent only if it is set.
+   */
   temperature?: number | null;
   /**
-   * Sent with every request, in place of any of Sayso's with the same name.
+   * Headers that are sent with every request. They replace Sayso's own headers of the same name.
    */
   headers?: Headers | null;
   /**
-   * Merged into the body of every request for a reply.
+   * Fields that are merged into the body of every request for a reply.
    */
   extra_body?: { [key in string]: JsonValue } | null;
   /**
-   * By the model's name.
+   * The prices that the user has entered, by the model's name.
    */
   prices?: { [key in string]: Prices } | null;
 };
@@ -1628,6 +2356,9 @@ export type ProviderDraft = {
   key: Secret | null;
 };
 
+/**
+ * The API that a provider speaks. It decides the wire format, the default address and how the key is sent.
+ */
 export type ProviderType = "openai" | "openai-compatible" | "azure" | "anthropic" | "gemini" | "mistral" | "ollama";
 
 /**
@@ -1646,8 +2377,17 @@ export type ProviderView = {
    * Where the master key of its stored key lives, if it has one.
    */
   key_home: KeyHome | null;
+  /**
+   * The API that the provider speaks.
+   */
   type: ProviderType;
+  /**
+   * The model's name at the provider. For Azure it is the deployment's name.
+   */
   model: string;
+  /**
+   * A bare host or a whole endpoint. Without it, the type's default address is used.
+   */
   base_url?: string | null;
   /**
    * The environment variable that holds the key. It is read on each request and never stored.
@@ -1657,41 +2397,59 @@ export type ProviderView = {
    * The model's context window. Without it, Sayso finds out when the provider refuses.
    */
   context_tokens?: number | null;
+  /**
+   * The most tokens that one reply may take.
+   */
   max_output_tokens?: number | null;
   /**
    * How long the provider may stay silent.
    */
   timeout_seconds?: number | null;
   /**
-   * Asks the model to think first and to show it.
+   * Asks the model to think before it answers, and to show its reasoning.
    */
   reasoning?: boolean | null;
   /**
-   * Takes the place of `reasoning`.
+   * How hard the model should think. If it is set, it overrides `reasoning`.
    */
   effort?: Effort | null;
+  /**
+   * The sampling temperature. It is sent only if it is set.
+   */
   temperature?: number | null;
   /**
-   * Sent with every request, in place of any of Sayso's with the same name.
+   * Headers that are sent with every request. They replace Sayso's own headers of the same name.
    */
   headers?: Headers | null;
   /**
-   * Merged into the body of every request for a reply.
+   * Fields that are merged into the body of every request for a reply.
    */
   extra_body?: { [key in string]: JsonValue } | null;
   /**
-   * By the model's name.
+   * The prices that the user has entered, by the model's name.
    */
   prices?: { [key in string]: Prices } | null;
 };
 
+/**
+ * A form that a server wants the user to fill in, or a page that it wants the user to visit.
+ */
 export type Question = {
+  /**
+   * Identifies the question when it is answered.
+   */
   id: string;
+  /**
+   * The name of the server that asks.
+   */
   server: string;
   /**
    * The call that it belongs to, where that is certain.
    */
   call_id: string | null;
+  /**
+   * The server's own words about what it needs.
+   */
   message: string;
   /**
    * A flat JSON Schema to build a form from.
@@ -1703,48 +2461,199 @@ export type Question = {
   url: string | null;
 };
 
+/**
+ * One reason for a decision. It displays as an English sentence.
+ */
 export type Reason =
   | { code: "unknown-tool" }
   | { code: "malformed" }
-  | { code: "too-large"; mebibytes: number; depth: number }
-  | { code: "schema"; problems: Array<string> }
-  | { code: "broken-schema"; detail: string }
-  | { code: "broken-policy"; detail: string }
-  | { code: "safeguard"; finding: Finding }
-  | { code: "rule"; rule: string; action: Action; message: string | null }
-  | { code: "default"; action: Action }
-  | { code: "remembered"; scope: Scope }
-  | { code: "undecidable"; rule: string; key: string; doubt: Doubt }
+  | {
+      code: "too-large";
+      /**
+       * The largest size that is checked.
+       */
+      mebibytes: number;
+      /**
+       * The deepest nesting that is checked.
+       */
+      depth: number;
+    }
+  | {
+      code: "schema";
+      /**
+       * Each place and the constraint that it breaks, without the value.
+       */
+      problems: Array<string>;
+    }
+  | {
+      code: "broken-schema";
+      /**
+       * The error from compiling it.
+       */
+      detail: string;
+    }
+  | {
+      code: "broken-policy";
+      /**
+       * The error from reading it.
+       */
+      detail: string;
+    }
+  | {
+      code: "safeguard";
+      /**
+       * What it found.
+       */
+      finding: Finding;
+    }
+  | {
+      code: "rule";
+      /**
+       * The rule's name.
+       */
+      rule: string;
+      /**
+       * The rule's action.
+       */
+      action: Action;
+      /**
+       * The rule's own explanation, if it has one.
+       */
+      message: string | null;
+    }
+  | {
+      code: "default";
+      /**
+       * The policy's default action.
+       */
+      action: Action;
+    }
+  | {
+      code: "remembered";
+      /**
+       * The calls that the approval covers.
+       */
+      scope: Scope;
+    }
+  | {
+      code: "undecidable";
+      /**
+       * The rule's name.
+       */
+      rule: string;
+      /**
+       * The key of the condition, or `server` or `tool`.
+       */
+      key: string;
+      /**
+       * Why there is no answer.
+       */
+      doubt: Doubt;
+    }
   | { code: "not-gated" }
   | { code: "tool-changed" }
   | { code: "ask-everything" }
   | { code: "may-have-run" }
   | { code: "already-ran" }
   | { code: "repeating" }
-  | { code: "limit"; rule: string; calls: number; per: string; wait_seconds: number }
+  | {
+      code: "limit";
+      /**
+       * The rule's name.
+       */
+      rule: string;
+      /**
+       * How many calls the limit allows in one period.
+       */
+      calls: number;
+      /**
+       * The period, such as `1m`.
+       */
+      per: string;
+      /**
+       * How long it is until a call is within the limit again.
+       */
+      wait_seconds: number;
+    }
   | { code: "server-changed" }
   | { code: "left-to-agent" }
-  | { code: "managed"; reason: Reason }
-  | { code: "forbidden"; cause: Forbidden };
+  | {
+      code: "managed";
+      /**
+       * The reason under that policy.
+       */
+      reason: Reason;
+    }
+  | {
+      code: "forbidden";
+      /**
+       * What it refuses.
+       */
+      cause: Forbidden;
+    }
+  | {
+      code: "combined";
+      /**
+       * The allow rules that match its commands.
+       */
+      rules: Array<string>;
+      /**
+       * Whether remembered approvals cover some of its commands.
+       */
+      remembered: boolean;
+    };
 
+/**
+ * A remembered approval that is in force.
+ */
 export type Remembered = {
+  /**
+   * The id by which it is revoked.
+   */
   id: string;
+  /**
+   * The name of the server that it applies to.
+   */
   server: string;
+  /**
+   * The tool that it applies to. It is absent if the scope covers several tools.
+   */
   tool: string | null;
+  /**
+   * Which calls it covers.
+   */
   scope: Scope;
   /**
-   * For an exact scope, masked.
+   * The masked arguments that an exact scope stands for.
    */
   arguments: JsonValue | null;
+  /**
+   * If present, it holds only in this chat.
+   */
   chat_id: string | null;
   /**
-   * It holds only for one run of a coding agent, or only in this project.
+   * Whether it holds only for one run of a coding agent.
    */
   one_run: boolean;
+  /**
+   * If present, it holds only in this project.
+   */
   project: string | null;
+  /**
+   * When it expires, in RFC 3339.
+   */
   until: string | null;
+  /**
+   * If present, it answers only this many calls.
+   */
   most_uses: number | null;
+  /**
+   * How many calls it has answered.
+   */
   uses: number;
+  /**
+   * When it last answered one, in RFC 3339.
+   */
   last_used: string | null;
 };
 
@@ -1796,22 +2705,57 @@ export type Replayed = {
   after: Action;
 };
 
-export type Resource = { server: string; uri: string; name: string; description: string | null };
+/**
+ * A document that a server offers, which the user can attach to a message.
+ */
+export type Resource = {
+  /**
+   * The name of the server that offers it.
+   */
+  server: string;
+  /**
+   * The address by which it is read.
+   */
+  uri: string;
+  /**
+   * A name to show. It is the address if the server gave none.
+   */
+  name: string;
+  /**
+   * The server's description of it.
+   */
+  description: string | null;
+};
 
 /**
  * Resources whose address has parts for the user to fill in.
  */
 export type ResourceTemplate = {
+  /**
+   * The name of the server that offers it.
+   */
   server: string;
   /**
-   * As in RFC 6570.
+   * The URI template, as in RFC 6570.
    */
   template: string;
+  /**
+   * A name to show. It is the template if the server gave none.
+   */
   name: string;
+  /**
+   * The server's description of it.
+   */
   description: string | null;
+  /**
+   * The names of the template's variables, in order and without repeats.
+   */
   variables: Array<string>;
 };
 
+/**
+ * What an argument is for. Safeguards and keys such as `$paths` find arguments by their role.
+ */
 export type Role = "path" | "url" | "command" | "sql" | "none";
 
 /**
@@ -1832,6 +2776,9 @@ export type RoleValue = {
   is_destination: boolean;
 };
 
+/**
+ * Says what happens to the calls that it matches. A call has to fit its server, tool, kind and every condition.
+ */
 export type Rule = {
   /**
    * Shown with every decision that the rule makes.
@@ -1854,10 +2801,16 @@ export type Rule = {
    */
   kind?: OneOrMany<Kind>;
   /**
-   * Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands`, `$sql`, `$read_only`, `$confined` or `$client`.
+   * Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands`, `$sql`, `$read_only`, `$confined`, `$client` or `$in_project`.
    */
   when?: { [key in string]: Condition };
+  /**
+   * What happens to a call that the rule matches.
+   */
   action: Action;
+  /**
+   * How often the calls that the rule matches may run.
+   */
   limit?: Limit;
   /**
    * Whether a remembered approval may answer this rule's ask.
@@ -1916,7 +2869,7 @@ export type Rules = {
 };
 
 /**
- * Where several apply, the first in this order is the one reported.
+ * A built-in check that applies whatever the rules say. If several object, the first of this list is reported.
  */
 export type Safeguard =
   | "destructive-command"
@@ -1948,22 +2901,47 @@ export type SafeguardView = {
 };
 
 /**
- * A scope holds on one server, and those that are not of reads for one tool.
+ * The calls that a remembered approval covers. It holds on one server, and for one tool unless it is about
+ * reading.
  */
 export type Scope =
-  | { type: "exact"; digest: string }
+  | {
+      type: "exact";
+      /**
+       * The digest of the arguments and of the places that their paths lead to.
+       */
+      digest: string;
+    }
   | ({ type: "within" } & Bounds)
   | { type: "tool" }
   | { type: "reads" }
-  | { type: "reads-in"; folder: string };
+  | {
+      type: "reads-in";
+      /**
+       * The absolute path of the folder.
+       */
+      folder: string;
+    };
 
+/**
+ * A chat that a search found.
+ */
 export type SearchHit = {
+  /**
+   * The id by which to open the chat.
+   */
   chat_id: string;
+  /**
+   * The chat's title, whether or not it matches.
+   */
   title: string;
   /**
-   * Absent where only the title matches.
+   * The latest message that matches. It is absent if only the title does.
    */
   message_id: number | null;
+  /**
+   * The text around the match in that message.
+   */
   excerpt: string;
 };
 
@@ -1975,21 +2953,37 @@ export type Secret = string;
 /**
  * A name or glob, a list of those, or a regex.
  */
-export type Selector = OneOrMany<string> | { matches: string };
+export type Selector =
+  | OneOrMany<string>
+  | {
+      /**
+       * A regex that is found anywhere in the name. Use `^` and `$` to match the whole name.
+       */
+      matches: string;
+    };
 
+/**
+ * A server's settings, without its name and its secrets.
+ */
 export type Server = {
+  /**
+   * Whether Sayso connects to the server and offers its tools.
+   */
   enabled: boolean;
+  /**
+   * How Sayso reaches the server.
+   */
   transport: Transport;
   /**
-   * What the server resolves relative paths against.
+   * The folder against which the server resolves relative paths.
    */
   base_folder: string | null;
   /**
-   * Whether the server's hints may make a tool's kind milder.
+   * Whether the server's own hints may make a tool count as less dangerous.
    */
   trust_hints: boolean;
   /**
-   * Whether its results are outside content, as mail or issues are.
+   * Whether the server's results are written by other people, as mail and issues are.
    */
   outside_content: boolean;
   /**
@@ -1997,54 +2991,75 @@ export type Server = {
    */
   timeout_seconds: number | null;
   /**
-   * By tool.
+   * The user's corrections to each tool's kind and argument roles, by tool name.
    */
   corrections: { [key in string]: Correction };
+  /**
+   * The OAuth client to sign in with.
+   */
   oauth: OauthClient;
   /**
-   * The redirect address that is registered for `oauth.client_id`. It is on this machine.
+   * The redirect address that is registered for `oauth.client_id`. It must be on this machine.
    */
   callback: string | null;
   /**
-   * What a sign-in asks for, where the server does not say.
+   * The OAuth scopes to ask for if the server names none.
    */
   scopes: Array<string>;
   /**
-   * If there are any, no other tools are used.
+   * If this is not empty, only these tools are used.
    */
   only_tools: Array<string>;
+  /**
+   * These tools are never used, even if `only_tools` names them.
+   */
   left_out_tools: Array<string>;
   /**
-   * The user has been told what it can do.
+   * Whether the user has been shown what the server can do.
    */
   introduced: boolean;
   /**
-   * If present, a stdio server reaches only this, or does not start.
+   * If present, a stdio server can reach only this. If it cannot be confined, it does not start.
    */
   confined: Grants | null;
 };
 
 /**
- * A server as it is entered, with its secrets.
+ * A server as the user enters it, with its secrets.
  */
 export type ServerDraft = {
+  /**
+   * The name by which rules and history refer to the server.
+   */
   name: string;
+  /**
+   * The settings that are not secret.
+   */
   server: Server;
   /**
    * Environment variables or HTTP headers. A null keeps the stored value.
    */
   entries: { [key in string]: Secret | null };
   /**
-   * Null keeps the stored one.
+   * The OAuth client's secret. A null keeps the stored value.
    */
   client_secret: Secret | null;
 };
 
+/**
+ * A server with its settings, its state and its tools, as the Servers screen and `sayso servers` show it.
+ */
 export type ServerView = {
+  /**
+   * The name under which it is listed and managed.
+   */
   name: string;
+  /**
+   * The user's settings, without secrets.
+   */
   server: Server;
   /**
-   * Another app runs it, behind the proxy.
+   * Whether another app runs it, behind the proxy.
    */
   guarded: boolean;
   /**
@@ -2055,30 +3070,48 @@ export type ServerView = {
    * The names of its environment variables or headers.
    */
   entry_names: Array<string>;
+  /**
+   * Where the key to its secrets is kept, if it has any secrets.
+   */
   key_home: KeyHome | null;
+  /**
+   * Whether this process is connected to it.
+   */
   health: Health;
+  /**
+   * Why it is not connected, or why it refused a call.
+   */
   trouble: Trouble | null;
+  /**
+   * Whether OAuth tokens are stored for it.
+   */
   signed_in: boolean;
+  /**
+   * The protocol revision that was negotiated, while it is connected.
+   */
   protocol: string | null;
   /**
-   * As last seen, if it is not connected.
+   * Its tools. If it is not connected, these are the ones that it last listed.
    */
   tools: Array<ToolView>;
+  /**
+   * The entries of its tool list that cannot be used.
+   */
   broken_tools: Array<BrokenTool>;
   /**
-   * What it wants a model to know, as the user accepted that.
+   * Its instructions for the model, as the user last accepted them.
    */
   instructions: string;
   /**
-   * What it says now, where that differs.
+   * Its current instructions, if they differ from the accepted ones.
    */
   changed_instructions: string | null;
   /**
-   * What a confined server was probably refused, by its own words.
+   * A grant that a confined server seems to lack, judging by its error messages.
    */
   refused: Grant | null;
   /**
-   * Holds a confined server's own home.
+   * The folder that holds a confined server's own home folder.
    */
   private_folder: string | null;
 };
@@ -2164,7 +3197,7 @@ export type Setup = {
 };
 
 /**
- * The step of a decision that had the last word.
+ * The step of a decision that determined its action.
  */
 export type Source = "invalid" | "safeguard" | "rule" | "default" | "remembered" | "caution" | "limit";
 
@@ -2173,29 +3206,47 @@ export type Source = "invalid" | "safeguard" | "rule" | "default" | "remembered"
  */
 export type Span =
   | { type: "chat" }
-  | { type: "minutes"; count: number }
-  | { type: "calls"; count: number }
+  | {
+      type: "minutes";
+      /**
+       * The number of minutes, which must not be 0.
+       */
+      count: number;
+    }
+  | {
+      type: "calls";
+      /**
+       * The number of calls, which must not be 0.
+       */
+      count: number;
+    }
   | { type: "always" }
   | { type: "run" }
   | { type: "project" };
 
 /**
- * Whose message it is.
+ * The author of a message in a chat.
  */
 export type Speaker = "user" | "assistant" | "tool";
 
 /**
- * What any number of requests took together.
+ * The total tokens and cost of any number of requests.
  */
 export type Spent = {
+  /**
+   * Tokens that the model read, including those from the provider's cache.
+   */
   input: number;
+  /**
+   * Tokens that the model wrote, including its reasoning.
+   */
   output: number;
   /**
    * How much of the input came from the provider's cache.
    */
   cached: number;
   /**
-   * In US dollars.
+   * The cost in US dollars of the requests whose price is known.
    */
   cost: number | null;
   /**
@@ -2204,23 +3255,35 @@ export type Spent = {
   unpriced: boolean;
 };
 
+/**
+ * A test of what SQL does.
+ */
 export type SqlTest = "read_only";
 
+/**
+ * What a policy does with a tool's calls in general.
+ */
 export type Stance = {
+  /**
+   * The tool's name.
+   */
   tool: string;
+  /**
+   * What happens to a call that none of the exceptions matches.
+   */
   action: Action;
   /**
-   * The rule that gives it; none for the default.
+   * The rule that gives the action, or `None` if it is the default.
    */
   rule: string | null;
   /**
-   * Rules above that one which give something else to some calls.
+   * The rules above that one which give another action to some calls.
    */
   exceptions: Array<string>;
 };
 
 /**
- * Where a call stands. The gate has the table of how it gets from one to the next.
+ * The stage that a call has reached. The gate defines which changes of status are possible.
  */
 export type Status =
   "pending" | "approved" | "running" | "denied" | "cancelled" | "expired" | "succeeded" | "failed" | "outcome-unknown";
@@ -2229,6 +3292,9 @@ export type Status =
  * One step of a decision.
  */
 export type Step = {
+  /**
+   * Which step this is.
+   */
   name: StepName;
   /**
    * False where the step is switched off, has nothing to check, or was never reached.
@@ -2238,12 +3304,24 @@ export type Step = {
    * What the step made of the call, if it had a say.
    */
   action: Action | null;
+  /**
+   * What the step found.
+   */
   reasons: Array<Reason>;
 };
 
+/**
+ * The steps of a decision, in the order in which they run.
+ */
 export type StepName = "validation" | "safeguards" | "rules" | "remembered" | "cautions" | "limit";
 
+/**
+ * An allow rule that would have answered questions which a person kept approving.
+ */
 export type Suggestion = {
+  /**
+   * The rule to add.
+   */
   rule: Rule;
   /**
    * How many of the approved calls it would have let run.
@@ -2256,18 +3334,27 @@ export type Suggestion = {
  */
 export type Theme = "light" | "dark";
 
+/**
+ * How a tool differs from the definition that the user accepted.
+ */
 export type ToolChange = {
   /**
-   * Null for a tool that appeared later.
+   * The accepted definition. Null for a tool that appeared later.
    */
   before: JsonValue | null;
+  /**
+   * The definition that the server gives now.
+   */
   after: JsonValue;
   /**
-   * Names this very definition when it is accepted.
+   * Identifies the new definition when the user accepts it.
    */
   fingerprint: string;
 };
 
+/**
+ * Why an entry of a tool list cannot be used.
+ */
 export type ToolFlaw = "no-name" | "name-taken" | "schema";
 
 /**
@@ -2302,18 +3389,36 @@ export type ToolSearch = {
   found: Array<ToolName>;
 };
 
+/**
+ * A tool as its server describes it, with what Sayso takes it to do.
+ */
 export type ToolView = {
+  /**
+   * The name by which it is called.
+   */
   name: string;
+  /**
+   * The server's description, or an empty string.
+   */
   description: string;
+  /**
+   * The JSON Schema of its arguments.
+   */
   schema: JsonValue;
+  /**
+   * What it does, after the user's corrections.
+   */
   kind: Kind;
   /**
-   * An ordinary call of it is known to change nothing.
+   * Whether an ordinary call of it is known to change nothing.
    */
   only_reads: boolean;
+  /**
+   * Its arguments, with the role of each.
+   */
   arguments: Array<ArgumentView>;
   /**
-   * Present until the user accepts it.
+   * How its definition has changed, until the user accepts that.
    */
   change: ToolChange | null;
 };
@@ -2337,11 +3442,46 @@ export type Trace = {
   told: string | null;
 };
 
+/**
+ * How Sayso reaches a server.
+ */
 export type Transport =
-  | { type: "stdio"; command: string; args: Array<string>; cwd: string | null }
-  | { type: "http"; url: string }
-  | { type: "sse"; url: string }
-  | { type: "folder"; path: string };
+  | {
+      type: "stdio";
+      /**
+       * The program's name or path.
+       */
+      command: string;
+      /**
+       * The program's arguments, which may refer to variables as `${NAME}`.
+       */
+      args: Array<string>;
+      /**
+       * The working folder. The default is the home folder.
+       */
+      cwd: string | null;
+    }
+  | {
+      type: "http";
+      /**
+       * The address of the MCP endpoint.
+       */
+      url: string;
+    }
+  | {
+      type: "sse";
+      /**
+       * The address of the event stream.
+       */
+      url: string;
+    }
+  | {
+      type: "folder";
+      /**
+       * The only folder that the server can reach.
+       */
+      path: string;
+    };
 
 /**
  * The tray's count and texts. The page supplies them, because it has the translations.
@@ -2366,52 +3506,180 @@ export type Trial = {
   kind: Kind | null;
 };
 
+/**
+ * Why a server cannot be started or reached.
+ */
 export type Trouble =
-  | { code: "not-found"; command: string }
-  | { code: "no-variable"; name: string }
-  | { code: "no-folder"; path: string }
-  | { code: "cannot-start"; detail: string }
-  | { code: "exited"; status: number | null; detail: string }
-  | { code: "silent"; seconds: number }
-  | { code: "unreachable"; detail: string }
-  | { code: "protocol"; detail: string }
+  | {
+      code: "not-found";
+      /**
+       * The program, with any secret masked.
+       */
+      command: string;
+    }
+  | {
+      code: "no-variable";
+      /**
+       * The variable's name.
+       */
+      name: string;
+    }
+  | {
+      code: "no-folder";
+      /**
+       * The folder's path.
+       */
+      path: string;
+    }
+  | {
+      code: "cannot-start";
+      /**
+       * The cause, usually from the operating system.
+       */
+      detail: string;
+    }
+  | {
+      code: "exited";
+      /**
+       * The exit code, if there was one.
+       */
+      status: number | null;
+      /**
+       * What the server wrote about it to its standard error.
+       */
+      detail: string;
+    }
+  | {
+      code: "silent";
+      /**
+       * How long Sayso waited.
+       */
+      seconds: number;
+    }
+  | {
+      code: "unreachable";
+      /**
+       * The underlying error.
+       */
+      detail: string;
+    }
+  | {
+      code: "protocol";
+      /**
+       * The underlying error.
+       */
+      detail: string;
+    }
   | { code: "sign-in" }
   | { code: "token-rejected" }
-  | { code: "cannot-confine"; cause: ConfineError }
-  | { code: "cannot-fetch"; detail: string }
-  | { code: "forbidden"; cause: Forbidden };
+  | {
+      code: "cannot-confine";
+      /**
+       * Why confinement failed.
+       */
+      cause: ConfineError;
+    }
+  | {
+      code: "cannot-fetch";
+      /**
+       * The last output of the package manager.
+       */
+      detail: string;
+    }
+  | {
+      code: "forbidden";
+      /**
+       * What the policy objects to.
+       */
+      cause: Forbidden;
+    };
 
+/**
+ * Whether a chat is working on the user's last message.
+ */
 export type Turn = "idle" | "running" | "waiting";
 
-export type Usage = { input: number; output: number };
+/**
+ * The tokens that one request took.
+ */
+export type Usage = {
+  /**
+   * Tokens that the model read, including those from the provider's cache.
+   */
+  input: number;
+  /**
+   * Tokens that the model wrote, including its reasoning.
+   */
+  output: number;
+};
 
+/**
+ * The result of checking the record against its hash chain.
+ */
 export type Verification = {
+  /**
+   * The length of the chain.
+   */
   entries: number;
   /**
    * The last entry's hash. Kept elsewhere, it shows whether the whole chain was rewritten.
    */
   head: string;
   /**
-   * The first hundred.
+   * Up to a hundred mismatches. The record verifies if there are none.
    */
   flaws: Array<Flaw>;
 };
 
+/**
+ * A rule that is valid, but probably does not do what its author meant.
+ */
 export type Warning = {
   /**
    * The rule's place in the list, from 0.
    */
   position: number;
+  /**
+   * The rule's name.
+   */
   rule: string;
+  /**
+   * What is wrong with it.
+   */
   kind: WarningKind;
 };
 
+/**
+ * What a [`Warning`] is about. It displays as the rest of a sentence about the rule.
+ */
 export type WarningKind =
-  | { code: "shadowed"; by: string }
+  | {
+      code: "shadowed";
+      /**
+       * The name of the earlier rule.
+       */
+      by: string;
+    }
   | { code: "no-tool" }
-  | { code: "no-argument"; key: string }
+  | {
+      code: "no-argument";
+      /**
+       * The key of the condition.
+       */
+      key: string;
+    }
   | { code: "waives-own-data" }
-  | { code: "odd-character"; character: Oddity; point: string };
+  | {
+      code: "odd-character";
+      /**
+       * What sort of character it is.
+       */
+      character: Oddity;
+      /**
+       * Its code point, such as `U+00A0`.
+       */
+      point: string;
+    };
 
 /**
  * A call or an approval, with the values in its arguments that have a role.
