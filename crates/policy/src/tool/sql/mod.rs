@@ -154,7 +154,7 @@ fn is_stacked(statements: &[Summary]) -> bool {
         if statement.changes {
             // A text that changes the schema before it reads anything is a migration.
             if statement.changes_schema && !has_changed {
-                return false;
+                return changes_data_after_lookup(statements);
             }
             has_changed = true;
         } else if statement.query {
@@ -166,6 +166,16 @@ fn is_stacked(statements: &[Summary]) -> bool {
         }
     }
     false
+}
+
+/// Even in a migration, a query with a `WHERE` that is followed by a change to data looks like an injection.
+fn changes_data_after_lookup(statements: &[Summary]) -> bool {
+    let is_lookup =
+        |statement: &Summary| statement.query && !statement.changes && statement.has_filter;
+    let mut from_lookup = statements
+        .iter()
+        .skip_while(|statement| !is_lookup(statement));
+    from_lookup.any(|later| later.changes && !later.adds_to_schema)
 }
 
 /// Whether the value of an argument that may hold anything looks like SQL.

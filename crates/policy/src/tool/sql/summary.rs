@@ -94,6 +94,8 @@ pub(crate) struct Summary {
     pub adds_to_schema: bool,
     /// Is a `SELECT` that has no table and only calls functions for their effect.
     pub is_procedure_call: bool,
+    /// Has a `WHERE`, which is where a program puts the values that it is given.
+    pub has_filter: bool,
 }
 
 /// A rough reading of text that does not parse.
@@ -117,6 +119,7 @@ pub(super) fn by_keywords(tokens: &[TokenWithSpan]) -> Vec<Summary> {
             changes: CHANGES.contains(&first),
             acts: !query,
             changes_schema: SCHEMA_CHANGES.contains(&first),
+            has_filter: words.iter().any(|word| word == "where"),
             controls_transaction: TRANSACTION_WORDS.contains(&first),
             always_true: words.windows(4).any(tautology).into(),
             drops: ["drop", "truncate"].contains(&first)
@@ -152,6 +155,7 @@ pub(super) fn summarise(statement: &Statement) -> Summary {
                 | Statement::CreateType { .. }
                 | Statement::AlterTable { .. }
         );
+    summary.has_filter = summary.query && statement.to_string().contains(" WHERE ");
     summary.is_procedure_call = summary.calls_unknown && only_calls_functions(statement);
     summary
 }
