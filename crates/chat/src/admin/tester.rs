@@ -171,10 +171,15 @@ impl Simulation {
             .runs
             .entry((target.server.clone(), target.tool.clone()))
             .or_default();
+        let now = saved
+            .at
+            .map_or_else(sayso_store::now, |at| at.timestamp_millis());
+        // When time goes back, the gate counts the calls that seem to lie in the future as made now.
+        for at in runs.iter_mut() {
+            *at = now.min(*at);
+        }
         let standing = Standing {
-            now: saved
-                .at
-                .map_or_else(sayso_store::now, |at| at.timestamp_millis()),
+            now,
             runs: std::mem::take(runs),
             ..Standing::default()
         };
