@@ -6,8 +6,10 @@
 use std::ops::Range;
 
 use crate::command::Script;
-use crate::read_only::skip_comment;
+use crate::read_only::{LIVE_WITHOUT_QUOTES, skip_comment};
 use crate::wrapper::inline_script;
+
+const QUOTES: [char; 2] = ['\'', '"'];
 
 /// A pipeline or a single command.
 #[derive(Debug)]
@@ -43,6 +45,17 @@ pub(crate) fn of_line(line: &str, script: &Script, is_windows: bool) -> Option<V
     Some(segments)
 }
 
+/// Extends a command's span over a comment that follows it. In a shell without comments, that would
+/// be more of its arguments, so the two have to be judged together.
+fn with_comment(text: &str, span: Range<usize>) -> Option<Range<usize>> {
+    let after = text.get(span.end..)?.trim_start_matches([' ', '\t']);
+    if !after.starts_with('#') {
+        return Some(span);
+    }
+    let (_, rest) = skip_comment(after)?;
+    Some(span.start..text.len() - rest.len())
+}
+
 struct Splitter<'a> {
     script: &'a Script,
     is_windows: bool,
@@ -53,10 +66,24 @@ impl Splitter<'_> {
     fn split(&self, text: &str, positions: impl Iterator<Item = usize>) -> Option<Vec<Segment>> {
         let mut pipelines: Vec<(Range<usize>, Vec<Segment>)> = Vec::new();
         let mut end = 0;
+        let mut quotes_may_be_reversed = false;
         for at in positions {
-            let span = self.script.commands[at].span.clone()?;
-            let separator = self.separator(text.get(end..span.start)?)?;
+            let span = with_comment(text, self.script.commands[at].span.clone()?)?;
+            let between = text.get(end..span.start)?;
+            let separator = self.separator(between)?;
             let command = self.command(text.get(span.clone())?, at);
+            // In a shell without comments, a quote in one makes later quoted text unquoted.
+            quotes_may_be_reversed |= between.contains(QUOTES);
+            if quotes_may_be_reversed
+                && command.text.contains(QUOTES)
+                && command.text.contains(LIVE_WITHOUT_QUOTES)
+            {
+                return None;
+            }
+            quotes_may_be_reversed |= command
+                .text
+                .split_once("# ")
+                .is_some_and(|(_, after)| after.contains(QUOTES));
             end = span.end;
             match (pipelines.last_mut(), separator) {
                 (Some(_), Separator::None) => return None,
@@ -134,11 +161,10 @@ impl Splitter<'_> {
                 separator = Separator::Pipe;
                 rest
             } else {
-                let (comment, rest) = skip_comment(text)?;
-                if self.is_windows || comment.contains(['\'', '"']) {
+                if self.is_windows {
                     return None;
                 }
-                rest
+                skip_comment(text)?.1
             };
         }
         // A pipe into or out of a subshell does not join just the two commands beside it.

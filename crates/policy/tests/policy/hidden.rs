@@ -116,6 +116,7 @@ fn a_search_for_secret_files_asks() {
         "secret-files",
         &[
             "git ls-files --others .env | xargs cat",
+            "git ls-files -o | xargs cat",
             "git ls-files -o '*.p?m' | sort | xargs cat",
             "rg -g '*.{env,pem}' a",
             "grep -r --include='.e*' a",
@@ -126,6 +127,7 @@ fn a_search_for_secret_files_asks() {
         "none",
         &[
             "git ls-files --others .env",
+            "git ls-files -o --exclude-standard | xargs cat",
             "git ls-files '*.rs' | xargs wc -l",
             "rg -g '*.{js,ts}' -g '!.env' a",
         ],

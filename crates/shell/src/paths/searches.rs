@@ -69,7 +69,15 @@ fn pathspecs(git: &Command) -> Vec<Word> {
             .any(|magic| word.text.starts_with(magic));
         word.text.contains(['*', '?', '[']) && !is_exclusion
     });
-    patterns.cloned().collect()
+    let mut patterns: Vec<Word> = patterns.cloned().collect();
+    // Projects keep their secrets among the files that git ignores.
+    let lists_ignored = git.program() == "ls-files"
+        && git.has_option("o", "others")
+        && (git.has_option("i", "ignored") || !git.has_option("", "exclude-standard"));
+    if lists_ignored && patterns.is_empty() {
+        patterns.push(Word::plain(".*"));
+    }
+    patterns
 }
 
 /// The patterns in find's tests, apart from those that a simple `-not` or `-prune` rules out.

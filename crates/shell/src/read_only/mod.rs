@@ -8,7 +8,7 @@ mod plain;
 mod scripts;
 mod table;
 
-pub(crate) use plain::skip_comment;
+pub(crate) use plain::{LIVE_WITHOUT_QUOTES, skip_comment};
 
 use std::cell::LazyCell;
 
@@ -87,6 +87,9 @@ fn is_read_only_step(step: &Step, before: &[Step], is_windows: bool) -> bool {
         .iter()
         .take_while(|word| word.is_one_of(HARMLESS_ASSIGNMENTS));
     let words = &step.words[assignments.count()..];
+    if !step.comment.is_empty() && files(&[words, &step.comment].concat()).is_none() {
+        return false;
+    }
     if let Some(inner) = inline_script(words) {
         return is_read_only(inner, &Script::parse(inner), is_windows);
     }
@@ -107,8 +110,12 @@ fn is_read_only_step(step: &Step, before: &[Step], is_windows: bool) -> bool {
 /// Whether the last pipeline in `steps` prints the names of files that it found. Otherwise xargs
 /// could be given a file's text, or text that the line has put together.
 fn ends_in_file_names(steps: &[Step]) -> bool {
-    let is_filter =
-        |step: &Step| step.is_piped && step.reads.is_empty() && only_selects_lines(&step.words);
+    let is_filter = |step: &Step| {
+        step.is_piped
+            && step.reads.is_empty()
+            && step.comment.is_empty()
+            && only_selects_lines(&step.words)
+    };
     let source = steps.iter().rev().find(|step| !is_filter(step));
     source.is_some_and(|step| {
         !step.is_piped && step.reads.is_empty() && prints_file_names(&step.words)

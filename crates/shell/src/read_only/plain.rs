@@ -20,7 +20,8 @@ const SILENCING_REDIRECTS: [&str; 5] = [
 ];
 
 /// Outside quotes, these end a command, start one or change how the next character is read.
-const LIVE_WITHOUT_QUOTES: [char; 11] = [';', '|', '&', '$', '`', '(', ')', '<', '>', '\\', '\n'];
+pub(crate) const LIVE_WITHOUT_QUOTES: [char; 11] =
+    [';', '|', '&', '$', '`', '(', ')', '<', '>', '\\', '\n'];
 
 static WORD: LazyLock<Option<(Regex, Regex)>> = LazyLock::new(|| {
     let whole = Regex::new(&format!("^(?:{QUOTED}|{BARE})+")).ok()?;
@@ -33,6 +34,8 @@ pub(super) struct Step {
     pub words: Vec<Word>,
     /// The files that its input is redirected from.
     pub reads: Vec<Word>,
+    /// The words of a comment after it. In a shell without comments, they are further arguments.
+    pub comment: Vec<Word>,
     /// Whether the step before it is piped into it.
     pub is_piped: bool,
 }
@@ -63,9 +66,8 @@ pub(super) fn steps(line: &str) -> Option<Vec<Step>> {
             });
             rest = next;
         } else if let Some((comment, next)) = skip_comment(rest) {
-            // In a shell without comments, its words would be further arguments of a command before it.
             if !step.words.is_empty() {
-                return None;
+                step.comment = comment_as_arguments(comment)?;
             }
             quotes_may_be_reversed |= comment.contains(['\'', '"']);
             rest = next;
@@ -99,6 +101,27 @@ fn next_word(text: &str) -> Option<(Word, &str)> {
 
 fn ends_word(rest: &str) -> bool {
     rest.is_empty() || rest.starts_with([' ', '\t', '\n', ';', '|', '&'])
+}
+
+/// Returns `None` unless the comment is prose, in which no word looks like a path, an option or a wildcard.
+fn comment_as_arguments(comment: &str) -> Option<Vec<Word>> {
+    let is_prose = |word: &str| {
+        let letters = word.trim_end_matches(['.', ',', ':']);
+        letters.starts_with(char::is_alphanumeric)
+            && letters
+                .chars()
+                .all(|c| c.is_alphanumeric() || "'-".contains(c))
+    };
+    if !comment.split_whitespace().all(is_prose) {
+        return None;
+    }
+    Some(
+        ["#"]
+            .into_iter()
+            .chain(comment.split_whitespace())
+            .map(Word::plain)
+            .collect(),
+    )
 }
 
 /// Splits off the comment at the start of `text`. Not every shell has comments (an interactive zsh

@@ -130,6 +130,7 @@ fn a_comment_may_have_an_apostrophe_unless_that_could_unquote_a_command() {
             "# let's look\nls",
             "# what's \"here\"?\ngrep 'a b' c",
             "ls\n# that's all",
+            "ls # don't worry.",
         ],
     );
     check(
@@ -138,6 +139,9 @@ fn a_comment_may_have_an_apostrophe_unless_that_could_unquote_a_command() {
             "# it's\necho '; rm a; '",
             "# it's\necho '$(id)'",
             "uniq a # b",
+            "cat a # .env",
+            "sort a # -o b",
+            "git branch # b",
             "# a; rm b\nls",
         ],
     );

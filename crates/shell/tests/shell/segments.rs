@@ -29,6 +29,10 @@ fn a_line_is_split_into_pipelines_and_commands() {
         "cd x, A=1 b, c 2>/dev/null"
     );
     assert_eq!(split("a 'b && c'"), "");
+    assert_eq!(
+        split("# let's go\na 2>&1 | b # that's all"),
+        "[a 2>&1, b # that's all]"
+    );
 }
 
 #[test]
@@ -63,7 +67,9 @@ fn a_line_with_anything_else_is_not_split() {
         "A=1; b",
         "a && [[ -f b ]]",
         "a && b '",
-        "# it's\na && b",
+        "# it's\na '; c' && b",
+        "a # it's\nb '; c'",
+        "a # b; c\nd",
         "a <<E && b\nx\nE",
     ] {
         assert_eq!(split(line), "", "{line}");
