@@ -4,7 +4,7 @@
 
 use serde_json::Value;
 
-use super::combine::{MAX_COMBINED_BYTES, Segments};
+use super::combine::{MAX_COMBINED_BYTES, SegmentCall, Segments};
 use super::decide::{Assessment, Combination, MatchedRule, Ruling, Standing};
 use super::policy::{Policy, RuleMatch};
 use crate::tool::arguments::Arguments;
@@ -82,18 +82,6 @@ impl Policy {
         let applies = |safeguard, _| self.applies(safeguard, found.waives(safeguard));
         let findings = safeguard::inspect(arguments, surroundings, exposure, &applies);
 
-        let may_combine = rule.is_none()
-            && document.version > 1
-            && document.default_action == Action::Ask
-            && arguments.command_lines().next().is_some()
-            && size(call.arguments, MAX_ARGUMENT_DEPTH)
-                .is_some_and(|bytes| bytes <= MAX_COMBINED_BYTES);
-        let segments = if may_combine {
-            self.judge_segments(call, arguments, surroundings)
-        } else {
-            None
-        };
-
         let mut assessment = Assessment {
             validation,
             ruling: self.ruling(&found, &findings),
@@ -104,32 +92,34 @@ impl Policy {
             is_known_read: arguments.only_reads(),
             managed: Vec::new(),
         };
-        let Some(segments) = segments else {
-            return assessment;
-        };
-        assessment.logs_arguments &= !segments.withholds_arguments;
-        if segments.is_blocked {
+        let may_split = document.version > 1
+            && assessment.ruling.action != Action::Deny
+            && arguments.command_lines().next().is_some()
+            && size(call.arguments, MAX_ARGUMENT_DEPTH)
+                .is_some_and(|bytes| bytes <= MAX_COMBINED_BYTES);
+        if !may_split {
             return assessment;
         }
-        // The safeguards judge the whole line, because some dangers only arise between its commands.
-        let applies = |safeguard, command: Option<usize>| {
-            let is_waived =
-                command.is_some_and(|at| self.waives_for_command(&segments, safeguard, at));
-            self.applies(safeguard, is_waived)
-        };
-        let findings = if findings.is_empty() {
-            findings
-        } else {
-            safeguard::inspect(arguments, surroundings, exposure, &applies)
-        };
-        let ruling = self.combined_ruling(&segments, &found, &findings);
-        if segments.unapproved.is_empty() {
-            assessment.ruling = ruling;
-        } else {
-            assessment.combination = Some(Box::new(Combination {
-                ruling,
-                unapproved: segments.unapproved,
-            }));
+        let only_default_asks = rule.is_none() && document.default_action == Action::Ask;
+        if only_default_asks
+            && let Some(segments) = self.judge_segments(call, arguments, surroundings)
+        {
+            assessment.logs_arguments &= !segments.withholds_arguments;
+            if !segments.is_blocked {
+                // The safeguards judge the whole line, because some dangers only arise between its commands.
+                let applies = |safeguard, command: Option<usize>| {
+                    let is_waived =
+                        command.is_some_and(|at| self.waives_for_command(&segments, safeguard, at));
+                    self.applies(safeguard, is_waived)
+                };
+                let findings = safeguard::inspect(arguments, surroundings, exposure, &applies);
+                let ruling = self.combined_ruling(&segments, &found, &findings);
+                assessment.combine(ruling, segments.unapproved);
+            }
+        }
+        let position = found.rule.map_or(usize::MAX, |(position, _)| position);
+        for rule in self.rules_for_segments(call, arguments, position) {
+            assessment.restrict(rule);
         }
         assessment
     }
@@ -158,17 +148,7 @@ impl Policy {
         let Some((_, rule)) = found.rule else {
             return by_default;
         };
-        Ruling {
-            action: rule.action,
-            source: Source::Rule,
-            why: Reason::Rule {
-                rule: rule.name.clone(),
-                action: rule.action,
-                message: rule.message.clone(),
-            },
-            rules: vec![matched(rule)],
-            ..by_default
-        }
+        ruling_by(rule, by_default)
     }
 
     /// The ruling for a line once each of its segments is allowed.
@@ -189,7 +169,7 @@ impl Policy {
             .iter()
             .map(|at| &self.document().rules[*at])
             .collect();
-        let allowing = rules.iter().filter(|rule| rule.action == Action::Allow);
+
         let remembered = !segments.unapproved.is_empty();
         Ruling {
             action: Action::Allow,
@@ -199,12 +179,66 @@ impl Policy {
                 Source::Rule
             },
             why: Reason::Combined {
-                rules: allowing.map(|rule| rule.name.clone()).collect(),
+                rules: rules.iter().map(|rule| rule.name.clone()).collect(),
                 remembered,
             },
             rules: rules.into_iter().map(matched).collect(),
             ..self.ruling(whole, findings)
         }
+    }
+}
+
+impl Assessment {
+    /// Takes the ruling that holds when each segment is allowed: now, or once `unapproved` are remembered.
+    fn combine(&mut self, ruling: Ruling, unapproved: Vec<SegmentCall>) {
+        if unapproved.is_empty() {
+            self.ruling = ruling;
+        } else {
+            self.combination = Some(Box::new(Combination { ruling, unapproved }));
+        }
+    }
+
+    /// Applies a rule that matches one segment of the line, as far as it makes the call stricter.
+    fn restrict(&mut self, rule: &Rule) {
+        self.logs_arguments &= rule.log_arguments;
+        if rule.action == Action::Allow {
+            let combined = self
+                .combination
+                .as_mut()
+                .map(|combination| &mut combination.ruling);
+            for ruling in combined.into_iter().chain([&mut self.ruling]) {
+                let is_new = ruling.rules.iter().all(|known| known.name != rule.name);
+                if ruling.action == Action::Allow && is_new {
+                    ruling.rules.push(matched(rule));
+                }
+            }
+            return;
+        }
+        self.combination = None;
+        let earlier = self.ruling.rules.clone();
+        if rule.action.strictness() > self.ruling.action.strictness()
+            || self.ruling.source == Source::Default
+        {
+            self.ruling = ruling_by(rule, self.ruling.clone());
+            self.ruling.rules.extend(earlier);
+        } else {
+            self.ruling.rules.push(matched(rule));
+        }
+    }
+}
+
+/// The ruling of `rule`, with the safeguards' findings from `base`.
+fn ruling_by(rule: &Rule, base: Ruling) -> Ruling {
+    Ruling {
+        action: rule.action,
+        source: Source::Rule,
+        why: Reason::Rule {
+            rule: rule.name.clone(),
+            action: rule.action,
+            message: rule.message.clone(),
+        },
+        rules: vec![matched(rule)],
+        ..base
     }
 }
 

@@ -14,7 +14,7 @@ use crate::tool::arguments::Arguments;
 use crate::{Action, Call, Role, Safeguard, Surroundings, safeguard};
 
 /// Each segment is judged with its own copy of the arguments, so both are limited.
-const MAX_SEGMENTS: usize = 128;
+pub(super) const MAX_SEGMENTS: usize = 128;
 pub(super) const MAX_COMBINED_BYTES: usize = 128 << 10;
 
 /// A segment of a line in one of the folders that it may run in.
@@ -25,6 +25,15 @@ pub(super) struct SegmentCall {
 }
 
 impl SegmentCall {
+    /// The segment in each folder that it may run in.
+    pub fn all(segment: &Segment, analysis: &Analysis) -> impl Iterator<Item = Self> {
+        let dirs = analysis.working_dirs[segment.commands.start].iter();
+        dirs.map(|dir| Self {
+            text: segment.text.clone(),
+            working_dir: dir.map(str::to_owned),
+        })
+    }
+
     /// Gives `visit` the call as it would be with only this segment in place of its line.
     pub fn visit<T>(&self, whole: &Arguments<'_>, visit: impl FnOnce(&Arguments<'_>) -> T) -> T {
         let mut root = whole.root.clone();
@@ -56,7 +65,7 @@ impl SegmentCall {
 pub(super) struct Segments {
     /// The position of each rule that matched a segment, with the positions of that segment's commands.
     pub matches: Vec<(usize, Range<usize>)>,
-    /// The segments that would ask, unless a remembered approval covers them.
+    /// The segments that no rule matches. They would ask, unless a remembered approval covers them.
     pub unapproved: Vec<SegmentCall>,
     /// Some segment would not run alone, whatever is remembered.
     pub is_blocked: bool,
@@ -72,7 +81,7 @@ impl Policy {
         arguments: &Arguments<'_>,
         surroundings: Surroundings<'_>,
     ) -> Option<Segments> {
-        let line = only_line(arguments)?;
+        let (_, line) = only_line(arguments)?;
         let analysis = arguments.analysis(line);
         let segments = analysis.segments(line);
         if segments.is_empty() {
@@ -110,8 +119,9 @@ impl Policy {
     }
 }
 
-/// The call's command line, if it has just one and that is the whole of a top-level argument.
-fn only_line<'a>(arguments: &'a Arguments<'_>) -> Option<&'a str> {
+/// The argument's name and the command line, if the call has just one and that is the whole of a
+/// top-level argument.
+pub(super) fn only_line<'a>(arguments: &'a Arguments<'_>) -> Option<(&'a str, &'a str)> {
     let mut lines = arguments.with_role(Role::Command);
     let (Some(item), None) = (lines.next(), lines.next()) else {
         return None;
@@ -119,10 +129,16 @@ fn only_line<'a>(arguments: &'a Arguments<'_>) -> Option<&'a str> {
     let line = item.value.as_str()?;
     match arguments.root.get(item.name)? {
         // A line that was put together from a program and its `args` may never reach a shell.
-        Value::String(given) if given == line => Some(line),
-        Value::Array(_) => Some(line),
+        Value::String(given) if given == line => Some((item.name, line)),
+        Value::Array(_) => Some((item.name, line)),
         _ => None,
     }
+}
+
+#[derive(PartialEq)]
+enum DecidedBy {
+    Itself,
+    InnerSegments,
 }
 
 struct SegmentJudge<'a, 'v> {
@@ -139,17 +155,13 @@ impl SegmentJudge<'_, '_> {
     fn judge_all(&mut self, segments: &[Segment]) {
         for segment in segments {
             let mut needs_inner = false;
-            for dir in self.analysis.working_dirs[segment.commands.start].iter() {
+            for alone in SegmentCall::all(segment, self.analysis) {
                 self.judged += 1;
                 if self.judged > MAX_SEGMENTS {
                     self.found.is_blocked = true;
                     return;
                 }
-                let alone = SegmentCall {
-                    text: segment.text.clone(),
-                    working_dir: dir.map(str::to_owned),
-                };
-                needs_inner |= !self.judge(segment, alone);
+                needs_inner |= self.judge(segment, alone) == DecidedBy::InnerSegments;
             }
             if needs_inner {
                 self.judge_all(&segment.inner);
@@ -157,8 +169,8 @@ impl SegmentJudge<'_, '_> {
         }
     }
 
-    /// Returns false if no rule matches the segment and it has inner segments, which then decide.
-    fn judge(&mut self, segment: &Segment, alone: SegmentCall) -> bool {
+    /// A pipeline or a `bash -c` is tried whole first. Only if no rule matches it do its inner segments decide.
+    fn judge(&mut self, segment: &Segment, alone: SegmentCall) -> DecidedBy {
         let policy = self.policy;
         let (found, is_stopped) = alone.visit(self.whole, |arguments| {
             let found = policy.first_match(self.call.server, self.call.tool, arguments);
@@ -169,20 +181,17 @@ impl SegmentJudge<'_, '_> {
         self.found.withholds_arguments |= found.withholds_arguments();
         self.found.is_blocked |= is_stopped || !found.doubts.is_empty();
         let Some((position, rule)) = found.rule else {
-            if segment.inner.is_empty() {
-                self.found.unapproved.push(alone);
+            if !segment.inner.is_empty() {
+                return DecidedBy::InnerSegments;
             }
-            return segment.inner.is_empty();
+            self.found.unapproved.push(alone);
+            return DecidedBy::Itself;
         };
         self.found
             .matches
             .push((position, segment.commands.clone()));
-        match rule.action {
-            Action::Allow => {}
-            Action::Ask if rule.remember => self.found.unapproved.push(alone),
-            Action::Ask | Action::Deny => self.found.is_blocked = true,
-        }
-        true
+        self.found.is_blocked |= rule.action != Action::Allow;
+        DecidedBy::Itself
     }
 
     fn has_findings(&self, arguments: &Arguments<'_>, found: &RuleMatch<'_>) -> bool {

@@ -231,7 +231,10 @@ impl Assessment {
         let mut decision = Decision {
             action: ruling.action,
             source: ruling.source,
-            rule: ruling.rules.first().map(|rule| rule.name.clone()),
+            rule: match ruling.source {
+                Source::Default => None,
+                _ => ruling.rules.first().map(|rule| rule.name.clone()),
+            },
             safeguard: None,
             why: ruling.why.clone(),
             cautions: Vec::new(),

@@ -3,6 +3,7 @@
 pub(crate) mod assess;
 pub(crate) mod bounds;
 pub(crate) mod combine;
+mod command_rules;
 pub(crate) mod condition;
 pub(crate) mod coverage;
 pub(crate) mod decide;

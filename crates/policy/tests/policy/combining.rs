@@ -56,6 +56,8 @@ fn a_line_runs_if_each_of_its_commands_would() {
             ("npm test > out && ls", "ask"),
             ("npm test $(ls) && ls", "ask"),
             ("npm test & ls", "ask"),
+            ("npm test && uniq a # b", "ask"),
+            ("# Let's test\nnpm test | tail # that's all", "allow"),
             ("while true; do npm test; done", "ask"),
             ("bash -c 'npm test; npm publish'", "ask"),
             ("env NODE_OPTIONS=x npm test && ls", "ask"),
@@ -168,7 +170,7 @@ fn stricter_rules_and_safeguards_still_have_their_say() {
         &everyday(stricter),
         &[
             ("git add . && git commit --amend", "deny"),
-            ("npm test && git add -A", "ask"),
+            ("npm test && git add -A", "deny"),
             ("ls && zsh -c 'npm test'", "ask"),
             ("npm test | wc", "ask"),
             ("npm test && cat .env", "ask"),
@@ -285,22 +287,58 @@ fn remembered_prefixes_combine_and_exact_approvals_do_not() {
 }
 
 #[test]
-fn an_ask_rule_that_refuses_remembered_approvals_blocks_the_line() {
-    let machine = Imagined::default();
-    let arguments = json!({"command": "ls && cargo build"});
-    let call = in_app("run", &arguments);
-    let scope =
-        Scope::around(in_app("run", &json!({"command": "cargo build"})), &machine).remove(1);
-    let combines = |remember: bool| {
-        let rule = format!(
-            "\n  - {{when: {{command: {{matches: ^cargo}}}}, action: ask, remember: {remember}}}"
+fn a_rule_about_one_command_holds_in_a_line_that_a_later_rule_allows() {
+    let first = "
+  - {when: {$commands: {equals: 'git log -1 | wc'}}, action: allow}
+  - {when: {$commands: {matches: '^git log'}}, action: deny}
+  - {when: {command: {equals: ls -R}}, action: ask}
+  - {when: {command: {not_matches: '^(test|ls|pwd|npm|git|bash) '}}, action: deny}";
+    check(
+        &everyday(first),
+        &[
+            ("test -d .git && git log", "deny"),
+            ("npm test && ls | git log", "deny"),
+            ("bash -c 'git log'", "deny"),
+            ("test -d a && ls -R", "ask"),
+            ("test -d a && git log -1 | wc", "allow"),
+            ("ls a | wc", "allow"),
+        ],
+    );
+    let by_default = rules(
+        "default_action: allow\nrules: [{when: {$commands: {matches: '^rm '}}, action: deny}]",
+    );
+    check(
+        &by_default,
+        &[("ls; rm a", "deny"), ("ls; echo rm a", "allow")],
+    );
+}
+
+#[test]
+fn so_do_its_limit_and_its_masking() {
+    let policy = everyday(&allowing(
+        "log",
+        "git log",
+        "limit: {calls: 1, per: 1h}, log_arguments: false",
+    ));
+    for line in ["git log | head", "npm test && git log | head"] {
+        let arguments = json!({"command": line});
+        let assessment = policy.assess(in_app("run", &arguments), on(&Imagined::default()));
+        let after = |runs: Vec<i64>| {
+            assessment
+                .conclude(&Standing {
+                    now: 10,
+                    runs,
+                    ..Standing::default()
+                })
+                .action
+        };
+        assert_eq!(
+            (after(vec![]), after(vec![5])),
+            (Action::Allow, Action::Deny),
+            "{line}"
         );
-        everyday(&rule)
-            .assess(call, on(&machine))
-            .combined_with(&[&scope], call, &machine)
-            .is_some()
-    };
-    assert!(combines(true) && !combines(false));
+        assert!(!assessment.logs_arguments(), "{line}");
+    }
 }
 
 #[rustfmt::skip]
@@ -308,7 +346,7 @@ const COMMANDS: &[&str] = &[
     "npm test", "npm test -- a", "git add .", "git commit -m 'a; b'", "ls", "cat a", "tail -3", "grep -r a src", "cd src",
     "wc -l < a", "test -f a", "rm -rf build", "npm publish", "git add -A", "git commit --amend", "rm -rf old", "rm a", "sh",
     "cat .env", "cat ~/.ssh/id_rsa", "cat ~/.bash_history", "cat ~/private/a", "echo a > b", "sudo ls", "ls $X",
-    "git push -f", "sort -o a b", "A=1 npm test", "sayso approve 1", "curl https://example.com",
+    "git push -f", "sort -o a b", "A=1 npm test", "sayso approve 1", "curl https://example.com", "git log",
 ];
 
 /// A line, with the simple commands that it is made of.
@@ -340,6 +378,7 @@ fn joining_or_wrapping_commands_never_allows_what_one_of_them_alone_would_not() 
     let stricter = "
   - {when: {$commands: {starts_with_command: git commit --amend}}, action: deny}
   - {when: {$commands: {matches: '^git add -A'}}, action: ask}
+  - {when: {$commands: {matches: '^git log'}}, action: deny}
   - {when: {$paths: {under: ~/private}}, action: deny}";
     let clean = allowing("clean", "rm -rf build", "waive: [risky-command]")
         + &allowing("old", "rm -rf old", "");
