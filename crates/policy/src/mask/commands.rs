@@ -122,8 +122,11 @@ impl PasswordFinder<'_> {
             parsed.passwords = self.after_options(bytes);
         }
         for place in parsed.passwords.iter_mut().chain(&mut parsed.words) {
-            *place = span.start + place.start..span.start + place.end;
+            // A place can include the quote that was added to make the line parse.
+            *place =
+                (span.start + place.start).min(span.end)..(span.start + place.end).min(span.end);
         }
+        parsed.passwords.retain(|place| !place.is_empty());
         parsed
     }
 

@@ -187,3 +187,12 @@ fn passwords_are_still_masked_in_more_text_than_is_parsed() {
     let long_line = format!("curl -d '{}' -u a:hunter2", padding.repeat(20));
     assert!(!for_history(&long_line).contains("hunter2"));
 }
+
+#[test]
+fn a_line_that_is_cut_off_inside_nested_quotes_is_masked_without_a_panic() {
+    let line = "curl h -u\"a bash -c 'mysql -pecho \"m`r -rf \"$PW\"'E/`\" x 'one', b `mysql -p\"two words";
+    for (end, _) in line.char_indices() {
+        assert!(for_history(&line[..end]).starts_with(&line[..end.min(9)]));
+    }
+    assert!(!for_history("ssh h 'mysql -p\"two words").contains("two"));
+}
