@@ -43,12 +43,20 @@ impl Word {
                 Some(more) if globs.len() + more.len() <= MAX_ALTERNATIVES => globs.extend(more),
                 // Patterns that are too many to check are taken to match hidden files too.
                 _ => {
-                    globs.push(glob(".*"));
+                    globs.push(Self::any_hidden_name());
                     break;
                 }
             }
         }
         globs
+    }
+
+    /// The glob `.*`, which stands in for patterns that cannot be checked.
+    pub(crate) fn any_hidden_name() -> Self {
+        Self {
+            text: ".*".to_owned(),
+            is_glob: true,
+        }
     }
 
     /// A word with other text, whose wildcards count if this word's do.

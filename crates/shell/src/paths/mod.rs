@@ -23,6 +23,10 @@ const NOT_PATHS: &[&str] = &[
     "/dev/stderr",
 ];
 
+/// A short pattern can expand to many, and each is costly to check. Once a line has this many paths,
+/// a further search is taken to be after hidden files.
+const MAX_PATHS_BEFORE_PATTERNS: usize = 512;
+
 /// One path that a command uses.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -80,6 +84,7 @@ fn add_paths(command: &Command, at: usize, feeds_xargs: bool, paths: &mut Vec<Pa
     let passes_names_on = searches::passes_names_on(command, feeds_xargs);
     let is_recursive = recursion::is_recursive(command) || passes_names_on;
     let is_search = passes_names_on || (is_recursive && searches::is_search_program(&program));
+    let earlier_paths = paths.len();
     let mut add = |word: Word, access: Access, origin: Origin| {
         paths.push(PathUse {
             command: at,
@@ -128,7 +133,11 @@ fn add_paths(command: &Command, at: usize, feeds_xargs: bool, paths: &mut Vec<Pa
     }
 
     if is_search || (is_recursive && program == "git") {
-        for pattern in searches::name_patterns(command) {
+        let mut patterns = searches::name_patterns(command);
+        if !patterns.is_empty() && earlier_paths > MAX_PATHS_BEFORE_PATTERNS {
+            patterns = vec![Word::any_hidden_name()];
+        }
+        for pattern in patterns {
             add(pattern, Access::Search, Origin::NamePattern);
         }
     }

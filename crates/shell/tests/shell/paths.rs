@@ -119,6 +119,8 @@ fn a_search_gives_the_names_that_it_is_after() {
     );
     assert_eq!(patterns("git ls-files -o '.e*' | xargs cat"), [".e*"]);
     assert!(patterns("find . -name .env").is_empty());
+    let many = patterns(&"rg -g '{a,b,c,d}{a,b,c,d}{a,b,c,d}{a,b,c,d}' x; ".repeat(100));
+    assert!(many.len() < 1000 && many.last().unwrap() == ".*");
 }
 
 #[test]
