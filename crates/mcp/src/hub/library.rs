@@ -171,10 +171,7 @@ impl Hub {
     /// Asks a connected server for its resources. A server without that capability has none.
     pub async fn resources(&self, server: &str) -> Result<Vec<Resource>> {
         let peer = &self.live(server)?.peer;
-        if peer
-            .peer_info()
-            .is_none_or(|info| info.capabilities.resources.is_none())
-        {
+        if !has_resources(peer) {
             return Ok(Vec::new());
         }
         let read_page = |params| async move {
@@ -198,10 +195,7 @@ impl Hub {
     /// refusal counts as having none.
     pub async fn resource_templates(&self, server: &str) -> Result<Vec<ResourceTemplate>> {
         let peer = &self.live(server)?.peer;
-        if peer
-            .peer_info()
-            .is_none_or(|info| info.capabilities.resources.is_none())
-        {
+        if !has_resources(peer) {
             return Ok(Vec::new());
         }
         let read_page = |params| async move {
@@ -246,4 +240,10 @@ impl Hub {
             .map(|contents| json!({"type": "resource", "resource": contents}))
             .collect())
     }
+}
+
+/// Whether the server said that it has resources when it connected.
+fn has_resources(peer: &rmcp::Peer<rmcp::RoleClient>) -> bool {
+    peer.peer_info()
+        .is_some_and(|info| info.capabilities.resources.is_some())
 }
