@@ -207,7 +207,11 @@ impl Assessment {
                 .as_mut()
                 .map(|combination| &mut combination.ruling);
             for ruling in combined.into_iter().chain([&mut self.ruling]) {
-                let is_new = ruling.rules.iter().all(|known| known.name != rule.name);
+                // Two rules may have the same name.
+                let is_new = ruling
+                    .rules
+                    .iter()
+                    .all(|known| known.name != rule.name || known.limit != rule.limit);
                 if ruling.action == Action::Allow && is_new {
                     ruling.rules.push(matched(rule));
                 }

@@ -314,7 +314,28 @@ fn a_rule_about_one_command_holds_in_a_line_that_a_later_rule_allows() {
 }
 
 #[test]
-fn so_do_its_limit_and_its_masking() {
+fn a_limit_holds_even_if_another_matched_rule_has_the_same_name() {
+    let limited = allowing("git", "git log", "limit: {calls: 1, per: 1h}");
+    let policy = rules(&format!("rules:{limited}{}", allowing("git", "git", "")));
+    let arguments = json!({"command": "git status && git log"});
+    let standing = Standing {
+        now: 10,
+        runs: vec![5],
+        ..Standing::default()
+    };
+    let decision = policy.decide(
+        in_app("run", &arguments),
+        on(&Imagined::default()),
+        &standing,
+    );
+    assert_eq!(
+        (decision.action, decision.source),
+        (Action::Deny, Source::Limit)
+    );
+}
+
+#[test]
+fn the_limit_and_masking_of_a_rule_about_one_command_hold_in_a_longer_line() {
     let policy = everyday(&allowing(
         "log",
         "git log",
