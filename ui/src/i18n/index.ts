@@ -1,28 +1,32 @@
 import i18next from "i18next";
 import type { Language } from "../ipc/bindings";
-import { answers } from "./strings/answers";
+import { apps } from "./strings/apps";
+import { calls } from "./strings/calls";
 import { chat } from "./strings/chat";
 import { common } from "./strings/common";
 import { decisions } from "./strings/decisions";
+import { history } from "./strings/history";
 import { problems } from "./strings/problems";
-import { record } from "./strings/record";
+import { review } from "./strings/review";
 import { rules } from "./strings/rules";
 import { servers } from "./strings/servers";
 import { settings } from "./strings/settings";
-import { teams } from "./strings/teams";
+import { tester } from "./strings/tester";
 
 /** Each string is an English and a Japanese one side by side, so neither can be left out. */
 export const STRINGS = {
-  ...common,
-  ...answers,
+  ...apps,
+  ...calls,
   ...chat,
-  ...record,
+  ...common,
   ...decisions,
+  ...history,
   ...problems,
+  ...review,
   ...rules,
   ...servers,
   ...settings,
-  ...teams,
+  ...tester,
 } satisfies Record<string, readonly [string, string]>;
 export type Key = keyof typeof STRINGS;
 

@@ -2,36 +2,19 @@ export const decisions = {
   "action.allow": ["Allow", "許可"],
   "action.ask": ["Ask", "確認"],
   "action.deny": ["Deny", "拒否"],
+
   "kind.read": ["Read", "読み取り"],
   "kind.write": ["Write", "書き込み"],
   "kind.command": ["Command", "コマンド"],
   "kind.database": ["Database", "データベース"],
   "kind.network": ["Network", "ネットワーク"],
   "kind.other": ["Other", "その他"],
+
   "role.path": ["Path", "パス"],
   "role.url": ["URL", "URL"],
   "role.command": ["Command", "コマンド"],
   "role.sql": ["SQL", "SQL"],
   "role.none": ["Plain data", "通常のデータ"],
-
-  "status.pending": ["Waiting", "回答待ち"],
-  "status.approved": ["Approved", "承認済み"],
-  "status.running": ["Running", "実行中"],
-  "status.denied": ["Denied", "拒否"],
-  "status.cancelled": ["Cancelled", "中止"],
-  "status.expired": ["Expired", "期限切れ"],
-  "status.succeeded": ["Done", "完了"],
-  "status.failed": ["Failed", "失敗"],
-  "status.outcome-unknown": ["Outcome unknown", "結果不明"],
-
-  "source.user": ["You", "あなた"],
-  "source.rule": ["Rule {{rule}}", "ルール {{rule}}"],
-  "source.default": ["Default", "既定の動作"],
-  "source.remembered": ["Remembered approval", "記憶した承認"],
-  "source.safeguard": ["Safeguard {{safeguard}}", "セーフガード {{safeguard}}"],
-  "source.caution": ["Caution", "注意"],
-  "source.limit": ["Limit", "回数制限"],
-  "source.invalid": ["Validation", "検証"],
 
   "reason.unknown-tool": ["There is no such tool.", "そのようなツールはありません。"],
   "reason.malformed": ["The arguments are not valid JSON.", "引数が正しい JSON ではありません。"],
@@ -94,6 +77,21 @@ export const decisions = {
     "The rule “{{rule}}” allows {{calls}} calls in {{per}}. There is room again in {{wait_seconds}} s.",
     "ルール「{{rule}}」の上限は {{per}}に {{calls}} 回です。あと {{wait_seconds}} 秒で空きます。",
   ],
+  "reason.not-gated": [
+    "Reading a resource is recorded, but rules do not apply to it.",
+    "リソースの読み取りは記録されますが、ルールは適用されません。",
+  ],
+  "reason.combined": [
+    "Each command in this line is allowed by {{sources}}.",
+    "この行の各コマンドは、{{sources}}で許可されています。",
+  ],
+  "reason.combined.rule": ["the rule “{{rule}}”", "ルール「{{rule}}」"],
+  "reason.combined.remembered": ["a remembered approval", "記憶した承認"],
+  "reason.left-to-agent": [
+    "It was left to the agent's own permissions.",
+    "エージェント自身の権限設定に委ねられました。",
+  ],
+  "reason.managed": ["Managed policy: {{reason}}", "管理ポリシー: {{reason}}"],
 
   "doubt.relative-path": [
     "the path is relative, and the server has no base folder set.",
@@ -103,6 +101,11 @@ export const decisions = {
   "doubt.dynamic": ["the command is only known when it runs.", "コマンドは実行時にしか決まりません。"],
   "doubt.wrong-type": ["the value has the wrong type.", "値の型が違います。"],
   "doubt.regex-budget": ["the regex took too long.", "正規表現の処理が上限を超えました。"],
+  "doubt.no-project": [
+    "the server has no base folder that could be a project.",
+    "サーバーに、プロジェクトとみなせる基準フォルダーがありません。",
+  ],
+  "doubt.may-reach": ["the call may reach that folder.", "呼び出しがそのフォルダーに届く可能性があります。"],
 
   "hazard.data-folder": ["Reaches into Sayso's data folder", "Sayso のデータフォルダーに触れます"],
   "hazard.above-data-folder": [
@@ -134,17 +137,6 @@ export const decisions = {
     "Can send data out, after this chat took in outside content and read private data",
     "外部の内容を取り込み、非公開のデータを読んだ後に、データを外へ送れます",
   ],
-
-  "reason.not-gated": [
-    "Reading a resource is recorded, but rules do not apply to it.",
-    "リソースの読み取りは記録されますが、ルールは適用されません。",
-  ],
-
-  "doubt.no-project": [
-    "the server has no base folder that could be a project.",
-    "サーバーに、プロジェクトとみなせる基準フォルダーがありません。",
-  ],
-  "doubt.may-reach": ["the call may reach that folder.", "呼び出しがそのフォルダーに届く可能性があります。"],
   "hazard.drops-branch": ["Throws away a branch, a stash or history", "ブランチ、スタッシュ、または履歴を破棄します"],
   "hazard.drops-data": ["Throws away a database or a volume", "データベースまたはボリュームを破棄します"],
   "hazard.drops-cloud": ["Deletes cloud resources", "クラウドのリソースを削除します"],
@@ -164,20 +156,25 @@ export const decisions = {
     "Is Sayso's data folder, if it starts from the home folder",
     "ホームフォルダーが起点なら、Sayso のデータフォルダーです",
   ],
-
-  "reason.combined": [
-    "Each command in this line is allowed by {{sources}}.",
-    "この行の各コマンドは、{{sources}}で許可されています。",
-  ],
-  "reason.combined.rule": ["the rule “{{rule}}”", "ルール「{{rule}}」"],
-  "reason.combined.remembered": ["a remembered approval", "記憶した承認"],
-  "reason.left-to-agent": [
-    "It was left to the agent's own permissions.",
-    "エージェント自身の権限設定に委ねられました。",
-  ],
   "hazard.own-command": [
     "Answers a call, or changes Sayso's rules, servers or guards",
     "呼び出しに回答するか、Sayso のルール、サーバー、保護を変更します",
   ],
   "hazard.guard-config": ["Changes a guarded app's hooks or servers", "保護中のアプリのフックやサーバーを変更します"],
+
+  "safeguard.own-data": ["Sayso's own data", "Sayso 自身のデータ"],
+  "safeguard.credentials": ["Private keys and cloud credentials", "秘密鍵とクラウドの認証情報"],
+  "safeguard.system-paths": ["Changes to system folders", "システムフォルダーの変更"],
+  "safeguard.destructive-command": [
+    "Wiping a home, a system folder or a disk",
+    "ホーム、システムフォルダー、ディスクの消去",
+  ],
+  "safeguard.sql-injection": ["SQL that looks injected", "インジェクションが疑われる SQL"],
+  "safeguard.secret-files": [
+    ".env and .pem files, and hidden files in the home folder",
+    ".env や .pem、ホームフォルダー内の隠しファイル",
+  ],
+  "safeguard.risky-command": ["Recursive removal, sudo, force push", "再帰的な削除、sudo、強制プッシュ"],
+  "safeguard.risky-sql": ["DROP, or changing every row", "DROP や全行の変更"],
+  "safeguard.data-flow": ["Sending data out after reading outside content", "外部の内容を読んだ後のデータ送信"],
 } as const;

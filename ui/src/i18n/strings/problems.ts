@@ -1,4 +1,16 @@
 export const problems = {
+  "problem.not-offered": [
+    "The call or the rules have changed, so that is no longer on offer. Look at the call again.",
+    "呼び出しまたはルールが変わったため、この操作はできません。もう一度確認してください。",
+  ],
+  "problem.edit-denied": [
+    "The edited call would be denied. Change it, or cancel to keep the first one.",
+    "編集後の呼び出しは拒否されます。内容を直すか、キャンセルして元に戻してください。",
+  ],
+  "problem.edit-masked": [
+    "It is not certain which secret a [redacted] stands for. Cancel and reveal the secrets first, or write the value out.",
+    "[redacted] がどの秘密の値を指すのか特定できません。キャンセルして秘密の値を表示するか、値を直接入力してください。",
+  ],
   "problem.data-newer": [
     "A newer Sayso wrote this data. Update Sayso to open it. Nothing was changed.",
     "このデータは新しい Sayso で作られました。Sayso を更新してください。データは変更されていません。",
@@ -162,52 +174,28 @@ export const problems = {
     "Something went wrong. Try again; the logs in the data folder may say more.",
     "問題が発生しました。再試行してください。データフォルダーのログに詳細があるかもしれません。",
   ],
-
-  "fault.atLine": ["Line {{line}}: {{text}}", "{{line}} 行目: {{text}}"],
-  "fault.too-large": ["The file is larger than {{mebibytes}} MiB.", "ファイルが {{mebibytes}} MiB を超えています。"],
-  "fault.not-text": [
-    "The file is not UTF-8 or UTF-16 text. Save it as UTF-8.",
-    "UTF-8 か UTF-16 のテキストではありません。UTF-8 で保存してください。",
+  "problem.no-command-line": [
+    "The sayso command is neither beside the app nor on the PATH. Install it first.",
+    "sayso コマンドがアプリの隣にも PATH にもありません。先にインストールしてください。",
   ],
-  "fault.empty": [
-    "The file is empty. A policy starts with “version: 2”.",
-    "ファイルが空です。ポリシーは「version: 2」で始めます。",
+  "problem.needs-client": [
+    "This server needs a client ID of its own. Register an OAuth app with the service, with this redirect address.",
+    "このサーバーには専用のクライアント ID が必要です。次のリダイレクト先で、サービスに OAuth アプリを登録してください。",
   ],
-  "fault.syntax": ["This is not valid YAML: {{detail}}", "正しい YAML ではありません: {{detail}}"],
-  "fault.unknown-key": ["Unknown key “{{found}}”.", "「{{found}}」というキーはありません。"],
-  "fault.unknown-value": ["Unknown value “{{found}}”.", "「{{found}}」という値はありません。"],
-  "fault.suggestion": ["Did you mean “{{suggestion}}”?", "「{{suggestion}}」ではありませんか？"],
-  "fault.known": ["Use one of: {{known}}.", "使えるもの: {{known}}"],
-  "fault.missing": ["“{{key}}” is missing.", "「{{key}}」がありません。"],
-  "fault.needs-version2": [
-    "“{{found}}” is not part of version 1. Add “version: 2” at the top.",
-    "「{{found}}」はバージョン 1 では使えません。先頭に「version: 2」を追加してください。",
+  "problem.file-locked": [
+    "This file is locked with a password. Save a copy without one.",
+    "このファイルはパスワードで保護されています。パスワードなしのコピーを保存してください。",
   ],
-  "fault.regex": ["The regex {{pattern}} is not valid: {{detail}}", "正規表現 {{pattern}} が不正です: {{detail}}"],
-  "fault.glob": ["The glob {{pattern}} is not valid: {{detail}}", "グロブ {{pattern}} が不正です: {{detail}}"],
-  "fault.folder": [
-    "“{{found}}” is not a folder's full path. Start it with /, ~ or a drive letter, and use no *.",
-    "「{{found}}」はフォルダーの絶対パスではありません。/、~、ドライブ名で始め、* は使わないでください。",
+  "problem.file-damaged": [
+    "This file is damaged, or cut short. Save or download it again.",
+    "このファイルは壊れているか、途中で切れています。保存またはダウンロードし直してください。",
   ],
-  "fault.host": [
-    "“{{found}}” is not a host. Write it like example.com or *.example.com.",
-    "「{{found}}」はホスト名ではありません。example.com や *.example.com のように書いてください。",
+  "problem.file-scanned": [
+    "This PDF is scanned and has no text, and is too large to be sent as pages. Split it, or run OCR on it.",
+    "この PDF はスキャンされたものでテキストがなく、ページのまま送るには大きすぎます。分割するか、OCR をかけてください。",
   ],
-  "fault.command": [
-    "“{{found}}” is not the start of a command. Write plain words such as git status.",
-    "「{{found}}」はコマンドの先頭として使えません。git status のように書いてください。",
-  ],
-  "expected.mapping": ["Expected keys with values.", "キーと値の組が必要です。"],
-  "expected.list": ["Expected a list.", "リストが必要です。"],
-  "expected.text": ["Expected text.", "テキストが必要です。"],
-  "expected.number": ["Expected a number.", "数値が必要です。"],
-  "expected.count": ["Expected a whole number, 0 or more.", "0 以上の整数が必要です。"],
-  "expected.flag": ["Expected true or false.", "true か false が必要です。"],
-  "expected.period": [
-    "Expected a period like 30s, 1m, 2h or 1d, of at most a year.",
-    "30s、1m、2h、1d のような 1 年以内の期間が必要です。",
-  ],
-  "expected.operator": ["Expected an argument with at least one operator.", "引数と、1 つ以上の演算子が必要です。"],
+  "problem.forbidden": ["That cannot be used here.", "ここでは使用できません。"],
+  "problem.collector": ["The collector cannot be used.", "コレクターを使用できません。"],
 
   "import.too-large": ["The file is larger than 16 MiB.", "ファイルが 16 MiB を超えています。"],
   "import.not-text": [
@@ -222,6 +210,11 @@ export const problems = {
     "No server was found. Each entry needs a command or a url.",
     "サーバーが見つかりません。各項目には command か url が必要です。",
   ],
+  "import.other-syntax": [
+    "Line {{line}} is not valid {{format}}: {{detail}}",
+    "{{line}} 行目が正しい {{format}} ではありません: {{detail}}",
+  ],
+
   "entry.name": [
     "A name has 1 to 64 visible characters, and no space at either end.",
     "名前は表示できる 1〜64 文字で、前後に空白は使えません。",
@@ -248,6 +241,23 @@ export const problems = {
   "entry.taken": [
     "A different server has this name already. Rename this one.",
     "同じ名前の別のサーバーがあります。名前を変えてください。",
+  ],
+  "entry.callback": [
+    "“{{found}}” cannot be a redirect address. Write one like http://localhost:41739/callback.",
+    "「{{found}}」はリダイレクト先に使えません。http://localhost:41739/callback のように書いてください。",
+  ],
+  "entry.built-in": ["It is part of that app itself.", "そのアプリ自体の機能です。"],
+  "entry.layout": [
+    "It is written in a way that Sayso cannot change safely. Put “sayso proxy” before it by hand.",
+    "Sayso では安全に変更できない書き方です。手動で「sayso proxy」を前に付けてください。",
+  ],
+  "entry.not-confinable": [
+    "Only a server that is started by a command can be confined.",
+    "隔離できるのは、コマンドで起動するサーバーだけです。",
+  ],
+  "entry.proxied": [
+    "Another app starts this server. Confine it under “Guard another app”.",
+    "このサーバーは別のアプリが起動します。隔離は「ほかのアプリを保護」から行ってください。",
   ],
 
   "trouble.not-found": [
@@ -280,56 +290,64 @@ export const problems = {
     "MCP サーバーとして応答しません。設定を確認してください。",
   ],
   "trouble.sign-in": ["The server needs you to sign in.", "このサーバーにはサインインが必要です。"],
-
-  "problem.no-command-line": [
-    "The sayso command is neither beside the app nor on the PATH. Install it first.",
-    "sayso コマンドがアプリの隣にも PATH にもありません。先にインストールしてください。",
-  ],
-
-  "import.other-syntax": [
-    "Line {{line}} is not valid {{format}}: {{detail}}",
-    "{{line}} 行目が正しい {{format}} ではありません: {{detail}}",
-  ],
-  "entry.callback": [
-    "“{{found}}” cannot be a redirect address. Write one like http://localhost:41739/callback.",
-    "「{{found}}」はリダイレクト先に使えません。http://localhost:41739/callback のように書いてください。",
-  ],
-  "entry.built-in": ["It is part of that app itself.", "そのアプリ自体の機能です。"],
-  "entry.layout": [
-    "It is written in a way that Sayso cannot change safely. Put “sayso proxy” before it by hand.",
-    "Sayso では安全に変更できない書き方です。手動で「sayso proxy」を前に付けてください。",
-  ],
   "trouble.token-rejected": [
     "The server rejected the token in its headers. Replace the token, or remove that header and sign in.",
     "ヘッダーのトークンが拒否されました。トークンを置き換えるか、そのヘッダーを削除してサインインしてください。",
-  ],
-  "problem.needs-client": [
-    "This server needs a client ID of its own. Register an OAuth app with the service, with this redirect address.",
-    "このサーバーには専用のクライアント ID が必要です。次のリダイレクト先で、サービスに OAuth アプリを登録してください。",
   ],
   "trouble.cannot-confine": ["It is to be confined, and was not started.", "隔離できないため、起動しませんでした。"],
   "trouble.cannot-fetch": [
     "Its package could not be fetched. Check its name and the network, then restart it.",
     "パッケージを取得できませんでした。名前とネットワークを確認して、再起動してください。",
   ],
-  "entry.not-confinable": [
-    "Only a server that is started by a command can be confined.",
-    "隔離できるのは、コマンドで起動するサーバーだけです。",
+
+  "cannotConfine.unsupported": ["Servers can be confined only on Linux.", "サーバーを隔離できるのは Linux だけです。"],
+  "cannotConfine.not-installed": [
+    "Confining needs bubblewrap. Install the “bubblewrap” package.",
+    "隔離には bubblewrap が必要です。「bubblewrap」パッケージをインストールしてください。",
   ],
-  "entry.proxied": [
-    "Another app starts this server. Confine it under “Guard another app”.",
-    "このサーバーは別のアプリが起動します。隔離は「ほかのアプリを保護」から行ってください。",
+  "cannotConfine.forbidden": [
+    "This system does not let bubblewrap work, perhaps because it restricts user namespaces: {{detail}}",
+    "このシステムでは bubblewrap を使えません。ユーザー名前空間が制限されている可能性があります: {{detail}}",
   ],
-  "problem.file-locked": [
-    "This file is locked with a password. Save a copy without one.",
-    "このファイルはパスワードで保護されています。パスワードなしのコピーを保存してください。",
+  "cannotConfine.missing": [
+    "{{path}} is granted but cannot be found. Make it, or take the grant away.",
+    "許可された {{path}} が見つかりません。作成するか、許可を外してください。",
   ],
-  "problem.file-damaged": [
-    "This file is damaged, or cut short. Save or download it again.",
-    "このファイルは壊れているか、途中で切れています。保存またはダウンロードし直してください。",
+  "cannotConfine.not-grantable": [
+    "{{path}} cannot be granted: it is the root, a part of the kernel or a part of Sayso's data.",
+    "{{path}} は許可できません。ルート、カーネルの一部、または Sayso のデータの一部です。",
   ],
-  "problem.file-scanned": [
-    "This PDF is scanned and has no text, and is too large to be sent as pages. Split it, or run OCR on it.",
-    "この PDF はスキャンされたものでテキストがなく、ページのまま送るには大きすぎます。分割するか、OCR をかけてください。",
+  "cannotConfine.link": [
+    "{{path}} goes through a link that the server could change. Name the real place instead.",
+    "{{path}} は、サーバーが書き換えられるリンクを経由しています。実際の場所を指定してください。",
+  ],
+  "cannotConfine.private": [
+    "Its private folder cannot be set up: {{detail}}",
+    "専用フォルダーを用意できません: {{detail}}",
+  ],
+
+  "forbidden.unreadable": [
+    "The managed policy {{file}} cannot be read, so nothing runs until an administrator mends it: {{detail}}",
+    "管理ポリシー {{file}} を読み込めないため、管理者が修正するまで何も実行されません: {{detail}}",
+  ],
+  "forbidden.writable": [
+    "An ordinary user can change {{path}}, so the managed policy is not trusted. Nothing runs until an administrator mends that.",
+    "一般ユーザーが {{path}} を変更できるため、管理ポリシーを信頼できません。管理者が修正するまで何も実行されません。",
+  ],
+  "forbidden.server": [
+    "The managed policy does not list this server.",
+    "このサーバーは管理ポリシーの一覧にありません。",
+  ],
+  "forbidden.unconfined": [
+    "The managed policy lets a local server run only if it is confined.",
+    "管理ポリシーにより、ローカルのサーバーは隔離した場合にのみ実行できます。",
+  ],
+  "forbidden.unguarded": [
+    "The managed policy limits servers, and Sayso cannot see what this one is. Guard it under Servers.",
+    "管理ポリシーがサーバーを制限していますが、このサーバーの実体を確認できません。「サーバー」で保護してください。",
+  ],
+  "forbidden.provider": [
+    "The managed policy does not list the provider at {{address}}.",
+    "{{address}} のプロバイダーは管理ポリシーの一覧にありません。",
   ],
 } as const;

@@ -1,4 +1,19 @@
 export const rules = {
+  "remembered.title": ["Remembered approvals", "記憶した承認"],
+  "remembered.empty": [
+    "None. Choose “Remember…” when a call asks.",
+    "ありません。確認の際に「記憶…」を選ぶと追加されます。",
+  ],
+  "remembered.chat": ["In “{{title}}”", "「{{title}}」の中"],
+  "remembered.until": ["Until {{time}}", "{{time}} まで"],
+  "remembered.left": ["{{count}} left", "残り {{count}} 回"],
+  "remembered.used": ["Uses: {{count}}, last at {{time}}", "{{count}} 回使用、最終 {{time}}"],
+  "remembered.unused": ["Not used yet", "未使用"],
+  "remembered.revoke": ["Revoke", "取り消す"],
+  "remembered.run": ["For one run of an agent", "エージェントの 1 回の実行中"],
+  "remembered.project": ["In {{project}}", "{{project}} 内"],
+
+  "rules.suggestions": ["Suggestions", "提案"],
   "rules.list": ["List", "一覧"],
   "rules.yaml": ["YAML", "YAML"],
   "rules.tester": ["Tester", "テスター"],
@@ -23,11 +38,6 @@ export const rules = {
     "A preset adds ordinary rules below your own, and replaces those of an earlier preset.",
     "プリセットは自分のルールの下に通常のルールを追加し、以前のプリセットのルールを置き換えます。",
   ],
-  "preset.ask-every-time": ["Ask every time", "毎回確認"],
-  "preset.reads-run": ["Reads run", "読み取りは実行"],
-  "preset.relaxed": ["Relaxed", "ゆるめ"],
-  "preset.ask-every-time.hint": ["No preset rules.", "プリセットのルールを使いません。"],
-  "preset.relaxed.hint": ["Tools of no known kind run too.", "種類が不明なツールも実行します。"],
   "rules.safeguards": ["Safeguards", "セーフガード"],
   "rules.safeguardsHint": [
     "A second net under your rules, not a sandbox. A rule can waive any but own-data, which is always on.",
@@ -50,58 +60,52 @@ export const rules = {
   "rules.yamlLabel": ["The policy as YAML", "YAML 形式のポリシー"],
   "rules.yamlHint": ["Comments are not kept when you save.", "保存するとコメントは残りません。"],
   "rules.revert": ["Discard changes", "変更を破棄"],
+  "rules.newerPreset": [
+    "“{{preset}}” has a newer form, which asks less often and denies nothing at its limit.",
+    "「{{preset}}」には新しい版があります。確認が減り、上限に達しても拒否しません。",
+  ],
+  "rules.useNewer": ["Use the newer preset", "新しいプリセットを使う"],
 
-  "safeguard.own-data": ["Sayso's own data", "Sayso 自身のデータ"],
-  "safeguard.credentials": ["Private keys and cloud credentials", "秘密鍵とクラウドの認証情報"],
-  "safeguard.system-paths": ["Changes to system folders", "システムフォルダーの変更"],
-  "safeguard.destructive-command": [
-    "Wiping a home, a system folder or a disk",
-    "ホーム、システムフォルダー、ディスクの消去",
+  "suggest.hint": [
+    "Rules for calls that you approved at least three times and never denied. Nothing applies until you accept it.",
+    "3 回以上承認し、一度も拒否していない呼び出しのルールです。採用するまで適用されません。",
   ],
-  "safeguard.sql-injection": ["SQL that looks injected", "インジェクションが疑われる SQL"],
-  "safeguard.secret-files": [
-    ".env and .pem files, and hidden files in the home folder",
-    ".env や .pem、ホームフォルダー内の隠しファイル",
+  "suggest.changing": ["Also for tools that change, send or spend", "変更・送信・支払いをするツールも含める"],
+  "suggest.empty": ["Nothing to suggest", "提案はありません"],
+  "suggest.emptyHint": [
+    "Suggestions appear here once you keep approving the same kind of call.",
+    "同じ種類の呼び出しを繰り返し承認すると、ここに提案が表示されます。",
   ],
-  "safeguard.risky-command": ["Recursive removal, sudo, force push", "再帰的な削除、sudo、強制プッシュ"],
-  "safeguard.risky-sql": ["DROP, or changing every row", "DROP や全行の変更"],
-  "safeguard.data-flow": ["Sending data out after reading outside content", "外部の内容を読んだ後のデータ送信"],
+  "suggest.covers": ["Would have spared you {{count}} questions", "{{count}} 回の確認が不要になっていました"],
+  "suggest.accept": ["Accept", "採用"],
 
-  "warning.shadowed": [
-    "Never decides: “{{by}}” above it matches the same calls.",
-    "上の「{{by}}」が同じ呼び出しに一致するため、使われません。",
+  "replay.title": ["What this change would have done", "この変更による違い"],
+  "replay.summary_one": ["The last call would have been decided differently.", "直近の呼び出しの判定が変わります。"],
+  "replay.summary": [
+    "{{changed, number}} of the last {{count, number}} calls would have been decided differently.",
+    "直近 {{count, number}} 件のうち {{changed, number}} 件の判定が変わります。",
   ],
-  "warning.no-tool": ["Matches no known tool.", "既知のどのツールにも一致しません。"],
-  "warning.no-argument": [
-    "None of its tools has an argument “{{key}}”.",
-    "対象のツールに引数「{{key}}」はありません。",
+  "replay.goingOn": [
+    "Going through older calls. You can save without waiting.",
+    "さらに古い呼び出しを確認しています。待たずに保存することもできます。",
   ],
-  "warning.waives-own-data": ["own-data cannot be waived.", "own-data は免除できません。"],
+  "replay.onceDenied": ["Was denied, would run", "拒否した呼び出しが実行されます"],
+  "replay.becomes": ["becomes", "変更後"],
+  "replay.save": ["Save the change", "変更を保存"],
 
-  "difference.validation": [
-    "Arguments are checked against each tool's schema, and unknown tools are denied.",
-    "引数はツールのスキーマで検証され、不明なツールは拒否されます。",
+  "preset.ask-every-time": ["Ask every time", "毎回確認"],
+  "preset.reads-run": ["Reads run", "読み取りは実行"],
+  "preset.relaxed": ["Relaxed", "ゆるめ"],
+  "preset.ask-every-time.hint": ["No preset rules.", "プリセットのルールを使いません。"],
+  "preset.relaxed.hint": ["Tools of no known kind run too.", "種類が不明なツールも実行します。"],
+  "preset.reads-run.hint": [
+    "Tools, commands and queries that only read run; the rest ask.",
+    "読み取りだけのツール、コマンド、クエリは実行し、ほかは確認します。",
   ],
-  "difference.safeguards": ["The safeguards are on.", "セーフガードが有効になります。"],
-  "difference.default-deny": [
-    "Calls that no rule matches are still denied.",
-    "どのルールにも一致しない呼び出しは、引き続き拒否されます。",
-  ],
-  "difference.lists": [
-    "A list is tested element by element, never joined by commas.",
-    "リストはカンマで連結せず、要素ごとに判定されます。",
-  ],
-  "difference.dotted-key": [
-    "Rule “{{rule}}”: {{key}} also reaches into nested arguments.",
-    "ルール「{{rule}}」: {{key}} は入れ子の引数も指すようになります。",
-  ],
-  "difference.rewritten": [
-    "Rule “{{rule}}”: a regex is now written {{regex}}, with the same meaning.",
-    "ルール「{{rule}}」: 正規表現を同じ意味の {{regex}} に書き換えました。",
-  ],
-  "difference.dot": [
-    "A dot in a regex also matches a carriage return.",
-    "正規表現のドットが復帰文字（CR）にも一致します。",
+  "preset.work-in-the-project": ["Work in the project", "プロジェクト内で作業"],
+  "preset.work-in-the-project.hint": [
+    "File tools also write in the project's folder, but not where git or an agent would run it.",
+    "プロジェクトのフォルダー内へのファイル書き込みも実行します。git やエージェントが実行するファイルは除きます。",
   ],
 
   "editor.action": ["Action", "動作"],
@@ -138,6 +142,11 @@ export const rules = {
   "editor.validate": ["Check arguments against the tool's schema", "引数をツールのスキーマで検証する"],
   "editor.logArguments": ["Keep arguments and results in history", "引数と結果を履歴に残す"],
   "editor.waive": ["Safeguards that do not apply", "免除するセーフガード"],
+  "editor.readOnly": ["true: it only reads", "true: 読み取りのみ"],
+  "editor.notReadOnly": ["false: it may change or send something", "false: 変更や送信の可能性あり"],
+  "editor.project": ["Add the project's folder", "プロジェクトのフォルダーを追加"],
+  "editor.confined": ["confined, with no network", "隔離中でネットワークなし"],
+  "editor.notConfined": ["not confined, or with the network", "隔離なし、またはネットワークあり"],
 
   "operator.equals": ["is", "次と等しい"],
   "operator.one_of": ["is one of", "次のいずれか"],
@@ -191,52 +200,6 @@ export const rules = {
   "sentence.not_host": ["{{key}} does not lead to {{value}}", "{{key}}のホストが {{value}} でない"],
   "sentence.starts_with_command": ["{{key}} starts with {{value}}", "{{key}}が {{value}} で始まる"],
   "sentence.sql": ["{{key}} only reads", "{{key}}が読み取りのみである"],
-
-  "tester.hint": [
-    "See how the rules in force would decide a call. Nothing runs and nothing is recorded.",
-    "現在のルールが呼び出しをどう判断するかを確認できます。実行も記録もされません。",
-  ],
-  "tester.fromHistory": ["Take a call from history…", "履歴から呼び出しを選ぶ…"],
-  "tester.arguments": ["Arguments, as JSON", "引数（JSON）"],
-  "tester.unknownTool": [
-    "No server is known to have this tool, so its arguments are not validated.",
-    "このツールを持つサーバーが不明なため、引数は検証されません。",
-  ],
-  "tester.passed": ["Nothing found.", "何も見つかりませんでした。"],
-  "tester.skipped": ["Does not apply.", "該当しません。"],
-  "step.validation": ["Validation", "検証"],
-  "step.safeguards": ["Safeguards", "セーフガード"],
-  "step.rules": ["Rules", "ルール"],
-  "step.remembered": ["Remembered approvals", "記憶した承認"],
-  "step.cautions": ["Cautions", "注意"],
-  "step.limit": ["Limit", "回数制限"],
-
-  "preset.reads-run.hint": [
-    "Tools, commands and queries that only read run; the rest ask.",
-    "読み取りだけのツール、コマンド、クエリは実行し、ほかは確認します。",
-  ],
-  "preset.work-in-the-project": ["Work in the project", "プロジェクト内で作業"],
-  "preset.work-in-the-project.hint": [
-    "File tools also write in the project's folder, but not where git or an agent would run it.",
-    "プロジェクトのフォルダー内へのファイル書き込みも実行します。git やエージェントが実行するファイルは除きます。",
-  ],
-  "rules.newerPreset": [
-    "“{{preset}}” has a newer form, which asks less often and denies nothing at its limit.",
-    "「{{preset}}」には新しい版があります。確認が減り、上限に達しても拒否しません。",
-  ],
-  "rules.useNewer": ["Use the newer preset", "新しいプリセットを使う"],
-  "warning.odd-character": [
-    "Has {{character}} ({{point}}), so it may never match. Type that again.",
-    "{{character}}（{{point}}）を含むため、一致しない可能性があります。入力し直してください。",
-  ],
-  "oddity.quote": ["a curly quote", "曲がった引用符"],
-  "oddity.no-break-space": ["a no-break space", "ノーブレークスペース"],
-  "oddity.wide-space": ["a wide space", "全角スペース"],
-  "oddity.dash": ["a dash", "ダッシュ"],
-  "oddity.invisible": ["an invisible character", "見えない文字"],
-  "editor.readOnly": ["true: it only reads", "true: 読み取りのみ"],
-  "editor.notReadOnly": ["false: it may change or send something", "false: 変更や送信の可能性あり"],
-  "editor.project": ["Add the project's folder", "プロジェクトのフォルダーを追加"],
   "sentence.readOnly": ["the call only reads", "呼び出しが読み取りのみである"],
   "sentence.notReadOnly": ["the call may change or send something", "呼び出しに変更や送信の可能性がある"],
   "sentence.client": ["the caller", "呼び出し元"],
@@ -249,6 +212,22 @@ export const rules = {
     "its server is not confined, or has the network",
     "サーバーが隔離されていないか、ネットワークを使える",
   ],
-  "editor.confined": ["confined, with no network", "隔離中でネットワークなし"],
-  "editor.notConfined": ["not confined, or with the network", "隔離なし、またはネットワークあり"],
+
+  "managed.title": ["Managed policy", "管理ポリシー"],
+  "managed.hint": [
+    "An administrator set this in {{file}}. Where it is stricter than your rules, it decides.",
+    "管理者が {{file}} で設定しています。あなたのルールより厳しい場合は、こちらが優先されます。",
+  ],
+  "managed.safeguards": [
+    "The safeguards stay on, and your rules cannot waive them.",
+    "セーフガードは常に有効で、あなたのルールでは免除できません。",
+  ],
+  "managed.confined": [
+    "A local server runs only if it is confined.",
+    "ローカルのサーバーは、隔離した場合にのみ実行できます。",
+  ],
+  "managed.servers": ["Servers that may be used", "使用できるサーバー"],
+  "managed.providers": ["Providers that may be used", "使用できるプロバイダー"],
+  "managed.none": ["None", "なし"],
+  "managed.noRules": ["It has no rules for calls.", "呼び出しに関するルールはありません。"],
 } as const;

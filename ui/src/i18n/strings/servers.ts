@@ -25,16 +25,6 @@ export const servers = {
   "servers.log": ["Log", "ログ"],
   "servers.noLog": ["The server has written nothing to stderr.", "標準エラー出力には何も書かれていません。"],
   "servers.protocol": ["Protocol {{protocol}}", "プロトコル {{protocol}}"],
-  "health.off": ["Off", "オフ"],
-  "health.starting": ["Starting", "起動中"],
-  "health.ready": ["Connected", "接続済み"],
-  "health.failed": ["Not connected", "未接続"],
-
-  transport: ["Type", "種類"],
-  "transport.folder": ["Folder (built in)", "フォルダー（内蔵）"],
-  "transport.stdio": ["Command", "コマンド"],
-  "transport.http": ["URL", "URL"],
-  "transport.sse": ["URL (old SSE)", "URL（旧 SSE）"],
   "servers.folder": ["Folder", "フォルダー"],
   "servers.folderHint": [
     "The model can list, read, search, write and edit here and nowhere else, as far as your rules allow.",
@@ -65,6 +55,33 @@ export const servers = {
   "servers.clientId": ["OAuth client ID", "OAuth クライアント ID"],
   "servers.clientSecret": ["OAuth client secret", "OAuth クライアントシークレット"],
   "servers.metadataUrl": ["OAuth client metadata URL", "OAuth クライアントメタデータ URL"],
+  "servers.callback": ["OAuth redirect address", "OAuth リダイレクト先"],
+  "servers.ownClient": ["Sign in to {{name}} with your own OAuth app", "自分の OAuth アプリで {{name}} にサインイン"],
+  "servers.clientSecretHint": [
+    "Leave it empty if the app has none. It is stored sealed.",
+    "ない場合は空欄のままにします。暗号化して保存されます。",
+  ],
+  "servers.only_tools": ["Use only these tools", "このツールだけを使う"],
+  "servers.left_out_tools": ["Leave out these tools", "このツールは使わない"],
+  "servers.brokenTools": [
+    "These tools are left out. The others work.",
+    "次のツールは使えません。ほかのツールは動作します。",
+  ],
+  "servers.instructions": ["What it tells the model", "モデルへの説明"],
+  "servers.instructionsChanged": [
+    "What this server tells the model has changed. The model gets the old text until you accept the new one.",
+    "このサーバーのモデルへの説明が変わりました。受け入れるまで、モデルには以前の説明が渡されます。",
+  ],
+
+  "health.off": ["Off", "オフ"],
+  "health.starting": ["Starting", "起動中"],
+  "health.ready": ["Connected", "接続済み"],
+  "health.failed": ["Not connected", "未接続"],
+
+  "transport.folder": ["Folder (built in)", "フォルダー（内蔵）"],
+  "transport.stdio": ["Command", "コマンド"],
+  "transport.http": ["URL", "URL"],
+  "transport.sse": ["URL (old SSE)", "URL（旧 SSE）"],
 
   "tool.kind": ["Kind", "種類"],
   "tool.roleOf": ["Role of {{path}}", "{{path}} の役割"],
@@ -83,6 +100,13 @@ export const servers = {
   "tool.runTitle": ["Run {{tool}}", "{{tool}} を実行"],
   "tool.runHint": ["It goes through your rules like any other call.", "ほかの呼び出しと同じくルールが適用されます。"],
   "tool.runNow": ["Run", "実行"],
+  "tool.varies": ["Depends on the call", "呼び出しによる"],
+  "tool.byDefault": ["The default decides its calls.", "既定の動作で判定されます。"],
+  "tool.byRule": ["The rule “{{rule}}” decides its calls.", "ルール「{{rule}}」で判定されます。"],
+  "tool.exceptions": [
+    "Some are decided otherwise, by: {{rules}}.",
+    "一部の呼び出しは次のルールで判定されます: {{rules}}",
+  ],
 
   "importing.title": ["Import servers", "サーバーをインポート"],
   "importing.paste": ["Paste a config, or a part of one", "設定（またはその一部）を貼り付け"],
@@ -93,60 +117,8 @@ export const servers = {
   ],
   "importing.known": ["Already here", "追加済み"],
   "importing.confirm": ["Import and start", "インポートして起動"],
-
-  "guard.title": ["Guard another app", "ほかのアプリを保護"],
-  "guard.hint": [
-    "Sayso stands between the app and its server, so your rules, approvals and history cover its calls too. Restart the app afterwards.",
-    "Sayso がアプリとサーバーの間に入り、その呼び出しにもルール、承認、履歴を適用します。変更後はアプリを再起動してください。",
-  ],
-  "guard.on": ["Guard…", "保護する…"],
-  "guard.off": ["Undo…", "元に戻す…"],
-  "guard.guarded": ["Guarded", "保護中"],
-  "guard.confirm": ["Change the file", "ファイルを変更"],
-  "guard.before": ["Now", "現在"],
-  "guard.after": ["After the change", "変更後"],
-  "guard.backup": [
-    "The file was changed. The old one is kept as {{backup}}",
-    "ファイルを変更しました。元のファイルは {{backup}} に残してあります。",
-  ],
-  "guard.explain": [
-    "Another app runs this server behind Sayso's proxy.",
-    "このサーバーは、ほかのアプリが Sayso のプロキシ経由で実行しています。",
-  ],
-
-  "servers.callback": ["OAuth redirect address", "OAuth リダイレクト先"],
-  "servers.ownClient": ["Sign in to {{name}} with your own OAuth app", "自分の OAuth アプリで {{name}} にサインイン"],
-  "servers.clientSecretHint": [
-    "Leave it empty if the app has none. It is stored sealed.",
-    "ない場合は空欄のままにします。暗号化して保存されます。",
-  ],
-  "servers.only_tools": ["Use only these tools", "このツールだけを使う"],
-  "servers.left_out_tools": ["Leave out these tools", "このツールは使わない"],
-  "servers.brokenTools": [
-    "These tools are left out. The others work.",
-    "次のツールは使えません。ほかのツールは動作します。",
-  ],
-  "servers.instructions": ["What it tells the model", "モデルへの説明"],
-  "servers.instructionsChanged": [
-    "What this server tells the model has changed. The model gets the old text until you accept the new one.",
-    "このサーバーのモデルへの説明が変わりました。受け入れるまで、モデルには以前の説明が渡されます。",
-  ],
-  "flaw.no-name": ["it has no name", "名前がありません"],
-  "flaw.name-taken": ["an earlier tool has its name", "同じ名前のツールが先にあります"],
-  "flaw.schema": ["its schema is not an object", "スキーマがオブジェクトではありません"],
   "importing.notKept": ["Not kept: {{keys}}", "引き継がれない設定: {{keys}}"],
-  "guard.noApps": [
-    "No app that Sayso knows has a list of servers here. If yours is elsewhere, open its file.",
-    "対応するアプリのサーバー設定が見つかりません。別の場所にある場合は、そのファイルを開いてください。",
-  ],
-  "guard.noServers": ["It has no servers.", "サーバーがありません。"],
-  "guard.notGuarded": ["Not guarded", "未保護"],
-  "guard.all": ["Guard all…", "すべて保護…"],
-  "guard.picked": ["Your file", "選んだファイル"],
-  "guard.signIn": [
-    "The app's own sign-in is not carried over. If the server needs one, start the app once, and then sign in under Servers.",
-    "アプリのサインインは引き継がれません。必要な場合は、アプリを一度起動してから「サーバー」でサインインしてください。",
-  ],
+
   "known.title": ["Start from", "よく使うサーバー"],
   "known.fetch": ["Fetch", "Fetch"],
   "known.fetch.hint": ["Reads web pages.", "ウェブページを読み取ります。"],
@@ -177,48 +149,9 @@ export const servers = {
     "uv が必要ですが、見つかりません。docs.astral.sh/uv からインストールして、Sayso を起動し直してください。",
   ],
 
-  "introduction.title": ["{{name}} is connected", "{{name}} に接続しました"],
-  "introduction.reads_one": ["{{count}} tool reads, ", "読み取りのツールが {{count}} 個、"],
-  "introduction.reads": ["{{count}} tools read, ", "読み取りのツールが {{count}} 個、"],
-  "introduction.changes_one": [
-    "{{count}} can change or send things.",
-    "変更や送信のできるツールが {{count}} 個あります。",
-  ],
-  "introduction.changes": ["{{count}} can change or send things.", "変更や送信のできるツールが {{count}} 個あります。"],
-  "introduction.letRun": ["Let the reading ones run", "読み取りは確認せず実行"],
-  "introduction.keepAsking": ["Keep asking", "毎回確認する"],
-  "introduction.fine": ["Got it", "了解"],
   "tools.reads": ["Only read", "読み取りのみ"],
   "tools.changes": ["Can change or send things", "変更や送信が可能"],
-  "tool.varies": ["Depends on the call", "呼び出しによる"],
-  "tool.byDefault": ["The default decides its calls.", "既定の動作で判定されます。"],
-  "tool.byRule": ["The rule “{{rule}}” decides its calls.", "ルール「{{rule}}」で判定されます。"],
-  "tool.exceptions": [
-    "Some are decided otherwise, by: {{rules}}.",
-    "一部の呼び出しは次のルールで判定されます: {{rules}}",
-  ],
 
-  "hook.title": ["Coding agents' own tools", "コーディングエージェント自身のツール"],
-  "hook.hint": [
-    "A hook puts their shell and file tools under your rules.",
-    "フックを入れると、シェルやファイルのツールにもルールが適用されます。",
-  ],
-  "hook.install": ["Add the hook…", "フックを追加…"],
-  "hook.remove": ["Remove the hook…", "フックを削除…"],
-  "hook.adds": [
-    "This adds a command to {{path}}, on {{events}}. Other hooks stay.",
-    "{{path}} の {{events}} に次のコマンドを追加します。ほかのフックは残ります。",
-  ],
-  "hook.removes": [
-    "This removes a command from {{path}}. Other hooks stay.",
-    "{{path}} から次のコマンドを削除します。ほかのフックは残ります。",
-  ],
-  "hook.trust": [
-    "Codex skips the hook until you trust it there, under /hooks.",
-    "Codex の /hooks で信頼するまで、このフックは実行されません。",
-  ],
-
-  "hook.switchedOff": ["Its settings switch all hooks off", "設定ですべてのフックが無効です"],
   "confine.it": ["Confine it", "隔離する"],
   "confine.off": [
     "It then reaches only what you grant. Otherwise it runs with all your rights.",
@@ -248,40 +181,16 @@ export const servers = {
     "これはサーバー自身の出力からの推測です。納得できる場合だけ許可してください。",
   ],
   "confine.grant": ["Grant it", "許可する"],
+
   "confinement.offline": ["Confined", "隔離中"],
   "confinement.online": ["Confined, with network", "隔離中(ネットワークあり)"],
   "confinement.none": ["Not confined", "隔離なし"],
   "confinement.title": ["Confinement", "隔離"],
+
   "grants.write": ["can change {{list}}", "{{list}} を変更できる"],
   "grants.read": ["can read {{list}}", "{{list}} を読める"],
   "grants.noFolders": ["none of your folders", "フォルダーへのアクセスなし"],
   "grants.network": ["can use the network", "ネットワークを使える"],
   "grants.noNetwork": ["no network", "ネットワークなし"],
   "grants.and": ["; ", "、"],
-  "guard.confined": ["Guarded and confined", "保護・隔離中"],
-  "cannotConfine.unsupported": ["Servers can be confined only on Linux.", "サーバーを隔離できるのは Linux だけです。"],
-  "cannotConfine.not-installed": [
-    "Confining needs bubblewrap. Install the “bubblewrap” package.",
-    "隔離には bubblewrap が必要です。「bubblewrap」パッケージをインストールしてください。",
-  ],
-  "cannotConfine.forbidden": [
-    "This system does not let bubblewrap work, perhaps because it restricts user namespaces: {{detail}}",
-    "このシステムでは bubblewrap を使えません。ユーザー名前空間が制限されている可能性があります: {{detail}}",
-  ],
-  "cannotConfine.missing": [
-    "{{path}} is granted but cannot be found. Make it, or take the grant away.",
-    "許可された {{path}} が見つかりません。作成するか、許可を外してください。",
-  ],
-  "cannotConfine.not-grantable": [
-    "{{path}} cannot be granted: it is the root, a part of the kernel or a part of Sayso's data.",
-    "{{path}} は許可できません。ルート、カーネルの一部、または Sayso のデータの一部です。",
-  ],
-  "cannotConfine.link": [
-    "{{path}} goes through a link that the server could change. Name the real place instead.",
-    "{{path}} は、サーバーが書き換えられるリンクを経由しています。実際の場所を指定してください。",
-  ],
-  "cannotConfine.private": [
-    "Its private folder cannot be set up: {{detail}}",
-    "専用フォルダーを用意できません: {{detail}}",
-  ],
 } as const;

@@ -63,6 +63,7 @@ export const settings = {
     "Neither is running. Start one and look again.",
     "どちらも起動していません。起動してからもう一度探してください。",
   ],
+
   "providerType.openai": ["OpenAI", "OpenAI"],
   "providerType.openai-compatible": [
     "OpenAI-compatible (LM Studio, llama.cpp, OpenRouter…)",
@@ -89,12 +90,40 @@ export const settings = {
   "settings.language": ["Language", "言語"],
   "settings.theme": ["Theme", "テーマ"],
   "settings.system": ["System", "システム"],
-  "language.en": ["English", "English"],
-  "language.ja": ["日本語", "日本語"],
-  "theme.light": ["Light", "ライト"],
-  "theme.dark": ["Dark", "ダーク"],
   "settings.data": ["Data and logs", "データとログ"],
   "settings.shortcuts": ["Keyboard", "キーボード"],
+  "settings.agents": ["Coding agents", "コーディングエージェント"],
+  "settings.askInAgent": ["Be asked in the agent", "エージェント側で確認する"],
+  "settings.askInAgentHint": [
+    "A question that the agent cannot put to you still comes here.",
+    "エージェントで確認できない呼び出しは、引き続きここで確認します。",
+  ],
+  "settings.tray": ["Stay in the tray", "トレイに常駐する"],
+  "settings.trayHint": [
+    "Closing the window leaves Sayso there to be asked, with a count of the calls that wait.",
+    "ウィンドウを閉じても確認を受け付け、待っている呼び出しの数を表示します。",
+  ],
+  "settings.noTray": [
+    "This desktop shows no tray, so closing the window quits.",
+    "このデスクトップにはトレイがないため、ウィンドウを閉じると終了します。",
+  ],
+  "settings.login": ["Start at log-in", "ログイン時に起動する"],
+  "settings.loginHint": [
+    "With no window, if Sayso stays in the tray.",
+    "トレイに常駐する場合は、ウィンドウを開かずに起動します。",
+  ],
+  "settings.titles": ["Let the model title chats", "モデルにタイトルを付けさせる"],
+  "settings.titlesHint": [
+    "One short further request after a chat's first reply.",
+    "最初の返答のあとに、短いリクエストを 1 回追加で送ります。",
+  ],
+
+  "language.en": ["English", "English"],
+  "language.ja": ["日本語", "日本語"],
+
+  "theme.light": ["Light", "ライト"],
+  "theme.dark": ["Dark", "ダーク"],
+
   "shortcut.screens": ["Go to a screen", "画面を切り替える"],
   "shortcut.send": ["Send", "送信"],
   "shortcut.newLine": ["New line", "改行"],
@@ -102,6 +131,7 @@ export const settings = {
   "shortcut.approve": ["Approve the call in view", "表示中の呼び出しを承認"],
   "shortcut.deny": ["Deny the call in view", "表示中の呼び出しを拒否"],
   "shortcut.stop": ["Stop the turn", "ターンを停止"],
+  "shortcut.zoom": ["Zoom in, out or back", "拡大・縮小・元に戻す"],
 
   "doctor.title": ["Check-up", "診断"],
   "doctor.hint": [
@@ -111,6 +141,7 @@ export const settings = {
   "doctor.run": ["Check", "診断する"],
   "doctor.well": ["OK", "正常"],
   "doctor.fault": ["Fault", "問題あり"],
+
   "subject.data": ["Data", "データ"],
   "subject.rules": ["Rules", "ルール"],
   "subject.keychain": ["Keychain", "キーチェーン"],
@@ -118,6 +149,9 @@ export const settings = {
   "subject.provider": ["Provider", "プロバイダー"],
   "subject.server": ["Server", "サーバー"],
   "subject.guard": ["Guard", "保護"],
+  "subject.managed": ["Managed policy", "管理ポリシー"],
+  "subject.collector": ["Collector", "コレクター"],
+
   "ailment.broken-rules": [
     "The stored rules cannot be read, so nothing runs. Replace them under Rules.",
     "保存されたルールを読めないため、何も実行されません。「ルール」で置き換えてください。",
@@ -134,44 +168,12 @@ export const settings = {
     "It names no data folder, so it may follow other rules than these. Undo the guard, and guard it again.",
     "データフォルダーの指定がないため、別のルールに従う可能性があります。保護を元に戻してから、もう一度保護してください。",
   ],
-
-  "settings.agents": ["Coding agents", "コーディングエージェント"],
-  "settings.askInAgent": ["Be asked in the agent", "エージェント側で確認する"],
-  "settings.askInAgentHint": [
-    "A question that the agent cannot put to you still comes here.",
-    "エージェントで確認できない呼び出しは、引き続きここで確認します。",
-  ],
-
   "ailment.hook-off": [
     "It misses some tools, or the agent's settings switch hooks off. Switch them on and guard it again.",
     "一部のツールに適用されていないか、エージェントの設定でフックが無効です。有効にして保護し直してください。",
   ],
-  "settings.tray": ["Stay in the tray", "トレイに常駐する"],
-  "settings.trayHint": [
-    "Closing the window leaves Sayso there to be asked, with a count of the calls that wait.",
-    "ウィンドウを閉じても確認を受け付け、待っている呼び出しの数を表示します。",
+  "ailment.not-sent": [
+    "History could not be sent the last time: {{detail}}",
+    "前回、履歴を送信できませんでした: {{detail}}",
   ],
-  "settings.noTray": [
-    "This desktop shows no tray, so closing the window quits.",
-    "このデスクトップにはトレイがないため、ウィンドウを閉じると終了します。",
-  ],
-  "settings.login": ["Start at log-in", "ログイン時に起動する"],
-  "settings.loginHint": [
-    "With no window, if Sayso stays in the tray.",
-    "トレイに常駐する場合は、ウィンドウを開かずに起動します。",
-  ],
-  "tray.open": ["Open Sayso", "Sayso を開く"],
-  "tray.quit": ["Quit", "終了"],
-  "settings.titles": ["Let the model title chats", "モデルにタイトルを付けさせる"],
-  "settings.titlesHint": [
-    "One short further request after a chat's first reply.",
-    "最初の返答のあとに、短いリクエストを 1 回追加で送ります。",
-  ],
-  "shortcut.zoom": ["Zoom in, out or back", "拡大・縮小・元に戻す"],
-  "screenHint.chat": ["Talk to a model", "モデルと話す"],
-  "screenHint.approvals": ["Answer the calls that wait", "待機中の呼び出しに答える"],
-  "screenHint.rules": ["Choose what runs, asks or is denied", "実行・確認・拒否の条件を決める"],
-  "screenHint.history": ["Review past calls", "過去の呼び出しを見る"],
-  "screenHint.servers": ["Connect tools, and guard other apps", "ツールを接続し、ほかのアプリを保護する"],
-  "screenHint.settings": ["Connect models, and change how Sayso behaves", "モデルを接続し、Sayso の動作を変える"],
 } as const;

@@ -1,4 +1,4 @@
-export const answers = {
+export const review = {
   "effect.path": ["Leads to", "実際の場所"],
   "effect.newFile": ["New file", "新しいファイル"],
   "effect.host": ["Host", "ホスト"],
@@ -7,6 +7,7 @@ export const answers = {
   "effect.unchanged": ["The file would stay as it is.", "ファイルの内容は変わりません。"],
   "effect.moreLines_one": ["Show the other line", "残り 1 行を表示"],
   "effect.moreLines": ["Show the other {{count}} lines", "残り {{count}} 行を表示"],
+  "effect.wholePath": ["Show the whole path", "パス全体を表示"],
 
   "edit.open": ["Edit…", "編集…"],
   "edit.title": ["Edit the arguments", "引数を編集"],
@@ -27,12 +28,17 @@ export const answers = {
   ],
   "remember.covered": ["Past calls: {{count}}", "過去の該当 {{count}} 件"],
   "remember.howLong": ["How long", "期間"],
+  "remember.waiting": ["Answers {{count}} more waiting", "待機中の {{count}} 件にも適用"],
+
   "span.chat": ["In this chat", "このチャットの間"],
   "span.minutes": ["For a time", "時間を指定"],
   "span.minutes.count": ["Minutes", "分"],
   "span.calls": ["For a number of calls", "回数を指定"],
   "span.calls.count": ["Further calls", "今後の回数"],
   "span.always": ["Always", "常に"],
+  "span.run": ["For this run of the agent", "エージェントのこの実行中"],
+  "span.project": ["In this project", "このプロジェクト内"],
+
   "scope.thisTool": ["this tool", "このツール"],
   "scope.thisServer": ["this server", "このサーバー"],
   "scope.exact": [
@@ -46,6 +52,11 @@ export const answers = {
   "scope.sql": ["for SQL that only reads", "読み取りだけの SQL"],
   "scope.tool": ["{{tool}} on {{server}}, with any arguments", "{{server}} の {{tool}}（引数を問わない）"],
   "scope.reads": ["Every reading tool on {{server}}", "{{server}} のすべての読み取りツール"],
+  "scope.reads-in": [
+    "Reading anywhere in {{folder}}, with any tool on {{server}}",
+    "{{folder}} 内の読み取り（{{server}} のすべてのツール）",
+  ],
+  "scope.readOnly": ["only where they read", "読み取りのみの場合"],
 
   "alwaysDeny.open": ["Always deny…", "常に拒否…"],
   "alwaysDeny.title": ["Always deny", "常に拒否"],
@@ -58,70 +69,11 @@ export const answers = {
   "bulk.all": ["Select all", "すべて選択"],
   "bulk.approve": ["Approve {{count}}", "{{count}} 件を承認"],
   "bulk.deny": ["Deny {{count}}", "{{count}} 件を拒否"],
-
-  "remembered.title": ["Remembered approvals", "記憶した承認"],
-  "remembered.empty": [
-    "None. Choose “Remember…” when a call asks.",
-    "ありません。確認の際に「記憶…」を選ぶと追加されます。",
-  ],
-  "remembered.chat": ["In “{{title}}”", "「{{title}}」の中"],
-  "remembered.until": ["Until {{time}}", "{{time}} まで"],
-  "remembered.left": ["{{count}} left", "残り {{count}} 回"],
-  "remembered.used": ["Uses: {{count}}, last at {{time}}", "{{count}} 回使用、最終 {{time}}"],
-  "remembered.unused": ["Not used yet", "未使用"],
-  "remembered.revoke": ["Revoke", "取り消す"],
-
-  "rules.suggestions": ["Suggestions", "提案"],
-  "suggest.hint": [
-    "Rules for calls that you approved at least three times and never denied. Nothing applies until you accept it.",
-    "3 回以上承認し、一度も拒否していない呼び出しのルールです。採用するまで適用されません。",
-  ],
-  "suggest.changing": ["Also for tools that change, send or spend", "変更・送信・支払いをするツールも含める"],
-  "suggest.empty": ["Nothing to suggest", "提案はありません"],
-  "suggest.emptyHint": [
-    "Suggestions appear here once you keep approving the same kind of call.",
-    "同じ種類の呼び出しを繰り返し承認すると、ここに提案が表示されます。",
-  ],
-  "suggest.covers": ["Would have spared you {{count}} questions", "{{count}} 回の確認が不要になっていました"],
-  "suggest.accept": ["Accept", "採用"],
-
-  "replay.title": ["What this change would have done", "この変更による違い"],
-  "replay.summary_one": ["The last call would have been decided differently.", "直近の呼び出しの判定が変わります。"],
-  "replay.summary": [
-    "{{changed, number}} of the last {{count, number}} calls would have been decided differently.",
-    "直近 {{count, number}} 件のうち {{changed, number}} 件の判定が変わります。",
-  ],
-  "replay.goingOn": [
-    "Going through older calls. You can save without waiting.",
-    "さらに古い呼び出しを確認しています。待たずに保存することもできます。",
-  ],
-  "replay.onceDenied": ["Was denied, would run", "拒否した呼び出しが実行されます"],
-  "replay.becomes": ["becomes", "変更後"],
-  "replay.save": ["Save the change", "変更を保存"],
-
-  "problem.not-offered": [
-    "The call or the rules have changed, so that is no longer on offer. Look at the call again.",
-    "呼び出しまたはルールが変わったため、この操作はできません。もう一度確認してください。",
-  ],
-  "problem.edit-denied": [
-    "The edited call would be denied. Change it, or cancel to keep the first one.",
-    "編集後の呼び出しは拒否されます。内容を直すか、キャンセルして元に戻してください。",
-  ],
-  "problem.edit-masked": [
-    "It is not certain which secret a [redacted] stands for. Cancel and reveal the secrets first, or write the value out.",
-    "[redacted] がどの秘密の値を指すのか特定できません。キャンセルして秘密の値を表示するか、値を直接入力してください。",
-  ],
-
-  "remember.waiting": ["Answers {{count}} more waiting", "待機中の {{count}} 件にも適用"],
-  "scope.reads-in": [
-    "Reading anywhere in {{folder}}, with any tool on {{server}}",
-    "{{folder}} 内の読み取り（{{server}} のすべてのツール）",
-  ],
-  "scope.readOnly": ["only where they read", "読み取りのみの場合"],
   "bulk.leftOut": [
     "With a caution, to approve one by one: {{count}}",
     "注意のある {{count}} 件は個別に承認してください",
   ],
+
   "batch.reads": ["Reads", "読み取り"],
   "batch.changes": ["Changes", "変更"],
   "batch.approve.reads": ["Approve reads ({{count}})", "読み取り {{count}} 件を承認"],
@@ -130,12 +82,44 @@ export const answers = {
   "batch.deny.changes": ["Deny changes ({{count}})", "変更 {{count}} 件を拒否"],
   "batch.alone": ["Caution: answer by itself", "注意: 個別に回答"],
 
-  "span.run": ["For this run of the agent", "エージェントのこの実行中"],
-  "span.project": ["In this project", "このプロジェクト内"],
-  "remembered.run": ["For one run of an agent", "エージェントの 1 回の実行中"],
-  "remembered.project": ["In {{project}}", "{{project}} 内"],
   "approvals.origin": ["Agent and project", "エージェントとプロジェクト"],
   "approvals.anyOrigin": ["From anywhere", "すべての呼び出し元"],
-  "history.project": ["Project", "プロジェクト"],
-  "history.anyProject": ["Any project", "すべてのプロジェクト"],
+  "approvals.approve": ["Approve", "承認"],
+  "approvals.deny": ["Deny", "拒否"],
+  "approvals.denyAndStop": ["Deny and stop", "拒否して停止"],
+  "approvals.reason": ["Reason for denying (optional)", "拒否の理由（任意）"],
+  "approvals.reveal": ["Reveal secrets", "秘密の値を表示"],
+  "approvals.hide": ["Hide secrets", "秘密の値を隠す"],
+  "approvals.position": ["{{at}} of {{all}}", "{{at}} / {{all}}"],
+  "approvals.previous": ["Previous call", "前の呼び出し"],
+  "approvals.next": ["Next call", "次の呼び出し"],
+  "approvals.count": ["{{count}} waiting", "{{count}} 件待機中"],
+  "approvals.empty": ["Nothing is waiting", "待機中の呼び出しはありません"],
+  "approvals.emptyHint": [
+    "When a call needs your answer, it appears here and in its chat. Rules decide how often that is.",
+    "回答が必要な呼び出しは、こことチャットに表示されます。確認の頻度はルールで決まります。",
+  ],
+  "approvals.notification": ["Sayso needs your approval", "Sayso が承認を待っています"],
+  "approvals.from": ["From {{client}}", "{{client}} から"],
+  "approvals.timeLeft": ["{{time}} left", "残り {{time}}"],
+  "approvals.timeUp": ["The app may have given up", "アプリは待つのをやめた可能性があります"],
+
+  "wants.read": ["{{server}} wants to read {{subject}}", "{{server}} が {{subject}} を読もうとしています"],
+  "wants.write": ["{{server}} wants to write {{subject}}", "{{server}} が {{subject}} に書き込もうとしています"],
+  "wants.edit": ["{{server}} wants to edit {{subject}}", "{{server}} が {{subject}} を編集しようとしています"],
+  "wants.delete": ["{{server}} wants to delete {{subject}}", "{{server}} が {{subject}} を削除しようとしています"],
+  "wants.move": ["{{server}} wants to move {{subject}}", "{{server}} が {{subject}} を移動しようとしています"],
+  "wants.command": ["{{server}} wants to run {{subject}}", "{{server}} が {{subject}} を実行しようとしています"],
+  "wants.network": ["{{server}} wants to reach {{subject}}", "{{server}} が {{subject}} に接続しようとしています"],
+  "wants.database": ["{{server}} wants to run SQL", "{{server}} が SQL を実行しようとしています"],
+  "wants.other": ["{{server}} wants to use {{tool}}", "{{server}} が {{tool}} を使おうとしています"],
+
+  "question.title": ["{{server}} asks for your input", "{{server}} が入力を求めています"],
+  "question.warning": [
+    "What you enter goes to this server. Never enter a password here.",
+    "入力内容はこのサーバーに送られます。パスワードは入力しないでください。",
+  ],
+  "question.submit": ["Submit", "送信"],
+  "question.decline": ["Decline", "断る"],
+  "question.openHost": ["Open {{host}}", "{{host}} を開く"],
 } as const;
