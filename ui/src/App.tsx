@@ -10,8 +10,7 @@ import {
   X,
 } from "lucide-react";
 import { type ComponentType, type ReactNode, useEffect, useLayoutEffect, useSyncExternalStore } from "react";
-import { ApprovalCard } from "./calls/ApprovalCard";
-import { isProxied } from "./calls/headline";
+import { ProxiedCall } from "./approvals/ProxiedCall";
 import { Review } from "./calls/Review";
 import { ChatScreen } from "./chat/ChatScreen";
 import { Button, IconButton } from "./components/controls";
@@ -123,18 +122,6 @@ function Rail({ current }: { current: Screen }): ReactNode {
         {waiting > 0 && t("approvals.count", { count: waiting })}
       </span>
     </nav>
-  );
-}
-
-/** Another app's call has no chat to dock in, so it comes up over whichever screen is open. */
-function ProxiedCall(): ReactNode {
-  const approval = useRead("approvals", { reveal: false }).data?.find(isProxied);
-  return (
-    approval && (
-      <div className="floating">
-        <ApprovalCard key={approval.call_id} approval={approval} />
-      </div>
-    )
   );
 }
 

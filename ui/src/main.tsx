@@ -9,8 +9,13 @@ import { openChat } from "./state/navigation";
 import "./styles/base.css";
 import "./styles/controls.css";
 import "./styles/chat.css";
+import "./styles/calls.css";
+import "./styles/review.css";
 import "./styles/markdown.css";
-import "./styles/screens.css";
+import "./styles/rules.css";
+import "./styles/tester.css";
+import "./styles/history.css";
+import "./styles/servers.css";
 import "./styles/narrow.css";
 
 document.documentElement.classList.toggle("linux", navigator.userAgent.includes("Linux"));
