@@ -1,5 +1,5 @@
 import { create } from "zustand";
-import type { Call, Rule } from "../ipc/bindings";
+import type { Call, Rule, WithRoles } from "../ipc/bindings";
 
 export const SCREENS = ["chat", "approvals", "rules", "history", "servers", "settings"] as const;
 export type Screen = (typeof SCREENS)[number];
@@ -10,6 +10,7 @@ export type Intent =
   | { type: "add-server" }
   | { type: "call"; callId: string }
   | { type: "new-rule"; rule: Rule }
+  | { type: "rule-for-call"; call: WithRoles<Call> }
   | { type: "try"; call: Call }
   | { type: "reach"; messageId: number; limit: number };
 
