@@ -122,4 +122,27 @@ export const review = {
   "question.submit": ["Submit", "送信"],
   "question.decline": ["Decline", "断る"],
   "question.openHost": ["Open {{host}}", "{{host}} を開く"],
+
+  "composer.label": ["Message", "メッセージ"],
+  "composer.placeholder": ["Message, or / for commands", "メッセージを入力（/ でコマンド）"],
+  "composer.waiting": [
+    "Type /approve or /deny, or say what to do instead",
+    "/approve か /deny、または代わりの指示を入力",
+  ],
+  "composer.send": ["Send", "送信"],
+  "composer.stop": ["Stop", "停止"],
+  "composer.attach": ["Attach an image or a document", "画像や文書を添付"],
+  "composer.resource": ["Attach a server's resource", "サーバーのリソースを添付"],
+  "composer.noResources": ["No connected server has resources.", "リソースのあるサーバーは接続されていません。"],
+  "composer.commands": ["Commands", "コマンド"],
+  "composer.insert": ["Insert", "挿入"],
+  "composer.scanned": [
+    "A PDF is scanned and has no text. Only a model that looks at its pages can read it.",
+    "スキャンされた PDF にはテキストがありません。ページを画像として見られるモデルだけが読めます。",
+  ],
+  "composer.drop": ["Drop to attach", "ドロップして添付"],
+  "composer.reading": ["Reading the file…", "ファイルを読み込んでいます…"],
+  "composer.queue": ["Send after this reply", "この返答のあとに送信"],
+  "composer.queued": ["Queued", "送信待ち"],
+  "composer.takeBack": ["Take it back", "入力欄に戻す"],
 } as const;
