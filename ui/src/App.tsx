@@ -11,7 +11,7 @@ import {
 } from "lucide-react";
 import { type ComponentType, type ReactNode, useEffect, useLayoutEffect, useSyncExternalStore } from "react";
 import { ProxiedCall } from "./approvals/ProxiedCall";
-import { Review } from "./calls/Review";
+import { SaveRulesDialog } from "./calls/SaveRules";
 import { ChatScreen } from "./chat/ChatScreen";
 import { Button, IconButton } from "./components/controls";
 import { keysText, useShortcuts } from "./components/keys";
@@ -80,7 +80,7 @@ function Window(): ReactNode {
         </Boundary>
       </main>
       {screen !== "approvals" && <ProxiedCall />}
-      <Review />
+      <SaveRulesDialog />
       <Toast />
     </>
   );

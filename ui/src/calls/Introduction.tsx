@@ -6,7 +6,7 @@ import type { Rule, ServerView } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
 import { exactly, withRule } from "../policy/draft";
 import { attempt } from "../state/toasts";
-import { saveRules } from "./Review";
+import { saveRules } from "./SaveRules";
 
 export function isNew({ server, tools }: ServerView): boolean {
   return !server.introduced && tools.length > 0;

@@ -10,7 +10,7 @@ import { stringify } from "../ipc/json";
 import { ACTIONS, doubledKey, exactly, fromRows, KINDS, listOf, oneOrMany, toRows, withRule } from "../policy/draft";
 import { isRegex, sentence } from "../policy/sentence";
 import { Conditions } from "./Conditions";
-import { saveRules } from "../calls/Review";
+import { saveRules } from "../calls/SaveRules";
 
 const FLAGS = [
   ["validate", "editor.validate"],

@@ -14,7 +14,7 @@ import { ACTIONS } from "../policy/draft";
 import { sentence } from "../policy/sentence";
 import { attempt } from "../state/toasts";
 import { RememberedList } from "./RememberedList";
-import { saveRules } from "../calls/Review";
+import { saveRules } from "../calls/SaveRules";
 
 const PAGE = 200;
 const PRESETS: PresetName[] = ["ask-every-time", "reads-run", "work-in-the-project", "relaxed"];

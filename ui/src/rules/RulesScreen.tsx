@@ -11,7 +11,7 @@ import { request, useRead, useWork } from "../ipc/client";
 import { go, useNavigation } from "../state/navigation";
 import { attempt } from "../state/toasts";
 import { Findings } from "./Findings";
-import { saveRules } from "../calls/Review";
+import { saveRules } from "../calls/SaveRules";
 import { ManagedPolicy } from "./ManagedPolicy";
 import { RuleEditor } from "./RuleEditor";
 import { RuleList } from "./RuleList";

@@ -10,7 +10,7 @@ import { useRead } from "../ipc/client";
 import { withRule } from "../policy/draft";
 import { sentence } from "../policy/sentence";
 import { attempt } from "../state/toasts";
-import { saveRules } from "../calls/Review";
+import { saveRules } from "../calls/SaveRules";
 
 export function Suggestions({
   rules: { document, revision },

@@ -14,7 +14,7 @@ import { policyErrorText } from "../i18n/words";
 import type { PolicyError, Rules } from "../ipc/bindings";
 import { asProblem, request, useRead, useWork } from "../ipc/client";
 import { Findings } from "./Findings";
-import { saveRules } from "../calls/Review";
+import { saveRules } from "../calls/SaveRules";
 
 /** Unsaved text, with the revision that it started from. It outlasts a visit to another screen. */
 const useEdit = create<{ edit?: { text: string; revision: number } }>(() => ({}));

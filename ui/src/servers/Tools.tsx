@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { saveRules } from "../calls/Review";
+import { saveRules } from "../calls/SaveRules";
 import { Segmented } from "../components/controls";
 import { t } from "../i18n";
 import type { Action, ServerView, ToolView } from "../ipc/bindings";

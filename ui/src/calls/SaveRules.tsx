@@ -54,7 +54,7 @@ export async function saveRules(document: PolicyDocument, revision: number): Pro
   await request("save_rules", { document, revision });
 }
 
-export function Review(): ReactNode {
+export function SaveRulesDialog(): ReactNode {
   const open = useReview((state) => state.open);
   if (!open) return null;
   const { replay, answer } = open;
