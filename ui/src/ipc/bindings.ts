@@ -917,6 +917,14 @@ export type Diff = {
    * The changed parts, in order.
    */
   hunks: Array<Hunk>;
+  /**
+   * How many lines it adds.
+   */
+  added: number;
+  /**
+   * How many lines it removes.
+   */
+  removed: number;
 };
 
 /**
@@ -1425,6 +1433,51 @@ export type Fault =
       found: string;
     }
   | { code: "address" };
+
+/**
+ * What a call does to the one file that it writes.
+ */
+export type FileChange = "create" | "overwrite" | "empty" | "edit";
+
+/**
+ * A way in which a call would lose what is in a file.
+ */
+export type FileLoss =
+  | {
+      code: "emptied";
+      /**
+       * The file.
+       */
+      path: string;
+    }
+  | {
+      code: "mostly-removed";
+      /**
+       * The file.
+       */
+      path: string;
+    }
+  | {
+      code: "replaced-unseen";
+      /**
+       * The file.
+       */
+      path: string;
+    }
+  | {
+      code: "destination-exists";
+      /**
+       * The destination.
+       */
+      path: string;
+    }
+  | {
+      code: "replaces-earlier-call";
+      /**
+       * The file.
+       */
+      path: string;
+    };
 
 /**
  * What a safeguard found.
@@ -2111,6 +2164,14 @@ export type Preview = {
    * How it would change a file, where that can be worked out exactly.
    */
   diff: Diff | null;
+  /**
+   * Whether it creates, overwrites, empties or edits the one file that it writes, where that is known.
+   */
+  file_change: FileChange | null;
+  /**
+   * What it would destroy in the files as they are now.
+   */
+  losses: Array<FileLoss>;
   /**
    * The scopes for which an approval can be remembered.
    */

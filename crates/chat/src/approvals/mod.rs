@@ -1,6 +1,8 @@
 //! Calls that wait for the user: previewing them, recording the answer, and running the approved ones.
 
 pub(crate) mod answer;
+pub(crate) mod diff;
+pub(crate) mod file_change;
 pub(crate) mod preview;
 pub(crate) mod routes;
 pub(crate) mod runner;

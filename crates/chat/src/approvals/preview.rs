@@ -1,32 +1,21 @@
 //! What a pending call would do, as far as that can be told without running it.
 
-use std::path::Path;
-use std::time::Duration;
-
-use sayso_gate::{Approval, Offer};
-use sayso_policy::{Definition, Effect, Kind, Redactor, Role, decode_text};
+use sayso_gate::{Approval, Offer, Target};
+use sayso_policy::{Definition, Effect, Kind, Role};
+use sayso_store::CallRecord;
 use serde::Serialize;
-use serde_json::{Map, Value};
-use similar::{ChangeTag, TextDiff};
+use serde_json::Value;
 use ts_rs::TS;
 
 use crate::approvals::answer::Approvals;
+use crate::approvals::diff::{Diff, patch_diff};
+use crate::approvals::file_change::{
+    FileChange, FileLoss, WritingCall, is_folder, loss_at_destination,
+};
 use crate::approvals::routes::DecisionInputs;
 use crate::error::Result;
-use crate::file::read_file;
 
-const MAX_FILE_BYTES: usize = 1 << 20;
 const MAX_EFFECTS: usize = 50;
-const CONTEXT_LINES: usize = 2;
-/// After this long the search for the shortest diff stops. The result is still correct, only longer.
-const DIFF_TIMEOUT: Duration = Duration::from_millis(200);
-/// The names that editing tools give to the text to find and the text to put in its place.
-const REPLACEMENTS: [(&str, &str); 4] = [
-    ("old_text", "new_text"),
-    ("oldText", "newText"),
-    ("old_string", "new_string"),
-    ("old_str", "new_str"),
-];
 
 /// What a waiting call would do, and how its approval can be remembered.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, TS)]
@@ -36,40 +25,21 @@ pub struct Preview {
     pub effects: Vec<Effect>,
     /// How it would change a file, where that can be worked out exactly.
     pub diff: Option<Diff>,
+    /// Whether it creates, overwrites, empties or edits the one file that it writes, where that is known.
+    pub file_change: Option<FileChange>,
+    /// What it would destroy in the files as they are now.
+    pub losses: Vec<FileLoss>,
     /// The scopes for which an approval can be remembered.
     pub offers: Vec<Offer>,
     /// Whether the stored rules decide this call, so that a new rule would apply to similar calls.
     pub by_stored_rules: bool,
 }
 
-/// The changes that a call would make to a file as it is now.
-#[derive(Debug, Clone, PartialEq, Serialize, TS)]
-#[non_exhaustive]
-pub struct Diff {
-    /// Whether the call creates the file.
-    pub is_new: bool,
-    /// The changed parts, in order.
-    pub hunks: Vec<Hunk>,
-}
-
-/// A run of changed lines, with the unchanged lines around it.
-#[derive(Debug, Clone, PartialEq, Serialize, TS)]
-#[non_exhaustive]
-pub struct Hunk {
-    /// The number of its first line in the current file, from 1. It is 0 where that is not known.
-    pub line: usize,
-    /// Each starts with `+`, `-` or a space, or with `@` if it is a heading.
-    pub lines: Vec<String>,
-}
-
 impl Approvals {
     pub async fn preview(&self, call_id: &str, reveal: bool) -> Result<Preview> {
         let record = self.gate.call_record(call_id).await?;
-        let by_stored_rules = record
-            .held
-            .as_ref()
-            .is_some_and(|held| held.by_stored_rules);
-        let Some(approval) = Approval::waiting(&record, reveal) else {
+        let (Some(held), Some(approval)) = (&record.held, Approval::waiting(&record, reveal))
+        else {
             return Ok(Preview::default());
         };
         let DecisionInputs {
@@ -77,168 +47,141 @@ impl Approvals {
             target,
             cautions,
         } = self.routes.decision_inputs(&record).await?;
-        let call = target.call(&approval.arguments, Definition::Unchecked);
-        let mut effects = call.effects(self.gate.machine());
-        effects.truncate(MAX_EFFECTS);
+        let mut preview = Preview {
+            effects: self.effects(&target, &approval.arguments),
+            offers: route.gate.offers(call_id, &target, &cautions).await?,
+            by_stored_rules: held.by_stored_rules,
+            ..Preview::default()
+        };
         let is_agents_own_tool = approval.project.is_some() && approval.server == approval.client;
+        if is_agents_own_tool && approval.tool == "apply_patch" {
+            preview.diff = approval.arguments["command"].as_str().map(patch_diff);
+            return Ok(preview);
+        }
         let server = route.hub.server_of_call(&record).await?;
         let is_local = is_agents_own_tool || route.hub.is_local(&server).await;
-        let diff = match (&effects[..], approval.arguments.as_object()) {
-            (_, Some(arguments)) if is_agents_own_tool && approval.tool == "apply_patch" => {
-                arguments
-                    .get("command")
-                    .and_then(Value::as_str)
-                    .map(patch_diff)
+        // A masked path leads somewhere else than the real one.
+        let paths_are_real = preview.effects == self.effects(&target, &held.arguments);
+        if is_local && paths_are_real && approval.kind == Kind::Write {
+            let replaced = self.inspect_files(&mut preview, &approval, &target, reveal);
+            if let Some(path) = self.changed_earlier(&record, replaced).await? {
+                preview.losses.push(FileLoss::ReplacesEarlierCall { path });
             }
-            ([file], Some(arguments))
-                if is_local
-                    && !approval.masked
-                    && approval.kind == Kind::Write
-                    && file.role == Role::Path =>
-            {
-                diff(&approval.tool, file, arguments, reveal)
-            }
-            _ => None,
-        };
-        let offers = route.gate.offers(call_id, &target, &cautions).await?;
-        Ok(Preview {
-            effects,
-            diff,
-            offers,
-            by_stored_rules,
+        }
+        Ok(preview)
+    }
+
+    fn effects(&self, target: &Target, arguments: &Value) -> Vec<Effect> {
+        let call = target.call(arguments, Definition::Unchecked);
+        let mut effects = call.effects(self.gate.machine());
+        effects.truncate(MAX_EFFECTS);
+        effects
+    }
+
+    /// Splits the paths among `effects` into the destinations of a move or a copy, and the others.
+    fn destinations_and_sources<'a>(
+        &self,
+        target: &Target,
+        arguments: &Value,
+        effects: &'a [Effect],
+    ) -> (Vec<&'a Effect>, Vec<&'a Effect>) {
+        let call = target.call(arguments, Definition::Unchecked);
+        let values = call.role_values(self.gate.machine());
+        let paths = effects.iter().filter(|effect| effect.role == Role::Path);
+        paths.partition(|path| {
+            let given = &arguments[&path.argument];
+            values
+                .iter()
+                .any(|value| value.is_destination && *given == value.text)
         })
     }
-}
 
-/// Every line of one of Codex's patches. Its headings name the files, and it has no line numbers.
-fn patch_diff(patch: &str) -> Diff {
-    let lines = patch
-        .lines()
-        .filter(|line| !["*** Begin Patch", "*** End Patch"].contains(line));
-    let line = |line: &str| {
-        if line.starts_with(['+', '-', ' ']) {
-            line.to_owned()
-        } else {
-            format!("@{line}")
-        }
-    };
-    Diff {
-        is_new: false,
-        hunks: vec![Hunk {
-            line: 0,
-            lines: lines.map(line).collect(),
-        }],
-    }
-}
-
-fn diff(tool: &str, file: &Effect, arguments: &Map<String, Value>, reveal: bool) -> Option<Diff> {
-    let path = Path::new(&file.text);
-    // Looking at a network path would contact its host.
-    if !path.is_absolute() || file.text.starts_with("//") {
-        return None;
-    }
-    let is_new = !path.try_exists().ok()?;
-    let before = if is_new {
-        String::new()
-    } else {
-        read_text(path)?
-    };
-    let mut rest = arguments.clone();
-    // Gemini CLI's `instruction` argument explains the edit, and does not affect it.
-    rest.retain(|name, value| {
-        *name != file.argument
-            && name != "instruction"
-            && !matches!(value, Value::Null | Value::Bool(false))
-    });
-    let after = content_after(&tool.to_lowercase(), &before, &rest)
-        .filter(|after| after.len() <= MAX_FILE_BYTES)?;
-
-    let lines = TextDiff::configure()
-        .timeout(DIFF_TIMEOUT)
-        .diff_lines(before.as_str(), after.as_str());
-    let hunk = |group: &Vec<similar::DiffOp>| {
-        let line = |change: similar::Change<&str>| {
-            let text = change.value().trim_end_matches('\n');
-            // A changed line ending shows as a character; one that stays is of no interest.
-            let text = if change.tag() == ChangeTag::Equal {
-                text.trim_end_matches('\r')
-            } else {
-                text
+    /// Adds what the files on disk tell. Returns the paths whose whole content the call would replace.
+    fn inspect_files(
+        &self,
+        preview: &mut Preview,
+        approval: &Approval,
+        target: &Target,
+        reveal: bool,
+    ) -> Vec<String> {
+        if let ([file], Some(arguments)) = (&preview.effects[..], approval.arguments.as_object()) {
+            if file.role != Role::Path {
+                return Vec::new();
+            }
+            let call = WritingCall {
+                tool: &approval.tool,
+                file,
+                arguments,
+                masked: approval.masked,
             };
-            format!(
-                "{}{}",
-                change.tag(),
-                if reveal {
-                    text.into()
-                } else {
-                    Redactor::default().text(text)
-                }
-            )
-        };
-        Hunk {
-            line: group.first().map_or(0, |op| op.old_range().start) + 1,
-            lines: group
-                .iter()
-                .flat_map(|op| lines.iter_changes(op))
-                .map(line)
-                .collect(),
+            let write = call.inspect(reveal);
+            preview.diff = write.diff;
+            preview.file_change = write.change;
+            preview.losses.extend(write.loss);
+            return if call.replaces_content() {
+                vec![file.text.clone()]
+            } else {
+                Vec::new()
+            };
         }
-    };
-    Some(Diff {
-        is_new,
-        hunks: lines.grouped_ops(CONTEXT_LINES).iter().map(hunk).collect(),
-    })
+        let (destinations, sources) =
+            self.destinations_and_sources(target, &approval.arguments, &preview.effects);
+        for destination in &destinations {
+            preview
+                .losses
+                .extend(loss_at_destination(destination, &sources));
+        }
+        destinations.iter().map(|path| path.text.clone()).collect()
+    }
+
+    /// The first of `paths` that an earlier waiting call, from the same chat or app, also writes to.
+    /// A preview compares with the disk, which does not have that call's work yet.
+    async fn changed_earlier(
+        &self,
+        record: &CallRecord,
+        paths: Vec<String>,
+    ) -> Result<Option<String>> {
+        // A folder takes any number of files.
+        let files: Vec<String> = paths.into_iter().filter(|path| !is_folder(path)).collect();
+        if files.is_empty() {
+            return Ok(None);
+        }
+        for earlier in self.store.waiting_calls().await? {
+            let is_related = earlier.seq < record.seq
+                && earlier.kind == Kind::Write
+                && earlier.chat_id == record.chat_id
+                && earlier.client == record.client;
+            let Some(held) = &earlier.held else {
+                continue;
+            };
+            if !is_related || !files.iter().any(|file| names_file(&held.arguments, file)) {
+                continue;
+            }
+            let target = self.routes.decision_inputs(&earlier).await?.target;
+            let effects = self.effects(&target, &held.arguments);
+            let (destinations, sources) =
+                self.destinations_and_sources(&target, &held.arguments, &effects);
+            let written = if destinations.is_empty() {
+                sources
+            } else {
+                destinations
+            };
+            if let Some(file) = written.iter().find(|file| files.contains(&file.text)) {
+                return Ok(Some(file.text.clone()));
+            }
+        }
+        Ok(None)
+    }
 }
 
-/// The text of a regular file that is small enough to compare.
-fn read_text(path: &Path) -> Option<String> {
-    if !path.is_file() {
-        return None;
-    }
-    let bytes = read_file(path, MAX_FILE_BYTES).ok()?;
-    if bytes.len() > MAX_FILE_BYTES {
-        return None;
-    }
-    Some(decode_text(&bytes).ok()?.into_owned())
-}
-
-/// The file after the call. A wrong diff is worse than none, so every argument has to be understood.
-fn content_after(tool: &str, before: &str, arguments: &Map<String, Value>) -> Option<String> {
-    let only = |name: &str| match arguments.len() {
-        1 => arguments.get(name),
-        _ => None,
-    };
-    if let Some(content) = ["content", "contents", "text"].into_iter().find_map(only) {
-        let replaces = ["write", "create", "save"]
-            .iter()
-            .any(|verb| tool.contains(verb));
-        let kept = if tool.contains("append") {
-            before
-        } else if replaces {
-            ""
-        } else {
-            return None;
-        };
-        return Some(format!("{kept}{}", content.as_str()?));
-    }
-    match only("edits") {
-        Some(edits) => edits
-            .as_array()?
-            .iter()
-            .try_fold(before.to_owned(), |text, edit| {
-                replaced(&text, edit.as_object()?)
-            }),
-        None => replaced(before, arguments),
-    }
-}
-
-fn replaced(text: &str, edit: &Map<String, Value>) -> Option<String> {
-    let (old, new) = REPLACEMENTS
-        .iter()
-        .find_map(|(old, new)| edit.get(*old)?.as_str().zip(edit.get(*new)?.as_str()))?;
-    let is_unambiguous = edit.len() == 2 && !old.is_empty() && text.matches(old).count() == 1;
-    if !is_unambiguous {
-        return None;
-    }
-    Some(text.replacen(old, new, 1))
+/// A quick check that spares resolving the paths of every waiting call.
+fn names_file(arguments: &Value, path: &str) -> bool {
+    let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
+    let values = arguments
+        .as_object()
+        .into_iter()
+        .flat_map(|members| members.values());
+    values
+        .filter_map(Value::as_str)
+        .any(|text| text.ends_with(name))
 }

@@ -41,13 +41,13 @@ async fn a_write_shows_a_new_file_and_what_it_would_overwrite() {
     let created = preview(&world, "write_file", write.clone()).await.diff;
     assert_eq!(
         json!(created),
-        json!({"is_new": true, "hunks": [{"line": 1, "lines": ["+new"]}]})
+        json!({"is_new": true, "added": 1, "removed": 0, "hunks": [{"line": 1, "lines": ["+new"]}]})
     );
     world.write("a.md", "old\n");
     let replaced = preview(&world, "write_file", write).await.diff;
     assert_eq!(
         json!(replaced),
-        json!({"is_new": false, "hunks": [{"line": 1, "lines": ["-old", "+new"]}]})
+        json!({"is_new": false, "added": 1, "removed": 1, "hunks": [{"line": 1, "lines": ["-old", "+new"]}]})
     );
 }
 
@@ -90,4 +90,96 @@ async fn a_secret_in_the_file_is_masked_until_it_is_revealed_and_an_answered_cal
         world.sayso.preview(&id, true).await.unwrap(),
         Preview::default()
     );
+}
+
+/// The preview's `file_change`, and the code of each of its losses.
+fn change_and_losses(preview: &Preview) -> Value {
+    let codes = preview
+        .losses
+        .iter()
+        .map(|loss| json!(loss)["code"].clone());
+    json!([preview.file_change, Vec::from_iter(codes)])
+}
+
+#[tokio::test]
+async fn a_write_says_what_it_would_destroy() {
+    let world = World::new("").await;
+    let lines =
+        |range: std::ops::Range<u32>| String::from_iter(range.map(|n| format!("line {n}\n")));
+    world.write("list.md", &lines(0..20));
+    world.write("short.md", "one\ntwo\n");
+    world.write("one-line.md", &"word ".repeat(100));
+    world.write("blank.md", "");
+    world.write("large.md", &"x".repeat((1 << 20) + 1));
+    std::fs::write(world.folder.join("photo.png"), [0x89, 0, 0xff, 0, 1]).unwrap();
+    let with_secret = format!("{}ghp_{}\n", lines(0..20), "a1B2c3".repeat(6));
+    for (path, content, expected) in [
+        ("new.md", "", json!(["create", []])),
+        ("blank.md", "", json!(["overwrite", []])),
+        ("list.md", "", json!(["empty", ["emptied"]])),
+        ("list.md", " \n\n", json!(["empty", ["emptied"]])),
+        ("list.md", "x", json!(["overwrite", ["mostly-removed"]])),
+        (
+            "list.md",
+            &lines(50..70),
+            json!(["overwrite", ["mostly-removed"]]),
+        ),
+        (
+            "one-line.md",
+            "word",
+            json!(["overwrite", ["mostly-removed"]]),
+        ),
+        ("list.md", &lines(2..24), json!(["overwrite", []])),
+        ("short.md", "1\n2\n3\n", json!(["overwrite", []])),
+        ("large.md", "x", json!(["overwrite", ["replaced-unseen"]])),
+        ("photo.png", "x", json!(["overwrite", ["replaced-unseen"]])),
+        (
+            "list.md",
+            &with_secret,
+            json!(["overwrite", ["replaced-unseen"]]),
+        ),
+        ("new.md", &with_secret, json!(["create", []])),
+    ] {
+        let preview = preview(
+            &world,
+            "write_file",
+            json!({"path": path, "content": content}),
+        )
+        .await;
+        assert_eq!(change_and_losses(&preview), expected, "{path} {content:?}");
+    }
+    for (old_text, expected) in [
+        ("one", json!(["edit", []])),
+        ("one\ntwo", json!(["empty", ["emptied"]])),
+    ] {
+        let edit = json!({"path": "short.md", "old_text": old_text, "new_text": ""});
+        let preview = preview(&world, "edit_file", edit).await;
+        assert_eq!(change_and_losses(&preview), expected, "{old_text}");
+    }
+}
+
+#[tokio::test]
+async fn a_write_over_an_earlier_waiting_write_says_so() {
+    let world = World::new("").await;
+    let write = |path: &str| json!(["write_file", {"path": path, "content": "text"}]);
+    world
+        .call(
+            "write_file",
+            json!({"path": "b.md", "content": "in another chat"}),
+        )
+        .await;
+    let chat = world.new_chat().await;
+    let calls = json!([
+        write("a.md"),
+        write("b.md"),
+        write("./a.md"),
+        write("sub/a.md")
+    ]);
+    world.say(&chat, &calls.to_string()).await;
+    let mut found = Vec::new();
+    for approval in &world.sayso.approvals(false).await.unwrap()[1..] {
+        let preview = world.sayso.preview(&approval.call_id, false).await.unwrap();
+        found.push(change_and_losses(&preview)[1].clone());
+    }
+    assert_eq!(json!(found), json!([[], [], ["replaces-earlier-call"], []]));
 }

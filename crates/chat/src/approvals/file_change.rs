@@ -1,0 +1,279 @@
+//! What a call would do to the files as they are on disk now, and what would be lost by it.
+
+use std::path::Path;
+
+use sayso_policy::{Effect, decode_text};
+use serde::Serialize;
+use serde_json::{Map, Value};
+use ts_rs::TS;
+
+use crate::approvals::diff::{Diff, text_diff};
+use crate::file::read_file;
+
+const MAX_FILE_BYTES: usize = 1 << 20;
+/// A change that removes no more than this is small enough to read, even if it is most of a short file.
+const SMALL_CHANGE_LINES: usize = 4;
+const SMALL_CHANGE_BYTES: usize = 200;
+/// The names that writing tools give to a file's new content.
+const CONTENT_NAMES: [&str; 4] = ["content", "contents", "text", "file_text"];
+/// The names that editing tools give to the text to find and the text to put in its place.
+const REPLACEMENTS: [(&str, &str); 4] = [
+    ("old_text", "new_text"),
+    ("oldText", "newText"),
+    ("old_string", "new_string"),
+    ("old_str", "new_str"),
+];
+
+/// What a call does to the one file that it writes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum FileChange {
+    /// The file does not exist yet.
+    Create,
+    /// The file exists, and all of its content is replaced.
+    Overwrite,
+    /// The file has content now, and nothing but white space would be left.
+    Empty,
+    /// Part of the file is replaced, or text is added to its end.
+    Edit,
+}
+
+/// A way in which a call would lose what is in a file.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, TS)]
+#[serde(tag = "code", rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum FileLoss {
+    /// The file would be left empty.
+    Emptied {
+        /// The file.
+        path: String,
+    },
+    /// More than half of the file's text would be removed or replaced.
+    MostlyRemoved {
+        /// The file.
+        path: String,
+    },
+    /// The file may be replaced, and Sayso cannot show what would change.
+    ReplacedUnseen {
+        /// The file.
+        path: String,
+    },
+    /// Something would be moved or copied to where a file is already.
+    DestinationExists {
+        /// The destination.
+        path: String,
+    },
+    /// An earlier call that is also waiting changes this file, and this call would replace that call's work.
+    ReplacesEarlierCall {
+        /// The file.
+        path: String,
+    },
+}
+
+/// What can be told about a call that writes one file.
+#[derive(Default)]
+pub(super) struct Write {
+    pub change: Option<FileChange>,
+    pub diff: Option<Diff>,
+    pub loss: Option<FileLoss>,
+}
+
+/// A call that writes one file, with its arguments as they are shown to the user.
+pub(super) struct WritingCall<'a> {
+    pub tool: &'a str,
+    pub file: &'a Effect,
+    pub arguments: &'a Map<String, Value>,
+    /// Whether a secret in the arguments is masked, so that they do not give the file's exact new content.
+    pub masked: bool,
+}
+
+impl WritingCall<'_> {
+    /// Whether the call gives a whole new content for the file, rather than an edit or an addition.
+    pub fn replaces_content(&self) -> bool {
+        let tool = self.tool.to_lowercase();
+        let has_content = CONTENT_NAMES
+            .iter()
+            .any(|name| self.arguments.contains_key(*name));
+        has_content && writes_whole_file(&tool)
+    }
+
+    /// Reads the file and works out the change. With `reveal`, secrets in the diff are not masked.
+    pub fn inspect(&self, reveal: bool) -> Write {
+        let Some(path) = local_path(&self.file.text) else {
+            return Write::default();
+        };
+        let Ok(exists) = path.try_exists() else {
+            return Write::default();
+        };
+        let before = if exists {
+            read_text(path)
+        } else {
+            Some(String::new())
+        };
+        match before.and_then(|before| self.compare(&before, exists, reveal)) {
+            Some(write) => write,
+            None => self.without_diff(path, exists),
+        }
+    }
+
+    fn compare(&self, before: &str, exists: bool, reveal: bool) -> Option<Write> {
+        if self.masked {
+            return None;
+        }
+        let after = content_after(&self.tool.to_lowercase(), before, &self.other_arguments())?;
+        if after.len() > MAX_FILE_BYTES {
+            return None;
+        }
+        let diff = text_diff(exists.then_some(before), &after, reveal);
+        let path = self.file.text.clone();
+        let is_emptied = after.trim().is_empty() && !before.trim().is_empty();
+        let change = if !exists {
+            FileChange::Create
+        } else if is_emptied {
+            FileChange::Empty
+        } else if self.replaces_content() {
+            FileChange::Overwrite
+        } else {
+            FileChange::Edit
+        };
+        let loss = if is_emptied {
+            Some(FileLoss::Emptied { path })
+        } else if removes_most(before, &after, &diff) {
+            Some(FileLoss::MostlyRemoved { path })
+        } else {
+            None
+        };
+        Some(Write {
+            change: Some(change),
+            diff: Some(diff),
+            loss,
+        })
+    }
+
+    /// The file is binary or too large, or the arguments are masked or not all understood.
+    fn without_diff(&self, path: &Path, exists: bool) -> Write {
+        if !self.replaces_content() {
+            return Write::default();
+        }
+        // Another argument, such as a mode, may turn the write into something else.
+        let is_plain_write = self.other_arguments().len() == 1;
+        let mut write = Write::default();
+        if !exists {
+            write.change = is_plain_write.then_some(FileChange::Create);
+        } else if has_content(path) {
+            write.change = is_plain_write.then_some(FileChange::Overwrite);
+            write.loss = Some(FileLoss::ReplacedUnseen {
+                path: self.file.text.clone(),
+            });
+        }
+        write
+    }
+
+    /// The arguments, apart from the path, that can affect what is written.
+    fn other_arguments(&self) -> Map<String, Value> {
+        let mut others = self.arguments.clone();
+        // Gemini CLI's `instruction` argument explains the edit, and does not affect it.
+        others.retain(|name, value| {
+            *name != self.file.argument
+                && name != "instruction"
+                && !matches!(value, Value::Null | Value::Bool(false))
+        });
+        others
+    }
+}
+
+/// The loss if something is moved or copied to `destination`. A folder takes the source under its own name.
+pub(super) fn loss_at_destination(destination: &Effect, sources: &[&Effect]) -> Option<FileLoss> {
+    let path = local_path(&destination.text)?;
+    let mut landing_places = vec![path.to_owned()];
+    for source in sources {
+        let source = Path::new(&source.text);
+        let inside = source.file_name().map(|name| path.join(name));
+        landing_places.extend(inside.filter(|inside| inside != source));
+    }
+    let taken = landing_places.iter().find(|place| has_content(place))?;
+    Some(FileLoss::DestinationExists {
+        path: taken.to_string_lossy().into_owned(),
+    })
+}
+
+/// The path, if it is safe to look at. Looking at a network path would contact its host.
+fn local_path(text: &str) -> Option<&Path> {
+    let path = Path::new(text);
+    (path.is_absolute() && !text.starts_with("//")).then_some(path)
+}
+
+pub(super) fn is_folder(path: &str) -> bool {
+    local_path(path).is_some_and(Path::is_dir)
+}
+
+fn has_content(path: &Path) -> bool {
+    path.metadata()
+        .is_ok_and(|file| file.is_file() && file.len() > 0)
+}
+
+fn removes_most(before: &str, after: &str, diff: &Diff) -> bool {
+    let loses_most_lines =
+        diff.removed > SMALL_CHANGE_LINES && diff.removed * 2 > before.lines().count();
+    let lost_bytes = before.len().saturating_sub(after.len());
+    let loses_most_bytes = lost_bytes > SMALL_CHANGE_BYTES && lost_bytes * 2 > before.len();
+    loses_most_lines || loses_most_bytes
+}
+
+fn writes_whole_file(tool: &str) -> bool {
+    !tool.contains("append")
+        && ["write", "create", "save"]
+            .iter()
+            .any(|verb| tool.contains(verb))
+}
+
+/// The text of a regular file that is small enough to compare.
+fn read_text(path: &Path) -> Option<String> {
+    if !path.is_file() {
+        return None;
+    }
+    let bytes = read_file(path, MAX_FILE_BYTES).ok()?;
+    if bytes.len() > MAX_FILE_BYTES {
+        return None;
+    }
+    Some(decode_text(&bytes).ok()?.into_owned())
+}
+
+/// The file after the call. A wrong diff is worse than none, so every argument has to be understood.
+fn content_after(tool: &str, before: &str, arguments: &Map<String, Value>) -> Option<String> {
+    let only = |name: &str| match arguments.len() {
+        1 => arguments.get(name),
+        _ => None,
+    };
+    if let Some(content) = CONTENT_NAMES.into_iter().find_map(only) {
+        let kept = if tool.contains("append") {
+            before
+        } else if writes_whole_file(tool) {
+            ""
+        } else {
+            return None;
+        };
+        return Some(format!("{kept}{}", content.as_str()?));
+    }
+    match only("edits") {
+        Some(edits) => edits
+            .as_array()?
+            .iter()
+            .try_fold(before.to_owned(), |text, edit| {
+                replaced(&text, edit.as_object()?)
+            }),
+        None => replaced(before, arguments),
+    }
+}
+
+fn replaced(text: &str, edit: &Map<String, Value>) -> Option<String> {
+    let (old, new) = REPLACEMENTS
+        .iter()
+        .find_map(|(old, new)| edit.get(*old)?.as_str().zip(edit.get(*new)?.as_str()))?;
+    let is_unambiguous = edit.len() == 2 && !old.is_empty() && text.matches(old).count() == 1;
+    if !is_unambiguous {
+        return None;
+    }
+    Some(text.replacen(old, new, 1))
+}
