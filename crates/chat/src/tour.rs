@@ -35,12 +35,12 @@ const ENGLISH: Script = Script {
     request: "Read my to-do list and turn it into a plan.",
     todo: "# To do\n\n- Book the train\n- Water the plants\n- Send the invoice\n",
     plan: "# Plan\n\n1. Send the invoice\n2. Book the train\n3. Water the plants\n",
-    reading: "I'll read the list first. A rule **allows** reading in the sample folder, so this runs without a question.",
-    writing: "Now I'd like to write the plan. A rule says to **ask** before writing, so nothing happens until you answer. Either answer is fine.",
-    approved: "You approved, and `plan.md` now exists.",
-    denied: "You denied it, so no file was written. A model is told why, and carries on.",
-    reading_private: "Next I'll try the `private` folder. A rule **denies** that, and you won't even be asked.",
-    closing: "That is all there is to it: rules **allow**, **ask** or **deny**, and every call is kept under History with the reason.\n\nThese replies were scripted. To chat for real, connect a model.",
+    reading: "First I'll read your list. Each time a model uses a tool, Sayso checks the call against your rules. One rule **allows** reading in the sample folder, so this call runs without asking you.",
+    writing: "Now I want to save the plan. Another rule says to **ask** you before a file is written. The panel below shows exactly what would change. Choose **Approve** or **Deny**. Nothing is written until you approve.",
+    approved: "You approved the call, so `plan.md` was created.",
+    denied: "You denied the call, so no file was written. The model is told that you denied it, and continues without it.",
+    reading_private: "Finally, I'll try to read a file in the `private` folder. A third rule **denies** that, so Sayso stops the call without asking you.",
+    closing: "That is how Sayso works: your rules **allow** a call, **ask** you about it or **deny** it. Click a call above to see why it ran or did not. History lists every call.\n\nThese replies came from a script. Connect a model to start a real chat.",
 };
 
 const JAPANESE: Script = Script {
@@ -48,12 +48,12 @@ const JAPANESE: Script = Script {
     request: "やることリストを読んで、計画にまとめてください。",
     todo: "# やること\n\n- 電車を予約する\n- 植物に水をやる\n- 請求書を送る\n",
     plan: "# 計画\n\n1. 請求書を送る\n2. 電車を予約する\n3. 植物に水をやる\n",
-    reading: "まずリストを読みます。サンプルフォルダーの読み取りはルールで**許可**されているので、確認なしで実行されます。",
-    writing: "次に計画を書き込みます。書き込みの前には**確認**するルールなので、あなたが答えるまで何も起きません。どちらを選んでもかまいません。",
-    approved: "承認されたので、`plan.md` ができました。",
-    denied: "拒否されたので、ファイルは書き込まれていません。モデルには理由が伝わり、会話は続きます。",
-    reading_private: "今度は `private` フォルダーを読んでみます。これはルールで**拒否**されるので、確認も表示されません。",
-    closing: "仕組みはこれだけです。ルールが**許可**・**確認**・**拒否**を決め、すべての呼び出しが理由とともに履歴に残ります。\n\nここまでの返信は台本です。実際にチャットするには、モデルを接続してください。",
+    reading: "まず、リストを読みます。モデルがツールを使うたびに、Sayso はその呼び出しをルールと照合します。サンプルフォルダーの読み取りはルールで**許可**されているので、この呼び出しは確認なしで実行されます。",
+    writing: "次に、計画を保存します。ファイルを書き込む前には**確認**する、というルールがあります。下の承認パネルに変更内容がそのまま表示されるので、**承認**か**拒否**を選んでください。承認するまで、何も書き込まれません。",
+    approved: "呼び出しが承認されたので、`plan.md` を作成しました。",
+    denied: "呼び出しが拒否されたので、ファイルは書き込まれていません。モデルには拒否されたことが伝わり、会話はそのまま続きます。",
+    reading_private: "最後に、`private` フォルダーのファイルを読んでみます。これはルールで**拒否**されているので、Sayso は確認せずに呼び出しを止めます。",
+    closing: "これが Sayso の仕組みです。呼び出しごとに、ルールが**許可**・**確認**・**拒否**のどれかを決めます。上の呼び出しをクリックすると、その理由を確認できます。すべての呼び出しは「履歴」に残ります。\n\nここまでの返信は、あらかじめ用意されたものです。実際にチャットを始めるには、モデルを接続してください。",
 };
 
 fn script(language: Option<Language>) -> &'static Script {
@@ -70,11 +70,11 @@ pub(crate) fn sample_folder(chat_id: &str) -> PathBuf {
 }
 
 fn create_sample_files(folder: &Path, script: &Script) -> std::io::Result<()> {
-    let private = &mut std::fs::DirBuilder::new();
+    let builder = &mut std::fs::DirBuilder::new();
     #[cfg(unix)]
-    std::os::unix::fs::DirBuilderExt::mode(private, 0o700);
-    private.create(folder)?;
-    private.create(folder.join("private"))?;
+    std::os::unix::fs::DirBuilderExt::mode(builder, 0o700);
+    builder.create(folder)?;
+    builder.create(folder.join("private"))?;
     std::fs::write(folder.join("private/diary.md"), "")?;
     std::fs::write(folder.join("todo.md"), script.todo)
 }
