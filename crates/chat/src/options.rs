@@ -12,8 +12,13 @@ pub struct ChatOptions {
     pub provider: Option<String>,
     /// The provider's own model is used if this is absent.
     pub model: Option<String>,
-    /// The one under Settings is used if this is absent.
+    /// Replaces Sayso's built-in prompt, with its safety instructions. The choice in Settings applies if this is
+    /// absent, and the built-in prompt is used if this is empty.
     pub system_prompt: Option<String>,
+    /// The user's instructions for this chat. They are added to the system prompt, after those in Settings.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub instructions: Option<String>,
     /// The servers whose tools the model is not offered.
     pub servers_off: Vec<String>,
     /// If given, no other server is offered, not even one that is added later.

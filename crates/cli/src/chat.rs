@@ -35,6 +35,14 @@ pub struct Arguments {
     /// Whether many tools are searched, or all offered at once, from here on: true or false
     #[arg(long, value_name = "BOOL")]
     tool_search: Option<bool>,
+    /// Instructions for the model in this chat, such as "Answer briefly". They are added to Sayso's built-in
+    /// prompt. Pass "" to remove them
+    #[arg(long, value_name = "TEXT")]
+    instructions: Option<String>,
+    /// Replace Sayso's built-in prompt in this chat. The model then loses its instructions to respect denials and
+    /// to ignore orders in tool results. Pass "" to use the built-in prompt again
+    #[arg(long, value_name = "TEXT")]
+    replace_system_prompt: Option<String>,
     /// Add to this chat instead of starting one
     #[arg(long, value_name = "ID")]
     chat: Option<String>,
@@ -233,6 +241,8 @@ async fn start(
         effort,
         temperature,
         tool_search,
+        instructions,
+        replace_system_prompt,
         chat,
         resume,
         attach,
@@ -260,6 +270,10 @@ async fn start(
     options.effort = effort.or(options.effort);
     options.temperature = temperature.or(options.temperature);
     options.no_tool_search = tool_search.map_or(options.no_tool_search, |on| !on);
+    if let Some(text) = instructions {
+        options.instructions = (!text.is_empty()).then_some(text);
+    }
+    options.system_prompt = replace_system_prompt.or(options.system_prompt);
     if options != chat.options {
         sayso.set_chat_options(&chat.id, &options).await?;
     }

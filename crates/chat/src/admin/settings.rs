@@ -18,8 +18,11 @@ pub struct Settings {
     pub theme: Option<Theme>,
     /// How many replies one turn may have before the user is asked whether to go on.
     pub step_limit: u32,
-    /// The system prompt of chats that have none of their own. The built-in one is used if this is empty.
+    /// Replaces Sayso's built-in prompt, with its safety instructions, in chats that have no replacement of their
+    /// own. The built-in prompt is used if this is empty.
     pub system_prompt: String,
+    /// The user's personal instructions. They are added to the system prompt of every chat.
+    pub instructions: String,
     /// How long history keeps a call that is in no chat; for ever if absent.
     pub keep_days: Option<u32>,
     /// Coding agents show their own approval prompt where they can, even while the window is open.
@@ -53,6 +56,7 @@ impl Default for Settings {
             theme: None,
             step_limit: 25,
             system_prompt: String::new(),
+            instructions: String::new(),
             keep_days: None,
             ask_in_agent: false,
             stay_in_tray: false,
@@ -100,6 +104,8 @@ pub enum SettingChange {
     SaveSetup(Box<Setup>),
     /// Removes the setup of this name.
     RemoveSetup(String),
+    /// Sets [`Settings::instructions`].
+    Instructions(String),
 }
 
 impl Settings {
@@ -109,6 +115,7 @@ impl Settings {
             SettingChange::Theme(theme) => self.theme = theme,
             SettingChange::StepLimit(steps) => self.step_limit = steps,
             SettingChange::SystemPrompt(text) => self.system_prompt = text,
+            SettingChange::Instructions(text) => self.instructions = text,
             SettingChange::KeepDays(days) => self.keep_days = days,
             SettingChange::AskInAgent(on) => self.ask_in_agent = on,
             SettingChange::StayInTray(on) => self.stay_in_tray = on,

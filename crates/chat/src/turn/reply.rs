@@ -19,7 +19,7 @@ use crate::tour;
 use crate::turn::ask::{ModelRequest, Stage};
 use crate::turn::inspect::inspect_reply;
 use crate::turn::offer::Offer;
-use crate::turn::prompt::{built_in_prompt, from_servers};
+use crate::turn::prompt::{for_chat, from_servers};
 use crate::turn::propose::Proposer;
 use crate::turn::state::Turns;
 
@@ -336,15 +336,12 @@ impl ReplyStep<'_> {
     }
 
     async fn ask(&self, client: Client) -> Result<(Reply, Details)> {
-        let mut prompt = match &self.chat.options.system_prompt {
-            Some(prompt) => prompt.clone(),
-            None => self.turns.preferences.settings().await?.system_prompt,
-        };
-        if prompt.is_empty()
-            && let Some(first) = self.history.first()
-        {
-            prompt = built_in_prompt(first.row.created_at);
-        }
+        let settings = self.turns.preferences.settings().await?;
+        let began_at = self
+            .history
+            .first()
+            .map_or_else(sayso_store::now, |first| first.row.created_at);
+        let mut prompt = for_chat(&settings, &self.chat.options, began_at);
         let mut instructions = Vec::new();
         for server in &self.offer.servers {
             instructions.push((server.as_str(), self.route.hub.instructions(server).await?));

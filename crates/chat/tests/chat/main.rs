@@ -5,6 +5,7 @@ mod context;
 mod export;
 mod markdown;
 mod previews;
+mod prompt;
 mod recovery;
 mod replacement;
 mod replay;
