@@ -553,9 +553,14 @@ export type ChatOptions = {
    */
   model: string | null;
   /**
-   * The one under Settings is used if this is absent.
+   * Replaces Sayso's built-in prompt, with its safety instructions. The choice in Settings applies if this is
+   * absent, and the built-in prompt is used if this is empty.
    */
   system_prompt: string | null;
+  /**
+   * The user's instructions for this chat. They are added to the system prompt, after those in Settings.
+   */
+  instructions?: string;
   /**
    * The servers whose tools the model is not offered.
    */
@@ -2104,6 +2109,18 @@ export type Piece =
     };
 
 /**
+ * How often the text occurs in one piece of a message.
+ */
+export type PieceMatches = {
+  message_id: number;
+  /**
+   * The piece's index in its message.
+   */
+  piece: number;
+  count: number;
+};
+
+/**
  * A Sayso policy.
  */
 export type PolicyDocument = {
@@ -3191,7 +3208,8 @@ export type SettingChange =
   | { model_titles: boolean }
   | { zoom: number }
   | { save_setup: Setup }
-  | { remove_setup: string };
+  | { remove_setup: string }
+  | { instructions: string };
 
 /**
  * The user's settings. The window and the command line share them.
@@ -3210,9 +3228,14 @@ export type Settings = {
    */
   step_limit: number;
   /**
-   * The system prompt of chats that have none of their own. The built-in one is used if this is empty.
+   * Replaces Sayso's built-in prompt, with its safety instructions, in chats that have no replacement of their
+   * own. The built-in prompt is used if this is empty.
    */
   system_prompt: string;
+  /**
+   * The user's personal instructions. They are added to the system prompt of every chat.
+   */
+  instructions: string;
   /**
    * How long history keeps a call that is in no chat; for ever if absent.
    */
@@ -3751,6 +3774,7 @@ export type Commands = {
   chats: { payload: undefined; result: Array<Chat> };
   search_chats: { payload: { text: string }; result: Array<SearchHit> };
   conversation: { payload: { chat_id: string; limit: number }; result: Conversation };
+  find_in_chat: { payload: { chat_id: string; text: string }; result: Array<PieceMatches> };
   new_chat: { payload: { options: ChatOptions }; result: Chat };
   start_tour: { payload: { language: Language }; result: Chat };
   rename_chat: { payload: { chat_id: string; title: string }; result: null };

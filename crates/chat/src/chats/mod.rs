@@ -1,5 +1,6 @@
 //! Stored chats: the list, their messages as they are shown, and their export.
 
 pub(crate) mod conversation;
+pub(crate) mod find;
 pub(crate) mod list;
 mod markdown;

@@ -26,6 +26,7 @@ use crate::admin::tester::Trial;
 use crate::approvals::answer::{AlsoAnswered, Yes};
 use crate::approvals::preview::Preview;
 use crate::chats::conversation::Conversation;
+use crate::chats::find::PieceMatches;
 use crate::chats::list::Chat;
 use crate::history::calls::Trace;
 use crate::history::replay::Replay;
@@ -43,6 +44,8 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     search_chats(text: String) -> Vec<SearchHit> = parts.chats.search_chats(&text).await?;
     #[reads(Calls, Chats, Messages, Servers)]
     conversation(chat_id: String, limit: u32) -> Conversation = sayso.conversation(&chat_id, limit).await?;
+    #[reads(Calls, Chats, Messages)]
+    find_in_chat(chat_id: String, text: String) -> Vec<PieceMatches> = parts.chats.find(&chat_id, &text).await?;
     new_chat(options: ChatOptions) -> Chat = sayso.new_chat(options).await?;
     start_tour(language: Language) -> Chat = sayso.start_tour(language).await?;
     rename_chat(chat_id: String, title: String) -> () = parts.chats.rename_chat(&chat_id, &title).await?;

@@ -3,6 +3,7 @@
 mod answers;
 mod context;
 mod export;
+mod find;
 mod markdown;
 mod previews;
 mod prompt;
