@@ -2,7 +2,7 @@
 //! its outcome. A ticket is the text by which that process finds the call again.
 
 use sayso_policy::Reason;
-use sayso_store::Status;
+use sayso_store::{CallRecord, Status};
 
 use crate::life::{LockedCall, Move};
 use crate::permit::OutcomeWriter;
@@ -26,6 +26,12 @@ impl Gate {
 
     pub(crate) fn project(&self) -> Option<String> {
         self.agent.as_ref().map(|run| run.project.clone())
+    }
+
+    /// Notes on a new call which run of a coding agent made it, and in which project.
+    pub(crate) fn note_agent_run(&self, call: &mut CallRecord) {
+        call.project = self.project();
+        call.run_id = self.agent.as_ref().map(|run| run.id.clone());
     }
 
     /// Lets a permitted call outlive this process. [`Self::with_agents`] lists it under `ticket`.

@@ -82,11 +82,11 @@ impl Gate {
         let mut call = judged.record(verdict);
         let reason = shown.reason();
         tracing::info!(call = call.id, server = ?call.server, tool = ?call.tool, ?by, source = %shown.source, "decided");
-        call.project = self.project();
+        self.note_agent_run(&mut call);
         if by != Move::Deny {
             let mut held = judged.held(shown);
             held.answer_by = self.answer_by(&call);
-            held.run = self.agent.as_ref().map(|run| run.id.clone());
+            held.run.clone_from(&call.run_id);
             call.held = Some(held);
         }
         let definition = judged.proposal.target.definition.as_deref();
@@ -217,7 +217,7 @@ impl Gate {
             && judged.take_use(&mut ledger, &verdict).await?
         {
             let mut call = judged.record(verdict);
-            call.project = self.project();
+            self.note_agent_run(&mut call);
             life::begin(&mut ledger, &mut call, Move::Start, &agent::owner(ticket)).await?;
             ledger.commit().await?;
             return Ok(Entered::Running(Box::new(

@@ -30,6 +30,8 @@ pub struct Call {
     pub message_id: Option<i64>,
     /// The working folder of the coding agent whose hook made it.
     pub project: Option<String>,
+    /// Tells one run of that agent from its others. Release 0.1.1 and earlier did not record it.
+    pub run_id: Option<String>,
     /// How its server was confined, if it was.
     pub confinement: Option<Confinement>,
     /// The name that rules know its server by.
@@ -79,6 +81,7 @@ impl From<CallRecord> for Call {
             chat_title: call.chat_title,
             message_id: call.message_id,
             project: call.project,
+            run_id: call.run_id,
             confinement: call.confinement,
             server: call.server,
             tool: call.tool,

@@ -27,10 +27,13 @@ pub(crate) const FIELDS: [&str; 7] = [
 pub(crate) const SEARCHED: &str =
     "lower(concat_ws(' ', server, tool, rule, note, arguments, result))";
 const SELECT_WHOLE: &str = crate::sql::select_calls!("WHERE seq IN (");
-const SELECT_WITHOUT_RESULTS: &str = "SELECT seq, id, client, chat_id, message_id, server, tool, kind, outside, arguments, proposed,
-    status, owner, project, confinement,
-    source, rule, decision, '[]' AS steps, note, NULL AS result, NULL AS held, NULL AS output, created_at, answered_at, started_at,
-    finished_at, (SELECT title FROM chats WHERE chats.id = chat_id) AS chat_title FROM calls WHERE seq IN (";
+const SELECT_WITHOUT_RESULTS: &str = concat!(
+    "SELECT seq, id, client, chat_id, message_id, server, tool, kind, outside, arguments, proposed, status, owner,
+            project, confinement, source, rule, decision, '[]' AS steps, note, NULL AS result, NULL AS held,
+            NULL AS output, created_at, answered_at, started_at, finished_at, ",
+    crate::sql::joined_columns!(),
+    " FROM calls WHERE seq IN ("
+);
 
 /// How the calls of one day were decided.
 #[derive(Debug, Clone, PartialEq, Serialize, TS, sqlx::FromRow)]

@@ -9,8 +9,8 @@ use sqlx::sqlite::SqliteArguments;
 
 use crate::store::Transaction;
 use crate::{
-    CallRecord, NewMessage, RememberedApproval, Result, Status, Store, messages, now, remembered,
-    sql,
+    CallRecord, Collection, NewMessage, RememberedApproval, Result, Status, Store, messages, now,
+    remembered, sql,
 };
 
 /// One transaction, during which no other process can write. Nothing is kept unless it is committed.
@@ -60,7 +60,16 @@ impl Ledger {
             .bind(call.outside)
             .bind(call.created_at)
             .bind(&call.project);
-        self.write(insert, call).await
+        self.write(insert, call).await?;
+        if let Some(run_id) = &call.run_id {
+            sqlx::query("INSERT INTO records (collection, name, value) VALUES (?, ?, ?)")
+                .bind(Collection::CallRuns)
+                .bind(&call.id)
+                .bind(serde_json::to_string(run_id)?)
+                .execute(&mut *self.transaction)
+                .await?;
+        }
+        Ok(())
     }
 
     /// Updates every column of a call that can change after it is inserted.

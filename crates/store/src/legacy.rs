@@ -104,6 +104,7 @@ impl TryFrom<CallRow> for CallRecord {
             chat_title: row.chat_title,
             message_id: row.message_id,
             project: None,
+            run_id: None,
             confinement: None,
             server: row.server,
             tool: row.tool,

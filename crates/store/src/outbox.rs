@@ -86,7 +86,7 @@ impl Store {
         let query = sqlx::query(concat!(
             "SELECT ",
             chained_columns!(),
-            ", chain.*, calls.*, NULL AS chat_title FROM chain LEFT JOIN calls ON id = subject AND event = 'call'
+            ", chain.*, calls.*, NULL AS chat_title, NULL AS run_id FROM chain LEFT JOIN calls ON id = subject AND event = 'call'
              WHERE position > ? ORDER BY position LIMIT ?",
         ));
         let mut rows = query.bind(position).bind(most).fetch(self.pool());

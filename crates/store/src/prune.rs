@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::json;
 
 use crate::chain::{Event, note};
-use crate::{Error, Result, Store, locked, now};
+use crate::{Collection, Error, Result, Store, locked, now};
 
 /// Each batch is one transaction and one entry in the chain. A larger one would keep other writers waiting.
 const BATCH: u32 = 10_000;
@@ -94,6 +94,15 @@ impl Store {
                 );
                 forget
                     .bind(json!(deleted).to_string())
+                    .execute(&mut *transaction)
+                    .await?;
+                let forget_agent_runs = sqlx::query(
+                    "DELETE FROM records WHERE collection = ?
+                     AND name IN (SELECT subject FROM chain WHERE position IN (SELECT value FROM json_each(?)))",
+                );
+                forget_agent_runs
+                    .bind(Collection::CallRuns)
+                    .bind(json!(positions).to_string())
                     .execute(&mut *transaction)
                     .await?;
                 let runs = positions

@@ -30,6 +30,8 @@ pub struct CallRecord {
     pub message_id: Option<i64>,
     /// The working folder of the coding agent whose hook made it.
     pub project: Option<String>,
+    /// The run of that agent. Release 0.1.1 and earlier did not record it.
+    pub run_id: Option<String>,
     /// How its server was confined, if it was.
     pub confinement: Option<Confinement>,
     /// The name that rules know its server by.
@@ -158,6 +160,7 @@ impl CallRecord {
             chat_title: None,
             message_id: None,
             project: None,
+            run_id: None,
             confinement: None,
             server,
             tool,
@@ -207,6 +210,7 @@ impl FromRow<'_, SqliteRow> for CallRecord {
             chat_title: row.try_get("chat_title")?,
             message_id: row.try_get("message_id")?,
             project: row.try_get("project")?,
+            run_id: row.try_get("run_id")?,
             confinement: row.try_get("confinement")?,
             server: row.try_get("server")?,
             tool: row.try_get("tool")?,

@@ -48,6 +48,8 @@ pub enum Collection {
     ListedKinds,
     /// By server: the authorization server that each secret of its OAuth client belongs to.
     ClientIssuers,
+    /// By call of a coding agent: the id of the run that made it.
+    CallRuns,
 }
 
 impl Collection {
@@ -72,6 +74,7 @@ impl Collection {
             Self::DraftFiles => "draft-files",
             Self::ListedKinds => "listed-kinds",
             Self::ClientIssuers => "client-issuers",
+            Self::CallRuns => "call-runs",
         };
         format!("{collection}/{name}")
     }

@@ -15,9 +15,23 @@ pub(crate) const USE_REMEMBERED: &str = "
     UPDATE remembered SET uses = uses + 1, last_used_at = ?1
     WHERE id = ?2 AND coalesce(expires_at > ?1, 1) AND coalesce(uses < most_uses, 1)";
 
+/// The fields of a call that are kept in other tables.
+macro_rules! joined_columns {
+    () => {
+        "(SELECT title FROM chats WHERE chats.id = chat_id) AS chat_title,
+         (SELECT value ->> '$' FROM records WHERE collection = 'call-runs' AND name = calls.id) AS run_id"
+    };
+}
+pub(crate) use joined_columns;
+
 macro_rules! select_calls {
     ($rest:literal) => {
-        concat!("SELECT calls.*, (SELECT title FROM chats WHERE chats.id = chat_id) AS chat_title FROM calls ", $rest)
+        concat!(
+            "SELECT calls.*, ",
+            $crate::sql::joined_columns!(),
+            " FROM calls ",
+            $rest
+        )
     };
 }
 pub(crate) use select_calls;

@@ -391,6 +391,10 @@ export type Call = {
    */
   project: string | null;
   /**
+   * Tells one run of that agent from its others. Release 0.1.1 and earlier did not record it.
+   */
+  run_id: string | null;
+  /**
    * How its server was confined, if it was.
    */
   confinement: Confinement | null;
