@@ -10,7 +10,7 @@ import { refresh } from "../src/ipc/refresh";
 import { parse, parseLoosely, showLoosely, stringify } from "../src/ipc/json";
 import { doubledKey, fromRows, operatorsFor, toRows, withKey } from "../src/policy/draft";
 import { sentence } from "../src/policy/sentence";
-import { toLine, toWords } from "../src/servers/commandLine";
+import { toLine, toWords } from "../src/components/commandLine";
 import { append, MAX_TAIL, NO_BLOCKS } from "../src/state/blocks";
 import { useLive } from "../src/state/live";
 import { followThrottled } from "../src/state/pace";

@@ -182,6 +182,37 @@ export type AppServer = {
 };
 
 /**
+ * One MCP server of another app.
+ */
+export type AppServerStatus = {
+  entry: AppServer;
+  /**
+   * Whether the server is guarded by a policy file of its own instead of the stored rules.
+   */
+  has_own_policy: boolean;
+  /**
+   * What is wrong with the command of a guarded server.
+   */
+  ailment: Ailment | null;
+};
+
+/**
+ * An app that Sayso can guard. If it has neither a hook nor a config, it was not found on this computer.
+ */
+export type AppStatus = {
+  name: string;
+  /**
+   * The names under which History lists the app's calls.
+   */
+  clients: Array<string>;
+  /**
+   * Only a coding agent can have a hook.
+   */
+  hook: HookStatus | null;
+  configs: Array<ConfigStatus>;
+};
+
+/**
  * A call that waits for a person.
  */
 export type Approval = {
@@ -773,6 +804,18 @@ export type ConfigFile = {
    * Where the file is.
    */
   path: string;
+};
+
+/**
+ * The MCP servers in one config file of another app.
+ */
+export type ConfigStatus = {
+  path: string;
+  servers: Array<AppServerStatus>;
+  /**
+   * Why the file cannot be read.
+   */
+  problem: Problem | null;
 };
 
 /**
@@ -1727,6 +1770,32 @@ export type HistoryFilter = {
    * The call was made before this time.
    */
   until?: number;
+};
+
+/**
+ * A coding agent's hook, whether or not it is installed.
+ */
+export type HookStatus = {
+  /**
+   * The file that holds the agent's hooks.
+   */
+  path: string;
+  /**
+   * When that file was last changed, in milliseconds since 1970.
+   */
+  changed_at: number | null;
+  /**
+   * Absent if there is a `problem`.
+   */
+  settings: AgentHook | null;
+  /**
+   * Why the file cannot be read.
+   */
+  problem: Problem | null;
+  /**
+   * What is wrong with the command of an installed hook.
+   */
+  ailment: Ailment | null;
 };
 
 /**
@@ -3855,8 +3924,9 @@ export type Commands = {
   cannot_confine: { payload: undefined; result: ConfineError | null };
   propose_grants: { payload: { draft: ServerDraft }; result: Grants | null };
   confine_server: { payload: { name: string; grants: Grants | null }; result: null };
-  agent_hooks: { payload: undefined; result: Array<AgentHook> };
-  toggle_hook: { payload: { agent: Agent; guarded: boolean }; result: string };
+  apps: { payload: undefined; result: Array<AppStatus> };
+  last_calls: { payload: { clients: Array<string> }; result: Array<WithRoles<Call>> };
+  set_hook: { payload: { agent: Agent; wanted: boolean }; result: string };
   run_tool: { payload: { server: string; tool: string; arguments: string }; result: string };
   stop_call: { payload: { call_id: string }; result: null };
   prompts: { payload: { server: string }; result: Array<Prompt> };
@@ -3899,7 +3969,7 @@ export type Commands = {
     payload: { config: Config; chosen: Array<string>; confined: { [key in string]: Grants } };
     result: null;
   };
-  app_servers: { payload: { path: string }; result: Array<AppServer> };
+  config_status: { payload: { path: string }; result: ConfigStatus };
   toggle_guards: {
     payload: { path: string; ids: Array<string>; confined: { [key in string]: Grants } };
     result: string;

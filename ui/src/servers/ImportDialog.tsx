@@ -6,8 +6,8 @@ import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { entryFaultText } from "../i18n/words";
 import { request, useRead, useWork } from "../ipc/client";
-import { grantsText, Proposal, useCanConfine } from "./Grants";
-import { NotKept } from "./NotKept";
+import { grantsText, Proposal, useCanConfine } from "../components/Grants";
+import { NotKept } from "../components/NotKept";
 
 export function ImportDialog({ onClose }: { onClose: () => void }): ReactNode {
   const [pasted, setPasted] = useState("");

@@ -17,8 +17,8 @@ import { t } from "../i18n";
 import type { Grants, Server, ServerDraft, ServerView, Transport } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
 import { withEdits } from "../state/saving";
-import { toLine, toWords } from "./commandLine";
-import { GrantFields, useCanConfine } from "./Grants";
+import { toLine, toWords } from "../components/commandLine";
+import { GrantFields, useCanConfine } from "../components/Grants";
 import { type Known, MissingRunner, Needed, WellKnown } from "./WellKnown";
 
 const TYPES = ["folder", "stdio", "http", "sse"] as const;

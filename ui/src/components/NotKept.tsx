@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { Visible } from "../components/Visible";
+import { Visible } from "./Visible";
 import { t } from "../i18n";
 
 /** The settings of another app's entry that an import or a guard drops. */

@@ -1,10 +1,10 @@
 // What a confined server is given: in words, and as a form.
 
 import type { ReactNode } from "react";
-import { Button, Check, FolderButton, Group } from "../components/controls";
-import { Notice } from "../components/notices";
-import { Tags } from "../components/Tags";
-import { Visible } from "../components/Visible";
+import { Button, Check, FolderButton, Group } from "./controls";
+import { Notice } from "./notices";
+import { Tags } from "./Tags";
+import { Visible } from "./Visible";
 import { t } from "../i18n";
 import { confineErrorText, listText } from "../i18n/words";
 import type { Grant, Grants, ServerView } from "../ipc/bindings";

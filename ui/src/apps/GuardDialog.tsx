@@ -9,10 +9,10 @@ import { t } from "../i18n";
 import { entryFaultText } from "../i18n/words";
 import type { AppServer, ConfigFile, Grants } from "../ipc/bindings";
 import { request, useRead, useWork } from "../ipc/client";
-import { toLine } from "./commandLine";
-import { grantsText, Proposal, useCanConfine } from "./Grants";
+import { toLine } from "../components/commandLine";
+import { grantsText, Proposal, useCanConfine } from "../components/Grants";
 import { Hooks } from "./Hooks";
-import { NotKept } from "./NotKept";
+import { NotKept } from "../components/NotKept";
 
 export function GuardDialog({ onClose }: { onClose: () => void }): ReactNode {
   const found = useRead("config_files", undefined, { fleeting: true }).data;
