@@ -5,8 +5,9 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use sayso_chat::window::ConfigStatus;
 use sayso_chat::{Attached, Format, ImportRow, Imported, Problem, Sayso};
-use sayso_mcp::{AppServer, Grants};
+use sayso_mcp::Grants;
 use sayso_policy::MAX_FILE_BYTES;
 use sayso_store::HistoryFilter;
 use tauri::AppHandle;
@@ -40,7 +41,7 @@ sayso_chat::window_commands! { |sayso: &Sayso, window: &AppHandle|
     preview_servers(config: Config) -> Vec<ImportRow> = sayso.preview_servers_at(&config.read()?, config.path()).await?;
     import_servers(config: Config, chosen: Vec<String>, confined: BTreeMap<String, Grants>) -> () =
         sayso.import_servers_at(&config.read()?, config.path(), &chosen, confined).await?;
-    app_servers(path: PathBuf) -> Vec<AppServer> = sayso_mcp::app_servers(configs::allowed(&path)?, sayso.data_folder())?;
+    config_status(path: PathBuf) -> ConfigStatus = ConfigStatus::read(configs::allowed(&path)?, sayso.data_folder()).await;
     toggle_guards(path: PathBuf, ids: Vec<String>, confined: BTreeMap<String, Grants>) -> PathBuf =
         sayso_apps::toggle_guards(configs::allowed(&path)?, &ids, &confined, sayso.data_folder())?;
 

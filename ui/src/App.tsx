@@ -1,4 +1,5 @@
 import {
+  AppWindow,
   DatabaseZap,
   History,
   Inbox,
@@ -31,6 +32,7 @@ const VIEWS: Record<Screen, [LucideIcon, ComponentType]> = {
   rules: [ListChecks, lazily(() => import("./rules/RulesScreen"))],
   history: [History, lazily(() => import("./history/HistoryScreen"))],
   servers: [Plug, lazily(() => import("./servers/ServersScreen"))],
+  apps: [AppWindow, lazily(() => import("./apps/AppsScreen"))],
   settings: [Settings, lazily(() => import("./settings/SettingsScreen"))],
 };
 

@@ -16,6 +16,7 @@ import "./styles/rules.css";
 import "./styles/tester.css";
 import "./styles/history.css";
 import "./styles/servers.css";
+import "./styles/apps.css";
 import "./styles/narrow.css";
 
 document.documentElement.classList.toggle("linux", navigator.userAgent.includes("Linux"));

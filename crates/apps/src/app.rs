@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use sayso_core::app_files::{self, AppFiles, UserPath};
 
+use crate::agent::Agent;
 use crate::dialect::{self, Dialect};
 
 /// An app that keeps a list of MCP servers in a config file.
@@ -38,6 +39,23 @@ impl App {
             name: files.name,
             files,
             dialect,
+        }
+    }
+
+    /// Returns the names under which History lists the app's calls, as far as they are known. An app chooses the name
+    /// that it gives a proxy, so these are only fit for display.
+    pub fn client_names(&self) -> &'static [&'static str] {
+        if let Some(agent) = Agent::of(self) {
+            return agent.client_names();
+        }
+        match self.id {
+            "claude-desktop" => &["claude-ai"],
+            "cursor" => &["cursor-vscode"],
+            "vscode" => &["Visual Studio Code"],
+            "opencode" => &["opencode"],
+            "zed" => &["Zed"],
+            "windsurf" => &["windsurf-client"],
+            _ => &[],
         }
     }
 

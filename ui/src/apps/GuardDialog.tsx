@@ -1,146 +1,138 @@
-import { ShieldCheck } from "lucide-react";
 import { type ReactNode, useState } from "react";
-import { Button } from "../components/controls";
+import { shortPath } from "../calls/shortPath";
+import { toLine } from "../components/commandLine";
+import { Check } from "../components/controls";
 import { Dialog } from "../components/Dialog";
-import { Section } from "../components/layout";
-import { Badge, Notice, ProblemNotice } from "../components/notices";
+import { Proposal, useCanConfine } from "../components/Grants";
+import { Notice } from "../components/notices";
+import { NotKept } from "../components/NotKept";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
-import { entryFaultText } from "../i18n/words";
-import type { AppServer, ConfigFile, Grants } from "../ipc/bindings";
-import { request, useRead, useWork } from "../ipc/client";
-import { toLine } from "../components/commandLine";
-import { grantsText, Proposal, useCanConfine } from "../components/Grants";
-import { Hooks } from "./Hooks";
-import { NotKept } from "../components/NotKept";
+import { listText } from "../i18n/words";
+import type { AgentHook, AppServer, AppStatus } from "../ipc/bindings";
+import { applyChanges, type Change, changesFor, type Direction } from "./changes";
+import { refreshApps } from "./refreshApps";
 
-export function GuardDialog({ onClose }: { onClose: () => void }): ReactNode {
-  const found = useRead("config_files", undefined, { fleeting: true }).data;
-  const [picked, setPicked] = useState<ConfigFile[]>([]);
-  const files = [...picked, ...(found ?? [])];
-  const pick = useWork(
-    () => request("choose_config"),
-    (path) =>
-      path && !files.some((file) => file.path === path) && setPicked([{ app: t("guard.picked"), path }, ...picked]),
-  );
+export interface GuardRequest {
+  direction: Direction;
+  /** The id of the one change to offer. Without it, all changes are offered. */
+  only?: string;
+}
+
+interface Props extends GuardRequest {
+  app: AppStatus;
+  onDone: (backups: string[]) => void;
+  onClose: () => void;
+}
+
+/** Shows each change to an app's settings, and makes those that are ticked. */
+export function GuardDialog({ app, direction, only, onDone, onClose }: Props): ReactNode {
+  const [ticked, setTicked] = useState<Record<string, boolean>>({});
+  const [confined, setConfined] = useState<string[]>([]);
+  const isStart = direction === "start";
+  const changes = changesFor(app, direction).filter(({ id }) => !only || id === only);
+  // A project's config is often committed, and guarding writes this computer's paths into it.
+  const isOptional = ({ server }: Change): boolean => isStart && !only && !!app.hook?.settings && !!server?.project;
+  const chosen = changes.filter((change) => ticked[change.id] ?? !isOptional(change));
+  const work = (): Promise<void> => applyChanges(chosen, direction, confined).then(onDone).finally(refreshApps);
   return (
-    <Dialog size="wide" title={t("guard.title")} onClose={onClose}>
-      <div className="row top">
-        <p className="muted grow">{t("guard.hint")}</p>
-        <Button onClick={() => pick.mutate()}>{t("importing.file")}</Button>
-      </div>
-      {found && !files.length && <Notice text={t("guard.noApps")} />}
-      <Hooks />
-      {files.map((file) => (
-        <App key={file.path} file={file} />
+    <Dialog
+      size="wide"
+      title={t(`guard.${direction}Title`, { app: app.name })}
+      onClose={onClose}
+      submit={{
+        label: t(isStart ? "guard.confirmStart" : "guard.confirmStop"),
+        danger: !isStart,
+        disabled: !chosen.length,
+        work,
+      }}
+    >
+      <p className="muted">{t(`guard.${direction}Hint`)}</p>
+      {isStart && chosen.some(({ hook }) => hook?.agent === "codex") && <Notice text={t("guard.trust")} />}
+      {isStart && chosen.some(({ server }) => server?.remote) && <Notice text={t("guard.signIn")} />}
+      {changes.map((change) => (
+        <div key={change.id} className="guard-change stack tight">
+          <Check value={chosen.includes(change)} onChange={(on) => setTicked({ ...ticked, [change.id]: on })}>
+            <b>
+              <Visible text={titleOf(change, direction)} inline />
+            </b>
+            <span className="hint">
+              <Visible text={placeOf(change)} inline />
+            </span>
+          </Check>
+          {isOptional(change) && <p className="hint">{t("guard.projectServer")}</p>}
+          {chosen.includes(change) &&
+            (change.hook ? (
+              <HookChange hook={change.hook} direction={direction} />
+            ) : (
+              <ServerChange
+                server={change.server}
+                confined={confined.includes(change.id)}
+                onConfine={(on) =>
+                  setConfined(on ? [...confined, change.id] : confined.filter((id) => id !== change.id))
+                }
+              />
+            ))}
+        </div>
       ))}
     </Dialog>
   );
 }
 
-function App({ file: { app, path } }: { file: ConfigFile }): ReactNode {
-  const servers = useRead("app_servers", { path }, { fleeting: true });
-  const [chosen, setChosen] = useState<AppServer[]>();
-  const [backup, setBackup] = useState<string>();
-  const [confined, setConfined] = useState<Record<string, Grants>>({});
-  const canConfine = useCanConfine();
-  const apply = (ids: string[]): Promise<void> =>
-    request("toggle_guards", { path, ids, confined })
-      .then(setBackup)
-      .finally(() => void servers.refetch());
-  const open = servers.data?.filter((server) => !server.guarded && !server.obstacle) ?? [];
+function titleOf({ server }: Change, direction: Direction): string {
+  if (server) return t(direction === "start" ? "guard.addProxy" : "guard.removeProxy", server);
+  return t(direction === "start" ? "guard.addHook" : "guard.removeHook");
+}
+
+function placeOf({ path, server }: Change): string {
+  const project = server?.project && t("apps.inProject", { project: shortPath(server.project) });
+  return [shortPath(path), project].filter(Boolean).join(" · ");
+}
+
+function HookChange({ hook, direction }: { hook: AgentHook; direction: Direction }): ReactNode {
+  // The command of an incomplete hook is the one that would replace it, so it is not shown as the one to remove.
+  const showsCommand = direction === "start" || hook.guarded;
   return (
-    <Section
-      title={app}
-      hint={path}
-      beside={open.length > 1 && <Button onClick={() => setChosen(open)}>{t("guard.all")}</Button>}
-    >
-      <ProblemNotice error={servers.error} />
-      {backup && <Notice tone="good" text={t("guard.backup", { backup })} />}
-      {servers.data && (
-        <ul className="card">
-          {servers.data.length === 0 && <li className="card-row muted">{t("guard.noServers")}</li>}
-          {servers.data.map((server, at) => (
-            <li key={at} className="card-row slim">
-              <div className="grow">
-                <b>
-                  <Visible text={server.name} inline />
-                </b>{" "}
-                <span className="hint">
-                  <Visible text={server.project ?? ""} inline />
-                </span>
-                {server.guarded && server.grants && (
-                  <p className="hint">
-                    <Visible text={grantsText(server.grants)} inline />
-                  </p>
-                )}
-                {server.obstacle && (
-                  <p className="hint">
-                    <Visible text={entryFaultText(server.obstacle)} inline />
-                  </p>
-                )}
-              </div>
-              {server.guarded ? (
-                <Badge tone="good" icon={ShieldCheck}>
-                  {t(server.grants ? "guard.confined" : "guard.guarded")}
-                </Badge>
-              ) : (
-                <Badge>{t("guard.notGuarded")}</Badge>
-              )}
-              <Button disabled={!!server.obstacle} onClick={() => setChosen([server])}>
-                {t(server.guarded ? "guard.off" : "guard.on")}
-              </Button>
-            </li>
-          ))}
-        </ul>
+    <>
+      {showsCommand && (
+        <pre className="well">
+          <Visible text={hook.command} />
+        </pre>
       )}
-      {chosen && (
-        <Dialog
-          title={`${app}: ${chosen.map(({ name }) => name).join(", ")}`}
-          onClose={() => setChosen(undefined)}
-          submit={{ label: t("guard.confirm"), work: () => apply(chosen.map(({ id }) => id)) }}
-        >
-          {(["before", "after"] as const).map((side) => (
-            <div key={side} className="stack tight">
-              <h3>{t(`guard.${side}`)}</h3>
-              {chosen.map((server) => (
-                <pre key={server.id} className="well">
-                  <Visible
-                    text={toLine((side === "after" && confined[server.id] && server.after_confined) || server[side])}
-                  />
-                </pre>
-              ))}
-            </div>
-          ))}
-          {chosen.map(
-            ({ id, name, guarded, grants }) =>
-              canConfine &&
-              !guarded &&
-              grants && (
-                <div key={id} className="row">
-                  {chosen.length > 1 && (
-                    <b>
-                      <Visible text={name} inline />
-                    </b>
-                  )}
-                  <Proposal
-                    grants={grants}
-                    value={id in confined}
-                    onChange={(on) =>
-                      setConfined(
-                        on
-                          ? { ...confined, [id]: grants }
-                          : Object.fromEntries(Object.entries(confined).filter(([other]) => other !== id)),
-                      )
-                    }
-                  />
-                </div>
-              ),
-          )}
-          <NotKept keys={chosen.flatMap(({ name, not_kept }) => not_kept.map((key) => `${name}: ${key}`))} />
-          {chosen.some(({ remote, guarded }) => remote && !guarded) && <Notice text={t("guard.signIn")} />}
-        </Dialog>
+      <p className="hint">
+        {direction === "start"
+          ? t("guard.hookEvents", { events: listText(hook.events, "conjunction") })
+          : t("guard.otherHooks")}
+      </p>
+    </>
+  );
+}
+
+interface ServerProps {
+  server: AppServer;
+  confined: boolean;
+  onConfine: (on: boolean) => void;
+}
+
+function ServerChange({ server, confined, onConfine }: ServerProps): ReactNode {
+  const canConfine = useCanConfine();
+  const after = (confined && server.after_confined) || server.after;
+  return (
+    <>
+      <dl className="well before-after">
+        <dt>{t("guard.before")}</dt>
+        <dd className="mono plain-text">
+          <Visible text={toLine(server.before)} />
+        </dd>
+        <dt>{t("guard.after")}</dt>
+        <dd className="mono plain-text">
+          <Visible text={toLine(after)} />
+        </dd>
+      </dl>
+      <NotKept keys={server.not_kept} />
+      {canConfine && !server.guarded && server.grants && (
+        <Proposal grants={server.grants} value={confined} onChange={onConfine} />
       )}
-    </Section>
+    </>
   );
 }

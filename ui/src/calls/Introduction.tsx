@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import { Button } from "../components/controls";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
+import { joinSentences } from "../i18n/words";
 import type { Rule, ServerView } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
 import { exactly, withRule } from "../policy/draft";
@@ -12,15 +13,16 @@ export function isNew({ server, tools }: ServerView): boolean {
   return !server.introduced && tools.length > 0;
 }
 
-/** Says what a server that has first connected can do, and offers to let its reading tools run. */
+/** Says what a newly connected server can do, and offers a rule that allows its read-only calls. */
 export function Introduction({ view: { name, tools } }: { view: ServerView }): ReactNode {
   const rules = useRead("rules").data;
   const stances = useRead("stances", { server: name }).data;
   if (!rules || !stances) return null;
   const reads = tools.filter((tool) => tool.only_reads);
+  const changeCount = tools.length - reads.length;
   const asks = stances.some(({ tool, action }) => action === "ask" && reads.some(({ name }) => name === tool));
   const done = (): Promise<unknown> => request("introduce_server", { name });
-  const letRun = (): Promise<unknown> => {
+  const allowReading = (): Promise<unknown> => {
     const rule: Rule = {
       name: `reads-${name}`,
       server: exactly(name),
@@ -30,20 +32,25 @@ export function Introduction({ view: { name, tools } }: { view: ServerView }): R
     return saveRules({ ...rules.document, rules: withRule(rules.document.rules, rule) }, rules.revision).then(done);
   };
   return (
-    <section className="card card-row introduction" aria-label={t("introduction.title", { name })}>
-      <div className="grow">
+    <section className="card stack tight introduction" aria-label={t("introduction.title", { name })}>
+      <div>
         <b>
           <Visible text={t("introduction.title", { name })} inline />
         </b>
         <p className="muted">
-          {t("introduction.reads", { count: reads.length })}
-          {t("introduction.changes", { count: tools.length - reads.length })}
+          {joinSentences([
+            reads.length > 0 && t("introduction.reads", { count: reads.length }),
+            changeCount > 0 && t("introduction.changes", { count: changeCount }),
+            asks && t("introduction.offer"),
+          ])}
         </p>
       </div>
-      <Button look="quiet" onClick={() => attempt(done())}>
-        {t(asks ? "introduction.keepAsking" : "introduction.fine")}
-      </Button>
-      {asks && <Button onClick={() => attempt(letRun())}>{t("introduction.letRun")}</Button>}
+      <div className="row wrap">
+        {asks && <Button onClick={() => attempt(allowReading())}>{t("introduction.allowReading")}</Button>}
+        <Button look={asks ? "quiet" : undefined} onClick={() => attempt(done())}>
+          {t(asks ? "introduction.keepAsking" : "introduction.dismiss")}
+        </Button>
+      </div>
     </section>
   );
 }

@@ -145,6 +145,11 @@ export function timeText(time: string, full = false): string {
   return format.format(date);
 }
 
+/** Japanese has no space between sentences. */
+export function joinSentences(sentences: (string | false | null | undefined)[]): string {
+  return sentences.filter(Boolean).join(language() === "ja" ? "" : " ");
+}
+
 export function listText(items: string[], type: "conjunction" | "disjunction" = "disjunction"): string {
   return new Intl.ListFormat(language(), { type }).format(items);
 }

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from "react";
-import { Button, Check, Field, TextArea } from "../components/controls";
+import { Button, Check, Field, Group, TextArea } from "../components/controls";
 import { Dialog } from "../components/Dialog";
 import { Badge, Notice, ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
@@ -54,14 +54,16 @@ export function ImportDialog({ onClose }: { onClose: () => void }): ReactNode {
           }}
         />
       </Field>
-      <div className="row wrap">
-        {files.map(({ app, path }) => (
-          <Button key={path} title={path} aria-pressed={path === opened} onClick={() => setOpened(path)}>
-            {app} <span className="hint">{path.split(/[\\/]/).slice(-2).join("/")}</span>
-          </Button>
-        ))}
-        <Button onClick={() => open.mutate()}>{t("importing.file")}</Button>
-      </div>
+      <Group label={t("importing.fromFile")}>
+        <div className="row wrap">
+          {files.map(({ app, path }) => (
+            <Button key={path} title={path} aria-pressed={path === opened} onClick={() => setOpened(path)}>
+              {app} <span className="hint">{path.split(/[\\/]/).slice(-2).join("/")}</span>
+            </Button>
+          ))}
+          <Button onClick={() => open.mutate()}>{t("importing.file")}</Button>
+        </div>
+      </Group>
       <ProblemNotice error={open.error ?? preview.error} />
       {preview.data && (
         <>

@@ -7,7 +7,7 @@ import type { ServerView } from "../ipc/bindings";
 import { request } from "../ipc/client";
 import { attempt } from "../state/toasts";
 
-/** What a server wants a model to know, and any change to that which waits to be accepted. */
+/** Shows a server's instructions to the model, and any change to them that the user has not accepted yet. */
 export function Instructions({
   view: { name, instructions, changed_instructions: shown },
 }: {

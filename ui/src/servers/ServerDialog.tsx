@@ -13,7 +13,7 @@ import {
 import { Dialog } from "../components/Dialog";
 import { Entries, type Entry } from "../components/Entries";
 import { Tags } from "../components/Tags";
-import { t } from "../i18n";
+import { type Key, t } from "../i18n";
 import type { Grants, Server, ServerDraft, ServerView, Transport } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
 import { withEdits } from "../state/saving";
@@ -22,6 +22,17 @@ import { GrantFields, useCanConfine } from "../components/Grants";
 import { type Known, MissingRunner, Needed, WellKnown } from "./WellKnown";
 
 const TYPES = ["folder", "stdio", "http", "sse"] as const;
+/** For each type of server, the field that says where the server is. */
+const TARGETS: Record<Transport["type"], { label: Key; hint: Key; example: string }> = {
+  folder: { label: "servers.folder", hint: "servers.folderHint", example: "~/notes" },
+  stdio: {
+    label: "servers.command",
+    hint: "servers.commandHint",
+    example: "npx -y @modelcontextprotocol/server-memory",
+  },
+  http: { label: "transport.http", hint: "servers.urlHint", example: "https://example.com/mcp" },
+  sse: { label: "transport.http", hint: "servers.urlHint", example: "https://example.com/sse" },
+};
 const NEW_SERVER: Server = {
   enabled: true,
   transport: { type: "folder", path: "" },
@@ -140,33 +151,20 @@ export function ServerDialog({
       </Field>
       {!view?.guarded && (
         <>
-          <Segmented
-            label={t("transport")}
-            value={type}
-            onChange={switchType}
-            options={TYPES.map((one) => [one, t(`transport.${one}`)])}
-          />
+          <Group label={t("servers.type")}>
+            <Segmented
+              label={t("servers.type")}
+              value={type}
+              onChange={switchType}
+              options={TYPES.map((one) => [one, t(`transport.${one}`)])}
+            />
+          </Group>
           <Field
-            label={t(type === "folder" ? "servers.folder" : type === "stdio" ? "servers.command" : "transport.http")}
-            hint={
-              !remote &&
-              t(type === "folder" ? "servers.folderHint" : words ? "servers.commandHint" : "servers.badCommand")
-            }
+            label={t(TARGETS[type].label)}
+            hint={t(words ? TARGETS[type].hint : "servers.badCommand")}
             beside={type === "folder" && <FolderButton onChoose={setTarget} />}
           >
-            <Input
-              required
-              className="mono"
-              placeholder={
-                remote
-                  ? "https://example.com/mcp"
-                  : type === "stdio"
-                    ? "npx -y @modelcontextprotocol/server-memory"
-                    : "~/notes"
-              }
-              value={target}
-              onChange={setTarget}
-            />
+            <Input required className="mono" placeholder={TARGETS[type].example} value={target} onChange={setTarget} />
           </Field>
           <MissingRunner command={words?.[0]} />
           {known?.needs && <Needed needs={known.needs} value={needed} onChange={giveNeeded} />}
@@ -195,7 +193,7 @@ export function ServerDialog({
             <OptionalInput value={server.base_folder} onChange={(base_folder) => change({ base_folder })} />
           </Field>
         )}
-        <Field label={t("servers.timeout")}>
+        <Field label={t("servers.timeout")} hint={t("servers.timeoutHint")}>
           <NumberInput
             placeholder="120"
             value={server.timeout_seconds}

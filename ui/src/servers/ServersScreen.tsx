@@ -1,20 +1,7 @@
-import {
-  Check,
-  LoaderCircle,
-  type LucideIcon,
-  Minus,
-  Pencil,
-  Plug,
-  Plus,
-  RotateCw,
-  ShieldCheck,
-  Trash2,
-  Upload,
-  X,
-} from "lucide-react";
+import { AppWindow, Check, Download, LoaderCircle, type LucideIcon, Minus, Plug, Plus, X } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { Introduction, isNew } from "../calls/Introduction";
-import { Button, IconButton, Segmented, Switch } from "../components/controls";
+import { Button, Segmented, Switch } from "../components/controls";
 import { Confirm } from "../components/Dialog";
 import { Empty, Header } from "../components/layout";
 import { Badge, Notice, ProblemNotice, type Tone } from "../components/notices";
@@ -23,10 +10,9 @@ import { t } from "../i18n";
 import { troubleText } from "../i18n/words";
 import type { Health, ServerView } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
-import { useNavigation } from "../state/navigation";
+import { go, useNavigation } from "../state/navigation";
 import { attempt } from "../state/toasts";
-import { Confinement } from "../components/Grants";
-import { GuardDialog } from "../apps/GuardDialog";
+import { Confinement } from "./Confinement";
 import { ImportDialog } from "./ImportDialog";
 import { Instructions } from "./Instructions";
 import { ServerDialog } from "./ServerDialog";
@@ -41,7 +27,7 @@ const HEALTH: Record<Health, [Tone, LucideIcon]> = {
 };
 
 function HealthBadge({ view: { health, guarded } }: { view: ServerView }): ReactNode {
-  if (guarded) return <Badge icon={ShieldCheck}>{t("guard.guarded")}</Badge>;
+  if (guarded) return <Badge icon={AppWindow}>{t("servers.ofAnotherApp")}</Badge>;
   const [tone, icon] = HEALTH[health];
   return (
     <Badge tone={tone} icon={icon} spin={health === "starting"}>
@@ -52,7 +38,7 @@ function HealthBadge({ view: { health, guarded } }: { view: ServerView }): React
 
 export default function ServersScreen(): ReactNode {
   const { data: servers, error } = useRead("servers");
-  const [dialog, setDialog] = useState<"add" | "import" | "guard" | undefined>(
+  const [dialog, setDialog] = useState<"add" | "import" | undefined>(
     useNavigation.getState().intent?.type === "add-server" ? "add" : undefined,
   );
   const [chosen, setChosen] = useState<string>();
@@ -62,11 +48,7 @@ export default function ServersScreen(): ReactNode {
       {current ? (
         <>
           <nav className="sidebar" aria-label={t("screen.servers")}>
-            <Header title={t("screen.servers")}>
-              <IconButton icon={ShieldCheck} label={t("guard.title")} onClick={() => setDialog("guard")} />
-              <IconButton icon={Upload} label={t("importing.title")} onClick={() => setDialog("import")} />
-              <IconButton icon={Plus} label={t("servers.add")} onClick={() => setDialog("add")} />
-            </Header>
+            <Header title={t("screen.servers")} />
             <div className="sidebar-list">
               {servers?.map((view) => (
                 <button
@@ -79,13 +61,23 @@ export default function ServersScreen(): ReactNode {
                     <span className="clip">{view.name}</span>
                     <span className="clip hint">
                       {view.changed_instructions !== null || view.tools.some((tool) => tool.change)
-                        ? t("tool.changed")
+                        ? t("servers.needsReview")
                         : t("servers.toolCount", { count: view.tools.length })}
                     </span>
                   </span>
                   <HealthBadge view={view} />
                 </button>
               ))}
+            </div>
+            <div className="sidebar-actions">
+              <button className="item" onClick={() => setDialog("add")}>
+                <Plus size={15} aria-hidden />
+                {t("servers.add")}
+              </button>
+              <button className="item" onClick={() => setDialog("import")}>
+                <Download size={15} aria-hidden />
+                {t("importing.title")}
+              </button>
             </div>
           </nav>
           <Detail key={current.name} view={current} />
@@ -96,7 +88,6 @@ export default function ServersScreen(): ReactNode {
           <ProblemNotice error={error} />
           {servers && (
             <Empty icon={Plug} title={t("servers.empty")} hint={t("servers.emptyHint")}>
-              <Button onClick={() => setDialog("guard")}>{t("guard.title")}</Button>
               <Button onClick={() => setDialog("import")}>{t("importing.title")}</Button>
               <Button look="primary" onClick={() => setDialog("add")}>
                 {t("servers.add")}
@@ -106,7 +97,6 @@ export default function ServersScreen(): ReactNode {
         </div>
       )}
       {dialog === "add" && <ServerDialog onSaved={setChosen} onClose={() => setDialog(undefined)} />}
-      {dialog === "guard" && <GuardDialog onClose={() => setDialog(undefined)} />}
       {dialog === "import" && <ImportDialog onClose={() => setDialog(undefined)} />}
     </>
   );
@@ -118,44 +108,58 @@ function Detail({ view }: { view: ServerView }): ReactNode {
   const [dialog, setDialog] = useState<"edit" | "remove">();
   const close = (): void => setDialog(undefined);
   const facts = [
-    t(view.guarded ? "guard.explain" : `transport.${server.transport.type}`),
+    t(`transport.${server.transport.type}`),
     view.protocol && t("servers.protocol", view),
-    view.key_home && t(`providers.key.${view.key_home}`),
+    view.key_home && t("servers.encrypted"),
   ];
   return (
     <div className="pane">
-      <div className="header">
-        <h2 className="clip">{name}</h2>
-        <HealthBadge view={view} />
-        <span className="grow" />
-        {view.signed_in && (
-          <Button look="quiet" onClick={() => attempt(request("sign_out", { name }))}>
-            {t("servers.signOut")}
-          </Button>
-        )}
-        <IconButton
-          icon={RotateCw}
-          label={t("servers.restart")}
-          disabled={!server.enabled}
-          onClick={() => attempt(request("restart_server", { name }))}
-        />
-        <IconButton icon={Pencil} label={t("edit")} onClick={() => setDialog("edit")} />
-        <IconButton icon={Trash2} label={t("remove")} onClick={() => setDialog("remove")} />
+      <div className="header server-header">
+        <h2 className="clip grow">{name}</h2>
         {!view.guarded && (
-          <Switch
-            label={t("servers.enabled")}
-            value={server.enabled}
-            onChange={(enabled) => attempt(request("enable_server", { name, enabled }))}
-          />
+          <>
+            <label className="row nowrap muted">
+              <span>{t("servers.enabled")}</span>
+              <Switch
+                label={t("servers.enabled")}
+                value={server.enabled}
+                onChange={(enabled) => attempt(request("enable_server", { name, enabled }))}
+              />
+            </label>
+            <Button
+              look="quiet"
+              disabled={!server.enabled}
+              onClick={() => attempt(request("restart_server", { name }))}
+            >
+              {t("servers.restart")}
+            </Button>
+          </>
         )}
+        <Button look="quiet" onClick={() => setDialog("edit")}>
+          {t("edit")}
+        </Button>
+        <Button look="quiet" onClick={() => setDialog("remove")}>
+          {t("remove")}
+        </Button>
       </div>
       <div className="page stack">
         <div className="stack tight">
           <pre className="well">
             <Visible text={view.summary} />
           </pre>
-          <p className="hint">{facts.filter(Boolean).join(" · ")}</p>
+          <div className="row">
+            <HealthBadge view={view} />
+            <p className="hint grow">{facts.filter(Boolean).join(" · ")}</p>
+            {view.signed_in && (
+              <Button onClick={() => attempt(request("sign_out", { name }))}>{t("servers.signOut")}</Button>
+            )}
+          </div>
         </div>
+        {view.guarded && (
+          <Notice text={t("servers.ofAnotherAppHint")}>
+            <Button onClick={() => go("apps")}>{t("servers.openApps")}</Button>
+          </Notice>
+        )}
         {trouble?.code === "sign-in" ? (
           <SignIn name={name} />
         ) : (
@@ -193,7 +197,7 @@ function Detail({ view }: { view: ServerView }): ReactNode {
       {dialog === "edit" && <ServerDialog view={view} onClose={close} />}
       {dialog === "remove" && (
         <Confirm
-          label={t("remove")}
+          label={t("servers.remove")}
           question={t("servers.removeAsk", view)}
           work={() => request("remove_server", { name })}
           onClose={close}

@@ -6,7 +6,7 @@ import { Notice, ProblemNotice } from "../components/notices";
 import { t } from "../i18n";
 import { asProblem, request, useWork } from "../ipc/client";
 
-/** Asks for a client of the user's own where the server turns out to need one. */
+/** Offers to sign in. If the server cannot register Sayso by itself, it asks for the user's own OAuth client. */
 export function SignIn({ name }: { name: string }): ReactNode {
   const signIn = useWork(() => request("sign_in", { name }));
   const problem = signIn.error && asProblem(signIn.error);

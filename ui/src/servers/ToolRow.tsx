@@ -4,6 +4,7 @@ import { Button, Select } from "../components/controls";
 import { Badge, Notice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
+import { joinSentences } from "../i18n/words";
 import type { Correction, Role, ServerView, Stance, ToolChange, ToolView } from "../ipc/bindings";
 import { request } from "../ipc/client";
 import { stringify } from "../ipc/json";
@@ -32,10 +33,12 @@ export function ToolRow({ view, tool, stance }: { view: ServerView; tool: ToolVi
         onToggle={(event) => setToggled({ open: event.currentTarget.open, changed })}
       >
         <summary>
-          <b className="nowrap">
+          <b>
             <Visible text={tool.name} inline />
           </b>
-          <span className="clip muted grow">{!open && <Visible text={tool.description.slice(0, 200)} />}</span>
+          <span className="clip muted grow tool-description">
+            {!open && <Visible text={tool.description.slice(0, 200)} />}
+          </span>
           {change && <Badge tone="warn">{t(change.before ? "tool.changed" : "tool.new")}</Badge>}
           {corrected && <Badge>{t("tool.corrected")}</Badge>}
           {!!stance?.exceptions.length && <Badge>{t("tool.varies")}</Badge>}
@@ -62,14 +65,15 @@ export function ToolRow({ view, tool, stance }: { view: ServerView; tool: ToolVi
             {stance && (
               <p className="hint">
                 <Visible
-                  text={[
+                  text={joinSentences([
                     stance.rule === null ? t("tool.byDefault") : t("tool.byRule", stance),
                     stance.exceptions.length ? t("tool.exceptions", { rules: stance.exceptions.join(", ") }) : "",
-                  ].join(" ")}
+                  ])}
                   inline
                 />
               </p>
             )}
+            <p className="hint">{t("tool.rolesHint")}</p>
             <div className="roles">
               <span>{t("tool.kind")}</span>
               <Select
@@ -112,7 +116,7 @@ export function ToolRow({ view, tool, stance }: { view: ServerView; tool: ToolVi
   );
 }
 
-/** Lines that the other side lacks are marked. */
+/** Shows a tool's old and new definitions, and marks the lines that only one of them has. */
 function SideBySide({ change }: { change: ToolChange }): ReactNode {
   const lines = (spec: unknown): string[] => (spec ? stringify(spec, 2).split("\n") : []);
   const sides = [

@@ -8,7 +8,7 @@ import { ACTIONS } from "../policy/draft";
 import { attempt } from "../state/toasts";
 import { ToolRow } from "./ToolRow";
 
-/** A server's tools, the reading ones apart, each with what the rules give it. */
+/** Lists a server's tools in two groups, each tool with the action that the rules take on its calls. */
 export function Tools({ view }: { view: ServerView }): ReactNode {
   const rules = useRead("rules").data;
   const stances = new Map(useRead("stances", { server: view.name }).data?.map((stance) => [stance.tool, stance]));
@@ -41,7 +41,7 @@ export function Tools({ view }: { view: ServerView }): ReactNode {
         <section key={sort} className="card tools" aria-label={title}>
           <div className="card-row">
             <h3>{title}</h3>
-            <span className="hint grow">{t("servers.toolCount", { count: tools.length })}</span>
+            <span className="hint grow">{tools.length}</span>
             {control(title, tools)}
           </div>
           {tools.map((tool) => (

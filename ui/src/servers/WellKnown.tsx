@@ -68,7 +68,7 @@ export function Needed({
   );
 }
 
-/** Says so where a command needs Node or uv, and that is not installed. */
+/** Warns if the command needs Node.js or uv and that is not installed. */
 export function MissingRunner({ command }: { command?: string }): ReactNode {
   const runner = command === "npx" || command === "uvx" ? command : undefined;
   const found = useRead("has_program", { name: runner ?? "" }, { enabled: !!runner, fleeting: true }).data;

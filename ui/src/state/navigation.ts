@@ -1,7 +1,7 @@
 import { create } from "zustand";
 import type { Call, Rule, WithRoles } from "../ipc/bindings";
 
-export const SCREENS = ["chat", "approvals", "rules", "history", "servers", "settings"] as const;
+export const SCREENS = ["chat", "approvals", "rules", "history", "servers", "apps", "settings"] as const;
 export type Screen = (typeof SCREENS)[number];
 
 /** What a screen should do as it opens, when another screen navigates to it. */

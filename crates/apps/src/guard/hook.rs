@@ -57,14 +57,15 @@ pub fn agent_hooks(data_folder: &Path) -> Vec<(PathBuf, Result<AgentHook>)> {
     hooks
 }
 
-/// Removes a hook that was shown as `guarded`, or installs one that was not, and returns the path of the backup.
-/// Fails if the hook is no longer in the state that was shown.
-pub fn toggle_hook(agent: Agent, guarded: bool, data_folder: &Path) -> Result<PathBuf> {
+/// Installs or completes the hook if it is `wanted`, and removes it otherwise. Returns the path of the backup.
+/// Fails if there is nothing to do, which means that the settings have changed since they were shown.
+pub fn set_hook(agent: Agent, wanted: bool, data_folder: &Path) -> Result<PathBuf> {
     let hook = AgentHook::of(agent, data_folder)?;
-    if hook.guarded != guarded {
+    let needs_change = if wanted { !hook.guarded } else { hook.present };
+    if !needs_change {
         return Err(Error::ChangedAgain);
     }
-    hook.set(!guarded, data_folder)
+    hook.set(wanted, data_folder)
 }
 
 impl AgentHook {

@@ -49,6 +49,9 @@ pub struct AppServer {
     pub proxy: Option<String>,
     /// For a guarded server, the data folder that the entry names.
     pub data_folder: Option<String>,
+    /// For a guarded server, whether its proxy follows a policy file instead of the stored rules.
+    #[serde(skip)]
+    pub has_own_policy: bool,
     /// For a guarded server, the server's own program.
     pub program: Option<String>,
     /// What a guarded server is confined to, or what an unguarded one would be confined to on request.
@@ -166,6 +169,7 @@ impl GuardPlan {
             obstacle: None,
             proxy: None,
             data_folder: None,
+            has_own_policy: false,
             program: None,
             grants: None,
             after_confined: None,
@@ -185,6 +189,7 @@ impl GuardPlan {
             server.remote = line.value("--url").is_some();
             server.proxy = Some(line.program.to_owned());
             server.data_folder = line.value("--data-folder").map(str::to_owned);
+            server.has_own_policy = line.has_own_policy();
             server.program = line.command.first().cloned();
             server.grants = line.grants();
         } else {

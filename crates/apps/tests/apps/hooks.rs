@@ -1,6 +1,6 @@
 use std::fs::read_to_string;
 
-use sayso_apps::{Agent, AgentHook, Error, GuardOptions, agent_hooks, guard, toggle_hook};
+use sayso_apps::{Agent, AgentHook, Error, GuardOptions, agent_hooks, guard, set_hook};
 use serde_json::json;
 
 use crate::guard::{app, read_json, undo};
@@ -70,13 +70,13 @@ fn a_partial_hook_is_completed_and_other_hooks_stay() {
         let hook = AgentHook::of(Agent::ClaudeCode, &home.data()).unwrap();
         assert!(hook.present && !hook.guarded);
 
-        toggle_hook(Agent::ClaudeCode, false, &home.data()).unwrap();
+        set_hook(Agent::ClaudeCode, true, &home.data()).unwrap();
         let mut changed = read_json(&path);
         assert_eq!(changed["hooks"]["PreToolUse"][1]["matcher"], "*");
         changed["model"] = "m".into();
         home.write(&path, changed.to_string());
 
-        toggle_hook(Agent::ClaudeCode, true, &home.data()).unwrap();
+        set_hook(Agent::ClaudeCode, false, &home.data()).unwrap();
         let hooks = json!({"PreToolUse": [{"matcher": "Bash", "hooks": [lint]}], "Stop": []});
         assert_eq!(read_json(&path), json!({"hooks": hooks, "model": "m"}));
     });
@@ -86,7 +86,7 @@ fn a_partial_hook_is_completed_and_other_hooks_stay() {
 fn a_hook_is_not_toggled_from_a_state_that_it_is_no_longer_in() {
     in_scratch_home(|home| {
         assert!(matches!(
-            toggle_hook(Agent::Codex, true, &home.data()),
+            set_hook(Agent::Codex, false, &home.data()),
             Err(Error::ChangedAgain)
         ));
         assert!(!home.path(".codex").exists());

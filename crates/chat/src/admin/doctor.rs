@@ -148,7 +148,7 @@ impl Doctor {
                         found.push(Checkup::new(
                             Subject::Guard,
                             name,
-                            self.check_guard(server).await,
+                            check_guard(server, self.store.folder()).await,
                         ));
                     }
                 }
@@ -164,13 +164,7 @@ impl Doctor {
             .filter_map(|(_, hook)| hook.ok())
             .filter(|hook| hook.present)
         {
-            let words = shell_words::split(&hook.command).unwrap_or_default();
-            let folder = words
-                .iter()
-                .find_map(|word| word.strip_prefix("--data-folder="))
-                .map(str::to_owned);
-            let program = words.first().cloned().unwrap_or_default();
-            let mut ailment = self.check_sayso(program, folder).await;
+            let mut ailment = check_hook_command(&hook.command, self.store.folder()).await;
             if ailment.is_none() && (hook.switched_off || !hook.guarded) {
                 ailment = Some(Ailment::HookOff);
             }
@@ -258,43 +252,57 @@ impl Doctor {
         }
         Ok(None)
     }
+}
 
-    /// Checks that the `sayso` which a guard runs exists, and uses this data folder.
-    async fn check_sayso(&self, program: String, data_folder: Option<String>) -> Option<Ailment> {
-        let ours = self.store.folder();
-        if !has_program(&program).await {
-            return Some(Ailment::ProxyGone { program });
-        }
-        let is_moved = ["SAYSO_HOME", "XDG_DATA_HOME"]
-            .iter()
-            .any(|name| std::env::var_os(name).is_some());
-        match data_folder {
-            Some(folder) if Path::new(&folder).canonicalize().ok() != ours.canonicalize().ok() => {
-                Some(Ailment::OtherData { folder })
-            }
-            None if is_moved => Some(Ailment::NoDataFolder),
-            _ => None,
-        }
+/// Checks that the `sayso` which a guard runs exists, and uses this data folder.
+async fn check_sayso(program: String, data_folder: Option<String>, ours: &Path) -> Option<Ailment> {
+    if !has_program(&program).await {
+        return Some(Ailment::ProxyGone { program });
     }
+    let is_moved = ["SAYSO_HOME", "XDG_DATA_HOME"]
+        .iter()
+        .any(|name| std::env::var_os(name).is_some());
+    match data_folder {
+        Some(folder) if Path::new(&folder).canonicalize().ok() != ours.canonicalize().ok() => {
+            Some(Ailment::OtherData { folder })
+        }
+        None if is_moved => Some(Ailment::NoDataFolder),
+        _ => None,
+    }
+}
 
-    async fn check_guard(&self, server: &AppServer) -> Option<Ailment> {
-        if let Some(ailment) = self
-            .check_sayso(server.proxy.clone()?, server.data_folder.clone())
-            .await
-        {
-            return Some(ailment);
-        }
-        let command = server.program.as_ref()?;
-        // Only the other app can expand its variables, and only it knows where a relative path starts.
-        let has_variables = command.contains(['$', '{']);
-        let is_relative = !Path::new(command).is_absolute() && command.contains(['/', '\\', '~']);
-        if has_variables || is_relative || has_program(command).await {
-            return None;
-        }
-        let program = command.split(' ').next().unwrap_or_default().to_owned();
-        let command = sayso_mcp::shown_words(&[program]).concat();
-        Some(Ailment::Trouble {
-            trouble: Trouble::NotFound { command },
-        })
+/// Checks the `sayso` that an installed hook runs.
+pub(super) async fn check_hook_command(command: &str, data_folder: &Path) -> Option<Ailment> {
+    let words = shell_words::split(command).unwrap_or_default();
+    let named_folder = words
+        .iter()
+        .find_map(|word| word.strip_prefix("--data-folder="))
+        .map(str::to_owned);
+    let program = words.first().cloned().unwrap_or_default();
+    check_sayso(program, named_folder, data_folder).await
+}
+
+/// Checks the `sayso` and the program that a guarded server runs. A server that is not guarded passes.
+pub(super) async fn check_guard(server: &AppServer, data_folder: &Path) -> Option<Ailment> {
+    if let Some(ailment) = check_sayso(
+        server.proxy.clone()?,
+        server.data_folder.clone(),
+        data_folder,
+    )
+    .await
+    {
+        return Some(ailment);
     }
+    let command = server.program.as_ref()?;
+    // Only the other app can expand its variables, and only it knows where a relative path starts.
+    let has_variables = command.contains(['$', '{']);
+    let is_relative = !Path::new(command).is_absolute() && command.contains(['/', '\\', '~']);
+    if has_variables || is_relative || has_program(command).await {
+        return None;
+    }
+    let program = command.split(' ').next().unwrap_or_default().to_owned();
+    let command = sayso_mcp::shown_words(&[program]).concat();
+    Some(Ailment::Trouble {
+        trouble: Trouble::NotFound { command },
+    })
 }

@@ -1,5 +1,6 @@
 //! What the user configures: providers, servers, rules, collectors and settings, and the checks of them.
 
+pub(crate) mod apps;
 pub(crate) mod collectors;
 pub(crate) mod doctor;
 pub(crate) mod providers;

@@ -7,8 +7,8 @@ use std::path::PathBuf;
 
 use sayso_gate::{Approval, Call, Remembered, Span};
 use sayso_mcp::{
-    Agent, AgentHook, Answer, ConfigFile, ConfineError, Grants, Prompt, Question, Resource,
-    ResourceTemplate, ServerDraft, ServerView, config_files,
+    Agent, Answer, ConfigFile, ConfineError, Grants, Prompt, Question, Resource, ResourceTemplate,
+    ServerDraft, ServerView, config_files,
 };
 use sayso_policy::{
     Action, Collector, Correction, Decision, Document, Kind, PresetName, Role, Scope, Stance,
@@ -16,6 +16,7 @@ use sayso_policy::{
 };
 use sayso_store::{Change, DayCount, HistoryFilter, SearchHit, Secret, Verification};
 
+use crate::admin::apps::{AppStatus, app_statuses, last_calls};
 use crate::admin::collectors::CollectorView;
 use crate::admin::doctor::Checkup;
 use crate::admin::providers::{ProviderDraft, ProviderView};
@@ -159,9 +160,11 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     propose_grants(draft: ServerDraft) -> Option<Grants> = parts.servers.propose_grants(draft).await;
     confine_server(name: String, grants: Option<Grants>) -> () =
         parts.servers.adjust_server(&name, |server| server.confined = grants).await?;
-    agent_hooks() -> Vec<AgentHook> =
-        sayso_mcp::agent_hooks(sayso.data_folder()).into_iter().filter_map(|(_, hook)| hook.ok()).collect();
-    toggle_hook(agent: Agent, guarded: bool) -> PathBuf = sayso_apps::toggle_hook(agent, guarded, sayso.data_folder())?;
+    apps() -> Vec<AppStatus> = app_statuses(sayso.data_folder()).await;
+    #[reads(Calls)]
+    last_calls(clients: Vec<String>) -> Vec<WithRoles<Call>> =
+        parts.role_finder().add_to_each(last_calls(parts, clients).await?).await;
+    set_hook(agent: Agent, wanted: bool) -> PathBuf = sayso_apps::set_hook(agent, wanted, sayso.data_folder())?;
     run_tool(server: String, tool: String, arguments: String) -> String =
         parts.runner.run_by_hand(&server, &tool, &arguments).await?;
     stop_call(call_id: String) -> () = parts.runner.stop_call(&call_id);

@@ -16,6 +16,7 @@ use ts_rs::TS;
 pub use self::data::Data;
 pub use self::table::Command;
 pub use self::types::Types;
+pub use crate::admin::apps::ConfigStatus;
 use crate::error::Problem;
 use crate::event::Event;
 use crate::roles::CallLike;

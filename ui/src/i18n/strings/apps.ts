@@ -1,59 +1,151 @@
 export const apps = {
-  "guard.title": ["Guard another app", "ほかのアプリを保護"],
-  "guard.hint": [
-    "Sayso stands between the app and its server, so your rules, approvals and history cover its calls too. Restart the app afterwards.",
-    "Sayso がアプリとサーバーの間に入り、その呼び出しにもルール、承認、履歴を適用します。変更後はアプリを再起動してください。",
+  "apps.intro": [
+    "When you guard an app, its tool calls go through Sayso before they run. Your rules then apply to them, you approve them here, and they appear in History.",
+    "アプリを保護すると、そのツール呼び出しは実行前に Sayso を経由します。ルールが適用され、Sayso で承認でき、履歴にも残ります。",
   ],
-  "guard.on": ["Guard…", "保護する…"],
-  "guard.off": ["Undo…", "元に戻す…"],
-  "guard.guarded": ["Guarded", "保護中"],
-  "guard.confirm": ["Change the file", "ファイルを変更"],
+  "apps.pick": ["Open a config file…", "設定ファイルを開く…"],
+  "apps.empty": ["No supported apps found", "対応するアプリが見つかりません"],
+  "apps.emptyHint": [
+    "Set up a supported app and come back, or open the config file of any app that uses MCP servers.",
+    "対応するアプリを設定してからこの画面に戻るか、MCP サーバーを使うアプリの設定ファイルを開いてください。",
+  ],
+  "apps.notFound": [
+    "Sayso also supports {{apps}}, but found no settings for them on this computer.",
+    "{{apps}} にも対応していますが、このコンピューターには設定が見つかりませんでした。",
+  ],
+  "apps.notFound_one": [
+    "Sayso also supports {{apps}}, but found no settings for it on this computer.",
+    "{{apps}} にも対応していますが、このコンピューターには設定が見つかりませんでした。",
+  ],
+  "apps.supported": ["Sayso supports {{apps}}.", "{{apps}} に対応しています。"],
+  "apps.lastCall": ["Last call ({{time}}): {{summary}}", "最後の呼び出し（{{time}}）: {{summary}}"],
+  "apps.details": ["Details", "詳細"],
+  "apps.hook": ["Hook", "フック"],
+  "apps.hookHint": [
+    "The agent checks with Sayso before it runs a command, edits a file or calls an MCP server.",
+    "エージェントは、コマンドの実行、ファイルの編集、MCP サーバーの呼び出しの前に Sayso に問い合わせます。",
+  ],
+  "apps.noServersInFile": ["This file lists no MCP servers.", "このファイルに MCP サーバーはありません。"],
+  "apps.inProject": ["Project: {{project}}", "プロジェクト: {{project}}"],
+
+  "appState.guarded": ["Guarded", "保護中"],
+  "appState.servers": ["MCP servers guarded", "MCP サーバーを保護中"],
+  "appState.partly": ["Partly guarded", "一部のみ保護"],
+  "appState.unguarded": ["Not guarded", "未保護"],
+  "appState.unreadable": ["Cannot read config", "設定を読み取れません"],
+  "appState.byHook": ["Guarded by the hook", "フックで保護中"],
+  "appState.broken": ["Needs attention", "対応が必要"],
+
+  "coverage.hook": [
+    "Its commands, file edits and MCP calls go through Sayso.",
+    "コマンド、ファイルの編集、MCP の呼び出しが Sayso を経由します。",
+  ],
+  "coverage.servers": ["Calls to {{names}} go through Sayso.", "{{names}} への呼び出しは Sayso を経由します。"],
+  "coverage.nothing": ["None of its calls go through Sayso.", "呼び出しは Sayso を経由していません。"],
+  "coverage.noServers": [
+    "It has no MCP servers to guard. Add one in the app, then come back.",
+    "保護できる MCP サーバーがありません。アプリでサーバーを追加してから、この画面に戻ってください。",
+  ],
+  "coverage.builtInTools": [
+    "Tools that are built into the app do not go through Sayso.",
+    "アプリに内蔵されたツールは Sayso を経由しません。",
+  ],
+
+  "gap.noHook": [
+    "Its own tools, such as commands and file edits, are not guarded.",
+    "コマンドやファイルの編集など、エージェント自身のツールは保護されていません。",
+  ],
+  "gap.incompleteHook": [
+    "Sayso's hook is set up for only some tools or events. Guard the app again to complete it.",
+    "Sayso のフックが、一部のツールやイベントにしか設定されていません。もう一度保護すると修復されます。",
+  ],
+  "gap.hookOff.claude-code": [
+    "Hooks are turned off, so its own tools are not guarded. Remove “disableAllHooks” from {{path}}.",
+    "フックが無効なため、エージェント自身のツールは保護されません。{{path}} から「disableAllHooks」を削除してください。",
+  ],
+  "gap.hookOff.codex": [
+    "Hooks are turned off, so its own tools are not guarded. Turn them on under [features] in Codex's config.toml.",
+    "フックが無効なため、エージェント自身のツールは保護されません。Codex の config.toml の [features] で有効にしてください。",
+  ],
+  "gap.hookOff.gemini": [
+    "Sayso's hook is turned off, so its own tools are not guarded. Turn it on under “hooksConfig” in {{path}}.",
+    "フックが無効なため、エージェント自身のツールは保護されません。{{path}} の「hooksConfig」で有効にしてください。",
+  ],
+  "gap.unconfirmedHook": [
+    "Codex ignores the hook until you trust it, and no call has come through it yet. Restart Codex, enter /hooks and trust Sayso's hook.",
+    "Codex は信頼されていないフックを実行しません。フック経由の呼び出しはまだ届いていません。Codex を再起動し、/hooks と入力して Sayso のフックを信頼してください。",
+  ],
+  "gap.servers": ["The servers {{names}} are not guarded.", "サーバー {{names}} は保護されていません。"],
+  "gap.servers_one": ["The server {{names}} is not guarded.", "サーバー {{names}} は保護されていません。"],
+  "gap.cannotGuard": ["Sayso cannot guard {{name}}. {{cause}}", "{{name}} は保護できません。{{cause}}"],
+  "gap.theHook": ["The hook", "フック"],
+  "gap.theServer": ["The server {{name}}", "サーバー「{{name}}」"],
+  "gap.proxy-gone": [
+    "{{subject}} is set to run {{program}}, which no longer exists. Stop guarding it, then guard it again.",
+    "{{subject}}は {{program}} を実行する設定ですが、そのファイルがありません。保護を解除してから、もう一度保護してください。",
+  ],
+  "gap.other-data": [
+    "{{subject}} follows the rules in {{folder}} instead of the rules shown here. Stop guarding it, then guard it again.",
+    "{{subject}}は、ここに表示されるルールではなく {{folder}} のルールに従います。保護を解除してから、もう一度保護してください。",
+  ],
+  "gap.no-data-folder": [
+    "{{subject}} is not told where Sayso's data is, so it may follow other rules. Stop guarding it, then guard it again.",
+    "{{subject}}には Sayso のデータの場所が指定されていないため、別のルールに従う可能性があります。保護を解除してから、もう一度保護してください。",
+  ],
+  "gap.ownPolicy": [
+    "{{subject}} follows its own policy file instead of the rules shown here. To use these rules, stop guarding it, then guard it again.",
+    "{{subject}}は、ここに表示されるルールではなく専用のポリシーファイルに従います。ここのルールを使うには、保護を解除してから、もう一度保護してください。",
+  ],
+  "gap.unreadable": [
+    "Sayso cannot check {{path}}. Fix the problem below, then come back to this window.",
+    "{{path}} を確認できません。次の問題を解決してから、このウィンドウに戻ってください。",
+  ],
+
+  "guard.start": ["Guard…", "保護…"],
+  "guard.finish": ["Guard the rest…", "残りを保護…"],
+  "guard.stop": ["Stop guarding…", "保護を解除…"],
+  "guard.startTitle": ["Guard {{app}}", "{{app}} を保護"],
+  "guard.stopTitle": ["Stop guarding {{app}}", "{{app}} の保護を解除"],
+  "guard.startHint": [
+    "Sayso will make these changes to the app's settings. It keeps a backup of each file, and you can undo this at any time.",
+    "アプリの設定を次のように変更します。各ファイルのバックアップを残し、いつでも元に戻せます。",
+  ],
+  "guard.stopHint": [
+    "Sayso will make these changes to the app's settings. Your rules will no longer apply to the calls concerned.",
+    "アプリの設定を次のように変更します。対象の呼び出しには、ルールが適用されなくなります。",
+  ],
+  "guard.confirmStart": ["Guard", "保護する"],
+  "guard.confirmStop": ["Stop guarding", "保護を解除"],
+  "guard.addHook": ["Add Sayso's hook", "Sayso のフックを追加"],
+  "guard.removeHook": ["Remove Sayso's hook", "Sayso のフックを削除"],
+  "guard.hookEvents": [
+    "The agent will run this command on {{events}}. Your other hooks are not changed.",
+    "エージェントは {{events}} のときにこのコマンドを実行します。ほかのフックは変更されません。",
+  ],
+  "guard.otherHooks": ["Your other hooks are not changed.", "ほかのフックは変更されません。"],
+  "guard.trust": [
+    "Codex ignores a new hook until you trust it. Afterwards, enter /hooks in Codex and trust Sayso's hook.",
+    "Codex は、信頼されるまで新しいフックを実行しません。変更後に Codex で /hooks と入力し、Sayso のフックを信頼してください。",
+  ],
+  "guard.addProxy": ["Send calls to {{name}} through Sayso", "{{name}} への呼び出しを Sayso 経由にする"],
+  "guard.removeProxy": ["Send calls to {{name}} directly", "{{name}} を直接呼び出す設定に戻す"],
+  "guard.projectServer": [
+    "This server belongs to a project, whose config may be shared with other people. The hook covers its calls without this change.",
+    "これはプロジェクトのサーバーで、設定をほかの人と共有している可能性があります。この変更をしなくても、呼び出しはフックで保護されます。",
+  ],
   "guard.before": ["Now", "現在"],
-  "guard.after": ["After the change", "変更後"],
-  "guard.backup": [
-    "The file was changed. The old one is kept as {{backup}}",
-    "ファイルを変更しました。元のファイルは {{backup}} に残してあります。",
-  ],
-  "guard.explain": [
-    "Another app runs this server behind Sayso's proxy.",
-    "このサーバーは、ほかのアプリが Sayso のプロキシ経由で実行しています。",
-  ],
-  "guard.noApps": [
-    "No app that Sayso knows has a list of servers here. If yours is elsewhere, open its file.",
-    "対応するアプリのサーバー設定が見つかりません。別の場所にある場合は、そのファイルを開いてください。",
-  ],
-  "guard.noServers": ["It has no servers.", "サーバーがありません。"],
-  "guard.notGuarded": ["Not guarded", "未保護"],
-  "guard.all": ["Guard all…", "すべて保護…"],
-  "guard.picked": ["Your file", "選んだファイル"],
+  "guard.after": ["After", "変更後"],
   "guard.signIn": [
-    "The app's own sign-in is not carried over. If the server needs one, start the app once, and then sign in under Servers.",
-    "アプリのサインインは引き継がれません。必要な場合は、アプリを一度起動してから「サーバー」でサインインしてください。",
+    "The app's sign-in to a remote server is not carried over. If a server needs one, start the app once, then sign in on Sayso's Servers screen.",
+    "リモートサーバーへのサインインは引き継がれません。必要な場合は、アプリを一度起動してから、Sayso の「サーバー」画面でサインインしてください。",
   ],
-  "guard.confined": ["Guarded and confined", "保護・隔離中"],
-
-  "flaw.no-name": ["it has no name", "名前がありません"],
-  "flaw.name-taken": ["an earlier tool has its name", "同じ名前のツールが先にあります"],
-  "flaw.schema": ["its schema is not an object", "スキーマがオブジェクトではありません"],
-
-  "hook.title": ["Coding agents' own tools", "コーディングエージェント自身のツール"],
-  "hook.hint": [
-    "A hook puts their shell and file tools under your rules.",
-    "フックを入れると、シェルやファイルのツールにもルールが適用されます。",
+  "guard.done": [
+    "Restart {{app}} for the change to take effect.",
+    "変更を反映するには、{{app}} を再起動してください。",
   ],
-  "hook.install": ["Add the hook…", "フックを追加…"],
-  "hook.remove": ["Remove the hook…", "フックを削除…"],
-  "hook.adds": [
-    "This adds a command to {{path}}, on {{events}}. Other hooks stay.",
-    "{{path}} の {{events}} に次のコマンドを追加します。ほかのフックは残ります。",
+  "guard.doneFile": [
+    "Restart the app that uses this file for the change to take effect.",
+    "変更を反映するには、このファイルを使うアプリを再起動してください。",
   ],
-  "hook.removes": [
-    "This removes a command from {{path}}. Other hooks stay.",
-    "{{path}} から次のコマンドを削除します。ほかのフックは残ります。",
-  ],
-  "hook.trust": [
-    "Codex skips the hook until you trust it there, under /hooks.",
-    "Codex の /hooks で信頼するまで、このフックは実行されません。",
-  ],
-  "hook.switchedOff": ["Its settings switch all hooks off", "設定ですべてのフックが無効です"],
+  "guard.backup": ["Backup: {{path}}", "バックアップ: {{path}}"],
 } as const;
