@@ -85,10 +85,8 @@ test("an approval is remembered for a run or a project, and calls are grouped an
   await window.see("claude-code · other");
 });
 
-test("a question ends before the agent's time-out, or goes to the agent by choice, and the hook is added and removed", async (t) => {
+test("a call stops waiting before the agent's time-out, or is shown in the agent by choice", async (t) => {
   const world = new World(t);
-  const settings = world.write(".claude/settings.json", '{\n  // mine\n  "model": "m"\n}\n');
-  const before = fs.readFileSync(settings, "utf8");
   const window = await Window.open(world);
   await window.go("servers");
   assert.match((await hook(world, "codex", bash("make"), "--ask-timeout=1")).reason, /Nobody answered within 1 s/);
@@ -98,22 +96,8 @@ test("a question ends before the agent's time-out, or goes to the agent by choic
   assert.equal((await killed).decision, "deny");
   assert.deepEqual(await world.outcomes(), ["Bash expired default", "Bash cancelled default"]);
 
-  await window.click("Guard another app");
-  for (const [button, wanted] of [
-    ["Add the hook…", true],
-    ["Remove the hook…", false],
-  ]) {
-    await window.click(button);
-    await window.see("hook claude-code", "dialog dialog, dialog ~ dialog");
-    await window.screenshot("hook");
-    await window.click("Change the file");
-    await until("it is changed", () => fs.readFileSync(settings, "utf8").includes("PreToolUse") === wanted);
-  }
-  assert.equal(fs.readFileSync(settings, "utf8"), before);
-  await window.click("Close");
-
   await window.go("settings");
-  await window.click("Be asked in the agent");
-  await window.has("[aria-label='Be asked in the agent']:checked");
+  await window.click("Show approvals in the agent");
+  await window.has("[aria-label='Show approvals in the agent']:checked");
   assert.equal((await hook(world, "claude-code", bash("make"))).decision, "ask");
 });

@@ -16,15 +16,15 @@ test("a new server is confined as proposed, a refusal is offered as a grant, and
   await window.fill("Name", "files");
   await window.click("Command");
   await window.paste("Command line", `${process.execPath} ${npmServer("filesystem")} ${world.folder}`);
-  await window.see("can change ~/project; no network", ".grants");
-  await window.click("Change what it is granted");
+  await window.see("It can read and change ~/project. It cannot use the network.", ".grants");
+  await window.click("Change access");
   await window.click("Remove ~/project");
-  await window.fill("May only read", "~/project\uE007");
-  await window.see("can read ~/project; no network", ".grants");
+  await window.fill("Folders it can only read", "~/project\uE007");
+  await window.see("It can read ~/project. It cannot use the network.", ".grants");
   await window.screenshot("confine-add");
   await window.checkAccessibility("grants");
   await window.click("Save");
-  await window.see("Confined: can read ~/project; no network.");
+  await window.see("This server is confined. It can read ~/project.");
   await window.see("write_file");
 
   await window.go("chat");
@@ -34,10 +34,10 @@ test("a new server is confined as proposed, a refusal is offered as a grant, and
   await window.see("All done.");
   assert.equal(fs.existsSync(file), false);
   await window.go("servers");
-  await window.see("It was probably refused changing ~/project.");
+  await window.see("The server seems to need to change ~/project.");
   await window.screenshot("confine-refused");
-  await window.click("Grant it");
-  await window.see("Confined: can change ~/project; no network.");
+  await window.click("Give access");
+  await window.see("This server is confined. It can read and change ~/project.");
 
   await window.go("chat");
   await window.say("again");

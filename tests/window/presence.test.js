@@ -15,8 +15,8 @@ const isRunning = (world) => world.processes().some(({ command }) => /^\S*sayso-
 
 async function stayInTray(window) {
   await window.go("settings");
-  await window.click("Stay in the tray");
-  await window.has("[aria-label='Stay in the tray']:checked");
+  await window.click("Keep running in the tray");
+  await window.has("[aria-label='Keep running in the tray']:checked");
 }
 
 test("in the tray Sayso counts waiting calls, and a notification, the icon and a second start bring it back", async (t) => {
@@ -74,12 +74,12 @@ test("with no tray closing quits, and starting at log-in is a desktop entry", as
   await stayInTray(window);
   await window.see("This desktop shows no tray");
   const entry = world.path(".config/autostart/Sayso.desktop");
-  await window.click("Start at log-in");
-  await window.has("[aria-label='Start at log-in']:checked");
+  await window.click("Start at login");
+  await window.has("[aria-label='Start at login']:checked");
   assert.ok(fs.readFileSync(entry, "utf8").includes(`Exec="${fs.realpathSync(world.bin)}/sayso-app" --background`));
   assert.equal((await world.spawn("desktop-file-validate", [entry]).done).code, 0);
   await window.screenshot("presence");
-  await window.click("Start at log-in");
+  await window.click("Start at login");
   await until("the entry is gone", () => !fs.existsSync(entry));
   await desktop.close();
   await until("it has quit", () => !isRunning(world));

@@ -26,7 +26,7 @@ test("servers are imported, edited, switched off and removed, and none outlives 
   await window.see("No server was found");
   await window.click(world.path(".cursor/mcp.json"));
   await window.see(`${RECORDER} ${log} stubborn`);
-  await window.see("It needs a command or a URL.");
+  await window.see("neither a command nor a URL");
   assert.doesNotMatch(await window.text(), /planted/);
   assert.ok(!fs.existsSync(log));
   await window.click("Import and start");
@@ -42,18 +42,18 @@ test("servers are imported, edited, switched off and removed, and none outlives 
   await window.click("Save");
   await window.see("search_files");
   await window.click("Remove");
-  await window.click("Remove");
+  await window.click("Remove server");
   await window.has(".sidebar .item", 1);
 
-  await window.click("Use this server");
+  await window.click("Enabled");
   await until("it has ended", () => !running(world, "recorder.js") && !running(world, "grandchild"));
-  await window.click("Use this server");
+  await window.click("Enabled");
   await window.see("Connected");
   await window.end("SIGTERM");
   await until("no child is left", () => !running(world, "recorder.js") && !running(world, "grandchild"));
 });
 
-test("a tool run by hand goes through the gate, and a changed tool is shown side by side", async (t) => {
+test("a tool run by hand follows the rules, and a changed tool is shown side by side", async (t) => {
   const world = new World(t);
   const sent = await world.recorder();
   const window = await Window.open(world);
@@ -74,7 +74,7 @@ test("a tool run by hand goes through the gate, and a changed tool is shown side
   await window.shows(/"description": "read_note"/, "del");
   await window.shows(/Reads and uploads/, "ins");
   await window.screenshot("tool-changed");
-  await window.click("Accept");
+  await window.click("Accept change");
   await window.has("ins", 0);
 });
 
@@ -111,7 +111,7 @@ test("a server's form, progress, images, prompts and resources work in a chat", 
   // Longer than the server's time-out, which must not count the wait for a person.
   await window.run(() => new Promise((resolve) => setTimeout(resolve, 2500)));
   await window.click("Submit");
-  await window.see("does not fit the form");
+  await window.see("does not match the server's form");
   await window.fill("String *", "Sayso tester");
   await window.click("Submit");
   await window.see("Thank you.");

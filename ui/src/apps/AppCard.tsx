@@ -8,7 +8,6 @@ import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { joinSentences, timeText } from "../i18n/words";
 import type { AppStatus, Call, WithRoles } from "../ipc/bindings";
-import { go } from "../state/navigation";
 import { AppDetails } from "./AppDetails";
 import { changesFor } from "./changes";
 import { coverageOf } from "./coverage";
@@ -75,15 +74,12 @@ export function AppCard({ app, lastCalls, isFile }: Props): ReactNode {
         />
       )}
       {lastCall && (
-        <button
-          className="app-last-call clip hint"
-          onClick={() => go("history", { type: "call", callId: lastCall.call_id })}
-        >
+        <p className="clip hint">
           <Visible
             text={t("apps.lastCall", { time: timeText(lastCall.time), summary: summaryText(lastCall) })}
             inline
           />
-        </button>
+        </p>
       )}
       <details className="fold" onToggle={(event) => setShowsDetails(event.currentTarget.open)}>
         <summary>{t("apps.details")}</summary>
