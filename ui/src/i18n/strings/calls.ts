@@ -14,16 +14,4 @@ export const calls = {
   "finished.commands.one": ["Ran a command", "コマンドを 1 件実行しました"],
   "finished.others": ["Made {{n}} calls", "{{n}} 件呼び出しました"],
   "finished.others.one": ["Made a call", "1 件呼び出しました"],
-
-  "introduction.title": ["{{name}} is connected", "{{name}} に接続しました"],
-  "introduction.reads_one": ["{{count}} tool reads, ", "読み取りのツールが {{count}} 個、"],
-  "introduction.reads": ["{{count}} tools read, ", "読み取りのツールが {{count}} 個、"],
-  "introduction.changes_one": [
-    "{{count}} can change or send things.",
-    "変更や送信のできるツールが {{count}} 個あります。",
-  ],
-  "introduction.changes": ["{{count}} can change or send things.", "変更や送信のできるツールが {{count}} 個あります。"],
-  "introduction.letRun": ["Let the reading ones run", "読み取りは確認せず実行"],
-  "introduction.keepAsking": ["Keep asking", "毎回確認する"],
-  "introduction.fine": ["Got it", "了解"],
 } as const;
