@@ -57,13 +57,15 @@ impl Decision {
 #[non_exhaustive]
 pub enum Reason {
     /// The server does not list the tool.
-    #[error("There is no such tool.")]
+    #[error("The server has no tool with this name.")]
     UnknownTool,
     /// The arguments are not a JSON object.
-    #[error("The arguments are not one whole JSON object. Send the call again with valid JSON.")]
+    #[error("The arguments are not a valid JSON object. Send the call again with valid JSON.")]
     Malformed,
     /// The arguments are too large or too deeply nested to check.
-    #[error("The arguments are over {mebibytes} MiB or nested over {depth} deep.")]
+    #[error(
+        "The arguments are too large to check. They may be at most {mebibytes} MiB, and nested at most {depth} levels deep."
+    )]
     TooLarge {
         /// The largest size that is checked.
         mebibytes: u32,
@@ -78,14 +80,16 @@ pub enum Reason {
     },
     /// The tool's JSON Schema cannot be compiled.
     #[error(
-        "The tool's own schema is not valid ({detail}). A rule with `validate: false` skips this check."
+        "The arguments cannot be checked, because the tool's schema is not valid ({detail}). To skip this check, add a rule with `validate: false`."
     )]
     BrokenSchema {
         /// The error from compiling it.
         detail: String,
     },
     /// The stored policy cannot be read, so every call is denied.
-    #[error("The stored rules cannot be read ({detail}), so nothing runs until they are replaced.")]
+    #[error(
+        "The saved rules cannot be read ({detail}), so every call is denied. Save or import the rules again."
+    )]
     BrokenPolicy {
         /// The error from reading it.
         detail: String,
@@ -113,13 +117,15 @@ pub enum Reason {
         action: Action,
     },
     /// A remembered approval answers the question.
-    #[error("A remembered approval covers this: {scope}.")]
+    #[error("A remembered approval allows this call. It covers {scope}.")]
     Remembered {
         /// The calls that the approval covers.
         scope: Scope,
     },
     /// An ask or deny rule may match, but one of its conditions has no answer.
-    #[error("The rule \"{rule}\" may apply, but `{key}` cannot be checked: {doubt}.")]
+    #[error(
+        "The rule \"{rule}\" may apply, but its condition on `{key}` cannot be checked: {doubt}."
+    )]
     Undecidable {
         /// The rule's name.
         rule: String,
@@ -129,13 +135,13 @@ pub enum Reason {
         doubt: Doubt,
     },
     /// The request reads a resource, which is recorded but not judged.
-    #[error("Reading a resource is recorded, but rules do not apply to it.")]
+    #[error("Rules do not apply to reading a resource. It is only recorded in History.")]
     NotGated,
     /// The tool's definition differs from the one that was pinned.
-    #[error("The tool's definition has changed.")]
+    #[error("The tool's definition has changed since it was last accepted.")]
     ToolChanged,
     /// The chat is set to ask about every call.
-    #[error("This chat is set to ask for everything.")]
+    #[error("This chat is set to ask before every call.")]
     AskEverything,
     /// An identical call was sent before, and its outcome is unknown.
     #[error(
@@ -143,13 +149,15 @@ pub enum Reason {
     )]
     MayHaveRun,
     /// The tool ran in the part of the chat that an edit or a retry replaced.
-    #[error("This tool already ran in the version of the chat that this one replaces.")]
+    #[error(
+        "This tool already ran in an earlier version of this chat, before a message was edited or retried."
+    )]
     AlreadyRan,
     /// The model has made the same call several times in a row.
-    #[error("The model keeps making this same call.")]
+    #[error("The model has made this same call several times in a row.")]
     Repeating,
     /// The call is over a rule's rate limit.
-    #[error("The rule \"{rule}\" allows {calls} calls per {per}. Wait {wait_seconds} s.")]
+    #[error("{}", over_limit(rule, *calls, per, *wait_seconds))]
     Limit {
         /// The rule's name.
         rule: String,
@@ -164,7 +172,7 @@ pub enum Reason {
     #[error("The server was replaced or its settings were changed since this call was made.")]
     ServerChanged,
     /// Sayso gave no answer, so the coding agent's own permissions decide.
-    #[error("It was left to the agent's own permissions.")]
+    #[error("The decision was left to the agent's own permission settings.")]
     LeftToAgent,
     /// A managed policy decided.
     #[error("Managed policy: {reason}")]
@@ -173,7 +181,7 @@ pub enum Reason {
         reason: Box<Reason>,
     },
     /// A managed policy refuses the call whatever its rules say.
-    #[error("This is refused: {cause}.")]
+    #[error("The call is denied because {cause}.")]
     Forbidden {
         /// What it refuses.
         cause: Forbidden,
@@ -186,6 +194,44 @@ pub enum Reason {
         /// Whether remembered approvals cover some of its commands.
         remembered: bool,
     },
+    /// The default is to ask, and an allow rule left the call out because a path is protected.
+    #[error(
+        "No rule matches, because the path is protected: other programs may run code or take instructions from it."
+    )]
+    ProtectedPath,
+    /// The default is to ask, and the rules would allow the command line if it stayed in the project.
+    #[error(
+        "No rule matches, because the command line changes to a folder that may be outside the project."
+    )]
+    LeavesProject,
+}
+
+/// A count with its noun, such as `1 call` or `3 calls`.
+fn counted(count: u32, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn over_limit(rule: &str, calls: u32, per: &str, wait_seconds: u32) -> String {
+    let units = [
+        ('s', "second"),
+        ('m', "minute"),
+        ('h', "hour"),
+        ('d', "day"),
+    ];
+    let in_words = units.into_iter().find_map(|(letter, unit)| {
+        let count = per.strip_suffix(letter)?.parse().ok()?;
+        Some(if count == 1 {
+            unit.to_owned()
+        } else {
+            counted(count, unit)
+        })
+    });
+    format!(
+        "The rule \"{rule}\" allows {} per {}, and that limit has been reached. Wait {}.",
+        counted(calls, "call"),
+        in_words.as_deref().unwrap_or(per),
+        counted(wait_seconds, "second"),
+    )
 }
 
 fn allowed_by(rules: &[String], remembered: bool) -> String {
@@ -235,7 +281,7 @@ impl Reason {
 pub enum Forbidden {
     /// The file is missing or not valid.
     #[error(
-        "the managed policy {file} cannot be read ({detail}), so nothing runs until an administrator mends it"
+        "the managed policy {file} cannot be read ({detail}), so nothing runs until an administrator fixes it"
     )]
     Unreadable {
         /// The path of the policy.
@@ -245,7 +291,7 @@ pub enum Forbidden {
     },
     /// An ordinary user could change the machine-wide file.
     #[error(
-        "an ordinary user can change {path}, so the managed policy is not trusted, and nothing runs until an administrator mends that"
+        "an ordinary user can change {path}, so the managed policy is not trusted, and nothing runs until an administrator fixes that"
     )]
     Writable {
         /// The file, or a folder on the way to it.
@@ -259,7 +305,7 @@ pub enum Forbidden {
     Unconfined,
     /// A coding agent runs the server by itself, so it cannot be checked against the policy.
     #[error(
-        "the managed policy limits servers, and Sayso cannot see what this one is; guard it with `sayso guard`"
+        "the managed policy restricts servers, and Sayso cannot identify this one. Guard it with `sayso guard`"
     )]
     Unguarded,
     /// The provider is not in `providers`.

@@ -12,7 +12,7 @@ pub enum Doubt {
     #[error("the path is relative, and the server has no base folder set")]
     RelativePath,
     /// A command line, a URL or SQL does not parse.
-    #[error("the text does not parse")]
+    #[error("the text cannot be parsed")]
     Unparsable,
     /// A command depends on a variable or a substitution.
     #[error("the command is only known when it runs")]
@@ -21,13 +21,13 @@ pub enum Doubt {
     #[error("the value has the wrong type")]
     WrongType,
     /// A regex needed too much backtracking for this text.
-    #[error("the regex went over its budget")]
+    #[error("the regex takes too long on this text")]
     RegexBudget,
     /// The condition refers to the project, and the server has no base folder that could be one.
     #[error("the server has no base folder that could be a project")]
     NoProject,
     /// A wildcard or a recursive command may or may not reach the folder.
-    #[error("the call may reach that folder")]
+    #[error("the call may reach the path that the rule names")]
     MayReach,
 }
 

@@ -42,6 +42,7 @@ pub use doubt::Doubt;
 pub use eval::assess::MAX_ARGUMENT_BYTES;
 pub use eval::decide::{Assessment, Standing};
 pub use eval::policy::Policy;
+pub use eval::rule_check::{RuleCheck, RuleOutcome};
 pub use hazard::{Finding, Hazard, Safeguard};
 #[expect(deprecated)]
 pub use legacy::Preset;

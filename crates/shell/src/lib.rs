@@ -23,6 +23,7 @@ pub use command::{Command, Script};
 pub use parse::is_cmdlet;
 pub use patch::patched_files;
 pub use paths::{Access, Origin, PathUse};
+pub use read_only::may_start_a_read;
 pub use segments::Segment;
 pub use word::{UNKNOWN, Word};
 pub use working_dirs::WorkingDirs;

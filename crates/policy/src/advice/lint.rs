@@ -6,11 +6,12 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use ts_rs::TS;
 
-use crate::eval::condition::{Operator, Test, compare, equal};
-use crate::eval::folder::{Folder, FolderPart};
+use super::overlap::Reach;
 use crate::eval::selector::Anchor;
-use crate::location::Resolver;
-use crate::{Action, Condition, Machine, Policy, Rule, Safeguard, Tool, is_hidden};
+use crate::{Action, Machine, Policy, Rule, Safeguard, Tool, is_hidden};
+
+const MAX_PARTLY_HIDDEN: usize = 100;
+const MAX_ALLOW_RULES_NAMED: usize = 3;
 
 /// A rule that is valid, but probably does not do what its author meant.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
@@ -35,31 +36,54 @@ impl fmt::Display for Warning {
 #[non_exhaustive]
 pub enum WarningKind {
     /// An earlier rule matches every call that this one does.
-    #[error("never decides, because \"{by}\" above it matches the same calls")]
+    #[error(
+        "never applies, because \"{by}\" above it matches the same calls first. Move it above \"{by}\", or delete it"
+    )]
     Shadowed {
         /// The name of the earlier rule.
         by: String,
     },
     /// The rule's server and tool match none of the known tools.
-    #[error("matches no known tool")]
+    #[error("matches no known tool. Check its server and tool names")]
     NoTool,
     /// A condition tests an argument that none of the rule's tools has.
-    #[error("tests `{key}`, which none of its tools has")]
+    #[error("tests the argument `{key}`, which none of its tools has. Check the spelling")]
     NoArgument {
         /// The key of the condition.
         key: String,
     },
     /// The rule waives `own-data`, which has no effect.
-    #[error("waives own-data, which cannot be waived")]
+    #[error("waives the safeguard own-data, which always applies. Remove it from `waive`")]
     WaivesOwnData,
     /// A name or a condition has a character that was probably pasted by mistake.
-    #[error("has {character} ({point}), so it may never match; type that again")]
+    #[error("contains {character} ({point}), so it may never match. Retype that character")]
     OddCharacter {
         /// What sort of character it is.
         character: Oddity,
         /// Its code point, such as `U+00A0`.
         point: String,
     },
+    /// An earlier allow rule matches some of the calls that this ask or deny rule does.
+    #[error(
+        "does not apply to calls that \"{by}\" above it allows. If it should, move it above \"{by}\""
+    )]
+    PartlyHidden {
+        /// The name of the allow rule.
+        by: String,
+    },
+    /// An earlier allow rule matches only calls that this ask or deny rule does, so it is probably deliberate.
+    #[error("has an exception: the narrower rule \"{by}\" above it allows some of its calls")]
+    Exception {
+        /// The name of the first such allow rule.
+        by: String,
+    },
+}
+
+impl WarningKind {
+    /// Whether it describes something that is probably meant, rather than a mistake.
+    pub fn is_note(&self) -> bool {
+        matches!(self, Self::Exception { .. })
+    }
 }
 
 /// A character that looks like an ordinary one, or like nothing, but does not match it.
@@ -87,32 +111,40 @@ pub enum Oddity {
 impl Policy {
     /// Checks the rules that are switched on. `tools` are the known tools, each with its server's name; if it is
     /// empty, tools are not checked.
+    ///
+    /// Allow rules that cover part of a stricter rule are reported only for the first hundred rules that have any.
     pub fn warnings(&self, tools: &[(&str, &Tool)], machine: &dyn Machine) -> Vec<Warning> {
-        let rules = &self.document().rules;
-        let mut selected: Vec<Vec<&Tool>> = vec![Vec::new(); rules.len()];
-        for (server, tool) in tools {
-            self.selecting(server, tool)
-                .for_each(|at| selected[at].push(tool));
-        }
-        let resolver = Resolver {
-            machine,
-            base: None,
-        };
+        let reaches = self.reaches(tools, machine);
+        let mut allowing: Vec<&Reach<'_>> = Vec::new();
+        let mut partly_hidden = 0;
         let mut warnings = Vec::new();
-        for (position, rule) in rules.iter().enumerate().filter(|(_, rule)| rule.enabled) {
-            let mut kinds = Vec::new();
-            let shadowing = self
-                .above(position)
-                .find(|above| self.shadows(*above, position, resolver));
-            if let Some(above) = shadowing {
-                let by = rules[above].name.clone();
-                kinds.push(WarningKind::Shadowed { by });
+        for (position, reach) in reaches.iter().enumerate() {
+            let rule = reach.rule;
+            if !rule.enabled {
+                continue;
             }
-            let has_selector = rule.server.is_some() || rule.tool.is_some();
-            if has_selector && !tools.is_empty() && selected[position].is_empty() {
+            let mut kinds = Vec::new();
+            let mut above = self.above(position).map(|at| &reaches[at]);
+            if let Some(above) = above.find(|above| above.shadows(reach)) {
+                let by = above.rule.name.clone();
+                kinds.push(WarningKind::Shadowed { by });
+            } else if rule.action != Action::Allow
+                && !rule.is_of_preset()
+                && partly_hidden < MAX_PARTLY_HIDDEN
+            {
+                kinds = allowed_first(reach, &allowing);
+                partly_hidden += usize::from(kinds.iter().any(|kind| !kind.is_note()));
+            }
+            if rule.action == Action::Allow {
+                allowing.push(reach);
+            }
+            // A preset has rules for tools that the user may not have, such as a coding agent's.
+            let has_selector =
+                (rule.server.is_some() || rule.tool.is_some()) && !rule.is_of_preset();
+            if has_selector && !tools.is_empty() && reach.tools.is_empty() {
                 kinds.push(WarningKind::NoTool);
             }
-            if let Some(key) = unknown_argument(rule, &selected[position]) {
+            if let Some(key) = unknown_argument(rule, &reach.tools) {
                 kinds.push(WarningKind::NoArgument { key: key.clone() });
             }
             if rule.waive.contains(&Safeguard::OwnData) {
@@ -144,118 +176,36 @@ impl Policy {
             .unwrap_or_default();
         candidates.into_iter().take_while(move |at| *at < position)
     }
+}
 
-    /// Whether the rule at `upper` is certain to match every call that the rule at `lower` does.
-    fn shadows(&self, upper: usize, lower: usize, resolver: Resolver<'_>) -> bool {
-        let above = &self.document().rules[upper];
-        let below = &self.document().rules[lower];
-        let wide = &self.compiled[upper];
-        let narrow = &self.compiled[lower];
-        let covers_kinds = match (&above.kind, &below.kind) {
-            (Some(wide), Some(narrow)) => narrow
-                .as_slice()
-                .iter()
-                .all(|kind| wide.as_slice().contains(kind)),
-            (wide, _) => wide.is_none(),
-        };
-        // An allow rule needs every value of a role, so a call with one value outside it still reaches a deny below.
-        let escapes = above.action == Action::Allow && below.action != Action::Allow;
-        let implied = |test: &Test| {
-            let Some(other) = narrow.tests.iter().find(|other| other.key == test.key) else {
-                return false;
-            };
-            let conditions = (&above.when[&test.key], &below.when[&test.key]);
-            !(escapes && test.key.starts_with('$'))
-                && test
-                    .operators
-                    .iter()
-                    .all(|operator| is_implied(operator, other, conditions, resolver))
-        };
-        covers_kinds
-            && (above.server == below.server || wide.server.covers(&narrow.server))
-            && (above.tool == below.tool || wide.tool.covers(&narrow.tool))
-            && wide.tests.iter().all(implied)
+/// The first few of the allow rules above an ask or deny rule that take calls from it, and the first of its exceptions.
+fn allowed_first(strict: &Reach<'_>, allowing: &[&Reach<'_>]) -> Vec<WarningKind> {
+    let mut kinds = Vec::new();
+    let mut exception = None;
+    for allow in allowing {
+        if !(allow.may_overlap(strict) && allow.may_overlap_on_known_tools(strict)) {
+            continue;
+        }
+        let by = || allow.rule.name.clone();
+        if strict.includes(allow) && !allow.includes(strict) {
+            exception.get_or_insert_with(|| WarningKind::Exception { by: by() });
+            continue;
+        }
+        kinds.push(WarningKind::PartlyHidden { by: by() });
+        if kinds.len() == MAX_ALLOW_RULES_NAMED {
+            break;
+        }
     }
-}
-
-/// Whether whatever meets `narrow` also meets `operator`.
-fn is_implied(
-    operator: &Operator,
-    narrow: &Test,
-    written: (&Condition, &Condition),
-    resolver: Resolver<'_>,
-) -> bool {
-    let inside = |inner: &Folder, outer: &Folder| {
-        let place = |text: &str| resolver.written(text).map(|place| place.tidied());
-        outer.part == FolderPart::All
-            && matches!((place(&inner.start), place(&outer.start)), (Ok(inner), Ok(outer)) if inner.is_under(&outer, resolver.machine))
-    };
-    let (above, below) = written;
-    above == below
-        || narrow
-            .operators
-            .iter()
-            .any(|other| match (operator, other) {
-                (Operator::OneOf(wide), Operator::OneOf(narrow)) => within(narrow, wide, equal),
-                (Operator::Regex { wanted: true, .. }, _) => above.matches == below.matches,
-                (Operator::Regex { wanted: false, .. }, _) => {
-                    above.not_matches == below.not_matches
-                }
-                (
-                    Operator::Compare { bound, accepts },
-                    Operator::Compare {
-                        bound: other,
-                        accepts: other_accepts,
-                    },
-                ) => {
-                    use std::cmp::Ordering::{Equal, Greater};
-                    let same_way = accepts(Greater) == other_accepts(Greater);
-                    same_way
-                        && compare(other, bound).is_some_and(|order| {
-                            accepts(order) || (order == Equal && !other_accepts(Equal))
-                        })
-                }
-                (
-                    Operator::Under {
-                        inside: Some(wide),
-                        outside: None,
-                    },
-                    Operator::Under {
-                        inside: Some(narrow),
-                        ..
-                    },
-                ) => within(narrow, wide, inside),
-                (
-                    Operator::Host {
-                        hosts: wide,
-                        wanted: true,
-                    },
-                    Operator::Host {
-                        hosts: narrow,
-                        wanted: true,
-                    },
-                ) => within(narrow, wide, |narrow, wide| wide.covers(narrow)),
-                (Operator::Command(wide), Operator::Command(narrow)) => {
-                    within(narrow, wide, |n, w| n.starts_with(w))
-                }
-                (Operator::ReadOnlySql, Operator::ReadOnlySql) => true,
-                _ => false,
-            })
-}
-
-/// Whether each of `narrow` is covered by one of `wide`.
-fn within<T>(narrow: &[T], wide: &[T], covered: impl Fn(&T, &T) -> bool) -> bool {
-    narrow
-        .iter()
-        .all(|one| wide.iter().any(|other| covered(one, other)))
+    kinds.extend(exception);
+    kinds
 }
 
 /// The first key of the rule's conditions that none of `tools` has as an argument.
-fn unknown_argument<'a>(rule: &'a Rule, tools: &[&Tool]) -> Option<&'a String> {
+fn unknown_argument<'a>(rule: &'a Rule, tools: &[(&str, &Tool)]) -> Option<&'a String> {
     let top = |key: &'_ str| key.split('.').next().map(str::to_owned);
     let has = |tool: &Tool, key: &str| tool.arguments().any(|(path, _)| top(path) == top(key));
     rule.when.keys().find(|key| {
-        !key.starts_with('$') && !tools.is_empty() && !tools.iter().any(|tool| has(tool, key))
+        !key.starts_with('$') && !tools.is_empty() && !tools.iter().any(|(_, tool)| has(tool, key))
     })
 }
 

@@ -3,6 +3,7 @@
 use serde::Serialize;
 use ts_rs::TS;
 
+use super::placement::free_name;
 use crate::tool::kind::Claim;
 use crate::{Action, Document, OneOrMany, Policy, PolicyError, Rule, Selector, Tool};
 
@@ -197,11 +198,8 @@ impl Document {
         if let Some((tools_above, tools)) = tools_above.zip(tools_in(&mut rule, &server)) {
             return tools_above.append(tools);
         }
-        let numbered = (2..).map(|number| format!("{}-{number}", rule.name));
-        let mut names = [rule.name.clone()].into_iter().chain(numbered);
-        let name = names
-            .find(|name| self.rules.iter().all(|other| other.name != *name))
-            .unwrap_or_default();
+        let is_taken = |name: &str| self.rules.iter().any(|other| other.name == name);
+        let name = free_name(&rule.name, is_taken);
         self.rules.insert(at, Rule { name, ..rule });
     }
 }

@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 use ts_rs::TS;
 
+use super::placement::free_name;
 use crate::location::is_absolute;
 use crate::tool::arguments::Arguments;
 use crate::{
@@ -96,33 +97,22 @@ impl Policy {
             .into_iter()
             .filter(|(_, (_, calls))| calls.len() >= MIN_APPROVALS)
         {
-            let taken = |name: &String| {
-                self.document()
-                    .rules
-                    .iter()
-                    .chain(suggestions.iter().map(|one| &one.rule))
-                    .any(|rule| rule.name == *name)
+            let is_taken = |name: &str| {
+                let suggested = suggestions.iter().map(|one| &one.rule);
+                let mut rules = self.document().rules.iter().chain(suggested);
+                rules.any(|rule| rule.name == name)
             };
-            let mut names = (1..).map(|n| {
-                if n == 1 {
-                    format!("allow-{tool}")
-                } else {
-                    format!("allow-{tool}-{n}")
-                }
-            });
-            let mut rule = call_shape.rule(
-                names.find(|name| !taken(name)).unwrap_or_default(),
-                &with_roles[&(server, tool)],
-            );
+            let name = free_name(&format!("allow-{tool}"), is_taken);
+            let mut rule = call_shape.rule(name, &with_roles[&(server, tool)]);
             if !server.is_empty() {
                 rule.server = Some(Selector::exactly(server));
             }
             rule.tool = Some(Selector::exactly(tool));
 
             // The rule is tried in its place in the policy, so that the user's rules and the safeguards still apply.
-            let mut document = self.document().clone();
-            document.add_rule(rule.clone());
-            let Ok(with_rule) = Self::new(document) else {
+            let document = self.document().clone();
+            let placed = document.with_rules(vec![rule.clone()], surroundings.machine);
+            let Ok(with_rule) = placed.and_then(Self::new) else {
                 continue;
             };
             let covers = calls.iter().filter(|call| allows(&with_rule, call)).count();

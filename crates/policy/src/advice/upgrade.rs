@@ -3,7 +3,7 @@
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::{Action, Document, OneOrMany, Policy, Selector, javascript};
+use crate::{Action, Document, OneOrMany, Policy, Role, Selector, Tool, javascript};
 
 /// A way in which the upgraded policy decides differently from the file it came from.
 #[derive(Debug, Clone, PartialEq, Serialize, TS, thiserror::Error)]
@@ -45,6 +45,11 @@ pub enum Difference {
     /// In version 2, a `.` in a regex also matches a carriage return.
     #[error("A `.` in a regex now also matches a carriage return.")]
     Dot,
+    /// Version 2 compares the paths in a deny rule by where they lead.
+    #[error(
+        "A deny rule now also matches a path that is written another way but leads to the same place."
+    )]
+    Paths,
 }
 
 impl Policy {
@@ -62,6 +67,15 @@ impl Policy {
         }
         if document.rules.iter().any(|rule| !rule.when.is_empty()) {
             differences.push(Difference::Lists);
+        }
+        let any_tool = Tool::from_call("", &serde_json::Value::Null);
+        let strict = document
+            .rules
+            .iter()
+            .filter(|rule| rule.action != Action::Allow);
+        let mut keys = strict.flat_map(|rule| rule.when.keys());
+        if keys.any(|key| any_tool.guess(key).usual() == Role::Path) {
+            differences.push(Difference::Paths);
         }
         let mut has_dot = false;
         for rule in &mut document.rules {

@@ -128,7 +128,7 @@ impl Rule {
 }
 
 impl Document {
-    /// Adds a rule below the user's own and above a preset's.
+    /// Adds a rule below the user's own and above a preset's. [`Self::with_rules`] also considers what it matches.
     pub fn add_rule(&mut self, rule: Rule) {
         self.rules.insert(self.end_of_own_rules(), rule);
     }

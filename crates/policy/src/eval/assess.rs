@@ -105,15 +105,23 @@ impl Policy {
             && let Some(segments) = self.judge_segments(call, arguments, surroundings)
         {
             assessment.logs_arguments &= !segments.withholds_arguments;
-            if !segments.is_blocked {
-                // The safeguards judge the whole line, because some dangers only arise between its commands.
+            // The safeguards judge the whole line, because some dangers only arise between its commands.
+            let unwaived = || {
                 let applies = |safeguard, command: Option<usize>| {
                     let is_waived =
                         command.is_some_and(|at| self.waives_for_command(&segments, safeguard, at));
                     self.applies(safeguard, is_waived)
                 };
-                let findings = safeguard::inspect(arguments, surroundings, exposure, &applies);
-                let ruling = self.combined_ruling(&segments, &found, &findings);
+                safeguard::inspect(arguments, surroundings, exposure, &applies)
+            };
+            if !findings.is_empty() && !segments.matches.is_empty() {
+                assessment.ruling = self.ruling(&found, &quoting(&findings, &unwaived()));
+            }
+            if segments.only_leaves_project {
+                assessment.ruling.why = Reason::LeavesProject;
+            }
+            if !segments.is_blocked {
+                let ruling = self.combined_ruling(&segments, &found, &unwaived());
                 assessment.combine(ruling, segments.unapproved);
             }
         }
@@ -138,7 +146,10 @@ impl Policy {
         let by_default = Ruling {
             action,
             source: Source::Default,
-            why: Reason::Default { action },
+            why: match action {
+                Action::Ask if found.is_protected => Reason::ProtectedPath,
+                _ => Reason::Default { action },
+            },
             rules: Vec::new(),
             denials: reasons(Action::Deny).collect(),
             cautions: reasons(Action::Ask)
@@ -229,6 +240,18 @@ impl Assessment {
             self.ruling.rules.push(matched(rule));
         }
     }
+}
+
+/// The same hazards as `findings`, each quoting a command whose safeguard is not waived, if there is one.
+fn quoting(findings: &[Finding], unwaived: &[Finding]) -> Vec<Finding> {
+    let better = |finding: &Finding| {
+        let mut others = unwaived.iter();
+        others
+            .find(|other| other.hazard == finding.hazard)
+            .unwrap_or(finding)
+            .clone()
+    };
+    findings.iter().map(better).collect()
 }
 
 /// The ruling of `rule`, with the safeguards' findings from `base`.

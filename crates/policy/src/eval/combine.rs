@@ -69,6 +69,8 @@ pub(super) struct Segments {
     pub unapproved: Vec<SegmentCall>,
     /// Some segment would not run alone, whatever is remembered.
     pub is_blocked: bool,
+    /// The line is blocked only because it changes to a folder that may be outside the project.
+    pub only_leaves_project: bool,
     /// A rule that matches a segment, or may do, keeps the arguments out of history.
     pub withholds_arguments: bool,
 }
@@ -98,7 +100,14 @@ impl Policy {
         };
         judge.judge_all(&segments);
         // A rule that allows `npm test` was written with this project's tests in mind.
-        judge.found.is_blocked |= !arguments.moves_stay_in_project(line);
+        if !arguments.moves_stay_in_project(line) {
+            let found = &mut judge.found;
+            let mut commands = analysis.script.commands.iter();
+            found.only_leaves_project = !found.is_blocked
+                && found.unapproved.is_empty()
+                && commands.any(|command| command.dir_change().is_some());
+            found.is_blocked = true;
+        }
         Some(judge.found)
     }
 

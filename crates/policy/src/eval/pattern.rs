@@ -46,6 +46,14 @@ impl Pattern {
         Ok(Self::Backtracking(source, Box::default()))
     }
 
+    /// The text that every match is certain to start with, if the regex starts with `^`.
+    pub fn literal_prefix(&self) -> String {
+        literal_prefix(match self {
+            Self::Linear(regex) => regex.as_str(),
+            Self::Backtracking(source, _) => source,
+        })
+    }
+
     /// Whether the regex matches anywhere in `text`. It fails if that takes more than the budget.
     pub fn is_found(&self, text: &str) -> Result<bool, Doubt> {
         match self {
@@ -71,4 +79,36 @@ fn backtracking(source: &str, steps: usize) -> Result<fancy_regex::Regex, fancy_
         .backtrack_limit(steps)
         .delegate_size_limit(MAX_COMPILED_BYTES)
         .build()
+}
+
+/// The plain text after a leading `^`, as far as every match is certain to start with it.
+pub(super) fn literal_prefix(regex: &str) -> String {
+    let mut rest = match regex.strip_prefix('^') {
+        Some(rest) if !may_have_top_level_alternative(rest) => rest,
+        _ => return String::new(),
+    };
+    let mut prefix = String::new();
+    loop {
+        let mut chars = rest.chars();
+        let plain = match chars.next() {
+            Some('\\') => chars.next().filter(|c| matches!(c, '.' | '/' | '-')),
+            next => next.filter(|c| c.is_alphanumeric() || "_-/~: ".contains(*c)),
+        };
+        rest = chars.as_str();
+        let is_repeated = rest.starts_with(['*', '?', '{', '+']) || rest.starts_with("(?#");
+        match plain {
+            Some(plain) if !is_repeated => prefix.push(plain),
+            _ => return prefix,
+        }
+    }
+}
+
+/// Whether a `|` may stand outside every group. Classes, escapes and flags can hide a bracket, so with those it may.
+fn may_have_top_level_alternative(regex: &str) -> bool {
+    let mut depth = 0;
+    let open = regex.chars().any(|c| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        c == '|' && depth <= 0
+    });
+    open || regex.contains("(?x") || (regex.contains('|') && regex.contains(['[', '\\', '#']))
 }

@@ -7,7 +7,7 @@ use crate::eval::condition::{Needs, Test};
 use crate::eval::index::RuleIndex;
 use crate::eval::selector::Matcher;
 use crate::tool::arguments::Arguments;
-use crate::{Action, Document, Fault, PolicyError, Reason, Rule, Safeguard, Tool};
+use crate::{Action, Document, Doubt, Fault, PolicyError, Reason, Rule, Safeguard, Tool};
 
 /// A policy whose rules have been checked and compiled. The default one asks about every call.
 #[derive(Default)]
@@ -23,6 +23,16 @@ pub(crate) struct Compiled {
     pub tests: Vec<Test>,
 }
 
+/// Why a rule does not match a call.
+pub(super) enum Miss<'a> {
+    Server,
+    Tool,
+    Kind,
+    Condition(&'a Test),
+    /// The condition with this key has no answer.
+    Undecidable(&'a str, Doubt),
+}
+
 /// What reading the rules from the top found.
 pub(crate) struct RuleMatch<'a> {
     /// The first rule that matches, with its position.
@@ -33,6 +43,8 @@ pub(crate) struct RuleMatch<'a> {
     pub sensitive: Vec<String>,
     /// A rule above it that could not be decided keeps arguments out of history.
     may_withhold: bool,
+    /// An allow rule above it left the call out because one of its paths is protected.
+    pub is_protected: bool,
 }
 
 impl RuleMatch<'_> {
@@ -139,59 +151,99 @@ impl Policy {
             doubts: Vec::new(),
             sensitive: Vec::new(),
             may_withhold: false,
+            is_protected: false,
         };
         for position in self.index.candidates(server, tool) {
             let rule = &self.document.rules[position];
-            let compiled = &self.compiled[position];
             if found.rule.is_some() && rule.sensitive.is_empty() {
                 continue;
             }
-            let selected = [
-                ("server", compiled.server.matches(server)),
-                ("tool", compiled.tool.matches(tool)),
-            ];
-            let kind_fits = rule
-                .kind
-                .as_ref()
-                .is_none_or(|kinds| arguments.tool.is_among(kinds.as_slice(), rule.action));
-            if !kind_fits || selected.iter().any(|(_, truth)| *truth == Ok(false)) {
+            let selected = self.check_selectors(position, server, tool, arguments);
+            if matches!(selected, Err(Miss::Server | Miss::Tool | Miss::Kind)) {
                 continue;
             }
             found.sensitive.extend(rule.sensitive.iter().cloned());
             if found.rule.is_some() {
                 continue;
             }
-            let needs = match rule.action {
-                Action::Allow if rule.is_for_reads() => Needs::EveryRead,
-                Action::Allow => Needs::Every,
-                _ => Needs::One,
-            };
-            let tests = compiled
-                .tests
-                .iter()
-                .map(|test| (test.key.as_str(), test.holds(arguments, needs)));
-            let truth = all(selected
-                .into_iter()
-                .chain(tests)
-                .map(|(key, truth)| truth.map_err(|doubt| (key, doubt))));
-            found.may_withhold |= truth.is_err() && !rule.log_arguments;
-            match truth {
-                Ok(true) => found.rule = Some((position, rule)),
-                Err((key, doubt)) if needs == Needs::One => {
-                    found.doubts.push(Reason::Undecidable {
-                        rule: rule.name.clone(),
-                        key: key.to_owned(),
-                        doubt,
-                    });
+            match self.check_conditions(position, selected, arguments) {
+                Ok(()) => found.rule = Some((position, rule)),
+                Err(Miss::Undecidable(key, doubt)) => {
+                    found.may_withhold |= !rule.log_arguments;
+                    if rule.action != Action::Allow {
+                        found.doubts.push(Reason::Undecidable {
+                            rule: rule.name.clone(),
+                            key: key.to_owned(),
+                            doubt,
+                        });
+                    }
                 }
-                _ => {}
+                Err(Miss::Condition(test)) if rule.action == Action::Allow => {
+                    found.is_protected =
+                        found.is_protected || test.leaves_out_a_protected_path(arguments);
+                }
+                Err(_) => {}
             }
         }
         found
     }
+
+    /// Whether a call fits the server, tool and kind of the rule at `position`.
+    pub(super) fn check_selectors(
+        &self,
+        position: usize,
+        server: &str,
+        tool: &str,
+        arguments: &Arguments<'_>,
+    ) -> Result<(), Miss<'_>> {
+        let rule = &self.document.rules[position];
+        let compiled = &self.compiled[position];
+        let kinds = rule.kind.as_ref();
+        let kind_fits =
+            kinds.is_none_or(|kinds| arguments.tool.is_among(kinds.as_slice(), rule.action));
+        match (compiled.server.matches(server), compiled.tool.matches(tool)) {
+            (Ok(false), _) => Err(Miss::Server),
+            (_, Ok(false)) => Err(Miss::Tool),
+            _ if !kind_fits => Err(Miss::Kind),
+            (Err(doubt), _) => Err(Miss::Undecidable("server", doubt)),
+            (_, Err(doubt)) => Err(Miss::Undecidable("tool", doubt)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the rule at `position` matches, given what [`Self::check_selectors`] found. A no outweighs a doubt.
+    pub(super) fn check_conditions<'a>(
+        &'a self,
+        position: usize,
+        selected: Result<(), Miss<'a>>,
+        arguments: &Arguments<'_>,
+    ) -> Result<(), Miss<'a>> {
+        if !matches!(selected, Ok(()) | Err(Miss::Undecidable(..))) {
+            return selected;
+        }
+        let needs = self.document.rules[position].needs();
+        let mut outcome = selected;
+        for test in &self.compiled[position].tests {
+            match test.holds(arguments, needs) {
+                Ok(true) => {}
+                Ok(false) => return Err(Miss::Condition(test)),
+                Err(doubt) => outcome = outcome.and(Err(Miss::Undecidable(&test.key, doubt))),
+            }
+        }
+        outcome
+    }
 }
 
 impl Rule {
+    /// How many of a call's values have to meet each of its conditions.
+    pub(super) fn needs(&self) -> Needs {
+        match self.action {
+            Action::Allow if self.is_for_reads() => Needs::EveryRead,
+            Action::Allow => Needs::Every,
+            _ => Needs::One,
+        }
+    }
+
     /// Whether it has `$read_only: {equals: true}`.
     pub(crate) fn is_for_reads(&self) -> bool {
         self.when

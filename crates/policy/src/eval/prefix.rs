@@ -39,7 +39,7 @@ fn begins(command: &Command, words: &[&Word], prefix: &[String]) -> bool {
 
 /// For an ask or deny rule: some command begins with one of `prefixes`, even behind a wrapper or
 /// with the program's full path.
-pub(super) fn may_run(script: &Script, prefixes: &[Vec<String>]) -> Truth {
+pub(crate) fn may_run(script: &Script, prefixes: &[Vec<String>]) -> Truth {
     let command_may_begin = |command: &Command| {
         let spellings = [
             command.words.iter().collect(),

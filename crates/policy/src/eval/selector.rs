@@ -2,7 +2,7 @@
 
 use globset::{GlobBuilder, GlobMatcher};
 
-use crate::eval::pattern::Pattern;
+use crate::eval::pattern::{Pattern, literal_prefix};
 use crate::{Doubt, Fault, Selector};
 
 const GLOB_MARKS: [char; 5] = ['*', '?', '[', '{', '\\'];
@@ -39,6 +39,16 @@ impl Anchor {
             Self::Exact(exact) => name == exact,
             Self::Prefix(prefix) => name.starts_with(prefix),
             Self::Suffix(suffix) => name.ends_with(suffix),
+        }
+    }
+
+    /// Whether some name fits both anchors.
+    fn may_overlap(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Exact(name), anchor) | (anchor, Self::Exact(name)) => anchor.holds(name),
+            (Self::Prefix(a), Self::Prefix(b)) => a.starts_with(b) || b.starts_with(a),
+            (Self::Suffix(a), Self::Suffix(b)) => a.ends_with(b) || b.ends_with(a),
+            _ => true,
         }
     }
 }
@@ -107,7 +117,7 @@ impl Matcher {
             ),
             Some(Selector::Regex { matches }) => Self::Regex(
                 Box::new(Pattern::new(matches, version)?),
-                regex_anchor(matches),
+                Anchor::Prefix(literal_prefix(matches)),
             ),
         })
     }
@@ -125,6 +135,42 @@ impl Matcher {
             Self::Any => vec![Anchor::anywhere()],
             Self::Names(names) => names.iter().map(|name| name.anchor.clone()).collect(),
             Self::Regex(_, anchor) => vec![anchor.clone()],
+        }
+    }
+
+    /// The names that it matches, unless it has a glob or a regex or matches any name.
+    pub fn exact_names(&self) -> Option<Vec<&str>> {
+        let Self::Names(names) = self else {
+            return None;
+        };
+        let exact = names.iter().map(|name| match &name.anchor {
+            Anchor::Exact(name) => Some(name.as_str()),
+            _ => None,
+        });
+        exact.collect()
+    }
+
+    /// Whether some name may match both.
+    pub fn may_overlap(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Any, _) | (_, Self::Any) => true,
+            (Self::Regex(_, own), Self::Regex(_, other)) => own.may_overlap(other),
+            (Self::Names(names), other) | (other, Self::Names(names)) => {
+                names.iter().any(|name| other.may_match(name))
+            }
+        }
+    }
+
+    /// Whether it may match some name that `pattern` does.
+    fn may_match(&self, pattern: &NamePattern) -> bool {
+        match (self, &pattern.anchor) {
+            (Self::Any, _) => true,
+            (_, Anchor::Exact(name)) => self.matches(name) != Ok(false),
+            (Self::Regex(_, own), anchor) => own.may_overlap(anchor),
+            (Self::Names(names), anchor) => names.iter().any(|own| match &own.anchor {
+                Anchor::Exact(name) => pattern.matches(name),
+                own => own.may_overlap(anchor),
+            }),
         }
     }
 
@@ -148,28 +194,4 @@ impl Matcher {
             (Self::Regex(..), _) => false,
         }
     }
-}
-
-/// The literal prefix after a leading `^`, as far as every match is certain to start with it.
-fn regex_anchor(regex: &str) -> Anchor {
-    let rest = match regex.strip_prefix('^') {
-        Some(rest) if !may_have_top_level_alternative(rest) => rest,
-        _ => return Anchor::anywhere(),
-    };
-    let plain = rest
-        .find(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '_' | '-'))
-        .unwrap_or(rest.len());
-    let repeated =
-        rest[plain..].starts_with(['*', '?', '{', '+']) || rest[plain..].starts_with("(?#");
-    Anchor::Prefix(rest[..plain.saturating_sub(usize::from(repeated))].to_owned())
-}
-
-/// Whether a `|` may stand outside every group. Classes, escapes and flags can hide a bracket, so with those it may.
-fn may_have_top_level_alternative(regex: &str) -> bool {
-    let mut depth = 0;
-    let open = regex.chars().any(|c| {
-        depth += i32::from(c == '(') - i32::from(c == ')');
-        c == '|' && depth <= 0
-    });
-    open || regex.contains("(?x") || (regex.contains('|') && regex.contains(['[', '\\', '#']))
 }

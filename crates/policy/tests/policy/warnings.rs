@@ -92,3 +92,131 @@ fn rules_that_fit_no_known_tool_are_pointed_out() {
         ]
     );
 }
+
+/// The warnings about a deny rule below an allow rule.
+fn about_denial(allow: &str, deny: &str, tools: &[(&str, &Tool)]) -> String {
+    let policy = rules(&format!(
+        "rules: [{{name: a, {allow}, action: allow}}, {{name: b, {deny}, action: deny}}]"
+    ));
+    let warnings = policy.warnings(tools, &Imagined::default());
+    let words = warnings.iter().map(|warning| match &warning.kind {
+        WarningKind::PartlyHidden { by } if by == "a" => "partly",
+        WarningKind::Exception { by } if by == "a" => "exception",
+        WarningKind::Shadowed { .. } => "wholly",
+        _ => "other",
+    });
+    words.collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+#[rustfmt::skip]
+fn an_allow_rule_that_covers_part_of_a_denial_is_named() {
+    table(
+        [
+            (("server: notes, kind: read", "when: {$paths: {under: ~/private}}"), "partly"),
+            (("when: {$read_only: {equals: true}}", "when: {path: {equals: ~/a.md}}"), "partly"),
+            (("when: {$paths: {under: ~/a}}", "when: {$paths: {under: /home/me/a/b}}"), "partly"),
+            (("when: {$paths: {under: ~/a}}", "when: {$paths: {under: ~/a}}"), "partly"),
+            (("when: {$paths: {under: $project}}", "when: {$paths: {under: ~/a}}"), "partly"),
+            (("when: {source: {under: ~/a}}", "when: {$paths: {under: ~/b}}"), "partly"),
+            (("when: {path: {equals: ~/a}}", "tool: x, when: {path: {equals: /home/me/a}}"), "partly"),
+            (("tool: read_*", "tool: '*_secret'"), "partly"),
+            (("when: {$commands: {starts_with_command: git}}", "when: {$commands: {starts_with_command: git push}}"), "partly"),
+            (("when: {$commands: {starts_with_command: sudo}}", "when: {$commands: {starts_with_command: rm}}"), "partly"),
+            (("when: {$read_only: {equals: true}}", "when: {$commands: {starts_with_command: git}}"), "partly"),
+            (("when: {$urls: {host: '*.example.com'}}", "when: {$urls: {host: a.example.com}}"), "partly"),
+            (("when: {n: {lte: 50}}", "when: {n: {gte: 50}}"), "partly"),
+            (("tool: read_*", "tool: read_file"), "wholly"),
+            (("kind: read, when: {$paths: {under: ~/a/b}}", "when: {$paths: {under: ~/a}}"), "exception"),
+            (("when: {path: {equals: ~/a/b.md}}", "when: {$paths: {under: ~/a}}"), "exception"),
+            (("server: s, tool: x", "server: s"), "exception"),
+            (("when: {$commands: {starts_with_command: git log}}", "when: {$commands: {starts_with_command: git}}"), "exception"),
+        ],
+        |(allow, deny)| about_denial(allow, deny, &[]),
+    );
+}
+
+#[test]
+#[rustfmt::skip]
+fn rules_that_cannot_match_the_same_call_get_no_warning() {
+    table(
+        [
+            ("server: a", "server: b"),
+            ("tool: read_*", "tool: [write_file, edit_*]"),
+            ("tool: {matches: ^read}", "tool: {matches: ^write}"),
+            ("kind: read", "kind: [write, command]"),
+            ("enabled: false", "tool: x"),
+            ("tool: x", "enabled: false"),
+            ("when: {$paths: {under: ~/a}}", "when: {$paths: {under: ~/ab}}"),
+            ("when: {$paths: {under: ~/a}}", "when: {path: {equals: ~/b/c.md}}"),
+            ("when: {$paths: {under: ~/a, not_under: ~/a/b}}", "when: {$paths: {under: ~/a/b/c}}"),
+            ("when: {$paths: {under: ~/a}}", "when: {$paths: {not_under: ~/a}}"),
+            ("when: {$paths: {under: $project, not_under: $protected}}", "when: {$paths: {under: $protected}}"),
+            ("when: {$in_project: {equals: ~/a}}", "when: {$in_project: {under: ~/b}}"),
+            ("when: {$urls: {host: docs.rs}}", "when: {$urls: {host: '*.example.com'}}"),
+            ("when: {$urls: {host: docs.rs}}", "when: {url: {not_host: docs.rs}}"),
+            ("when: {$commands: {starts_with_command: git log}}", "when: {$commands: {starts_with_command: [git push, rm]}}"),
+            ("when: {$commands: {equals: npm test}}", "when: {$commands: {starts_with_command: rm}}"),
+            ("when: {$commands: {starts_with_command: ls}}", "when: {$commands: {matches: ^git push}}"),
+            ("when: {$read_only: {equals: true}}", "kind: write"),
+            ("when: {$read_only: {equals: true}}", "tool: delete_file"),
+            ("when: {$read_only: {equals: true}}", "when: {$commands: {starts_with_command: [rm, git push, sed -i]}}"),
+            ("when: {$client: {equals: codex}}", "when: {$client: {one_of: [chat, gemini]}}"),
+            ("when: {n: {lte: 50}}", "when: {n: {gt: 50}}"),
+            ("when: {to: {matches: '@me$'}}", "when: {to: {not_matches: '@me$'}}"),
+        ]
+        .map(|pair| (pair, "")),
+        |(allow, deny)| about_denial(allow, deny, &[]),
+    );
+}
+
+#[test]
+fn known_tools_show_which_rules_cannot_meet() {
+    let read_file = tool("read_file", json!({"path": {}}));
+    let write_file = tool("write_file", json!({"path": {}}));
+    let fetch = tool("fetch", json!({"url": {}}));
+    let tools = [
+        ("files", &read_file),
+        ("files", &write_file),
+        ("web", &fetch),
+    ];
+    table(
+        [
+            (("server: web", "when: {$paths: {under: ~/a}}"), ""),
+            (("tool: read_file", "kind: write"), ""),
+            (("server: files", "when: {$paths: {under: ~/a}}"), "partly"),
+        ],
+        |(allow, deny)| about_denial(allow, deny, &tools),
+    );
+}
+
+#[test]
+fn no_preset_warns_about_itself_or_about_a_denial_above_it() {
+    let read_file = tool("read_file", json!({"path": {}}));
+    for preset in [
+        PresetName::ReadsRun,
+        PresetName::WorkInTheProject,
+        PresetName::Relaxed,
+    ] {
+        let policy = with_preset(
+            "rules: [{name: a, when: {$paths: {under: ~/a}}, action: deny}]",
+            preset,
+        );
+        assert_eq!(
+            policy.warnings(&[("files", &read_file)], &Imagined::default()),
+            []
+        );
+    }
+}
+
+#[test]
+fn warnings_about_overlaps_are_capped() {
+    let allows = (0..1000).map(|n| format!("{{name: a{n}, tool: t{n}, action: allow}}"));
+    let denials = (0..1000)
+        .map(|n| format!("{{name: d{n}, when: {{$paths: {{under: /d{n}}}}}, action: deny}}"));
+    let policy = rules(&format!(
+        "rules: [{}]",
+        allows.chain(denials).collect::<Vec<_>>().join(", ")
+    ));
+    assert_eq!(policy.warnings(&[], &Imagined::default()).len(), 300);
+}

@@ -45,6 +45,33 @@ impl Command {
     }
 }
 
+/// Whether a command that starts with these words may be one that only reads. It may for `git`, but not for `git push`.
+pub fn may_start_a_read(start: &[String]) -> bool {
+    let mut words: Vec<Word> = start.iter().map(|word| Word::plain(word)).collect();
+    if let Some((program, arguments)) = table::find(&words) {
+        let given = arguments.len();
+        if program.parse(arguments).is_some() {
+            return true;
+        }
+        // The last option may still need its value.
+        words.push(Word::plain("1"));
+        return program.parse(&words[words.len() - given - 1..]).is_some();
+    }
+    let runs_another = |first: &String| {
+        ["xargs", "bash", "sh", "zsh"].contains(&first.as_str())
+            || HARMLESS_ASSIGNMENTS.contains(&first.as_str())
+    };
+    match start {
+        [git, option, ..]
+            if git == "git"
+                && (option == "-C" || git::NEUTRAL_OPTIONS.contains(&option.as_str())) =>
+        {
+            true
+        }
+        _ => start.first().is_none_or(runs_another) || table::has_entry_starting(start),
+    }
+}
+
 pub(crate) fn is_read_only(line: &str, script: &Script, is_windows: bool) -> bool {
     if script.has_errors || script.is_complex {
         return false;

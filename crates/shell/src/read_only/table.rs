@@ -144,6 +144,12 @@ pub(super) fn find(words: &[Word]) -> Option<(&'static Program, &[Word])> {
     Some((PROGRAMS.get(name).or_else(cmdlet)?, arguments))
 }
 
+/// Whether the name of some entry starts with these words, as `git stash list` does with `git stash`.
+pub(super) fn has_entry_starting(words: &[String]) -> bool {
+    let start = format!("{} ", words.join(" "));
+    PROGRAMS.keys().any(|name| name.starts_with(&start))
+}
+
 fn find_git_subcommand(mut arguments: &[Word]) -> Option<(&'static Program, &[Word])> {
     let dir_options = arguments.iter().filter(|word| word.text == "-C").count();
     let bytes: usize = arguments.iter().map(|word| word.text.len()).sum();

@@ -1,0 +1,218 @@
+//! Compares the calls that two rules match, without any call at hand.
+
+use std::cell::OnceCell;
+
+use serde_json::Value;
+
+use super::values::Values;
+use crate::eval::policy::Compiled;
+use crate::location::Resolver;
+use crate::tool::kind::{Claim, says_change};
+use crate::words::Words;
+use crate::{Action, Kind, Machine, Policy, Role, Rule, Tool};
+
+/// An argument with one of these words in its name usually has a counterpart with the same role.
+#[rustfmt::skip]
+const ONE_OF_A_PAIR: &[&str] = &[
+    "source", "src", "from", "old", "input", "destination", "dest", "dst", "to", "new", "output", "out", "target",
+];
+
+/// A rule, prepared for comparing it with many others.
+pub(super) struct Reach<'a> {
+    pub rule: &'a Rule,
+    compiled: &'a Compiled,
+    conditions: Vec<Requirement<'a>>,
+    is_for_reads: bool,
+    /// The known tools that its server, tool and kind fit, each with its server's name.
+    pub tools: Vec<(&'a str, &'a Tool)>,
+    /// Whether it can only match calls that change something.
+    excludes_reads: OnceCell<bool>,
+}
+
+struct Requirement<'a> {
+    values: Values<'a>,
+    /// The role of the values that it tests, if it is likely to test every value of that role in a call.
+    role: Option<Role>,
+}
+
+impl Requirement<'_> {
+    fn tests_the_same_as(&self, other: &Self) -> bool {
+        let keys = [&self.values.test.key, &other.values.test.key];
+        let has_role_key = keys.iter().any(|key| key.starts_with('$'));
+        keys[0] == keys[1] || (has_role_key && self.role.is_some() && self.role == other.role)
+    }
+}
+
+impl Policy {
+    /// The reach of each rule, in order. `tools` are the known tools, each with its server's name.
+    pub(super) fn reaches<'a>(
+        &'a self,
+        tools: &[(&'a str, &'a Tool)],
+        machine: &dyn Machine,
+    ) -> Vec<Reach<'a>> {
+        let resolver = Resolver {
+            machine,
+            base: None,
+        };
+        let any_tool = Tool::from_call("", &Value::Null);
+        let role_of = |key: &str| {
+            let role = Role::from_key(key).unwrap_or_else(|| any_tool.guess(key).usual());
+            (role != Role::None && !Words::of(key).any_of(ONE_OF_A_PAIR)).then_some(role)
+        };
+        let reach = |(rule, compiled): (&'a Rule, &'a Compiled)| {
+            let tests = compiled.tests.iter().zip(rule.when.values());
+            let conditions = tests.map(|(test, condition)| Requirement {
+                values: Values::new(test, condition, resolver),
+                role: role_of(&test.key),
+            });
+            Reach {
+                rule,
+                compiled,
+                conditions: conditions.collect(),
+                is_for_reads: rule.is_for_reads(),
+                tools: Vec::new(),
+                excludes_reads: OnceCell::new(),
+            }
+        };
+        let rules = self.document().rules.iter().zip(&self.compiled);
+        let mut reaches: Vec<Reach<'a>> = rules.map(reach).collect();
+        for &(server, tool) in tools {
+            for position in self.selecting(server, tool) {
+                reaches[position].tools.push((server, tool));
+            }
+        }
+        reaches
+    }
+}
+
+impl Reach<'_> {
+    fn kinds(&self) -> Option<&[Kind]> {
+        self.rule.kind.as_ref().map(|kinds| kinds.as_slice())
+    }
+
+    /// Whether both rules are switched on, and some server and tool may fit both. Kinds and conditions are ignored.
+    pub fn may_share_a_tool(&self, other: &Self) -> bool {
+        self.rule.enabled
+            && other.rule.enabled
+            && self.compiled.server.may_overlap(&other.compiled.server)
+            && self.compiled.tool.may_overlap(&other.compiled.tool)
+    }
+
+    /// Whether a call with one value for each argument may match both rules.
+    pub fn may_overlap(&self, other: &Self) -> bool {
+        let shares_a_kind = match (self.kinds(), other.kinds()) {
+            (Some(own), Some(others)) => own.iter().any(|kind| others.contains(kind)),
+            _ => true,
+        };
+        let contradicts = |own: &Requirement<'_>| {
+            let mut others = other.conditions.iter();
+            others.any(|other| {
+                own.tests_the_same_as(other) && own.values.is_apart_from(&other.values)
+            })
+        };
+        shares_a_kind
+            && self.may_share_a_tool(other)
+            && !self.conditions.iter().any(contradicts)
+            && !(self.is_for_reads && other.excludes_reads())
+            && !(other.is_for_reads && self.excludes_reads())
+    }
+
+    /// Whether the known tools leave room for a call that matches both rules.
+    pub fn may_overlap_on_known_tools(&self, other: &Self) -> bool {
+        // A rule that names neither a server nor a tool is also for tools that are not known, such as an agent's.
+        let mut listed = [(self, other), (other, self)]
+            .into_iter()
+            .filter(|(one, _)| one.names_only_known_tools());
+        listed.all(|(one, another)| {
+            let mut tools = one.tools.iter();
+            tools.any(|(server, tool)| {
+                another.selects(server, tool) && one.suits(tool) && another.suits(tool)
+            })
+        })
+    }
+
+    fn names_only_known_tools(&self) -> bool {
+        let is_known_server = |name: &&str| self.tools.iter().any(|(server, _)| server == name);
+        let is_known_tool =
+            |name: &&str| self.tools.iter().any(|(_, tool)| tool.spec().name == *name);
+        let Compiled { server, tool, .. } = self.compiled;
+        !self.tools.is_empty()
+            && (server
+                .exact_names()
+                .is_some_and(|names| names.iter().all(is_known_server))
+                || tool
+                    .exact_names()
+                    .is_some_and(|names| names.iter().all(is_known_tool)))
+    }
+
+    fn selects(&self, server: &str, tool: &Tool) -> bool {
+        self.compiled.server.matches(server) != Ok(false)
+            && self.compiled.tool.matches(&tool.spec().name) != Ok(false)
+            && self
+                .kinds()
+                .is_none_or(|kinds| tool.is_among(kinds, self.rule.action))
+    }
+
+    /// Whether some call of the tool could meet the rule's conditions.
+    fn suits(&self, tool: &Tool) -> bool {
+        // A tool that lists no arguments may take any.
+        let has_schema = tool.arguments().next().is_some();
+        !(self.is_for_reads && tool.claim == Claim::Changes)
+            && !(has_schema && self.rule.when.keys().any(|key| tool.lacks(key)))
+    }
+
+    fn excludes_reads(&self) -> bool {
+        *self.excludes_reads.get_or_init(|| {
+            let changes = |name: &&str| says_change(&Words::of(name));
+            let never_reads = |start: &Vec<String>| !sayso_shell::may_start_a_read(start);
+            let mut commands = self
+                .conditions
+                .iter()
+                .filter_map(|one| one.values.commands());
+            self.kinds() == Some(&[Kind::Write])
+                || commands.any(|starts| starts.iter().all(never_reads))
+                || (self.tools.is_empty()
+                    && self
+                        .compiled
+                        .tool
+                        .exact_names()
+                        .is_some_and(|names| names.iter().all(changes)))
+        })
+    }
+
+    /// Whether this rule is certain to match every call that `narrow` does, if each argument has one value.
+    pub fn includes(&self, narrow: &Self) -> bool {
+        self.includes_by(narrow, |wide, narrow| wide.tests_the_same_as(narrow))
+    }
+
+    /// Whether this rule, if it stands above `below`, leaves no call for it.
+    pub fn shadows(&self, below: &Self) -> bool {
+        // An allow rule needs every value of a role, so a call with one value outside it still reaches a deny below.
+        let escapes = self.rule.action == Action::Allow && below.rule.action != Action::Allow;
+        self.includes_by(below, |wide, narrow| {
+            let key = &wide.values.test.key;
+            *key == narrow.values.test.key && !(escapes && key.starts_with('$'))
+        })
+    }
+
+    fn includes_by(
+        &self,
+        narrow: &Self,
+        is_comparable: impl Fn(&Requirement<'_>, &Requirement<'_>) -> bool,
+    ) -> bool {
+        let covers_kinds = match (self.kinds(), narrow.kinds()) {
+            (Some(wide), Some(narrow)) => narrow.iter().all(|kind| wide.contains(kind)),
+            (wide, _) => wide.is_none(),
+        };
+        let is_implied = |wide: &Requirement<'_>| {
+            let mut conditions = narrow.conditions.iter();
+            conditions.any(|one| is_comparable(wide, one) && wide.values.includes(&one.values))
+        };
+        covers_kinds
+            && self.conditions.iter().all(is_implied)
+            && (self.rule.server == narrow.rule.server
+                || self.compiled.server.covers(&narrow.compiled.server))
+            && (self.rule.tool == narrow.rule.tool
+                || self.compiled.tool.covers(&narrow.compiled.tool))
+    }
+}
