@@ -127,7 +127,7 @@ test("rules round-trip, a bad file changes nothing, and a version 1 file says wh
     world.write("bad.yaml", "version: 2\nrules:\n  - name: a\n    acton: allow\n"),
   ]);
   assert.equal(code, 1);
-  assert.match(err, /rules in force stay: line 4: unknown key `acton`; did you mean `action`/);
+  assert.match(err, /your rules have not changed: line 4: unknown key `acton`; did you mean `action`/);
   assert.equal(await world.sayso("rules", "export"), exported);
   assert.match(await world.sayso("rules", "import", `${cases}/version-1.yaml`), /version 1[^]*safeguards are now on/);
   assert.match(await world.sayso("rules", "export"), /^version: 2/);

@@ -8,35 +8,33 @@ use anyhow::{Context, Result};
 use clap::Args;
 use sayso_chat::{Tester, read_file};
 use sayso_mcp::{Listing, MAX_CONFIG_BYTES, read_json};
-use sayso_policy::{Correction, Decision, MAX_FILE_BYTES, Policy, ThisMachine, Tool, WarningKind};
+use sayso_policy::{Correction, Decision, MAX_FILE_BYTES, Policy, ThisMachine, Tool};
 use sayso_store::Options;
 use serde_json::{Value, json};
 
 use crate::calls::Calls;
 use crate::output;
+use crate::rules::print_warnings;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A policy file; the stored rules if absent
+    /// Check the calls against this policy file instead of your saved rules
     #[arg(long, short, value_name = "FILE")]
     policy: Option<PathBuf>,
-    /// A saved tools/list result, taken for every server; without it arguments are not validated
+    /// Validate arguments against the tools in this saved tools/list result, whichever server a call names
     #[arg(long, value_name = "FILE")]
     tools: Option<PathBuf>,
 }
 
-/// Reads a policy file, and returns it with its absolute path. Warnings about odd characters go to stderr.
+/// Reads a policy file, and returns it with its absolute path. Warnings about its rules go to stderr.
 pub fn read_policy(path: &Path) -> Result<(Policy, String)> {
     let in_home = || Some(std::env::home_dir()?.join(path.strip_prefix("~").ok()?));
     let path = std::path::absolute(in_home().unwrap_or_else(|| path.to_owned()))?;
     let policy = Policy::parse(&read_file(&path, MAX_FILE_BYTES)?)
         .with_context(|| path.display().to_string())?;
-    let warnings = policy.warnings(&[], &ThisMachine::default()).into_iter();
-    for warning in
-        warnings.filter(|warning| matches!(warning.kind, WarningKind::OddCharacter { .. }))
-    {
-        output::note(format!("Warning: {warning}"));
-    }
+    let mut warnings = policy.warnings(&[], &ThisMachine::default());
+    warnings.retain(|warning| !warning.kind.is_note());
+    print_warnings(&warnings);
     Ok((policy, path.to_string_lossy().into_owned()))
 }
 
@@ -54,7 +52,7 @@ pub fn read_tools(path: &Path) -> Result<HashMap<String, Tool>> {
         );
         for tool in &listing.broken {
             output::note(format!(
-                "Left out `{}`: {}",
+                "The tool `{}` was skipped: {}",
                 output::inline(&tool.name),
                 tool.flaw
             ));

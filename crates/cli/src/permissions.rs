@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use sayso_apps::{Agent, Carried, allowing_first, permission_files, read_permissions};
+use sayso_apps::{Agent, Carried, permission_files, read_permissions};
 use sayso_chat::{Sayso, read_file};
-use sayso_policy::MAX_FILE_BYTES;
+use sayso_policy::{Action, Document, MAX_FILE_BYTES, Policy, Rule, ThisMachine, WarningKind};
 
 use crate::output::{self, inline};
+use crate::rules::print_warnings;
 
 const MAX_CALLS_SHOWN: usize = 20;
 
@@ -29,7 +30,7 @@ pub async fn import(
     };
     ensure!(
         !files.is_empty(),
-        "no permissions of {agent} were found; name their file instead"
+        "no permission settings of {agent} were found. Give the path of its settings file: `sayso rules import --from {agent} FILE`"
     );
     let mut carried = Carried::default();
     for file in &files {
@@ -39,15 +40,12 @@ pub async fn import(
     crate::data::readable_policy(sayso).await?;
     let mut rules = sayso.rules().await?;
     let count = carried.add_to(agent, other_file.as_deref(), &mut rules.document);
-    for name in allowing_first(&rules.document) {
-        carried.notes.push(format!(
-            "your own rule \"{name}\" stands above imported ones that ask or deny, and allows what it matches"
-        ));
-    }
+    rules.document = with_asks_in_effect(rules.document, agent)?;
+    let warnings = Policy::new(rules.document.clone())?.warnings(&[], &ThisMachine::default());
     let replay = sayso.replay(rules.document.clone()).await?;
     if !dry_run {
         sayso
-            .save_rules(rules.document, Some(rules.revision))
+            .save_rules(rules.document.clone(), Some(rules.revision))
             .await?;
     }
 
@@ -57,6 +55,13 @@ pub async fn import(
     for note in &carried.notes {
         output::text(format!("- {}", inline(note)))?;
     }
+    // Entries that repeat each other are common in these files, and harmless.
+    print_warnings(warnings.iter().filter(|warning| match warning.kind {
+        WarningKind::Shadowed { .. } => {
+            rules.document.rules[warning.position].action != Action::Allow
+        }
+        _ => !warning.kind.is_note(),
+    }));
     output::text(format!(
         "Of the last {} calls, {} would have been decided differently.",
         replay.examined, replay.changed
@@ -67,4 +72,21 @@ pub async fn import(
         output::text(format!("- {} to {}: {call}", changed.before, changed.after))?;
     }
     Ok(())
+}
+
+/// Moves the agent's ask rules above the user's own allow rules that would hide them. An ask rule that the agent itself
+/// ranks below one of its allow rules stays there.
+fn with_asks_in_effect(mut document: Document, agent: Agent) -> Result<Document> {
+    let prefix = format!("from-{agent}");
+    let is_imported = |rule: &Rule| rule.name.starts_with(&prefix);
+    let first_allow = (document.rules.iter())
+        .position(|rule| is_imported(rule) && rule.action == Action::Allow)
+        .unwrap_or(document.rules.len());
+    let asks = document
+        .rules
+        .extract_if(..first_allow, |rule| {
+            is_imported(rule) && rule.action == Action::Ask
+        })
+        .collect();
+    Ok(document.with_rules(asks, &ThisMachine::default())?)
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use clap::Args;
 use sayso_chat::{SavedCall, Sayso, read_file};
-use sayso_policy::{Answers, Call, Definition, Suggestion, decode_text};
+use sayso_policy::{Answers, Call, Definition, Suggestion, ThisMachine, decode_text};
 use serde_json::json;
 
 use crate::calls::{Calls, MAX_FILE_MIB};
@@ -14,13 +14,13 @@ use crate::output;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// Calls as `sayso check` reads them, all taken as approved; history if absent
+    /// Learn from the calls in this file instead of History. It has the format that `sayso check` reads, and every call counts as approved
     #[arg(long, value_name = "FILE")]
     calls: Option<PathBuf>,
-    /// A saved tools/list result for those calls
+    /// A saved tools/list result that describes the tools of those calls
     #[arg(long, value_name = "FILE", requires = "calls")]
     tools: Option<PathBuf>,
-    /// Also for tools that change, send or spend
+    /// Also suggest rules for tools that change or send something, not only for those that read
     #[arg(long)]
     changing: bool,
 }
@@ -38,18 +38,20 @@ pub async fn run(
         Some(calls) => from_files(sayso, &calls, tools.as_deref(), changing).await?,
         None => sayso.suggestions(changing).await?,
     };
-    let mut document = policy.document().clone();
     for Suggestion { rule, covers, .. } in &suggestions {
         output::note(format!(
-            "{} would have let {covers} approved calls run.",
+            "{} would have auto-approved {covers} calls that you approved.",
             output::inline(&rule.name)
         ));
-        document.add_rule(rule.clone());
     }
     output::note(match suggestions.len() {
-        0 => "There is nothing to suggest; these are the rules in force.",
-        _ => "Nothing was changed. To accept, save this and give it to `sayso rules import`.",
+        0 => "There is nothing to suggest. These are your current rules.",
+        _ => {
+            "Nothing was changed. To use these rules, save them to a file and run `sayso rules import FILE`."
+        }
     });
+    let suggested = suggestions.into_iter().map(|one| one.rule).collect();
+    let document = (policy.document().clone()).with_rules(suggested, &ThisMachine::default())?;
     output::document(&document.to_yaml())
 }
 
