@@ -73,6 +73,7 @@ impl Parts {
             bus: bus.clone(),
         };
         let rules = RuleStore {
+            chats: chats.clone(),
             gate: gate.clone(),
             hub: hub.clone(),
             bus: bus.clone(),

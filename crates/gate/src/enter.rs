@@ -48,6 +48,12 @@ pub enum Entered {
 impl Gate {
     /// Decides a call. One that is allowed still has to be recorded and claimed before it can run.
     pub async fn decide(&self, proposal: Proposal, context: Context) -> Result<Decided> {
+        self.decided(&self.judge_new(proposal, context).await?)
+            .await
+    }
+
+    /// Judges a call that is not on record yet, in the light of its chat's earlier calls.
+    pub(crate) async fn judge_new(&self, proposal: Proposal, context: Context) -> Result<Judged> {
         let mut judged = self.judge(Reading::Now, proposal, context).await?;
         // Repeating a change whose outcome is unknown could make it twice.
         if let Some(chat_id) = &judged.context.chat_id
@@ -66,7 +72,7 @@ impl Gate {
                 judged.context.caution(Reason::MayHaveRun);
             }
         }
-        self.decided(&judged).await
+        Ok(judged)
     }
 
     /// Finishes the decision and builds the call's record, without writing it.

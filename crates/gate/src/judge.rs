@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use sayso_core::{Masked, client};
+use sayso_core::Masked;
 use sayso_policy::{
     Assessment, Decision, Definition, Facts, Kind, Limit, Machine, Managed, Policy, Reason,
-    Redactor, Rule, Scope, Source, Standing, Step,
+    Redactor, Rule, RuleCheck, Scope, Source, Standing, Step,
 };
 use sayso_store::{CallRecord, Decider, Held, now};
 use serde_json::Value;
@@ -16,7 +16,7 @@ use crate::{Context, Gate, Proposal, Result, Target, managed};
 
 pub(crate) struct Verdict {
     pub decision: Decision,
-    steps: Vec<Step>,
+    pub steps: Vec<Step>,
 }
 
 /// A call with the policy's assessment of it, ready to be concluded.
@@ -97,6 +97,25 @@ impl Judged {
             Err(denial) => (denial.clone(), Vec::new()),
         };
         Verdict { decision, steps }
+    }
+
+    /// What each rule makes of the call. Arguments that were turned away as invalid may be too large to check.
+    pub fn check_rules(&self, decision: &Decision, machine: &dyn Machine) -> Vec<RuleCheck> {
+        match (&self.policy, self.assessment()) {
+            (Some(policy), Ok(assessment)) if decision.source != Source::Invalid => {
+                let facts = Facts::new(
+                    Some(&self.context.client),
+                    self.proposal.target.confinement(),
+                );
+                policy.check_rules(
+                    facts,
+                    self.proposal.call(Definition::Missing),
+                    machine,
+                    assessment,
+                )
+            }
+            _ => Vec::new(),
+        }
     }
 
     /// The decision with its secrets masked, for showing to a person or a model.
@@ -318,31 +337,6 @@ impl Gate {
                 .await?),
             None => Ok(Vec::new()),
         }
-    }
-
-    /// What the policy would make of a call now, step by step. Nothing runs and nothing is recorded.
-    pub async fn explain(&self, proposal: &Proposal) -> Result<(Decision, Vec<Step>)> {
-        let assessment = match self.in_force().await?.policy {
-            Ok(policy) => managed().assess(
-                &policy,
-                Facts::new(Some(client::CHAT), proposal.target.confinement()),
-                proposal.call(Definition::Unchecked),
-                self.surroundings(),
-            ),
-            Err(detail) => return Ok((broken(&detail), Vec::new())),
-        };
-        let remembered = self
-            .recall(&assessment, proposal, &Context::default(), Reading::Now)
-            .await?;
-        let assessment = remembered.assessment(&assessment);
-        Ok(assessment.explain(&Standing {
-            now: now(),
-            runs: self
-                .recent_runs(&proposal.target, assessment.limit())
-                .await?,
-            remembered: remembered.whole_scope(),
-            cautions: Vec::from_iter(proposal.target.unaccepted.then_some(Reason::ToolChanged)),
-        }))
     }
 }
 

@@ -13,6 +13,7 @@ mod claim;
 mod edit;
 mod enter;
 mod error;
+mod explain;
 mod finish;
 mod gate;
 mod judge;
@@ -39,6 +40,7 @@ pub use answer::{Answering, Withdrawal};
 pub use claim::Claimed;
 pub use enter::{Decided, Entered};
 pub use error::{Error, Result};
+pub use explain::Explanation;
 pub use finish::Outcome;
 pub use gate::Gate;
 #[expect(deprecated)]

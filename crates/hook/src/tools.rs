@@ -137,7 +137,7 @@ pub(crate) fn proposal(agent: Agent, event: &Event, project: &str) -> Proposal {
 }
 
 /// Adds the paths and addresses that a call reaches without having an argument for them, so that rules can see them.
-fn add_implied_arguments(tool: &str, arguments: &mut Map<String, Value>) {
+pub fn add_implied_arguments(tool: &str, arguments: &mut Map<String, Value>) {
     if tool == "apply_patch" {
         let paths: Value = arguments
             .values()

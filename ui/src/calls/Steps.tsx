@@ -5,27 +5,29 @@ import { reasonText } from "../i18n/words";
 import type { Step } from "../ipc/bindings";
 import { ActionBadge } from "./parts";
 
-/** `known` says whether the tool's definition was at hand. */
+/** The steps of a decision, in order. `known` says whether the tool's definition was at hand. */
 export function Steps({ steps, known }: { steps: Step[]; known: boolean }): ReactNode {
+  const deniedAt = steps.findIndex((step) => step.action === "deny");
+  const sentences = ({ name, ran, reasons }: Step, at: number): string[] => {
+    if (reasons.length) return reasons.map(reasonText);
+    if (name === "validation" && !known) return [t("step.unknownTool")];
+    if (!ran && deniedAt >= 0 && at > deniedAt) return [t("step.notReached")];
+    return [t(ran ? `step.${name}.passed` : `step.${name}.skipped`)];
+  };
   return (
     <ol>
-      {steps.map(({ name, ran, action, reasons }, at) => (
-        <li key={name} className={`card-row step ${ran ? "" : "off"}`}>
+      {steps.map((step, at) => (
+        <li key={step.name} className={`card-row slim step ${step.ran ? "" : "off"}`}>
           <span className="muted">{at + 1}</span>
           <div className="grow">
-            <b>{t(`step.${name}`)}</b>
-            {reasons.map((reason, index) => (
+            <b>{t(`step.${step.name}`)}</b>
+            {sentences(step, at).map((text, index) => (
               <p key={index} className="muted">
-                <Visible text={reasonText(reason)} />
+                <Visible text={text} />
               </p>
             ))}
-            {!reasons.length && (
-              <p className="muted">
-                {t(ran ? "tester.passed" : name === "validation" && !known ? "tester.unknownTool" : "tester.skipped")}
-              </p>
-            )}
           </div>
-          {action && <ActionBadge action={action} />}
+          {step.action && <ActionBadge action={step.action} />}
         </li>
       ))}
     </ol>

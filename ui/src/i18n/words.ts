@@ -66,6 +66,9 @@ export function scopeText(scope: Scope, of?: { server: string; tool: string | nu
   });
 }
 
+/** Whether a warning describes something that is probably meant, rather than a mistake. */
+export const isNote = (kind: WarningKind): boolean => kind.code === "exception";
+
 export function warningText(kind: WarningKind): string {
   return t(
     `warning.${kind.code}`,

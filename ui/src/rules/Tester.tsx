@@ -1,91 +1,207 @@
+import { FlaskConical } from "lucide-react";
 import { type ReactNode, useDeferredValue, useState } from "react";
-import { subject } from "../calls/headline";
 import { ActionBadge } from "../calls/parts";
 import { Steps } from "../calls/Steps";
-import { Field, Input, Select, TextArea } from "../components/controls";
-import { Badge, ProblemNotice } from "../components/notices";
+import { summaryText } from "../calls/summary";
+import { Field, FolderButton, Input, type Options, Select, TextArea } from "../components/controls";
+import { Empty } from "../components/layout";
+import { Notice, ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
-import { reasonText } from "../i18n/words";
-import type { Call, Trial } from "../ipc/bindings";
+import { reasonText, timeText } from "../i18n/words";
+import type { Agent, Call, Caller, Comparison, TestResult } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
 import { stringify } from "../ipc/json";
 import { attempt } from "../state/toasts";
+import { RuleChecks } from "./RuleChecks";
 
-interface Typed {
+const RECENT_CALLS = 30;
+const MAX_OPTION_LENGTH = 80;
+const AGENTS: Options<Agent> = [
+  ["claude-code", "Claude Code"],
+  ["codex", "Codex"],
+  ["gemini", "Gemini CLI"],
+];
+
+/** Who makes the call. `past` is whoever made the call that was taken from History. */
+type Origin = "chat" | "app" | "past" | Agent;
+
+interface Form {
+  past?: Call;
+  origin: Origin;
+  /** The name of another app. */
+  client: string;
+  /** A coding agent's project. */
+  project: string;
   server: string;
   tool: string;
   arguments: string;
 }
 
-function typedFrom(call?: Call): Typed {
-  return { server: call?.server ?? "", tool: call?.tool ?? "", arguments: stringify(call?.arguments ?? {}, 2) };
+function formFor(past?: Call): Form {
+  return {
+    past,
+    origin: past ? "past" : "chat",
+    client: "",
+    project: past?.project ?? "",
+    server: past?.server ?? "",
+    tool: past?.tool ?? "",
+    arguments: stringify(past?.arguments ?? {}, 2),
+  };
 }
 
+const isAgent = (name: string): name is Agent => AGENTS.some(([agent]) => agent === name);
+
+function callerOf({ origin, past, client, project }: Form): Caller {
+  if (origin === "past" && past) return { type: "past-call", call_id: past.call_id };
+  if (origin === "app") return { type: "app", client };
+  return isAgent(origin) ? { type: "agent", agent: origin, project } : { type: "chat" };
+}
+
+/** Shows how Sayso would decide a call that the user describes or takes from History. */
 export function Tester({ call }: { call?: Call }): ReactNode {
-  const [typed, setTyped] = useState(() => typedFrom(call));
-  const settled = useDeferredValue(typed);
-  const servers = useRead("servers").data ?? [];
-  const recent = useRead("history", { filter: {}, before: null, limit: 30 }).data ?? [];
-  const trial = useRead("try_call", settled, { enabled: settled.tool !== "", keep: true, fleeting: true });
-  const tools = servers
-    .filter((view) => !typed.server || view.name === typed.server)
-    .flatMap((view) => view.tools.map((tool) => tool.name));
+  const [form, setForm] = useState(() => formFor(call));
+  const settled = useDeferredValue(form);
+  const { server, tool } = settled;
+  const result = useRead(
+    "test_call",
+    { server, tool, arguments: settled.arguments, caller: callerOf(settled) },
+    { enabled: tool !== "", keep: true, fleeting: true },
+  );
   return (
     <div className="tester">
-      <div className="stack">
-        <p className="muted">{t("tester.hint")}</p>
+      <CallForm form={form} onChange={setForm} />
+      <div className="stack" aria-live="polite">
+        {!tool && <Empty icon={FlaskConical} title={t("tester.emptyTitle")} hint={t("tester.emptyHint")} />}
+        {tool && <ProblemNotice error={result.error} />}
+        {tool && !result.error && result.data && <Outcome result={result.data} past={settled.past} />}
+      </div>
+    </div>
+  );
+}
+
+function CallForm({ form, onChange }: { form: Form; onChange: (form: Form) => void }): ReactNode {
+  const change = (part: Partial<Form>): void => onChange({ ...form, ...part });
+  const servers = useRead("servers").data ?? [];
+  const recent = useRead("history", { filter: {}, before: null, limit: RECENT_CALLS }).data ?? [];
+  const tools = servers
+    .filter((view) => !form.server || view.name === form.server)
+    .flatMap((view) => view.tools.map((tool) => tool.name));
+  const changeOrigin = (origin: Origin): void => {
+    // An agent's own tools are on a server that has the agent's name.
+    const followsAgent = isAgent(origin) && (form.server === "" || isAgent(form.server));
+    change({ origin, server: followsAgent ? origin : form.server });
+  };
+  const origins: Options<Origin> = [
+    ...(form.past ? [["past", t("tester.origin.past")] as const] : []),
+    ["chat", t("tester.origin.chat")],
+    ...AGENTS,
+    ["app", t("tester.origin.app")],
+  ];
+  return (
+    <div className="stack">
+      <p className="muted">{t("tester.hint")}</p>
+      {recent.length > 0 && (
         <Select
           aria-label={t("tester.fromHistory")}
           value=""
-          onChange={(call_id) => attempt(request("call", { call_id }).then((whole) => setTyped(typedFrom(whole))))}
+          onChange={(call_id) => attempt(request("call", { call_id }).then((whole) => onChange(formFor(whole))))}
           options={[
             ["", t("tester.fromHistory")],
-            ...recent.map((one) => [one.call_id, `${one.tool} ${subject(one)}`.slice(0, 70)] as const),
+            ...recent.map((one) => [one.call_id, `${timeText(one.time)}  ${shortened(summaryText(one))}`] as const),
           ]}
         />
-        <Field label={t("server")}>
-          <Input
-            value={typed.server}
-            onChange={(server) => setTyped({ ...typed, server })}
-            options={servers.map((view) => view.name)}
-          />
+      )}
+      <Field label={t("tester.origin")}>
+        <Select value={form.origin} onChange={changeOrigin} options={origins} />
+      </Field>
+      {form.origin === "app" && (
+        <Field label={t("tester.client")} hint={t("tester.clientHint")}>
+          <Input value={form.client} onChange={(client) => change({ client })} />
         </Field>
-        <Field label={t("tool")}>
-          <Input value={typed.tool} onChange={(tool) => setTyped({ ...typed, tool })} options={tools} />
+      )}
+      {isAgent(form.origin) && (
+        <Field
+          label={t("tester.project")}
+          beside={<FolderButton compact onChoose={(project) => change({ project })} />}
+        >
+          <Input value={form.project} onChange={(project) => change({ project })} />
         </Field>
-        <Field label={t("tester.arguments")}>
-          <TextArea
-            className="mono"
-            rows={9}
-            spellCheck={false}
-            value={typed.arguments}
-            onChange={(text) => setTyped({ ...typed, arguments: text })}
-          />
-        </Field>
-      </div>
-      <div aria-live="polite">
-        {trial.error ? (
-          <ProblemNotice error={trial.error} />
-        ) : (
-          typed.tool && trial.data && <Verdict trial={trial.data} />
-        )}
-      </div>
+      )}
+      <Field label={t("server")}>
+        <Input
+          value={form.server}
+          onChange={(server) => change({ server })}
+          options={servers.map((view) => view.name)}
+        />
+      </Field>
+      <Field label={t("tool")}>
+        <Input value={form.tool} onChange={(tool) => change({ tool })} options={tools} />
+      </Field>
+      <Field label={t("tester.arguments")} hint={t("tester.argumentsHint")}>
+        <TextArea
+          className="mono"
+          rows={7}
+          spellCheck={false}
+          value={form.arguments}
+          onChange={(text) => change({ arguments: text })}
+        />
+      </Field>
     </div>
   );
 }
 
-function Verdict({ trial: { decision, steps, kind } }: { trial: Trial }): ReactNode {
+function shortened(text: string): string {
+  const characters = [...text];
+  return characters.length > MAX_OPTION_LENGTH ? `${characters.slice(0, MAX_OPTION_LENGTH).join("")}…` : text;
+}
+
+function Outcome({ result: { trial, comparison }, past }: { result: TestResult; past?: Call }): ReactNode {
+  const { decision, steps, kind } = trial;
+  const rules = useRead("rules").data?.document.rules ?? [];
   return (
-    <div className="card">
-      <div className="card-row verdict">
+    <>
+      <div className="card card-row verdict">
+        <div className="grow">
+          <b>{t(`tester.verdict.${decision.action}`)}</b>
+          {[decision.why, ...decision.cautions].map((reason, at) => (
+            <p key={at}>
+              <Visible text={reasonText(reason)} />
+            </p>
+          ))}
+        </div>
         <ActionBadge action={decision.action} />
-        <b className="grow">
-          <Visible text={reasonText(decision.why)} />
-        </b>
-        {kind && <Badge>{t(`kind.${kind}`)}</Badge>}
       </div>
-      <Steps steps={steps} known={kind !== null} />
-    </div>
+      {comparison && past && <HistoryNote comparison={comparison} past={past} />}
+      {trial.rules.length > 0 && (
+        <section className="stack tight">
+          <h3>{t("tester.rules")}</h3>
+          <RuleChecks checks={trial.rules} rules={rules} />
+        </section>
+      )}
+      {steps.length > 0 && (
+        <section className="stack tight">
+          <h3>{t("tester.steps")}</h3>
+          <div className="card">
+            <Steps steps={steps} known={kind !== null} />
+          </div>
+        </section>
+      )}
+    </>
   );
+}
+
+function HistoryNote({ comparison, past }: { comparison: Comparison; past: Call }): ReactNode {
+  const { action } = past.decision;
+  if (comparison === "same") {
+    const answer = past.source === "user" && (past.status === "denied" ? "denied" : "approved");
+    return <Notice text={t(answer ? `tester.same.${answer}` : "tester.same")} />;
+  }
+  const mayHaveOwnPolicy = comparison === "rules" && past.chat_id === null && past.project === null;
+  const sentences = [
+    t(`tester.then.${action}`),
+    t(`tester.differs.${comparison}`),
+    mayHaveOwnPolicy && t("tester.differs.ownPolicy"),
+  ];
+  return <Notice tone="warn" text={sentences.filter(Boolean).join(" ")} />;
 }

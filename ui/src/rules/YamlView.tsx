@@ -11,8 +11,9 @@ import { Button } from "../components/controls";
 import { ProblemNotice } from "../components/notices";
 import { t } from "../i18n";
 import { policyErrorText } from "../i18n/words";
-import type { PolicyError, Rules } from "../ipc/bindings";
+import type { PolicyDocument, PolicyError, Rules } from "../ipc/bindings";
 import { asProblem, request, useRead, useWork } from "../ipc/client";
+import { attempt } from "../state/toasts";
 import { Findings } from "./Findings";
 import { saveRules } from "../calls/SaveRules";
 
@@ -42,6 +43,10 @@ export default function YamlView({ rules: { document, revision } }: { rules: Rul
   const edit = useEdit((state) => state.edit);
   const checked = useDeferredValue(edit?.text ?? "");
   const reading = useRead("read_rules", { text: checked }, { enabled: !!edit, keep: true, fleeting: true });
+  const setText = (text: string): void =>
+    useEdit.setState((state) => ({ edit: { text, revision: state.edit?.revision ?? revision } }));
+  const rewrite = (changed: PolicyDocument): void =>
+    attempt(request("rules_as_yaml", { document: changed }).then(setText));
   const discard = (): void => useEdit.setState({ edit: undefined });
   const save = useWork(async () => {
     if (edit) await saveRules((await request("read_rules", { text: edit.text })).document, edit.revision);
@@ -49,17 +54,9 @@ export default function YamlView({ rules: { document, revision } }: { rules: Rul
   const fault = edit && reading.error ? (asProblem(reading.error).cause as PolicyError | null) : null;
   return (
     <div className="stack tight">
-      {stored !== undefined && (
-        <Editor
-          text={edit?.text ?? stored}
-          fault={fault}
-          onChange={(text) =>
-            useEdit.setState((state) => ({ edit: { text, revision: state.edit?.revision ?? revision } }))
-          }
-        />
-      )}
+      {stored !== undefined && <Editor text={edit?.text ?? stored} fault={fault} onChange={setText} />}
       {edit && <ProblemNotice error={reading.error ?? save.error} />}
-      {edit && !reading.error && reading.data && <Findings imported={reading.data} />}
+      {edit && !reading.error && reading.data && <Findings imported={reading.data} onChange={rewrite} />}
       <div className="row">
         <p className="hint grow">{t("rules.yamlHint")}</p>
         <Button disabled={!edit} onClick={discard}>

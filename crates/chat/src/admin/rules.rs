@@ -1,19 +1,19 @@
-//! Reading, changing and trying out the stored policy.
+//! Reading and changing the stored policy.
 
 use std::sync::Arc;
 
 use sayso_gate::Gate;
 use sayso_mcp::Hub;
 use sayso_policy::{
-    Action, Answers, Difference, Document, Forbidden, ManagedFile, Policy, Safeguard, Stance,
+    Action, Answers, Difference, Document, Forbidden, ManagedFile, Policy, Rule, Safeguard, Stance,
     Suggestion, Tool, Warning,
 };
 use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
 
-use crate::admin::tester::{SavedCall, Tester, Trial};
 use crate::bus::Bus;
+use crate::chats::list::Chats;
 use crate::error::{Error, Result};
 use crate::event::Topic;
 
@@ -104,6 +104,7 @@ pub struct Imported {
 /// Reads, checks and saves the stored policy.
 #[derive(Clone)]
 pub(crate) struct RuleStore {
+    pub chats: Chats,
     pub gate: Gate,
     pub hub: Hub,
     pub bus: Bus,
@@ -166,7 +167,7 @@ impl RuleStore {
         Ok(Policy::new(document)?.with_stance(server, &chosen, action)?)
     }
 
-    async fn tools_of(&self, server: &str) -> Result<Vec<Arc<Tool>>> {
+    pub(super) async fn tools_of(&self, server: &str) -> Result<Vec<Arc<Tool>>> {
         let targets = self.hub.all_targets().await?.into_iter();
         Ok(targets
             .filter(|target| target.server == server)
@@ -184,16 +185,12 @@ impl RuleStore {
         })
     }
 
-    pub async fn try_call(&self, server: &str, tool: &str, arguments: &str) -> Result<Trial> {
-        let call = SavedCall {
-            server: Some(server.to_owned()),
-            tool: tool.to_owned(),
-            arguments: Some(parse_arguments(arguments)?),
-            ..SavedCall::default()
-        };
-        Tester::live(self.gate.clone(), self.hub.clone())
-            .try_call(call)
-            .await
+    pub fn with_rule(&self, document: Document, rule: Rule) -> Result<Document> {
+        Ok(document.with_rules(vec![rule], self.gate.machine())?)
+    }
+
+    pub async fn rule_warnings(&self, document: Document) -> Result<Vec<Warning>> {
+        self.warnings(&Policy::new(document)?).await
     }
 
     pub async fn policy(&self) -> Result<std::result::Result<Arc<Policy>, String>> {

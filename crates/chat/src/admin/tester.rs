@@ -1,4 +1,4 @@
-//! Tries calls against rules, for `sayso check` and the window's rule tester. Nothing runs and nothing is recorded.
+//! Tries calls against rules, for `sayso check`. Nothing runs and nothing is recorded.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -7,8 +7,8 @@ use chrono::{DateTime, FixedOffset};
 use sayso_gate::{Gate, Proposal, Target};
 use sayso_mcp::Hub;
 use sayso_policy::{
-    Action, Call, Decision, Definition, Facts, Kind, Policy, Standing, Step, Surroundings,
-    ThisMachine, Tool,
+    Action, Call, Decision, Definition, Facts, Kind, Policy, RuleCheck, Standing, Step,
+    Surroundings, ThisMachine, Tool,
 };
 use sayso_store::{Options, Store};
 use serde::{Deserialize, Serialize};
@@ -47,21 +47,15 @@ pub struct Trial {
     pub steps: Vec<Step>,
     /// The tool's kind. Absent for a tool that no server is known to have.
     pub kind: Option<Kind>,
+    /// What each rule made of the call. A [`Tester`] leaves this empty.
+    pub rules: Vec<RuleCheck>,
 }
 
-/// Decides calls without running or recording them.
+/// Decides calls by one policy and the calls that were tried before, so the result does not depend on history.
 pub struct Tester {
-    basis: Basis,
+    simulation: Simulation,
     /// The stored servers, which give each tool's base folder, kind and roles.
     hub: Option<Hub>,
-}
-
-/// What a decision takes into account.
-enum Basis {
-    /// The rules in force, the remembered approvals and the recorded calls, as for a call in a chat now.
-    Live(Gate),
-    /// One policy, and the calls that were tried before. The result does not depend on history.
-    Simulated(Box<Simulation>),
 }
 
 #[derive(Default)]
@@ -77,13 +71,6 @@ struct Simulation {
 }
 
 impl Tester {
-    pub(crate) fn live(gate: Gate, hub: Hub) -> Self {
-        Self {
-            basis: Basis::Live(gate),
-            hub: Some(hub),
-        }
-    }
-
     /// Starts a simulation, in which limits count only the calls that this tester has allowed.
     ///
     /// `file` is a policy with the path that it was read from. Without it the rules stored in `data` apply, or the
@@ -94,13 +81,13 @@ impl Tester {
         data: Option<Options>,
         tools: Option<HashMap<String, Tool>>,
     ) -> Result<Self> {
-        let mut simulation = Box::new(Simulation {
+        let mut simulation = Simulation {
             data_folder: data
                 .as_ref()
                 .map(|data| data.folder.to_string_lossy().into_owned()),
             tools,
             ..Simulation::default()
-        });
+        };
         let mut hub = None;
         if let Some((policy, path)) = file {
             simulation.policy = Arc::new(policy);
@@ -111,13 +98,10 @@ impl Tester {
             simulation.policy = in_force.policy.map_err(Error::BrokenRules)?;
             hub = Some(Hub::new(store, sayso_mcp::Options::default()));
         }
-        Ok(Self {
-            basis: Basis::Simulated(simulation),
-            hub,
-        })
+        Ok(Self { simulation, hub })
     }
 
-    /// Decides one call. In a simulation, secrets in the decision's reason are masked.
+    /// Decides one call. Secrets in the decision's reason are masked.
     pub async fn try_call(&mut self, mut call: SavedCall) -> Result<Trial> {
         let server = call.server.take().unwrap_or_default();
         let target = match &self.hub {
@@ -130,15 +114,13 @@ impl Tester {
         };
         let arguments = call.arguments.take().unwrap_or_else(|| json!({}));
         let proposal = Proposal { target, arguments };
-        let (decision, steps) = match &mut self.basis {
-            Basis::Live(gate) => gate.explain(&proposal).await?,
-            Basis::Simulated(simulation) => simulation.explain(&proposal, &call),
-        };
+        let (decision, steps) = self.simulation.explain(&proposal, &call);
         let kind = proposal.target.definition.map(|tool| tool.kind());
         Ok(Trial {
             decision,
             steps,
             kind,
+            rules: Vec::new(),
         })
     }
 }

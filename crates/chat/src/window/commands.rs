@@ -11,19 +11,19 @@ use sayso_mcp::{
     ServerDraft, ServerView, config_files,
 };
 use sayso_policy::{
-    Action, Collector, Correction, Decision, Document, Kind, PresetName, Role, Scope, Stance,
-    Suggestion,
+    Action, Collector, Correction, Decision, Document, Kind, PresetName, Role, Rule, Scope, Stance,
+    Suggestion, Warning,
 };
 use sayso_store::{Change, DayCount, HistoryFilter, SearchHit, Secret, Verification};
 
 use crate::admin::apps::{AppStatus, app_statuses, last_calls};
 use crate::admin::collectors::CollectorView;
 use crate::admin::doctor::Checkup;
+use crate::admin::live_tester::{Caller, TestResult};
 use crate::admin::providers::{ProviderDraft, ProviderView};
 use crate::admin::rules::{Imported, Rules};
 use crate::admin::servers::PromptText;
 use crate::admin::settings::{SettingChange, Settings};
-use crate::admin::tester::Trial;
 use crate::approvals::answer::{AlsoAnswered, Yes};
 use crate::approvals::preview::Preview;
 use crate::chats::conversation::Conversation;
@@ -116,6 +116,9 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
         preset.apply(&mut document);
         document
     };
+    with_rule(document: Document, rule: Rule) -> Document = parts.rules.with_rule(document, rule)?;
+    #[reads(Servers)]
+    rule_warnings(document: Document) -> Vec<Warning> = parts.rules.rule_warnings(document).await?;
     #[reads(Rules, Servers)]
     stances(server: String) -> Vec<Stance> = parts.rules.stances(&server).await?;
     with_stance(document: Document, server: String, tools: Vec<String>, action: Action) -> Document =
@@ -129,8 +132,8 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     rules_as_yaml(document: Document) -> String = document.to_yaml();
     read_rules(text: String) -> Imported = parts.rules.read_rules(text.as_bytes()).await?;
     #[reads(Calls, Rules, Servers)]
-    try_call(server: String, tool: String, arguments: String) -> Trial =
-        parts.rules.try_call(&server, &tool, &arguments).await?;
+    test_call(server: String, tool: String, arguments: String, caller: Caller) -> TestResult =
+        parts.rules.test_call(&server, &tool, &arguments, caller).await?;
 
     #[reads(Servers)]
     servers() -> Vec<ServerView> = parts.hub.servers().await?;
