@@ -1,12 +1,13 @@
 import { type ReactNode, useState } from "react";
 import { ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
+import { t } from "../i18n";
 import { deciderText } from "../i18n/words";
 import type { Call, WithRoles } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
 import { useLive } from "../state/live";
-import { subject } from "./headline";
-import { CallFacts, Images, PagesToVisit, StatusBadge } from "./parts";
+import { ArgumentsAndResult, Explanation, Images, PagesToVisit, StatusBadge } from "./parts";
+import { summaryText } from "./summary";
 
 /** `call` may be abridged. The whole of it is read when the card is opened. */
 export function CallCard({ call, startOpen = false }: { call: WithRoles<Call>; startOpen?: boolean }): ReactNode {
@@ -14,26 +15,30 @@ export function CallCard({ call, startOpen = false }: { call: WithRoles<Call>; s
   const whole = useRead("call", { call_id: call.call_id }, { enabled: open });
   const progress = useLive((state) => state.progress[call.call_id]);
   return (
-    <div className="call" data-status={call.status}>
+    <div className="call" data-status={call.status} data-call-id={call.call_id}>
       <details
         open={open}
         onToggle={(event) => event.target === event.currentTarget && setOpen(event.currentTarget.open)}
       >
         <summary>
-          <span className="muted nowrap">
-            <Visible text={call.server} inline />
+          <span className="clip grow call-sentence">
+            <Visible text={summaryText(call)} inline />
           </span>
-          <b className="clip tool-name">
-            <Visible text={call.tool} inline />
-          </b>
-          <code className="clip muted grow">
-            <Visible text={subject(call)} inline />
-          </code>
-          {call.status !== "pending" && <span className="hint clip decider">{deciderText(call)}</span>}
+          <span className="hint clip decider">
+            <Visible text={deciderText(call)} inline />
+          </span>
           <StatusBadge status={call.status} />
         </summary>
         <ProblemNotice error={whole.error} />
-        {open && whole.data && <CallFacts call={whole.data} />}
+        {open && whole.data && (
+          <div className="stack tight">
+            <p className="hint">
+              <Visible text={t("call.tool", call)} inline />
+            </p>
+            <Explanation call={whole.data} />
+            <ArgumentsAndResult call={whole.data} />
+          </div>
+        )}
       </details>
       {progress && call.status === "running" && (
         <label className="row progress hint">

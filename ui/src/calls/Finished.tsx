@@ -5,11 +5,12 @@ import type { Call, WithRoles } from "../ipc/bindings";
 import { CallCard } from "./CallCard";
 import { pathOf } from "./headline";
 import { hasImages, StatusBadge } from "./parts";
+import { summaryText } from "./summary";
 
-/** What waits, failed, was denied or has a picture to show stays in view. */
+/** Whether a call may be folded away. One that did not succeed, or that has a picture to show, stays in view. */
 export const isFinished = ({ status, result }: Call): boolean => status === "succeeded" && !hasImages(result);
 
-/** Several calls of one step, as one line. */
+/** Folds several finished calls of one reply into one line. */
 export function Finished({ calls }: { calls: WithRoles<Call>[] }): ReactNode {
   const count = (which: (call: WithRoles<Call>) => boolean): number => calls.filter(which).length;
   const isFile = (call: WithRoles<Call>): boolean => call.kind === "read" && pathOf(call) !== undefined;
@@ -20,17 +21,15 @@ export function Finished({ calls }: { calls: WithRoles<Call>[] }): ReactNode {
     ["commands", count(({ kind }) => kind === "command")],
     ["others", count(({ kind }) => !["read", "write", "command"].includes(kind))],
   ] as const;
-  const label = counts.flatMap(([what, count]) =>
-    count ? [t(count === 1 ? `finished.${what}.one` : `finished.${what}`, { n: count })] : [],
-  );
+  const label = counts.filter(([, count]) => count > 0).map(([what, count]) => t(`finished.${what}`, { count }));
   return (
     <div className="call finished">
       <details>
         <summary>
           <b className="clip">{label.join(" · ")}</b>
-          <code className="clip muted grow">
-            <Visible text={[...new Set(calls.map(({ tool }) => tool))].join(", ")} inline />
-          </code>
+          <span className="clip muted grow">
+            <Visible text={calls.map((call) => summaryText(call)).join(" · ")} inline />
+          </span>
           <StatusBadge status="succeeded" />
         </summary>
         <div className="stack">

@@ -8,7 +8,7 @@ import { shapeOf } from "./shape";
 
 const MAX_ROWS = 500;
 
-/** JSON, a table or code as such, with the text as it came a click away. */
+/** Draws a result as a table, JSON or code if it is one. The raw text is a click away. */
 export function Result({ text, path }: { text: string; path?: string }): ReactNode {
   const shape = useMemo(() => shapeOf(text, path), [text, path]);
   const [raw, setRaw] = useState(false);
@@ -22,13 +22,13 @@ export function Result({ text, path }: { text: string; path?: string }): ReactNo
   const label =
     shape.type === "code"
       ? shape.language
-      : t(rows.length > MAX_ROWS ? "result.firstRows" : "result.rows", { all: rows.length, most: MAX_ROWS });
+      : t(rows.length > MAX_ROWS ? "result.firstRows" : "result.rows", { count: rows.length, most: MAX_ROWS });
   return (
     <div className="code-block result">
       <div className="row">
         <span className="hint grow">{label}</span>
         <Button look="quiet" onClick={() => setRaw(!raw)}>
-          {t(raw ? "result.laidOut" : "result.raw")}
+          {t(raw ? "result.formatted" : "result.raw")}
         </Button>
         <CopyButton text={text} />
       </div>

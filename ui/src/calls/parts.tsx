@@ -1,4 +1,4 @@
-// The parts of a call, drawn the same way in the dialog, the chat and the history.
+// The parts of a call, drawn the same way in the review panel, a chat and History.
 
 import {
   Ban,
@@ -18,7 +18,7 @@ import { Badge, Notice, type Tone } from "../components/notices";
 import { LongText, Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { reasonText } from "../i18n/words";
-import type { Action, Call, Decision, Status, WithRoles } from "../ipc/bindings";
+import type { Action, Call, Decision, Reason, Status, WithRoles } from "../ipc/bindings";
 import { request } from "../ipc/client";
 import { isObject, showLoosely, stringify } from "../ipc/json";
 import { attempt } from "../state/toasts";
@@ -55,9 +55,12 @@ export function ActionBadge({ action }: { action: Action }): ReactNode {
   );
 }
 
+/** The reasons that only say how a call was decided. Every other one is drawn as a warning. */
+const ROUTINE: Reason["code"][] = ["rule", "default", "remembered", "combined", "not-gated", "left-to-agent"];
+
 export function Reasons({ decision }: { decision: Decision }): ReactNode {
   return [decision.why, ...decision.cautions].map((reason, at) =>
-    ["rule", "default", "remembered"].includes((reason.code === "managed" ? reason.reason : reason).code) ? (
+    ROUTINE.includes((reason.code === "managed" ? reason.reason : reason).code) ? (
       <p key={at} className="muted">
         <Visible text={reasonText(reason)} />
       </p>
@@ -69,7 +72,7 @@ export function Reasons({ decision }: { decision: Decision }): ReactNode {
 
 export function Arguments({ values }: { values: unknown }): ReactNode {
   const entries = isObject(values) ? Object.entries(values) : [];
-  if (!entries.length) return <p className="hint">{t(values === null ? "history.notKept" : "history.noArguments")}</p>;
+  if (!entries.length) return <p className="hint">{t(values === null ? "call.notRecorded" : "call.noArguments")}</p>;
   const text = (value: unknown): string =>
     typeof value !== "string" ? stringify(value, 2) : value.trim().includes("\n") ? value : showLoosely(value);
   return (
@@ -103,7 +106,7 @@ export const hasImages = (result: unknown): boolean => blocks(result).some(image
 export function Images({ result }: { result: unknown }): ReactNode {
   return blocks(result).map((block, at) => {
     const source = imageSource(block);
-    return source && <img key={at} className="picture" src={source} alt={t("history.image")} />;
+    return source && <img key={at} className="picture" src={source} alt={t("result.image")} />;
   });
 }
 
@@ -139,24 +142,41 @@ export function PagesToVisit({ result }: { result: unknown }): ReactNode {
     });
 }
 
-/** Everything about a call but its images. */
-export function CallFacts({ call }: { call: WithRoles<Call> }): ReactNode {
+/** What an ending means for the user, where its status does not say enough. */
+function endingText({ status, source, decision, sent }: Call): string | undefined {
+  if (status === "outcome-unknown") return t("call.outcomeUnknown");
+  if (status === "cancelled" && sent) return t("call.stopped");
+  if (status === "denied" && source !== "user" && decision.action === "ask") return t("call.unreachable");
+  return undefined;
+}
+
+/** Why a recorded call was decided as it was. */
+export function Explanation({ call }: { call: Call }): ReactNode {
+  const ending = endingText(call);
+  return (
+    <>
+      {call.note && (
+        <p>
+          <Visible text={t("call.note", call)} />
+        </p>
+      )}
+      <Reasons decision={call.decision} />
+      {ending && <Notice text={ending} />}
+    </>
+  );
+}
+
+/** The result's images are left to `Images`. */
+export function ArgumentsAndResult({ call }: { call: WithRoles<Call> }): ReactNode {
   const structured = isObject(call.result) ? call.result.structuredContent : undefined;
   const texts = blocks(call.result).filter((block) => !imageSource(block));
   return (
     <div className="stack tight">
-      <h3>{t("history.why")}</h3>
-      <Reasons decision={call.decision} />
-      {call.note && (
-        <p>
-          <Visible text={t("history.note", call)} />
-        </p>
-      )}
       <h3>{t("arguments")}</h3>
       <Arguments values={call.arguments} />
       {call.proposed !== null && (
         <>
-          <h3>{t("history.proposed")}</h3>
+          <h3>{t("call.proposed")}</h3>
           <Arguments values={call.proposed} />
         </>
       )}
@@ -170,7 +190,7 @@ export function CallFacts({ call }: { call: WithRoles<Call> }): ReactNode {
       ))}
       {structured !== undefined && (
         <details className="fold" open={!texts.length}>
-          <summary>{t("history.structured")}</summary>
+          <summary>{t("result.structured")}</summary>
           <Arguments values={isObject(structured) ? structured : { "": structured }} />
         </details>
       )}

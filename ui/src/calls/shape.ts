@@ -1,4 +1,4 @@
-// What a result's text is, so that it can be shown as that.
+// Works out whether a result is a table, code or plain text.
 
 import { isObject, parseLoosely, stringify } from "../ipc/json";
 

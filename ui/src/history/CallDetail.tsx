@@ -1,7 +1,8 @@
 import { X } from "lucide-react";
 import type { ReactNode } from "react";
-import { CallFacts, Images, StatusBadge } from "../calls/parts";
+import { ArgumentsAndResult, Explanation, Images, StatusBadge } from "../calls/parts";
 import { Steps } from "../calls/Steps";
+import { summaryText } from "../calls/summary";
 import { Button, IconButton } from "../components/controls";
 import { useShortcuts } from "../components/keys";
 import { ProblemNotice } from "../components/notices";
@@ -11,15 +12,10 @@ import { deciderText, durationText, timeText } from "../i18n/words";
 import type { Call, WithRoles } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
 import { stringify } from "../ipc/json";
-import { exactly } from "../policy/draft";
 import { go } from "../state/navigation";
 import { reach } from "../state/reach";
-
-export function originText({ client, chat_id, chat_title, project }: Call): string {
-  if (project) return `${client} · ${project.split(/[\\/]/).at(-1)}`;
-  if (chat_id) return chat_title ?? t("history.deletedChat");
-  return client === "manual" ? t("history.byHand") : client;
-}
+import { CreateRule, rulesApplyTo } from "./CreateRule";
+import { existingChat, originText } from "./origin";
 
 export function CallDetail({ callId, onClose }: { callId: string; onClose: () => void }): ReactNode {
   const { data: call, error } = useRead("call", { call_id: callId });
@@ -27,8 +23,7 @@ export function CallDetail({ callId, onClose }: { callId: string; onClose: () =>
   return (
     <aside className="detail" aria-label={t("history.details")}>
       <div className="header">
-        <h2 className="clip grow">{call && <Visible text={call.tool} inline />}</h2>
-        {call && <StatusBadge status={call.status} />}
+        <h2 className="clip grow">{t("history.details")}</h2>
         <IconButton icon={X} label={t("close")} onClick={onClose} />
       </div>
       <div className="detail-body stack" tabIndex={0}>
@@ -40,34 +35,32 @@ export function CallDetail({ callId, onClose }: { callId: string; onClose: () =>
 }
 
 function Body({ call }: { call: WithRoles<Call> }): ReactNode {
-  const { server, tool, chat_id } = call;
   const trace = useRead("trace", { call_id: call.call_id }).data;
-  const texts = [
-    [t("history.raw"), call.result !== null && stringify(call.result, 2)],
-    [t("history.told"), trace?.told],
-  ] as const;
-  const facts = [
-    [t("history.time"), timeText(call.time, true)],
-    [t("history.origin"), originText(call)],
-    [t("server"), server],
-    [t("confinement.title"), t(`confinement.${call.confinement ?? "none"}`)],
-    [t("history.decided"), deciderText(call)],
-    [t("history.duration"), call.duration_ms === null ? "–" : durationText(call.duration_ms)],
-  ] as const;
+  const chatId = existingChat(call);
   return (
     <>
-      <dl className="facts">
-        {facts.map(([name, value]) => (
-          <div key={name}>
-            <dt>{name}</dt>
-            <dd>
-              <Visible text={value} inline />
-            </dd>
-          </div>
-        ))}
-      </dl>
-      <CallFacts call={call} />
+      <div className="stack tight">
+        <p className="call-sentence">
+          <Visible text={summaryText(call)} inline />
+        </p>
+        <div className="row wrap">
+          <StatusBadge status={call.status} />
+          <b className="decider">
+            <Visible text={deciderText(call)} inline />
+          </b>
+        </div>
+        <Explanation call={call} />
+      </div>
+      {rulesApplyTo(call) && (
+        <div className="row wrap">
+          <CreateRule call={call} />
+          <Button onClick={() => go("rules", { type: "try", call })}>{t("history.try")}</Button>
+          {chatId && <Button onClick={() => reach(chatId, call.message_id)}>{t("history.openChat")}</Button>}
+        </div>
+      )}
+      <ArgumentsAndResult call={call} />
       <Images result={call.result} />
+      <Facts call={call} />
       {trace && trace.steps.length > 0 && (
         <details className="fold">
           <summary>{t("history.steps")}</summary>
@@ -76,33 +69,42 @@ function Body({ call }: { call: WithRoles<Call> }): ReactNode {
           </div>
         </details>
       )}
-      {texts.map(
-        ([label, text]) =>
-          text && (
-            <details key={label} className="fold">
-              <summary>{label}</summary>
-              <div className="well">
-                <LongText text={text} />
-              </div>
-            </details>
-          ),
-      )}
-      <div className="row wrap">
-        {chat_id && call.chat_title !== null && (
-          <Button onClick={() => reach(chat_id, call.message_id)}>{t("history.openChat")}</Button>
-        )}
-        <Button
-          onClick={() =>
-            go("rules", {
-              type: "new-rule",
-              rule: { name: tool, server: exactly(server), tool: exactly(tool), action: "ask" },
-            })
-          }
-        >
-          {t("history.makeRule")}
-        </Button>
-        <Button onClick={() => go("rules", { type: "try", call })}>{t("history.try")}</Button>
-      </div>
+      {call.result !== null && <FoldedText label={t("history.raw")} text={stringify(call.result, 2)} />}
+      {trace?.told && <FoldedText label={t("history.told")} text={trace.told} />}
     </>
+  );
+}
+
+function Facts({ call }: { call: Call }): ReactNode {
+  const facts = [
+    [t("history.time"), timeText(call.time, true)],
+    [t("history.origin"), originText(call)],
+    [t("server"), call.server],
+    [t("tool"), call.tool],
+    [t("confinement.title"), t(`confinement.${call.confinement ?? "none"}`)],
+    [t("history.duration"), call.duration_ms === null ? "–" : durationText(call.duration_ms)],
+  ] as const;
+  return (
+    <dl className="facts">
+      {facts.map(([name, value]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd>
+            <Visible text={value} inline />
+          </dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+function FoldedText({ label, text }: { label: string; text: string }): ReactNode {
+  return (
+    <details className="fold">
+      <summary>{label}</summary>
+      <div className="well">
+        <LongText text={text} />
+      </div>
+    </details>
   );
 }

@@ -2,7 +2,7 @@ import { type ReactNode, useState } from "react";
 import { language, t } from "../i18n";
 import type { HistoryFilter } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
-import { dayStart } from "./Filters";
+import { dayStart } from "./days";
 
 const DAYS = 30;
 const SERIES = [
@@ -11,7 +11,7 @@ const SERIES = [
   ["deny", "denied"],
 ] as const;
 
-/** A bar a day, for the last days that the filter reaches. */
+/** Draws a bar for each of the last 30 days that the filter covers. */
 export function Chart({ filter }: { filter: HistoryFilter }): ReactNode {
   const [now] = useState(Date.now);
   const start = dayStart(filter.until === undefined ? now : filter.until - 1, 1 - DAYS);
@@ -21,31 +21,35 @@ export function Chart({ filter }: { filter: HistoryFilter }): ReactNode {
     new Date(dayStart(start, day)).toLocaleDateString(language(), { month: "short", day: "numeric" });
   return (
     <div className="chart row bottom">
-      <span className="hint">{dateOf(0)}</span>
-      <div className="bars grow" aria-hidden>
-        {Array.from({ length: DAYS }, (_, day) => {
-          const count = counts.find((one) => one.day === day);
-          const title = [
-            dateOf(day),
-            ...SERIES.map(([action, key]) => `${t(`history.${action}`)} ${count?.[key] ?? 0}`),
-          ];
-          return (
-            <div key={day} title={title.join("\n")}>
-              {count &&
-                SERIES.map(([, key]) => (
-                  <i key={key} className={key} style={{ height: `${(100 * count[key]) / most}%` }} />
-                ))}
-            </div>
-          );
-        })}
+      <div className="days row bottom">
+        <span className="hint">{dateOf(0)}</span>
+        <div className="bars grow" aria-hidden>
+          {Array.from({ length: DAYS }, (_, day) => {
+            const count = counts.find((one) => one.day === day);
+            const title = [
+              dateOf(day),
+              ...SERIES.map(([action, key]) => `${t(`history.${action}`)} ${count?.[key] ?? 0}`),
+            ];
+            return (
+              <div key={day} title={title.join("\n")}>
+                {count &&
+                  SERIES.map(([, key]) => (
+                    <i key={key} className={key} style={{ height: `${(100 * count[key]) / most}%` }} />
+                  ))}
+              </div>
+            );
+          })}
+        </div>
+        <span className="hint">{dateOf(DAYS - 1)}</span>
       </div>
-      <span className="hint">{dateOf(DAYS - 1)}</span>
-      {SERIES.map(([action, key]) => (
-        <span key={key} className="legend row hint">
-          <i className={key} />
-          {t(`history.${action}`)} {counts.reduce((sum, count) => sum + count[key], 0).toLocaleString(language())}
-        </span>
-      ))}
+      <div className="legends row wrap">
+        {SERIES.map(([action, key]) => (
+          <span key={key} className="legend row hint">
+            <i className={key} />
+            {t(`history.${action}`)} {counts.reduce((sum, count) => sum + count[key], 0).toLocaleString(language())}
+          </span>
+        ))}
+      </div>
     </div>
   );
 }

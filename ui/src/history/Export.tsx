@@ -1,6 +1,7 @@
 import { Download } from "lucide-react";
 import type { ReactNode } from "react";
 import { Button } from "../components/controls";
+import { Menu } from "../components/Menu";
 import { t } from "../i18n";
 import type { Format, HistoryFilter } from "../ipc/bindings";
 import { request } from "../ipc/client";
@@ -15,29 +16,36 @@ async function exportHistory(filter: HistoryFilter, format: Format): Promise<voi
   await request("export_history", { filter, format }).finally(() => useLive.setState({ exported: undefined }));
 }
 
-export function Export({ filter }: { filter: HistoryFilter }): ReactNode {
-  const done = useLive((state) => state.exported);
-  if (done)
-    return (
-      <>
-        <label className="row hint">
-          {t("history.exporting")}
-          <progress value={done} />
-        </label>
-        <Button look="quiet" onClick={() => attempt(request("stop_export"))}>
-          {t("cancel")}
-        </Button>
-      </>
-    );
-  return FORMATS.map((format) => (
-    <Button
-      key={format}
+export function ExportMenu({ filter }: { filter: HistoryFilter }): ReactNode {
+  const isExporting = useLive((state) => state.exported !== undefined);
+  return (
+    <Menu
+      label={t("export")}
+      text={t("export")}
       look="quiet"
       icon={Download}
-      disabled={done !== undefined}
-      onClick={() => attempt(exportHistory(filter, format))}
-    >
-      {t(`history.${format}`)}
-    </Button>
-  ));
+      actions={FORMATS.map((format) => ({
+        label: t(`history.${format}`),
+        hint: t(`history.${format}Hint`),
+        disabled: isExporting,
+        onSelect: () => attempt(exportHistory(filter, format)),
+      }))}
+    />
+  );
+}
+
+export function ExportProgress(): ReactNode {
+  const done = useLive((state) => state.exported);
+  if (!done) return null;
+  return (
+    <div className="exporting row">
+      <label className="row hint">
+        {t("history.exporting")}
+        <progress value={done} />
+      </label>
+      <Button look="quiet" onClick={() => attempt(request("stop_export"))}>
+        {t("cancel")}
+      </Button>
+    </div>
+  );
 }

@@ -1,4 +1,4 @@
-// The record as a whole: whether it verifies, how long it is kept, and the changes to what is permitted.
+// History as a whole: whether it is intact, how long it is kept, and the changes to what is permitted.
 
 import { type ReactNode, useEffect, useState } from "react";
 import { Field, Select } from "../components/controls";
@@ -72,6 +72,7 @@ export function RecordDialog({ onClose }: { onClose: () => void }): ReactNode {
           {found.head && <CopyButton text={found.head} />}
         </Notice>
       )}
+      {found?.flaws.length === 0 && found.head && <p className="hint">{t("record.headHint")}</p>}
       {found && found.flaws.length > 0 && (
         <Notice
           tone="bad"

@@ -4,6 +4,7 @@ import type {
   Call,
   Cause,
   ConfineError,
+  Decision,
   Difference,
   EntryFault,
   Forbidden,
@@ -12,6 +13,7 @@ import type {
   Problem,
   Reason,
   Scope,
+  Source,
   Trouble,
   WarningKind,
 } from "../ipc/bindings";
@@ -76,11 +78,38 @@ export function warningText(kind: WarningKind): string {
   );
 }
 
-/** Who or what had the last word on a call. */
-export function deciderText({ source, rule, decision }: Call): string {
-  if (source !== "user" && decision.why.code === "forbidden") return t("managed.title");
-  const text = t(`source.${source}`, { rule, safeguard: decision.safeguard });
-  return source !== "user" && decision.why.code === "managed" ? t("reason.managed", { reason: text }) : text;
+/** Who allowed or denied a call, or why nobody has. */
+export function deciderText(call: Call): string {
+  const { source, status, decision } = call;
+  if (status === "pending") return t("decider.waiting");
+  if (decision.cautions.some(({ code }) => code === "left-to-agent")) return t("decider.left-to-agent");
+  if (source === "user") {
+    if (status === "denied") return t("decider.user.deny");
+    return t(call.proposed === null ? "decider.user.allow" : "decider.user.edited");
+  }
+  if (decision.action !== "ask" && source !== "caution") return automaticDeciderText(decision, decision.action, source);
+  // The call needed approval, and ended without an answer.
+  if (status === "denied") return t("decider.unreachable");
+  return t(status === "cancelled" || status === "expired" ? `decider.${status}` : "decider.failed");
+}
+
+function automaticDeciderText(
+  { rule, why }: Decision,
+  action: "allow" | "deny",
+  source: Exclude<Source, "caution">,
+): string {
+  if (why.code === "managed" || why.code === "forbidden") return t("decider.managed");
+  if (why.code === "not-gated" || why.code === "broken-policy") return t(`decider.${why.code}`);
+  const names = why.code === "combined" ? why.rules : [rule];
+  const rules = listText(
+    names.map((name) => t("decider.ruleName", { rule: name })),
+    "conjunction",
+  );
+  const key =
+    source === "rule" || source === "default"
+      ? (`decider.${source}.${action}` as const)
+      : (`decider.${source}` as const);
+  return t(key, { rules, count: names.length });
 }
 
 export function policyErrorText({ line, fault }: PolicyError): string {

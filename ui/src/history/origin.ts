@@ -1,0 +1,34 @@
+// Names the chat, coding agent or app that made a call.
+
+import { shortPath } from "../calls/shortPath";
+import { t } from "../i18n";
+import type { Agent, Call } from "../ipc/bindings";
+
+const AGENT_NAMES = new Map<string, string>(
+  Object.entries({ "claude-code": "Claude Code", codex: "Codex", gemini: "Gemini CLI" } satisfies Record<
+    Agent,
+    string
+  >),
+);
+
+export function clientName(client: string): string {
+  if (client === "chat") return t("history.inChats");
+  if (client === "tour") return t("history.inTour");
+  if (client === "manual") return t("history.byHand");
+  return AGENT_NAMES.get(client) ?? client;
+}
+
+/** The chat's title, or else the app's name. */
+export function originName({ client, chat_id, chat_title }: Call): string {
+  if (!chat_id) return clientName(client);
+  return chat_title === null ? t("history.deletedChat") : chat_title || t("history.untitledChat");
+}
+
+export function originText(call: Call): string {
+  return call.project ? `${originName(call)} · ${shortPath(call.project)}` : originName(call);
+}
+
+/** The id of the chat that made a call, unless that chat has been deleted. */
+export function existingChat({ chat_id, chat_title }: Call): string | null {
+  return chat_title === null ? null : chat_id;
+}
