@@ -1,7 +1,7 @@
 import { Inbox, MessageSquare } from "lucide-react";
 import { Fragment, type ReactNode, useEffect, useState } from "react";
 import { ApprovalCard } from "../calls/ApprovalCard";
-import { hasCaution } from "../calls/armed";
+import { hasCaution } from "../review/armed";
 import { QuestionCard } from "../calls/QuestionCard";
 import { Button, Select } from "../components/controls";
 import { Empty, Header } from "../components/layout";

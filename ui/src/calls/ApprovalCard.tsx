@@ -8,13 +8,13 @@ import { t } from "../i18n";
 import type { Approval, WithRoles } from "../ipc/bindings";
 import { request, useRead, useWork } from "../ipc/client";
 import { stringify } from "../ipc/json";
-import { useArmed } from "./armed";
-import { EditDialog } from "./EditDialog";
-import { Effects } from "./Effects";
+import { useArmed } from "../review/armed";
+import { EditDialog } from "../review/EditDialog";
+import { Effects } from "../review/Effects";
 import { headline, isProxied } from "./headline";
 import { Reasons } from "./parts";
-import { RememberDialog } from "./RememberDialog";
-import { TimeLeft } from "./TimeLeft";
+import { RememberDialog } from "../review/RememberDialog";
+import { TimeLeft } from "../review/TimeLeft";
 
 export interface Answers {
   /** Returns false while Approve is inert. */

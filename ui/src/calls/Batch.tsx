@@ -7,7 +7,7 @@ import { t } from "../i18n";
 import type { Approval } from "../ipc/bindings";
 import { request, useWork } from "../ipc/client";
 import { isObject, showLoosely, stringify } from "../ipc/json";
-import { hasCaution, useArmed } from "./armed";
+import { hasCaution, useArmed } from "../review/armed";
 
 const MAX_CHARS = 300;
 

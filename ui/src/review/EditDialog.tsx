@@ -6,7 +6,7 @@ import { t } from "../i18n";
 import type { Approval } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
 import { isObject, parseLoosely, stringify } from "../ipc/json";
-import { Reasons } from "./parts";
+import { Reasons } from "../calls/parts";
 
 const MAX_ROWS = 14;
 

@@ -7,8 +7,8 @@ import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import type { Diff, Effect, Preview } from "../ipc/bindings";
 import { isObject } from "../ipc/json";
-import { Arguments } from "./parts";
-import { Path } from "./Path";
+import { Arguments } from "../calls/parts";
+import { Path } from "../calls/Path";
 
 const LINES_AT_FIRST = 200;
 const MAX_CODE_CHARS = 4000;
