@@ -6,6 +6,7 @@ import path from "node:path";
 import { freePort, ROOT, TOOLS, until } from "./world.js";
 
 const ELEMENT = "element-6066-11e4-a52e-4f735466cecf";
+const CLICKABLE = "button, summary, a, input[type=checkbox], input[type=radio]";
 export const KEYS = {
   enter: "\uE007",
   control: "\uE009",
@@ -32,6 +33,7 @@ function locate(kinds, name, within) {
     : [...scope.querySelectorAll(within.css)].filter((root) => root.textContent.includes(within.text ?? ""));
   const names = (element) => [
     element.getAttribute("aria-label"),
+    element.matches("input") && document.getElementById(element.getAttribute("aria-labelledby"))?.textContent,
     element.placeholder,
     element.title,
     element.labels?.[0]?.querySelector("span")?.firstChild?.textContent,
@@ -43,9 +45,9 @@ function locate(kinds, name, within) {
     getComputedStyle(element).visibility !== "hidden" &&
     !element.disabled &&
     element.getAttribute("aria-disabled") !== "true" &&
-    // A card that has not settled may still grow, and move these.
-    !element.closest(".approval:has(.primary[aria-disabled=true]) .approval-body") &&
-    names(element).some((text) => text?.trim() === name);
+    // A review panel ignores answers until it has settled, and until then it may still grow and move its controls.
+    !element.closest(".review:has(.denying > [aria-disabled=true])") &&
+    names(element).some((text) => text && text.trim() === name);
   const found = roots.flatMap((root) => [...root.querySelectorAll(kinds)]).findLast(fits);
   found?.scrollIntoView({ block: "nearest" });
   return found ?? null;
@@ -126,9 +128,7 @@ export class Window {
   }
 
   click(name, within) {
-    return this.#act("button, summary, a, input[type=checkbox], input[type=radio]", name, within, (_, found) =>
-      this.#click(found),
-    );
+    return this.#act(CLICKABLE, name, within, (_, found) => this.#click(found));
   }
 
   /** The driver misses its mark in a page that is `zoomed`. */
@@ -136,6 +136,61 @@ export class Window {
     return this.zoomed
       ? this.run((element) => element.click(), found)
       : this.send("POST", `/element/${found[ELEMENT]}/click`, {});
+  }
+
+  /** Opens a menu and chooses one of its items. */
+  async menu(name, item, within) {
+    await this.click(name, within);
+    await this.click(item, { css: ".popup" });
+  }
+
+  /** Denies what a review panel's Deny button would, giving a reason. */
+  async denyWith(reason, within) {
+    await this.click("More ways to deny", within);
+    await this.fill("Reason for denying", reason + KEYS.enter);
+  }
+
+  async xdotool(...args) {
+    const { code, out, err } = await this.world.spawn("xdotool", args.map(String)).done;
+    assert.equal(code, 0, err);
+    return out;
+  }
+
+  /** Moves the real pointer onto a control, and gives its position on the display. */
+  async point(name, within) {
+    const centre = (element) => {
+      const { x, y, width, height } = element.getBoundingClientRect();
+      return [screenX + x + width / 2, screenY + y + height / 2].map(Math.round);
+    };
+    let position;
+    await this.#act(CLICKABLE, name, within, async (_, found) => (position = await this.run(centre, found)));
+    await this.xdotool("mousemove", position[0] - 1, position[1], "mousemove", ...position);
+    return position;
+  }
+
+  /** Clicks a control with the real mouse. */
+  async mouse(name, within, clicks = 1) {
+    await this.point(name, within);
+    await this.xdotool("click", "--repeat", clicks, "--delay", 120, 1);
+  }
+
+  /** There is no window manager to give the window the real keyboard. */
+  async takeKeyboard() {
+    const found = await this.xdotool("search", "--onlyvisible", "--name", "^Sayso");
+    await this.xdotool("windowfocus", "--sync", found.trim().split("\n").at(-1));
+    await this.#until("the window has the keyboard", () => this.run(() => document.hasFocus()));
+  }
+
+  /** Presses real keys one after another, each written as xdotool does: "ctrl+Return". */
+  async keys(...keys) {
+    await this.takeKeyboard();
+    await this.xdotool("key", "--delay", 60, ...keys);
+  }
+
+  /** Types with the real keyboard into whatever has the focus. */
+  async type(text) {
+    await this.takeKeyboard();
+    await this.xdotool("type", "--delay", 25, "--", text);
   }
 
   /** Replaces what a field holds. */
@@ -206,7 +261,7 @@ export class Window {
 
   async say(text) {
     await this.fill("Message", text);
-    await this.click("Send");
+    await this.click((await this.count(".deny-and-send")) ? "Deny and send" : "Send");
   }
 
   text(css = "body") {

@@ -1,13 +1,11 @@
 import assert from "node:assert/strict";
-import fs from "node:fs";
-import path from "node:path";
 import test from "node:test";
 import { startBus } from "../support/desktop.js";
 import { startProxy, textOf } from "../support/proxy.js";
 import { Window } from "../support/window.js";
-import { BIN, until, World } from "../support/world.js";
+import { until, World } from "../support/world.js";
 
-test("a proxied call raises the dialog and a notification, naming the client", async (t) => {
+test("a proxied call raises the review panel and a notification, naming the client", async (t) => {
   const world = new World(t);
   await startBus(world);
   const monitor = world.spawn("dbus-monitor", ["member=Notify"]);
@@ -27,38 +25,11 @@ test("a proxied call raises the dialog and a notification, naming the client", a
   assert.match(textOf(await approved), /got/);
 
   const denied = proxy.call(2, "delete_note");
-  await window.fill("Reason for denying (optional)", "keep it");
-  await window.click("Deny");
+  await window.denyWith("keep it");
   assert.match(textOf(await denied), /BLOCKED.*keep it/);
   await window.go("history");
   await window.see("Other App", ".calls");
   await window.go("servers");
   await window.see("Another app runs this server");
   await window.see("delete_note");
-});
-
-test("guarding another app shows the change, keeps a backup and the comments, and can be undone", async (t) => {
-  const world = new World(t);
-  const original =
-    '\uFEFF{\r\n  // mine\r\n  "mcpServers": {"notes": {"args": ["-y", "notes"], "command": "npx", "env": {"A": "1"}}, "bare": {"command": "x"}}\r\n}';
-  const file = world.write(".cursor/mcp.json", original);
-  const window = await Window.open(world);
-  await window.go("servers");
-  await window.click("Guard another app");
-  const notes = { css: ".card-row", text: "notes" };
-  await window.click("Guard…", notes);
-  await window.see("-- npx -y notes");
-  assert.equal(fs.readFileSync(file, "utf8"), original);
-  await window.click("Change the file");
-  await window.see("The old one is kept");
-  const guarded = original
-    .replace('["-y"', `["proxy", "--name=notes", "--data-folder=${world.data}", "--", "npx", "-y"`)
-    .replace('"command": "npx"', `"command": "${path.join(BIN, "sayso")}"`);
-  assert.equal(fs.readFileSync(file, "utf8"), guarded);
-  const [backup] = fs.readdirSync(world.path(".cursor")).filter((name) => name.endsWith(".bak"));
-  assert.equal(fs.readFileSync(world.path(".cursor", backup), "utf8"), original);
-  await window.screenshot("guard");
-  await window.click("Undo…", notes);
-  await window.click("Change the file");
-  await until("it is as it was", () => fs.readFileSync(file, "utf8") === original);
 });

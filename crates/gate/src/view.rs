@@ -129,6 +129,8 @@ pub struct Approval {
     pub client: String,
     /// The working folder of the coding agent whose hook made it.
     pub project: Option<String>,
+    /// Tells one run of that agent from its others.
+    pub run_id: Option<String>,
     /// How its server is confined, if it is.
     pub confinement: Option<Confinement>,
     /// The title of its chat.
@@ -166,6 +168,7 @@ impl Approval {
             decision: held.decision.clone(),
             client: call.client.clone(),
             project: call.project.clone(),
+            run_id: call.run_id.clone(),
             confinement: call.confinement,
             chat_title: call.chat_title.clone(),
             time: rfc3339(call.created_at),

@@ -1,16 +1,38 @@
-import type { ReactNode } from "react";
-import { ApprovalCard } from "../calls/ApprovalCard";
-import { isProxied } from "../calls/headline";
+import { type ReactNode, useMemo, useState } from "react";
+import { Button } from "../components/controls";
+import { t } from "../i18n";
 import { useRead } from "../ipc/client";
+import { useBatches } from "../review/batches";
+import { isFromAnotherApp } from "../review/origin";
+import { ReviewPanel } from "../review/ReviewPanel";
+import { go } from "../state/navigation";
 
-/** Another app's call has no chat to dock in, so it comes up over whichever screen is open. */
+/** Another app's calls have no chat to appear in, so they come up over whichever screen is open, one panel at a time. */
 export function ProxiedCall(): ReactNode {
-  const approval = useRead("approvals", { reveal: false }).data?.find(isProxied);
+  const all = useRead("approvals", { reveal: false }).data;
+  const [putOff, setPutOff] = useState<string[]>([]);
+  const waiting = useMemo(
+    () => all?.filter((approval) => isFromAnotherApp(approval) && !putOff.includes(approval.call_id)) ?? [],
+    [all, putOff],
+  );
+  const { batches, pointerHandlers, tidy } = useBatches(waiting);
+  const [batch] = batches;
+  if (!batch) return null;
+  const stillWaiting = batch.approvals.length - batch.gone.length;
+  const others = waiting.length - stillWaiting;
+  const putAllOff = (): void => setPutOff(all?.map(({ call_id }) => call_id) ?? []);
   return (
-    approval && (
-      <div className="floating">
-        <ApprovalCard key={approval.call_id} approval={approval} />
+    <div className="floating" {...pointerHandlers}>
+      <ReviewPanel key={batch.key} approvals={batch.approvals} gone={batch.gone} />
+      <div className="row floating-foot">
+        <Button look="quiet" title={t("approvals.laterHint")} onClick={putAllOff}>
+          {t("approvals.later")}
+        </Button>
+        <span className="grow" />
+        <Button look="quiet" onClick={stillWaiting ? () => go("approvals") : tidy}>
+          {!stillWaiting ? t("approvals.showNext") : t(others ? "approvals.more" : "approvals.open", { count: others })}
+        </Button>
       </div>
-    )
+    </div>
   );
 }

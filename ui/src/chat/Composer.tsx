@@ -1,6 +1,6 @@
 import { ArrowUp, Library, Paperclip, Square } from "lucide-react";
 import { type KeyboardEvent, type ReactNode, useLayoutEffect, useRef, useState } from "react";
-import { IconButton, TextArea } from "../components/controls";
+import { Button, IconButton, TextArea } from "../components/controls";
 import { isComposing, isPlainEnter } from "../components/keys";
 import { Notice, ProblemNotice } from "../components/notices";
 import { t } from "../i18n";
@@ -9,16 +9,17 @@ import { useWork } from "../ipc/client";
 import { onPaste, readFiles, useDrops } from "./files";
 import { PromptDialog, PromptMenu, ResourceDialog, usePrompts } from "./library";
 import { AttachmentTag } from "./MessageView";
+import { isPlainYes } from "./plainYes";
 import { useDraft } from "./useDraft";
 
 interface Props {
   chatId: string | null;
-  /** Whether a call waits, so that a message answers it. */
+  /** Whether a call waits, so that sending a message denies it. */
   waiting?: boolean;
   /** Present during a turn. */
   onStop?: () => void;
-  /** `answers` says that it was written for the waiting call. What this gives, or fails on, stays in the composer. */
-  onSend: (draft: Draft, answers: boolean) => Promise<Stays | void>;
+  /** `denies` says that the message denies the waiting calls. What this returns, or fails on, stays in the composer. */
+  onSend: (draft: Draft, denies: boolean) => Promise<Stays | void>;
 }
 
 export type Stays = "all" | "attachments";
@@ -56,11 +57,11 @@ export function Composer({ chatId, waiting, onStop, onSend }: Props): ReactNode 
   const canSend = (draft.text.trim() !== "" || draft.attachments.length > 0) && !work.isPending && !reading;
   // A message that was begun before the call appeared is not about it.
   const [begunAsAnswer, setBegunAsAnswer] = useState(false);
-  const answers = !!waiting && begunAsAnswer && draft.attachments.length === 0;
-  const isCommand = draft.text.startsWith("/");
+  const isForPanel = !!waiting && (/^\/(approve$|deny(\s|$))/.test(draft.text.trim()) || isPlainYes(draft.text));
+  const denies = !!waiting && begunAsAnswer && !isForPanel && canSend && draft.attachments.length === 0;
   const send = (): void =>
     work.mutate(async () => {
-      const stays = await onSend(draft, answers);
+      const stays = await onSend(draft, denies);
       if (stays === "all") return;
       setProblems([]);
       // What was typed while it was being sent stays.
@@ -147,11 +148,16 @@ export function Composer({ chatId, waiting, onStop, onSend }: Props): ReactNode 
               onClick={onStop}
             />
           )}
-          {(!onStop || waiting || canSend) && (
+          {denies && (
+            <Button className="button deny-and-send" title={t("composer.denyAndSendHint")} onClick={send}>
+              {t("composer.denyAndSend")}
+            </Button>
+          )}
+          {!denies && (!onStop || waiting || canSend) && (
             <IconButton
               icon={ArrowUp}
               className="icon-button send"
-              label={t(onStop && !answers && !(waiting && isCommand) ? "composer.queue" : "composer.send")}
+              label={t(onStop && canSend && !isForPanel ? "composer.queue" : "composer.send")}
               keys="Enter"
               disabled={!canSend}
               onClick={send}

@@ -103,6 +103,10 @@ export type AlsoAnswered = {
    * The count in the call's own chat.
    */
   in_this_chat: number;
+  /**
+   * The ids of the calls that `anywhere` counts.
+   */
+  call_ids: Array<string>;
 };
 
 /**
@@ -264,6 +268,10 @@ export type Approval = {
    * The working folder of the coding agent whose hook made it.
    */
   project: string | null;
+  /**
+   * Tells one run of that agent from its others.
+   */
+  run_id: string | null;
   /**
    * How its server is confined, if it is.
    */
@@ -3987,7 +3995,10 @@ export type Commands = {
     payload: { call_id: string; arguments: string; shown: Decision; digest: string | null };
     result: Call;
   };
-  remember: { payload: { call_id: string; scope: Scope; span: Span; digest: string | null }; result: Call };
+  remember: {
+    payload: { call_id: string; scope: Scope; span: Span; digest: string | null; also_approve: Array<string> | null };
+    result: Call;
+  };
   remembered: { payload: undefined; result: Array<Remembered> };
   revoke: { payload: { id: string }; result: boolean };
   questions: { payload: undefined; result: Array<Question> };

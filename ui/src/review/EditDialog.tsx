@@ -67,7 +67,7 @@ export function EditDialog({ approval, onClose }: { approval: Approval; onClose:
           </Field>
         ))
       ) : (
-        <Field label={t("tester.arguments")}>
+        <Field label={t("edit.json")}>
           <TextArea {...area(json)} value={json} onChange={setJson} />
         </Field>
       )}

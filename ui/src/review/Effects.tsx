@@ -1,99 +1,101 @@
-// What a waiting call would do: where it leads, what it runs, and how a file would change.
+// What a waiting call would do: where it leads, what it is given, and how a file would change.
 
 import { type ReactNode, useState } from "react";
+import { Path } from "../calls/Path";
 import { Button } from "../components/controls";
 import { LazyCode } from "../components/LazyCode";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
-import type { Diff, Effect, Preview } from "../ipc/bindings";
+import type { Diff, Effect } from "../ipc/bindings";
 import { isObject } from "../ipc/json";
-import { Arguments } from "../calls/parts";
-import { Path } from "../calls/Path";
+import { argumentText, isTooLong, startOf, type Waiting } from "./rows";
 
 const LINES_AT_FIRST = 200;
-const MAX_CODE_CHARS = 4000;
+const LANGUAGES: Partial<Record<Effect["role"], string>> = { command: "bash", sql: "sql" };
 
-export function Effects({ preview, values }: { preview?: Preview; values: unknown }): ReactNode {
-  const { effects = [], diff } = preview ?? {};
-  const given = isObject(values) ? values : {};
-  const code = effects.filter(
-    ({ role, text }) => (role === "command" || role === "sql") && text.length < MAX_CODE_CHARS,
-  );
-  // A path that is written as it resolves needs no second line.
-  const places = effects.filter(
-    ({ role, argument, text }) => role === "url" || (role === "path" && (diff || given[argument] !== text)),
-  );
-  const rest = Object.entries(given).filter(
-    ([name, value]) => !code.some(({ argument, text }) => argument === name && text === value),
-  );
-  return (
-    <>
-      {places.map(({ role, text }, at) => (
-        <p key={at} className="place">
-          <span className="muted">
-            {t(role === "url" ? "effect.host" : diff?.is_new ? "effect.newFile" : "effect.path")}
-          </span>{" "}
-          {role === "path" ? (
-            <Path path={text} />
-          ) : (
-            <code>
-              <Visible text={text} inline />
-            </code>
-          )}
-        </p>
-      ))}
-      {code.map((effect, at) => (
-        <CodeEffect key={at} effect={effect} />
-      ))}
-      {diff ? (
-        <>
-          <DiffView diff={diff} />
-          <details className="fold">
-            <summary>{t("arguments")}</summary>
-            <Arguments values={values} />
-          </details>
-        </>
-      ) : (
-        (rest.length > 0 || !code.length) && <Arguments values={code.length ? Object.fromEntries(rest) : values} />
-      )}
-    </>
-  );
+/** Whether a path really leads somewhere other than where it seems to, as through a link or `..`. */
+function leadsElsewhere({ argument, text }: Effect, { arguments: values }: Waiting): boolean {
+  const given = isObject(values) ? [values[argument]].flat() : [];
+  const written = given.filter((path) => typeof path === "string");
+  const bare = (path: string): string => path.replace(/^(~|\.)(?=[\\/]|$)/, "").replace(/[\\/]$/, "");
+  return !written.some((path) => text.endsWith(bare(path)));
 }
 
-function CodeEffect({ effect: { role, text, argument } }: { effect: Effect }): ReactNode {
+/** The hosts that a call reaches and the paths that it works on. Without `all`, only the paths that would surprise. */
+export function Places({ approval, effects, all }: { approval: Waiting; effects: Effect[]; all?: boolean }): ReactNode {
+  return effects.map((effect, at) => {
+    const { role, text } = effect;
+    const isElsewhere = role === "path" && leadsElsewhere(effect, approval);
+    if (role !== "url" && !(role === "path" && (all || isElsewhere))) return null;
+    const pathLabel = isElsewhere ? "effect.leadsTo" : "effect.path";
+    return (
+      <p key={at} className="place">
+        <span className="muted">{t(role === "url" ? "effect.host" : pathLabel)}</span>{" "}
+        {role === "path" ? (
+          <Path path={text} />
+        ) : (
+          <code>
+            <Visible text={text} inline />
+          </code>
+        )}
+      </p>
+    );
+  });
+}
+
+/** The language of a value that is a command line or a query. */
+export function languageOf({ roles }: Waiting, value: unknown): string | undefined {
+  const found = roles.find(({ role, text }) => text === value && role in LANGUAGES);
+  return found && LANGUAGES[found.role];
+}
+
+interface ArgumentsProps {
+  approval: Waiting;
+  entries: [name: string, value: unknown][];
+  /** Whether long values are shown in full. */
+  whole: boolean;
+  onShowAll?: () => void;
+}
+
+export function ArgumentList({ approval, entries, whole, onShowAll }: ArgumentsProps): ReactNode {
+  if (!entries.length) return null;
   return (
-    <dl className="arguments">
-      <div>
-        <dt>
-          <Visible text={argument} inline />
-        </dt>
-        <dd>
-          <pre>
-            <LazyCode text={text} language={role === "sql" ? "sql" : "bash"} />
-          </pre>
-        </dd>
-      </div>
+    <dl className="review-arguments">
+      {entries.map(([name, value]) => {
+        const text = argumentText(value);
+        const isCut = !whole && isTooLong(text);
+        const shown = isCut ? `${startOf(text)}…` : text;
+        const language = languageOf(approval, value);
+        return (
+          <div key={name}>
+            <dt>
+              <Visible text={name} inline />
+            </dt>
+            <dd>
+              <pre>{language ? <LazyCode text={shown} language={language} /> : <Visible text={shown} />}</pre>
+              {isCut && (
+                <Button look="quiet" onClick={onShowAll}>
+                  {t("effect.showAll", { size: text.length.toLocaleString() })}
+                </Button>
+              )}
+            </dd>
+          </div>
+        );
+      })}
     </dl>
   );
 }
 
-function DiffView({ diff: { hunks, is_new } }: { diff: Diff }): ReactNode {
+export function DiffView({ diff: { hunks, is_new } }: { diff: Diff }): ReactNode {
   const [shown, setShown] = useState(LINES_AT_FIRST);
-  const lines = hunks.flatMap(({ line, lines }) =>
-    is_new || !line ? lines : [`@${t("effect.line", { line })}`, ...lines],
-  );
+  const lines = hunks.flatMap(({ line, lines }) => (line > 1 ? [`@${t("effect.line", { line })}`, ...lines] : lines));
   if (!lines.length) return <p className="hint">{t(is_new ? "effect.empty" : "effect.unchanged")}</p>;
   return (
-    <div className="well diff">
+    <div className="well diff" tabIndex={0} role="group" aria-label={t("effect.diff")}>
       <pre>
-        {lines.slice(0, shown).map((line, at) => {
-          const Line = line.startsWith("+") ? "ins" : line.startsWith("-") ? "del" : "span";
-          return (
-            <Line key={at} className={line.startsWith("@") ? "muted" : undefined}>
-              <Visible text={line.startsWith("@") ? line.slice(1) : `${line.charAt(0)} ${line.slice(1)}`} />
-            </Line>
-          );
-        })}
+        {lines.slice(0, shown).map((line, at) => (
+          <DiffLine key={at} line={line} />
+        ))}
       </pre>
       {lines.length > shown && (
         <Button look="quiet" onClick={() => setShown(Infinity)}>
@@ -102,4 +104,12 @@ function DiffView({ diff: { hunks, is_new } }: { diff: Diff }): ReactNode {
       )}
     </div>
   );
+}
+
+function DiffLine({ line }: { line: string }): ReactNode {
+  const sign = line.charAt(0);
+  const text = <Visible text={sign === "@" ? line.slice(1) : `${sign} ${line.slice(1)}`} />;
+  if (sign === "+") return <ins>{text}</ins>;
+  if (sign === "-") return <del>{text}</del>;
+  return <span className={sign === "@" ? "muted" : undefined}>{text}</span>;
 }

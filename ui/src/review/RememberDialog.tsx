@@ -1,40 +1,48 @@
 import { type ReactNode, useId, useState } from "react";
+import { summaryText } from "../calls/summary";
 import { Field, Group, NumberInput, Select } from "../components/controls";
 import { Dialog } from "../components/Dialog";
-import { Badge } from "../components/notices";
+import { Badge, Notice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { scopeText } from "../i18n/words";
-import type { Approval, Offer, Span } from "../ipc/bindings";
-import { request, useRead } from "../ipc/client";
+import type { Approval, Scope, Span } from "../ipc/bindings";
+import { request } from "../ipc/client";
+import { markAnswered } from "./batches";
+import { useAlsoApproved } from "./offers";
+import type { Row } from "./rows";
 
 const SPANS = ["minutes", "calls", "always"] as const;
-const MOST = 1_000_000;
+const MAX_COUNT = 1_000_000;
 
-export function RememberDialog({
-  approval,
-  offers,
-  onClose,
-}: {
-  approval: Approval;
-  offers: Offer[];
+interface Props {
+  row: Row;
+  /** Whether another waiting call may be approved along with this one. */
+  mayAlsoApprove: (other: Approval) => boolean;
   onClose: () => void;
-}): ReactNode {
-  // This covers the call, so it answers for the call as it was when this opened.
-  const [{ call_id, chat_id, project, digest }] = useState(approval);
+}
+
+export function RememberDialog({ row, mayAlsoApprove, onClose }: Props): ReactNode {
+  // The dialog covers the call, so it answers for the call as it was when the dialog opened.
+  const [{ approval, preview, loss }] = useState(row);
+  const { call_id, chat_id, project, digest } = approval;
+  const offers = preview?.offers ?? [];
   const group = useId();
   const [chosen, setChosen] = useState(offers[0]?.scope.type);
-  const own: Span["type"][] = chat_id ? ["chat"] : project === null ? [] : ["run", "project"];
+  const agentSpans: Span["type"][] = project === null ? [] : ["run", "project"];
+  const own: Span["type"][] = chat_id ? ["chat"] : agentSpans;
   const [type, setType] = useState<Span["type"]>(own[0] ?? "minutes");
   const [counts, setCounts] = useState<Record<"minutes" | "calls", number | null>>({ minutes: 60, calls: 10 });
   const scope = offers.find((offer) => offer.scope.type === chosen)?.scope;
   const span: Span = type === "minutes" || type === "calls" ? { type, count: counts[type] ?? 0 } : { type };
-  const answered = useRead(
-    "also_answered",
-    { call_id, scopes: offers.map((offer) => offer.scope) },
-    { fleeting: true },
-  ).data;
-  const waiting = (at: number): number => answered?.[at]?.[type === "chat" ? "in_this_chat" : "anywhere"] ?? 0;
+  const alsoApproved = useAlsoApproved(approval, offers, mayAlsoApprove);
+  const othersFor = (offered: Scope): string[] => alsoApproved?.(offered, span) ?? [];
+  const remember = async (): Promise<void> => {
+    if (!scope) return;
+    const also_approve = othersFor(scope);
+    markAnswered([call_id, ...also_approve]);
+    await request("remember", { call_id, scope, span, digest, also_approve });
+  };
   return (
     <Dialog
       title={t("remember.title")}
@@ -42,19 +50,27 @@ export function RememberDialog({
       onClose={onClose}
       submit={{
         label: t("remember.approve"),
-        disabled: !scope,
-        work: async () => scope && request("remember", { call_id, scope, span, digest }),
+        disabled: !scope || !alsoApproved,
+        work: remember,
       }}
     >
+      <p>
+        <b>
+          <Visible text={summaryText(approval, preview)} inline />
+        </b>
+      </p>
+      {loss && <Notice tone="warn" text={loss} />}
       <Group label={t("remember.what")} hint={t("remember.hint")}>
         <div className="card">
-          {offers.map(({ scope, covered }, at) => (
+          {offers.map(({ scope, covered }) => (
             <label key={scope.type} className="card-row offer">
               <input type="radio" name={group} checked={scope.type === chosen} onChange={() => setChosen(scope.type)} />
               <span className="grow">
                 <Visible text={scopeText(scope, approval)} inline />
               </span>
-              {waiting(at) > 0 && <Badge tone="warn">{t("remember.waiting", { count: waiting(at) })}</Badge>}
+              {othersFor(scope).length > 0 && (
+                <Badge tone="warn">{t("remember.waiting", { count: othersFor(scope).length })}</Badge>
+              )}
               <span className="hint nowrap">{t("remember.covered", { count: covered })}</span>
             </label>
           ))}
@@ -69,7 +85,7 @@ export function RememberDialog({
             <NumberInput
               required
               min={1}
-              max={MOST}
+              max={MAX_COUNT}
               value={counts[span.type]}
               onChange={(count) => setCounts({ ...counts, [span.type]: count })}
             />

@@ -1,5 +1,4 @@
 import { type ReactNode, useState } from "react";
-import { ApprovalCard } from "../calls/ApprovalCard";
 import { CallCard } from "../calls/CallCard";
 import { QuestionCard } from "../calls/QuestionCard";
 import { Button } from "../components/controls";
@@ -9,6 +8,7 @@ import { t } from "../i18n";
 import type { ToolView } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
 import { stringify } from "../ipc/json";
+import { ReviewPanel } from "../review/ReviewPanel";
 import { attempt } from "../state/toasts";
 
 export function RunDialog({
@@ -46,7 +46,7 @@ export function RunDialog({
     >
       {!busy && <SchemaForm schema={tool.schema} value={entered} onChange={setEntered} />}
       {approval ? (
-        <ApprovalCard approval={approval} />
+        <ReviewPanel approvals={[approval]} />
       ) : question ? (
         <QuestionCard key={question.id} question={question} />
       ) : (

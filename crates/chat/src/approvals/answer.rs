@@ -46,6 +46,8 @@ pub struct AlsoAnswered {
     pub anywhere: usize,
     /// The count in the call's own chat.
     pub in_this_chat: usize,
+    /// The ids of the calls that `anywhere` counts.
+    pub call_ids: Vec<String>,
 }
 
 /// Records answers, and emits the events about waiting calls.
@@ -79,23 +81,36 @@ impl Approvals {
                     .await?
             }
             Yes::Remembered { scope, span } => {
-                let DecisionInputs {
-                    route,
-                    target,
-                    cautions,
-                } = self.decision_inputs(call_id).await?;
-                let call = route
-                    .gate
-                    .answer(call_id, shown)
-                    .remember(&target, &cautions, scope, span)
-                    .await?;
-                self.release_waiting(&call.server).await?;
-                self.bus.emit(Event::Changed {
-                    topic: Topic::Rules,
-                });
-                call
+                return self.remember(call_id, shown, scope, span, None).await;
             }
         };
+        Ok(self.answered(call).await)
+    }
+
+    /// Approves a call and remembers that. The other waiting calls that the approval covers are approved too.
+    /// If `only` lists call ids, every call that is not among them keeps waiting.
+    pub async fn remember(
+        &self,
+        call_id: &str,
+        shown: Option<&str>,
+        scope: Scope,
+        span: Span,
+        only: Option<&[String]>,
+    ) -> Result<Call> {
+        let DecisionInputs {
+            route,
+            target,
+            cautions,
+        } = self.decision_inputs(call_id).await?;
+        let call = route
+            .gate
+            .answer(call_id, shown)
+            .remember(&target, &cautions, scope, span)
+            .await?;
+        self.release_waiting(&call.server, only).await?;
+        self.bus.emit(Event::Changed {
+            topic: Topic::Rules,
+        });
         Ok(self.answered(call).await)
     }
 
@@ -112,12 +127,11 @@ impl Approvals {
         Ok(calls)
     }
 
-    async fn release_waiting(&self, server: &str) -> Result<()> {
-        for call in self
-            .waiting()
-            .await?
-            .iter()
-            .filter(|call| call.server == server)
+    async fn release_waiting(&self, server: &str, only: Option<&[String]>) -> Result<()> {
+        for call in
+            self.waiting().await?.iter().filter(|call| {
+                call.server == server && only.is_none_or(|ids| ids.contains(&call.id))
+            })
         {
             let DecisionInputs {
                 route,
@@ -194,6 +208,7 @@ impl Approvals {
                         .await?
                 {
                     count.anywhere += 1;
+                    count.call_ids.push(call.id.clone());
                     count.in_this_chat += usize::from(call.chat_id == own.chat_id);
                 }
             }

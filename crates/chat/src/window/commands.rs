@@ -82,8 +82,8 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     try_edit(call_id: String, arguments: String) -> Decision = parts.approvals.try_edit(&call_id, &arguments).await?;
     approve_edited(call_id: String, arguments: String, shown: Decision, digest: Option<String>) -> Call =
         parts.approvals.answer(&call_id, digest.as_deref(), Yes::Edited { arguments: &arguments, tried: Some(shown) }).await?;
-    remember(call_id: String, scope: Scope, span: Span, digest: Option<String>) -> Call =
-        parts.approvals.answer(&call_id, digest.as_deref(), Yes::Remembered { scope, span }).await?;
+    remember(call_id: String, scope: Scope, span: Span, digest: Option<String>, also_approve: Option<Vec<String>>) -> Call =
+        parts.approvals.remember(&call_id, digest.as_deref(), scope, span, also_approve.as_deref()).await?;
     #[reads(Calls, Chats, Rules, Servers)]
     remembered() -> Vec<Remembered> = parts.gate.remembered().await?;
     revoke(id: String) -> bool = parts.approvals.revoke(&id).await?;

@@ -1,0 +1,204 @@
+import { Box, Hand } from "lucide-react";
+import {
+  type KeyboardEvent,
+  type ReactNode,
+  type Ref,
+  useEffect,
+  useEffectEvent,
+  useId,
+  useImperativeHandle,
+  useRef,
+  useState,
+} from "react";
+import { shortPath } from "../calls/shortPath";
+import { keysText, useShortcuts } from "../components/keys";
+import { Badge, Notice, ProblemNotice } from "../components/notices";
+import { Visible } from "../components/Visible";
+import { t } from "../i18n";
+import { useNavigation } from "../state/navigation";
+import { APPROVE_KEYS, ApproveButton } from "./ApproveButton";
+import { DENY_KEYS, DenyButton, denyTargets } from "./DenyButton";
+import { overviewText, titleText } from "./heading";
+import { isFromAnotherApp } from "./origin";
+import { ReviewRow } from "./ReviewRow";
+import type { Waiting } from "./rows";
+import { scrollToRow } from "./sight";
+import { TimeLeft } from "./TimeLeft";
+import { type Review, useReview } from "./useReview";
+
+/** Lets the composer answer for the panel. */
+export interface PanelControls {
+  /** Returns false if nothing can be approved yet. */
+  approve: () => boolean;
+  deny: (reason?: string) => void;
+  /** Tells the user how to approve. */
+  pointToApprove: () => void;
+}
+
+interface Props {
+  /** At least one call. All of them come from the same chat or app. */
+  approvals: Waiting[];
+  /** The ids of those that have stopped waiting. */
+  gone?: readonly string[];
+  /** Whether the shortcuts answer this panel while the focus is in no panel. */
+  isMain?: boolean;
+  /** Goes in the line that says where the calls came from. */
+  origin?: ReactNode;
+  ref?: Ref<PanelControls>;
+}
+
+/** Shows waiting calls and takes the user's answer. It never takes the focus, and Enter alone never approves. */
+export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref }: Props): ReactNode {
+  const titleId = useId();
+  const panel = useRef<HTMLElement>(null);
+  const list = useRef<HTMLUListElement>(null);
+  const review = useReview(approvals, gone, panel, list);
+  const { rows, waiting, ticked, hasTicks } = review;
+  const isBatch = rows.length > 1;
+
+  const digests = approvals.map(({ digest }) => digest).join();
+  const [pointedAt, setPointedAt] = useState<string>();
+  useImperativeHandle(ref, () => ({
+    approve: review.approve,
+    deny: (reason) => review.deny(denyTargets(review), reason),
+    pointToApprove: () => setPointedAt(digests),
+  }));
+
+  const ifAddressed = (action: () => unknown) => (): void => {
+    const focused = document.activeElement?.closest(".approval");
+    if (focused ? focused === panel.current : isMain) action();
+  };
+  useShortcuts({
+    // In a field with text in it, many people press these keys to send that text.
+    [APPROVE_KEYS]: ifAddressed(() => isWriting() || review.approve()),
+    "Mod+Shift+Enter": ifAddressed(review.approve),
+    [DENY_KEYS]: ifAddressed(() => review.canDeny && review.deny(denyTargets(review))),
+  });
+
+  const soughtId = useNavigation(({ intent }) => (intent?.type === "call" ? intent.callId : undefined));
+  const isSought = approvals.some(({ call_id }) => call_id === soughtId);
+  const showRow = useEffectEvent((callId: string) => {
+    if (list.current) scrollToRow(list.current, callId);
+  });
+  useEffect(() => {
+    if (isSought && soughtId) showRow(soughtId);
+  }, [isSought, soughtId]);
+
+  const classes = [
+    "approval review",
+    hasTicks && "with-ticks",
+    isBatch && "batch",
+    isSought && "sought",
+    ticked.some(({ loss }) => loss) && "destructive",
+    pointedAt === digests && "pointed-at",
+  ];
+  return (
+    <section ref={panel} className={classes.filter(Boolean).join(" ")} role="dialog" aria-labelledby={titleId}>
+      <Heading review={review} titleId={titleId} origin={origin} />
+      <ul ref={list} className="review-rows" tabIndex={0} aria-labelledby={titleId} onKeyDown={moveBetweenRows}>
+        {rows.map((row) => (
+          <ReviewRow
+            key={row.approval.call_id}
+            row={row}
+            onTick={hasTicks ? (isTicked) => review.tick(row, isTicked) : undefined}
+            onToggle={isBatch ? () => review.toggle(row) : undefined}
+            onDeny={isBatch ? () => review.canDeny && review.deny([row]) : undefined}
+          />
+        ))}
+      </ul>
+      <ProblemNotice error={review.error} />
+      {pointedAt === digests && <Notice text={t("review.typedYes", { keys: keysText(APPROVE_KEYS) })} />}
+      <div className="review-foot">
+        <p className="hint grow">
+          {waiting.length > 0 && ticked.length === 0 && t("review.nothingTicked")}
+          {isMain && ticked.length > 0 && (
+            <>
+              <kbd>{keysText(APPROVE_KEYS)}</kbd> {t(review.hidden.length ? "review.keysShow" : "review.keysApprove")}
+            </>
+          )}
+        </p>
+        <DenyButton review={review} />
+        <ApproveButton review={review} />
+      </div>
+    </section>
+  );
+}
+
+function isWriting(): boolean {
+  const field = document.activeElement;
+  const isText =
+    field instanceof HTMLTextAreaElement || (field instanceof HTMLInputElement && field.type !== "checkbox");
+  return isText && field.value !== "";
+}
+
+/** The arrow keys move the focus to the same control in the next or previous row. */
+function moveBetweenRows(event: KeyboardEvent<HTMLElement>): void {
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  const target = event.target as HTMLElement;
+  const selector = [".review-line > input", "button.review-toggle"].find((one) => target.matches(one));
+  if (!step || !selector) return;
+  const controls = [...event.currentTarget.querySelectorAll<HTMLElement>(selector)];
+  controls[controls.indexOf(target) + step]?.focus();
+  event.preventDefault();
+}
+
+function Heading({ review, titleId, origin }: { review: Review; titleId: string; origin: ReactNode }): ReactNode {
+  const { rows, waiting, ticked } = review;
+  const approvals = rows.map(({ approval }) => approval);
+  const [first] = approvals;
+  if (!first) return null;
+  const servers = [...new Set(approvals.map(({ server }) => server))];
+  const confinement = approvals.every((other) => other.confinement === first.confinement) && first.confinement;
+  const [deadline] = approvals.flatMap(({ answer_by }) => answer_by ?? []).sort();
+  return (
+    <div className="review-head">
+      <div className="row top">
+        <Hand size={15} className="approval-icon" aria-hidden />
+        <h2 id={titleId} className="grow">
+          <Visible text={titleText(rows)} inline />
+        </h2>
+        <span className="muted review-servers">
+          <Visible text={servers.join(", ")} inline />
+        </span>
+        {confinement && (
+          <Badge tone="good" icon={Box}>
+            {t(`confinement.${confinement}`)}
+          </Badge>
+        )}
+      </div>
+      {(isFromAnotherApp(first) || origin) && (
+        <div className="row review-origin">
+          {isFromAnotherApp(first) && (
+            <p className="grow">
+              <b>
+                <Visible text={t("approvals.from", first)} inline />
+              </b>{" "}
+              {first.project && (
+                <code className="muted" title={first.project}>
+                  <Visible text={shortPath(first.project)} inline />
+                </code>
+              )}
+            </p>
+          )}
+          {origin}
+          {deadline && <TimeLeft until={deadline} />}
+        </div>
+      )}
+      {rows.length > 1 && (
+        <div className="row top review-overview">
+          <input
+            type="checkbox"
+            aria-label={t(ticked.length ? "review.untickAll" : "review.tickAll")}
+            title={t(ticked.length ? "review.untickAll" : "review.tickAll")}
+            checked={ticked.length > 0}
+            ref={(box) => {
+              if (box) box.indeterminate = ticked.length > 0 && ticked.length < waiting.length;
+            }}
+            onChange={() => review.tickAll(ticked.length === 0)}
+          />
+          <p className="muted grow">{overviewText(rows)}</p>
+        </div>
+      )}
+    </div>
+  );
+}

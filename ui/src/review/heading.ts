@@ -1,0 +1,57 @@
+// The title of the review panel, and the line that counts what its calls do.
+
+import { shortPath } from "../calls/shortPath";
+import { type Verb, verbOf } from "../calls/summary";
+import { t } from "../i18n";
+import { joinSentences, listText } from "../i18n/words";
+import type { Approval } from "../ipc/bindings";
+import type { Row } from "./rows";
+
+/** The deepest folder that holds all of these absolute paths, unless that is a root. */
+export function commonFolder(paths: string[]): string | undefined {
+  const [first, ...others] = paths.map((path) => path.split(/(?=[\\/])/).slice(0, -1));
+  if (!first) return undefined;
+  const differsAt = first.findIndex((name, at) => others.some((other) => other[at] !== name));
+  const folder = (differsAt < 0 ? first : first.slice(0, differsAt)).join("");
+  return /^([A-Za-z]:)?[\\/]./.test(folder) ? folder : undefined;
+}
+
+/** The folder that every call works in. There is none unless each of them is known to work only on files. */
+export function folderOf(rows: Row[]): string | undefined {
+  const effects = rows.map(({ preview }) => preview?.effects ?? []);
+  if (effects.some((some) => some.length === 0 || some.some(({ role }) => role !== "path"))) return undefined;
+  return commonFolder(effects.flat().map(({ text }) => text));
+}
+
+function sortOf(approvals: Approval[]): "reads" | "changes" | "commands" | "calls" {
+  if (approvals.every(({ kind }) => kind === "read")) return "reads";
+  if (approvals.every(({ kind }) => kind === "write")) return "changes";
+  return approvals.every(({ kind }) => kind === "command") ? "commands" : "calls";
+}
+
+/** For example, "5 changes in ~/notes". */
+export function titleText(rows: Row[]): string {
+  const calls = t(`review.title.${sortOf(rows.map(({ approval }) => approval))}`, { count: rows.length });
+  const folder = folderOf(rows);
+  return folder ? t("review.title.inFolder", { calls, folder: shortPath(folder) }) : calls;
+}
+
+/** For example, "3 moves and 2 overwrites. One leaves a file empty." */
+export function overviewText(rows: Row[]): string {
+  const verbs = new Map<Verb, number>();
+  for (const { approval, preview } of rows) {
+    const verb = verbOf(approval, preview);
+    verbs.set(verb, (verbs.get(verb) ?? 0) + 1);
+  }
+  const counted = [...verbs].map(([verb, count]) => t(`review.count.${verb}`, { count }));
+  const empties = ({ preview }: Row): boolean => preview?.file_change === "empty";
+  const risks = [
+    ["empties", rows.filter(empties)],
+    ["destroys", rows.filter((row) => row.loss && !empties(row))],
+    ["warns", rows.filter((row) => !row.loss && row.warnings.length > 0)],
+  ] as const;
+  return joinSentences([
+    t("review.overview", { list: listText(counted, "conjunction") }),
+    ...risks.flatMap(([risk, some]) => (some.length ? [t(`review.overview.${risk}`, { count: some.length })] : [])),
+  ]);
+}
