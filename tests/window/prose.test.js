@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import test from "node:test";
 import { byHand } from "../support/by-hand.js";
 import { Window } from "../support/window.js";
-import { until, World } from "../support/world.js";
+import { becomes, until, World } from "../support/world.js";
 
 const fenced = (language, text) => `\`\`\`${language}\n${text}\n\`\`\``;
 const loaded = () => performance.getEntriesByType("resource").some(({ name }) => /Formula|diagram/.test(name));
@@ -39,7 +39,7 @@ test("formulas and diagrams are drawn once they are whole, and their source is a
   assert.deepEqual(await window.run(() => [...window.counts]), [5], "what is drawn stays drawn");
   assert.ok(await window.run(() => document.querySelector(".diagram img").naturalWidth > 100));
 
-  await window.click("Show the source", { css: ".code-block" });
+  await window.click("Show source", { css: ".code-block" });
   await window.see("Ask --> 承認 --> Run");
   await window.run(() => document.querySelector(".formula [role=button]").click());
   await window.see("x^2", ".formula code");
@@ -99,4 +99,45 @@ test("a formula or a diagram cannot run, load anything or cover the dialog", asy
   };
   assert.deepEqual([await window.run(covered), fetched, sent()], [[], [], []]);
   assert.deepEqual(await world.outcomes(), ["write_note pending default"]);
+});
+
+const CHARTS = {
+  bar: 'xychart-beta\n title "Crates"\n x-axis [Apple, Pear, Plum]\n y-axis "Crates" 0 --> 50\n bar [42, 30, 12]',
+  line: "xychart-beta\n x-axis [Jan, Feb, Mar]\n line [5, 30, 12]\n line [20, 8, 25]",
+  pie: 'pie title Fruit\n "Apple" : 42\n "Pear" : 30\n "Plum" : 12\n "Fig" : 9',
+};
+
+/** Runs in the page. For each chart, the contrast with its background of every colour that shows data. */
+async function dataContrasts() {
+  const pixel = new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true });
+  const luminance = (colour) => {
+    pixel.fillStyle = colour;
+    pixel.fillRect(0, 0, 1, 1);
+    const [red, green, blue] = [...pixel.getImageData(0, 0, 1, 1).data].map((value) => (value / 255) ** 2.2);
+    return 0.2126 * red + 0.7152 * green + 0.0722 * blue + 0.05;
+  };
+  return [...document.querySelectorAll(".diagram img")].map((image) => {
+    const source = decodeURIComponent(image.src.slice(image.src.indexOf(",") + 1));
+    const chart = new DOMParser().parseFromString(source, "image/svg+xml");
+    const marks = [...chart.querySelectorAll("[class^=bar-plot] rect, [class^=line-plot] path, .pieCircle")];
+    const colourOf = (mark) => mark.getAttribute(mark.getAttribute("fill") === "none" ? "stroke" : "fill");
+    const page = luminance(getComputedStyle(image.closest(".code-block")).backgroundColor);
+    return [...new Set(marks.map(colourOf))].map(luminance).map((mark) => Math.max(mark / page, page / mark));
+  });
+}
+
+test("bars, lines and slices stand out from the page in both themes", async (t) => {
+  const world = new World(t);
+  await world.model();
+  const charts = Object.values(CHARTS).map((text) => fenced("mermaid", text));
+  world.mock.onMessage("go", { content: charts.join("\n\n") });
+  await world.chat("go");
+  const window = await Window.open(world);
+  for (const theme of ["light", "dark", "light"]) {
+    await window.set({ theme });
+    await window.has(`html[data-theme=${theme}]`);
+    const readable = async () =>
+      (await window.run(dataContrasts)).map((chart) => chart.filter((ratio) => ratio >= 3).length);
+    await becomes(readable, [1, 2, 4]);
+  }
 });

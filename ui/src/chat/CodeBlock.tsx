@@ -1,13 +1,21 @@
 import { useQuery } from "@tanstack/react-query";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useState, useSyncExternalStore } from "react";
 import { Button } from "../components/controls";
 import { CopyButton } from "../components/CopyButton";
 import { LazyCode } from "../components/LazyCode";
 import { t } from "../i18n";
 
+const isDark = (): boolean => document.documentElement.dataset.theme === "dark";
+
+function watchTheme(onChange: () => void): () => void {
+  const observer = new MutationObserver(onChange);
+  observer.observe(document.documentElement, { attributeFilter: ["data-theme"] });
+  return () => observer.disconnect();
+}
+
 /** `whole` is false while more of it may come. A diagram is drawn only after that, so it does not flicker. */
 export function CodeBlock({ text, language, whole }: { text: string; language: string; whole: boolean }): ReactNode {
-  const dark = document.documentElement.dataset.theme === "dark";
+  const dark = useSyncExternalStore(watchTheme, isDark);
   const [asSource, setAsSource] = useState(false);
   const { data: drawing, isError } = useQuery({
     queryKey: ["diagram", language, text, dark],

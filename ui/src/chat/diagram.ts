@@ -1,16 +1,25 @@
 // Draws a Mermaid diagram as an image, in which nothing can run or load.
 
 import mermaid from "mermaid";
+import { themeCss, themeVariables } from "./diagramTheme";
 
 const FONT = "sans-serif";
 let drawn = 0;
+let lastDrawing: Promise<unknown> = Promise.resolve();
 
 export interface Drawing {
   source: string;
   width: number;
 }
 
-export async function draw(text: string, dark: boolean): Promise<Drawing> {
+/** Diagrams are drawn one at a time, because Mermaid has only one set of settings and the theme may change. */
+export function draw(text: string, dark: boolean): Promise<Drawing> {
+  const drawing = lastDrawing.then(() => drawNow(text, dark));
+  lastDrawing = drawing.catch(() => undefined);
+  return drawing;
+}
+
+async function drawNow(text: string, dark: boolean): Promise<Drawing> {
   const settings = {
     startOnLoad: false,
     securityLevel: "strict",
@@ -18,9 +27,10 @@ export async function draw(text: string, dark: boolean): Promise<Drawing> {
     htmlLabels: false,
     maxTextSize: 20_000,
     maxEdges: 300,
-    theme: dark ? "dark" : "neutral",
+    theme: "base",
+    themeVariables: themeVariables(dark),
     fontFamily: FONT,
-    themeCSS: "",
+    themeCSS: themeCss(dark),
   } as const;
   // A diagram can carry settings of its own, but not these.
   mermaid.initialize({ ...settings, secure: ["secure", "flowchart", "dompurifyConfig", ...Object.keys(settings)] });
