@@ -1,13 +1,13 @@
 import { useVirtualizer } from "@tanstack/react-virtual";
 import { Hand, LoaderCircle, SquarePen } from "lucide-react";
-import { type ReactNode, useDeferredValue, useMemo, useRef, useState } from "react";
+import { type KeyboardEvent, type ReactNode, useDeferredValue, useMemo, useRef, useState } from "react";
 import { IconButton, Input } from "../components/controls";
-import { useShortcuts } from "../components/keys";
+import { isComposing, useShortcuts } from "../components/keys";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import type { SearchHit } from "../ipc/bindings";
-import { useRead } from "../ipc/client";
-import { openChat, useNavigation } from "../state/navigation";
+import { prefetch, useRead } from "../ipc/client";
+import { focusComposer, openChat, useNavigation } from "../state/navigation";
 import { reach } from "../state/reach";
 import { byDate } from "./groups";
 
@@ -19,7 +19,7 @@ export function ChatList(): ReactNode {
   const hits = useRead("search_chats", { text }, { enabled: text !== "", keep: true }).data;
   const waiting = new Set(useRead("approvals", { reveal: false }).data?.map((approval) => approval.chat_id));
   const busy = new Set(chats?.filter((chat) => chat.turn !== "idle").map((chat) => chat.id));
-  // The composer comes first.
+  // The rows are drawn in a second pass, so that the composer can be used sooner.
   const drawsRows = useDeferredValue(true, false);
   const listed = useMemo(
     () =>
@@ -29,6 +29,10 @@ export function ChatList(): ReactNode {
     [chats, drawsRows],
   );
   const rows: (SearchHit | string)[] = text ? (hits ?? []) : listed;
+  const chatRows = rows.filter((row) => typeof row !== "string");
+  // The row that the arrow keys have reached from the search field, or -1.
+  const [cursor, setCursor] = useState(-1);
+  const highlighted = chatRows[cursor];
 
   const search = useRef<HTMLInputElement>(null);
   const scroller = useRef<HTMLDivElement>(null);
@@ -40,11 +44,37 @@ export function ChatList(): ReactNode {
     overscan: 12,
   });
   const step = (by: number): void => {
-    const chosen = rows.filter((row) => typeof row !== "string");
-    const next = chosen[chosen.findIndex((row) => row.chat_id === current) + by];
+    const next = chatRows[chatRows.findIndex((row) => row.chat_id === current) + by];
     if (!next) return;
     openChat(next.chat_id);
     list.scrollToIndex(rows.indexOf(next));
+  };
+  const setSearch = (value: string): void => {
+    setTyped(value);
+    setCursor(-1);
+  };
+  const moveCursor = (by: number): void => {
+    const next = Math.max(0, Math.min(cursor + by, chatRows.length - 1));
+    setCursor(next);
+    const row = chatRows[next];
+    if (row) list.scrollToIndex(rows.indexOf(row));
+  };
+  const openAtCursor = async (): Promise<void> => {
+    // A quick typist presses Enter before the rows have caught up with the text.
+    const found = typed.trim() ? await prefetch("search_chats", { text: typed.trim() }) : chatRows;
+    const row = found?.[Math.max(0, Math.min(cursor, found.length - 1))];
+    if (row) reach(row.chat_id, row.message_id);
+  };
+  const onSearchKey = (event: KeyboardEvent): void => {
+    if (isComposing(event) || event.altKey) return;
+    if (event.key === "ArrowDown") moveCursor(1);
+    else if (event.key === "ArrowUp") moveCursor(-1);
+    else if (event.key === "Enter") void openAtCursor();
+    else if (event.key === "Escape") {
+      setSearch("");
+      focusComposer();
+    } else return;
+    event.preventDefault();
   };
   useShortcuts({
     "Mod+K": () => search.current?.select(),
@@ -62,8 +92,13 @@ export function ChatList(): ReactNode {
           aria-label={t("chat.search")}
           placeholder={t("chat.search")}
           value={typed}
-          onChange={setTyped}
+          onChange={setSearch}
+          onKeyDown={onSearchKey}
+          onBlur={() => setCursor(-1)}
         />
+        <span className="unseen" role="status">
+          {highlighted?.title}
+        </span>
         <IconButton icon={SquarePen} label={t("chat.new")} keys="Mod+N" onClick={() => openChat(null)} />
       </div>
       <div className="sidebar-list" ref={scroller}>
@@ -81,7 +116,7 @@ export function ChatList(): ReactNode {
               row && (
                 <button
                   key={row.chat_id}
-                  className="item"
+                  className={row === highlighted ? "item highlighted" : "item"}
                   style={{ top: start, height: size - 2 }}
                   aria-current={row.chat_id === current}
                   onClick={() => reach(row.chat_id, row.message_id)}
