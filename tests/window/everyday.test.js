@@ -1,4 +1,4 @@
-// What people reach for all day: another model, an old message, a pinned chat, a set-up.
+// What people reach for all day: another model, an old message, a pinned chat, a setup.
 
 import assert from "node:assert/strict";
 import test from "node:test";
@@ -30,7 +30,7 @@ test("the picker lists every provider's chat models, recent ones first, for two 
   await window.click("New chat");
   await window.press(KEYS.control, KEYS.shift, "m");
   await window.see("orchard-small", ".picker");
-  await window.shows(/gpt-4\s+recent/, ".picker .item:nth-child(-n+2)");
+  await window.shows(/gpt-4\s+Recent/, ".picker .item:nth-child(-n+2)");
 });
 
 test("the model titles a chat once, unless that is switched off", async (t) => {
@@ -64,7 +64,7 @@ test("chats are grouped by date, a pin lasts, and find reaches messages that are
   await becomes(list, "Today, Chat 3, Last 7 days, Chat 2, Last 30 days, Chat 1");
   await window.click("Chat 1");
   await window.see("Chat 1", "h1");
-  await window.click("Pin to the top of the list");
+  await window.click("Pin chat");
   await window.see("Pinned");
   await window.end();
 
@@ -75,7 +75,7 @@ test("chats are grouped by date, a pin lasts, and find reaches messages that are
   await window.press(KEYS.control, "f");
   await window.fill("Find in this chat", "message 12");
   await window.see("11 of 11", ".find");
-  await window.click("Later match");
+  await window.click("Next match");
   await window.see("1 of 11", ".find");
   const inView = () => {
     const [range] = CSS.highlights.get("current");
@@ -84,7 +84,7 @@ test("chats are grouped by date, a pin lasts, and find reaches messages that are
   };
   await until("the match is in view", async () => /Message 12\b/.test(await window.run(inView)));
   await window.fill("Find in this chat", "(no such");
-  await window.see("Nothing matches.", ".find");
+  await window.see("No matches", ".find");
   await window.press(KEYS.escape);
   await window.has(".find", 0);
 });
@@ -129,7 +129,7 @@ test("a message that was begun before a call appeared is queued, and does not de
   assert.equal((await world.history())[0].status, "succeeded");
 });
 
-test("a set-up starts a chat with its model, prompt and servers", async (t) => {
+test("a setup starts a chat with its model, prompt and servers", async (t) => {
   const world = new World(t);
   await world.model();
   await world.recorder("notes");
@@ -139,9 +139,11 @@ test("a set-up starts a chat with its model, prompt and servers", async (t) => {
   await window.see("24 tools");
   await window.click("Model and tools");
   await window.fill("Model", "careful-model");
-  await window.fill("System prompt", "Be an editor.");
+  await window.click("Replace the built-in system prompt");
+  await window.fill("Replacement system prompt", "Be an editor.");
+  await window.fill("Instructions for this chat", "Be kind.");
   await window.click("bank");
-  await window.fill("Also keep as a set-up named", "Editing");
+  await window.fill("Save as a setup (optional)", "Editing");
   await window.click("Save");
   await window.see("Editing", ".setup");
   await window.end();
@@ -154,7 +156,7 @@ test("a set-up starts a chat with its model, prompt and servers", async (t) => {
   await window.say("hello");
   await window.see("Hi.");
   const { model, messages, tools } = world.mock.getLastRequest().body;
-  assert.deepEqual([model, messages[0].content, tools.length], ["careful-model", "Be an editor.", 12]);
+  assert.deepEqual([model, messages[0].content, tools.length], ["careful-model", "Be an editor.\n\nBe kind.", 12]);
   await world.recorder("latest");
   world.mock.onMessage("again", { content: "Once more." });
   await window.say("again");

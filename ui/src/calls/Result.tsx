@@ -2,6 +2,7 @@ import { type ReactNode, useMemo, useState } from "react";
 import { Button } from "../components/controls";
 import { CopyButton } from "../components/CopyButton";
 import { LazyCode } from "../components/LazyCode";
+import { useHoldsSought } from "../components/sought";
 import { LongText, Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { shapeOf } from "./shape";
@@ -12,6 +13,9 @@ const MAX_ROWS = 500;
 export function Result({ text, path }: { text: string; path?: string }): ReactNode {
   const shape = useMemo(() => shapeOf(text, path), [text, path]);
   const [raw, setRaw] = useState(false);
+  // Rows past the limit are only in the raw text.
+  const cutRows = useMemo(() => (shape.type === "table" ? shape.rows.slice(MAX_ROWS + 1).join("\n") : ""), [shape]);
+  if (useHoldsSought(cutRows) && !raw) setRaw(true);
   if (shape.type === "text")
     return (
       <div className="well">

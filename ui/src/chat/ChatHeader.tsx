@@ -12,7 +12,7 @@ import type { Chat, ChatOptions, Conversation } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
 import { openChat } from "../state/navigation";
 import { attempt } from "../state/toasts";
-import { Spending } from "./Spending";
+import { ContextMeter } from "./Usage";
 
 const ModelPicker = lazily(() => import("./ModelPicker"));
 const OptionsDialog = lazily(() => import("./OptionsDialog"));
@@ -34,14 +34,14 @@ export function ChatHeader({ conversation, options, onOptions }: Props): ReactNo
   const hasModels = !chat?.tour && providers.length > 0;
   useShortcuts({ "Mod+Shift+M": hasModels ? () => setDialog("model") : undefined });
   const title = chat?.title || t("chat.new");
-  const mark = chat?.tour ? (
+  const badge = chat?.tour ? (
     <Badge tone="warn">{t("tour.label")}</Badge>
   ) : (
     options.ask_everything && <Badge icon={Hand}>{t("chat.askEverything")}</Badge>
   );
   return (
-    <Header title={<Visible text={title} inline />} beside={mark}>
-      {conversation && <Spending conversation={conversation} />}
+    <Header title={<Visible text={title} inline />} beside={badge}>
+      {conversation && <ContextMeter conversation={conversation} />}
       {hasModels && (
         <>
           <Button

@@ -1,8 +1,9 @@
-import { type ReactNode, useDeferredValue, useState } from "react";
+import { type ReactNode, useDeferredValue, useRef, useState } from "react";
 import { create } from "zustand";
 import { useShortcuts } from "../components/keys";
 import { lazily } from "../components/lazily";
 import { ProblemNotice } from "../components/notices";
+import { Sought } from "../components/sought";
 import type { ChatOptions, Draft } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
 import { openChat, useNavigation } from "../state/navigation";
@@ -12,6 +13,7 @@ import { Composer } from "./Composer";
 import { Dock } from "./Dock";
 import { Setups } from "./Setups";
 import { Transcript } from "./Transcript";
+import type { ScrollControls } from "./useScrolling";
 import { Welcome } from "./Welcome";
 
 const Find = lazily(() => import("./Find"));
@@ -31,7 +33,7 @@ const NEW_OPTIONS: ChatOptions = {
   no_tool_search: false,
 };
 
-/** Like the draft, this outlasts a visit to another screen. `name` is that of a set-up. */
+/** Like the draft, this outlasts a visit to another screen. `name` is that of a setup. */
 const useNewChat = create<{ options: ChatOptions; name?: string }>(() => ({ options: NEW_OPTIONS }));
 const clearNewChat = (): void => useNewChat.setState({ options: NEW_OPTIONS }, true);
 
@@ -40,7 +42,7 @@ export function ChatScreen(): ReactNode {
   return (
     <>
       <ChatList />
-      <div className="pane">{chatId ? <OpenChat key={chatId} chatId={chatId} /> : <NewChat />}</div>
+      <div className="pane chat">{chatId ? <OpenChat key={chatId} chatId={chatId} /> : <NewChat />}</div>
     </>
   );
 }
@@ -72,14 +74,16 @@ function NewChat(): ReactNode {
 
 function OpenChat({ chatId }: { chatId: string }): ReactNode {
   const intent = useNavigation((state) => (state.intent?.type === "reach" ? state.intent : undefined));
-  const [asked, setAsked] = useState(PAGE);
-  const limit = Math.max(asked, (intent?.limit ?? 0) + 2);
+  const [wanted, setWanted] = useState(PAGE);
+  const limit = Math.max(wanted, (intent?.limit ?? 0) + 2);
   const { data: conversation, error } = useRead("conversation", { chat_id: chatId, limit }, { keep: true });
   // The composer can be used while the messages are still being drawn.
   const drawsMessages = useDeferredValue(true, false);
-  // Counts the presses, since each one puts the focus back in the bar.
-  const [finding, setFinding] = useState(0);
-  useShortcuts({ "Mod+F": () => setFinding(finding + 1) });
+  // The find bar is closed while this is zero.
+  const [findPresses, setFindPresses] = useState(0);
+  const [sought, setSought] = useState<RegExp>();
+  const scrolling = useRef<ScrollControls>(null);
+  useShortcuts({ "Mod+F": () => setFindPresses(findPresses + 1) });
   if (error || !conversation)
     return (
       <div className="page">
@@ -94,20 +98,25 @@ function OpenChat({ chatId }: { chatId: string }): ReactNode {
         options={chat.options}
         onOptions={(options) => request("set_chat_options", { chat_id: chatId, options })}
       />
-      {finding > 0 && (
+      {findPresses > 0 && (
         <Find
           conversation={conversation}
-          presses={finding}
-          onReach={(depth) => setAsked((before) => Math.max(before, depth))}
-          onClose={() => setFinding(0)}
+          presses={findPresses}
+          onPattern={setSought}
+          onJump={() => scrolling.current?.hold()}
+          onLoad={(depth) => setWanted((before) => Math.max(before, depth))}
+          onClose={() => setFindPresses(0)}
         />
       )}
       {drawsMessages ? (
-        <Transcript
-          conversation={conversation}
-          target={intent?.messageId}
-          onEarlier={() => setAsked(limit + 2 * PAGE)}
-        />
+        <Sought value={sought}>
+          <Transcript
+            ref={scrolling}
+            conversation={conversation}
+            target={intent?.messageId}
+            onEarlier={() => setWanted(limit + 2 * PAGE)}
+          />
+        </Sought>
       ) : (
         <div className="transcript-frame" />
       )}

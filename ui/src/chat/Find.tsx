@@ -1,180 +1,188 @@
-// Finds text in the chat as it is drawn. Earlier messages are brought in if they have it.
+// The find bar. It loads the message and opens the fold that hold the current match, and no others.
 
 import { ChevronDown, ChevronUp, X } from "lucide-react";
-import { type ReactNode, useDeferredValue, useEffect, useEffectEvent, useMemo, useRef, useState } from "react";
+import { type ReactNode, useEffect, useEffectEvent, useMemo, useRef, useState } from "react";
 import { IconButton, Input } from "../components/controls";
 import { isComposing } from "../components/keys";
+import { ProblemNotice } from "../components/notices";
 import { t } from "../i18n";
-import type { Conversation } from "../ipc/bindings";
+import type { Conversation, Message, PieceMatches } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
 import { focusComposer } from "../state/navigation";
+import { attempt } from "../state/toasts";
+import { findMatches, foldsAround, indexOfMatch, type Match, patternOf, scrollToMatch } from "./matches";
 
-const WHOLE = 1_000_000;
-const MAX_FOUND = 2000;
-const SETTLE_MS = 150;
-const UNSEEN = ".message-tools, .katex-mathml, button, [hidden]";
-
-function patternOf(text: string): RegExp {
-  return new RegExp(text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&").replace(/\s+/g, "\\s+"), "giu");
-}
-
-/** A match may run over several nodes, as where a word of it is bold. */
-function rangesIn(message: Element, pattern: RegExp): Range[] {
-  const walker = document.createTreeWalker(message, NodeFilter.SHOW_TEXT);
-  const nodes: [start: number, node: Node][] = [];
-  let text = "";
-  for (let node = walker.nextNode(); node; node = walker.nextNode()) {
-    if (node.parentElement?.closest(UNSEEN)) continue;
-    nodes.push([text.length, node]);
-    text += node.textContent;
-  }
-  return [...text.matchAll(pattern)].slice(0, MAX_FOUND).map(({ index, 0: found }) => {
-    const [first = 0, from = message] = nodes.findLast(([start]) => start <= index) ?? [];
-    const [last = 0, to = message] = nodes.findLast(([start]) => start < index + found.length) ?? [];
-    const range = new Range();
-    range.setStart(from, index - first);
-    range.setEnd(to, index + found.length - last);
-    return range;
-  });
-}
-
-function bringIntoView(range: Range): void {
-  for (
-    let fold = range.startContainer.parentElement?.closest("details");
-    fold;
-    fold = fold.parentElement?.closest("details")
-  )
-    if (!fold.querySelector("summary")?.contains(range.startContainer)) fold.open = true;
-  range.startContainer.parentElement?.scrollIntoView({ block: "nearest", inline: "nearest" });
-  const frame = document.querySelector(".transcript");
-  const { top = 0, height = 0 } = frame?.getBoundingClientRect() ?? {};
-  frame?.scrollBy(0, range.getBoundingClientRect().top - top - height / 2);
-}
+/** The pause in typing after which the search starts. */
+const TYPING_MS = 200;
+/** A chat that keeps changing is searched again this often. */
+const REFRESH_MS = 100;
 
 interface Props {
   conversation: Conversation;
+  /** How often the shortcut has been pressed. Each press puts the focus back in the bar. */
   presses: number;
+  onPattern: (pattern?: RegExp) => void;
+  /** Is called before the transcript is moved to a match. */
+  onJump: () => void;
   /** Loads this many of the latest messages. */
-  onReach: (depth: number) => void;
+  onLoad: (depth: number) => void;
   onClose: () => void;
 }
 
-export default function Find({
-  conversation: { chat, has_earlier, messages },
-  presses,
-  onReach,
-  onClose,
-}: Props): ReactNode {
-  const box = useRef<HTMLInputElement>(null);
+export default function Find({ conversation, presses, onPattern, onJump, onLoad, onClose }: Props): ReactNode {
+  const { chat, messages } = conversation;
+  const input = useRef<HTMLInputElement>(null);
+  useEffect(() => input.current?.select(), [presses]);
+
   const [typed, setTyped] = useState("");
-  const text = useDeferredValue(typed.trim());
-  const pattern = useMemo(() => (text ? patternOf(text) : undefined), [text]);
-  const [ranges, setRanges] = useState<Range[]>([]);
-  // The current match is counted from the end, so that it keeps its place when earlier messages come in.
-  const [back, setBack] = useState(0);
-  const [steps, setSteps] = useState(0);
-  useEffect(() => box.current?.select(), [presses]);
-
-  const whole = useRead(
-    "conversation",
-    { chat_id: chat.id, limit: WHOLE },
-    { enabled: has_earlier && !!text, fleeting: true },
-  ).data;
-  const earliest =
-    pattern &&
-    whole?.messages.find(({ pieces }) =>
-      pieces.some((piece) => piece.type === "text" && piece.text.search(pattern) >= 0),
-    )?.id;
-  const firstId = messages[0]?.id ?? 0;
-  const isMissing = earliest !== undefined && earliest < firstId;
-  const reach = useEffectEvent(onReach);
+  const [text, setText] = useState("");
   useEffect(() => {
-    const bring = (): void =>
-      void request("show_message", { chat_id: chat.id, message_id: earliest ?? 0 }).then(
-        (depth) => reach(depth),
-        () => undefined,
-      );
-    // Not for each letter on the way to a word.
-    const timer = isMissing ? setTimeout(bring, 4 * SETTLE_MS) : undefined;
+    const timer = setTimeout(() => setText(typed.trim()), TYPING_MS);
     return () => clearTimeout(timer);
-  }, [isMissing, earliest, chat.id, text]);
-
+  }, [typed]);
+  const pattern = useMemo(() => (text ? patternOf(text) : undefined), [text]);
   useEffect(() => {
-    let timer: number | undefined;
-    const search = (): void => {
-      timer = undefined;
-      setRanges(
-        pattern
-          ? [...document.querySelectorAll(".thread .message")]
-              .flatMap((message) => rangesIn(message, pattern))
-              .slice(-MAX_FOUND)
-          : [],
-      );
-    };
-    search();
-    setBack(0);
-    setSteps((count) => count + 1);
-    const observer = new MutationObserver(() => {
-      timer ??= setTimeout(search, SETTLE_MS);
-    });
-    document
-      .querySelectorAll(".thread")
-      .forEach((thread) => observer.observe(thread, { childList: true, subtree: true, characterData: true }));
-    return () => {
-      observer.disconnect();
-      clearTimeout(timer);
-    };
-  }, [pattern]);
+    onPattern(pattern);
+    return () => onPattern(undefined);
+  }, [pattern, onPattern]);
 
-  const at = Math.max(0, ranges.length - 1 - back);
-  const current = ranges[at];
-  useEffect(() => {
-    if (!("highlights" in CSS)) return;
-    CSS.highlights.set("found", new Highlight(...ranges.filter((range) => range !== current)));
-    CSS.highlights.set("current", new Highlight(...(current ? [current] : [])));
-    return () => CSS.highlights.clear();
-  }, [ranges, current]);
-  const show = useEffectEvent(() => current && bringIntoView(current));
-  const hasAny = !!current;
-  useEffect(() => void show(), [steps, hasAny, firstId]);
+  const counts = useRead("find_in_chat", { chat_id: chat.id, text }, { enabled: !!text, fleeting: true });
+  const matches = useMatches(pattern, messages, counts.data);
+
+  // A search starts at the latest match.
+  const [choice, setChoice] = useState<{ pattern?: RegExp; match: Match }>();
+  const chosen = choice?.pattern === pattern ? choice?.match : undefined;
+  const latest = matches?.at(-1);
+  if (!chosen && latest) setChoice({ pattern, match: latest });
+  const at = matches && chosen ? indexOfMatch(matches, chosen) : 0;
+  const current = chosen && matches?.[at];
+  useHighlights(matches, current);
+
+  const load = (message_id: number): void =>
+    attempt(request("show_message", { chat_id: chat.id, message_id }).then(onLoad));
+  useReveal({ pattern, choice, current, onJump, load });
 
   const step = (by: number): void => {
-    setBack((back + by + ranges.length) % Math.max(1, ranges.length));
-    setSteps(steps + 1);
+    const match = matches?.[(at + by + matches.length) % matches.length];
+    if (match) setChoice({ pattern, match });
   };
   const close = (): void => {
     onClose();
     focusComposer();
   };
   return (
-    <div className="row find" role="search">
-      <Input
-        ref={box}
-        autoFocus
-        className="grow"
-        aria-label={t("find.label")}
-        placeholder={t("find.label")}
-        value={typed}
-        onChange={setTyped}
-        onKeyDown={(event) => {
-          if (isComposing(event)) return;
-          if (event.key === "Enter") step(event.shiftKey ? -1 : 1);
-          if (event.key === "Escape") close();
-        }}
-      />
-      <span className="hint nowrap" role="status">
-        {text &&
-          (current ? t("approvals.position", { at: at + 1, all: ranges.length }) : !isMissing && t("chat.noMatch"))}
-      </span>
-      <IconButton icon={ChevronUp} label={t("find.earlier")} keys="Enter" disabled={!current} onClick={() => step(1)} />
-      <IconButton
-        icon={ChevronDown}
-        label={t("find.later")}
-        keys="Shift+Enter"
-        disabled={!current}
-        onClick={() => step(-1)}
-      />
-      <IconButton icon={X} label={t("close")} keys="Esc" onClick={close} />
+    <div className="stack tight find" role="search">
+      <div className="row">
+        <Input
+          ref={input}
+          autoFocus
+          className="grow"
+          aria-label={t("find.label")}
+          placeholder={t("find.label")}
+          value={typed}
+          onChange={setTyped}
+          onKeyDown={(event) => {
+            if (isComposing(event)) return;
+            if (event.key === "Enter") step(event.shiftKey ? 1 : -1);
+            if (event.key === "Escape") close();
+          }}
+        />
+        <span className="hint nowrap" role="status">
+          {matches && (matches.length ? t("find.position", { at: at + 1, all: matches.length }) : t("find.none"))}
+        </span>
+        <IconButton
+          icon={ChevronUp}
+          label={t("find.earlier")}
+          keys="Enter"
+          disabled={!current}
+          onClick={() => step(-1)}
+        />
+        <IconButton
+          icon={ChevronDown}
+          label={t("find.later")}
+          keys="Shift+Enter"
+          disabled={!current}
+          onClick={() => step(1)}
+        />
+        <IconButton icon={X} label={t("close")} keys="Esc" onClick={close} />
+      </div>
+      <ProblemNotice error={counts.error} />
     </div>
   );
+}
+
+/** The matches, kept up to date as the transcript changes. They are undefined until the search has an answer. */
+function useMatches(pattern: RegExp | undefined, messages: Message[], counts?: PieceMatches[]): Match[] | undefined {
+  const [found, setFound] = useState<{ pattern: RegExp; matches: Match[] }>();
+  useEffect(() => {
+    if (!pattern || !counts) return;
+    let timer: number | undefined;
+    const search = (): void => {
+      timer = undefined;
+      setFound({ pattern, matches: findMatches(pattern, messages, counts) });
+    };
+    search();
+    const observer = new MutationObserver(() => {
+      timer ??= setTimeout(search, REFRESH_MS);
+    });
+    const thread = document.querySelector(".thread");
+    if (thread) observer.observe(thread, { childList: true, subtree: true, characterData: true });
+    return () => {
+      observer.disconnect();
+      clearTimeout(timer);
+    };
+  }, [pattern, messages, counts]);
+  return found?.pattern === pattern ? found?.matches : undefined;
+}
+
+function useHighlights(matches: Match[] | undefined, current: Match | undefined): void {
+  useEffect(() => {
+    if (!("highlights" in CSS)) return;
+    const others = matches?.flatMap((match) => (match.range && match !== current ? [match.range] : [])) ?? [];
+    CSS.highlights.set("found", new Highlight(...others));
+    CSS.highlights.set("current", new Highlight(...(current?.range ? [current.range] : [])));
+    return () => CSS.highlights.clear();
+  }, [matches, current]);
+}
+
+interface Reveal {
+  pattern?: RegExp;
+  /** A new value for each time that the user chooses a match. */
+  choice?: object;
+  current?: Match;
+  onJump: () => void;
+  load: (messageId: number) => void;
+}
+
+/** Brings the current match into view in up to three stages: its message is loaded, its fold opens, and it is drawn. */
+function useReveal({ pattern, choice, current, onJump, load }: Reveal): void {
+  const opened = useRef<HTMLDetailsElement[]>([]);
+  // What was opened for the last search, such as the first letters of a word, is folded again.
+  useEffect(() => {
+    for (const fold of opened.current.splice(0)) fold.open = false;
+  }, [pattern]);
+
+  const reveal = useEffectEvent((): void => {
+    if (!current) return;
+    const { messageId, fold, range } = current;
+    onJump();
+    const target = range ?? fold;
+    if (!target) return load(messageId);
+    const folds = target instanceof Range ? foldsAround(target.startContainer) : [target, ...foldsAround(target)];
+    for (const closed of folds.filter(({ open }) => !open)) {
+      closed.open = true;
+      opened.current.push(closed);
+    }
+    scrollToMatch(target);
+  });
+  const hasMatch = !!current;
+  const hasFold = !!current?.fold;
+  const isDrawn = !!current?.range;
+  // Each choice is shown only once, so that a call which the user then folds stays folded.
+  const shown = useRef<object>(undefined);
+  useEffect(() => {
+    if (shown.current === choice) return;
+    reveal();
+    if (isDrawn) shown.current = choice;
+  }, [choice, hasMatch, hasFold, isDrawn]);
 }

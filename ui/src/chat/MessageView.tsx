@@ -24,7 +24,9 @@ interface Props {
   /** Whether to say how much of the chat this reply did not see. */
   leftOut: boolean;
   /** The tokens and cost of its turn, up to this message. */
-  spent?: string;
+  usage?: string;
+  /** Calls that wait for approval are shown in the review panel. They are drawn here too only so that they can be found. */
+  showsWaitingCalls: boolean;
 }
 
 export const MessageView = memo(function MessageView({
@@ -33,51 +35,47 @@ export const MessageView = memo(function MessageView({
   idle,
   marked,
   leftOut,
-  spent,
+  usage,
+  showsWaitingCalls,
 }: Props): ReactNode {
   const [editing, setEditing] = useState(false);
   const { id, speaker, pieces, finish } = message;
-  const mine = speaker === "user";
+  const fromUser = speaker === "user";
   const text = pieces.flatMap((piece) => (piece.type === "text" ? [piece.text] : [])).join("\n\n");
   const target = { chat_id: chatId, message_id: id };
   if (editing) return <Editor target={target} pieces={pieces} original={text} onClose={() => setEditing(false)} />;
   const isStep = message.searches.length > 0 || pieces.some((piece) => piece.type === "call");
-  const finished = pieces.flatMap((piece) => (piece.type === "call" && isFinished(piece.call) ? [piece.call] : []));
-  const folded = finished.length > 1 ? finished : [];
   return (
     <article
       id={`message-${id}`}
       className={`message ${speaker} ${marked ? "marked" : ""}`}
-      aria-label={mine ? t("chat.you") : (message.model ?? undefined)}
+      aria-label={fromUser ? t("chat.you") : (message.model ?? undefined)}
     >
       {leftOut && <Notice text={t("chat.leftOut", { count: message.left_out })} />}
       {message.summary && (
         <details className="fold reasoning">
-          <summary>{t("chat.summarised", { messages: message.summary.messages })}</summary>
+          <summary>{t("chat.summarised", { count: message.summary.messages })}</summary>
           <p className="hint">{t("chat.summaryHint")}</p>
           <div className="prose">
             <Prose text={message.summary.text} />
           </div>
         </details>
       )}
-      {pieces.map((piece, at) =>
-        piece.type !== "call" || !folded.includes(piece.call) ? (
-          <PieceView key={at} piece={piece} mine={mine} roles={message.roles} />
-        ) : (
-          piece.call === folded[0] && (
-            <Finished key="finished" calls={folded.map((call) => withRoles(call, message.roles))} />
-          )
-        ),
-      )}
+      <Pieces message={message} showsWaitingCalls={showsWaitingCalls} />
       {message.searches.map(({ call_id, query, found }) => (
         <details key={call_id} className="fold">
           <summary>
-            {t("chat.searched", { found: found.length })} <Visible text={query} inline />
+            {t("chat.searched", { count: found.length })} <Visible text={query} inline />
           </summary>
           <p className="hint">
             <Visible text={found.map(({ server, tool }) => `${server} ${tool}`).join(", ")} inline />
           </p>
         </details>
+      ))}
+      {denialNotes(message).map((note) => (
+        <p key={note} className="bubble">
+          {note}
+        </p>
       ))}
       {!message.whole && idle && <p className="hint">{t("chat.cutOff")}</p>}
       {finish !== "complete" && <Notice tone="warn" text={t(`chat.finish.${finish}`)} />}
@@ -94,15 +92,15 @@ export const MessageView = memo(function MessageView({
           <Versions chatId={chatId} message={message} idle={idle} />
           <span className="row on-hover">
             {text && <CopyButton text={text} />}
-            {idle && mine && <IconButton icon={Pencil} label={t("edit")} onClick={() => setEditing(true)} />}
-            {idle && !mine && (
+            {idle && fromUser && <IconButton icon={Pencil} label={t("edit")} onClick={() => setEditing(true)} />}
+            {idle && !fromUser && (
               <IconButton
                 icon={RefreshCw}
                 label={t("chat.regenerate")}
                 onClick={() => attempt(request("regenerate", target))}
               />
             )}
-            <span className="hint">{[timeText(message.time), message.model, spent].filter(Boolean).join(" · ")}</span>
+            <span className="hint">{[timeText(message.time), message.model, usage].filter(Boolean).join(" · ")}</span>
           </span>
         </div>
       )}
@@ -110,37 +108,52 @@ export const MessageView = memo(function MessageView({
   );
 });
 
-function withRoles(call: Call, roles: Message["roles"]): WithRoles<Call> {
-  return { ...call, roles: roles[call.call_id] ?? [] };
+function callsOf({ pieces }: Message): Call[] {
+  return pieces.flatMap((piece) => (piece.type === "call" ? [piece.call] : []));
 }
 
-function PieceView({ piece, mine, roles }: { piece: Piece; mine: boolean; roles: Message["roles"] }): ReactNode {
-  switch (piece.type) {
-    case "text":
-      return mine ? (
-        <p className="bubble">{piece.text}</p>
-      ) : (
-        <div className="prose">
-          <Prose text={piece.text} />
-        </div>
-      );
-    case "reasoning":
-      return (
-        <Reasoning>
-          <Prose text={piece.text} />
-        </Reasoning>
-      );
-    case "call":
-      return <CallCard call={withRoles(piece.call, roles)} />;
-    case "attachment": {
-      const { attachment } = piece;
-      return attachment.type === "image" ? (
-        <img className="picture" src={imageSource(attachment)} alt={attachment.name} />
-      ) : (
-        <AttachmentTag attachment={attachment} />
-      );
+/** What the user wrote when denying this reply's calls. One message may have denied several. */
+export function denialNotes(message: Message): string[] {
+  const denied = callsOf(message).filter(({ status, source }) => status === "denied" && source === "user");
+  return [...new Set(denied.flatMap(({ note }) => (note ? [note] : [])))];
+}
+
+/** A message's text, attachments and calls. Several finished calls are folded into one line, where the first was. */
+function Pieces({ message, showsWaitingCalls }: Pick<Props, "message" | "showsWaitingCalls">): ReactNode {
+  const finished = callsOf(message).filter(isFinished);
+  const folded = finished.length > 1 ? finished : [];
+  const withRoles = (call: Call): WithRoles<Call> => ({ ...call, roles: message.roles[call.call_id] ?? [] });
+  return message.pieces.map((piece, at) => {
+    switch (piece.type) {
+      case "text":
+        return message.speaker === "user" ? (
+          <p key={at} className="bubble">
+            {piece.text}
+          </p>
+        ) : (
+          <div key={at} className="prose">
+            <Prose text={piece.text} />
+          </div>
+        );
+      case "reasoning":
+        return (
+          <Reasoning key={at} piece={at}>
+            <Prose text={piece.text} />
+          </Reasoning>
+        );
+      case "attachment":
+        return piece.attachment.type === "image" ? (
+          <img key={at} className="picture" src={imageSource(piece.attachment)} alt={piece.attachment.name} />
+        ) : (
+          <AttachmentTag key={at} attachment={piece.attachment} />
+        );
+      case "call":
+        if (piece.call === folded[0]) return <Finished key="finished" calls={folded.map(withRoles)} />;
+        if (folded.includes(piece.call)) return null;
+        if (piece.call.status === "pending" && !showsWaitingCalls) return null;
+        return <CallCard key={at} call={withRoles(piece.call)} />;
     }
-  }
+  });
 }
 
 function imageSource({ media_type, data }: Extract<Attachment, { type: "image" }>): string {
@@ -159,10 +172,11 @@ export function AttachmentTag({ attachment, onRemove }: { attachment: Attachment
   );
 }
 
-export function Reasoning({ children }: { children: ReactNode }): ReactNode {
+/** Its text is drawn only while it is open. `piece` is its index in a saved message, by which Find opens it. */
+export function Reasoning({ piece, children }: { piece?: number; children: ReactNode }): ReactNode {
   const [open, setOpen] = useState(false);
   return (
-    <details className="fold reasoning" onToggle={(event) => setOpen(event.currentTarget.open)}>
+    <details className="fold reasoning" data-piece={piece} onToggle={(event) => setOpen(event.currentTarget.open)}>
       <summary>{t("chat.reasoning")}</summary>
       <div className="prose">{open && children}</div>
     </details>

@@ -2,6 +2,7 @@ import { type ReactNode, useState } from "react";
 import { Check, Checks, Field, Group, Input, Select, TextArea } from "../components/controls";
 import { Dialog } from "../components/Dialog";
 import { ModelField } from "../components/ModelField";
+import { PromptReplacement } from "../components/PromptReplacement";
 import { t } from "../i18n";
 import type { ChatOptions, Effort, ProviderView, ServerView } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
@@ -25,6 +26,7 @@ export default function OptionsDialog({ options, providers, onSave, onClose }: P
   const servers = useRead("servers").data?.filter((view) => view.server.enabled) ?? [];
   const provider = providers.find((one) => one.name === draft.provider) ?? providers.find((one) => one.default);
   const [name, setName] = useState("");
+  const isReplacedInSettings = !!useRead("settings").data?.system_prompt && draft.system_prompt === null;
   if (!provider) return null;
   const save = async (): Promise<void> => {
     const chosen = {
@@ -78,19 +80,29 @@ export default function OptionsDialog({ options, providers, onSave, onClose }: P
           />
         </Field>
       </div>
-      <Field label={t("settings.systemPrompt")} hint={t("chat.promptHint")}>
-        <TextArea value={draft.system_prompt ?? ""} onChange={(text) => change({ system_prompt: text || null })} />
+      <Field label={t("chat.instructions")} hint={t("chat.instructionsHint")}>
+        <TextArea value={draft.instructions ?? ""} onChange={(text) => change({ instructions: text || undefined })} />
       </Field>
+      <PromptReplacement
+        value={draft.system_prompt ?? ""}
+        instructions={draft.instructions ?? ""}
+        hint={isReplacedInSettings ? t("chat.replacedInSettings") : undefined}
+        onChange={({ replacement, instructions = draft.instructions }) =>
+          change({ system_prompt: replacement || null, instructions })
+        }
+      />
       <Check value={draft.ask_everything} onChange={(ask_everything) => change({ ask_everything })}>
-        {t("chat.askEverything")} <span className="hint">{t("chat.askEverythingHint")}</span>
+        {t("chat.askEverything")}
+        <span className="hint">{t("chat.askEverythingHint")}</span>
       </Check>
       <Check value={!draft.no_tool_search} onChange={(on) => change({ no_tool_search: !on })}>
-        {t("chat.toolSearch")} <span className="hint">{t("chat.toolSearchHint")}</span>
+        {t("chat.toolSearch")}
+        <span className="hint">{t("chat.toolSearchHint")}</span>
       </Check>
       {servers.length > 0 && (
         <Group label={t("chat.offered")}>
           {servers.map((view) => (
-            <Offered key={view.name} view={view} options={draft} onChange={change} />
+            <ServerTools key={view.name} view={view} options={draft} onChange={change} />
           ))}
         </Group>
       )}
@@ -101,7 +113,8 @@ export default function OptionsDialog({ options, providers, onSave, onClose }: P
   );
 }
 
-function Offered({
+/** The choice of whether the model can use a server, and which of its tools. */
+function ServerTools({
   view,
   options,
   onChange,
@@ -132,7 +145,7 @@ function Offered({
       </Check>
       {offered && (
         <details className="fold">
-          <summary>{t("chat.offeredCount", { on: on.length, all: all.length })}</summary>
+          <summary>{t("chat.offeredCount", { on: on.length, count: all.length })}</summary>
           <Checks
             value={on}
             options={all.map((tool) => [tool, tool])}

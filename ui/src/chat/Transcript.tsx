@@ -1,79 +1,79 @@
 import { ArrowDown } from "lucide-react";
-import { type ReactNode, useEffect, useLayoutEffect, useRef, useState } from "react";
-import { Button, IconButton } from "../components/controls";
+import { type ReactNode, type Ref, use, useEffect, useImperativeHandle, useLayoutEffect, useRef } from "react";
+import { Button } from "../components/controls";
 import { Notice, ProblemNotice } from "../components/notices";
+import { Sought } from "../components/sought";
 import { t } from "../i18n";
-import type { Chat, Conversation } from "../ipc/bindings";
+import type { Chat, Conversation, Message } from "../ipc/bindings";
 import { request } from "../ipc/client";
 import { useLive } from "../state/live";
 import { go } from "../state/navigation";
 import { attempt } from "../state/toasts";
-import { MessageView } from "./MessageView";
-import { spentText } from "./Spending";
+import { denialNotes, MessageView } from "./MessageView";
 import { Streaming } from "./Streaming";
-
-const AT_END_PX = 24;
-
-/** Notes where it went, because the event for this scroll may be merged with the user's next one. */
-function toEnd(element: HTMLElement | null, scroll: { top: number }): void {
-  element?.scrollTo({ top: element.scrollHeight });
-  scroll.top = element?.scrollTop ?? 0;
-}
+import { turnUsageText } from "./Usage";
+import { type ScrollControls, useScrolling } from "./useScrolling";
 
 interface Props {
+  ref: Ref<ScrollControls>;
   conversation: Conversation;
   /** A message to scroll to. */
   target?: number;
   onEarlier: () => void;
 }
 
-export function Transcript({ conversation: { chat, messages, has_earlier }, target, onEarlier }: Props): ReactNode {
+export function Transcript({
+  ref,
+  conversation: { chat, messages, has_earlier },
+  target,
+  onEarlier,
+}: Props): ReactNode {
   const scroller = useRef<HTMLDivElement>(null);
   const content = useRef<HTMLDivElement>(null);
-  const [away, setAway] = useState(false);
-  const scroll = useRef({ follows: true, top: 0, fromEnd: undefined as number | undefined });
-  const follow = (follows: boolean): void => {
-    scroll.current.follows = follows;
-    setAway(!follows);
-    if (follows) toEnd(scroller.current, scroll.current);
+  const { isAway, controls } = useScrolling(scroller, content);
+  useImperativeHandle(ref, () => controls, [controls]);
+
+  // Earlier messages are added above, and those in view stay where they are.
+  const distanceFromEnd = useRef<number>(undefined);
+  const showEarlier = (): void => {
+    if (scroller.current) distanceFromEnd.current = scroller.current.scrollHeight - scroller.current.scrollTop;
+    controls.hold();
+    onEarlier();
   };
-
-  useEffect(() => {
-    const observer = new ResizeObserver(() => scroll.current.follows && toEnd(scroller.current, scroll.current));
-    [scroller.current, content.current].forEach((element) => element && observer.observe(element));
-    return () => observer.disconnect();
-  }, [scroller, content]);
-
-  // Earlier messages come in above; the ones in view stay where they are.
   const firstId = messages[0]?.id;
   useLayoutEffect(() => {
-    const { fromEnd } = scroll.current;
-    if (fromEnd !== undefined) scroller.current?.scrollTo({ top: scroller.current.scrollHeight - fromEnd });
-    scroll.current.fromEnd = undefined;
-  }, [firstId, scroller]);
+    const distance = distanceFromEnd.current;
+    if (distance !== undefined) scroller.current?.scrollTo({ top: scroller.current.scrollHeight - distance });
+    distanceFromEnd.current = undefined;
+  }, [firstId]);
 
-  const found = messages.some((message) => message.id === target);
+  const hasTarget = messages.some((message) => message.id === target);
   useEffect(() => {
-    if (!found) return;
-    scroll.current.follows = false;
+    if (!hasTarget) return;
+    controls.hold();
     document.getElementById(`message-${target}`)?.scrollIntoView({ block: "center" });
-  }, [found, target]);
+  }, [hasTarget, target, controls]);
 
-  const lastRequest = messages.findLast((message) => message.speaker === "user")?.id;
-  const seenRequest = useRef(lastRequest);
+  // Sending a message goes to the end. So does one that denies a waiting call, which is stored with that call.
+  const lastSent =
+    messages.findLast((message) => message.speaker === "user" || denialNotes(message).length > 0)?.id ?? 0;
+  const previouslySent = useRef(lastSent);
   useEffect(() => {
-    if ((lastRequest ?? 0) > (seenRequest.current ?? 0)) scroll.current.follows = true;
-    seenRequest.current = lastRequest;
-  }, [lastRequest]);
+    if (lastSent > previouslySent.current) controls.follow();
+    previouslySent.current = lastSent;
+  }, [lastSent, controls]);
 
   const last = messages.at(-1);
-  const streams = useLive(({ streams }) => {
+  const isRunning = chat.turn === "running" && !chat.ending;
+  const isStreaming = useLive(({ streams }) => {
     const stream = streams[chat.id];
-    return (
-      chat.turn === "running" && !chat.ending && !!stream && !(last?.whole && last.id >= (stream.savedAs ?? Infinity))
-    );
+    const isSaved = last?.whole && last.id >= (stream?.savedAs ?? Infinity);
+    return isRunning && !!stream && !isSaved;
   });
-  const shown = streams && last && !last.whole ? messages.slice(0, -1) : messages;
+  useLayoutEffect(() => controls.followIfAtEnd(), [last?.id, isStreaming, controls]);
+
+  const isFinding = !!use(Sought);
+  const shown = isStreaming && last && !last.whole ? messages.slice(0, -1) : messages;
   return (
     <div className="transcript-frame">
       <div
@@ -82,22 +82,11 @@ export function Transcript({ conversation: { chat, messages, has_earlier }, targ
         role="region"
         aria-label={t("chat.messages")}
         tabIndex={0}
-        onWheel={(event) => event.deltaY < 0 && event.currentTarget.scrollTop > 0 && follow(false)}
-        onScroll={({ currentTarget: { scrollTop, scrollHeight, clientHeight } }) => {
-          const atEnd = scrollHeight - scrollTop - clientHeight < AT_END_PX;
-          if (atEnd ? scrollTop > scroll.current.top : scrollTop < scroll.current.top) follow(atEnd);
-          scroll.current.top = scrollTop;
-        }}
+        {...controls.handlers}
       >
         <div className="thread" ref={content}>
           {has_earlier && (
-            <Button
-              look="quiet"
-              onClick={() => {
-                scroll.current.fromEnd = (scroller.current?.scrollHeight ?? 0) - scroll.current.top;
-                onEarlier();
-              }}
-            >
+            <Button look="quiet" onClick={showEarlier}>
               {t("chat.earlier")}
             </Button>
           )}
@@ -109,36 +98,37 @@ export function Transcript({ conversation: { chat, messages, has_earlier }, targ
               message={message}
               idle={chat.turn === "idle" && !chat.tour}
               marked={message.id === target}
-              spent={spentText(
-                shown.slice(
-                  shown.findLastIndex((other, before) => before <= at && other.speaker === "user") + 1,
-                  at + 1,
-                ),
-              )}
-              leftOut={
-                message.left_out > 0 &&
-                shown.findLast((other, before) => before < at && other.speaker === "assistant")?.left_out !==
-                  message.left_out
-              }
+              usage={turnUsageText(repliesOfTurn(shown, at))}
+              leftOut={hasNewLeftOut(shown, at)}
+              showsWaitingCalls={isFinding}
             />
           ))}
-          {streams ? (
-            <Streaming chatId={chat.id} />
-          ) : (
-            chat.turn === "running" &&
-            !chat.ending &&
-            last?.speaker === "user" && <p className="pulse muted">{t("chat.thinking")}</p>
-          )}
+          {isStreaming && <Streaming chatId={chat.id} />}
+          {!isStreaming && isRunning && last?.speaker === "user" && <p className="pulse muted">{t("chat.thinking")}</p>}
           <Ending chat={chat} />
         </div>
       </div>
-      {away && (
-        <span className="to-end">
-          <IconButton icon={ArrowDown} label={t("chat.toEnd")} onClick={() => follow(true)} />
-        </span>
+      {isAway && (
+        <button type="button" className="to-end" onClick={controls.follow}>
+          <ArrowDown size={13} aria-hidden />
+          {t("chat.toEnd")}
+        </button>
       )}
     </div>
   );
+}
+
+/** The replies since the user's last message, up to and including the message at `at`. */
+function repliesOfTurn(messages: Message[], at: number): Message[] {
+  const request = messages.findLastIndex((message, index) => index <= at && message.speaker === "user");
+  return messages.slice(request + 1, at + 1);
+}
+
+/** Whether the reply at `at` left out a different number of old messages than the reply before it. */
+function hasNewLeftOut(messages: Message[], at: number): boolean {
+  const leftOut = messages[at]?.left_out;
+  if (!leftOut) return false;
+  return messages.findLast((message, index) => index < at && message.speaker === "assistant")?.left_out !== leftOut;
 }
 
 function Ending({ chat: { id, ending } }: { chat: Chat }): ReactNode {
@@ -147,21 +137,19 @@ function Ending({ chat: { id, ending } }: { chat: Chat }): ReactNode {
   return (
     <>
       {absent && (
-        <Notice tone="warn" text={t("chat.absent", { servers: absent.join(", ") })}>
-          <Button onClick={() => go("servers")}>{t("screen.servers")}</Button>
+        <Notice tone="warn" text={t("chat.absent", { servers: absent.join(", "), count: absent.length })}>
+          <Button onClick={() => go("servers")}>{t("chat.openServers")}</Button>
         </Notice>
       )}
-      {ending?.reason === "failed" ? (
+      {ending?.reason === "failed" && (
         <ProblemNotice error={ending.problem}>
           <Button onClick={resume}>{t("tryAgain")}</Button>
         </ProblemNotice>
-      ) : (
-        ending &&
-        ending.reason !== "complete" && (
-          <Notice text={t(`ending.${ending.reason}`, ending)}>
-            <Button onClick={resume}>{t("chat.continue")}</Button>
-          </Notice>
-        )
+      )}
+      {ending && ending.reason !== "failed" && ending.reason !== "complete" && (
+        <Notice text={t(`ending.${ending.reason}`, ending)}>
+          <Button onClick={resume}>{t("chat.continue")}</Button>
+        </Notice>
       )}
     </>
   );

@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from "react";
 import { language, t } from "../i18n";
 import { Button } from "./controls";
+import { useHoldsSought } from "./sought";
 
 /** Control, zero-width and direction-changing characters. The selector that colours an emoji is left alone. */
 const HIDDEN = /((?!\n|\t|\uFE0F)[\p{Cc}\p{Cf}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}])/u;
@@ -28,6 +29,8 @@ const SHORT_CHARS = 900;
 export function LongText({ text }: { text: string }): ReactNode {
   const [whole, setWhole] = useState(false);
   const start = text.slice(0, SHORT_CHARS).split("\n").slice(0, SHORT_LINES).join("\n");
+  const holdsSought = useHoldsSought(text);
+  if (holdsSought && !whole) setWhole(true);
   const cut = !whole && start.length < text.trimEnd().length;
   return (
     <div className="long-text">

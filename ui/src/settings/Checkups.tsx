@@ -43,7 +43,7 @@ export function Checkups(): ReactNode {
                 )}
               </div>
               <Badge tone={ailment ? "bad" : "good"} icon={ailment ? X : Check}>
-                {t(ailment ? "doctor.fault" : "doctor.well")}
+                {t(ailment ? "doctor.problem" : "doctor.ok")}
               </Badge>
             </li>
           ))}

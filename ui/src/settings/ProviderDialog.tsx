@@ -45,7 +45,7 @@ export function ProviderDialog({
   const [key, setKey] = useState<string | null>(view ? null : "");
   const [headers, setHeaders] = useState<Entry[]>(Object.keys(view?.headers ?? {}).map((header) => [header, null]));
   const [extra, setExtra] = useState(view?.extra_body ? JSON.stringify(view.extra_body) : "");
-  const extra_body = fieldsOf(extra);
+  const extra_body = parseExtraFields(extra);
   const service = SERVICES.find(([url]) => url === provider.base_url);
   const draft = {
     name: name || (service?.[1] ?? provider.type),
@@ -66,8 +66,11 @@ export function ProviderDialog({
   const address = `${provider.type} ${provider.base_url}`;
   const [keyFor, setKeyFor] = useState<string>();
   // OpenAI is the form's default type, and must not be sent another provider's key.
-  const mayBeAnothers = provider.type === "openai" && !provider.base_url && !/^\s*sk-(proj|svcacct)-/.test(key ?? "");
-  const example = NEEDS_URL[provider.type];
+  const mayBeOtherProvidersKey =
+    provider.type === "openai" && !provider.base_url && !/^\s*sk-(proj|svcacct)-/.test(key ?? "");
+  const exampleUrl = NEEDS_URL[provider.type];
+  const hasAddress = !!provider.base_url || !exampleUrl;
+  const listsModelsWithKey = keyFor === address && hasAddress && !mayBeOtherProvidersKey;
   return (
     <Dialog
       title={t(view ? "providers.edit" : "welcome.connect")}
@@ -80,7 +83,7 @@ export function ProviderDialog({
       }
     >
       {!view && (
-        <Found
+        <DetectedProviders
           onUse={(found) => {
             setName(found.name);
             setProvider(found);
@@ -93,7 +96,7 @@ export function ProviderDialog({
             disabled={!!view}
             value={provider.type}
             onChange={(type) => change({ type, base_url: null, key_env: null })}
-            options={TYPES.map((type) => [type, t(`providerType.${type}`)])}
+            options={TYPES.map((type) => [type, typeLabel(type)])}
           />
         </Field>
         <Field label={t("name")}>
@@ -111,19 +114,16 @@ export function ProviderDialog({
       )}
       <Field label={t("providers.baseUrl")}>
         <OptionalInput
-          required={!!example}
-          placeholder={example ?? t("providers.baseUrlDefault")}
+          required={!!exampleUrl}
+          placeholder={exampleUrl ?? t("providers.baseUrlDefault")}
           value={provider.base_url}
           onChange={(base_url) => change({ base_url })}
         />
       </Field>
-      <Field
-        label={t("providers.key")}
-        hint={provider.key_env ? t("providers.key.env", { name: provider.key_env }) : t("providers.keyHint")}
-      >
+      <Field label={t("providers.key")} hint={keyHint(provider)}>
         <Input
           type="password"
-          placeholder={key === null && view?.key_home ? t("servers.kept") : undefined}
+          placeholder={key === null && view?.key_home ? t("providers.keyKept") : undefined}
           value={key ?? ""}
           onChange={(text) => {
             setKey(text);
@@ -134,7 +134,7 @@ export function ProviderDialog({
       </Field>
       <ModelField
         key={provider.type}
-        newKey={keyFor === address && !mayBeAnothers && (provider.base_url || !example) ? key?.trim() : undefined}
+        newKey={listsModelsWithKey ? key?.trim() : undefined}
         draft={draft}
         value={provider.model}
         onChange={(model) => change({ model })}
@@ -172,8 +172,18 @@ export function ProviderDialog({
   );
 }
 
+function typeLabel(type: ProviderType): string {
+  return t(type === "openai-compatible" ? "providerType.compatibleExamples" : `providerType.${type}`);
+}
+
+function keyHint({ type, key_env }: Provider): string {
+  if (key_env) return t("providers.key.env", { name: key_env });
+  const mayBeLocal = type === "ollama" || type === "openai-compatible";
+  return t(mayBeLocal ? "providers.keyOptionalHint" : "providers.keyHint");
+}
+
 /** Null for no text, and undefined for text that is not a JSON object. */
-function fieldsOf(text: string): Provider["extra_body"] {
+function parseExtraFields(text: string): Provider["extra_body"] {
   try {
     const value: unknown = JSON.parse(text.trim() || "null");
     return typeof value === "object" && !Array.isArray(value) ? (value as Provider["extra_body"]) : undefined;
@@ -182,7 +192,8 @@ function fieldsOf(text: string): Provider["extra_body"] {
   }
 }
 
-function Found({ onUse }: { onUse: (found: ProviderView) => void }): ReactNode {
+/** Offers the keys in the environment and, on request, the model servers on this computer. */
+function DetectedProviders({ onUse }: { onUse: (found: ProviderView) => void }): ReactNode {
   const inEnvironment = useRead("providers_in_environment").data ?? [];
   const local = useWork(() => request("providers_on_this_machine"));
   return (
