@@ -50,6 +50,7 @@ sayso_chat::window_commands! { |sayso: &Sayso, window: &AppHandle|
     notify(title: String, body: String) -> bool = desktop::notify(window, &title, &body).await;
     zoom(percent: u32) -> () = desktop::zoom(window, percent)?;
     home_folder() -> Option<PathBuf> = std::env::home_dir();
+    path_exists(path: PathBuf) -> bool = incoming::off_thread(move || path.exists()).await?;
     has_tray() -> bool = tray::exists().await;
     show_tray(labels: Option<TrayLabels>) -> () = tray::show(window, labels).map_err(Problem::unexpected)?;
     starts_at_login() -> bool = login::is_on()?;

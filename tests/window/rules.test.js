@@ -1,17 +1,11 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
+import { decision, saveRule } from "../support/rules.js";
 import { KEYS, Window } from "../support/window.js";
 import { becomes, until, World } from "../support/world.js";
 
 const row = (text) => ({ css: ".rule", text });
-
-async function decision(world, call) {
-  const { action, rule, source } = JSON.parse(
-    (await world.run(["check"], { input: JSON.stringify({ server: "rec", ...call }) })).out,
-  );
-  return `${action} ${rule ?? source}`;
-}
 
 test("a whole rule is made without YAML, then reordered, switched off and deleted", async (t) => {
   const world = new World(t);
@@ -22,6 +16,7 @@ test("a whole rule is made without YAML, then reordered, switched off and delete
   await window.see("Connected");
   await window.go("rules");
   await window.click("New rule");
+  await window.click("Open the full editor");
   await window.fill("Name", "large");
   await window.click("Deny");
   await window.see("Deny every tool.");
@@ -40,17 +35,20 @@ test("a whole rule is made without YAML, then reordered, switched off and delete
   await window.click("Limit how often each tool runs");
   await window.click("Advanced");
   await window.fill("Arguments to mask in history", "account");
-  await window.click("Save");
-  await window.see("is not a folder's full path");
+  await window.see("“relative”", "dialog .notice.bad");
   await window.click("Remove relative");
   await window.click("Choose a folder…");
   await window.chooseFile(world.folder);
   await window.see(`Deny pay when amount is over 1000 and any path is inside ${world.folder}.`);
-  await window.click("Save");
-  await window.see("Never decides: “all-payments”");
+  await window.see("goes above “all-payments”");
+  await saveRule(window);
   assert.match(await world.sayso("rules", "export"), /gt: 1000[^]*calls: 10[^]*sensitive:\s+- account/);
 
   const payment = { tool: "pay", arguments: { amount: 5000, path: world.folder } };
+  assert.equal(await decision(world, payment), "deny large");
+  await window.click("Move down", row("large"));
+  await window.click("Save the change");
+  await window.see("Has no effect", ".rule");
   await becomes(() => decision(world, payment), "allow all-payments");
   await window.click("Move up", row("large"));
   await window.has(".warning", 0);
@@ -69,16 +67,17 @@ test("the editor offers a condition on the project, with its two operators and a
   const window = await Window.open(world);
   await window.go("rules");
   await window.click("New rule");
+  await window.click("Open the full editor");
   await window.click("Add a condition");
   await window.fill("Argument", "$in_project");
   const operators = () => [...document.querySelector("select[aria-label=Operator]").options].map(({ text }) => text);
   await becomes(() => window.run(operators), ["is", "is inside the folder"]);
   await window.fill("Value", `~/work/app${KEYS.enter}`);
-  await window.see("when the project is inside ~/work/app.");
+  await window.see("in any project within ~/work/app.");
   await window.choose("Operator", "is");
   await window.click("Choose a folder…");
   await window.chooseFile(world.folder);
-  await window.see(`when the project is ${world.folder}.`);
+  await window.see(`in the project ${world.folder}.`);
 });
 
 test("presets, safeguards, corrections and the tester", async (t) => {
@@ -86,7 +85,7 @@ test("presets, safeguards, corrections and the tester", async (t) => {
   await world.recorder();
   const window = await Window.open(world);
   await window.go("rules");
-  await window.click("Reads run");
+  await window.click("Auto-approve reads");
   await window.has(".rule", 1);
   const secret = { tool: "read_note", arguments: { id: "~/.ssh/id_rsa" } };
   await becomes(() => decision(world, secret), "allow preset-read");
@@ -144,7 +143,7 @@ test("YAML shows errors in place, and files round-trip through export and import
 
   await window.click("Import");
   await window.chooseFile(world.path("policy.yaml"));
-  await window.click("Replace");
+  await saveRule(window, "Replace");
   await window.click("List");
   await window.see("id is 1234567890123456789");
   assert.equal(await world.sayso("rules", "export"), before);

@@ -8,8 +8,6 @@ import { setLanguage, STRINGS } from "../src/i18n";
 import { queries } from "../src/ipc/client";
 import { refresh } from "../src/ipc/refresh";
 import { parse, parseLoosely, showLoosely, stringify } from "../src/ipc/json";
-import { doubledKey, fromRows, operatorsFor, toRows, withKey } from "../src/policy/draft";
-import { sentence } from "../src/policy/sentence";
 import { toLine, toWords } from "../src/components/commandLine";
 import { append, MAX_TAIL, NO_BLOCKS } from "../src/state/blocks";
 import { useLive } from "../src/state/live";
@@ -51,50 +49,6 @@ test("what is parsed for a token stays short however long the reply is", () => {
     expect(Math.max(...[...done, tail].map((block) => block.length))).toBeLessThan(MAX_TAIL + 100);
     expect([...done, tail].join("").replace(/```|\n/g, "")).toBe(text.replace(/```|\n/g, ""));
   }
-});
-
-test("conditions survive the editor's rows", () => {
-  const when = {
-    id: { equals: "5", one_of: [5, "a", null, [1], 12345678901234567890n] },
-    tags: { equals: ["a", "b"] },
-    amount: { gt: 1.5, lte: 12345678901234567890n },
-    $paths: { under: ["/a", "/b"], not_under: "/a/c", matches: " x " },
-    $sql: { sql: "read_only" },
-    none: { host: [] },
-  };
-  expect(fromRows(toRows(when))).toEqual(when);
-  expect(doubledKey([...toRows(when), { key: "amount", operator: "gt", values: ["2"] }])).toBe("amount");
-});
-
-test("a rule reads back as a sentence", () => {
-  const rule = {
-    name: "r",
-    action: "deny",
-    server: ["a", "b"],
-    kind: "write",
-    when: { $paths: { not_under: "~/x" } },
-    limit: { calls: 2, per: "1h" },
-  };
-  expect(sentence(rule)).toBe("Deny write tools on a or b when any path is outside ~/x. At most 2 calls in 1 hour.");
-  setLanguage("ja");
-  expect(sentence({ ...rule, server: "a", limit: undefined })).toBe(
-    "いずれかのパスが ~/x の外にあるとき、a の書き込みのツールを拒否します。",
-  );
-});
-
-test("a rule for one project can be made in the editor, and reads back in both languages", () => {
-  const row = withKey({ key: "amount", operator: "gt", values: ["~/work/app"] }, "$in_project");
-  const rule = { name: "r", action: "allow", when: fromRows([row]) };
-  expect(operatorsFor(row.key)).toEqual(["equals", "under"]);
-  expect(rule.when).toEqual({ $in_project: { under: "~/work/app" } });
-  const exact = { ...rule, when: fromRows([{ ...row, operator: "equals" }]) };
-  setLanguage("en");
-  expect([sentence(rule), sentence(exact)]).toEqual([
-    "Allow every tool when the project is inside ~/work/app.",
-    "Allow every tool when the project is ~/work/app.",
-  ]);
-  setLanguage("ja");
-  expect(sentence(rule)).toBe("プロジェクトが ~/work/app の中にあるとき、すべてのツールを許可します。");
 });
 
 test("a call is named by the roles that it comes with, whatever its arguments are called", () => {

@@ -5,7 +5,7 @@ import { t } from "../i18n";
 import { joinSentences } from "../i18n/words";
 import type { Rule, ServerView } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
-import { exactly, withRule } from "../policy/draft";
+import { exactly } from "../policy/draft";
 import { attempt } from "../state/toasts";
 import { saveRules } from "./SaveRules";
 
@@ -22,14 +22,14 @@ export function Introduction({ view: { name, tools } }: { view: ServerView }): R
   const changeCount = tools.length - reads.length;
   const asks = stances.some(({ tool, action }) => action === "ask" && reads.some(({ name }) => name === tool));
   const done = (): Promise<unknown> => request("introduce_server", { name });
-  const allowReading = (): Promise<unknown> => {
+  const allowReading = async (): Promise<unknown> => {
     const rule: Rule = {
       name: `reads-${name}`,
       server: exactly(name),
       when: { $read_only: { equals: true } },
       action: "allow",
     };
-    return saveRules({ ...rules.document, rules: withRule(rules.document.rules, rule) }, rules.revision).then(done);
+    return saveRules(await request("with_rule", { document: rules.document, rule }), rules.revision).then(done);
   };
   return (
     <section className="card stack tight introduction" aria-label={t("introduction.title", { name })}>

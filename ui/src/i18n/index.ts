@@ -6,9 +6,11 @@ import { chat } from "./strings/chat";
 import { common } from "./strings/common";
 import { decisions } from "./strings/decisions";
 import { history } from "./strings/history";
+import { newRule } from "./strings/newRule";
 import { problems } from "./strings/problems";
 import { review } from "./strings/review";
 import { rules } from "./strings/rules";
+import { sentences } from "./strings/sentences";
 import { servers } from "./strings/servers";
 import { settings } from "./strings/settings";
 import { tester } from "./strings/tester";
@@ -21,9 +23,11 @@ export const STRINGS = {
   ...common,
   ...decisions,
   ...history,
+  ...newRule,
   ...problems,
   ...review,
   ...rules,
+  ...sentences,
   ...servers,
   ...settings,
   ...tester,

@@ -4103,6 +4103,7 @@ export type Commands = {
   notify: { payload: { title: string; body: string }; result: boolean };
   zoom: { payload: { percent: number }; result: null };
   home_folder: { payload: undefined; result: string | null };
+  path_exists: { payload: { path: string }; result: boolean };
   has_tray: { payload: undefined; result: boolean };
   show_tray: { payload: { labels: TrayLabels | null }; result: null };
   starts_at_login: { payload: undefined; result: boolean };

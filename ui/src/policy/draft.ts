@@ -10,10 +10,10 @@ export const ROLE_KEYS = ["$paths", "$urls", "$commands", "$sql"] as const;
 export const IN_PROJECT = "$in_project";
 export const FACT_KEYS = ["$read_only", "$confined", "$client", IN_PROJECT] as const;
 /** The facts that are true or false, with the names of the strings for each. */
-export const YES_OR_NO = new Map([
-  ["$read_only", ["readOnly", "notReadOnly"] as const],
-  ["$confined", ["confined", "notConfined"] as const],
-] as [string, readonly ["readOnly" | "confined", "notReadOnly" | "notConfined"]][]);
+export const YES_OR_NO = new Map<string, [yes: "readOnly" | "confined", no: "notReadOnly" | "notConfined"]>([
+  ["$read_only", ["readOnly", "notReadOnly"]],
+  ["$confined", ["confined", "notConfined"]],
+]);
 /** Stands for the project folder where a condition takes a folder. */
 export const PROJECT = "$project";
 export const PROTECTED = "$protected";
@@ -82,7 +82,8 @@ export function toRows(when: Rule["when"]): Row[] {
     (Object.entries(condition) as [Operator, unknown][]).map(([operator, operand]) => {
       const takes = OPERANDS[operator];
       const operands = takes === "json" ? [operand] : listOf(operand);
-      return { key, operator, values: operands.map(takes.startsWith("json") ? showLoosely : String) };
+      const values = operands.map(takes.startsWith("json") ? showLoosely : String);
+      return { key, operator, values: takes === "texts" ? values.filter(Boolean) : values };
     }),
   );
 }
@@ -109,10 +110,4 @@ export function doubledKey(rows: Row[]): string | undefined {
   return rows.find(
     (row, at) => rows.findIndex((other) => other.key.trim() === row.key.trim() && other.operator === row.operator) < at,
   )?.key;
-}
-
-/** A new rule goes above a preset's. */
-export function withRule(rules: Rule[], rule: Rule): Rule[] {
-  const presets = rules.findIndex(({ name }) => name.startsWith("preset-"));
-  return rules.toSpliced(presets < 0 ? rules.length : presets, 0, rule);
 }

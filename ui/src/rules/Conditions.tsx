@@ -17,6 +17,10 @@ import {
 
 const CLIENTS = ["chat", "manual"];
 
+export function isFilledIn({ key, operator, values }: Row): boolean {
+  return key.trim() !== "" && (values.length > 0 || OPERANDS[operator] === "none");
+}
+
 export function Conditions({
   rows,
   onChange,
@@ -27,7 +31,7 @@ export function Conditions({
   argumentNames: string[];
 }): ReactNode {
   return (
-    <Group label={t("editor.conditions")}>
+    <Group label={t("editor.conditions")} hint={rows.length > 0 && t("editor.conditionsHint")}>
       <div className="stack tight">
         {rows.map((row, at) => {
           const change = (part: Partial<Row>): void => onChange(rows.with(at, { ...row, ...part }));

@@ -9,7 +9,7 @@ import { forbiddenText } from "../i18n/words";
 import type { Action, ManagedView } from "../ipc/bindings";
 import { sentence } from "../policy/sentence";
 
-function Term({ action, name, lines = [] }: { action?: Action; name: string; lines?: string[] }): ReactNode {
+function Term({ action, text, lines = [] }: { action?: Action; text: string; lines?: string[] }): ReactNode {
   return (
     <li className="card-row">
       <Lock size={14} className="muted" aria-hidden />
@@ -19,11 +19,11 @@ function Term({ action, name, lines = [] }: { action?: Action; name: string; lin
         </span>
       )}
       <div className="grow">
-        <b>
-          <Visible text={name} inline />
-        </b>
+        <p>
+          <Visible text={text} inline />
+        </p>
         {lines.map((line, at) => (
-          <p key={at} className="muted">
+          <p key={at} className="hint">
             <Visible text={line} inline />
           </p>
         ))}
@@ -41,18 +41,18 @@ export function ManagedPolicy({ view }: { view: ManagedView }): ReactNode {
     <Section title={t("managed.title")} hint={t("managed.hint", { file })}>
       <ul className="card managed">
         {rules.map((rule, at) => (
-          <Term key={at} action={rule.action} name={rule.name} lines={[sentence(rule)]} />
+          <Term key={at} action={rule.action} text={sentence(rule)} lines={[rule.name]} />
         ))}
-        {hasDefault && <Term action={document.default_action} name={t("rules.default")} />}
-        {!rules.length && !hasDefault && <Term name={t("managed.noRules")} />}
-        {document.safeguards && <Term name={t("managed.safeguards")} />}
-        {view.require_confinement && <Term name={t("managed.confined")} />}
+        {hasDefault && <Term action={document.default_action} text={t("managed.default")} />}
+        {!rules.length && !hasDefault && <Term text={t("managed.noRules")} />}
+        {document.safeguards && <Term text={t("managed.safeguards")} />}
+        {view.require_confinement && <Term text={t("managed.confined")} />}
         {(["servers", "providers"] as const).map(
           (list) =>
             view[list] && (
               <Term
                 key={list}
-                name={t(`managed.${list}`)}
+                text={t(`managed.${list}`)}
                 lines={view[list].length ? view[list] : [t("managed.none")]}
               />
             ),

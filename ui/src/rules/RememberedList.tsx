@@ -11,21 +11,25 @@ import { attempt } from "../state/toasts";
 
 const MAX_SHOWN_CHARS = 300;
 
-export function RememberedList(): ReactNode {
+export function useRemembered(): Remembered[] {
   // A remembered approval can expire without any event, so the list is polled.
-  const list = useRead("remembered", undefined, { everyMs: 30_000, fleeting: true }).data ?? [];
+  return useRead("remembered", undefined, { everyMs: 30_000, fleeting: true }).data ?? [];
+}
+
+export function RememberedList(): ReactNode {
+  const list = useRemembered();
   const chats = useRead("chats").data ?? [];
-  const lasts = ({ chat_id, one_run, project, until, most_uses, uses }: Remembered): string => {
+  const spanText = ({ chat_id, one_run, project, until, most_uses, uses }: Remembered): string => {
     if (one_run) return t("remembered.run");
     if (project !== null) return t("remembered.project", { project });
     if (chat_id) return t("remembered.chat", { title: chats.find(({ id }) => id === chat_id)?.title ?? "" });
     if (until) return t("remembered.until", { time: timeText(until) });
-    return most_uses === null ? t("span.always") : t("remembered.left", { count: most_uses - uses });
+    return most_uses === null ? t("remembered.always") : t("remembered.left", { count: most_uses - uses });
   };
-  const use = ({ uses, last_used }: Remembered): string =>
+  const usageText = ({ uses, last_used }: Remembered): string =>
     last_used ? t("remembered.used", { count: uses, time: timeText(last_used) }) : t("remembered.unused");
   return (
-    <Section title={t("remembered.title")} hint={list.length ? undefined : t("remembered.empty")}>
+    <Section title={t("remembered.title")} hint={t(list.length ? "remembered.hint" : "remembered.empty")}>
       {list.length > 0 && (
         <ul className="card">
           {list.map((one) => (
@@ -38,7 +42,7 @@ export function RememberedList(): ReactNode {
                   </code>
                 )}
                 <p className="hint">
-                  <Visible text={`${lasts(one)} · ${use(one)}`} inline />
+                  <Visible text={`${spanText(one)} · ${usageText(one)}`} inline />
                 </p>
               </div>
               <Button onClick={() => attempt(request("revoke", { id: one.id }))}>{t("remembered.revoke")}</Button>

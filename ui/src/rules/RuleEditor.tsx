@@ -3,14 +3,15 @@ import { Advanced, Check, Checks, Field, Group, Input, NumberInput, Segmented, S
 import { Dialog } from "../components/Dialog";
 import { Notice } from "../components/notices";
 import { Tags } from "../components/Tags";
+import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import type { Limit, Rule, Rules, Selector } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
-import { stringify } from "../ipc/json";
-import { ACTIONS, doubledKey, exactly, fromRows, KINDS, listOf, oneOrMany, toRows, withRule } from "../policy/draft";
+import { ACTIONS, doubledKey, exactly, fromRows, KINDS, listOf, oneOrMany, toRows } from "../policy/draft";
 import { isRegex, sentence } from "../policy/sentence";
-import { Conditions } from "./Conditions";
-import { saveRules } from "../calls/SaveRules";
+import { ChangeCounts, ChangeEffects } from "./ChangeEffects";
+import { Conditions, isFilledIn } from "./Conditions";
+import { type Original, useRuleChange } from "./useRuleChange";
 
 const FLAGS = [
   ["validate", "editor.validate"],
@@ -20,9 +21,9 @@ const FLAGS = [
 
 interface Props {
   rules: Rules;
-  rule: Rule;
+  start: Rule;
   /** Absent for a new rule. */
-  at?: number;
+  original?: Original;
   onClose: () => void;
 }
 
@@ -32,35 +33,43 @@ function narrowed<T extends { name: string }>(items: T[], selector: Selector | u
   return named.length ? named : items;
 }
 
-export function RuleEditor({ rules, rule: original, at, onClose }: Props): ReactNode {
-  const [draft, setDraft] = useState(original);
-  const [rows, setRows] = useState(() => toRows(original.when));
-  const [openedAt] = useState(rules.revision);
+export function RuleEditor({ rules, start, original, onClose }: Props): ReactNode {
+  const [draft, setDraft] = useState(start);
+  const [rows, setRows] = useState(() => toRows(start.when));
   const change = (part: Partial<Rule>): void => setDraft((now) => ({ ...now, ...part }));
   const servers = useRead("servers").data ?? [];
   const tools = narrowed(servers, draft.server).flatMap((view) => view.tools);
   const argumentNames = narrowed(tools, draft.tool).flatMap((tool) => tool.arguments.map(({ path }) => path));
   const rule = { ...draft, when: fromRows(rows) };
   const doubled = doubledKey(rows);
-
-  const save = (): Promise<unknown> => {
-    const list = rules.document.rules;
-    const next = at === undefined ? withRule(list, rule) : list.toSpliced(at, 1, rule);
-    const stillThere = at === undefined || stringify(list[at] ?? null) === stringify(original);
-    return saveRules({ ...rules.document, rules: next }, stillThere ? rules.revision : openedAt);
-  };
+  const isComplete = draft.name.trim() !== "" && doubled === undefined && rows.every(isFilledIn);
+  const pending = useRuleChange(rules, rule, original, isComplete);
 
   return (
     <Dialog
       size="wide"
-      title={t(at === undefined ? "rules.new" : "rules.edit")}
+      title={t(original ? "rules.edit" : "rules.new")}
       onClose={onClose}
-      submit={{ label: t("save"), work: save, disabled: doubled !== undefined }}
-      aside={<p className="sentence">{sentence(rule)}</p>}
+      submit={{ label: t("save"), work: pending.save, disabled: doubled !== undefined }}
+      aside={
+        <div className="editor-aside">
+          <p className="sentence">
+            <Visible text={sentence(rule)} inline />
+          </p>
+          <div className="row">
+            <ChangeCounts change={pending} />
+          </div>
+        </div>
+      }
     >
       <div className="row bottom">
         <Field label={t("name")}>
-          <Input required value={draft.name} onChange={(name) => change({ name })} />
+          <Input
+            required
+            placeholder={t("editor.nameExample")}
+            value={draft.name}
+            onChange={(name) => change({ name })}
+          />
         </Field>
         <Segmented
           label={t("editor.action")}
@@ -105,14 +114,17 @@ export function RuleEditor({ rules, rule: original, at, onClose }: Props): React
             </Check>
           ))}
         </div>
-        <Group label={t("editor.waive")}>
+        <Group label={t("editor.waive")} hint={t("editor.waiveHint")}>
           <Checks
             value={draft.waive ?? []}
             onChange={(waive) => change({ waive })}
-            options={rules.safeguards.filter(({ mandatory }) => !mandatory).map(({ name }) => [name, name])}
+            options={rules.safeguards
+              .filter(({ mandatory }) => !mandatory)
+              .map(({ name }) => [name, t(`safeguard.${name}`)])}
           />
         </Group>
       </Advanced>
+      <ChangeEffects change={pending} />
     </Dialog>
   );
 }

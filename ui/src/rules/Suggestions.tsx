@@ -1,16 +1,15 @@
 import { Lightbulb } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import { saveRules } from "../calls/SaveRules";
 import { Button, Check } from "../components/controls";
 import { Empty, Section } from "../components/layout";
 import { ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import type { Rule, Rules } from "../ipc/bindings";
-import { useRead } from "../ipc/client";
-import { withRule } from "../policy/draft";
+import { request, useRead } from "../ipc/client";
 import { sentence } from "../policy/sentence";
 import { attempt } from "../state/toasts";
-import { saveRules } from "../calls/SaveRules";
 
 export function Suggestions({
   rules: { document, revision },
@@ -21,6 +20,7 @@ export function Suggestions({
 }): ReactNode {
   const [changing, setChanging] = useState(false);
   const { data: suggestions, error } = useRead("suggestions", { changing }, { fleeting: true });
+  const add = async (rule: Rule): Promise<void> => saveRules(await request("with_rule", { document, rule }), revision);
   return (
     <Section title={t("rules.suggestions")} hint={t("suggest.hint")}>
       <Check value={changing} onChange={setChanging}>
@@ -39,11 +39,7 @@ export function Suggestions({
               <Button look="quiet" onClick={() => onEdit(rule)}>
                 {t("edit")}
               </Button>
-              <Button
-                onClick={() => attempt(saveRules({ ...document, rules: withRule(document.rules, rule) }, revision))}
-              >
-                {t("suggest.accept")}
-              </Button>
+              <Button onClick={() => attempt(add(rule))}>{t("suggest.accept")}</Button>
             </div>
           ))}
         </div>

@@ -1,5 +1,5 @@
 import { create } from "zustand";
-import type { Call, Rule, WithRoles } from "../ipc/bindings";
+import type { Call, WithRoles } from "../ipc/bindings";
 
 export const SCREENS = ["chat", "approvals", "rules", "history", "servers", "apps", "settings"] as const;
 export type Screen = (typeof SCREENS)[number];
@@ -9,7 +9,6 @@ export type Intent =
   | { type: "add-provider" }
   | { type: "add-server" }
   | { type: "call"; callId: string }
-  | { type: "new-rule"; rule: Rule }
   | { type: "rule-for-call"; call: WithRoles<Call> }
   | { type: "try"; call: Call }
   | { type: "reach"; messageId: number; limit: number };

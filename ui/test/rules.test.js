@@ -1,0 +1,169 @@
+import { beforeEach, expect, test } from "vitest";
+import { setLanguage } from "../src/i18n";
+import { doubledKey, fromRows, operatorsFor, toRows, withKey } from "../src/policy/draft";
+import { sentence } from "../src/policy/sentence";
+import { editableFormOf, nameAfterEdit, nameFor, toRule } from "../src/policy/simple";
+import { checkCommand, checkFolder, checkHost, commandsIn } from "../src/policy/typed";
+import { likelyAction, ruleForCall, subjectsOf } from "../src/rules/forCall";
+
+beforeEach(() => setLanguage("en"));
+
+function inBothLanguages(rule) {
+  return ["en", "ja"].map((language) => {
+    setLanguage(language);
+    return sentence({ name: "r", ...rule });
+  });
+}
+
+test("conditions survive the editor's rows", () => {
+  const when = {
+    id: { equals: "5", one_of: [5, "a", null, [1], 12345678901234567890n] },
+    tags: { equals: ["a", "b"] },
+    amount: { gt: 1.5, lte: 12345678901234567890n },
+    $paths: { under: ["/a", "/b"], not_under: "/a/c", matches: " x " },
+    $sql: { sql: "read_only" },
+    none: { host: [] },
+  };
+  expect(fromRows(toRows(when))).toEqual(when);
+  expect(doubledKey([...toRows(when), { key: "amount", operator: "gt", values: ["2"] }])).toBe("amount");
+});
+
+test("a rule reads back as a sentence", () => {
+  const when = { $paths: { not_under: "~/x" }, size: { gt: 5 } };
+  const rule = { action: "deny", server: ["a", "b"], kind: "write", when, limit: { calls: 2, per: "1h" } };
+  expect(inBothLanguages(rule)).toEqual([
+    "Deny write tools on a or b when any path is outside ~/x and size is over 5. After 2 calls of one tool in 1 hour, Sayso denies further calls.",
+    "いずれかのパスが「~/x」の外にある場合で、かつ「size」が「5」より大きい場合、「a」または「b」の書き込みツールを拒否します。同じツールの呼び出しが 1 時間に 2 回を超えると拒否します。",
+  ]);
+});
+
+test("a rule for one project can be made in the editor, and reads back in both languages", () => {
+  const row = withKey({ key: "amount", operator: "gt", values: ["~/work/app"] }, "$in_project");
+  expect(operatorsFor(row.key)).toEqual(["equals", "under"]);
+  expect(fromRows([row])).toEqual({ $in_project: { under: "~/work/app" } });
+  expect(inBothLanguages({ action: "allow", when: fromRows([row]) })).toEqual([
+    "Allow every tool in any project within ~/work/app.",
+    "「~/work/app」内のプロジェクトでは、すべてのツールを許可します。",
+  ]);
+  expect(inBothLanguages({ action: "ask", when: fromRows([{ ...row, operator: "equals" }]) })).toEqual([
+    "Ask before running every tool in the project ~/work/app.",
+    "プロジェクト「~/work/app」では、すべてのツールを実行する前に確認します。",
+  ]);
+});
+
+test("protected files read as an exception to an allow rule, and as a place in a deny rule", () => {
+  const when = { $paths: { under: "$project", not_under: "$protected" } };
+  expect(inBothLanguages({ action: "allow", kind: "write", when })).toEqual([
+    "Allow write tools when every path is inside the project. This leaves out the project’s protected files, such as .git and AGENTS.md.",
+    "すべてのパスがプロジェクトの中にある場合、書き込みツールを許可します。ただし、.git や AGENTS.md など、プロジェクトの保護対象ファイルは除きます。",
+  ]);
+  expect(inBothLanguages({ action: "deny", when: { $paths: { under: "$protected" } } })[0]).toBe(
+    "Deny every tool when any path is inside a protected part of the project (such as .git or AGENTS.md).",
+  );
+});
+
+const SUBJECTS = [
+  { type: "folder", folder: "~/a" },
+  { type: "command", command: "npm test", project: "~/app" },
+  { type: "command", command: "npm test", project: null },
+  { type: "host", host: "example.com", subdomains: true },
+  { type: "host", host: "example.com", subdomains: false },
+];
+
+test("every simple rule opens again in its own form, and no two read alike", () => {
+  const all = SUBJECTS.flatMap((subject) =>
+    ["allow", "ask", "deny"].flatMap((action) =>
+      [undefined, { server: "s", tool: "t" }].map((only) => ({ action, subject, only })),
+    ),
+  );
+  for (const simple of all) expect(editableFormOf({ ...toRule(simple, "r"), enabled: false })).toEqual(simple);
+  expect(new Set(all.flatMap((simple) => inBothLanguages(toRule(simple, "r")))).size).toBe(2 * all.length);
+});
+
+test("a rule that the simple form would change opens in the full editor", () => {
+  const rule = toRule({ action: "deny", subject: SUBJECTS[0] }, "r");
+  const others = [
+    { message: "No" },
+    { kind: "write" },
+    { action: "allow" },
+    { action: "ask" },
+    { server: "s", tool: "write_*" },
+    { when: { $paths: { under: ["~/a", "~/b"] } } },
+    { when: { $paths: { under: "~/a", not_under: "~/a/b" } } },
+    { when: { $urls: { host: ["a.com", "b.com"] } } },
+  ];
+  expect(others.filter((change) => editableFormOf({ ...rule, ...change }))).toEqual([]);
+});
+
+test("a rule gets a free name without private words, which follows an edit unless the user chose it", () => {
+  const folder = { action: "deny", subject: { type: "folder", folder: "~/書類/tax 2024" } };
+  expect(nameFor(folder, ["deny-tax-2024"])).toBe("deny-tax-2024-2");
+  const command = { type: "command", command: "TOKEN=abc npm publish --otp 123", project: null };
+  expect(nameFor({ action: "ask", subject: command })).toBe("ask-npm-publish");
+  const edited = { ...folder, action: "ask" };
+  expect(nameAfterEdit(toRule(folder, "deny-tax-2024"), edited, [])).toBe("ask-tax-2024");
+  expect(nameAfterEdit(toRule(folder, "mine"), edited, [])).toBe("mine");
+});
+
+test.each([
+  [checkFolder, " ~/notes/ ", { value: "~/notes" }],
+  [checkFolder, "/", { value: "/" }],
+  [checkFolder, '"C:\\My Files\\"', { value: "C:\\My Files" }],
+  [checkFolder, "file:///home/me/My%20Notes", { value: "/home/me/My Notes" }],
+  [checkFolder, "Documents", { mistake: "relativeFolder" }],
+  [checkFolder, "~/notes/*", { mistake: "wildcardFolder" }],
+  [checkCommand, "git commit -m 'a; b'", { value: "git commit -m 'a; b'" }],
+  [checkCommand, "npm test | tail", { mistake: "severalCommands" }],
+  [checkCommand, "rm $FILE", { mistake: "variable" }],
+  [checkCommand, "echo 'a", { mistake: "openQuote" }],
+  [checkCommand, "login --token [redacted]", { mistake: "masked" }],
+  [checkHost, "https://me:pw@API.Example.com.:8443/a?b", { value: "api.example.com" }],
+  [checkHost, "*.example.com", { value: "example.com" }],
+  [checkHost, "localhost:3000/x", { value: "localhost" }],
+  [checkHost, "例え.jp", { value: "xn--r8jz45g.jp" }],
+  [checkHost, "a.com, b.com", { mistake: "notHost" }],
+  [checkHost, "file:///etc", { mistake: "notHost" }],
+  [checkHost, " ", {}],
+])("what is typed is tidied or refused: case %#", (check, typed, checked) => {
+  expect(check(typed)).toEqual(checked);
+});
+
+test("a line offers each of its commands, but not a cd, a redirection or a here-document's text", () => {
+  expect(commandsIn("cd src && npm test 2>&1 | grep 'a|b' > out")).toEqual(["npm test", "grep 'a|b'"]);
+  expect(commandsIn("python3 - <<EOF\nimport os\nEOF")).toEqual(["python3 -"]);
+});
+
+const places = { servers: [], home: "/home/me" };
+const call = (role, texts, more) => ({
+  server: "s",
+  tool: "t",
+  project: null,
+  roles: texts.map((text) => ({ role, text })),
+  ...more,
+});
+
+test.each([
+  [["/home/me/notes/a.md"], "~/notes"],
+  [["/home/me/notes/a.md", "/home/me/notes/old/a.md"], "~/notes"],
+  [["/home/me/notes/a.md", "/home/me/work/a.md"], "~/notes"],
+  [["/home/me/todo.txt"], "~/todo.txt"],
+  [["/home/me/notes/../work/Makefile"], "~/work/Makefile"],
+  [["src/**/*.rs"], "~/app/src"],
+])("a rule for a call on %j is about %s, and never widens to the home folder", (paths, folder) => {
+  const [subject] = subjectsOf(call("path", paths, { project: "/home/me/app" }), places);
+  expect(subject).toEqual({ type: "folder", folder });
+});
+
+test("a rule for a call names its whole command, or falls back to its tool without allowing it", () => {
+  const approved = { source: "user", sent: true, status: "succeeded" };
+  const [command] = subjectsOf(call("command", ["rm -r build"], { project: "/home/me/app" }), places);
+  expect(command).toEqual({ type: "command", command: "rm -r build", project: "~/app" });
+  expect(likelyAction(approved, command)).toBe("allow");
+  expect(subjectsOf(call("path", ["relative.txt"]), places)).toEqual([{ type: "tool" }]);
+  expect(likelyAction(approved, { type: "tool" })).toBe("ask");
+});
+
+test("a rule for a call allows only that call's tool, but denies every tool", () => {
+  const only = (action) => ruleForCall(call("path", []), SUBJECTS[0], action).only;
+  expect([only("allow"), only("deny")]).toEqual([{ server: "s", tool: "t" }, undefined]);
+});
