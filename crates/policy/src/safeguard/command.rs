@@ -108,7 +108,7 @@ fn hazards(command: &Command, script: &Script, arguments: &Arguments<'_>) -> Vec
     hazards
 }
 
-fn is_force_push(git: &Command) -> bool {
+pub(super) fn is_force_push(git: &Command) -> bool {
     git.program() == "push"
         && (git.has_option("f", "force-with-lease")
             || git.has_option("", "mirror")
@@ -118,7 +118,7 @@ fn is_force_push(git: &Command) -> bool {
                 .any(|refspec| refspec.text.starts_with('+')))
 }
 
-fn wrecks_disk(command: &Command, program: &str) -> bool {
+pub(super) fn wrecks_disk(command: &Command, program: &str) -> bool {
     let texts = || command.arguments().iter().map(|word| word.text.as_str());
     let names_disk = || texts().any(is_disk);
     match program {

@@ -7,6 +7,7 @@ mod loss;
 mod named;
 mod own;
 mod places;
+pub(crate) mod script;
 mod secrets;
 mod sql;
 mod system;

@@ -4,8 +4,10 @@
 //! with a backslash before a quote, every reading that parses counts.
 
 mod constants;
+pub(crate) mod outline;
 mod summary;
 
+use sqlparser::ast::Statement;
 use sqlparser::dialect::{
     Dialect, GenericDialect, MsSqlDialect, MySqlDialect, PostgreSqlDialect, SQLiteDialect,
 };
@@ -30,6 +32,11 @@ pub(crate) struct Sql {
 
 impl Sql {
     pub fn parse(text: &str) -> Self {
+        Self::parse_and_visit(text, &mut |_| {})
+    }
+
+    /// Also hands `visit` the statements of each reading that parses.
+    fn parse_and_visit(text: &str, visit: &mut dyn FnMut(&[Statement])) -> Self {
         if text.len() > MAX_BYTES {
             return Self {
                 readings: Vec::new(),
@@ -46,7 +53,7 @@ impl Sql {
                 .join(" ");
             return Self {
                 unparsed: true,
-                ..Self::parse(&opened.replace("*/", " ").replace('!', " "))
+                ..Self::parse_and_visit(&opened.replace("*/", " ").replace('!', " "), visit)
             };
         }
         let dialects: [&dyn Dialect; 5] = [
@@ -74,6 +81,7 @@ impl Sql {
             match statements {
                 // The parser stops without an error at a stray `END`.
                 Some(statements) if statements.len() >= by_keywords.len() => {
+                    visit(&statements);
                     parsed.push(statements.iter().map(summarise).collect());
                 }
                 _ if is_tokenized
