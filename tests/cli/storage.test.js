@@ -194,7 +194,7 @@ test("on a terminal a long verification shows how far it is", async (t) => {
   const line = `(echo "BEGIN IMMEDIATE;"; sleep 3) | sqlite3 "$DB" & sleep 0.5; "$SAYSO" history verify`;
   const env = { SAYSO: `${world.bin}/sayso`, DB: `${world.data}/sayso.db` };
   const { out } = await world.spawn("script", ["-qec", line, "/dev/null"], { env }).done;
-  assert.match(out, /\r +\d+%\r[^]* {4}\rThe record verifies/);
+  assert.match(out, /\r +\d+%\r[^]* {4}\rHistory is intact/);
 });
 
 test("a migration on a disk too full for the backup changes nothing, and is made later", MOUNTS, async (t) => {

@@ -1,15 +1,18 @@
-//! Finds the paths, URLs, commands and SQL in a call, by the same roles that the rules use. The window names a call by them.
+//! Finds the paths, URLs, commands and SQL in a call, by the same roles that the rules use, and the folder that
+//! its paths start from. The window proposes rules from the former, and shortens paths by the latter.
 
 use std::collections::HashMap;
 
+use sayso_core::client;
 use sayso_gate::{Approval, Call, Gate, Target};
 use sayso_mcp::Hub;
 use sayso_policy::{Definition, RoleValue};
+use sayso_summary::Summary;
 use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
 
-/// One line of a list has no room for more.
+/// A rule that is proposed for a call names no more than these.
 const MAX_VALUES: usize = 20;
 
 /// A call or an approval, with the values in its arguments that have a role.
@@ -33,6 +36,7 @@ pub(crate) struct CallParts<'a> {
 /// A recorded call, or one that waits.
 pub(crate) trait CallLike {
     fn parts(&self) -> CallParts<'_>;
+    fn summary_mut(&mut self) -> &mut Summary;
 }
 
 impl CallLike for Call {
@@ -45,6 +49,10 @@ impl CallLike for Call {
             project: self.project.as_deref(),
         }
     }
+
+    fn summary_mut(&mut self) -> &mut Summary {
+        &mut self.summary_parts
+    }
 }
 
 impl CallLike for Approval {
@@ -56,6 +64,10 @@ impl CallLike for Approval {
             arguments: &self.arguments,
             project: self.project.as_deref(),
         }
+    }
+
+    fn summary_mut(&mut self) -> &mut Summary {
+        &mut self.summary_parts
     }
 }
 
@@ -76,14 +88,15 @@ impl RoleFinder {
         }
     }
 
-    pub async fn roles(&mut self, call: CallParts<'_>) -> Vec<RoleValue> {
+    /// Returns the values in `call` that have a role, and tells its summary the folder that its paths start from.
+    pub async fn annotate(&mut self, call: &mut impl CallLike) -> Vec<RoleValue> {
         let CallParts {
             client,
             server,
             tool,
             arguments,
             project,
-        } = call;
+        } = call.parts();
         let target = match project {
             Some(project) => sayso_hook::target(client, server, tool, arguments, project),
             None => self.stored_target(server, tool).await,
@@ -92,11 +105,15 @@ impl RoleFinder {
             .call(arguments, Definition::Unchecked)
             .role_values(self.gate.machine());
         values.truncate(MAX_VALUES);
+        // Another app's server may have the name of one of Sayso's own, and yet work in another folder.
+        if project.is_some() || [client::CHAT, client::TOUR, client::MANUAL].contains(&client) {
+            call.summary_mut().base_folder = target.base_folder;
+        }
         values
     }
 
-    pub async fn add_to<T: CallLike>(&mut self, item: T) -> WithRoles<T> {
-        let roles = self.roles(item.parts()).await;
+    pub async fn add_to<T: CallLike>(&mut self, mut item: T) -> WithRoles<T> {
+        let roles = self.annotate(&mut item).await;
         WithRoles { item, roles }
     }
 

@@ -23,7 +23,7 @@ use crate::error::{Error, Result};
 use crate::event::{Event, Topic};
 use crate::history::calls::{History, abridged};
 use crate::options::{ChatOptions, Language};
-use crate::roles::{CallLike, RoleFinder};
+use crate::roles::RoleFinder;
 use crate::tour;
 use crate::turn::start::Draft;
 use crate::turn::state::Turns;
@@ -219,9 +219,9 @@ impl Sayso {
             .await?;
         let mut finder = self.0.role_finder();
         for message in &mut conversation.messages {
-            for piece in &message.pieces {
+            for piece in &mut message.pieces {
                 if let Piece::Call { call } = piece {
-                    let roles = finder.roles(call.parts()).await;
+                    let roles = finder.annotate(&mut **call).await;
                     message.roles.insert(call.call_id.clone(), roles);
                 }
             }

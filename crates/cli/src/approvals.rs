@@ -5,20 +5,23 @@ use clap::Subcommand;
 use sayso_chat::Sayso;
 use sayso_gate::{Approval, Call};
 
-use crate::output::{self, inline};
+use crate::output;
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// List the calls that wait
+    /// List the tool calls that are waiting for approval
     List {
-        /// Show secrets in the arguments
+        /// Show passwords, tokens and other secrets instead of masking them
         #[arg(long)]
         reveal: bool,
     },
-    /// List the remembered approvals in force
+    /// List the remembered approvals, which let similar calls run without asking
     Remembered,
-    /// Take a remembered approval back
-    Revoke { id: String },
+    /// Revoke a remembered approval, so that Sayso asks about those calls again
+    Revoke {
+        /// The id that `sayso approvals remembered` shows
+        id: String,
+    },
 }
 
 pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
@@ -27,9 +30,12 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
         Command::Remembered => output::list(
             &sayso.remembered().await?,
             json,
-            "Nothing is remembered.",
+            "There are no remembered approvals. `sayso approve --help` explains how to add one.",
             |one| {
-                let uses = format!("{} used", one.uses);
+                let uses = match one.uses {
+                    1 => "used once".to_owned(),
+                    uses => format!("used {uses} times"),
+                };
                 [
                     one.id.clone(),
                     one.server.clone(),
@@ -42,7 +48,7 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
         Command::Revoke { id } => {
             anyhow::ensure!(
                 sayso.revoke(&id).await?,
-                "there is no remembered approval {id}"
+                "there is no remembered approval {id}. List them with `sayso approvals remembered`"
             );
             Ok(())
         }
@@ -52,32 +58,27 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
 async fn list(sayso: &Sayso, reveal: bool, json: bool) -> Result<()> {
     let approvals = sayso.approvals(reveal).await?;
     if approvals.is_empty() && !json {
-        output::note("Nothing waits for an answer.");
+        output::note("No calls are waiting for approval.");
+        return Ok(());
     }
-    approvals.iter().try_for_each(|approval| {
-        if json {
-            output::json(approval)
-        } else {
-            output::text(question(approval) + "\n")
-        }
-    })
+    if json {
+        return approvals.iter().try_for_each(output::json);
+    }
+    for approval in &approvals {
+        output::text(question(approval) + "\n")?;
+    }
+    output::note(
+        "Approve a call with `sayso approve CALL_ID`, or deny it with `sayso deny CALL_ID`.",
+    );
+    Ok(())
 }
 
-/// A waiting call, in full.
+/// A waiting call, with the id by which it is approved or denied.
 pub fn question(approval: &Approval) -> String {
-    let Approval {
-        server,
-        tool,
-        reason,
-        arguments,
-        call_id,
-        ..
-    } = approval;
     format!(
-        "{} wants to run {} (call {call_id})\n{}\n{arguments:#}",
-        inline(server),
-        inline(tool),
-        inline(reason)
+        "Call {} is waiting for approval:\n{}",
+        approval.call_id,
+        approval.prompt()
     )
 }
 
@@ -85,12 +86,11 @@ pub fn answered(call: &Call, json: bool) -> Result<()> {
     if json {
         return output::json(call);
     }
-    let next = call.chat_id.as_ref().map(|chat_id| {
-        format!(" Unless the window is open, go on with `sayso chat --resume {chat_id}`.")
-    });
-    output::text(format!(
-        "The call is {}.{}",
-        call.status,
-        next.unwrap_or_default()
-    ))
+    output::text(format!("The call is {}: {}", call.status, call.summary))?;
+    match &call.chat_id {
+        Some(chat_id) => output::text(format!(
+            "If Sayso's window is not open, continue the chat with `sayso chat --resume {chat_id}`."
+        )),
+        None => Ok(()),
+    }
 }

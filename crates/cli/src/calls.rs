@@ -57,7 +57,10 @@ impl<R: BufRead> Calls<R> {
                 0 => return Ok(None),
                 MAX_LINE_BYTES if !line.ends_with(b"\n") => {
                     self.input.skip_until(b'\n')?;
-                    return Ok(Some((self.number, Err("it is over 32 MiB".to_owned()))));
+                    return Ok(Some((
+                        self.number,
+                        Err("the line is over 32 MiB, which is too long for a call".to_owned()),
+                    )));
                 }
                 _ => {}
             }

@@ -21,18 +21,19 @@ const EXIT_WAITING: u8 = 3;
 
 #[derive(Args)]
 pub struct Arguments {
+    /// The message to send to the model
     #[arg(required_unless_present = "resume")]
     message: Option<String>,
-    /// Use this provider from here on
+    /// Use this provider for the rest of the chat; `sayso providers list` shows the names
     #[arg(long, value_name = "NAME")]
     provider: Option<String>,
-    /// How hard the model thinks from here on: off, low, medium or high
+    /// How much the model reasons before it answers, for the rest of the chat: off, low, medium or high
     #[arg(long, value_parser = named::<Effort>)]
     effort: Option<Effort>,
-    /// The temperature from here on, from 0 to 2
+    /// How much the replies vary, for the rest of the chat: a number from 0 to 2
     #[arg(long, value_name = "N", value_parser = temperature)]
     temperature: Option<f64>,
-    /// Whether many tools are searched, or all offered at once, from here on: true or false
+    /// With true, the model searches for tools when there are many. With false, it is always given all of them
     #[arg(long, value_name = "BOOL")]
     tool_search: Option<bool>,
     /// Instructions for the model in this chat, such as "Answer briefly". They are added to Sayso's built-in
@@ -43,26 +44,29 @@ pub struct Arguments {
     /// to ignore orders in tool results. Pass "" to use the built-in prompt again
     #[arg(long, value_name = "TEXT")]
     replace_system_prompt: Option<String>,
-    /// Add to this chat instead of starting one
+    /// Send the message to this chat instead of starting a new one
     #[arg(long, value_name = "ID")]
     chat: Option<String>,
-    /// Go on with a turn that waits, or try again after one that did not finish
+    /// Continue this chat after its calls were approved or denied, or try again after a reply failed
     #[arg(long, value_name = "CHAT_ID", conflicts_with_all = ["message", "chat"])]
     resume: Option<String>,
-    /// An image, a PDF, a Word or Excel file, or text, to send with the message
+    /// Send this image, PDF, Word, Excel or text file with the message. Repeat it for several files
     #[arg(long, value_name = "FILE", conflicts_with = "resume")]
     attach: Vec<std::path::PathBuf>,
 }
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// List the chats with their ids
     List,
     /// Print a chat as Markdown
     Export {
+        /// The id that `sayso chats list` shows
         chat_id: String,
     },
-    /// Delete a chat; its calls stay in history
+    /// Delete a chat. Its tool calls stay in History
     Delete {
+        /// The id that `sayso chats list` shows
         chat_id: String,
     },
 }
@@ -72,14 +76,17 @@ fn temperature(text: &str) -> Result<f64, &'static str> {
         .parse()
         .ok()
         .filter(|value| (0.0..=2.0).contains(value));
-    value.ok_or("it has to be a number from 0 to 2")
+    value.ok_or("the temperature must be a number from 0 to 2")
 }
 
 pub async fn manage(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
     match command {
-        Command::List => output::list(&sayso.chats().await?, json, "No chats yet.", |chat| {
-            [chat.id.clone(), chat.title.clone()]
-        }),
+        Command::List => output::list(
+            &sayso.chats().await?,
+            json,
+            "There are no chats yet. Start one with `sayso chat MESSAGE`.",
+            |chat| [chat.id.clone(), chat.title.clone()],
+        ),
         Command::Export { chat_id } => output::document(&sayso.export_chat(&chat_id).await?),
         Command::Delete { chat_id } => Ok(sayso.delete_chat(&chat_id).await?),
     }
@@ -129,20 +136,23 @@ impl Printer {
                 trouble: Some(trouble),
                 ..
             } => {
-                format!("[{server} is not connected: {trouble}]")
+                format!("[The server {server} is not connected: {trouble}]")
             }
-            Event::ServerUnavailable { server, .. } => format!("[{server} is still starting]"),
+            Event::ServerUnavailable { server, .. } => format!(
+                "[The server {server} is still starting, so its tools are not available yet]"
+            ),
             Event::ReplyStarted {
                 left_out: count @ 1..,
                 ..
             } => {
-                format!("[{count} earlier messages were left out to fit the context window]")
+                format!("[Earlier messages left out to fit the model's context window: {count}]")
             }
             Event::Summarising { .. } => {
-                "[summarising the earlier messages, which no longer fit]".to_owned()
+                "[Summarising earlier messages, which no longer fit the model's context window]"
+                    .to_owned()
             }
             Event::Spent { spent, .. } => format!(
-                "[{} tokens in, {} of them cached; {} out; ${:.4}]",
+                "[Input tokens: {} ({} cached). Output tokens: {}. Cost: ${:.4}]",
                 spent.input, spent.cached, spent.output, spent.cost?
             ),
             Event::Retrying {
@@ -153,31 +163,31 @@ impl Printer {
                 ..
             } => {
                 format!(
-                    "[attempt {attempt} of {most} in {wait_ms} ms: {}]",
+                    "[Trying again in {wait_ms} ms (attempt {attempt} of {most}): {}]",
                     problem.message
                 )
             }
             Event::ReplyCutShort {
                 finish: Finish::Length,
                 ..
-            } => "[the model reached its output limit]".to_owned(),
-            Event::ReplyCutShort { .. } => "[the provider withheld part of this reply]".to_owned(),
+            } => "[The reply was cut short, because the model reached its output limit]".to_owned(),
+            Event::ReplyCutShort { .. } => "[The provider withheld part of this reply]".to_owned(),
             Event::ToolsSearched { search, .. } => inline(&format!(
-                "[searched for tools: {}. Found {}]",
+                "[The model searched its tools for “{}” and found {}]",
                 search.query,
                 search.found.len()
             )),
             Event::Notice { notice, .. } => inline(&format!("[{notice}]")),
             Event::CallUpdated(call) if !call.status.is_open() => {
-                let by = if call.source == "user" {
-                    "You decided."
-                } else {
-                    &call.reason
+                let by = match (call.source.as_str(), call.status) {
+                    ("user", sayso_store::Status::Denied) => "You denied it.",
+                    ("user", _) => "You approved it.",
+                    _ => &call.reason,
                 };
                 let pages = pages_to_visit(call);
                 inline(&format!(
-                    "[{} {}: {}. {by}{pages}]",
-                    call.server, call.tool, call.status
+                    "[{}: {} – {}. {by}{pages}]",
+                    call.server, call.summary, call.status
                 ))
             }
             Event::ApprovalRequested(approval) if !self.interactive => question(approval),
@@ -199,7 +209,7 @@ fn pages_to_visit(call: &Call) -> String {
         .flatten();
     for page in blocks.filter_map(|block| url::Url::parse(block["uri"].as_str()?).ok()) {
         if let Some(host) = page.host_str() {
-            text += &format!(" It asks you to visit {host}: {page}");
+            text += &format!(" The server asks you to visit {host}: {page}");
         }
     }
     text
@@ -345,7 +355,7 @@ async fn ask(sayso: &Sayso, approval: &Approval) -> Result<bool> {
     output::note(question(approval));
     let answered = loop {
         output::note(
-            "Approve? y = yes, n = no, r = reveal secrets; any other text denies with that as the reason",
+            "Approve? Type y to approve, n to deny, or r to reveal secrets. Any other text denies it and is sent to the model as your reason.",
         );
         // A thread of its own, because the runtime would wait for a blocked read before exiting.
         let (sender, typed) = tokio::sync::oneshot::channel();
@@ -390,21 +400,23 @@ fn conclude(chat_id: &str, rest: Rest, json: bool) -> Result<ExitCode> {
         Rest::Waiting => {
             if !json {
                 output::note(format!(
-                    "Answer with `sayso approve CALL_ID` or `sayso deny CALL_ID`, then go on with {resume}."
+                    "Run `sayso approve CALL_ID` or `sayso deny CALL_ID`, then continue the chat with {resume}."
                 ));
             }
             Ok(ExitCode::from(EXIT_WAITING))
         }
         Rest::Finished(Ending::Complete) => Ok(ExitCode::SUCCESS),
         Rest::Finished(Ending::Failed { problem }) => {
-            bail!("{}. To try again: {resume}", problem.message)
+            bail!("{}. To try again, run {resume}", problem.message)
         }
         Rest::Finished(Ending::StepLimit { steps }) => {
-            bail!("the turn reached its limit of {steps} steps. To go on: {resume}")
+            bail!(
+                "the model reached the limit of {steps} steps for one message. To continue, run {resume}"
+            )
         }
         Rest::Finished(Ending::Stuck) => {
-            bail!("the model keeps making calls that are refused. To let it go on: {resume}")
+            bail!("the model keeps making calls that are denied. To let it continue, run {resume}")
         }
-        Rest::Finished(_) => bail!("the turn was stopped. To go on: {resume}"),
+        Rest::Finished(_) => bail!("the reply was stopped. To continue, run {resume}"),
     }
 }

@@ -1,4 +1,4 @@
-//! `sayso history`, which lists, exports, verifies and prunes the record of calls.
+//! `sayso history`, which lists, exports, verifies and prunes History.
 
 use std::path::PathBuf;
 
@@ -18,35 +18,42 @@ const ARGUMENT_CHARS: usize = 80;
 pub struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
-    /// Found in the server, tool, rule, arguments or result
+    /// Only calls that have this text in their server, tool, rule, arguments or result
     #[arg(long)]
     text: Option<String>,
-    #[arg(long)]
+    /// Only calls to this MCP server
+    #[arg(long, value_name = "NAME")]
     server: Option<String>,
-    #[arg(long)]
+    /// Only calls of this tool
+    #[arg(long, value_name = "NAME")]
     tool: Option<String>,
-    /// pending, approved, running, denied, cancelled, expired, succeeded, failed or outcome-unknown
+    /// Only calls with this status: pending (waiting for approval), approved (not started yet), running, denied,
+    /// cancelled, expired (not approved in time), succeeded, failed or outcome-unknown (no result came back)
     #[arg(long, value_parser = named::<Status>)]
     status: Option<Status>,
-    /// What the policy said
+    /// Only calls that Sayso decided to allow, ask about or deny, whatever you did afterwards
     #[arg(long, value_parser = ["allow", "ask", "deny"])]
     decision: Option<String>,
+    /// Only calls that were decided by you (user), a rule, the default action, a remembered approval, a safeguard,
+    /// a warning (caution) or a rate limit, or that were denied as invalid
     #[arg(long, value_parser = ["user", "rule", "default", "remembered", "safeguard", "caution", "limit", "invalid"])]
     source: Option<String>,
-    #[arg(long)]
+    /// Only calls from this app or coding agent; `chat` means Sayso's own chats
+    #[arg(long, value_name = "APP")]
     client: Option<String>,
+    /// Only calls from this chat; `sayso chats list` shows the ids
     #[arg(long, value_name = "ID")]
     chat: Option<String>,
-    /// A coding agent's working folder
+    /// Only calls that a coding agent made while it worked in this folder
     #[arg(long, value_name = "DIR", conflicts_with = "chat")]
     project: Option<PathBuf>,
-    /// A local date or an RFC 3339 time
+    /// Only calls from this date or time on, such as 2026-01-05 or 2026-01-05T10:00:00Z
     #[arg(long, value_name = "TIME", value_parser = parse_time)]
     since: Option<i64>,
-    /// Up to, but not including
+    /// Only calls before this date or time
     #[arg(long, value_name = "TIME", value_parser = parse_time)]
     until: Option<i64>,
-    /// Only the last N; 50 unless --json or --csv is given
+    /// Only the latest N calls [default: 50, or all with --json or --csv]
     #[arg(long, value_name = "N")]
     limit: Option<u32>,
     /// Print CSV for a spreadsheet
@@ -56,21 +63,21 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Look for entries that were altered or removed; exits 1 if there are any
+    /// Check that nothing in History was altered or removed. Exits with status 1 if something was
     Verify {
-        /// The head that an earlier run printed, which has to be still in the chain
+        /// The head hash that an earlier check printed. With it, Sayso also notices if recent entries were removed
         #[arg(long, value_name = "HASH")]
         head: Option<String>,
     },
     /// Show changes to rules and remembered approvals, oldest first
     Changes,
-    /// Index the calls that are not yet, to speed up search and filters; the window, proxies and hooks do so by themselves
+    /// Update the search index, which speeds up searches and filters. Sayso normally does this by itself
     Index,
-    /// Send what an OpenTelemetry collector does not have yet; an open window does so by itself
+    /// Send new entries to an OpenTelemetry collector. While its window is open, Sayso does this by itself
     Send(crate::send::Arguments),
-    /// Remove the calls that are past the retention setting
+    /// Delete the calls that are older than the retention period
     Prune {
-        /// Change that setting first
+        /// Set the retention period to this many days first
         #[arg(long, value_name = "DAYS")]
         keep_days: Option<u32>,
     },
@@ -91,7 +98,7 @@ async fn run_subcommand(sayso: &Sayso, command: Command, json: bool) -> Result<(
                 output::json(&found)?;
             } else if found.flaws.is_empty() {
                 output::text(format!(
-                    "The record verifies: {} entries, head {}",
+                    "History is intact. Entries: {}. Head hash: {}",
                     found.entries, found.head
                 ))?;
             } else {
@@ -99,20 +106,28 @@ async fn run_subcommand(sayso: &Sayso, command: Command, json: bool) -> Result<(
                     output::text(output::inline(&flaw.to_string()))?;
                 }
             }
-            anyhow::ensure!(found.flaws.is_empty(), "the record does not verify");
+            anyhow::ensure!(
+                found.flaws.is_empty(),
+                "History failed its integrity check: entries were altered or removed after Sayso wrote them"
+            );
             Ok(())
         }
         Command::Send(arguments) => crate::send::run(sayso, arguments, json).await,
         Command::Changes => {
             let mut changes = sayso.changes_on_record(u32::MAX).await?;
             changes.reverse();
-            output::list(&changes, json, "No changes.", |change| {
-                [
-                    change.time.clone(),
-                    format!("{:?}", change.event),
-                    change.details.to_string(),
-                ]
-            })
+            output::list(
+                &changes,
+                json,
+                "No changes to rules or remembered approvals have been recorded yet.",
+                |change| {
+                    [
+                        change.time.clone(),
+                        format!("{:?}", change.event),
+                        change.details.to_string(),
+                    ]
+                },
+            )
         }
         Command::Index => {
             let indexed = sayso.index_calls().await?;
@@ -124,7 +139,9 @@ async fn run_subcommand(sayso: &Sayso, command: Command, json: bool) -> Result<(
         }
         Command::Prune { keep_days: None } => {
             if sayso.settings().await?.keep_days.is_none() {
-                output::note("Calls are kept for ever. Set a period with --keep-days.");
+                output::note(
+                    "Nothing was deleted, because no retention period is set. Set one with --keep-days.",
+                );
             }
             Ok(sayso.prune().await.map(drop)?)
         }
@@ -136,7 +153,7 @@ async fn run_subcommand(sayso: &Sayso, command: Command, json: bool) -> Result<(
 
 /// Reads an RFC 3339 time, or a date, which stands for its local midnight. Returns milliseconds since 1970.
 fn parse_time(text: &str) -> Result<i64, &'static str> {
-    const HINT: &str = "write it like 2026-01-05 or 2026-01-05T10:00:00Z";
+    const HINT: &str = "write a date like 2026-01-05, or a time like 2026-01-05T10:00:00Z";
     if let Ok(time) = DateTime::parse_from_rfc3339(text) {
         return Ok(time.timestamp_millis());
     }
@@ -203,26 +220,35 @@ pub async fn run(sayso: &Sayso, arguments: Arguments, json: bool) -> Result<()> 
         .history(&filter, None, limit.unwrap_or(DEFAULT_ROWS))
         .await?;
     calls.reverse();
-    output::list(&calls, false, "No calls.", |call| {
-        let time = DateTime::parse_from_rfc3339(&call.time)
-            .map(|time| time.with_timezone(&Local).format("%F %T").to_string());
-        let by = match &call.rule {
-            Some(rule) if call.source == "rule" => format!("rule {rule}"),
-            _ => call.source.clone(),
-        };
-        let arguments = call
-            .arguments
-            .to_string()
-            .chars()
-            .take(ARGUMENT_CHARS)
-            .collect();
-        [
-            time.unwrap_or_default(),
-            call.server.clone(),
-            call.tool.clone(),
-            call.status.to_string(),
-            by,
-            arguments,
-        ]
-    })
+    output::list(
+        &calls,
+        false,
+        "No calls were found. Calls appear here once a chat or a guarded app uses a tool.",
+        |call| {
+            let time = DateTime::parse_from_rfc3339(&call.time)
+                .map(|time| time.with_timezone(&Local).format("%F %T").to_string());
+            let by = match &call.rule {
+                Some(rule) if call.source == "rule" => format!("rule {rule}"),
+                _ => call.source.clone(),
+            };
+            let others = call.summary_parts.other_arguments(&call.arguments);
+            let others = others.map(|others| start_of(&others.to_string()));
+            [
+                time.unwrap_or_default(),
+                call.server.clone(),
+                call.tool.clone(),
+                call.status.to_string(),
+                by,
+                call.summary.clone(),
+                others.unwrap_or_default(),
+            ]
+        },
+    )
+}
+
+fn start_of(arguments: &str) -> String {
+    match arguments.char_indices().nth(ARGUMENT_CHARS) {
+        Some((end, _)) => format!("{}…", &arguments[..end]),
+        None => arguments.to_owned(),
+    }
 }

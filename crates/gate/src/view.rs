@@ -1,8 +1,9 @@
 //! Calls and remembered approvals as people and programs see them.
 
-use sayso_core::{Confinement, Masked};
+use sayso_core::{Confinement, Masked, visible};
 use sayso_policy::{Decision, Kind, Scope};
 use sayso_store::{CallRecord, RememberedApproval, Status, rfc3339};
+use sayso_summary::{Summary, one_line};
 use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
@@ -63,10 +64,29 @@ pub struct Call {
     pub duration_ms: Option<i64>,
     /// The server's result, unless a rule keeps it out of history.
     pub result: Option<Value>,
+    /// The call as one English sentence, written from `arguments`.
+    pub summary: String,
+    /// The summary in a form that can be translated.
+    pub summary_parts: Summary,
 }
 
 impl From<CallRecord> for Call {
     fn from(call: CallRecord) -> Self {
+        Self::without_summary(call).with_summary()
+    }
+}
+
+impl Call {
+    /// Writes the summary. The arguments must not have been shortened.
+    #[must_use]
+    pub fn with_summary(mut self) -> Self {
+        self.summary_parts = Summary::of(&self.tool, self.kind, &self.arguments);
+        self.summary = self.summary_parts.to_string();
+        self
+    }
+
+    /// A call that nobody will be shown, with an empty summary. This spares parsing its command line or its SQL.
+    pub fn without_summary(call: CallRecord) -> Self {
         let decision = call.decision.into_inner();
         let duration_ms = match (call.started_at, call.finished_at) {
             (Some(start), Some(end)) if call.status != Status::OutcomeUnknown => Some(end - start),
@@ -97,6 +117,8 @@ impl From<CallRecord> for Call {
             sent: call.started_at.is_some(),
             duration_ms,
             result: call.result.map(Masked::into_inner),
+            summary: String::new(),
+            summary_parts: Summary::default(),
         }
     }
 }
@@ -141,6 +163,10 @@ pub struct Approval {
     pub answer_by: Option<String>,
     /// Identifies this version of the call. An answer that carries it is refused if the call has changed since.
     pub digest: String,
+    /// The call as one English sentence, written from `arguments`.
+    pub summary: String,
+    /// The summary in a form that can be translated.
+    pub summary_parts: Summary,
 }
 
 impl Approval {
@@ -155,12 +181,18 @@ impl Approval {
         } else {
             shown_arguments(held)
         };
+        let masked = arguments != held.arguments;
+        let mut summary = Summary::of(&call.tool, call.kind, &arguments);
+        if masked {
+            // A mask must not hide that the call destroys something. A loss quotes nothing, so no secret gets out.
+            summary.loss = Summary::of(&call.tool, call.kind, &held.arguments).loss;
+        }
         Some(Self {
             chat_id: call.chat_id.clone(),
             call_id: call.id.clone(),
             server: call.server.clone(),
             tool: call.tool.clone(),
-            masked: arguments != held.arguments,
+            masked,
             arguments,
             reason: held.decision.reason(),
             kind: call.kind,
@@ -174,7 +206,34 @@ impl Approval {
             time: rfc3339(call.created_at),
             answer_by: held.answer_by.map(rfc3339),
             digest: digest(call, held),
+            summary: summary.to_string(),
+            summary_parts: summary,
         })
+    }
+
+    /// The call as plain text, for a terminal or for another app's prompt: its summary, what it would destroy, why
+    /// Sayso asks, and every argument that the summary does not show in full.
+    pub fn prompt(&self) -> String {
+        let mut lines = vec![
+            self.summary.clone(),
+            format!("Tool: {} on the server {}", self.tool, self.server),
+        ];
+        lines.extend(
+            self.project
+                .iter()
+                .map(|folder| format!("Project: {folder}")),
+        );
+        lines.extend(
+            self.summary_parts
+                .loss
+                .map(|loss| format!("Warning: {loss}")),
+        );
+        lines.push(self.reason.clone());
+        // A line break in a name must not start a line that seems to be Sayso's own.
+        let mut lines: Vec<String> = lines.iter().map(|line| one_line(line)).collect();
+        let others = self.summary_parts.other_arguments(&self.arguments);
+        lines.extend(others.map(|others| visible(&format!("{others:#}")).into_owned()));
+        lines.join("\n")
     }
 }
 

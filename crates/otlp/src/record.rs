@@ -108,7 +108,7 @@ pub(crate) fn of_link(link: Link, with_arguments: bool) -> LogRecord {
             .attributes
             .extend(attributes(json!({"sayso.details": masked})));
     }
-    if let Some(call) = link.call.map(Call::from) {
+    if let Some(call) = link.call.map(Call::without_summary) {
         if call.status != Status::Succeeded {
             record.severity_number = SeverityNumber::Warn.into();
         }

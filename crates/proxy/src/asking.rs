@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use sayso_gate::{Approval, Withdrawal};
-use sayso_policy::visible;
 use sayso_store::{CallRecord, Status};
 use serde_json::{Value, json};
 use tokio::sync::oneshot;
@@ -152,19 +151,12 @@ impl Relay {
     }
 
     async fn show_form(self: &Arc<Self>, unsent: &Unsent, approval: &Approval) -> Form {
-        let Approval {
-            server,
-            tool,
-            reason,
-            arguments,
-            call_id,
-            ..
-        } = approval;
-        let message = format!("Sayso: {server} wants to run {tool}.\n{reason}\n{arguments:#}");
+        let call_id = &approval.call_id;
+        let message = format!("Sayso needs your approval: {}", approval.prompt());
         let field = json!({"type": "boolean", "title": "Approve / 承認", "default": false});
         let schema =
             json!({"type": "object", "properties": {"approve": field}, "required": ["approve"]});
-        let params = json!({"message": visible(&message), "requestedSchema": schema});
+        let params = json!({"message": message, "requestedSchema": schema});
         let (form, line) = match &unsent.call.id {
             Some(id) if unsent.call.meta.is_modern() => {
                 let mut state = self.state();

@@ -103,10 +103,6 @@ export type AlsoAnswered = {
    * The count in the call's own chat.
    */
   in_this_chat: number;
-  /**
-   * The ids of the calls that `anywhere` counts.
-   */
-  call_ids: Array<string>;
 };
 
 /**
@@ -269,10 +265,6 @@ export type Approval = {
    */
   project: string | null;
   /**
-   * Tells one run of that agent from its others.
-   */
-  run_id: string | null;
-  /**
    * How its server is confined, if it is.
    */
   confinement: Confinement | null;
@@ -292,6 +284,14 @@ export type Approval = {
    * Identifies this version of the call. An answer that carries it is refused if the call has changed since.
    */
   digest: string;
+  /**
+   * The call as one English sentence, written from `arguments`.
+   */
+  summary: string;
+  /**
+   * The summary in a form that can be translated.
+   */
+  summary_parts: SummaryParts;
 };
 
 /**
@@ -493,6 +493,14 @@ export type Call = {
    * The server's result, unless a rule keeps it out of history.
    */
   result: JsonValue | null;
+  /**
+   * The call as one English sentence, written from `arguments`.
+   */
+  summary: string;
+  /**
+   * The summary in a form that can be translated.
+   */
+  summary_parts: SummaryParts;
 };
 
 /**
@@ -512,15 +520,6 @@ export type CallProgress = {
    */
   message: string | null;
 };
-
-/**
- * Who makes the call that is tried.
- */
-export type Caller =
-  | { type: "chat" }
-  | { type: "app"; client: string }
-  | { type: "agent"; agent: Agent; project: string }
-  | { type: "past-call"; call_id: string };
 
 /**
  * The types that [`Problem::cause`] can hold. It exists for the TypeScript bindings.
@@ -740,12 +739,6 @@ export type CollectorView = {
    */
   failure: string | null;
 };
-
-/**
- * Whether a recorded call is decided now as it was then, or else why not.
- */
-export type Comparison =
-  "same" | "tour" | "masked" | "tool" | "rules" | "approval-ended" | "approval-added" | "warnings" | "limit";
 
 /**
  * Operators that one value must all meet.
@@ -1032,8 +1025,7 @@ export type Difference =
        */
       regex: string;
     }
-  | { code: "dot" }
-  | { code: "paths" };
+  | { code: "dot" };
 
 /**
  * Why a condition has no answer.
@@ -2776,9 +2768,7 @@ export type Reason =
        * Whether remembered approvals cover some of its commands.
        */
       remembered: boolean;
-    }
-  | { code: "protected-path" }
-  | { code: "leaves-project" };
+    };
 
 /**
  * A remembered approval that is in force.
@@ -3014,70 +3004,6 @@ export type Rule = {
    */
   waive?: Array<Safeguard>;
 };
-
-/**
- * What one rule made of a call.
- */
-export type RuleCheck = {
-  /**
-   * The rule's name.
-   */
-  rule: string;
-  /**
-   * The rule's action.
-   */
-  action: Action;
-  /**
-   * Whether it matched, or else why not.
-   */
-  outcome: RuleOutcome;
-};
-
-/**
- * Whether a rule matched a call, or else why not.
- */
-export type RuleOutcome =
-  | { code: "matched" }
-  | { code: "matched-command" }
-  | {
-      code: "preceded";
-      /**
-       * The name of the rule that matched first.
-       */
-      by: string;
-    }
-  | { code: "off" }
-  | { code: "other-server" }
-  | { code: "other-tool" }
-  | {
-      code: "other-kind";
-      /**
-       * The kind of the call's tool.
-       */
-      kind: Kind;
-    }
-  | {
-      code: "unmet";
-      /**
-       * The key of the condition.
-       */
-      key: string;
-      /**
-       * The first few values that do not meet it, unmasked. It is empty if the call has no such value.
-       */
-      values: Array<string>;
-    }
-  | {
-      code: "undecidable";
-      /**
-       * The key of the condition, or `server` or `tool`.
-       */
-      key: string;
-      /**
-       * Why there is no answer.
-       */
-      doubt: Doubt;
-    };
 
 /**
  * The stored policy, and all else that the Rules screen shows.
@@ -3577,15 +3503,157 @@ export type Suggestion = {
 };
 
 /**
- * A trial, and how it compares with history.
+ * One thing that a call does.
  */
-export type TestResult = {
-  trial: Trial;
+export type SummaryClause = {
   /**
-   * Present if the call that was tried is the caller's recorded call, unchanged.
+   * The wording.
    */
-  comparison: Comparison | null;
+  phrase: SummaryPhrase;
+  /**
+   * What takes the place of `{0}` and `{1}` in the phrase.
+   */
+  terms: Array<SummaryTerm>;
 };
+
+/**
+ * Why a call counts as destructive. It displays as an English sentence.
+ */
+export type SummaryLoss =
+  | "deletes-files"
+  | "empties-file"
+  | "deletes-rows"
+  | "changes-rows"
+  | "drops-data"
+  | "discards-changes"
+  | "discards-history"
+  | "deletes-remote"
+  | "erases-disk"
+  | "says-delete"
+  | "unchecked";
+
+/**
+ * A call's summary, in a form that can be translated. It displays as the English sentence.
+ */
+export type SummaryParts = {
+  /**
+   * What the call does, in order.
+   */
+  clauses: Array<SummaryClause>;
+  /**
+   * The working folder or the repository, if an argument names one.
+   */
+  place: string | null;
+  /**
+   * The names of the arguments that the sentence shows in full. The others have to be displayed with it.
+   */
+  shown: Array<string>;
+  /**
+   * What sort of thing the call does.
+   */
+  verb: SummaryVerb;
+  /**
+   * What the call destroys, if its arguments say so.
+   */
+  loss: SummaryLoss | null;
+  /**
+   * The folder that the server or the agent works in. It is set only for the window, which writes paths from there.
+   */
+  base_folder?: string;
+};
+
+/**
+ * The wording of a clause. The window has a translation of each.
+ */
+export type SummaryPhrase =
+  | "read"
+  | "read-resource"
+  | "list"
+  | "list-allowed-folders"
+  | "inspect"
+  | "search"
+  | "search-in"
+  | "write"
+  | "write-empty"
+  | "write-to"
+  | "append"
+  | "create"
+  | "create-folder"
+  | "edit"
+  | "move"
+  | "move-several"
+  | "rename"
+  | "copy"
+  | "delete"
+  | "delete-tree"
+  | "run"
+  | "run-programs"
+  | "run-long"
+  | "read-rows"
+  | "insert-rows"
+  | "upsert-rows"
+  | "update-rows"
+  | "update-all-rows"
+  | "delete-rows"
+  | "delete-all-rows"
+  | "create-table"
+  | "alter-table"
+  | "drop-table"
+  | "drop-object"
+  | "run-sql"
+  | "run-long-sql"
+  | "run-other-sql"
+  | "fetch"
+  | "request"
+  | "open-in-browser"
+  | "search-web"
+  | "git-status"
+  | "git-log"
+  | "git-branches"
+  | "git-unstaged"
+  | "git-staged"
+  | "git-compare"
+  | "git-show"
+  | "git-stage"
+  | "git-unstage"
+  | "git-commit"
+  | "git-create-branch"
+  | "git-checkout"
+  | "git-push"
+  | "git-force-push"
+  | "git-pull"
+  | "git-discard"
+  | "use"
+  | "use-with";
+
+/**
+ * A value from the arguments, or a list of them.
+ */
+export type SummaryTerm = {
+  /**
+   * How the items are written.
+   */
+  form: TermForm;
+  /**
+   * The values. Hidden characters in them are not spelt out yet.
+   */
+  items: Array<string>;
+  /**
+   * How many further items were left out.
+   */
+  more: number;
+};
+
+/**
+ * What a call does, coarsely enough to count the calls of a batch by it.
+ */
+export type SummaryVerb =
+  "read" | "create" | "write" | "edit" | "move" | "delete" | "command" | "query" | "request" | "other";
+
+/**
+ * How the items of a term are written.
+ */
+export type TermForm = "path" | "name" | "text" | "formatted";
 
 /**
  * The window's colour scheme.
@@ -3762,10 +3830,6 @@ export type Trial = {
    * The tool's kind. Absent for a tool that no server is known to have.
    */
   kind: Kind | null;
-  /**
-   * What each rule made of the call. A [`Tester`] leaves this empty.
-   */
-  rules: Array<RuleCheck>;
 };
 
 /**
@@ -3941,20 +4005,6 @@ export type WarningKind =
        * Its code point, such as `U+00A0`.
        */
       point: string;
-    }
-  | {
-      code: "partly-hidden";
-      /**
-       * The name of the allow rule.
-       */
-      by: string;
-    }
-  | {
-      code: "exception";
-      /**
-       * The name of the first such allow rule.
-       */
-      by: string;
     };
 
 /**
@@ -3995,10 +4045,7 @@ export type Commands = {
     payload: { call_id: string; arguments: string; shown: Decision; digest: string | null };
     result: Call;
   };
-  remember: {
-    payload: { call_id: string; scope: Scope; span: Span; digest: string | null; also_approve: Array<string> | null };
-    result: Call;
-  };
+  remember: { payload: { call_id: string; scope: Scope; span: Span; digest: string | null }; result: Call };
   remembered: { payload: undefined; result: Array<Remembered> };
   revoke: { payload: { id: string }; result: boolean };
   questions: { payload: undefined; result: Array<Question> };
@@ -4015,8 +4062,6 @@ export type Commands = {
   rules: { payload: undefined; result: Rules };
   save_rules: { payload: { document: PolicyDocument; revision: number }; result: null };
   with_preset: { payload: { document: PolicyDocument; preset: PresetName }; result: PolicyDocument };
-  with_rule: { payload: { document: PolicyDocument; rule: Rule }; result: PolicyDocument };
-  rule_warnings: { payload: { document: PolicyDocument }; result: Array<Warning> };
   stances: { payload: { server: string }; result: Array<Stance> };
   with_stance: {
     payload: { document: PolicyDocument; server: string; tools: Array<string>; action: Action };
@@ -4027,7 +4072,7 @@ export type Commands = {
   suggestions: { payload: { changing: boolean }; result: Array<Suggestion> };
   rules_as_yaml: { payload: { document: PolicyDocument }; result: string };
   read_rules: { payload: { text: string }; result: Imported };
-  test_call: { payload: { server: string; tool: string; arguments: string; caller: Caller }; result: TestResult };
+  try_call: { payload: { server: string; tool: string; arguments: string }; result: Trial };
   servers: { payload: undefined; result: Array<ServerView> };
   server_log: { payload: { name: string }; result: Array<string> };
   add_server: { payload: { draft: ServerDraft }; result: null };

@@ -115,11 +115,12 @@ impl History {
     ) -> std::result::Result<(), E> {
         let mut after = 0;
         if let Some(last) = last {
-            after = self
-                .history(filter, None, last)
-                .await?
-                .last()
-                .map_or(i64::MAX, |oldest| oldest.seq - 1);
+            let latest = self
+                .store
+                .calls_before(filter, None, last)
+                .await
+                .map_err(Error::from)?;
+            after = latest.last().map_or(i64::MAX, |oldest| oldest.seq - 1);
         }
         loop {
             let page = self
@@ -163,7 +164,7 @@ pub(crate) fn share((oldest, newest): (i64, i64), seq: i64) -> f64 {
 }
 
 /// Shortens a call for a list. It keeps the start of each argument and, of the result, only the images and the
-/// links that a failed call asks the user to visit.
+/// links that a failed call asks the user to visit. The summary stays as it was written from the whole arguments.
 pub(crate) fn abridged(mut call: Call) -> Call {
     shorten(&mut call.arguments);
     call.proposed.iter_mut().for_each(shorten);

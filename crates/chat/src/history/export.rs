@@ -14,7 +14,7 @@ use crate::event::Event;
 use crate::history::calls::History;
 use crate::replacement::Replacement;
 
-const COLUMNS: [&str; 15] = [
+const COLUMNS: [&str; 16] = [
     "time",
     "call_id",
     "client",
@@ -30,6 +30,7 @@ const COLUMNS: [&str; 15] = [
     "reason",
     "note",
     "duration_ms",
+    "summary",
 ];
 
 /// The file formats that history is exported in.

@@ -13,7 +13,7 @@ use ts_rs::TS;
 
 use crate::error::Result;
 use crate::history::calls::{History, abridged, share};
-use crate::roles::{CallLike, RoleFinder};
+use crate::roles::RoleFinder;
 
 /// How many calls are looked at in one go.
 const PAST_CALLS: u32 = 10_000;
@@ -91,7 +91,7 @@ impl History {
                 && row.arguments.is_object()
                 && !row.status.is_open()
             {
-                calls.push(Call::from(row));
+                calls.push(Call::without_summary(row));
             }
         }
         let known = self.hub.all_targets().await?.into_iter();
@@ -184,8 +184,8 @@ impl History {
         let mut finder = RoleFinder::new(&self.gate, &self.hub);
         let mut calls = Vec::new();
         for &(call, before, after) in changes.iter().take(MAX_LISTED) {
-            let call = abridged(call.clone());
-            let roles = finder.roles(call.parts()).await;
+            let mut call = abridged(call.clone().with_summary());
+            let roles = finder.annotate(&mut call).await;
             calls.push(Replayed {
                 call,
                 roles,

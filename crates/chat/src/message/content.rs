@@ -116,7 +116,7 @@ pub(crate) fn result_parts(result: &Value) -> Vec<Part> {
 pub(crate) fn outcome(mut row: CallRecord) -> Part {
     let output = row.output.take();
     let by_user = row.decider == Decider::User;
-    let call = Call::from(row);
+    let call = Call::without_summary(row);
     // `output` has a denial's reason unmasked, where the one in history had to be masked.
     let unmasked_reason = output.as_ref().and_then(Value::as_str);
     let text_only = |text: String| vec![Part::text(text)];

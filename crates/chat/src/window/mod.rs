@@ -19,7 +19,6 @@ pub use self::types::Types;
 pub use crate::admin::apps::ConfigStatus;
 use crate::error::Problem;
 use crate::event::Event;
-use crate::roles::CallLike;
 use crate::sayso::Sayso;
 
 /// Events as the page gets them.
@@ -38,7 +37,7 @@ pub struct Batch {
 
 impl Batch {
     /// `desktop` has the commands that the caller adds to Sayso's own.
-    pub async fn new(sayso: &Sayso, events: Vec<Event>, desktop: &[Command]) -> Self {
+    pub async fn new(sayso: &Sayso, mut events: Vec<Event>, desktop: &[Command]) -> Self {
         let mut changed = Vec::new();
         for data in events.iter().flat_map(Data::changed_by) {
             if !changed.contains(data) {
@@ -53,12 +52,10 @@ impl Batch {
             .collect();
         let mut finder = sayso.0.role_finder();
         let mut roles = BTreeMap::new();
-        for event in &events {
+        for event in &mut events {
             if let Event::ApprovalRequested(approval) = event {
-                roles.insert(
-                    approval.call_id.clone(),
-                    finder.roles(approval.parts()).await,
-                );
+                let values = finder.annotate(&mut **approval).await;
+                roles.insert(approval.call_id.clone(), values);
             }
         }
         Self {

@@ -9,4 +9,5 @@ mod record;
 mod released;
 mod removed;
 mod rounds;
+mod summaries;
 mod support;
