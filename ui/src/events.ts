@@ -1,8 +1,9 @@
 // Turns Sayso's events into fresh reads, streamed text and notifications.
 
 import { Channel, invoke } from "@tauri-apps/api/core";
-import { headline, isProxied } from "./calls/headline";
+import { lossText, summaryText } from "./calls/summary";
 import { sendNext } from "./chat/useDraft";
+import { hasHidden } from "./components/Visible";
 import { t } from "./i18n";
 import type { Approval, EventBatch, WithRoles } from "./ipc/bindings";
 import { queries, request } from "./ipc/client";
@@ -11,16 +12,29 @@ import { go, openChat } from "./state/navigation";
 import { followThrottled } from "./state/pace";
 import { attempt } from "./state/toasts";
 
-/** The dialog is drawn from the event, without waiting for the read that follows. */
+/** The review panel is drawn from the event, without waiting for the read that follows. */
 function show(approval: WithRoles<Approval>): void {
   queries.setQueryData<WithRoles<Approval>[]>(["approvals", { reveal: false }], (waiting) =>
     waiting?.some(({ call_id }) => call_id === approval.call_id) === false ? [...waiting, approval] : waiting,
   );
 }
 
-async function notify(approval: WithRoles<Approval>): Promise<void> {
-  const body = (isProxied(approval) ? `${approval.client}: ` : "") + headline(approval);
-  if (!(await request("notify", { title: t("approvals.notification"), body }))) return;
+/** A notification cannot draw `<Visible>`, so hidden characters and line breaks are spelt out in its text. */
+function visibleLine(text: string): string {
+  const spelt = (char: string): string =>
+    `<U+${(char.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, "0")}>`;
+  return text.replace(/[^ -~]/gu, (char) => (char === "\n" || hasHidden(char) ? spelt(char) : char));
+}
+
+/** Names the first of the calls that have just begun to wait. A click on the notification opens it. */
+async function notify(approval: WithRoles<Approval>, others: number): Promise<void> {
+  const isFromAnotherApp = approval.chat_id === null && approval.client !== "manual";
+  const body = [
+    isFromAnotherApp ? `${approval.client}: ${summaryText(approval)}` : summaryText(approval),
+    lossText(approval),
+    others > 0 && t("notification.more", { count: others }),
+  ].flatMap((line) => (line ? [visibleLine(line)] : []));
+  if (!(await request("notify", { title: t("notification.title"), body: body.join("\n") }))) return;
   const intent = { type: "call", callId: approval.call_id } as const;
   if (approval.chat_id) openChat(approval.chat_id, intent);
   else go("approvals", intent);
@@ -40,7 +54,7 @@ export async function listen(): Promise<void> {
       attempt(sendNext(chat_id, ending));
     }
     const [asked] = requests;
-    if (asked) void notify(asked);
+    if (asked) void notify(asked, requests.length - 1);
   });
   await invoke("subscribe", { events: channel });
 }

@@ -13,6 +13,7 @@ import { rules } from "./strings/rules";
 import { sentences } from "./strings/sentences";
 import { servers } from "./strings/servers";
 import { settings } from "./strings/settings";
+import { summary } from "./strings/summary";
 import { tester } from "./strings/tester";
 
 /** Each string is an English and a Japanese one side by side, so neither can be left out. */
@@ -30,6 +31,7 @@ export const STRINGS = {
   ...sentences,
   ...servers,
   ...settings,
+  ...summary,
   ...tester,
 } satisfies Record<string, readonly [string, string]>;
 export type Key = keyof typeof STRINGS;
