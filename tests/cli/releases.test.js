@@ -23,7 +23,11 @@ for (const format of Array.from({ length: NEWEST }, (_, at) => at + 1)) {
     fs.cpSync(`${kept}/data`, world.data, { recursive: true });
     const dump = async (file) => (await world.spawn("sqlite3", [`file:${file}?immutable=1`, ".dump"]).done).out;
     const shown = JSON.parse(fs.readFileSync(`${kept}/shown.json`, "utf8"));
-    assert.deepEqual(asThen(await listings(world), shown), shown);
+    const listed = await listings(world);
+    assert.deepEqual(asThen(listed, shown), shown);
+    // A summary is not stored, so the calls of every release have one.
+    assert.match(listed["approvals list"][0].summary, /^Edit \S*a\.txt$/);
+    assert.ok(listed.history.every(({ summary }) => summary));
 
     const backups = fs.readdirSync(world.data).filter((name) => name.startsWith("before-migration"));
     assert.equal(backups.length, format < NEWEST ? 1 : 0);
