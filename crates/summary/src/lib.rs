@@ -16,6 +16,7 @@ mod git;
 mod http;
 mod loss;
 mod patch;
+mod phrase;
 mod shell;
 mod sql;
 
@@ -24,10 +25,11 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 use ts_rs::TS;
 
-pub use clause::{Clause, Phrase, Term, TermForm, Verb};
+pub use clause::{Clause, Term, TermForm};
 use draft::Draft;
 pub use english::one_line;
 pub use loss::Loss;
+pub use phrase::{Phrase, Verb};
 
 /// Writes the clauses for the calls that it knows, and notes in the draft what a call would destroy.
 type Writer = fn(&mut Draft<'_>) -> Option<Vec<Clause>>;

@@ -76,6 +76,9 @@ pub(crate) fn write(draft: &mut Draft<'_>) -> Option<Vec<Clause>> {
     {
         return Some(clauses);
     }
+    if let Some(file) = analysis.as_ref().and_then(file_from_here_document) {
+        return Some(vec![Clause::new(Phrase::WriteTo, [file])]);
+    }
     let line = line.trim_end_matches('\n');
     if fits(line, MAX_QUOTED_CHARS) && !line.contains('\n') {
         let term = draft.show(argument, Term::whole(TermForm::Text, line));
@@ -245,6 +248,23 @@ fn single_command(line: &str, analysis: &Analysis) -> Option<Vec<Clause>> {
         _ => return None,
     };
     Some(vec![clause])
+}
+
+/// The file that `cat <<EOF > file` writes, if the line has nothing else. Agents create most of their files this way.
+fn file_from_here_document(analysis: &Analysis) -> Option<Term> {
+    let [command] = analysis.script.commands.as_slice() else {
+        return None;
+    };
+    let ([program], [file]) = (command.words.as_slice(), command.writes.as_slice()) else {
+        return None;
+    };
+    let is_plain = !analysis.script.has_errors
+        && program.text == "cat"
+        && command.input.is_some()
+        && command.assignments.is_empty()
+        && command.reads.is_empty()
+        && !file.text.contains(UNKNOWN);
+    is_plain.then(|| Term::path(&file.text))
 }
 
 /// Names every program of a line that is too long to quote, and the files that it is known to change.

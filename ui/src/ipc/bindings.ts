@@ -103,6 +103,10 @@ export type AlsoAnswered = {
    * The count in the call's own chat.
    */
   in_this_chat: number;
+  /**
+   * The ids of the calls that `anywhere` counts.
+   */
+  call_ids: Array<string>;
 };
 
 /**
@@ -264,6 +268,10 @@ export type Approval = {
    * The working folder of the coding agent whose hook made it.
    */
   project: string | null;
+  /**
+   * Tells one run of that agent from its others.
+   */
+  run_id: string | null;
   /**
    * How its server is confined, if it is.
    */
@@ -522,6 +530,15 @@ export type CallProgress = {
 };
 
 /**
+ * Who makes the call that is tried.
+ */
+export type Caller =
+  | { type: "chat" }
+  | { type: "app"; client: string }
+  | { type: "agent"; agent: Agent; project: string }
+  | { type: "past-call"; call_id: string };
+
+/**
  * The types that [`Problem::cause`] can hold. It exists for the TypeScript bindings.
  */
 export type Cause = PolicyError | ImportError | EntryFault | Forbidden;
@@ -739,6 +756,12 @@ export type CollectorView = {
    */
   failure: string | null;
 };
+
+/**
+ * Whether a recorded call is decided now as it was then, or else why not.
+ */
+export type Comparison =
+  "same" | "tour" | "masked" | "tool" | "rules" | "approval-ended" | "approval-added" | "warnings" | "limit";
 
 /**
  * Operators that one value must all meet.
@@ -1025,7 +1048,8 @@ export type Difference =
        */
       regex: string;
     }
-  | { code: "dot" };
+  | { code: "dot" }
+  | { code: "paths" };
 
 /**
  * Why a condition has no answer.
@@ -2768,7 +2792,9 @@ export type Reason =
        * Whether remembered approvals cover some of its commands.
        */
       remembered: boolean;
-    };
+    }
+  | { code: "protected-path" }
+  | { code: "leaves-project" };
 
 /**
  * A remembered approval that is in force.
@@ -3004,6 +3030,70 @@ export type Rule = {
    */
   waive?: Array<Safeguard>;
 };
+
+/**
+ * What one rule made of a call.
+ */
+export type RuleCheck = {
+  /**
+   * The rule's name.
+   */
+  rule: string;
+  /**
+   * The rule's action.
+   */
+  action: Action;
+  /**
+   * Whether it matched, or else why not.
+   */
+  outcome: RuleOutcome;
+};
+
+/**
+ * Whether a rule matched a call, or else why not.
+ */
+export type RuleOutcome =
+  | { code: "matched" }
+  | { code: "matched-command" }
+  | {
+      code: "preceded";
+      /**
+       * The name of the rule that matched first.
+       */
+      by: string;
+    }
+  | { code: "off" }
+  | { code: "other-server" }
+  | { code: "other-tool" }
+  | {
+      code: "other-kind";
+      /**
+       * The kind of the call's tool.
+       */
+      kind: Kind;
+    }
+  | {
+      code: "unmet";
+      /**
+       * The key of the condition.
+       */
+      key: string;
+      /**
+       * The first few values that do not meet it, unmasked. It is empty if the call has no such value.
+       */
+      values: Array<string>;
+    }
+  | {
+      code: "undecidable";
+      /**
+       * The key of the condition, or `server` or `tool`.
+       */
+      key: string;
+      /**
+       * Why there is no answer.
+       */
+      doubt: Doubt;
+    };
 
 /**
  * The stored policy, and all else that the Rules screen shows.
@@ -3656,6 +3746,17 @@ export type SummaryVerb =
 export type TermForm = "path" | "name" | "text" | "formatted";
 
 /**
+ * A trial, and how it compares with history.
+ */
+export type TestResult = {
+  trial: Trial;
+  /**
+   * Present if the call that was tried is the caller's recorded call, unchanged.
+   */
+  comparison: Comparison | null;
+};
+
+/**
  * The window's colour scheme.
  */
 export type Theme = "light" | "dark";
@@ -3830,6 +3931,10 @@ export type Trial = {
    * The tool's kind. Absent for a tool that no server is known to have.
    */
   kind: Kind | null;
+  /**
+   * What each rule made of the call. A [`Tester`] leaves this empty.
+   */
+  rules: Array<RuleCheck>;
 };
 
 /**
@@ -4005,6 +4110,20 @@ export type WarningKind =
        * Its code point, such as `U+00A0`.
        */
       point: string;
+    }
+  | {
+      code: "partly-hidden";
+      /**
+       * The name of the allow rule.
+       */
+      by: string;
+    }
+  | {
+      code: "exception";
+      /**
+       * The name of the first such allow rule.
+       */
+      by: string;
     };
 
 /**
@@ -4045,7 +4164,10 @@ export type Commands = {
     payload: { call_id: string; arguments: string; shown: Decision; digest: string | null };
     result: Call;
   };
-  remember: { payload: { call_id: string; scope: Scope; span: Span; digest: string | null }; result: Call };
+  remember: {
+    payload: { call_id: string; scope: Scope; span: Span; digest: string | null; also_approve: Array<string> | null };
+    result: Call;
+  };
   remembered: { payload: undefined; result: Array<Remembered> };
   revoke: { payload: { id: string }; result: boolean };
   questions: { payload: undefined; result: Array<Question> };
@@ -4062,6 +4184,8 @@ export type Commands = {
   rules: { payload: undefined; result: Rules };
   save_rules: { payload: { document: PolicyDocument; revision: number }; result: null };
   with_preset: { payload: { document: PolicyDocument; preset: PresetName }; result: PolicyDocument };
+  with_rule: { payload: { document: PolicyDocument; rule: Rule }; result: PolicyDocument };
+  rule_warnings: { payload: { document: PolicyDocument }; result: Array<Warning> };
   stances: { payload: { server: string }; result: Array<Stance> };
   with_stance: {
     payload: { document: PolicyDocument; server: string; tools: Array<string>; action: Action };
@@ -4072,7 +4196,7 @@ export type Commands = {
   suggestions: { payload: { changing: boolean }; result: Array<Suggestion> };
   rules_as_yaml: { payload: { document: PolicyDocument }; result: string };
   read_rules: { payload: { text: string }; result: Imported };
-  try_call: { payload: { server: string; tool: string; arguments: string }; result: Trial };
+  test_call: { payload: { server: string; tool: string; arguments: string; caller: Caller }; result: TestResult };
   servers: { payload: undefined; result: Array<ServerView> };
   server_log: { payload: { name: string }; result: Array<string> };
   add_server: { payload: { draft: ServerDraft }; result: null };

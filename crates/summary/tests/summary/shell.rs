@@ -42,6 +42,7 @@ fn one_well_known_command_is_put_in_words_and_displayed_too() {
         ("mv a.txt old", "Move a.txt to old"),
         ("mkdir -p src/util", "Create the folder src/util"),
         ("cat README.md", "Read README.md"),
+        ("cat <<'EOF' > try.py\nprint(1)\nEOF", "Write to try.py"),
     ] {
         assert_eq!(of_line(line), expected);
         assert_eq!(others("Bash", json!({"command": line})), ["command"]);
@@ -60,12 +61,16 @@ fn a_long_line_names_every_program() {
         "Run a command that uses cat and python, and write to try.py"
     );
     assert_eq!(
+        of_line("cat <<EOF > a\n$(id)\nEOF"),
+        "Run a command that uses id and cat, and write to a"
+    );
+    assert_eq!(
         of_line("cd /etc\nrm hosts"),
         "Run a command that uses cd and rm"
     );
     assert_eq!(
         of_line("echo $(curl x)\nls"),
-        "Run a command that uses echo, curl and ls"
+        "Run a command that uses curl, echo and ls"
     );
 }
 

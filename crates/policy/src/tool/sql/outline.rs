@@ -30,7 +30,7 @@ pub struct SqlOutline {
 pub struct SqlOperation {
     /// What is done.
     pub action: SqlAction,
-    /// The tables or other objects that it is done to. This is empty if they cannot be named for certain.
+    /// The tables or other objects that it is done to. This is empty if that is not certain.
     pub objects: Vec<String>,
 }
 
@@ -86,6 +86,14 @@ fn operations(statement: &Statement) -> Vec<SqlOperation> {
     let mut found = Collector::default();
     let _ = statement.visit(&mut found);
     if !matches!(statement, Statement::Query(_)) {
+        // A statement inside `EXPLAIN`, `PREPARE` or a trigger may run now, later or never.
+        if let [outer, inner @ ..] = found.operations.as_mut_slice()
+            && outer.action == SqlAction::Other
+        {
+            inner
+                .iter_mut()
+                .for_each(|operation| operation.objects.clear());
+        }
         return found.operations;
     }
     let summary = summarise(statement);
