@@ -29,7 +29,10 @@ test("in both languages and tenses, every phrase shows each of its values and it
   expect(phrases.length).toBeGreaterThan(50);
   for (const [phrase, english] of phrases) {
     expect(STRINGS[`summary.${phrase}`][0]).toBe(english);
-    const terms = (english.match(/{\d}/g) ?? []).map((_, at) => ({ ...term("path", `a${at}x`, `b${at}x`), more: 70 + at }));
+    const terms = (english.match(/{\d}/g) ?? []).map((_, at) => ({
+      ...term("path", `a${at}x`, `b${at}x`),
+      more: 70 + at,
+    }));
     const values = ["/the/place", ...terms.flatMap(({ items, more }) => [...items, String(more)])];
     for (const language of ["en", "ja"]) {
       setLanguage(language);
@@ -45,7 +48,11 @@ test("in both languages and tenses, every phrase shows each of its values and it
 });
 
 test("the arguments that the sentence does not show are the other ones", () => {
-  const write = call(clause("write", "a.md"), { shown: ["path"] }, { arguments: { path: "a.md", content: "x", n: null } });
+  const write = call(
+    clause("write", "a.md"),
+    { shown: ["path"] },
+    { arguments: { path: "a.md", content: "x", n: null } },
+  );
   expect(otherArguments(write)).toEqual({ content: "x", n: null });
   expect(otherArguments({ ...write, arguments: null })).toEqual({});
 });
@@ -53,7 +60,10 @@ test("the arguments that the sentence does not show are the other ones", () => {
 test("only a call that succeeded is in the past tense", () => {
   const clauses = [clause("create", "a.rs"), clause("edit", "b.rs"), clause("delete", "c d.rs")];
   const texts = () => ["failed", "succeeded"].map((status) => summaryText(call(clauses, {}, { status })));
-  expect(texts()).toEqual(["Create a.rs, edit b.rs, and delete “c d.rs”", "Created a.rs, edited b.rs, and deleted “c d.rs”"]);
+  expect(texts()).toEqual([
+    "Create a.rs, edit b.rs, and delete “c d.rs”",
+    "Created a.rs, edited b.rs, and deleted “c d.rs”",
+  ]);
   setLanguage("ja");
   expect(texts()).toEqual([
     "a.rs を作成、b.rs を編集、「c d.rs」を削除",
@@ -117,10 +127,16 @@ test("a loss comes from the arguments and from the files on disk", () => {
   expect(lossText(empty, { file_change: "empty", losses: [emptied] })).toBe("Everything in a.md will be lost.");
   expect(lossText(empty, { file_change: "create", losses: [] })).toBeUndefined();
   const patch = call(clause("delete", "b.md"), { ...inNotes, loss: "deletes-files" });
-  expect(lossText(patch, { losses: [emptied] })).toBe("This deletes files or folders. Everything in a.md will be lost.");
+  expect(lossText(patch, { losses: [emptied] })).toBe(
+    "This deletes files or folders. Everything in a.md will be lost.",
+  );
 });
 
 test("a call has a path to show its result by only if it reads exactly one file", () => {
   const read = (...paths) => pathOf(call({ phrase: "read", terms: [term("path", ...paths)] }));
-  expect([read("/a, b"), read("/a", "/b"), pathOf(call(clause("list", "/a")))]).toEqual(["/a, b", undefined, undefined]);
+  expect([read("/a, b"), read("/a", "/b"), pathOf(call(clause("list", "/a")))]).toEqual([
+    "/a, b",
+    undefined,
+    undefined,
+  ]);
 });

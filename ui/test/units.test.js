@@ -1,5 +1,4 @@
 import { expect, test, vi } from "vitest";
-import { headline, pathOf, subject } from "../src/calls/headline";
 import { shortPath } from "../src/calls/shortPath";
 import { shapeOf } from "../src/calls/shape";
 import { withPlainFormulas } from "../src/chat/formulas";
@@ -49,22 +48,6 @@ test("what is parsed for a token stays short however long the reply is", () => {
     expect(Math.max(...[...done, tail].map((block) => block.length))).toBeLessThan(MAX_TAIL + 100);
     expect([...done, tail].join("").replace(/```|\n/g, "")).toBe(text.replace(/```|\n/g, ""));
   }
-});
-
-test("a call is named by the roles that it comes with, whatever its arguments are called", () => {
-  setLanguage("en");
-  const path = (text, is_destination = false) => ({ role: "path", text, is_destination });
-  const move = { server: "notes", tool: "moveFile", kind: "write", roles: [path("/b", true), path("/a")] };
-  expect([headline(move), subject(move)]).toEqual(["notes wants to move /a", "/a"]);
-  const run = { server: "sh", tool: "go", kind: "command", roles: [path("/a"), { role: "command", text: "ls" }] };
-  expect([headline(run), subject(run)]).toEqual(["sh wants to run ls", "ls"]);
-  expect(subject({ roles: [path(".")], arguments: { path: ".", query: "todo" } })).toBe("todo");
-  const plain = { server: "s", tool: "read", kind: "read", roles: [], arguments: { id: "7", path: "a.b" } };
-  expect([headline(plain), subject(plain), pathOf(plain)]).toEqual(["s wants to use read", "7", undefined]);
-  expect([[path("/a, b")], [path("/a"), path("/b")]].map((roles) => pathOf({ ...plain, roles }))).toEqual([
-    "/a, b",
-    undefined,
-  ]);
 });
 
 test("command lines keep their quotes, and on Windows their backslashes", () => {

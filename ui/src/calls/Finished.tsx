@@ -3,9 +3,8 @@ import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import type { Call, WithRoles } from "../ipc/bindings";
 import { CallCard } from "./CallCard";
-import { pathOf } from "./headline";
 import { hasImages, StatusBadge } from "./parts";
-import { summaryText } from "./summary";
+import { pathOf, summaryText } from "./summary";
 
 /** Whether a call may be folded away. One that did not succeed, or that has a picture to show, stays in view. */
 export const isFinished = ({ status, result }: Call): boolean => status === "succeeded" && !hasImages(result);

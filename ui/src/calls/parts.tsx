@@ -22,8 +22,8 @@ import type { Action, Call, Decision, Reason, Status, WithRoles } from "../ipc/b
 import { request } from "../ipc/client";
 import { isObject, showLoosely, stringify } from "../ipc/json";
 import { attempt } from "../state/toasts";
-import { pathOf } from "./headline";
 import { Result } from "./Result";
+import { pathOf } from "./summary";
 
 export const STATUSES: Record<Status, [Tone, LucideIcon]> = {
   pending: ["warn", Hand],

@@ -1,6 +1,7 @@
 // Puts a call's summary into the user's language. Rust decides what it says; see `crates/summary`.
 
 import { language, t } from "../i18n";
+import { joinSentences } from "../i18n/words";
 import type {
   Approval,
   Call,
@@ -62,6 +63,9 @@ function phraseOf({ phrase }: SummaryClause, preview?: Preview): Phrase {
   return phrase === "write-empty" && change !== "empty" ? phrase : change;
 }
 
+const fromFolder = (folder: string | undefined, path: string): string =>
+  (folder && insideFolder(path, folder)) || fromHome(path);
+
 /** The folder that holds both ends of a move or a copy. */
 function folderOfTransfer({ clauses: [clause, ...others] }: SummaryParts): string | undefined {
   if (others.length > 0 || (clause?.phrase !== "move" && clause?.phrase !== "copy")) return undefined;
@@ -75,16 +79,14 @@ function folderOfTransfer({ clauses: [clause, ...others] }: SummaryParts): strin
  */
 function pathStyle(parts: SummaryParts, namedFolder?: string): { writePath: PathWriter; place?: string } {
   const { base_folder: base, place } = parts;
-  const from = (folder: string | undefined, path: string): string =>
-    (folder && insideFolder(path, folder)) || fromHome(path);
   // Relative paths start from this place, so no other path may look relative.
-  if (place !== null) return { writePath: fromHome, place: from(base, place) };
+  if (place !== null) return { writePath: fromHome, place: fromFolder(base, place) };
   if (namedFolder) {
     const resolved = (path: string): string => (isAbsolute(path) ? path : `${base ?? "."}/${path}`.replace("/./", "/"));
-    return { writePath: (path) => from(namedFolder, resolved(path)) };
+    return { writePath: (path) => fromFolder(namedFolder, resolved(path)) };
   }
   const common = base ? undefined : folderOfTransfer(parts);
-  return { writePath: (path) => from(base ?? common, path), place: common && fromHome(common) };
+  return { writePath: (path) => fromFolder(base ?? common, path), place: common && fromHome(common) };
 }
 
 /**
@@ -123,23 +125,24 @@ export function otherArguments(call: Call | Approval): Record<string, unknown> {
 }
 
 /** Why approving the call would destroy data, as a sentence or two, or nothing if it is not known to. */
-export function lossText(
-  { summary_parts: parts }: Approval,
-  preview?: Preview,
-  namedFolder?: string,
-): string | undefined {
-  const folder = namedFolder ?? parts.base_folder;
+export function lossText({ summary_parts: parts }: Approval, preview?: Preview): string | undefined {
   const sentences = (preview?.losses ?? []).map(({ code, path }) =>
-    fill(t(`loss.${code}`), quotedIfNeeded((folder && insideFolder(path, folder)) || fromHome(path))),
+    fill(t(`loss.${code}`), quotedIfNeeded(fromFolder(parts.base_folder, path))),
   );
   // The preview knows whether the file has anything to lose.
   const isAnsweredByPreview = parts.loss === "empties-file" && parts.verb === "write" && !!preview?.file_change;
   if (parts.loss && !isAnsweredByPreview) sentences.unshift(t(`loss.${parts.loss}`));
-  return sentences.join(language() === "ja" ? "" : " ") || undefined;
+  return joinSentences(sentences) || undefined;
 }
 
 /** The file whose content a call reads, if it reads exactly one. */
-export function pathOf({ summary_parts: { clauses } }: Call): string | undefined {
-  const [path, ...others] = clauses.flatMap(({ phrase, terms }) => (phrase === "read" ? (terms[0]?.items ?? []) : []));
-  return others.length === 0 ? path : undefined;
+export function pathOf(call: Call): string | undefined {
+  const [clause] = call.summary_parts.clauses;
+  if (clause?.phrase === "read") {
+    const paths = clause.terms.flatMap(({ items }) => items);
+    return paths.length === 1 ? paths[0] : undefined;
+  }
+  // A tool that Sayso has no sentence for may still read a file, as GitHub's `get_file_contents` does.
+  const path = isObject(call.arguments) ? call.arguments.path : undefined;
+  return typeof path === "string" && /read|view|content/i.test(call.tool) ? path : undefined;
 }

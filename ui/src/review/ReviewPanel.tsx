@@ -18,7 +18,7 @@ import { t } from "../i18n";
 import { useNavigation } from "../state/navigation";
 import { APPROVE_KEYS, ApproveButton } from "./ApproveButton";
 import { DENY_KEYS, DenyButton, denyTargets } from "./DenyButton";
-import { overviewText, titleText } from "./heading";
+import { folderOf, overviewText, titleText } from "./heading";
 import { isFromAnotherApp } from "./origin";
 import { ReviewRow } from "./ReviewRow";
 import type { Waiting } from "./rows";
@@ -55,6 +55,7 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
   const review = useReview(approvals, gone, panel, list);
   const { rows, waiting, ticked, hasTicks } = review;
   const isBatch = rows.length > 1;
+  const folder = folderOf(rows);
 
   const digests = approvals.map(({ digest }) => digest).join();
   const [pointedAt, setPointedAt] = useState<string>();
@@ -101,6 +102,7 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
             key={row.approval.call_id}
             row={row}
             onTick={hasTicks ? (isTicked) => review.tick(row, isTicked) : undefined}
+            folder={folder}
             onToggle={isBatch ? () => review.toggle(row) : undefined}
             onDeny={isBatch ? () => review.canDeny && review.deny([row]) : undefined}
           />

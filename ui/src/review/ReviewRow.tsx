@@ -27,13 +27,15 @@ export interface RowState extends Row {
 
 interface Props {
   row: RowState;
+  /** The folder that the panel's title names. Paths inside it are written from there. */
+  folder?: string;
   /** These three are absent when the panel has only this call. */
   onTick?: (ticked: boolean) => void;
   onToggle?: () => void;
   onDeny?: () => void;
 }
 
-export function ReviewRow({ row, onTick, onToggle, onDeny }: Props): ReactNode {
+export function ReviewRow({ row, folder, onTick, onToggle, onDeny }: Props): ReactNode {
   const { call_id, digest } = row.approval;
   const sentenceId = useId();
   const [reveal, setReveal] = useState(false);
@@ -53,7 +55,7 @@ export function ReviewRow({ row, onTick, onToggle, onDeny }: Props): ReactNode {
     <>
       {onToggle && <Chevron size={14} className="muted" aria-hidden />}
       <span id={sentenceId} className="review-sentence grow">
-        <Visible text={summaryText(approval, preview)} inline />
+        <Visible text={summaryText(approval, preview, folder)} inline />
       </span>
       {preview?.diff && <LineCounts diff={preview.diff} />}
     </>

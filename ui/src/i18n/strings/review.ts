@@ -211,20 +211,9 @@ export const review = {
     "The calls keep waiting under Approvals.",
     "呼び出しは「承認」画面で承認待ちのままになります。",
   ],
-  "approvals.notification": ["Sayso needs your approval", "Sayso が承認を待っています"],
   "approvals.from": ["From {{client}}", "{{client}} から"],
   "approvals.timeLeft": ["{{time}} left", "残り {{time}}"],
   "approvals.timeUp": ["The app may have stopped waiting", "アプリが待機を終えた可能性があります"],
-
-  "wants.read": ["{{server}} wants to read {{subject}}", "{{server}} が {{subject}} を読もうとしています"],
-  "wants.write": ["{{server}} wants to write {{subject}}", "{{server}} が {{subject}} に書き込もうとしています"],
-  "wants.edit": ["{{server}} wants to edit {{subject}}", "{{server}} が {{subject}} を編集しようとしています"],
-  "wants.delete": ["{{server}} wants to delete {{subject}}", "{{server}} が {{subject}} を削除しようとしています"],
-  "wants.move": ["{{server}} wants to move {{subject}}", "{{server}} が {{subject}} を移動しようとしています"],
-  "wants.command": ["{{server}} wants to run {{subject}}", "{{server}} が {{subject}} を実行しようとしています"],
-  "wants.network": ["{{server}} wants to reach {{subject}}", "{{server}} が {{subject}} に接続しようとしています"],
-  "wants.database": ["{{server}} wants to run SQL", "{{server}} が SQL を実行しようとしています"],
-  "wants.other": ["{{server}} wants to use {{tool}}", "{{server}} が {{tool}} を使おうとしています"],
 
   "question.title": ["{{server}} asks for your input", "{{server}} が入力を求めています"],
   "question.warning": [
