@@ -40,10 +40,10 @@ export function ChangedCalls({ replay }: { replay: Replay }): ReactNode {
         </label>
       )}
       <ul className="card" hidden={!replay.changed}>
-        {replay.calls.map(({ call, roles, before, after }) => (
+        {replay.calls.map(({ call, before, after }) => (
           <li key={call.call_id} className="card-row slim replayed">
             <span className="grow">
-              <Visible text={summaryText({ ...call, roles })} inline />{" "}
+              <Visible text={summaryText(call)} inline />{" "}
               <span className="hint">
                 <Visible text={call.server} inline />
               </span>
