@@ -64,7 +64,7 @@ test("chats are grouped by date, a pin lasts, and find reaches messages that are
   await becomes(list, "Today, Chat 3, Last 7 days, Chat 2, Last 30 days, Chat 1");
   await window.click("Chat 1");
   await window.see("Chat 1", "h1");
-  await window.click("Pin chat");
+  await window.menu("Chat actions", "Pin chat");
   await window.see("Pinned");
   await window.end();
 
@@ -79,6 +79,7 @@ test("chats are grouped by date, a pin lasts, and find reaches messages that are
   await window.see("1 of 11", ".find");
   const inView = () => {
     const [range] = CSS.highlights.get("current");
+    if (!range) return "";
     const { x, y } = range.getBoundingClientRect();
     return document.elementFromPoint(x + 2, y + 2)?.closest(".message")?.textContent;
   };
@@ -120,7 +121,7 @@ test("a message that was begun before a call appeared is queued, and does not de
   await window.fill("Message", "also add a summary");
   const called = { name: "write_note", arguments: '{"text":"a"}' };
   await stream(0, { tool_calls: [{ index: 0, id: "c", type: "function", function: called }] }, "tool_calls");
-  await window.see("wants to", ".approval");
+  await window.has(".approval");
   await window.click("Send after this reply");
   await window.see("also add a summary", ".queued");
   await window.click("Approve");
@@ -179,7 +180,8 @@ test("finished calls fold into a line, the others stay in view, and results and 
   ]);
   const window = await Window.open(world);
   await window.say("go");
-  await window.see("~/project/…/a-folder-with-a-long-name/plan.md", ".approval");
+  await window.see("~/project/…/a-folder-with-a-long-name", ".approval");
+  await window.click("Details", { css: ".approval" });
   await window.click("Show the whole path", { css: ".approval" });
   await window.see(deep, ".approval .path");
   await window.click("Deny");

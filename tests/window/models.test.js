@@ -110,6 +110,12 @@ test("a chat shows what it has cost, how full the window is, and a summary with 
   await window.see("first words", ".bubble");
   await window.screenshot("summary");
   await window.checkAccessibility("a summarised chat");
+  await window.click("Model and tools");
+  await window.click("Ask before every call");
+  await window.click("Save");
+  await window.has(".header .badge");
+  await window.set({ language: "ja" });
+  await window.see("コンテキスト", ".context-meter");
   await window.send("POST", "/window/rect", { width: 820, height: 560 });
   await until("the window is small", () => window.run(() => innerWidth === 820));
   const edges = await window.run(() =>

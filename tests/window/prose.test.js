@@ -59,7 +59,7 @@ test("line ends and <br> break lines, and each block runs in its own direction",
   );
 });
 
-test("a formula or a diagram cannot run, load anything or cover the dialog", async (t) => {
+test("a formula or a diagram cannot run, load anything or cover the review panel", async (t) => {
   const world = new World(t);
   await world.model();
   const sent = await world.recorder();

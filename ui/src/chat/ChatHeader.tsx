@@ -1,10 +1,11 @@
-import { ChevronDown, Download, Hand, Pencil, Pin, PinOff, SlidersHorizontal, Trash2 } from "lucide-react";
+import { ChevronDown, Download, Ellipsis, Hand, Pencil, Pin, PinOff, SlidersHorizontal, Trash2 } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { Button, Field, IconButton, Input } from "../components/controls";
 import { Confirm, Dialog } from "../components/Dialog";
 import { keysText, useShortcuts } from "../components/keys";
 import { lazily } from "../components/lazily";
 import { Header } from "../components/layout";
+import { Menu } from "../components/Menu";
 import { Badge } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
@@ -26,21 +27,15 @@ interface Props {
 
 export function ChatHeader({ conversation, options, onOptions }: Props): ReactNode {
   const chat = conversation?.chat;
-  const [dialog, setDialog] = useState<"model" | "options" | "rename" | "delete">();
+  const [dialog, setDialog] = useState<"model" | "options">();
   const close = (): void => setDialog(undefined);
   const providers = useRead("providers").data ?? [];
   const provider = providers.find((one) => (options.provider ? one.name === options.provider : one.default));
   const current = provider && { provider: provider.name, model: options.model ?? provider.model };
   const hasModels = !chat?.tour && providers.length > 0;
   useShortcuts({ "Mod+Shift+M": hasModels ? () => setDialog("model") : undefined });
-  const title = chat?.title || t("chat.new");
-  const badge = chat?.tour ? (
-    <Badge tone="warn">{t("tour.label")}</Badge>
-  ) : (
-    options.ask_everything && <Badge icon={Hand}>{t("chat.askEverything")}</Badge>
-  );
   return (
-    <Header title={<Visible text={title} inline />} beside={badge}>
+    <Header title={<Visible text={titleOf(chat)} inline />} beside={<Mode isTour={!!chat?.tour} options={options} />}>
       {conversation && <ContextMeter conversation={conversation} />}
       {hasModels && (
         <>
@@ -69,32 +64,56 @@ export function ChatHeader({ conversation, options, onOptions }: Props): ReactNo
       {dialog === "options" && (
         <OptionsDialog options={options} providers={providers} onSave={onOptions} onClose={close} />
       )}
-      {chat && (
-        <>
-          <IconButton
-            icon={chat.pinned ? PinOff : Pin}
-            label={t(chat.pinned ? "chat.unpin" : "chat.pin")}
-            onClick={() => attempt(request("pin_chat", { chat_id: chat.id, pinned: !chat.pinned }))}
-          />
-          <IconButton icon={Pencil} label={t("chat.rename")} onClick={() => setDialog("rename")} />
-          <IconButton
-            icon={Download}
-            label={t("chat.export")}
-            onClick={() => attempt(request("export_chat", { chat_id: chat.id }))}
-          />
-          <IconButton icon={Trash2} label={t("chat.delete")} onClick={() => setDialog("delete")} />
-          {dialog === "rename" && <Rename chat={chat} onClose={close} />}
-          {dialog === "delete" && (
-            <Confirm
-              label={t("delete")}
-              question={t("chat.deleteAsk", { title })}
-              work={() => request("delete_chat", { chat_id: chat.id }).then(() => openChat(null))}
-              onClose={close}
-            />
-          )}
-        </>
-      )}
+      {chat && <ChatMenu chat={chat} />}
     </Header>
+  );
+}
+
+function titleOf(chat?: Chat): string {
+  return chat?.title || t("chat.new");
+}
+
+/** Marks a chat that does not behave like the others. */
+function Mode({ isTour, options }: { isTour: boolean; options: ChatOptions }): ReactNode {
+  if (isTour) return <Badge tone="warn">{t("tour.label")}</Badge>;
+  if (!options.ask_everything) return null;
+  return (
+    <span className="row nowrap asks-always" title={t("chat.askEverythingHint")}>
+      <Badge icon={Hand}>{t("chat.askEverything")}</Badge>
+    </span>
+  );
+}
+
+function ChatMenu({ chat }: { chat: Chat }): ReactNode {
+  const [dialog, setDialog] = useState<"rename" | "delete">();
+  const close = (): void => setDialog(undefined);
+  const chat_id = chat.id;
+  return (
+    <>
+      <Menu
+        label={t("chat.actions")}
+        icon={Ellipsis}
+        actions={[
+          {
+            icon: chat.pinned ? PinOff : Pin,
+            label: t(chat.pinned ? "chat.unpin" : "chat.pin"),
+            onSelect: () => attempt(request("pin_chat", { chat_id, pinned: !chat.pinned })),
+          },
+          { icon: Pencil, label: t("chat.rename"), onSelect: () => setDialog("rename") },
+          { icon: Download, label: t("chat.export"), onSelect: () => attempt(request("export_chat", { chat_id })) },
+          { icon: Trash2, label: t("chat.delete"), danger: true, onSelect: () => setDialog("delete") },
+        ]}
+      />
+      {dialog === "rename" && <Rename chat={chat} onClose={close} />}
+      {dialog === "delete" && (
+        <Confirm
+          label={t("delete")}
+          question={t("chat.deleteAsk", { title: titleOf(chat) })}
+          work={() => request("delete_chat", { chat_id }).then(() => openChat(null))}
+          onClose={close}
+        />
+      )}
+    </>
   );
 }
 

@@ -32,7 +32,8 @@ function sortOf(approvals: Approval[]): "reads" | "changes" | "commands" | "call
 /** For example, "5 changes in ~/notes". */
 export function titleText(rows: Row[]): string {
   const calls = t(`review.title.${sortOf(rows.map(({ approval }) => approval))}`, { count: rows.length });
-  const folder = folderOf(rows);
+  // The tour's folder is a temporary one, whose long name would only puzzle a newcomer.
+  const folder = rows[0]?.approval.client === "tour" ? undefined : folderOf(rows);
   return folder ? t("review.title.inFolder", { calls, folder: shortPath(folder) }) : calls;
 }
 

@@ -2,16 +2,14 @@ export const chat = {
   "chat.new": ["New chat", "新しいチャット"],
   "chat.list": ["Chats", "チャット一覧"],
   "chat.search": ["Search chats", "チャットを検索"],
-  "chat.none": [
-    "You have no chats yet. Send a message to start one.",
-    "チャットはまだありません。メッセージを送ると始まります。",
-  ],
+  "chat.none": ["Chats that you start will appear here.", "チャットを始めると、ここに表示されます。"],
   "chat.noMatch": [
     "No chat contains this text. Try fewer or different words.",
     "この語句を含むチャットはありません。別の語句で検索してください。",
   ],
   "chat.waiting": ["Waiting for approval", "承認待ち"],
   "chat.working": ["Reply in progress", "返信を生成中"],
+  "chat.actions": ["Chat actions", "チャットの操作"],
   "chat.rename": ["Rename", "名前を変更"],
   "chat.title": ["Title", "タイトル"],
   "chat.export": ["Export as Markdown", "Markdown でエクスポート"],
@@ -268,8 +266,8 @@ export const chat = {
   ],
   "welcome.tour": ["Take the tour", "ツアーを見る"],
   "welcome.tourHint": [
-    "Try approving a change to a sample file. You need no account.",
-    "サンプルファイルで承認を体験できます。アカウントは不要です。",
+    "See how approving works. No API key is needed.",
+    "承認の流れを体験できます。API キーは不要です。",
   ],
   "welcome.connect": ["Connect a model", "モデルを接続"],
   "welcome.connectHint": [
