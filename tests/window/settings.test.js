@@ -69,7 +69,7 @@ test("a tool's kind and its roles are corrected one after another, and all hold"
   await window.click("move_file");
   await window.has(".roles select", 3);
   const release = await lockDatabase(world);
-  await window.choose("Kind", "Other");
+  await window.choose("Tool type", "Other");
   await window.choose("Role of source", "URL");
   await window.choose("Role of destination", "SQL");
   await release();
@@ -80,7 +80,7 @@ test("a tool's kind and its roles are corrected one after another, and all hold"
   await window.choose("Role of source", "SQL");
   await window.choose("Role of destination", "Plain data");
   await window.click("Undo corrections");
-  await window.choose("Kind", "Network");
+  await window.choose("Tool type", "Network");
   await releaseAgain();
   await becomes(async () => (await shown()).sort(), ["network", "path", "path"]);
 });
@@ -104,7 +104,7 @@ test("a dialog saves what was changed in it, and keeps what was changed elsewher
   await window.go("servers");
   await window.click("Edit");
   await window.click("Advanced");
-  await window.fill("Seconds a call may go without progress", "77");
+  await window.fill("Timeout in seconds", "77");
   await world.sayso("servers", "confine", "files", "--may-read", world.folder);
   await world.sayso("servers", "disable", "files");
   await window.has(".header .switch:not(:checked)");

@@ -78,7 +78,7 @@ export function ProviderDialog({
       submit={{ label: t("save"), work: save, disabled: extra_body === undefined }}
       aside={
         <Button disabled={test.isPending || !provider.model} onClick={() => test.mutate()}>
-          {t("providers.test")}
+          {t(test.isPending ? "providers.testing" : "providers.test")}
         </Button>
       }
     >
@@ -139,8 +139,11 @@ export function ProviderDialog({
         value={provider.model}
         onChange={(model) => change({ model })}
       />
-      {test.isSuccess && <Notice tone="good" text={t("providers.works")} />}
-      <ProblemNotice error={test.error} />
+      {(test.isSuccess || test.isError) && (
+        <div ref={scrollIntoView}>
+          {test.isSuccess ? <Notice tone="good" text={t("providers.works")} /> : <ProblemNotice error={test.error} />}
+        </div>
+      )}
       <Advanced>
         <div className="sides">
           <Field label={t("providers.keyEnv")}>
@@ -170,6 +173,11 @@ export function ProviderDialog({
       </Advanced>
     </Dialog>
   );
+}
+
+/** The test's button is in the footer, and its result may be in a part of the form that is scrolled away. */
+function scrollIntoView(result: HTMLElement | null): void {
+  result?.scrollIntoView({ block: "nearest" });
 }
 
 function typeLabel(type: ProviderType): string {

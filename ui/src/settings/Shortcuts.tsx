@@ -2,6 +2,8 @@ import { Fragment, type ReactNode } from "react";
 import { keysText } from "../components/keys";
 import { Section } from "../components/layout";
 import { type Key, t } from "../i18n";
+import { APPROVE_KEYS } from "../review/ApproveButton";
+import { DENY_KEYS } from "../review/DenyButton";
 import { SCREENS } from "../state/navigation";
 
 const GROUPS: [heading: Key, shortcuts: [label: Key, keys: string][]][] = [
@@ -28,10 +30,12 @@ const GROUPS: [heading: Key, shortcuts: [label: Key, keys: string][]][] = [
   [
     "shortcuts.review",
     [
-      ["shortcut.approve", "Mod+Shift+Enter"],
-      ["shortcut.deny", "Mod+Shift+Backspace"],
+      ["shortcut.approve", APPROVE_KEYS],
+      ["shortcut.approveTyping", "Mod+Shift+Enter"],
+      ["shortcut.deny", DENY_KEYS],
     ],
   ],
+  ["shortcuts.history", [["shortcut.searchHistory", "Mod+F"]]],
 ];
 
 export function Shortcuts(): ReactNode {

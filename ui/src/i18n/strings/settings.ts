@@ -74,6 +74,7 @@ export const settings = {
   "providers.price.cached": ["Cache read", "キャッシュの読み取り"],
   "providers.price.cache_write": ["Cache write", "キャッシュへの書き込み"],
   "providers.test": ["Test connection", "接続をテスト"],
+  "providers.testing": ["Testing…", "テスト中…"],
   "providers.works": ["The connection works. The model answered.", "接続できました。モデルが応答しました。"],
   "providers.use": ["Use {{name}}", "{{name}} を使う"],
   "providers.lookLocal": [
@@ -177,6 +178,7 @@ export const settings = {
   "settings.shortcuts": ["Keyboard shortcuts", "キーボードショートカット"],
   "shortcuts.anywhere": ["On every screen", "すべての画面"],
   "shortcuts.chat": ["On the Chat screen", "チャット画面"],
+  "shortcuts.history": ["On the History screen", "履歴画面"],
   "shortcuts.review": ["When calls are waiting for approval", "承認待ちの呼び出しがあるとき"],
   "shortcut.screens": ["Switch screens", "画面を切り替える"],
   "shortcut.zoom": ["Zoom in, zoom out or reset the zoom", "拡大・縮小・等倍に戻す"],
@@ -184,8 +186,10 @@ export const settings = {
   "shortcut.send": ["Send the message", "メッセージを送信"],
   "shortcut.newLine": ["Start a new line", "改行"],
   "shortcut.stop": ["Stop the model", "モデルを停止"],
-  "shortcut.approve": ["Approve the selected calls", "選択した呼び出しを承認"],
-  "shortcut.deny": ["Deny the selected calls", "選択した呼び出しを拒否"],
+  "shortcut.approve": ["Approve the ticked calls", "チェックした呼び出しを承認"],
+  "shortcut.approveTyping": ["Approve them while you are writing a message", "メッセージの入力中に承認"],
+  "shortcut.deny": ["Deny", "拒否"],
+  "shortcut.searchHistory": ["Search History", "履歴を検索"],
 
   "doctor.title": ["Diagnostics", "診断"],
   "doctor.hint": [
