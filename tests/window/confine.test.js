@@ -54,3 +54,24 @@ test("a new server is confined as proposed, a refusal is offered as a grant, and
     [],
   );
 });
+
+test("a server that was added unconfined is confined from the Servers screen, and released again", async (t) => {
+  const world = new World(t);
+  await world.sayso("servers", "add", "files", "--", process.execPath, npmServer("filesystem"), world.folder);
+  const confined = async () => JSON.parse(await world.sayso("servers", "list", "--json")).server.confined;
+  const window = await Window.open(world);
+  await window.go("servers");
+  await window.click("Confine…");
+  await window.see("It can read and change ~/project. It cannot use the network.", ".grants");
+  await window.screenshot("confine-existing");
+  await window.click("Allow network access");
+  await window.click("Save");
+  await window.see("This server is confined. It can read and change ~/project. It can use the network.");
+  assert.deepEqual(await confined(), { read: [], write: ["~/project"], network: true });
+
+  await window.click("Change access…");
+  await window.click("Confine this server");
+  await window.click("Save");
+  await window.see("This server is not confined");
+  assert.equal(await confined(), null);
+});

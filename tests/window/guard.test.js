@@ -42,10 +42,10 @@ test("guarding an app shows the change first, keeps a backup and the comments, a
   assert.equal(read(file), original);
 
   await window.click("Guard…");
-  await window.click("Send calls to bare through Sayso");
+  await window.click("Send calls to “bare” through Sayso");
   await window.click("Guard");
   await hasState(window, "Cursor", "Partly guarded");
-  await window.see("The server bare is not guarded.");
+  await window.see("The server “bare” is not guarded.");
   await window.see("Restart Cursor");
   const guarded = original
     .replace('["-y"', `["proxy", "--name=notes", "--data-folder=${world.data}", "--", "npx", "-y"`)
@@ -144,7 +144,7 @@ test("whatever keeps an app from being guarded is named, and an incomplete hook 
   await window.see("Remove “disableAllHooks” from ~/.claude/settings.json", card("Claude Code"));
   await hasState(window, "Cursor", "Needs attention");
   await window.see("gone/sayso, which no longer exists", card("Cursor"));
-  await window.see("The server remote follows its own policy file", card("Cursor"));
+  await window.see("The server “remote” follows its own policy file", card("Cursor"));
   await hasState(window, "Codex", "Cannot read config");
   await window.shows(/~\/.codex\/hooks.json[^]*Line 2/, card("Codex"));
   await hasState(window, "Windsurf", "Cannot read config");

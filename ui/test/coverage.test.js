@@ -31,7 +31,7 @@ test("a hook that cannot run, or follows other rules, covers nothing", () => {
   ]) {
     const { state, gaps } = coverageOf(app(hook({}, { ailment }), server("a", false)), []);
     expect(state).toBe("broken");
-    expect(gaps).toContain("The server a is not guarded.");
+    expect(gaps).toContain("The server “a” is not guarded.");
   }
 });
 

@@ -49,7 +49,6 @@ export function GuardDialog({ app, direction, only, onDone, onClose }: Props): R
     >
       <p className="muted">{t(`guard.${direction}Hint`)}</p>
       {isStart && chosen.some(({ hook }) => hook?.agent === "codex") && <Notice text={t("guard.trust")} />}
-      {isStart && chosen.some(({ server }) => server?.remote) && <Notice text={t("guard.signIn")} />}
       {changes.map((change) => (
         <div key={change.id} className="guard-change stack tight">
           <Check value={chosen.includes(change)} onChange={(on) => setTicked({ ...ticked, [change.id]: on })}>
@@ -130,6 +129,7 @@ function ServerChange({ server, confined, onConfine }: ServerProps): ReactNode {
         </dd>
       </dl>
       <NotKept keys={server.not_kept} />
+      {server.remote && !server.guarded && <p className="hint">{t("guard.signIn")}</p>}
       {canConfine && !server.guarded && server.grants && (
         <Proposal grants={server.grants} value={confined} onChange={onConfine} />
       )}

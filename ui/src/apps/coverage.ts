@@ -84,7 +84,7 @@ function unreadableFiles({ hook, configs }: AppStatus): Coverage["unreadable"] {
 }
 
 function namesOf(servers: AppServerStatus[]): { names: string; count: number } {
-  const names = [...new Set(servers.map(({ entry }) => entry.name))];
+  const names = [...new Set(servers.map(({ entry }) => t("coverage.name", entry)))];
   return { names: listText(names, "conjunction"), count: names.length };
 }
 

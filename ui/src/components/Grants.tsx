@@ -31,10 +31,12 @@ interface Props {
   value: Grants | null;
   /** The access that Sayso proposes, or null if the server would probably not work confined. */
   proposed?: Grants | null;
+  /** Shows the folders and the network switch at once, instead of folded away. */
+  startOpen?: boolean;
   onChange: (grants: Grants | null) => void;
 }
 
-export function GrantFields({ value, proposed, onChange }: Props): ReactNode {
+export function GrantFields({ value, proposed, startOpen, onChange }: Props): ReactNode {
   const obstacle = useRead("cannot_confine").data;
   const hint = obstacle ? confineErrorText(obstacle) : t(proposed === null ? "confine.unlikely" : "confine.hint");
   return (
@@ -53,7 +55,7 @@ export function GrantFields({ value, proposed, onChange }: Props): ReactNode {
         </p>
       )}
       {value && (
-        <details className="fold">
+        <details className="fold" open={startOpen}>
           <summary>{t("confine.change")}</summary>
           <div className="stack">
             {(["write", "read"] as const).map((key) => (

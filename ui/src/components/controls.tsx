@@ -41,7 +41,7 @@ interface Value<T> {
 }
 type Native<Tag extends "input" | "select" | "textarea"> = Omit<ComponentProps<Tag>, "value" | "onChange">;
 
-/** `options` are offered but not required. */
+/** A text field. `options` are suggestions, and the user may type anything else. */
 export function Input({
   value,
   onChange,
@@ -71,7 +71,7 @@ export function Input({
   );
 }
 
-/** Empty text is null. */
+/** A text field whose value is null while it is empty. */
 export function OptionalInput({
   value,
   onChange,

@@ -71,7 +71,7 @@ export function Section({
   );
 }
 
-/** Keeps something that cannot be drawn from taking the window with it. */
+/** Shows an error in place of children that fail to render, so that the rest of the window keeps working. */
 export class Boundary extends Component<{ children: ReactNode; fallback?: ReactNode }, { error?: string }> {
   override state: { error?: string } = {};
 

@@ -1,11 +1,13 @@
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import { Button } from "../components/controls";
-import { grantsText } from "../components/Grants";
+import { Dialog } from "../components/Dialog";
+import { GrantFields, grantsText, useCanConfine } from "../components/Grants";
 import { Notice } from "../components/notices";
 import { t } from "../i18n";
 import type { Grant, Grants, ServerView } from "../ipc/bindings";
-import { request } from "../ipc/client";
+import { request, useRead } from "../ipc/client";
 import { attempt } from "../state/toasts";
+import { draftOf } from "./ServerDialog";
 
 function withGrant(grants: Grants, grant: Grant): Grants {
   if (grant.type === "network") return { ...grants, network: true };
@@ -14,13 +16,9 @@ function withGrant(grants: Grants, grant: Grant): Grants {
 }
 
 /** Says what a server can reach, and offers the access that a confined one seems to lack. */
-export function Confinement({
-  view: { name, server, refused, guarded, private_folder },
-  onEdit,
-}: {
-  view: ServerView;
-  onEdit: () => void;
-}): ReactNode {
+export function Confinement({ view }: { view: ServerView }): ReactNode {
+  const { name, server, refused, guarded, private_folder } = view;
+  const [isEditing, setIsEditing] = useState(false);
   const grants = server.confined;
   if (server.transport.type !== "stdio") return null;
   return (
@@ -30,7 +28,7 @@ export function Confinement({
         text={grants ? t("confine.is", { grants: grantsText(grants) }) : t("confine.isNot")}
       >
         {!guarded && (
-          <Button title={private_folder ?? undefined} onClick={onEdit}>
+          <Button title={private_folder ?? undefined} onClick={() => setIsEditing(true)}>
             {t(grants ? "confine.edit" : "confine.start")}
           </Button>
         )}
@@ -42,6 +40,29 @@ export function Confinement({
           </Button>
         </Notice>
       )}
+      {isEditing && <ConfinementDialog view={view} onClose={() => setIsEditing(false)} />}
     </>
+  );
+}
+
+function ConfinementDialog({ view, onClose }: { view: ServerView; onClose: () => void }): ReactNode {
+  const { name, server } = view;
+  const proposal = useRead("propose_grants", { draft: draftOf(view) }, { keep: true, fleeting: true });
+  const canConfine = useCanConfine();
+  const [edited, setEdited] = useState<Grants | null>();
+  const initial = server.confined ?? (canConfine ? proposal.data : null) ?? null;
+  const grants = edited === undefined ? initial : edited;
+  return (
+    <Dialog
+      title={t("confine.title", { name })}
+      onClose={onClose}
+      submit={{
+        label: t("save"),
+        disabled: proposal.isPending || canConfine === undefined,
+        work: () => request("confine_server", { name, grants }),
+      }}
+    >
+      <GrantFields startOpen value={grants} proposed={proposal.data} onChange={setEdited} />
+    </Dialog>
   );
 }

@@ -44,7 +44,7 @@ export function ImportDialog({ onClose }: { onClose: () => void }): ReactNode {
       <Field label={t("importing.paste")}>
         <TextArea
           className="mono"
-          rows={5}
+          rows={opened ? 1 : 5}
           spellCheck={false}
           placeholder={'{ "mcpServers": { … } }'}
           value={pasted}

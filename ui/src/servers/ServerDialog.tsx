@@ -50,7 +50,8 @@ const NEW_SERVER: Server = {
   confined: null,
 };
 
-function unchanged({ name, server, entry_names }: ServerView): ServerDraft {
+/** The draft that would save a server as it is. */
+export function draftOf({ name, server, entry_names }: ServerView): ServerDraft {
   return { name, server, entries: Object.fromEntries(entry_names.map((key) => [key, null])), client_secret: null };
 }
 
@@ -112,8 +113,8 @@ export function ServerDialog({
   const save = async (): Promise<void> => {
     const edited = { ...draft, server: { ...draft.server, confined } };
     if (view && opened) {
-      const now = unchanged(view);
-      const before = unchanged(opened);
+      const now = draftOf(view);
+      const before = draftOf(opened);
       const server = withEdits(now.server, before.server, edited.server);
       await request("update_server", { draft: { ...withEdits(now, before, edited), server } });
     } else await request("add_server", { draft: edited });

@@ -167,7 +167,7 @@ function Detail({ view }: { view: ServerView }): ReactNode {
             <Notice tone="bad" text={troubleText(trouble)} detail={"detail" in trouble ? trouble.detail : undefined} />
           )
         )}
-        <Confinement view={view} onEdit={() => setDialog("edit")} />
+        <Confinement view={view} />
         {view.broken_tools.length > 0 && (
           <Notice
             tone="warn"

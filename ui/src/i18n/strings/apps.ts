@@ -1,7 +1,7 @@
 export const apps = {
   "apps.intro": [
-    "When you guard an app, its tool calls go through Sayso before they run. Your rules then apply to them, you approve them here, and they appear in History.",
-    "アプリを保護すると、そのツール呼び出しは実行前に Sayso を経由します。ルールが適用され、Sayso で承認でき、履歴にも残ります。",
+    "When you guard an app, its tool calls go through Sayso before they run. Your rules apply to them, Sayso asks you when one needs approval, and they appear in History.",
+    "アプリを保護すると、そのツール呼び出しは実行前に Sayso を経由します。ルールが適用され、必要なときは Sayso が承認を求め、履歴にも残ります。",
   ],
   "apps.pick": ["Open a config file…", "設定ファイルを開く…"],
   "apps.empty": ["No supported apps found", "対応するアプリが見つかりません"],
@@ -22,8 +22,8 @@ export const apps = {
   "apps.details": ["Details", "詳細"],
   "apps.hook": ["Hook", "フック"],
   "apps.hookHint": [
-    "The agent checks with Sayso before it runs a command, edits a file or calls an MCP server.",
-    "エージェントは、コマンドの実行、ファイルの編集、MCP サーバーの呼び出しの前に Sayso に問い合わせます。",
+    "The hook makes the agent check with Sayso before it runs a command, edits a file or calls an MCP server.",
+    "フックがあると、エージェントはコマンドの実行、ファイルの編集、MCP サーバーの呼び出しの前に Sayso に問い合わせます。",
   ],
   "apps.noServersInFile": ["This file lists no MCP servers.", "このファイルに MCP サーバーはありません。"],
   "apps.inProject": ["Project: {{project}}", "プロジェクト: {{project}}"],
@@ -40,7 +40,15 @@ export const apps = {
     "Its commands, file edits and MCP calls go through Sayso.",
     "コマンド、ファイルの編集、MCP の呼び出しが Sayso を経由します。",
   ],
-  "coverage.servers": ["Calls to {{names}} go through Sayso.", "{{names}} への呼び出しは Sayso を経由します。"],
+  "coverage.servers": [
+    "Calls to the servers {{names}} go through Sayso.",
+    "サーバー{{names}}への呼び出しは Sayso を経由します。",
+  ],
+  "coverage.servers_one": [
+    "Calls to the server {{names}} go through Sayso.",
+    "サーバー{{names}}への呼び出しは Sayso を経由します。",
+  ],
+  "coverage.name": ["“{{name}}”", "「{{name}}」"],
   "coverage.nothing": ["None of its calls go through Sayso.", "呼び出しは Sayso を経由していません。"],
   "coverage.noServers": [
     "It has no MCP servers to guard. Add one in the app, then come back.",
@@ -72,29 +80,32 @@ export const apps = {
     "フックが無効なため、エージェント自身のツールは保護されません。{{path}} の「hooksConfig」で有効にしてください。",
   ],
   "gap.unconfirmedHook": [
-    "Codex ignores the hook until you trust it, and no call has come through it yet. Restart Codex, enter /hooks and trust Sayso's hook.",
-    "Codex は信頼されていないフックを実行しません。フック経由の呼び出しはまだ届いていません。Codex を再起動し、/hooks と入力して Sayso のフックを信頼してください。",
+    "Its commands and file edits may not be guarded yet. Restart Codex, enter /hooks and trust Sayso's hook. This warning goes away when the first call arrives.",
+    "コマンドやファイルの編集は、まだ保護されていない可能性があります。Codex を再起動し、/hooks と入力して Sayso のフックを信頼してください。最初の呼び出しが届くと、この警告は消えます。",
   ],
-  "gap.servers": ["The servers {{names}} are not guarded.", "サーバー {{names}} は保護されていません。"],
-  "gap.servers_one": ["The server {{names}} is not guarded.", "サーバー {{names}} は保護されていません。"],
-  "gap.cannotGuard": ["Sayso cannot guard {{name}}. {{cause}}", "{{name}} は保護できません。{{cause}}"],
+  "gap.servers": ["The servers {{names}} are not guarded.", "サーバー{{names}}は保護されていません。"],
+  "gap.servers_one": ["The server {{names}} is not guarded.", "サーバー{{names}}は保護されていません。"],
+  "gap.cannotGuard": [
+    "Sayso cannot guard the server “{{name}}”. {{cause}}",
+    "サーバー「{{name}}」は保護できません。{{cause}}",
+  ],
   "gap.theHook": ["The hook", "フック"],
-  "gap.theServer": ["The server {{name}}", "サーバー「{{name}}」"],
+  "gap.theServer": ["The server “{{name}}”", "サーバー「{{name}}」"],
   "gap.proxy-gone": [
     "{{subject}} is set to run {{program}}, which no longer exists. Stop guarding it, then guard it again.",
     "{{subject}}は {{program}} を実行する設定ですが、そのファイルがありません。保護を解除してから、もう一度保護してください。",
   ],
   "gap.other-data": [
-    "{{subject}} follows the rules in {{folder}} instead of the rules shown here. Stop guarding it, then guard it again.",
-    "{{subject}}は、ここに表示されるルールではなく {{folder}} のルールに従います。保護を解除してから、もう一度保護してください。",
+    "{{subject}} follows the rules in {{folder}} instead of your rules. Stop guarding it, then guard it again.",
+    "{{subject}}は、あなたのルールではなく {{folder}} のルールに従います。保護を解除してから、もう一度保護してください。",
   ],
   "gap.no-data-folder": [
     "{{subject}} is not told where Sayso's data is, so it may follow other rules. Stop guarding it, then guard it again.",
     "{{subject}}には Sayso のデータの場所が指定されていないため、別のルールに従う可能性があります。保護を解除してから、もう一度保護してください。",
   ],
   "gap.ownPolicy": [
-    "{{subject}} follows its own policy file instead of the rules shown here. To use these rules, stop guarding it, then guard it again.",
-    "{{subject}}は、ここに表示されるルールではなく専用のポリシーファイルに従います。ここのルールを使うには、保護を解除してから、もう一度保護してください。",
+    "{{subject}} follows its own policy file instead of your rules. To change that, stop guarding it, then guard it again.",
+    "{{subject}}は、あなたのルールではなく専用のポリシーファイルに従います。これを変えるには、保護を解除してから、もう一度保護してください。",
   ],
   "gap.unreadable": [
     "Sayso cannot check {{path}}. Fix the problem below, then come back to this window.",
@@ -111,7 +122,7 @@ export const apps = {
     "アプリの設定を次のように変更します。各ファイルのバックアップを残し、いつでも元に戻せます。",
   ],
   "guard.stopHint": [
-    "Sayso will make these changes to the app's settings. Your rules will no longer apply to the calls concerned.",
+    "Sayso will make these changes to the app's settings. Your rules will no longer apply to these calls.",
     "アプリの設定を次のように変更します。対象の呼び出しには、ルールが適用されなくなります。",
   ],
   "guard.confirmStart": ["Guard", "保護する"],
@@ -119,16 +130,16 @@ export const apps = {
   "guard.addHook": ["Add Sayso's hook", "Sayso のフックを追加"],
   "guard.removeHook": ["Remove Sayso's hook", "Sayso のフックを削除"],
   "guard.hookEvents": [
-    "The agent will run this command on {{events}}. Your other hooks are not changed.",
-    "エージェントは {{events}} のときにこのコマンドを実行します。ほかのフックは変更されません。",
+    "The agent will run this command to check each call with Sayso (on {{events}}). Your other hooks are not changed.",
+    "エージェントはこのコマンドを実行して、各呼び出しを Sayso に問い合わせます（{{events}}）。ほかのフックは変更されません。",
   ],
   "guard.otherHooks": ["Your other hooks are not changed.", "ほかのフックは変更されません。"],
   "guard.trust": [
     "Codex ignores a new hook until you trust it. Afterwards, enter /hooks in Codex and trust Sayso's hook.",
     "Codex は、信頼されるまで新しいフックを実行しません。変更後に Codex で /hooks と入力し、Sayso のフックを信頼してください。",
   ],
-  "guard.addProxy": ["Send calls to {{name}} through Sayso", "{{name}} への呼び出しを Sayso 経由にする"],
-  "guard.removeProxy": ["Send calls to {{name}} directly", "{{name}} を直接呼び出す設定に戻す"],
+  "guard.addProxy": ["Send calls to “{{name}}” through Sayso", "「{{name}}」への呼び出しを Sayso 経由にする"],
+  "guard.removeProxy": ["Send calls to “{{name}}” directly", "「{{name}}」を直接呼び出す設定に戻す"],
   "guard.projectServer": [
     "This server belongs to a project, whose config may be shared with other people. The hook covers its calls without this change.",
     "これはプロジェクトのサーバーで、設定をほかの人と共有している可能性があります。この変更をしなくても、呼び出しはフックで保護されます。",
@@ -136,8 +147,8 @@ export const apps = {
   "guard.before": ["Now", "現在"],
   "guard.after": ["After", "変更後"],
   "guard.signIn": [
-    "The app's sign-in to a remote server is not carried over. If a server needs one, start the app once, then sign in on Sayso's Servers screen.",
-    "リモートサーバーへのサインインは引き継がれません。必要な場合は、アプリを一度起動してから、Sayso の「サーバー」画面でサインインしてください。",
+    "The app's sign-in to this server is not carried over. If the server needs one, start the app once, then sign in on Sayso's Servers screen.",
+    "このサーバーへのサインインは引き継がれません。必要な場合は、アプリを一度起動してから、Sayso の「サーバー」画面でサインインしてください。",
   ],
   "guard.done": [
     "Restart {{app}} for the change to take effect.",

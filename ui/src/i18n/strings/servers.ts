@@ -219,6 +219,7 @@ export const servers = {
     "このサーバーに必要な uv が見つかりません。docs.astral.sh/uv からインストールして、Sayso を再起動してください。",
   ],
 
+  "confine.title": ["Access for {{name}}", "{{name}} のアクセス範囲"],
   "confine.it": ["Confine this server", "このサーバーを隔離する"],
   "confine.hint": [
     "A confined server can reach only the folders and network access that you choose. Otherwise it can reach everything that you can.",
