@@ -113,7 +113,7 @@ test("reading is allowed in a suggested folder, with the keyboard alone, and not
   await window.type("proj");
   await window.keys("Tab", "Tab", "Return");
   await window.see("Allow reading in ~/project.", ".rule-sentence");
-  await window.see("History has no calls yet");
+  await window.see("no finished calls yet");
   await effectsShown(window);
   await window.keys("Return");
   await window.has(".rule", 1);
@@ -179,7 +179,7 @@ test("a pasted URL becomes a host that asks in chats, proxies and agents, though
   await window.type("two words");
   await window.see("This is not a host name.");
   await window.paste("Host", "https://me@Shop.test:8443/cart?id=1");
-  assert.equal(await window.value(".picker input"), "shop.test");
+  assert.equal(await window.value(".rule-field input"), "shop.test");
   await window.see("Ask before a tool fetches shop.test or its subdomains.", ".rule-sentence");
   await window.see("shell commands such as curl", ".coverage");
   await window.shows(/Allow\s+Ask/, ".replayed");

@@ -2,7 +2,7 @@
 
 import { ChevronRight, FolderLock, FolderSearch, Globe, SlidersHorizontal, SquareTerminal } from "lucide-react";
 import type { LucideIcon } from "lucide-react";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useEffect, useState } from "react";
 import { Dialog } from "../components/Dialog";
 import { t } from "../i18n";
 import type { Call, Rule, Rules, WithRoles } from "../ipc/bindings";
@@ -32,7 +32,8 @@ interface Props {
 
 export function RuleDialog({ rules, opening, onClose }: Props): ReactNode {
   const given = opening.type === "rule" ? opening : undefined;
-  const [simple, setSimple] = useState(given && editableFormOf(given.rule));
+  const simple = given && editableFormOf(given.rule);
+  const [goal, setGoal] = useState<(typeof GOALS)[number]>();
   const [full, setFull] = useState(simple ? undefined : given?.rule);
   const servers = useRead("servers");
   const home = useRead("home_folder");
@@ -41,6 +42,10 @@ export function RuleDialog({ rules, opening, onClose }: Props): ReactNode {
 
   if (full) return <RuleEditor {...shared} start={full} />;
   if (simple) return <SimpleRuleEditor {...shared} start={simple} onFullEditor={setFull} />;
+  if (goal) {
+    const [name, , start] = goal;
+    return <SimpleRuleEditor {...shared} start={start} goal={t(`goal.${name}`)} onFullEditor={setFull} />;
+  }
   if (opening.type === "call") {
     if (servers.isPending || home.isPending) return null;
     const { call } = opening;
@@ -49,14 +54,27 @@ export function RuleDialog({ rules, opening, onClose }: Props): ReactNode {
     const start = ruleForCall(call, subject, likelyAction(call, subject));
     return <SimpleRuleEditor {...shared} start={start} example={{ call, subjects }} onFullEditor={setFull} />;
   }
+  return <GoalChooser onGoal={setGoal} onFullEditor={() => setFull(BLANK_RULE)} onClose={onClose} />;
+}
+
+interface ChooserProps {
+  onGoal: (goal: (typeof GOALS)[number]) => void;
+  onFullEditor: () => void;
+  onClose: () => void;
+}
+
+function GoalChooser({ onGoal, onFullEditor, onClose }: ChooserProps): ReactNode {
+  // With no field in it, the dialog would start on its Close button.
+  useEffect(() => document.querySelector<HTMLElement>(".goals > button")?.focus(), []);
   return (
     <Dialog title={t("rules.new")} onClose={onClose}>
       <p className="muted">{t("goal.question")}</p>
       <div className="card goals">
-        {GOALS.map(([name, icon, rule]) => (
-          <Goal key={name} name={name} icon={icon} onClick={() => setSimple(rule)} />
-        ))}
-        <Goal name="fullEditor" icon={SlidersHorizontal} onClick={() => setFull(BLANK_RULE)} />
+        {GOALS.map((one) => {
+          const [name, icon] = one;
+          return <Goal key={name} name={name} icon={icon} onClick={() => onGoal(one)} />;
+        })}
+        <Goal name="fullEditor" icon={SlidersHorizontal} onClick={onFullEditor} />
       </div>
     </Dialog>
   );

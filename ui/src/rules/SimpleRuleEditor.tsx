@@ -1,6 +1,6 @@
 // Makes or edits a rule about one folder, command, host or tool.
 
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useEffect, useState } from "react";
 import { summaryText } from "../calls/summary";
 import { Button, Check, Group, Segmented } from "../components/controls";
 import { Dialog } from "../components/Dialog";
@@ -28,17 +28,21 @@ export interface Example {
 interface Props {
   rules: Rules;
   start: SimpleRule;
+  /** The goal that the user chose. It is the title for as long as the rule has that goal's action. */
+  goal?: string;
   original?: Original;
   example?: Example;
   onFullEditor: (rule: Rule) => void;
   onClose: () => void;
 }
 
-export function SimpleRuleEditor({ rules, start, original, example, onFullEditor, onClose }: Props): ReactNode {
+export function SimpleRuleEditor({ rules, start, goal, original, example, onFullEditor, onClose }: Props): ReactNode {
   const [typed, setTyped] = useState(start);
   const servers = useRead("servers").data ?? [];
   const home = useRead("home_folder").data;
   const candidates = useCandidates(example?.call);
+  // The dialog would start on its first control, which is the action.
+  useEffect(() => document.querySelector<HTMLElement>(".rule-field input")?.focus(), []);
 
   const ruleOf = (simple: SimpleRule): Rule => {
     const taken = rules.document.rules.map(({ name }) => name);
@@ -58,7 +62,7 @@ export function SimpleRuleEditor({ rules, start, original, example, onFullEditor
   return (
     <Dialog
       size="wide"
-      title={t(original ? "rules.edit" : "rules.new")}
+      title={goal && typed.action === start.action ? goal : t(original ? "rules.edit" : "rules.new")}
       onClose={onClose}
       submit={{ label: t("save"), work: change.save, disabled: !simple }}
       aside={
@@ -71,15 +75,10 @@ export function SimpleRuleEditor({ rules, start, original, example, onFullEditor
       }
     >
       {example && (
-        <p className="muted example">
+        <p className="muted">
           <Visible text={t("simple.example", { summary: summaryText(example.call) })} inline />
         </p>
       )}
-      <SubjectFields
-        subject={typed.subject}
-        onChange={(changed) => setTyped({ ...typed, subject: changed })}
-        candidates={candidates}
-      />
       <div className="row wrap bottom rule-choices">
         <Group label={t("editor.action")}>
           <Segmented
@@ -107,6 +106,11 @@ export function SimpleRuleEditor({ rules, start, original, example, onFullEditor
           </Check>
         )}
       </div>
+      <SubjectFields
+        subject={typed.subject}
+        onChange={(changed) => setTyped({ ...typed, subject: changed })}
+        candidates={candidates}
+      />
       <div className="well rule-sentence" aria-live="polite">
         {simple ? (
           <b>

@@ -160,7 +160,7 @@ function Picker({
   // A few letters of a suggestion's name are a search for it, and not yet a mistake.
   const isSearching = mistake === "relativeFolder" && offered.length > 0;
   return (
-    <div className="picker">
+    <div className="rule-field">
       <Field label={label} beside={beside}>
         <Input
           ref={input}

@@ -9,7 +9,7 @@ export const rules = {
   "rules.exportHint": ["Save your rules as a policy file", "ルールをポリシーファイルとして保存する"],
   "rules.yours": ["Your rules", "あなたのルール"],
   "rules.order": [
-    "Sayso checks each tool call against these rules from the top, and the first rule that matches decides. They apply to chats and to the apps that Sayso guards.",
+    "Sayso checks every tool call, from chats and guarded apps, against these rules from the top. The first match decides.",
     "Sayso はツール呼び出しを上のルールから順に照合し、最初に一致したルールに従います。ルールはチャットと、Sayso が保護するアプリに適用されます。",
   ],
   "rules.empty": ["No rules yet", "ルールはまだありません"],
@@ -166,8 +166,8 @@ export const rules = {
   "replay.changedCount": ["Affects {{count, number}} past calls", "過去の {{count, number}} 件に影響"],
   "replay.changedCount_one": ["Affects {{count, number}} past call", "過去の {{count, number}} 件に影響"],
   "replay.noHistory": [
-    "History has no calls yet to try this change on.",
-    "この変更を試せる呼び出しは、履歴にまだありません。",
+    "History has no finished calls yet to try this change on.",
+    "この変更を試せる完了済みの呼び出しは、履歴にまだありません。",
   ],
   "replay.unchanged": [
     "None of the last {{count, number}} calls would have been decided differently.",
