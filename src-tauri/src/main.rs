@@ -22,10 +22,18 @@ use tauri_plugin_window_state::StateFlags;
 use app::App;
 
 const HELP: &str = "\
-Opens Sayso's window, or raises the one that is open. For the command line, see `sayso --help`.
+Sayso lets an AI model use tools, and gives you the last word on every tool call.
 
-  --background  start in the tray, if Sayso is set to stay there
-  --new-window  open another window on the same data
+This command opens the Sayso window, or brings it to the front if it is already open.
+To use Sayso from a terminal or a script, see `sayso --help`.
+
+Usage: sayso-app [OPTIONS]
+
+Options:
+  --background  Start with the window hidden, if Sayso is set to keep running in the system tray
+  --new-window  Open another window, with the same chats, rules and History
+  --version     Print the version
+  -h, --help    Print this help
 ";
 
 /// Payloads and results cross as JSON text, so that the page can keep large numbers exact.
@@ -70,7 +78,7 @@ fn run() -> Result<ExitCode, Box<dyn std::error::Error>> {
     let displays = ["DISPLAY", "WAYLAND_DISPLAY", "GDK_BACKEND"].map(std::env::var_os);
     if cfg!(target_os = "linux") && displays.iter().flatten().all(|value| value.is_empty()) {
         return Err(
-            "there is no display to open a window on; the `sayso` command needs none".into(),
+            "there is no display to open a window on. Start Sayso from a desktop, or use the `sayso` command, which works without one".into(),
         );
     }
     drawing::choose_renderer();

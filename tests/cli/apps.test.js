@@ -78,10 +78,10 @@ test("an import keeps a setting or names it", async (t) => {
     "/b": { mcpServers: { same: entries.same } },
   };
   const { err } = await world.run(["servers", "import", world.write(".claude.json", JSON.stringify(root))]);
-  assert.deepEqual(err.match(/^Not kept.*/gm), [
-    `Not kept of \`local\`: projects.${project}.disabledMcpServers`,
-    "Not kept of `remote`: oauth.authServerMetadataUrl",
-    "Not kept of `same`: autoApprove, projects./b",
+  assert.deepEqual(err.match(/^These settings.*/gm), [
+    `These settings of \`local\` were not imported: projects.${project}.disabledMcpServers`,
+    "These settings of `remote` were not imported: oauth.authServerMetadataUrl",
+    "These settings of `same` were not imported: autoApprove, projects./b",
   ]);
   await world.sayso(
     "servers",
@@ -118,7 +118,7 @@ test("every project's servers are listed, only the chosen entry changes, and edi
   world.write("project/.vscode/mcp.json", '{"servers": {"vs": {"command": "x"}}}');
   assert.match(
     await world.sayso("guard"),
-    /notes.*project +not guarded\n.*notes +\/b +not guarded\n.*helped.*not guarded: `headersHelper`.*\nVS Code +vs/,
+    /notes.*project +not guarded\n.*notes +\/b +not guarded\n.*helped.*not guarded: .*`headersHelper`.*\nVS Code +vs/,
   );
   await world.sayso("guard", "claude-code", "--server", "notes");
   const edit = (config) => config.replace('"projects"', '"theme": "dark",\n "projects"');
@@ -127,7 +127,7 @@ test("every project's servers are listed, only the chosen entry changes, and edi
   assert.equal(read(file), edit(before));
   const { code, err } = await world.run(["guard", "--file", "project/.mcp.json"]);
   assert.deepEqual([code, /Skipped `helped`/.test(err)], [1, true]);
-  assert.match((await world.run(["guard", "zed"])).err, /no config of Zed/);
+  assert.match((await world.run(["guard", "zed"])).err, /no config file for Zed/);
 });
 
 test("a guarded server follows these rules though its app passes no variables", async (t) => {

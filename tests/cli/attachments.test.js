@@ -51,7 +51,7 @@ test("a scanned PDF says so, where the model cannot look at its pages", async (t
   const { world } = await setUp(t);
   const { code, err } = await world.run(["chat", "--attach", document("scan.pdf"), "look"]);
   assert.equal(code, 0, err);
-  assert.match(err, /scanned/);
+  assert.match(err, /a scan with no text/);
 });
 
 test("a large image is scaled down, and a small one goes as it is", async (t) => {
@@ -69,7 +69,7 @@ test("a file that cannot be used is refused with the cause, and starts no chat",
   fs.truncateSync(huge, 2 ** 33);
   for (const [file, cause] of [
     [document("locked.pdf"), /locked\.pdf is locked with a password/],
-    [half("report.docx"), /report\.docx is damaged, or cut short/],
+    [half("report.docx"), /report\.docx is damaged or incomplete/],
     [huge, /huge\.pdf is too large/],
     [world.write("program", Buffer.from([1, 2, 0, 255, 0, 0, 7])), /program is not an image/],
   ]) {

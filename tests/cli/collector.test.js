@@ -31,7 +31,7 @@ async function makeCalls(world) {
 test("each call goes once, with its decision and the chain's head, and without its arguments", async (t) => {
   const { world, collector, send } = await setUp(t);
   await makeCalls(world);
-  assert.match((await world.run(["history", "send"])).err, /no collector is named/);
+  assert.match((await world.run(["history", "send"])).err, /no collector is set up/);
   const sent = JSON.parse((await send("--header", "Authorization: Bearer planted-token")).out);
   const [records, calls] = [collector.records(), await world.history()];
   const names = [
@@ -94,7 +94,7 @@ test("nothing is lost or repeated through an outage, a 429, a size limit, a part
   collector.front = (request) => collector.requests.length > 1 && request.socket.destroy();
   const down = await send();
   assert.deepEqual([down.code, collector.positions()], [1, upTo(1000)]);
-  assert.match(down.err, /cannot be reached[^]*kept for the next try/);
+  assert.match(down.err, /cannot be reached[^]*Sayso has kept it/);
   await world.sayso("history", "prune", "--keep-days", "1");
   assert.equal((await world.history()).length, 2500, "what was not sent is not pruned");
 
@@ -120,7 +120,7 @@ test("a rejected batch is reported and passed over, retention goes on, and all c
   collector.front = (_, response) => response.writeHead(400).end("too far behind");
   const { code, out, err } = await send();
   assert.deepEqual([code, JSON.parse(out).rejected, JSON.parse(out).rejected_ranges], [0, 3, [[1, 3]]]);
-  assert.match(err, /rejected 3 of the records.*400 Bad Request: too far behind\nEntries 1 to 3 .*--from-start/);
+  assert.match(err, /rejected 3 of the records.*400 Bad Request: too far behind\n.*entries 1 to 3 .*--from-start/);
   await send();
   assert.equal(collector.requests.length, 1);
 
@@ -136,7 +136,7 @@ test("a rejected batch is reported and passed over, retention goes on, and all c
 
 test("a bad address or header is refused, and the gated cannot send history away", async (t) => {
   const { world, send } = await setUp(t);
-  assert.match((await world.run(["history", "send", "--otlp", "collector:4318"])).err, /is written like https:/);
+  assert.match((await world.run(["history", "send", "--otlp", "collector:4318"])).err, /Write it like https:/);
   assert.match((await send("--header", "Authorization=Basic planted:c")).err, /header Authorization is not valid/);
   world.manage(`collector: {url: "http://127.0.0.1:9", headers: {"Bad Name": x}}`);
   assert.match((await world.run(["doctor"])).out, /header Bad is not valid/);

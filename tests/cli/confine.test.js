@@ -167,7 +167,7 @@ test("a link that a server plants gives it nothing on its next start", async (t)
     ...REACHER,
   ]);
   assert.equal(code, 1);
-  assert.match(err, /goes through a link that the server could change/);
+  assert.match(err, /goes through a symbolic link that the server could change/);
 });
 
 test("a server that cannot be confined does not start, and is told why", async (t) => {
@@ -175,9 +175,9 @@ test("a server that cannot be confined does not start, and is told why", async (
   const marker = world.path("ran");
   const command = ["--", "touch", marker];
   for (const [flags, says] of [
-    [["--may-read", "/"], /cannot be granted/],
-    [["--may-read", "/proc"], /cannot be granted/],
-    [["--may-write", world.data], /cannot be granted/],
+    [["--may-read", "/"], /cannot be given access/],
+    [["--may-read", "/proc"], /cannot be given access/],
+    [["--may-write", world.data], /cannot be given access/],
     [["--may-write", world.path("absent")], /no such file or folder/],
   ]) {
     const { code, err } = await world.run(["proxy", ...flags, ...command]);
@@ -194,7 +194,7 @@ test("a server that cannot be confined does not start, and is told why", async (
   for (const args of [["proxy", "--may-write", world.home, ...command], ["servers", "tools", "own"], ["doctor"]]) {
     const { code, out, err } = await world.run(args, { input: null });
     assert.equal(code, 1, err);
-    assert.match(out + err, /does not let bubblewrap work/);
+    assert.match(out + err, /bubblewrap.*does not work on this computer/);
   }
   assert.equal(fs.existsSync(marker), false);
 });
@@ -256,7 +256,7 @@ test("real servers work confined, under nvm and in a virtual environment, and a 
     npmServer("filesystem"),
     world.folder,
   ]);
-  assert.match(err, /suggest that it needs more:\s+sayso servers confine files --may-write '?~\/project/);
+  assert.match(err, /suggest that it needs more access.*run:\s+sayso servers confine files --may-write '?~\/project/);
   fs.mkdirSync(world.path("notes"));
   await world.sayso("servers", "add", "lacking", "--confine", "--", node, npmServer("filesystem"), world.path("notes"));
   assert.match((await world.run(["servers", "tools", "lacking"])).err, /may need --may-read ~\/notes/);
@@ -326,7 +326,7 @@ test(
     assert.equal(fs.readFileSync(`${world.folder}/new.txt`, "utf8"), "new");
     assert.deepEqual([registry.requests, fs.existsSync(world.path(".npm"))], [requests, false]);
     await add("absent", "--confine", "--", "npx", "-y", "no-such-server");
-    assert.match((await world.run(["servers", "tools", "absent"])).err, /package could not be fetched/);
+    assert.match((await world.run(["servers", "tools", "absent"])).err, /package could not be downloaded/);
   },
 );
 
@@ -392,7 +392,7 @@ test("guarding and importing confine on request, to what the arguments suggest",
     search: { read: [], write: [], network: true },
   };
   const { err } = await world.run(["guard", "cursor", "--confine"]);
-  assert.match(err, /Confined: can change ~\/project; no network[^]*Not confined: it would not work so/);
+  assert.match(err, /Confined: can change ~\/project; no network[^]*would not work when confined/);
   await world.sayso("servers", "import", file);
   assert.deepEqual(await stored(), wanted);
   const { command, args } = JSON.parse(fs.readFileSync(file, "utf8")).mcpServers.files;

@@ -50,7 +50,7 @@ test("with a keychain, one master key is kept there and nothing readable on disk
   const overSsh = await world.run(["providers", "models", "p"], {
     env: { DBUS_SESSION_BUS_ADDRESS: `unix:path=${world.path("no-bus")}` },
   });
-  assert.match(overSsh.err, /unlock the keychain/);
+  assert.match(overSsh.err, /Unlock the system's keychain/);
   await world.sayso("providers", "models", "p");
 });
 
@@ -60,7 +60,7 @@ test("with no keychain, it says so and keeps the master key in a private file", 
   Object.assign(world.env, { SAYSO_KEYCHAIN: "on", DBUS_SESSION_BUS_ADDRESS: `unix:path=${world.path("no-bus")}` });
   assert.match(
     (await world.run(addProvider(url, "--key-stdin"), { input: "plain-key\n" })).err,
-    /No OS keychain.*master\.key/,
+    /No system keychain.*master\.key/,
   );
   await world.sayso("providers", "models", "p");
   assert.deepEqual(
@@ -82,11 +82,14 @@ test("wrong usage exits 2, and a failure exits 1 and says what to do", async (t)
   }
   const failures = [
     [["chat", "hi"], /providers add/],
-    [["approve", "nothing"], /no call nothing/],
-    [["chat", "--resume", "nothing"], /no chat nothing/],
+    [["approve", "nothing"], /no call with the ID nothing/],
+    [["chat", "--resume", "nothing"], /no chat with the ID nothing/],
     [["rules", "import", "missing.yaml"], /missing\.yaml/],
-    [["servers", "add", "x", "--url", "ftp://x"], /http or https/],
-    [["providers", "add", "x", "--type", "openai", "--model", "m", "--key-env", "sk-abc"], /name of a variable/],
+    [["servers", "add", "x", "--url", "ftp://x"], /not a web address/],
+    [
+      ["providers", "add", "x", "--type", "openai", "--model", "m", "--key-env", "sk-abc"],
+      /name of an environment variable/,
+    ],
   ];
   for (const [args, message] of failures) {
     const { code, err } = await world.run(args);

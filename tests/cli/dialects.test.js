@@ -192,9 +192,9 @@ test("a provider's own headers are sent and stay secret, and its extra fields ar
     world.run(["providers", "add", "q", "--type", "ollama", "--model", "m", "--base-url", url, ...more]);
   for (const [bad, cause] of [
     [["--header", "no colon"], /NAME:VALUE/],
-    [["--header", "A b:c"], /`A b` or its value/],
-    [["--header", "A:b\r\nC:d"], /`A` or its value/],
-    [["--header", "Host:b"], /`Host` or its value/],
+    [["--header", "A b:c"], /`A b` cannot be used as a header/],
+    [["--header", "A:b\r\nC:d"], /`A` cannot be used as a header/],
+    [["--header", "Host:b"], /`Host` cannot be used as a header/],
     [["--extra-body", "[1]"], /JSON object/],
     [["--extra-body", '{"tools":[]}'], /sets `tools` itself/],
   ])

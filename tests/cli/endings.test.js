@@ -70,7 +70,7 @@ for (const [type, reply, told] of [
     const { world, sent } = await setUp(t, [reply], { type });
     const { err } = await world.run(["chat", "go"]);
     assert.match(err, told);
-    assert.match(err, /none of its calls ran/);
+    assert.match(err, /none of its tool calls ran/);
     assert.deepEqual([sent(), await world.outcomes()], [[], []]);
   });
 }

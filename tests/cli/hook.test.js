@@ -121,7 +121,7 @@ test("a hook that Codex's or Gemini CLI's own settings switch off is reported", 
     file,
     JSON.stringify({ ...settings, hooksConfig: { disabled: [settings.hooks.BeforeTool[0].hooks[0].command] } }),
   );
-  assert.equal((await world.run(["doctor"])).out.match(/switch hooks off/g).length, 2);
+  assert.equal((await world.run(["doctor"])).out.match(/hooks are switched off/g).length, 2);
   await world.rules("default_action: allow");
   assert.equal((await hook(world, "codex", bash("npx -y @openai/codex@latest mcp remove a"))).decision, "deny");
 });
@@ -272,5 +272,11 @@ test("a hook that misses some tools is completed, and one that is switched off i
 
 test("a hook that cannot finish blocks the call before its agent would give up on it", HEAVY, async (t) => {
   const { code, err } = await new World(t).run(["hook", "gemini", "--ask-timeout", "1"], { input: null });
-  assert.deepEqual([code, err.trim()], [2, "[sayso] BLOCKED: the call was not decided within 28 s."]);
+  assert.deepEqual(
+    [code, err.trim()],
+    [
+      2,
+      "[sayso] BLOCKED: Sayso could not decide this call within 28 s. Try again, and run `sayso doctor` if it keeps happening.",
+    ],
+  );
 });

@@ -40,7 +40,7 @@ async function outcomeOf(world, tool) {
 }
 
 for (const [tool, outcome, ...flags] of [
-  ["hang", /^outcome-unknown: .*no answer and no progress for 1 s/, "--timeout", "1"],
+  ["hang", /^outcome-unknown: .*no result or progress for 1 s/, "--timeout", "1"],
   ["die", /^outcome-unknown: .*stopped before it answered/],
   ["send_100_mb", /^outcome-unknown: .*over 32 MiB/],
   ["send_1_gb", /^outcome-unknown: .*over 32 MiB/],
@@ -136,7 +136,7 @@ test("a proxy passes on floods and 100 MB, drops 1 GB with an error, and goes on
     history.map(({ status }) => status),
     [...floods.map(() => "succeeded"), "succeeded", "outcome-unknown", "outcome-unknown", "succeeded"],
   );
-  assert.match(history.at(-4).result.content[0].text, /passed on.*not kept.*32 MiB/);
+  assert.match(history.at(-4).result.content[0].text, /app received the result.*does not keep it.*32 MiB/);
 });
 
 const stream = (response) => response.writeHead(200, { "content-type": "text/event-stream" });
@@ -145,7 +145,7 @@ const halfACall = chunk({ tool_calls: [{ id: "a", function: { name: "write_note"
 for (const [what, misbehave, message] of [
   ["never answers", () => {}, /sent nothing for 1 s/],
   ["stalls in a call", (response) => stream(response).write(halfACall), /sent nothing for 1 s/],
-  ["cuts off in a call", (response) => stream(response).write(halfACall, () => response.destroy()), /broke off/],
+  ["cuts off in a call", (response) => stream(response).write(halfACall, () => response.destroy()), /cut off/],
   ["sends a line with no end", (response) => pour(stream(response), "data: ", MEGABYTE), /over 64 MiB/],
   ["sends text with no end", (response) => pour(stream(response), "", chunk({ content: MEGABYTE })), /over 8 MiB/],
   ["sends an error with no end", (response) => pour(response.writeHead(400), "", MEGABYTE), /400/],

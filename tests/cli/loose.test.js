@@ -99,7 +99,7 @@ test("loose schemas work and still bind, and a broken tool is named and harms no
     jsonLines(out).map(({ name }) => name),
     ["nulls", "bare"],
   );
-  assert.match(err, /`#3`: it has no name\n.*`nulls`: an earlier tool.*\n.*`worded`: its schema/);
+  assert.match(err, /`#3`.* it has no name\.\n.*`nulls`.* the same name\.\n.*`worded`.* its input schema/);
   world.script("go", [
     ["nulls", { n: 1 }],
     ["nulls", { n: 0 }],

@@ -204,7 +204,7 @@ class Model {
     call.saw ??= await this.look(call);
     const { code, err } = await this.world.run(["approve", call.saw.call_id, "--digest", call.saw.digest]);
     if (code === 0) return this.answered(call, call.saw);
-    assert.match(err, /has changed since it was shown|no longer waits/);
+    assert.match(err, /has changed since it was shown|no longer waiting/);
     this.happened.add("a stale yes was refused");
     call.saw = undefined;
   }

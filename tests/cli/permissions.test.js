@@ -18,7 +18,7 @@ test("an import names what it leaves out, replays history, and can be repeated",
 
   assert.match(
     await importRules(),
-    /WebFetch\(odd\): not carried over, so[^]*Bash\(ls\*\): not[^]*defaultMode: not[^]*ask to allow: Bash/,
+    /WebFetch\(odd\): not imported as written, so[^]*Bash\(ls\*\): not[^]*defaultMode: not[^]*ask to allow: Bash/,
   );
   assert.equal((await hook(world, "claude-code", bash("npm test"))).decision, "allow");
   const imported = await world.sayso("rules", "export");
@@ -36,5 +36,5 @@ test("an import names a rule of the user's that overrides it, and a file that ca
   world.write(".codex/rules/default.rules", 'prefix_rule(pattern=["git", "commit"], decision="prompt")');
   assert.match((await importRules("codex")).out, /your own rule "git" stands above/);
   const { code, err } = await importRules("gemini", world.write("bad.toml", "[[rule"));
-  assert.deepEqual([code, /bad.toml: it is not valid TOML/.test(err)], [1, true]);
+  assert.deepEqual([code, /bad.toml: the file is not valid TOML/.test(err)], [1, true]);
 });

@@ -119,7 +119,8 @@ test("no form of a call slips by", async (t) => {
   assert.deepEqual(proxy.calls(), ["read_note", "read_note"]);
   for (const id of [2, 5])
     assert.equal(textOf((await proxy.reply(id)).result), "[sayso] BLOCKED: Not here (rule: no-pay)");
-  for (const id of [6, 7, 8, 9, 10, 11, 12]) assert.match((await proxy.reply(id)).error.message, /refused/);
+  for (const id of [6, 7, 8, 9, 10, 11, 12])
+    assert.match((await proxy.reply(id)).error.message, /did not pass this message on/);
   assert.equal((await world.history("--status", "denied")).length, 3);
 });
 
@@ -224,7 +225,7 @@ test("a cancel, the time-out or a disconnect withdraws the question, and a late 
 
   const hasty = startProxy(world, ["--ask-timeout", "1"]);
   await hasty.initialize({ elicitation: {} });
-  assert.match(textOf(await hasty.call(1, "read_note")), /Nobody answered within 1 s/);
+  assert.match(textOf(await hasty.call(1, "read_note")), /Nobody approved this call within 1 s/);
   await late((await world.history()).at(-1), "expired");
   assert.deepEqual(hasty.calls(), []);
 });
@@ -273,7 +274,7 @@ test("a call that the database refuses stays in the journal, and no other runs u
   const { world, proxy } = await setUp(t, "default_action: allow");
   const refuse = () =>
     world.sql("CREATE TRIGGER refuse BEFORE INSERT ON calls BEGIN SELECT raise(FAIL, 'no room'); END");
-  const warnings = (count) => until("it warns", () => proxy.err.split("no call is sent until").length > count);
+  const warnings = (count) => until("it warns", () => proxy.err.split("send no more calls until").length > count);
   const settled = (count) =>
     until("all is written", async () => (await world.history("--status", "succeeded")).length === count);
   await proxy.call(1, "read_note");
@@ -319,7 +320,7 @@ test("a limit counts the calls that are only in a journal yet", async (t) => {
 test("a server that dies fails its calls and ends the proxy; a closed stdin ends the server's whole tree", async (t) => {
   const { world, proxy } = await setUp(t, "default_action: allow");
   proxy.send({ id: 1, method: "tools/call", params: { name: "write_slowly" } });
-  assert.match((await proxy.request(2, "tools/call", { name: "crash" })).error.message, /server ended/);
+  assert.match((await proxy.request(2, "tools/call", { name: "crash" })).error.message, /server stopped/);
   assert.ok((await proxy.reply(1)).error);
   assert.equal((await proxy.done).code, 1);
   assert.deepEqual(await world.outcomes(), ["write_slowly outcome-unknown default", "crash outcome-unknown default"]);

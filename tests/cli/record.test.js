@@ -138,9 +138,9 @@ test("an edit is decided again, the model is told, and history keeps both", asyn
   const edit = (call, values) => world.run(["approve", call.call_id, "--arguments", JSON.stringify(values)]);
   assert.match((await edit(asked[0], { amount: 900 })).err, /would be denied.*"cap"/);
   assert.match((await edit(asked[0], { amount: "some" })).err, /do not fit the tool's schema/);
-  assert.match((await edit(asked[0], { amount: 9, account: "x[redacted]" })).err, /still holds/);
+  assert.match((await edit(asked[0], { amount: 9, account: "x[redacted]" })).err, /still contains/);
   assert.equal((await edit(asked[0], { ...asked[0].arguments, amount: 9 })).code, 0);
-  assert.match((await edit(asked[0], { amount: 8 })).err, /no longer waits/);
+  assert.match((await edit(asked[0], { amount: 8 })).err, /no longer waiting/);
   await world.chat("--resume", id);
   assert.deepEqual(sent()[0].arguments, { amount: 9, account: "GB-1234" });
   assert.match(world.told()[0], /user edited.*"amount":9/);

@@ -44,7 +44,7 @@ test("sign in, refresh one process at a time, step up, sign out", async (t) => {
 
   world.script("write", [["write", {}]]);
   await world.chat("write");
-  assert.match(world.told()[0], /signs in/);
+  assert.match(world.told()[0], /not signed in/);
   await signIn(world);
   assert.deepEqual(state.scopes.split(" ").sort(), ["read", "write"]);
   await world.chat("write");
@@ -58,11 +58,11 @@ test("a server that registers no clients asks for one, and a rejected token is t
   const { world, state, url } = await setUp(t, { guarded: true, registers: false });
   assert.match(
     (await world.run(["servers", "sign-in", "remote"])).err,
-    /client id of its own.*http:\/\/localhost:\d+\/callback.*--client-id/,
+    /needs an OAuth client ID.*http:\/\/localhost:\d+\/callback.*--client-id/,
   );
   assert.match(
     (await world.run(["servers", "sign-in", "remote", "--client-id", "a", "--callback", "https://a.example/"])).err,
-    /cannot be a redirect/,
+    /cannot be used as a redirect/,
   );
   const callback = `http://localhost:${await freePort()}/oauth/back`;
   await signIn(

@@ -261,7 +261,7 @@ test("a bad entry is named and the rest are imported, and nothing is overwritten
   assert.equal(code, 0);
   assert.match(
     err,
-    /`mine`: a different server[^]*`empty`: it has neither[^]*`asks`: `\$\{input:key\}`[^]*`socket`: the transport `ws`/,
+    /`mine`: a different server[^]*`empty`: the server has neither[^]*`asks`: Sayso does not support `\$\{input:key\}`[^]*`socket`: the transport `ws`/,
   );
   assert.match(await world.sayso("servers", "list"), /^mine +on +first\nold +off +https/);
   assert.match(
@@ -275,6 +275,6 @@ test("a Node server that cannot start is reported by its cause, and not by its s
   await world.sayso("servers", "add", "lost", "--", process.execPath, "missing.js");
   assert.match(
     (await world.run(["servers", "tools", "lost"])).err,
-    /status 1\. Error: Cannot find module '.*missing\.js'/,
+    /exit code 1\. Error: Cannot find module '.*missing\.js'/,
   );
 });

@@ -48,7 +48,7 @@ test("a newer or damaged database", async (t) => {
   const database = `${world.data}/sayso.db`;
   const whole = fs.readFileSync(database);
   await world.sql("INSERT INTO _sqlx_migrations VALUES (9999, 'later', 0, 1, x'00', 0)");
-  await refused(world, id, /newer Sayso/);
+  await refused(world, id, /newer version of Sayso/);
   const page = Number(await world.sql("SELECT rootpage FROM sqlite_schema WHERE name = 'calls'"));
   const overwritten = Buffer.from(whole).fill(0xa5, (page - 1) * 4096, page * 4096);
   for (const damaged of ["This is not a database. ".repeat(400), whole.subarray(0, whole.length / 2), overwritten]) {
@@ -66,8 +66,8 @@ test("a database that another program keeps locked", async (t) => {
   await proxy.call(1, "read_note");
   await until("it is written", async () => (await world.history("--status", "succeeded")).length);
   const unlock = await lockDatabase(world);
-  const [asking] = await Promise.all([proxy.call(2, "delete_note"), refused(world, id, /kept the database locked/)]);
-  assert.match(textOf(asking), /BLOCKED.*kept the database locked/);
+  const [asking] = await Promise.all([proxy.call(2, "delete_note"), refused(world, id, /keeping the database locked/)]);
+  assert.match(textOf(asking), /BLOCKED.*keeping the database locked/);
   await unlock();
   assert.match(textOf(await proxy.call(3, "read_note")), /got/);
   assert.deepEqual(proxy.calls(), ["read_note", "read_note"]);
@@ -82,7 +82,7 @@ test("a database or a data folder that may not be written", async (t) => {
   for (const file of [world.data, `${world.data}/sayso.db`]) {
     const { mode } = fs.statSync(file);
     fs.chmodSync(file, mode & 0o500);
-    await refused(world, id, /cannot be written to; check the permissions/);
+    await refused(world, id, /cannot be written to\. Check the permissions/);
     fs.chmodSync(file, mode);
   }
   await runsOnce();

@@ -35,7 +35,7 @@ test("an ask suspends the turn; approve only records; resume runs the call once"
 
   await world.sayso("approve", call_id);
   assert.ok(!fs.existsSync(values.path));
-  assert.match((await world.run(["deny", call_id])).err, /no longer waits.*approved/);
+  assert.match((await world.run(["deny", call_id])).err, /no longer waiting.*approved/);
   const second = await world.chat("--resume", chat_id);
   assert.deepEqual([second.code, second.text], [0, "All done."]);
   assert.equal(fs.readFileSync(values.path, "utf8"), "hello");

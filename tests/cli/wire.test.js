@@ -57,7 +57,7 @@ test("awkward and shared tool names get stable aliases that map back", async (t)
 test("with no search, more tools than OpenAI takes are reported before anything is sent", async (t) => {
   const tools = Object.fromEntries(Array.from({ length: 130 }, (_, n) => [`tool_${n}`, {}]));
   const { world, bodies } = await setUp(t, [], { type: "openai", tools });
-  assert.match((await world.chat("--tool-search", "false", "go")).err, /142 tools.*takes 128/);
+  assert.match((await world.chat("--tool-search", "false", "go")).err, /142 tools.*at most 128/);
   assert.deepEqual(bodies, []);
 });
 
@@ -160,9 +160,9 @@ test("a wrong key, an unknown model, a stall and a web page each say what to do"
   world.env.KEY = "hunter2-key";
   let id;
   for (const advice of [
-    /check it under Settings \(Bad key \[redacted\]/,
-    /check the model's name/,
-    /check the provider's type/,
+    /did not accept the API key \(Bad key \[redacted\]/,
+    /Check the model's name/,
+    /Check the provider's type/,
     /sent nothing for 1 s/,
   ]) {
     const run = await world.chat("go");

@@ -89,7 +89,10 @@ test("a call stops waiting before the agent's time-out, or is shown in the agent
   const world = new World(t);
   const window = await Window.open(world);
   await window.go("servers");
-  assert.match((await hook(world, "codex", bash("make"), "--ask-timeout=1")).reason, /Nobody answered within 1 s/);
+  assert.match(
+    (await hook(world, "codex", bash("make"), "--ask-timeout=1")).reason,
+    /Nobody approved this call within 1 s/,
+  );
   const killed = hook(world, "codex", bash("make again"));
   await window.see("make again", ".approval");
   killed.child.kill("SIGTERM");

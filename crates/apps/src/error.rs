@@ -14,28 +14,34 @@ pub enum Error {
     #[error(transparent)]
     Store(#[from] sayso_store::Error),
     /// No server has this name.
-    #[error("there is no server named `{0}`")]
+    #[error("there is no server named `{0}`. Run `sayso servers list` to see the names")]
     NoSuchServer(String),
     /// Another server has this name.
-    #[error("a server named `{0}` exists already")]
+    #[error(
+        "a server named `{0}` already exists. Choose another name, or remove that server first"
+    )]
     NameTaken(String),
     /// A server's settings are not valid.
     #[error(transparent)]
     Invalid(#[from] EntryFault),
     /// The server with this name has no connection at the moment.
-    #[error("the server `{0}` is not connected")]
+    #[error(
+        "the server `{0}` is not connected. Check it on the Servers screen, or with `sayso servers tools`"
+    )]
     NotConnected(String),
     /// The server refused a request, or the request failed.
-    #[error("the server did not do that: {0}")]
+    #[error("the request to the server failed: {0}")]
     Request(String),
     /// An OAuth sign-in failed.
     #[error("signing in failed: {0}")]
     SignIn(String),
     /// The user's answer to a server's question does not match the form that the server sent.
-    #[error("the answer does not fit the form: {0}")]
+    #[error("what you entered does not match the server's form: {0}")]
     BadAnswer(String),
     /// Something changed after it was shown to the user, so the action was not taken.
-    #[error("it changed again in the meantime; look at it again")]
+    #[error(
+        "the server changed this again after it was shown to you. Review the latest version, and try again"
+    )]
     ChangedAgain,
     /// A config cannot be parsed, or has no servers.
     #[error(transparent)]
@@ -44,11 +50,13 @@ pub enum Error {
     #[error("cannot use {path}: {1}", path = .0.display())]
     File(std::path::PathBuf, std::io::Error),
     /// Guarding needs the `sayso` program, which was not found.
-    #[error("the `sayso` command is neither beside the app nor on the PATH; install it first")]
+    #[error(
+        "guarding needs the `sayso` command, which is not in the same folder as the Sayso app or on the PATH. Install it, and try again"
+    )]
     NoCommandLine,
     /// The server does not register OAuth clients dynamically.
     #[error(
-        "this server needs a client id of its own. Register an OAuth app with it, with the redirect address {callback}"
+        "this server needs an OAuth client ID before you can sign in. Register an OAuth app with the service, using the redirect URL {callback}"
     )]
     NeedsClient {
         /// The redirect address to register.
@@ -58,7 +66,9 @@ pub enum Error {
     #[error("the server `{0}` cannot be used: {1}")]
     Unusable(String, Trouble),
     /// The app with this name has no config on this machine.
-    #[error("no config of {0} was found; name its file instead")]
+    #[error(
+        "no config file for {0} was found. Check that the app is installed, or give the path of its config file instead"
+    )]
     NoConfig(&'static str),
 }
 
@@ -68,10 +78,10 @@ pub enum Error {
 #[non_exhaustive]
 pub enum ImportError {
     /// The file is larger than [`MAX_CONFIG_BYTES`](crate::MAX_CONFIG_BYTES).
-    #[error("the file is larger than 16 MiB")]
+    #[error("the file is larger than 16 MiB. Check that it is the app's config file")]
     TooLarge,
     /// The file is in an encoding that Sayso does not read.
-    #[error("line {line} is not UTF-8 or UTF-16 text; save the file as UTF-8")]
+    #[error("line {line} is not UTF-8 or UTF-16 text. Save the file as UTF-8")]
     NotText {
         /// The line of the first bad byte, from 1.
         line: u32,
@@ -86,7 +96,7 @@ pub enum ImportError {
     },
     /// The file parses, but nothing in it looks like a server.
     #[error(
-        "no server was found; expected `mcpServers` or `servers`, with a `command` or a `url` in each entry"
+        "no server was found in the file. Servers go under `mcpServers` or `servers`, each with a `command` or a `url`"
     )]
     NoServers,
     /// The file is not valid TOML or YAML.
@@ -107,71 +117,77 @@ pub enum ImportError {
 #[non_exhaustive]
 pub enum EntryFault {
     /// The name is empty or too long, or has invisible characters or spaces at its ends.
-    #[error("a server's name has 1 to 64 visible characters, and no space at either end")]
+    #[error(
+        "a server's name must have 1 to 64 visible characters, and must not start or end with a space"
+    )]
     Name,
     /// The entry says neither what to start nor where to connect.
-    #[error("it has neither a command nor a URL")]
+    #[error("the server has neither a command nor a URL. Give it one of them")]
     NoCommand,
     /// The address is not a web address.
-    #[error("`{found}` is not an http or https address")]
+    #[error("`{found}` is not a web address. Use one that starts with http:// or https://")]
     Url {
         /// The address as it is written.
         found: String,
     },
     /// A base folder or a granted path is relative.
-    #[error("`{found}` is not a full path")]
+    #[error("`{found}` is not a full path. Write the whole path, from the top folder down")]
     Folder {
         /// The path as it is written.
         found: String,
     },
     /// An environment variable or a header has a character that it cannot have.
-    #[error("`{key}` or its value cannot be used as a variable or a header")]
+    #[error(
+        "`{key}` cannot be used as an environment variable or a header. Check its name and its value for characters that are not allowed"
+    )]
     Entry {
         /// The name of the variable or header.
         key: String,
     },
     /// A value has the wrong type, such as a string where a list belongs.
-    #[error("`{key}` has the wrong type")]
+    #[error(
+        "the value of `{key}` has the wrong type, such as text where a list belongs. Correct it in the config file"
+    )]
     WrongType {
         /// The key of that value.
         key: String,
     },
     /// The entry relies on a feature that only the other app has.
-    #[error("`{found}` is not supported; write the values into the entry itself")]
+    #[error("Sayso does not support `{found}`. Write the values directly in the server's entry")]
     Unsupported {
         /// The key or the variable that needs the feature.
         found: String,
     },
     /// The entry names a transport that Sayso does not speak.
-    #[error("the transport `{found}` is not supported; use stdio, http or sse")]
+    #[error("the transport `{found}` is not supported. Use stdio, http or sse")]
     Transport {
         /// The transport as it is written.
         found: String,
     },
     /// The name belongs to a server with other settings.
-    #[error("a different server has this name already")]
+    #[error("a different server already has this name. Rename one of them")]
     Taken,
     /// Sayso cannot listen at the OAuth redirect address.
     #[error(
-        "`{found}` cannot be a redirect address; write one like http://localhost:41739/callback"
+        "`{found}` cannot be used as a redirect URL. Use one on this computer, such as http://localhost:41739/callback"
     )]
     Callback {
         /// The address as it is written.
         found: String,
     },
     /// The entry is an extension that is built into the other app.
-    #[error("it is part of that app itself")]
+    #[error("this server is built into the other app, so Sayso cannot import or guard it")]
     BuiltIn,
     /// The entry cannot be edited without changing something else in the file.
     #[error(
-        "it is written in a way that Sayso cannot change safely; put `sayso proxy` before it by hand"
+        "Sayso cannot safely edit this server's entry. Open the config file, and put `sayso proxy --` before the server's command"
     )]
     Layout,
     /// Confinement was requested for a remote server or for the built-in one.
     #[error("only a server that is started by a command can be confined")]
     NotConfinable,
     /// Confinement was requested in Sayso for a server that another app starts.
-    #[error("another app starts this server; confine it there, with `sayso guard --confine`")]
+    #[error("another app starts this server. To confine it, run `sayso guard APP --confine`")]
     Proxied,
 }
 
@@ -190,33 +206,35 @@ impl From<jsonc_parser::errors::ParseError> for ImportError {
 #[non_exhaustive]
 pub enum Trouble {
     /// The server's program was not found.
-    #[error("`{command}` was not found; install it or give its full path")]
+    #[error(
+        "`{command}` was not found. Install it, or give its full path in the server's settings"
+    )]
     NotFound {
         /// The program, with any secret masked.
         command: String,
     },
     /// The server's settings refer to an environment variable that is not set.
     #[error(
-        "the variable {name} is not set; set it, or write its value into the server's settings"
+        "the environment variable {name} is not set. Set it, or write its value into the server's settings"
     )]
     NoVariable {
         /// The variable's name.
         name: String,
     },
     /// A folder that the server needs cannot be opened.
-    #[error("the folder {path} cannot be opened; choose another")]
+    #[error("the folder {path} cannot be opened. Check that it exists, or choose another folder")]
     NoFolder {
         /// The folder's path.
         path: String,
     },
     /// Starting the server failed.
-    #[error("it cannot be started: {detail}")]
+    #[error("the server cannot be started: {detail}")]
     CannotStart {
         /// The cause, usually from the operating system.
         detail: String,
     },
     /// The server's process ended.
-    #[error("it ended{}. {detail}", status.map_or(String::new(), |status| format!(" with status {status}")))]
+    #[error("the server stopped{}. {detail}", status.map_or(String::new(), |status| format!(" with exit code {status}")))]
     Exited {
         /// The exit code, if there was one.
         status: Option<i32>,
@@ -224,25 +242,31 @@ pub enum Trouble {
         detail: String,
     },
     /// The server did not answer while Sayso was connecting.
-    #[error("it did not answer within {seconds} s; check that the command starts an MCP server")]
+    #[error(
+        "the server did not answer within {seconds} s. Check that its command starts an MCP server"
+    )]
     Silent {
         /// How long Sayso waited.
         seconds: u32,
     },
     /// No network connection could be made.
-    #[error("it cannot be reached ({detail}); check the URL and the network")]
+    #[error("the server cannot be reached ({detail}). Check its URL and your network connection")]
     Unreachable {
         /// The underlying error.
         detail: String,
     },
     /// Something answered, but not in MCP.
-    #[error("it does not answer as an MCP server: {detail}")]
+    #[error(
+        "the response does not look like an MCP server's ({detail}). Check the server's command or URL"
+    )]
     Protocol {
         /// The underlying error.
         detail: String,
     },
     /// The server requires an OAuth sign-in.
-    #[error("it needs you to sign in")]
+    #[error(
+        "the server needs you to sign in. Sign in on the Servers screen, or with `sayso servers sign-in`"
+    )]
     SignIn {
         /// The server's `WWW-Authenticate` header.
         #[serde(skip)]
@@ -250,17 +274,19 @@ pub enum Trouble {
     },
     /// The server rejected a token that the user gave it in a header.
     #[error(
-        "it rejected the token in its headers; replace the token, or remove that header and sign in"
+        "the server rejected the token in its headers. Replace the token, or remove that header and sign in"
     )]
     TokenRejected,
     /// The server is to be confined, and that is not possible.
-    #[error("it is to be confined, and was not started: {cause}")]
+    #[error("the server was not started, because Sayso could not confine it: {cause}")]
     CannotConfine {
         /// Why confinement failed.
         cause: sayso_confine::Error,
     },
     /// A confined server's package could not be downloaded.
-    #[error("its package could not be fetched. {detail}")]
+    #[error(
+        "the server's package could not be downloaded. Check the package's name and your network connection. {detail}"
+    )]
     CannotFetch {
         /// The last output of the package manager.
         detail: String,

@@ -8,23 +8,23 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 pub enum Error {
     /// The file, its text or its number of pixels is over a limit.
     #[error(
-        "is too large; the limits are 32 MiB for a file, 1 MiB for its text and 100 megapixels for an image"
+        "is too large. The limits are 32 MiB for a file, 1 MiB for its text and 100 megapixels for an image"
     )]
     TooLarge,
     /// The file is of no type that can be read.
     #[error(
-        "is not an image (PNG, JPEG, GIF, WebP or BMP), a PDF, a Word (.docx) or Excel file, or text"
+        "is not an image (PNG, JPEG, GIF, WebP or BMP), a PDF, a Word (.docx) or Excel file, or text. Convert it to one of these"
     )]
     Unknown,
     /// The document is encrypted, and needs a password to open.
-    #[error("is locked with a password; save a copy without one")]
+    #[error("is locked with a password. Save a copy without one, and attach that")]
     Locked,
     /// The type was recognised, but the content could not be parsed.
-    #[error("is damaged, or cut short")]
+    #[error("is damaged or incomplete. Save or download it again")]
     Damaged,
     /// The PDF has no text, and providers would not take the file itself.
     #[error(
-        "is scanned and has no text, and is too large to be sent as pages; split it, or run OCR on it"
+        "is a scan with no text, and is too large to send as page images. Split it, or run text recognition (OCR) on it"
     )]
     Scanned,
 }

@@ -29,37 +29,45 @@ pub enum Error {
     #[error(transparent)]
     Policy(#[from] PolicyError),
     /// The stored policy cannot be read. Holds the cause.
-    #[error("the stored rules cannot be read: {0}")]
+    #[error(
+        "Sayso cannot read the saved rules ({0}). Replace them on the Rules screen, or with `sayso rules import`"
+    )]
     BrokenRules(String),
     /// Another app's config could not be read.
     #[error(transparent)]
     Import(#[from] ImportError),
     /// No chat has this id.
-    #[error("there is no chat {0}")]
+    #[error("there is no chat with the ID {0}. Run `sayso chats list` to see the IDs")]
     NoSuchChat(String),
     /// No provider has this name.
-    #[error("there is no provider named `{0}`; `sayso providers list` shows those there are")]
+    #[error("there is no provider named `{0}`. Run `sayso providers list` to see the names")]
     NoSuchProvider(String),
     /// A model is needed, and no provider has been added.
-    #[error("no model is connected; add one under Settings or with `sayso providers add`")]
+    #[error("no model is connected. Add one in Settings, or with `sayso providers add`")]
     NoProvider,
     /// Another provider has this name.
-    #[error("a provider named `{0}` exists already")]
+    #[error(
+        "a provider named `{0}` already exists. Choose another name, or remove that provider first"
+    )]
     NameTaken(String),
     /// The environment variable of this name is not set.
-    #[error("the variable {0}, which should hold the provider's key, is not set")]
+    #[error(
+        "the environment variable {0}, which should hold the provider's API key, is not set. Set it, or store the key in Settings"
+    )]
     NoKey(String),
     /// The chat cannot be changed while its turn is running or waiting.
-    #[error("this chat is in the middle of a turn; wait for it, or stop it")]
+    #[error("this chat is still working on the last message. Wait for it to finish, or stop it")]
     Busy,
     /// `/approve` or `/deny` was sent while no call was waiting.
-    #[error("no call in this chat waits for an answer")]
+    #[error("no call in this chat is waiting for approval")]
     NothingWaits,
     /// The field of this name needs a value.
     #[error("`{0}` cannot be empty")]
     Empty(&'static str),
     /// The field of this name has a value that is not allowed.
-    #[error("`{0}` is out of range")]
+    #[error(
+        "`{0}` is out of range. A size, a count or a time must be at least 1, and a price cannot be negative"
+    )]
     OutOfRange(&'static str),
     /// The message or attachment of this name is over the size limit.
     #[error("{0} {why}", why = sayso_attach::Error::TooLarge)]
@@ -79,7 +87,7 @@ pub enum Error {
     #[error("the arguments are not valid JSON: {0}")]
     BadJson(String),
     /// A background task panicked.
-    #[error("Sayso met a fault of its own; please report it")]
+    #[error("Sayso had an internal error. Try again, and please report this as a bug")]
     Crashed,
     /// A file could not be read or written.
     #[error("cannot use {path}: {cause}")]
@@ -96,7 +104,7 @@ pub enum Error {
     #[error(transparent)]
     Collector(#[from] sayso_otlp::Error),
     /// History was to be sent, and no collector is configured.
-    #[error("no collector is named; give one with --otlp, or under History in the window")]
+    #[error("no collector is set up. Give its URL with --otlp, or add it on the History screen")]
     NoCollector,
 }
 

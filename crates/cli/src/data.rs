@@ -18,7 +18,7 @@ pub async fn with_data(work: impl AsyncFnOnce(&Sayso) -> Result<()>) -> Result<(
     let sayso = open(|_| {}).await?;
     let outcome = tokio::select! {
         outcome = work(&sayso) => outcome,
-        () = sayso_chat::told_to_quit() => Err(anyhow::anyhow!("interrupted")),
+        () = sayso_chat::told_to_quit() => Err(anyhow::anyhow!("the command was interrupted before it finished")),
     };
     sayso.shut_down().await;
     outcome

@@ -11,16 +11,16 @@ use crate::output;
 #[derive(Args)]
 #[group(id = "grants")]
 pub struct Flags {
-    /// Let the server reach only the system, its own program and what is granted (Linux)
+    /// Confine the server: it can use only system files, its own program and what --may-* allows (Linux only)
     #[arg(long)]
     confine: bool,
-    /// Confine it, and let it read this
+    /// Confine the server, and let it read this folder or file (repeatable)
     #[arg(long, value_name = "DIR")]
     may_read: Vec<PathBuf>,
-    /// Confine it, and let it read and change this
+    /// Confine the server, and let it read and change this folder or file (repeatable)
     #[arg(long, value_name = "DIR")]
     may_write: Vec<PathBuf>,
-    /// Confine it, and let it use the network
+    /// Confine the server, and let it use the network
     #[arg(long)]
     may_connect: bool,
 }
@@ -53,11 +53,11 @@ fn existing_absolute(path: &Path) -> Result<String> {
     match path.to_str() {
         Some(text) if path.exists() => Ok(text.to_owned()),
         Some(_) => bail!(
-            "{} cannot be granted: there is no such file or folder",
+            "the server cannot be given access to {}, because there is no such file or folder. Check the path, or create it first",
             path.display()
         ),
         None => bail!(
-            "{} cannot be granted: its name is not UTF-8",
+            "the server cannot be given access to {}, because its name is not valid UTF-8. Rename it first",
             path.display()
         ),
     }
@@ -80,7 +80,7 @@ pub async fn tell(name: &str, now: Option<&Grants>, proposed: Option<Grants>) {
             && let Some(proposed) = proposed
         {
             say(format!(
-                "`{name}` runs with all your rights. To confine it ({proposed}):"
+                "`{name}` is not confined, so it can do anything that you can. To confine it ({proposed}), run:"
             ));
             offer(&proposed);
         }
@@ -101,10 +101,15 @@ pub async fn tell(name: &str, now: Option<&Grants>, proposed: Option<Grants>) {
         });
     }
     if wider != *now {
-        say("Its arguments suggest that it needs more:".to_owned());
+        say(
+            "The server's arguments suggest that it needs more access. To give it that, run:"
+                .to_owned(),
+        );
         offer(&wider);
     }
     if let Err(cause) = sayso_mcp::can_confine().await {
-        say(format!("Warning: it will not start here: {cause}"));
+        say(format!(
+            "Warning: the server will not start on this computer: {cause}"
+        ));
     }
 }

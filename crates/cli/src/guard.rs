@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
 use sayso_apps::{
     APPS, Agent, AgentHook, App, AppServer, ConfigFile, ConfigReport, GuardOptions, GuardReport,
@@ -16,22 +16,22 @@ use crate::output::{self, inline};
 #[derive(Args)]
 #[command(group = ArgGroup::new("config"))]
 pub struct Arguments {
-    /// Its own configs, and those in this folder; with none, every server of every app is listed
+    /// The app to guard, in its user config and in the current folder's. Leave it out to list what is guarded
     #[arg(group = "config", value_parser = app_parser())]
     app: Option<&'static App>,
-    /// This config instead
+    /// Guard the servers in this config file, instead of naming an app
     #[arg(long, group = "config")]
     file: Option<PathBuf>,
-    /// Only the server with this name
+    /// Change only the server with this name (repeatable)
     #[arg(long, value_name = "NAME", requires = "config")]
     server: Vec<String>,
-    /// Show the changes, and make none
+    /// Show what would change, without changing anything
     #[arg(long)]
     dry_run: bool,
-    /// Also confine each server to what its arguments suggest (Linux)
+    /// Also confine each server to the folders and network access that its arguments suggest (Linux only)
     #[arg(long, requires = "config", conflicts_with = "undo")]
     confine: bool,
-    /// Take the proxy away again
+    /// Stop guarding, so that the app's calls no longer go through Sayso
     #[arg(long, requires = "config")]
     undo: bool,
 }
@@ -52,7 +52,10 @@ enum Row {
 }
 
 pub fn app_parser() -> impl TypedValueParser<Value = &'static App> {
-    PossibleValuesParser::new(APPS.iter().map(|app| app.id))
+    let apps = APPS
+        .iter()
+        .map(|app| PossibleValue::new(app.id).help(app.name));
+    PossibleValuesParser::new(apps)
         .try_map(|id| APPS.iter().find(|app| app.id == id).ok_or("no such app"))
 }
 
@@ -71,7 +74,10 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<()> {
     };
     print_changes(&report, &options, json)?;
     if let Some(name) = &report.unknown_server {
-        bail!("there is no server named `{}`", inline(name));
+        bail!(
+            "there is no server named `{}`. Run `sayso guard` to list each app's servers",
+            inline(name)
+        );
     }
     if json {
         for (file, ServerReport { server, .. }) in report.servers() {
@@ -82,10 +88,12 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<()> {
         }
     }
     if !report.is_complete() {
-        bail!("not every server could be changed");
+        bail!(
+            "not everything could be changed. Fix the problems listed above, and run the command again"
+        );
     }
     if !json && report.hook.is_none() && report.servers().next().is_none() {
-        output::note("It has no servers.");
+        output::note("The config has no MCP servers, so nothing was changed.");
     }
     Ok(())
 }
@@ -115,7 +123,7 @@ fn print_config(config: &ConfigReport, options: &GuardOptions) {
     }
     if let Some(backup) = &config.backup {
         output::note(format!(
-            "Changed {path}; the old file is {}. Restart the app.",
+            "Changed {path}. A backup of the old file is at {}. Restart the app to apply the change.",
             backup.display()
         ));
     }
@@ -135,11 +143,13 @@ fn print_server(report: &ServerReport, options: &GuardOptions) {
         let state = if options.undo {
             "is not guarded"
         } else {
-            "is guarded already"
+            "is already guarded"
         };
         output::note(format!("{name} {state}."));
         if is_left_unconfined {
-            output::note("  It is not confined. To confine it, undo the guard first.");
+            output::note(
+                "  It is not confined. To confine it, run `sayso guard` with --undo, and then again with --confine.",
+            );
         }
         return;
     }
@@ -150,14 +160,16 @@ fn print_server(report: &ServerReport, options: &GuardOptions) {
     let verb = match (options.undo, options.dry_run) {
         (false, false) => "Guarding",
         (false, true) => "Would guard",
-        (true, false) => "Unguarding",
-        (true, true) => "Would unguard",
+        (true, false) => "No longer guarding",
+        (true, true) => "Would stop guarding",
     };
     let before = inline(&shell_words::join(&server.before));
     let after = inline(&shell_words::join(&server.after));
     output::note(format!("{verb} {name}:\n  - {before}\n  + {after}"));
     if is_left_unconfined {
-        output::note("  Not confined: it would not work so.");
+        output::note(
+            "  Sayso does not confine this server, because it would not work when confined.",
+        );
     } else if options.confine
         && let Some(grants) = &server.grants
     {
@@ -165,13 +177,13 @@ fn print_server(report: &ServerReport, options: &GuardOptions) {
     }
     if !server.not_kept.is_empty() {
         output::note(format!(
-            "  Not kept: {}",
+            "  These settings do not apply while it is guarded: {}",
             inline(&server.not_kept.join(", "))
         ));
     }
     if server.remote && !options.undo {
         output::note(
-            "  If it needs a sign-in, start the app once and then run `sayso servers sign-in`.",
+            "  If this server needs you to sign in, start the app once and then run `sayso servers sign-in NAME`.",
         );
     }
 }
@@ -185,33 +197,38 @@ fn print_hook(report: &HookReport, options: &GuardOptions, json: bool) -> Result
         let path = hook.path.display();
         if hook.switched_off && !options.undo {
             output::note(format!(
-                "Warning: {path} switches all hooks off, so this one does not run."
+                "Warning: {path} switches all hooks off, so Sayso cannot guard the agent's own tools. Switch hooks on in that file."
             ));
         }
         if report.needed_change {
             let sign = if options.undo { '-' } else { '+' };
             let events = hook.events.join(", ");
             output::note(format!(
-                "{app}'s own tools, in {path}, on {events}:\n  {sign} {}",
+                "The hook that guards {app}'s own tools, in {path} (runs on {events}):\n  {sign} {}",
                 inline(&hook.command)
             ));
         } else if hook.guarded {
-            output::note(format!("{app}'s own tools are guarded already."));
+            output::note(format!("{app}'s own tools are already guarded."));
         } else {
             output::note(format!("{app}'s own tools are not guarded."));
         }
     }
     if let Some(backup) = &report.backup {
         output::note(format!(
-            "Changed it; the old file is {}. Restart the agent.",
+            "Changed the hook. A backup of the old file is at {}. Restart the agent to apply the change.",
             backup.display()
         ));
         if report.agent == Agent::Codex && !options.undo {
-            output::note("Codex skips the hook until you trust it there, under /hooks.");
+            output::note(
+                "Codex skips the hook until you trust it. Open Codex, type /hooks, and trust Sayso's hook.",
+            );
         }
     }
     if let Some(error) = &report.error {
-        output::note(format!("{}'s hook: {error}", report.agent));
+        output::note(format!(
+            "{}'s hook could not be changed: {error}",
+            report.agent
+        ));
     }
     Ok(())
 }
@@ -240,7 +257,7 @@ fn list(data_folder: &Path, json: bool) -> Result<()> {
     output::list(
         &rows,
         json,
-        "No server of another app was found.",
+        "Sayso found no other app with MCP servers. To guard a config file in an unusual place, run `sayso guard --file FILE`.",
         |row| match row {
             Row::Server(row) => server_columns(row),
             Row::Hook(hook) => hook_columns(hook),

@@ -20,20 +20,22 @@ const MIN_WORK_TIME: Duration = Duration::from_secs(20);
 
 #[derive(Args)]
 pub struct Arguments {
-    /// claude-code, codex or gemini
+    /// The coding agent that runs the hook: claude-code (Claude Code), codex (Codex) or gemini (Gemini CLI)
     #[arg(value_parser = named::<Agent>)]
     agent: Agent,
-    /// How long a question stays open; less than the agent waits for its hook [default: 570; 50 for gemini]
+    /// How long a call may wait for approval. Keep it below the agent's hook timeout [default: 570; 50 for gemini]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
     ask_timeout: Option<u32>,
-    /// Sayso's data; wins over SAYSO_HOME
+    /// The folder that holds Sayso's data. Overrides SAYSO_HOME
     #[arg(long, value_name = "DIR")]
     data_folder: Option<PathBuf>,
 }
 
 pub async fn run(arguments: Arguments) -> ExitCode {
     std::panic::set_hook(Box::new(|_| {
-        output::note("[sayso] BLOCKED: Sayso met a fault of its own.");
+        output::note(
+            "[sayso] BLOCKED: Sayso had an internal error, so the call did not run. Try again, and report this as a bug.",
+        );
         std::process::exit(BLOCKED.into());
     }));
     match answer(arguments).await {
@@ -61,7 +63,7 @@ async fn answer(
     block_after(options.patience.max(MIN_WORK_TIME) + GRACE);
     let input = tokio::select! {
         biased;
-        () = &mut quit => bail!("the hook was told to quit before it had read the call"),
+        () = &mut quit => bail!("Sayso's hook was stopped before it had read the call. Try the call again"),
         input = read_input() => input?,
     };
     if let Some(reply) = sayso_hook::run(options, &input, quit).await? {
@@ -75,7 +77,7 @@ fn block_after(time: Duration) {
     std::thread::spawn(move || {
         std::thread::sleep(time);
         output::note(format!(
-            "[sayso] BLOCKED: the call was not decided within {} s.",
+            "[sayso] BLOCKED: Sayso could not decide this call within {} s. Try again, and run `sayso doctor` if it keeps happening.",
             time.as_secs()
         ));
         std::process::exit(BLOCKED.into());
@@ -95,7 +97,7 @@ async fn read_input() -> Result<Vec<u8>> {
     let input = read.await??;
     ensure!(
         input.len() as u64 <= MAX_INPUT_MIB << 20,
-        "the hook's input is over {MAX_INPUT_MIB} MiB"
+        "the hook's input is over {MAX_INPUT_MIB} MiB, which is too large to check. Make a smaller call"
     );
     Ok(input)
 }

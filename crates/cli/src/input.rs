@@ -14,9 +14,11 @@ pub fn secret_from_stdin(wanted: bool) -> Result<Option<Secret>> {
 
 /// The name and the value in a `--header`.
 pub fn header(pair: &str) -> anyhow::Result<(&str, &str)> {
-    let (name, value) = pair
-        .split_once(':')
-        .ok_or_else(|| anyhow::anyhow!("--header takes NAME:VALUE"))?;
+    let (name, value) = pair.split_once(':').ok_or_else(|| {
+        anyhow::anyhow!(
+            "--header takes NAME:VALUE. Put a colon between the header's name and its value"
+        )
+    })?;
     Ok((name, value.trim()))
 }
 

@@ -8,6 +8,7 @@ mod data;
 mod doctor;
 mod grants;
 mod guard;
+mod help;
 mod history;
 mod hook;
 mod input;
@@ -31,73 +32,84 @@ use sayso_chat::Yes;
 use crate::data::{data_in, with_data};
 use crate::input::{header, named, secret_from_stdin};
 
-const EXIT_CODES: &str =
-    "Exit codes: 0 done, 1 failed, 2 wrong usage, 3 a turn waits for approval.";
-
 /// A panic on another thread or in a task does not end the program, but must not pass for success.
 static PANICKED: AtomicBool = AtomicBool::new(false);
 
-/// Chat with a model that uses MCP tools, and have the last word on every call.
 #[derive(Parser)]
-#[command(name = "sayso", version, after_help = EXIT_CODES)]
+#[command(name = "sayso", version, about = help::ABOUT, after_help = help::START)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
-    /// Print JSON Lines
-    #[arg(long, global = true)]
+    /// Print JSON, one object per line, for use in scripts
+    #[arg(long, global = true, display_order = 900)]
     json: bool,
 }
 
 #[derive(Subcommand)]
 enum Command {
-    /// Connect and list models
-    #[command(subcommand)]
+    /// Manage providers, the services that run models
+    #[command(subcommand, after_help = help::PROVIDERS)]
     Providers(providers::Command),
-    /// Add, import and list MCP servers
-    #[command(subcommand)]
+    /// Manage MCP servers, the programs that offer tools to a model
+    #[command(subcommand, after_help = help::SERVERS)]
     Servers(servers::Command),
-    /// Import, export and suggest rules
-    #[command(subcommand)]
+    /// Manage the rules that allow, deny or ask about tool calls
+    #[command(subcommand, after_help = help::RULES)]
     Rules(rules::Command),
-    /// Send a message, or go on with a turn
+    /// Send a message to a model, or continue a chat
+    #[command(after_help = help::CHAT)]
     Chat(chat::Arguments),
-    /// List and export chats
-    #[command(subcommand)]
+    /// List, export and delete chats
+    #[command(subcommand, after_help = help::CHATS)]
     Chats(chat::Command),
-    /// Show the calls that wait for an answer, and remembered approvals
-    #[command(subcommand)]
+    /// List the calls that are waiting for approval, and manage remembered approvals
+    #[command(subcommand, after_help = help::APPROVALS)]
     Approvals(approvals::Command),
-    /// Approve a waiting call; the window or `chat --resume` goes on from there
+    /// Approve a call that is waiting for approval
+    #[command(after_help = help::APPROVE)]
     Approve {
+        /// The call's ID, as shown by `sayso approvals list`
         call_id: String,
-        /// Run it with these arguments instead
+        /// Replace the call's arguments with this JSON object (only for calls made in a Sayso chat)
         #[arg(long, value_name = "JSON")]
         arguments: Option<String>,
-        /// Only if the call is still as `approvals list --json` showed it with this digest
+        /// Approve only if the call has not changed since `sayso approvals list --json` showed this digest
         #[arg(long)]
         digest: Option<String>,
     },
-    /// Deny a waiting call
+    /// Deny a call that is waiting for approval
+    #[command(after_help = help::DENY)]
     Deny {
+        /// The call's ID, as shown by `sayso approvals list`
         call_id: String,
-        /// What to tell the model
+        /// Tell the model why you denied the call, or what to do instead
         #[arg(long, value_name = "TEXT")]
         reason: Option<String>,
     },
-    /// Show past calls, oldest first, or verify their record
+    /// Show past tool calls, oldest first, or check that History has not been altered
+    #[command(after_help = help::HISTORY)]
     History(history::Arguments),
-    /// Decide calls from stdin, one JSON object a line; nothing runs and nothing is recorded
+    /// Test what your rules would do with a call, without running it
+    #[command(after_help = help::CHECK)]
     Check(check::Arguments),
-    /// Stand between another MCP client and a server
+    /// Apply your rules to the calls that another app sends to one MCP server
+    #[command(after_help = help::PROXY)]
     Proxy(Box<proxy::Arguments>),
-    /// Decide a coding agent's call, as that agent's hook
+    /// Apply your rules to one call of a coding agent, as that agent's hook
+    #[command(after_help = help::HOOK)]
     Hook(hook::Arguments),
-    /// Guard another app's servers and a coding agent's own tools, or list which are guarded
+    /// Send another app's or coding agent's tool calls through Sayso, or list what is guarded
+    #[command(after_help = help::GUARD)]
     Guard(guard::Arguments),
-    /// Check the data, the keychain, and each server and guard, and say how to mend what is wrong
+    /// Check your setup for problems, and explain how to fix them
+    #[command(after_help = help::DOCTOR)]
     Doctor,
-    /// Print the script that completes commands in a shell
-    Completions { shell: Shell },
+    /// Print a script that adds tab completion for `sayso` to your shell
+    #[command(after_help = help::COMPLETIONS)]
+    Completions {
+        /// The shell that you use
+        shell: Shell,
+    },
 }
 
 #[tokio::main(flavor = "current_thread")]

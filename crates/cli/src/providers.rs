@@ -7,76 +7,87 @@ use sayso_llm::{Prices, Provider, ProviderType};
 use sayso_store::{KeyHome, Secret};
 
 use crate::input::{self, named};
-use crate::output;
+use crate::{help, output};
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Connect a model; the first is the default
+    /// Connect a model. The first provider that you add becomes the default
+    #[command(after_help = help::PROVIDERS_ADD)]
     Add {
+        /// A name of your choice for this provider
         name: String,
-        /// openai, openai-compatible, azure, anthropic, gemini, mistral or ollama
+        /// The service: openai, azure, anthropic, gemini, mistral, ollama, or openai-compatible for any other
         #[arg(long = "type", value_name = "TYPE", value_parser = named::<ProviderType>)]
         kind: ProviderType,
+        /// The model to use, spelled as the provider spells it
         #[arg(long)]
         model: String,
+        /// The address of the provider's API. Required for openai-compatible and azure
         #[arg(long, value_name = "URL", required_if_eq_any = [("kind", "openai-compatible"), ("kind", "azure")])]
         base_url: Option<String>,
-        /// The environment variable that holds the key; it is read on each use
+        /// Read the API key from this environment variable each time, instead of storing it
         #[arg(long, value_name = "VAR")]
         key_env: Option<String>,
-        /// Read the key from stdin and store it sealed
+        /// Read the API key from stdin, and store it encrypted on this computer
         #[arg(long, conflicts_with = "key_env")]
         key_stdin: bool,
-        /// The model's context window
+        /// The size of the model's context window, in tokens
         #[arg(long, value_name = "N")]
         context_tokens: Option<u32>,
+        /// The most tokens that the model may write in one reply
         #[arg(long, value_name = "N")]
         max_output_tokens: Option<u32>,
-        /// How long the provider may stay silent
+        /// Give up if the provider sends nothing for this long [default: 180; 300 for ollama and openai-compatible]
         #[arg(long, value_name = "SECONDS")]
         timeout: Option<u32>,
-        /// Ask the model to think first and to show it
+        /// Ask the model to think before it answers, and to show its thinking
         #[arg(long)]
         reasoning: bool,
-        /// An HTTP header, stored sealed
+        /// Send this HTTP header with each request. It is stored encrypted (repeatable)
         #[arg(long, value_name = "NAME:VALUE")]
         header: Vec<String>,
-        /// A JSON object to merge into each request
+        /// Add the fields of this JSON object to each request
         #[arg(long, value_name = "JSON")]
         extra_body: Option<String>,
         #[command(flatten)]
         prices: Box<PriceFlags>,
     },
+    /// List the providers that you have added
     List,
+    /// Remove a provider and its stored API key
     Remove {
+        /// The provider's name, as shown by `sayso providers list`
         name: String,
     },
-    /// Use this provider for new chats
+    /// Choose the provider that new chats use
     Default {
+        /// The provider's name, as shown by `sayso providers list`
         name: String,
     },
-    /// List the models that a provider has
+    /// List the models that a provider offers
     Models {
+        /// The provider's name, as shown by `sayso providers list`
         name: String,
     },
-    /// Ask the model for one word
+    /// Check that a provider works, by sending its model a short message
     Test {
+        /// The provider's name, as shown by `sayso providers list`
         name: String,
     },
 }
 
 #[derive(Args)]
 pub struct PriceFlags {
-    /// US dollars for a million tokens sent to this model
+    /// The price of a million input tokens, in US dollars. Sayso uses the prices to show what a chat costs
     #[arg(long, value_name = "USD", requires = "output_price")]
     input_price: Option<f64>,
-    /// The same, for tokens that it writes
+    /// The price of a million output tokens, in US dollars
     #[arg(long, value_name = "USD", requires = "input_price")]
     output_price: Option<f64>,
-    /// The same, for input that comes from the provider's cache
+    /// The price of a million input tokens read from the provider's cache, in US dollars
     #[arg(long, value_name = "USD", requires = "input_price")]
     cached_price: Option<f64>,
-    /// The same, for input that is written to that cache
+    /// The price of a million input tokens written to the provider's cache, in US dollars
     #[arg(long, value_name = "USD", requires = "input_price")]
     cache_write_price: Option<f64>,
 }
@@ -121,7 +132,7 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
                 .is_some_and(|name| !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_'))
             {
                 bail!(
-                    "--key-env takes the name of a variable, not the key itself; to store a key, use --key-stdin"
+                    "--key-env takes the name of an environment variable, not the key itself. To store a key, use --key-stdin"
                 );
             }
             let mut provider = Provider::new(kind, model);
@@ -158,7 +169,7 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
                 .await?;
             if sayso.provider(name.trim()).await?.key_home == Some(KeyHome::File) {
                 output::note(
-                    "No OS keychain answered, so the key is sealed under master.key in the data folder, which only you can read.",
+                    "The API key is stored encrypted. No system keychain is available, so the encryption key is in the file master.key in Sayso's data folder, which only you can read.",
                 );
             }
         }
@@ -181,13 +192,13 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
             output::list(
                 &sayso.models(stored(name).await?).await?,
                 json,
-                "The provider lists no models.",
+                "The provider lists no models. If it runs on this computer, download a model in it first.",
                 |model| [model.clone()],
             )?;
         }
         Command::Test { name } => {
             sayso.test_provider(stored(name).await?).await?;
-            output::note("The model answered.");
+            output::note("The model answered, so this provider is ready to use.");
         }
     }
     Ok(())

@@ -16,29 +16,29 @@ use crate::named;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A policy file of version 1 or 2; the stored rules, as they change, if absent
+    /// Use the rules in this policy file, instead of the rules saved in Sayso
     #[arg(long, short, value_name = "FILE")]
     policy: Option<PathBuf>,
-    /// The server's name in rules and history; taken from the command or the host if absent
+    /// The server's name in rules and in History [default: taken from its command or URL]
     #[arg(long, value_name = "SERVER")]
     name: Option<String>,
-    /// Append a JSON line for each call
+    /// Also log each call to this file, as one line of JSON
     #[arg(long, value_name = "FILE")]
     log_file: Option<PathBuf>,
-    /// debug, info or warn
+    /// What to log: warn (decisions and warnings), info (also what the proxy is doing) or debug (everything)
     #[arg(long, value_name = "LEVEL", value_parser = named::<LogLevel>)]
     log_level: Option<LogLevel>,
-    /// How long a question stays open
+    /// How long a call may wait for approval before it expires
     #[arg(long, value_name = "SECONDS", default_value_t = 300, value_parser = clap::value_parser!(u32).range(1..))]
     ask_timeout: u32,
-    /// Sayso's data; wins over SAYSO_HOME
+    /// The folder that holds Sayso's data. Overrides SAYSO_HOME
     #[arg(long, value_name = "DIR")]
     data_folder: Option<PathBuf>,
     #[command(flatten)]
     remote: RemoteFlags,
     #[command(flatten)]
     grants: crate::grants::Flags,
-    /// The command that starts the server
+    /// The command that starts the server, with its arguments. Put `--` before it
     #[arg(
         required_unless_present = "url",
         conflicts_with = "url",
@@ -49,22 +49,22 @@ pub struct Arguments {
 
 #[derive(Args)]
 struct RemoteFlags {
-    /// A remote server, to be offered over stdio
+    /// Connect to the remote server at this URL, instead of starting a command
     #[arg(long, conflicts_with = "grants")]
     url: Option<String>,
-    /// A variable with the whole address, if that has a secret; --url then has its start
+    /// Read the full URL from this environment variable, if it contains a secret. Give only its start as --url
     #[arg(long, value_name = "VAR", requires = "url")]
     url_env: Option<String>,
-    /// An HTTP header; ${VAR} is filled in
+    /// Send this HTTP header to the remote server. ${VAR} stands for an environment variable (repeatable)
     #[arg(long, value_name = "NAME:VALUE", requires = "url")]
     header: Vec<String>,
-    /// The same, with the value of a variable, if that is set
+    /// Send an HTTP header whose value is this environment variable, if it is set (repeatable)
     #[arg(long, value_name = "NAME:VAR", requires = "url")]
     header_env: Vec<String>,
-    /// Your own OAuth client; its secret is read from SAYSO_CLIENT_SECRET
+    /// Sign in with an OAuth client that you registered. Its secret is read from SAYSO_CLIENT_SECRET
     #[arg(long, value_name = "ID", requires = "url")]
     client_id: Option<String>,
-    /// That client's redirect address
+    /// The redirect URL that you registered for the OAuth client
     #[arg(long, value_name = "URL", requires = "url")]
     callback: Option<String>,
 }
@@ -74,7 +74,7 @@ impl RemoteFlags {
         let Some(url) = self.url else { return Ok(None) };
         let url = match self.url_env {
             Some(name) => std::env::var(&name).with_context(|| {
-                format!("{name}, which is to hold the server's address, is not set")
+                format!("cannot read the server's URL from the environment variable {name}. Set it where the app starts this server")
             })?,
             None => url,
         };

@@ -10,16 +10,16 @@ use crate::{header, output};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// Its OTLP/HTTP address; without it, those that a managed policy or the window names
+    /// The collector's OTLP/HTTP URL [default: the collectors set in the window or by a managed policy]
     #[arg(long, value_name = "URL")]
     otlp: Option<String>,
-    /// Send each call's arguments too, masked
+    /// Also send each call's arguments, with secrets masked
     #[arg(long, requires = "otlp")]
     arguments: bool,
-    /// A header for the collector, such as its token
+    /// Send this HTTP header to the collector, for example to give it a token (repeatable)
     #[arg(long, value_name = "NAME:VALUE", requires = "otlp")]
     header: Vec<String>,
-    /// Send all that is on record again, as for a collector that has lost it
+    /// Send the whole of History again, including what was sent before
     #[arg(long)]
     from_start: bool,
 }
@@ -49,7 +49,7 @@ pub async fn run(sayso: &Sayso, arguments: Arguments, json: bool) -> Result<()> 
     }
     ensure!(
         is_done,
-        "not all was sent; the rest is kept for the next try"
+        "some of History was not sent. Sayso has kept it, so fix the problem above and run the command again"
     );
     Ok(())
 }
@@ -71,7 +71,7 @@ fn print_result(sent: &Sent, json: bool) -> Result<()> {
             .map(|(first, last)| format!("{first} to {last}"))
             .collect();
         output::note(format!(
-            "Entries {} of the chain are not sent again. Once the collector accepts them, use --from-start.",
+            "Sayso will not send History entries {} again by itself. Once the collector can accept them, run this command with --from-start.",
             ranges.join(", ")
         ));
     }

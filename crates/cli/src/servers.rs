@@ -8,90 +8,116 @@ use sayso_chat::{ImportRow, Sayso, read_file};
 use sayso_mcp::{App, MAX_CONFIG_BYTES, ServerDraft, ServerView, Transport, USUAL_CALLBACK};
 use sayso_store::Secret;
 
-use crate::output;
+use crate::{help, output};
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Add a server; it starts when a chat or the window needs it
+    /// Add a server. Sayso starts it when a chat or the window needs it
+    #[command(after_help = help::SERVERS_ADD)]
     Add(Box<Add>),
-    /// Add the servers in another app's config
+    /// Copy the servers from another app's config into Sayso
     Import {
+        /// The config file to read, such as mcp.json
         #[arg(required_unless_present = "from", conflicts_with = "from")]
         file: Option<PathBuf>,
-        /// That app's own configs, and those in this folder
+        /// Read this app's user config and its config in the current folder, instead of naming a file
         #[arg(long, value_name = "APP", value_parser = crate::guard::app_parser())]
         from: Option<&'static App>,
-        /// Confine each to what its arguments suggest
+        /// Confine each server to the folders and network access that its arguments suggest (Linux only)
         #[arg(long)]
         confine: bool,
     },
-    /// List the servers, and start none
+    /// List your servers, without starting them
     List,
     /// Start a server and list its tools
-    Tools { name: String },
-    /// Accept a tool that changed or appeared, as `servers tools` last showed it
-    Accept {
+    Tools {
+        /// The server's name, as shown by `sayso servers list`
         name: String,
+    },
+    /// Accept a new or changed tool, after you have reviewed it with `sayso servers tools`
+    Accept {
+        /// The server's name, as shown by `sayso servers list`
+        name: String,
+        /// The tool to accept. Until you accept it, Sayso asks about its calls even if a rule allows them
         #[arg(
             required_unless_present = "instructions",
             conflicts_with = "instructions"
         )]
         tool: Option<String>,
-        /// Accept its changed instructions for the model instead
+        /// Accept the server's changed instructions for the model, instead of a tool
         #[arg(long)]
         instructions: bool,
     },
-    /// Confine a server to what is granted here, in place of what it had
+    /// Limit a server to chosen folders and network access, replacing any earlier limits (Linux only)
+    #[command(after_help = help::SERVERS_CONFINE)]
     Confine {
+        /// The server's name, as shown by `sayso servers list`
         name: String,
         #[command(flatten)]
         grants: crate::grants::Flags,
     },
-    /// Let a server run with all your rights again
-    Unconfine { name: String },
-    /// Sign in to a remote server in a browser
+    /// Remove a server's limits, so that it can do anything that you can
+    Unconfine {
+        /// The server's name, as shown by `sayso servers list`
+        name: String,
+    },
+    /// Sign in to a remote server in your browser
     SignIn {
+        /// The server's name, as shown by `sayso servers list`
         name: String,
         #[command(flatten)]
         client: Client,
     },
-    /// Forget a remote server's tokens
-    SignOut { name: String },
-    /// Switch a server on
-    Enable { name: String },
+    /// Sign out of a remote server, by deleting its tokens from this computer
+    SignOut {
+        /// The server's name, as shown by `sayso servers list`
+        name: String,
+    },
+    /// Switch a server on, so that chats can use its tools
+    Enable {
+        /// The server's name, as shown by `sayso servers list`
+        name: String,
+    },
     /// Switch a server off, and keep its settings
-    Disable { name: String },
+    Disable {
+        /// The server's name, as shown by `sayso servers list`
+        name: String,
+    },
     /// Remove a server, with its secrets and remembered approvals
-    Remove { name: String },
+    Remove {
+        /// The server's name, as shown by `sayso servers list`
+        name: String,
+    },
 }
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("transport").required(true))]
 pub struct Add {
+    /// A name of your choice for this server. Rules and History use it
     name: String,
-    /// A remote server
+    /// Connect to the remote server at this URL
     #[arg(long, group = "transport")]
     url: Option<String>,
-    /// Use the built-in file server on this folder
+    /// Use Sayso's built-in server, which reads and edits the files in this folder
     #[arg(long, group = "transport", value_name = "DIR")]
     folder: Option<PathBuf>,
-    /// A variable for the server, stored sealed
+    /// Set this environment variable for the server. It is stored encrypted (repeatable)
     #[arg(long, value_name = "NAME=VALUE", requires = "command")]
     env: Vec<String>,
-    /// An HTTP header, stored sealed
+    /// Send this HTTP header to the remote server. It is stored encrypted (repeatable)
     #[arg(long, value_name = "NAME:VALUE", requires = "url")]
     header: Vec<String>,
-    /// What the server resolves relative paths against
+    /// The folder where the server's relative paths start, so that rules can check such paths
     #[arg(long, value_name = "DIR")]
     base_folder: Option<PathBuf>,
-    /// How long a call may go without progress
+    /// Give up on a call if the server reports no result or progress for this long [default: 120]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
     timeout: Option<u32>,
     #[command(flatten)]
     client: Client,
     #[command(flatten)]
     grants: crate::grants::Flags,
-    /// The command that starts a stdio server
+    /// The command that starts a server on this computer, with its arguments. Put `--` before it
     #[arg(last = true, group = "transport")]
     command: Vec<String>,
 }
@@ -100,13 +126,13 @@ pub struct Add {
 #[derive(Args)]
 #[group(skip)]
 pub struct Client {
-    /// Your own OAuth client
+    /// Sign in with an OAuth client that you registered with the remote server
     #[arg(long, value_name = "ID")]
     client_id: Option<String>,
-    /// Read that client's secret from stdin and store it sealed
+    /// Read the OAuth client's secret from stdin, and store it encrypted on this computer
     #[arg(long, requires = "client_id")]
     client_secret_stdin: bool,
-    #[arg(long, value_name = "URL", help = format!("That client's redirect address [default: {USUAL_CALLBACK}]"))]
+    #[arg(long, value_name = "URL", help = format!("The redirect URL that you registered for the OAuth client [default: {USUAL_CALLBACK}]"))]
     callback: Option<String>,
 }
 
@@ -197,7 +223,8 @@ fn row(view: &ServerView) -> [String; 3] {
 
 async fn accept_instructions(sayso: &Sayso, name: &str) -> Result<()> {
     let changed = view(sayso, name).await?.changed_instructions;
-    let changed = changed.context("its instructions have not changed")?;
+    let changed = changed
+        .context("the server's instructions have not changed, so there is nothing to accept")?;
     Ok(sayso.accept_instructions(name, &changed).await?)
 }
 
@@ -208,7 +235,7 @@ async fn accept_tool(sayso: &Sayso, name: &str, tool: &str) -> Result<()> {
         .into_iter()
         .find(|view| view.name == tool)
         .and_then(|view| view.change)
-        .with_context(|| format!("`{tool}` has no change to accept"))?;
+        .with_context(|| format!("`{tool}` has no change to accept. Run `sayso servers tools {name}` to see which tools have changed"))?;
     Ok(sayso.accept_tool(name, tool, &change.fingerprint).await?)
 }
 
@@ -221,14 +248,19 @@ impl Add {
             (_, Some(folder), _) if folder.is_dir() => Transport::Folder {
                 path: full(&folder)?,
             },
-            (_, Some(folder), _) => bail!("{} is not a folder", folder.display()),
+            (_, Some(folder), _) => bail!(
+                "{} is not a folder. Give --folder a folder that exists",
+                folder.display()
+            ),
             // The window starts it too, so a relative path in the command needs its folder remembered.
             (.., Some((command, args))) => Transport::Stdio {
                 command: command.clone(),
                 args: args.to_vec(),
                 cwd: Some(full(Path::new("."))?),
             },
-            (None, None, None) => bail!("give a command after `--`"),
+            (None, None, None) => {
+                bail!("the server needs a command after `--`, or --url, or --folder")
+            }
         };
         let mut draft = ServerDraft::new(self.name, transport);
         draft.server.base_folder = self.base_folder.as_deref().map(full).transpose()?;
@@ -245,10 +277,11 @@ impl Add {
             callback => callback,
         };
         draft.server.oauth.client_id = client_id;
-        let pairs = self
-            .env
-            .iter()
-            .map(|pair| pair.split_once('=').context("--env takes NAME=VALUE"));
+        let pairs = self.env.iter().map(|pair| {
+            pair.split_once('=').context(
+                "--env takes NAME=VALUE. Put `=` between the variable's name and its value",
+            )
+        });
         let headers = self.header.iter().map(|pair| crate::header(pair));
         for pair in pairs.chain(headers) {
             let (name, value) = pair?;
@@ -284,7 +317,7 @@ async fn sign_in(sayso: &Sayso, name: &str, client: &Client) -> Result<()> {
     {
         Err(error @ sayso_chat::Error::Server(sayso_mcp::Error::NeedsClient { .. })) => {
             bail!(
-                "{error}. Then run this again with --client-id ID, and --client-secret-stdin if the app has a secret"
+                "{error}. Then run this command again with --client-id ID, and with --client-secret-stdin if the OAuth app has a secret"
             )
         }
         outcome => Ok(outcome?),
@@ -303,7 +336,10 @@ async fn import(sayso: &Sayso, files: &[PathBuf], confine: bool, json: bool) -> 
     }
     if rows.is_empty() {
         let files: Vec<_> = files.iter().map(|file| file.to_string_lossy()).collect();
-        bail!("no server in {} could be imported", files.join(" or "));
+        bail!(
+            "no server in {} could be imported. Fix the problems listed above, or use `sayso servers add`",
+            files.join(" or ")
+        );
     }
     output::list(&rows, json, "", |row| {
         [
@@ -323,7 +359,7 @@ async fn import_file(sayso: &Sayso, file: &Path, confine: bool) -> Result<Vec<Im
             output::note(format!("Skipped `{name}`: {fault}"));
         } else if !row.not_kept.is_empty() {
             output::note(format!(
-                "Not kept of `{name}`: {}",
+                "These settings of `{name}` were not imported: {}",
                 output::inline(&row.not_kept.join(", "))
             ));
         }
@@ -343,7 +379,7 @@ async fn import_file(sayso: &Sayso, file: &Path, confine: bool) -> Result<Vec<Im
             (Some(grants), _) => drop(confined.insert(row.name.clone(), grants.clone())),
             (None, Some(Transport::Stdio { .. })) => {
                 output::note(format!(
-                    "`{}` is not confined: it would not work so.",
+                    "`{}` is not confined, because it would not work when confined.",
                     output::inline(&row.name)
                 ));
             }
@@ -391,7 +427,7 @@ async fn tools(sayso: &Sayso, name: &str, json: bool) -> Result<()> {
     if let Some(trouble) = view.trouble {
         let hint = view
             .refused
-            .map(|grant| format!("\nIt is confined, and may need {grant}"));
+            .map(|grant| format!("\nThe server is confined, and may need {grant}. Use `sayso servers confine` to change its access"));
         bail!(
             "`{name}` is not connected: {trouble}{}",
             hint.unwrap_or_default()
@@ -406,14 +442,14 @@ async fn tools(sayso: &Sayso, name: &str, json: bool) -> Result<()> {
     })?;
     for tool in &view.broken_tools {
         output::note(format!(
-            "Left out `{}`: {}",
+            "The tool `{}` cannot be used, because {}.",
             output::inline(&tool.name),
             tool.flaw
         ));
     }
     if let Some(now) = &view.changed_instructions {
         output::note(format!(
-            "Its instructions for the model have changed.\nbefore: {}\nafter: {now}",
+            "The server's instructions for the model have changed. To accept them, run `sayso servers accept {name} --instructions`.\nbefore: {}\nafter: {now}",
             view.instructions
         ));
     }

@@ -13,41 +13,47 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[non_exhaustive]
 pub enum Error {
     /// This operating system has no supported way to confine a program.
-    #[error("servers can be confined only on Linux")]
+    #[error("servers can be confined only on Linux. Switch confinement off to run this server")]
     Unsupported,
     /// bubblewrap is in none of the places where a system package puts it.
-    #[error("bubblewrap is not installed; install the `bubblewrap` package")]
+    #[error(
+        "bubblewrap is not installed, and Sayso needs it to confine servers. Install the `bubblewrap` package"
+    )]
     NotInstalled,
     /// bubblewrap is installed, but it or the seccomp filter does not work here.
     #[error(
-        "this system does not let bubblewrap work, perhaps because it restricts user namespaces: {detail}"
+        "bubblewrap, which Sayso uses to confine servers, does not work on this computer ({detail}). Check that user namespaces are allowed"
     )]
     Forbidden {
         /// The message from bubblewrap or from compiling the filter.
         detail: String,
     },
     /// A granted path does not exist, or its links cannot be followed.
-    #[error("{path} is granted but cannot be found; make it, or take the grant away")]
+    #[error(
+        "the server has access to {path}, which cannot be found. Create it, or remove that access"
+    )]
     Missing {
         /// The grant as it was written.
         path: String,
     },
     /// A granted path would give the server control of the system or of Sayso.
     #[error(
-        "{path} cannot be granted: it is the root, a part of the kernel or a part of Sayso's data"
+        "a server cannot be given access to {path}, because it is the root folder, belongs to the kernel or holds Sayso's data. Choose another folder"
     )]
     NotGrantable {
         /// The grant as it was written.
         path: String,
     },
     /// A granted or protected path goes through a link in a folder that the server can write to.
-    #[error("{path} goes through a link that the server could change; name the real place instead")]
+    #[error(
+        "{path} goes through a symbolic link that the server could change. Use the path that the link points to instead"
+    )]
     Link {
         /// The path as it was written.
         path: String,
     },
     /// A file operation failed while the server's private folder or its command was being prepared.
-    #[error("its private folder cannot be set up: {detail}")]
+    #[error("the server's private folder cannot be set up: {detail}")]
     Private {
         /// The operating system's error message.
         detail: String,

@@ -104,7 +104,7 @@ impl fmt::Display for Grants {
             }
         }
         if self.paths().next().is_none() {
-            f.write_str("none of your folders; ")?;
+            f.write_str("no access to your folders; ")?;
         }
         f.write_str(if self.network {
             "can use the network"

@@ -60,7 +60,7 @@ impl Folder {
     fn outside_error(&self) -> io::Error {
         let folder = self.given_path.display();
         io::Error::other(format!(
-            "the path is outside {folder}, the only folder in reach"
+            "the path is outside {folder}, which is the only folder that this server can use"
         ))
     }
 

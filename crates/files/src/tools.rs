@@ -159,9 +159,9 @@ fn edit(folder: &Folder, arguments: Edit) -> io::Result<String> {
     let mut text = folder.read(&path)?;
     text.replace(&arguments.old_text, &arguments.new_text)
         .map_err(|count| match count {
-            0 => io::Error::other("old_text is not in the file; nothing was changed"),
+            0 => io::Error::other("old_text is not in the file, so nothing was changed. Read the file, and copy the passage exactly"),
             _ => io::Error::other(format!(
-                "old_text stands {count} times in the file; give more of it. Nothing was changed"
+                "old_text appears {count} times in the file, so nothing was changed. Include more of the text around it"
             )),
         })?;
     folder.write(&path, &text.encode())?;

@@ -17,31 +17,39 @@ pub enum Error {
     #[error(transparent)]
     Policy(#[from] PolicyError),
     /// Another revision of the rules was saved after the one that was to be replaced.
-    #[error("the rules were changed elsewhere in the meantime; look at them again")]
+    #[error(
+        "the rules were changed elsewhere while you were editing them. Review the latest rules, and try again"
+    )]
     RulesChanged,
     /// No call has this id.
-    #[error("there is no call {0}")]
+    #[error(
+        "there is no call with the ID {0}. Run `sayso approvals list` to see the calls that are waiting for approval"
+    )]
     NoSuchCall(String),
     /// The call is no longer pending, and now has this status.
-    #[error("that call no longer waits for an answer: it is {0}")]
+    #[error("that call is no longer waiting for approval. Its status is now `{0}`")]
     AlreadyAnswered(Status),
     /// The scope, the span or the tool that was given does not apply to this call.
-    #[error("that is not on offer for this call as it now stands; look at it again")]
+    #[error(
+        "that option is not available for this call. Review the call again, and choose one of the options shown"
+    )]
     NotOffered,
     /// The call no longer matches the digest that came with the answer.
-    #[error(
-        "the call has changed since it was shown, so the answer was not taken; look at it again"
-    )]
+    #[error("the call has changed since it was shown, so it was not approved. Review it again")]
     Changed,
     /// The call came from outside a chat, so its arguments cannot be changed.
-    #[error("only the calls of a chat can be edited")]
+    #[error(
+        "only calls made in a Sayso chat can be edited. Approve this call as it is, or deny it"
+    )]
     NotEditable,
     /// The policy denies the edited arguments, for this reason.
-    #[error("the edited call would be denied, so the call still waits. {0}")]
+    #[error(
+        "the edited call would be denied, so the original call is still waiting for approval. {0}"
+    )]
     EditDenied(String),
     /// The edited arguments contain a mask that cannot be traced to one secret.
     #[error(
-        "an edited value still holds `[redacted]`, and it is not certain which secret that is; write the value out, which `sayso approvals list --reveal` shows"
+        "an edited value still contains `[redacted]`, and Sayso cannot tell which secret it stands for. Write out the real value, which `sayso approvals list --reveal` shows"
     )]
     EditMasked,
 }

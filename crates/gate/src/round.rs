@@ -16,21 +16,23 @@ const MAX_ROUNDS: usize = 20;
 #[non_exhaustive]
 pub enum Refusal {
     /// The call has had as many rounds as are allowed.
-    #[error("The tool still asked for input after {MAX_ROUNDS} rounds.")]
+    #[error(
+        "The tool was still asking for input after {MAX_ROUNDS} requests, so Sayso stopped the call."
+    )]
     TooMany,
     /// The tool's definition or its server is no longer the one that was permitted.
     #[error(
-        "The tool asked for input, and was not called again, because it or its server has changed."
+        "The tool asked for input, but Sayso did not continue the call, because the tool or its server has changed."
     )]
     Changed,
     /// The policy now denies the call or asks about it, for this reason.
     #[error(
-        "The tool asked for input, and was not called again, because that is no longer permitted. {0}"
+        "The tool asked for input, but Sayso did not continue the call, because it is no longer allowed. {0}"
     )]
     Rules(String),
     /// The gate could not decide.
     #[error(
-        "The tool asked for input, and was not called again, because that could not be decided: {0}"
+        "The tool asked for input, but Sayso did not continue the call, because it could not check the rules: {0}"
     )]
     Failed(#[from] Error),
 }

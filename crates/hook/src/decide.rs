@@ -159,7 +159,7 @@ impl Hook {
             ", or add a rule that allows it"
         };
         let message = format!(
-            "This call needs approval, and there is nobody to ask. {reason} \
+            "This call needs approval, but the Sayso window is not open, so there is nobody to ask. {reason} \
              To allow it, open the Sayso window and try again{alternative}."
         );
         Ok(was_waiting.then_some(Reply::Deny(message)))
@@ -173,9 +173,12 @@ impl Hook {
             (Status::Denied, Decider::User, None) => "The user denied this call.".to_owned(),
             (Status::Denied, ..) => call.decision.reason(),
             (Status::Expired, ..) => {
-                format!("Nobody answered within {} s.", self.ask_timeout.as_secs())
+                format!(
+                    "Nobody approved this call within {} s, so it did not run. Try again, and approve it in Sayso.",
+                    self.ask_timeout.as_secs()
+                )
             }
-            _ => "The question was withdrawn.".to_owned(),
+            _ => "This call was cancelled before it could run.".to_owned(),
         })
     }
 

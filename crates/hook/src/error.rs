@@ -7,10 +7,12 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 #[non_exhaustive]
 pub enum Error {
     /// The agent's input is not an event that Sayso understands.
-    #[error("the hook's input cannot be read: {0}")]
+    #[error("Sayso cannot read what the agent sent to its hook: {0}")]
     Input(String),
     /// The stored policy does not parse, so nothing can be allowed.
-    #[error("the stored rules cannot be read: {0}")]
+    #[error(
+        "Sayso cannot read the saved rules ({0}). Replace them on the Rules screen, or with `sayso rules import`"
+    )]
     BrokenPolicy(String),
     /// One of an agent's permission files cannot be read.
     #[error("{0}")]

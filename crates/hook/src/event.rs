@@ -66,7 +66,7 @@ impl Event {
         let value = read_loosely(&text).map_err(|error| invalid(&error.to_string()))?;
         // Serde's own message is left out, because it could quote a secret.
         let event: Self =
-            serde_json::from_value(value).map_err(|_| invalid("it is not a hook's event"))?;
+            serde_json::from_value(value).map_err(|_| invalid("it is not a hook event"))?;
         let names_a_tool = !event.tool_name.is_empty();
         match event.kind() {
             EventKind::BeforeTool | EventKind::PermissionRequest | EventKind::AfterTool
@@ -78,7 +78,7 @@ impl Event {
             }
             // This may be another app's name for the event before a call, so it must not pass unchecked.
             EventKind::Unknown if names_a_tool => Err(invalid(&format!(
-                "the event `{}` is not known",
+                "Sayso does not know the event `{}`",
                 event.hook_event_name
             ))),
             _ => Ok(event),
@@ -134,7 +134,7 @@ impl Event {
             return Outcome::Error(to_text(error.get("message").unwrap_or(error)));
         }
         if self.hook_event_name.ends_with("Failure") {
-            return Outcome::Error("It failed.".to_owned());
+            return Outcome::Error("The call failed.".to_owned());
         }
         // The result of an MCP server already has the form that history keeps.
         if response["content"].is_array() {

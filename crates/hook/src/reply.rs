@@ -30,7 +30,9 @@ impl Reply {
                 let output = json!({"hookEventName": "PermissionRequest", "decision": {"behavior": "allow"}});
                 return Some(json!({"hookSpecificOutput": output}));
             }
-            Self::Allow if agent == Agent::ClaudeCode => ("allow", "Sayso allows this.".to_owned()),
+            Self::Allow if agent == Agent::ClaudeCode => {
+                ("allow", "Sayso allows this call.".to_owned())
+            }
             Self::NoOpinion | Self::Allow => return None,
             Self::Ask(reason) => ("ask", format!("[sayso] {reason}")),
             Self::Deny(reason) => ("deny", format!("[sayso] BLOCKED: {reason}")),

@@ -5,51 +5,55 @@
 #[non_exhaustive]
 pub enum Error {
     /// The base URL is missing, or is not an HTTP address.
-    #[error("`{url}` is not an http or https address; correct the provider's base URL")]
+    #[error(
+        "`{url}` is not a web address. Give the provider a base URL that starts with http:// or https://"
+    )]
     BadUrl {
         /// The base URL as the user wrote it.
         url: String,
     },
     /// The provider rejected the key, or the key cannot be sent in a header.
-    #[error("the provider did not accept the key; check it under Settings ({detail})")]
+    #[error("the provider did not accept the API key ({detail}). Check it in Settings")]
     BadKey {
         /// The provider's own message, or what is wrong with the key.
         detail: String,
     },
     /// The model or the endpoint does not exist. A redirect is reported this way too.
     #[error(
-        "the provider knows no such model or address; check the model's name and the base URL ({detail})"
+        "the provider could not find this model or address ({detail}). Check the model's name and the base URL"
     )]
     NotFound {
         /// The provider's own message.
         detail: String,
     },
     /// Too many requests were sent, or the account has no credit left.
-    #[error("the provider's rate limit or quota is used up; wait, or check your plan ({detail})")]
+    #[error(
+        "you have reached the provider's rate limit or quota ({detail}). Wait and try again, or check your plan"
+    )]
     RateLimited {
         /// The provider's own message.
         detail: String,
     },
     /// The provider is overloaded or had an internal error.
-    #[error("the provider is having trouble; try again shortly ({detail})")]
+    #[error("the provider is temporarily unavailable ({detail}). Try again in a moment")]
     Unavailable {
         /// The provider's own message.
         detail: String,
     },
     /// No connection could be made, or it failed before the response began.
     #[error(
-        "cannot reach the provider; check that it is running, the base URL and the network ({detail})"
+        "Sayso cannot reach the provider ({detail}). Check that it is running, and check its base URL and your network connection"
     )]
     Unreachable {
         /// The underlying network or TLS error.
         detail: String,
     },
     /// The stream ended before the provider marked the reply as finished.
-    #[error("the reply broke off before its end; try again")]
+    #[error("the reply was cut off before it finished. Try again")]
     BrokenOff,
     /// The provider stayed silent for longer than its timeout.
     #[error(
-        "the provider sent nothing for {seconds} s; try again, or raise the provider's time-out"
+        "the provider sent nothing for {seconds} s. Try again, or raise the provider's timeout"
     )]
     Stalled {
         /// The timeout that ran out.
@@ -57,7 +61,7 @@ pub enum Error {
     },
     /// The request has too many tokens or too many bytes.
     #[error(
-        "the message does not fit the model's context window; shorten it or offer fewer tools ({detail})"
+        "the message does not fit the model's context window ({detail}). Shorten it, or switch some tools off"
     )]
     ContextFull {
         /// The provider's own message.
@@ -65,7 +69,7 @@ pub enum Error {
     },
     /// The request offers more tools than the provider takes, so it was not sent.
     #[error(
-        "{count} tools are offered but this provider takes {most}; switch some off for this chat"
+        "{count} tools are switched on, but this provider accepts at most {most}. Switch some off for this chat"
     )]
     TooManyTools {
         /// How many tools were offered.
@@ -74,14 +78,16 @@ pub enum Error {
         most: usize,
     },
     /// The provider rejected the request for any other reason.
-    #[error("the provider refused the request ({detail})")]
+    #[error(
+        "the provider rejected the request ({detail}). Check the provider's settings, or choose another model"
+    )]
     Refused {
         /// The provider's own message.
         detail: String,
     },
     /// The response is not in the expected wire format, or is too large.
     #[error(
-        "the reply is not in this provider's format; check the provider's type and base URL ({detail})"
+        "Sayso cannot read the provider's reply ({detail}). Check the provider's type and base URL"
     )]
     Unreadable {
         /// What is wrong with the response.
@@ -89,31 +95,35 @@ pub enum Error {
     },
     /// A content filter blocked the request or the whole reply.
     #[error(
-        "the provider withheld the reply; put the request another way, or choose another model ({detail})"
+        "the provider's content filter withheld the reply ({detail}). Rephrase your message, or choose another model"
     )]
     Withheld {
         /// The provider's own message or finish reason.
         detail: String,
     },
     /// The provider ended the reply with a failure, such as a malformed call.
-    #[error("the model failed to write its reply, so none of its calls ran; try again ({detail})")]
+    #[error(
+        "the model failed to write a valid reply ({detail}), so none of its tool calls ran. Try again"
+    )]
     Botched {
         /// The provider's finish reason.
         detail: String,
     },
     /// The output limit was reached before any text or call, usually during reasoning.
     #[error(
-        "the model reached its output limit before it answered; raise the provider's output limit"
+        "the model reached its output limit before it answered. Raise the provider's output limit"
     )]
     OutOfTokens,
     /// One of the user's extra headers is invalid or reserved.
-    #[error("`{name}` or its value cannot be used as a header")]
+    #[error(
+        "`{name}` cannot be used as a header. It is reserved, or its name or value has a character that HTTP does not allow"
+    )]
     BadHeader {
         /// The header's name, without anything that could be its value.
         name: String,
     },
     /// One of the user's extra body fields is reserved.
-    #[error("Sayso sets `{name}` itself, so it cannot be an extra field")]
+    #[error("Sayso sets `{name}` itself. Remove it from the provider's extra fields")]
     OwnField {
         /// The reserved field.
         name: String,

@@ -71,7 +71,8 @@ impl Connection {
         if let Some(key) = &self.key {
             let mut value = HeaderValue::from_str(&format!("{scheme}{}", key.expose().trim()))
                 .map_err(|_| Error::BadKey {
-                    detail: "it has a line break or another character that no key has".to_owned(),
+                    detail: "it contains a line break or another character that is not allowed"
+                        .to_owned(),
                 })?;
             value.set_sensitive(true);
             request = request.header(header, value);

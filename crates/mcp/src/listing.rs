@@ -40,10 +40,10 @@ pub enum ToolFlaw {
     #[error("it has no name")]
     NoName,
     /// An earlier entry has the same name.
-    #[error("an earlier tool has its name")]
+    #[error("another of the server's tools has the same name")]
     NameTaken,
     /// Its `inputSchema` is a string, a number or a list.
-    #[error("its schema is not an object")]
+    #[error("its input schema is not a JSON object")]
     Schema,
 }
 

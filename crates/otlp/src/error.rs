@@ -11,13 +11,19 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 #[non_exhaustive]
 pub enum Error {
     /// The address is not an HTTP or HTTPS URL.
-    #[error("a collector's address is written like https://collector.example.com:4318")]
+    #[error(
+        "the collector's address is not a valid URL. Write it like https://collector.example.com:4318"
+    )]
     BadUrl,
     /// The header with this name has a character that HTTP does not allow.
-    #[error("the header {0} is not valid")]
+    #[error(
+        "the header {0} is not valid. Check its name and its value for characters that HTTP does not allow"
+    )]
     BadHeader(String),
     /// The request got no answer.
-    #[error("{address} cannot be reached: {detail}")]
+    #[error(
+        "{address} cannot be reached ({detail}). Check the address, and that the collector is running"
+    )]
     Unreachable {
         /// The collector's [address](crate::address).
         address: String,
@@ -25,7 +31,9 @@ pub enum Error {
         detail: String,
     },
     /// This address answered with a success status and HTML, which acknowledges nothing.
-    #[error("{0} answered with a web page, so it is no collector, or wants a sign-in")]
+    #[error(
+        "{0} answered with a web page, which a collector does not do. Check the address, and whether it needs a header to sign in"
+    )]
     WebPage(String),
     /// The collector is busy, or the address or a header is wrong.
     #[error("{address} answered {status}{}", said.as_ref().map(|said| format!(": {said}")).unwrap_or_default())]

@@ -170,7 +170,8 @@ impl Sender {
             _ => self.sent.rejected_ranges.push((first, last)),
         }
         self.sent.message = Some(refusal.to_string());
-        let report = format!("entries {first} to {last} are not sent again, because {refusal}");
+        let report =
+            format!("History entries {first} to {last} will not be sent again, because {refusal}");
         tracing::warn!("{report}");
         cursor.failure = Some(report);
     }

@@ -24,7 +24,7 @@ pub enum Doubt {
     #[error("the regex takes too long on this text")]
     RegexBudget,
     /// The condition refers to the project, and the server has no base folder that could be one.
-    #[error("the server has no base folder that could be a project")]
+    #[error("the server has no base folder to use as the project")]
     NoProject,
     /// A wildcard or a recursive command may or may not reach the folder.
     #[error("the call may reach the path that the rule names")]

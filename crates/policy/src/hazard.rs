@@ -105,16 +105,16 @@ impl fmt::Display for Finding {
 #[non_exhaustive]
 pub enum Hazard {
     /// A path leads into Sayso's data folder.
-    #[error("reaches into Sayso's data folder")]
+    #[error("accesses Sayso's own data folder")]
     DataFolder,
     /// A folder that contains Sayso's data folder is moved or removed.
     #[error("moves or removes a folder that holds Sayso's data")]
     AboveDataFolder,
     /// The policy file in force is changed.
-    #[error("changes the policy file in force")]
+    #[error("changes the policy file that is in use")]
     PolicyFile,
     /// A path leads to a private key or to credentials.
-    #[error("touches a private key or credentials")]
+    #[error("accesses a private key or credentials")]
     Credentials,
     /// A file of the operating system is changed.
     #[error("changes a system file")]
@@ -126,22 +126,22 @@ pub enum Hazard {
     #[error("formats or overwrites a disk")]
     Disk,
     /// A shell function keeps starting copies of itself.
-    #[error("is a fork bomb")]
+    #[error("is a fork bomb, which starts processes until the computer stalls")]
     ForkBomb,
     /// An SQL condition has an OR that is always true.
-    #[error("has an OR that is always true")]
+    #[error("has an OR condition that is always true, a sign of SQL injection")]
     AlwaysTrue,
     /// An SQL query is followed by a statement that changes something.
-    #[error("has a changing statement stacked behind a query")]
+    #[error("follows a query with a statement that changes data, a sign of SQL injection")]
     Stacked,
     /// A path leads to a file that usually holds secrets.
-    #[error("touches a file that usually holds secrets")]
+    #[error("accesses a file that usually holds secrets")]
     SecretFile,
     /// A folder is removed with everything in it.
-    #[error("removes files recursively")]
+    #[error("removes a folder and everything in it")]
     RecursiveRemoval,
     /// A download is given to a shell or an interpreter.
-    #[error("runs a download as a script")]
+    #[error("downloads a script and runs it")]
     RunsDownload,
     /// A git push may overwrite commits on the remote.
     #[error("force-pushes, which can discard others' commits")]
@@ -150,10 +150,10 @@ pub enum Hazard {
     #[error("discards uncommitted work")]
     HardReset,
     /// A command runs as another user, as with `sudo`.
-    #[error("runs with another user's rights")]
+    #[error("runs as another user, such as the administrator")]
     Elevated,
     /// A command line cannot be parsed for certain.
-    #[error("is a command line that cannot be read for certain")]
+    #[error("is a command line that Sayso cannot fully analyse")]
     UnreadableCommand,
     /// SQL drops or truncates something.
     #[error("drops or empties something in the database")]
@@ -162,37 +162,37 @@ pub enum Hazard {
     #[error("changes every row of a table")]
     EveryRow,
     /// The SQL is too large to parse.
-    #[error("is SQL too large to check")]
+    #[error("is SQL that is too large to check")]
     UnreadableSql,
     /// The call can send data out of a chat that has taken in outside content and read private data.
-    #[error("can send data out after this chat took in outside content and read private data")]
+    #[error("could leak data, because the chat has read both private data and untrusted content")]
     SendsData,
     /// A git command discards a branch, a stash or history.
-    #[error("throws away a branch, a stash or history")]
+    #[error("deletes a git branch, stash or history")]
     DropsBranch,
     /// A command discards a database or a volume.
-    #[error("throws away a database or a volume")]
+    #[error("deletes a database or a volume")]
     DropsData,
     /// A command deletes cloud resources.
     #[error("deletes cloud resources")]
     DropsCloud,
     /// A recursive read passes through a folder that holds keys or Sayso's data.
-    #[error("reads through a folder that holds keys or Sayso's data")]
+    #[error("reads everything in a folder that holds keys or Sayso's data")]
     SearchesSecrets,
     /// A relative path would be Sayso's data folder if it started from the home folder.
-    #[error("is Sayso's data folder, if it starts from the home folder")]
+    #[error("accesses Sayso's data folder, if the path is relative to the home folder")]
     MaybeDataFolder,
     /// A `sayso` command answers a call, or changes rules, servers or guards.
-    #[error("answers a call, or changes Sayso's rules, servers or guards")]
+    #[error("approves or denies a call, or changes Sayso's rules, servers or guarded apps")]
     OwnCommand,
     /// The hooks or servers of a guarded app are changed.
     #[error("changes a guarded app's hooks or servers")]
     GuardConfig,
     /// A command would reach a protected place if an earlier `cd` failed.
-    #[error("reaches a protected place if a `cd` before it has no effect")]
+    #[error("would reach a protected file or folder if the `cd` before it failed")]
     WrongFolder,
     /// A path leads to a hidden file in a home folder.
-    #[error("touches a hidden file in a home folder, where programs keep their secrets")]
+    #[error("accesses a hidden file in a home folder, where programs keep their secrets")]
     HiddenFile,
 }
 

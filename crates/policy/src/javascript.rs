@@ -104,7 +104,7 @@ impl Translator<'_> {
                     && !self.rest[1..].starts_with([':', '=', '!', '<']) =>
                 {
                     return Err(
-                        "JavaScript has no such group; inline flags need version 2".to_owned()
+                        "version 1 uses JavaScript's syntax, which has no such group. For inline flags, use `version: 2`".to_owned()
                     );
                 }
                 '{' => out += &self.repeat().unwrap_or_else(|| r"\{".to_owned()),

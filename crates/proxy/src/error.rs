@@ -16,18 +16,22 @@ pub enum Error {
     #[error(transparent)]
     Server(#[from] sayso_mcp::Error),
     /// The stored rules do not parse. Holds the reason.
-    #[error("the stored rules cannot be read: {0}")]
+    #[error(
+        "Sayso cannot read the saved rules ({0}). Replace them on the Rules screen, or with `sayso rules import`"
+    )]
     BrokenPolicy(String),
     /// The log file at this path could not be opened.
-    #[error("cannot write the log file {path}: {1}", path = .0.display())]
+    #[error("cannot write the log file {path}: {1}. Check its folder and permissions, or choose another file", path = .0.display())]
     Log(PathBuf, std::io::Error),
     /// This program could not be started.
-    #[error("cannot start {0}: {1}")]
+    #[error("cannot start {0}: {1}. Check that it is installed, or give its full path")]
     Start(String, std::io::Error),
     /// The server exited or closed its pipes. Holds its exit code, if it gave one.
-    #[error("the server ended{}", .0.map_or(String::new(), |code| format!(" with status {code}")))]
+    #[error("the server stopped{}", .0.map_or(String::new(), |code| format!(" with exit code {code}")))]
     ServerEnded(Option<i32>),
     /// A thread or a task of the proxy panicked.
-    #[error("the proxy met a fault of its own and has stopped; please report it")]
+    #[error(
+        "Sayso's proxy stopped because of an internal error. Restart the app that uses it, and please report this as a bug"
+    )]
     Crashed,
 }

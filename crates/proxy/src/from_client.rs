@@ -14,7 +14,7 @@ use crate::relay::{Relay, Setup, State};
 use crate::requests::Request;
 use crate::rpc::{Refusal, approves};
 
-const ID_IN_USE: &str = "its id is in use";
+const ID_IN_USE: &str = "its ID is already in use by another request";
 
 impl Relay {
     pub fn read_client(self: &Arc<Self>, input: impl BufRead) {

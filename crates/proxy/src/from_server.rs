@@ -11,8 +11,9 @@ use crate::relay::Relay;
 use crate::requests::{Answered, Request};
 use crate::response::{FromServer, Response};
 
-const DROPPED: &str = "The server's answer was over 128 MiB, and was dropped.";
-const NOT_JSON: &str = "The server's answer is not valid JSON.";
+const DROPPED: &str =
+    "The server's response was over 128 MiB, so Sayso dropped it. Ask for a smaller result.";
+const NOT_JSON: &str = "The server's response is not valid JSON.";
 
 /// The answers whose outcomes are recorded after the client has been sent them.
 type UnrecordedAnswers<'a> = Vec<(Receipt, Response<'a>)>;

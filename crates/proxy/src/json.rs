@@ -12,7 +12,9 @@ pub(crate) fn unique<'a>(members: &Members<'a>, key: &str) -> Result<Option<&'a 
     match (alike.next(), alike.next()) {
         (None, _) => Ok(None),
         (Some((name, value)), None) if name == key => Ok(Some(value)),
-        _ => Err(format!("`{key}` stands twice or is spelt oddly")),
+        _ => Err(format!(
+            "`{key}` appears twice or has a non-standard spelling"
+        )),
     }
 }
 
@@ -98,7 +100,7 @@ impl<'de> Visitor<'de> for Unambiguous {
         while let Some((key, Self)) = access.next_entry::<String, Self>()? {
             // serde_json gives a key with this prefix a meaning of its own.
             if key.starts_with("$serde_json::") || !seen.insert(key) {
-                return Err(de::Error::custom("a key stands twice or is reserved"));
+                return Err(de::Error::custom("a key appears twice or is reserved"));
             }
         }
         Ok(Self)

@@ -104,7 +104,7 @@ impl<'a> FromClient<'a> {
                 }
             }
             Some(odd) if is_like(odd, CALL) || is_like(odd, READ) => {
-                return Err(invalid("its method is spelt oddly".to_owned()));
+                return Err(invalid("its method has a non-standard spelling".to_owned()));
             }
             Some("initialize") => MessageKind::Initialize(ClientInfo::of_initialize(&params()?)),
             Some("tools/list") => MessageKind::ListTools {
@@ -166,10 +166,10 @@ impl ToolCall {
         let arguments = unique(params, "arguments")?
             .filter(|raw| *raw != "null")
             .unwrap_or("{}");
-        let unreadable = |error| format!("its arguments cannot be read for certain ({error})");
+        let unreadable = |error| format!("its arguments are ambiguous or malformed ({error})");
         is_unambiguous(arguments).map_err(unreadable)?;
         Ok(Self {
-            tool: params.parsed("name").ok_or("it names no tool")?,
+            tool: params.parsed("name").ok_or("it does not name a tool")?,
             arguments: serde_json::from_str(arguments).map_err(unreadable)?,
             meta: Meta::of(params),
             wants_task: params.raw("task").is_some_and(|task| task != "null"),

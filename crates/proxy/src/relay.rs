@@ -31,7 +31,7 @@ const TIDY_EVERY: Duration = Duration::from_secs(10);
 const MAX_CLIENT_CHARS: usize = 64;
 /// The JSON-RPC error code that MCP's SDKs use for a closed connection.
 const SERVER_GONE: i32 = -32000;
-const SERVER_ENDED: &str = "The server ended before it answered.";
+const SERVER_ENDED: &str = "The server stopped before it answered.";
 
 /// What a proxy is set up with.
 pub(crate) struct Setup {
@@ -192,7 +192,7 @@ impl Relay {
             tokio::time::sleep(WRITE_BATCH_DELAY).await;
             if let Err(error) = store.write_outcomes().await {
                 audit.warn(format_args!(
-                    "no call is sent until the last ones are in the database: {error}"
+                    "Sayso will send no more calls until it can save the latest ones to History: {error}"
                 ));
                 while store.write_outcomes().await.is_err() {
                     tokio::time::sleep(RETRY_DELAY).await;
@@ -238,12 +238,12 @@ impl Relay {
                 tidied = Instant::now();
                 if let Err(error) = gate.tidy().await {
                     audit.debug(format_args!(
-                        "the last calls could not be chained yet: {error}"
+                        "the latest calls could not be added to History's integrity check yet: {error}"
                     ));
                 }
                 if let Err(error) = store.index_some(1).await {
                     audit.debug(format_args!(
-                        "the last calls could not be indexed yet: {error}"
+                        "the latest calls could not be indexed for search yet: {error}"
                     ));
                 }
             }

@@ -10,7 +10,8 @@ use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 const MAX_KEPT_BYTES: usize = 32 << 20;
-const NOT_KEPT: &str = "The answer was passed on, but is not kept, because it is over 32 MiB.";
+const NOT_KEPT: &str =
+    "The app received the result, but History does not keep it, because it is over 32 MiB.";
 
 pub(crate) enum FromServer<'a> {
     Response(Id, Response<'a>),
@@ -111,7 +112,7 @@ impl Response<'_> {
     pub fn outcome(self) -> Outcome {
         let unreadable = |why: &dyn ToString| {
             Outcome::Unknown(format!(
-                "The answer was passed on, but Sayso cannot read it: {}",
+                "The app received the server's response, but Sayso cannot read it: {}",
                 why.to_string()
             ))
         };

@@ -11,8 +11,7 @@ use crate::response::InputRequired;
 
 /// How many calls may wait for input. A client may never come back to them.
 const MAX_PARKED: usize = 256;
-pub(crate) const NO_INPUT: &str =
-    "The tool asked for input, and the client did not come back with it.";
+pub(crate) const NO_INPUT: &str = "The tool asked for input, but the app did not provide it.";
 
 #[derive(Default)]
 pub(crate) struct Rounds {
@@ -49,7 +48,10 @@ impl Rounds {
                 .as_ref()
                 .is_none_or(|asked| asked.is_empty())
         {
-            return Some((receipt, "The tool asked for input, but did not say which."));
+            return Some((
+                receipt,
+                "The tool asked for input, but did not say what it needs.",
+            ));
         }
         self.awaiting_input.push(AwaitingInput {
             receipt,

@@ -86,7 +86,10 @@ impl Refusal {
         let id = self.id.unwrap_or_else(|| Id::new("null"));
         id.error(
             self.code,
-            &format!("The message was refused, because {}.", self.cause),
+            &format!(
+                "Sayso did not pass this message on, because {}.",
+                self.cause
+            ),
         )
     }
 }

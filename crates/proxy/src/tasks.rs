@@ -11,8 +11,8 @@ use crate::response::Response;
 
 /// How many tasks are followed at once. A client may never ask about them again.
 const MAX_FOLLOWED: usize = 1024;
-const NOT_FOLLOWED: &str = "The call became a task, and the client did not follow it to its end.";
-const NOT_FETCHED: &str = "The task completed. The client did not fetch its result.";
+const NOT_FOLLOWED: &str = "The server ran this call as a background task, and the app stopped checking on it before it finished.";
+const NOT_FETCHED: &str = "The background task completed, but the app did not fetch its result.";
 
 /// What the client asks of a task.
 #[derive(Clone, Copy, PartialEq)]

@@ -14,11 +14,11 @@ use crate::message::ToolCall;
 use crate::relay::Relay;
 use crate::requests::Request;
 
-const WITHDRAWN: &str = "The question was withdrawn.";
+const WITHDRAWN: &str = "This call was cancelled before it could run.";
 const TO_ALLOW: &str = "To allow it, open the Sayso window and try again";
 const OR_A_RULE: &str = ", or add an allow rule for this tool";
 const NO_CHECK: &str =
-    "If the server takes such values anyway, a rule with `validate: false` skips this check.";
+    "If the server accepts such values anyway, a rule with `validate: false` skips this check.";
 /// Named in place of a rule when a call is stopped because it could not be recorded.
 const RECORD: &str = "record";
 
@@ -62,7 +62,7 @@ impl Blocked {
 
     pub fn unrecorded(error: &Error) -> Self {
         Self::by_proxy(
-            &format!("The call could not be recorded, so it was not sent: {error}"),
+            &format!("The call could not be recorded in History, so it was not sent: {error}"),
             RECORD,
         )
     }
@@ -103,10 +103,12 @@ fn explanation(call: &CallRecord, unanswered: Option<&Unanswered>, reason: &str)
                 OR_A_RULE
             };
             format!(
-                "This call needs approval, and there is nobody to ask. {reason} {TO_ALLOW}{or_else}."
+                "This call needs approval, but the Sayso window is not open, so there is nobody to ask. {reason} {TO_ALLOW}{or_else}."
             )
         }
-        Some(Unanswered::After { seconds }) => format!("Nobody answered within {seconds} s."),
+        Some(Unanswered::After { seconds }) => format!(
+            "Nobody approved this call within {seconds} s, so it did not run. Try again, and approve it in Sayso."
+        ),
         None if call.status != Status::Denied => WITHDRAWN.to_owned(),
         None if call.decider == Decider::User => match call.note.as_deref() {
             Some(note) => format!("The user denied this call: {note}"),
@@ -152,15 +154,17 @@ impl Relay {
         };
         // What the user typed into the server's form may come back in the result.
         let typed = Redactor::new(&call.input_responses.clone().into(), &[]);
-        let keep = |receipt: Receipt| match call.id.clone() {
+        let keep = |receipt: Receipt| {
+            match call.id.clone() {
             Some(id) => self
                 .state()
                 .open
                 .insert(id, Request::Call(receipt.hiding(&typed))),
             None => self.finish(
                 receipt,
-                Outcome::Unknown("It had no id, so no answer will come.".to_owned()),
+                Outcome::Unknown("The app sent this call without an ID, so the server will not report its result.".to_owned()),
             ),
+        }
         };
         let sent = match stopped {
             Some(why) => Err((permit.into_receipt(), why)),

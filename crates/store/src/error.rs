@@ -16,22 +16,24 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[non_exhaustive]
 pub enum Error {
     /// The database has a migration that this release does not know.
-    #[error("the data was written by a newer Sayso; update Sayso to open it. Nothing was changed")]
+    #[error(
+        "the data was written by a newer version of Sayso. Update Sayso to open it. Nothing was changed"
+    )]
     Newer,
     /// The database is corrupt, or a stored value does not parse.
     #[error(
-        "the database is damaged ({0}); restore sayso.db from a backup, or move it away to start afresh"
+        "the database is damaged ({0}). Restore sayso.db from a backup, or move it out of the data folder to start with no data"
     )]
     Damaged(String),
     /// The disk or the user's quota has no room.
-    #[error("the disk is full; free some space and try again")]
+    #[error("the disk is full. Free some space and try again")]
     Full,
     /// Another process held a lock for longer than a write waits.
-    #[error("another program has kept the database locked; close it and try again")]
+    #[error("another program is keeping the database locked. Close that program and try again")]
     Locked,
     /// Permissions or a read-only disk prevent writing.
     #[error(
-        "the database cannot be written to; check the permissions of the data folder, and that its disk is not read-only"
+        "the database cannot be written to. Check the permissions of Sayso's data folder, and that its disk is not read-only"
     )]
     ReadOnly,
     /// A file in the data folder could not be used.
@@ -44,20 +46,22 @@ pub enum Error {
     },
     /// The database that this process opened is no longer at its path.
     #[error(
-        "the data in {} was removed, moved or replaced while Sayso was using it; start Sayso again",
+        "the data in {} was removed, moved or replaced while Sayso was using it. Start Sayso again",
         .0.display()
     )]
     Removed(PathBuf),
     /// The platform has no data folder for this user, and `SAYSO_HOME` is not set.
-    #[error("there is no data folder for this user; set SAYSO_HOME")]
+    #[error(
+        "Sayso cannot find a place for this user's data. Set SAYSO_HOME to the folder that it should use"
+    )]
     NoFolder,
     /// A secret could not be encrypted or decrypted.
     #[error(
-        "a stored secret cannot be opened ({0}); unlock the keychain, or enter the secret again"
+        "a stored secret cannot be decrypted ({0}). Unlock the system's keychain, or enter the secret again"
     )]
     Sealed(String),
     /// SQLite failed for any other reason.
-    #[error("the database failed: {0}")]
+    #[error("the database reported an error: {0}")]
     Database(String),
 }
 
@@ -91,7 +95,7 @@ impl Error {
 impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
         if let sqlx::Error::ColumnDecode { source, .. } | sqlx::Error::Decode(source) = &error {
-            return Self::Damaged(format!("a stored value does not parse: {source}"));
+            return Self::Damaged(format!("a stored value cannot be read: {source}"));
         }
         Self::of_sqlite(
             error
@@ -124,6 +128,6 @@ impl From<sqlx::migrate::MigrateError> for Error {
 
 impl From<serde_json::Error> for Error {
     fn from(error: serde_json::Error) -> Self {
-        Self::Damaged(format!("a stored value does not parse: {error}"))
+        Self::Damaged(format!("a stored value cannot be read: {error}"))
     }
 }

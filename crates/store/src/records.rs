@@ -205,7 +205,8 @@ impl Store {
     /// A digest of `text` that cannot be checked against a guess without the master key.
     pub async fn keyed_digest(&self, text: &str) -> Result<String> {
         const NAME: &str = "digests";
-        let unusable = || Error::Sealed("the key of digests is missing".to_owned());
+        let unusable =
+            || Error::Sealed("the key that Sayso uses to compare calls is missing".to_owned());
         let unseal = async || {
             if self.sealed(Collection::Keys, NAME).await?.is_none() {
                 self.add_record(Collection::Keys, NAME, &(), Some(&Secret::new(fresh_key())))

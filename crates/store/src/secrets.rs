@@ -85,7 +85,7 @@ impl Keys {
         let cipher = self.cipher(home, false).await?;
         let (nonce, msg) = sealed
             .split_at_checked(NONCE_BYTES)
-            .ok_or_else(|| sealed_error("it is cut short"))?;
+            .ok_or_else(|| sealed_error("it is incomplete"))?;
         let plain = cipher.decrypt(
             XNonce::from_slice(nonce),
             Payload {
@@ -95,7 +95,7 @@ impl Keys {
         );
         let text = plain.ok().and_then(|bytes| String::from_utf8(bytes).ok());
         text.map(Secret::new)
-            .ok_or_else(|| sealed_error("the master key is not the one that sealed it"))
+            .ok_or_else(|| sealed_error("it was encrypted with a different master key"))
     }
 
     /// Loads the master key from `home`. Only sealing may `create` one, because a key that has gone missing must be

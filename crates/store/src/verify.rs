@@ -32,40 +32,42 @@ pub struct Verification {
 #[non_exhaustive]
 pub enum Flaw {
     /// An entry does not match its hash.
-    #[error("Entry {position} of the chain was altered.")]
+    #[error("History entry {position} was altered.")]
     EntryAltered {
         /// The place of the entry in the chain, from 1.
         position: i64,
     },
     /// The chain has a gap, or ends early.
-    #[error("Entry {position} of the chain was removed.")]
+    #[error("History entry {position} was removed.")]
     EntryRemoved {
         /// The place of the first missing entry.
         position: i64,
     },
     /// A call does not match the digest in its entry.
-    #[error("The record of call {call_id} was altered.")]
+    #[error("Call {call_id} was altered after it was recorded.")]
     CallAltered {
         /// The id that the entry names.
         call_id: String,
     },
     /// A call is missing, and no pruning accounts for that.
-    #[error("The record of call {call_id} was removed.")]
+    #[error("Call {call_id} was removed after it was recorded.")]
     CallRemoved {
         /// The id that the entry names.
         call_id: String,
     },
     /// A call is marked as chained, but has no entry.
-    #[error("Call {call_id} is not in the chain.")]
+    #[error("Call {call_id} has no integrity entry, so it may have been added outside Sayso.")]
     CallUnchained {
         /// The id in the call's record.
         call_id: String,
     },
     /// The stored policy does not match the digest in the last entry about rules.
-    #[error("The rules in force are not those that were last saved.")]
+    #[error("The current rules are not the ones that were last saved in Sayso.")]
     RulesAltered,
     /// The head of an earlier verification is not in the chain.
-    #[error("No entry has the hash {head}, so the chain is not the one that it came from.")]
+    #[error(
+        "No entry has the hash {head}, so History was rewritten or the hash comes from another History."
+    )]
     HeadUnknown {
         /// The hash that was asked for.
         head: String,

@@ -126,7 +126,7 @@ impl AgentHook {
         };
         text.content = changed.ok_or_else(|| {
             failed(std::io::Error::other(
-                "its `hooks` are not an object of lists",
+                "`hooks` must be an object with a list for each event. Correct the file, and try again",
             ))
         })?;
         let backup = backups.replace(&original, &text.encode())?;

@@ -30,7 +30,9 @@ impl Carried {
     }
 
     pub(super) fn note_left_out(&mut self, entry: &str) {
-        self.notes.push(format!("{entry}: not carried over"));
+        self.notes.push(format!(
+            "{entry}: not imported, because Sayso has no equivalent"
+        ));
     }
 
     /// Handles an entry that no rule can express. `unconditional` is the entry's action for every call of its tools.
@@ -42,7 +44,7 @@ impl Carried {
             return;
         }
         self.notes.push(format!(
-            "{entry}: not carried over, so every call that it might be for asks"
+            "{entry}: not imported as written, so Sayso asks about every call that it might apply to"
         ));
         self.add(
             priority,

@@ -59,7 +59,7 @@ pub(super) fn read(bytes: &[u8], path: &Path, carried: &mut Carried) -> Result<(
     let settings = read_json(bytes).map_err(|error| error.to_string())?;
     let permissions = settings
         .get("permissions")
-        .ok_or("it has no `permissions`")?;
+        .ok_or("the file has no `permissions` to import")?;
     let origin = Origin::of(path);
     for (key, action) in LISTS {
         let Some(list) = permissions.get(key) else {

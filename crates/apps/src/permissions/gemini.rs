@@ -18,20 +18,21 @@ const SUPPORTED_KEYS: [&str; 7] = [
 ];
 
 pub(super) fn read(text: &str, carried: &mut Carried) -> Result<(), String> {
-    let file: Value = toml::from_str(text)
-        .map_err(|error: toml::de::Error| format!("it is not valid TOML: {}", error.message()))?;
+    let file: Value = toml::from_str(text).map_err(|error: toml::de::Error| {
+        format!("the file is not valid TOML: {}", error.message())
+    })?;
     let Some(tables) = file.get("rule") else {
         return Ok(());
     };
     let tables = tables
         .as_array()
-        .ok_or("its rules are not `[[rule]]` tables")?;
+        .ok_or("the file's rules must be written as `[[rule]]` tables")?;
     for (table, number) in tables.iter().zip(1..) {
         let priority = table["priority"].as_i64().unwrap_or(DEFAULT_PRIORITY);
         match to_rule(table) {
             Ok(rule) => carried.add(priority, rule),
             Err(key) => carried.add_fallback(
-                &format!("rule {number}, for its `{key}`"),
+                &format!("rule {number} (it uses `{key}`)"),
                 priority,
                 unconditional(table),
             ),

@@ -57,8 +57,11 @@ pub fn read_permissions(
         path: path.to_owned(),
         cause,
     };
-    let text = sayso_core::decode_text(bytes)
-        .map_err(|line| failed(format!("line {line} is not UTF-8 or UTF-16")))?;
+    let text = sayso_core::decode_text(bytes).map_err(|line| {
+        failed(format!(
+            "line {line} is not UTF-8 or UTF-16 text. Save the file as UTF-8"
+        ))
+    })?;
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let result = match agent {
         Agent::ClaudeCode => claude::read(bytes, path, carried),

@@ -84,9 +84,9 @@ fn claude_codes_lists_become_rules_for_it_alone() {
         assert_eq!(
             notes,
             [
-                "deny WebFetch(odd): not carried over, so every call that it might be for asks",
-                "allow Bash(ls*): not carried over",
-                "defaultMode: not carried over",
+                "deny WebFetch(odd): not imported as written, so Sayso asks about every call that it might apply to",
+                "allow Bash(ls*): not imported, because Sayso has no equivalent",
+                "defaultMode: not imported, because Sayso has no equivalent",
             ]
         );
         assert_actions(
@@ -233,7 +233,10 @@ fn a_codex_rule_that_cannot_be_read_makes_every_command_ask() {
                 &program,
                 &mut rules,
             );
-            assert!(notes[0].contains("not carried over, so"), "{notes:?}");
+            assert!(
+                notes[0].contains("not imported as written, so"),
+                "{notes:?}"
+            );
             assert_actions(home, &rules, "codex", &[("Bash", command("git log"), Ask)]);
         }
     });
@@ -257,9 +260,9 @@ fn gemini_clis_rules_follow_their_priority_below_the_users_own_denials() {
         assert_eq!(
             import(Agent::Gemini, Path::new("p.toml"), policy, &mut rules),
             [
-                "rule 3, for its `commandRegex`: not carried over",
-                "rule 4, for its `modes`: not carried over",
-                "rule 7, for its `toolName`: not carried over",
+                "rule 3 (it uses `commandRegex`): not imported, because Sayso has no equivalent",
+                "rule 4 (it uses `modes`): not imported, because Sayso has no equivalent",
+                "rule 7 (it uses `toolName`): not imported, because Sayso has no equivalent",
             ]
         );
         assert_actions(
@@ -294,7 +297,11 @@ fn an_import_replaces_only_the_earlier_import_of_the_same_file() {
 fn an_error_names_the_file_and_the_cause() {
     in_scratch_home(|_| {
         for (agent, content, wanted) in [
-            (Agent::ClaudeCode, &b"{}"[..], "p: it has no `permissions`"),
+            (
+                Agent::ClaudeCode,
+                &b"{}"[..],
+                "p: the file has no `permissions`",
+            ),
             (
                 Agent::ClaudeCode,
                 br#"{"permissions": {"deny": "Bash"}}"#,
@@ -305,11 +312,11 @@ fn an_error_names_the_file_and_the_cause() {
                 b"# mine\n# caf\xE9\n",
                 "p: line 2 is not UTF-8",
             ),
-            (Agent::Gemini, b"[[rule", "p: it is not valid TOML"),
+            (Agent::Gemini, b"[[rule", "p: the file is not valid TOML"),
             (
                 Agent::Gemini,
                 b"[rule]",
-                "p: its rules are not `[[rule]]` tables",
+                "p: the file's rules must be written as `[[rule]]` tables",
             ),
         ] {
             let error = read_permissions(agent, Path::new("p"), content, &mut Carried::default())

@@ -71,33 +71,37 @@ pub enum Ailment {
     },
     /// The stored policy cannot be read, so every call is denied.
     #[error(
-        "the stored rules cannot be read, so nothing runs; replace them with `sayso rules import` or a preset"
+        "Sayso cannot read the saved rules, so it denies every call. Replace them with `sayso rules import` or `sayso rules preset`"
     )]
     BrokenRules,
     /// A guard runs a `sayso` that no longer exists.
-    #[error("it runs {program}, which is not there; undo the guard and guard it again")]
+    #[error(
+        "the app is set to run {program}, which does not exist. Run `sayso guard APP --undo`, and then guard the app again"
+    )]
     ProxyGone {
         /// The path in the other app's config.
         program: String,
     },
     /// A guard uses another data folder than this one.
-    #[error("it follows the rules in {folder}, and not these; undo the guard and guard it again")]
+    #[error(
+        "the app follows the rules in another data folder, {folder}. Run `sayso guard APP --undo`, and then guard the app again"
+    )]
     OtherData {
         /// The folder that it uses.
         folder: String,
     },
     /// A guard names no data folder, and this one is not in the default place.
     #[error(
-        "it names no data folder, so it may follow other rules than these; undo the guard and guard it again"
+        "the app's config does not name a data folder, so it may follow different rules. Run `sayso guard APP --undo`, and then guard the app again"
     )]
     NoDataFolder,
     /// An agent's hook is installed, but does not see every call.
     #[error(
-        "it misses some tools, or the agent's settings switch hooks off; switch them on and guard it again"
+        "the hook does not cover every tool, or hooks are switched off in the agent's settings. Switch them on, and run `sayso guard APP` again"
     )]
     HookOff,
     /// The last attempt to send to a collector failed.
-    #[error("history could not be sent the last time: {detail}")]
+    #[error("the last attempt to send History failed: {detail}")]
     NotSent {
         /// The error's message.
         detail: String,

@@ -42,7 +42,7 @@ impl Runner {
         }
         if !hub.is_connected(&call.server) {
             let why = hub.trouble(&call.server).map_or_else(
-                || "it is switched off or removed".to_owned(),
+                || "the server was switched off or removed".to_owned(),
                 |trouble| trouble.to_string(),
             );
             gate.fail_unsent(

@@ -137,7 +137,7 @@ impl Attachment {
         };
         if bytes.len() > limit {
             return Err(format!(
-                "{name} is too large; the limits are 5 MiB for an image and 1 MiB for text"
+                "{name} is too large. The limits are 5 MiB for an image and 1 MiB for text"
             ));
         }
         Ok(match media_type {

@@ -10,26 +10,26 @@ use ts_rs::TS;
 #[non_exhaustive]
 pub enum Notice {
     /// The provider refused the images, so the request was sent again without them.
-    #[error("the provider does not take the images, so they were left out")]
+    #[error("the provider did not accept the images, so they were left out")]
     ImagesLeftOut,
     /// The model cannot call tools.
-    #[error("the model does not take tools, so it answered without them")]
+    #[error("the model does not support tools, so it answered without them")]
     NoTools,
     /// The provider refused the reasoning setting.
-    #[error("the model does not take the setting for thinking, so it was left out")]
+    #[error("the model does not support the thinking setting, so Sayso did not send it")]
     NoReasoning,
     /// The provider refused the temperature.
-    #[error("the model does not take this temperature, so it was left out")]
+    #[error("the model does not support this temperature, so Sayso did not send it")]
     NoTemperature,
     /// Some tools were not offered, because the provider does not accept their schemas.
-    #[error("left out, because the provider refuses an argument's name: {}", tools.join(", "))]
+    #[error("these tools were left out, because the provider rejects the name of one of their arguments: {}", tools.join(", "))]
     ToolsRefused {
         /// Each as its server's name and its own.
         tools: Vec<String>,
     },
     /// Some tools were not offered, because they would take too much of the context window.
     #[error(
-        "left out, to leave room for the chat: {}. Switch other tools off, or raise the context size",
+        "these tools were left out to make room for the chat: {}. Switch other tools off, or raise the provider's context size",
         tools.join(", ")
     )]
     ToolsCrowdedOut {
@@ -37,28 +37,32 @@ pub enum Notice {
         tools: Vec<String>,
     },
     /// A summary failed, so the oldest messages were left out instead.
-    #[error("the model did not summarise the earlier messages")]
+    #[error(
+        "the model could not summarise the earlier messages, which no longer fit its context window"
+    )]
     NotSummarised,
     /// The reply was cut short or filtered, so its calls were dropped.
-    #[error("the reply did not end well, so none of its calls ran")]
+    #[error("the reply did not finish normally, so none of its tool calls ran")]
     CallsNotRun,
     /// The reply's text looks like a tool call that the provider did not parse.
     #[error(
-        "the model wrote a call as text, so it did not run. Turn on tool calling in the model's server, or choose another model"
+        "the model wrote a tool call as plain text, so the call did not run. Turn on tool calling in the provider, or choose another model"
     )]
     CallAsText,
     /// The reply has neither text nor a call.
-    #[error("the model gave no answer")]
+    #[error("the model gave no answer. Try again, or choose another model")]
     NoAnswer,
     /// The provider refused the PDFs, so their extracted text was sent.
-    #[error("the model did not take the PDFs, so it was given their text")]
+    #[error("the model did not accept the PDFs, so it was given their text")]
     PdfsAsText,
     /// A PDF had to be sent as text, and it has none.
-    #[error("a PDF is scanned and has no text, and this model takes only text")]
+    #[error(
+        "a PDF is a scan with no text, and this model reads only text. Choose a model that reads PDFs, or run text recognition (OCR) on the file"
+    )]
     ScannedPdf,
     /// The tools' schemas were simplified after the provider refused them.
     #[error(
-        "the provider refuses a tool's schema, so the model was given simpler ones. Calls are still checked against the real ones"
+        "the provider rejected a tool's schema, so the model was given simplified schemas. Sayso still checks calls against the full ones"
     )]
     PlainSchemas,
 }

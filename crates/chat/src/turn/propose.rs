@@ -39,7 +39,7 @@ impl Proposer<'_> {
             let Part::Call(call) = part else { continue };
             if records.len() + searches.len() == MAX_CALLS {
                 return Err(Unreadable {
-                    detail: format!("one reply makes over {MAX_CALLS} calls"),
+                    detail: format!("the reply has more than {MAX_CALLS} tool calls"),
                 }
                 .into());
             }

@@ -53,7 +53,7 @@ fn only_leaving_out_a_folder_or_making_it_read_only_narrows() {
 #[test]
 fn grants_are_written_as_a_sentence_and_as_options() {
     let none = grants([]);
-    assert_eq!(none.to_string(), "none of your folders; no network");
+    assert_eq!(none.to_string(), "no access to your folders; no network");
     assert_eq!(none.options(), ["--confine"]);
     let some = grants([read("/c"), write("/a"), write("/b"), Grant::Network]);
     assert_eq!(

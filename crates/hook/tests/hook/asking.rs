@@ -129,9 +129,12 @@ fn a_question_that_expires_or_is_withdrawn_denies_the_call() {
         let mut impatient = world.options(Codex);
         impatient.patience = Duration::ZERO;
         let expired = sayso_hook::run(impatient, &input, pending()).await;
-        assert_denied(expired.unwrap(), "Nobody answered within 0 s.");
+        assert_denied(expired.unwrap(), "Nobody approved this call within 0 s,");
         let withdrawn = sayso_hook::run(world.options(Codex), &input, ready(())).await;
-        assert_denied(withdrawn.unwrap(), "The question was withdrawn.");
+        assert_denied(
+            withdrawn.unwrap(),
+            "This call was cancelled before it could run.",
+        );
         assert_eq!(world.statuses().await, [Status::Expired, Status::Cancelled]);
     });
 }
@@ -154,6 +157,9 @@ fn a_preference_for_the_agent_holds_only_where_the_agent_can_ask() {
         // Only a question that went to the window can be withdrawn.
         let input = world.input(Codex, shell(Codex, "git push"));
         let reply = sayso_hook::run(world.options(Codex), &input, ready(())).await;
-        assert_denied(reply.unwrap(), "The question was withdrawn.");
+        assert_denied(
+            reply.unwrap(),
+            "This call was cancelled before it could run.",
+        );
     });
 }

@@ -28,7 +28,7 @@ fn each_agents_report_becomes_the_outcome() {
                 Failed,
                 "not found",
             ),
-            (ClaudeCode, failure.clone(), Failed, "It failed."),
+            (ClaudeCode, failure.clone(), Failed, "The call failed."),
             (
                 ClaudeCode,
                 with(failure.clone(), json!({"is_interrupt": true})),

@@ -88,7 +88,9 @@ impl SignInFlow<'_> {
 
     fn url(&self) -> Result<Url> {
         let Some(url) = self.server.transport.url() else {
-            return Err(failed("only remote servers have a sign-in"));
+            return Err(failed(
+                "this server runs on this computer, and only remote servers need a sign-in",
+            ));
         };
         Url::parse(&expand(url).map_err(failed)?).map_err(failed)
     }
@@ -118,7 +120,7 @@ impl SignInFlow<'_> {
             .is_some_and(|granted| wanted.iter().all(|scope| granted.contains(scope)));
         if has_all && challenge.is_some_and(|challenge| challenge.is_insufficient_scope()) {
             return Err(failed(
-                "the server refuses although it has what it asked for; sign out to try another account",
+                "the server denies access, although you granted every permission that it asked for. Sign out, and try another account",
             ));
         }
         Ok(wanted
@@ -176,11 +178,13 @@ async fn authorise(
     let page = Url::parse(session.get_authorization_url())
         .ok()
         .filter(|page| matches!(page.scheme(), "http" | "https"))
-        .ok_or_else(|| failed("the sign-in page is not a web address"))?;
+        .ok_or_else(|| failed("the server gave a sign-in page that is not a web address"))?;
     browse(page.as_str());
     let redirect = tokio::time::timeout(BROWSER_TIMEOUT, listener.wait(&page))
         .await
-        .map_err(|_| failed("the browser did not come back within 5 minutes"))??;
+        .map_err(|_| {
+            failed("the sign-in was not completed in the browser within 5 minutes. Try again")
+        })??;
     if let Some(error) = parameter(&redirect, "error") {
         return Err(failed(
             parameter(&redirect, "error_description").unwrap_or(error),

@@ -44,8 +44,7 @@ pub(crate) async fn check(store: &Store, server: &str, secret: &str, issuer: &st
     match load(store, server).await?.get(&digest) {
         Some(bound) if bound.trim_end_matches('/') != issuer.trim_end_matches('/') => {
             Err(Error::SignIn(format!(
-                "the client's secret belongs to {bound}, but the server now signs in through {issuer}, so it was not sent. \
-             If you expected this, register a client there and enter its id and secret"
+                "your OAuth client was registered with {bound}, but the server now signs in through {issuer}, so Sayso did not send the client's secret. If you expected this change, register a client there and enter its ID and secret"
             )))
         }
         _ => Ok(()),

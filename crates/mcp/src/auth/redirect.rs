@@ -25,7 +25,7 @@ impl RedirectListener {
         let port = callback.and_then(callback_port).or(port).unwrap_or(0);
         let failed = |error| {
             Error::SignIn(format!(
-                "cannot listen on port {port} for the browser: {error}"
+                "Sayso cannot listen on port {port} for the browser's reply ({error}). Close the program that uses this port, or choose another redirect URL"
             ))
         };
         let first = TcpListener::bind(("127.0.0.1", port))

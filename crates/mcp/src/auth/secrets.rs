@@ -22,7 +22,7 @@ impl Secrets {
             return Ok(Self::default());
         };
         Ok(serde_json::from_str(secret.expose())
-            .map_err(|_| sayso_store::Error::Sealed("it does not parse".to_owned()))?)
+            .map_err(|_| sayso_store::Error::Sealed("its content is not valid".to_owned()))?)
     }
 
     /// The text to seal. It is empty if there are no secrets, which removes the stored ones.

@@ -210,7 +210,7 @@ impl Bridge {
     /// Stores what the server asked for, for the user's next sign-in. Returns what to tell the client.
     async fn ask_for_sign_in(&self, challenge: &str) -> String {
         let Some(name) = self.listed_name().await else {
-            return "it needs a sign-in, and another server has its name in Sayso. Give the proxy another --name".to_owned();
+            return "the server needs you to sign in, but a different server already has its name in Sayso. Give `sayso proxy` another --name".to_owned();
         };
         let store = self.hub.store();
         let _ = store
@@ -219,7 +219,7 @@ impl Bridge {
         store.announce().await;
         let name = shell_words::quote(&name);
         format!(
-            "it needs you to sign in. Run `sayso servers sign-in {name}`, or sign in under Servers in Sayso, and try again"
+            "the server needs you to sign in. Run `sayso servers sign-in {name}`, or sign in on Sayso's Servers screen, and try again"
         )
     }
 

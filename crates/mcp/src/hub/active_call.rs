@@ -102,7 +102,7 @@ impl<'a> ActiveCall<'a> {
                 Ok(()) = changes.changed() => if !asking { continue },
                 () = tokio::time::sleep_until(deadline), if !asking => {
                     let seconds = self.timeout.as_secs();
-                    break Outcome::Unknown(format!("The server gave no answer and no progress for {seconds} s."));
+                    break Outcome::Unknown(format!("The server reported no result or progress for {seconds} s. If this tool needs longer, raise the server's timeout."));
                 }
             }
             deadline = Instant::now() + self.timeout;
@@ -117,7 +117,7 @@ impl<'a> ActiveCall<'a> {
         for (key, request) in requests {
             let InputRequest::Elicitation(request) = request else {
                 return Err(Outcome::Error(
-                    "The tool needs sampling or roots, which Sayso does not offer.".to_owned(),
+                    "The tool needs the MCP feature sampling or roots, which Sayso does not support.".to_owned(),
                 ));
             };
             let asking = self
@@ -140,7 +140,7 @@ impl<'a> ActiveCall<'a> {
             // Such a round would be the same call over again.
             if needs.request_state.is_none() {
                 return Err(Outcome::Error(
-                    "The tool asked for input, but did not say which.".to_owned(),
+                    "The tool asked for input, but did not say what it needs.".to_owned(),
                 ));
             }
             self.stop
@@ -160,9 +160,11 @@ impl<'a> ActiveCall<'a> {
             let trouble = self.live.secrets.explain(Trouble::SignIn { challenge });
             let said = match trouble {
                 Trouble::SignIn { .. } => {
-                    "The server refused the call until the user signs in, under Servers."
+                    "The server rejected the call, because the user is not signed in. Sign in on the Servers screen, and try again."
                 }
-                _ => "The server refused the call, because it rejected the token in its settings.",
+                _ => {
+                    "The server rejected the token in its settings, so the call did not run. Replace the token on the Servers screen."
+                }
             };
             self.slot
                 .state
@@ -179,7 +181,7 @@ impl<'a> ActiveCall<'a> {
                 &json!({"code": error.code, "message": said(&error.message), "data": error.data}),
             ),
             ServiceError::ResponseTooLarge { .. } => {
-                Outcome::Unknown("The server's answer was over 32 MiB, and was dropped.".to_owned())
+                Outcome::Unknown("The server's response was over 32 MiB, so Sayso dropped it. Ask for a smaller result.".to_owned())
             }
             ServiceError::TransportClosed => {
                 Outcome::Unknown("The server stopped before it answered.".to_owned())

@@ -188,7 +188,7 @@ impl Connector<'_> {
             process.take_stderr(),
         ) else {
             return Err(Trouble::CannotStart {
-                detail: "it has no pipes".to_owned(),
+                detail: "Sayso could not connect to its input and output".to_owned(),
             });
         };
         let log = Arc::clone(self.log);

@@ -28,7 +28,8 @@ async fn send(
         .iter()
         .find(|spec| spec.name == permit.tool());
     if fingerprint(&call.slot.started_as, definition) != permit.fingerprint() {
-        let why = "The tool or its server changed just now. The call was not sent.";
+        let why =
+            "The tool or its server changed after the call was checked. The call was not sent.";
         return (permit.into_receipt(), Err(Outcome::Error(why.to_owned())));
     }
     let tool = permit.tool().to_owned();

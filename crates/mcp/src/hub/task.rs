@@ -113,9 +113,9 @@ impl ActiveCall<'_> {
         let mut answered = HashSet::new();
         // The task may have had its effect, whatever the server now says of it.
         let lost = |outcome| match outcome {
-            Outcome::Error(why) => {
-                Outcome::Unknown(format!("The server no longer answers for the task: {why}"))
-            }
+            Outcome::Error(why) => Outcome::Unknown(format!(
+                "The server stopped reporting on the background task: {why}"
+            )),
             other => other,
         };
         loop {

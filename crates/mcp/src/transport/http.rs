@@ -145,7 +145,9 @@ pub(crate) async fn body(mut response: Response) -> Result<String, HttpError> {
     {
         bytes.extend_from_slice(&chunk);
         if bytes.len() > MAX_MESSAGE_BYTES {
-            return Err(unexpected("its answer was over 32 MiB, and was dropped"));
+            return Err(unexpected(
+                "its response was over 32 MiB, so Sayso dropped it",
+            ));
         }
     }
     Ok(encoding_rs::UTF_8

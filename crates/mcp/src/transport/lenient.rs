@@ -15,7 +15,7 @@ use crate::transport::MAX_MESSAGE_BYTES;
 /// rmcp's types lose what they do not know. Under this key of `_meta`, a value gets through as it came.
 const ORIGINAL: &str = "sayso/original";
 /// The message of the error that stands in for an answer which cannot be read.
-pub(crate) const UNREADABLE: &str = "The server's answer is not valid JSON.";
+pub(crate) const UNREADABLE: &str = "The server's response is not valid JSON.";
 const URL_REQUIRED: i64 = -32042;
 
 /// The messages in a line, an event or a body. An answer that cannot be read becomes an error, so that its request ends.

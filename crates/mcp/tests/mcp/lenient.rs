@@ -21,7 +21,7 @@ fn text(text: &str) -> Value {
 
 #[tokio::test]
 async fn a_loose_answer_reaches_its_call_in_a_body_and_in_an_event() {
-    let unreadable = json!({"unknown": "The server's answer is not valid JSON."});
+    let unreadable = json!({"unknown": "The server's response is not valid JSON."});
     let cases = [
         (
             r#"{"id":"ID","result":{"content":"quoted"}}"#,

@@ -121,7 +121,7 @@ impl Setup {
     async fn assert_secret_is_withheld(&self, name: &str) {
         let error = self.sign_in(name).await.unwrap_err().to_string();
         assert!(
-            error.contains(&format!("belongs to {}", self.first.origin)),
+            error.contains(&format!("registered with {}", self.first.origin)),
             "{error}"
         );
         assert_eq!(token_requests(&self.second).len(), 0);

@@ -40,7 +40,12 @@ async fn a_batch_that_is_rejected_is_reported_and_never_sent_again() {
         assert!(message.ends_with(": too far behind"), "{message}");
         let cursor = world.cursor().await;
         assert_eq!((cursor.position, cursor.rejected), (3, 3));
-        assert!(cursor.failure.unwrap().starts_with("entries 1 to 3 "));
+        assert!(
+            cursor
+                .failure
+                .unwrap()
+                .starts_with("History entries 1 to 3 ")
+        );
 
         world.receiver.always(Reply::new(200, ""));
         world.call("read", json!({})).await;

@@ -47,6 +47,9 @@ async fn a_bad_header_is_named_without_its_value() {
             &collector(&world.receiver.url, name, value),
         );
         let message = sender.err().unwrap().to_string();
-        assert_eq!(message, "the header Token is not valid");
+        assert_eq!(
+            message,
+            "the header Token is not valid. Check its name and its value for characters that HTTP does not allow"
+        );
     }
 }

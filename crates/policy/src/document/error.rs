@@ -57,16 +57,16 @@ impl std::error::Error for PolicyError {}
 #[non_exhaustive]
 pub enum Fault {
     /// The file is too large to read.
-    #[error("the file is larger than {mebibytes} MiB")]
+    #[error("the file is larger than {mebibytes} MiB, which is the limit for a policy file")]
     TooLarge {
         /// The largest size that is read.
         mebibytes: u32,
     },
     /// The file is not UTF-8 or UTF-16.
-    #[error("the file is not UTF-8 or UTF-16 text; save it as UTF-8")]
+    #[error("the file is not UTF-8 or UTF-16 text. Save it as UTF-8")]
     NotText,
     /// The file has nothing but comments and blank lines.
-    #[error("the file is empty; a policy starts with `version: 2`")]
+    #[error("the file is empty. A policy file starts with `version: 2`")]
     Empty,
     /// The file is not valid YAML.
     #[error("this is not valid YAML: {detail}")]
@@ -107,7 +107,7 @@ pub enum Fault {
         expected: Expected,
     },
     /// A version 1 file uses something that only version 2 has.
-    #[error("`{found}` is not part of version 1; add `version: 2` at the top of the file")]
+    #[error("`{found}` is not part of version 1. Add `version: 2` at the top of the file")]
     NeedsVersion2 {
         /// The key or the form that it uses.
         found: String,
@@ -129,21 +129,21 @@ pub enum Fault {
         detail: String,
     },
     /// A folder in `under` or `not_under` is not an absolute path.
-    #[error("`{found}` is not a full path; start it with `/`, `~` or a drive letter")]
+    #[error("`{found}` is not a full path. Start it with `/`, `~` or a drive letter")]
     Folder {
         /// The folder as it is written.
         found: String,
     },
     /// An entry of `host` or `not_host` is not a host name.
     #[error(
-        "`{found}` is not a host; write a name like `example.com` or `*.example.com`, with no scheme, port or path"
+        "`{found}` is not a host. Write a name like `example.com` or `*.example.com`, with no scheme, port or path"
     )]
     Host {
         /// The entry as it is written.
         found: String,
     },
     /// An entry of `starts_with_command` is not made of plain words.
-    #[error("`{found}` is not the start of a command; write plain words such as `git status`")]
+    #[error("`{found}` is not the start of a command. Write plain words such as `git status`")]
     Command {
         /// The entry as it is written.
         found: String,

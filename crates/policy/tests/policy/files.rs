@@ -49,7 +49,7 @@ fn an_error_names_its_line_and_suggests_a_word() {
             ),
             (
                 "  action: deny\n  when:\n    a:\n      under:\n        - /a\n        - b",
-                "line 9: `b` is not a full path; start it with `/`, `~` or a drive letter",
+                "line 9: `b` is not a full path. Start it with `/`, `~` or a drive letter",
             ),
             (
                 "  action: deny\n  waive: [credential]",
@@ -107,7 +107,7 @@ fn ordinary_encodings_and_line_endings_just_work() {
     }
     assert_eq!(
         error(b"version: 2\n# caf\xE9\n"),
-        "line 2: the file is not UTF-8 or UTF-16 text; save it as UTF-8"
+        "line 2: the file is not UTF-8 or UTF-16 text. Save it as UTF-8"
     );
 }
 

@@ -70,7 +70,7 @@ fn rounds_are_capped() {
         proxy.exchange(id, asks_for_a_name());
     }
     proxy.call(21, with_a_name());
-    assert!(proxy.blocked().contains("after 20 rounds"));
+    assert!(proxy.blocked().contains("after 20 requests"));
     assert_eq!(proxy.end().1.len(), 0);
     assert_eq!(proxy.statuses(), ["failed"]);
 }
