@@ -183,7 +183,7 @@ fn allowed_first(strict: &Reach<'_>, allowing: &[&Reach<'_>]) -> Vec<WarningKind
     let mut kinds = Vec::new();
     let mut exception = None;
     for allow in allowing {
-        if !(allow.may_overlap(strict) && allow.may_overlap_on_known_tools(strict)) {
+        if !(allow.may_overlap(strict) && allow.is_likely_to_share_a_tool(strict)) {
             continue;
         }
         let by = || allow.rule.name.clone();

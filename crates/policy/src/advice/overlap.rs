@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::values::Values;
 use crate::eval::policy::Compiled;
 use crate::location::Resolver;
-use crate::tool::kind::{Claim, says_change};
+use crate::tool::kind::{Claim, mentions_running, says_change};
 use crate::words::Words;
 use crate::{Action, Kind, Machine, Policy, Role, Rule, Tool};
 
@@ -23,8 +23,14 @@ pub(super) struct Reach<'a> {
     compiled: &'a Compiled,
     conditions: Vec<Requirement<'a>>,
     is_for_reads: bool,
+    /// Which of `$commands`, `$urls` and `$sql` it tests, if any.
+    input: Option<Role>,
+    /// Whether its kinds and the names of its tools allow for a tool that runs commands.
+    may_run_commands: bool,
     /// The known tools that its server, tool and kind fit, each with its server's name.
     pub tools: Vec<(&'a str, &'a Tool)>,
+    /// Those of them that have a call which could meet its conditions.
+    suited: Vec<(&'a str, &'a Tool)>,
     /// Whether it can only match calls that change something.
     excludes_reads: OnceCell<bool>,
 }
@@ -65,12 +71,20 @@ impl Policy {
                 values: Values::new(test, condition, resolver),
                 role: role_of(&test.key),
             });
+            let mut roles = rule.when.keys().filter_map(|key| Role::from_key(key));
+            let has_command_kind =
+                (rule.kind.as_ref()).is_none_or(|kinds| kinds.as_slice().contains(&Kind::Command));
+            let has_command_name = (compiled.tool.exact_names())
+                .is_none_or(|names| names.iter().any(|name| mentions_running(&Words::of(name))));
             Reach {
+                input: roles.find(|role| *role != Role::Path),
+                may_run_commands: has_command_kind && has_command_name,
                 rule,
                 compiled,
                 conditions: conditions.collect(),
                 is_for_reads: rule.is_for_reads(),
                 tools: Vec::new(),
+                suited: Vec::new(),
                 excludes_reads: OnceCell::new(),
             }
         };
@@ -78,7 +92,11 @@ impl Policy {
         let mut reaches: Vec<Reach<'a>> = rules.map(reach).collect();
         for &(server, tool) in tools {
             for position in self.selecting(server, tool) {
-                reaches[position].tools.push((server, tool));
+                let reach = &mut reaches[position];
+                reach.tools.push((server, tool));
+                if reach.suits(tool) {
+                    reach.suited.push((server, tool));
+                }
             }
         }
         reaches
@@ -117,18 +135,34 @@ impl Reach<'_> {
             && !(other.is_for_reads && self.excludes_reads())
     }
 
-    /// Whether the known tools leave room for a call that matches both rules.
-    pub fn may_overlap_on_known_tools(&self, other: &Self) -> bool {
-        // A rule that names neither a server nor a tool is also for tools that are not known, such as an agent's.
-        let mut listed = [(self, other), (other, self)]
-            .into_iter()
-            .filter(|(one, _)| one.names_only_known_tools());
-        listed.all(|(one, another)| {
-            let mut tools = one.tools.iter();
-            tools.any(|(server, tool)| {
-                another.selects(server, tool) && one.suits(tool) && another.suits(tool)
-            })
-        })
+    /// Whether there is likely to be a tool with a call that matches both rules. This is for warnings alone, because
+    /// it goes by the tools that are known and by what tools are usually like.
+    pub fn is_likely_to_share_a_tool(&self, other: &Self) -> bool {
+        if self.is_about_other_tools_than(other) || other.is_about_other_tools_than(self) {
+            return self.shares_a_known_tool(other);
+        }
+        // Any other rule is also for tools that are not known, such as an agent's.
+        let is_listed = self.names_only_known_tools() || other.names_only_known_tools();
+        !is_listed || self.shares_a_known_tool(other)
+    }
+
+    fn shares_a_known_tool(&self, other: &Self) -> bool {
+        let (few, many) = if self.suited.len() <= other.suited.len() {
+            (self, other)
+        } else {
+            (other, self)
+        };
+        let mut tools = few.suited.iter();
+        tools.any(|(server, tool)| many.selects(server, tool) && many.suits(tool))
+    }
+
+    /// A tool usually takes only one of command lines, URLs and SQL, and its kind and name say if it runs commands.
+    fn is_about_other_tools_than(&self, other: &Self) -> bool {
+        match (self.input, other.input) {
+            (Some(own), Some(others)) => own != others,
+            (Some(Role::Command), None) => !other.may_run_commands,
+            _ => false,
+        }
     }
 
     fn names_only_known_tools(&self) -> bool {

@@ -1,5 +1,7 @@
 //! The values that a condition accepts, in a form in which two conditions can be compared quickly.
 
+use std::cell::OnceCell;
+
 use sayso_shell::Script;
 use serde_json::{Number, Value};
 
@@ -62,6 +64,8 @@ pub(super) struct Values<'a> {
     prefix: String,
     /// Whether one of its commands, such as `sudo`, runs the command that follows it.
     has_wrapper: bool,
+    /// The values of `equals` or `one_of`, parsed as command lines when they are first needed.
+    lines: OnceCell<Option<Vec<Script>>>,
 }
 
 impl<'a> Values<'a> {
@@ -90,6 +94,7 @@ impl<'a> Values<'a> {
                 .map(Pattern::literal_prefix)
                 .unwrap_or_default(),
             has_wrapper: commands.any(is_wrapper),
+            lines: OnceCell::new(),
         }
     }
 
@@ -102,6 +107,16 @@ impl<'a> Values<'a> {
                 Operator::Command(starts) => Some(starts.as_slice()),
                 _ => None,
             })
+    }
+
+    fn lines(&self) -> Option<&[Script]> {
+        let parse = || {
+            let values = options(self.condition)?.iter();
+            values
+                .map(|value| value.as_str().map(Script::parse))
+                .collect()
+        };
+        self.lines.get_or_init(parse).as_deref()
     }
 
     fn hosts(&self, is_wanted: bool) -> Option<&'a [HostPattern]> {
@@ -161,6 +176,9 @@ impl<'a> Values<'a> {
         let Some(starts) = other.commands() else {
             return false;
         };
+        if let Some(lines) = self.lines() {
+            return lines.iter().all(|line| may_run(line, starts) == Ok(false));
+        }
         if self.has_wrapper || other.has_wrapper {
             return false;
         }
@@ -220,9 +238,6 @@ impl<'a> Values<'a> {
                     Ok(Some(host)) => hosts.iter().any(|pattern| pattern.matches(&host)) != *wanted,
                     _ => false,
                 },
-                (Operator::Command(starts), Value::String(line)) => {
-                    may_run(&Script::parse(line), starts) == Ok(false)
-                }
                 _ => false,
             })
     }

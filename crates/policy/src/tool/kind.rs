@@ -153,6 +153,11 @@ pub(crate) fn infer(name: &Words, roles: &[Role], description: &str, hints: &Hin
     }
 }
 
+/// Whether a tool's name has a word for running something, or for something that is run.
+pub(crate) fn mentions_running(name: &Words) -> bool {
+    name.any_of(RUNS) || name.any_of(RUNNABLE) || name.any_of(SHELLS)
+}
+
 /// Whether a tool's name says that it changes something.
 pub(crate) fn says_change(name: &Words) -> bool {
     let first = name.iter().next().unwrap_or_default();

@@ -126,6 +126,9 @@ fn an_allow_rule_that_covers_part_of_a_denial_is_named() {
             (("when: {$read_only: {equals: true}}", "when: {$commands: {starts_with_command: git}}"), "partly"),
             (("when: {$urls: {host: '*.example.com'}}", "when: {$urls: {host: a.example.com}}"), "partly"),
             (("when: {n: {lte: 50}}", "when: {n: {gte: 50}}"), "partly"),
+            (("when: {$commands: {starts_with_command: git}}", "tool: Bash"), "partly"),
+            (("when: {$commands: {starts_with_command: cat}}", "when: {$paths: {under: ~/a}}"), "partly"),
+            (("when: {$commands: {equals: rm a}}", "when: {$commands: {starts_with_command: rm}}"), "partly"),
             (("tool: read_*", "tool: read_file"), "wholly"),
             (("kind: read, when: {$paths: {under: ~/a/b}}", "when: {$paths: {under: ~/a}}"), "exception"),
             (("when: {path: {equals: ~/a/b.md}}", "when: {$paths: {under: ~/a}}"), "exception"),
@@ -163,6 +166,9 @@ fn rules_that_cannot_match_the_same_call_get_no_warning() {
             ("when: {$read_only: {equals: true}}", "when: {$commands: {starts_with_command: [rm, git push, sed -i]}}"),
             ("when: {$client: {equals: codex}}", "when: {$client: {one_of: [chat, gemini]}}"),
             ("when: {n: {lte: 50}}", "when: {n: {gt: 50}}"),
+            ("when: {$commands: {starts_with_command: git}}", "tool: pay"),
+            ("when: {$commands: {starts_with_command: git}}", "when: {$urls: {host: a.com}}"),
+            ("kind: read", "when: {$commands: {starts_with_command: rm}}"),
             ("when: {to: {matches: '@me$'}}", "when: {to: {not_matches: '@me$'}}"),
         ]
         .map(|pair| (pair, "")),
@@ -175,15 +181,21 @@ fn known_tools_show_which_rules_cannot_meet() {
     let read_file = tool("read_file", json!({"path": {}}));
     let write_file = tool("write_file", json!({"path": {}}));
     let fetch = tool("fetch", json!({"url": {}}));
+    let ssh = tool("ssh", json!({"command": {}}));
     let tools = [
         ("files", &read_file),
         ("files", &write_file),
         ("web", &fetch),
+        ("remote", &ssh),
     ];
     table(
         [
             (("server: web", "when: {$paths: {under: ~/a}}"), ""),
             (("tool: read_file", "kind: write"), ""),
+            (
+                ("when: {$commands: {starts_with_command: ls}}", "tool: ssh"),
+                "partly",
+            ),
             (("server: files", "when: {$paths: {under: ~/a}}"), "partly"),
         ],
         |(allow, deny)| about_denial(allow, deny, &tools),
