@@ -38,7 +38,7 @@ const LOOK = [
   ),
 ];
 
-export default function YamlView({ rules: { document, revision } }: { rules: Rules }): ReactNode {
+export default function YamlView({ rules: { document, revision, warnings } }: { rules: Rules }): ReactNode {
   const stored = useQuery({ queryKey: ["yaml", revision], queryFn: () => request("rules_as_yaml", { document }) }).data;
   const edit = useEdit((state) => state.edit);
   const checked = useDeferredValue(edit?.text ?? "");
@@ -56,6 +56,7 @@ export default function YamlView({ rules: { document, revision } }: { rules: Rul
     <div className="stack tight">
       {stored !== undefined && <Editor text={edit?.text ?? stored} fault={fault} onChange={setText} />}
       {edit && <ProblemNotice error={reading.error ?? save.error} />}
+      {!edit && <Findings imported={{ document, warnings, differences: [] }} onChange={rewrite} />}
       {edit && !reading.error && reading.data && <Findings imported={reading.data} onChange={rewrite} />}
       <div className="row">
         <p className="hint grow">{t("rules.yamlHint")}</p>
