@@ -173,7 +173,7 @@ test("what it asks about is never left to an agent that cannot ask, and an agent
   for (const server of ["notes", "claude-code"])
     assert.match(
       (await hook(world, "claude-code", { tool_name: `mcp__${server}__read`, tool_input: {} })).reason,
-      /cannot see what this one is/,
+      /cannot identify this one/,
     );
 });
 

@@ -26,15 +26,20 @@ test("an import names what it leaves out, replays history, and can be repeated",
   assert.equal(await world.sayso("rules", "export"), imported);
 });
 
-test("an import names a rule of the user's that overrides it, and a file that cannot be read", async (t) => {
+test("an imported ask rule goes above the user's allow rule, and a file that cannot be read is named", async (t) => {
   const world = new World(t);
   const importRules = (agent, ...more) => world.run(["rules", "import", "--from", agent, ...more]);
   await world.rules(
     "rules: [{name: git, when: {$commands: {starts_with_command: git}}, action: allow}, {tool: pay, action: ask}]",
   );
-  assert.match((await importRules("codex")).err, /no permissions of codex were found/);
+  assert.match((await importRules("codex")).err, /no permission settings of codex were found/);
   world.write(".codex/rules/default.rules", 'prefix_rule(pattern=["git", "commit"], decision="prompt")');
-  assert.match((await importRules("codex")).out, /your own rule "git" stands above/);
+  assert.doesNotMatch((await importRules("codex")).err, /Warning/);
+  const ruleFor = async (command) => {
+    const input = JSON.stringify({ client: "codex", server: "codex", tool: "Bash", arguments: { command } });
+    return JSON.parse((await world.run(["check"], { input })).out).rule;
+  };
+  assert.deepEqual([await ruleFor("git commit"), await ruleFor("git add .")], ["from-codex-1", "git"]);
   const { code, err } = await importRules("gemini", world.write("bad.toml", "[[rule"));
   assert.deepEqual([code, /bad.toml: the file is not valid TOML/.test(err)], [1, true]);
 });

@@ -90,3 +90,33 @@ test("a policy file with a curly quote is warned of wherever it is read", async 
   ])
     assert.match((await world.run(words)).err, /a curly quote \(U\+201C\)/);
 });
+
+test("importing, choosing a preset and checking a file all name an allow rule that covers part of a denial", async (t) => {
+  const world = new World(t);
+  const file = world.write(
+    "overlap.yaml",
+    `version: 2
+rules:
+  - {name: shared, kind: write, when: {$paths: {under: ~/private/shared}}, action: allow}
+  - {name: reads, kind: read, action: allow}
+  - {name: private, when: {$paths: {under: ~/private}}, action: deny}`,
+  );
+  const warning = /^Warning: The rule "private" does not apply to calls that "reads" above it allows/m;
+  const imported = await world.run(["rules", "import", file]);
+  assert.deepEqual([imported.code, imported.out], [0, "Imported 3 rules.\n"]);
+  assert.match(imported.err, warning);
+  assert.match(imported.err, /^Note: The rule "private" has an exception: the narrower rule "shared"/m);
+  assert.match((await world.run(["rules", "preset", "work-in-the-project"])).err, warning);
+  const checked = await world.run(["check", "--policy", file], { input: '{"tool": "pay"}' });
+  assert.deepEqual([checked.code, JSON.parse(checked.out).action], [0, "ask"]);
+  assert.match(checked.err, warning);
+});
+
+test("an import prints at most twenty warnings", async (t) => {
+  const world = new World(t);
+  const denials = Array.from({ length: 50 }, (_, at) => `{when: {$paths: {under: /d${at}}}, action: deny}`);
+  const file = world.write("many.yaml", `version: 2\nrules: [{kind: read, action: allow}, ${denials}]`);
+  const { err } = await world.run(["rules", "import", file]);
+  assert.equal(err.match(/^Warning:/gm).length, 20);
+  assert.match(err, /Only the first 20/);
+});
