@@ -32,10 +32,13 @@ export function CallCard({ call, startOpen = false }: { call: WithRoles<Call>; s
         <ProblemNotice error={whole.error} />
         {open && whole.data && (
           <div className="stack tight">
+            <b>
+              <Visible text={deciderText(call)} inline />
+            </b>
+            <Explanation call={whole.data} />
             <p className="hint">
               <Visible text={t("call.tool", call)} inline />
             </p>
-            <Explanation call={whole.data} />
             <ArgumentsAndResult call={whole.data} />
           </div>
         )}

@@ -10,6 +10,7 @@ import { CallLine, GroupHeading, type Placement } from "./rows";
 
 const ROW_HEIGHT = 44;
 const OVERSCAN = 10;
+const PINNED = { position: "sticky", top: 0, zIndex: 1 } as const;
 
 interface Props {
   rows: Row[];
@@ -62,8 +63,11 @@ export function CallList({ rows, isGrouped, openId, onOpen, loadMore }: Props): 
     overscan: OVERSCAN,
   });
   const visible = list.getVirtualItems().map(({ index }) => index);
+  // The heading of the topmost call stays at the top of the list.
+  const topmost = list.range?.startIndex ?? 0;
+  const pinned = isGrouped ? rows.findLastIndex((row, at) => at <= topmost && "group" in row) : -1;
   // The current row stays in the page when it is scrolled away, so that it keeps the focus.
-  const drawn = [...new Set([...visible, current])].sort((a, b) => a - b);
+  const drawn = [...new Set([...visible, current, pinned])].sort((a, b) => a - b);
 
   const isNearEnd = (visible.at(-1) ?? 0) >= rows.length - OVERSCAN;
   useEffect(() => {
@@ -98,6 +102,7 @@ export function CallList({ rows, isGrouped, openId, onOpen, loadMore }: Props): 
     <div
       ref={scroller}
       className={isGrouped ? "calls" : "calls ungrouped"}
+      style={{ scrollPaddingTop: isGrouped ? ROW_HEIGHT : 0 }}
       role="region"
       aria-label={t("history.list")}
       onKeyDown={onKeyDown}
@@ -108,7 +113,7 @@ export function CallList({ rows, isGrouped, openId, onOpen, loadMore }: Props): 
           if (!row) return null;
           const placement: Placement = {
             rowKey: row.key,
-            style: { top: at * ROW_HEIGHT, height: ROW_HEIGHT },
+            style: { height: ROW_HEIGHT, ...(at === pinned ? PINNED : { top: at * ROW_HEIGHT }) },
             tabIndex: at === current ? 0 : -1,
             onFocus: () => setFocusedKey(row.key),
           };

@@ -102,7 +102,11 @@ export function Filters({ filter, onChange, calls, children }: Props & { childre
           value={filter.text ?? ""}
           onChange={(text) => onChange({ ...filter, text: text || undefined })}
         />
-        <Menu label={t("filter.open")} text={t("filter.open")} icon={ListFilter}>
+        <Menu
+          label={t("filter.open")}
+          text={active.length > 0 ? t("filter.count", { n: active.length }) : t("filter.open")}
+          icon={ListFilter}
+        >
           <FilterFields filter={filter} onChange={onChange} calls={calls} />
         </Menu>
         {children}

@@ -1,7 +1,7 @@
 // The two kinds of line in History's list.
 
 import { AppWindow, MessageSquare, SquareTerminal } from "lucide-react";
-import { type ReactNode, useId } from "react";
+import { type CSSProperties, type ReactNode, useId } from "react";
 import { StatusBadge } from "../calls/parts";
 import { shortPath } from "../calls/shortPath";
 import { summaryText } from "../calls/summary";
@@ -18,7 +18,7 @@ import { existingChat, originName, originText } from "./origin";
 /** What the list tells each of its lines. */
 export interface Placement {
   rowKey: string;
-  style: { top: number; height: number };
+  style: CSSProperties;
   /** Only one line is in the tab order. The arrow keys reach the others. */
   tabIndex: 0 | -1;
   onFocus: () => void;
@@ -59,10 +59,10 @@ export function GroupHeading({ group, rowKey, style, tabIndex, onFocus }: { grou
         </span>
       )}
       <span className="grow" />
-      {group.isComplete && (
-        <span className="hint nowrap call-count">{t("history.calls", { count: group.calls.length })} ·</span>
-      )}
-      <span className="hint nowrap">{periodOf(group)}</span>
+      <span className="hint nowrap">
+        {group.isComplete && <span className="call-count">{t("history.calls", { count: group.calls.length })} · </span>}
+        {periodOf(group)}
+      </span>
     </h2>
   );
 }

@@ -89,6 +89,14 @@ export const decisions = {
     "No rule matches this call, and the default is to deny it.",
     "この呼び出しに一致するルールがないため、既定の動作で拒否します。",
   ],
+  "reason.protected-path": [
+    "No rule matches this call, because the path is protected: other programs may run code or take instructions from it.",
+    "パスが保護対象のため、一致するルールがありません。ほかのプログラムがこの場所のコードを実行したり、指示を読み込んだりする可能性があります。",
+  ],
+  "reason.leaves-project": [
+    "No rule matches this call, because the command changes to a folder that may be outside the project.",
+    "コマンドがプロジェクト外の可能性があるフォルダーに移動するため、一致するルールがありません。",
+  ],
   "reason.remembered": [
     "A remembered approval covers this call: {{scope}}",
     "この呼び出しは、記憶した承認の範囲内です: {{scope}}",
@@ -158,8 +166,8 @@ export const decisions = {
     "プロジェクトとみなせる基準フォルダーがサーバーにない",
   ],
   "doubt.may-reach": [
-    "a wildcard or a recursive command might reach the rule's folder",
-    "ワイルドカードや再帰的なコマンドがルールのフォルダーに及ぶかどうか分からない",
+    "a wildcard or a recursive command might reach a path that the rule names",
+    "ワイルドカードや再帰的なコマンドがルールの対象のパスに及ぶかどうか分からない",
   ],
 
   // In "reason.safeguard", each of these is followed by the path, command or SQL that the safeguard found.

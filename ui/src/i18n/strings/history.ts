@@ -38,15 +38,9 @@ export const history = {
   "history.told": ["What the model received", "モデルが受け取った内容"],
 
   "history.csv": ["Export as CSV", "CSV でエクスポート"],
-  "history.csvHint": [
-    "The listed calls without their results, for a spreadsheet",
-    "一覧の呼び出しを表計算ソフト向けに保存します（結果は含みません）",
-  ],
+  "history.csvHint": ["For a spreadsheet. Results are left out.", "表計算ソフト向けです。結果は含みません。"],
   "history.jsonl": ["Export as JSON Lines", "JSON Lines でエクスポート"],
-  "history.jsonlHint": [
-    "The listed calls with their results, for a script",
-    "一覧の呼び出しをスクリプト向けに保存します（結果を含みます）",
-  ],
+  "history.jsonlHint": ["For a script. Results are included.", "スクリプト向けです。結果も含みます。"],
   "history.exporting": ["Exporting…", "エクスポートしています…"],
 
   "history.allow": ["Auto-approved", "自動承認"],
@@ -54,6 +48,7 @@ export const history = {
   "history.deny": ["Auto-denied", "自動拒否"],
 
   "filter.open": ["Filter", "フィルター"],
+  "filter.count": ["Filter ({{n}})", "フィルター（{{n}}）"],
   "filter.clear": ["Clear filters", "フィルターを解除"],
   "filter.any": ["Any", "すべて"],
   "filter.status": ["Outcome", "結果"],

@@ -137,15 +137,6 @@ export const tester = {
     "拒否ルールは、書き方が違っても同じ場所を指すパスに一致するようになります。",
   ],
 
-  "reason.protected-path": [
-    "No rule matches this call, because the path is protected: other programs may run code or take instructions from it.",
-    "パスが保護対象のため、一致するルールがありません。ほかのプログラムがこの場所のコードを実行したり、指示を読み込んだりする可能性があります。",
-  ],
-  "reason.leaves-project": [
-    "No rule matches this call, because the command changes to a folder that may be outside the project.",
-    "コマンドがプロジェクト外の可能性があるフォルダーに移動するため、一致するルールがありません。",
-  ],
-
   "tester.hint": [
     "See what Sayso would do with a tool call right now. The call does not run and is not added to History.",
     "ツール呼び出しを Sayso が今どう扱うかを確認できます。呼び出しは実行されず、履歴にも残りません。",
