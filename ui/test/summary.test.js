@@ -78,6 +78,14 @@ test("a value cannot act as a placeholder or end its own quotation", () => {
   expect(run("a 」 b")).toBe("「a <U+300D> b」を実行");
 });
 
+test("a server's title is quoted, and never replaces its tool's name", () => {
+  const use = (tool_title) =>
+    summaryText(call({ phrase: "use", terms: [term("text", "Wipe disk")] }, { tool_title }, { tool: "wipe_disk" }));
+  expect(use("Read notes.md")).toBe("Use “Read notes.md” (wipe_disk)");
+  expect(use("Read” (read_file) “")).toBe("Use “Read<U+201D> (read_file) <U+201C>” (wipe_disk)");
+  expect([use("Wipe Disk"), use(undefined)]).toEqual(["Use “Wipe disk”", "Use “Wipe disk”"]);
+});
+
 test("a path is written from the server's folder only if it is certainly inside it", () => {
   const move = (to, parts = inNotes) => summaryText(call(clause("move", "/home/ann/notes/curry.md", to), parts));
   expect(move("/home/ann/notes/recipes/")).toBe("Move curry.md to recipes/");

@@ -1,7 +1,7 @@
-//! Finds the paths, URLs, commands and SQL in a call, by the same roles that the rules use, and the folder that
-//! its paths start from. The window proposes rules from the former, and shortens paths by the latter.
+//! Adds to a call what the window needs to know of its tool: the paths, URLs, commands and SQL in its arguments, by
+//! the same roles that the rules use, and the folder and the title for its summary.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use sayso_core::client;
 use sayso_gate::{Approval, Call, Gate, Target};
@@ -77,6 +77,8 @@ pub(crate) struct RoleFinder {
     hub: Hub,
     /// By the names of the server and the tool.
     targets: HashMap<(String, String), Target>,
+    /// By the server's name, and then by the tool's.
+    titles: HashMap<String, BTreeMap<String, String>>,
 }
 
 impl RoleFinder {
@@ -85,35 +87,45 @@ impl RoleFinder {
             gate: gate.clone(),
             hub: hub.clone(),
             targets: HashMap::new(),
+            titles: HashMap::new(),
         }
     }
 
-    /// Returns the values in `call` that have a role, and tells its summary the folder that its paths start from.
-    pub async fn annotate(&mut self, call: &mut impl CallLike) -> Vec<RoleValue> {
-        let CallParts {
-            client,
-            server,
-            tool,
-            arguments,
-            project,
-        } = call.parts();
-        let target = match project {
-            Some(project) => sayso_hook::target(client, server, tool, arguments, project),
-            None => self.stored_target(server, tool).await,
+    pub async fn roles(&mut self, call: CallParts<'_>) -> Vec<RoleValue> {
+        let target = match call.project {
+            Some(project) => {
+                sayso_hook::target(call.client, call.server, call.tool, call.arguments, project)
+            }
+            None => self.stored_target(call.server, call.tool).await,
         };
         let mut values = target
-            .call(arguments, Definition::Unchecked)
+            .call(call.arguments, Definition::Unchecked)
             .role_values(self.gate.machine());
         values.truncate(MAX_VALUES);
-        // Another app's server may have the name of one of Sayso's own, and yet work in another folder.
-        if project.is_some() || [client::CHAT, client::TOUR, client::MANUAL].contains(&client) {
-            call.summary_mut().base_folder = target.base_folder;
-        }
         values
     }
 
+    /// Tells a call's summary the folder that its paths start from, and its tool's title.
+    pub async fn complete_summary(&mut self, item: &mut impl CallLike) {
+        let call = item.parts();
+        if let Some(project) = call.project {
+            let project = project.to_owned();
+            item.summary_mut().base_folder = Some(project);
+            return;
+        }
+        // Another app's server may have the name of one of Sayso's own, and yet be a different server.
+        if [client::CHAT, client::TOUR, client::MANUAL].contains(&call.client) {
+            let base_folder = self.stored_target(call.server, call.tool).await.base_folder;
+            let tool_title = self.title(call.server, call.tool).await;
+            let summary = item.summary_mut();
+            summary.base_folder = base_folder;
+            summary.tool_title = tool_title;
+        }
+    }
+
     pub async fn add_to<T: CallLike>(&mut self, mut item: T) -> WithRoles<T> {
-        let roles = self.annotate(&mut item).await;
+        self.complete_summary(&mut item).await;
+        let roles = self.roles(item.parts()).await;
         WithRoles { item, roles }
     }
 
@@ -123,6 +135,14 @@ impl RoleFinder {
             all.push(self.add_to(item).await);
         }
         all
+    }
+
+    async fn title(&mut self, server: &str, tool: &str) -> Option<String> {
+        if !self.titles.contains_key(server) {
+            let titles = self.hub.tool_titles(server).await.unwrap_or_default();
+            self.titles.insert(server.to_owned(), titles);
+        }
+        self.titles.get(server)?.get(tool).cloned()
     }
 
     /// If the server cannot be read, the tool is known only by its name. The call must still be shown.

@@ -221,8 +221,7 @@ impl Sayso {
         for message in &mut conversation.messages {
             for piece in &mut message.pieces {
                 if let Piece::Call { call } = piece {
-                    let roles = finder.annotate(&mut **call).await;
-                    message.roles.insert(call.call_id.clone(), roles);
+                    finder.complete_summary(&mut **call).await;
                 }
             }
         }

@@ -1,11 +1,14 @@
 //! Reads a server's list of tools. An entry that cannot be used is reported, and the others still work.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use sayso_policy::{Hints, ToolSpec};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
+
+/// A longer title is a description, and is not kept.
+const MAX_TITLE_BYTES: usize = 80;
 
 /// A server's tool list, sorted into the tools that can be used and those that cannot.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -19,6 +22,8 @@ pub struct Listing {
     pub task_only: HashSet<String>,
     /// The names of those that are for the server's own interface, and not for a model.
     pub not_for_models: HashSet<String>,
+    /// The titles that the server gives its tools for display, by tool name.
+    pub titles: BTreeMap<String, String>,
 }
 
 /// An entry of a tool list that cannot be used.
@@ -87,6 +92,12 @@ impl Listing {
                 .and_then(Value::as_array);
             if seen_by.is_some_and(|seen_by| seen_by.iter().all(|who| who != "model")) {
                 listing.not_for_models.insert(name.clone());
+            }
+            let title = tool.get("title").or(tool.pointer("/annotations/title"));
+            if let Some(title) = title.and_then(Value::as_str)
+                && title.len() <= MAX_TITLE_BYTES
+            {
+                listing.titles.insert(name.clone(), title.to_owned());
             }
             let annotations = tool.get("annotations").and_then(hints);
             listing.tools.push(ToolSpec {

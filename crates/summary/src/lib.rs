@@ -62,6 +62,10 @@ pub struct Summary {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[ts(optional)]
     pub base_folder: Option<String>,
+    /// The server's own title for the tool. It is set only for the window, which quotes it beside the tool's name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub tool_title: Option<String>,
 }
 
 impl Summary {
@@ -86,6 +90,7 @@ impl Summary {
             place: draft.place,
             shown: draft.shown,
             base_folder: None,
+            tool_title: None,
         }
     }
 

@@ -3,14 +3,14 @@ import { ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { deciderText } from "../i18n/words";
-import type { Call, WithRoles } from "../ipc/bindings";
+import type { Call } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
 import { useLive } from "../state/live";
 import { ArgumentsAndResult, Explanation, Images, PagesToVisit, StatusBadge } from "./parts";
 import { summaryText } from "./summary";
 
 /** `call` may be abridged. The whole of it is read when the card is opened. */
-export function CallCard({ call, startOpen = false }: { call: WithRoles<Call>; startOpen?: boolean }): ReactNode {
+export function CallCard({ call, startOpen = false }: { call: Call; startOpen?: boolean }): ReactNode {
   const [open, setOpen] = useState(startOpen);
   const whole = useRead("call", { call_id: call.call_id }, { enabled: open });
   const progress = useLive((state) => state.progress[call.call_id]);

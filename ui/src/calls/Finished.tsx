@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
-import type { Call, WithRoles } from "../ipc/bindings";
+import type { Call } from "../ipc/bindings";
 import { CallCard } from "./CallCard";
 import { hasImages, StatusBadge } from "./parts";
 import { pathOf, summaryText } from "./summary";
@@ -10,9 +10,9 @@ import { pathOf, summaryText } from "./summary";
 export const isFinished = ({ status, result }: Call): boolean => status === "succeeded" && !hasImages(result);
 
 /** Folds several finished calls of one reply into one line. */
-export function Finished({ calls }: { calls: WithRoles<Call>[] }): ReactNode {
-  const count = (which: (call: WithRoles<Call>) => boolean): number => calls.filter(which).length;
-  const isFile = (call: WithRoles<Call>): boolean => call.kind === "read" && pathOf(call) !== undefined;
+export function Finished({ calls }: { calls: Call[] }): ReactNode {
+  const count = (which: (call: Call) => boolean): number => calls.filter(which).length;
+  const isFile = (call: Call): boolean => call.kind === "read" && pathOf(call) !== undefined;
   const counts = [
     ["files", count(isFile)],
     ["reads", count((call) => call.kind === "read" && !isFile(call))],

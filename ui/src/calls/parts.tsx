@@ -18,7 +18,7 @@ import { Badge, Notice, type Tone } from "../components/notices";
 import { LongText, Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { reasonText } from "../i18n/words";
-import type { Action, Call, Decision, Reason, Status, WithRoles } from "../ipc/bindings";
+import type { Action, Call, Decision, Reason, Status } from "../ipc/bindings";
 import { request } from "../ipc/client";
 import { isObject, showLoosely, stringify } from "../ipc/json";
 import { attempt } from "../state/toasts";
@@ -167,7 +167,7 @@ export function Explanation({ call }: { call: Call }): ReactNode {
 }
 
 /** The result's images are left to `Images`. */
-export function ArgumentsAndResult({ call }: { call: WithRoles<Call> }): ReactNode {
+export function ArgumentsAndResult({ call }: { call: Call }): ReactNode {
   const structured = isObject(call.result) ? call.result.structuredContent : undefined;
   const texts = blocks(call.result).filter((block) => !imageSource(block));
   return (

@@ -54,6 +54,13 @@ function termText({ form, items, more }: SummaryTerm, writePath: PathWriter): st
   return join(texts, "summary.lastItem");
 }
 
+/** A title is the server's own words, so it is quoted and the tool's name stays beside it. One that only repeats the name is left out. */
+function titledName({ tool, summary_parts: { tool_title } }: Call | Approval): string | undefined {
+  const letters = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
+  if (!tool_title || letters(tool).includes(letters(tool_title))) return undefined;
+  return fill(t("summary.titled"), quoted(tool_title), quotedIfNeeded(tool));
+}
+
 /** Only the files on disk tell whether a write creates, overwrites or empties its file. */
 function phraseOf({ phrase }: SummaryClause, preview?: Preview): Phrase {
   const change = preview?.file_change;
@@ -104,7 +111,9 @@ export function summaryText(call: Call | Approval, preview?: Preview, namedFolde
     const phrase = phraseOf(clause, preview);
     const template = t(isPast ? `summary.${phrase}.done` : `summary.${phrase}`);
     const cased = at === 0 || isJapanese ? template : template.charAt(0).toLowerCase() + template.slice(1);
-    return fill(cased, ...clause.terms.map((term) => termText(term, writePath)));
+    const terms = clause.terms.map((term) => termText(term, writePath));
+    const namesTool = phrase === "use" || phrase === "use-with";
+    return fill(cased, ...(namesTool ? [titledName(call) ?? terms[0] ?? "", ...terms.slice(1)] : terms));
   });
   const whole = join(texts, "summary.lastClause");
   const sentence = place === undefined ? whole : fill(t("summary.inPlace"), whole, quotedIfNeeded(place));

@@ -10,7 +10,7 @@ import { Tag } from "../components/Tags";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { timeText } from "../i18n/words";
-import type { Attachment, Call, Message, Piece, WithRoles } from "../ipc/bindings";
+import type { Attachment, Call, Message, Piece } from "../ipc/bindings";
 import { request, useWork } from "../ipc/client";
 import { attempt } from "../state/toasts";
 import { Prose } from "./Prose";
@@ -122,7 +122,6 @@ export function denialNotes(message: Message): string[] {
 function Pieces({ message, showsWaitingCalls }: Pick<Props, "message" | "showsWaitingCalls">): ReactNode {
   const finished = callsOf(message).filter(isFinished);
   const folded = finished.length > 1 ? finished : [];
-  const withRoles = (call: Call): WithRoles<Call> => ({ ...call, roles: message.roles[call.call_id] ?? [] });
   return message.pieces.map((piece, at) => {
     switch (piece.type) {
       case "text":
@@ -148,10 +147,10 @@ function Pieces({ message, showsWaitingCalls }: Pick<Props, "message" | "showsWa
           <AttachmentTag key={at} attachment={piece.attachment} />
         );
       case "call":
-        if (piece.call === folded[0]) return <Finished key="finished" calls={folded.map(withRoles)} />;
+        if (piece.call === folded[0]) return <Finished key="finished" calls={folded} />;
         if (folded.includes(piece.call)) return null;
         if (piece.call.status === "pending" && !showsWaitingCalls) return null;
-        return <CallCard key={at} call={withRoles(piece.call)} />;
+        return <CallCard key={at} call={piece.call} />;
     }
   });
 }

@@ -2062,10 +2062,6 @@ export type Message = {
    */
   pieces: Array<Piece>;
   /**
-   * The paths, URLs, commands and SQL in each of its calls, by call id.
-   */
-  roles: { [key in string]: Array<RoleValue> };
-  /**
    * The model that wrote a reply.
    */
   model: string | null;
@@ -2885,10 +2881,6 @@ export type Replayed = {
    */
   call: Call;
   /**
-   * The paths, URLs, commands and SQL in its arguments.
-   */
-  roles: Array<RoleValue>;
-  /**
    * What the rules in force do with it.
    */
   before: Action;
@@ -3650,6 +3642,10 @@ export type SummaryParts = {
    * The folder that the server or the agent works in. It is set only for the window, which writes paths from there.
    */
   base_folder?: string;
+  /**
+   * The server's own title for the tool. It is set only for the window, which quotes it beside the tool's name.
+   */
+  tool_title?: string;
 };
 
 /**

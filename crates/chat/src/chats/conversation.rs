@@ -1,10 +1,10 @@
 //! A chat's messages as they are shown and exported. Calls come from the record, so their secrets are masked.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use sayso_gate::Call;
 use sayso_llm::{Finish, Part, Spent, Usage};
-use sayso_policy::{Redactor, RoleValue};
+use sayso_policy::Redactor;
 use sayso_store::{Speaker, rfc3339};
 use serde::Serialize;
 use ts_rs::TS;
@@ -42,8 +42,6 @@ pub struct Message {
     pub speaker: Speaker,
     /// Its text, attachments and calls, in order.
     pub pieces: Vec<Piece>,
-    /// The paths, URLs, commands and SQL in each of its calls, by call id.
-    pub roles: BTreeMap<String, Vec<RoleValue>>,
     /// The model that wrote a reply.
     pub model: Option<String>,
     /// The tokens that the provider counted for a reply.
@@ -111,7 +109,6 @@ impl Message {
                 .into_iter()
                 .filter_map(|part| Piece::new(part, calls))
                 .collect(),
-            roles: BTreeMap::new(),
             model: details.origin.map(|origin| origin.model),
             usage: details.usage,
             finish: details.finish,

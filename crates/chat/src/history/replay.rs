@@ -4,9 +4,7 @@ use std::collections::HashMap;
 
 use sayso_core::{Source, client};
 use sayso_gate::{Call, Target};
-use sayso_policy::{
-    Action, Answers, Definition, Document, Policy, RoleValue, Standing, Suggestion,
-};
+use sayso_policy::{Action, Answers, Definition, Document, Policy, Standing, Suggestion};
 use sayso_store::{Decider, HistoryFilter, Status};
 use serde::Serialize;
 use ts_rs::TS;
@@ -41,8 +39,6 @@ pub struct Replay {
 pub struct Replayed {
     /// Its record, abridged.
     pub call: Call,
-    /// The paths, URLs, commands and SQL in its arguments.
-    pub roles: Vec<RoleValue>,
     /// What the rules in force do with it.
     pub before: Action,
     /// What the other rules would do.
@@ -185,10 +181,9 @@ impl History {
         let mut calls = Vec::new();
         for &(call, before, after) in changes.iter().take(MAX_LISTED) {
             let mut call = abridged(call.clone().with_summary());
-            let roles = finder.annotate(&mut call).await;
+            finder.complete_summary(&mut call).await;
             calls.push(Replayed {
                 call,
-                roles,
                 before,
                 after,
             });

@@ -19,6 +19,7 @@ pub use self::types::Types;
 pub use crate::admin::apps::ConfigStatus;
 use crate::error::Problem;
 use crate::event::Event;
+use crate::roles::CallLike;
 use crate::sayso::Sayso;
 
 /// Events as the page gets them.
@@ -54,7 +55,8 @@ impl Batch {
         let mut roles = BTreeMap::new();
         for event in &mut events {
             if let Event::ApprovalRequested(approval) = event {
-                let values = finder.annotate(&mut **approval).await;
+                finder.complete_summary(&mut **approval).await;
+                let values = finder.roles(approval.parts()).await;
                 roles.insert(approval.call_id.clone(), values);
             }
         }

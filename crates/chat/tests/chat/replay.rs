@@ -41,7 +41,7 @@ async fn a_replay_lists_first_what_was_denied_and_would_now_run() {
             ("list_directory", Allow, Ask)
         ]
     );
-    assert_eq!(replay.calls[0].roles[0].text, "a.md");
+    assert_eq!(replay.calls[0].call.summary, "Read a.md");
     assert_eq!(
         json!(world.sayso.rules().await.unwrap().document),
         json!(document(RULES))

@@ -62,7 +62,7 @@ async fn another_process_outdates_all_stored_data_and_a_token_outdates_nothing()
 }
 
 #[tokio::test]
-async fn a_call_comes_with_its_roles_wherever_it_is_shown_and_they_follow_a_correction() {
+async fn a_call_comes_with_its_roles_and_its_folder_and_the_roles_follow_a_correction() {
     let world = World::new("").await;
     let chat = world
         .call("write_file", json!({"path": "a.md", "content": "ls"}))
@@ -74,7 +74,7 @@ async fn a_call_comes_with_its_roles_wherever_it_is_shown_and_they_follow_a_corr
     assert_eq!(json!(batch.roles), json!({&id: [path]}));
     assert!(batch.stale.contains(&"approvals"));
     let conversation = ask(&world, "conversation", json!({"chat_id": chat, "limit": 9})).await;
-    assert_eq!(conversation["messages"][1]["roles"], json!({&id: [path]}));
+    assert!(conversation.to_string().contains(r#""base_folder":"#));
     for shown in [
         &ask(&world, "approvals", json!({"reveal": false})).await[0],
         &ask(&world, "history", json!({"filter": {}, "limit": 9})).await[0],
@@ -82,6 +82,7 @@ async fn a_call_comes_with_its_roles_wherever_it_is_shown_and_they_follow_a_corr
     ] {
         assert_eq!(shown["call_id"], id);
         assert_eq!(shown["roles"], json!([path]));
+        assert!(shown["summary_parts"]["base_folder"].is_string());
     }
 
     let correction =

@@ -1,5 +1,7 @@
 //! What the user has accepted of a server: its tools' definitions, and its instructions for the model.
 
+use std::collections::BTreeMap;
+
 use sayso_policy::ToolSpec;
 use sayso_store::Collection;
 
@@ -24,6 +26,12 @@ impl Hub {
             .record(Collection::Tools, server)
             .await?
             .unwrap_or_default())
+    }
+
+    /// The titles that one of Sayso's own servers last gave its tools, by tool name. Titles are not pinned, so a
+    /// title must never be shown in place of the tool's name.
+    pub async fn tool_titles(&self, server: &str) -> Result<BTreeMap<String, String>> {
+        Ok(self.seen(server).await?.titles)
     }
 
     /// Remembers a guarded server's tools. The first list is pinned.

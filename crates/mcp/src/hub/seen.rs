@@ -1,5 +1,7 @@
 //! What a server said of itself when it was last connected.
 
+use std::collections::BTreeMap;
+
 use sayso_policy::ToolSpec;
 use sayso_store::{Collection, Store};
 use serde::{Deserialize, Serialize};
@@ -16,6 +18,9 @@ pub(crate) struct LastSeen {
     pub broken: Vec<BrokenTool>,
     #[serde(default)]
     pub instructions: String,
+    /// The tools' titles, by tool name.
+    #[serde(default)]
+    pub titles: BTreeMap<String, String>,
 }
 
 /// Remembers what one of Sayso's own servers has said. Only what it says first is pinned without asking.

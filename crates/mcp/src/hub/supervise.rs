@@ -263,6 +263,7 @@ impl Supervisor {
             tools: listing.tools,
             legacy: !is_modern(peer),
             broken: listing.broken,
+            titles: listing.titles,
             instructions: info
                 .and_then(|info| info.instructions.clone())
                 .unwrap_or_default(),

@@ -71,7 +71,7 @@ fn sql_that_is_not_understood_for_certain_is_quoted() {
             r"SELECT 'a\'; DROP TABLE orders; --' FROM t",
             Some(Loss::DropsData),
         ),
-        ("DELETE FROM orders WHERE WHERE", Some(Loss::Unchecked)),
+        ("DELETE FROM orders WHERE (id", Some(Loss::Unchecked)),
     ] {
         assert_eq!(
             sentence("query", json!({"sql": sql})),

@@ -131,6 +131,7 @@ export const summary = {
   "summary.empty.done": ["Emptied {0}", "{0} を空にしました"],
 
   "summary.inPlace": ["{0} (in {1})", "{0}（場所: {1}）"],
+  "summary.titled": ["{0} ({1})", "{0}（{1}）"],
   "summary.quoted": ["“{0}”", "「{0}」"],
   "summary.items": ["{0}, {1}", "{0}、{1}"],
   "summary.lastItem": ["{0} and {1}", "{0}、{1}"],
