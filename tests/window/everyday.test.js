@@ -180,7 +180,7 @@ test("finished calls fold into a line, the others stay in view, and results and 
   ]);
   const window = await Window.open(world);
   await window.say("go");
-  await window.see("~/project/…/a-folder-with-a-long-name", ".approval");
+  await window.see("Create plan.md", ".approval");
   await window.click("Details", { css: ".approval" });
   await window.click("Show the whole path", { css: ".approval" });
   await window.see(deep, ".approval .path");

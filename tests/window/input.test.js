@@ -45,7 +45,7 @@ test("the wheel and the scroll bar move every screen that is longer than the win
   await world.rules(`rules: [${Array.from({ length: 30 }, (_, n) => `{name: rule-${n}, tool: t${n}, action: deny}`)}]`);
   world.script(
     "go",
-    [1, 2, 3, 4, 5, 6].map((n) => ["create_directory", { path: world.path(`project/new-${n}`) }]),
+    Array.from({ length: 30 }, (_, n) => ["create_directory", { path: world.path(`project/new-${n}`) }]),
   );
   await world.chat("go");
   const window = await Window.open(world);
@@ -67,9 +67,9 @@ test("the wheel and the scroll bar move every screen that is longer than the win
   await scroll("Message 40", "up");
   await scroll("Chat 55", "down");
   for (const [screen, text] of [
-    ["approvals", "create_directory"],
+    ["approvals", "new-1"],
     ["rules", "rule-1"],
-    ["history", "read_file"],
+    ["history", "new-2"],
     ["servers", "read_text_file"],
     ["settings", "Dark"],
   ]) {
@@ -122,7 +122,7 @@ test("a pasted picture and files that are dropped on the chat are attached, and 
   await drag(xdotool, [30, 30], [x + 200, y - 300]);
   await window.see("report.docx", ".composer");
   await window.see("locked with a password");
-  await window.see("A PDF is scanned");
+  await window.see("PDF is a scan");
   await window.screenshot("attached");
   const stored = () => world.sql("SELECT json_array_length(value) FROM records WHERE collection = 'draft-files'");
   await becomes(stored, "3");

@@ -55,7 +55,7 @@ export const settings = {
   "providers.extraBody": ["Extra request fields", "リクエストの追加フィールド"],
   "providers.extraBodyHint": [
     "Sayso adds this JSON object to every request. It is not encrypted, so put no secrets in it.",
-    "この JSON オブジェクトをすべてのリクエストに追加します。暗号化されないため、秘密情報は入れないでください。",
+    "この JSON オブジェクトをすべてのリクエストに追加します。暗号化されないため、シークレットは入れないでください。",
   ],
   "providers.extraBodyBad": [
     'This is not a JSON object. Enter one such as {"top_p": 0.9}, or leave the field empty.',
