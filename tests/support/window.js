@@ -187,10 +187,10 @@ export class Window {
     await this.xdotool("key", "--delay", 60, ...keys);
   }
 
-  /** Types with the real keyboard into whatever has the focus. */
+  /** Types with the real keyboard into whatever has the focus. A line break is the Enter key. */
   async type(text) {
     await this.takeKeyboard();
-    await this.xdotool("type", "--delay", 25, "--", text);
+    await this.xdotool("type", "--delay", 25, "--", text.replaceAll("\n", "\r"));
   }
 
   /** Replaces what a field holds. */

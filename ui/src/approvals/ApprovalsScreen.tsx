@@ -1,5 +1,5 @@
 import { Inbox, MessageSquare } from "lucide-react";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useRef, useState } from "react";
 import { QuestionCard } from "../calls/QuestionCard";
 import { Button, Select } from "../components/controls";
 import { Empty, Header } from "../components/layout";
@@ -32,7 +32,8 @@ export default function ApprovalsScreen(): ReactNode {
   const { data: approvals, error } = useRead("approvals", { reveal: false });
   const questions = useRead("questions").data ?? [];
   const count = (approvals?.length ?? 0) + questions.length;
-  const { batches, pointerHandlers } = useBatches(approvals ?? NONE);
+  const page = useRef<HTMLDivElement>(null);
+  const { batches } = useBatches(approvals ?? NONE, page);
 
   const [wanted, setWanted] = useState("");
   const sources = [...new Set(approvals?.map(sourceText))];
@@ -58,7 +59,7 @@ export default function ApprovalsScreen(): ReactNode {
           />
         )}
       </Header>
-      <div className="page stack approvals" {...pointerHandlers}>
+      <div className="page stack approvals" ref={page}>
         <ProblemNotice error={error} />
         {approvals && !count && (
           <Empty icon={Inbox} title={t("approvals.empty")} hint={t("approvals.emptyHint")}>

@@ -1,4 +1,4 @@
-import { type ReactNode, useMemo, useState } from "react";
+import { type ReactNode, useMemo, useRef, useState } from "react";
 import { Button } from "../components/controls";
 import { t } from "../i18n";
 import { useRead } from "../ipc/client";
@@ -15,22 +15,24 @@ export function ProxiedCall(): ReactNode {
     () => all?.filter((approval) => isFromAnotherApp(approval) && !putOff.includes(approval.call_id)) ?? [],
     [all, putOff],
   );
-  const { batches, pointerHandlers, tidy } = useBatches(waiting);
+  const holder = useRef<HTMLDivElement>(null);
+  const { batches, removeGone } = useBatches(waiting, holder);
   const [batch] = batches;
   if (!batch) return null;
   const stillWaiting = batch.approvals.length - batch.gone.length;
   const others = waiting.length - stillWaiting;
+  const openLabel = others ? t("approvals.more", { count: others }) : t("approvals.open");
   const putAllOff = (): void => setPutOff(all?.map(({ call_id }) => call_id) ?? []);
   return (
-    <div className="floating" {...pointerHandlers}>
+    <div className="floating" ref={holder}>
       <ReviewPanel key={batch.key} approvals={batch.approvals} gone={batch.gone} />
       <div className="row floating-foot">
         <Button look="quiet" title={t("approvals.laterHint")} onClick={putAllOff}>
           {t("approvals.later")}
         </Button>
         <span className="grow" />
-        <Button look="quiet" onClick={stillWaiting ? () => go("approvals") : tidy}>
-          {!stillWaiting ? t("approvals.showNext") : t(others ? "approvals.more" : "approvals.open", { count: others })}
+        <Button look="quiet" onClick={stillWaiting ? () => go("approvals") : removeGone}>
+          {stillWaiting ? openLabel : t("approvals.showNext")}
         </Button>
       </div>
     </div>

@@ -149,7 +149,8 @@ function Heading({ review, titleId, origin }: { review: Review; titleId: string;
   const approvals = rows.map(({ approval }) => approval);
   const [first] = approvals;
   if (!first) return null;
-  const servers = [...new Set(approvals.map(({ server }) => server))];
+  // A coding agent's own tools have the agent as their server, and the line below names it.
+  const servers = [...new Set(approvals.map(({ server }) => server))].filter((server) => server !== first.client);
   const confinement = approvals.every((other) => other.confinement === first.confinement) && first.confinement;
   const [deadline] = approvals.flatMap(({ answer_by }) => answer_by ?? []).sort();
   return (

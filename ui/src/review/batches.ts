@@ -1,6 +1,6 @@
 // Sorts the waiting calls into panels, in such a way that nothing moves while the user is about to answer one.
 
-import { useState } from "react";
+import { type RefObject, useEffect, useState } from "react";
 import { originKey } from "./origin";
 import type { Waiting } from "./rows";
 
@@ -57,31 +57,36 @@ export function rebatch(before: Batch[], waiting: Waiting[], holdStill: boolean,
   return batches;
 }
 
-interface Batches {
-  batches: Batch[];
-  /** These go on the element that holds the panels. */
-  pointerHandlers: { onPointerMove: () => void; onPointerLeave: () => void };
-  /** Removes the calls that have stopped waiting. */
-  tidy: () => void;
+/** Whether the pointer is over an element. `pointerleave` would not do, as it is lost when a child is removed. */
+function usePointerOver(element: RefObject<HTMLElement | null>): boolean {
+  const [isOver, setOver] = useState(false);
+  useEffect(() => {
+    const listeners = new AbortController();
+    const options = { signal: listeners.signal };
+    const onMove = ({ target }: PointerEvent): void => {
+      // A menu or a dialog that a panel has opened is drawn outside the element.
+      if (target instanceof Element && !target.closest(".popup, dialog")) setOver(!!element.current?.contains(target));
+    };
+    document.addEventListener("pointermove", onMove, options);
+    document.documentElement.addEventListener("pointerleave", () => setOver(false), options);
+    return () => listeners.abort();
+  }, [element]);
+  return isOver;
 }
 
-/** `waiting` has to keep its identity for as long as it is unchanged. */
-export function useBatches(waiting: Waiting[]): Batches {
-  const [isPointedAt, setPointedAt] = useState(false);
+/**
+ * `waiting` has to keep its identity for as long as it is unchanged. `holder` is the element that the panels are in.
+ * `removeGone` removes the calls that have stopped waiting, which also happens when the pointer leaves the holder.
+ */
+export function useBatches(
+  waiting: Waiting[],
+  holder: RefObject<HTMLElement | null>,
+): { batches: Batch[]; removeGone: () => void } {
+  const isPointerOver = usePointerOver(holder);
   const [state, setState] = useState(() => ({ waiting, batches: rebatch([], waiting, false, Date.now()) }));
   const update = (holdStill: boolean): void =>
-    setState(({ batches }) => ({ waiting, batches: rebatch(batches, waiting, holdStill, Date.now()) }));
-  if (state.waiting !== waiting) update(isPointedAt);
-  if (isPointedAt && waiting.length === 0) setPointedAt(false);
-  return {
-    batches: state.batches,
-    tidy: () => update(false),
-    pointerHandlers: {
-      onPointerMove: () => setPointedAt(true),
-      onPointerLeave: () => {
-        setPointedAt(false);
-        update(false);
-      },
-    },
-  };
+    setState({ waiting, batches: rebatch(state.batches, waiting, holdStill, Date.now()) });
+  const hasGone = state.batches.some(({ gone }) => gone.length > 0);
+  if (state.waiting !== waiting || (hasGone && !isPointerOver)) update(isPointerOver);
+  return { batches: state.batches, removeGone: () => update(false) };
 }
