@@ -33,7 +33,6 @@ function locate(kinds, name, within) {
     : [...scope.querySelectorAll(within.css)].filter((root) => root.textContent.includes(within.text ?? ""));
   const names = (element) => [
     element.getAttribute("aria-label"),
-    element.matches("input") && document.getElementById(element.getAttribute("aria-labelledby"))?.textContent,
     element.placeholder,
     element.title,
     element.labels?.[0]?.querySelector("span")?.firstChild?.textContent,
@@ -47,7 +46,7 @@ function locate(kinds, name, within) {
     element.getAttribute("aria-disabled") !== "true" &&
     // A review panel ignores answers until it has settled, and until then it may still grow and move its controls.
     !element.closest(".review:has(.denying > [aria-disabled=true])") &&
-    names(element).some((text) => text && text.trim() === name);
+    (name === null || names(element).some((text) => text?.trim() === name));
   const found = roots.flatMap((root) => [...root.querySelectorAll(kinds)]).findLast(fits);
   found?.scrollIntoView({ block: "nearest" });
   return found ?? null;
@@ -142,6 +141,11 @@ export class Window {
   async menu(name, item, within) {
     await this.click(name, within);
     await this.click(item, { css: ".popup" });
+  }
+
+  /** Ticks or unticks the row of a review panel that holds this text. */
+  tick(text) {
+    return this.#act(".review-line > input", null, { css: ".review-row", text }, (_, found) => this.#click(found));
   }
 
   /** Denies what a review panel's Deny button would, giving a reason. */

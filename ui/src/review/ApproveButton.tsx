@@ -1,18 +1,15 @@
 import { ArrowDown } from "lucide-react";
 import { type KeyboardEvent, type ReactNode, useState } from "react";
+import { summaryText } from "../calls/summary";
 import { Button } from "../components/controls";
-import { keysText } from "../components/keys";
 import { Menu, type MenuAction } from "../components/Menu";
 import { Visible } from "../components/Visible";
-import { summaryText } from "../calls/summary";
 import { t } from "../i18n";
 import { request } from "../ipc/client";
 import { suggestionsFor, useAlsoApproved } from "./offers";
 import { RememberDialog } from "./RememberDialog";
 import type { RowState } from "./ReviewRow";
 import type { Review } from "./useReview";
-
-export const APPROVE_KEYS = "Mod+Enter";
 
 /** Enter alone never approves, whether the focus is on the button or on an item of its menu. */
 function ignoreEnter(event: KeyboardEvent): void {
@@ -32,7 +29,7 @@ export function ApproveButton({ review }: { review: Review }): ReactNode {
       <Button
         className="button primary approve"
         icon={hidden.length ? ArrowDown : undefined}
-        title={hidden.length ? t("review.showMoreHint") : keysText(APPROVE_KEYS)}
+        title={hidden.length ? t("review.showMoreHint") : undefined}
         aria-disabled={!review.canApprove && hidden.length === 0}
         onClick={review.approve}
       >
@@ -62,7 +59,7 @@ function RememberMenu({ review, row }: { review: Review; row: RowState }): React
           <Visible text={label} inline />
         </span>
       ),
-      hint: also_approve.length ? t("suggest.approvesMore", { count: also_approve.length }) : t("suggest.approvesOne"),
+      hint: also_approve.length ? t("offer.approvesMore", { count: also_approve.length }) : t("offer.approvesOne"),
       disabled: !isReady,
       onSelect: () =>
         review.answer([call_id, ...also_approve], () =>

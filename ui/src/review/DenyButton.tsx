@@ -37,7 +37,7 @@ export function DenyButton({ review }: { review: Review }): ReactNode {
     review.answer(idsOf(waiting), () => request("deny_and_stop", { call_id, reason: reason || null }));
   return (
     <div className="split denying">
-      <Button title={keysText(DENY_KEYS)} aria-disabled={!canDeny} onClick={() => canDeny && deny(targets)}>
+      <Button aria-disabled={!canDeny} onClick={() => canDeny && deny(targets)}>
         {denyLabel(review)}
       </Button>
       <span className="split-menu">

@@ -16,7 +16,7 @@ import { Badge, Notice, ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { useNavigation } from "../state/navigation";
-import { APPROVE_KEYS, ApproveButton } from "./ApproveButton";
+import { ApproveButton } from "./ApproveButton";
 import { DENY_KEYS, DenyButton, denyTargets } from "./DenyButton";
 import { folderOf, overviewText, titleText } from "./heading";
 import { isFromAnotherApp } from "./origin";
@@ -25,6 +25,8 @@ import type { Waiting } from "./rows";
 import { scrollToRow } from "./sight";
 import { TimeLeft } from "./TimeLeft";
 import { type Review, useReview } from "./useReview";
+
+const APPROVE_KEYS = "Mod+Enter";
 
 /** Lets the composer answer for the panel. */
 export interface PanelControls {
@@ -67,7 +69,8 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
 
   const ifAddressed = (action: () => unknown) => (): void => {
     const focused = document.activeElement?.closest(".approval");
-    if (focused ? focused === panel.current : isMain) action();
+    const isAddressed = focused ? focused === panel.current : isMain;
+    if (isAddressed && isInWindow(panel.current)) action();
   };
   useShortcuts({
     // In a field with text in it, many people press these keys to send that text.
@@ -113,10 +116,10 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
       <div className="review-foot">
         <p className="hint grow">
           {waiting.length > 0 && ticked.length === 0 && t("review.nothingTicked")}
-          {isMain && ticked.length > 0 && (
-            <>
+          {ticked.length > 0 && (
+            <span className={isMain ? "review-keys main" : "review-keys"}>
               <kbd>{keysText(APPROVE_KEYS)}</kbd> {t(review.hidden.length ? "review.keysShow" : "review.keysApprove")}
-            </>
+            </span>
           )}
         </p>
         <DenyButton review={review} />
@@ -124,6 +127,14 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
       </div>
     </section>
   );
+}
+
+/** Whether a panel's middle is in the window, rather than scrolled away with the page. */
+function isInWindow(panel: HTMLElement | null): boolean {
+  if (!panel) return false;
+  const { top, height } = panel.getBoundingClientRect();
+  const middle = top + height / 2;
+  return middle > 0 && middle < window.innerHeight;
 }
 
 function isWriting(): boolean {

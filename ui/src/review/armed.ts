@@ -1,4 +1,5 @@
 import { type RefObject, useEffect, useLayoutEffect, useState } from "react";
+import { create } from "zustand";
 
 /** Long enough that a click or a key meant for something else has passed. */
 const INERT_MS = 600;
@@ -12,6 +13,14 @@ export function useArmed(shown: string): boolean {
     return () => clearTimeout(timer);
   }, [shown]);
   return armedFor === shown;
+}
+
+const useClosedCount = create(() => 0);
+
+/** Changes whenever a panel closes, since a key that was meant for that panel would then reach another. */
+export function useClosedPanels(): number {
+  useLayoutEffect(() => () => useClosedCount.setState((count) => count + 1), []);
+  return useClosedCount();
 }
 
 /** Where a panel's buttons are in the page, apart from scrolling. It changes when they move under the pointer. */

@@ -29,22 +29,22 @@ function spanFor(scope: Scope, { chat_id, project }: Approval): Span & { type: k
 }
 
 const SPAN_LABELS = {
-  always: "suggest.always",
-  chat: "suggest.chat",
-  minutes: "suggest.hour",
-  run: "suggest.run",
-  project: "suggest.project",
+  always: "offer.always",
+  chat: "offer.chat",
+  minutes: "offer.hour",
+  run: "offer.run",
+  project: "offer.project",
 } as const;
 
 function callsText(scope: Scope, { server, tool }: Approval): string {
-  if (scope.type === "reads-in") return t("suggest.reads-in", { folder: shortPath(scope.folder) });
-  if (scope.type !== "within") return t(`suggest.${scope.type}`, { server, tool });
+  if (scope.type === "reads-in") return t("offer.reads-in", { folder: shortPath(scope.folder) });
+  if (scope.type !== "within") return t(`offer.${scope.type}`, { server, tool });
   let calls = tool;
-  if (scope.commands.length) calls = t("suggest.commands", { list: listText(scope.commands) });
-  else if (scope.read_only_sql) calls = t("suggest.sql");
-  if (scope.hosts.length) calls = t("suggest.hosts", { calls, list: listText(scope.hosts) });
+  if (scope.commands.length) calls = t("offer.commands", { list: listText(scope.commands) });
+  else if (scope.read_only_sql) calls = t("offer.sql");
+  if (scope.hosts.length) calls = t("offer.hosts", { calls, list: listText(scope.hosts) });
   if (!scope.folders.length) return calls;
-  return t("suggest.folders", { calls, list: listText(scope.folders.map((folder) => shortPath(folder))) });
+  return t("offer.folders", { calls, list: listText(scope.folders.map((folder) => shortPath(folder))) });
 }
 
 /** The few offers that are most likely to be wanted, best first. The dialog has all of them. */

@@ -3,7 +3,7 @@
 import { type RefObject, useState } from "react";
 import type { Approval } from "../ipc/bindings";
 import { request, useWork } from "../ipc/client";
-import { useArmed, usePosition } from "./armed";
+import { useArmed, useClosedPanels, usePosition } from "./armed";
 import { markAnswered } from "./batches";
 import type { RowState } from "./ReviewRow";
 import { type Row, startsTicked, useRows, type Waiting } from "./rows";
@@ -88,7 +88,7 @@ export function useReview(
   const hidden = ticked.filter((row) => !isSeen(row) && sight.hidden.has(row.approval.call_id));
 
   const work = useWork((send: () => Promise<unknown>) => send());
-  const layout = [usePosition(panel), ...waiting.map(({ approval }) => approval.digest)].join();
+  const layout = [usePosition(panel), useClosedPanels(), ...waiting.map(({ approval }) => approval.digest)].join();
   const canDeny = useArmed(layout) && !work.isPending && waiting.length > 0;
   const isSettled = useArmed([layout, hidden.length, ...rows.map(({ version }) => version)].join()) && canDeny;
   const isReady = (row: RowState): boolean => isSettled && row.isTicked && isSeen(row);
