@@ -33,6 +33,12 @@ test("a plain yes is recognised in English and Japanese, and a yes with a condit
 test("the title's folder holds every path, and is never a root or half a name", () => {
   expect(commonFolder(["/home/a/notes/x.md", "/home/a/notes/work/y.md"])).toBe("/home/a/notes");
   expect(commonFolder(["/home/a/notes/x.md", "/home/a/notes-old/y.md"])).toBe("/home/a");
+  expect(commonFolder(["/home/a/notes/x.md"])).toBe("/home/a/notes");
+  for (const paths of [
+    ["/a/notes", "/a/notes/x.md"],
+    ["/a/notes/x.md", "/a/notes"],
+  ])
+    expect(commonFolder(paths)).toBe("/a/notes");
   expect(commonFolder(["C:\\notes\\x.md", "C:\\notes\\y.md"])).toBe("C:\\notes");
   for (const paths of [[], ["/etc/hosts", "/home/a/x"], ["C:\\a\\x", "D:\\a\\x"], ["a/b/c"]])
     expect(commonFolder(paths)).toBeUndefined();
@@ -61,7 +67,13 @@ test("the menu offers reading for good, changes for the work in hand, and never 
   const within = { type: "within", folders: [], hosts: [], commands: [], read_only_sql: false };
   const labels = (more, scopes, loss) =>
     suggestionsFor({
-      approval: call("a", { server: "s", tool: "t", roles: [{ role: "path" }], ...more }),
+      approval: call("a", {
+        server: "s",
+        tool: "t",
+        summary_parts: { verb: "move" },
+        roles: [{ role: "path" }],
+        ...more,
+      }),
       preview: { offers: [{ type: "exact" }, ...scopes, { type: "tool" }].map((scope) => ({ scope })) },
       loss,
     }).map(({ label }) => label);
@@ -74,5 +86,7 @@ test("the menu offers reading for good, changes for the work in hand, and never 
     "Always allow “npm test” commands in this project",
     "Always allow this exact call in this project",
   ]);
+  const [moving] = labels({ chat_id: "x" }, [{ ...within, folders: ["/a/notes", "/a/notes/work"] }]);
+  expect(moving).toBe("Allow moving files in /a/notes for this chat");
   expect(labels({}, [{ ...within, folders: ["/notes"] }], "This empties the file.")).toEqual([]);
 });

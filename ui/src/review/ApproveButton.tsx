@@ -11,6 +11,8 @@ import { RememberDialog } from "./RememberDialog";
 import type { RowState } from "./ReviewRow";
 import type { Review } from "./useReview";
 
+export const APPROVE_KEYS = "Mod+Enter";
+
 /** Enter alone never approves, whether the focus is on the button or on an item of its menu. */
 function ignoreEnter(event: KeyboardEvent): void {
   const target = event.target as HTMLElement;

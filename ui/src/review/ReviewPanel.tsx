@@ -16,7 +16,7 @@ import { Badge, Notice, ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { useNavigation } from "../state/navigation";
-import { ApproveButton } from "./ApproveButton";
+import { APPROVE_KEYS, ApproveButton } from "./ApproveButton";
 import { DENY_KEYS, DenyButton, denyTargets } from "./DenyButton";
 import { folderOf, overviewText, titleText } from "./heading";
 import { isFromAnotherApp } from "./origin";
@@ -25,8 +25,6 @@ import type { Waiting } from "./rows";
 import { scrollToRow } from "./sight";
 import { TimeLeft } from "./TimeLeft";
 import { type Review, useReview } from "./useReview";
-
-const APPROVE_KEYS = "Mod+Enter";
 
 /** Lets the composer answer for the panel. */
 export interface PanelControls {
@@ -58,6 +56,7 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
   const { rows, waiting, ticked, hasTicks } = review;
   const isBatch = rows.length > 1;
   const folder = folderOf(rows);
+  const hasSeveralServers = new Set(approvals.map(({ server }) => server)).size > 1;
 
   const digests = approvals.map(({ digest }) => digest).join();
   const [pointedAt, setPointedAt] = useState<string>();
@@ -106,6 +105,7 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
             row={row}
             onTick={hasTicks ? (isTicked) => review.tick(row, isTicked) : undefined}
             folder={folder}
+            showsServer={hasSeveralServers}
             onToggle={isBatch ? () => review.toggle(row) : undefined}
             onDeny={isBatch ? () => review.canDeny && review.deny([row]) : undefined}
           />

@@ -29,13 +29,14 @@ interface Props {
   row: RowState;
   /** The folder that the panel's title names. Paths inside it are written from there. */
   folder?: string;
+  showsServer: boolean;
   /** These three are absent when the panel has only this call. */
   onTick?: (ticked: boolean) => void;
   onToggle?: () => void;
   onDeny?: () => void;
 }
 
-export function ReviewRow({ row, folder, onTick, onToggle, onDeny }: Props): ReactNode {
+export function ReviewRow({ row, folder, showsServer, onTick, onToggle, onDeny }: Props): ReactNode {
   const { call_id, digest } = row.approval;
   const sentenceId = useId();
   const [reveal, setReveal] = useState(false);
@@ -57,6 +58,11 @@ export function ReviewRow({ row, folder, onTick, onToggle, onDeny }: Props): Rea
       <span id={sentenceId} className="review-sentence grow">
         <Visible text={summaryText(approval, preview, folder)} inline />
       </span>
+      {showsServer && (
+        <span className="muted review-servers">
+          <Visible text={approval.server} inline />
+        </span>
+      )}
       {preview?.diff && <LineCounts diff={preview.diff} />}
     </>
   );

@@ -1,26 +1,30 @@
 // The title of the review panel, and the line that counts what its calls do.
 
-import { shortPath } from "../calls/shortPath";
+import { fromHome } from "../calls/shortPath";
 import { type Verb, verbOf } from "../calls/summary";
 import { t } from "../i18n";
 import { joinSentences, listText } from "../i18n/words";
 import type { Approval } from "../ipc/bindings";
 import type { Row } from "./rows";
 
-/** The deepest folder that holds all of these absolute paths, unless that is a root. */
+/** The deepest folder that holds all of these absolute paths, or is one of them. A root is too wide to name. */
 export function commonFolder(paths: string[]): string | undefined {
-  const [first, ...others] = paths.map((path) => path.split(/(?=[\\/])/).slice(0, -1));
+  const [first, ...others] = paths.map((path) => path.split(/(?=[\\/])/));
   if (!first) return undefined;
   const differsAt = first.findIndex((name, at) => others.some((other) => other[at] !== name));
-  const folder = (differsAt < 0 ? first : first.slice(0, differsAt)).join("");
+  const isFirstAFolder = others.some((other) => other.length > first.length);
+  const shared = differsAt < 0 ? first : first.slice(0, differsAt);
+  const folder = (differsAt < 0 && !isFirstAFolder ? first.slice(0, -1) : shared).join("");
   return /^([A-Za-z]:)?[\\/]./.test(folder) ? folder : undefined;
 }
 
 /** The folder that every call works in. There is none unless each of them is known to work only on files. */
 export function folderOf(rows: Row[]): string | undefined {
-  const effects = rows.map(({ preview }) => preview?.effects ?? []);
-  if (effects.some((some) => some.length === 0 || some.some(({ role }) => role !== "path"))) return undefined;
-  return commonFolder(effects.flat().map(({ text }) => text));
+  // Until a preview says where a call's paths lead, they are taken as they are written.
+  const values = rows.map(({ approval, preview }) => preview?.effects ?? approval.roles);
+  if (values.some((some) => some.length === 0 || some.some(({ role }) => role !== "path"))) return undefined;
+  const folder = commonFolder(values.flat().map(({ text }) => text));
+  return folder && fromHome(folder) !== "~" ? folder : undefined;
 }
 
 function sortOf(approvals: Approval[]): "reads" | "changes" | "commands" | "calls" {
@@ -29,12 +33,12 @@ function sortOf(approvals: Approval[]): "reads" | "changes" | "commands" | "call
   return approvals.every(({ kind }) => kind === "command") ? "commands" : "calls";
 }
 
-/** For example, "5 changes in ~/notes". */
+/** For example, "5 changes in ~/notes". The folder is never shortened, because the rows' paths start from it. */
 export function titleText(rows: Row[]): string {
   const calls = t(`review.title.${sortOf(rows.map(({ approval }) => approval))}`, { count: rows.length });
   // The tour's folder is a temporary one, whose long name would only puzzle a newcomer.
   const folder = rows[0]?.approval.client === "tour" ? undefined : folderOf(rows);
-  return folder ? t("review.title.inFolder", { calls, folder: shortPath(folder) }) : calls;
+  return folder ? t("review.title.inFolder", { calls, folder: fromHome(folder) }) : calls;
 }
 
 /** For example, "3 moves and 2 overwrites. One leaves a file empty." */

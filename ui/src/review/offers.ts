@@ -1,6 +1,7 @@
 // What the user can have remembered when approving a call.
 
-import { shortPath } from "../calls/shortPath";
+import { fromHome, insideFolder } from "../calls/shortPath";
+import { verbOf } from "../calls/summary";
 import { t } from "../i18n";
 import { listText } from "../i18n/words";
 import type { Approval, Offer, Scope, Span } from "../ipc/bindings";
@@ -36,15 +37,23 @@ const SPAN_LABELS = {
   project: "offer.project",
 } as const;
 
-function callsText(scope: Scope, { server, tool }: Approval): string {
-  if (scope.type === "reads-in") return t("offer.reads-in", { folder: shortPath(scope.folder) });
+/** What a file tool does in plain words, or else its name. */
+function toolText(approval: Approval): string {
+  const verb = verbOf(approval);
+  return verb === "move" || verb === "write" || verb === "edit" ? t(`offer.${verb}`) : approval.tool;
+}
+
+function callsText(scope: Scope, approval: Approval): string {
+  const { server, tool } = approval;
+  if (scope.type === "reads-in") return t("offer.reads-in", { folder: fromHome(scope.folder) });
   if (scope.type !== "within") return t(`offer.${scope.type}`, { server, tool });
-  let calls = tool;
+  let calls = scope.folders.length ? toolText(approval) : tool;
   if (scope.commands.length) calls = t("offer.commands", { list: listText(scope.commands) });
   else if (scope.read_only_sql) calls = t("offer.sql");
   if (scope.hosts.length) calls = t("offer.hosts", { calls, list: listText(scope.hosts) });
   if (!scope.folders.length) return calls;
-  return t("offer.folders", { calls, list: listText(scope.folders.map((folder) => shortPath(folder))) });
+  const outermost = scope.folders.filter((folder) => !scope.folders.some((other) => insideFolder(folder, other)));
+  return t("offer.folders", { calls, list: listText(outermost.map((folder) => fromHome(folder))) });
 }
 
 /** The few offers that are most likely to be wanted, best first. The dialog has all of them. */

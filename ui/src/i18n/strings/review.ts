@@ -133,9 +133,12 @@ export const review = {
   "offer.reads": ["all reading on {{server}}", "{{server}} でのすべての読み取り"],
   "offer.reads-in": ["reading in {{folder}}", "{{folder}} 内の読み取り"],
   "offer.commands": ["“{{list}}” commands", "「{{list}}」で始まるコマンド"],
+  "offer.move": ["moving files", "ファイルの移動"],
+  "offer.write": ["writing files", "ファイルの書き込み"],
+  "offer.edit": ["editing files", "ファイルの編集"],
   "offer.sql": ["read-only SQL", "読み取り専用の SQL"],
   "offer.hosts": ["{{calls}} to {{list}}", "{{list}} への {{calls}}"],
-  "offer.folders": ["{{calls}} in {{list}}", "{{list}} 内の {{calls}}"],
+  "offer.folders": ["{{calls}} in {{list}}", "{{list}} 内での{{calls}}"],
   "offer.approvesOne": ["Approves this call now.", "この呼び出しを今すぐ承認します。"],
   "offer.approvesMore_one": ["Approves this call and 1 more now.", "この呼び出しとほかの 1 件を今すぐ承認します。"],
   "offer.approvesMore": [
