@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
 import { startProxy } from "../support/proxy.js";
+import { effectsShown } from "../support/rules.js";
 import { KEYS, Window } from "../support/window.js";
-import { becomes, jsonLines, until, World } from "../support/world.js";
+import { jsonLines, until, World } from "../support/world.js";
 
 test("a write and an edit show as a diff, and edited arguments are what runs", async (t) => {
   const world = new World(t);
@@ -29,10 +30,10 @@ test("a write and an edit show as a diff, and edited arguments are what runs", a
   await window.see("- Book the ferry", ".diff");
   await window.click("Edit…");
   await window.fill("path", "/etc/hosts");
-  await window.see("would be denied", "dialog");
+  await window.see("would deny the edited call", "dialog");
   await window.fill("path", plan);
   await window.fill("content", "Only rest");
-  await window.click("Approve with these");
+  await window.click("Approve edited call");
   await window.see("Written.");
   assert.equal(fs.readFileSync(plan, "utf8"), "Only rest");
 
@@ -42,7 +43,7 @@ test("a write and an edit show as a diff, and edited arguments are what runs", a
   await window.has(".detail .step", 5);
   await window.run(() => document.querySelectorAll(".detail details").forEach((fold) => (fold.open = true)));
   await window.shows(
-    /Only rest[^]*Before you edited them[^]*Send the invoice[^]*"content": \[[^]*The user edited/,
+    /Only rest[^]*Arguments before you edited them[^]*Send the invoice[^]*"content": \[[^]*The user edited/,
     ".detail",
   );
 });
@@ -62,7 +63,7 @@ test("remembering answers the waiting calls it covers, in its chat alone, until 
   world.script("third", [write("drafts/e.md")]);
   const window = await Window.open(world);
   await window.say("first");
-  await window.click("Remember…");
+  await window.menu("More ways to approve", "More options…");
   await window.shows(/exactly these arguments[^]*inside .*project\/drafts[^]*any arguments/, ".offer");
   await window.press(KEYS.enter);
   await window.click(`write_file on notes, inside ${world.path("project/drafts")}`);
@@ -75,9 +76,8 @@ test("remembering answers the waiting calls it covers, in its chat alone, until 
   );
 
   await window.go("approvals");
-  await window.has(".approval", 2);
-  await window.click("Select all");
-  await window.click("Deny 2");
+  await window.has(".review-row", 2);
+  await window.click("Deny all 2");
   await window.go("chat");
   await window.see("First done.");
   await window.say("second");
@@ -85,7 +85,7 @@ test("remembering answers the waiting calls it covers, in its chat alone, until 
   assert.equal((await world.chat("third")).code, 3);
 
   await window.go("rules");
-  await window.see("Uses: 2", ".remembered");
+  await window.see("Used 2 times", ".remembered");
   await window.click("Revoke");
   await window.has(".remembered", 0);
   await window.go("chat");
@@ -98,7 +98,7 @@ test("remembering answers the waiting calls it covers, in its chat alone, until 
   );
 });
 
-test("another app's calls can be remembered for a number of calls, approved in bulk and always denied", async (t) => {
+test("another app's calls can be remembered for a number of calls, approved together and always denied", async (t) => {
   const world = new World(t);
   const window = await Window.open(world);
   const proxy = startProxy(world);
@@ -106,24 +106,24 @@ test("another app's calls can be remembered for a number of calls, approved in b
   const run = (id) => proxy.call(id, "run_command", { command: `git log -${id}` });
   const first = run(1);
   await window.see("git log -1", ".approval pre");
-  await window.click("Remember…");
-  await window.click("run_command on rec, for commands that start with git log and only where they read");
+  await window.menu("More ways to approve", "More options…");
+  await window.click("run_command on rec, for commands that start with git log and only when they change nothing");
   await window.choose("How long", "For a number of calls");
   await window.fill("Further calls", "1");
   await window.click("Approve and remember");
   await first;
   await run(2);
 
-  await window.go("approvals");
   const waiting = [run(3), proxy.call(4, "fetch", { url: "https://example.com@other.example/" })];
+  await window.shows("2", ".rail .count");
+  await window.go("approvals");
   await window.see("other.example", ".place");
-  await window.has(".approval", 2);
-  await window.click("Select all");
+  await window.has(".review-row", 2);
   await window.click("Approve 2");
   await Promise.all(waiting);
   const denied = proxy.call(5, "pay", { amount: 1 });
   await window.see("pay", ".approval");
-  await window.click("Always deny…");
+  await window.menu("More ways to deny", "Always deny…");
   await window.click("Always deny");
   await denied;
   await proxy.call(6, "pay", { amount: 2 });
@@ -151,29 +151,30 @@ test("a suggestion applies once accepted, and replay shows a change first, once-
   await window.click("Suggestions");
   await window.see("Allow read_note on rec.", ".suggestion");
   await window.has(".suggestion", 1);
-  await window.click("Accept");
+  await window.click("Add rule");
   await window.see("3 of the last 5 calls");
   assert.doesNotMatch(await world.sayso("rules", "export"), /read_note/);
   await window.click("Save the change");
-  await window.see("Nothing to suggest");
+  await window.see("No suggestions yet");
 
   await window.click("New rule");
+  await window.click("Open the full editor");
   await window.fill("Name", "everything");
   await window.click("Allow");
-  await window.click("Save");
+  await effectsShown(window);
   await window.has(".replayed", 2);
   await window.shows(/^[^8]*"amount":7[^8]*Was denied, would run/, ".replayed");
   await window.click("Cancel");
   await window.has(".replayed", 0);
-  await becomes(() => window.value("dialog input"), "everything");
-  await window.click("Cancel");
   assert.deepEqual((await world.sayso("rules", "export")).match(/name: \S+/g), ["name: allow-read_note"]);
 
   await window.go("history");
-  await window.see("Asked 5", ".chart");
+  await window.see("Needed approval 5", ".chart");
+  await window.click("Filter");
   await window.choose("Tool", "pay");
+  await window.press(KEYS.escape);
   await window.has("button.call-row", 2);
-  await window.click("Export JSON Lines");
+  await window.menu("Export", "Export as JSON Lines");
   await window.chooseFile(world.path("out.jsonl"));
   await until(
     "the export is written",
@@ -188,16 +189,18 @@ test("a suggestion applies once accepted, and replay shows a change first, once-
     Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(field, day);
     field.dispatchEvent(new Event("input", { bubbles: true }));
   };
+  await window.click("Filter");
   await window.run(pickDay, 1, "2001-01-01");
-  await window.see("No call matches");
+  await window.see("No calls match");
   await window.run(pickDay, 1, "");
   await window.has("button.call-row", 2);
-  await window.choose("Decision", "Allowed");
-  await window.see("No call matches");
+  await window.choose("Decision", "Auto-approved");
+  await window.see("No calls match");
 
-  await window.click("Verify and keep…");
-  await window.see("The record verifies. Entries: 6");
-  await window.see("Added “allow-read_note”", ".change");
+  await window.press(KEYS.escape);
+  await window.click("Integrity and retention");
+  await window.see("History is intact");
+  await window.see("Added the rule “allow-read_note”", ".change");
   await window.choose("Keep calls for", "30 days");
   await window.click("Delete");
   await until("the setting is saved", async () =>
@@ -205,11 +208,11 @@ test("a suggestion applies once accepted, and replay shows a change first, once-
   );
   await window.click("Close");
   await world.sql("UPDATE calls SET status = 'succeeded' WHERE status = 'denied'");
-  await window.click("Verify and keep…");
+  await window.click("Integrity and retention");
   await window.see(`${asked[0].call_id} was altered`);
 });
 
-test("an answer that was begun before the call changed is refused, and the dialog then shows why it asks again", async (t) => {
+test("an answer that was begun before the call changed is refused, and the panel then shows why it asks again", async (t) => {
   const world = new World(t);
   await world.model();
   await world.recorder();
@@ -227,8 +230,8 @@ test("an answer that was begun before the call changed is refused, and the dialo
   await window.see("The server was replaced", ".approval");
   // The dialog is gone if the page saw the moment in which the call did not wait.
   if (await window.count("dialog[open]")) {
-    await window.click("Approve with these");
-    await window.see("changed again", "dialog");
+    await window.click("Approve edited call");
+    await window.see("changed after it was shown", "dialog");
     await window.press(KEYS.escape);
   }
   await window.see("theirs", ".approval");

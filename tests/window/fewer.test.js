@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import test from "node:test";
+import { saveRule } from "../support/rules.js";
 import { Window } from "../support/window.js";
 import { becomes, jsonLines, until, World } from "../support/world.js";
 
@@ -16,9 +17,9 @@ test("a new server says what it can do, and each tool and group has Allow, Ask a
   await world.filesystem();
   await world.rules("rules: [{name: private, when: {$paths: {under: /private}}, action: deny}]");
   const window = await Window.open(world);
-  await window.see("10 tools read, 4 can change or send things.");
+  await window.see("10 tools only read. 4 tools can change or send data.");
   await window.screenshot("introduction");
-  await window.click("Let the reading ones run");
+  await window.click("Always allow reading");
   await window.has(".introduction", 0);
   const all = (path = "/a") =>
     Promise.all(["read_text_file", "write_file", "move_file"].map((tool) => action(world, tool, { path })));
@@ -27,21 +28,21 @@ test("a new server says what it can do, and each tool and group has Allow, Ask a
 
   await window.go("servers");
   const chosen = (label) => window.text(`[role=radiogroup][aria-label="${label}"] :checked + span`);
-  await until("the rules show", async () => (await chosen("Only read")) === "Allow");
+  await until("the rules show", async () => (await chosen("Read-only tools")) === "Allow");
   await window.click("Allow", { css: '[role=radiogroup][aria-label="write_file"]' });
   await becomes("allow allow ask");
   assert.deepEqual(await all("/private/a"), ["deny", "deny", "deny"]);
-  await until("the group is mixed", async () => !(await chosen("Can change or send things")));
+  await until("the group is mixed", async () => !(await chosen("Tools that change or send data")));
   await window.screenshot("tool-switches");
   await window.checkAccessibility("tool switches");
-  await window.click("Deny", { css: '[role=radiogroup][aria-label="Can change or send things"]' });
+  await window.click("Deny", { css: '[role=radiogroup][aria-label="Tools that change or send data"]' });
   await becomes("allow deny deny");
   await window.go("rules");
-  await window.see("Allow every tool on files when the call only reads.");
+  await window.see("Allow read-only calls on files.");
   await window.has(".rule", 3);
 });
 
-test("a reply's calls are answered together, reads apart from changes, and none with a caution", async (t) => {
+test("a reply's calls are answered together, apart from those that are unticked or have a warning", async (t) => {
   const world = new World(t);
   await world.model();
   await world.filesystem();
@@ -52,13 +53,15 @@ test("a reply's calls are answered together, reads apart from changes, and none 
   ]);
   const window = await Window.open(world);
   await window.say("go");
-  await window.see("Approve changes (2)");
+  await window.see("3 reads and 2 overwrites. One has a warning.");
   await window.screenshot("batch");
   await window.checkAccessibility("a batch");
-  await window.click("Approve reads (2)");
-  await window.has(".batch .item", 3);
-  await window.click("Deny changes (2)");
-  await window.has(".batch", 0);
+  for (const name of ["a.txt", "b.txt"]) await window.tick(`Overwrite ${name}`);
+  await window.click("Approve 2");
+  await window.has(".review-row", 3);
+  for (const name of ["a.txt", "b.txt"])
+    await window.click("Deny only this call", { css: ".review-row", text: `Overwrite ${name}` });
+  await window.has(".review-row", 1);
   await until("the reads end", async () => (await world.history("--status", "succeeded")).length === 2);
   assert.deepEqual(
     (await world.history()).map(({ status }) => status),
@@ -80,13 +83,12 @@ test("reading anywhere in a folder answers other tools' waiting calls, and says 
   ]);
   const window = await Window.open(world);
   await window.say("go");
-  await window.see("1 of 5");
-  await window.click("Remember…");
-  await window.see("Answers 2 more waiting");
-  await window.click(`Reading anywhere in ${world.folder}, with any tool on files`);
+  await window.has(".review-row", 5);
+  await window.click("More ways to approve");
+  await window.shows(/Always allow reading in ~\/project\s+Approves this call and 2 more now/, ".popup");
   await window.screenshot("remember-reading");
-  await window.click("Approve and remember");
-  await window.has(".batch .item", 2);
+  await window.click("Always allow reading in ~/project");
+  await window.has(".review-row", 2);
   await until("the reads end", async () => (await world.history("--status", "succeeded")).length === 3);
   assert.deepEqual((await world.outcomes()).slice(1, 3), [
     "get_file_info succeeded remembered",
@@ -103,25 +105,26 @@ test("an older preset stays until its newer form is taken, and a new rule starts
   const window = await Window.open(world);
   await window.go("rules");
   await becomes(listing, "ask");
-  await window.click("Use the newer preset");
+  await window.click("Update preset");
   await window.has(".rule", 1);
   await becomes(listing, "allow");
-  await window.click("Work in the project");
+  await window.click("Auto-approve work in the project");
   await window.see("every path is inside the project");
   await window.screenshot("presets");
 
   await window.click("New rule");
-  await window.see("Ask about every tool.");
+  await window.click("Open the full editor");
+  await window.see("Ask before running every tool.");
   await window.fill("Name", "changes");
   await window.click("Add a condition");
   await window.fill("Argument", "$read_only");
   await window.choose("Value", "false: it may change or send something");
   await window.click("Add a condition");
   await window.fill("Argument", "$paths");
-  await window.click("Add the project's folder");
+  await window.click("Add the call’s project folder");
   await window.see("when the call may change or send something and any path is inside the project.");
   await window.screenshot("rule-facts");
-  await window.click("Save");
+  await saveRule(window);
   await window.has(".rule", 4);
   assert.match(await world.sayso("rules", "export"), /\$read_only:\s+equals: false\s+\$paths:\s+under: "?\$project/);
 });

@@ -17,7 +17,7 @@ test("a proxied call raises the review panel and a notification, naming the clie
   await proxy.initialize();
   const approved = proxy.call(1, "write_note", { text: "from outside" });
   await window.see("From Other App", ".approval");
-  await until("a notification is sent", () => monitor.out.includes("Other App: rec wants to use write_note"));
+  await until("a notification is sent", () => monitor.out.includes("Other App: Use "));
   await window.shows(/[45]:\d\d left/, ".approval");
   await window.screenshot("proxied");
   assert.deepEqual(proxy.calls(), []);
