@@ -76,6 +76,8 @@ test("a value cannot act as a placeholder or end its own quotation", () => {
   expect(run("echo {0} {{a}} $t(loss.unchecked) $& ”")).toBe("Run “echo {0} {{a}} $t(loss.unchecked) $& <U+201D>”");
   setLanguage("ja");
   expect(run("a 」 b")).toBe("「a <U+300D> b」を実行");
+  const terms = [term("text", "Post"), term("formatted", "text: “a 「b」 c”")];
+  expect(summaryText(call({ phrase: "use-with", terms }))).toBe("「Post」を使用（text: “a 「b」 c”）");
 });
 
 test("a server's title is quoted, and never replaces its tool's name", () => {

@@ -26,7 +26,11 @@ const SINGLE_WORD = /^[\p{L}\p{M}\p{N}/\\._~@:+*#=%…-]+$/u;
 
 /** Fills `{0}` and `{1}` in one pass. */
 function fill(template: string, ...values: string[]): string {
-  return template.replace(/{(\d)}/g, (_, index: string) => values[Number(index)] ?? "");
+  return template.replace(/( ?){(\d)}( ?)/g, (_, before: string, index: string, after: string) => {
+    const value = values[Number(index)] ?? "";
+    // Japanese brackets bring their own spacing.
+    return (value.startsWith("「") ? "" : before) + value + (/[」）]$/.test(value) ? "" : after);
+  });
 }
 
 /** Quotation marks inside the text are spelt out, so that it cannot seem to end early. */
@@ -116,9 +120,7 @@ export function summaryText(call: Call | Approval, preview?: Preview, namedFolde
     return fill(cased, ...(namesTool ? [titledName(call) ?? terms[0] ?? "", ...terms.slice(1)] : terms));
   });
   const whole = join(texts, "summary.lastClause");
-  const sentence = place === undefined ? whole : fill(t("summary.inPlace"), whole, quotedIfNeeded(place));
-  // Japanese brackets bring their own spacing.
-  return isJapanese ? sentence.replace(/ (?=「)|(?<=」) /g, "") : sentence;
+  return place === undefined ? whole : fill(t("summary.inPlace"), whole, quotedIfNeeded(place));
 }
 
 export function verbOf({ summary_parts: { verb } }: Call | Approval, preview?: Preview): Verb {
