@@ -32,6 +32,15 @@ async function initialized(proxy) {
   return proxy;
 }
 
+async function rememberForAlways(window, tool, values) {
+  window.world.script("remember this", [[tool, values]]);
+  await window.say("remember this");
+  await window.menu("More ways to approve", "More options…");
+  await window.choose("How long", "Always");
+  await window.click("Approve and remember");
+  await window.see("All done.");
+}
+
 async function startRule(window, goal) {
   await window.go("rules");
   await window.mouse("New rule");
@@ -199,6 +208,41 @@ test("a pasted URL becomes a host that asks in chats, proxies and agents, though
   assert.equal(await inChat(world, "fetch", { url }), "asked");
 });
 
+test("a new ask rule is not answered by an approval that was remembered before it", async (t) => {
+  const world = new World(t);
+  await world.model();
+  await world.recorder();
+  const values = { url: "https://shop.test/" };
+  const window = await Window.open(world);
+  await rememberForAlways(window, "fetch", values);
+  assert.equal(await inChat(world, "fetch", values), "succeeded remembered");
+  await startRule(window, "Ask before a tool fetches this host");
+  await window.mouse("shop.test");
+  await window.see("even if you have a remembered approval", ".coverage");
+  await saveByMouse(window);
+  assert.equal(await inChat(world, "fetch", values), "asked");
+});
+
+test("a command that is denied in a project is denied in a longer line, but not in a script or elsewhere", async (t) => {
+  const world = new World(t);
+  await world.rules("default_action: allow");
+  const window = await Window.open(world);
+  await startRule(window, "Allow this command in this project");
+  await window.mouse("Deny");
+  await window.fill("Command", "git push");
+  await window.fill("Project", "~/project");
+  await window.see("Never run “git push” in the project ~/project.", ".rule-sentence");
+  await saveByMouse(window);
+  const tried = [
+    [line("ls && env git push origin", world.folder), "deny deny-git-push"],
+    [line("sudo git push", world.folder), "deny deny-git-push"],
+    [line("./deploy.sh", world.folder), "allow default"],
+    [line("cd ~/project && git push", world.path("tmp")), "allow default"],
+    [line("git push"), "ask caution"],
+  ];
+  for (const [call, wanted] of tried) assert.equal(await decision(world, call), wanted, call.arguments.command);
+});
+
 test("an edit that makes a rule stricter moves it up, and a move that hides it warns first", async (t) => {
   const world = new World(t);
   await world.rules(`rules:
@@ -278,13 +322,8 @@ test("“Ask every time” says what still auto-approves calls, and offers to en
   const world = new World(t);
   await world.model();
   await world.recorder();
-  world.script("go", [["write_note", { text: "a" }]]);
   const window = await Window.open(world);
-  await window.say("go");
-  await window.menu("More ways to approve", "More options…");
-  await window.click("Always");
-  await window.click("Approve and remember");
-  await window.see("All done.");
+  await rememberForAlways(window, "write_note", { text: "a" });
   await world.rules("default_action: allow\nrules: [{name: payments, tool: pay, action: allow}]");
   const payment = { tool: "pay", arguments: { amount: 1 } };
 

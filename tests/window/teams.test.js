@@ -12,7 +12,7 @@ test("a managed policy is shown read-only, names itself in the dialog, and outra
   world.manage("rules: []");
   const window = await Window.open(world);
   await window.say("go");
-  await window.click("Remember…");
+  await window.menu("More ways to approve", "More options…");
   await window.click("Approve and remember");
   await window.see("All done.");
 
@@ -34,7 +34,7 @@ test("a managed policy is shown read-only, names itself in the dialog, and outra
   await window.see("does not list this server");
   world.manage("rules: {");
   await window.go("rules");
-  await window.see("cannot be read, so nothing runs");
+  await window.see("cannot be read, so Sayso denies every call");
 });
 
 test("the window sends history as it goes, and no call waits for a collector that hangs", async (t) => {

@@ -54,12 +54,20 @@ test("a rule for one project can be made in the editor, and reads back in both l
 test("protected files read as an exception to an allow rule, and as a place in a deny rule", () => {
   const when = { $paths: { under: "$project", not_under: "$protected" } };
   expect(inBothLanguages({ action: "allow", kind: "write", when })).toEqual([
-    "Allow write tools when every path is inside the project. This leaves out the project’s protected files, such as .git and AGENTS.md.",
-    "すべてのパスがプロジェクトの中にある場合、書き込みツールを許可します。ただし、.git や AGENTS.md など、プロジェクトの保護対象ファイルは除きます。",
+    "Allow write tools to change files in the project. This leaves out the project’s protected files, such as .git and AGENTS.md.",
+    "書き込みツールによる、プロジェクト内のファイルの変更を許可します。ただし、.git や AGENTS.md など、プロジェクトの保護対象ファイルは除きます。",
   ]);
   expect(inBothLanguages({ action: "deny", when: { $paths: { under: "$protected" } } })[0]).toBe(
     "Deny every tool when any path is inside a protected part of the project (such as .git or AGENTS.md).",
   );
+});
+
+test("a rule for several commands is about those commands, and not about every tool", () => {
+  const when = { $commands: { starts_with_command: ["ls", "git status"] }, $in_project: { equals: "~/app" } };
+  expect(inBothLanguages({ action: "allow", when })).toEqual([
+    "Allow commands that start with “ls” or “git status” in the project ~/app.",
+    "プロジェクト「~/app」では、「ls」または「git status」で始まるコマンドを許可します。",
+  ]);
 });
 
 const SUBJECTS = [

@@ -6,7 +6,7 @@ import { Badge, Notice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { warningText } from "../i18n/words";
-import type { Replay, Warning } from "../ipc/bindings";
+import type { Replay, Replayed, Warning } from "../ipc/bindings";
 import { ActionBadge } from "./parts";
 import { summaryText } from "./summary";
 
@@ -21,6 +21,10 @@ export function RuleWarnings({ warnings }: { warnings: Warning[] }): ReactNode {
       {warnings.length > MAX_WARNINGS && <p className="hint">{t("warning.onlyFirst", { shown: MAX_WARNINGS })}</p>}
     </>
   );
+}
+
+export function wasDeniedButWouldRun({ call, after }: Pick<Replayed, "call" | "after">): boolean {
+  return call.status === "denied" && after === "allow";
 }
 
 function replayText({ examined, changed }: Replay): string {
@@ -48,7 +52,7 @@ export function ChangedCalls({ replay }: { replay: Replay }): ReactNode {
                 <Visible text={call.server} inline />
               </span>
             </span>
-            {call.status === "denied" && after === "allow" && <Badge tone="bad">{t("replay.onceDenied")}</Badge>}
+            {wasDeniedButWouldRun({ call, after }) && <Badge tone="bad">{t("replay.onceDenied")}</Badge>}
             <ActionBadge action={before} />
             <ArrowRight size={14} role="img" aria-label={t("replay.becomes")} />
             <ActionBadge action={after} />

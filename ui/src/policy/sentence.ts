@@ -72,19 +72,36 @@ const isOutsideProtected = ({ key, operator, values }: Row): boolean =>
 const isProjectPlace = (row: Row): row is Row & { operator: "equals" | "one_of" | "under" | "not_under" } =>
   row.key === IN_PROJECT && ["equals", "one_of", "under", "not_under"].includes(row.operator);
 
-/** Conditions that read better as part of the main clause, or as an exception, are taken out of the "when" clause. */
-function generalSentences(rule: Rule): string[] {
-  const { action, server, tool, kind } = rule;
-  const rows = toRows(rule.when);
-  const reads = tool === undefined && !kind ? rows.find(isOnlyReads) : undefined;
+const isCommandStart = ({ key, operator }: Row): boolean => key === "$commands" && operator === "starts_with_command";
+const isInsideFolders = ({ key, operator }: Row): boolean => key === "$paths" && operator === "under";
+
+const serversText = ({ server }: Rule): string =>
+  server === undefined ? "" : t("sentence.on", { servers: selectorText(server, "servers") });
+
+/** For a rule that allows write tools in some folders, and has no other condition. */
+function writingSentence(rule: Rule, rows: Row[]): string | undefined {
+  const [row] = rows;
+  const allowsWriting = rule.action === "allow" && rule.kind === "write";
+  if (!allowsWriting || rows.length !== 1 || !row || !isInsideFolders(row)) return undefined;
+  return t("sentence.writing", {
+    tools: rule.tool === undefined ? toolsText(rule) : selectorText(rule.tool, "tools"),
+    servers: serversText(rule),
+    folders: either(row.values.map(folderText)),
+  });
+}
+
+/** Conditions that read better as part of the main clause are taken out of the "when" clause. */
+function generalSentence(rule: Rule, rows: Row[]): string {
+  const { action, tool, kind } = rule;
+  const object = tool === undefined && !kind ? (rows.find(isCommandStart) ?? rows.find(isOnlyReads)) : undefined;
   const place = rows.find(isProjectPlace);
-  const exception = action === "allow" ? rows.find(isOutsideProtected) : undefined;
-  const conditions = rows
-    .filter((row) => row !== reads && row !== place && row !== exception)
-    .map((row) => conditionText(row, action));
-  const main = t(`sentence.${action}`, {
-    tools: reads ? t("sentence.reads") : toolsText(rule),
-    servers: server === undefined ? "" : t("sentence.on", { servers: selectorText(server, "servers") }),
+  const conditions = rows.filter((row) => row !== object && row !== place).map((row) => conditionText(row, action));
+  let tools = toolsText(rule);
+  if (object && isOnlyReads(object)) tools = t("sentence.reads");
+  else if (object) tools = t("sentence.commands", { commands: either(object.values.map(quoted)) });
+  return t(`sentence.${action}`, {
+    tools,
+    servers: serversText(rule),
     place: place
       ? t(`sentence.place.${place.operator === "one_of" ? "equals" : place.operator}`, {
           folders: either(place.values.map(folderText)),
@@ -92,7 +109,6 @@ function generalSentences(rule: Rule): string[] {
       : "",
     when: conditions.length ? t("sentence.when", { conditions: conditions.join(t("sentence.and")) }) : "",
   });
-  return exception ? [main, t("sentence.exceptProtected")] : [main];
 }
 
 export const toolText = ({ server, tool }: ToolName): string => t("sentence.toolOn", { server, tool });
@@ -118,17 +134,25 @@ export function simpleSentence({ action, subject, only }: SimpleRule): string {
   }
 }
 
-export function sentence(rule: Rule): string {
-  const { limit, waive } = rule;
+/** What the rule does, and then any exception, limit or skipped safeguard, each as a sentence. */
+export function sentences(rule: Rule): [main: string, ...details: string[]] {
+  const { action, limit, waive } = rule;
+  const all = toRows(rule.when);
+  const exception = action === "allow" ? all.find(isOutsideProtected) : undefined;
+  const rows = all.filter((row) => row !== exception);
   const simple = simpleFormOf(rule);
-  const sentences = simple ? [simpleSentence(simple)] : generalSentences(rule);
+  const main = simple ? simpleSentence(simple) : (writingSentence(rule, rows) ?? generalSentence(rule, rows));
+  const details = exception ? [t("sentence.exceptProtected")] : [];
   if (limit) {
     const then = limit.then === "ask" ? "ask" : "deny";
-    sentences.push(t(`sentence.limit.${then}`, { count: limit.calls, per: periodText(limit.per) }));
+    details.push(t(`sentence.limit.${then}`, { count: limit.calls, per: periodText(limit.per) }));
   }
   if (waive?.length) {
     const safeguards = listText(waive.map(literal), "conjunction");
-    sentences.push(t("sentence.waive", { safeguards, count: waive.length }));
+    details.push(t("sentence.waive", { safeguards, count: waive.length }));
   }
-  return sentences.join(t("sentence.space"));
+  return [main, ...details];
 }
+
+export const joined = (texts: string[]): string => texts.join(t("sentence.space"));
+export const sentence = (rule: Rule): string => joined(sentences(rule));

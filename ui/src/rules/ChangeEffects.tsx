@@ -2,7 +2,7 @@
 
 import { TriangleAlert } from "lucide-react";
 import type { ReactNode } from "react";
-import { ChangedCalls, RuleWarnings } from "../calls/RuleEffects";
+import { ChangedCalls, RuleWarnings, wasDeniedButWouldRun } from "../calls/RuleEffects";
 import { Button } from "../components/controls";
 import { ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
@@ -27,25 +27,35 @@ export function ChangeEffects({ change }: { change: Change<Plan & { placement?: 
   );
 }
 
+function Warned({ text }: { text: string }): ReactNode {
+  return (
+    <span className="row warning">
+      <TriangleAlert size={13} aria-hidden />
+      {text}
+    </span>
+  );
+}
+
 /** For a dialog's footer, which stays in view when the effects are scrolled out of it. */
 export function ChangeCounts({ change: { effects } }: { change: Change }): ReactNode {
   if (!effects) return null;
   const warnings = effects.plan.warnings.length;
-  const { changed } = effects.replay;
+  const { changed, calls } = effects.replay;
   const show = (): void => document.querySelector(".rule-effects")?.scrollIntoView({ block: "start" });
   return (
     <>
       {warnings > 0 && (
         <Button look="quiet" onClick={show}>
-          <span className="row warning">
-            <TriangleAlert size={13} aria-hidden />
-            {t("replay.warningCount", { count: warnings })}
-          </span>
+          <Warned text={t("replay.warningCount", { count: warnings })} />
         </Button>
       )}
       {changed > 0 && (
         <Button look="quiet" onClick={show}>
-          {t("replay.changedCount", { count: changed })}
+          {calls.some(wasDeniedButWouldRun) ? (
+            <Warned text={t("replay.allowsDenied")} />
+          ) : (
+            t("replay.changedCount", { count: changed })
+          )}
         </Button>
       )}
     </>

@@ -12,7 +12,7 @@ import { isNote, warningText } from "../i18n/words";
 import type { PolicyDocument, Rule, Rules, Warning } from "../ipc/bindings";
 import { isHiding, withRuleMoved } from "../policy/change";
 import { ACTIONS } from "../policy/draft";
-import { sentence } from "../policy/sentence";
+import { joined, sentences } from "../policy/sentence";
 import { attempt } from "../state/toasts";
 
 const PAGE = 200;
@@ -128,16 +128,17 @@ interface TextProps {
 }
 
 function RuleText({ rule, warnings, isStuck, onUnhide }: TextProps): ReactNode {
+  const [main, ...details] = sentences(rule);
   const isHidden = warnings.some(isHiding);
   const isWhollyHidden = warnings.some(({ kind }) => kind.code === "shadowed");
   return (
     <div className="grow rule-text">
       <p>
-        <Visible text={sentence(rule)} inline />
+        <Visible text={main} inline />
       </p>
       <p className="row wrap hint">
         <span>
-          <Visible text={rule.name} inline />
+          <Visible text={details.length ? `${rule.name} · ${joined(details)}` : rule.name} inline />
         </span>
         {isHidden && <Badge tone="warn">{t(isWhollyHidden ? "rules.hidden" : "rules.partlyHidden")}</Badge>}
       </p>

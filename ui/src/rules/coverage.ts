@@ -4,6 +4,7 @@ import { type Key, t } from "../i18n";
 import { listText } from "../i18n/words";
 import type { Call, ServerView, WithRoles } from "../ipc/bindings";
 import { type Home, isVeryWide } from "../policy/folders";
+import { joined } from "../policy/sentence";
 import type { SimpleRule } from "../policy/simple";
 import { baseFolder, commandsOf } from "./forCall";
 
@@ -44,7 +45,14 @@ export function surprises({ action, subject }: SimpleRule, servers: ServerView[]
   const names = servers.filter((view) => runsCommands(view) && !baseFolder(view)).map(({ name }) => name);
   if (names.length) {
     const key = action === "allow" ? "surprise.noProject.allow" : "surprise.noProject";
-    found.push(t(key, { servers: listText(names, "conjunction") }));
+    found.push(
+      t(key, {
+        servers: listText(
+          names.map((text) => t("sentence.quoted", { text })),
+          "conjunction",
+        ),
+      }),
+    );
   }
   return found;
 }
@@ -57,7 +65,7 @@ export function breadthText({ action, subject, only }: SimpleRule, call: WithRol
       return t(action === "allow" ? "breadth.reading" : "breadth.folderAnyTool");
     case "command": {
       const reach = t(subject.project === null ? "breadth.commandAnywhere" : "breadth.command");
-      return commandsOf(call).length > 1 ? [reach, t("breadth.severalCommands")].join(t("sentence.space")) : reach;
+      return commandsOf(call).length > 1 ? joined([reach, t("breadth.severalCommands")]) : reach;
     }
     case "host":
       return t(only ? "breadth.host" : "breadth.hostAnyTool");

@@ -6,6 +6,7 @@ import type { Rule, Rules } from "../ipc/bindings";
 import { request } from "../ipc/client";
 import { stringify } from "../ipc/json";
 import { isHiding, newWarnings, withRuleMoved } from "../policy/change";
+import { joined } from "../policy/sentence";
 import { type Change, type Plan, useChange } from "./useChange";
 
 /** A stored rule that is being edited. */
@@ -26,7 +27,7 @@ function placementText(before: Rule[], after: Rule[], rule: Rule): string {
   const at = after.findIndex(({ name }) => !names.has(name));
   const hasMovedOthers = after.toSpliced(at, 1).some(({ name }, place) => name !== before[place]?.name);
   const sentences = [positionText(after, at, rule), ...(hasMovedOthers ? [t("placement.othersMove")] : [])];
-  return sentences.join(t("sentence.space"));
+  return joined(sentences);
 }
 
 function positionText(rules: Rule[], at: number, rule: Rule): string {

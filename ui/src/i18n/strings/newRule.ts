@@ -96,11 +96,11 @@ export const newRule = {
   ],
   "surprise.noProject.allow": [
     "Calls to {{servers}} have no project, so this rule will not allow them. Set a base folder under Servers, or tick “Anywhere, not only in one project”.",
-    "{{servers}} への呼び出しにはプロジェクトがないため、このルールでは許可されません。「サーバー」で基準フォルダーを設定するか、「プロジェクトを限定しない」を選んでください。",
+    "{{servers}}への呼び出しにはプロジェクトがないため、このルールでは許可されません。「サーバー」で基準フォルダーを設定するか、「プロジェクトを限定しない」を選んでください。",
   ],
   "surprise.noProject": [
     "Calls to {{servers}} have no project, so Sayso will ask about this command there. To change that, set a base folder under Servers, or tick “Anywhere, not only in one project”.",
-    "{{servers}} への呼び出しにはプロジェクトがないため、そこではこのコマンドを確認します。変更するには、「サーバー」で基準フォルダーを設定するか、「プロジェクトを限定しない」を選んでください。",
+    "{{servers}}への呼び出しにはプロジェクトがないため、そこではこのコマンドを確認します。変更するには、「サーバー」で基準フォルダーを設定するか、「プロジェクトを限定しない」を選んでください。",
   ],
 
   "breadth.folder": [
@@ -158,8 +158,8 @@ export const newRule = {
     "スクリプトやサーバーが自らフォルダーを開くことは防げません。サーバーを締め出すには、「サーバー」で隔離してください。",
   ],
   "covers.reading": [
-    "It covers tools and shell commands that are known to only read, such as cat and grep, if all their paths are in the folder.",
-    "cat や grep など、読み取りだけとわかっているツールとシェルコマンドのうち、すべてのパスがフォルダー内にあるものが対象です。",
+    "It covers tools and shell commands that are known to only read, such as cat and grep, if all their paths are in the folder. A relative path counts only for a coding agent, or a server that has a base folder.",
+    "cat や grep など、読み取りだけとわかっているツールとシェルコマンドのうち、すべてのパスがフォルダー内にあるものが対象です。相対パスは、コーディングエージェントか、基準フォルダーのあるサーバーの場合に限ります。",
   ],
   "covers.notChanges": [
     "It does not allow changing files, running a script, or following a link out of the folder.",

@@ -165,6 +165,7 @@ export const rules = {
   "replay.warningCount_one": ["{{count}} warning", "警告 {{count}} 件"],
   "replay.changedCount": ["Affects {{count, number}} past calls", "過去の {{count, number}} 件に影響"],
   "replay.changedCount_one": ["Affects {{count, number}} past call", "過去の {{count, number}} 件に影響"],
+  "replay.allowsDenied": ["Allows calls that were denied", "以前拒否した呼び出しも許可"],
   "replay.noHistory": [
     "History has no finished calls yet to try this change on.",
     "この変更を試せる完了済みの呼び出しは、履歴にまだありません。",

@@ -65,6 +65,11 @@ export const sentences = {
     "Deny {{tools}}{{servers}}{{place}}{{when}}.",
     "{{place}}{{when}}{{servers}}{{tools}}を拒否します。",
   ],
+  "sentence.writing": [
+    "Allow {{tools}}{{servers}} to change files in {{folders}}.",
+    "{{servers}}{{tools}}による、{{folders}}内のファイルの変更を許可します。",
+  ],
+  "sentence.commands": ["commands that start with {{commands}}", "{{commands}}で始まるコマンド"],
   "sentence.literal": ["{{text}}", "「{{text}}」"],
   "sentence.quoted": ["“{{text}}”", "「{{text}}」"],
   "sentence.space": [" ", ""],
