@@ -333,7 +333,7 @@ test("“Ask every time” says what still auto-approves calls, and offers to en
   await window.mouse("Ask every time");
   await window.shows(/stay in effect[^]*Allow pay\.[^]*write_note[^]*from Allow to Ask/, "dialog");
   await window.screenshot("ask-every-time");
-  await window.mouse("Switch off 1 allow rule");
+  await window.mouse("Turn off 1 allow rule");
   await window.mouse("Revoke 1 remembered approval");
   await window.see("Some calls will still run without asking.");
   await saveByMouse(window);

@@ -34,7 +34,7 @@ test("a whole rule is made without YAML, then reordered, switched off and delete
   await window.fill("Value", `relative${KEYS.enter}`);
   await window.click("Limit how often each tool runs");
   await window.click("Advanced");
-  await window.fill("Arguments to mask in history", "account");
+  await window.fill("Arguments to mask in History", "account");
   await window.see("“relative”", "dialog .notice.bad");
   await window.click("Remove relative");
   await window.click("Choose a folder…");
@@ -95,13 +95,13 @@ test("presets, safeguards, corrections and the tester", async (t) => {
   await window.choose("Role of id", "Path");
   await window.see("Corrected");
   await becomes(() => decision(world, secret), "deny safeguard");
-  await window.choose("Kind", "Write");
+  await window.choose("Tool type", "Write");
   await window.go("rules");
   await window.click("Tester");
   await window.fill("Server", "rec");
   await window.fill("Tool", "read_note");
   await window.paste("Arguments, as JSON", JSON.stringify(secret.arguments));
-  await window.see("Touches a private key", ".verdict");
+  await window.see("accesses a private key", ".verdict");
   await window.click("List");
   await window.click("Safeguards");
   await window.has(".slim.off", 8);
@@ -135,7 +135,7 @@ test("YAML shows errors in place, and files round-trip through export and import
     }, text);
   };
   await type("version: 2\nrules:\n  - name: a\n    acton: allow\n");
-  await window.see("Line 4: Unknown key “acton”. Did you mean “action”?");
+  await window.see("Line 4: Sayso does not know the key “acton”. Did you mean “action”?");
   assert.equal((await inEditor(".cm-lintRange-error")).trim(), "acton: allow");
   await type("version: 2\ndefault_action: deny\n");
   await window.click("Save");

@@ -48,12 +48,12 @@ test("the window sends history as it goes, and no call waits for a collector tha
   collector.front = (_, response) => (held = response);
   const window = await Window.open(world);
   await window.go("history");
-  await window.click("Verify and keep…");
-  await window.click("Name a collector…");
+  await window.click("Integrity and retention");
+  await window.click("Add a collector…");
   await window.fill("OTLP/HTTP address", collector.url);
   await window.fill("Header (optional)", "Authorization: Bearer planted-token");
   await window.click("Start sending");
-  await window.see("1 to send", ".collector");
+  await window.see("1 left to send", ".collector");
   await until("it is being sent", () => held);
   await window.click("Close");
   await window.go("chat");
@@ -64,8 +64,8 @@ test("the window sends history as it goes, and no call waits for a collector tha
   held.writeHead(503).end();
   await until("the call arrives", () => collector.records().some((one) => one["gen_ai.tool.name"] === "write_note"));
   await window.go("history");
-  await window.click("Verify and keep…");
-  await window.see("up to date", ".collector");
+  await window.click("Integrity and retention");
+  await window.see("Up to date", ".collector");
   await window.checkAccessibility("collector");
   await window.screenshot("collector");
   assert.deepEqual(

@@ -27,11 +27,11 @@ interface Props {
 }
 
 export function AskEveryTime({ rules, withPreset, remembered, onClose }: Props): ReactNode {
-  const [switchesOff, setSwitchesOff] = useState(true);
+  const [turnsOff, setTurnsOff] = useState(true);
   const [revokes, setRevokes] = useState(true);
   const allowing = withPreset.rules.filter(isAllowing);
-  const change = useChange(String(switchesOff), async () => {
-    const list = withPreset.rules.map((rule) => (switchesOff && isAllowing(rule) ? { ...rule, enabled: false } : rule));
+  const change = useChange(String(turnsOff), async () => {
+    const list = withPreset.rules.map((rule) => (turnsOff && isAllowing(rule) ? { ...rule, enabled: false } : rule));
     const document = { ...withPreset, rules: list };
     return { document, revision: rules.revision, warnings: await newWarnings(rules.document, document) };
   });
@@ -39,7 +39,7 @@ export function AskEveryTime({ rules, withPreset, remembered, onClose }: Props):
     await change.save();
     if (revokes) for (const { id } of remembered) await request("revoke", { id });
   };
-  const someStay = (allowing.length > 0 && !switchesOff) || (remembered.length > 0 && !revokes);
+  const someStay = (allowing.length > 0 && !turnsOff) || (remembered.length > 0 && !revokes);
   return (
     <Dialog
       size="wide"
@@ -51,8 +51,8 @@ export function AskEveryTime({ rules, withPreset, remembered, onClose }: Props):
       {allowing.length + remembered.length > 0 && <p>{t("askAlways.intro")}</p>}
       {allowing.length > 0 && (
         <div>
-          <Check value={switchesOff} onChange={setSwitchesOff}>
-            {t("askAlways.switchOff", { count: allowing.length })}
+          <Check value={turnsOff} onChange={setTurnsOff}>
+            {t("askAlways.turnOff", { count: allowing.length })}
           </Check>
           <ShortList lines={allowing.map(sentence)} />
         </div>

@@ -75,7 +75,7 @@ export const newRule = {
   ],
   "mistake.masked": [
     "[redacted] stands for a secret that History does not keep. Enter only the part before it.",
-    "[redacted] は、履歴に残していない機密情報を表します。その手前までを入力してください。",
+    "[redacted] は、履歴に残していないシークレットを表します。その手前までを入力してください。",
   ],
   "mistake.notHost": [
     "This is not a host name. Enter one name, such as example.com, or paste a URL.",
@@ -171,7 +171,7 @@ export const newRule = {
   ],
   "covers.secrets": [
     "While safeguards are on, Sayso still asks about secret files such as .env.",
-    "セーフガードがオンであれば、.env などの機密ファイルは引き続き確認します。",
+    "セーフガードがオンであれば、.env などのシークレットを含むファイルは引き続き確認します。",
   ],
   "covers.arguments": [
     "It allows the command with any further arguments. The project is the folder that a coding agent works in, or a server’s base folder.",
