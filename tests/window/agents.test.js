@@ -23,7 +23,7 @@ for (const [name, setUp] of Object.entries({ codex, gemini }))
       (error) => assert.fail(error + run.out + run.err),
     );
     assert.deepEqual(fs.readdirSync(world.folder), ["allowed"]);
-    await window.shows(new RegExp(`From ${name}\\s+${world.folder}`), ".approval");
+    await window.shows(new RegExp(`From ${name}.*\\s+~/project`, "i"), ".approval");
     await window.screenshot(`hook-${name}`);
     await window.click("Approve");
     assert.equal((await run.done).code, 0, run.err);
@@ -43,13 +43,13 @@ test("an approval is remembered for a run or a project, and calls are grouped an
   const npmTest = (more) => hook(world, "claude-code", bash("npm test", more));
   const remember = async (span, more) => {
     const asked = npmTest(more);
-    await window.click("Remember…");
+    await window.menu("More ways to approve", "More options…");
     await window.choose("How long", span);
     await window.click("Approve and remember");
     assert.equal((await asked).decision, "allow");
     await window.has(".approval", 0);
   };
-  await remember("For this run of the agent");
+  await remember("For this agent run");
   assert.equal((await npmTest()).decision, "allow");
   await remember("In this project", { session_id: "s2" });
   assert.equal((await npmTest({ session_id: "s3" })).decision, "allow");
@@ -62,27 +62,23 @@ test("an approval is remembered for a run or a project, and calls are grouped an
   await window.has(".approval", 2);
   await window.see("+ new", ".diff ins");
   await window.screenshot("agents");
-  await window.choose("Agent and project", `claude-code · ${other}`);
+  await window.choose("Show calls from", `claude-code · ${other}`);
   await window.has(".approval", 1);
-  await window.fill("Reason for denying (optional)", "Not there");
-  await window.click("Deny");
+  await window.denyWith("Not there");
   assert.match((await waiting[0]).reason, /Not there/);
-  await window.see("apply_patch", ".approval");
+  await window.see("a.txt", ".approval");
   await window.click("Approve");
   assert.deepEqual([(await waiting[1]).code, (await waiting[1]).out], [0, ""]);
 
   await window.go("history");
-  await window.click("Group by agent and project");
-  await window.has(".call-group", 3);
-  assert.deepEqual((await window.text(".call-group")).split("\n").sort(), [
-    `claude-code · ${other}`,
-    `claude-code · ${world.folder}`,
-    `codex · ${world.folder}`,
-  ]);
+  await window.has(".call-group", 5);
+  await window.shows(/Claude Code\s+~\/project/, ".call-group");
+  await window.shows(/Codex\s+~\/project/, ".call-group");
   await window.screenshot("history-grouped");
-  await window.choose("Project", other);
-  await until("only its call is listed", async () => !(await window.text("main")).includes("claude-code · project"));
-  await window.see("claude-code · other");
+  await window.click("Filter");
+  await window.choose("Project", "~/other");
+  await window.has(".call-group", 1);
+  await window.shows(/Claude Code\s+~\/other/, ".call-group");
 });
 
 test("a call stops waiting before the agent's time-out, or is shown in the agent by choice", async (t) => {

@@ -72,7 +72,7 @@ test("with no tray closing quits, and starting at log-in is a desktop entry", as
   const desktop = await startDesktop(world);
   const window = await Window.open(world);
   await stayInTray(window);
-  await window.see("This desktop shows no tray");
+  await window.see("This desktop has no system tray");
   const entry = world.path(".config/autostart/Sayso.desktop");
   await window.click("Start at login");
   await window.has("[aria-label='Start at login']:checked");

@@ -43,7 +43,7 @@ test("servers are imported, edited, switched off and removed, and none outlives 
   await window.see("search_files");
   await window.click("Remove");
   await window.click("Remove server");
-  await window.has(".sidebar .item", 1);
+  await window.has(".sidebar-list .item", 1);
 
   await window.click("Enabled");
   await until("it has ended", () => !running(world, "recorder.js") && !running(world, "grandchild"));
