@@ -26,6 +26,8 @@ test("a menu near the bottom opens upwards, follows the keys, and closes on Esca
   assert.ok(await window.run(opensUpwards));
   await window.checkAccessibility("an open menu");
   await window.press(KEYS.down);
+  assert.equal(await focused(), "Deny");
+  await window.press(KEYS.down);
   assert.match(await focused(), /^Deny and stop/);
   await window.press(KEYS.escape);
   await window.has(".popup", 0);
