@@ -98,7 +98,7 @@ export function Proposal({
     <Check value={value} onChange={onChange}>
       {t("confine.it")}
       <span className="hint">
-        <Visible text={grantsText(grants)} inline />
+        <Visible text={t("confine.proposal", { grants: grantsText(grants) })} inline />
       </span>
     </Check>
   );

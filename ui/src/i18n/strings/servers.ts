@@ -221,6 +221,7 @@ export const servers = {
 
   "confine.title": ["Access for {{name}}", "{{name}} のアクセス範囲"],
   "confine.it": ["Confine this server", "このサーバーを隔離する"],
+  "confine.proposal": ["If you confine it: {{grants}}", "隔離した場合: {{grants}}"],
   "confine.hint": [
     "A confined server can reach only the folders and network access that you choose. Otherwise it can reach everything that you can.",
     "隔離したサーバーは、選んだフォルダーとネットワークにしかアクセスできません。隔離しない場合は、あなたと同じ範囲にアクセスできます。",
