@@ -28,7 +28,8 @@ const LOOKS = [
 
 async function check(window, name) {
   await window.screenshot(name);
-  await window.checkAccessibility(name);
+  // axe is slow, so it sees each theme and each language once at each size.
+  if (/en-light|ja-dark/.test(name)) await window.checkAccessibility(name);
   // A zoomed page rounds by a pixel.
   const tooWide = () =>
     [...document.querySelectorAll("#root, .page, .transcript, .header, .dock, .dialog-body")]
@@ -148,10 +149,6 @@ async function visitEverything(window, label, shoot) {
   await window.click("YAML");
   await window.has(".yaml");
   await shoot("yaml");
-  await window.click(label("Tester", "テスター"));
-  await window.choose(label("Choose a call from History…", "履歴から呼び出しを選択…"), label("Run “sudo", "「sudo"));
-  await window.has(".verdict");
-  await shoot("tester");
 
   await window.go("history");
   await window.has(".call-group", 2);
@@ -163,6 +160,9 @@ async function visitEverything(window, label, shoot) {
   await window.click((await window.text(".call-sentence")).split("\n").find((text) => text.includes("todo.md")));
   await window.see("due: Thursday", ".detail");
   await shoot("call");
+  await window.click(label("Try in the tester", "テスターで試す"));
+  await window.has(".verdict");
+  await shoot("tester");
 
   await window.go("servers");
   await window.click("notes");
