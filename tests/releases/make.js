@@ -9,6 +9,9 @@ import { Window } from "../support/window.js";
 import { ROOT, until, World } from "../support/world.js";
 import { listings } from "./listings.js";
 
+/** A summary is written anew each time, and later releases may reword it. */
+const withoutSummaries = (name, value) => (name.startsWith("summary") ? undefined : value);
+
 test("the data of this release is kept", async (t) => {
   const world = new World(t);
   world.mock = await world.startMock();
@@ -53,7 +56,7 @@ test("the data of this release is kept", async (t) => {
   world.script("again", [write("d.txt")]);
   const window = await Window.open(world);
   await window.say("again");
-  await window.click("Remember…");
+  await window.menu("More ways to approve", "More options…");
   await window.click("write_file on notes, with any arguments");
   await window.click("Approve and remember");
   await window.see("All done.");
@@ -66,6 +69,6 @@ test("the data of this release is kept", async (t) => {
   const folder = `${ROOT}tests/releases/format-${await world.sql("SELECT max(version) FROM _sqlx_migrations")}`;
   assert.ok(!fs.existsSync(folder), `${folder} is kept already`);
   for (const name of ["sayso.db", "master.key"]) fs.cpSync(`${world.data}/${name}`, `${folder}/data/${name}`);
-  fs.writeFileSync(`${folder}/shown.json`, `${JSON.stringify(shown, null, 2)}\n`);
+  fs.writeFileSync(`${folder}/shown.json`, `${JSON.stringify(shown, withoutSummaries, 2)}\n`);
   for (const path of [world.home, ROOT, process.execPath]) assert.deepEqual(world.filesWith(path, folder), []);
 });

@@ -4,7 +4,7 @@ import { lossText, otherArguments, pathOf, summaryText, verbOf } from "../src/ca
 import { setLanguage, STRINGS } from "../src/i18n";
 import { queries } from "../src/ipc/client";
 
-queries.setQueryData(["home_folder", undefined], "/home/ann");
+queries.setQueryData(["home_folder", undefined], "/home/user");
 afterEach(() => setLanguage("en"));
 
 const term = (form, ...items) => ({ form, items, more: 0 });
@@ -13,7 +13,7 @@ const call = (clauses, parts, more) => ({
   summary_parts: { clauses: [clauses].flat(), place: null, shown: [], verb: "other", loss: null, ...parts },
   ...more,
 });
-const inNotes = { base_folder: "/home/ann/notes" };
+const inNotes = { base_folder: "/home/user/notes" };
 
 /** Each phrase that Rust can send, with its English wording, which the bindings do not have. */
 function rustPhrases() {
@@ -89,32 +89,32 @@ test("a server's title is quoted, and never replaces its tool's name", () => {
 });
 
 test("a path is written from the server's folder only if it is certainly inside it", () => {
-  const move = (to, parts = inNotes) => summaryText(call(clause("move", "/home/ann/notes/curry.md", to), parts));
-  expect(move("/home/ann/notes/recipes/")).toBe("Move curry.md to recipes/");
-  expect(move("/home/ann/notes-old/")).toBe("Move curry.md to ~/notes-old/");
-  expect(move("/home/ann/notes/../.ssh/")).toBe("Move curry.md to ~/notes/../.ssh/");
-  expect(move("/home/ann/notes/~/")).toBe("Move curry.md to ~/notes/~/");
-  expect(move("/home/ann/notes//etc/")).toBe("Move curry.md to ~/notes//etc/");
-  expect(move("/home/ann/.ssh/", { base_folder: "/home/ann" })).toBe("Move ~/notes/curry.md to ~/.ssh/");
-  expect(move("/home/ann/notes/recipes/", {})).toBe("Move curry.md to recipes/ (in ~/notes)");
+  const move = (to, parts = inNotes) => summaryText(call(clause("move", "/home/user/notes/curry.md", to), parts));
+  expect(move("/home/user/notes/recipes/")).toBe("Move curry.md to recipes/");
+  expect(move("/home/user/notes-old/")).toBe("Move curry.md to ~/notes-old/");
+  expect(move("/home/user/notes/../.ssh/")).toBe("Move curry.md to ~/notes/../.ssh/");
+  expect(move("/home/user/notes/~/")).toBe("Move curry.md to ~/notes/~/");
+  expect(move("/home/user/notes//etc/")).toBe("Move curry.md to ~/notes//etc/");
+  expect(move("/home/user/.ssh/", { base_folder: "/home/user" })).toBe("Move ~/notes/curry.md to ~/.ssh/");
+  expect(move("/home/user/notes/recipes/", {})).toBe("Move curry.md to recipes/ (in ~/notes)");
   expect(move("/tmp/", {})).toBe("Move ~/notes/curry.md to /tmp/");
 });
 
 test("different targets in one batch never look alike", () => {
-  const long = (name) => `/home/ann/work/a-long-folder-name/${name}/another-long-folder-name/and-one-more/todo.md`;
+  const long = (name) => `/home/user/work/a-long-folder-name/${name}/another-long-folder-name/and-one-more/todo.md`;
   const calls = [
-    call(clause("write", "todo.md"), { base_folder: "/home/ann/work/a" }),
-    call(clause("write", "todo.md"), { base_folder: "/home/ann/work/b" }),
+    call(clause("write", "todo.md"), { base_folder: "/home/user/work/a" }),
+    call(clause("write", "todo.md"), { base_folder: "/home/user/work/b" }),
     call(clause("write", "todo.md")),
-    ...["/home/ann/work/todo.md", "/tmp/todo.md", long("x"), long("y")].map((path) => call(clause("write", path))),
+    ...["/home/user/work/todo.md", "/tmp/todo.md", long("x"), long("y")].map((path) => call(clause("write", path))),
   ];
-  const texts = calls.map((one) => summaryText(one, undefined, "/home/ann/work"));
+  const texts = calls.map((one) => summaryText(one, undefined, "/home/user/work"));
   expect(new Set(texts).size).toBe(calls.length);
   expect(texts.slice(0, 4)).toEqual(["Write a/todo.md", "Write b/todo.md", "Write ./todo.md", "Write todo.md"]);
 });
 
 test("beside a working folder, no path is made to look relative", () => {
-  const remove = call(clause("delete", "/home/ann/notes/a.md"), { ...inNotes, place: "/home/ann/notes/old" });
+  const remove = call(clause("delete", "/home/user/notes/a.md"), { ...inNotes, place: "/home/user/notes/old" });
   expect(summaryText(remove)).toBe("Delete ~/notes/a.md (in old)");
 });
 
@@ -132,7 +132,7 @@ test("a preview says whether a write creates, overwrites or empties its file", (
 
 test("a loss comes from the arguments and from the files on disk", () => {
   const empty = call(clause("write-empty", "a.md"), { ...inNotes, verb: "write", loss: "empties-file" });
-  const emptied = { code: "emptied", path: "/home/ann/notes/a.md" };
+  const emptied = { code: "emptied", path: "/home/user/notes/a.md" };
   expect(lossText(empty)).toBe("This leaves a file empty, so anything in it is lost.");
   expect(lossText(empty, { file_change: "empty", losses: [emptied] })).toBe("Everything in a.md will be lost.");
   expect(lossText(empty, { file_change: "create", losses: [] })).toBeUndefined();

@@ -40,11 +40,11 @@ fn a_move_names_only_what_changes_and_never_disguises_its_destination() {
         ("notes/a.md", "notes/b.md", "Rename notes/a.md to b.md"),
         ("a.md", "archive", "Move a.md to archive"),
         ("a.md", "old/b.md", "Move a.md to old/b.md"),
-        ("/home/ann/notes/a.md", "/home/ann/notes/old/a.md", "Move a.md to old/ (in /home/ann/notes)"),
-        ("/home/ann/notes/old/a.md", "/home/ann/notes/a.md", "Move notes/old/a.md to notes/ (in /home/ann)"),
-        ("/home/ann/notes/a.md", "/home/ann/.ssh/a.md", "Move notes/a.md to .ssh/ (in /home/ann)"),
-        ("/home/ann/notes/a.md", "/tmp/a.md", "Move /home/ann/notes/a.md to /tmp/"),
-        ("/home/ann/notes/a.md", "/home/ann/notes/../a.md", "Move /home/ann/notes/a.md to /home/ann/notes/../"),
+        ("/home/user/notes/a.md", "/home/user/notes/old/a.md", "Move a.md to old/ (in /home/user/notes)"),
+        ("/home/user/notes/old/a.md", "/home/user/notes/a.md", "Move notes/old/a.md to notes/ (in /home/user)"),
+        ("/home/user/notes/a.md", "/home/user/.ssh/a.md", "Move notes/a.md to .ssh/ (in /home/user)"),
+        ("/home/user/notes/a.md", "/tmp/a.md", "Move /home/user/notes/a.md to /tmp/"),
+        ("/home/user/notes/a.md", "/home/user/notes/../a.md", "Move /home/user/notes/a.md to /home/user/notes/../"),
         (r"C:\notes\a.md", r"C:\old\a.md", r"Move C:\notes\a.md to C:\old\"),
     ];
     for (source, destination, expected) in cases {
