@@ -309,6 +309,7 @@ test("a History row opens a rule for calls like it, which says how much broader 
   await window.mouse("Folder");
   await window.mouse("Deny");
   await window.shows(/Never let a tool touch ~\/project\/drafts\.[^]*with any tool/, ".rule-sentence");
+  await effectsShown(window);
   await window.screenshot("rule-for-call");
   await saveByMouse(window);
   assert.equal(await inChat(world, "edit_file", { path, edits: [] }), "denied deny-drafts");

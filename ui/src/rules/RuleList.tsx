@@ -136,9 +136,14 @@ function RuleText({ rule, warnings, isStuck, onUnhide }: TextProps): ReactNode {
       <p>
         <Visible text={main} inline />
       </p>
+      {details.length > 0 && (
+        <p className="hint">
+          <Visible text={joined(details)} inline />
+        </p>
+      )}
       <p className="row wrap hint">
         <span>
-          <Visible text={details.length ? `${rule.name} · ${joined(details)}` : rule.name} inline />
+          <Visible text={rule.name} inline />
         </span>
         {isHidden && <Badge tone="warn">{t(isWhollyHidden ? "rules.hidden" : "rules.partlyHidden")}</Badge>}
       </p>
