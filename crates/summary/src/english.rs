@@ -6,7 +6,7 @@ use sayso_core::visible;
 
 use crate::{Clause, Phrase, Summary, Term, TermForm};
 
-/// Two paths are written from their common folder only if it is this deep, as `/home/ann` is.
+/// Two paths are written from their common folder only if it is this deep, as `/home/user` is.
 const MIN_COMMON_DEPTH: usize = 2;
 
 impl fmt::Display for Summary {
