@@ -5,6 +5,7 @@ import fs from "node:fs";
 import test from "node:test";
 import { MOUNTS, smallDisk } from "../support/disk.js";
 import { startProxy, textOf } from "../support/proxy.js";
+import { saveRule } from "../support/rules.js";
 import { seedCalls } from "../support/seed.js";
 import { Window } from "../support/window.js";
 import { becomes, chunk, jsonLines, ROOT, until, World } from "../support/world.js";
@@ -56,9 +57,8 @@ test("the window chats and answers while eight proxies write to its database", a
   await window.see("All done.");
 
   const asked = proxies.map((proxy, at) => proxy.call("ask", "write_note", { text: `proxy ${at}` }));
+  await window.shows("8", ".rail .count");
   await window.go("approvals");
-  await window.has(".approval", 8);
-  await window.click("Select all");
   await window.click("Approve 8");
   for (const result of await Promise.all(asked)) assert.match(textOf(result), /got/);
   busy = false;
@@ -68,7 +68,7 @@ test("the window chats and answers while eight proxies write to its database", a
   assert.deepEqual([sent().length, proxies[0].calls().length], [1, reads + 8]);
   assert.equal((await world.history("--status", "succeeded")).length, reads + 9);
   await window.go("history");
-  await window.see(`Allowed unasked ${reads.toLocaleString("en")}`, ".chart");
+  await window.see(`Auto-approved ${reads.toLocaleString("en")}`, ".chart");
   await until("the window has indexed them", async () => (await world.sql("SELECT count(*) FROM unindexed")) === "0");
   await world.sayso("history", "verify");
 });
@@ -174,10 +174,10 @@ test("replay goes back through all of history, and an export shows progress and 
     new MutationObserver(note).observe(document.body, { subtree: true, childList: true, attributes: true });
   });
   await window.click("New rule");
+  await window.click("Open the full editor");
   await window.fill("Name", "commits");
+  await window.paste("Tools", "git_commit");
   await window.click("Allow");
-  await window.fill("Tools", "git_commit");
-  await window.click("Save");
   await until("the first part is replayed", () => window.count("dialog progress"), 300_000);
   await window.screenshot("replay-going-on");
   await until("it ends", async () => (await window.text()).includes("3,571 of the last 25,000 calls"), 300_000);
@@ -185,11 +185,11 @@ test("replay goes back through all of history, and an export shows progress and 
   // Of those once denied, 28 are among the last 10,000.
   assert.equal((await window.text(".replayed")).match(/Was denied/g).length, 71);
   assert.deepEqual(await window.run(() => [...window.shares]), ["0.4", "0.8"]);
-  await window.click("Save the change");
+  await saveRule(window);
   await window.see("git_commit", ".rule");
 
   await window.go("history");
-  await window.click("Export CSV");
+  await window.menu("Export", "Export as CSV");
   await window.chooseFile(world.path("first.csv"));
   await until("it is written", () => fs.existsSync(world.path("first.csv")));
   assert.equal(fs.readFileSync(world.path("first.csv"), "utf8").split("\r\n").length, 25_002);
@@ -203,10 +203,11 @@ test("replay goes back through all of history, and an export shows progress and 
     };
     new MutationObserver(cancel).observe(document.body, { subtree: true, childList: true });
   });
-  await window.click("Export JSON Lines");
+  await window.menu("Export", "Export as JSON Lines");
   await window.chooseFile(world.path("second.jsonl"));
   await until("it is cancelled", () => window.run(() => window.cancelled));
-  await window.see("Export JSON Lines", ".header button:not(:disabled)");
+  await window.click("Export");
+  await window.see("Export as JSON Lines", ".popup button:not(:disabled)");
   await until("nothing is left", () => !fs.readdirSync(world.home).some((name) => /second|^\.sayso-/.test(name)));
 });
 
@@ -234,17 +235,17 @@ test("markup in a result stays text in the chat and in history, and a secret rea
     assert.doesNotMatch(await window.text(), /planted|\u202E/);
   };
   await staysText(".transcript");
-  await window.click("Export as Markdown");
+  await window.menu("Chat actions", "Export as Markdown");
   await window.chooseFile(world.path("chat.md"));
   await window.go("history");
   await window.has("button.call-row", 2);
   await window.run(() => [...document.querySelectorAll("button.call-row")].at(-1).click());
   await staysText(".detail");
   for (const [button, name] of [
-    ["Export CSV", "calls.csv"],
-    ["Export JSON Lines", "calls.jsonl"],
+    ["Export as CSV", "calls.csv"],
+    ["Export as JSON Lines", "calls.jsonl"],
   ]) {
-    await window.click(button);
+    await window.menu("Export", button);
     await window.chooseFile(world.path(name));
   }
   for (const name of ["chat.md", "calls.csv", "calls.jsonl"]) {
