@@ -191,6 +191,20 @@ test("a shortcut that is pressed twice does not go on to another panel", async (
   assert.equal((await statuses(world))[0], "pending");
 });
 
+test("the shortcut does not answer the chat's panel while another app's floats over it", async (t) => {
+  const { world, window } = await recording(t, notes(1));
+  await window.has(READY);
+  hook(world, "codex", bash("make"));
+  await window.has(READY, 2);
+  await window.keys("ctrl+Return");
+  await window.mouse("Answer later");
+  await window.has(".floating", 0);
+  assert.deepEqual(await statuses(world), ["pending", "pending"]);
+  await window.has(READY);
+  await window.keys("ctrl+Return");
+  await becomes(() => statuses(world), ["succeeded", "pending"]);
+});
+
 test("a batch that is longer than the panel is approved only after every row has been on screen", async (t) => {
   const { world, sent, window } = await recording(t, notes(40));
   await window.has(".review-row", 40);

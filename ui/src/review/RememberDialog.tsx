@@ -71,7 +71,7 @@ export function RememberDialog({ row, mayAlsoApprove, onClose }: Props): ReactNo
               {othersFor(scope).length > 0 && (
                 <Badge tone="warn">{t("remember.waiting", { count: othersFor(scope).length })}</Badge>
               )}
-              <span className="hint nowrap">{t("remember.covered", { count: covered })}</span>
+              {covered > 0 && <span className="hint nowrap">{t("remember.covered", { count: covered })}</span>}
             </label>
           ))}
         </div>

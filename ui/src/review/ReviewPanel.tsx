@@ -68,7 +68,8 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
 
   const ifAddressed = (action: () => unknown) => (): void => {
     const focused = document.activeElement?.closest(".approval");
-    const isAddressed = focused ? focused === panel.current : isMain;
+    // While another app's panel floats over the screen, the keys could be meant for either panel.
+    const isAddressed = focused ? focused === panel.current : isMain && !document.querySelector(".floating");
     if (isAddressed && isInWindow(panel.current)) action();
   };
   useShortcuts({
@@ -105,9 +106,10 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
             row={row}
             onTick={hasTicks ? (isTicked) => review.tick(row, isTicked) : undefined}
             folder={folder}
+            canDeny={review.canDeny}
             showsServer={hasSeveralServers}
             onToggle={isBatch ? () => review.toggle(row) : undefined}
-            onDeny={isBatch ? () => review.canDeny && review.deny([row]) : undefined}
+            onDeny={isBatch ? () => review.deny([row]) : undefined}
           />
         ))}
       </ul>

@@ -30,13 +30,14 @@ interface Props {
   /** The folder that the panel's title names. Paths inside it are written from there. */
   folder?: string;
   showsServer: boolean;
+  canDeny: boolean;
   /** These three are absent when the panel has only this call. */
   onTick?: (ticked: boolean) => void;
   onToggle?: () => void;
   onDeny?: () => void;
 }
 
-export function ReviewRow({ row, folder, showsServer, onTick, onToggle, onDeny }: Props): ReactNode {
+export function ReviewRow({ row, folder, showsServer, canDeny, onTick, onToggle, onDeny }: Props): ReactNode {
   const { call_id, digest } = row.approval;
   const sentenceId = useId();
   const [reveal, setReveal] = useState(false);
@@ -92,7 +93,13 @@ export function ReviewRow({ row, folder, showsServer, onTick, onToggle, onDeny }
             <div className="review-toggle">{line}</div>
           )}
           {onDeny && (
-            <IconButton icon={Ban} label={t("review.denyRow")} aria-describedby={sentenceId} onClick={onDeny} />
+            <IconButton
+              icon={Ban}
+              label={t("review.denyRow")}
+              aria-describedby={sentenceId}
+              aria-disabled={!canDeny}
+              onClick={() => canDeny && onDeny()}
+            />
           )}
         </div>
         <div className="review-facts">

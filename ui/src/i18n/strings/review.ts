@@ -11,8 +11,8 @@ export const review = {
 
   "review.count.read_one": ["1 read", "読み取り 1 件"],
   "review.count.read": ["{{count}} reads", "読み取り {{count}} 件"],
-  "review.count.create_one": ["1 addition", "新規作成 1 件"],
-  "review.count.create": ["{{count}} additions", "新規作成 {{count}} 件"],
+  "review.count.create_one": ["1 new item", "新規作成 1 件"],
+  "review.count.create": ["{{count}} new items", "新規作成 {{count}} 件"],
   "review.count.overwrite_one": ["1 overwrite", "上書き 1 件"],
   "review.count.overwrite": ["{{count}} overwrites", "上書き {{count}} 件"],
   "review.count.write_one": ["1 write", "書き込み 1 件"],
