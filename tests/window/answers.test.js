@@ -68,7 +68,7 @@ test("remembering answers the waiting calls it covers, in its chat alone, until 
   await window.press(KEYS.enter);
   await window.click(`write_file on notes, inside ${world.path("project/drafts")}`);
   await window.click("Approve and remember");
-  await window.see("usually holds secrets", ".approval");
+  await window.see("usually contains passwords or keys", ".approval");
   await until("the covered call has run", () => fs.existsSync(world.path("project/drafts/b.md")));
   assert.deepEqual(
     (await world.history()).map(({ source }) => source),
@@ -122,7 +122,7 @@ test("another app's calls can be remembered for a number of calls, approved toge
   await window.click("Approve 2");
   await Promise.all(waiting);
   const denied = proxy.call(5, "pay", { amount: 1 });
-  await window.see("pay", ".approval");
+  await window.see("Pay", ".approval");
   await window.menu("More ways to deny", "Always deny…");
   await window.click("Always deny");
   await denied;
@@ -163,7 +163,7 @@ test("a suggestion applies once accepted, and replay shows a change first, once-
   await window.click("Allow");
   await effectsShown(window);
   await window.has(".replayed", 2);
-  await window.shows(/^[^8]*"amount":7[^8]*Was denied, would run/, ".replayed");
+  await window.shows(/^[^8]*amount: 7[^8]*Was denied, would run/, ".replayed");
   await window.click("Cancel");
   await window.has(".replayed", 0);
   assert.deepEqual((await world.sayso("rules", "export")).match(/name: \S+/g), ["name: allow-read_note"]);

@@ -59,8 +59,9 @@ test("a reply's calls are answered together, apart from those that are unticked 
   for (const name of ["a.txt", "b.txt"]) await window.tick(`Overwrite ${name}`);
   await window.click("Approve 2");
   await window.has(".review-row", 3);
-  for (const name of ["a.txt", "b.txt"])
-    await window.click("Deny only this call", { css: ".review-row", text: `Overwrite ${name}` });
+  await window.click("Deny only this call", { css: ".review-row", text: "Overwrite a.txt" });
+  await window.has(".review-row", 2);
+  await window.click("Deny only this call", { css: ".review-row", text: "Overwrite b.txt" });
   await window.has(".review-row", 1);
   await until("the reads end", async () => (await world.history("--status", "succeeded")).length === 2);
   assert.deepEqual(

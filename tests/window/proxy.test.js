@@ -30,6 +30,6 @@ test("a proxied call raises the review panel and a notification, naming the clie
   await window.go("history");
   await window.see("Other App", ".calls");
   await window.go("servers");
-  await window.see("Another app runs this server");
+  await window.see("Another app starts this server");
   await window.see("delete_note");
 });
