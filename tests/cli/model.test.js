@@ -89,8 +89,9 @@ class Model {
   /** Reads on in the proxy's output until the call has an answer or a form. */
   async followProxy(call) {
     const { proxy } = this;
-    const isForm = ({ method, params }) =>
-      method === "elicitation/create" && params.message.includes(`"tag": "${call.values.tag}"`);
+    // A form shows the tag in the call's summary, or in the JSON below it.
+    const tag = new RegExp(`\\btag"?: "?${call.values.tag}\\b`);
+    const isForm = ({ method, params }) => method === "elicitation/create" && tag.test(params.message);
     const next = () =>
       jsonLines(proxy.out.slice(call.read).replace(/[^\n]*$/, "")).find((one) => one.id === call.id || isForm(one));
     if (!(await this.settle(call, () => !!next()))) return;
