@@ -191,8 +191,9 @@ impl Reach<'_> {
     fn suits(&self, tool: &Tool) -> bool {
         // A tool that lists no arguments may take any.
         let has_schema = tool.arguments().next().is_some();
-        !(self.is_for_reads && tool.claim == Claim::Changes)
-            && !(has_schema && self.rule.when.keys().any(|key| tool.lacks(key)))
+        let lacks_an_argument = has_schema && self.rule.when.keys().any(|key| tool.lacks(key));
+        let is_not_a_read = self.is_for_reads && tool.claim == Claim::Changes;
+        !lacks_an_argument && !is_not_a_read
     }
 
     fn excludes_reads(&self) -> bool {

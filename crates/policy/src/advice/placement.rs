@@ -68,10 +68,11 @@ fn make_room(order: &mut [&Reach<'_>], new: &Reach<'_>) -> usize {
     };
     let is_milder = |other: &Reach<'_>| strictness(other.rule) < strictness(new.rule);
     let own_rules = order.iter().take_while(|other| !other.rule.is_of_preset());
-    let mut position = own_rules
+    let first_position = own_rules
         .take_while(|other| !(is_milder(other) && other.may_share_a_tool(new)))
         .count();
-    for at in position..order.len() {
+    let mut position = first_position;
+    for at in first_position..order.len() {
         let stricter = order[at];
         if !is_stricter(stricter) {
             continue;

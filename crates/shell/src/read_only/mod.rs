@@ -47,7 +47,7 @@ impl Command {
 
 /// Whether a command that starts with these words may be one that only reads. It may for `git`, but not for `git push`.
 pub fn may_start_a_read(start: &[String]) -> bool {
-    let mut words: Vec<Word> = start.iter().map(|word| Word::plain(word)).collect();
+    let mut words: Vec<Word> = start.iter().map(Word::plain).collect();
     if let Some((program, arguments)) = table::find(&words) {
         let given = arguments.len();
         if program.parse(arguments).is_some() {
