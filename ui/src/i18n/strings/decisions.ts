@@ -296,7 +296,7 @@ export const decisions = {
   ],
   "safeguard.secret-files": [
     "Accessing files that often hold secrets, such as .env and hidden files in your home folder",
-    ".env やホームフォルダー内の隠しファイルなど、秘密情報を含むことの多いファイルへのアクセス",
+    ".env やホームフォルダー内の隠しファイルなど、シークレットを含むことの多いファイルへのアクセス",
   ],
   "safeguard.risky-command": [
     "Running risky commands, such as rm -r, sudo and git push --force",

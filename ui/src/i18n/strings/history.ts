@@ -140,7 +140,7 @@ export const history = {
   "collector.add": ["Add a collector…", "コレクターを追加…"],
   "collector.url": ["OTLP/HTTP address", "OTLP/HTTP のアドレス"],
   "collector.header": ["Header (optional)", "ヘッダー（任意）"],
-  "collector.arguments": ["Send arguments too, with secrets masked", "引数も送信する（秘密情報はマスクされます）"],
+  "collector.arguments": ["Send arguments too, with secrets masked", "引数も送信する（シークレットはマスクされます）"],
   "collector.start": ["Start sending", "送信を開始"],
   "collector.stop": ["Stop sending", "送信を停止"],
   "collector.withArguments": ["with arguments", "引数を含む"],

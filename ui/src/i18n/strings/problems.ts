@@ -9,7 +9,7 @@ export const problems = {
   ],
   "problem.edit-masked": [
     "Sayso cannot tell which secret [redacted] stands for. Cancel and reveal the secrets first, or type the real value.",
-    "[redacted] がどの秘密の値を指すのか特定できません。キャンセルして秘密の値を表示するか、実際の値を入力してください。",
+    "[redacted] がどのシークレットを指すのか特定できません。キャンセルしてシークレットを表示するか、実際の値を入力してください。",
   ],
   "problem.data-newer": [
     "This data was written by a newer version of Sayso. Update Sayso to open it. Nothing was changed.",
@@ -33,7 +33,7 @@ export const problems = {
   ],
   "problem.sealed": [
     "A stored secret cannot be decrypted. Unlock the system's keychain, or enter the secret again.",
-    "保存されている秘密の値を復号できません。システムのキーチェーンのロックを解除するか、値を入力し直してください。",
+    "保存されているシークレットを復号できません。システムのキーチェーンのロックを解除するか、値を入力し直してください。",
   ],
   "problem.file": [
     "Sayso cannot read or write the file. Check its path and permissions.",
@@ -115,7 +115,7 @@ export const problems = {
     "メッセージがモデルのコンテキストウィンドウに収まりません。メッセージを短くするか、一部のツールをオフにしてください。",
   ],
   "problem.too-many-tools": [
-    "More tools are switched on than this provider accepts. Switch some off under “Model and tools”.",
+    "More tools are turned on than this provider accepts. Turn some off under “Model and tools”.",
     "オンになっているツールの数が、このプロバイダーの上限を超えています。「モデルとツール」で一部をオフにしてください。",
   ],
   "problem.refused": [
@@ -286,8 +286,8 @@ export const problems = {
     "隔離できるのは、コマンドで起動するサーバーだけです。",
   ],
   "entry.proxied": [
-    "Another app starts this server. Confine it on the Apps screen.",
-    "このサーバーは別のアプリが起動します。「アプリ」画面で隔離してください。",
+    "Another app starts this server. To confine it, stop guarding that app on the Apps screen and guard it again with confinement.",
+    "このサーバーは別のアプリが起動します。隔離するには、「アプリ」画面でそのアプリの保護を解除し、隔離を選んで保護し直してください。",
   ],
 
   "trouble.not-found": [

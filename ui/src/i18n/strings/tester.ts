@@ -109,7 +109,7 @@ export const tester = {
     "引数はツールのスキーマで検証され、不明なツールの呼び出しは拒否されます。",
   ],
   "difference.safeguards": [
-    "Safeguards, Sayso's built-in checks for dangerous calls, are switched on.",
+    "Safeguards, Sayso's built-in checks for dangerous calls, are turned on.",
     "危険な呼び出しを検出する組み込みのセーフガードが有効になります。",
   ],
   "difference.default-deny": [
@@ -185,7 +185,7 @@ export const tester = {
     "履歴には引数の一部またはすべてが残っていないため、結果が異なることがあります。同じ呼び出しを試すには、実際の値を入力してください。",
   ],
   "tester.differs.tool": [
-    "Since then, its server or tool has been changed, switched off or removed.",
+    "Since then, its server or tool has been changed, turned off or removed.",
     "その後、サーバーまたはツールが変更、無効化、または削除されています。",
   ],
   "tester.differs.rules": [
@@ -222,7 +222,7 @@ export const tester = {
     "Also matches, but “{{by}}” above it matched first.",
     "このルールにも一致しますが、上にある「{{by}}」が先に一致しました。",
   ],
-  "check.off": ["Skipped: this rule is switched off.", "スキップ: このルールは無効になっています。"],
+  "check.off": ["Skipped: this rule is turned off.", "スキップ: このルールは無効になっています。"],
   "check.other-server": ["No match: this rule is for another server.", "不一致: 別のサーバーのルールです。"],
   "check.other-tool": ["No match: this rule is for another tool.", "不一致: 別のツールのルールです。"],
   "check.other-kind": [
