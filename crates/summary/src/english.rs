@@ -93,7 +93,9 @@ fn quoted(text: &str) -> String {
 /// Quotes a value unless it is a single word, so that a file named `a to b` cannot change the sentence.
 pub(crate) fn quoted_if_needed(text: &str) -> String {
     let is_plain = |c: char| c.is_alphanumeric() || "/\\._-~@:+*#=%…".contains(c);
-    if !text.is_empty() && text.chars().all(is_plain) {
+    // A lone `.` would look like the end of the sentence.
+    let has_only_dots = text.chars().all(|c| c == '.');
+    if !has_only_dots && text.chars().all(is_plain) {
         text.to_owned()
     } else {
         quoted(text)

@@ -40,7 +40,8 @@ function quoted(text: string): string {
   return fill(t("summary.quoted"), spelt);
 }
 
-const quotedIfNeeded = (text: string): string => (SINGLE_WORD.test(text) ? text : quoted(text));
+/** A lone `.` would look like the end of the sentence. */
+const quotedIfNeeded = (text: string): string => (SINGLE_WORD.test(text) && !/^\.+$/.test(text) ? text : quoted(text));
 
 /** Joins texts with commas, and with the template `last` before the last one. */
 function join(texts: string[], last: "summary.items" | "summary.lastItem" | "summary.lastClause"): string {
@@ -106,7 +107,11 @@ function pathStyle(parts: SummaryParts, namedFolder?: string): { writePath: Path
  */
 export function summaryText(call: Call | Approval, preview?: Preview, namedFolder?: string): string {
   const { clauses } = call.summary_parts;
-  const { writePath, place } = pathStyle(call.summary_parts, namedFolder);
+  const style = pathStyle(call.summary_parts, namedFolder);
+  const { place } = style;
+  const workingFolder = call.summary_parts.place === null ? call.summary_parts.base_folder : undefined;
+  const writePath: PathWriter = (path) =>
+    path === "." && workingFolder ? fromHome(workingFolder) : style.writePath(path);
   const isDone = "status" in call && call.status === "succeeded";
   const isJapanese = language() === "ja";
   const texts = clauses.map((clause, at) => {
