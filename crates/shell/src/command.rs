@@ -31,6 +31,8 @@ pub struct Command {
     pub input: Option<String>,
     /// The files that its output is redirected to.
     pub writes: Vec<Word>,
+    /// Those of `writes` that bash only adds to, with `>>`.
+    pub(crate) appends: Vec<Word>,
     /// The files that its input is redirected from.
     pub reads: Vec<Word>,
     /// It was found inside another command, such as `sudo` or `sh -c`, or by reading the line as

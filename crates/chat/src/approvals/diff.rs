@@ -69,6 +69,17 @@ pub(super) fn patch_diff(patch: &str) -> Diff {
     Diff::new(false, vec![hunk])
 }
 
+/// The files that a patch writes from the start, as it names them. Codex does so even if they exist.
+pub(super) fn created_by_patch(patch: &str) -> impl Iterator<Item = &str> {
+    patch.lines().filter_map(|line| {
+        let line = line.trim();
+        let name = line
+            .strip_prefix("*** Add File:")
+            .or_else(|| line.strip_prefix("*** Move to:"))?;
+        Some(name.trim())
+    })
+}
+
 /// Compares two versions of a file. `before` is `None` if the file does not exist yet.
 pub(super) fn text_diff(before: Option<&str>, after: &str, reveal: bool) -> Diff {
     let lines = TextDiff::configure()

@@ -59,7 +59,7 @@ pub enum FileLoss {
         /// The file.
         path: String,
     },
-    /// Something would be moved or copied to where a file is already.
+    /// Something would be moved, copied or created where a file is already.
     DestinationExists {
         /// The destination.
         path: String,
@@ -195,6 +195,14 @@ pub(super) fn loss_at_destination(destination: &Effect, sources: &[&Effect]) -> 
     let taken = landing_places.iter().find(|place| has_content(place))?;
     Some(FileLoss::DestinationExists {
         path: taken.to_string_lossy().into_owned(),
+    })
+}
+
+/// The loss if a command or a patch writes a whole new file at `path`.
+pub(super) fn loss_if_replaced(path: &str) -> Option<FileLoss> {
+    let is_taken = local_path(path).is_some_and(has_content);
+    is_taken.then(|| FileLoss::DestinationExists {
+        path: path.to_owned(),
     })
 }
 

@@ -1,5 +1,7 @@
 //! What a pending call would do, as far as that can be told without running it.
 
+use std::path::Path;
+
 use sayso_gate::{Approval, Offer, Target};
 use sayso_policy::{Definition, Effect, Kind, Role};
 use sayso_store::CallRecord;
@@ -8,14 +10,16 @@ use serde_json::Value;
 use ts_rs::TS;
 
 use crate::approvals::answer::Approvals;
-use crate::approvals::diff::{Diff, patch_diff};
+use crate::approvals::diff::{Diff, created_by_patch, patch_diff};
 use crate::approvals::file_change::{
-    FileChange, FileLoss, WritingCall, is_folder, loss_at_destination,
+    FileChange, FileLoss, WritingCall, is_folder, loss_at_destination, loss_if_replaced,
 };
 use crate::approvals::routes::DecisionInputs;
 use crate::error::Result;
 
 const MAX_EFFECTS: usize = 50;
+/// Each loss is a sentence in the call's row.
+const MAX_LOSSES: usize = 3;
 
 /// What a waiting call would do, and how its approval can be remembered.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, TS)]
@@ -55,11 +59,23 @@ impl Approvals {
         };
         let is_agents_own_tool = approval.project.is_some() && approval.server == approval.client;
         if is_agents_own_tool && approval.tool == "apply_patch" {
-            preview.diff = approval.arguments["command"].as_str().map(patch_diff);
+            if let Some(patch) = approval.arguments["command"].as_str() {
+                preview.diff = Some(patch_diff(patch));
+                let project = Path::new(approval.project.as_deref().unwrap_or_default());
+                let created = created_by_patch(patch).map(|name| project.join(name));
+                let losses = created.filter_map(|path| loss_if_replaced(path.to_str()?));
+                preview.losses = losses.take(MAX_LOSSES).collect();
+            }
             return Ok(preview);
         }
         let server = route.hub.server_of_call(&record).await?;
         let is_local = is_agents_own_tool || route.hub.is_local(&server).await;
+        if is_local && !approval.read_only {
+            let call = target.call(&approval.arguments, Definition::Unchecked);
+            let replaced = call.replaced_by_commands(self.gate.machine());
+            let losses = replaced.iter().filter_map(|path| loss_if_replaced(path));
+            preview.losses = losses.take(MAX_LOSSES).collect();
+        }
         // A masked path leads somewhere else than the real one.
         let paths_are_real = preview.effects == self.effects(&target, &held.arguments);
         if is_local && paths_are_real && approval.kind == Kind::Write {

@@ -55,6 +55,11 @@ impl Call<'_> {
         })
     }
 
+    /// The paths at which the call's command lines would replace a file, as `>` and `mv` do. They may not exist.
+    pub fn replaced_by_commands(self, machine: &dyn Machine) -> Vec<String> {
+        self.read(machine, |arguments| arguments.replaced_by_commands())
+    }
+
     /// A path or a URL that cannot be resolved is left out. A path that servers read differently comes once for each reading.
     pub fn effects(self, machine: &dyn Machine) -> Vec<Effect> {
         self.read(machine, |arguments| {

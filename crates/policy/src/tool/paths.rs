@@ -33,6 +33,27 @@ impl Arguments<'_> {
         })
     }
 
+    /// The places where the call's command lines would replace a file, as far as they are known.
+    pub fn replaced_by_commands(&self) -> Vec<String> {
+        let mut places = Vec::new();
+        for line in self.command_lines() {
+            let analysis = self.analysis(line);
+            for path in &analysis.paths {
+                let command = analysis.script.commands.get(path.command);
+                if !command.is_some_and(|command| path.is_replaced_by(command)) {
+                    continue;
+                }
+                for dir in analysis.working_dirs[path.command].iter() {
+                    let place = resolve(path, self.resolver.with_base(dir));
+                    places.extend(place.map(|place| place.word.text));
+                }
+            }
+        }
+        places.retain(|place| !place.contains(UNKNOWN));
+        places.dedup();
+        places
+    }
+
     /// The path arguments of a tool that works on whole trees.
     pub fn trees(&self) -> &[ReachedPath] {
         self.cache.trees.get_or_init(|| {

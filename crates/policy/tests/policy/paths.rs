@@ -141,3 +141,28 @@ fn a_lone_tilde_is_the_home_folder() {
             .is_err()
     );
 }
+
+#[test]
+fn a_line_lists_the_files_that_it_would_replace() {
+    for (line, expected) in [
+        ("echo x > a.md", &["/srv/app/a.md"][..]),
+        (
+            "cd docs && cat <<'E' >| a.md\nx\nE",
+            &["/srv/app/docs/a.md"],
+        ),
+        ("sudo sh -c 'make &> /tmp/log'", &["/tmp/log"]),
+        ("echo x >> a.md > a.md", &["/srv/app/a.md"]),
+        ("mv a.md old", &["/srv/app/old/a.md", "/srv/app/old"]),
+        ("ls | tee list", &["/srv/app/list"]),
+        ("echo x >> a.md; ls | tee -a list", &[]),
+        ("cp -n a.md b.md; sed -i s/a/b/ a.md", &[]),
+        ("make > /dev/null 2>&1; echo x > $OUT", &[]),
+    ] {
+        let arguments = json!({"command": line, "cwd": "/srv/app"});
+        let mut replaced =
+            call("run_command", &arguments).replaced_by_commands(&Imagined::default());
+        // A `cd` may fail, so a path after one is listed for both folders.
+        replaced.retain(|path| !line.starts_with("cd") || path.contains("docs"));
+        assert_eq!(replaced, expected, "{line}");
+    }
+}

@@ -43,6 +43,26 @@ pub struct PathUse {
     pub origin: Origin,
 }
 
+impl PathUse {
+    /// Whether `command` would put new content in the place of a file that is there, as `>` and `mv` do.
+    /// Editing a file and adding to it do not count, and neither does what an unknown program may do.
+    pub fn is_replaced_by(&self, command: &Command) -> bool {
+        if !self.access.writes() {
+            return false;
+        }
+        let count = |words: &[Word]| words.iter().filter(|word| **word == self.word).count();
+        if command.writes.contains(&self.word) {
+            return count(&command.writes) > count(&command.appends);
+        }
+        match command.program().as_str() {
+            "cp" | "mv" => !command.has_option("n", "no-clobber"),
+            "tee" => !command.has_option("a", "append"),
+            "copy" | "copy-item" | "move" | "move-item" | "install" | "set-content" => true,
+            _ => false,
+        }
+    }
+}
+
 /// How a path was found in a command.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]

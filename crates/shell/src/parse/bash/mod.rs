@@ -404,6 +404,9 @@ impl BashParser {
                 draft.command.reads.push(target);
             } else if !descriptor && target.text != "/dev/null" {
                 self.script.is_complex = true;
+                if operator.ends_with(">>") {
+                    draft.command.appends.push(target.clone());
+                }
                 draft.command.writes.push(target);
             }
         }
