@@ -180,8 +180,7 @@ export class Window {
 
   /** There is no window manager to give the window the real keyboard. */
   async takeKeyboard() {
-    const found = await this.xdotool("search", "--onlyvisible", "--name", "^Sayso");
-    await this.xdotool("windowfocus", "--sync", found.trim().split("\n").at(-1));
+    await this.xdotool("search", "--onlyvisible", "--name", "^Sayso$", "windowfocus", "--sync");
     await this.#until("the window has the keyboard", () => this.run(() => document.hasFocus()));
   }
 

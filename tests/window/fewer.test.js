@@ -110,7 +110,7 @@ test("an older preset stays until its newer form is taken, and a new rule starts
   await window.has(".rule", 1);
   await becomes(listing, "allow");
   await window.click("Auto-approve work in the project");
-  await window.see("every path is inside the project");
+  await window.see("to change files in the project");
   await window.screenshot("presets");
 
   await window.click("New rule");

@@ -146,6 +146,7 @@ test("the keyboard alone approves a batch with two keys, and denies with a reaso
 
 test("a held shortcut approves one batch and not the next", async (t) => {
   const { world, window } = await recording(t, notes(1));
+  await window.has(READY);
   await window.go("approvals");
   await window.has(READY);
   const next = hook(world, "claude-code", bash("make"));
@@ -156,8 +157,9 @@ test("a held shortcut approves one batch and not the next", async (t) => {
     await window.has(".approval", 1);
     await window.see("Ctrl+Enter", ".review-foot");
     await window.has(READY);
-    // The key goes on repeating while the next panel is ready.
-    await window.xdotool("sleep", 0.5);
+    // The key has to repeat while the next panel is ready.
+    await window.run(() => new Promise((repeated) => addEventListener("keydown", () => repeated(), { once: true })));
+    await window.has(READY);
   } finally {
     await window.xdotool("keyup", "Return", "keyup", "ctrl");
   }

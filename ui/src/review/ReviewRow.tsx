@@ -151,7 +151,7 @@ function codeInSentence(approval: Waiting, { preview }: Row): { text: string; la
   const listed = argumentsToShow(approval, preview).map(([name]) => name);
   return Object.entries(approval.arguments).flatMap(([name, value]) => {
     const language = languageOf(approval, value);
-    return language && !listed.includes(name) ? [{ text: String(value), language }] : [];
+    return language && typeof value === "string" && !listed.includes(name) ? [{ text: value, language }] : [];
   });
 }
 

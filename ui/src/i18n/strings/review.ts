@@ -198,7 +198,6 @@ export const review = {
 
   "approvals.origin": ["Show calls from", "表示する呼び出し元"],
   "approvals.anyOrigin": ["All chats and apps", "すべてのチャットとアプリ"],
-  "approvals.position": ["{{at}} of {{all}}", "{{at}} / {{all}}"],
   "approvals.count": ["{{count}} waiting", "承認待ち {{count}} 件"],
   "approvals.empty": ["Nothing is waiting for approval", "承認待ちの呼び出しはありません"],
   "approvals.emptyHint": [
