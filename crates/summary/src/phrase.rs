@@ -103,8 +103,10 @@ phrases! {
     DeleteRows: Query, "Delete rows from {0}";
     DeleteAllRows: Query, "Delete every row from {0}";
     CreateTable: Query, "Create the table {0}";
+    CreateTables: Query, "Create the tables {0}";
     AlterTable: Query, "Change the structure of {0}";
     DropTable: Query, "Drop the table {0}";
+    DropTables: Query, "Drop the tables {0}";
     DropObject: Query, "Drop {0} from the database";
     RunSql: Query, "Run the SQL {0}";
     RunLongSql: Query, "Run {0} characters of SQL";

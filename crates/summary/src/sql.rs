@@ -145,6 +145,11 @@ fn clauses(outline: &SqlOutline) -> Option<Vec<Clause>> {
         return None;
     }
     let clause = |(phrase, objects): (Phrase, Vec<&str>)| {
+        let phrase = match phrase {
+            Phrase::CreateTable if objects.len() > 1 => Phrase::CreateTables,
+            Phrase::DropTable if objects.len() > 1 => Phrase::DropTables,
+            other => other,
+        };
         Clause::new(phrase, [Term::list(TermForm::Name, objects)])
     };
     let other = has_other.then(|| Clause::new(Phrase::RunOtherSql, []));

@@ -36,7 +36,7 @@ pub struct Hunk {
 }
 
 impl Diff {
-    fn new(is_new: bool, hunks: Vec<Hunk>) -> Self {
+    pub(super) fn new(is_new: bool, hunks: Vec<Hunk>) -> Self {
         let count = |sign: char| {
             let lines = hunks.iter().flat_map(|hunk| &hunk.lines);
             lines.filter(|line| line.starts_with(sign)).count()
@@ -48,36 +48,6 @@ impl Diff {
             hunks,
         }
     }
-}
-
-/// Every line of one of Codex's patches. Its headings name the files, and it has no line numbers.
-pub(super) fn patch_diff(patch: &str) -> Diff {
-    let lines = patch
-        .lines()
-        .filter(|line| !["*** Begin Patch", "*** End Patch"].contains(line));
-    let line = |line: &str| {
-        if line.starts_with(['+', '-', ' ']) {
-            line.to_owned()
-        } else {
-            format!("@{line}")
-        }
-    };
-    let hunk = Hunk {
-        line: 0,
-        lines: lines.map(line).collect(),
-    };
-    Diff::new(false, vec![hunk])
-}
-
-/// The files that a patch writes from the start, as it names them. Codex does so even if they exist.
-pub(super) fn created_by_patch(patch: &str) -> impl Iterator<Item = &str> {
-    patch.lines().filter_map(|line| {
-        let line = line.trim();
-        let name = line
-            .strip_prefix("*** Add File:")
-            .or_else(|| line.strip_prefix("*** Move to:"))?;
-        Some(name.trim())
-    })
 }
 
 /// Compares two versions of a file. `before` is `None` if the file does not exist yet.

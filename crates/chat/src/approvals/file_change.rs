@@ -64,11 +64,35 @@ pub enum FileLoss {
         /// The destination.
         path: String,
     },
+    /// A file may be replaced. Its path is relative, and the server has no base folder to look in.
+    NoBaseFolder {
+        /// The path as it is written.
+        path: String,
+    },
+    /// A file may be replaced, in a place that Sayso cannot look at, such as another computer.
+    NotChecked {
+        /// The path as it is written.
+        path: String,
+    },
     /// An earlier call that is also waiting changes this file, and this call would replace that call's work.
     ReplacesEarlierCall {
         /// The file.
         path: String,
     },
+}
+
+impl FileLoss {
+    pub(super) fn path_mut(&mut self) -> &mut String {
+        match self {
+            Self::Emptied { path }
+            | Self::MostlyRemoved { path }
+            | Self::ReplacedUnseen { path }
+            | Self::DestinationExists { path }
+            | Self::NoBaseFolder { path }
+            | Self::NotChecked { path }
+            | Self::ReplacesEarlierCall { path } => path,
+        }
+    }
 }
 
 /// What can be told about a call that writes one file.
@@ -79,25 +103,16 @@ pub(super) struct Write {
     pub loss: Option<FileLoss>,
 }
 
-/// A call that writes one file, with its arguments as they are shown to the user.
+/// A call that writes one file, with its real arguments.
 pub(super) struct WritingCall<'a> {
     pub tool: &'a str,
     pub file: &'a Effect,
     pub arguments: &'a Map<String, Value>,
-    /// Whether a secret in the arguments is masked, so that they do not give the file's exact new content.
+    /// Whether the user is shown the arguments with a secret masked. A diff would give it away.
     pub masked: bool,
 }
 
 impl WritingCall<'_> {
-    /// Whether the call gives a whole new content for the file, rather than an edit or an addition.
-    pub fn replaces_content(&self) -> bool {
-        let tool = self.tool.to_lowercase();
-        let has_content = CONTENT_NAMES
-            .iter()
-            .any(|name| self.arguments.contains_key(*name));
-        has_content && writes_whole_file(&tool)
-    }
-
     /// Reads the file and works out the change. With `reveal`, secrets in the diff are not masked.
     pub fn inspect(&self, reveal: bool) -> Write {
         let Some(path) = local_path(&self.file.text) else {
@@ -118,7 +133,7 @@ impl WritingCall<'_> {
     }
 
     fn compare(&self, before: &str, exists: bool, reveal: bool) -> Option<Write> {
-        if self.masked {
+        if self.masked && replaces_content(self.tool, self.arguments) {
             return None;
         }
         let after = content_after(&self.tool.to_lowercase(), before, &self.other_arguments())?;
@@ -132,7 +147,7 @@ impl WritingCall<'_> {
             FileChange::Create
         } else if is_emptied {
             FileChange::Empty
-        } else if self.replaces_content() {
+        } else if replaces_content(self.tool, self.arguments) {
             FileChange::Overwrite
         } else {
             FileChange::Edit
@@ -146,14 +161,14 @@ impl WritingCall<'_> {
         };
         Some(Write {
             change: Some(change),
-            diff: Some(diff),
+            diff: (!self.masked).then_some(diff),
             loss,
         })
     }
 
     /// The file is binary or too large, or the arguments are masked or not all understood.
     fn without_diff(&self, path: &Path, exists: bool) -> Write {
-        if !self.replaces_content() {
+        if !replaces_content(self.tool, self.arguments) {
             return Write::default();
         }
         // Another argument, such as a mode, may turn the write into something else.
@@ -183,6 +198,25 @@ impl WritingCall<'_> {
     }
 }
 
+/// Whether a call gives a whole new content for its file, rather than an edit or an addition.
+pub(super) fn replaces_content(tool: &str, arguments: &Map<String, Value>) -> bool {
+    let has_content = CONTENT_NAMES
+        .iter()
+        .any(|name| arguments.contains_key(*name));
+    has_content && writes_whole_file(&tool.to_lowercase())
+}
+
+/// The loss if a patch removes this many lines from the file at `path`.
+pub(super) fn loss_if_lines_removed(path: &str, removed: usize) -> Option<FileLoss> {
+    if removed <= SMALL_CHANGE_LINES {
+        return None;
+    }
+    let lines = read_text(local_path(path)?)?.lines().count();
+    (removed * 2 > lines).then(|| FileLoss::MostlyRemoved {
+        path: path.to_owned(),
+    })
+}
+
 /// The loss if something is moved or copied to `destination`. A folder takes the source under its own name.
 pub(super) fn loss_at_destination(destination: &Effect, sources: &[&Effect]) -> Option<FileLoss> {
     let path = local_path(&destination.text)?;
@@ -207,7 +241,7 @@ pub(super) fn loss_if_replaced(path: &str) -> Option<FileLoss> {
 }
 
 /// The path, if it is safe to look at. Looking at a network path would contact its host.
-fn local_path(text: &str) -> Option<&Path> {
+pub(super) fn local_path(text: &str) -> Option<&Path> {
     let path = Path::new(text);
     (path.is_absolute() && !text.starts_with("//")).then_some(path)
 }
@@ -279,9 +313,17 @@ fn replaced(text: &str, edit: &Map<String, Value>) -> Option<String> {
     let (old, new) = REPLACEMENTS
         .iter()
         .find_map(|(old, new)| edit.get(*old)?.as_str().zip(edit.get(*new)?.as_str()))?;
-    let is_unambiguous = edit.len() == 2 && !old.is_empty() && text.matches(old).count() == 1;
-    if !is_unambiguous {
+    let all_flag = ["replace_all", "allow_multiple"]
+        .iter()
+        .find_map(|name| edit.get(*name)?.as_bool());
+    let is_understood = edit.len() == 2 + usize::from(all_flag.is_some());
+    if !is_understood || old.is_empty() {
         return None;
     }
-    Some(text.replacen(old, new, 1))
+    let matches = text.matches(old).count();
+    let is_unambiguous = matches == 1 || (matches > 1 && all_flag == Some(true));
+    if !is_unambiguous || matches.saturating_mul(new.len()) > MAX_FILE_BYTES {
+        return None;
+    }
+    Some(text.replace(old, new))
 }

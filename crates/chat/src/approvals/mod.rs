@@ -1,8 +1,10 @@
 //! Calls that wait for the user: previewing them, recording the answer, and running the approved ones.
 
 pub(crate) mod answer;
+mod call_files;
 pub(crate) mod diff;
 pub(crate) mod file_change;
+mod patch;
 pub(crate) mod preview;
 pub(crate) mod routes;
 pub(crate) mod runner;

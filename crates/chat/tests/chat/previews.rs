@@ -183,3 +183,21 @@ async fn a_write_over_an_earlier_waiting_write_says_so() {
     }
     assert_eq!(json!(found), json!([[], [], ["replaces-earlier-call"], []]));
 }
+
+#[tokio::test]
+async fn a_masked_path_hides_its_name_but_not_the_loss() {
+    let world = World::new("rules: [{name: r, action: ask, sensitive: [path]}]").await;
+    world.write("hidden-name.md", "text");
+    let preview = preview(
+        &world,
+        "write_file",
+        json!({"path": "hidden-name.md", "content": "x"}),
+    )
+    .await;
+    assert_eq!(
+        json!(preview.losses),
+        json!([{"code": "replaced-unseen", "path": "[redacted]"}])
+    );
+    assert!(!json!([preview.effects]).to_string().contains("hidden-name"));
+    assert_eq!(preview.diff, None);
+}

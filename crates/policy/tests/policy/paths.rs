@@ -153,6 +153,10 @@ fn a_line_lists_the_files_that_it_would_replace() {
         ("sudo sh -c 'make &> /tmp/log'", &["/tmp/log"]),
         ("echo x >> a.md > a.md", &["/srv/app/a.md"]),
         ("mv a.md old", &["/srv/app/old/a.md", "/srv/app/old"]),
+        (
+            "dd if=/dev/null of=a.md; sort -o b.md b.md",
+            &["/srv/app/a.md", "/srv/app/b.md"],
+        ),
         ("ls | tee list", &["/srv/app/list"]),
         ("echo x >> a.md; ls | tee -a list", &[]),
         ("cp -n a.md b.md; sed -i s/a/b/ a.md", &[]),

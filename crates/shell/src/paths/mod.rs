@@ -45,7 +45,7 @@ pub struct PathUse {
 
 impl PathUse {
     /// Whether `command` would put new content in the place of a file that is there, as `>` and `mv` do.
-    /// Editing a file and adding to it do not count, and neither does what an unknown program may do.
+    /// Any write counts, unless the program is known to edit the file or add to it.
     pub fn is_replaced_by(&self, command: &Command) -> bool {
         if !self.access.writes() {
             return false;
@@ -57,8 +57,10 @@ impl PathUse {
         match command.program().as_str() {
             "cp" | "mv" => !command.has_option("n", "no-clobber"),
             "tee" => !command.has_option("a", "append"),
-            "copy" | "copy-item" | "move" | "move-item" | "install" | "set-content" => true,
-            _ => false,
+            "sed" | "perl" | "patch" | "apply_patch" | "applypatch" | "git" | "add-content" => {
+                false
+            }
+            _ => true,
         }
     }
 }

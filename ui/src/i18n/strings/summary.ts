@@ -69,10 +69,14 @@ export const summary = {
   "summary.delete-all-rows.done": ["Deleted every row from {0}", "{0} からすべての行を削除しました"],
   "summary.create-table": ["Create the table {0}", "テーブル {0} を作成"],
   "summary.create-table.done": ["Created the table {0}", "テーブル {0} を作成しました"],
+  "summary.create-tables": ["Create the tables {0}", "テーブル {0} を作成"],
+  "summary.create-tables.done": ["Created the tables {0}", "テーブル {0} を作成しました"],
   "summary.alter-table": ["Change the structure of {0}", "{0} の構造を変更"],
   "summary.alter-table.done": ["Changed the structure of {0}", "{0} の構造を変更しました"],
   "summary.drop-table": ["Drop the table {0}", "テーブル {0} を削除"],
   "summary.drop-table.done": ["Dropped the table {0}", "テーブル {0} を削除しました"],
+  "summary.drop-tables": ["Drop the tables {0}", "テーブル {0} を削除"],
+  "summary.drop-tables.done": ["Dropped the tables {0}", "テーブル {0} を削除しました"],
   "summary.drop-object": ["Drop {0} from the database", "データベースから {0} を削除"],
   "summary.drop-object.done": ["Dropped {0} from the database", "データベースから {0} を削除しました"],
   "summary.run-sql": ["Run the SQL {0}", "SQL {0} を実行"],
@@ -178,6 +182,14 @@ export const summary = {
   "loss.replaced-unseen": [
     "This may replace {0}, and Sayso cannot show what would change.",
     "{0} が置き換えられる可能性がありますが、変更内容は表示できません。",
+  ],
+  "loss.no-base-folder": [
+    "Sayso cannot check whether this replaces a file, because the path {0} is relative. You can set the server's base folder under Servers.",
+    "{0} は相対パスのため、既存のファイルを置き換えるかどうかを確認できません。「サーバー」画面で基準フォルダーを設定できます。",
+  ],
+  "loss.not-checked": [
+    "Sayso cannot look at {0}, so this may replace an existing file.",
+    "Sayso は {0} を確認できないため、既存のファイルが置き換えられる可能性があります。",
   ],
   "loss.destination-exists": [
     "{0} already exists, and this may replace it.",
