@@ -200,3 +200,23 @@ rules:
   const input = JSON.stringify({ tool: "read_file", arguments: { path: "~/private/a.md" } });
   await becomes(async () => JSON.parse((await world.run(["check"], { input })).out).rule, "private");
 });
+
+test("an agent's tools are not reported as unknown, and one that the hook passes over is said to run", async (t) => {
+  const world = new World(t);
+  await world.recorder();
+  await world.rules(`rules:
+  - {name: reading, server: claude-code, tool: Read, action: allow}
+  - {name: lookups, server: db, tool: lookup, action: allow}
+  - {name: typo, server: rec, tool: read_nite, action: allow}`);
+  await hook(world, "claude-code", { tool_name: "mcp__db__lookup", tool_input: {} });
+  const window = await Window.open(world);
+  const warned = async () => (await request(window, "rules")).warnings.map(({ rule }) => rule);
+  await becomes(warned, ["typo"]);
+
+  await window.go("rules");
+  await window.click("Tester");
+  await window.choose("Called from", "Claude Code");
+  await window.fill("Server", "claude-code");
+  await window.fill("Tool", "TodoWrite");
+  await window.see("Sayso does not check or record it", ".tester");
+});

@@ -73,6 +73,7 @@ impl Parts {
             bus: bus.clone(),
         };
         let rules = RuleStore {
+            store: store.clone(),
             chats: chats.clone(),
             gate: gate.clone(),
             hub: hub.clone(),

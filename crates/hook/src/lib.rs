@@ -18,4 +18,4 @@ pub use error::Error;
 pub use legacy::read_permissions;
 pub use run::{Options, run};
 pub use sayso_apps::{Carried, allowing_first, permission_files};
-pub use tools::{add_implied_arguments, target};
+pub use tools::{add_implied_arguments, is_ungated, target};

@@ -76,14 +76,15 @@ fn search_folder_argument(tool: &str) -> Option<&'static str> {
 }
 
 pub(crate) fn is_bookkeeping(event: &Event) -> bool {
+    event.mcp_names().is_none() && is_ungated(&event.tool_name, &event.tool_input)
+}
+
+/// Whether the hook leaves this call of an agent's own tool to the agent, without deciding or recording it.
+pub fn is_ungated(tool: &str, arguments: &Value) -> bool {
     // Codex writes nothing to a running command in order to wait for more of its output.
-    let only_polls = event.tool_name == "write_stdin"
-        && event
-            .tool_input
-            .get("chars")
-            .is_none_or(|chars| chars == "");
-    event.mcp_names().is_none()
-        && (only_polls || BOOKKEEPING_TOOLS.contains(&event.tool_name.as_str()))
+    let only_polls =
+        tool == "write_stdin" && arguments.get("chars").is_none_or(|chars| chars == "");
+    only_polls || BOOKKEEPING_TOOLS.contains(&tool)
 }
 
 /// Describes the tool of a call that came through a hook. `client` is the agent's name. `server` is the same name for

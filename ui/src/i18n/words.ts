@@ -17,9 +17,24 @@ import type {
   Trouble,
   WarningKind,
 } from "../ipc/bindings";
-import { language, t } from ".";
+import { type Key, language, t } from ".";
 
 export const forbiddenText = (cause: Forbidden): string => t(`forbidden.${cause.code}`, cause);
+
+/** What a condition tests, for the keys that stand for all the arguments with one role. */
+const ROLES = new Map<string, Key>([
+  ["$paths", "check.paths"],
+  ["$urls", "check.urls"],
+  ["$commands", "check.commands"],
+  ["$sql", "check.sql"],
+]);
+
+export function conditionText(key: string): string {
+  if (key === "$in_project") return t("check.project");
+  if (key === "$client") return t("check.client");
+  const role = ROLES.get(key);
+  return role ? t(role) : t("check.argument", { key });
+}
 
 export function reasonText(reason: Reason): string {
   switch (reason.code) {
@@ -34,7 +49,7 @@ export function reasonText(reason: Reason): string {
     case "default":
       return t(`reason.default.${reason.action}`);
     case "undecidable":
-      return t("reason.undecidable", { ...reason, doubt: t(`doubt.${reason.doubt}`) });
+      return t("reason.undecidable", { ...reason, key: conditionText(reason.key), doubt: t(`doubt.${reason.doubt}`) });
     case "remembered":
       return t("reason.remembered", { scope: scopeText(reason.scope) });
     case "combined": {

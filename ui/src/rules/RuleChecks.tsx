@@ -5,8 +5,8 @@ import { type ReactNode, useState } from "react";
 import { ActionBadge } from "../calls/parts";
 import { Button } from "../components/controls";
 import { Visible } from "../components/Visible";
-import { type Key, t } from "../i18n";
-import { listText } from "../i18n/words";
+import { t } from "../i18n";
+import { conditionText, listText } from "../i18n/words";
 import type { Rule, RuleCheck, RuleOutcome } from "../ipc/bindings";
 import { sentence } from "../policy/sentence";
 
@@ -14,26 +14,11 @@ import { sentence } from "../policy/sentence";
 const FEW = 10;
 const PAGE = 50;
 
-/** What a condition tests, for the keys that stand for all the arguments with one role. */
-const ROLES = new Map<string, Key>([
-  ["$paths", "check.paths"],
-  ["$urls", "check.urls"],
-  ["$commands", "check.commands"],
-  ["$sql", "check.sql"],
-]);
-
-function subjectText(key: string): string {
-  if (key === "$in_project") return t("check.project");
-  if (key === "$client") return t("check.client");
-  const role = ROLES.get(key);
-  return role ? t(role) : t("check.argument", { key });
-}
-
 function unmetText(key: string, values: string[]): string {
   const isTrue = values[0] === "true";
   if (key === "$read_only") return t(isTrue ? "check.onlyReads" : "check.mayChange");
   if (key === "$confined") return t(isTrue ? "check.confined" : "check.notConfined");
-  const subject = subjectText(key);
+  const subject = conditionText(key);
   if (!values.length) return t("check.missing", { subject });
   const quoted = values.map((value) => t("check.value", { value }));
   const text = key === "$in_project" ? "check.unmetProject" : "check.unmet";
@@ -47,7 +32,7 @@ function outcomeText(outcome: RuleOutcome): string {
     case "unmet":
       return unmetText(outcome.key, outcome.values);
     case "undecidable":
-      return t("check.undecidable", { subject: subjectText(outcome.key), doubt: t(`doubt.${outcome.doubt}`) });
+      return t("check.undecidable", { subject: conditionText(outcome.key), doubt: t(`doubt.${outcome.doubt}`) });
     default:
       return t(`check.${outcome.code}`, outcome);
   }

@@ -1,5 +1,6 @@
 import { FlaskConical } from "lucide-react";
 import { type ReactNode, useDeferredValue, useState } from "react";
+import { AGENT_NAMES } from "../calls/appName";
 import { ActionBadge } from "../calls/parts";
 import { Steps } from "../calls/Steps";
 import { summaryText } from "../calls/summary";
@@ -17,11 +18,7 @@ import { RuleChecks } from "./RuleChecks";
 
 const RECENT_CALLS = 30;
 const MAX_OPTION_LENGTH = 80;
-const AGENTS: Options<Agent> = [
-  ["claude-code", "Claude Code"],
-  ["codex", "Codex"],
-  ["gemini", "Gemini CLI"],
-];
+const AGENTS = Object.entries(AGENT_NAMES) as [Agent, string][];
 
 /** Who makes the call. `past` is whoever made the call that was taken from History. */
 type Origin = "chat" | "app" | "past" | Agent;
@@ -156,9 +153,10 @@ function shortened(text: string): string {
   return characters.length > MAX_OPTION_LENGTH ? `${characters.slice(0, MAX_OPTION_LENGTH).join("")}…` : text;
 }
 
-function Outcome({ result: { trial, comparison }, past }: { result: TestResult; past?: Call }): ReactNode {
+function Outcome({ result: { trial, comparison, is_ungated }, past }: { result: TestResult; past?: Call }): ReactNode {
   const { decision, steps, kind } = trial;
   const rules = useRead("rules").data?.document.rules ?? [];
+  if (is_ungated) return <Notice text={t("tester.ungated")} />;
   return (
     <>
       <div className="card card-row verdict">

@@ -36,6 +36,8 @@ pub(crate) struct TestResult {
     pub trial: Trial,
     /// Present if the call that was tried is the caller's recorded call, unchanged.
     pub comparison: Option<Comparison>,
+    /// The agent's hook passes over this tool, so `trial` does not apply.
+    pub is_ungated: bool,
 }
 
 /// Whether a recorded call is decided now as it was then, or else why not.
@@ -68,6 +70,12 @@ struct Origin {
     chat: Option<Chat>,
     /// Present for a coding agent.
     run: Option<AgentRun>,
+}
+
+impl Origin {
+    fn is_ungated(&self, server: &str, tool: &str, arguments: &Value) -> bool {
+        self.run.is_some() && server == self.client && sayso_hook::is_ungated(tool, arguments)
+    }
 }
 
 impl RuleStore {
@@ -112,6 +120,7 @@ impl RuleStore {
         Ok(TestResult {
             trial: self.trial(&origin, server, tool, &arguments).await?,
             comparison: None,
+            is_ungated: origin.is_ungated(server, tool, &arguments),
         })
     }
 
@@ -149,6 +158,7 @@ impl RuleStore {
         let is_unchanged = server == past.server && tool == past.tool && has_same_arguments;
         Ok(TestResult {
             comparison: is_unchanged.then(|| compare(past, &trial)),
+            is_ungated: origin.is_ungated(server, tool, arguments),
             trial,
         })
     }

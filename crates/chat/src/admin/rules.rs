@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use sayso_gate::Gate;
-use sayso_mcp::Hub;
+use sayso_mcp::{Agent, Hub};
 use sayso_policy::{
     Action, Answers, Difference, Document, Forbidden, ManagedFile, Policy, Rule, Safeguard, Stance,
-    Suggestion, Tool, Warning,
+    Suggestion, Tool, Warning, WarningKind,
 };
+use sayso_store::{HistoryFilter, Store};
 use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
@@ -16,6 +17,9 @@ use crate::bus::Bus;
 use crate::chats::list::Chats;
 use crate::error::{Error, Result};
 use crate::event::Topic;
+
+/// Each is a query, and a policy may have thousands of rules.
+const MAX_HISTORY_LOOKUPS: usize = 100;
 
 /// The stored policy, and all else that the Rules screen shows.
 #[derive(Debug, Clone, Serialize, TS)]
@@ -104,6 +108,7 @@ pub struct Imported {
 /// Reads, checks and saves the stored policy.
 #[derive(Clone)]
 pub(crate) struct RuleStore {
+    pub store: Store,
     pub chats: Chats,
     pub gate: Gate,
     pub hub: Hub,
@@ -215,7 +220,44 @@ impl RuleStore {
             .iter()
             .filter_map(|target| Some((target.server.as_str(), target.definition.as_deref()?)))
             .collect();
-        Ok(policy.warnings(&tools, self.gate.machine()))
+        let mut warnings = Vec::new();
+        let mut lookups = 0;
+        for warning in policy.warnings(&tools, self.gate.machine()) {
+            if warning.kind == WarningKind::NoTool
+                && lookups < MAX_HISTORY_LOOKUPS
+                && let Some(rule) = policy.document().rules.get(warning.position)
+            {
+                lookups += 1;
+                if self.is_for_an_agent(rule).await? {
+                    continue;
+                }
+            }
+            warnings.push(warning);
+        }
+        Ok(warnings)
+    }
+
+    /// Sayso has no list of a coding agent's tools and servers. It knows them by the agent's name, and from history.
+    async fn is_for_an_agent(&self, rule: &Rule) -> Result<bool> {
+        let only_name = |selector| serde_json::json!(selector).as_str().map(str::to_owned);
+        let server = only_name(&rule.server);
+        let tool = only_name(&rule.tool);
+        if Agent::ALL
+            .iter()
+            .any(|agent| server == Some(agent.to_string()))
+        {
+            return Ok(true);
+        }
+        if server.is_none() && tool.is_none() {
+            return Ok(false);
+        }
+        let filter = HistoryFilter {
+            server,
+            tool,
+            ..HistoryFilter::default()
+        };
+        let latest = self.store.calls_before(&filter, None, 1).await?;
+        Ok(latest.iter().any(|call| call.project.is_some()))
     }
 }
 

@@ -217,34 +217,47 @@ impl Reach<'_> {
 
     /// Whether this rule is certain to match every call that `narrow` does, if each argument has one value.
     pub fn includes(&self, narrow: &Self) -> bool {
-        self.includes_by(narrow, |wide, narrow| wide.tests_the_same_as(narrow))
+        self.covers_kinds(narrow)
+            && self.includes_by(narrow, |wide, narrow| wide.tests_the_same_as(narrow))
     }
 
     /// Whether this rule, if it stands above `below`, leaves no call for it.
     pub fn shadows(&self, below: &Self) -> bool {
         // An allow rule needs every value of a role, so a call with one value outside it still reaches a deny below.
         let escapes = self.rule.action == Action::Allow && below.rule.action != Action::Allow;
-        self.includes_by(below, |wide, narrow| {
-            let key = &wide.values.test.key;
-            *key == narrow.values.test.key && !(escapes && key.starts_with('$'))
-        })
+        // Nearly every tool that takes a command line is of the kind `command`.
+        let takes_its_commands = below.kinds().is_none()
+            && below.rule.when.contains_key("$commands")
+            && below.rule.action == Action::Allow
+            && self.rule.action != Action::Allow
+            && self
+                .kinds()
+                .is_some_and(|kinds| kinds.contains(&Kind::Command));
+        (takes_its_commands || self.covers_kinds(below))
+            && self.includes_by(below, |wide, narrow| {
+                let key = &wide.values.test.key;
+                *key == narrow.values.test.key && !(escapes && key.starts_with('$'))
+            })
     }
 
+    fn covers_kinds(&self, narrow: &Self) -> bool {
+        match (self.kinds(), narrow.kinds()) {
+            (Some(wide), Some(narrow)) => narrow.iter().all(|kind| wide.contains(kind)),
+            (wide, _) => wide.is_none(),
+        }
+    }
+
+    /// Compares everything but the kinds.
     fn includes_by(
         &self,
         narrow: &Self,
         is_comparable: impl Fn(&Requirement<'_>, &Requirement<'_>) -> bool,
     ) -> bool {
-        let covers_kinds = match (self.kinds(), narrow.kinds()) {
-            (Some(wide), Some(narrow)) => narrow.iter().all(|kind| wide.contains(kind)),
-            (wide, _) => wide.is_none(),
-        };
         let is_implied = |wide: &Requirement<'_>| {
             let mut conditions = narrow.conditions.iter();
             conditions.any(|one| is_comparable(wide, one) && wide.values.includes(&one.values))
         };
-        covers_kinds
-            && self.conditions.iter().all(is_implied)
+        self.conditions.iter().all(is_implied)
             && (self.rule.server == narrow.rule.server
                 || self.compiled.server.covers(&narrow.compiled.server))
             && (self.rule.tool == narrow.rule.tool

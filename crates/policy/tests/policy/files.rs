@@ -126,7 +126,7 @@ fn anchors_work_and_files_past_the_limits_are_refused() {
 
     assert_eq!(
         error(vec![b' '; MAX_FILE_BYTES + 1]),
-        "the file is larger than 8 MiB"
+        "the file is larger than 8 MiB, which is the limit for a policy file"
     );
     assert!(error(format!("rules: {}", "[".repeat(100_000))).contains("not valid YAML"));
     let laughs: String = (1..12)

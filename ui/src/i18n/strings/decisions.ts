@@ -103,7 +103,7 @@ export const decisions = {
   ],
   "reason.undecidable": [
     "The rule “{{rule}}” might apply to this call. Sayso cannot check its condition on {{key}}, because {{doubt}}.",
-    "ルール「{{rule}}」がこの呼び出しに当てはまる可能性があります。{{doubt}}ため、{{key}} の条件を判定できません。",
+    "ルール「{{rule}}」がこの呼び出しに当てはまる可能性があります。{{doubt}}ため、{{key}}の条件を判定できません。",
   ],
   "reason.tool-changed": [
     "This tool is new, or its server has changed its definition. You can review it under Servers.",

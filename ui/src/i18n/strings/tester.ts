@@ -162,6 +162,10 @@ export const tester = {
   "tester.verdict.allow": ["This call would run without asking.", "この呼び出しは確認なしで実行されます。"],
   "tester.verdict.ask": ["This call would wait for your approval.", "この呼び出しは承認待ちになります。"],
   "tester.verdict.deny": ["This call would be denied.", "この呼び出しは拒否されます。"],
+  "tester.ungated": [
+    "This call would run, whatever your rules say. The tool only keeps the agent's notes, waits or asks you something, so Sayso does not check or record it.",
+    "この呼び出しはルールに関係なく実行されます。エージェントのメモ、待機、あなたへの質問だけを行うツールのため、Sayso は判定も記録もしません。",
+  ],
   "tester.rules": ["Your rules, from the top", "ルール（上から順に判定）"],
   "tester.steps": ["How Sayso decides", "判定の手順"],
   "tester.same": ["This is the same decision as in History.", "履歴と同じ判定です。"],
