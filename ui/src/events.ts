@@ -1,6 +1,7 @@
 // Turns Sayso's events into fresh reads, streamed text and notifications.
 
 import { Channel, invoke } from "@tauri-apps/api/core";
+import { appName } from "./calls/appName";
 import { lossText, summaryText } from "./calls/summary";
 import { sendNext } from "./chat/useDraft";
 import { hasHidden } from "./components/Visible";
@@ -30,7 +31,7 @@ function visibleLine(text: string): string {
 async function notify(approval: WithRoles<Approval>, others: number): Promise<void> {
   const isFromAnotherApp = approval.chat_id === null && approval.client !== "manual";
   const body = [
-    isFromAnotherApp ? `${approval.client}: ${summaryText(approval)}` : summaryText(approval),
+    isFromAnotherApp ? `${appName(approval.client)}: ${summaryText(approval)}` : summaryText(approval),
     lossText(approval),
     others > 0 && t("notification.more", { count: others }),
   ].flatMap((line) => (line ? [visibleLine(line)] : []));
@@ -45,7 +46,7 @@ export async function listen(): Promise<void> {
     followThrottled(events);
     const requests = events
       .filter((event) => event.type === "approval-requested")
-      .map((approval) => ({ ...approval, roles: roles[approval.call_id] ?? [] }));
+      .map((approval) => ({ ...approval, roles: roles[approval.call_id] ?? [], commands: [] }));
     requests.forEach(show);
     stale.forEach((name) => void refresh(name));
     for (const { chat_id, ending } of events.filter((event) => event.type === "turn-finished")) {

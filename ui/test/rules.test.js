@@ -3,7 +3,7 @@ import { setLanguage } from "../src/i18n";
 import { doubledKey, fromRows, operatorsFor, toRows, withKey } from "../src/policy/draft";
 import { sentence } from "../src/policy/sentence";
 import { editableFormOf, nameAfterEdit, nameFor, toRule } from "../src/policy/simple";
-import { checkCommand, checkFolder, checkHost, commandsIn } from "../src/policy/typed";
+import { checkCommand, checkFolder, checkHost } from "../src/policy/typed";
 import { likelyAction, ruleForCall, subjectsOf } from "../src/rules/forCall";
 
 beforeEach(() => setLanguage("en"));
@@ -136,9 +136,9 @@ test.each([
   expect(check(typed)).toEqual(checked);
 });
 
-test("a line offers each of its commands, but not a cd, a redirection or a here-document's text", () => {
-  expect(commandsIn("cd src && npm test 2>&1 | grep 'a|b' > out")).toEqual(["npm test", "grep 'a|b'"]);
-  expect(commandsIn("python3 - <<EOF\nimport os\nEOF")).toEqual(["python3 -"]);
+test("a shell keyword is not taken for a command", () => {
+  for (const typed of ["if make", "for f in a b"]) expect(checkCommand(typed)).toEqual({ mistake: "severalCommands" });
+  expect(checkCommand("format a")).toEqual({ value: "format a" });
 });
 
 const places = { servers: [], home: "/home/me" };
@@ -147,6 +147,8 @@ const call = (role, texts, more) => ({
   tool: "t",
   project: null,
   roles: texts.map((text) => ({ role, text })),
+  commands: role === "command" ? texts : [],
+  summary_parts: { clauses: [] },
   ...more,
 });
 
@@ -160,6 +162,11 @@ test.each([
 ])("a rule for a call on %j is about %s, and never widens to the home folder", (paths, folder) => {
   const [subject] = subjectsOf(call("path", paths, { project: "/home/me/app" }), places);
   expect(subject).toEqual({ type: "folder", folder });
+});
+
+test("a file with no extension is not taken for a folder once the call is known to read it", () => {
+  const read = call("path", ["/home/me/work/Makefile"], { summary_parts: { clauses: [{ phrase: "read" }] } });
+  expect(subjectsOf(read, places)[0]).toEqual({ type: "folder", folder: "~/work" });
 });
 
 test("a rule for a call names its whole command, or falls back to its tool without allowing it", () => {

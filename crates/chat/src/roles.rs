@@ -6,8 +6,8 @@ use std::collections::{BTreeMap, HashMap};
 use sayso_core::client;
 use sayso_gate::{Approval, Call, Gate, Target};
 use sayso_mcp::Hub;
-use sayso_policy::{Definition, RoleValue};
-use sayso_summary::Summary;
+use sayso_policy::{Definition, Role, RoleValue};
+use sayso_summary::{Summary, commands_in};
 use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
@@ -21,6 +21,8 @@ pub(crate) struct WithRoles<T> {
     #[serde(flatten)]
     item: T,
     roles: Vec<RoleValue>,
+    /// The commands of its command lines that a rule could name, the riskiest first.
+    commands: Vec<String>,
 }
 
 /// The parts of a call or an approval that its roles depend on.
@@ -126,7 +128,16 @@ impl RoleFinder {
     pub async fn add_to<T: CallLike>(&mut self, mut item: T) -> WithRoles<T> {
         self.complete_summary(&mut item).await;
         let roles = self.roles(item.parts()).await;
-        WithRoles { item, roles }
+        let lines = roles.iter().filter(|value| value.role == Role::Command);
+        let commands = lines
+            .flat_map(|line| commands_in(&line.text))
+            .take(MAX_VALUES)
+            .collect();
+        WithRoles {
+            item,
+            roles,
+            commands,
+        }
     }
 
     pub async fn add_to_each<T: CallLike>(&mut self, items: Vec<T>) -> Vec<WithRoles<T>> {

@@ -8,6 +8,7 @@
 #![deny(missing_docs)]
 
 mod clause;
+mod commands;
 mod draft;
 mod english;
 mod fallback;
@@ -26,6 +27,7 @@ use serde_json::{Map, Value};
 use ts_rs::TS;
 
 pub use clause::{Clause, Term, TermForm};
+pub use commands::commands_in;
 use draft::Draft;
 pub use english::one_line;
 pub use loss::Loss;

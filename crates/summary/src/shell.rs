@@ -10,7 +10,7 @@ use crate::draft::{Argument, Draft};
 use crate::{Clause, Loss, Phrase, Term, TermForm, Verb, git, patch, sql};
 
 /// A longer line is not parsed.
-const MAX_BYTES: usize = 32 << 10;
+pub(crate) const MAX_BYTES: usize = 32 << 10;
 const MAX_QUOTED_CHARS: usize = 160;
 const MAX_PROGRAMS: usize = 8;
 const MAX_PROGRAM_CHARS: usize = 60;
@@ -153,7 +153,7 @@ fn add_losses(line: &str, analysis: &Analysis, draft: &mut Draft<'_>) {
     }
 }
 
-fn command_loss(command: &Command, may_overwrite: bool) -> Option<Loss> {
+pub(crate) fn command_loss(command: &Command, may_overwrite: bool) -> Option<Loss> {
     let arguments = || command.arguments().iter().map(|word| word.text.as_str());
     let overwrites = may_overwrite
         && command

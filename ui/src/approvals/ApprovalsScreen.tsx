@@ -1,5 +1,6 @@
 import { Inbox, MessageSquare } from "lucide-react";
 import { type ReactNode, useRef, useState } from "react";
+import { appName } from "../calls/appName";
 import { QuestionCard } from "../calls/QuestionCard";
 import { Button, Select } from "../components/controls";
 import { Empty, Header } from "../components/layout";
@@ -17,7 +18,7 @@ import { go, openChat } from "../state/navigation";
 const NONE: Waiting[] = [];
 
 function sourceText({ chat_id, client, project }: Approval): string {
-  return chat_id ? t("screen.chat") : [client, project].filter(Boolean).join(" · ");
+  return chat_id ? t("screen.chat") : [appName(client), project].filter(Boolean).join(" · ");
 }
 
 /** The same keys in the order in which they first appeared, so that whatever is new goes at the end. */

@@ -1,21 +1,15 @@
 // Names the chat, coding agent or app that made a call.
 
+import { appName } from "../calls/appName";
 import { shortPath } from "../calls/shortPath";
 import { t } from "../i18n";
-import type { Agent, Call } from "../ipc/bindings";
-
-const AGENT_NAMES = new Map<string, string>(
-  Object.entries({ "claude-code": "Claude Code", codex: "Codex", gemini: "Gemini CLI" } satisfies Record<
-    Agent,
-    string
-  >),
-);
+import type { Call } from "../ipc/bindings";
 
 export function clientName(client: string): string {
   if (client === "chat") return t("history.inChats");
   if (client === "tour") return t("history.inTour");
   if (client === "manual") return t("history.byHand");
-  return AGENT_NAMES.get(client) ?? client;
+  return appName(client);
 }
 
 /** The chat's title, or else the app's name. */

@@ -1564,6 +1564,20 @@ export type FileLoss =
       path: string;
     }
   | {
+      code: "no-base-folder";
+      /**
+       * The path as it is written.
+       */
+      path: string;
+    }
+  | {
+      code: "not-checked";
+      /**
+       * The path as it is written.
+       */
+      path: string;
+    }
+  | {
       code: "replaces-earlier-call";
       /**
        * The file.
@@ -3683,8 +3697,10 @@ export type SummaryPhrase =
   | "delete-rows"
   | "delete-all-rows"
   | "create-table"
+  | "create-tables"
   | "alter-table"
   | "drop-table"
+  | "drop-tables"
   | "drop-object"
   | "run-sql"
   | "run-long-sql"
@@ -3750,6 +3766,10 @@ export type TestResult = {
    * Present if the call that was tried is the caller's recorded call, unchanged.
    */
   comparison: Comparison | null;
+  /**
+   * The agent's hook passes over this tool, so `trial` does not apply.
+   */
+  is_ungated: boolean;
 };
 
 /**
@@ -4125,7 +4145,13 @@ export type WarningKind =
 /**
  * A call or an approval, with the values in its arguments that have a role.
  */
-export type WithRoles<T> = { roles: Array<RoleValue> } & T;
+export type WithRoles<T> = {
+  roles: Array<RoleValue>;
+  /**
+   * The commands of its command lines that a rule could name, the riskiest first.
+   */
+  commands: Array<string>;
+} & T;
 
 export type Commands = {
   chats: { payload: undefined; result: Array<Chat> };

@@ -41,11 +41,12 @@ export function fullPath(path: string, base: string | null, home: Home): string 
   return joined([root, ...parts], whole);
 }
 
-/** The folder that a file is in. A path with no extension stands for itself, as does a file at the top of a home. */
-export function folderOf(path: string, home: Home): string {
+/** The folder that a file is in. A path that may be a folder stands for itself, as does a file at the top of a home. */
+export function folderOf(path: string, home: Home, isKnownFile: boolean): string {
   const parts = partsOf(path);
   const parent = joined(parts.slice(0, -1), path);
-  return /.\.\w+$/.test(parts.at(-1) ?? "") && !isVeryWide(parent, home) ? parent : path;
+  const isFile = isKnownFile || /.\.\w+$/.test(parts.at(-1) ?? "");
+  return isFile && !isVeryWide(parent, home) ? parent : path;
 }
 
 /** The deepest folder that holds them all, or the first of them if that would be very wide. */

@@ -35,6 +35,8 @@ export function checkFolder(typed: string): Checked {
   return { value: text.replace(/([^\\/:])[\\/]+$/, "$1") };
 }
 
+/** These start a compound command, so no rule would ever see them as a program. */
+const SHELL_KEYWORD = /^(if|then|else|elif|for|while|until|do|case|select|function|[!{])\s/;
 const QUOTED = /\\.|'[^']*'|"(?:\\.|[^"\\])*"/gs;
 
 /** The line with its quoted and escaped parts blanked out. Each character keeps its place. */
@@ -47,19 +49,8 @@ export function checkCommand(typed: string): Checked {
   if (text.includes(MASK)) return { mistake: "masked" };
   if (/["']/.test(bare)) return { mistake: "openQuote" };
   if (/[$`]/.test(bare)) return { mistake: "variable" };
-  if (/[;&|<>()\n]/.test(bare)) return { mistake: "severalCommands" };
+  if (/[;&|<>()\n]/.test(bare) || SHELL_KEYWORD.test(bare)) return { mistake: "severalCommands" };
   return { value: text };
-}
-
-/** The commands of a line that a rule could name, without their redirections. They are only offered as a start. */
-export function commandsIn(line: string): string[] {
-  // What follows a here-document's first line is data.
-  const bare = unquoted(line).replace(/(<<.*)\n[^]*/, "$1");
-  const commands = [...bare.matchAll(/(?:[<>]&|[^;&|\n])+/g)].map(({ 0: piece, index }) => {
-    const end = piece.search(/(\s\d)?[<>]|$/);
-    return checkCommand(line.slice(index, index + end)).value;
-  });
-  return commands.filter((command): command is string => !!command && !/^(cd(\s|$)|#)/.test(command));
 }
 
 /** Takes a host, a host with `*.` before it, or a whole address. */

@@ -10,6 +10,7 @@ import {
   useRef,
   useState,
 } from "react";
+import { appName } from "../calls/appName";
 import { shortPath } from "../calls/shortPath";
 import { keysText, useShortcuts } from "../components/keys";
 import { Badge, Notice, ProblemNotice } from "../components/notices";
@@ -187,7 +188,7 @@ function Heading({ review, titleId, origin }: { review: Review; titleId: string;
           {isFromAnotherApp(first) && (
             <p className="grow">
               <b>
-                <Visible text={t("approvals.from", first)} inline />
+                <Visible text={t("approvals.from", { client: appName(first.client) })} inline />
               </b>{" "}
               {first.project && (
                 <code className="muted" title={first.project}>

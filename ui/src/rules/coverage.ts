@@ -6,7 +6,7 @@ import type { Call, ServerView, WithRoles } from "../ipc/bindings";
 import { type Home, isVeryWide } from "../policy/folders";
 import { joined } from "../policy/sentence";
 import type { SimpleRule } from "../policy/simple";
-import { baseFolder, commandsOf } from "./forCall";
+import { baseFolder } from "./forCall";
 
 function coverageKeys({ action, subject, only }: SimpleRule): (Key | false)[] {
   const allows = action === "allow";
@@ -65,7 +65,7 @@ export function breadthText({ action, subject, only }: SimpleRule, call: WithRol
       return t(action === "allow" ? "breadth.reading" : "breadth.folderAnyTool");
     case "command": {
       const reach = t(subject.project === null ? "breadth.commandAnywhere" : "breadth.command");
-      return commandsOf(call).length > 1 ? joined([reach, t("breadth.severalCommands")]) : reach;
+      return call.commands.length > 1 ? joined([reach, t("breadth.severalCommands")]) : reach;
     }
     case "host":
       return t(only ? "breadth.host" : "breadth.hostAnyTool");

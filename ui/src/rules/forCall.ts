@@ -1,15 +1,18 @@
 // Proposes a rule for calls like a past one.
 
-import type { Action, Call, Role, ServerView, WithRoles } from "../ipc/bindings";
+import type { Action, Call, Role, ServerView, SummaryPhrase, WithRoles } from "../ipc/bindings";
 import { commonFolder, folderOf, fullPath, type Home, isVeryWide, withTilde } from "../policy/folders";
 import type { SimpleRule, Subject } from "../policy/simple";
-import { checkHost, commandsIn } from "../policy/typed";
+import { checkHost } from "../policy/typed";
 
 /** What is needed to make sense of a call's paths. */
 export interface Places {
   servers: ServerView[];
   home: Home;
 }
+
+/** The paths of a call with one of these summaries are files, even if they have no extension. */
+const FILE_PHRASES: SummaryPhrase[] = ["read", "write", "write-empty", "edit"];
 
 export function baseFolder({ server }: ServerView): string | null {
   return server.transport.type === "folder" ? server.transport.path : server.base_folder;
@@ -27,10 +30,10 @@ function valuesOf({ roles }: WithRoles<Call>, wanted: Role): string[] {
 export function foldersOf(call: WithRoles<Call>, { servers, home }: Places): string[] {
   const project = projectOf(call, servers);
   const paths = valuesOf(call, "path").flatMap((path) => fullPath(path, project, home) ?? []);
-  return paths.map((path) => folderOf(path, home));
+  const namesFiles = FILE_PHRASES.includes(call.summary_parts.clauses[0]?.phrase ?? "use");
+  return paths.map((path) => folderOf(path, home, namesFiles));
 }
 
-export const commandsOf = (call: WithRoles<Call>): string[] => valuesOf(call, "command").flatMap(commandsIn);
 export const hostsOf = (call: WithRoles<Call>): string[] =>
   valuesOf(call, "url").flatMap((url) => checkHost(url).value ?? []);
 
@@ -43,7 +46,7 @@ export function subjectsOf(call: WithRoles<Call>, places: Places): Subject[] {
     // To the policy, a home or a root folder is no project.
     const project = folder && !isVeryWide(folder, home) ? withTilde(folder, home) : null;
     // If the line has no command that a rule could name, the user types one. Its folder would cover any command.
-    subjects.push({ type: "command", command: commandsOf(call)[0] ?? "", project });
+    subjects.push({ type: "command", command: call.commands[0] ?? "", project });
   } else {
     const [host] = hostsOf(call);
     const folder = commonFolder(foldersOf(call, places), home);

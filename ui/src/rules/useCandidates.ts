@@ -4,7 +4,7 @@ import { useMemo } from "react";
 import type { Call, ServerView, WithRoles } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
 import { fullPath, type Home, isVeryWide, withTilde } from "../policy/folders";
-import { baseFolder, commandsOf, foldersOf, hostsOf } from "./forCall";
+import { baseFolder, foldersOf, hostsOf } from "./forCall";
 
 const RECENT_CALLS = 200;
 
@@ -43,7 +43,7 @@ export function useCandidates(call?: WithRoles<Call>): Candidates {
     return {
       folders: tidied([...gather((one) => foldersOf(one, places)), ...given, ...projects]),
       projects: tidied([...projects, ...places.servers.flatMap((view) => baseFolder(view) ?? [])]),
-      commands: gather(commandsOf),
+      commands: gather(({ commands }) => commands),
       hosts: gather(hostsOf),
     };
   }, [call, servers, home, recent]);

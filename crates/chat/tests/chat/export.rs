@@ -60,7 +60,10 @@ async fn a_cell_is_never_a_formula_and_never_splits() {
     ] {
         call.note = Some(note.to_owned());
         let line = csv_line(&call);
-        assert!(line.ends_with(&format!(",{cell},\"\"\r\n")), "{line}");
+        assert!(
+            line.ends_with(&format!(",{cell},\"\",\"{}\"\r\n", call.summary)),
+            "{line}"
+        );
     }
-    assert!(csv_heading().ends_with(",note,duration_ms\r\n"));
+    assert!(csv_heading().ends_with(",note,duration_ms,summary\r\n"));
 }

@@ -165,3 +165,27 @@ fn a_loss_is_found_in_any_part_of_a_line() {
         assert_eq!(loss("Bash", json!({"command": line})), expected, "{line}");
     }
 }
+
+#[test]
+fn a_line_offers_the_commands_that_it_really_runs_with_the_riskiest_first() {
+    for (line, commands) in [
+        (
+            "cd src && npm test 2>&1 | grep 'a|b' > out",
+            &["npm test", "grep 'a|b'"][..],
+        ),
+        ("python3 - <<EOF\nimport os\nEOF", &["python3 -"]),
+        ("for f in $(ls); do touch $f; done", &["touch", "ls"]),
+        ("if make; then touch a; fi", &["make", "touch a"]),
+        (
+            "git status && make && rm -rf build",
+            &["rm -rf build", "make", "git status"],
+        ),
+        (
+            "bash -lc 'git push origin [redacted]'",
+            &["git push origin"],
+        ),
+        ("$TOOL run", &[]),
+    ] {
+        assert_eq!(sayso_summary::commands_in(line), commands, "{line}");
+    }
+}
