@@ -81,9 +81,9 @@ pub async fn run(sayso: &Sayso, command: Command) -> Result<()> {
         Command::Suggest(arguments) => crate::suggest::run(sayso, arguments).await,
         Command::Preset { preset } => {
             sayso.use_preset(preset).await?;
-            output::text(
+            output::note(
                 "The preset is now in use, in place of any earlier one. Your own rules are unchanged.",
-            )?;
+            );
             print_warnings(&sayso.rules().await?.warnings);
             Ok(())
         }

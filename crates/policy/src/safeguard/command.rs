@@ -76,14 +76,10 @@ pub(super) fn check(
     findings.add_unlikely(unlikely, arguments.only_reads());
 }
 
-/// What is dangerous about the command itself, whatever its paths.
-fn hazards(command: &Command, script: &Script, arguments: &Arguments<'_>) -> Vec<Hazard> {
-    let program = command.program();
+/// Whether the command erases a disk, removes a tree or force-pushes.
+pub(super) fn destructive_hazards(command: &Command, script: &Script) -> Vec<Hazard> {
     let mut hazards = Vec::new();
-    if own::opens_the_gate(command) {
-        hazards.push(Hazard::OwnCommand);
-    }
-    if wrecks_disk(command, &program) {
+    if wrecks_disk(command, &command.program()) {
         hazards.push(Hazard::Disk);
     }
     if command.removes_recursively() || script.removes_piped_tree(command) {
@@ -95,6 +91,17 @@ fn hazards(command: &Command, script: &Script, arguments: &Arguments<'_>) -> Vec
     {
         hazards.push(Hazard::ForcePush);
     }
+    hazards
+}
+
+/// What is dangerous about the command itself, whatever its paths.
+fn hazards(command: &Command, script: &Script, arguments: &Arguments<'_>) -> Vec<Hazard> {
+    let program = command.program();
+    let mut hazards = Vec::new();
+    if own::opens_the_gate(command) {
+        hazards.push(Hazard::OwnCommand);
+    }
+    hazards.extend(destructive_hazards(command, script));
     if matches!(
         program.as_str(),
         "sudo" | "sudoedit" | "doas" | "su" | "pkexec" | "run0" | "runas"
@@ -108,7 +115,7 @@ fn hazards(command: &Command, script: &Script, arguments: &Arguments<'_>) -> Vec
     hazards
 }
 
-pub(super) fn is_force_push(git: &Command) -> bool {
+fn is_force_push(git: &Command) -> bool {
     git.program() == "push"
         && (git.has_option("f", "force-with-lease")
             || git.has_option("", "mirror")
@@ -118,7 +125,7 @@ pub(super) fn is_force_push(git: &Command) -> bool {
                 .any(|refspec| refspec.text.starts_with('+')))
 }
 
-pub(super) fn wrecks_disk(command: &Command, program: &str) -> bool {
+fn wrecks_disk(command: &Command, program: &str) -> bool {
     let texts = || command.arguments().iter().map(|word| word.text.as_str());
     let names_disk = || texts().any(is_disk);
     match program {

@@ -2,7 +2,7 @@
 
 use sayso_shell::{Command, Script};
 
-use super::command::{is_force_push, wrecks_disk};
+use super::command::destructive_hazards;
 use super::loss::{loss, sql_texts};
 use crate::Hazard;
 
@@ -10,18 +10,7 @@ use crate::Hazard;
 pub fn losses_in_script(script: &Script) -> Vec<Hazard> {
     let mut hazards = Vec::new();
     for command in &script.commands {
-        if wrecks_disk(command, &command.program()) {
-            hazards.push(Hazard::Disk);
-        }
-        if command.removes_recursively() || script.removes_piped_tree(command) {
-            hazards.push(Hazard::RecursiveRemoval);
-        }
-        if command
-            .git_subcommand()
-            .is_some_and(|git| is_force_push(&git))
-        {
-            hazards.push(Hazard::ForcePush);
-        }
+        hazards.extend(destructive_hazards(command, script));
         hazards.extend(loss(command));
     }
     hazards
