@@ -236,7 +236,7 @@ fn warnings_about_overlaps_are_capped() {
 #[test]
 fn allowing_a_command_below_a_rule_that_asks_about_all_commands_has_no_effect() {
     let policy = rules(
-        "[{name: all, kind: command, action: ask}, {name: tests, when: {$commands: {starts_with_command: npm test}}, action: allow}]",
+        "rules: [{name: all, kind: command, action: ask}, {name: tests, when: {$commands: {starts_with_command: npm test}}, action: allow}]",
     );
     let warnings = policy.warnings(&[], &Imagined::default());
     let kinds = Vec::from_iter(warnings.into_iter().map(|warning| warning.kind));

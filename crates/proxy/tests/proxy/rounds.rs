@@ -22,7 +22,7 @@ fn a_call_and_its_rounds_are_one_call_in_history_and_in_a_limit() {
     proxy.call(2, with_a_name());
     proxy.exchange(2, json!({"content": []}));
     proxy.call(3, with_a_name());
-    assert!(proxy.blocked().contains("allows 1 calls"));
+    assert!(proxy.blocked().contains("allows 1 call "));
     assert_eq!(proxy.end().1.len(), 0);
     assert_eq!(proxy.statuses(), ["succeeded", "denied"]);
 }

@@ -173,7 +173,7 @@ fn a_line_offers_the_commands_that_it_really_runs_with_the_riskiest_first() {
             "cd src && npm test 2>&1 | grep 'a|b' > out",
             &["npm test", "grep 'a|b'"][..],
         ),
-        ("python3 - <<EOF\nimport os\nEOF", &["python3 -"]),
+        ("python3 <<EOF\nimport os\nEOF", &["python3"]),
         ("for f in $(ls); do touch $f; done", &["touch", "ls"]),
         ("if make; then touch a; fi", &["make", "touch a"]),
         (
