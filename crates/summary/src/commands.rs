@@ -1,31 +1,36 @@
 //! Lists the commands of a line, so that the user can make a rule about one of them.
 
 use sayso_core::MASK;
-use sayso_shell::{Analysis, Command, Environment, UNKNOWN, may_start_a_read};
+use sayso_shell::{Analysis, Command, Environment, UNKNOWN};
 
 use crate::shell::{MAX_BYTES, command_loss};
 
+/// Each is analysed again by itself.
+const MAX_COMMANDS: usize = 50;
+
 /// The commands that `line` runs, each up to its first word that is not fixed text.
-/// Those that destroy data come first, and those that may only read come last.
+/// Those that destroy data come first, and those that only read come last.
 pub fn commands_in(line: &str) -> Vec<String> {
     if line.len() > MAX_BYTES {
         return Vec::new();
     }
-    let analysis = Analysis::of(line, Environment::new(None, false, &|_, _| None));
+    let analyse = |text: &str| Analysis::of(text, Environment::new(None, false, &|_, _| None));
+    let analysis = analyse(line);
     let mut ranked = Vec::new();
-    for command in &analysis.script.commands {
+    for command in analysis.script.commands.iter().take(MAX_COMMANDS) {
         let words = fixed_words(command);
         if words.is_empty() || command.is_wrapper || command.dir_change().is_some() {
             continue;
         }
+        let text = shell_words::join(words);
         let rank = if command_loss(command, false).is_some() {
             0
-        } else if may_start_a_read(&words) {
+        } else if analyse(&text).is_read_only {
             2
         } else {
             1
         };
-        ranked.push((rank, shell_words::join(words)));
+        ranked.push((rank, text));
     }
     ranked.sort_by_key(|(rank, _)| *rank);
     let mut commands = Vec::new();
