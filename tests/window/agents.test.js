@@ -62,7 +62,7 @@ test("an approval is remembered for a run or a project, and calls are grouped an
   await window.has(".approval", 2);
   await window.see("+ new", ".diff ins");
   await window.screenshot("agents");
-  await window.choose("Show calls from", `claude-code · ${other}`);
+  await window.choose("Show calls from", `Claude Code · ${other}`);
   await window.has(".approval", 1);
   await window.denyWith("Not there");
   assert.match((await waiting[0]).reason, /Not there/);

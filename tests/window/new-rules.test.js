@@ -200,7 +200,7 @@ test("a pasted URL becomes a host that asks in chats, proxies and agents, though
   await window.click("Deny", { css: ".approval" });
   assert.deepEqual([(await proxied).isError, proxy.calls()], [true, []]);
   const hooked = hook(world, "claude-code", { tool_name: "WebFetch", tool_input: { url: "https://shop.test/" } });
-  await window.see("claude-code", ".approval");
+  await window.see("Claude Code", ".approval");
   await window.click("Deny", { css: ".approval" });
   assert.equal((await hooked).decision, "deny");
   assert.equal(await inChat(world, "fetch", { url: "https://workshop.test/" }), "succeeded everything");

@@ -62,7 +62,7 @@ test("the tester says why each rule did not match, in both languages", async (t)
   await window.paste("Arguments, as JSON", '{"path": "~/notes/todo.md"}');
   await window.see(RUNS, ".verdict");
   await window.shows(
-    /switched off[^]*another server[^]*another tool\.[^]*another tool type[^]*not met by “~\/notes\/todo.md”[^]*first rule that matches[^]*“notes” above it matched first/,
+    /turned off[^]*another server[^]*another tool\.[^]*another tool type[^]*not met by “~\/notes\/todo.md”[^]*first rule that matches[^]*“notes” above it matched first/,
     ".rule-check",
   );
   await window.checkAccessibility("the tester");
