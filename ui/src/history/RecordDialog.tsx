@@ -92,7 +92,7 @@ export function RecordDialog({ onClose }: { onClose: () => void }): ReactNode {
         {changes.length > 0 && (
           <ul className="card">
             {changes.map((change) => (
-              <li key={change.position} className="card-row step change">
+              <li key={change.position} className="card-row change">
                 <span className="muted">{timeText(change.time)}</span>
                 <div className="grow">
                   {changeLines(change).map((line, at) => (

@@ -18,7 +18,7 @@ export const newRule = {
   "goal.askHost": ["Ask before a tool fetches this host", "このホストへの接続前に確認"],
   "goal.askHost.hint": [
     "Calls to a website or an API always wait for your approval.",
-    "指定した ウェブサイトや API への呼び出しは、必ず承認待ちになります。",
+    "指定したウェブサイトや API への呼び出しは、必ず承認待ちになります。",
   ],
   "goal.fullEditor": ["Open the full editor", "詳細エディターを開く"],
   "goal.fullEditor.hint": [
