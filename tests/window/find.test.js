@@ -70,7 +70,11 @@ test("Ctrl+F unfolds a result, reasoning or arguments to show a match, and never
   assert.doesNotMatch(await window.text(".thread"), /quince/);
   await window.keys("ctrl+f");
   await window.has(".find");
-  await window.type("QUINCE");
+  // The first letters have the same matches, but their count must not be taken for that of the whole word.
+  await window.type("QUIN");
+  await window.see("6 of 6", ".find");
+  await window.type("CE");
+  await becomes(() => window.value(".find input"), "QUINCE");
   const places = ["reasoning.", "text", "code", "row", "argument", "waiting"];
   for (const [index, place] of [...places.entries()].reverse()) {
     await window.see(`${index + 1} of 6`, ".find");

@@ -62,7 +62,10 @@ export default function Find({ conversation, presses, onPattern, onJump, onLoad,
     attempt(request("show_message", { chat_id: chat.id, message_id }).then(onLoad));
   useReveal({ pattern, choice, current, onJump, load });
 
+  // Until the pause in typing has passed, the matches are those of an earlier text.
+  const isTyping = typed.trim() !== text;
   const step = (by: number): void => {
+    if (isTyping) return setText(typed.trim());
     const match = matches?.[(at + by + matches.length) % matches.length];
     if (match) setChoice({ pattern, match });
   };
@@ -88,7 +91,9 @@ export default function Find({ conversation, presses, onPattern, onJump, onLoad,
           }}
         />
         <span className="hint nowrap" role="status">
-          {matches && (matches.length ? t("find.position", { at: at + 1, all: matches.length }) : t("find.none"))}
+          {matches &&
+            !isTyping &&
+            (matches.length ? t("find.position", { at: at + 1, all: matches.length }) : t("find.none"))}
         </span>
         <IconButton
           icon={ChevronUp}
