@@ -5,7 +5,8 @@ import test from "node:test";
 import { complete, listing, looseServer, MODERN, modernMeta, tool } from "../support/loosely.js";
 import { clientOf, proxyFor, textOf } from "../support/proxy.js";
 import { setUp, signIn } from "../support/remote.js";
-import { freePort, npmServer, until, World } from "../support/world.js";
+import { freePort } from "../support/ports.js";
+import { npmServer, until, World } from "../support/world.js";
 
 async function open(client, capabilities) {
   const hello = await client.initialize(capabilities);

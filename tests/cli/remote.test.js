@@ -4,7 +4,8 @@ import assert from "node:assert/strict";
 import path from "node:path";
 import test from "node:test";
 import { setUp, signIn } from "../support/remote.js";
-import { BIN, freePort, HEAVY, ROOT, TOOLS, World } from "../support/world.js";
+import { freePort } from "../support/ports.js";
+import { BIN, HEAVY, ROOT, TOOLS, World } from "../support/world.js";
 
 test("headers are sent, an expired session is renewed, and a broken stream is not retried", async (t) => {
   const { world, state } = await setUp(t, { flags: ["--header", "X-Team: sealed-team"] });

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import test from "node:test";
-import { freePort, jsonLines, npmServer, RECORDER, TOOLS, until, World } from "../support/world.js";
+import { freePort } from "../support/ports.js";
+import { jsonLines, npmServer, RECORDER, TOOLS, until, World } from "../support/world.js";
 
 async function setUp(t) {
   const world = new World(t);

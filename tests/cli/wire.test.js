@@ -4,7 +4,8 @@
 import assert from "node:assert/strict";
 import test from "node:test";
 import { call, delta, fails, says, setUp, sse } from "../support/scripted.js";
-import { freePort, until, World } from "../support/world.js";
+import { freePort } from "../support/ports.js";
+import { until, World } from "../support/world.js";
 
 test("arguments that are cut off or not JSON never run, and the retries are capped", async (t) => {
   const { world, bodies, sent } = await setUp(t, [

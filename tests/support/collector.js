@@ -1,7 +1,8 @@
 // A receiver that others wrote, behind a front that can fail.
 
 import path from "node:path";
-import { freePort, jsonLines, ROOT, TOOLS, until } from "./world.js";
+import { freePort } from "./ports.js";
+import { jsonLines, ROOT, TOOLS, until } from "./world.js";
 
 const python = (world, word) =>
   world.spawn(path.join(TOOLS, "python/bin/python"), [`${ROOT}tests/support/collector.py`, word]);

@@ -3,7 +3,8 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
-import { freePort, ROOT, TOOLS, until } from "./world.js";
+import { freePort } from "./ports.js";
+import { ROOT, TOOLS, until } from "./world.js";
 
 const ELEMENT = "element-6066-11e4-a52e-4f735466cecf";
 const CLICKABLE = "button, summary, a, input[type=checkbox], input[type=radio]";
@@ -60,13 +61,14 @@ export class Window {
       env,
     });
     const window = Object.assign(new Window(), { world, driver, base: `http://127.0.0.1:${port}` });
-    for (const ready of [nativePort, port])
-      await until("the driver listens", () =>
-        fetch(`http://127.0.0.1:${ready}/status`).then(
-          ({ ok }) => ok,
-          () => false,
-        ),
+    const answers = (at) =>
+      fetch(`http://127.0.0.1:${at}/status`).then(
+        ({ ok }) => ok,
+        () => false,
       );
+    await until("the driver listens", async () => (await answers(nativePort)) && answers(port)).catch((error) => {
+      throw new Error(`${error.message}\n${driver.err.slice(0, 1000)}${driver.out.slice(0, 1000)}`, { cause: error });
+    });
     const { sessionId } = await window.send("POST", "/session", {
       capabilities: { alwaysMatch: { "tauri:options": { application: program, args } } },
     });

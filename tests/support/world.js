@@ -70,14 +70,6 @@ export function seeded(seed) {
   return (below) => (seed = (seed * 48271) % 2147483647) % below;
 }
 
-export async function freePort() {
-  const server = http.createServer();
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
-
 export class World {
   #cleanUps = [];
   bin = BIN;

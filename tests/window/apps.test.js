@@ -8,7 +8,8 @@ import { CONFIGS } from "../support/configs.js";
 import { listing, looseServer, tool } from "../support/loosely.js";
 import { setUp } from "../support/remote.js";
 import { Window } from "../support/window.js";
-import { becomes, freePort, jsonLines, npmServer, RECORDER, TOOLS, until, World } from "../support/world.js";
+import { freePort } from "../support/ports.js";
+import { becomes, jsonLines, npmServer, RECORDER, TOOLS, until, World } from "../support/world.js";
 
 test("the real Codex, once guarded, makes a call that is approved in the window", async (t) => {
   const world = new World(t);
