@@ -9,6 +9,7 @@ import { t } from "./i18n";
 import type { Approval, EventBatch, WithRoles } from "./ipc/bindings";
 import { queries, request } from "./ipc/client";
 import { refresh } from "./ipc/refresh";
+import { isFromAnotherApp } from "./review/origin";
 import { go, openChat } from "./state/navigation";
 import { followThrottled } from "./state/pace";
 import { attempt } from "./state/toasts";
@@ -29,9 +30,8 @@ function visibleLine(text: string): string {
 
 /** Names the first of the calls that have just begun to wait. A click on the notification opens it. */
 async function notify(approval: WithRoles<Approval>, others: number): Promise<void> {
-  const isFromAnotherApp = approval.chat_id === null && approval.client !== "manual";
   const body = [
-    isFromAnotherApp ? `${appName(approval.client)}: ${summaryText(approval)}` : summaryText(approval),
+    isFromAnotherApp(approval) ? `${appName(approval.client)}: ${summaryText(approval)}` : summaryText(approval),
     lossText(approval),
     others > 0 && t("notification.more", { count: others }),
   ].flatMap((line) => (line ? [visibleLine(line)] : []));

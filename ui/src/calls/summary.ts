@@ -13,7 +13,7 @@ import type {
   SummaryVerb,
 } from "../ipc/bindings";
 import { isObject } from "../ipc/json";
-import { folderOfBoth, fromHome, insideFolder, isAbsolute } from "./shortPath";
+import { folderOfBoth, fromHome, hasRoot, insideFolder } from "./shortPath";
 
 /** What a call does, coarsely enough to count the calls of a batch by it. */
 export type Verb = SummaryVerb | "overwrite";
@@ -94,7 +94,7 @@ function pathStyle(parts: SummaryParts, namedFolder?: string): { writePath: Path
   // Relative paths start from this place, so no other path may look relative.
   if (place !== null) return { writePath: fromHome, place: fromFolder(base, place) };
   if (namedFolder) {
-    const resolved = (path: string): string => (isAbsolute(path) ? path : `${base ?? "."}/${path}`.replace("/./", "/"));
+    const resolved = (path: string): string => (hasRoot(path) ? path : `${base ?? "."}/${path}`.replace("/./", "/"));
     return { writePath: (path) => fromFolder(namedFolder, resolved(path)) };
   }
   const common = base ? undefined : folderOfTransfer(parts);
