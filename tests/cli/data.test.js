@@ -90,6 +90,7 @@ test("wrong usage exits 2, and a failure exits 1 and says what to do", async (t)
       ["providers", "add", "x", "--type", "openai", "--model", "m", "--key-env", "sk-abc"],
       /name of an environment variable/,
     ],
+    [["providers", "add", "x", "--type", "openai", "--model", "m", "--timeout", "0"], /`timeout` is out of range/],
   ];
   for (const [args, message] of failures) {
     const { code, err } = await world.run(args);

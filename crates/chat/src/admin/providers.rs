@@ -147,19 +147,20 @@ impl Providers {
         } = draft;
         provider.model = provider.model.trim().to_owned();
         let name = name.trim();
-        let numbers = [
-            provider.context_tokens,
-            provider.max_output_tokens,
-            provider.timeout_seconds,
-        ];
         if name.is_empty() {
             return Err(Error::Empty("name"));
         }
         if provider.model.is_empty() {
             return Err(Error::Empty("model"));
         }
-        if numbers.contains(&Some(0)) {
-            return Err(Error::OutOfRange("0"));
+        for (field, number) in [
+            ("context_tokens", provider.context_tokens),
+            ("max_output_tokens", provider.max_output_tokens),
+            ("timeout", provider.timeout_seconds),
+        ] {
+            if number == Some(0) {
+                return Err(Error::OutOfRange(field));
+            }
         }
         if !provider
             .prices
