@@ -49,7 +49,6 @@ impl Approvals {
             target,
             cautions,
         } = self.routes.decision_inputs(&record).await?;
-        let shown = CallFiles::new(&target, &approval.arguments, self.gate.machine());
         // Losses are worked out from the real arguments, so that masking one does not hide them.
         let real = CallFiles::new(&target, &held.arguments, self.gate.machine());
         let mut preview = Preview {
@@ -82,6 +81,11 @@ impl Approvals {
         }
 
         preview.losses.truncate(MAX_LOSSES);
+        let shown = if approval.arguments == held.arguments {
+            real
+        } else {
+            CallFiles::new(&target, &approval.arguments, self.gate.machine())
+        };
         if approval.masked {
             let visible = shown.all_paths();
             for path in preview.losses.iter_mut().map(FileLoss::path_mut) {
