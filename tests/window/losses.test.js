@@ -65,6 +65,11 @@ test("a patch that replaces a file, or removes most of one, starts unticked", as
       "This removes or replaces more than half of three.md.",
     ],
     ["four.md", patch("*** Update File: four.md\n@@\n-line\n+first\n"), "ticked"],
+    [
+      "new-0.md",
+      patch(Array.from({ length: 201 }, (_, at) => `*** Add File: new-${at}.md\n+x\n`).join("")),
+      "Sayso cannot look at new-200.md, so this may replace an existing file.",
+    ],
   ]);
 });
 

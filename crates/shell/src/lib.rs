@@ -21,7 +21,7 @@ mod written;
 pub use analysis::{Analysis, Environment};
 pub use command::{Command, Script};
 pub use parse::is_cmdlet;
-pub use patch::patched_files;
+pub use patch::{PatchAction, PatchSection, patch_sections, patched_files};
 pub use paths::{Access, Origin, PathUse};
 pub use read_only::may_start_a_read;
 pub use segments::Segment;

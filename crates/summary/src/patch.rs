@@ -1,5 +1,7 @@
 //! The patches that Codex writes, which begin with `*** Begin Patch`.
 
+use sayso_shell::{PatchAction, patch_sections};
+
 use crate::clause::MAX_ITEMS;
 use crate::draft::Draft;
 use crate::files::transfer_clause;
@@ -27,10 +29,11 @@ pub(crate) fn write(draft: &mut Draft<'_>) -> Option<Vec<Clause>> {
 
 /// The loss of a patch in Codex's format or in git's.
 pub(crate) fn loss(patch: &str) -> Option<Loss> {
-    let deletes = |line: &str| {
-        line.trim_start().starts_with("*** Delete File:") || line.starts_with("+++ /dev/null")
-    };
-    patch.lines().any(deletes).then_some(Loss::DeletesFiles)
+    let deletes = patch_sections(patch)
+        .iter()
+        .any(|section| section.action == PatchAction::Delete)
+        || patch.lines().any(|line| line.starts_with("+++ /dev/null"));
+    deletes.then_some(Loss::DeletesFiles)
 }
 
 #[derive(Default)]
@@ -44,31 +47,21 @@ struct Changes<'a> {
 impl<'a> Changes<'a> {
     fn of(patch: &'a str) -> Option<Self> {
         let mut changes = Self::default();
-        // The file of the latest `Update File`, and whether a changed line has followed.
-        let mut updated: Option<(&str, bool)> = None;
-        for line in patch.lines() {
-            let heading = line.trim().strip_prefix("*** ");
-            match heading.and_then(|heading| heading.split_once(':')) {
-                Some(("Add File", path)) => {
-                    changes.added.push(path.trim());
-                    updated = None;
+        // The file that a `Move to` would rename.
+        let mut updated = None;
+        for section in patch_sections(patch) {
+            let path = section.path;
+            match section.action {
+                PatchAction::Add => changes.added.push(path),
+                PatchAction::Delete => changes.deleted.push(path),
+                PatchAction::Update if section.added + section.removed > 0 => {
+                    changes.edited.push(path)
                 }
-                Some(("Delete File", path)) => {
-                    changes.deleted.push(path.trim());
-                    updated = None;
-                }
-                Some(("Update File", path)) => updated = Some((path.trim(), false)),
-                Some(("Move to", path)) => changes.moved.push((updated?.0, path.trim())),
-                Some(_) => return None,
-                None => {
-                    if let Some((path, false)) = updated
-                        && line.starts_with(['+', '-'])
-                    {
-                        changes.edited.push(path);
-                        updated = Some((path, true));
-                    }
-                }
+                PatchAction::Update => {}
+                PatchAction::MoveTo => changes.moved.push((updated?, path)),
+                _ => return None,
             }
+            updated = (section.action == PatchAction::Update).then_some(path);
         }
         Some(changes)
     }

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
+use sayso_shell::{PatchAction, PatchSection, patch_sections};
 use serde_json::Value;
 
 use crate::approvals::diff::{Diff, Hunk};
 use crate::approvals::file_change::{FileLoss, loss_if_lines_removed, loss_if_replaced};
 
-/// Each is a file to look at.
+/// Each is a file to look at. Any further file counts as a possible loss.
 const MAX_FILES: usize = 200;
 
 /// Every line of one of Codex's patches. Its headings name the files, and it has no line numbers.
@@ -32,41 +33,26 @@ pub(super) fn patch_diff(patch: &str) -> Diff {
 /// Compares a call of `apply_patch` with the files of `project`.
 pub(super) fn patch_losses(arguments: &Value, project: &str) -> Vec<FileLoss> {
     let patch = arguments["command"].as_str().unwrap_or_default();
-    // Each heading, with the number of lines that are removed under it.
-    let mut sections: Vec<(&str, &str, usize)> = Vec::new();
-    for line in patch.lines() {
-        let heading = line.trim().strip_prefix("*** ");
-        if let Some((action, name)) = heading.and_then(|heading| heading.split_once(':')) {
-            sections.push((action, name.trim(), 0));
-        } else if line.starts_with('-') {
-            // The lines under `Move to` belong to the `Update File` before it.
-            let updated = sections
-                .iter_mut()
-                .rev()
-                .take(2)
-                .find(|(action, ..)| *action != "Move to");
-            if let Some((.., removed)) = updated {
-                *removed += 1;
-            }
-        }
-    }
-    let loss = |(at, (action, name, removed)): (usize, (&str, &str, usize))| {
+    let loss = |(at, section): (usize, PatchSection<'_>)| {
         // The hook lists the same files in `paths`, in full if the agent is not in the project's own folder.
         let listed = arguments["paths"][at]
             .as_str()
-            .filter(|path| path.ends_with(name));
-        let path = Path::new(project).join(listed.unwrap_or(name));
-        match action {
-            // Codex writes these even if the file exists.
-            "Add File" | "Move to" => loss_if_replaced(path.to_str()?),
-            "Update File" => loss_if_lines_removed(path.to_str()?, removed),
+            .filter(|path| path.ends_with(section.path));
+        let path = Path::new(project).join(listed.unwrap_or(section.path));
+        match section.action {
+            PatchAction::Delete => None,
+            _ if at >= MAX_FILES => Some(FileLoss::NotChecked {
+                path: path.to_string_lossy().into_owned(),
+            }),
+            PatchAction::Add | PatchAction::MoveTo => loss_if_replaced(path.to_str()?),
+            PatchAction::Update => loss_if_lines_removed(path.to_str()?, section.removed),
             _ => None,
         }
     };
-    sections
+    patch_sections(patch)
         .into_iter()
+        .filter(|section| section.action != PatchAction::Unknown)
         .enumerate()
-        .take(MAX_FILES)
         .filter_map(loss)
         .collect()
 }

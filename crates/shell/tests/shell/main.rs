@@ -1,5 +1,6 @@
 //! Tests of the analysis of command lines.
 
+mod patch;
 mod paths;
 mod read_only;
 mod segments;
