@@ -11,7 +11,8 @@ use crate::text::text_of;
 
 /// One of the documents that the end-to-end tests use too.
 fn document(name: &str) -> Vec<u8> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/documents");
+    // Cargo runs tests in the package's folder. A path that was compiled in would break when checkouts share a build.
+    let folder = Path::new("../../tests/documents");
     std::fs::read(folder.join(name)).unwrap()
 }
 
