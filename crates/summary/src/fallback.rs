@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::clause::{MAX_ITEMS, fits};
 use crate::draft::{Argument, Draft, is_named, is_plain_name};
 use crate::english::quoted_if_needed;
-use crate::{Clause, Phrase, Term, TermForm};
+use crate::{Clause, Phrase, Term, TermForm, secrets};
 
 const MAX_ARGUMENTS: usize = 4;
 /// How many arguments are looked at for those.
@@ -73,7 +73,7 @@ fn scalar_text(value: &Value) -> Option<String> {
         Value::Bool(_) | Value::Number(_) => Some(value.to_string()),
         Value::String(text) if fits(text, MAX_TOTAL_CHARS) && !text.contains('\n') => {
             let is_long_prose = text.contains(' ') && !fits(text, MAX_PROSE_CHARS);
-            (!is_long_prose).then(|| quoted_if_needed(text))
+            (!is_long_prose && secrets::masked(text).is_none()).then(|| quoted_if_needed(text))
         }
         _ => None,
     }

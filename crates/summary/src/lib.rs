@@ -18,6 +18,7 @@ mod http;
 mod loss;
 mod patch;
 mod phrase;
+mod secrets;
 mod shell;
 mod sql;
 
@@ -84,7 +85,10 @@ impl Summary {
             }
             draft.start_again();
         }
-        let clauses = written.unwrap_or_else(|| vec![fallback::write(&mut draft)]);
+        let mut clauses = written.unwrap_or_else(|| vec![fallback::write(&mut draft)]);
+        if secrets::mask_quotations(&mut clauses) {
+            draft.shown.clear();
+        }
         Self {
             verb: draft.verb.unwrap_or_else(|| Verb::of(&clauses)),
             loss: draft.loss.or_else(|| loss::by_names(&draft)),

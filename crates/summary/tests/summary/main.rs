@@ -6,6 +6,7 @@ mod files;
 mod git;
 mod http;
 mod patch;
+mod secrets;
 mod shell;
 mod sql;
 
