@@ -80,6 +80,23 @@ test("the editor offers a condition on the project, with its two operators and a
   await window.see(`in the project ${world.folder}.`);
 });
 
+test("the editor warns of a denial that names a folder or a wildcard as an exact path", async (t) => {
+  const world = new World(t);
+  const window = await Window.open(world);
+  await window.go("rules");
+  await window.click("New rule");
+  await window.click("Open the full editor");
+  await window.fill("Name", "private");
+  await window.click("Deny");
+  await window.click("Add a condition");
+  await window.fill("Argument", "path");
+  await window.fill("Value", "~/project/*");
+  await window.see("wildcards and variables mean nothing", "dialog");
+  await window.fill("Value", "~/project");
+  await window.see("but not the files in it", "dialog");
+  await window.screenshot("rule-folder-itself");
+});
+
 test("presets, safeguards, corrections and the tester", async (t) => {
   const world = new World(t);
   await world.recorder();

@@ -21,6 +21,10 @@ pub trait Machine {
     fn is_file(&self, _path: &str) -> bool {
         false
     }
+    /// Whether there is a folder at `path`.
+    fn is_folder(&self, _path: &str) -> bool {
+        false
+    }
     /// Whether the config at `path` runs `sayso hook` or `sayso proxy`.
     fn runs_sayso(&self, _path: &str) -> bool {
         false
@@ -50,6 +54,12 @@ impl ThisMachine {
     }
 }
 
+/// The path, unless it is relative or on the network. Looking at a network path would contact its host.
+fn local_path(text: &str) -> Option<&Path> {
+    let path = Path::new(text);
+    (path.is_absolute() && !text.starts_with("//")).then_some(path)
+}
+
 impl Machine for ThisMachine {
     fn home(&self) -> Option<&str> {
         self.home.as_deref()
@@ -76,8 +86,11 @@ impl Machine for ThisMachine {
     }
 
     fn is_file(&self, path: &str) -> bool {
-        // Looking at a network path would contact its host.
-        !path.starts_with("//") && Path::new(path).is_absolute() && Path::new(path).is_file()
+        local_path(path).is_some_and(Path::is_file)
+    }
+
+    fn is_folder(&self, path: &str) -> bool {
+        local_path(path).is_some_and(Path::is_dir)
     }
 
     fn runs_sayso(&self, path: &str) -> bool {

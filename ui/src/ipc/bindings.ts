@@ -4140,6 +4140,20 @@ export type WarningKind =
        * The name of the first such allow rule.
        */
       by: string;
+    }
+  | {
+      code: "path-not-expanded";
+      /**
+       * The text.
+       */
+      path: string;
+    }
+  | {
+      code: "folder-itself";
+      /**
+       * The folder, as the rule writes it.
+       */
+      path: string;
     };
 
 /**

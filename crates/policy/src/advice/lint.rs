@@ -6,12 +6,17 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use ts_rs::TS;
 
-use super::overlap::Reach;
+use super::overlap::{Reach, usual_role};
 use crate::eval::selector::Anchor;
-use crate::{Action, Machine, Policy, Rule, Safeguard, Tool, is_hidden};
+use crate::location::Resolver;
+use crate::words::Words;
+use crate::{Action, Machine, Policy, Role, Rule, Safeguard, Tool, is_hidden};
 
 const MAX_PARTLY_HIDDEN: usize = 100;
 const MAX_ALLOW_RULES_NAMED: usize = 3;
+/// A key with one of these words stands for a folder, so it is no mistake to compare it with one.
+#[rustfmt::skip]
+const FOLDER_WORDS: &[&str] = &["project", "repo", "repository", "root", "cwd", "workdir", "dir", "directory", "folder"];
 
 /// A rule that is valid, but probably does not do what its author meant.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
@@ -76,6 +81,22 @@ pub enum WarningKind {
     Exception {
         /// The name of the first such allow rule.
         by: String,
+    },
+    /// An ask or deny rule compares a path with a text that has a wildcard or a variable.
+    #[error(
+        "compares a path with the exact text `{path}`, in which wildcards and variables mean nothing. Write out the path, or use `under` for everything in a folder"
+    )]
+    PathNotExpanded {
+        /// The text.
+        path: String,
+    },
+    /// An ask or deny rule compares a path with a folder, so it misses what is inside that folder.
+    #[error(
+        "matches the folder `{path}` itself, but not the files in it. Use `under` to match those too"
+    )]
+    FolderItself {
+        /// The folder, as the rule writes it.
+        path: String,
     },
 }
 
@@ -150,6 +171,9 @@ impl Policy {
             if rule.waive.contains(&Safeguard::OwnData) {
                 kinds.push(WarningKind::WaivesOwnData);
             }
+            if rule.action != Action::Allow {
+                kinds.extend(exact_path(rule, machine));
+            }
             kinds.extend(odd_character(
                 &json!([rule.server, rule.tool, rule.when]),
                 "",
@@ -206,6 +230,38 @@ fn unknown_argument<'a>(rule: &'a Rule, tools: &[(&str, &Tool)]) -> Option<&'a S
     let has = |tool: &Tool, key: &str| tool.arguments().any(|(path, _)| top(path) == top(key));
     rule.when.keys().find(|key| {
         !key.starts_with('$') && !tools.is_empty() && !tools.iter().any(|(_, tool)| has(tool, key))
+    })
+}
+
+/// Finds a path in `equals` or `one_of` that was probably meant to stand for other paths.
+fn exact_path(rule: &Rule, machine: &dyn Machine) -> Option<WarningKind> {
+    let resolver = Resolver {
+        machine,
+        base: None,
+    };
+    let is_folder = |path: &str| {
+        let place = resolver.folder(path);
+        path.ends_with('/') || place.is_ok_and(|place| machine.is_folder(&place.to_string()))
+    };
+    let mut paths = rule
+        .when
+        .iter()
+        .filter(|(_, condition)| condition.equals.is_some() || condition.one_of.is_some())
+        .filter(|(key, _)| usual_role(key) == Role::Path && !Words::of(key).any_of(FOLDER_WORDS))
+        .flat_map(|(_, condition)| {
+            condition
+                .equals
+                .iter()
+                .chain(condition.one_of.iter().flatten())
+        })
+        .filter_map(Value::as_str);
+    paths.find_map(|text| {
+        let path = text.to_owned();
+        if text.contains('*') || text.starts_with(['$', '%']) {
+            Some(WarningKind::PathNotExpanded { path })
+        } else {
+            is_folder(text).then_some(WarningKind::FolderItself { path })
+        }
     })
 }
 

@@ -1,6 +1,7 @@
 //! Compares the calls that two rules match, without any call at hand.
 
 use std::cell::OnceCell;
+use std::sync::LazyLock;
 
 use serde_json::Value;
 
@@ -16,6 +17,12 @@ use crate::{Action, Kind, Machine, Policy, Role, Rule, Tool};
 const ONE_OF_A_PAIR: &[&str] = &[
     "source", "src", "from", "old", "input", "destination", "dest", "dst", "to", "new", "output", "out", "target",
 ];
+
+/// The role of the values that a condition with this key tests, in most tools.
+pub(super) fn usual_role(key: &str) -> Role {
+    static ANY_TOOL: LazyLock<Tool> = LazyLock::new(|| Tool::from_call("", &Value::Null));
+    Role::from_key(key).unwrap_or_else(|| ANY_TOOL.guess(key).usual())
+}
 
 /// A rule, prepared for comparing it with many others.
 pub(super) struct Reach<'a> {
@@ -60,9 +67,8 @@ impl Policy {
             machine,
             base: None,
         };
-        let any_tool = Tool::from_call("", &Value::Null);
         let role_of = |key: &str| {
-            let role = Role::from_key(key).unwrap_or_else(|| any_tool.guess(key).usual());
+            let role = usual_role(key);
             (role != Role::None && !Words::of(key).any_of(ONE_OF_A_PAIR)).then_some(role)
         };
         let reach = |(rule, compiled): (&'a Rule, &'a Compiled)| {

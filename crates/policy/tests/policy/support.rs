@@ -34,6 +34,11 @@ impl Machine for Imagined {
         self.files.contains(&path)
     }
 
+    fn is_folder(&self, path: &str) -> bool {
+        let start = format!("{path}/");
+        self.files.iter().any(|file| file.starts_with(&start))
+    }
+
     fn same_place(&self, _: &str, _: &str) -> bool {
         self.ignores_case
     }

@@ -242,3 +242,43 @@ fn allowing_a_command_below_a_rule_that_asks_about_all_commands_has_no_effect() 
     let kinds = Vec::from_iter(warnings.into_iter().map(|warning| warning.kind));
     assert_eq!(kinds, [WarningKind::Shadowed { by: "all".into() }]);
 }
+
+#[test]
+fn an_exact_path_that_seems_to_cover_more_than_it_does_is_reported() {
+    let machine = Imagined {
+        files: vec!["/home/me/private/diary.md"],
+        links: vec![("/shortcut", "/home/me/private")],
+        ..Imagined::default()
+    };
+    table(
+        [
+            (
+                ("deny", "path: {equals: '~/private/*'}"),
+                "path-not-expanded",
+            ),
+            (("deny", "path: {equals: $HOME/a.md}"), "path-not-expanded"),
+            (
+                ("ask", "$paths: {one_of: [/a, '*.pem']}"),
+                "path-not-expanded",
+            ),
+            (("deny", "path: {equals: ~/private}"), "folder-itself"),
+            (("deny", "file_path: {equals: /shortcut}"), "folder-itself"),
+            (("ask", "destination: {equals: later/}"), "folder-itself"),
+            (("deny", "path: {equals: ~/private/diary.md}"), ""),
+            (("deny", "path: {equals: .env}"), ""),
+            (("deny", "path: {under: ~/private}"), ""),
+            (("deny", "columns: {equals: '*'}"), ""),
+            (("deny", "$in_project: {equals: ~/private}"), ""),
+            (("deny", "repo_path: {equals: ~/private}"), ""),
+            (("allow", "path: {equals: ~/private}"), ""),
+        ],
+        |(action, condition)| {
+            let yaml = format!("rules: [{{name: r, when: {{{condition}}}, action: {action}}}]");
+            let warnings = rules(&yaml).warnings(&[], &machine);
+            let codes = warnings
+                .iter()
+                .map(|warning| json!(warning.kind)["code"].as_str().unwrap().to_owned());
+            codes.collect()
+        },
+    );
+}

@@ -86,6 +86,14 @@ export const tester = {
     "None of this rule's tools has an argument named “{{key}}”. Check the spelling.",
     "このルールの対象ツールに「{{key}}」という引数はありません。つづりを確認してください。",
   ],
+  "warning.path-not-expanded": [
+    "This rule looks for the exact text “{{path}}”, in which wildcards and variables mean nothing. Write out the path, or choose “is inside the folder” (under).",
+    "このルールは「{{path}}」をそのまま比較するため、ワイルドカードや変数は使えません。パスを省略せずに書くか、「次のフォルダーの中」（under）を選んでください。",
+  ],
+  "warning.folder-itself": [
+    "This rule matches the folder “{{path}}” itself, but not the files in it. Choose “is inside the folder” (under) to match those too.",
+    "このルールはフォルダー「{{path}}」自体には一致しますが、中のファイルには一致しません。中のファイルも対象にするには、「次のフォルダーの中」（under）を選んでください。",
+  ],
   "warning.waives-own-data": [
     "The safeguard own-data always applies, so this rule cannot waive it.",
     "セーフガード own-data は常に適用されるため、このルールでは免除できません。",
