@@ -182,3 +182,18 @@ test("a rule for a call allows only that call's tool, but denies every tool", ()
   const only = (action) => ruleForCall(call("path", []), SUBJECTS[0], action).only;
   expect([only("allow"), only("deny")]).toEqual([{ server: "s", tool: "t" }, undefined]);
 });
+
+test("a rule for a command denies it with any arguments, and allows only those of the call", () => {
+  const commandOf = (line, action, typed = line) =>
+    ruleForCall(call("command", [line]), { type: "command", command: typed, project: null }, action).subject.command;
+  expect(commandOf("git push origin main", "deny")).toBe("git push");
+  expect(commandOf("kubectl delete pod web", "ask")).toBe("kubectl delete");
+  expect(commandOf("git push origin main", "allow", "git push")).toBe("git push origin main");
+  expect(commandOf("git push origin main", "deny", "git push origin")).toBe("git push origin");
+  expect(commandOf("git -C site push", "deny")).toBe("git -C site push");
+});
+
+test("a script's rule is named without its leading dot and slash", () => {
+  const subject = { type: "command", command: "./deploy.sh prod", project: null };
+  expect(nameFor({ action: "deny", subject })).toBe("deny-deploy.sh-prod");
+});

@@ -89,6 +89,7 @@ export function editableFormOf(rule: Rule): SimpleRule | undefined {
 }
 
 const MAX_NAME_CHARS = 48;
+const NAME_WORD = /\.?[\p{L}\p{M}\p{N}_][\p{L}\p{M}\p{N}_.]*/gu;
 
 function subjectWords({ action, subject, only }: SimpleRule): (string | undefined)[] {
   switch (subject.type) {
@@ -109,7 +110,7 @@ function subjectWords({ action, subject, only }: SimpleRule): (string | undefine
 
 /** A name such as `deny-private` that none of the `taken` names has. */
 export function nameFor(simple: SimpleRule, taken: string[] = []): string {
-  const words = [simple.action, simple.only?.tool, ...subjectWords(simple)].join(" ").match(/[\p{L}\p{M}\p{N}_.]+/gu);
+  const words = [simple.action, simple.only?.tool, ...subjectWords(simple)].join(" ").match(NAME_WORD);
   const name = [...(words ?? []).join("-")].slice(0, MAX_NAME_CHARS).join("");
   let free = name;
   for (let number = 2; taken.includes(free); number++) free = `${name}-${number}`;

@@ -56,10 +56,21 @@ export function subjectsOf(call: WithRoles<Call>, places: Places): Subject[] {
   return [...subjects, { type: "tool" }];
 }
 
+/** `git push origin main` gives `git push`. A command that has no subcommand stays as it is. */
+const upToSubcommand = (command: string): string => /^[^\s'"]+ [a-z][a-z-]*(?= )/.exec(command)?.[0] ?? command;
+
+/** An allow rule gets the call's whole command. A stricter rule gets its start, or other arguments would get around it. */
+function commandFor({ commands: [whole] }: WithRoles<Call>, typed: string, action: Action): string {
+  if (whole === undefined || ![whole, upToSubcommand(whole)].includes(typed)) return typed;
+  return action === "allow" ? whole : upToSubcommand(whole);
+}
+
 /** An allow rule starts with the call's own tool. A stricter rule covers all, or another tool would get around it. */
-export function ruleForCall({ server, tool }: Call, subject: Subject, action: Action): SimpleRule {
-  const isForOneTool = subject.type === "tool" || (action === "allow" && subject.type !== "command");
-  return { action, subject, only: isForOneTool ? { server, tool } : undefined };
+export function ruleForCall(call: WithRoles<Call>, subject: Subject, action: Action): SimpleRule {
+  if (subject.type === "command")
+    return { action, subject: { ...subject, command: commandFor(call, subject.command, action) } };
+  const isForOneTool = subject.type === "tool" || action === "allow";
+  return { action, subject, only: isForOneTool ? { server: call.server, tool: call.tool } : undefined };
 }
 
 /** Follows the user's own answer to the call, but never starts by allowing a tool with any arguments. */
