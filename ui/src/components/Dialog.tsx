@@ -27,7 +27,9 @@ export function Dialog({ title, onClose, submit, approves, aside, size, children
   useEffect(() => {
     const opener = document.activeElement;
     dialog.current?.showModal();
-    dialog.current?.querySelector<HTMLElement>(".dialog-body :is(input, textarea, select):not(:disabled)")?.focus();
+    // A focus ring on a radio button that is not chosen would look like the choice.
+    const firstField = ".dialog-body :is(input, textarea, select):not(:disabled, [type=radio]:not(:checked))";
+    dialog.current?.querySelector<HTMLElement>(firstField)?.focus();
     return () => (opener instanceof HTMLElement ? opener.focus() : undefined);
   }, []);
   // The dialog is rendered at the root of the page, because a dialog may open another and forms cannot nest.
