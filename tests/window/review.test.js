@@ -313,7 +313,11 @@ test("a typed yes points to Approve, and any other message says that it denies a
   await window.has(READY);
   await window.type("yes, but make it shorter");
   await window.see("Deny and send", ".composer");
+  await window.keys("Return");
+  await window.see("send your message again to deny", ".approval");
   await window.screenshot("review-deny-and-send");
+  assert.deepEqual(await statuses(world), ["pending"]);
+  await window.see("Deny and send", ".composer");
   // With a message written, these keys send it and do not approve.
   await window.keys("ctrl+Return");
   await window.see("yes, but make it shorter", ".transcript .bubble");

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
-import { isPlainYes } from "../src/chat/plainYes";
+import { isPlainYes, opensWithYes } from "../src/chat/plainYes";
+import { setLanguage } from "../src/i18n";
 import { markAnswered, rebatch } from "../src/review/batches";
-import { commonFolder } from "../src/review/heading";
+import { commonFolder, overviewText } from "../src/review/heading";
 import { suggestionsFor } from "../src/review/offers";
 
 test("a plain yes is recognised in English and Japanese, and a yes with a condition is not", () => {
@@ -28,6 +29,27 @@ test("a plain yes is recognised in English and Japanese, and a yes with a condit
     "/approve",
   ];
   for (const text of others) expect(isPlainYes(text), text).toBe(false);
+});
+
+test("a message that begins with a yes is recognised, whatever follows", () => {
+  const agreeing = ["Yes, delete it", " sure thing", "go ahead and write it", "no problem", "はい、削除してください"];
+  for (const text of [...agreeing, "そうしてください", "yes, but only the moves"])
+    expect(opensWithYes(text), text).toBe(true);
+  for (const text of ["no", "yesterday's file instead", "not ok", "finest first", "いいえ"])
+    expect(opensWithYes(text), text).toBe(false);
+});
+
+test("a batch's overview does not pass off a command with no warning as safe", () => {
+  setLanguage("en");
+  const command = (read_only, loss) => ({
+    approval: { kind: "command", read_only, summary_parts: { verb: "command", clauses: [] } },
+    loss,
+    warnings: [],
+  });
+  expect(overviewText([command(false), command(false, "This deletes files.")])).toBe(
+    "One can destroy data. A command with no warning may still change or delete data.",
+  );
+  expect(overviewText([command(true), command(true)])).toBe("2 commands.");
 });
 
 test("the title's folder holds every path, and is never a root or half a name", () => {

@@ -12,7 +12,7 @@ import { type PanelControls, ReviewPanel } from "../review/ReviewPanel";
 import { focusComposer, go } from "../state/navigation";
 import { attempt } from "../state/toasts";
 import { Composer, type Stays } from "./Composer";
-import { isPlainYes } from "./plainYes";
+import { isPlainYes, opensWithYes } from "./plainYes";
 import { enqueue, takeBack, useQueue } from "./useDraft";
 
 export function Dock({ conversation: { chat, messages } }: { conversation: Conversation }): ReactNode {
@@ -45,8 +45,12 @@ export function Dock({ conversation: { chat, messages } }: { conversation: Conve
       return "attachments";
     }
     if (panel.current && isPlainYes(draft.text)) {
-      panel.current.pointToApprove();
+      panel.current.pointToApprove("review.typedYes");
       return "attachments";
+    }
+    if (panel.current && denies && opensWithYes(draft.text) && !panel.current.hasPointed("review.typedYesAndMore")) {
+      panel.current.pointToApprove("review.typedYesAndMore");
+      return "all";
     }
     if (command && stop) return "all";
     if (stop && !denies) enqueue(chat.id, draft);

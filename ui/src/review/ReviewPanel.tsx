@@ -27,13 +27,17 @@ import { scrollToRow } from "./sight";
 import { TimeLeft } from "./TimeLeft";
 import { type Review, useReview } from "./useReview";
 
+type ApproveHint = "review.typedYes" | "review.typedYesAndMore";
+
 /** Lets the composer answer for the panel. */
 export interface PanelControls {
   /** Returns false if nothing can be approved yet. */
   approve: () => boolean;
   deny: (reason?: string) => void;
   /** Tells the user how to approve. */
-  pointToApprove: () => void;
+  pointToApprove: (hint: ApproveHint) => void;
+  /** Whether the panel shows this hint now. */
+  hasPointed: (hint: ApproveHint) => boolean;
 }
 
 interface Props {
@@ -60,11 +64,13 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
   const hasSeveralServers = new Set(approvals.map(({ server }) => server)).size > 1;
 
   const digests = approvals.map(({ digest }) => digest).join();
-  const [pointedAt, setPointedAt] = useState<string>();
+  const [pointed, setPointed] = useState<{ digests: string; hint: ApproveHint }>();
+  const shownHint = pointed?.digests === digests ? pointed.hint : undefined;
   useImperativeHandle(ref, () => ({
     approve: review.approve,
     deny: (reason) => review.deny(denyTargets(review), reason),
-    pointToApprove: () => setPointedAt(digests),
+    pointToApprove: (hint) => setPointed({ digests, hint }),
+    hasPointed: (hint) => shownHint === hint,
   }));
 
   const ifAddressed = (action: () => unknown) => (): void => {
@@ -95,7 +101,7 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
     isBatch && "batch",
     isSought && "sought",
     ticked.some(({ loss }) => loss) && "destructive",
-    pointedAt === digests && "pointed-at",
+    shownHint && "pointed-at",
   ];
   return (
     <section ref={panel} className={classes.filter(Boolean).join(" ")} role="dialog" aria-labelledby={titleId}>
@@ -115,7 +121,7 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
         ))}
       </ul>
       <ProblemNotice error={review.error} />
-      {pointedAt === digests && <Notice text={t("review.typedYes", { keys: keysText(APPROVE_KEYS) })} />}
+      {shownHint && <Notice text={t(shownHint, { keys: keysText(APPROVE_KEYS) })} />}
       <div className="review-foot">
         <p className="hint grow">
           {waiting.length > 0 && ticked.length === 0 && t("review.nothingTicked")}

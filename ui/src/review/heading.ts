@@ -55,8 +55,12 @@ export function overviewText(rows: Row[]): string {
     ["destroys", rows.filter((row) => row.loss && !empties(row))],
     ["warns", rows.filter((row) => !row.loss && row.warnings.length > 0)],
   ] as const;
+  const hasUnforeseen = rows.some(({ approval, loss }) => approval.kind === "command" && !approval.read_only && !loss);
+  // The title has counted a batch of nothing but commands already.
+  const repeatsTitle = hasUnforeseen && verbs.size === 1 && verbs.has("command");
   return joinSentences([
-    t("review.overview", { list: listText(counted, "conjunction") }),
+    ...(repeatsTitle ? [] : [t("review.overview", { list: listText(counted, "conjunction") })]),
     ...risks.flatMap(([risk, some]) => (some.length ? [t(`review.overview.${risk}`, { count: some.length })] : [])),
+    ...(hasUnforeseen ? [t("review.overview.unforeseen")] : []),
   ]);
 }

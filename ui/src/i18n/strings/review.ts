@@ -38,6 +38,10 @@ export const review = {
   "review.overview.destroys": ["{{count}} can destroy data.", "{{count}} 件はデータを失うおそれがあります。"],
   "review.overview.warns_one": ["One has a warning.", "1 件に警告があります。"],
   "review.overview.warns": ["{{count}} have warnings.", "{{count}} 件に警告があります。"],
+  "review.overview.unforeseen": [
+    "A command with no warning may still change or delete data.",
+    "警告のないコマンドでも、データを変更または削除することがあります。",
+  ],
 
   "review.tickAll": ["Tick every call that has no warning", "警告のない呼び出しをすべてチェック"],
   "review.untickAll": ["Untick all", "すべてのチェックを外す"],
@@ -72,6 +76,10 @@ export const review = {
   "review.keysShow": ["to scroll", "でスクロール"],
   "review.moreApprove": ["More ways to approve", "その他の承認方法"],
   "review.spaceKey": ["Space", "スペース"],
+  "review.typedYesAndMore": [
+    "A message cannot approve a call. Click Approve, or send your message again to deny the call and tell the model.",
+    "メッセージでは承認できません。「承認」をクリックしてください。もう一度送信すると、呼び出しを拒否してメッセージをモデルに伝えます。",
+  ],
   "review.typedYes": [
     "A message cannot approve a call. Click Approve, or press {{keys}}.",
     "メッセージでは承認できません。「承認」をクリックするか、{{keys}} を押してください。",
