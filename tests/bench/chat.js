@@ -76,7 +76,7 @@ export async function* chat(newWorld) {
     await window.see(`Done ${at}.`, ".message:last-of-type");
   });
   const [dialogs, sends] = [lags(await seen("dialogs", CALLS), proposed), lags(arrived, await seen("clicks", CALLS))];
-  yield ["end of a call in the stream to the dialog drawn", spread(dialogs), "50 ms", median(dialogs) <= 50];
+  yield ["end of a call in the stream to the review panel drawn", spread(dialogs), "50 ms", median(dialogs) <= 50];
   yield ["Approve to the server", spread(sends), "50 ms", median(sends) <= 50];
 
   const keyboard = world.spawn("xdotool", ["-"], { input: null }).child.stdin;
