@@ -280,11 +280,18 @@ export class World {
     return out.trim();
   }
 
-  /** The names of the files under `folder` that hold `text`. */
+  /** The names of the files under `folder` that hold `text`. Programs may be at work in it. */
   filesWith(text, folder = this.data) {
-    const files = fs
-      .readdirSync(folder, { recursive: true })
-      .filter((name) => fs.statSync(path.join(folder, name), { throwIfNoEntry: false })?.isFile());
-    return files.filter((name) => fs.readFileSync(path.join(folder, name)).includes(text));
+    for (;;) {
+      try {
+        return fs
+          .readdirSync(folder, { recursive: true })
+          .filter((name) => fs.lstatSync(path.join(folder, name)).isFile())
+          .filter((name) => fs.readFileSync(path.join(folder, name)).includes(text));
+      } catch (error) {
+        // Something went after it was listed. It may have been renamed, so the search starts again.
+        if (error.code !== "ENOENT" || !fs.existsSync(folder)) throw error;
+      }
+    }
   }
 }
