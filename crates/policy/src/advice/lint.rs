@@ -247,20 +247,21 @@ fn exact_path(rule: &Rule, machine: &dyn Machine) -> Option<WarningKind> {
         .when
         .iter()
         .filter(|(_, condition)| condition.equals.is_some() || condition.one_of.is_some())
-        .filter(|(key, _)| usual_role(key) == Role::Path && !Words::of(key).any_of(FOLDER_WORDS))
-        .flat_map(|(_, condition)| {
+        .filter(|(key, _)| usual_role(key) == Role::Path)
+        .flat_map(|(key, condition)| {
             condition
                 .equals
                 .iter()
                 .chain(condition.one_of.iter().flatten())
-        })
-        .filter_map(Value::as_str);
-    paths.find_map(|text| {
+                .filter_map(move |value| Some((key, value.as_str()?)))
+        });
+    paths.find_map(|(key, text)| {
         let path = text.to_owned();
         if text.contains('*') || text.starts_with(['$', '%']) {
             Some(WarningKind::PathNotExpanded { path })
         } else {
-            is_folder(text).then_some(WarningKind::FolderItself { path })
+            let expects_folder = Words::of(key).any_of(FOLDER_WORDS);
+            (!expects_folder && is_folder(text)).then_some(WarningKind::FolderItself { path })
         }
     })
 }

@@ -261,6 +261,14 @@ fn an_exact_path_that_seems_to_cover_more_than_it_does_is_reported() {
                 ("ask", "$paths: {one_of: [/a, '*.pem']}"),
                 "path-not-expanded",
             ),
+            (
+                ("deny", "repo_path: {equals: '~/work/*'}"),
+                "path-not-expanded",
+            ),
+            (
+                ("ask", "directory: {equals: $HOME/work}"),
+                "path-not-expanded",
+            ),
             (("deny", "path: {equals: ~/private}"), "folder-itself"),
             (("deny", "file_path: {equals: /shortcut}"), "folder-itself"),
             (("ask", "destination: {equals: later/}"), "folder-itself"),
