@@ -46,7 +46,7 @@ pub use eval::rule_check::{RuleCheck, RuleOutcome};
 pub use hazard::{Finding, Hazard, Safeguard};
 #[expect(deprecated)]
 pub use legacy::Preset;
-pub use machine::{Machine, ThisMachine};
+pub use machine::{Machine, ThisMachine, local_path};
 pub use managed::{Candidate, Collector, Managed, ManagedFile, ManagedPolicy};
 pub use mask::Redactor;
 pub use safeguard::script::{losses_in_script, sql_in_script};

@@ -55,7 +55,7 @@ impl ThisMachine {
 }
 
 /// The path, unless it is relative or on the network. Looking at a network path would contact its host.
-fn local_path(text: &str) -> Option<&Path> {
+pub fn local_path(text: &str) -> Option<&Path> {
     let path = Path::new(text);
     (path.is_absolute() && !text.starts_with("//")).then_some(path)
 }

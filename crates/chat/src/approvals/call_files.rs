@@ -1,12 +1,11 @@
 //! Finds the files that a call would write, from the roles of its arguments.
 
 use sayso_gate::Target;
-use sayso_policy::{Definition, Effect, Machine, Role, RoleValue};
+use sayso_policy::{Definition, Effect, Machine, Role, RoleValue, local_path};
 use serde_json::Value;
 
 use crate::approvals::file_change::{
-    FileLoss, Write, WritingCall, local_path, loss_at_destination, loss_if_replaced,
-    replaces_content,
+    FileLoss, Write, WritingCall, loss_at_destination, loss_if_replaced, replaces_content,
 };
 
 const MAX_EFFECTS: usize = 50;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use sayso_policy::{Effect, decode_text};
+use sayso_policy::{Effect, decode_text, local_path};
 use serde::Serialize;
 use serde_json::{Map, Value};
 use ts_rs::TS;
@@ -238,16 +238,6 @@ pub(super) fn loss_if_replaced(path: &str) -> Option<FileLoss> {
     is_taken.then(|| FileLoss::DestinationExists {
         path: path.to_owned(),
     })
-}
-
-/// The path, if it is safe to look at. Looking at a network path would contact its host.
-pub(super) fn local_path(text: &str) -> Option<&Path> {
-    let path = Path::new(text);
-    (path.is_absolute() && !text.starts_with("//")).then_some(path)
-}
-
-pub(super) fn is_folder(path: &str) -> bool {
-    local_path(path).is_some_and(Path::is_dir)
 }
 
 fn has_content(path: &Path) -> bool {

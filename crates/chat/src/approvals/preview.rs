@@ -11,7 +11,7 @@ use ts_rs::TS;
 use crate::approvals::answer::Approvals;
 use crate::approvals::call_files::CallFiles;
 use crate::approvals::diff::Diff;
-use crate::approvals::file_change::{FileChange, FileLoss, is_folder};
+use crate::approvals::file_change::{FileChange, FileLoss};
 use crate::approvals::patch::{patch_diff, patch_losses};
 use crate::approvals::routes::DecisionInputs;
 use crate::error::Result;
@@ -106,7 +106,10 @@ impl Approvals {
         paths: Vec<String>,
     ) -> Result<Option<String>> {
         // A folder takes any number of files.
-        let files: Vec<String> = paths.into_iter().filter(|path| !is_folder(path)).collect();
+        let files: Vec<String> = paths
+            .into_iter()
+            .filter(|path| !self.gate.machine().is_folder(path))
+            .collect();
         if files.is_empty() {
             return Ok(None);
         }
