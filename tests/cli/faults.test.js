@@ -98,7 +98,10 @@ test("a proxy that is killed in a run of calls has each on record once, in order
     recorded.filter((id) => ran.includes(id)),
     ran,
   );
-  assert.deepEqual(new Set(history.map(({ status }) => status)), new Set(["succeeded", "outcome-unknown"]));
+  const statuses = new Set(history.map(({ status }) => status));
+  for (const status of statuses) assert.ok(["succeeded", "outcome-unknown"].includes(status), status);
+  // A short run need not show both.
+  if (!FAST) assert.equal(statuses.size, 2);
   assert.ok(history.every((call) => call.status !== "succeeded" || ran.includes(call.arguments.id)));
   assert.deepEqual(fs.readdirSync(`${world.data}/journal`), []);
   await world.sayso("history", "verify");

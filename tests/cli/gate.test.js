@@ -88,15 +88,13 @@ test("the password of a call that a proxy has denied leaves the data folder whil
 });
 
 test("a result that comes while the database stays locked for 15 s is kept", async (t) => {
-  const { world, sent } = await setUp(t, "default_action: allow");
-  world.script("go", [["get_progress", { steps: 10 }]]);
-  const proxy = startProxy(world);
-  const [chat, call] = [
-    world.chat("go"),
-    proxy.call(1, "get_progress", { steps: 10 }, { _meta: { progressToken: 1 } }),
-  ];
+  const { world, sent } = await setUp(t, "default_action: allow", { quirks: ["held"] });
+  world.script("go", [["get_progress", { steps: 1 }]]);
+  const proxy = startProxy(world, [], ["held"]);
+  const [chat, call] = [world.chat("go"), proxy.call(1, "get_progress", { steps: 1 }, { _meta: { progressToken: 1 } })];
   await until("both run", async () => sent().length && (await world.history("--status", "running")).length === 2);
   const unlock = await lockDatabase(world);
+  for (const log of ["rec", "proxied"]) world.write(`${log}.jsonl.go`, "");
   assert.equal(textOf(await call), "finished");
   await sleep(15_000);
   proxy.child.kill("SIGKILL");

@@ -40,7 +40,7 @@ async function outcomeOf(world, tool) {
 }
 
 for (const [tool, outcome, ...flags] of [
-  ["hang", /^outcome-unknown: .*no result or progress for 1 s/, "--timeout", "1"],
+  ["hang", /^outcome-unknown: .*no result or progress for 3 s/, "--timeout", "3"],
   ["die", /^outcome-unknown: .*stopped before it answered/],
   ["send_100_mb", /^outcome-unknown: .*over 32 MiB/],
   ["send_1_gb", /^outcome-unknown: .*over 32 MiB/],
@@ -143,8 +143,8 @@ const stream = (response) => response.writeHead(200, { "content-type": "text/eve
 const halfACall = chunk({ tool_calls: [{ id: "a", function: { name: "write_note", arguments: '{"text":"x"}' } }] });
 
 for (const [what, misbehave, message] of [
-  ["never answers", () => {}, /sent nothing for 1 s/],
-  ["stalls in a call", (response) => stream(response).write(halfACall), /sent nothing for 1 s/],
+  ["never answers", () => {}, /sent nothing for 3 s/],
+  ["stalls in a call", (response) => stream(response).write(halfACall), /sent nothing for 3 s/],
   ["cuts off in a call", (response) => stream(response).write(halfACall, () => response.destroy()), /cut off/],
   ["sends a line with no end", (response) => pour(stream(response), "data: ", MEGABYTE), /over 64 MiB/],
   ["sends text with no end", (response) => pour(stream(response), "", chunk({ content: MEGABYTE })), /over 8 MiB/],
@@ -154,7 +154,7 @@ for (const [what, misbehave, message] of [
     const world = await capped(t);
     const sent = await world.recorder();
     let reply = misbehave;
-    await world.provider(await world.serve((_, response) => reply(response)), "--timeout", "1");
+    await world.provider(await world.serve((_, response) => reply(response)), "--timeout", "3");
     const failed = await world.chat("go");
     assert.equal(failed.code, 1, failed.err);
     assert.match(failed.err, message);

@@ -55,7 +55,7 @@ test("the official SDK's client sees the same from server-everything as without 
       "get-tiny-image": {},
       "get-structured-content": { location: "Chicago" },
       "trigger-elicitation-request": {},
-      "trigger-long-running-operation": { duration: 0.6, steps: 3 },
+      "trigger-long-running-operation": { duration: 3, steps: 10 },
     };
     for (const [name, values] of Object.entries(calls))
       seen.push(
@@ -193,6 +193,7 @@ test("with no window it asks through the client; others pass meanwhile, and says
   assert.match(textOf(await second), /user denied/);
 
   const third = proxy.call(4, "delete_note");
+  await until("a third form", () => proxy.messages().filter(({ method }) => method === "elicitation/create")[2]);
   await world.sayso("approve", (await waiting(world)).call_id);
   assert.match(textOf(await third), /got/);
   await proxy.asked("notifications/cancelled");
@@ -212,12 +213,10 @@ test("a cancel, the time-out or a disconnect withdraws the question, and a late 
   );
   await proxy.initialize({ elicitation: {} });
   const cancelled = await ask(proxy, 1);
+  const form = await proxy.asked("elicitation/create");
   proxy.send({ method: "notifications/cancelled", params: { requestId: 1 } });
   await late(cancelled, "cancelled");
-  proxy.send({
-    id: (await proxy.asked("elicitation/create")).id,
-    result: { action: "accept", content: { approve: true } },
-  });
+  proxy.send({ id: form.id, result: { action: "accept", content: { approve: true } } });
   const abandoned = await ask(proxy, 2);
   assert.equal((await proxy.end()).code, 0);
   await late(abandoned, "cancelled");

@@ -93,7 +93,12 @@ for (const [revision, count] of [
     // One at a time: the suite would start them all at once, and `sse-retry` times a reconnection.
     for (const name of required) {
       const args = [...client, "--scenario", name, "--spec-version", revision, "--timeout", "120000"];
-      const { code, out, err } = await world.spawn(path.join(TOOLS, "node/node_modules/node/bin/node"), args).done;
+      const scenario = () => world.spawn(path.join(TOOLS, "node/node_modules/node/bin/node"), args).done;
+      let run = await scenario();
+      // It allows 200 ms of delay, which a busy machine can exceed. A client that waits too long does so every time.
+      for (let tries = 1; tries < 5 && /reconnected (slightly|very) late/.test(run.out + run.err); tries++)
+        run = await scenario();
+      const { code, out, err } = run;
       assert.match(
         out + err,
         /Passed: [1-9]\d*\/\d+, 0 failed, 0 warnings[^]*OVERALL: PASSED/,

@@ -3,7 +3,7 @@ import test from "node:test";
 import { bash, hook } from "../support/agents.js";
 import { startProxy } from "../support/proxy.js";
 import { DAY_MS, seedCalls } from "../support/seed.js";
-import { FAST, seeded, until, World } from "../support/world.js";
+import { becomes, FAST, seeded, until, World } from "../support/world.js";
 
 const END = Date.UTC(2026, 0, 31);
 const lower = (text) => text.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
@@ -104,5 +104,6 @@ test("a proxy and a hook index history by themselves", async (t) => {
   assert.ok((await unindexed()) < 600);
   await startProxy(world).call(1, "read_note", { id: "a" });
   await until("all are indexed", async () => (await unindexed()) === 0);
-  assert.equal((await world.history("--text", "read_note got")).length, 1);
+  // The proxy writes an outcome with its next batch.
+  await becomes(async () => (await world.history("--text", "read_note got")).length, 1);
 });

@@ -57,12 +57,12 @@ for (const [mode, route] of [["stdio"], ["streamableHttp", "mcp"], ["sse", "sse"
     }
     world.script("go", [
       ["get-sum", { a: 2, b: 3 }],
-      ["trigger-long-running-operation", { duration: 0.6, steps: 3 }],
+      ["trigger-long-running-operation", { duration: 3, steps: 10 }],
       ["get-structured-content", { location: "Chicago" }],
     ]);
     const { of } = await world.chat("go");
     assert.match(world.told().join("\n"), /is 5[^]*completed[^]*temperature/);
-    assert.equal(of("call-progress")[0].progress.total, 3);
+    assert.equal(of("call-progress")[0].progress.total, 10);
   });
 }
 

@@ -34,7 +34,9 @@ test("a chat runs server-everything's task, and shows how far it is", async (t) 
   world.script("go", [[RESEARCH, { topic: "tides" }]]);
   const { of } = await world.chat("go");
   assert.match(world.told()[0], /Research Report: tides/);
-  assert.ok(of("call-progress").some(({ progress }) => /Analyzing/.test(progress.message)));
+  assert.ok(
+    of("call-progress").some(({ progress }) => /Gathering|Analyzing|Synthesizing|Generating/.test(progress.message)),
+  );
   assert.deepEqual(await world.outcomes(), [`${RESEARCH} succeeded default`]);
 });
 

@@ -156,7 +156,7 @@ test("a wrong key, an unknown model, a stall and a web page each say what to do"
     page,
     stalls,
   ];
-  const { world } = await setUp(t, replies, { flags: ["--key-env", "KEY", "--timeout", "1"] });
+  const { world } = await setUp(t, replies, { flags: ["--key-env", "KEY", "--timeout", "3"] });
   assert.match((await world.chat("go")).err, /variable KEY.*not set/);
   world.env.KEY = "hunter2-key";
   let id;
@@ -164,7 +164,7 @@ test("a wrong key, an unknown model, a stall and a web page each say what to do"
     /did not accept the API key \(Bad key \[redacted\]/,
     /Check the model's name/,
     /Check the provider's type/,
-    /sent nothing for 1 s/,
+    /sent nothing for 3 s/,
   ]) {
     const run = await world.chat("go");
     assert.match(run.err, advice);

@@ -55,6 +55,8 @@ function call(id, { name, arguments: values, _meta, requestState }) {
   if (name === "get_progress") {
     let progress = 0;
     const timer = setInterval(() => {
+      // With this quirk, the call stays in flight until the test writes that file.
+      if (has("held") && !fs.existsSync(`${log}.go`)) return;
       if (++progress <= values.steps)
         return send({
           method: "notifications/progress",

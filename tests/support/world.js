@@ -116,6 +116,12 @@ export class World {
     return this.path(name);
   }
 
+  /** Chooses a time zone where it is about noon, so that the date does not change during the test. */
+  atNoon() {
+    const hoursBehind = new Date().getUTCHours() - 12;
+    this.env.TZ = `Etc/GMT${hoursBehind < 0 ? "" : "+"}${hoursBehind}`;
+  }
+
   /** The processes that were started with this world's home. */
   processes() {
     return fs.readdirSync("/proc").flatMap((pid) => {

@@ -63,6 +63,7 @@ test("remembering answers the waiting calls it covers, in its chat alone, until 
   world.script("third", [write("drafts/e.md")]);
   const window = await Window.open(world);
   await window.say("first");
+  await window.canApprove();
   await window.menu("More ways to approve", "More options…");
   await window.shows(/exactly these arguments[^]*inside .*project\/drafts[^]*any arguments/, ".offer");
   await window.press(KEYS.enter);
@@ -206,6 +207,8 @@ test("a suggestion applies once accepted, and replay shows a change first, once-
   await until("the setting is saved", async () =>
     (await world.sql("SELECT value FROM settings")).includes('"keep_days":30'),
   );
+  // The confirmation has a Close button too.
+  await window.has("dialog[open]", 1);
   await window.click("Close");
   await world.sql("UPDATE calls SET status = 'succeeded' WHERE status = 'denied'");
   await window.click("Integrity and retention");

@@ -128,8 +128,13 @@ test("chats are titled, renamed, searched in Japanese, exported and deleted", as
   assert.doesNotMatch(await window.text(), /Let me think/);
   await window.click("Reasoning");
   await window.see("Let me think.");
+  // The label changes only for a moment, so the page itself watches for it.
+  await window.run(() => {
+    const note = () => (window.copied ||= !!document.querySelector("[aria-label=Copied]"));
+    new MutationObserver(note).observe(document.body, { subtree: true, attributeFilter: ["aria-label"] });
+  });
   await window.click("Copy", { css: ".code-block" });
-  await window.has("[aria-label=Copied]");
+  await until("it says that it has copied", () => window.run(() => window.copied));
   await window.menu("Chat actions", "Rename");
   await window.fill("Title", `Weather${KEYS.enter}`);
   await window.see("Weather", "h1");

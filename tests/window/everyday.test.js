@@ -54,6 +54,7 @@ test("the model titles a chat once, unless that is switched off", async (t) => {
 
 test("chats are grouped by date, a pin lasts, and find reaches messages that are not drawn yet", async (t) => {
   const world = new World(t);
+  world.atNoon();
   await world.model();
   await seedChats(world, 3, 200);
   const age = (title, days) => `UPDATE chats SET updated_at = ${Date.now() - days * DAY_MS} WHERE title = '${title}';`;

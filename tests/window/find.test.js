@@ -92,6 +92,9 @@ test("Ctrl+F unfolds a result, reasoning or arguments to show a match, and never
   // What was found stays in view when the bar is closed.
   await window.keys("ctrl+f");
   await window.type("quince-text");
+  // A part of the word would find the same match.
+  await becomes(() => window.value(".find input"), "quince-text");
+  await window.see("1 of 1", ".find");
   await becomes(() => window.run(visibleMatch), "quince-text");
   await window.keys("Escape");
   await window.has(".find", 0);

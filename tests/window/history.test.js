@@ -123,6 +123,7 @@ test("two chats and two interleaved runs of one agent are four groups, and a hea
 
 test("each call says who allowed or denied it, or why nobody did", async (t) => {
   const world = new World(t);
+  world.atNoon();
   await world.rules(RULES);
   const proxy = startProxy(world);
   await proxy.initialize();

@@ -98,8 +98,11 @@ test("text is selected and copied, and only a selection or a field has a menu", 
   await until("it is copied", async () => (await clipboard()) === "Prune the apple trees in March.");
   assert.equal(await hasMenu(left + 30, top + 10), true);
   const [x, y] = await boxOf(window, ".composer textarea");
-  await xdotool("mousemove", x + 20, y + 10, "click", 1, "key", "ctrl+v");
-  await until("it is pasted", async () => (await window.value(".composer textarea")).startsWith("Prune the apple"));
+  // If the menu opened only after Escape was pressed, the first click just closes it.
+  await until("it is pasted", async () => {
+    await xdotool("mousemove", x + 20, y + 10, "click", 1, "key", "ctrl+v", "sleep", 0.4);
+    return (await window.value(".composer textarea")).startsWith("Prune the apple");
+  });
   assert.equal(await hasMenu(x + 20, y + 10), true);
 });
 

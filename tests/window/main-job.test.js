@@ -34,6 +34,8 @@ test("connect, review a batch, deny one call, add a rule, read History, survive 
   await window.choose("Provider", "OpenAI-compatible");
   await window.fill("Base URL", world.mock.url);
   await window.fill("API key", "key-for-the-mock");
+  // The list of models arrives by itself, and moves Save down.
+  await window.has("dialog select[aria-label='List models']");
   await window.fill("Model", "mock-model");
   await window.click("Save");
   await window.click("Add server");

@@ -87,6 +87,7 @@ test("a chat shows what it has cost, how full the window is, and a summary with 
   await window.fill("Output", "15");
   await window.screenshot("provider-prices");
   await window.click("Save");
+  await window.has("dialog", 0);
   await window.go("chat");
   for (let turn = 2; turn < 5; turn++) {
     await window.paste("Message", "All work and no play. ".repeat(190));

@@ -168,6 +168,8 @@ test("a command is allowed in one project, and the dialog names the servers that
   assert.equal((await proxy.call(2, "run_command", { command: "npm test" })).isError, true);
 
   await window.mouse("Edit", row("npm test"));
+  // The suggestions come a moment after the dialog, and move what is below them.
+  await window.see("npm test", ".candidates");
   await window.mouse("Anywhere, not only in one project");
   await window.see("Allow “npm test” anywhere.", ".rule-sentence");
   await saveByMouse(window);
@@ -252,7 +254,7 @@ test("an edit that makes a rule stricter moves it up, and a move that hides it w
   const window = await Window.open(world);
   await window.go("rules");
   await window.mouse("Edit", row("~/taxes"));
-  await window.mouse("Deny");
+  await window.mouse("Deny", { css: ".rule-choices" });
   await window.see("goes above “all-reads”", ".placement");
   await saveByMouse(window);
   assert.equal(await decision(world, read), "deny taxes");

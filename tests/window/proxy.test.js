@@ -23,6 +23,7 @@ test("a proxied call raises the review panel and a notification, naming the clie
   assert.deepEqual(proxy.calls(), []);
   await window.click("Approve");
   assert.match(textOf(await approved), /got/);
+  await window.has(".approval", 0);
 
   const denied = proxy.call(2, "delete_note");
   await window.denyWith("keep it");

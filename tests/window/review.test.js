@@ -163,7 +163,7 @@ test("a held shortcut approves one batch and not the next", async (t) => {
   } finally {
     await window.xdotool("keyup", "Return", "keyup", "ctrl");
   }
-  assert.deepEqual(await statuses(world), ["succeeded", "pending"]);
+  await becomes(() => statuses(world), ["succeeded", "pending"]);
   await window.keys("ctrl+shift+BackSpace");
   assert.equal((await next).decision, "deny");
 });
@@ -248,6 +248,7 @@ test("a row with an argument that is cut off starts unticked, and ticking it sho
   const long = `${"a line\n".repeat(8)}the hidden end`;
   const { sent, window } = await recording(t, [...notes(1), ["write_note", { text: long }]]);
   await window.see("too long to show here", ".approval");
+  await window.has(READY);
   assert.deepEqual(await ticks(window), [true, false]);
   assert.doesNotMatch(await window.text(".approval"), /the hidden end/);
   await window.run(() => [...document.querySelectorAll(".review-line > input")].at(-1).focus());

@@ -24,6 +24,9 @@ async function setUp(t) {
 const drawn = (window) =>
   window.run(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
 
+/** A reply is plain text, and of another height, until the Markdown renderer has loaded. */
+const isFormatted = (window) => window.has(".prose .plain-text", 0);
+
 /** Waits until the end of the chat, the header and the composer are all in view, with no offer to jump to the end. */
 function showsEnd(window) {
   const state = () => {
@@ -71,6 +74,7 @@ test("a call that is unfolded, by mouse or keyboard, keeps its heading where it 
   await world.chat("--chat", id, "look");
   const window = await Window.open(world);
   await window.see("All done.");
+  await isFormatted(window);
   await showsEnd(window);
   const heading = () =>
     window.run(() => {
@@ -100,6 +104,7 @@ test("sending while scrolled up goes to the end, and the button that does so cov
   const { world } = await setUp(t);
   const window = await Window.open(world);
   await window.see("The end.");
+  await isFormatted(window);
   await window.wheel("The end.", "up");
   await window.has(".to-end");
   await window.type("write");
