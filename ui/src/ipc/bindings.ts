@@ -4149,6 +4149,13 @@ export type WarningKind =
       path: string;
     }
   | {
+      code: "folder-not-expanded";
+      /**
+       * The folder as it is written.
+       */
+      path: string;
+    }
+  | {
       code: "folder-itself";
       /**
        * The folder, as the rule writes it.

@@ -6,17 +6,13 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use ts_rs::TS;
 
-use super::overlap::{Reach, usual_role};
+use super::overlap::Reach;
+use super::paths::{exact_path, folder_pattern};
 use crate::eval::selector::Anchor;
-use crate::location::Resolver;
-use crate::words::Words;
-use crate::{Action, Machine, Policy, Role, Rule, Safeguard, Tool, is_hidden};
+use crate::{Action, Machine, Policy, Rule, Safeguard, Tool, is_hidden};
 
 const MAX_PARTLY_HIDDEN: usize = 100;
 const MAX_ALLOW_RULES_NAMED: usize = 3;
-/// A key with one of these words stands for a folder, so it is no mistake to compare it with one.
-#[rustfmt::skip]
-const FOLDER_WORDS: &[&str] = &["project", "repo", "repository", "root", "cwd", "workdir", "dir", "directory", "folder"];
 
 /// A rule that is valid, but probably does not do what its author meant.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
@@ -88,6 +84,14 @@ pub enum WarningKind {
     )]
     PathNotExpanded {
         /// The text.
+        path: String,
+    },
+    /// A folder in `under` or `not_under` has a wildcard, a list in braces or a variable.
+    #[error(
+        "names the folder `{path}`, in which wildcards, braces and variables mean nothing. Write out each folder"
+    )]
+    FolderNotExpanded {
+        /// The folder as it is written.
         path: String,
     },
     /// An ask or deny rule compares a path with a folder, so it misses what is inside that folder.
@@ -174,6 +178,7 @@ impl Policy {
             if rule.action != Action::Allow {
                 kinds.extend(exact_path(rule, machine));
             }
+            kinds.extend(folder_pattern(rule, machine));
             kinds.extend(odd_character(
                 &json!([rule.server, rule.tool, rule.when]),
                 "",
@@ -230,39 +235,6 @@ fn unknown_argument<'a>(rule: &'a Rule, tools: &[(&str, &Tool)]) -> Option<&'a S
     let has = |tool: &Tool, key: &str| tool.arguments().any(|(path, _)| top(path) == top(key));
     rule.when.keys().find(|key| {
         !key.starts_with('$') && !tools.is_empty() && !tools.iter().any(|(_, tool)| has(tool, key))
-    })
-}
-
-/// Finds a path in `equals` or `one_of` that was probably meant to stand for other paths.
-fn exact_path(rule: &Rule, machine: &dyn Machine) -> Option<WarningKind> {
-    let resolver = Resolver {
-        machine,
-        base: None,
-    };
-    let is_folder = |path: &str| {
-        let place = resolver.folder(path);
-        path.ends_with('/') || place.is_ok_and(|place| machine.is_folder(&place.to_string()))
-    };
-    let mut paths = rule
-        .when
-        .iter()
-        .filter(|(_, condition)| condition.equals.is_some() || condition.one_of.is_some())
-        .filter(|(key, _)| usual_role(key) == Role::Path)
-        .flat_map(|(key, condition)| {
-            condition
-                .equals
-                .iter()
-                .chain(condition.one_of.iter().flatten())
-                .filter_map(move |value| Some((key, value.as_str()?)))
-        });
-    paths.find_map(|(key, text)| {
-        let path = text.to_owned();
-        if text.contains('*') || text.starts_with(['$', '%']) {
-            Some(WarningKind::PathNotExpanded { path })
-        } else {
-            let expects_folder = Words::of(key).any_of(FOLDER_WORDS);
-            (!expects_folder && is_folder(text)).then_some(WarningKind::FolderItself { path })
-        }
     })
 }
 

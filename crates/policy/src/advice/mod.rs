@@ -2,6 +2,7 @@
 
 pub(crate) mod lint;
 mod overlap;
+mod paths;
 mod placement;
 pub(crate) mod stance;
 pub(crate) mod suggest;

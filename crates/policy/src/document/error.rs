@@ -128,8 +128,10 @@ pub enum Fault {
         /// The error from compiling it.
         detail: String,
     },
-    /// A folder in `under` or `not_under` is not an absolute path.
-    #[error("`{found}` is not a full path. Start it with `/`, `~` or a drive letter")]
+    /// A folder in `under` or `not_under` is not an absolute path, or has a wildcard.
+    #[error(
+        "`{found}` is not a folder's full path. Start it with `/`, `~` or a drive letter, and do not use `*`"
+    )]
     Folder {
         /// The folder as it is written.
         found: String,

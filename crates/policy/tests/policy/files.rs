@@ -49,7 +49,7 @@ fn an_error_names_its_line_and_suggests_a_word() {
             ),
             (
                 "  action: deny\n  when:\n    a:\n      under:\n        - /a\n        - b",
-                "line 9: `b` is not a full path. Start it with `/`, `~` or a drive letter",
+                "line 9: `b` is not a folder's full path. Start it with `/`, `~` or a drive letter, and do not use `*`",
             ),
             (
                 "  action: deny\n  waive: [credential]",

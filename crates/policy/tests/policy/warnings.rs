@@ -246,7 +246,7 @@ fn allowing_a_command_below_a_rule_that_asks_about_all_commands_has_no_effect() 
 #[test]
 fn an_exact_path_that_seems_to_cover_more_than_it_does_is_reported() {
     let machine = Imagined {
-        files: vec!["/home/me/private/diary.md"],
+        files: vec!["/home/me/private/diary.md", "/home/me/why?/a.md"],
         links: vec![("/shortcut", "/home/me/private")],
         ..Imagined::default()
     };
@@ -268,6 +268,32 @@ fn an_exact_path_that_seems_to_cover_more_than_it_does_is_reported() {
             (
                 ("ask", "directory: {equals: $HOME/work}"),
                 "path-not-expanded",
+            ),
+            (
+                ("deny", "path: {equals: '~/{a,b}.md'}"),
+                "path-not-expanded",
+            ),
+            (("deny", "path: {equals: '~/a?.md'}"), "path-not-expanded"),
+            (("deny", "path: {under: '~/{a,b}'}"), "folder-not-expanded"),
+            (
+                ("ask", "$paths: {under: [/a, /home/$USER/b]}"),
+                "folder-not-expanded",
+            ),
+            (
+                ("allow", "$paths: {not_under: '$project/tm?'}"),
+                "folder-not-expanded",
+            ),
+            (
+                (
+                    "deny",
+                    "$paths: {under: ['~/**/{a,b}', $project/a, $protected]}",
+                ),
+                "",
+            ),
+            (("deny", "path: {under: '~/why?'}"), ""),
+            (
+                ("deny", "path: {one_of: ['/app/[id].tsx', /app/$id.tsx]}"),
+                "",
             ),
             (("deny", "path: {equals: ~/private}"), "folder-itself"),
             (("deny", "file_path: {equals: /shortcut}"), "folder-itself"),

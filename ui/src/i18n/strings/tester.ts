@@ -90,6 +90,10 @@ export const tester = {
     "This rule looks for the exact text “{{path}}”, in which wildcards and variables mean nothing. Write out the path, or choose “is inside the folder” (under).",
     "このルールは「{{path}}」をそのまま比較するため、ワイルドカードや変数は使えません。パスを省略せずに書くか、「次のフォルダーの中」（under）を選んでください。",
   ],
+  "warning.folder-not-expanded": [
+    "This rule names the folder “{{path}}”, in which wildcards, braces and variables mean nothing. Write out each folder.",
+    "このルールのフォルダー「{{path}}」では、ワイルドカード、波かっこ、変数は使えません。フォルダーを 1 つずつ書いてください。",
+  ],
   "warning.folder-itself": [
     "This rule matches the folder “{{path}}” itself, but not the files in it. Choose “is inside the folder” (under) to match those too.",
     "このルールはフォルダー「{{path}}」自体には一致しますが、中のファイルには一致しません。中のファイルも対象にするには、「次のフォルダーの中」（under）を選んでください。",
