@@ -314,9 +314,22 @@ test("a typed yes points to Approve, and any other message says that it denies a
   await window.has(READY);
   await window.type("yes, but make it shorter");
   await window.see("Deny and send", ".composer");
-  await window.keys("Return");
+  // The hint for Ctrl+Enter is hidden, because those keys would now send the message.
+  await becomes(() => window.run(() => getComputedStyle(document.querySelector(".review-keys")).visibility), "hidden");
+  // The page makes this double click, so that it is a quick one whatever the machine's speed.
+  await window.run(async () => {
+    const send = () => document.querySelector(".deny-and-send")?.click();
+    send();
+    await new Promise((later) => setTimeout(later, 100));
+    send();
+  });
   await window.see("send your message again to deny", ".approval");
   await window.screenshot("review-deny-and-send");
+  await window.run(() => {
+    const held = { key: "Enter", repeat: true, bubbles: true, cancelable: true };
+    const repeat = () => document.querySelector(".composer textarea").dispatchEvent(new KeyboardEvent("keydown", held));
+    return new Promise((later) => setTimeout(later, 1000)).then(repeat);
+  });
   assert.deepEqual(await statuses(world), ["pending"]);
   await window.see("Deny and send", ".composer");
   // With a message written, these keys send it and do not approve.
@@ -324,6 +337,39 @@ test("a typed yes points to Approve, and any other message says that it denies a
   await window.see("yes, but make it shorter", ".transcript .bubble");
   await window.see("All done.");
   assert.deepEqual(await statuses(world), ["denied"]);
+});
+
+test("Ctrl+Enter approves from an empty composer, and never where it submits something", async (t) => {
+  const { world, window, sent } = await recording(t, notes(1));
+  const composer = ".composer textarea";
+  const typeAndSubmit = async (text) => {
+    await window.has(READY);
+    await window.run((css) => document.querySelector(css).focus(), composer);
+    await window.type(text);
+    await window.keys("ctrl+Return");
+  };
+  await typeAndSubmit("yes");
+  await window.see("A message cannot approve a call", ".approval");
+  await becomes(() => window.value(composer), "");
+
+  // Here the keys choose a model, and the field is gone before the panel hears of them.
+  await window.has(READY);
+  await window.keys("ctrl+shift+m");
+  await window.see("mock-model", "[role=listbox]");
+  await window.keys("ctrl+Return");
+  await window.has("[role=listbox]", 0);
+
+  await window.mouse("More ways to deny");
+  await window.fill("Reason for denying", "not now");
+  await window.keys("ctrl+Return");
+  await window.see("All done.");
+  assert.deepEqual([await statuses(world), sent()], [["denied"], []]);
+
+  await window.say("go");
+  await window.has(READY);
+  await window.run((css) => document.querySelector(css).focus(), composer);
+  await window.keys("ctrl+Return");
+  await becomes(() => statuses(world), ["denied", "succeeded"]);
 });
 
 for (const screen of ["rules", "approvals"]) {

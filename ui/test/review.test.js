@@ -33,7 +33,13 @@ test("a plain yes is recognised in English and Japanese, and a yes with a condit
 
 test("a message that begins with a yes is recognised, whatever follows", () => {
   const agreeing = ["Yes, delete it", " sure thing", "go ahead and write it", "no problem", "はい、削除してください"];
-  for (const text of [...agreeing, "そうしてください", "yes, but only the moves"])
+  for (const text of [
+    ...agreeing,
+    "そうしてください",
+    "yes, but only the moves",
+    "y, write it",
+    "Please go ahead and write it",
+  ])
     expect(opensWithYes(text), text).toBe(true);
   for (const text of ["no", "yesterday's file instead", "not ok", "finest first", "いいえ"])
     expect(opensWithYes(text), text).toBe(false);

@@ -75,8 +75,10 @@ export function Composer({ chatId, waiting, onStop, onSend }: Props): ReactNode 
     if (prompts.length && step !== undefined && !isComposing(event)) setHighlighted(highlighted + step);
     else if (!isPlainEnter(event)) return;
     else if (prompts.length) setDialog(prompts[highlighted % prompts.length]);
-    else if (canSend) send();
+    else if (canSend && !event.repeat) send();
     event.preventDefault();
+    // Ctrl+Enter is for the message if there is one, and must not go on to approve a call as well.
+    if (draft.text || draft.attachments.length || reading) event.stopPropagation();
   };
 
   return (

@@ -12,14 +12,17 @@ export function isPlainEnter(event: ReactKeyboardEvent): boolean {
 }
 
 /** Keys are written like `Mod+Shift+Enter`, where `Mod` is Command on a Mac and Control elsewhere. */
-export function useShortcuts(shortcuts: Record<string, (() => void) | undefined>): void {
+export function useShortcuts(shortcuts: Record<string, ((event: KeyboardEvent) => void) | undefined>): void {
   const handle = useEffectEvent((event: KeyboardEvent) => {
     const held = [(IS_MAC ? event.metaKey : event.ctrlKey) && "Mod", event.altKey && "Alt", event.shiftKey && "Shift"];
     const action =
       shortcuts[[...held, event.key.length === 1 ? event.key.toUpperCase() : event.key].filter(Boolean).join("+")];
-    if (!action || event.repeat || event.isComposing || document.querySelector("dialog[open]")) return;
+    // This key may itself have closed the dialog that it was pressed in.
+    const isForDialog =
+      document.querySelector("dialog[open]") ?? (event.target instanceof Element && event.target.closest("dialog"));
+    if (!action || event.repeat || event.isComposing || isForDialog) return;
     event.preventDefault();
-    action();
+    action(event);
   });
   useEffect(() => {
     const listener = (event: KeyboardEvent): void => handle(event);

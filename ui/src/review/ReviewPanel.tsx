@@ -18,6 +18,7 @@ import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { useNavigation } from "../state/navigation";
 import { APPROVE_KEYS, ApproveButton } from "./ApproveButton";
+import { useArmed } from "./armed";
 import { DENY_KEYS, DenyButton, denyTargets } from "./DenyButton";
 import { folderOf, overviewText, titleText } from "./heading";
 import { isFromAnotherApp } from "./origin";
@@ -36,7 +37,7 @@ export interface PanelControls {
   deny: (reason?: string) => void;
   /** Tells the user how to approve. */
   pointToApprove: (hint: ApproveHint) => void;
-  /** Whether the panel shows this hint now. */
+  /** Whether the panel shows this hint, and has done so for longer than a double click takes. */
   hasPointed: (hint: ApproveHint) => boolean;
 }
 
@@ -66,24 +67,24 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
   const digests = approvals.map(({ digest }) => digest).join();
   const [pointed, setPointed] = useState<{ digests: string; hint: ApproveHint }>();
   const shownHint = pointed?.digests === digests ? pointed.hint : undefined;
+  const isHintRead = useArmed(shownHint ?? "");
   useImperativeHandle(ref, () => ({
     approve: review.approve,
     deny: (reason) => review.deny(denyTargets(review), reason),
     pointToApprove: (hint) => setPointed({ digests, hint }),
-    hasPointed: (hint) => shownHint === hint,
+    hasPointed: (hint) => shownHint === hint && isHintRead,
   }));
 
-  const ifAddressed = (action: () => unknown) => (): void => {
+  const isAddressed = (): boolean => {
     const focused = document.activeElement?.closest(".approval");
     // While another app's panel floats over the screen, the keys could be meant for either panel.
-    const isAddressed = focused ? focused === panel.current : isMain && !document.querySelector(".floating");
-    if (isAddressed && isInWindow(panel.current)) action();
+    const isMeant = focused ? focused === panel.current : isMain && !document.querySelector(".floating");
+    return isMeant && isInWindow(panel.current);
   };
   useShortcuts({
-    // In a field with text in it, many people press these keys to send that text.
-    [APPROVE_KEYS]: ifAddressed(() => isWriting() || review.approve()),
-    "Mod+Shift+Enter": ifAddressed(review.approve),
-    [DENY_KEYS]: ifAddressed(() => review.canDeny && review.deny(denyTargets(review))),
+    [APPROVE_KEYS]: ({ target }) => !keepsEnter(target) && isAddressed() && review.approve(),
+    "Mod+Shift+Enter": () => isAddressed() && review.approve(),
+    [DENY_KEYS]: () => isAddressed() && review.canDeny && review.deny(denyTargets(review)),
   });
 
   const soughtId = useNavigation(({ intent }) => (intent?.type === "call" ? intent.callId : undefined));
@@ -146,11 +147,14 @@ function isInWindow(panel: HTMLElement | null): boolean {
   return middle > 0 && middle < window.innerHeight;
 }
 
-function isWriting(): boolean {
-  const field = document.activeElement;
+/**
+ * Whether Ctrl+Enter belongs to the field that it was pressed in, where many people use it to submit. What the field
+ * holds is no guide, since it may have been cleared already. The composer lets the keys through only while it is empty.
+ */
+function keepsEnter(target: EventTarget | null): boolean {
   const isText =
-    field instanceof HTMLTextAreaElement || (field instanceof HTMLInputElement && field.type !== "checkbox");
-  return isText && field.value !== "";
+    target instanceof HTMLTextAreaElement || (target instanceof HTMLInputElement && target.type !== "checkbox");
+  return isText && !target.closest(".composer");
 }
 
 /** The arrow keys move the focus to the same control in the next or previous row. */
