@@ -57,6 +57,8 @@ export class Window {
   static async open(world, program = path.join(world.bin, "sayso-app"), args = []) {
     const [port, nativePort] = [await freePort(), await freePort()];
     const env = { ...QUIET_DESKTOP, ...world.env };
+    // A file dialog that starts in its Recent view can leave Open disabled when a path is typed into it.
+    world.write(".config/gtk-3.0/settings.ini", "[Settings]\ngtk-recent-files-enabled=false\n");
     const driver = world.spawn(path.join(TOOLS, "bin/tauri-driver"), ["--port", port, "--native-port", nativePort], {
       env,
     });
@@ -86,8 +88,10 @@ export class Window {
       signal: AbortSignal.timeout(90_000),
     });
     const { value } = await response.json();
-    if (!response.ok) throw new Error(`${route}: ${value.error}: ${value.message}`);
-    return value;
+    if (response.ok) return value;
+    // These come with no message when the app has ended. What it wrote goes to the driver's stderr.
+    const output = /invalid session id|unknown error/.test(value.error) ? `\n${this.driver.err.slice(-2000)}` : "";
+    throw new Error(`${route}: ${value.error}: ${value.message}${output}`);
   }
 
   /** Runs a function, which may be async, in the page. */
@@ -309,10 +313,15 @@ export class Window {
     const dialog = async () =>
       (await xdotool("search", "--onlyvisible", "--name", "^(Open|Save|Select)")).out.trim().split("\n")[0];
     const id = await until("the file dialog opens", dialog);
+    const selection = async () => (await this.world.spawn("xclip", ["-o", "-selection", "primary"]).done).out;
     await until("the file dialog takes the path", async () => {
       await xdotool("windowfocus", "--sync", id, "sleep", 0.4, "key", "ctrl+a", "type", "--delay", 25, "--", file);
-      await xdotool("sleep", 0.5, "key", "Return", "sleep", 1);
-      return !(await dialog());
+      // A busy dialog loses keys while it opens its field, so the path is read back. It may add a slash to a folder.
+      await xdotool("sleep", 0.5, "key", "ctrl+a");
+      if (![file, `${file}/`].includes(await selection())) return false;
+      await xdotool("sleep", 0.5, "key", "Return");
+      // Further keys could reach whatever is behind the dialog, so it is given time to close.
+      return until("it closes", async () => !(await dialog()), 8000).catch(() => false);
     });
   }
 
