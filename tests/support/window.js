@@ -149,11 +149,6 @@ export class Window {
     await this.click(item, { css: ".popup" });
   }
 
-  /** Waits until the rows of a review panel count as seen. Those that an open menu covers would not. */
-  canApprove() {
-    return this.has(".approval .primary[aria-disabled=false]:not([title])");
-  }
-
   /** Ticks or unticks the row of a review panel that holds this text. */
   tick(text) {
     return this.#act(".review-line > input", null, { css: ".review-row", text }, (_, found) => this.#click(found));

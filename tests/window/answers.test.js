@@ -63,7 +63,6 @@ test("remembering answers the waiting calls it covers, in its chat alone, until 
   world.script("third", [write("drafts/e.md")]);
   const window = await Window.open(world);
   await window.say("first");
-  await window.canApprove();
   await window.menu("More ways to approve", "More options…");
   await window.shows(/exactly these arguments[^]*inside .*project\/drafts[^]*any arguments/, ".offer");
   await window.press(KEYS.enter);

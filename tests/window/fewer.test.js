@@ -85,7 +85,6 @@ test("reading anywhere in a folder answers other tools' waiting calls, and says 
   const window = await Window.open(world);
   await window.say("go");
   await window.has(".review-row", 5);
-  await window.canApprove();
   await window.click("More ways to approve");
   await window.shows(/Always allow reading in ~\/project\s+Approves this call and 2 more now/, ".popup");
   await window.screenshot("remember-reading");

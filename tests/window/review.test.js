@@ -412,6 +412,29 @@ for (const screen of ["rules", "approvals"]) {
   });
 }
 
+test("the menu beside Approve cannot open over a row before that row counts as seen", async (t) => {
+  const world = new World(t);
+  await world.model();
+  await world.recorder();
+  world.script("go", notes(1));
+  const window = await Window.open(world);
+  // The click comes in the same moment as the panel, whatever the machine's speed.
+  await window.run(() => {
+    const observer = new MutationObserver(() => {
+      const button = document.querySelector("[aria-label='More ways to approve']");
+      if (button) observer.disconnect();
+      button?.click();
+    });
+    observer.observe(document.body, { childList: true, subtree: true });
+  });
+  await window.say("go");
+  await window.has(READY);
+  assert.equal(await window.count(".popup"), 0);
+  await window.mouse("More ways to approve");
+  await window.mouse("Allow this exact call for this chat");
+  await becomes(() => statuses(world), ["succeeded"]);
+});
+
 test("a remembered approval from the menu leaves the unticked rows waiting", async (t) => {
   const { world, read, window } = await tidying(t);
   await window.say("tidy");

@@ -77,7 +77,12 @@ function RememberMenu({ review, row }: { review: Review; row: RowState }): React
   const isBatch = review.rows.length > 1;
   return (
     <span className="split-menu" onPointerEnter={() => setWanted(true)} onFocus={() => setWanted(true)}>
-      <Menu label={t("review.moreApprove")} look="quiet" actions={offers.length ? [...suggestions, more] : []}>
+      <Menu
+        label={t("review.moreApprove")}
+        look="quiet"
+        disabled={review.isAppearing}
+        actions={offers.length ? [...suggestions, more] : []}
+      >
         {(isBatch || note) && (
           <p className="hint">
             {isBatch && (

@@ -24,6 +24,8 @@ export interface Review {
   hidden: RowState[];
   canApprove: boolean;
   canDeny: boolean;
+  /** Whether a ticked row is on screen but does not count as seen yet. It never would if a menu covered it now. */
+  isAppearing: boolean;
   error: unknown;
   /** Whether this row is ticked and has been seen, and nothing has changed for a moment. */
   isReady: (row: RowState) => boolean;
@@ -119,6 +121,7 @@ export function useReview(
     hidden,
     canApprove,
     canDeny,
+    isAppearing: ticked.some((row) => !isSeen(row) && !hidden.includes(row)),
     error: work.error,
     isReady,
     answer,
