@@ -85,24 +85,32 @@ test("text is selected and copied, and only a selection or a field has a menu", 
   const window = await Window.open(world);
   await window.see("in March.");
   await window.run(() => addEventListener("contextmenu", (event) => (window.menu = !event.defaultPrevented)));
+  // The menu is a window of its own, and an Escape that came before it would leave it open.
+  const windowCount = async () =>
+    (await world.spawn("xdotool", ["search", "--onlyvisible", "--class", "sayso"]).done).out.match(/^\d+$/gm)?.length;
   const hasMenu = async (x, y) => {
     await window.run(() => delete window.menu);
-    await xdotool("mousemove", x, y, "click", 3, "sleep", 0.4, "key", "Escape");
-    return JSON.parse(await until("the click arrives", () => window.run(() => JSON.stringify(window.menu))));
+    await xdotool("mousemove", x, y, "click", 3);
+    if ((await until("the click arrives", () => window.run(() => JSON.stringify(window.menu)))) === "false")
+      return false;
+    await becomes(windowCount, 2);
+    await xdotool("key", "Escape");
+    await becomes(windowCount, 1);
+    return true;
   };
   const [left, top, right] = await boxOf(window, ".prose p");
   assert.equal(await hasMenu(left + 100, top + 150), false);
   await drag(xdotool, [left + 1, top + 10], [right - 20, top + 10]);
+  await becomes(() => window.run(() => getSelection().toString().trim()), "Prune the apple trees in March.");
   await xdotool("key", "ctrl+c");
   const clipboard = async () => (await world.spawn("xclip", ["-o", "-selection", "clipboard"]).done).out.trim();
   await until("it is copied", async () => (await clipboard()) === "Prune the apple trees in March.");
   assert.equal(await hasMenu(left + 30, top + 10), true);
   const [x, y] = await boxOf(window, ".composer textarea");
-  // If the menu opened only after Escape was pressed, the first click just closes it.
-  await until("it is pasted", async () => {
-    await xdotool("mousemove", x + 20, y + 10, "click", 1, "key", "ctrl+v", "sleep", 0.4);
-    return (await window.value(".composer textarea")).startsWith("Prune the apple");
-  });
+  await xdotool("mousemove", x + 20, y + 10, "click", 1);
+  await window.has(".composer textarea:focus");
+  await xdotool("key", "ctrl+v");
+  await until("it is pasted", async () => (await window.value(".composer textarea")).startsWith("Prune the apple"));
   assert.equal(await hasMenu(x + 20, y + 10), true);
 });
 
