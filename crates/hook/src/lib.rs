@@ -8,10 +8,13 @@ mod decide;
 mod error;
 mod event;
 mod legacy;
+mod outcome;
+mod project;
 mod reply;
 mod run;
 mod ticket;
 mod tools;
+mod waiting;
 
 pub use error::Error;
 #[expect(deprecated)]

@@ -6,12 +6,13 @@ use std::time::Duration;
 use sayso_apps::Agent;
 use sayso_gate::{AgentRun, Gate};
 use sayso_policy::Redactor;
-use sayso_store::{Collection, Store};
+use sayso_store::Store;
 use serde_json::Value;
 
 use crate::decide::Hook;
 use crate::error::Result;
 use crate::event::{Event, EventKind, McpContext};
+use crate::project::track_project;
 use crate::reply::Reply;
 use crate::tools::is_bookkeeping;
 
@@ -108,28 +109,4 @@ pub async fn run(
     hook.store.close().await;
     hook.store.announce().await;
     Ok(reply?.into_json(agent, kind))
-}
-
-/// Stores the folder in which a session starts, and returns it for the session's later events. If the hook did not see
-/// the session start, this returns the event's own folder.
-async fn track_project(store: &Store, run_id: &str, event: &Event) -> Result<String> {
-    match event.kind() {
-        // Compacting sends a start event too, but the session goes on.
-        EventKind::SessionStart if event.source != "compact" => {
-            // After `/clear`, Claude Code reports the folder that the model has moved to. The variable has the project.
-            let folder = match std::env::var("CLAUDE_PROJECT_DIR") {
-                Ok(folder) if event.source == "clear" => folder,
-                _ => event.cwd.clone(),
-            };
-            store
-                .add_record(Collection::Projects, run_id, &folder, None)
-                .await?;
-        }
-        EventKind::SessionEnd => {
-            store.remove_record(Collection::Projects, run_id).await?;
-        }
-        _ => {}
-    }
-    let stored = store.record(Collection::Projects, run_id).await?;
-    Ok(stored.unwrap_or_else(|| event.cwd.clone()))
 }
