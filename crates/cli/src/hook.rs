@@ -23,6 +23,9 @@ pub struct Arguments {
     /// The coding agent that runs the hook: claude-code (Claude Code), codex (Codex) or gemini (Gemini CLI)
     #[arg(value_parser = named::<Agent>)]
     agent: Agent,
+    /// Let the agent's own sandbox and permissions decide the calls that no rule or safeguard decides
+    #[arg(long)]
+    defer: bool,
     /// How long a call may wait for approval. Keep it below the agent's hook timeout [default: 570; 50 for gemini]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
     ask_timeout: Option<u32>,
@@ -50,6 +53,7 @@ pub async fn run(arguments: Arguments) -> ExitCode {
 async fn answer(
     Arguments {
         agent,
+        defer,
         ask_timeout,
         data_folder,
     }: Arguments,
@@ -57,6 +61,7 @@ async fn answer(
     // Signals are caught first of all, because an agent may run the call if a signal kills its hook.
     let mut quit = std::pin::pin!(sayso_chat::told_to_quit());
     let mut options = sayso_hook::Options::new(agent, crate::data_in(data_folder)?);
+    options.defer = defer;
     if let Some(seconds) = ask_timeout {
         options.patience = Duration::from_secs(seconds.into());
     }

@@ -28,6 +28,8 @@ pub struct Options {
     pub data: sayso_store::Options,
     /// How long a question stays open. It has to be shorter than the time that the agent waits for its hook.
     pub patience: Duration,
+    /// Whether the agent's own permissions decide a call about which only the default action asks.
+    pub defer: bool,
 }
 
 impl Options {
@@ -42,6 +44,7 @@ impl Options {
             agent,
             data,
             patience: Duration::from_secs(seconds.into()),
+            defer: false,
         }
     }
 }

@@ -174,6 +174,24 @@ pub enum Reason {
     /// Sayso gave no answer, so the coding agent's own permissions decide.
     #[error("The decision was left to the agent's own permission settings.")]
     LeftToAgent,
+    /// A coding agent's own permission settings ask about the call, and the question has come to Sayso.
+    #[error(
+        "The agent's own permission settings ask about this call.{}",
+        agent_reason(reason)
+    )]
+    AgentAsks {
+        /// The reason that the agent gives, if it gives one. The model may have written it.
+        reason: Option<String>,
+    },
+    /// A coding agent asks to run the call outside its own sandbox.
+    #[error(
+        "The agent asks to run this call outside its sandbox.{}",
+        agent_reason(reason)
+    )]
+    Escalated {
+        /// The reason that the agent gives, if it gives one. The model may have written it.
+        reason: Option<String>,
+    },
     /// A managed policy decided.
     #[error("Managed policy: {reason}")]
     Managed {
@@ -204,6 +222,13 @@ pub enum Reason {
         "No rule matches, because the command line changes to a folder that may be outside the project."
     )]
     LeavesProject,
+}
+
+fn agent_reason(reason: &Option<String>) -> String {
+    match reason {
+        Some(reason) => format!(" The agent's reason: \"{reason}\""),
+        None => String::new(),
+    }
 }
 
 /// A count with its noun, such as `1 call` or `3 calls`.

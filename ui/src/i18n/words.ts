@@ -59,6 +59,9 @@ export function reasonText(reason: Reason): string {
         sources: new Intl.ListFormat(language(), { type: "disjunction" }).format(sources),
       });
     }
+    case "agent-asks":
+    case "escalated":
+      return t(`reason.${reason.code}`);
     case "schema":
       return t("reason.schema", { problems: reason.problems.join("; ") });
     case "limit":

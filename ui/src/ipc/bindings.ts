@@ -2779,6 +2779,20 @@ export type Reason =
   | { code: "server-changed" }
   | { code: "left-to-agent" }
   | {
+      code: "agent-asks";
+      /**
+       * The reason that the agent gives, if it gives one. The model may have written it.
+       */
+      reason: string | null;
+    }
+  | {
+      code: "escalated";
+      /**
+       * The reason that the agent gives, if it gives one. The model may have written it.
+       */
+      reason: string | null;
+    }
+  | {
       code: "managed";
       /**
        * The reason under that policy.

@@ -143,6 +143,14 @@ export const decisions = {
   ],
   "reason.combined.rule": ["the rule “{{rule}}”", "ルール「{{rule}}」"],
   "reason.combined.remembered": ["a remembered approval", "記憶した承認"],
+  "reason.agent-asks": [
+    "The agent's own permission settings ask about this call.",
+    "エージェント自身の権限設定が、この呼び出しの確認を求めています。",
+  ],
+  "reason.escalated": [
+    "The agent asks to run this call outside its sandbox.",
+    "エージェントが、この呼び出しをサンドボックスの外で実行することを求めています。",
+  ],
   "reason.left-to-agent": [
     "Sayso did not ask in its window. It left the decision to the agent's own prompt or permission settings.",
     "Sayso のウィンドウでは確認せず、エージェント自身の確認画面または権限設定に判断を委ねました。",
