@@ -1,6 +1,9 @@
 //! The patches that Codex writes, which begin with `*** Begin Patch`.
 
+use std::collections::HashSet;
+
 use sayso_shell::{PatchAction, patch_sections};
+use serde_json::Value;
 
 use crate::clause::MAX_ITEMS;
 use crate::draft::Draft;
@@ -22,9 +25,23 @@ pub(crate) fn write(draft: &mut Draft<'_>) -> Option<Vec<Clause>> {
     if draft.tool_key() != "apply_patch" {
         return None;
     }
-    // The hook lists the patch's files in `paths`.
-    draft.accept(&["paths"]);
-    clauses(draft.take_text(PATCH)?)
+    let patch = draft.take_text(PATCH)?;
+    // The hook lists the patch's files in `paths`. That only repeats the sentence and the patch, which is displayed.
+    if let Some(paths) = draft.take(&["paths"])
+        && lists_files_of(patch, paths.value)
+    {
+        draft.shown.push(paths.name.to_owned());
+    }
+    clauses(patch)
+}
+
+fn lists_files_of(patch: &str, paths: &Value) -> bool {
+    let sections = patch_sections(patch);
+    let files: HashSet<&str> = sections.iter().map(|section| section.path).collect();
+    let is_in_patch = |path: &Value| path.as_str().is_some_and(|path| files.contains(path));
+    paths
+        .as_array()
+        .is_some_and(|paths| !paths.is_empty() && paths.iter().all(is_in_patch))
 }
 
 /// The loss of a patch in Codex's format or in git's.
