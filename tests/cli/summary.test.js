@@ -41,7 +41,7 @@ test("approvals, events and History have the summary of server-filesystem's call
   const lines = (await world.sayso("history")).split("\n");
   sentences.forEach((sentence, at) => assert.ok(lines[at].includes(sentence), lines[at]));
   const [heading, firstRow] = (await world.sayso("history", "--csv")).split("\r\n");
-  assert.ok(heading.endsWith(",note,duration_ms,summary") && firstRow.endsWith(`,"${sentences[0]}"`));
+  assert.ok(heading.endsWith(",note,duration_ms,summary,escalated") && firstRow.endsWith(`,"${sentences[0]}","false"`));
 });
 
 test("a proxy's prompt has the summary and the other arguments, with secrets masked", async (t) => {

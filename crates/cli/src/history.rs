@@ -7,6 +7,7 @@ use chrono::{DateTime, Local, NaiveDate, NaiveTime};
 use clap::{Args, Subcommand};
 use sayso_chat::{Sayso, SettingChange, csv_heading, csv_line};
 use sayso_gate::Call;
+use sayso_policy::Reason;
 use sayso_store::{HistoryFilter, Status};
 
 use crate::{named, output};
@@ -227,10 +228,6 @@ pub async fn run(sayso: &Sayso, arguments: Arguments, json: bool) -> Result<()> 
         |call| {
             let time = DateTime::parse_from_rfc3339(&call.time)
                 .map(|time| time.with_timezone(&Local).format("%F %T").to_string());
-            let by = match &call.rule {
-                Some(rule) if call.source == "rule" => format!("rule {rule}"),
-                _ => call.source.clone(),
-            };
             let others = call.summary_parts.other_arguments(&call.arguments);
             let others = others.map(|others| start_of(&others.to_string()));
             [
@@ -238,12 +235,26 @@ pub async fn run(sayso: &Sayso, arguments: Arguments, json: bool) -> Result<()> 
                 call.server.clone(),
                 call.tool.clone(),
                 call.status.to_string(),
-                by,
+                decider(call),
                 call.summary.clone(),
                 others.unwrap_or_default(),
             ]
         },
     )
+}
+
+/// Who decided the call, and whether the agent asked to leave its sandbox for it.
+fn decider(call: &Call) -> String {
+    let by = match &call.rule {
+        _ if call.decision.cautions.contains(&Reason::LeftToAgent) => "agent".to_owned(),
+        Some(rule) if call.source == "rule" => format!("rule {rule}"),
+        _ => call.source.clone(),
+    };
+    if call.escalated {
+        format!("{by} (outside sandbox)")
+    } else {
+        by
+    }
 }
 
 fn start_of(arguments: &str) -> String {

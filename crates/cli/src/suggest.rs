@@ -65,7 +65,9 @@ async fn from_files(
         .with_context(|| format!("cannot read the calls in {}", calls.display()))?;
     let tools = tools.map(read_tools).transpose()?;
     let no_arguments = json!({});
-    let approved = lines.iter().map(|line| Call {
+    // No suggested rule covers a call outside an agent's sandbox.
+    let sandboxed = lines.iter().filter(|line| line.escalated != Some(true));
+    let approved = sandboxed.map(|line| Call {
         server: line.server.as_deref().unwrap_or_default(),
         tool: &line.tool,
         arguments: line.arguments.as_ref().unwrap_or(&no_arguments),

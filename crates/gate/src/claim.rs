@@ -80,11 +80,11 @@ impl Gate {
         cautions: &[Reason],
     ) -> Result<Option<Claimed>> {
         let mut seen = self.call_record(call_id).await?;
+        let mut context = Context::of(&seen, cautions);
         let held = match seen.held.take() {
             Some(held) if seen.status == Status::Approved && target.is_for(&seen) => held,
             _ => return Ok(Some(Claimed::Refused)),
         };
-        let mut context = Context::of(&seen, cautions);
         let unchanged = held.fingerprint == target.fingerprint;
         if instance_in(&held.fingerprint) != instance_in(&target.fingerprint) {
             context.caution(Reason::ServerChanged);

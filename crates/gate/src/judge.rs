@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use sayso_core::Masked;
 use sayso_policy::{
-    Assessment, Decision, Definition, Facts, Kind, Limit, Machine, Managed, Policy, Reason,
-    Redactor, Rule, RuleCheck, Scope, Source, Standing, Step,
+    Assessment, Decision, Definition, Kind, Limit, Machine, Managed, Policy, Reason, Redactor,
+    Rule, RuleCheck, Scope, Source, Standing, Step,
 };
 use sayso_store::{CallRecord, Decider, Held, now};
 use serde_json::Value;
@@ -94,7 +94,11 @@ impl Judged {
         };
         let (decision, steps) = match self.assessment() {
             Ok(assessment) => assessment.explain(&standing),
-            Err(denial) => (denial.clone(), Vec::new()),
+            Err(denial) => {
+                let mut denial = denial.clone();
+                denial.cautions.extend(self.context.agent_prompt().cloned());
+                (denial, Vec::new())
+            }
         };
         Verdict { decision, steps }
     }
@@ -102,18 +106,13 @@ impl Judged {
     /// What each rule makes of the call. Arguments that were turned away as invalid may be too large to check.
     pub fn check_rules(&self, decision: &Decision, machine: &dyn Machine) -> Vec<RuleCheck> {
         match (&self.policy, self.assessment()) {
-            (Some(policy), Ok(assessment)) if decision.source != Source::Invalid => {
-                let facts = Facts::new(
-                    Some(&self.context.client),
-                    self.proposal.target.confinement(),
-                );
-                policy.check_rules(
-                    facts,
+            (Some(policy), Ok(assessment)) if decision.source != Source::Invalid => policy
+                .check_rules(
+                    self.context.facts(&self.proposal.target),
                     self.proposal.call(Definition::Missing),
                     machine,
                     assessment,
-                )
-            }
+                ),
             _ => Vec::new(),
         }
     }
@@ -254,7 +253,7 @@ impl Gate {
                     exposure: exposure.as_deref(),
                     ..proposal.call(Definition::Missing)
                 };
-                let facts = Facts::new(Some(&context.client), proposal.target.confinement());
+                let facts = context.facts(&proposal.target);
                 let mut assessment = managed.assess_with_exposure(
                     policy,
                     facts,

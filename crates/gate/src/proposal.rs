@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use sayso_core::{Confinement, client, confinement_in, definition_in};
-use sayso_policy::{Definition, Reason, Tool};
+use sayso_policy::{Definition, Facts, Reason, Tool};
 use sayso_store::{CallRecord, Held};
 use serde_json::Value;
 
@@ -94,17 +94,34 @@ pub struct Context {
     pub client: String,
     /// The chat whose model made the call, if one did.
     pub chat_id: Option<String>,
-    /// Reasons to ask that only the caller knows.
+    /// Reasons to ask that only the caller knows. [`Reason::Escalated`] makes `$escalated` true. It and
+    /// [`Reason::AgentAsks`] stay with the call, so they are given only once.
     pub cautions: Vec<Reason>,
 }
 
 impl Context {
     pub(crate) fn of(call: &CallRecord, cautions: &[Reason]) -> Self {
-        Self {
+        let mut context = Self {
             client: call.client.clone(),
             chat_id: call.chat_id.clone(),
             cautions: cautions.to_vec(),
+        };
+        // While a call waits, it holds the agent's reason even if history may not keep that.
+        let held = call.held.as_ref();
+        let prompt = held.and_then(|held| held.decision.agent_prompt());
+        if let Some(prompt) = prompt.or(call.decision.agent_prompt()) {
+            context.caution(prompt.clone());
         }
+        context
+    }
+
+    pub(crate) fn agent_prompt(&self) -> Option<&Reason> {
+        Reason::agent_prompt_among(&self.cautions)
+    }
+
+    /// What rules can test of a call of `target` that is made here.
+    pub(crate) fn facts(&self, target: &Target) -> Facts<'_> {
+        Facts::new(Some(&self.client), target.confinement()).with_agent_prompt(self.agent_prompt())
     }
 
     pub(crate) fn caution(&mut self, reason: Reason) {

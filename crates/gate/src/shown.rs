@@ -37,6 +37,9 @@ pub(crate) fn is_covered(now: &Decision, doubted: &[Rule], approved: Option<&App
         let same = |seen: &Reason| match (seen.plain(), reason.plain()) {
             // The time to wait is different every second.
             (Reason::Limit { rule: a, .. }, Reason::Limit { rule: b, .. }) => a == b,
+            // The agent's words are masked and cut for showing, and it is the request that is approved.
+            (Reason::Escalated { .. }, Reason::Escalated { .. })
+            | (Reason::AgentAsks { .. }, Reason::AgentAsks { .. }) => true,
             (seen, reason) => seen == reason,
         };
         // The person does not need to have been told that no rule matches.

@@ -11,6 +11,8 @@ use ts_rs::TS;
 use crate::agent_run::{IN_PROJECT, IN_RUN};
 use crate::shown::{digest, shown_arguments};
 
+const ESCALATION_WARNING: &str = "Warning: Outside the agent's sandbox, this call has full access to your files and the network.";
+
 /// A row of history. Secrets in it are masked.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
@@ -68,6 +70,8 @@ pub struct Call {
     pub summary: String,
     /// The summary in a form that can be translated.
     pub summary_parts: Summary,
+    /// Whether a coding agent asked to run it outside its own sandbox.
+    pub escalated: bool,
 }
 
 impl From<CallRecord> for Call {
@@ -112,6 +116,7 @@ impl Call {
             source: call.decider.to_string(),
             rule: decision.rule.clone(),
             reason: decision.reason(),
+            escalated: decision.is_escalated(),
             decision,
             note: call.note.map(Masked::into_inner),
             sent: call.started_at.is_some(),
@@ -167,6 +172,8 @@ pub struct Approval {
     pub summary: String,
     /// The summary in a form that can be translated.
     pub summary_parts: Summary,
+    /// Whether a coding agent asks to run it outside its own sandbox.
+    pub escalated: bool,
 }
 
 impl Approval {
@@ -208,6 +215,7 @@ impl Approval {
             digest: digest(call, held),
             summary: summary.to_string(),
             summary_parts: summary,
+            escalated: held.decision.is_escalated(),
         })
     }
 
@@ -228,6 +236,9 @@ impl Approval {
                 .loss
                 .map(|loss| format!("Warning: {loss}")),
         );
+        if self.escalated {
+            lines.push(ESCALATION_WARNING.to_owned());
+        }
         lines.push(self.reason.clone());
         // A line break in a name must not start a line that seems to be Sayso's own.
         let mut lines: Vec<String> = lines.iter().map(|line| one_line(line)).collect();

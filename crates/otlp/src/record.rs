@@ -151,6 +151,7 @@ fn of_call(call: &Call) -> Value {
         "sayso.safeguard": call.decision.safeguard,
         "sayso.managed": call.decision.is_managed(),
         "sayso.confinement": call.confinement,
+        "sayso.escalated": call.escalated.then_some(true),
         "sayso.status": call.status,
         "sayso.duration_ms": call.duration_ms,
     })

@@ -40,6 +40,16 @@ impl Decision {
         matches!(self.why, Reason::Managed { .. } | Reason::Forbidden { .. })
     }
 
+    /// The [`Reason::Escalated`] or [`Reason::AgentAsks`] that the call came with. A decision keeps it whatever its action.
+    pub fn agent_prompt(&self) -> Option<&Reason> {
+        Reason::agent_prompt_among([&self.why].into_iter().chain(&self.cautions))
+    }
+
+    /// Whether a coding agent asked to run the call outside its own sandbox.
+    pub fn is_escalated(&self) -> bool {
+        matches!(self.agent_prompt(), Some(Reason::Escalated { .. }))
+    }
+
     /// The reason and the cautions, in English.
     pub fn reason(&self) -> String {
         [&self.why]
@@ -226,7 +236,8 @@ pub enum Reason {
 
 fn agent_reason(reason: &Option<String>) -> String {
     match reason {
-        Some(reason) => format!(" The agent's reason: \"{reason}\""),
+        // The text is escaped, so that it cannot close the quotation and go on as if Sayso were speaking.
+        Some(reason) => format!(" The agent's reason: {reason:?}"),
         None => String::new(),
     }
 }
@@ -289,6 +300,19 @@ impl Reason {
             Self::Managed { reason } => reason,
             _ => self,
         }
+    }
+
+    /// The prompt of a coding agent among `reasons`. A request to leave the sandbox outranks any other prompt.
+    pub fn agent_prompt_among<'a>(reasons: impl IntoIterator<Item = &'a Self>) -> Option<&'a Self> {
+        let mut found = None;
+        for reason in reasons {
+            match reason {
+                Self::Escalated { .. } => return Some(reason),
+                Self::AgentAsks { .. } => found = found.or(Some(reason)),
+                _ => {}
+            }
+        }
+        found
     }
 
     pub(crate) fn safeguard(&self) -> Option<Safeguard> {

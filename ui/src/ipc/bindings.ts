@@ -300,6 +300,10 @@ export type Approval = {
    * The summary in a form that can be translated.
    */
   summary_parts: SummaryParts;
+  /**
+   * Whether a coding agent asks to run it outside its own sandbox.
+   */
+  escalated: boolean;
 };
 
 /**
@@ -509,6 +513,10 @@ export type Call = {
    * The summary in a form that can be translated.
    */
   summary_parts: SummaryParts;
+  /**
+   * Whether a coding agent asked to run it outside its own sandbox.
+   */
+  escalated: boolean;
 };
 
 /**
@@ -535,7 +543,7 @@ export type CallProgress = {
 export type Caller =
   | { type: "chat" }
   | { type: "app"; client: string }
-  | { type: "agent"; agent: Agent; project: string }
+  | { type: "agent"; agent: Agent; project: string; escalated: boolean }
   | { type: "past-call"; call_id: string };
 
 /**
@@ -3014,7 +3022,7 @@ export type Rule = {
    */
   kind?: OneOrMany<Kind>;
   /**
-   * Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands`, `$sql`, `$read_only`, `$confined`, `$client` or `$in_project`.
+   * Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands`, `$sql`, `$read_only`, `$confined`, `$escalated`, `$client` or `$in_project`.
    */
   when?: { [key in string]: Condition };
   /**
@@ -3103,6 +3111,7 @@ export type RuleOutcome =
        */
       values: Array<string>;
     }
+  | { code: "escalated" }
   | {
       code: "undecidable";
       /**

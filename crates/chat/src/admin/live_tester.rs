@@ -24,8 +24,13 @@ pub(crate) enum Caller {
     Chat,
     /// Another app, through a proxy.
     App { client: String },
-    /// A new run of a coding agent.
-    Agent { agent: Agent, project: String },
+    /// A new run of a coding agent. With `escalated`, it asks to run the call outside its sandbox.
+    Agent {
+        agent: Agent,
+        project: String,
+        #[serde(default)]
+        escalated: bool,
+    },
     /// Whoever made this recorded call, in the same chat, project or run.
     PastCall { call_id: String },
 }
@@ -70,6 +75,8 @@ struct Origin {
     chat: Option<Chat>,
     /// Present for a coding agent.
     run: Option<AgentRun>,
+    /// What that agent asks its user about the call.
+    prompt: Option<Reason>,
 }
 
 impl Origin {
@@ -94,6 +101,7 @@ impl RuleStore {
         caller: Caller,
     ) -> Result<TestResult> {
         let mut arguments = parse_arguments(arguments)?;
+        let mut prompt = None;
         let (client, run) = match caller {
             Caller::PastCall { call_id } => {
                 let past = self.gate.call_record(&call_id).await?;
@@ -101,7 +109,12 @@ impl RuleStore {
             }
             Caller::Chat => (client::CHAT.to_owned(), None),
             Caller::App { client } => (client, None),
-            Caller::Agent { agent, project } => {
+            Caller::Agent {
+                agent,
+                project,
+                escalated,
+            } => {
+                prompt = escalated.then_some(Reason::Escalated { reason: None });
                 let client = agent.to_string();
                 if server == client
                     && let Value::Object(members) = &mut arguments
@@ -116,6 +129,7 @@ impl RuleStore {
             client,
             chat: None,
             run,
+            prompt,
         };
         Ok(TestResult {
             trial: self.trial(&origin, server, tool, &arguments).await?,
@@ -134,6 +148,7 @@ impl RuleStore {
     ) -> Result<TestResult> {
         let mut origin = Origin {
             client: past.client.clone(),
+            prompt: past.decision.agent_prompt().cloned(),
             ..Origin::default()
         };
         if let Some(chat_id) = &past.chat_id {
@@ -171,10 +186,12 @@ impl RuleStore {
         arguments: &Value,
     ) -> Result<Trial> {
         let (gate, target, kind) = self.route(origin, server, tool, arguments).await?;
+        let mut cautions = origin.chat.as_ref().map(Chat::cautions).unwrap_or_default();
+        cautions.extend(origin.prompt.clone());
         let context = Context {
             client: origin.client.clone(),
             chat_id: origin.chat.as_ref().map(|chat| chat.id.clone()),
-            cautions: origin.chat.as_ref().map(Chat::cautions).unwrap_or_default(),
+            cautions,
         };
         let proposal = Proposal {
             target,

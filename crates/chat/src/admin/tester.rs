@@ -31,6 +31,8 @@ pub struct SavedCall {
     pub project: Option<String>,
     /// Whether its server runs confined, with no network. The stored server decides if this is absent.
     pub confined: Option<bool>,
+    /// Whether a coding agent asks to run it outside its own sandbox. It does not if this is absent.
+    pub escalated: Option<bool>,
     /// The tool's arguments. An empty object is assumed if they are absent.
     pub arguments: Option<Value>,
     /// When the call is made, which matters to limits. It is now if this is absent.
@@ -147,6 +149,7 @@ impl Simulation {
         };
         let mut facts = Facts::new(saved.client.as_deref(), target.confinement());
         facts.confined = saved.confined.unwrap_or(facts.confined);
+        facts.escalated = saved.escalated.unwrap_or(false);
         let assessment = sayso_gate::managed().assess(&self.policy, facts, call, surroundings);
 
         let runs = self

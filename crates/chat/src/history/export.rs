@@ -14,7 +14,7 @@ use crate::event::Event;
 use crate::history::calls::History;
 use crate::replacement::Replacement;
 
-const COLUMNS: [&str; 16] = [
+const COLUMNS: [&str; 17] = [
     "time",
     "call_id",
     "client",
@@ -31,6 +31,7 @@ const COLUMNS: [&str; 16] = [
     "note",
     "duration_ms",
     "summary",
+    "escalated",
 ];
 
 /// The file formats that history is exported in.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use sayso_core::{Source, client};
 use sayso_gate::{Call, Target};
-use sayso_policy::{Action, Answers, Definition, Document, Policy, Standing, Suggestion};
+use sayso_policy::{Action, Answers, Definition, Document, Facts, Policy, Standing, Suggestion};
 use sayso_store::{Decider, HistoryFilter, Status};
 use serde::Serialize;
 use ts_rs::TS;
@@ -136,7 +136,8 @@ impl History {
         for call in &past.calls {
             match call.status {
                 Status::Denied => answers.denied.push(past.policy_call(call)),
-                _ if call.sent => answers.approved.push(past.policy_call(call)),
+                // A suggested rule would not cover a call outside the sandbox, but others that nobody approved.
+                _ if call.sent && !call.escalated => answers.approved.push(past.policy_call(call)),
                 _ => {}
             }
         }
@@ -156,11 +157,13 @@ impl History {
         let managed = sayso_gate::managed();
         let mut changes = Vec::new();
         for call in &past.calls {
+            let facts = Facts::new(Some(&call.client), call.confinement)
+                .with_agent_prompt(call.decision.agent_prompt());
             let decide = |policy: &Policy| {
                 managed
                     .assess(
                         policy,
-                        sayso_policy::Facts::new(Some(&call.client), call.confinement),
+                        facts,
                         past.policy_call(call),
                         self.gate.surroundings(),
                     )

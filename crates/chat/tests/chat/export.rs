@@ -61,9 +61,9 @@ async fn a_cell_is_never_a_formula_and_never_splits() {
         call.note = Some(note.to_owned());
         let line = csv_line(&call);
         assert!(
-            line.ends_with(&format!(",{cell},\"\",\"{}\"\r\n", call.summary)),
+            line.ends_with(&format!(",{cell},\"\",\"{}\",\"false\"\r\n", call.summary)),
             "{line}"
         );
     }
-    assert!(csv_heading().ends_with(",note,duration_ms,summary\r\n"));
+    assert!(csv_heading().ends_with(",note,duration_ms,summary,escalated\r\n"));
 }

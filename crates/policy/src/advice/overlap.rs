@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use serde_json::Value;
 
 use super::values::Values;
+use crate::document::ESCALATED;
 use crate::eval::policy::Compiled;
 use crate::location::Resolver;
 use crate::tool::kind::{Claim, mentions_running, says_change};
@@ -30,6 +31,8 @@ pub(super) struct Reach<'a> {
     compiled: &'a Compiled,
     conditions: Vec<Requirement<'a>>,
     is_for_reads: bool,
+    /// Whether it matches only calls inside an agent's sandbox, without saying so.
+    needs_sandbox: bool,
     /// Which of `$commands`, `$urls` and `$sql` it tests, if any.
     input: Option<Role>,
     /// Whether its kinds and the names of its tools allow for a tool that runs commands.
@@ -89,6 +92,7 @@ impl Policy {
                 compiled,
                 conditions: conditions.collect(),
                 is_for_reads: rule.is_for_reads(),
+                needs_sandbox: self.needs_sandbox(rule),
                 tools: Vec::new(),
                 suited: Vec::new(),
                 excludes_reads: OnceCell::new(),
@@ -114,6 +118,18 @@ impl Reach<'_> {
         self.rule.kind.as_ref().map(|kinds| kinds.as_slice())
     }
 
+    /// Whether it can only match calls that an agent asks to run outside its sandbox.
+    fn needs_escalation(&self) -> bool {
+        let mut conditions = self.conditions.iter().map(|one| &one.values);
+        conditions.any(|values| values.test.key == ESCALATED && values.rejects(&false.into()))
+    }
+
+    /// Whether it has a condition on `$escalated` that such calls meet.
+    fn asks_for_escalation(&self) -> bool {
+        let mut conditions = self.conditions.iter().map(|one| &one.values);
+        conditions.any(|values| values.test.key == ESCALATED && !values.rejects(&true.into()))
+    }
+
     /// Whether both rules are switched on, and some server and tool may fit both. Kinds and conditions are ignored.
     pub fn may_share_a_tool(&self, other: &Self) -> bool {
         self.rule.enabled
@@ -137,6 +153,8 @@ impl Reach<'_> {
         shares_a_kind
             && self.may_share_a_tool(other)
             && !self.conditions.iter().any(contradicts)
+            && !(self.needs_sandbox && other.needs_escalation())
+            && !(other.needs_sandbox && self.needs_escalation())
             && !(self.is_for_reads && other.excludes_reads())
             && !(other.is_for_reads && self.excludes_reads())
     }
@@ -264,6 +282,7 @@ impl Reach<'_> {
             conditions.any(|one| is_comparable(wide, one) && wide.values.includes(&one.values))
         };
         self.conditions.iter().all(is_implied)
+            && !(self.needs_sandbox && narrow.asks_for_escalation())
             && (self.rule.server == narrow.rule.server
                 || self.compiled.server.covers(&narrow.compiled.server))
             && (self.rule.tool == narrow.rule.tool

@@ -216,7 +216,7 @@ impl<'a> Values<'a> {
     }
 
     /// Whether this one value is certain not to meet the condition.
-    fn rejects(&self, value: &Value) -> bool {
+    pub fn rejects(&self, value: &Value) -> bool {
         if self.test.key == IN_PROJECT {
             return false;
         }

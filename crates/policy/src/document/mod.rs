@@ -16,6 +16,7 @@ use crate::{Action, Kind, Safeguard};
 pub(crate) const READ_ONLY: &str = "$read_only";
 pub(crate) const CLIENT: &str = "$client";
 pub(crate) const CONFINED: &str = "$confined";
+pub(crate) const ESCALATED: &str = "$escalated";
 pub(crate) const IN_PROJECT: &str = "$in_project";
 // The folders that `under` and `not_under` know by name.
 pub(crate) const PROJECT: &str = "$project";
@@ -118,7 +119,7 @@ pub struct Rule {
     /// Which kinds of tool; any if absent.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub kind: Option<OneOrMany<Kind>>,
-    /// Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands`, `$sql`, `$read_only`, `$confined`, `$client` or `$in_project`.
+    /// Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands`, `$sql`, `$read_only`, `$confined`, `$escalated`, `$client` or `$in_project`.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     #[ts(as = "Option<IndexMap<String, Condition>>")]
     pub when: IndexMap<String, Condition>,

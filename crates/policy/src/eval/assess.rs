@@ -43,7 +43,12 @@ impl Policy {
     ) -> Assessment {
         let assess = |call: Call<'_>| {
             call.read_from(facts, surroundings.machine, |arguments| {
-                self.assess_arguments(call, arguments, surroundings)
+                let mut assessment = self.assess_arguments(call, arguments, surroundings);
+                assessment.agent_asks = facts.agent_asks;
+                if facts.agent_asks && !self.is_managed {
+                    assessment.keep_agents_question(arguments);
+                }
+                assessment
             })
         };
         let Some(reason) = unreadable(call.arguments, self.document().version) else {
@@ -82,14 +87,17 @@ impl Policy {
         let applies = |safeguard, _| self.applies(safeguard, found.waives(safeguard));
         let findings = safeguard::inspect(arguments, surroundings, exposure, &applies);
 
+        let default = self.default_for(arguments);
         let mut assessment = Assessment {
             validation,
-            ruling: self.ruling(&found, &findings),
+            ruling: self.ruling(&found, default, &findings),
             combination: None,
             logs_arguments: !found.withholds_arguments(),
             sensitive: found.sensitive.clone(),
             kind: arguments.tool.kind(),
             is_known_read: arguments.only_reads(),
+            is_escalated: arguments.escalated,
+            agent_asks: false,
             managed: Vec::new(),
         };
         let may_split = document.version > 1
@@ -100,7 +108,7 @@ impl Policy {
         if !may_split {
             return assessment;
         }
-        let only_default_asks = rule.is_none() && document.default_action == Action::Ask;
+        let only_default_asks = rule.is_none() && default == Action::Ask;
         if only_default_asks
             && let Some(segments) = self.judge_segments(call, arguments, surroundings)
         {
@@ -115,7 +123,7 @@ impl Policy {
                 safeguard::inspect(arguments, surroundings, exposure, &applies)
             };
             if !findings.is_empty() && !segments.matches.is_empty() {
-                assessment.ruling = self.ruling(&found, &quoting(&findings, &unwaived()));
+                assessment.ruling = self.ruling(&found, default, &quoting(&findings, &unwaived()));
             }
             if segments.only_leaves_project {
                 assessment.ruling.why = Reason::LeavesProject;
@@ -133,7 +141,7 @@ impl Policy {
     }
 
     /// The ruling of the first rule that matches the whole call, or of the default.
-    fn ruling(&self, found: &RuleMatch<'_>, findings: &[Finding]) -> Ruling {
+    fn ruling(&self, found: &RuleMatch<'_>, default: Action, findings: &[Finding]) -> Ruling {
         let reasons = |action: Action| {
             let findings = findings
                 .iter()
@@ -142,13 +150,12 @@ impl Policy {
                 .cloned()
                 .map(|finding| Reason::Safeguard { finding })
         };
-        let action = self.document().default_action;
-        let by_default = Ruling {
-            action,
+        let mut ruling = Ruling {
+            action: default,
             source: Source::Default,
-            why: match action {
+            why: match default {
                 Action::Ask if found.is_protected => Reason::ProtectedPath,
-                _ => Reason::Default { action },
+                action => Reason::Default { action },
             },
             rules: Vec::new(),
             denials: reasons(Action::Deny).collect(),
@@ -156,10 +163,11 @@ impl Policy {
                 .chain(found.doubts.iter().cloned())
                 .collect(),
         };
-        let Some((_, rule)) = found.rule else {
-            return by_default;
-        };
-        ruling_by(rule, by_default)
+        if let Some((_, rule)) = found.rule {
+            ruling = ruling_by(rule, ruling);
+        }
+        ruling.rules.extend(limit_passed_over(found));
+        ruling
     }
 
     /// The ruling for a line once each of its segments is allowed.
@@ -193,8 +201,10 @@ impl Policy {
                 rules: rules.iter().map(|rule| rule.name.clone()).collect(),
                 remembered,
             },
-            rules: rules.into_iter().map(matched).collect(),
-            ..self.ruling(whole, findings)
+            rules: (rules.into_iter().map(matched))
+                .chain(limit_passed_over(whole))
+                .collect(),
+            ..self.ruling(whole, Action::Ask, findings)
         }
     }
 }
@@ -204,7 +214,7 @@ impl Assessment {
     fn combine(&mut self, ruling: Ruling, unapproved: Vec<SegmentCall>) {
         if unapproved.is_empty() {
             self.ruling = ruling;
-        } else {
+        } else if !self.is_escalated {
             self.combination = Some(Box::new(Combination { ruling, unapproved }));
         }
     }
@@ -267,6 +277,12 @@ fn ruling_by(rule: &Rule, base: Ruling) -> Ruling {
         rules: vec![matched(rule)],
         ..base
     }
+}
+
+/// Asking to leave the sandbox must not be a way around the limit of the rule that allows the call inside it.
+fn limit_passed_over(found: &RuleMatch<'_>) -> Option<MatchedRule> {
+    let (_, rule) = found.passed_over?;
+    rule.limit.is_some().then(|| matched(rule))
 }
 
 fn matched(rule: &Rule) -> MatchedRule {

@@ -88,6 +88,8 @@ impl Search<'_, '_> {
                 if position < below {
                     self.matched.push(position);
                 }
+                self.matched
+                    .extend(found.passed_over.map(|(position, _)| position));
                 below_inner = below_inner.max(position);
             }
             self.visit(&segment.inner, below_inner);

@@ -8,13 +8,13 @@ use super::in_project::ProjectTest;
 use super::operator::{Operator, operators};
 use super::same_path;
 use crate::document::error::unknown_value;
-use crate::document::{CLIENT, CONFINED, IN_PROJECT, READ_ONLY};
+use crate::document::{CLIENT, CONFINED, ESCALATED, IN_PROJECT, READ_ONLY};
 use crate::doubt::{Truth, all, any};
 use crate::location::is_absolute;
 use crate::tool::arguments::{Arguments, ReachedPath, fanned_out};
 use crate::{Condition, Expected, Fault, PolicyError, Role, javascript};
 
-const FACTS: [&str; 4] = [READ_ONLY, CLIENT, CONFINED, IN_PROJECT];
+const FACTS: [&str; 5] = [READ_ONLY, CLIENT, CONFINED, ESCALATED, IN_PROJECT];
 
 /// How many of several values must meet a condition.
 #[derive(Clone, Copy, PartialEq)]
@@ -77,7 +77,7 @@ impl Test {
             .iter()
             .chain(condition.one_of.iter().flatten());
         if let Some(odd) = values.into_iter().find(|value| {
-            [READ_ONLY, CONFINED].contains(&key) && version > 1 && !value.is_boolean()
+            [READ_ONLY, CONFINED, ESCALATED].contains(&key) && version > 1 && !value.is_boolean()
         }) {
             return Err(unknown_value(odd.to_string(), &["true", "false"]).into());
         }
@@ -146,6 +146,7 @@ impl Test {
             READ_ONLY => return meets(Some(&arguments.only_reads().into())),
             IN_PROJECT => return meets(arguments.resolver.base.map(Value::from).as_ref()),
             CONFINED => return meets(Some(&arguments.confined.into())),
+            ESCALATED => return meets(Some(&arguments.escalated.into())),
             CLIENT => return meets(arguments.client.map(Value::from).as_ref()),
             _ => {}
         }

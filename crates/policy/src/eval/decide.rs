@@ -22,7 +22,7 @@ pub struct Standing {
     pub runs: Vec<i64>,
     /// A remembered approval that covers the call.
     pub remembered: Option<Scope>,
-    /// Further reasons to ask.
+    /// Further reasons to ask. A coding agent's prompt that the [`Facts`](crate::Facts) had is only passed on.
     pub cautions: Vec<Reason>,
 }
 
@@ -37,6 +37,8 @@ pub struct Assessment {
     pub(super) logs_arguments: bool,
     pub(super) kind: Kind,
     pub(super) is_known_read: bool,
+    pub(super) is_escalated: bool,
+    pub(super) agent_asks: bool,
     /// What each managed policy makes of it.
     pub(super) managed: Vec<Assessment>,
 }
@@ -138,7 +140,7 @@ impl Assessment {
             && self.ruling.rules.iter().all(asks_once)
     }
 
-    /// Whether a remembered approval could make a difference.
+    /// Whether a remembered approval could make a difference. None covers a call outside an agent's sandbox.
     pub fn can_be_remembered(&self) -> bool {
         let Ruling {
             action,
@@ -148,7 +150,7 @@ impl Assessment {
         } = &self.ruling;
         let asks =
             *action == Action::Ask || cautions.iter().any(|reason| reason.safeguard().is_some());
-        asks && rules.iter().all(|rule| rule.remember)
+        asks && !self.is_escalated && rules.iter().all(|rule| rule.remember)
     }
 
     /// Whether history may keep the call's arguments.
@@ -168,7 +170,8 @@ impl Assessment {
 
     /// Decides the call.
     pub fn conclude(&self, standing: &Standing) -> Decision {
-        self.with_managed(self.run_steps(standing, &mut |_, _, _| {}), standing)
+        let decision = self.with_managed(self.run_steps(standing, &mut |_, _, _| {}), standing);
+        self.with_agent_prompt(decision, &standing.cautions)
     }
 
     /// The decision, with what each step made of the call.
@@ -195,6 +198,10 @@ impl Assessment {
             (step.ran, step.action) = (true, Some(decision.action));
             step.reasons.push(decision.why.clone());
         }
+        let decision = self.with_agent_prompt(decision, &standing.cautions);
+        if decision.source == Source::Default && decision.agent_prompt() == Some(&decision.why) {
+            steps[Rules as usize].reasons = vec![decision.why.clone()];
+        }
         (decision, steps.into())
     }
 
@@ -206,7 +213,7 @@ impl Assessment {
                 runs: standing.runs.clone(),
                 ..Standing::default()
             };
-            add_managed(decision, managed.conclude(&standing))
+            add_managed(decision, managed.run_steps(&standing, &mut |_, _, _| {}))
         })
     }
 
@@ -291,7 +298,9 @@ impl Assessment {
         let is_unanswered =
             |reason: &&Reason| !(is_exactly_approved && reason.safeguard().is_some());
         let cautions = self.ruling.cautions.iter().filter(is_unanswered);
-        decision.cautions = cautions.chain(&standing.cautions).cloned().collect();
+        let further = standing.cautions.iter();
+        let further = further.filter(|reason| !self.accounts_for(reason));
+        decision.cautions = cautions.chain(further).cloned().collect();
         decision.safeguard = decision.cautions.iter().find_map(Reason::safeguard);
         if decision.cautions.is_empty() {
             return log(StepName::Cautions, None, &[]);

@@ -15,6 +15,8 @@ pub struct Policy {
     document: Document,
     pub(crate) compiled: Vec<Compiled>,
     pub(crate) index: RuleIndex,
+    /// Whether it is part of a managed policy.
+    pub(crate) is_managed: bool,
 }
 
 pub(crate) struct Compiled {
@@ -31,17 +33,21 @@ pub(super) enum Miss<'a> {
     Condition(&'a Test),
     /// The condition with this key has no answer.
     Undecidable(&'a str, Doubt),
+    /// It would allow the call, if the agent did not ask to leave its sandbox.
+    Escalated,
 }
 
 /// What reading the rules from the top found.
 pub(crate) struct RuleMatch<'a> {
     /// The first rule that matches, with its position.
     pub rule: Option<(usize, &'a Rule)>,
+    /// The first rule above it that would have allowed the call inside the agent's sandbox. Its limit still applies.
+    pub passed_over: Option<(usize, &'a Rule)>,
     /// Ask and deny rules above it that could not be decided.
     pub doubts: Vec<Reason>,
     /// Arguments that any rule for this server and tool calls sensitive.
     pub sensitive: Vec<String>,
-    /// A rule above it that could not be decided keeps arguments out of history.
+    /// A rule above it that could not be decided, or was passed over, keeps arguments out of history.
     may_withhold: bool,
     /// An allow rule above it left the call out because one of its paths is protected.
     pub is_protected: bool,
@@ -81,6 +87,7 @@ impl Policy {
             document,
             compiled,
             index,
+            is_managed: false,
         })
     }
 
@@ -148,6 +155,7 @@ impl Policy {
     ) -> RuleMatch<'_> {
         let mut found = RuleMatch {
             rule: None,
+            passed_over: None,
             doubts: Vec::new(),
             sensitive: Vec::new(),
             may_withhold: false,
@@ -177,6 +185,10 @@ impl Policy {
                             doubt,
                         });
                     }
+                }
+                Err(Miss::Escalated) => {
+                    found.may_withhold |= !rule.log_arguments;
+                    found.passed_over.get_or_insert((position, rule));
                 }
                 Err(Miss::Condition(test)) if rule.action == Action::Allow => {
                     found.is_protected =
@@ -221,7 +233,8 @@ impl Policy {
         if !matches!(selected, Ok(()) | Err(Miss::Undecidable(..))) {
             return selected;
         }
-        let needs = self.document.rules[position].needs();
+        let rule = &self.document.rules[position];
+        let needs = rule.needs();
         let mut outcome = selected;
         for test in &self.compiled[position].tests {
             match test.holds(arguments, needs) {
@@ -229,6 +242,9 @@ impl Policy {
                 Ok(false) => return Err(Miss::Condition(test)),
                 Err(doubt) => outcome = outcome.and(Err(Miss::Undecidable(&test.key, doubt))),
             }
+        }
+        if outcome.is_ok() && arguments.escalated && self.needs_sandbox(rule) {
+            return Err(Miss::Escalated);
         }
         outcome
     }

@@ -58,6 +58,8 @@ pub enum RuleOutcome {
         /// The first few values that do not meet it, unmasked. It is empty if the call has no such value.
         values: Vec<String>,
     },
+    /// It would allow the call, but the agent asks to leave its sandbox and the rule does not name `$escalated`.
+    Escalated,
     /// One of its conditions has no answer.
     Undecidable {
         /// The key of the condition, or `server` or `tool`.
@@ -100,6 +102,7 @@ impl Policy {
                     (Err(Miss::Kind), _) => RuleOutcome::OtherKind {
                         kind: arguments.tool.kind(),
                     },
+                    (Err(Miss::Escalated), _) => RuleOutcome::Escalated,
                     // Two rules may have the same name.
                     _ if is_applied() && first.is_none_or(|(_, first)| first.name != rule.name) => {
                         RuleOutcome::MatchedCommand

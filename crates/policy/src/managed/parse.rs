@@ -26,8 +26,10 @@ impl ManagedPolicy {
             if root.get("default_action").is_none() {
                 document.default_action = Action::Allow;
             }
+            let mut policy = Policy::new(document).map_err(|error| root.locate(error))?;
+            policy.is_managed = true;
             Ok(Self {
-                policy: Policy::new(document).map_err(|error| root.locate(error))?,
+                policy,
                 servers: root.optional("servers", |node| entries(node, ServerPattern::new))?,
                 providers: root.optional("providers", |node| entries(node, Address::new))?,
                 require_confinement: root

@@ -37,6 +37,9 @@ const MAX_PLAIN_WORD_BYTES: usize = 12;
 /// A word with this many digits may be an account number. Years and most amounts have fewer.
 const MIN_SECRET_DIGITS: usize = 6;
 
+/// How much of the reason that a coding agent gives is kept.
+const MAX_AGENT_REASON_CHARS: usize = 500;
+
 /// Masks one call: its arguments, and their secrets wherever else they turn up.
 #[derive(Clone, Default)]
 pub struct Redactor {
@@ -165,9 +168,27 @@ impl Redactor {
                         *problem = self.text(problem).into_owned();
                     }
                 }
+                Reason::AgentAsks { reason } | Reason::Escalated { reason } => {
+                    *reason = match reason.as_deref().map(str::trim) {
+                        Some(text) if !drop_quotes && !text.is_empty() => {
+                            Some(self.agent_reason(text))
+                        }
+                        _ => None,
+                    };
+                }
                 _ => {}
             }
         }
+    }
+
+    /// A model wrote the text, and may have repeated any argument in it. It is masked before it is cut, because half of
+    /// a secret would not be recognised.
+    fn agent_reason(&self, text: &str) -> String {
+        let mut text = self.masked_text(text).into_inner();
+        if let Some((end, _)) = text.char_indices().nth(MAX_AGENT_REASON_CHARS) {
+            text.replace_range(end.., "…");
+        }
+        text
     }
 
     /// [`Self::value`], for the record or a log.

@@ -55,6 +55,7 @@ pub(crate) struct Arguments<'a> {
     /// Who made the call.
     pub client: Option<&'a str>,
     pub confined: bool,
+    pub escalated: bool,
     /// When one segment of a command line is judged by itself, the folder that the line has reached by then.
     pub segment_dir: Option<&'a str>,
     items: OnceCell<Vec<Item<'a>>>,
@@ -102,6 +103,7 @@ impl<'a> Arguments<'a> {
             resolver,
             client: None,
             confined: false,
+            escalated: false,
             segment_dir: None,
             items: OnceCell::new(),
             cache: Cache::default(),
@@ -116,6 +118,7 @@ impl<'a> Arguments<'a> {
         Arguments {
             client: self.client,
             confined: self.confined,
+            escalated: self.escalated,
             ..Arguments::new(root, self.tool, self.resolver)
         }
     }

@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use crate::location::Resolver;
 use crate::tool::arguments::Arguments;
-use crate::{Machine, Tool};
+use crate::{Machine, Reason, Tool};
 
 /// One call of a tool, as a policy judges it.
 #[derive(Clone, Copy)]
@@ -32,6 +32,11 @@ pub struct Facts<'a> {
     pub client: Option<&'a str>,
     /// Whether the server is confined with no network, which rules test as `$confined`.
     pub confined: bool,
+    /// Whether a coding agent asks to run the call outside its own sandbox, which rules test as `$escalated`. An allow
+    /// rule covers such a call only if it names this fact.
+    pub escalated: bool,
+    /// Whether a coding agent's own permissions ask about the call. No preset or default answers that question.
+    pub agent_asks: bool,
 }
 
 impl<'a> Facts<'a> {
@@ -40,6 +45,17 @@ impl<'a> Facts<'a> {
         Self {
             client,
             confined: confinement == Some(Confinement::Offline),
+            ..Self::default()
+        }
+    }
+
+    /// The same facts, for a call that comes with this prompt of a coding agent.
+    #[must_use]
+    pub fn with_agent_prompt(self, prompt: Option<&Reason>) -> Self {
+        Self {
+            escalated: matches!(prompt, Some(Reason::Escalated { .. })),
+            agent_asks: matches!(prompt, Some(Reason::AgentAsks { .. })),
+            ..self
         }
     }
 }
@@ -104,6 +120,7 @@ impl Call<'_> {
         let mut arguments = Arguments::new(self.arguments, tool, resolver);
         arguments.client = facts.client;
         arguments.confined = facts.confined;
+        arguments.escalated = facts.escalated;
         visit(&arguments)
     }
 }

@@ -169,6 +169,14 @@ export const tester = {
     "履歴に表示されるアプリ名を入力してください。",
   ],
   "tester.project": ["Project folder", "プロジェクトのフォルダー"],
+  "tester.escalated": [
+    "The agent asks to run it outside its sandbox",
+    "エージェントがサンドボックスの外での実行を求める",
+  ],
+  "tester.leftToAgent": [
+    "Only the default asks here. If the agent keeps its own permissions, Sayso does not ask, and leaves this call to the agent.",
+    "確認を求めているのは既定の動作だけです。エージェント自身の権限を維持している場合、Sayso は確認せず、この呼び出しをエージェントに委ねます。",
+  ],
   "tester.arguments": ["Arguments, as JSON", "引数（JSON）"],
   "tester.argumentsHint": ['For example: {"path": "~/notes/todo.md"}', '例: {"path": "~/notes/todo.md"}'],
   "tester.verdict.allow": ["This call would run without asking.", "この呼び出しは確認なしで実行されます。"],
@@ -269,6 +277,18 @@ export const tester = {
   "check.notConfined": [
     "No match: the server is not confined, or has network access.",
     "不一致: サーバーが隔離されていないか、ネットワークに接続できます。",
+  ],
+  "check.escalated": [
+    "No match: the agent asks to leave its sandbox. An allow rule covers that only if it has a condition on $escalated.",
+    "不一致: エージェントがサンドボックスの外での実行を求めています。これを許可できるのは、$escalated の条件があるルールだけです。",
+  ],
+  "check.isEscalated": [
+    "No match: the agent asks to leave its sandbox.",
+    "不一致: エージェントがサンドボックスの外での実行を求めています。",
+  ],
+  "check.notEscalated": [
+    "No match: this is not a request to leave an agent’s sandbox.",
+    "不一致: サンドボックスの外での実行を求める呼び出しではありません。",
   ],
   "check.undecidable": [
     "Cannot tell: the condition on {{subject}} cannot be checked, because {{doubt}}.",
