@@ -32,10 +32,13 @@ function visibleLine(text: string): string {
 async function notify(approval: WithRoles<Approval>, others: number): Promise<void> {
   const body = [
     isFromAnotherApp(approval) ? `${appName(approval.client)}: ${summaryText(approval)}` : summaryText(approval),
+    approval.escalated && t("prompt.access.now"),
     lossText(approval),
     others > 0 && t("notification.more", { count: others }),
   ].flatMap((line) => (line ? [visibleLine(line)] : []));
-  if (!(await request("notify", { title: t("notification.title"), body: body.join("\n") }))) return;
+  const agent = appName(approval.client);
+  const title = approval.escalated ? visibleLine(t("notification.escalated", { agent })) : t("notification.title");
+  if (!(await request("notify", { title, body: body.join("\n") }))) return;
   const intent = { type: "call", callId: approval.call_id } as const;
   if (approval.chat_id) openChat(approval.chat_id, intent);
   else go("approvals", intent);

@@ -17,11 +17,12 @@ import { Button } from "../components/controls";
 import { Badge, Notice, type Tone } from "../components/notices";
 import { LongText, Visible } from "../components/Visible";
 import { t } from "../i18n";
-import { reasonText } from "../i18n/words";
+import { isLeftToAgent, reasonText } from "../i18n/words";
 import type { Action, Call, Decision, Reason, Status } from "../ipc/bindings";
 import { request } from "../ipc/client";
 import { isObject, showLoosely, stringify } from "../ipc/json";
 import { attempt } from "../state/toasts";
+import { AgentPrompt, isPrompt, promptOf } from "./AgentPrompt";
 import { Result } from "./Result";
 import { pathOf } from "./summary";
 
@@ -58,11 +59,16 @@ export function ActionBadge({ action }: { action: Action }): ReactNode {
 /** The reasons that only say how a call was decided. Every other one is drawn as a warning. */
 const ROUTINE: Reason["code"][] = ["rule", "default", "remembered", "combined", "not-gated", "left-to-agent"];
 
+/** A coding agent's own prompt is left to `AgentPrompt`. */
 export function Reasons({ decision }: { decision: Decision }): ReactNode {
-  return [decision.why, ...decision.cautions].map((reason, at) =>
+  // The default's action did not happen to a call that was left to its agent.
+  const text = (reason: Reason): string =>
+    reason.code === "default" && isLeftToAgent(decision) ? t("reason.noRule") : reasonText(reason);
+  const reasons = [decision.why, ...decision.cautions].filter((reason) => !isPrompt(reason));
+  return reasons.map((reason, at) =>
     ROUTINE.includes((reason.code === "managed" ? reason.reason : reason).code) ? (
       <p key={at} className="muted">
-        <Visible text={reasonText(reason)} />
+        <Visible text={text(reason)} />
       </p>
     ) : (
       <Notice key={at} tone="warn" text={reasonText(reason)} />
@@ -146,13 +152,15 @@ export function PagesToVisit({ result }: { result: unknown }): ReactNode {
 function endingText({ status, source, decision, sent }: Call): string | undefined {
   if (status === "outcome-unknown") return t("call.outcomeUnknown");
   if (status === "cancelled" && sent) return t("call.stopped");
-  if (status === "denied" && source !== "user" && decision.action === "ask") return t("call.unreachable");
+  const wasUnanswered = source !== "user" && decision.action === "ask" && !isLeftToAgent(decision);
+  if (status === "denied" && wasUnanswered) return t("call.unreachable");
   return undefined;
 }
 
 /** Why a recorded call was decided as it was. */
 export function Explanation({ call }: { call: Call }): ReactNode {
   const ending = endingText(call);
+  const prompt = promptOf(call.decision);
   return (
     <>
       {call.note && (
@@ -160,6 +168,7 @@ export function Explanation({ call }: { call: Call }): ReactNode {
           <Visible text={t("call.note", call)} />
         </p>
       )}
+      {prompt && <AgentPrompt prompt={prompt} client={call.client} isWaiting={call.status === "pending"} />}
       <Reasons decision={call.decision} />
       {ending && <Notice text={ending} />}
     </>

@@ -76,12 +76,15 @@ function Body({ call }: { call: WithRoles<Call> }): ReactNode {
 }
 
 function Facts({ call }: { call: Call }): ReactNode {
+  // An agent's own tools run in the agent's sandbox, if it has one, and Sayso cannot confine them.
+  const isAgentsOwn = call.project !== null && call.server === call.client;
+  const confinement = [t("confinement.title"), t(`confinement.${call.confinement ?? "none"}`)] as const;
   const facts = [
     [t("history.time"), timeText(call.time, true)],
     [t("history.origin"), originText(call)],
     [t("server"), call.server],
     [t("tool"), call.tool],
-    [t("confinement.title"), t(`confinement.${call.confinement ?? "none"}`)],
+    ...(isAgentsOwn ? [] : [confinement]),
     [t("history.duration"), call.duration_ms === null ? "–" : durationText(call.duration_ms)],
   ] as const;
   return (

@@ -1,6 +1,6 @@
 // The two kinds of line in History's list.
 
-import { AppWindow, MessageSquare, SquareTerminal } from "lucide-react";
+import { AppWindow, MessageSquare, ShieldOff, SquareTerminal } from "lucide-react";
 import { type CSSProperties, type ReactNode, useId } from "react";
 import { StatusBadge } from "../calls/parts";
 import { shortPath } from "../calls/shortPath";
@@ -84,6 +84,12 @@ export function CallLine(props: CallLineProps): ReactNode {
     <div className={isOpen ? "call-line open" : "call-line"} style={style} onFocus={onFocus}>
       <button className="call-row" data-row={rowKey} tabIndex={tabIndex} aria-current={isOpen} onClick={onOpen}>
         <span id={sentenceId} className="clip call-sentence" title={sentence}>
+          {call.escalated && (
+            <span className="escalated-mark" title={t("history.escalatedHint")}>
+              <ShieldOff size={12} aria-hidden />
+              {t("history.escalated")}{" "}
+            </span>
+          )}
           <Visible text={sentence} inline />
         </span>
         <span className="clip hint decider" title={decider}>

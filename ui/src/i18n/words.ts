@@ -96,11 +96,19 @@ export function warningText(kind: WarningKind): string {
   );
 }
 
+/** Whether Sayso gave no answer, so that a coding agent's own permissions decided. */
+export const isLeftToAgent = ({ cautions }: Decision): boolean => cautions.some(({ code }) => code === "left-to-agent");
+
 /** Who allowed or denied a call, or why nobody has. */
 export function deciderText(call: Call): string {
   const { source, status, decision } = call;
   if (status === "pending") return t("decider.waiting");
-  if (decision.cautions.some(({ code }) => code === "left-to-agent")) return t("decider.left-to-agent");
+  if (isLeftToAgent(decision)) {
+    const hasPrompted = [decision.why, ...decision.cautions].some(
+      ({ code }) => code === "escalated" || code === "agent-asks",
+    );
+    return t(hasPrompted ? "decider.left-to-prompt" : "decider.left-to-agent");
+  }
   if (source === "user") {
     if (status === "denied") return t("decider.user.deny");
     return t(call.proposed === null ? "decider.user.allow" : "decider.user.edited");

@@ -8,11 +8,15 @@ export const KINDS: Kind[] = ["read", "write", "command", "database", "network",
 export const ROLE_KEYS = ["$paths", "$urls", "$commands", "$sql"] as const;
 /** The fact that holds a call's project folder. */
 export const IN_PROJECT = "$in_project";
-export const FACT_KEYS = ["$read_only", "$confined", "$client", IN_PROJECT] as const;
+/** The fact that a coding agent asks to run the call outside its sandbox. */
+export const ESCALATED = "$escalated";
+export const FACT_KEYS = ["$read_only", "$confined", ESCALATED, "$client", IN_PROJECT] as const;
+type Fact = "readOnly" | "confined" | "escalated";
 /** The facts that are true or false, with the names of the strings for each. */
-export const YES_OR_NO = new Map<string, [yes: "readOnly" | "confined", no: "notReadOnly" | "notConfined"]>([
+export const YES_OR_NO = new Map<string, [yes: Fact, no: `not${Capitalize<Fact>}`]>([
   ["$read_only", ["readOnly", "notReadOnly"]],
   ["$confined", ["confined", "notConfined"]],
+  [ESCALATED, ["escalated", "notEscalated"]],
 ]);
 /** Stands for the project folder where a condition takes a folder. */
 export const PROJECT = "$project";

@@ -4,7 +4,7 @@ import { t } from "../i18n";
 import { listText, periodText } from "../i18n/words";
 import type { Action, Rule, Selector } from "../ipc/bindings";
 import { IN_PROJECT, listOf, PROJECT, PROTECTED, ROLE_KEYS, type Row, toRows, YES_OR_NO } from "./draft";
-import { simpleFormOf, type SimpleRule, type ToolName } from "./simple";
+import { leavesSandbox, simpleFormOf, type SimpleRule, type ToolName } from "./simple";
 
 const MAX_FOLDER_NAMES = 3;
 const MAX_TOOL_NAMES = 3;
@@ -113,7 +113,12 @@ function generalSentence(rule: Rule, rows: Row[]): string {
 
 export const toolText = ({ server, tool }: ToolName): string => t("sentence.toolOn", { server, tool });
 
-export function simpleSentence({ action, subject, only }: SimpleRule): string {
+export function simpleSentence(simple: SimpleRule): string {
+  const main = subjectSentence(simple);
+  return leavesSandbox(simple) ? joined([main, t("sentence.onlyEscalated")]) : main;
+}
+
+function subjectSentence({ action, subject, only }: SimpleRule): string {
   const tool = only ? toolText(only) : "";
   const form = only ? "Tool" : "";
   switch (subject.type) {

@@ -1,7 +1,7 @@
 // The rules that can be made without the full editor, as the fields of their form and back.
 
 import type { Action, Rule } from "../ipc/bindings";
-import { exactly, IN_PROJECT, listOf } from "./draft";
+import { ESCALATED, exactly, IN_PROJECT, listOf } from "./draft";
 
 export interface ToolName {
   server: string;
@@ -20,6 +20,8 @@ export interface SimpleRule {
   subject: Subject;
   /** Narrows the rule to one tool. A rule about a tool always has this. */
   only?: ToolName;
+  /** Makes an allow rule one for the calls that a coding agent asks to run outside its sandbox. */
+  escalated?: boolean;
 }
 
 /** Which calls the rule matches. An allow rule that names no tool is held to reading, or to network tools. */
@@ -41,13 +43,17 @@ function matching({ action, subject, only }: SimpleRule): Pick<Rule, "kind" | "w
   }
 }
 
+export const leavesSandbox = ({ action, escalated }: SimpleRule): boolean => action === "allow" && !!escalated;
+
 export function toRule(simple: SimpleRule, name: string): Rule {
   const { action, only } = simple;
+  const matched = matching(simple);
   return {
     name,
     action,
     ...(only && { server: exactly(only.server), tool: exactly(only.tool) }),
-    ...matching(simple),
+    ...matched,
+    ...(leavesSandbox(simple) && { when: { ...matched.when, [ESCALATED]: { equals: true } } }),
     // Otherwise an approval that was remembered earlier would answer the new rule, and nothing would change.
     ...(action === "ask" && { remember: false }),
   };
@@ -76,7 +82,7 @@ export function simpleFormOf(rule: Rule): SimpleRule | undefined {
   if (!subject) return undefined;
   const { action, server, tool } = rule;
   const only = typeof server === "string" && typeof tool === "string" ? { server, tool } : undefined;
-  const simple = { action, subject, only };
+  const simple = { action, subject, only, ...(rule.when?.[ESCALATED] && { escalated: true }) };
   const match = ({ server, tool, kind, when }: Rule): string => canonical({ server, tool, kind, when });
   return match(toRule(simple, "")) === match(rule) ? simple : undefined;
 }

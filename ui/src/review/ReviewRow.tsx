@@ -1,5 +1,6 @@
 import { Ban, ChevronDown, ChevronRight, Eye, EyeOff, Info, TriangleAlert } from "lucide-react";
 import { type ReactNode, useId, useState } from "react";
+import { AgentPrompt, isPrompt, promptOf } from "../calls/AgentPrompt";
 import { summaryText } from "../calls/summary";
 import { Button, IconButton } from "../components/controls";
 import { LazyCode } from "../components/LazyCode";
@@ -48,6 +49,7 @@ export function ReviewRow({ row, folder, showsServer, canDeny, onTick, onToggle,
   const approval = (reveal && revealed) || row.approval;
   const preview = (reveal && revealedPreview) || row.preview;
 
+  const prompt = promptOf(approval.decision);
   const entries = argumentsToShow(approval, preview);
   // The end of a command or a query matters as much as its start, so an open row never shortens one.
   const hasCode = entries.some(([, value]) => languageOf(approval, value));
@@ -103,6 +105,7 @@ export function ReviewRow({ row, folder, showsServer, canDeny, onTick, onToggle,
           )}
         </div>
         <div className="review-facts">
+          {prompt && <AgentPrompt prompt={prompt} client={approval.client} isWaiting />}
           {row.loss && <Flag tone="bad" text={row.loss} />}
           {row.warnings.map((warning, at) => (
             <Flag key={at} tone="warn" text={reasonText(warning)} />
@@ -166,7 +169,9 @@ function RowBody({ row, reveal, onReveal }: BodyProps): ReactNode {
   const [showsDetails, setShowsDetails] = useState(false);
   const [isEditing, setEditing] = useState(false);
   const warned = warnings.map(reasonText);
-  const reasons = [approval.decision.why, ...approval.decision.cautions].map(reasonText);
+  const reasons = [approval.decision.why, ...approval.decision.cautions]
+    .filter((reason) => !isPrompt(reason))
+    .map(reasonText);
   return (
     <div className="review-body">
       <ProblemNotice error={row.error} />

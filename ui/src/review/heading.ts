@@ -33,9 +33,12 @@ function sortOf(approvals: Approval[]): "reads" | "changes" | "commands" | "call
   return approvals.every(({ kind }) => kind === "command") ? "commands" : "calls";
 }
 
+const isEscalated = ({ approval }: Row): boolean => approval.escalated;
+
 /** For example, "5 changes in ~/notes". The folder is never shortened, because the rows' paths start from it. */
 export function titleText(rows: Row[]): string {
   const calls = t(`review.title.${sortOf(rows.map(({ approval }) => approval))}`, { count: rows.length });
+  if (rows.length > 0 && rows.every(isEscalated)) return t("review.title.escalated", { calls });
   // The tour's folder is a temporary one, whose long name would only puzzle a newcomer.
   const folder = rows[0]?.approval.client === "tour" ? undefined : folderOf(rows);
   return folder ? t("review.title.inFolder", { calls, folder: fromHome(folder) }) : calls;
@@ -51,6 +54,7 @@ export function overviewText(rows: Row[]): string {
   const counted = [...verbs].map(([verb, count]) => t(`review.count.${verb}`, { count }));
   const empties = ({ preview }: Row): boolean => preview?.file_change === "empty";
   const risks = [
+    ["escalates", rows.filter(isEscalated)],
     ["empties", rows.filter(empties)],
     ["destroys", rows.filter((row) => row.loss && !empties(row))],
     ["warns", rows.filter((row) => !row.loss && row.warnings.length > 0)],

@@ -1,6 +1,7 @@
 // Works out what each row of the review panel says, and whether it starts ticked.
 
 import { replaceEqualDeep, useQueries } from "@tanstack/react-query";
+import { isPrompt, promptOf } from "../calls/AgentPrompt";
 import { lossText, otherArguments } from "../calls/summary";
 import type { Approval, Preview, Reason, WithRoles } from "../ipc/bindings";
 import { request } from "../ipc/client";
@@ -31,15 +32,17 @@ const DIFF_ARGUMENTS = /^(contents?|text|edits|(old|new)(_text|Text|_string|_str
 export function warningsOf({ decision }: Approval): Reason[] {
   const isWarning = decision.source === "caution" || decision.source === "safeguard";
   const reasons = isWarning ? [decision.why, ...decision.cautions] : decision.cautions;
-  // "ask-everything" is an option of the chat.
-  return reasons.filter(({ code }) => code !== "ask-everything");
+  // "ask-everything" is an option of the chat, and an agent's prompt is drawn by itself.
+  return reasons.filter((reason) => reason.code !== "ask-everything" && !isPrompt(reason));
 }
 
-/** The arguments that neither the sentence nor the diff shows. */
+/** The arguments that neither the sentence, the diff nor the agent's quoted reason shows. */
 export function argumentsToShow(approval: Waiting, preview?: Preview): [name: string, value: unknown][] {
   const isInDiff = (name: string): boolean =>
     !!preview?.diff && (approval.tool === "apply_patch" ? name === "command" : DIFF_ARGUMENTS.test(name));
-  return Object.entries(otherArguments(approval)).filter(([name]) => !isInDiff(name));
+  const quoted = promptOf(approval.decision)?.reason;
+  const isQuoted = (name: string, value: unknown): boolean => name === "description" && !!quoted && value === quoted;
+  return Object.entries(otherArguments(approval)).filter(([name, value]) => !isInDiff(name) && !isQuoted(name, value));
 }
 
 /** Text needs quotes only where it would otherwise be invisible. */
@@ -56,8 +59,8 @@ export function startOf(text: string): string {
 
 export const isTooLong = (text: string): boolean => startOf(text).length < text.trimEnd().length;
 
-export function startsTicked({ loss, warnings, isCut, error }: Row): boolean {
-  return !loss && warnings.length === 0 && !isCut && !error;
+export function startsTicked({ approval, loss, warnings, isCut, error }: Row): boolean {
+  return !approval.escalated && !loss && warnings.length === 0 && !isCut && !error;
 }
 
 const serialNumbers = new WeakMap<object, number>();

@@ -4,7 +4,7 @@ import { AGENT_NAMES } from "../calls/appName";
 import { ActionBadge } from "../calls/parts";
 import { Steps } from "../calls/Steps";
 import { summaryText } from "../calls/summary";
-import { Field, FolderButton, Input, type Options, Select, TextArea } from "../components/controls";
+import { Check, Field, FolderButton, Input, type Options, Select, TextArea } from "../components/controls";
 import { Empty } from "../components/layout";
 import { Notice, ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
@@ -30,6 +30,8 @@ interface Form {
   client: string;
   /** A coding agent's project. */
   project: string;
+  /** Whether that agent asks to run the call outside its sandbox. */
+  escalated: boolean;
   server: string;
   tool: string;
   arguments: string;
@@ -41,6 +43,7 @@ function formFor(past?: Call): Form {
     origin: past ? "past" : "chat",
     client: "",
     project: past?.project ?? "",
+    escalated: past?.escalated ?? false,
     server: past?.server ?? "",
     tool: past?.tool ?? "",
     arguments: stringify(past?.arguments ?? {}, 2),
@@ -49,10 +52,10 @@ function formFor(past?: Call): Form {
 
 const isAgent = (name: string): name is Agent => AGENTS.some(([agent]) => agent === name);
 
-function callerOf({ origin, past, client, project }: Form): Caller {
+function callerOf({ origin, past, client, project, escalated }: Form): Caller {
   if (origin === "past" && past) return { type: "past-call", call_id: past.call_id };
   if (origin === "app") return { type: "app", client };
-  return isAgent(origin) ? { type: "agent", agent: origin, project } : { type: "chat" };
+  return isAgent(origin) ? { type: "agent", agent: origin, project, escalated } : { type: "chat" };
 }
 
 /** Shows how Sayso would decide a call that the user describes or takes from History. */
@@ -71,7 +74,7 @@ export function Tester({ call }: { call?: Call }): ReactNode {
       <div className="stack" aria-live="polite">
         {!tool && <Empty icon={FlaskConical} title={t("tester.emptyTitle")} hint={t("tester.emptyHint")} />}
         {tool && <ProblemNotice error={result.error} />}
-        {tool && !result.error && result.data && <Outcome result={result.data} past={settled.past} />}
+        {tool && !result.error && result.data && <Outcome result={result.data} form={settled} />}
       </div>
     </div>
   );
@@ -125,6 +128,11 @@ function CallForm({ form, onChange }: { form: Form; onChange: (form: Form) => vo
           <Input value={form.project} onChange={(project) => change({ project })} />
         </Field>
       )}
+      {isAgent(form.origin) && (
+        <Check value={form.escalated} onChange={(escalated) => change({ escalated })}>
+          {t("tester.escalated")}
+        </Check>
+      )}
       <Field label={t("server")}>
         <Input
           value={form.server}
@@ -153,8 +161,11 @@ function shortened(text: string): string {
   return characters.length > MAX_OPTION_LENGTH ? `${characters.slice(0, MAX_OPTION_LENGTH).join("")}…` : text;
 }
 
-function Outcome({ result: { trial, comparison, is_ungated }, past }: { result: TestResult; past?: Call }): ReactNode {
+function Outcome({ result: { trial, comparison, is_ungated }, form }: { result: TestResult; form: Form }): ReactNode {
   const { decision, steps, kind } = trial;
+  const { origin, past } = form;
+  const isFromAgent = isAgent(origin) || (origin === "past" && !!past?.project);
+  const onlyDefaultAsks = decision.action === "ask" && decision.why.code === "default" && !decision.cautions.length;
   const rules = useRead("rules").data?.document.rules ?? [];
   if (is_ungated) return <Notice text={t("tester.ungated")} />;
   return (
@@ -170,6 +181,7 @@ function Outcome({ result: { trial, comparison, is_ungated }, past }: { result: 
         </div>
         <ActionBadge action={decision.action} />
       </div>
+      {isFromAgent && onlyDefaultAsks && <Notice text={t("tester.leftToAgent")} />}
       {comparison && past && <HistoryNote comparison={comparison} past={past} />}
       {trial.rules.length > 0 && (
         <section className="stack tight">

@@ -67,10 +67,11 @@ function commandFor({ commands: [whole] }: WithRoles<Call>, typed: string, actio
 
 /** An allow rule starts with the call's own tool. A stricter rule covers all, or another tool would get around it. */
 export function ruleForCall(call: WithRoles<Call>, subject: Subject, action: Action): SimpleRule {
+  const base = { action, ...(call.escalated && { escalated: true }) };
   if (subject.type === "command")
-    return { action, subject: { ...subject, command: commandFor(call, subject.command, action) } };
+    return { ...base, subject: { ...subject, command: commandFor(call, subject.command, action) } };
   const isForOneTool = subject.type === "tool" || action === "allow";
-  return { action, subject, only: isForOneTool ? { server: call.server, tool: call.tool } : undefined };
+  return { ...base, subject, only: isForOneTool ? { server: call.server, tool: call.tool } : undefined };
 }
 
 /** Follows the user's own answer to the call, but never starts by allowing a tool with any arguments. */

@@ -42,6 +42,7 @@ export const decisions = {
   "decider.invalid": ["Denied because the call is not valid", "呼び出しが正しくないため拒否"],
   "decider.broken-policy": ["Denied because the rules cannot be read", "ルールを読み込めないため拒否"],
   "decider.left-to-agent": ["Left to the agent", "エージェントに判断を委任"],
+  "decider.left-to-prompt": ["Left to the agent’s own prompt", "エージェント自身の確認画面に委任"],
   "decider.not-gated": ["No approval needed", "承認は不要"],
   "decider.waiting": ["Waiting for your approval", "あなたの承認待ち"],
   "decider.unreachable": ["Denied because Sayso could not ask you", "確認する手段がなかったため拒否"],
@@ -152,10 +153,38 @@ export const decisions = {
     "エージェントが、この呼び出しをサンドボックスの外で実行することを求めています。",
   ],
   "reason.left-to-agent": [
-    "Sayso did not ask in its window. It left the decision to the agent's own prompt or permission settings.",
-    "Sayso のウィンドウでは確認せず、エージェント自身の確認画面または権限設定に判断を委ねました。",
+    "Sayso neither approved nor denied this call. It left the decision to the agent's own permission settings or prompt.",
+    "Sayso はこの呼び出しを承認も拒否もせず、エージェント自身の権限設定または確認画面に判断を委ねました。",
   ],
+  "reason.noRule": ["No rule matches this call.", "この呼び出しに一致するルールはありません。"],
   "reason.managed": ["Managed policy: {{reason}}", "管理ポリシー: {{reason}}"],
+
+  "prompt.escalated.now": [
+    "{{agent}} wants to run this outside its sandbox.",
+    "{{agent}} がサンドボックスの外での実行を求めています。",
+  ],
+  "prompt.escalated.past": [
+    "{{agent}} asked to run this outside its sandbox.",
+    "{{agent}} がサンドボックスの外での実行を求めました。",
+  ],
+  "prompt.access.now": [
+    "If you approve, it runs with full access to your files and the network.",
+    "承認すると、あなたのすべてのファイルとネットワークにアクセスできる状態で実行されます。",
+  ],
+  "prompt.access.past": [
+    "A call there has full access to your files and the network.",
+    "サンドボックスの外では、あなたのすべてのファイルとネットワークにアクセスできます。",
+  ],
+  "prompt.agent-asks.now": [
+    "{{agent}}’s own permission settings ask before this call.",
+    "{{agent}} 自身の権限設定により、この呼び出しには確認が必要です。",
+  ],
+  "prompt.agent-asks.past": [
+    "{{agent}}’s own permission settings asked about this call.",
+    "{{agent}} 自身の権限設定により、この呼び出しの確認が求められました。",
+  ],
+  "prompt.reason": ["{{agent}}’s reason, in its own words", "{{agent}} 自身が述べた理由"],
+  "prompt.noReason": ["{{agent}} gave no reason.", "{{agent}} は理由を示していません。"],
 
   // Each of these completes "reason.undecidable".
   "doubt.relative-path": [

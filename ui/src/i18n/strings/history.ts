@@ -29,6 +29,12 @@ export const history = {
   ],
   "history.showAll": ["Show all calls", "すべての呼び出しを表示"],
 
+  "history.escalated": ["Outside the sandbox", "サンドボックス外"],
+  "history.escalatedHint": [
+    "The agent asked to run this call outside its sandbox.",
+    "エージェントがサンドボックスの外での実行を求めた呼び出しです。",
+  ],
+
   "history.details": ["Call details", "呼び出しの詳細"],
   "history.time": ["Time", "日時"],
   "history.origin": ["From", "呼び出し元"],

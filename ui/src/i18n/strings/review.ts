@@ -7,6 +7,7 @@ export const review = {
   "review.title.commands": ["{{count}} commands", "{{count}} 件のコマンド"],
   "review.title.calls_one": ["1 tool call", "1 件のツール呼び出し"],
   "review.title.calls": ["{{count}} tool calls", "{{count}} 件のツール呼び出し"],
+  "review.title.escalated": ["{{calls}} outside the sandbox", "サンドボックスの外での {{calls}}"],
   "review.title.inFolder": ["{{calls}} in {{folder}}", "{{folder}} での {{calls}}"],
 
   "review.count.read_one": ["1 read", "読み取り 1 件"],
@@ -36,6 +37,11 @@ export const review = {
   "review.overview.empties": ["{{count}} leave a file empty.", "{{count}} 件はファイルを空にします。"],
   "review.overview.destroys_one": ["One can destroy data.", "1 件はデータを失うおそれがあります。"],
   "review.overview.destroys": ["{{count}} can destroy data.", "{{count}} 件はデータを失うおそれがあります。"],
+  "review.overview.escalates_one": ["One would run outside the sandbox.", "1 件はサンドボックスの外で実行されます。"],
+  "review.overview.escalates": [
+    "{{count}} would run outside the sandbox.",
+    "{{count}} 件はサンドボックスの外で実行されます。",
+  ],
   "review.overview.warns_one": ["One has a warning.", "1 件に警告があります。"],
   "review.overview.warns": ["{{count}} have warnings.", "{{count}} 件に警告があります。"],
   "review.overview.unforeseen": [

@@ -244,6 +244,8 @@ export const rules = {
   "editor.project": ["Add the call’s project folder", "呼び出しのプロジェクトフォルダーを追加"],
   "editor.confined": ["true: confined, with no network access", "true：隔離中でネットワーク接続なし"],
   "editor.notConfined": ["false: not confined, or has network access", "false：隔離なし、またはネットワーク接続あり"],
+  "editor.escalated": ["true: outside the agent’s sandbox", "true：エージェントのサンドボックスの外"],
+  "editor.notEscalated": ["false: any other call", "false：それ以外の呼び出し"],
 
   "operator.equals": ["is", "次と等しい"],
   "operator.one_of": ["is one of", "次のいずれか"],

@@ -147,6 +147,15 @@ export const sentences = {
     "the server is not confined or has network access",
     "サーバーが隔離されていないか、ネットワークに接続できる",
   ],
+  "sentence.escalated": ["the agent asks to leave its sandbox", "エージェントがサンドボックスの外での実行を求めている"],
+  "sentence.notEscalated": [
+    "the agent does not ask to leave its sandbox",
+    "エージェントがサンドボックスの外での実行を求めていない",
+  ],
+  "sentence.onlyEscalated": [
+    "This applies when a coding agent asks to leave its sandbox, so the call gets full access to your files and the network.",
+    "コーディングエージェントがサンドボックスの外での実行を求めた場合に適用され、すべてのファイルとネットワークへのアクセスを許します。",
+  ],
   "sentence.client": ["the calling app", "呼び出し元のアプリ"],
   "sentence.project": ["the project", "プロジェクト"],
   "sentence.projectPart": ["the project’s {{path}}", "プロジェクトの「{{path}}」"],

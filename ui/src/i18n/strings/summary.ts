@@ -201,6 +201,10 @@ export const summary = {
   ],
 
   "notification.title": ["Sayso needs your approval", "Sayso が承認を待っています"],
+  "notification.escalated": [
+    "{{agent}} wants to leave its sandbox",
+    "{{agent}} がサンドボックスの外での実行を求めています",
+  ],
   "notification.more_one": ["1 more call is waiting.", "ほかに 1 件の呼び出しが承認待ちです。"],
   "notification.more": ["{{count}} more calls are waiting.", "ほかに {{count}} 件の呼び出しが承認待ちです。"],
 } as const;
