@@ -4,19 +4,8 @@ import { Info, ShieldOff } from "lucide-react";
 import type { ReactNode } from "react";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
-import type { Decision, Reason } from "../ipc/bindings";
 import { appName } from "./appName";
-
-export type Prompt = Extract<Reason, { code: "escalated" | "agent-asks" }>;
-
-export const isPrompt = (reason: Reason): reason is Prompt =>
-  reason.code === "escalated" || reason.code === "agent-asks";
-
-/** A request to leave the sandbox outranks any other prompt. */
-export function promptOf({ why, cautions }: Decision): Prompt | undefined {
-  const prompts = [why, ...cautions].filter(isPrompt);
-  return prompts.find(({ code }) => code === "escalated") ?? prompts[0];
-}
+import type { Prompt } from "./prompt";
 
 interface Props {
   prompt: Prompt;

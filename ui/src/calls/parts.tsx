@@ -22,7 +22,8 @@ import type { Action, Call, Decision, Reason, Status } from "../ipc/bindings";
 import { request } from "../ipc/client";
 import { isObject, showLoosely, stringify } from "../ipc/json";
 import { attempt } from "../state/toasts";
-import { AgentPrompt, isPrompt, promptOf } from "./AgentPrompt";
+import { AgentPrompt } from "./AgentPrompt";
+import { isPrompt, promptOf } from "./prompt";
 import { Result } from "./Result";
 import { pathOf } from "./summary";
 

@@ -3,7 +3,7 @@
 import { t } from "../i18n";
 import { listText, periodText } from "../i18n/words";
 import type { Action, Rule, Selector } from "../ipc/bindings";
-import { IN_PROJECT, listOf, PROJECT, PROTECTED, ROLE_KEYS, type Row, toRows, YES_OR_NO } from "./draft";
+import { ESCALATED, IN_PROJECT, listOf, PROJECT, PROTECTED, ROLE_KEYS, type Row, toRows, YES_OR_NO } from "./draft";
 import { leavesSandbox, simpleFormOf, type SimpleRule, type ToolName } from "./simple";
 
 const MAX_FOLDER_NAMES = 3;
@@ -51,6 +51,8 @@ function conditionSubject(key: string, action: Action): string {
 function conditionText({ key, operator, values }: Row, action: Action): string {
   const fact = YES_OR_NO.get(key);
   if (fact && operator === "equals") return t(`sentence.${values[0] === "true" ? fact[0] : fact[1]}`);
+  const isEitherWay = operator === "one_of" && values.includes("true") && values.includes("false");
+  if (key === ESCALATED && isEitherWay) return t("sentence.eitherWay");
   let valueText = literal;
   if (operator.endsWith("under")) valueText = folderText;
   if (operator.endsWith("matches")) valueText = (regex) => literal(`/${regex}/`);
@@ -115,7 +117,7 @@ export const toolText = ({ server, tool }: ToolName): string => t("sentence.tool
 
 export function simpleSentence(simple: SimpleRule): string {
   const main = subjectSentence(simple);
-  return leavesSandbox(simple) ? joined([main, t("sentence.onlyEscalated")]) : main;
+  return leavesSandbox(simple) ? joined([main, t("sentence.alsoEscalated")]) : main;
 }
 
 function subjectSentence({ action, subject, only }: SimpleRule): string {

@@ -20,7 +20,7 @@ export interface SimpleRule {
   subject: Subject;
   /** Narrows the rule to one tool. A rule about a tool always has this. */
   only?: ToolName;
-  /** Makes an allow rule one for the calls that a coding agent asks to run outside its sandbox. */
+  /** Makes an allow rule also cover the calls that a coding agent asks to run outside its sandbox. */
   escalated?: boolean;
 }
 
@@ -53,7 +53,7 @@ export function toRule(simple: SimpleRule, name: string): Rule {
     action,
     ...(only && { server: exactly(only.server), tool: exactly(only.tool) }),
     ...matched,
-    ...(leavesSandbox(simple) && { when: { ...matched.when, [ESCALATED]: { equals: true } } }),
+    ...(leavesSandbox(simple) && { when: { ...matched.when, [ESCALATED]: { one_of: [true, false] } } }),
     // Otherwise an approval that was remembered earlier would answer the new rule, and nothing would change.
     ...(action === "ask" && { remember: false }),
   };

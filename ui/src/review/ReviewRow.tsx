@@ -1,6 +1,7 @@
 import { Ban, ChevronDown, ChevronRight, Eye, EyeOff, Info, TriangleAlert } from "lucide-react";
 import { type ReactNode, useId, useState } from "react";
-import { AgentPrompt, isPrompt, promptOf } from "../calls/AgentPrompt";
+import { AgentPrompt } from "../calls/AgentPrompt";
+import { isPrompt, promptOf } from "../calls/prompt";
 import { summaryText } from "../calls/summary";
 import { Button, IconButton } from "../components/controls";
 import { LazyCode } from "../components/LazyCode";

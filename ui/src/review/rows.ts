@@ -1,7 +1,7 @@
 // Works out what each row of the review panel says, and whether it starts ticked.
 
 import { replaceEqualDeep, useQueries } from "@tanstack/react-query";
-import { isPrompt, promptOf } from "../calls/AgentPrompt";
+import { isPrompt, promptOf } from "../calls/prompt";
 import { lossText, otherArguments } from "../calls/summary";
 import type { Approval, Preview, Reason, WithRoles } from "../ipc/bindings";
 import { request } from "../ipc/client";

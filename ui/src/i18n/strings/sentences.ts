@@ -152,9 +152,13 @@ export const sentences = {
     "the agent does not ask to leave its sandbox",
     "エージェントがサンドボックスの外での実行を求めていない",
   ],
-  "sentence.onlyEscalated": [
-    "This applies when a coding agent asks to leave its sandbox, so the call gets full access to your files and the network.",
-    "コーディングエージェントがサンドボックスの外での実行を求めた場合に適用され、すべてのファイルとネットワークへのアクセスを許します。",
+  "sentence.eitherWay": [
+    "the call is inside or outside the agent’s sandbox",
+    "呼び出しがエージェントのサンドボックスの内側または外側で行われる",
+  ],
+  "sentence.alsoEscalated": [
+    "This also applies when a coding agent asks to leave its sandbox, which gives the call full access to your files and the network.",
+    "コーディングエージェントがサンドボックスの外での実行を求めた場合にも適用され、すべてのファイルとネットワークへのアクセスを許します。",
   ],
   "sentence.client": ["the calling app", "呼び出し元のアプリ"],
   "sentence.project": ["the project", "プロジェクト"],
