@@ -32,8 +32,9 @@ pub struct Arguments {
     /// cancelled, expired (not approved in time), succeeded, failed or outcome-unknown (no result came back)
     #[arg(long, value_parser = named::<Status>)]
     status: Option<Status>,
-    /// Only calls that Sayso decided to allow, ask about or deny, whatever you did afterwards
-    #[arg(long, value_parser = ["allow", "ask", "deny"])]
+    /// Only calls that Sayso decided to allow, ask about or deny, whatever happened afterwards, or that it left to a coding
+    /// agent's own permissions
+    #[arg(long, value_parser = ["allow", "ask", "deny", "left-to-agent"])]
     decision: Option<String>,
     /// Only calls that were decided by you (user), a rule, the default action, a remembered approval, a safeguard,
     /// a warning (caution) or a rate limit, or that were denied as invalid

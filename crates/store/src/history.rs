@@ -12,6 +12,9 @@ pub(crate) const HOUR_MS: i64 = 3_600_000;
 /// A call that a person answered counts as asked, even if the rules allow what it was edited to.
 const ACTION: &str =
     "iif(source = 'user', 'ask', iif(json_valid(decision), decision ->> 'action', NULL))";
+/// Whether Sayso gave no answer, so that a coding agent's own permissions decided. Quotation marks inside a text of
+/// the decision are escaped, so no text can look like this reason.
+const IS_LEFT: &str = r#"instr(decision, '"code":"left-to-agent"') > 0"#;
 /// The columns that a filter can match exactly. The index stores each under its position here, so the order must not
 /// change.
 pub(crate) const FIELDS: [&str; 7] = [
@@ -47,6 +50,8 @@ pub struct DayCount {
     pub asked: i64,
     /// The number that the policy denied.
     pub denied: i64,
+    /// The number that were left to a coding agent's own permissions. They count as neither allowed nor asked.
+    pub left_to_agent: i64,
 }
 
 /// Selects calls from history. Every condition that is given must hold.
@@ -62,7 +67,8 @@ pub struct HistoryFilter {
     pub tool: Option<String>,
     /// The status that the call has now.
     pub status: Option<Status>,
-    /// What the policy said: `allow`, `ask` or `deny`.
+    /// What the policy said: `allow`, `ask` or `deny`. `left-to-agent` selects the calls that a coding agent's own
+    /// permissions then decided, and `auto-approved` and `needed-approval` are `allow` and `ask` without those.
     pub decision: Option<String>,
     /// Who or what had the last word: `user`, or a source of the policy such as `rule`.
     pub source: Option<String>,
@@ -96,13 +102,22 @@ impl SeqRange {
 }
 
 impl HistoryFilter {
+    /// The action that `decision` asks for, and whether it asks for calls that were left to an agent.
+    fn action_and_is_left(&self) -> (Option<&str>, Option<bool>) {
+        match self.decision.as_deref() {
+            Some("left-to-agent") => (None, Some(true)),
+            Some("auto-approved") => (Some("allow"), Some(false)),
+            Some("needed-approval") => (Some("ask"), Some(false)),
+            action => (action, None),
+        }
+    }
+
     /// The values that are given, each with its place in [`FIELDS`].
     fn fields(&self) -> impl Iterator<Item = (u32, String)> {
         let Self {
             server,
             tool,
             source,
-            decision,
             client,
             chat_id,
             ..
@@ -111,7 +126,7 @@ impl HistoryFilter {
             server,
             tool,
             source,
-            decision,
+            self.action_and_is_left().0.map(str::to_owned),
             client,
             chat_id,
             self.status.map(|status| status.to_string()),
@@ -204,6 +219,11 @@ impl HistoryFilter {
             query
                 .push(format_args!(" AND {column} = "))
                 .push_bind(value);
+        }
+        if let (_, Some(is_left)) = self.action_and_is_left() {
+            query
+                .push(format_args!(" AND ({IS_LEFT}) = "))
+                .push_bind(is_left);
         }
         for (test, time) in [
             (" AND created_at >= ", self.since),
@@ -304,7 +324,7 @@ impl Store {
         let mut snapshot = self.pool().begin().await?;
         let mut query = QueryBuilder::new("WITH counts AS MATERIALIZED (SELECT (created_at - ");
         query.push_bind(start).push(format_args!(
-            ") / 86400000 AS day, {ACTION} AS action, count(*) AS calls FROM ("
+            ") / 86400000 AS day, iif({IS_LEFT}, 'left', {ACTION}) AS action, count(*) AS calls FROM ("
         ));
         filter
             .push_matches(&mut query, &mut snapshot, SeqRange::ALL)
@@ -312,7 +332,8 @@ impl Store {
         query.push(
             ") CROSS JOIN calls USING (seq) GROUP BY 1, 2)
              SELECT day, sum(calls * (action IS 'allow')) AS allowed, sum(calls * (action IS 'ask')) AS asked,
-                    sum(calls * (action IS 'deny')) AS denied FROM counts GROUP BY day",
+                    sum(calls * (action IS 'deny')) AS denied, sum(calls * (action IS 'left')) AS left_to_agent
+             FROM counts GROUP BY day",
         );
         Ok(query.build_query_as().fetch_all(&mut *snapshot).await?)
     }

@@ -11,10 +11,11 @@ import { Visible } from "../components/Visible";
 import { language, t } from "../i18n";
 import type { Call, HistoryFilter, ServerView, Status } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
-import { ACTIONS } from "../policy/draft";
+import { SERIES } from "./Chart";
 import { dateFieldValue, dayStart } from "./days";
 import { clientName } from "./origin";
 
+const DECISIONS = SERIES.map(([decision]) => decision);
 const SOURCES = ["user", "rule", "default", "remembered", "safeguard", "caution", "limit", "invalid"] as const;
 /** `chat_id` also selects a coding agent's project, which is all that this screen uses it for. */
 const CHOICES = ["chat_id", "client", "status", "decision", "source", "server", "tool"] as const;
@@ -40,7 +41,7 @@ function valueText(key: Choice, value: string): string {
     case "status":
       return t(`status.${value as Status}`);
     case "decision":
-      return t(`history.${value as (typeof ACTIONS)[number]}`);
+      return t(`history.${value as (typeof DECISIONS)[number]}`);
     case "source":
       return t(`source.${value as (typeof SOURCES)[number]}`);
     default:
@@ -56,7 +57,7 @@ function offeredValues(filter: HistoryFilter, calls: Call[], servers: ServerView
     chat_id: sorted([filter.chat_id, ...calls.map(({ project }) => project)]),
     client: sorted([filter.client, "chat", ...calls.map(({ client }) => client)]),
     status: Object.keys(STATUSES),
-    decision: ACTIONS,
+    decision: DECISIONS,
     source: SOURCES,
     server: sorted([filter.server, ...servers.map(({ name }) => name), ...calls.map(({ server }) => server)]),
     tool: sorted([filter.tool, ...tools.map(({ name }) => name), ...calls.map(({ tool }) => tool)]),

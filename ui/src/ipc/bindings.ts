@@ -972,6 +972,10 @@ export type DayCount = {
    * The number that the policy denied.
    */
   denied: number;
+  /**
+   * The number that were left to a coding agent's own permissions. They count as neither allowed nor asked.
+   */
+  left_to_agent: number;
 };
 
 /**
@@ -1809,7 +1813,8 @@ export type HistoryFilter = {
    */
   status?: Status;
   /**
-   * What the policy said: `allow`, `ask` or `deny`.
+   * What the policy said: `allow`, `ask` or `deny`. `left-to-agent` selects the calls that a coding agent's own
+   * permissions then decided, and `auto-approved` and `needed-approval` are `allow` and `ask` without those.
    */
   decision?: string;
   /**

@@ -49,8 +49,9 @@ export const history = {
   "history.jsonlHint": ["For a script. Results are included.", "スクリプト向けです。結果も含みます。"],
   "history.exporting": ["Exporting…", "エクスポートしています…"],
 
-  "history.allow": ["Auto-approved", "自動承認"],
-  "history.ask": ["Needed approval", "承認が必要"],
+  "history.auto-approved": ["Auto-approved", "自動承認"],
+  "history.needed-approval": ["Needed approval", "承認が必要"],
+  "history.left-to-agent": ["Left to the agent", "エージェントに委任"],
   "history.deny": ["Auto-denied", "自動拒否"],
 
   "filter.open": ["Filter", "フィルター"],
