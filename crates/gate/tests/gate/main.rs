@@ -4,6 +4,7 @@
 mod answers;
 mod combined;
 mod edits;
+mod escalated;
 mod limits;
 mod record;
 mod released;

@@ -3,6 +3,7 @@
 
 mod combining;
 mod conditions;
+mod escalated;
 mod files;
 mod hidden;
 mod in_project;

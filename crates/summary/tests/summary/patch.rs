@@ -64,3 +64,14 @@ fn a_patch_in_another_format_is_not_described_but_its_deletions_count() {
         ("Use “Apply patch”", Some(Loss::DeletesFiles))
     );
 }
+
+#[test]
+fn the_list_of_a_patchs_own_files_is_not_displayed_again() {
+    let patch = "*** Begin Patch\n*** Update File: b.rs\n*** Move to: lib/b.rs\n*** End Patch";
+    let shown = |paths| {
+        let arguments = json!({"command": patch, "paths": paths});
+        Summary::of("apply_patch", Kind::Write, &arguments).shown
+    };
+    assert_eq!(shown(["b.rs", "lib/b.rs"]), ["paths"]);
+    assert!(shown(["b.rs", "other.rs"]).is_empty());
+}
