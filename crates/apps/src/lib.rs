@@ -27,7 +27,9 @@ pub use config::proxy_line::CLIENT_SECRET_VARIABLE;
 pub use config::syntax::{MAX_CONFIG_BYTES, read_json};
 pub use discover::{ConfigFile, config_files, config_files_of, required_config_files};
 pub use error::{EntryFault, Error, ImportError, Result, Trouble};
-pub use guard::hook::{AgentHook, agent_hooks, set_hook};
+pub use guard::hook::{AgentHook, agent_hooks, install_hook, set_hook};
+pub use guard::hook_command::{HookCommand, HookShell};
+pub use guard::hook_defect::HookDefect;
 pub use guard::plan::{AppServer, GuardPlan, app_servers, toggle_guards, unmasked_app_servers};
 pub use guard::{
     ConfigReport, GuardOptions, GuardReport, HookReport, ServerReport, guard, guard_file,

@@ -22,6 +22,12 @@ pub struct Arguments {
     /// Guard the servers in this config file, instead of naming an app
     #[arg(long, group = "config")]
     file: Option<PathBuf>,
+    /// Keep the coding agent's own sandbox and permissions, and add Sayso's rules, safeguards and History (recommended)
+    #[arg(long, requires = "app", conflicts_with_all = ["file", "server", "undo"])]
+    defer: bool,
+    /// Let Sayso decide every call of the coding agent. This switches back from --defer
+    #[arg(long, requires = "app", conflicts_with_all = ["file", "server", "undo", "defer"])]
+    no_defer: bool,
     /// Change only the server with this name (repeatable)
     #[arg(long, value_name = "NAME", requires = "config")]
     server: Vec<String>,
@@ -67,6 +73,24 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<()> {
     options.undo = arguments.undo;
     options.confine = arguments.confine;
     options.dry_run = arguments.dry_run;
+    if arguments.defer || arguments.no_defer {
+        options.defer = Some(arguments.defer);
+    }
+    if let Some(app) = arguments.app
+        && Agent::of(app).is_none()
+    {
+        if options.defer.is_some() {
+            bail!(
+                "--defer and --no-defer are only for claude-code, codex and gemini, because Sayso has no hook for {}'s own tools. \
+                 To guard its MCP servers, run `sayso guard {}`",
+                app.name,
+                app.id
+            );
+        }
+        if !options.undo {
+            print_uncovered(app);
+        }
+    }
     let report = match (arguments.app, &arguments.file) {
         (Some(app), _) => guard(app, &options, &data_folder)?,
         (None, Some(path)) => guard_file(&std::path::absolute(path)?, &options, &data_folder),
@@ -158,6 +182,8 @@ fn print_server(report: &ServerReport, options: &GuardOptions) {
         return;
     }
     let verb = match (options.undo, options.dry_run) {
+        (false, false) if report.needed_repair => "Repairing",
+        (false, true) if report.needed_repair => "Would repair",
         (false, false) => "Guarding",
         (false, true) => "Would guard",
         (true, false) => "No longer guarding",
@@ -166,6 +192,10 @@ fn print_server(report: &ServerReport, options: &GuardOptions) {
     let before = inline(&shell_words::join(&server.before));
     let after = inline(&shell_words::join(&server.after));
     output::note(format!("{verb} {name}:\n  - {before}\n  + {after}"));
+    if report.needed_repair {
+        output::note("  The Sayso program that it ran is missing or not executable.");
+        return;
+    }
     if is_left_unconfined {
         output::note(
             "  Sayso does not confine this server, because it would not work when confined.",
@@ -193,24 +223,14 @@ fn print_hook(report: &HookReport, options: &GuardOptions, json: bool) -> Result
         if json {
             output::json(hook)?;
         }
-        let app = &hook.app;
         let path = hook.path.display();
         if hook.switched_off && !options.undo {
             output::note(format!(
                 "Warning: {path} switches all hooks off, so Sayso cannot guard the agent's own tools. Switch hooks on in that file."
             ));
         }
-        if report.needed_change {
-            let sign = if options.undo { '-' } else { '+' };
-            let events = hook.events.join(", ");
-            output::note(format!(
-                "The hook that guards {app}'s own tools, in {path} (runs on {events}):\n  {sign} {}",
-                inline(&hook.command)
-            ));
-        } else if hook.guarded {
-            output::note(format!("{app}'s own tools are already guarded."));
-        } else {
-            output::note(format!("{app}'s own tools are not guarded."));
+        if report.error.is_none() {
+            print_hook_change(report, hook, options);
         }
     }
     if let Some(backup) = &report.backup {
@@ -220,7 +240,7 @@ fn print_hook(report: &HookReport, options: &GuardOptions, json: bool) -> Result
         ));
         if report.agent == Agent::Codex && !options.undo {
             output::note(
-                "Codex skips the hook until you trust it. Open Codex, type /hooks, and trust Sayso's hook.",
+                "Codex skips the hook until you trust it, and again after any change to it. Open Codex, type /hooks, and trust Sayso's hook.",
             );
         }
     }
@@ -231,6 +251,68 @@ fn print_hook(report: &HookReport, options: &GuardOptions, json: bool) -> Result
         ));
     }
     Ok(())
+}
+
+fn print_hook_change(report: &HookReport, hook: &AgentHook, options: &GuardOptions) {
+    let app = &hook.app;
+    if report.needed_change {
+        output::note(format!(
+            "The hook that guards {app}'s own tools, in {} (runs on {}):",
+            hook.path.display(),
+            hook.events.join(", ")
+        ));
+        let new_command = hook.command_for(report.defers);
+        if options.undo || (hook.present && hook.command != new_command) {
+            output::note(format!("  - {}", inline(&hook.command)));
+        }
+        if !options.undo {
+            output::note(format!("  + {}", inline(new_command)));
+            let verb = if options.dry_run {
+                "Would repair"
+            } else {
+                "Repaired"
+            };
+            for defect in &hook.defects {
+                output::note(format!("  {verb}: {}.", inline(&defect.to_string())));
+            }
+        }
+    } else if hook.guarded {
+        output::note(format!("{app}'s own tools are already guarded."));
+    } else {
+        output::note(format!("{app}'s own tools are not guarded."));
+    }
+    if !options.undo {
+        print_mode(hook, report.defers, options);
+    }
+}
+
+fn print_mode(hook: &AgentHook, defers: bool, options: &GuardOptions) {
+    let app = &hook.app;
+    if defers {
+        output::note(format!(
+            "Mode: Keep the agent's own permissions. {app}'s own sandbox and permissions still decide what runs. \
+             Sayso adds your rules and its safeguards, and records every call in History."
+        ));
+        return;
+    }
+    output::note(format!(
+        "Mode: Sayso decides every call. Sayso asks about each call that no rule allows, even if {app} would run it without asking."
+    ));
+    if options.defer.is_none() {
+        output::note(format!(
+            "Recommended: run `sayso guard {} --defer` to keep {app}'s own permissions and be asked less.",
+            hook.agent
+        ));
+    }
+}
+
+/// Says what guarding does not cover in an app that Sayso has no hook for.
+fn print_uncovered(app: &App) {
+    let name = app.name;
+    output::note(format!(
+        "{name}'s own tools are not covered. Sayso has no hook for {name}, so it guards only its MCP servers. \
+         Keep {name}'s own permission settings on for its built-in tools."
+    ));
 }
 
 fn list(data_folder: &Path, json: bool) -> Result<()> {
@@ -283,15 +365,22 @@ fn server_columns(ServerRow { file, server }: &ServerRow) -> [String; 4] {
 }
 
 fn hook_columns(hook: &AgentHook) -> [String; 4] {
-    let state = if hook.guarded {
-        "guarded"
+    let repair = format!("To repair it, run `sayso guard {}`", hook.agent);
+    let guarded = if hook.defers {
+        "guarded, keeps its own permissions"
     } else {
-        "not guarded"
+        "guarded"
+    };
+    let state = match hook.defects.first() {
+        None if hook.guarded => guarded.to_owned(),
+        None => "not guarded".to_owned(),
+        Some(_) if hook.guarded => format!("{guarded}, but the hook is out of date. {repair}"),
+        Some(defect) => format!("not guarded: {defect}. {repair}"),
     };
     [
         hook.app.clone(),
         "(its own tools)".to_owned(),
         hook.path.display().to_string(),
-        state.to_owned(),
+        state,
     ]
 }

@@ -13,8 +13,9 @@ To start chatting, connect a model, give it a folder, and send a message:
   sayso servers add notes --folder ~/notes
   sayso chat \"Summarise my notes\"
 
-To guard an app that you already use:
-  sayso guard claude-code
+To guard a coding agent or another app that you already use:
+  sayso guard claude-code --defer
+  sayso guard claude-desktop
 
 Run `sayso COMMAND --help` for a command's options and examples.
 
@@ -117,15 +118,21 @@ Examples:
 
 pub const HOOK: &str = "\
 The agent runs this command itself, and gives it the call on stdin. To set that up, run:
-  sayso guard claude-code";
+  sayso guard claude-code --defer";
 
 pub const GUARD: &str = "\
 Sayso backs up the app's config file, and then edits it so that the app's tool calls go through your rules.
+Run the command again to repair a guard that is broken or out of date.
+
+Sayso guards the MCP servers of every app. For Claude Code, Codex and Gemini CLI, it also installs a hook that guards
+the agent's own tools, in one of two modes. An installed hook keeps its mode unless you name the other.
+  --defer     Keep the agent's own permissions (recommended)
+  --no-defer  Sayso decides every call (the default for a new hook)
 
 Examples:
   sayso guard
+  sayso guard claude-code --defer
   sayso guard claude-desktop --dry-run
-  sayso guard claude-code
   sayso guard claude-code --undo";
 
 pub const DOCTOR: &str = "\

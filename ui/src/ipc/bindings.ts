@@ -27,7 +27,7 @@ export type AgentHook = {
    */
   path: string;
   /**
-   * Whether the hook is installed for every tool and every event.
+   * Whether the hook is installed for every tool, and is not broken. It may still be out of date.
    */
   guarded: boolean;
   /**
@@ -39,13 +39,37 @@ export type AgentHook = {
    */
   switched_off: boolean;
   /**
-   * The command that the agent runs, or would run once the hook is installed.
+   * The command that the agent runs before a call, or would run once the hook is installed.
    */
   command: string;
   /**
    * The events on which the agent has to run the command.
    */
   events: Array<string>;
+  /**
+   * Whether the installed hook has `--defer`, so that the agent keeps its own permissions.
+   */
+  defers: boolean;
+  /**
+   * What guarding the agent again would repair, the worst first.
+   */
+  defects: Array<HookDefect>;
+  /**
+   * The `sayso` program that the installed hook runs.
+   */
+  program: string | null;
+  /**
+   * The data folder that the installed hook names.
+   */
+  data_folder: string | null;
+  /**
+   * The command that installing or repairing the hook with `--defer` would write.
+   */
+  deferring_command: string;
+  /**
+   * The command that installing or repairing the hook without `--defer` would write.
+   */
+  deciding_command: string;
 };
 
 /**
@@ -1838,6 +1862,46 @@ export type HistoryFilter = {
    */
   until?: number;
 };
+
+/**
+ * A flaw in an installed hook, which guarding the agent again repairs. It displays as an English clause.
+ */
+export type HookDefect =
+  | {
+      code: "program-gone";
+      /**
+       * The program in the hook's command.
+       */
+      program: string;
+    }
+  | {
+      code: "not-executable";
+      /**
+       * The program in the hook's command.
+       */
+      program: string;
+    }
+  | { code: "wrong-shell" }
+  | { code: "wrong-agent" }
+  | {
+      code: "missing-events";
+      /**
+       * The agent's names for them.
+       */
+      events: Array<string>;
+    }
+  | { code: "narrow-matcher" }
+  | { code: "in-background" }
+  | { code: "short-timeout" }
+  | {
+      code: "new-events";
+      /**
+       * The agent's names for them.
+       */
+      events: Array<string>;
+    }
+  | { code: "fails-open" }
+  | { code: "duplicates" };
 
 /**
  * A coding agent's hook, whether or not it is installed.
@@ -4291,6 +4355,7 @@ export type Commands = {
   apps: { payload: undefined; result: Array<AppStatus> };
   last_calls: { payload: { clients: Array<string> }; result: Array<WithRoles<Call>> };
   set_hook: { payload: { agent: Agent; wanted: boolean }; result: string };
+  install_hook: { payload: { agent: Agent; defer: boolean }; result: string };
   run_tool: { payload: { server: string; tool: string; arguments: string }; result: string };
   stop_call: { payload: { call_id: string }; result: null };
   prompts: { payload: { server: string }; result: Array<Prompt> };

@@ -68,11 +68,13 @@ impl Agent {
         self.files().agent.as_ref()?.hooks.resolve()
     }
 
-    /// Returns the events on which the agent has to run the hook.
+    /// Returns the events on which the agent has to run the hook. The first is the one before a call.
     pub(crate) fn events(self) -> &'static [&'static str] {
         match self {
             Self::ClaudeCode => &[
                 "PreToolUse",
+                "PreSkillShellCommand",
+                "PermissionRequest",
                 "PostToolUse",
                 "PostToolUseFailure",
                 "SessionStart",

@@ -79,14 +79,19 @@ impl Patcher<'_> {
         Some(())
     }
 
-    /// Replaces a string, or adds or removes items at the start of a list. Returns `None` for any other change.
+    /// Replaces a string or a list's first item, or adds or removes items at the start of a list. Returns `None` for
+    /// any other change.
     fn change_value(&self, text: &str, member: &Node, old: &Value, new: &Value) -> Option<Edit> {
         if old.is_string() && new.is_string() {
             return Some((member.value.clone(), self.write_value(new)));
         }
         let old = old.as_array()?;
         let new = new.as_array()?;
-        let start = member.children.first()?.whole.start;
+        let first = member.children.first()?;
+        if old.get(1..) == new.get(1..) {
+            return Some((first.value.clone(), self.write_value(new.first()?)));
+        }
+        let start = first.whole.start;
         if let Some(removed) = old.strip_suffix(new.as_slice()) {
             let first_kept = member.children.get(removed.len())?;
             return Some((start..first_kept.whole.start, String::new()));

@@ -1,26 +1,25 @@
-//! Adds `sayso hook` to an agent's settings, and removes it. Other hooks, comments and layout stay as they are.
+//! Installs `sayso hook` in an agent's settings, repairs it, and removes it.
 
 use std::path::{Path, PathBuf};
 
-use jsonc_parser::cst::{CstInputValue, CstNode, CstObject, CstRootNode};
-use jsonc_parser::json;
 use sayso_core::app_files::UserPath;
 use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
 
-use super::program::sayso_program;
+use super::hook_command::{HookCommand, HookShell, runs_sayso_hook};
+use super::hook_defect::{HookDefect, find_defects};
+use super::hook_settings::{HookEntry, line_for, read_entries, remove_hooks, write_hooks};
+use super::program::{is_same_program, sayso_program};
 use crate::agent::Agent;
 use crate::config::backups::Backups;
 use crate::config::keys::items;
-use crate::config::syntax::{read_text, read_value};
+use crate::config::syntax::{Syntax, read_text, read_value};
 use crate::error::{Error, ImportError, Result};
 
 /// The first content of a settings file that Sayso has to create. No person would write exactly this, so undoing can
 /// tell that the file is Sayso's and remove it.
 const PLACEHOLDER: &str = "{\n}\n\n";
-/// Codex warns about a longer timeout for this event.
-const CODEX_SESSION_END_SECONDS: u32 = 3;
 
 /// The state of Sayso's hook in a coding agent's settings.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
@@ -32,16 +31,28 @@ pub struct AgentHook {
     pub app: String,
     /// The file that holds the user's hooks.
     pub path: PathBuf,
-    /// Whether the hook is installed for every tool and every event.
+    /// Whether the hook is installed for every tool, and is not broken. It may still be out of date.
     pub guarded: bool,
     /// Whether the hook is installed for at least one event.
     pub present: bool,
     /// Whether the agent's settings switch off this hook or all hooks.
     pub switched_off: bool,
-    /// The command that the agent runs, or would run once the hook is installed.
+    /// The command that the agent runs before a call, or would run once the hook is installed.
     pub command: String,
     /// The events on which the agent has to run the command.
     pub events: Vec<String>,
+    /// Whether the installed hook has `--defer`, so that the agent keeps its own permissions.
+    pub defers: bool,
+    /// What guarding the agent again would repair, the worst first.
+    pub defects: Vec<HookDefect>,
+    /// The `sayso` program that the installed hook runs.
+    pub program: Option<String>,
+    /// The data folder that the installed hook names.
+    pub data_folder: Option<String>,
+    /// The command that installing or repairing the hook with `--defer` would write.
+    pub deferring_command: String,
+    /// The command that installing or repairing the hook without `--defer` would write.
+    pub deciding_command: String,
 }
 
 /// Returns the hook file and the hook's state for each agent that has a settings folder on this machine.
@@ -57,55 +68,112 @@ pub fn agent_hooks(data_folder: &Path) -> Vec<(PathBuf, Result<AgentHook>)> {
     hooks
 }
 
-/// Installs or completes the hook if it is `wanted`, and removes it otherwise. Returns the path of the backup.
-/// Fails if there is nothing to do, which means that the settings have changed since they were shown.
+/// Installs or repairs the hook if it is `wanted`, and removes it otherwise. An installed hook keeps its mode. Returns
+/// the path of the backup. Fails if there is nothing to do, which means that the settings have changed since they were
+/// shown.
 pub fn set_hook(agent: Agent, wanted: bool, data_folder: &Path) -> Result<PathBuf> {
     let hook = AgentHook::of(agent, data_folder)?;
-    let needs_change = if wanted { !hook.guarded } else { hook.present };
-    if !needs_change {
+    if wanted {
+        return install_hook(agent, hook.defers, data_folder);
+    }
+    if !hook.present {
         return Err(Error::ChangedAgain);
     }
-    hook.set(wanted, data_folder)
+    hook.set(false, data_folder)
+}
+
+/// Installs the hook with or without `--defer`, repairs it, or switches its mode. Returns the path of the backup. Fails
+/// if there is nothing to do, which means that the settings have changed since they were shown.
+pub fn install_hook(agent: Agent, defer: bool, data_folder: &Path) -> Result<PathBuf> {
+    let hook = AgentHook::of(agent, data_folder)?;
+    if hook.is_up_to_date(defer) {
+        return Err(Error::ChangedAgain);
+    }
+    hook.install(defer, data_folder)
 }
 
 impl AgentHook {
     /// Reads the hook's state from the agent's settings. `data_folder` is the one that a new hook would be given.
     pub fn of(agent: Agent, data_folder: &Path) -> Result<Self> {
         let path = agent.hook_file().ok_or(ImportError::NoServers)?;
-        let settings = if path.exists() {
-            read_value(&path)?
-        } else {
-            Value::Null
+        let settings = read_settings(&path)?;
+        let entries = read_entries(agent, &settings);
+        let installed = entries.first();
+        let defects = find_defects(agent, &entries);
+        // An installed hook can be described and removed even if there is no program to write a new one for.
+        let mut wanted = match (wanted_command(agent, installed, data_folder), installed) {
+            (Ok(wanted), _) => wanted,
+            (Err(_), Some(entry)) => entry.command.clone(),
+            (Err(error), None) => return Err(error),
         };
-        let events = agent.events();
-        let covers_event = |event: &&str| {
-            groups(&settings, event)
-                .filter(|group| matches_every_tool(group))
-                .any(|group| sayso_command_in(group).is_some())
+        let first_event = agent.events().first().copied().unwrap_or_default();
+        let mut line_with = |defers| {
+            wanted.defers = defers;
+            line_for(agent, first_event, &wanted)
         };
-        let guarded = events.iter().all(covers_event);
-        let installed = events
-            .iter()
-            .flat_map(|event| groups(&settings, event))
-            .find_map(sayso_command_in);
-        let command = match installed {
-            Some(command) if guarded => command.to_owned(),
-            _ => new_command(agent, data_folder)?,
-        };
+        let deferring_command = line_with(true);
+        let deciding_command = line_with(false);
         Ok(Self {
             agent,
             app: agent.files().name.to_owned(),
             path,
-            guarded,
+            guarded: installed.is_some() && !defects.iter().any(HookDefect::is_broken),
             present: installed.is_some(),
             switched_off: is_switched_off(agent, &settings),
-            command,
-            events: events.iter().map(|event| (*event).to_owned()).collect(),
+            command: match installed {
+                Some(entry) => entry.line().to_owned(),
+                None => deciding_command.clone(),
+            },
+            events: agent.events().iter().map(ToString::to_string).collect(),
+            defers: installed.is_some_and(|entry| entry.command.defers),
+            defects,
+            program: installed.map(|entry| entry.command.program.path()),
+            data_folder: installed.and_then(HookEntry::data_folder),
+            deferring_command,
+            deciding_command,
         })
     }
 
-    /// Installs the hook for every event if it is `wanted`, and removes it otherwise. Returns the path of the backup.
+    /// Returns whether the hook is installed in this mode, and needs no repair.
+    pub(super) fn is_up_to_date(&self, defer: bool) -> bool {
+        self.present && self.defects.is_empty() && self.defers == defer
+    }
+
+    /// Returns the command that installing or repairing the hook in this mode writes.
+    pub fn command_for(&self, defer: bool) -> &str {
+        if defer {
+            &self.deferring_command
+        } else {
+            &self.deciding_command
+        }
+    }
+
+    /// Installs or repairs the hook if it is `wanted`, and removes it otherwise. Returns the path of the backup.
     pub fn set(&self, wanted: bool, data_folder: &Path) -> Result<PathBuf> {
+        if wanted {
+            return self.install(self.defers, data_folder);
+        }
+        self.edit(data_folder, |text, backups| {
+            let removed = remove_hooks(text)?;
+            Some(self.restore(&removed, backups).unwrap_or(removed))
+        })
+    }
+
+    pub(super) fn install(&self, defer: bool, data_folder: &Path) -> Result<PathBuf> {
+        let entries = read_entries(self.agent, &read_settings(&self.path)?);
+        let mut command = wanted_command(self.agent, entries.first(), data_folder)?;
+        command.defers = defer;
+        self.edit(data_folder, |text, _| {
+            write_hooks(text, self.agent, &command)
+        })
+    }
+
+    /// Replaces the settings with what `change` makes of their text, and returns the path of the backup.
+    fn edit(
+        &self,
+        data_folder: &Path,
+        change: impl FnOnce(&str, &Backups) -> Option<String>,
+    ) -> Result<PathBuf> {
         let failed = |cause| Error::File(self.path.clone(), cause);
         if !self.path.exists() {
             if let Some(folder) = self.path.parent() {
@@ -116,15 +184,7 @@ impl AgentHook {
         let mut text = read_text(&self.path)?;
         let original = text.encode();
         let backups = Backups::of(&self.path, data_folder);
-        let changed = if !wanted {
-            self.restore(&text.content, &backups)
-                .or_else(|| remove_hooks(&text.content))
-        } else if self.present {
-            remove_hooks(&text.content).and_then(|text| self.add_hooks(&text))
-        } else {
-            self.add_hooks(&text.content)
-        };
-        text.content = changed.ok_or_else(|| {
+        text.content = change(&text.content, &backups).ok_or_else(|| {
             failed(std::io::Error::other(
                 "`hooks` must be an object with a list for each event. Correct the file, and try again",
             ))
@@ -136,73 +196,51 @@ impl AgentHook {
         Ok(backup)
     }
 
-    /// Returns the content of a backup from which `current` differs only by this hook.
-    fn restore(&self, current: &str, backups: &Backups) -> Option<String> {
+    /// Returns the settings as they were before guarding, if nothing but the hook has changed since. `removed` is
+    /// today's text without the hook, which still has the layout that adding the hook gave it.
+    fn restore(&self, removed: &str, backups: &Backups) -> Option<String> {
+        let command = HookCommand::parse(&self.command)?;
+        let has_no_hook = |text: &String| {
+            let settings = Syntax::Json.parse(text);
+            settings.is_ok_and(|settings| read_entries(self.agent, &settings).is_empty())
+        };
         backups
             .newest_first()
             .iter()
             .filter_map(|backup| Some(read_text(backup).ok()?.content))
-            .find(|old| self.add_hooks(old).as_deref() == Some(current))
+            .filter(has_no_hook)
+            .find(|old| {
+                let guarded = write_hooks(old, self.agent, &command);
+                guarded.and_then(|text| remove_hooks(&text)).as_deref() == Some(removed)
+            })
     }
+}
 
-    fn add_hooks(&self, text: &str) -> Option<String> {
-        let root = CstRootNode::parse(text, &Default::default()).ok()?;
-        let hooks = root
-            .object_value_or_create()?
-            .object_value_or_create("hooks")?;
-        for event in &self.events {
-            let timeout = match (self.agent, event.as_str()) {
-                // Gemini CLI counts in milliseconds.
-                (Agent::Gemini, _) => Agent::HOOK_TIMEOUT_SECONDS * 1000,
-                (Agent::Codex, "SessionEnd") => CODEX_SESSION_END_SECONDS,
-                _ => Agent::HOOK_TIMEOUT_SECONDS,
-            };
-            let timeout = CstInputValue::Number(timeout.to_string());
-            let hook = json!({"type": "command", "command": (self.command.as_str()), "timeout": (timeout)});
-            hooks
-                .array_value_or_create(event)?
-                .append(json!({"matcher": "*", "hooks": [hook]}));
+fn read_settings(path: &Path) -> Result<Value> {
+    if path.exists() {
+        read_value(path)
+    } else {
+        Ok(Value::Null)
+    }
+}
+
+/// Returns the command to write, with the choices that the user has made in the `installed` one.
+fn wanted_command(
+    agent: Agent,
+    installed: Option<&HookEntry>,
+    data_folder: &Path,
+) -> Result<HookCommand> {
+    let program = sayso_program()?;
+    let folder = data_folder.to_string_lossy();
+    let mut command = HookCommand::new(HookShell::NATIVE, &program, agent, &folder);
+    if let Some(old) = installed.map(|entry| &entry.command) {
+        command.keep_choices_of(old);
+        // A link to this program stays. Any other Sayso is replaced, since it may not know today's flags and events.
+        if is_same_program(&old.program.path(), &program) {
+            command.program = command.adopt(&old.program, old.shell);
         }
-        Some(root.to_string())
     }
-}
-
-fn new_command(agent: Agent, data_folder: &Path) -> Result<String> {
-    Ok(shell_words::join([
-        sayso_program()?,
-        "hook".to_owned(),
-        agent.to_string(),
-        format!("--data-folder={}", data_folder.display()),
-        format!("--ask-timeout={}", Agent::ASK_SECONDS),
-    ]))
-}
-
-/// Returns an event's groups. A group has a `matcher` for the names of tools, and the `hooks` to run for those tools.
-fn groups<'a>(settings: &'a Value, event: &str) -> impl Iterator<Item = &'a Value> + use<'a> {
-    settings["hooks"].get(event).into_iter().flat_map(items)
-}
-
-fn matches_every_tool(group: &Value) -> bool {
-    group
-        .get("matcher")
-        .is_none_or(|matcher| matcher == "*" || matcher == "" || matcher == ".*")
-}
-
-fn sayso_command_in(group: &Value) -> Option<&str> {
-    items(&group["hooks"])
-        .filter_map(|hook| hook["command"].as_str())
-        .find(|command| runs_sayso_hook(command))
-}
-
-fn runs_sayso_hook(command: &str) -> bool {
-    let words = shell_words::split(command).unwrap_or_default();
-    let [program, subcommand, ..] = words.as_slice() else {
-        return false;
-    };
-    subcommand == "hook"
-        && Path::new(program)
-            .file_stem()
-            .is_some_and(|name| name == "sayso")
+    Ok(command)
 }
 
 fn is_switched_off(agent: Agent, settings: &Value) -> bool {
@@ -226,40 +264,4 @@ fn is_switched_off(agent: Agent, settings: &Value) -> bool {
         || items(&hooks_config["disabled"])
             .filter_map(Value::as_str)
             .any(runs_sayso_hook)
-}
-
-/// Removes Sayso's hooks, and each group and event that has nothing else.
-fn remove_hooks(text: &str) -> Option<String> {
-    let root = CstRootNode::parse(text, &Default::default()).ok()?;
-    for event in root.object_value()?.object_value("hooks")?.properties() {
-        let Some(groups) = event.array_value() else {
-            continue;
-        };
-        let was_empty = groups.elements().is_empty();
-        for group in groups.elements().iter().filter_map(CstNode::as_object) {
-            remove_hooks_from_group(group);
-        }
-        if !was_empty && groups.elements().is_empty() {
-            event.remove();
-        }
-    }
-    Some(root.to_string())
-}
-
-fn remove_hooks_from_group(group: CstObject) {
-    let Some(hooks) = group.array_value("hooks") else {
-        return;
-    };
-    let is_ours = |node: &CstNode| {
-        let hook = node.to_serde_value().unwrap_or_default();
-        hook.get("command")
-            .and_then(Value::as_str)
-            .is_some_and(runs_sayso_hook)
-    };
-    let (ours, others): (Vec<_>, Vec<_>) = hooks.elements().into_iter().partition(is_ours);
-    if others.is_empty() && !ours.is_empty() {
-        group.remove();
-    } else {
-        ours.into_iter().for_each(CstNode::remove);
-    }
 }

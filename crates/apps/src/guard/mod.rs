@@ -1,6 +1,9 @@
 //! Guards an app or one config file: puts the proxy in front of its servers and the hook in front of its own tools.
 
 pub(crate) mod hook;
+pub(crate) mod hook_command;
+pub(crate) mod hook_defect;
+mod hook_settings;
 pub(crate) mod plan;
 mod program;
 mod rewrite;
@@ -9,6 +12,7 @@ use std::path::{Path, PathBuf};
 
 use self::hook::AgentHook;
 use self::plan::{AppServer, GuardPlan, app_servers};
+use self::program::cannot_run;
 use crate::agent::Agent;
 use crate::app::App;
 use crate::discover::{ConfigFile, config_files_of, required_config_files};
@@ -26,6 +30,8 @@ pub struct GuardOptions {
     pub confine: bool,
     /// Works out the changes but writes nothing.
     pub dry_run: bool,
+    /// Whether the hook is to have `--defer`. With `None`, an installed hook keeps its mode and a new one does not defer.
+    pub defer: Option<bool>,
 }
 
 /// What happened to an app's hook and to each of its configs. A failure in one of them does not stop the others.
@@ -48,6 +54,8 @@ pub struct HookReport {
     pub agent: Agent,
     /// The hook as it was before, or `None` if the agent's settings could not be read.
     pub before: Option<AgentHook>,
+    /// Whether the wanted hook has `--defer`.
+    pub defers: bool,
     /// Whether the hook was not yet in the wanted state.
     pub needed_change: bool,
     /// Where the old settings were copied to, if they were changed.
@@ -78,6 +86,8 @@ pub struct ServerReport {
     pub server: AppServer,
     /// Whether the server was not yet in the wanted state.
     pub needed_change: bool,
+    /// Whether the server was guarded already, but by a `sayso` program that cannot be started.
+    pub needed_repair: bool,
 }
 
 impl GuardReport {
@@ -166,6 +176,7 @@ impl HookReport {
         let mut report = Self {
             agent,
             before: None,
+            defers: false,
             needed_change: false,
             backup: None,
             error: None,
@@ -176,13 +187,21 @@ impl HookReport {
 
     fn change(&mut self, options: &GuardOptions, data_folder: &Path) -> Result<()> {
         let hook = self.before.insert(AgentHook::of(self.agent, data_folder)?);
+        self.defers = options.defer.unwrap_or(hook.defers);
+        if !hook.present {
+            hook.command = hook.command_for(self.defers).to_owned();
+        }
         self.needed_change = if options.undo {
             hook.present
         } else {
-            !hook.guarded
+            !hook.is_up_to_date(self.defers)
         };
         if self.needed_change && !options.dry_run {
-            self.backup = Some(hook.set(!options.undo, data_folder)?);
+            self.backup = Some(if options.undo {
+                hook.set(false, data_folder)?
+            } else {
+                hook.install(self.defers, data_folder)?
+            });
         }
         Ok(())
     }
@@ -208,19 +227,40 @@ impl ConfigReport {
             if !options.servers.is_empty() && !options.servers.contains(&server.name) {
                 continue;
             }
-            let needed_change = server.guarded == options.undo;
-            if needed_change {
+            let needed_repair = !options.undo && server.proxy.as_deref().is_some_and(cannot_run);
+            let needed_change = needed_repair || server.guarded == options.undo;
+            if needed_repair {
+                has_changes |= plan_repair(&mut plan, &mut server)?;
+            } else if needed_change {
                 has_changes |= plan_change(&mut plan, &mut server, options.confine)?;
             }
             self.servers.push(ServerReport {
                 server,
                 needed_change,
+                needed_repair,
             });
         }
         if has_changes && !options.dry_run {
             self.backup = Some(plan.write()?);
         }
         Ok(())
+    }
+}
+
+/// Adds the repair of a guarded server to the plan. Returns false, and sets its `obstacle`, if it has to be skipped.
+fn plan_repair(plan: &mut GuardPlan, server: &mut AppServer) -> Result<bool> {
+    match plan.replace_program(&server.id) {
+        Ok(words) => {
+            server.after = words;
+            server.obstacle = None;
+            server.not_kept.clear();
+            Ok(true)
+        }
+        Err(Error::Invalid(obstacle)) => {
+            server.obstacle = Some(obstacle);
+            Ok(false)
+        }
+        Err(error) => Err(error),
     }
 }
 

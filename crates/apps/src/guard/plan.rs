@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 use ts_rs::TS;
 
 use super::program::sayso_program;
-use super::rewrite::{ProxySetup, Rewritten, add_proxy, remove_proxy, revert};
+use super::rewrite::{ProxySetup, Rewritten, add_proxy, remove_proxy, revert, with_program};
 use crate::config::backups::Backups;
 use crate::config::command::EntryCommand;
 use crate::config::entries::{ConfigEntry, find_entries};
@@ -143,6 +143,21 @@ impl GuardPlan {
             }
         };
         Ok(())
+    }
+
+    /// Makes the guarded server with this id run today's `sayso`. Returns its new command line, with secrets masked.
+    pub(super) fn replace_program(&mut self, id: &str) -> Result<Vec<String>> {
+        let root = self.syntax.parse(&self.text.content)?;
+        let entries = find_entries(&root, Some(&self.path));
+        let entry = entries
+            .iter()
+            .find(|entry| id_of(entry) == id)
+            .ok_or(Error::ChangedAgain)?;
+        let rewritten = with_program(EntryCommand::of(entry), &self.program);
+        self.text.content = self
+            .patch(&self.text.content, &rewritten)
+            .ok_or(EntryFault::Layout)?;
+        Ok(shown_words(&rewritten.words))
     }
 
     /// Writes the changes, and returns the path of the backup. Fails if the file has changed since the plan was opened.

@@ -117,6 +117,15 @@ pub(super) fn add_proxy(
     Ok(Rewritten::running(command, argv, Vec::new()))
 }
 
+/// Makes an entry run another program, with the same arguments.
+pub(super) fn with_program(mut command: EntryCommand<'_>, program: &str) -> Rewritten {
+    let mut argv = std::mem::take(&mut command.argv);
+    if let Some(first) = argv.first_mut() {
+        *first = program.into();
+    }
+    Rewritten::running(command, argv, Vec::new())
+}
+
 /// Turns a remote server's entry into a command that runs the proxy.
 fn add_proxy_to_remote(
     mut command: EntryCommand<'_>,

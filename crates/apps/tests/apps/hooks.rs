@@ -23,8 +23,13 @@ fn a_settings_file_that_guarding_created_is_removed_again() {
             );
             let hook = AgentHook::of(agent, &home.data()).unwrap();
             assert!(hook.guarded && !hook.switched_off);
+            let ending = if event == "PreToolUse" {
+                " || exit 2"
+            } else {
+                ""
+            };
             let command = format!(
-                "{} hook {agent} --data-folder={} --ask-timeout=570",
+                "{} hook {agent} --data-folder={} --ask-timeout=570{ending}",
                 home.path("bin/sayso").display(),
                 home.data().display()
             );

@@ -5,6 +5,8 @@
 mod agents;
 mod guard;
 mod home;
+mod hook_commands;
+mod hook_repair;
 mod hooks;
 mod import;
 mod permissions;

@@ -168,6 +168,7 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     last_calls(clients: Vec<String>) -> Vec<WithRoles<Call>> =
         parts.role_finder().add_to_each(last_calls(parts, clients).await?).await;
     set_hook(agent: Agent, wanted: bool) -> PathBuf = sayso_apps::set_hook(agent, wanted, sayso.data_folder())?;
+    install_hook(agent: Agent, defer: bool) -> PathBuf = sayso_apps::install_hook(agent, defer, sayso.data_folder())?;
     run_tool(server: String, tool: String, arguments: String) -> String =
         parts.runner.run_by_hand(&server, &tool, &arguments).await?;
     stop_call(call_id: String) -> () = parts.runner.stop_call(&call_id);
