@@ -23,7 +23,7 @@ pub struct Arguments {
     /// The coding agent that runs the hook: claude-code (Claude Code), codex (Codex) or gemini (Gemini CLI)
     #[arg(value_parser = named::<Agent>)]
     agent: Agent,
-    /// Let the agent's own sandbox and permissions decide the calls that no rule or safeguard decides
+    /// Let the agent's own sandbox and permissions decide the calls that none of your rules and no safeguard decides
     #[arg(long)]
     defer: bool,
     /// How long a call may wait for approval. Keep it below the agent's hook timeout [default: 570; 50 for gemini]

@@ -15,6 +15,10 @@ pub(crate) fn owner(ticket: &str) -> String {
     format!("{OWNER}{ticket}")
 }
 
+pub(crate) fn is_owner(owner: &str) -> bool {
+    owner.starts_with(OWNER)
+}
+
 impl Gate {
     /// Returns a copy of this gate for the calls of one run of an agent.
     pub fn for_agent(&self, run: AgentRun) -> Self {

@@ -10,7 +10,7 @@ use crate::judge::Judged;
 use crate::life::{self, Move};
 use crate::permit::OutcomeWriter;
 use crate::rules::Reading;
-use crate::{Context, Gate, Permit, Proposal, Receipt, Result, agent, managed};
+use crate::{Context, Gate, Permit, Proposal, Receipt, Result, managed};
 
 /// A call that has been decided, and is not on record yet.
 #[must_use = "it has to be recorded"]
@@ -190,48 +190,6 @@ impl Gate {
             )
             .await?;
         self.entered(decided).await
-    }
-
-    /// Decides and records a coding agent's call.
-    ///
-    /// An allowed call starts at once, in one write, and is already [handed over](Self::hand_over) under `ticket`.
-    /// Every other call is recorded for an answer or a claim, as a chat's is.
-    pub async fn enter_for_agent(
-        &self,
-        proposal: Proposal,
-        context: Context,
-        ticket: &str,
-    ) -> Result<Entered> {
-        let cautions = context.cautions.clone();
-        let mut judged = self.judge(Reading::Now, proposal, context).await?;
-        let (mut ledger, verdict) = loop {
-            self.keep_counted_calls(&judged.managed).await?;
-            let mut ledger = self.store.ledger().await?;
-            if let Some(verdict) = judged.conclude_in(&mut ledger).await? {
-                break (ledger, verdict);
-            }
-            // A policy changed during the wait for the lock. A call that asks may be left to its
-            // agent without a last look, so the old decision must not be recorded.
-            drop(ledger);
-            let context = Context {
-                cautions: cautions.clone(),
-                ..judged.context
-            };
-            judged = self.judge(Reading::Now, judged.proposal, context).await?;
-        };
-        if verdict.decision.action == Action::Allow
-            && judged.take_use(&mut ledger, &verdict).await?
-        {
-            let mut call = judged.record(verdict);
-            self.note_agent_run(&mut call);
-            life::begin(&mut ledger, &mut call, Move::Start, &agent::owner(ticket)).await?;
-            ledger.commit().await?;
-            return Ok(Entered::Running(Box::new(
-                judged.permit(self, call, None, false),
-            )));
-        }
-        drop(ledger);
-        self.entered(self.decided(&judged).await?).await
     }
 
     async fn entered(&self, decided: Decided) -> Result<Entered> {

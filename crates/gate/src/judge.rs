@@ -49,7 +49,7 @@ impl Judged {
     }
 
     /// The policy's assessment, with any remembered approvals of separate commands taken into account.
-    fn assessment(&self) -> std::result::Result<&Assessment, &Decision> {
+    pub fn assessment(&self) -> std::result::Result<&Assessment, &Decision> {
         Ok(self.remembered.assessment(self.assessment.as_ref()?))
     }
 

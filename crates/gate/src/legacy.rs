@@ -2,12 +2,12 @@
 #![expect(deprecated)]
 
 use sayso_policy::{Decision, Reason, Scope};
-use sayso_store::{CallRow, NewCall, RememberedRow, Ruling, rfc3339};
+use sayso_store::{CallRow, NewCall, RememberedRow, Ruling, Status, rfc3339};
 use serde_json::{Value, json};
 
 use crate::{
     Approval, Call, Context, Decided, Entered, Error, Gate, Permit, Proposal, Remembered, Result,
-    Span, Target, life,
+    Route, Span, Target, life,
 };
 
 #[deprecated = "use `Entered`"]
@@ -54,6 +54,29 @@ impl Gate {
                 Admitted::Running(permit, shown)
             }
             Entered::Recorded { call_id, .. } => Admitted::Recorded(call_id),
+        })
+    }
+
+    #[deprecated = "use `route_call`"]
+    pub async fn enter_for_agent(
+        &self,
+        proposal: Proposal,
+        context: Context,
+        ticket: &str,
+    ) -> Result<Entered> {
+        let routed = self.route_new(proposal, context, ticket, |_| Route::Run);
+        let (call, judged) = routed.await?;
+        if call.status == Status::Running {
+            let permit = judged.permit(self, call, None, false);
+            return Ok(Entered::Running(Box::new(permit)));
+        }
+        let reason = match &call.held {
+            Some(held) => held.decision.reason(),
+            None => call.decision.reason(),
+        };
+        Ok(Entered::Recorded {
+            call_id: call.id,
+            reason,
         })
     }
 

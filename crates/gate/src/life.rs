@@ -11,7 +11,7 @@ use sayso_store::Status::{
 use sayso_store::{CallRecord, Decider, Ledger, Preconditions, Status, Store, now};
 use serde_json::Value;
 
-use crate::{Error, Result};
+use crate::{Error, Result, agent};
 
 /// An event that changes a call's status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,6 +30,8 @@ pub(crate) enum Move {
     Start,
     /// A coding agent's own permissions decide in Sayso's place.
     Delegate,
+    /// The coding agent that holds it is about to prompt, so it has not run. See [`LockedCall::take_back`].
+    TakeBack,
     /// Whoever made it no longer wants it.
     Withdraw,
     /// Nobody answered in time.
@@ -54,6 +56,7 @@ const TRANSITIONS: &[(Option<Status>, Move, Status)] = &[
     (None,           Move::Ask,        Pending),
     (None,           Move::Deny,       Denied),
     (None,           Move::Start,      Running),
+    (None,           Move::Delegate,   Running),
 
     (Some(Pending),  Move::Approve,    Approved),
     (Some(Pending),  Move::Allow,      Approved),
@@ -73,6 +76,7 @@ const TRANSITIONS: &[(Option<Status>, Move, Status)] = &[
     (Some(Approved), Move::Abandon,    Expired),
     (Some(Approved), Move::FailUnsent, Failed),
 
+    (Some(Running),  Move::TakeBack,   Pending),
     (Some(Running),  Move::Succeed,    Succeeded),
     (Some(Running),  Move::Fail,       Failed),
     (Some(Running),  Move::Stop,       Cancelled),
@@ -101,7 +105,10 @@ pub(crate) fn apply(
         call.answered_at = Some(now());
     }
     match call.status {
-        Pending => call.answered_at = None,
+        Pending => {
+            call.answered_at = None;
+            call.started_at = None;
+        }
         Approved => {}
         Running => {
             call.held = None;
@@ -177,14 +184,40 @@ impl<'a> LockedCall<'a> {
         self.advance_to(by, process).await
     }
 
+    /// Makes a running call pending again, within this lock. This is the only way back from running.
+    ///
+    /// It is valid only for a call that a coding agent holds: Sayso has sent nothing, and the agent has said that it has
+    /// not run the call either. Such a call is in no journal and not yet in the hash chain. It keeps its owner, and stops
+    /// counting against limits until it starts again.
+    pub async fn take_back(&mut self) -> Result<()> {
+        if !self.call.owner.as_deref().is_some_and(agent::is_owner) {
+            return Err(Error::AlreadyAnswered(self.from));
+        }
+        self.step(Move::TakeBack)?;
+        Ok(self.ledger.save(&self.call).await?)
+    }
+
+    /// Applies a transition that is written only together with a later one.
+    pub fn step(&mut self, by: Move) -> Result<()> {
+        apply(&mut self.call, Some(self.from), by, self.store.process())?;
+        self.from = self.call.status;
+        Ok(())
+    }
+
+    /// Writes the call as it is, with no further transition.
+    pub async fn save(mut self) -> Result<CallRecord> {
+        self.ledger.save(&self.call).await?;
+        self.ledger.commit().await?;
+        Ok(self.call)
+    }
+
     /// Gives a running call another owner.
     pub async fn pass_to(mut self, owner: String) -> Result<()> {
         if self.from != Running {
             return Err(Error::AlreadyAnswered(self.from));
         }
         self.call.owner = Some(owner);
-        self.ledger.save(&self.call).await?;
-        Ok(self.ledger.commit().await?)
+        self.save().await.map(drop)
     }
 
     /// Like [`Self::advance`], but a call that starts belongs to `owner` instead of this process.

@@ -3,14 +3,15 @@
 use std::time::Duration;
 
 use sayso_apps::Agent;
-use sayso_gate::{Context, Entered, Gate, Withdrawal};
-use sayso_policy::{Action, Reason, Source};
+use sayso_gate::{Context, Gate, Proposal, Routing, Withdrawal};
+use sayso_policy::{Decision, Reason};
 use sayso_store::{CallRecord, Decider, PREFERENCES, Status, Store};
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
-use crate::event::Event;
+use crate::event::{Event, EventKind};
 use crate::reply::{Reply, supports_ask};
+use crate::route::{only_default_asks, permissions_are_off};
 use crate::tools::proposal;
 
 /// The part of the user's settings that affects a hook.
@@ -29,50 +30,90 @@ pub(crate) struct Hook {
     /// The folder in which the agent's session started.
     pub project: String,
     pub ask_timeout: Duration,
+    /// Whether the agent keeps its own permissions, as `--defer` asks.
+    pub defer: bool,
 }
 
 impl Hook {
     /// Decides and records a call that the agent is about to run.
     pub async fn before_tool(&self, quit: impl Future<Output = ()>) -> Result<Reply> {
-        let proposal = proposal(self.agent, &self.event, &self.project);
-        self.gate
-            .in_force()
-            .await?
-            .policy
-            .map_err(Error::BrokenPolicy)?;
-        let target = proposal.target.clone();
-        let context = Context {
-            client: self.agent.to_string(),
-            ..Context::default()
-        };
+        self.check_policy().await?;
+        let proposal = || proposal(self.agent, &self.event, &self.project);
+        let context = self.context(self.escalation_in_arguments());
         let ticket = self.event.ticket().encode();
-        match self
-            .gate
-            .enter_for_agent(proposal, context, &ticket)
-            .await?
-        {
-            Entered::Running(_) => Ok(Reply::Allow),
-            Entered::Recorded { call_id, .. } => {
-                self.settle(&call_id, &target, &ticket, quit).await
-            }
+        let leaves_default = self.defer && !permissions_are_off(self.agent, &self.event);
+        let route = |routing: &Routing<'_>| self.route(routing, leaves_default);
+        let routed = self.gate.route_call(proposal(), context, &ticket, route);
+        let rules_answer =
+            |proposal: &Proposal, decision: &Decision| self.overrides_agent(proposal, decision);
+        self.follow(routed.await?, proposal, &ticket, rules_answer, quit)
+            .await
+    }
+
+    pub async fn check_policy(&self) -> Result<()> {
+        let policy = self.gate.in_force().await?.policy;
+        policy.map(drop).map_err(Error::BrokenPolicy)
+    }
+
+    pub fn context(&self, prompt: Option<Reason>) -> Context {
+        Context {
+            client: self.agent.to_string(),
+            cautions: prompt.into_iter().collect(),
+            ..Context::default()
         }
+    }
+
+    /// Returns the reply for a call that has just been routed, after waiting for its approval if it needs one.
+    pub async fn follow(
+        &self,
+        call: CallRecord,
+        proposal: impl FnOnce() -> Proposal,
+        ticket: &str,
+        rules_answer: impl FnOnce(&Proposal, &Decision) -> bool,
+        quit: impl Future<Output = ()>,
+    ) -> Result<Reply> {
+        if call.status == Status::Running {
+            let is_left = call.decision.cautions.contains(&Reason::LeftToAgent);
+            return Ok(if is_left {
+                Reply::NoOpinion
+            } else {
+                Reply::Allow
+            });
+        }
+        let proposal = proposal();
+        let reply = self
+            .settle(&call.id, &proposal.target, ticket, quit)
+            .await?;
+        if !matches!(reply, Reply::Allow) {
+            return Ok(reply);
+        }
+        // A change of the rules can end the wait too, and not every allow may take the place of the agent's prompt.
+        let call = self.gate.call_record(&call.id).await?;
+        if call.decider == Decider::User || rules_answer(&proposal, &call.decision) {
+            Ok(Reply::Allow)
+        } else {
+            Ok(Reply::NoOpinion)
+        }
+    }
+
+    /// Returns whether the user has turned on "Show approvals in the agent".
+    pub async fn prefers_agent(&self) -> Result<bool> {
+        let preferences: Option<Preferences> = self.store.setting(PREFERENCES).await?;
+        Ok(preferences.is_some_and(|preferences| preferences.ask_in_agent))
     }
 
     /// An open window gets the question, unless the user prefers to be asked in the agent and that is possible.
     pub async fn asks_in_window(&self, call: &CallRecord) -> Result<bool> {
-        let preferences: Option<Preferences> = self.store.setting(PREFERENCES).await?;
-        let prefers_agent = preferences.is_some_and(|preferences| preferences.ask_in_agent);
+        let prefers_agent = self.prefers_agent().await?;
         Ok(self.store.has_window() && !(prefers_agent && self.can_delegate(call)))
     }
 
-    /// Returns whether the question may be left to the agent. An agent that cannot be made to ask might just run the
-    /// call, so it gets only the calls that no rule, safeguard or limit has anything against.
+    /// Returns whether the question may be left to the agent. An agent that neither is asking already nor can be made
+    /// to ask might just run the call, so it gets only the calls that no rule, safeguard or limit has anything against.
     fn can_delegate(&self, call: &CallRecord) -> bool {
-        let decision = &call.decision;
-        let only_default_asks = decision.source == Source::Default
-            && decision.cautions.is_empty()
-            && !decision.is_managed();
-        only_default_asks || supports_ask(self.agent, &self.event)
+        self.event.kind() == EventKind::PermissionRequest
+            || supports_ask(self.agent, &self.event)
+            || only_default_asks(&call.decision)
     }
 
     /// Leaves the question to the agent, or else denies the call. Returns `None` if someone has answered it meanwhile.
@@ -126,22 +167,5 @@ impl Hook {
             }
             _ => "This call was cancelled before it could run.".to_owned(),
         })
-    }
-
-    /// Tells the agent not to ask its user again about a call that the user or a rule has already allowed.
-    pub async fn permission_request(&self) -> Result<Reply> {
-        let Some(call_id) = self.running_call().await? else {
-            return Ok(Reply::NoOpinion);
-        };
-        let call = self.gate.call_record(&call_id).await?;
-        let decision = &call.decision;
-        let was_delegated = decision.cautions.contains(&Reason::LeftToAgent);
-        let is_allowed_by_rule =
-            decision.action == Action::Allow && decision.source != Source::Default;
-        if !was_delegated && (call.decider == Decider::User || is_allowed_by_rule) {
-            Ok(Reply::Allow)
-        } else {
-            Ok(Reply::NoOpinion)
-        }
     }
 }

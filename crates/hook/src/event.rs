@@ -42,6 +42,15 @@ pub(crate) struct Event {
     error: Option<Value>,
     #[serde(default)]
     is_interrupt: bool,
+    /// The agent's permission mode, such as `default` or `bypassPermissions`.
+    #[serde(default)]
+    pub permission_mode: Value,
+    /// The ways to allow such calls for good that Claude Code offers with a prompt.
+    #[serde(default)]
+    pub permission_suggestions: Value,
+    /// The file in which the agent keeps its session.
+    #[serde(default)]
+    pub transcript_path: Value,
     /// Gemini CLI sends this with a call to an MCP server. For other agents, it is worked out from the tool's name.
     pub mcp_context: Option<McpContext>,
 }

@@ -4,13 +4,16 @@
 //! the caller of [`run`] has to turn every error into that exit code.
 #![warn(missing_docs)]
 
+mod codex_turn;
 mod decide;
 mod error;
 mod event;
 mod legacy;
 mod outcome;
+mod permission;
 mod project;
 mod reply;
+mod route;
 mod run;
 mod ticket;
 mod tools;

@@ -28,7 +28,7 @@ pub struct Options {
     pub data: sayso_store::Options,
     /// How long a question stays open. It has to be shorter than the time that the agent waits for its hook.
     pub patience: Duration,
-    /// Whether the agent's own permissions decide a call about which only the default action asks.
+    /// Whether the agent's own permissions decide the calls that no rule of the user's and no safeguard decides.
     pub defer: bool,
 }
 
@@ -101,10 +101,11 @@ pub async fn run(
         gate,
         project,
         ask_timeout: options.patience,
+        defer: options.defer,
     };
     let reply = match kind {
         EventKind::BeforeTool => hook.before_tool(quit).await,
-        EventKind::PermissionRequest => hook.permission_request().await,
+        EventKind::PermissionRequest => hook.permission_request(quit).await,
         EventKind::AfterTool => hook.after_tool().await.map(|()| Reply::NoOpinion),
         EventKind::SessionEnd => hook.session_end().await.map(|()| Reply::NoOpinion),
         EventKind::SessionStart | EventKind::Unknown => Ok(Reply::NoOpinion),

@@ -33,7 +33,7 @@ pub use advice::suggest::{Answers, Suggestion};
 pub use advice::upgrade::Difference;
 pub use decision::{Decision, Forbidden, Reason, Step, StepName};
 pub use document::error::{Expected, Fault, PolicyError};
-pub use document::preset::PresetName;
+pub use document::preset::{PresetName, is_preset_rule};
 pub use document::read::MAX_FILE_BYTES;
 pub use document::{
     Condition, Document, Limit, LogLevel, Logging, OneOrMany, Period, Rule, Selector,

@@ -108,6 +108,13 @@ fn name_prefix(agent: Agent, other_file: Option<&Path>) -> String {
     }
 }
 
+/// Returns whether the rule with this name was imported from a coding agent's permission lists.
+pub fn is_imported_rule(name: &str) -> bool {
+    let source = name.strip_prefix(IMPORTED_PREFIX).unwrap_or_default();
+    let mut agents = Agent::ALL.iter();
+    agents.any(|agent| source.starts_with(&agent.to_string()))
+}
+
 /// Names a rule, and narrows it to one agent's calls.
 fn for_agent(agent: Agent, name: String, mut rule: Rule) -> Rule {
     rule.name = name;

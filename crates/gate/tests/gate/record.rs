@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use sayso_gate::{Context, Entered, Outcome, Proposal, Span};
+use sayso_gate::{Context, Outcome, Proposal, Route, Span};
 use sayso_policy::{Definition, Scope};
 use sayso_store::Status;
 use serde_json::json;
@@ -213,17 +213,12 @@ async fn an_agents_call_is_decided_by_the_rules_that_were_saved_while_it_waited_
     };
     let entering = world
         .gate
-        .enter_for_agent(proposal, Context::default(), "t");
+        .route_call(proposal, Context::default(), "t", |_| Route::Run);
     // The call must be denied whether or not it has been decided by then.
     let commit = async {
         tokio::time::sleep(Duration::from_millis(200)).await;
         lock.execute_batch("COMMIT").unwrap();
     };
-    let (Ok(Entered::Recorded { call_id, .. }), ()) = tokio::join!(entering, commit) else {
-        panic!("it was not recorded");
-    };
-    assert_eq!(
-        world.gate.call(&call_id).await.unwrap().status,
-        Status::Denied
-    );
+    let (call, ()) = tokio::join!(entering, commit);
+    assert_eq!(call.unwrap().status, Status::Denied);
 }

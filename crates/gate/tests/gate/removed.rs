@@ -4,7 +4,7 @@
 use std::fs;
 use std::path::Path;
 
-use sayso_gate::{Context, Error, Proposal, Refusal};
+use sayso_gate::{Context, Error, Proposal, Refusal, Route};
 use sayso_policy::Policy;
 use serde_json::json;
 
@@ -62,7 +62,7 @@ async fn no_call_and_no_further_round_starts_once_the_data_is_removed_moved_or_r
         }
         let read = plain.record_read("c", "s", json!("note://a")).await;
         assert!(is_removal(&read.err().unwrap()));
-        let by_agent = plain.enter_for_agent(proposal(), Context::default(), "t");
+        let by_agent = plain.route_call(proposal(), Context::default(), "t", |_| Route::Run);
         assert!(is_removal(&by_agent.await.err().unwrap()));
         for receipt in receipts {
             let stopped = receipt.next_round(&target(), &[]).await.err().unwrap();

@@ -13,13 +13,6 @@ const ASK_ABOUT_PUSHES: &str = "rules:
   - {name: pushes, when: {$commands: {starts_with_command: git push}}, action: ask}
   - {name: reads, when: {$read_only: {equals: true}}, action: allow}";
 
-fn permission_request(command: &str) -> Value {
-    with(
-        shell(Codex, command),
-        json!({"hook_event_name": "PermissionRequest"}),
-    )
-}
-
 #[track_caller]
 fn assert_denied(reply: Option<Value>, reason: &str) {
     assert_eq!(decision_in(&reply), "deny");
@@ -63,32 +56,6 @@ fn an_agent_that_cannot_ask_is_left_only_what_the_default_asks_about() {
 }
 
 #[test]
-fn codex_need_not_ask_again_about_what_a_rule_allowed() {
-    with_rules(ASK_ABOUT_PUSHES, async |world| {
-        for command in ["ls", "make"] {
-            world.send(Codex, shell(Codex, command)).await;
-        }
-        let allow = json!({"hookSpecificOutput": {"hookEventName": "PermissionRequest", "decision": {"behavior": "allow"}}});
-        assert_eq!(
-            world.send(Codex, permission_request("ls")).await,
-            Some(allow)
-        );
-        // The first was left to Codex, and the hook never saw the second.
-        for command in ["make", "pwd"] {
-            assert_eq!(world.send(Codex, permission_request(command)).await, None);
-        }
-    });
-}
-
-#[test]
-fn a_default_of_allow_does_not_answer_for_the_user() {
-    with_rules("default_action: allow", async |world| {
-        world.send(Codex, shell(Codex, "make")).await;
-        assert_eq!(world.send(Codex, permission_request("make")).await, None);
-    });
-}
-
-#[test]
 fn an_approval_in_the_window_lets_the_call_run() {
     with_rules(ASK_ABOUT_PUSHES, async |world| {
         world.store.show_window();
@@ -100,10 +67,6 @@ fn an_approval_in_the_window_lets_the_call_run() {
         let (reply, ()) = tokio::join!(world.send(Codex, shell(Codex, "git push")), approve);
         assert_eq!(reply, None);
         assert_eq!(world.statuses().await, [Status::Running]);
-        assert_eq!(
-            world.decision(Codex, permission_request("git push")).await,
-            "allow"
-        );
     });
 }
 

@@ -28,7 +28,7 @@ fn a_denial_has_the_form_that_each_agent_expects() {
 
 #[test]
 fn only_claude_code_is_told_that_a_call_is_allowed() {
-    with_rules("default_action: allow", async |world| {
+    with_rules("rules: [{name: all, action: allow}]", async |world| {
         for (agent, wanted) in [(ClaudeCode, "allow"), (Codex, "none"), (Gemini, "none")] {
             assert_eq!(world.decision(agent, shell(agent, "make")).await, wanted);
             assert_eq!(world.last_call().await.client, agent.to_string());

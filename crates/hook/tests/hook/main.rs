@@ -3,9 +3,11 @@
 #![cfg(target_os = "linux")]
 
 mod asking;
+mod deferring;
 mod events;
 #[path = "../../../apps/tests/apps/home.rs"]
 mod home;
 mod outcomes;
+mod prompts;
 mod support;
 mod tools;

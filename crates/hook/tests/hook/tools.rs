@@ -112,14 +112,14 @@ fn the_project_is_where_the_session_started_wherever_the_model_has_gone_since() 
             (
                 "src",
                 call("Write", json!({"file_path": "kept/a"})),
-                "allow",
+                "none",
             ),
             (
                 "src",
                 call("Write", json!({"file_path": "../kept/a"})),
                 "deny",
             ),
-            ("src", shell(ClaudeCode, "ls"), "allow"),
+            ("src", shell(ClaudeCode, "ls"), "none"),
             ("kept", shell(ClaudeCode, "cat a"), "deny"),
             ("kept", call("Grep", json!({"pattern": "a"})), "deny"),
         ] {

@@ -98,9 +98,14 @@ impl PresetName {
     }
 }
 
+/// Whether the rule with this name belongs to a preset.
+pub fn is_preset_rule(name: &str) -> bool {
+    NAMES.contains(&name)
+}
+
 impl Rule {
     pub(crate) fn is_of_preset(&self) -> bool {
-        NAMES.contains(&self.name.as_str())
+        is_preset_rule(&self.name)
     }
 
     /// A preset's rule that an earlier release stored protects what today's does, as well as the

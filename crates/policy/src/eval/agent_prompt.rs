@@ -6,7 +6,7 @@ use super::decide::{Assessment, Ruling};
 use super::policy::Policy;
 use crate::document::ESCALATED;
 use crate::tool::arguments::Arguments;
-use crate::{Action, Condition, Decision, OneOrMany, Reason, Rule, Source};
+use crate::{Action, Call, Condition, Decision, Machine, OneOrMany, Reason, Rule, Source};
 
 impl Policy {
     /// Whether this is an allow rule that does not name `$escalated`, and so covers no call outside an agent's sandbox.
@@ -88,6 +88,13 @@ impl Assessment {
             _ => decision.cautions.push(prompt),
         }
         decision
+    }
+}
+
+impl Call<'_> {
+    /// Whether every path in the call's arguments and command lines is known to be inside its base folder.
+    pub fn names_only_project_files(self, machine: &dyn Machine) -> bool {
+        self.read(machine, names_only_project_files)
     }
 }
 

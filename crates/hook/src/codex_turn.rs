@@ -1,0 +1,111 @@
+//! Reads from Codex's transcript what its events leave out: whether it has a sandbox, and whether a command that it
+//! prompts about would stay in it.
+//!
+//! The transcript's format is not a contract. Whatever cannot be read gives the answer that makes Sayso stricter.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+
+use serde_json::Value;
+
+use crate::event::Event;
+
+/// How much of the transcript's end is searched for the start of the turn, in one attempt after another.
+const SEARCH_BYTES: [u64; 3] = [256 << 10, 4 << 20, 32 << 20];
+
+/// The turn that Codex is in.
+pub(crate) struct Turn {
+    /// The payload of the turn's `turn_context` line.
+    settings: Value,
+    /// The lines after that one.
+    lines: String,
+}
+
+impl Turn {
+    pub fn of(event: &Event) -> Option<Self> {
+        let path = event.transcript_path.as_str()?;
+        // Opening a pipe could block.
+        let metadata = std::fs::metadata(path).ok().filter(|it| it.is_file())?;
+        let mut file = File::open(path).ok()?;
+        for length in SEARCH_BYTES {
+            let start = metadata.len().saturating_sub(length);
+            file.seek(SeekFrom::Start(start)).ok()?;
+            let mut bytes = Vec::new();
+            file.by_ref().take(length).read_to_end(&mut bytes).ok()?;
+            let turn = Self::last_in(&String::from_utf8_lossy(&bytes));
+            if turn.is_some() || start == 0 {
+                return turn;
+            }
+        }
+        None
+    }
+
+    fn last_in(text: &str) -> Option<Self> {
+        let mut start = text.len();
+        for line in text.split_inclusive('\n').rev() {
+            let end = start;
+            start -= line.len();
+            if line.contains(r#""turn_context""#)
+                && let Ok(mut entry) = serde_json::from_str::<Value>(line)
+                && entry["type"] == "turn_context"
+            {
+                return Some(Self {
+                    settings: entry["payload"].take(),
+                    lines: text[end..].to_owned(),
+                });
+            }
+        }
+        None
+    }
+
+    pub fn has_sandbox(&self) -> bool {
+        let kind = self.settings["sandbox_policy"]["type"].as_str();
+        matches!(kind, Some("workspace-write" | "read-only"))
+    }
+
+    /// Returns whether approving a prompt about `command` is known to leave the sandbox as it is.
+    ///
+    /// A prompt does not say which call it is about, so none of the unfinished calls may ask for more than the sandbox gives.
+    pub fn keeps_sandbox_for(&self, command: &str) -> bool {
+        // Under other policies, Codex may repeat an approved command outside the sandbox when it fails inside.
+        let never_retries = self.settings["approval_policy"] == "on-request";
+        let has_full_access = self.settings["sandbox_policy"]["type"] == "danger-full-access";
+        let Some(commands) = self.unfinished_commands() else {
+            return false;
+        };
+        (never_retries || has_full_access) && commands.iter().any(|other| other == command)
+    }
+
+    /// Returns the commands of the calls that have no result yet, or `None` unless they all run in the sandbox.
+    fn unfinished_commands(&self) -> Option<Vec<String>> {
+        let mut unfinished = HashMap::new();
+        for line in self.lines.lines() {
+            let entry: Value = serde_json::from_str(line).ok()?;
+            let item = &entry["payload"];
+            let (Some(id), Some(kind)) = (item["call_id"].as_str(), item["type"].as_str()) else {
+                continue;
+            };
+            if entry["type"] != "response_item" {
+                continue;
+            }
+            if kind.ends_with("_output") {
+                unfinished.remove(id);
+            } else {
+                unfinished.insert(id.to_owned(), sandboxed_command(item));
+            }
+        }
+        unfinished.into_values().collect()
+    }
+}
+
+fn sandboxed_command(call: &Value) -> Option<String> {
+    let arguments: Value = serde_json::from_str(call["arguments"].as_str()?).ok()?;
+    let permissions = &arguments["sandbox_permissions"];
+    let is_sandboxed = (permissions.is_null() || permissions == "use_default")
+        && arguments["additional_permissions"].is_null();
+    if call["name"] != "exec_command" || !is_sandboxed {
+        return None;
+    }
+    arguments["cmd"].as_str().map(str::to_owned)
+}

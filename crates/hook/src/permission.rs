@@ -1,0 +1,187 @@
+//! Handles an agent's own prompts. Claude Code and Codex send a `PermissionRequest` just before they ask their user.
+
+use sayso_apps::Agent;
+use sayso_gate::{Proposal, Route, Routing};
+use sayso_policy::{Decision, Reason};
+use sayso_store::{CallRecord, Decider, Status};
+use serde_json::Value;
+
+use crate::codex_turn::Turn;
+use crate::decide::Hook;
+use crate::error::Result;
+use crate::reply::Reply;
+use crate::tools::proposal;
+
+/// How Codex's reason starts when a command that is already running wants to reach a host.
+const NETWORK_PROMPT: &str = "network-access ";
+
+/// The call that a prompt is about, as it was recorded before the prompt.
+struct Earlier {
+    ticket: String,
+    call: CallRecord,
+}
+
+impl Earlier {
+    fn was_left_to_agent(&self) -> bool {
+        self.call.decision.cautions.contains(&Reason::LeftToAgent)
+    }
+}
+
+impl Hook {
+    /// Answers the agent's prompt, brings it to the window, or leaves it in the agent.
+    pub async fn permission_request(&self, quit: impl Future<Output = ()>) -> Result<Reply> {
+        self.check_policy().await?;
+        let proposal = self.prompted_call();
+        let prompt = self.prompt();
+        let is_escalation = matches!(prompt, Reason::Escalated { .. });
+        let earlier = self.earlier_call().await?;
+        let is_routine = self.is_routine_prompt(earlier.as_ref());
+        // A decision can allow a call outside the sandbox only by a rule that names `$escalated`.
+        let rules_answer = |proposal: &Proposal, decision: &Decision| {
+            (is_escalation || is_routine) && self.overrides_agent(proposal, decision)
+        };
+
+        if let Some(earlier) = &earlier {
+            let call = &earlier.call;
+            let was_allowed =
+                call.decider == Decider::User || rules_answer(&proposal, &call.decision);
+            let was_shown = !is_escalation || call.decision.is_escalated();
+            if was_allowed && was_shown && !earlier.was_left_to_agent() {
+                return Ok(Reply::Allow);
+            }
+        }
+
+        let is_for_window = self.store.has_window() && !self.prefers_agent().await?;
+        let route = |routing: &Routing<'_>| {
+            if rules_answer(routing.proposal, routing.decision) {
+                Route::Run
+            } else if is_for_window {
+                Route::Ask
+            } else {
+                Route::Leave
+            }
+        };
+        let context = self.context(Some(prompt));
+        let gate = &self.gate;
+        let (call, ticket) = match earlier {
+            Some(Earlier { ticket, call }) => {
+                let again = gate.route_again(&call.id, proposal, context, &ticket, route);
+                (again.await?, ticket)
+            }
+            None => {
+                let ticket = self.event.ticket().encode();
+                let new = gate.route_call(proposal, context, &ticket, route);
+                (new.await?, ticket)
+            }
+        };
+        self.follow(call, || self.prompted_call(), &ticket, rules_answer, quit)
+            .await
+    }
+
+    /// Returns the request to leave the sandbox that the call's own arguments make, if they make one.
+    pub fn escalation_in_arguments(&self) -> Option<Reason> {
+        let input = &self.event.tool_input;
+        let argument = match self.agent {
+            Agent::ClaudeCode => &input["dangerouslyDisableSandbox"],
+            Agent::Gemini => &input["additional_permissions"],
+            _ => return None,
+        };
+        if self.event.mcp_names().is_some() || !asks_for_something(argument) {
+            return None;
+        }
+        Some(Reason::Escalated {
+            reason: self.agent_reason(),
+        })
+    }
+
+    /// Returns what the agent is asking. If Codex may be asking to leave its sandbox, then it is taken to.
+    fn prompt(&self) -> Reason {
+        let reason = self.agent_reason();
+        if self.agent == Agent::Codex && self.event.mcp_names().is_none() {
+            // The model need not give a reason for leaving the sandbox, and then only the transcript shows its wish.
+            let keeps_sandbox = self.event.tool_name == "Bash"
+                && reason.is_none()
+                && self.event.tool_input["command"]
+                    .as_str()
+                    .is_some_and(|command| {
+                        Turn::of(&self.event).is_some_and(|turn| turn.keeps_sandbox_for(command))
+                    });
+            if !keeps_sandbox {
+                return Reason::Escalated { reason };
+            }
+        }
+        self.escalation_in_arguments()
+            .unwrap_or(Reason::AgentAsks { reason })
+    }
+
+    fn agent_reason(&self) -> Option<String> {
+        // An MCP tool's `description` is an argument like any other.
+        if self.event.mcp_names().is_some() {
+            return None;
+        }
+        let input = &self.event.tool_input;
+        let reason = input["description"].as_str().or(input["reason"].as_str())?;
+        (!reason.trim().is_empty()).then(|| reason.to_owned())
+    }
+
+    /// Returns the call as it was before the prompt. Codex adds its reason to the arguments only now.
+    fn prompted_call(&self) -> Proposal {
+        let mut proposal = proposal(self.agent, &self.event, &self.project);
+        if self.agent == Agent::Codex
+            && self.event.tool_name == "Bash"
+            && let Value::Object(arguments) = &mut proposal.arguments
+        {
+            arguments.remove("description");
+        }
+        proposal
+    }
+
+    /// Returns whether the agent prompts merely because none of its rules allows the call. If it may be prompting
+    /// because one of its rules says to ask, then only the user can answer.
+    fn is_routine_prompt(&self, earlier: Option<&Earlier>) -> bool {
+        if self.agent == Agent::Codex {
+            // Inside its sandbox, Codex prompts only for a rule or for a command that it finds dangerous.
+            return self.event.mcp_names().is_some();
+        }
+        // Claude Code has overruled Sayso if it prompts after "allow". For a rule that asks, it suggests no way to allow.
+        earlier.is_none_or(Earlier::was_left_to_agent)
+            && asks_for_something(&self.event.permission_suggestions)
+    }
+
+    /// Finds the call that the prompt is about. A prompt has no call id, so this takes the newest identical call that
+    /// has not had a prompt yet. One answer can therefore never serve two prompts.
+    async fn earlier_call(&self) -> Result<Option<Earlier>> {
+        let reason = self.agent_reason().unwrap_or_default();
+        if self.agent == Agent::Codex && reason.starts_with(NETWORK_PROMPT) {
+            // That command has started, so it cannot be taken back. The connection is recorded as a call of its own.
+            return Ok(None);
+        }
+        let wanted = self.event.ticket();
+        let is_in_arguments = self.escalation_in_arguments().is_some();
+        for (ticket, call_id) in self.gate.with_agents().await?.into_iter().rev() {
+            if !wanted.matches(&ticket) {
+                continue;
+            }
+            let call = self.gate.call_record(&call_id).await?;
+            let has_had_no_prompt = if is_in_arguments {
+                call.decision.is_escalated()
+            } else {
+                call.decision.agent_prompt().is_none()
+            };
+            if call.status == Status::Running && has_had_no_prompt {
+                return Ok(Some(Earlier { ticket, call }));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// Returns whether a value holds anything but `null`, `false` and empty lists or objects.
+fn asks_for_something(value: &Value) -> bool {
+    match value {
+        Value::Null | Value::Bool(false) => false,
+        Value::Array(items) => items.iter().any(asks_for_something),
+        Value::Object(members) => members.values().any(asks_for_something),
+        _ => true,
+    }
+}

@@ -1,0 +1,101 @@
+//! Chooses who decides a call that the policy does not deny: Sayso, the agent's own permissions, or the user.
+//!
+//! Sayso's "allow" takes away a check of the agent's, so it is given only where the user has chosen that.
+
+use sayso_apps::{Agent, is_imported_rule};
+use sayso_gate::{Proposal, Route, Routing};
+use sayso_policy::{Action, Decision, Definition, Reason, Source, is_preset_rule};
+
+use crate::codex_turn::Turn;
+use crate::decide::Hook;
+use crate::event::Event;
+
+/// Returns whether the agent reports that it neither prompts nor has a sandbox. Gemini CLI reports nothing.
+pub(crate) fn permissions_are_off(agent: Agent, event: &Event) -> bool {
+    if event.permission_mode != "bypassPermissions" {
+        return false;
+    }
+    // Codex reports this mode whenever it never prompts, even if its sandbox is on.
+    agent != Agent::Codex || !Turn::of(event).is_some_and(|turn| turn.has_sandbox())
+}
+
+/// Returns whether the call asks although no rule, safeguard, limit or managed policy has anything against it.
+pub(crate) fn only_default_asks(decision: &Decision) -> bool {
+    decision.source == Source::Default && has_no_further_objection(decision)
+}
+
+/// A preset's limit only takes back what the preset allows, which leaves the call as it would be with no preset.
+fn only_preset_limit_asks(routing: &Routing<'_>) -> bool {
+    routing.has_only_preset_limits
+        && routing.decision.source == Source::Limit
+        && has_no_further_objection(routing.decision)
+}
+
+/// A protected path, a change of folder or a request to leave the sandbox only explains why no allow rule matched.
+fn has_no_further_objection(decision: &Decision) -> bool {
+    let only_explains = |reason: &Reason| {
+        matches!(
+            reason,
+            Reason::ProtectedPath | Reason::LeavesProject | Reason::Escalated { .. }
+        )
+    };
+    decision.action == Action::Ask
+        && !decision.is_managed()
+        && decision.cautions.iter().all(only_explains)
+}
+
+/// The user did not write these rules for Sayso. An imported rule is still in the agent, which knows best what it means.
+fn is_ready_made(rule: &str) -> bool {
+    is_preset_rule(rule) || is_imported_rule(rule)
+}
+
+impl Hook {
+    /// Returns the route of a call that the agent is about to run. With `leaves_default`, the agent gets the calls that
+    /// only the default action asks about.
+    pub fn route(&self, routing: &Routing<'_>, leaves_default: bool) -> Route {
+        let decision = routing.decision;
+        if decision.action == Action::Allow {
+            return if self.overrides_agent(routing.proposal, decision) {
+                Route::Run
+            } else {
+                Route::Leave
+            };
+        }
+        if leaves_default && (only_default_asks(decision) || only_preset_limit_asks(routing)) {
+            Route::Leave
+        } else {
+            Route::Ask
+        }
+    }
+
+    /// Returns whether this decision allows the call in a way that may spare it the agent's own prompt.
+    pub fn overrides_agent(&self, proposal: &Proposal, decision: &Decision) -> bool {
+        if decision.action != Action::Allow {
+            return false;
+        }
+        let (rules, is_remembered) = match &decision.why {
+            Reason::Remembered { .. } => return true,
+            Reason::Rule { rule, .. } => (std::slice::from_ref(rule), false),
+            Reason::Combined { rules, remembered } => (rules.as_slice(), *remembered),
+            // A default of allow says that Sayso has nothing against the call, and no more.
+            _ => return false,
+        };
+        let ready_made = rules.iter().filter(|rule| is_ready_made(rule)).count();
+        if ready_made == 0 {
+            return true;
+        }
+        // In `npm test | tail`, a preset may supply `tail` once the user has allowed `npm test`.
+        let has_own_part = is_remembered || ready_made < rules.len();
+        (has_own_part || !self.defer) && !self.prompts_for_its_paths(proposal)
+    }
+
+    /// Claude Code prompts before its own tools touch a file outside the project.
+    fn prompts_for_its_paths(&self, proposal: &Proposal) -> bool {
+        let call = proposal
+            .target
+            .call(&proposal.arguments, Definition::Missing);
+        self.agent == Agent::ClaudeCode
+            && self.event.mcp_names().is_none()
+            && !call.names_only_project_files(self.gate.machine())
+    }
+}
