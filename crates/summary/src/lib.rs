@@ -28,7 +28,7 @@ use serde_json::{Map, Value};
 use ts_rs::TS;
 
 pub use clause::{Clause, Term, TermForm};
-pub use commands::commands_in;
+pub use commands::{commands_in, prefix_to_deny};
 use draft::Draft;
 pub use english::one_line;
 pub use loss::Loss;

@@ -2,6 +2,7 @@
 
 mod patch;
 mod paths;
+mod prefix;
 mod read_only;
 mod segments;
 

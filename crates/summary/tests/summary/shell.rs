@@ -175,7 +175,7 @@ fn a_line_offers_the_commands_that_it_really_runs_with_the_riskiest_first() {
         ),
         ("python3 <<EOF\nimport os\nEOF", &["python3"]),
         ("for f in $(ls); do touch $f; done", &["touch", "ls"]),
-        ("if make; then touch a; fi", &["make", "touch a"]),
+        ("if make; then touch a; fi", &["touch a", "make"]),
         (
             "git status && make && rm -rf build",
             &["rm -rf build", "make", "git status"],
@@ -187,5 +187,24 @@ fn a_line_offers_the_commands_that_it_really_runs_with_the_riskiest_first() {
         ("$TOOL run", &[]),
     ] {
         assert_eq!(sayso_summary::commands_in(line), commands, "{line}");
+    }
+}
+
+#[test]
+fn the_prefix_to_deny_is_that_of_the_command_that_matters() {
+    for (line, prefix) in [
+        ("git add . && git commit -m x && git push", Some("git push")),
+        ("git push && npm test", Some("git push")),
+        ("npm run deploy && npm run build", Some("npm run deploy")),
+        ("cd sub && sudo apt install jq | tail", Some("apt install")),
+        ("./deploy.sh prod 2>&1 | tee log", Some("./deploy.sh")),
+        ("rm -rf build && make", Some("rm")),
+        ("$TOOL run", None),
+    ] {
+        assert_eq!(
+            sayso_summary::prefix_to_deny(line).as_deref(),
+            prefix,
+            "{line}"
+        );
     }
 }
