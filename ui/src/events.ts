@@ -49,7 +49,7 @@ export async function listen(): Promise<void> {
     followThrottled(events);
     const requests = events
       .filter((event) => event.type === "approval-requested")
-      .map((approval) => ({ ...approval, roles: roles[approval.call_id] ?? [], commands: [] }));
+      .map((approval) => ({ ...approval, roles: roles[approval.call_id] ?? [], commands: [], prefix: null }));
     requests.forEach(show);
     stale.forEach((name) => void refresh(name));
     for (const { chat_id, ending } of events.filter((event) => event.type === "turn-finished")) {

@@ -104,7 +104,8 @@ impl Sayso {
             pub async fn deny(&self, call_id: &str, reason: Option<&str>) -> Result<Call>;
             /// Denies the call and ends its turn.
             pub async fn deny_and_stop(&self, call_id: &str, reason: Option<&str>) -> Result<Call>;
-            /// Puts a rule that denies the call's tool above all others, and denies the calls of it that wait.
+            /// Puts a rule that denies the call's tool above all others, and denies the calls of it that wait. For a
+            /// coding agent's command, the rule denies the commands that start with the same words instead.
             pub async fn always_deny(&self, call_id: &str) -> Result<()>;
             /// Returns whether there was such a remembered approval.
             pub async fn revoke(&self, id: &str) -> Result<bool>;

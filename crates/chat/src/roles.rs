@@ -7,7 +7,7 @@ use sayso_core::client;
 use sayso_gate::{Approval, Call, Gate, Target};
 use sayso_mcp::Hub;
 use sayso_policy::{Definition, Role, RoleValue};
-use sayso_summary::{Summary, commands_in};
+use sayso_summary::{Summary, commands_in, prefix_to_deny};
 use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
@@ -23,6 +23,8 @@ pub(crate) struct WithRoles<T> {
     roles: Vec<RoleValue>,
     /// The commands of its command lines that a rule could name, the riskiest first.
     commands: Vec<String>,
+    /// The first words of the riskiest command, for a rule that denies it or asks about it.
+    prefix: Option<String>,
 }
 
 /// The parts of a call or an approval that its roles depend on.
@@ -129,6 +131,7 @@ impl RoleFinder {
         self.complete_summary(&mut item).await;
         let roles = self.roles(item.parts()).await;
         let lines = roles.iter().filter(|value| value.role == Role::Command);
+        let prefix = lines.clone().find_map(|line| prefix_to_deny(&line.text));
         let commands = lines
             .flat_map(|line| commands_in(&line.text))
             .take(MAX_VALUES)
@@ -137,6 +140,7 @@ impl RoleFinder {
             item,
             roles,
             commands,
+            prefix,
         }
     }
 

@@ -1,9 +1,9 @@
 //! `sayso approvals`, and how a waiting or answered call is printed.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::Subcommand;
-use sayso_chat::Sayso;
-use sayso_gate::{Approval, Call};
+use sayso_chat::{Sayso, Yes};
+use sayso_gate::{Approval, Call, Remembered, Span};
 
 use crate::output;
 
@@ -30,7 +30,8 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
         Command::Remembered => output::list(
             &sayso.remembered().await?,
             json,
-            "There are no remembered approvals. `sayso approve --help` explains how to add one.",
+            "There are no remembered approvals. To add one, use the menu beside Approve in the window, or \
+             `sayso approve --remember`.",
             |one| {
                 let uses = match one.uses {
                     1 => "used once".to_owned(),
@@ -40,7 +41,7 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
                     one.id.clone(),
                     one.server.clone(),
                     one.tool.clone().unwrap_or_default(),
-                    one.scope.to_string(),
+                    reach(one),
                     uses,
                 ]
             },
@@ -53,6 +54,44 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
             Ok(())
         }
     }
+}
+
+/// Which calls a remembered approval covers, and where it holds.
+fn reach(one: &Remembered) -> String {
+    match &one.project {
+        _ if one.one_run => format!("{}, during one agent run", one.scope),
+        Some(project) if !one.scope.is_across_agents() => format!("{}, in {project}", one.scope),
+        _ => one.scope.to_string(),
+    }
+}
+
+/// Approves a coding agent's command, and remembers what the window offers first for it.
+pub async fn approve_and_remember(
+    sayso: &Sayso,
+    call_id: &str,
+    digest: Option<&str>,
+    json: bool,
+) -> Result<()> {
+    let status = sayso.call(call_id).await?.status;
+    if status != sayso_store::Status::Pending {
+        return Err(sayso_gate::Error::AlreadyAnswered(status).into());
+    }
+    let offers = sayso.preview(call_id, false).await?.offers;
+    let mut scopes = offers.into_iter().map(|offer| offer.scope);
+    let scope = scopes.find(|scope| scope.is_across_agents()).context(
+        "this call has no command prefix that Sayso can remember, so it was not approved. Approve it without \
+         --remember, or see the other choices in the menu beside Approve in the window",
+    )?;
+    let remembered = format!("From now on, Sayso allows {scope}.");
+    let span = Span::Project;
+    let call = sayso
+        .answer(call_id, digest, Yes::Remembered { scope, span })
+        .await?;
+    answered(&call, json)?;
+    if !json {
+        output::text(remembered)?;
+    }
+    Ok(())
 }
 
 async fn list(sayso: &Sayso, reveal: bool, json: bool) -> Result<()> {

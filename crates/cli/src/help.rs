@@ -91,6 +91,7 @@ started in a script, continue with `sayso chat --resume CHAT_ID`.
 
 Examples:
   sayso approve CALL_ID
+  sayso approve CALL_ID --remember
   sayso approve CALL_ID --arguments '{\"path\": \"draft.md\", \"content\": \"Hello\"}'";
 
 pub const DENY: &str = "\

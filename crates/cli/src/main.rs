@@ -76,6 +76,9 @@ enum Command {
         /// Approve only if the call has not changed since `sayso approvals list --json` showed this digest
         #[arg(long)]
         digest: Option<String>,
+        /// Also allow this command of a coding agent from now on, by its first words, in its project
+        #[arg(long, conflicts_with = "arguments")]
+        remember: bool,
     },
     /// Deny a call that is waiting for approval
     #[command(after_help = help::DENY)]
@@ -165,8 +168,20 @@ async fn run(command: Command, json: bool) -> Result<ExitCode> {
         }
         Command::Approve {
             call_id,
+            digest,
+            remember: true,
+            ..
+        } => {
+            with_data(async |sayso| {
+                approvals::approve_and_remember(sayso, &call_id, digest.as_deref(), json).await
+            })
+            .await
+        }
+        Command::Approve {
+            call_id,
             arguments,
             digest,
+            ..
         } => {
             let yes = arguments
                 .as_deref()

@@ -1,11 +1,20 @@
 //! One run of a coding agent, and the project that it works in.
 
+use sayso_core::instance_in;
+use sayso_policy::Kind;
 use sayso_store::CallRecord;
 
+use crate::{Gate, Target};
+
 /// The prefix of the `instance` of a remembered approval that holds for one run only.
-pub(crate) const IN_RUN: &str = "run ";
+const IN_RUN: &str = "run ";
 /// The prefix of the `instance` of a remembered approval that holds in one project only.
-pub(crate) const IN_PROJECT: &str = "project ";
+const IN_PROJECT: &str = "project ";
+/// Starts the `instance` of an approval for one of an agent's MCP servers. The server's own instance follows, and after
+/// a space the run or the project.
+const ON_SERVER: &str = "server ";
+/// The `server` of a remembered approval that holds for every coding agent.
+pub(crate) const EVERY_AGENT: &str = "*";
 
 /// Where a coding agent makes its calls.
 #[derive(Debug, Clone)]
@@ -31,5 +40,41 @@ impl AgentRun {
             format!("{IN_RUN}{}", self.id),
             format!("{IN_PROJECT}{}", self.project),
         ]
+    }
+
+    /// Like [`Self::instances`], for approvals that also end when the MCP server behind `fingerprint` is replaced.
+    pub(crate) fn instances_on(&self, fingerprint: &str) -> [String; 2] {
+        let server = instance_in(fingerprint);
+        self.instances()
+            .map(|place| format!("{ON_SERVER}{server} {place}"))
+    }
+}
+
+/// The part of a remembered approval's `instance` that may name a run or a project.
+fn place_in(instance: &str) -> &str {
+    let on_server = instance.strip_prefix(ON_SERVER);
+    on_server
+        .and_then(|rest| rest.split_once(' '))
+        .map_or(instance, |(_, place)| place)
+}
+
+/// Whether a remembered approval with this `instance` holds for one run only.
+pub(crate) fn is_for_one_run(instance: &str) -> bool {
+    place_in(instance).starts_with(IN_RUN)
+}
+
+/// The project that a remembered approval with this `instance` is kept to.
+pub(crate) fn project_in(instance: &str) -> Option<&str> {
+    place_in(instance).strip_prefix(IN_PROJECT)
+}
+
+impl Gate {
+    /// Whether `target` is the tool with which the coding agent `client` runs commands.
+    pub(crate) fn is_agents_shell(&self, target: &Target, client: &str) -> bool {
+        let definition = target.definition.as_ref();
+        // An agent's own tools are on a server that has its name.
+        self.agent.is_some()
+            && target.server == client
+            && definition.is_some_and(|tool| tool.kind() == Kind::Command)
     }
 }

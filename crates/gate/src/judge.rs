@@ -72,6 +72,13 @@ impl Judged {
         !self.remembered.is_empty()
     }
 
+    /// The scope of the commands in the call's line that need an approval.
+    pub fn scope_of_commands(&self, machine: &dyn Machine) -> Option<Scope> {
+        let call = self.proposal.call(Definition::Missing);
+        let assessment = self.assessment.as_ref().ok()?;
+        assessment.scope_of_commands(call, machine)
+    }
+
     /// Whether the journal can check all that the call depends on. It checks one limit of the
     /// user's own and one remembered approval.
     pub fn suits_journal(&self) -> bool {

@@ -6,8 +6,9 @@ use sayso_core::{instance_in, locked};
 use sayso_policy::{Assessment, Definition, Machine, Scope};
 use sayso_store::RememberedApproval;
 
+use crate::agent_run::EVERY_AGENT;
 use crate::rules::Reading;
-use crate::{Context, Gate, Proposal, Result};
+use crate::{Context, Gate, Proposal, Result, Target};
 
 /// Starts the digest of an exact scope whose arguments hold a secret.
 const KEYED: &str = "keyed:";
@@ -109,28 +110,39 @@ impl Gate {
             return Ok(Recalled::default());
         }
         let target = &proposal.target;
-        let approvals = self.remembered_on(&target.server, reading).await?;
-        let own: Vec<String> = self.agent.iter().flat_map(|run| run.instances()).collect();
-        let fitting = approvals.iter().filter(|approval| {
-            (approval.instance == instance_in(&target.fingerprint)
-                || own.contains(&approval.instance))
+        let is_shell = self.is_agents_shell(target, &context.client);
+        let on_server = self.remembered_on(&target.server, reading).await?;
+        let on_agents = if is_shell {
+            self.remembered_on(EVERY_AGENT, reading).await?
+        } else {
+            Arc::default()
+        };
+        let instances = self.instances_for(target, &context.client);
+        let mut fitting: Vec<_> = on_server.iter().chain(on_agents.iter()).collect();
+        fitting.retain(|approval| {
+            instances.contains(&approval.instance)
+                && (is_shell || !approval.scope.is_across_agents())
                 && approval
                     .tool
                     .as_ref()
                     .is_none_or(|tool| *tool == target.tool)
                 && (approval.chat_id.is_none() || approval.chat_id == context.chat_id)
         });
+        fitting.sort_by_key(|approval| (!approval.scope.is_exact(), approval.most_uses.is_some()));
         let fitting: Vec<_> = fitting
+            .into_iter()
             .map(|approval| (approval.id.as_str(), &approval.scope))
             .collect();
         for &(id, scope) in &fitting {
             let call = proposal.call(Definition::Missing);
             let covers = match scope {
                 Scope::Exact { digest } if digest.starts_with(KEYED) => {
-                    // Without the key it covers nothing.
-                    self.keyed(Scope::exactly(call, self.machine()))
+                    self.is_keyed(Scope::exactly(call, self.machine()), scope)
                         .await
-                        .is_ok_and(|keyed| keyed == *scope)
+                        || (is_shell
+                            && self
+                                .is_keyed(Scope::exact_command(call, self.machine()), scope)
+                                .await)
                 }
                 _ => scope.covers(call, self.machine()),
             };
@@ -144,6 +156,23 @@ impl Gate {
             proposal,
             self.machine(),
         ))
+    }
+
+    /// The `instance` values of the approvals that can answer a call to `target`.
+    fn instances_for(&self, target: &Target, client: &str) -> Vec<String> {
+        let mut instances = vec![instance_in(&target.fingerprint).to_owned()];
+        if let Some(run) = &self.agent {
+            instances.extend(run.instances());
+            instances.extend(run.instances_on(&target.fingerprint));
+            // Earlier releases knew an agent's MCP server only by its name and the agent's.
+            instances.push(client.to_owned());
+        }
+        instances
+    }
+
+    /// Whether `stored` is the keyed form of `scope`. Without the key, it is not.
+    async fn is_keyed(&self, scope: Scope, stored: &Scope) -> bool {
+        self.keyed(scope).await.is_ok_and(|keyed| keyed == *stored)
     }
 
     /// A plain digest of a short secret, such as a PIN, could be found by trying them all.
@@ -166,9 +195,7 @@ impl Gate {
         {
             return Ok(Arc::clone(last));
         }
-        let mut approvals = self.store.remembered_approvals(Some(server)).await?;
-        approvals
-            .sort_by_key(|approval| (!approval.scope.is_exact(), approval.most_uses.is_some()));
+        let approvals = self.store.remembered_approvals(Some(server)).await?;
         let approvals: Arc<[_]> = approvals.into();
         locked(&self.last_remembered).insert(server.to_owned(), Arc::clone(&approvals));
         Ok(approvals)

@@ -2,15 +2,18 @@
 //!
 //! They belong to the stored rules. A gate with a policy of its own neither offers nor uses them.
 
+use std::collections::BTreeSet;
+
 use sayso_core::{client, instance_in};
-use sayso_policy::{Action, Definition, Kind, Reason, Scope};
+use sayso_policy::{Action, Definition, Kind, Reason, Scope, without_description};
 use sayso_store::{CallRecord, HistoryFilter, RememberedApproval, now};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use ts_rs::TS;
 
+use crate::agent_run::EVERY_AGENT;
 use crate::judge::Judged;
 use crate::life::Move;
-use crate::recall::Recalled;
 use crate::{Answering, Call, Error, Gate, Proposal, Remembered, Result, Target};
 
 /// How many of the latest calls an offer is tried on.
@@ -55,10 +58,24 @@ pub struct Offer {
 impl Gate {
     /// The scopes under which a waiting call would not have asked, narrowest first.
     async fn scopes(&self, judged: &mut Judged) -> Result<Vec<Scope>> {
+        let mut scopes = Vec::new();
+        for scope in self.candidates(judged) {
+            // The limit may be that of a rule which only applies together with the approval.
+            if judged.assume_remembered(&scope, self.machine())
+                && self.conclude(judged).await?.decision.action == Action::Allow
+            {
+                scopes.push(scope);
+            }
+        }
+        Ok(scopes)
+    }
+
+    /// The scopes that suit a call, whether or not they would let it run.
+    fn candidates(&self, judged: &Judged) -> Vec<Scope> {
         let Proposal { target, arguments } = &judged.proposal;
-        let runs = self.recent_runs(target, judged.limit()).await?;
+        let machine = self.machine();
         let around =
-            |arguments| Scope::around(target.call(arguments, Definition::Missing), self.machine());
+            |arguments| Scope::around(target.call(arguments, Definition::Missing), machine);
         let mut scopes = around(arguments);
         let masked = judged.masked(arguments);
         // Bounds spell out parts of the arguments, which must not be kept where those are secret.
@@ -69,11 +86,50 @@ impl Gate {
                     || harmless.contains(scope)
             });
         }
-        scopes.retain(|scope| {
-            judged.remembered = Recalled::whole(String::new(), scope.clone());
-            judged.conclude(runs.clone()).decision.action == Action::Allow
+        if !self.is_agents_shell(target, &judged.context.client) {
+            return scopes;
+        }
+        let commands = judged
+            .scope_of_commands(machine)
+            .filter(|scope| *masked == *arguments || is_spelt_out_in(scope, &masked));
+        // The scope for every agent takes the place of the bounds for this agent's tool.
+        scopes.retain(|scope| match scope {
+            Scope::Exact { .. } => false,
+            Scope::Within(_) => commands.is_none(),
+            _ => true,
         });
-        Ok(scopes)
+        let exact = Scope::exact_command(judged.proposal.call(Definition::Missing), machine);
+        [exact].into_iter().chain(commands).chain(scopes).collect()
+    }
+
+    /// The latest calls that match `filter` and have ended.
+    async fn past_calls(&self, filter: HistoryFilter) -> Result<Vec<CallRecord>> {
+        let mut past = self.store.calls_before(&filter, None, PAST_CALLS).await?;
+        past.retain(|call| !call.status.is_open() && call.client != client::TOUR);
+        Ok(past)
+    }
+
+    /// How many past commands of any agent in this project have no other prefixes than `prefixes`.
+    async fn count_commands(&self, target: &Target, prefixes: &BTreeSet<String>) -> Result<usize> {
+        let filter = HistoryFilter {
+            chat_id: self.project(),
+            ..HistoryFilter::default()
+        };
+        let is_covered = |call: &&CallRecord| {
+            let as_own = target.call(&call.arguments, Definition::Missing);
+            call.server == call.client
+                && call.kind == Kind::Command
+                && matches!(
+                    Scope::of_commands(as_own, self.machine()),
+                    Some(Scope::Commands { prefixes: needed, .. }) if needed.is_subset(prefixes)
+                )
+        };
+        Ok(self
+            .past_calls(filter)
+            .await?
+            .iter()
+            .filter(is_covered)
+            .count())
     }
 
     /// What can be remembered of a pending call. Each offer would have let that very call run.
@@ -94,41 +150,68 @@ impl Gate {
             server: Some(target.server.clone()),
             ..HistoryFilter::default()
         };
-        let mut past = self.store.calls_before(&filter, None, PAST_CALLS).await?;
-        past.retain(|call| !call.status.is_open() && call.client != client::TOUR);
-        let offer = |scope: Scope| {
-            let covers = |call: &&CallRecord| match scope {
-                Scope::Reads => call.kind == Kind::Read,
-                Scope::ReadsIn { .. } if call.tool != target.tool => {
-                    let other = Target {
-                        tool: call.tool.clone(),
-                        definition: None,
-                        ..target.clone()
-                    };
-                    scope.covers(
-                        other.call(&call.arguments, Definition::Unchecked),
+        let past = self.past_calls(filter).await?;
+        let covers = |scope: &Scope, call: &CallRecord| match scope {
+            Scope::Reads => call.kind == Kind::Read,
+            Scope::ReadsIn { .. } if call.tool != target.tool => {
+                let other = Target {
+                    tool: call.tool.clone(),
+                    definition: None,
+                    ..target.clone()
+                };
+                scope.covers(
+                    other.call(&call.arguments, Definition::Unchecked),
+                    self.machine(),
+                )
+            }
+            _ => {
+                call.tool == target.tool
+                    && scope.covers(
+                        target.call(&call.arguments, Definition::Missing),
                         self.machine(),
                     )
-                }
-                _ => {
-                    call.tool == target.tool
-                        && scope.covers(
-                            target.call(&call.arguments, Definition::Missing),
-                            self.machine(),
-                        )
-                }
-            };
-            Offer {
-                covered: past.iter().filter(covers).count(),
-                scope,
             }
         };
-        Ok(self
-            .scopes(&mut judged)
-            .await?
-            .into_iter()
-            .map(offer)
-            .collect())
+        let mut offers = Vec::new();
+        for scope in self.scopes(&mut judged).await? {
+            let covered = match &scope {
+                Scope::Commands { prefixes, .. } => self.count_commands(target, prefixes).await?,
+                scope => past.iter().filter(|call| covers(scope, call)).count(),
+            };
+            offers.push(Offer { scope, covered });
+        }
+        Ok(offers)
+    }
+
+    /// The `instance` of a new approval, which says on which server, and in which run or project, it holds.
+    fn instance_to_keep(
+        &self,
+        call: &CallRecord,
+        fingerprint: &str,
+        scope: &Scope,
+        span: Span,
+    ) -> Result<String> {
+        let instance = instance_in(fingerprint);
+        let Some(agent) = &self.agent else {
+            return match span {
+                Span::Run | Span::Project => Err(Error::NotOffered),
+                _ => Ok(instance.to_owned()),
+            };
+        };
+        let is_mcp = call.server != call.client;
+        let [in_run, in_project] = if is_mcp {
+            agent.instances_on(fingerprint)
+        } else {
+            agent.instances()
+        };
+        // An MCP server that is not in the agent's config has only the agent's name as its instance.
+        let is_unidentified = is_mcp && instance == call.client;
+        Ok(match span {
+            Span::Run => in_run,
+            Span::Project => in_project,
+            _ if is_unidentified || scope.is_across_agents() => in_project,
+            _ => instance.to_owned(),
+        })
     }
 
     /// The remembered approvals that are in force, oldest first.
@@ -161,17 +244,24 @@ impl Answering<'_> {
         if !gate.scopes(&mut judged).await?.contains(&scope) {
             return Err(Error::NotOffered);
         }
-        let masked = judged.masked(&held.arguments);
-        let scope = if *masked == held.arguments {
+        let example = if gate.is_agents_shell(target, &call.client) {
+            without_description(&held.arguments)
+        } else {
+            held.arguments.clone()
+        };
+        let masked = judged.masked(&example);
+        let scope = if *masked == example {
             scope
         } else {
             gate.keyed(scope).await?
         };
-        let mut approval = RememberedApproval::new(
-            call.server,
-            instance_in(&held.fingerprint).to_owned(),
-            scope,
-        );
+        let instance = gate.instance_to_keep(&call, &held.fingerprint, &scope, span)?;
+        let server = if scope.is_across_agents() {
+            EVERY_AGENT.to_owned()
+        } else {
+            call.server
+        };
+        let mut approval = RememberedApproval::new(server, instance, scope);
         approval.tool = (!approval.scope.is_across_tools()).then_some(call.tool);
         approval.example = approval.scope.is_exact().then_some(masked);
         match span {
@@ -181,15 +271,22 @@ impl Answering<'_> {
                 approval.expires_at = Some(now() + i64::from(count) * 60_000)
             }
             Span::Calls { count } => approval.most_uses = Some(count),
-            Span::Always => {}
-            Span::Run | Span::Project => {
-                let [run, project] = gate.agent.as_ref().ok_or(Error::NotOffered)?.instances();
-                approval.instance = if span == Span::Run { run } else { project };
-                approval.expires_at = (span == Span::Run).then(|| now() + LONGEST_RUN_MS);
-            }
+            Span::Run => approval.expires_at = Some(now() + LONGEST_RUN_MS),
+            Span::Always | Span::Project => {}
         }
         let mut locked = self.lock(&held).await?;
         locked.ledger.remember(&approval).await?;
         Ok(locked.advance(Move::Approve).await?.into())
     }
+}
+
+/// Whether all the words of a scope's prefixes are still there in the `masked` arguments.
+fn is_spelt_out_in(scope: &Scope, masked: &Value) -> bool {
+    let (Scope::Commands { prefixes, .. }, Some(line)) =
+        (scope, masked.get("command").and_then(Value::as_str))
+    else {
+        return false;
+    };
+    let mut words = prefixes.iter().flat_map(|prefix| prefix.split(' '));
+    words.all(|word| line.contains(word))
 }

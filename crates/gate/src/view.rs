@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
 
-use crate::agent_run::{IN_PROJECT, IN_RUN};
+use crate::agent_run::{is_for_one_run, project_in};
 use crate::shown::{digest, shown_arguments};
 
 const ESCALATION_WARNING: &str = "Warning: Outside the agent's sandbox, this call has full access to your files and the network.";
@@ -254,7 +254,7 @@ impl Approval {
 pub struct Remembered {
     /// The id by which it is revoked.
     pub id: String,
-    /// The name of the server that it applies to.
+    /// The name of the server that it applies to, or `*` for the commands of every coding agent.
     pub server: String,
     /// The tool that it applies to. It is absent if the scope covers several tools.
     pub tool: Option<String>,
@@ -281,11 +281,8 @@ pub struct Remembered {
 impl From<RememberedApproval> for Remembered {
     fn from(approval: RememberedApproval) -> Self {
         Self {
-            one_run: approval.instance.starts_with(IN_RUN),
-            project: approval
-                .instance
-                .strip_prefix(IN_PROJECT)
-                .map(str::to_owned),
+            one_run: is_for_one_run(&approval.instance),
+            project: project_in(&approval.instance).map(str::to_owned),
             id: approval.id,
             server: approval.server,
             tool: approval.tool,

@@ -94,7 +94,7 @@ impl Gate {
     }
 
     /// Whether remembering `scope` would let a pending call go on. The caller has to check that the server and the
-    /// tool are the same.
+    /// tool are the same, unless the scope is across agents.
     pub async fn would_release(
         &self,
         call_id: &str,
@@ -105,7 +105,9 @@ impl Gate {
         let Some((mut judged, _)) = self.judge_again(call_id, target, cautions).await? else {
             return Ok(false);
         };
-
+        if scope.is_across_agents() && !self.is_agents_shell(target, &judged.context.client) {
+            return Ok(false);
+        }
         Ok(judged.assume_remembered(scope, self.machine())
             && self.conclude(&judged).await?.decision.action == Action::Allow)
     }

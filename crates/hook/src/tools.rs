@@ -131,10 +131,13 @@ pub(crate) fn proposal(agent: Agent, event: &Event, project: &str) -> Proposal {
             (client.clone(), event.tool_name.as_str())
         }
     };
-    Proposal {
-        target: target(&client, &server, tool, &arguments, project),
-        arguments,
+    let mut target = target(&client, &server, tool, &arguments, project);
+    if let Some((name, _)) = event.mcp_names()
+        && let Some(identity) = agent.server_identity(name, Path::new(project))
+    {
+        target.fingerprint = sayso_core::fingerprint("hook", &format!("{client}/{identity}"));
     }
+    Proposal { target, arguments }
 }
 
 /// Adds the paths and addresses that a call reaches without having an argument for them, so that rules can see them.

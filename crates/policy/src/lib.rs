@@ -40,6 +40,7 @@ pub use document::{
 };
 pub use doubt::Doubt;
 pub use eval::assess::MAX_ARGUMENT_BYTES;
+pub use eval::command_scope::without_description;
 pub use eval::decide::{Assessment, Standing};
 pub use eval::policy::Policy;
 pub use eval::rule_check::{RuleCheck, RuleOutcome};

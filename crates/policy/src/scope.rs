@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 /// The calls that a remembered approval covers. It holds on one server, and for one tool unless it is about
-/// reading.
+/// reading. The exception is [`Scope::Commands`], which holds for every coding agent.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 #[serde(tag = "type", rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -28,6 +28,13 @@ pub enum Scope {
         /// The absolute path of the folder.
         folder: String,
     },
+    /// The commands of any coding agent that start with these words, and stay in one project.
+    Commands {
+        /// The words that a command starts with, such as `npm test`.
+        prefixes: BTreeSet<String>,
+        /// The absolute path of the project.
+        project: String,
+    },
 }
 
 impl fmt::Display for Scope {
@@ -38,6 +45,11 @@ impl fmt::Display for Scope {
             Self::Tool => f.write_str("this tool"),
             Self::Reads => f.write_str("this server's reading tools"),
             Self::ReadsIn { folder } => write!(f, "reading anywhere in {folder}"),
+            Self::Commands { prefixes, project } => {
+                let quoted: Vec<_> = prefixes.iter().map(|words| format!("`{words}`")).collect();
+                let list = quoted.join(", ");
+                write!(f, "{list} in {project}, for every coding agent")
+            }
         }
     }
 }
@@ -50,7 +62,12 @@ impl Scope {
 
     /// Whether it covers other tools of the server too.
     pub fn is_across_tools(&self) -> bool {
-        matches!(self, Self::Reads | Self::ReadsIn { .. })
+        matches!(self, Self::Reads | Self::ReadsIn { .. }) || self.is_across_agents()
+    }
+
+    /// Whether it covers the shell tool of every coding agent, rather than the tools of one server.
+    pub fn is_across_agents(&self) -> bool {
+        matches!(self, Self::Commands { .. })
     }
 }
 

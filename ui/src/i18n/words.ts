@@ -71,9 +71,21 @@ export function reasonText(reason: Reason): string {
   }
 }
 
-/** The calls that a remembered approval answers. */
-export function scopeText(scope: Scope, of?: { server: string; tool: string | null }): string {
+/** The first words of commands, each in quotes. */
+export function prefixesText(prefixes: string[]): string {
+  const quoted = prefixes.map((prefix) => t("scope.prefix", { prefix }));
+  return listText(quoted, "conjunction");
+}
+
+/** The calls that a remembered approval answers. `shorten` writes a project's path. */
+export function scopeText(
+  scope: Scope,
+  of?: { server: string; tool: string | null },
+  shorten = (path: string) => path,
+): string {
   const names = { server: of?.server ?? t("scope.thisServer"), tool: of?.tool ?? t("scope.thisTool") };
+  if (scope.type === "commands")
+    return t("scope.prefixes", { list: prefixesText(scope.prefixes), project: shorten(scope.project) });
   if (scope.type !== "within") return t(`scope.${scope.type}`, { ...names, ...scope });
   const lists = (["folders", "hosts", "commands"] as const).filter((key) => scope[key].length);
   const bounds = lists.map((key) => t(`scope.${key}`, { list: listText(scope[key]) }));

@@ -2906,7 +2906,7 @@ export type Remembered = {
    */
   id: string;
   /**
-   * The name of the server that it applies to.
+   * The name of the server that it applies to, or `*` for the commands of every coding agent.
    */
   server: string;
   /**
@@ -3257,7 +3257,7 @@ export type SafeguardView = {
 
 /**
  * The calls that a remembered approval covers. It holds on one server, and for one tool unless it is about
- * reading.
+ * reading. The exception is [`Scope::Commands`], which holds for every coding agent.
  */
 export type Scope =
   | {
@@ -3276,6 +3276,17 @@ export type Scope =
        * The absolute path of the folder.
        */
       folder: string;
+    }
+  | {
+      type: "commands";
+      /**
+       * The words that a command starts with, such as `npm test`.
+       */
+      prefixes: Array<string>;
+      /**
+       * The absolute path of the project.
+       */
+      project: string;
     };
 
 /**
@@ -4264,6 +4275,10 @@ export type WithRoles<T> = {
    * The commands of its command lines that a rule could name, the riskiest first.
    */
   commands: Array<string>;
+  /**
+   * The first words of the riskiest command, for a rule that denies it or asks about it.
+   */
+  prefix: string | null;
 } & T;
 
 export type Commands = {

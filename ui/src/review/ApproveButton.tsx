@@ -55,13 +55,14 @@ function RememberMenu({ review, row }: { review: Review; row: RowState }): React
 
   const suggestions = suggestionsFor(row).map(({ scope, span, label }): MenuAction => {
     const also_approve = alsoApproved?.(scope, span) ?? [];
+    const now = also_approve.length ? t("offer.approvesMore", { count: also_approve.length }) : t("offer.approvesOne");
     return {
       label: (
         <span className="approves" data-key={t("review.spaceKey")}>
           <Visible text={label} inline />
         </span>
       ),
-      hint: also_approve.length ? t("offer.approvesMore", { count: also_approve.length }) : t("offer.approvesOne"),
+      hint: scope.type === "commands" ? t("offer.everyAgent", { now }) : now,
       disabled: !isReady,
       onSelect: () =>
         review.answer([call_id, ...also_approve], () =>

@@ -8,7 +8,9 @@ import { t } from "../i18n";
 import type { Approval } from "../ipc/bindings";
 import { request } from "../ipc/client";
 import { markAnswered } from "./batches";
+import { isAgentsCommand } from "./offers";
 import type { RowState } from "./ReviewRow";
+import type { Waiting } from "./rows";
 import { idsOf, type Review } from "./useReview";
 
 export const DENY_KEYS = "Mod+Shift+Backspace";
@@ -23,10 +25,19 @@ function denyLabel({ selected, waiting }: Review): string {
   return waiting.length > 1 ? t("review.denyAll", { count: waiting.length }) : t("review.deny");
 }
 
+/** An agent's command is denied by its first words, because denying its whole shell would stop the agent from working. */
+function alwaysDenyText(part: "hint" | "ask", approval: Waiting): string {
+  return t(isAgentsCommand(approval) ? `alwaysDeny.${part}Command` : `alwaysDeny.${part}`, approval);
+}
+
+function canAlwaysDeny({ approval, preview }: RowState): boolean {
+  return preview?.by_stored_rules !== false && (!isAgentsCommand(approval) || approval.prefix !== null);
+}
+
 export function DenyButton({ review }: { review: Review }): ReactNode {
   const { waiting, selected, canDeny } = review;
   const [reason, setReason] = useState("");
-  const [toAlwaysDeny, setToAlwaysDeny] = useState<Approval>();
+  const [toAlwaysDeny, setToAlwaysDeny] = useState<Waiting>();
   const targets = denyTargets(review);
   const subject = targets.find((row) => !row.isTicked) ?? targets[0];
   const deny = (rows: RowState[]): void => {
@@ -55,9 +66,9 @@ export function DenyButton({ review }: { review: Review }): ReactNode {
               onSelect: () => denyAndStop(subject.approval),
             },
             subject &&
-              subject.preview?.by_stored_rules !== false && {
+              canAlwaysDeny(subject) && {
                 label: t("alwaysDeny.open"),
-                hint: <Visible text={t("alwaysDeny.hint", subject.approval)} inline />,
+                hint: <Visible text={alwaysDenyText("hint", subject.approval)} inline />,
                 disabled: !subject.preview,
                 onSelect: () => setToAlwaysDeny(subject.approval),
               },
@@ -92,7 +103,7 @@ export function DenyButton({ review }: { review: Review }): ReactNode {
       {toAlwaysDeny && (
         <Confirm
           label={t("alwaysDeny.title")}
-          question={t("alwaysDeny.ask", toAlwaysDeny)}
+          question={alwaysDenyText("ask", toAlwaysDeny)}
           work={() => {
             markAnswered([toAlwaysDeny.call_id]);
             return request("always_deny", { call_id: toAlwaysDeny.call_id });

@@ -1,4 +1,5 @@
 import { type ReactNode, useId, useState } from "react";
+import { fromHome } from "../calls/shortPath";
 import { summaryText } from "../calls/summary";
 import { Field, Group, NumberInput, Select } from "../components/controls";
 import { Dialog } from "../components/Dialog";
@@ -28,10 +29,14 @@ export function RememberDialog({ row, mayAlsoApprove, onClose }: Props): ReactNo
   const { call_id, chat_id, project, digest } = approval;
   const offers = preview?.offers ?? [];
   const group = useId();
-  const [chosen, setChosen] = useState(offers[0]?.scope.type);
+  const hasPrefix = offers.some(({ scope }) => scope.type === "commands");
+  const [chosen, setChosen] = useState(hasPrefix ? "commands" : offers[0]?.scope.type);
   const agentSpans: Span["type"][] = project === null ? [] : ["run", "project"];
   const own: Span["type"][] = chat_id ? ["chat"] : agentSpans;
-  const [type, setType] = useState<Span["type"]>(own[0] ?? "minutes");
+  // A prefix never holds outside its project, so "Always" would only repeat "In this project".
+  const spans = [...own, ...SPANS].filter((one) => one !== "always" || chosen !== "commands");
+  const [picked, setType] = useState<Span["type"]>(own[0] ?? "minutes");
+  const type = spans.includes(picked) ? picked : "project";
   const [counts, setCounts] = useState<Record<"minutes" | "calls", number | null>>({ minutes: 60, calls: 10 });
   const scope = offers.find((offer) => offer.scope.type === chosen)?.scope;
   const span: Span = type === "minutes" || type === "calls" ? { type, count: counts[type] ?? 0 } : { type };
@@ -66,7 +71,7 @@ export function RememberDialog({ row, mayAlsoApprove, onClose }: Props): ReactNo
             <label key={scope.type} className="card-row offer">
               <input type="radio" name={group} checked={scope.type === chosen} onChange={() => setChosen(scope.type)} />
               <span className="grow">
-                <Visible text={scopeText(scope, approval)} inline />
+                <Visible text={scopeText(scope, approval, fromHome)} inline />
               </span>
               {othersFor(scope).length > 0 && (
                 <Badge tone="warn">{t("remember.waiting", { count: othersFor(scope).length })}</Badge>
@@ -78,7 +83,7 @@ export function RememberDialog({ row, mayAlsoApprove, onClose }: Props): ReactNo
       </Group>
       <div className="row bottom">
         <Field label={t("remember.howLong")}>
-          <Select value={type} onChange={setType} options={[...own, ...SPANS].map((one) => [one, t(`span.${one}`)])} />
+          <Select value={type} onChange={setType} options={spans.map((one) => [one, t(`span.${one}`)])} />
         </Field>
         {"count" in span && (
           <Field label={t(`span.${span.type}.count`)}>

@@ -3,7 +3,7 @@
 import { fromHome, insideFolder } from "../calls/shortPath";
 import { verbOf } from "../calls/summary";
 import { t } from "../i18n";
-import { listText } from "../i18n/words";
+import { listText, prefixesText } from "../i18n/words";
 import type { Approval, Offer, Scope, Span } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
 import type { Row } from "./rows";
@@ -14,6 +14,11 @@ export interface Suggestion {
   scope: Scope;
   span: Span;
   label: string;
+}
+
+/** Whether it is a call of a coding agent's own shell tool, which is on a server that has the agent's name. */
+export function isAgentsCommand({ project, server, client, kind }: Approval): boolean {
+  return project !== null && server === client && kind === "command";
 }
 
 function onlyReads(scope: Scope): boolean {
@@ -46,6 +51,8 @@ function toolText(approval: Approval): string {
 function callsText(scope: Scope, approval: Approval): string {
   const { server, tool } = approval;
   if (scope.type === "reads-in") return t("offer.reads-in", { folder: fromHome(scope.folder) });
+  if (scope.type === "commands") return prefixesText(scope.prefixes);
+  if (scope.type === "exact" && isAgentsCommand(approval)) return t("offer.exactCommand");
   if (scope.type !== "within") return t(`offer.${scope.type}`, { server, tool });
   let calls = scope.folders.length ? toolText(approval) : tool;
   if (scope.commands.length) calls = t("offer.commands", { list: listText(scope.commands) });
@@ -62,7 +69,7 @@ export function suggestionsFor({ approval, preview, loss }: Row): Suggestion[] {
   if (loss) return [];
   const scopes = preview?.offers.map(({ scope }) => scope) ?? [];
   const find = (type: Scope["type"]): Scope | undefined => scopes.find((scope) => scope.type === type);
-  const bounded = find("reads-in") ?? find("within");
+  const bounded = find("commands") ?? find("reads-in") ?? find("within");
   // With any arguments, a tool that takes a command, a query, a path or an address could do anything.
   const wholeTool = approval.roles.length === 0 && approval.kind !== "command" ? find("tool") : undefined;
   return [bounded, find("reads"), wholeTool, find("exact")]
@@ -93,6 +100,8 @@ export function useAlsoApproved(
     return waiting
       .filter((other) => ids.includes(other.call_id) && mayApprove(other))
       .filter((other) => span.type !== "chat" || other.chat_id === approval.chat_id)
+      .filter((other) => span.type !== "run" || other.run_id === approval.run_id)
+      .filter((other) => span.type !== "project" || other.project === approval.project)
       .map(({ call_id }) => call_id);
   };
 }

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { fromHome } from "../calls/shortPath";
 import { Button } from "../components/controls";
 import { Section } from "../components/layout";
 import { Visible } from "../components/Visible";
@@ -19,13 +20,15 @@ export function useRemembered(): Remembered[] {
 export function RememberedList(): ReactNode {
   const list = useRemembered();
   const chats = useRead("chats").data ?? [];
-  const spanText = ({ chat_id, one_run, project, until, most_uses, uses }: Remembered): string => {
+  const spanText = ({ chat_id, one_run, until, most_uses, uses }: Remembered): string => {
     if (one_run) return t("remembered.run");
-    if (project !== null) return t("remembered.project", { project });
     if (chat_id) return t("remembered.chat", { title: chats.find(({ id }) => id === chat_id)?.title ?? "" });
     if (until) return t("remembered.until", { time: timeText(until) });
     return most_uses === null ? t("remembered.always") : t("remembered.left", { count: most_uses - uses });
   };
+  // The sentence for a command's prefix names its project already.
+  const placeText = ({ project, scope }: Remembered): string | undefined =>
+    project === null || scope.type === "commands" ? undefined : t("remembered.project", { project: fromHome(project) });
   const usageText = ({ uses, last_used }: Remembered): string =>
     last_used ? t("remembered.used", { count: uses, time: timeText(last_used) }) : t("remembered.unused");
   return (
@@ -35,14 +38,14 @@ export function RememberedList(): ReactNode {
           {list.map((one) => (
             <li key={one.id} className="card-row remembered">
               <div className="grow">
-                <Visible text={scopeText(one.scope, one)} inline />
+                <Visible text={scopeText(one.scope, one, fromHome)} inline />
                 {one.arguments !== null && (
                   <code className="clip muted">
                     <Visible text={stringify(one.arguments).slice(0, MAX_SHOWN_CHARS)} inline />
                   </code>
                 )}
                 <p className="hint">
-                  <Visible text={`${spanText(one)} · ${usageText(one)}`} inline />
+                  <Visible text={[placeText(one), spanText(one), usageText(one)].filter(Boolean).join(" · ")} inline />
                 </p>
               </div>
               <Button onClick={() => attempt(request("revoke", { id: one.id }))}>{t("remembered.revoke")}</Button>

@@ -56,13 +56,10 @@ export function subjectsOf(call: WithRoles<Call>, places: Places): Subject[] {
   return [...subjects, { type: "tool" }];
 }
 
-/** `git push origin main` gives `git push`. A command that has no subcommand stays as it is. */
-const upToSubcommand = (command: string): string => /^[^\s'"]+ [a-z][a-z-]*(?= )/.exec(command)?.[0] ?? command;
-
 /** An allow rule gets the call's whole command. A stricter rule gets its start, or other arguments would get around it. */
-function commandFor({ commands: [whole] }: WithRoles<Call>, typed: string, action: Action): string {
-  if (whole === undefined || ![whole, upToSubcommand(whole)].includes(typed)) return typed;
-  return action === "allow" ? whole : upToSubcommand(whole);
+function commandFor({ commands: [whole], prefix }: WithRoles<Call>, typed: string, action: Action): string {
+  if (whole === undefined || ![whole, prefix].includes(typed)) return typed;
+  return action === "allow" ? whole : (prefix ?? whole);
 }
 
 /** An allow rule starts with the call's own tool. A stricter rule covers all, or another tool would get around it. */

@@ -1,5 +1,6 @@
 //! The coding agents whose own tools a hook can guard.
 
+mod identity;
 mod servers;
 
 use std::fmt;

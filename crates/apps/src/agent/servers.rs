@@ -1,9 +1,12 @@
-//! Tells a hook which MCP server a tool belongs to, and whether a proxy gates that server already.
+//! Tells a hook which MCP server a tool belongs to, which server of that name it is, and whether a proxy gates it.
 
 use std::path::{Path, PathBuf};
 
 use sayso_core::app_files::AppFiles;
+use sha2::{Digest, Sha256};
 
+use super::Agent;
+use super::identity::Identity;
 use crate::config::command::EntryCommand;
 use crate::config::entries::find_entries;
 use crate::config::proxy_line::ProxyLine;
@@ -24,6 +27,7 @@ struct ConfiguredServer {
     name: String,
     /// The command line, or the address of a remote server.
     words: Vec<String>,
+    identity: Identity,
 }
 
 /// In a tool's name, an agent replaces everything in the server's name but letters and digits with underscores.
@@ -44,12 +48,31 @@ fn read_servers(app: &'static AppFiles, folder: &Path) -> Result<Vec<ConfiguredS
             {
                 servers.push(ConfiguredServer {
                     words: EntryCommand::of(&entry).words(),
+                    identity: Identity::of(&entry),
                     name: entry.name,
                 });
             }
         }
     }
     Ok(servers)
+}
+
+impl Agent {
+    /// Returns a digest of what this agent's configs say about its MCP server `server` in `project`. It changes when the
+    /// server is replaced, and gives no secret away. Returns `None` if they have no such server, or cannot be read.
+    pub fn server_identity(self, server: &str, project: &Path) -> Option<String> {
+        let mut entries = read_servers(self.files(), project).ok()?;
+        entries.retain(|entry| sanitize(&entry.name) == sanitize(server));
+        if entries.is_empty() {
+            return None;
+        }
+        // Each agent has its own way to choose among entries of one name, so all of them count.
+        let mut digest = Sha256::new();
+        for entry in &entries {
+            entry.identity.add_to(&mut digest, project);
+        }
+        Some(hex::encode(digest.finalize()))
+    }
 }
 
 impl AgentServers {

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
-use sayso_core::locked;
+use sayso_core::{instance_in, locked};
 use sayso_gate::{Approval, Call, Gate, Span};
-use sayso_policy::{Action, Decision, Document, PresetName, Redactor, Rule, Scope, Selector};
+use sayso_policy::{Decision, Document, PresetName, Redactor, Scope};
 use sayso_store::{CallRecord, Status, Store};
 use serde::Serialize;
 use ts_rs::TS;
@@ -102,12 +102,13 @@ impl Approvals {
             target,
             cautions,
         } = self.decision_inputs(call_id).await?;
+        let server = (!scope.is_across_agents()).then_some(target.server.as_str());
         let call = route
             .gate
             .answer(call_id, shown)
             .remember(&target, &cautions, scope, span)
             .await?;
-        self.release_waiting(&call.server, only).await?;
+        self.release_waiting(server, only).await?;
         self.bus.emit(Event::Changed {
             topic: Topic::Rules,
         });
@@ -121,18 +122,18 @@ impl Approvals {
     }
 
     /// The waiting calls that the stored rules decide.
-    async fn waiting(&self) -> Result<Vec<CallRecord>> {
+    pub(super) async fn waiting(&self) -> Result<Vec<CallRecord>> {
         let mut calls = self.store.waiting_calls().await?;
         calls.retain(|call| call.held.as_ref().is_some_and(|held| held.by_stored_rules));
         Ok(calls)
     }
 
-    async fn release_waiting(&self, server: &str, only: Option<&[String]>) -> Result<()> {
-        for call in
-            self.waiting().await?.iter().filter(|call| {
-                call.server == server && only.is_none_or(|ids| ids.contains(&call.id))
-            })
-        {
+    /// Lets the waiting calls go on that remembered approvals now answer: those to `server`, or with `None` all.
+    async fn release_waiting(&self, server: Option<&str>, only: Option<&[String]>) -> Result<()> {
+        for call in self.waiting().await?.iter().filter(|call| {
+            server.is_none_or(|server| call.server == server)
+                && only.is_none_or(|ids| ids.contains(&call.id))
+        }) {
             let DecisionInputs {
                 route,
                 target,
@@ -148,6 +149,11 @@ impl Approvals {
     /// Saves the rules, and decides the waiting calls by them.
     pub async fn save_rules(&self, document: Document, replacing: Option<i64>) -> Result<()> {
         self.rules.save_rules(document, replacing).await?;
+        self.decide_waiting_again().await;
+        Ok(())
+    }
+
+    pub(super) async fn decide_waiting_again(&self) {
         let decide_again = async {
             for call in self.waiting().await? {
                 let DecisionInputs {
@@ -169,7 +175,6 @@ impl Approvals {
         if let Err(error) = decide_again.await {
             tracing::warn!(%error, "cannot decide the waiting calls again");
         }
-        Ok(())
     }
 
     pub async fn use_preset(&self, preset: PresetName) -> Result<()> {
@@ -193,15 +198,23 @@ impl Approvals {
             .waiting()
             .await?
             .iter()
-            .filter(|call| call.id != own.id && call.server == own.server)
+            .filter(|call| call.id != own.id)
         {
+            let may_cover = |scope: &Scope| {
+                scope.is_across_agents()
+                    || (is_on_same_server(call, &own)
+                        && (scope.is_across_tools() || call.tool == own.tool))
+            };
+            if !scopes.iter().any(may_cover) {
+                continue;
+            }
             let DecisionInputs {
                 route,
                 target,
                 cautions,
             } = self.routes.decision_inputs(call).await?;
             for (scope, count) in scopes.iter().zip(&mut counts) {
-                if (scope.is_across_tools() || call.tool == own.tool)
+                if may_cover(scope)
                     && route
                         .gate
                         .would_release(&call.id, &target, &cautions, scope)
@@ -234,33 +247,6 @@ impl Approvals {
         self.deny(call_id, reason).await
     }
 
-    pub async fn always_deny(&self, call_id: &str) -> Result<()> {
-        let CallRecord { server, tool, .. } = self.gate.call_record(call_id).await?;
-        let rule = Rule {
-            server: Some(Selector::exactly(&server)),
-            tool: Some(Selector::exactly(&tool)),
-            ..Rule::new(format!("deny-{tool}"), Action::Deny)
-        };
-        let Rules {
-            revision,
-            mut document,
-            ..
-        } = self.rules.rules().await?;
-        document.rules.insert(0, rule);
-        self.rules.save_rules(document, Some(revision)).await?;
-        for call in self.waiting().await? {
-            if call.server != server || call.tool != tool {
-                continue;
-            }
-            match self.gate.deny(&call.id, None).await {
-                // A call that was approved meanwhile is decided again before it runs, and meets the new rule then.
-                Err(sayso_gate::Error::AlreadyAnswered(_)) => {}
-                denied => drop(self.answered(denied?).await),
-            }
-        }
-        Ok(())
-    }
-
     pub async fn revoke(&self, id: &str) -> Result<bool> {
         let revoked = self.store.revoke(id).await?;
         self.bus.changed(Topic::Rules).await;
@@ -279,7 +265,7 @@ impl Approvals {
             .await?)
     }
 
-    async fn answered(&self, call: Call) -> Call {
+    pub(super) async fn answered(&self, call: Call) -> Call {
         locked(&self.asked).remove(&call.call_id);
         self.bus.emit(Event::CallUpdated(Box::new(call.clone())));
         self.bus.answered().await;
@@ -323,4 +309,14 @@ impl Approvals {
         self.store.announce().await;
         Ok(())
     }
+}
+
+/// Whether two waiting calls go to one server, and not only to servers of one name.
+fn is_on_same_server(one: &CallRecord, other: &CallRecord) -> bool {
+    let [instance, other_instance] = [one, other].map(|call| {
+        call.held
+            .as_ref()
+            .map(|held| instance_in(&held.fingerprint))
+    });
+    one.server == other.server && instance == other_instance
 }

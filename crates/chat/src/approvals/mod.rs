@@ -1,5 +1,6 @@
 //! Calls that wait for the user: previewing them, recording the answer, and running the approved ones.
 
+mod always_deny;
 pub(crate) mod answer;
 mod call_files;
 pub(crate) mod diff;

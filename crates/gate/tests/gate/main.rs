@@ -1,6 +1,7 @@
 //! Calls here get permits, and are never sent.
 #![cfg(test)]
 
+mod agent_commands;
 mod answers;
 mod combined;
 mod edits;

@@ -1,6 +1,9 @@
 //! The folders, hosts and commands that a call stays within.
 
+use std::sync::LazyLock;
+
 use indexmap::IndexMap;
+use regex::Regex;
 
 use crate::document::READ_ONLY;
 use crate::document::SqlTest;
@@ -102,7 +105,7 @@ impl Bounds {
                 not_matches: self
                     .commands
                     .iter()
-                    .any(|start| has_dangerous_options(start))
+                    .any(|start| takes_dangerous_options(start))
                     .then(|| DANGEROUS_OPTIONS.to_owned()),
                 ..Condition::default()
             },
@@ -169,7 +172,16 @@ fn folder(place: &Location, argument: &str, arguments: &Arguments<'_>) -> Option
     })
 }
 
-fn has_dangerous_options(start: &str) -> bool {
+/// Whether `command`, which starts with `prefix`, has an option that makes it do more than its prefix says.
+pub(super) fn has_dangerous_option(prefix: &str, command: &Command) -> bool {
+    static OPTIONS: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(DANGEROUS_OPTIONS).ok());
+    takes_dangerous_options(&prefix.replace('/', " "))
+        && OPTIONS
+            .as_ref()
+            .is_none_or(|options| options.is_match(&command.text()))
+}
+
+fn takes_dangerous_options(start: &str) -> bool {
     start
         .split(' ')
         .any(|word| ["pytest", "go", "cargo", "dotnet"].contains(&word))

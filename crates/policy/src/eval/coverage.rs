@@ -7,16 +7,32 @@ use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use crate::eval::bounds::{only_reads_in, reading_folder};
+use crate::eval::command_scope::{reads_beside, runs_only, stays_in, without_description};
 use crate::location::{Location, is_absolute};
 use crate::tool::arguments::Arguments;
 use crate::tool::commands::is_working_dir_name;
 use crate::{Assessment, Bounds, Call, Kind, Machine, Role, Scope};
+
+/// Starts the digest of an exact scope that leaves out a command's description and timeout.
+const OF_COMMAND: &str = "command:";
 
 impl Scope {
     /// The scope of this call alone.
     pub fn exactly(call: Call<'_>, machine: &dyn Machine) -> Self {
         Self::Exact {
             digest: digest(call, machine),
+        }
+    }
+
+    /// The scope of this call of a coding agent's shell tool, whatever its description and its timeout are.
+    pub fn exact_command(call: Call<'_>, machine: &dyn Machine) -> Self {
+        let arguments = without_description(call.arguments);
+        let call = Call {
+            arguments: &arguments,
+            ..call
+        };
+        Self::Exact {
+            digest: format!("{OF_COMMAND}{}", digest(call, machine)),
         }
     }
 
@@ -46,9 +62,13 @@ impl Scope {
     }
 
     /// Whether an approval with this scope answers `call`. The caller has to compare the server,
-    /// and also the tool unless the scope [is across tools](Self::is_across_tools).
+    /// and also the tool unless the scope [is across tools](Self::is_across_tools). If it
+    /// [is across agents](Self::is_across_agents), the caller checks instead that the tool is an agent's shell.
     pub fn covers(&self, call: Call<'_>, machine: &dyn Machine) -> bool {
         match self {
+            Self::Exact { digest } if digest.starts_with(OF_COMMAND) => {
+                *self == Self::exact_command(call, machine)
+            }
             Self::Exact { digest: wanted } => *wanted == digest(call, machine),
             Self::Tool => true,
             _ => call.read(machine, |arguments| self.covers_in_general(arguments)),
@@ -63,6 +83,7 @@ impl Scope {
             Self::Tool => true,
             Self::Reads => arguments.tool.kind() == Kind::Read,
             Self::ReadsIn { folder } => only_reads_in(folder, arguments),
+            Self::Commands { prefixes, project } => runs_only(prefixes, project, arguments),
         }
     }
 }
@@ -84,10 +105,22 @@ impl Assessment {
             return None;
         }
         let used: Option<Vec<usize>> = call.read(machine, |whole| {
+            // An agent does not check a line that Sayso approves. So a preset must not add a read
+            // outside the project to it, which the agent would have asked about.
+            let uses_preset = combination
+                .ruling
+                .rules
+                .iter()
+                .any(|rule| rule.is_of_preset);
+            let takes_part = |scope: &Scope| match scope {
+                Scope::Commands { project, .. } if uses_preset => stays_in(project, whole),
+                _ => true,
+            };
             let covering = |alone: &Arguments<'_>| {
-                scopes
-                    .iter()
-                    .position(|scope| scope.covers_in_general(alone))
+                scopes.iter().position(|scope| {
+                    (scope.covers_in_general(alone) || reads_beside(scope, alone, whole))
+                        && takes_part(scope)
+                })
             };
             let segments = combination.unapproved.iter();
             segments

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod combining;
+mod command_scope;
 mod conditions;
 mod escalated;
 mod files;

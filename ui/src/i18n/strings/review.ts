@@ -109,6 +109,11 @@ export const review = {
 
   "alwaysDeny.open": ["Always deny…", "常に拒否…"],
   "alwaysDeny.hint": ["Adds a rule that denies {{tool}}.", "{{tool}} を拒否するルールを追加します。"],
+  "alwaysDeny.hintCommand": ["Adds a rule that denies “{{prefix}}”.", "「{{prefix}}」を拒否するルールを追加します。"],
+  "alwaysDeny.askCommand": [
+    "Sayso will add a rule that denies commands that start with “{{prefix}}”, including those that are waiting now. It applies in every project, to every agent and app. You can change or remove it under Rules.",
+    "「{{prefix}}」で始まるコマンドを拒否するルールを追加します。承認待ちの呼び出しも拒否されます。このルールは、すべてのプロジェクトで、すべてのエージェントとアプリに適用されます。「ルール」画面で変更や削除ができます。",
+  ],
   "alwaysDeny.title": ["Always deny", "常に拒否"],
   "alwaysDeny.ask": [
     "Sayso will add a rule that denies every call of {{tool}} on {{server}}, including those that are waiting now. You can remove it under Rules.",
@@ -143,6 +148,11 @@ export const review = {
   "offer.run": ["Allow {{calls}} for this agent run", "{{calls}}をエージェントのこの実行中は許可"],
   "offer.project": ["Always allow {{calls}} in this project", "{{calls}}をこのプロジェクトで常に許可"],
   "offer.exact": ["this exact call", "これと同じ呼び出し"],
+  "offer.exactCommand": ["this exact command", "これと同じコマンド"],
+  "offer.everyAgent": [
+    "For every coding agent. {{now}}",
+    "すべてのコーディングエージェントに適用されます。{{now}}",
+  ],
   "offer.tool": ["every use of {{tool}}", "{{tool}} のすべての呼び出し"],
   "offer.reads": ["all reading on {{server}}", "{{server}} でのすべての読み取り"],
   "offer.reads-in": ["reading in {{folder}}", "{{folder}} 内の読み取り"],
@@ -201,6 +211,11 @@ export const review = {
   "scope.folders": ["inside {{list}}", "{{list}} 内"],
   "scope.hosts": ["connecting to {{list}}", "接続先が {{list}}"],
   "scope.commands": ["for commands that start with {{list}}", "{{list}} で始まるコマンド"],
+  "scope.prefix": ["“{{prefix}}”", "「{{prefix}}」"],
+  "scope.prefixes": [
+    "Commands that start with {{list}}, in {{project}}, for every coding agent",
+    "{{project}} 内の{{list}}で始まるコマンド（すべてのコーディングエージェント）",
+  ],
   "scope.sql": ["for read-only SQL", "読み取り専用の SQL"],
   "scope.tool": ["{{tool}} on {{server}}, with any arguments", "{{server}} の {{tool}}（すべての引数）"],
   "scope.reads": ["Every read-only tool on {{server}}", "{{server}} のすべての読み取り専用ツール"],
