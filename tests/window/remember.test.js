@@ -57,9 +57,7 @@ test("“Always deny” and History deny the command that matters, and not the a
   await window.click("Deny");
   assert.match((await other).reason, /The user denied/);
   await window.go("history");
-  await window.see("deploy", ".call-row");
-  await window.run(() => [...document.querySelectorAll(".call-row")].find((row) => row.innerText.includes("deploy")).click());
-  await window.mouse("Create rule");
+  await window.mouse("Create rule", { css: ".call-line", text: "deploy" });
   await window.see("Never run “npm run deploy” in the project ~/project.", ".rule-sentence");
 });
 

@@ -228,3 +228,19 @@ async fn approvals_of_an_earlier_release_cover_what_they_did() {
     assert!(shell(&world, "codex", "a").runs("npm test").await);
     assert!(!shell(&world, "claude-code", "a").runs("npm test").await);
 }
+
+#[tokio::test]
+async fn an_agents_prompt_has_a_prefix_to_remember_when_the_default_is_to_allow() {
+    let world = World::new("default_action: allow").await;
+    let mut claude = shell(&world, "claude-code", "a");
+    claude.cautions = vec![Reason::AgentAsks { reason: None }];
+    claude
+        .remember(
+            line("npm test | tail"),
+            Scope::is_across_agents,
+            Span::Project,
+        )
+        .await;
+    assert!(claude.runs("cd src && npm test").await);
+    assert!(!claude.runs("cargo test | tail").await);
+}

@@ -18,8 +18,9 @@ impl Policy {
 
     /// What happens to this call if no rule matches. A managed policy's "allow" only leaves the decision to the user's.
     pub(super) fn default_for(&self, arguments: &Arguments<'_>) -> Action {
+        let is_agents_question = arguments.escalated || arguments.agent_asks;
         match self.document().default_action {
-            Action::Allow if arguments.escalated && !self.is_managed => Action::Ask,
+            Action::Allow if is_agents_question && !self.is_managed => Action::Ask,
             action => action,
         }
     }

@@ -56,6 +56,8 @@ pub(crate) struct Arguments<'a> {
     pub client: Option<&'a str>,
     pub confined: bool,
     pub escalated: bool,
+    /// Whether the agent would ask its user about the call.
+    pub agent_asks: bool,
     /// When one segment of a command line is judged by itself, the folder that the line has reached by then.
     pub segment_dir: Option<&'a str>,
     items: OnceCell<Vec<Item<'a>>>,
@@ -104,6 +106,7 @@ impl<'a> Arguments<'a> {
             client: None,
             confined: false,
             escalated: false,
+            agent_asks: false,
             segment_dir: None,
             items: OnceCell::new(),
             cache: Cache::default(),
@@ -119,6 +122,7 @@ impl<'a> Arguments<'a> {
             client: self.client,
             confined: self.confined,
             escalated: self.escalated,
+            agent_asks: self.agent_asks,
             ..Arguments::new(root, self.tool, self.resolver)
         }
     }

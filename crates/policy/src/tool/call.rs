@@ -121,6 +121,7 @@ impl Call<'_> {
         arguments.client = facts.client;
         arguments.confined = facts.confined;
         arguments.escalated = facts.escalated;
+        arguments.agent_asks = facts.agent_asks;
         visit(&arguments)
     }
 }
