@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
-import { bash, hook } from "../support/agents.js";
+import { bash, claude, hook } from "../support/agents.js";
 import { jsonLines, until, World } from "../support/world.js";
 
 /** A hook's call waits only while a window is open. This stands in for one while `work` runs. */
@@ -86,3 +86,26 @@ test("--remember approves nothing if the command has no prefix to remember", asy
   });
   assert.equal(await world.sayso("approvals", "remembered", "--json"), "");
 });
+
+for (const preset of ["ask-every-time", "work-in-the-project"])
+  test(`with --defer and ${preset}, the real Claude Code's prompt is remembered and does not come again`, async (t) => {
+    const world = new World(t);
+    fs.chmodSync(world.write("project/check.sh", '#!/bin/sh\ntouch "$1"'), 0o755);
+    const agent = await claude(world, ["./check.sh a 2>&1 | tail -20", "./check.sh b | head", "./check.sh c"]);
+    await world.sayso("rules", "preset", preset);
+    await world.sayso("guard", "claude-code", "--defer");
+    await withWindow(world, async () => {
+      const run = agent.startWithUser(() => new Promise(() => {}));
+      const [{ call_id, decision }] = await waiting(world);
+      assert.equal(decision.why.code, "agent-asks");
+      await world.sayso("approve", call_id, "--remember");
+      assert.equal((await run.done).code, 0, run.err);
+      assert.deepEqual(
+        run.prompts.filter(({ step }) => step > 0),
+        [],
+      );
+    });
+    assert.deepEqual(fs.readdirSync(world.folder), ["a", "b", "c", "check.sh"]);
+    const remembered = "Bash succeeded remembered";
+    assert.deepEqual(await world.outcomes(), ["Bash succeeded user", remembered, remembered]);
+  });

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use sayso_gate::{AgentRun, Context, Entered, Gate, Proposal, Span, Target};
-use sayso_policy::{Correction, Kind, Reason, Scope, Tool, ToolSpec};
-use sayso_store::RememberedApproval;
+use sayso_gate::{AgentRun, Context, Gate, Proposal, Route, Span, Target};
+use sayso_policy::{Action, Correction, Kind, Reason, Scope, Tool, ToolSpec};
+use sayso_store::{RememberedApproval, Status};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -74,15 +74,16 @@ impl Caller {
             cautions: self.cautions.clone(),
             ..Context::default()
         };
-        match self
+        let routed = self
             .gate
-            .enter_for_agent(proposal, context, "ticket")
-            .await
-            .unwrap()
-        {
-            Entered::Running(_) => None,
-            Entered::Recorded { call_id, .. } => Some(call_id),
-        }
+            .route_call(proposal, context, "ticket", |routing| {
+                match routing.decision.action {
+                    Action::Allow => Route::Run,
+                    _ => Route::Ask,
+                }
+            });
+        let call = routed.await.unwrap();
+        (call.status != Status::Running).then_some(call.id)
     }
 
     async fn runs(&self, text: &str) -> bool {
