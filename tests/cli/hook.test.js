@@ -239,10 +239,10 @@ test("guarding keeps other hooks, and undoing keeps what was added meanwhile", a
 test("the real agents' own file tools are gated", HEAVY, async (t) => {
   const patch = (file) => `apply_patch <<'EOF'\n*** Begin Patch\n*** Add File: ${file}\n+a\n*** End Patch\nEOF`;
   const write = (file_path) => ({ name: "write_file", args: { file_path, content: "a" } });
-  // Codex tells its hook nothing of how a patch in a command line ended.
+  // Codex reports a patch in a command line twice: as the command, and then as the patch.
   for (const [name, setUp, calls, first] of [
-    ["codex", codex, [patch("a.txt"), patch("kept/b.txt")], "outcome-unknown"],
-    ["gemini", gemini, [write("a.txt"), write("kept/b.txt")], "succeeded"],
+    ["codex", codex, [patch("a.txt"), patch("kept/b.txt")], ["succeeded", "succeeded"]],
+    ["gemini", gemini, [write("a.txt"), write("kept/b.txt")], ["succeeded"]],
   ]) {
     const world = new World(t);
     await world.rules("rules: [{name: kept, when: {$paths: {under: $project/kept}}, action: deny}]");
@@ -252,7 +252,7 @@ test("the real agents' own file tools are gated", HEAVY, async (t) => {
     assert.deepEqual([code, fs.readdirSync(world.folder)], [0, ["a.txt"]], err);
     assert.deepEqual(
       (await world.history()).map(({ status }) => status),
-      [first, "denied"],
+      [...first, "denied"],
       name,
     );
   }

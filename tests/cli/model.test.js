@@ -103,17 +103,11 @@ class Model {
     if (params) call.form = { id, reason: params.message, arguments: call.values, instance: `${this.instances.proxy}` };
   }
 
-  /** A hook waits only if it finds a window, and a proxy shows a form only if it finds none. So one is open meanwhile. */
   async startHook(call) {
-    const run = `${this.world.data}/run`;
-    const listeners = () => fs.readdirSync(run).filter((name) => name.endsWith(".sock"));
-    const before = listeners();
-    fs.writeFileSync(`${run}/window.window`, "");
     call.values.mode = "plain";
+    this.world.under = ["env", "-C", this.world.path("hooks")];
     call.run = hook(this.world, "claude-code", { tool_name: "mcp__direct__write_file", tool_input: call.values });
-    const isWaiting = () => listeners().some((name) => !before.includes(name));
-    await until("the hook has looked for a window", () => call.run.child.exitCode !== null || isWaiting());
-    fs.rmSync(`${run}/window.window`);
+    this.world.under = [];
     await this.followHook(call);
   }
 
@@ -292,6 +286,10 @@ test(`in ${STEPS} mixed steps, whatever reaches a server was permitted as shown,
     { input: null },
   );
   await until("the window is there", () => window.out);
+  // A hook waits only while it finds a window, and a proxy shows a form only if it finds none. So the window's mark is
+  // a link that leads to a file only for a process that works in the hooks' folder.
+  world.write("hooks/window", "");
+  fs.symlinkSync("/proc/self/cwd/window", `${world.data}/run/window.window`);
   for (let step = 0; step < STEPS; step++) {
     await model.pick(model.steps())();
     await model.check();

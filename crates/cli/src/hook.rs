@@ -60,6 +60,7 @@ async fn answer(
 ) -> Result<()> {
     // Signals are caught first of all, because an agent may run the call if a signal kills its hook.
     let mut quit = std::pin::pin!(sayso_chat::told_to_quit());
+    let agent_gone = sayso_hook::agent_gone();
     let mut options = sayso_hook::Options::new(agent, crate::data_in(data_folder)?);
     options.defer = defer;
     if let Some(seconds) = ask_timeout {
@@ -70,6 +71,12 @@ async fn answer(
         biased;
         () = &mut quit => bail!("Sayso's hook was stopped before it had read the call. Try the call again"),
         input = read_input() => input?,
+    };
+    let quit = async {
+        tokio::select! {
+            () = quit => {}
+            () = agent_gone => {}
+        }
     };
     if let Some(reply) = sayso_hook::run(options, &input, quit).await? {
         output::json(&reply)?;

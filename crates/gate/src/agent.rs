@@ -5,9 +5,7 @@ use sayso_policy::Reason;
 use sayso_store::{CallRecord, Status};
 
 use crate::life::{LockedCall, Move};
-use crate::permit::OutcomeWriter;
-use crate::rules::Reading;
-use crate::{AgentRun, Context, Gate, Outcome, Permit, Proposal, Receipt, Result};
+use crate::{AgentRun, Gate, Outcome, Permit, Proposal, Report, Result};
 
 const OWNER: &str = "agent ";
 
@@ -76,23 +74,7 @@ impl Gate {
         proposal: Proposal,
         outcome: Outcome,
     ) -> Result<()> {
-        let call = self.call_record(call_id).await?;
-        let judged = self
-            .judge(Reading::Now, proposal, Context::of(&call, &[]))
-            .await?;
-        let writer = OutcomeWriter {
-            keeps_result: judged.logs_arguments && !call.arguments.is_null(),
-            redactor: judged.redactor.for_result(),
-            call_id: call.id,
-            journaled: false,
-        };
-        self.finish(
-            Receipt {
-                grant: None,
-                writer,
-            },
-            outcome,
-        )
-        .await
+        let recorded = self.record_report(call_id, Some(proposal), Report::Ended(outcome));
+        recorded.await.map(drop)
     }
 }

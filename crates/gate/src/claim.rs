@@ -143,6 +143,7 @@ impl Gate {
             let again = call.held.insert(judged.held(shown));
             again.answer_by = held.answer_by;
             again.run = held.run;
+            again.waiter = held.waiter;
         }
         let call = locked.advance(by).await?;
         Ok(Some(match by {

@@ -28,8 +28,8 @@ fn error_result(text: &str) -> Value {
     json!({"content": [{"type": "text", "text": text}], "isError": true})
 }
 
-fn ending(Receipt { writer, .. }: Receipt, outcome: Outcome) -> Ending {
-    let (by, output) = match outcome {
+pub(crate) fn move_and_output(outcome: Outcome) -> (Move, Option<Value>) {
+    match outcome {
         Outcome::Result(result) if result.get("isError") == Some(&Value::Bool(true)) => {
             (Move::Fail, Some(result))
         }
@@ -37,7 +37,11 @@ fn ending(Receipt { writer, .. }: Receipt, outcome: Outcome) -> Ending {
         Outcome::Error(cause) => (Move::Fail, Some(error_result(&cause))),
         Outcome::Cancelled => (Move::Stop, None),
         Outcome::Unknown(cause) => (Move::Abandon, Some(error_result(&cause))),
-    };
+    }
+}
+
+fn ending(Receipt { writer, .. }: Receipt, outcome: Outcome) -> Ending {
+    let (by, output) = move_and_output(outcome);
     let result = match &output {
         Some(output) if writer.keeps_result => Some(writer.redactor.masked(output)),
         _ => None,

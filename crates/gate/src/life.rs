@@ -32,6 +32,10 @@ pub(crate) enum Move {
     Delegate,
     /// The coding agent that holds it is about to prompt, so it has not run. See [`LockedCall::take_back`].
     TakeBack,
+    /// It still needs an answer, but for other reasons than before.
+    AskAgain,
+    /// The coding agent that was to run it did not, because its user or its own permissions said no.
+    AgentRefuses,
     /// Whoever made it no longer wants it.
     Withdraw,
     /// Nobody answered in time.
@@ -61,6 +65,7 @@ const TRANSITIONS: &[(Option<Status>, Move, Status)] = &[
     (Some(Pending),  Move::Approve,    Approved),
     (Some(Pending),  Move::Allow,      Approved),
     (Some(Pending),  Move::Delegate,   Running),
+    (Some(Pending),  Move::AskAgain,   Pending),
     (Some(Pending),  Move::Refuse,     Denied),
     (Some(Pending),  Move::Deny,       Denied),
     (Some(Pending),  Move::Withdraw,   Cancelled),
@@ -79,6 +84,7 @@ const TRANSITIONS: &[(Option<Status>, Move, Status)] = &[
     (Some(Running),  Move::TakeBack,   Pending),
     (Some(Running),  Move::Succeed,    Succeeded),
     (Some(Running),  Move::Fail,       Failed),
+    (Some(Running),  Move::AgentRefuses, Denied),
     (Some(Running),  Move::Stop,       Cancelled),
     (Some(Running),  Move::Abandon,    OutcomeUnknown),
 ];

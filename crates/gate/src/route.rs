@@ -130,6 +130,7 @@ impl Gate {
         let waited = now() - call.created_at;
         held.answer_by = self.answer_by(call).map(|deadline| deadline + waited);
         held.run.clone_from(&call.run_id);
+        held.waiter = Some(self.store.process().to_owned());
         call.held = Some(held);
     }
 }

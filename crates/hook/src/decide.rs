@@ -40,7 +40,7 @@ impl Hook {
         self.check_policy().await?;
         let proposal = || proposal(self.agent, &self.event, &self.project);
         let context = self.context(self.escalation_in_arguments());
-        let ticket = self.event.ticket().encode();
+        let ticket = self.event.stored_ticket(self.agent);
         let leaves_default = self.defer && !permissions_are_off(self.agent, &self.event);
         let route = |routing: &Routing<'_>| self.route(routing, leaves_default);
         let routed = self.gate.route_call(proposal(), context, &ticket, route);
@@ -127,7 +127,13 @@ impl Hook {
             None => call.decision.reason(),
         };
         if self.can_delegate(call) {
-            let was_waiting = self.gate.leave_to_agent(&call.id, ticket).await?;
+            // The agent's own prompt is about a call that has started before, and so has had room in its limits.
+            let was_waiting = if self.event.kind() == EventKind::PermissionRequest {
+                self.gate.leave_to_agent(&call.id, ticket).await?
+            } else {
+                let target = proposal(self.agent, &self.event, &self.project).target;
+                self.gate.delegate(&call.id, &target, ticket).await?
+            };
             let reply = if supports_ask(self.agent, &self.event) {
                 Reply::Ask(reason)
             } else {

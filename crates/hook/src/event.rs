@@ -2,9 +2,8 @@
 
 use sayso_apps::Agent;
 use sayso_core::{decode_text, new_id, read_loosely};
-use sayso_gate::Outcome;
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::error::{Error, Result};
 use crate::ticket::{Ticket, digest};
@@ -36,21 +35,29 @@ pub(crate) struct Event {
     pub tool_name: String,
     #[serde(default)]
     pub tool_input: Value,
-    tool_use_id: Option<String>,
+    pub tool_use_id: Option<String>,
+    /// Codex sends this with a call that another call makes.
     #[serde(default)]
-    tool_response: Value,
-    error: Option<Value>,
+    pub parent_tool_use_id: Value,
+    /// The file in which the agent keeps its session.
     #[serde(default)]
-    is_interrupt: bool,
+    pub transcript_path: Value,
+    /// Names the subagent that makes the call, if one does.
+    #[serde(default)]
+    pub agent_id: Value,
+    #[serde(default)]
+    pub turn_id: Value,
+    #[serde(default)]
+    pub tool_response: Value,
+    pub error: Option<Value>,
+    #[serde(default)]
+    pub is_interrupt: bool,
     /// The agent's permission mode, such as `default` or `bypassPermissions`.
     #[serde(default)]
     pub permission_mode: Value,
     /// The ways to allow such calls for good that Claude Code offers with a prompt.
     #[serde(default)]
     pub permission_suggestions: Value,
-    /// The file in which the agent keeps its session.
-    #[serde(default)]
-    pub transcript_path: Value,
     /// Gemini CLI sends this with a call to an MCP server. For other agents, it is worked out from the tool's name.
     pub mcp_context: Option<McpContext>,
 }
@@ -59,13 +66,6 @@ pub(crate) struct Event {
 pub(crate) struct McpContext {
     pub server_name: String,
     pub tool_name: String,
-}
-
-fn to_text(value: &Value) -> String {
-    match value {
-        Value::String(text) => text.clone(),
-        other => other.to_string(),
-    }
 }
 
 impl Event {
@@ -132,39 +132,15 @@ impl Event {
         )
     }
 
-    /// Returns how the call ended, according to an event after it.
-    pub fn outcome(&self) -> Outcome {
-        let response = &self.tool_response;
-        if self.is_interrupt || response["interrupted"] == true {
-            return Outcome::Cancelled;
+    /// For a patch that Codex has taken out of a command line, returns the id of that command.
+    pub fn command_with_patch(&self) -> Option<&str> {
+        if self.tool_name != "apply_patch" {
+            return None;
         }
-        let error = self.error.as_ref().unwrap_or(&response["error"]);
-        if !error.is_null() {
-            return Outcome::Error(to_text(error.get("message").unwrap_or(error)));
-        }
-        if self.hook_event_name.ends_with("Failure") {
-            return Outcome::Error("The call failed.".to_owned());
-        }
-        // The result of an MCP server already has the form that history keeps.
-        if response["content"].is_array() {
-            return Outcome::Result(response.clone());
-        }
-        let output = ["llmContent", "stdout"]
-            .iter()
-            .filter_map(|key| response.get(key))
-            .find(|output| *output != "");
-        let output = to_text(output.unwrap_or(response));
-        let failed = self.tool_name == "run_shell_command" && reports_failure(&output);
-        Outcome::Result(json!({"content": [{"type": "text", "text": output}], "isError": failed}))
+        self.parent_tool_use_id.as_str()
     }
-}
 
-/// Gemini CLI puts a failed command's exit code in one of the last lines of its output.
-fn reports_failure(output: &str) -> bool {
-    let code = output
-        .lines()
-        .rev()
-        .take(3)
-        .find_map(|line| line.strip_prefix("Exit Code: "));
-    code.is_some_and(|code| code != "0")
+    pub fn has_session(&self) -> bool {
+        !self.session_id.is_empty()
+    }
 }

@@ -11,17 +11,23 @@ mod event;
 mod legacy;
 mod outcome;
 mod permission;
+mod process;
 mod project;
 mod reply;
+mod response;
 mod route;
 mod run;
 mod ticket;
 mod tools;
+mod transcript;
 mod waiting;
+mod worktree;
 
 pub use error::Error;
 #[expect(deprecated)]
 pub use legacy::read_permissions;
+pub use outcome::end_unreported_calls;
+pub use process::agent_gone;
 pub use run::{Options, run};
 pub use sayso_apps::{Carried, allowing_first, permission_files};
 pub use tools::{add_implied_arguments, is_ungated, target};

@@ -69,7 +69,7 @@ impl Hook {
                 (again.await?, ticket)
             }
             None => {
-                let ticket = self.event.ticket().encode();
+                let ticket = self.event.stored_ticket(self.agent);
                 let new = gate.route_call(proposal, context, &ticket, route);
                 (new.await?, ticket)
             }

@@ -15,6 +15,7 @@ use crate::event::{Event, EventKind, McpContext};
 use crate::project::track_project;
 use crate::reply::Reply;
 use crate::tools::is_bookkeeping;
+use crate::worktree::project_of_call;
 
 /// Gemini CLI waits 60 seconds for a hook unless its settings say otherwise.
 const GEMINI_ASK_SECONDS: u32 = 50;
@@ -88,8 +89,13 @@ pub async fn run(
     }
 
     let run_id = event.run_id(agent);
-    let project = track_project(&store, &run_id, &event).await?;
-    let gate = Gate::new(store.clone()).for_agent(AgentRun {
+    let gate = Gate::new(store.clone());
+    let started = AgentRun {
+        id: run_id.clone(),
+        project: track_project(&store, agent, &run_id, &event).await?,
+    };
+    let project = project_of_call(&gate, agent, &event, started).await?;
+    let gate = gate.for_agent(AgentRun {
         id: run_id,
         project: project.clone(),
     });

@@ -184,6 +184,17 @@ pub enum Reason {
     /// Sayso gave no answer, so the coding agent's own permissions decide.
     #[error("The decision was left to the agent's own permission settings.")]
     LeftToAgent,
+    /// The call was denied in the coding agent, after Sayso had let it pass.
+    #[error(
+        "The call did not run, because it was denied at the agent's own prompt or by its permission settings."
+    )]
+    RefusedByAgent,
+    /// A coding agent reported a command's output, but not its exit code.
+    #[error("The command ran, but the agent did not report whether it succeeded.")]
+    NoExitCode,
+    /// A coding agent reported only that a call had started.
+    #[error("The agent started this call in the background, and did not report how it ended.")]
+    InBackground,
     /// A coding agent's own permission settings ask about the call, and the question has come to Sayso.
     #[error(
         "The agent's own permission settings ask about this call.{}",

@@ -52,16 +52,17 @@ impl Store {
 
     /// Returns the ids of the open calls whose processes have died, after importing every process's journal.
     pub async fn orphaned_calls(&self) -> Result<Vec<String>> {
-        let open = "SELECT owner, json_group_array(id) FROM calls
+        let open = "SELECT iif(owner LIKE 'agent %' AND json_valid(held), coalesce(held ->> 'waiter', owner), owner)
+                           AS process, json_group_array(id) FROM calls
                     WHERE NOT chained AND finished_at IS NULL AND owner IS NOT NULL
-                    AND (owner NOT LIKE 'agent %' OR started_at < ?) GROUP BY owner";
+                    AND (process NOT LIKE 'agent %' OR started_at < ?) GROUP BY process";
 
         self.journal().take_in().await?;
         let mut orphans: Vec<(String, Json<Vec<String>>)> = sqlx::query_as(open)
             .bind(crate::now() - AGENT_REPORT_TIMEOUT_MS)
             .fetch_all(self.pool())
             .await?;
-        orphans.retain(|(owner, _)| !self.is_alive(owner));
+        orphans.retain(|(owner, _)| owner.starts_with("agent ") || !self.is_alive(owner));
         if !orphans.is_empty() {
             // One of them may have died only just now, with outcomes that are still in a file.
             self.journal().take_in().await?;

@@ -123,6 +123,9 @@ pub struct Held {
     /// Names the run of the coding agent that made it.
     #[serde(default)]
     pub run: Option<String>,
+    /// The process of the hook that waits for the answer. The call's owner may be the agent instead.
+    #[serde(default)]
+    pub waiter: Option<String>,
 }
 
 impl Held {
@@ -135,6 +138,7 @@ impl Held {
             answer_by: None,
             read_only: false,
             run: None,
+            waiter: None,
             fingerprint,
             decision,
             doubted: Vec::new(),

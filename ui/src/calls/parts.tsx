@@ -57,8 +57,18 @@ export function ActionBadge({ action }: { action: Action }): ReactNode {
   );
 }
 
+/** The reasons that say how a coding agent's call ended. */
+const ENDINGS: Reason["code"][] = ["refused-by-agent", "no-exit-code", "in-background"];
 /** The reasons that only say how a call was decided. Every other one is drawn as a warning. */
-const ROUTINE: Reason["code"][] = ["rule", "default", "remembered", "combined", "not-gated", "left-to-agent"];
+const ROUTINE: Reason["code"][] = [
+  "rule",
+  "default",
+  "remembered",
+  "combined",
+  "not-gated",
+  "left-to-agent",
+  ...ENDINGS,
+];
 
 /** A coding agent's own prompt is left to `AgentPrompt`. */
 export function Reasons({ decision }: { decision: Decision }): ReactNode {
@@ -151,6 +161,7 @@ export function PagesToVisit({ result }: { result: unknown }): ReactNode {
 
 /** What an ending means for the user, where its status does not say enough. */
 function endingText({ status, source, decision, sent }: Call): string | undefined {
+  if (decision.cautions.some(({ code }) => ENDINGS.includes(code))) return undefined;
   if (status === "outcome-unknown") return t("call.outcomeUnknown");
   if (status === "cancelled" && sent) return t("call.stopped");
   const wasUnanswered = source !== "user" && decision.action === "ask" && !isLeftToAgent(decision);

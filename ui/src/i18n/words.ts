@@ -115,6 +115,7 @@ export const isLeftToAgent = ({ cautions }: Decision): boolean => cautions.some(
 export function deciderText(call: Call): string {
   const { source, status, decision } = call;
   if (status === "pending") return t("decider.waiting");
+  if (decision.cautions.some(({ code }) => code === "refused-by-agent")) return t("decider.refused-by-agent");
   if (isLeftToAgent(decision)) {
     const hasPrompted = [decision.why, ...decision.cautions].some(
       ({ code }) => code === "escalated" || code === "agent-asks",

@@ -2855,6 +2855,9 @@ export type Reason =
     }
   | { code: "server-changed" }
   | { code: "left-to-agent" }
+  | { code: "refused-by-agent" }
+  | { code: "no-exit-code" }
+  | { code: "in-background" }
   | {
       code: "agent-asks";
       /**

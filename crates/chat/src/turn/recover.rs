@@ -9,7 +9,9 @@ use crate::turn::state::{Rest, Turns};
 impl Turns {
     /// Closes or suspends the turns of processes that died, and records outcomes for their calls.
     pub(crate) async fn recover(&self) -> Result<()> {
-        let ended = self.routes.main.gate.end_orphans().await?;
+        let gate = &self.routes.main.gate;
+        let mut ended = sayso_hook::end_unreported_calls(gate).await?;
+        ended |= gate.end_orphans().await?;
         let adopted = self.store.adopt_turns().await?;
         for chat_id in &adopted {
             tracing::warn!(chat = chat_id, "taking over from a process that ended");

@@ -41,7 +41,7 @@ fn each_agents_report_becomes_the_outcome() {
                 Cancelled,
                 "",
             ),
-            (Codex, response("built".into()), Succeeded, "built"),
+            (Codex, response("built".into()), OutcomeUnknown, "built"),
             (
                 Codex,
                 response(json!({"content": [{"type": "text", "text": "no"}], "isError": true})),

@@ -109,11 +109,7 @@ fn the_project_is_where_the_session_started_wherever_the_model_has_gone_since() 
             .send(ClaudeCode, inside("src", start("compact")))
             .await;
         for (folder, event, wanted) in [
-            (
-                "src",
-                call("Write", json!({"file_path": "kept/a"})),
-                "none",
-            ),
+            ("src", call("Write", json!({"file_path": "kept/a"})), "none"),
             (
                 "src",
                 call("Write", json!({"file_path": "../kept/a"})),

@@ -41,6 +41,7 @@ export const decisions = {
   "decider.managed": ["Denied by a managed policy", "管理ポリシーで拒否"],
   "decider.invalid": ["Denied because the call is not valid", "呼び出しが正しくないため拒否"],
   "decider.broken-policy": ["Denied because the rules cannot be read", "ルールを読み込めないため拒否"],
+  "decider.refused-by-agent": ["Denied in the agent", "エージェント側で拒否"],
   "decider.left-to-agent": ["Left to the agent", "エージェントに判断を委任"],
   "decider.left-to-prompt": ["Left to the agent’s own prompt", "エージェント自身の確認画面に委任"],
   "decider.not-gated": ["No approval needed", "承認は不要"],
@@ -157,6 +158,18 @@ export const decisions = {
     "Sayso はこの呼び出しを承認も拒否もせず、エージェント自身の権限設定または確認画面に判断を委ねました。",
   ],
   "reason.noRule": ["No rule matches this call.", "この呼び出しに一致するルールはありません。"],
+  "reason.refused-by-agent": [
+    "The call did not run, because it was denied at the agent's own prompt or by its permission settings.",
+    "エージェント自身の確認画面または権限設定で拒否されたため、この呼び出しは実行されませんでした。",
+  ],
+  "reason.no-exit-code": [
+    "The command ran, but the agent did not report whether it succeeded.",
+    "コマンドは実行されましたが、成功したかどうかはエージェントから報告されませんでした。",
+  ],
+  "reason.in-background": [
+    "The agent started this call in the background, and did not report how it ended.",
+    "エージェントはこの呼び出しをバックグラウンドで開始しましたが、その結果は報告されませんでした。",
+  ],
   "reason.managed": ["Managed policy: {{reason}}", "管理ポリシー: {{reason}}"],
 
   "prompt.escalated.now": [

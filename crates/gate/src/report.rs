@@ -1,0 +1,82 @@
+//! Ends a coding agent's call with what is known of its outcome.
+
+use sayso_policy::{Reason, Redactor};
+use sayso_store::Status;
+use serde_json::Value;
+
+use crate::finish::move_and_output;
+use crate::life::{LockedCall, Move};
+use crate::rules::Reading;
+use crate::{Context, Error, Gate, Outcome, Proposal, Result};
+
+/// What Sayso has learned about a call that a coding agent was to run.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Report {
+    /// The agent says how the call ended.
+    Ended(Outcome),
+    /// The call ran, but the agent does not say whether it succeeded.
+    Unconfirmed {
+        /// What the call printed, in the form of an MCP result.
+        output: Option<Value>,
+        /// Why the outcome is not known.
+        why: Reason,
+    },
+    /// The call did not run, because the agent's user or its own permissions denied it.
+    Refused,
+}
+
+impl Gate {
+    /// Ends a running call as `report` says. Returns false if the call was not running.
+    ///
+    /// `proposal` repeats the call, so that its secrets can be masked in the result. It may be left out only if the
+    /// report holds none of the call's output.
+    pub async fn record_report(
+        &self,
+        call_id: &str,
+        proposal: Option<Proposal>,
+        report: Report,
+    ) -> Result<bool> {
+        let (by, output, reason) = match report {
+            Report::Ended(outcome) => {
+                let (by, output) = move_and_output(outcome);
+                (by, output, None)
+            }
+            Report::Unconfirmed { output, why } => (Move::Abandon, output, Some(why)),
+            Report::Refused => (Move::AgentRefuses, None, Some(Reason::RefusedByAgent)),
+        };
+        let seen = self.call_record(call_id).await?;
+        let mut keeps_result = !seen.arguments.is_null();
+        let mut redactor = Redactor::default();
+        if let Some(proposal) = proposal {
+            let context = Context::of(&seen, &[]);
+            let judged = self.judge(Reading::Now, proposal, context).await?;
+            keeps_result &= judged.logs_arguments;
+            redactor = judged.redactor.for_result();
+        }
+
+        let mut locked = loop {
+            match LockedCall::read(&self.store, call_id).await {
+                Err(Error::Store(sayso_store::Error::Locked)) => {}
+                read => break read?,
+            }
+        };
+        let call = &mut locked.call;
+        if call.status != Status::Running {
+            return Ok(false);
+        }
+        if keeps_result {
+            call.result = output.map(|output| redactor.masked(&output));
+        }
+        if let Some(reason) = reason {
+            let mut decision = call.decision.clone().into_inner();
+            decision.cautions.push(reason);
+            (call.decision, _) = Redactor::default().masked_decision(decision, Vec::new(), false);
+        }
+        if by == Move::AgentRefuses {
+            // It was never sent, so no limit counts it.
+            call.started_at = None;
+        }
+        locked.try_advance(by).await
+    }
+}
