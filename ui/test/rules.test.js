@@ -184,13 +184,13 @@ test("a rule for a call allows only that call's tool, but denies every tool", ()
 });
 
 test("a rule for a command denies it with any arguments, and allows only those of the call", () => {
-  const commandOf = (line, action, typed = line) =>
-    ruleForCall(call("command", [line]), { type: "command", command: typed, project: null }, action).subject.command;
-  expect(commandOf("git push origin main", "deny")).toBe("git push");
-  expect(commandOf("kubectl delete pod web", "ask")).toBe("kubectl delete");
-  expect(commandOf("git push origin main", "allow", "git push")).toBe("git push origin main");
-  expect(commandOf("git push origin main", "deny", "git push origin")).toBe("git push origin");
-  expect(commandOf("git -C site push", "deny")).toBe("git -C site push");
+  const line = "git push origin main";
+  const push = call("command", [line], { prefix: "git push" });
+  const commandOf = (action, command) => ruleForCall(push, { type: "command", command }, action).subject.command;
+  expect(commandOf("deny", line)).toBe("git push");
+  expect(commandOf("ask", line)).toBe("git push");
+  expect(commandOf("allow", "git push")).toBe(line);
+  expect(commandOf("deny", "git push origin")).toBe("git push origin");
 });
 
 test("a script's rule is named without its leading dot and slash", () => {

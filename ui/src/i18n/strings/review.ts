@@ -149,10 +149,7 @@ export const review = {
   "offer.project": ["Always allow {{calls}} in this project", "{{calls}}をこのプロジェクトで常に許可"],
   "offer.exact": ["this exact call", "これと同じ呼び出し"],
   "offer.exactCommand": ["this exact command", "これと同じコマンド"],
-  "offer.everyAgent": [
-    "For every coding agent. {{now}}",
-    "すべてのコーディングエージェントに適用されます。{{now}}",
-  ],
+  "offer.everyAgent": ["For every coding agent. {{now}}", "すべてのコーディングエージェントに適用されます。{{now}}"],
   "offer.tool": ["every use of {{tool}}", "{{tool}} のすべての呼び出し"],
   "offer.reads": ["all reading on {{server}}", "{{server}} でのすべての読み取り"],
   "offer.reads-in": ["reading in {{folder}}", "{{folder}} 内の読み取り"],
