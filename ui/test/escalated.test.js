@@ -55,6 +55,7 @@ test("the agent's reason is inert text in a quotation under the agent's name", (
 test("History never says that Sayso asked about or denied a call that it left to the agent", () => {
   expect(deciderText(call(BY_DEFAULT, [LEFT]))).toBe("Left to the agent");
   expect(deciderText(call(ESCALATED, [LEFT]))).toBe("Left to the agent’s own prompt");
+  expect(deciderText(call(ESCALATED, [LEFT], { source: "user" }))).toBe("Approved by you, then the agent asked too");
   const page = markup(Explanation, { call: call(BY_DEFAULT, [LEFT], { status: "denied" }) });
   expect(page).toContain("No rule matches this call.");
   expect(page).not.toMatch(/asks first|could not ask|notice/);

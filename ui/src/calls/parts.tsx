@@ -17,7 +17,7 @@ import { Button } from "../components/controls";
 import { Badge, Notice, type Tone } from "../components/notices";
 import { LongText, Visible } from "../components/Visible";
 import { t } from "../i18n";
-import { isLeftToAgent, reasonText } from "../i18n/words";
+import { isLeftToAgent, reasonText, reasonTextIn } from "../i18n/words";
 import type { Action, Call, Decision, Reason, Status } from "../ipc/bindings";
 import { request } from "../ipc/client";
 import { isObject, showLoosely, stringify } from "../ipc/json";
@@ -72,14 +72,11 @@ const ROUTINE: Reason["code"][] = [
 
 /** A coding agent's own prompt is left to `AgentPrompt`. */
 export function Reasons({ decision }: { decision: Decision }): ReactNode {
-  // The default's action did not happen to a call that was left to its agent.
-  const text = (reason: Reason): string =>
-    reason.code === "default" && isLeftToAgent(decision) ? t("reason.noRule") : reasonText(reason);
   const reasons = [decision.why, ...decision.cautions].filter((reason) => !isPrompt(reason));
   return reasons.map((reason, at) =>
     ROUTINE.includes((reason.code === "managed" ? reason.reason : reason).code) ? (
       <p key={at} className="muted">
-        <Visible text={text(reason)} />
+        <Visible text={reasonTextIn(decision, reason)} />
       </p>
     ) : (
       <Notice key={at} tone="warn" text={reasonText(reason)} />

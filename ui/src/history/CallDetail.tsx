@@ -65,7 +65,7 @@ function Body({ call }: { call: WithRoles<Call> }): ReactNode {
         <details className="fold">
           <summary>{t("history.steps")}</summary>
           <div className="card">
-            <Steps steps={trace.steps} known />
+            <Steps steps={trace.steps} decision={call.decision} known />
           </div>
         </details>
       )}

@@ -111,6 +111,10 @@ export function warningText(kind: WarningKind): string {
 /** Whether Sayso gave no answer, so that a coding agent's own permissions decided. */
 export const isLeftToAgent = ({ cautions }: Decision): boolean => cautions.some(({ code }) => code === "left-to-agent");
 
+/** One of a decision's reasons. The default's action did not happen to a call that was left to its agent. */
+export const reasonTextIn = (decision: Decision, reason: Reason): string =>
+  reason.code === "default" && isLeftToAgent(decision) ? t("reason.noRule") : reasonText(reason);
+
 /** Who allowed or denied a call, or why nobody has. */
 export function deciderText(call: Call): string {
   const { source, status, decision } = call;
@@ -120,6 +124,7 @@ export function deciderText(call: Call): string {
     const hasPrompted = [decision.why, ...decision.cautions].some(
       ({ code }) => code === "escalated" || code === "agent-asks",
     );
+    if (source === "user") return t("decider.user.thenLeft");
     return t(hasPrompted ? "decider.left-to-prompt" : "decider.left-to-agent");
   }
   if (source === "user") {

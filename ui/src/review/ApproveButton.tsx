@@ -72,7 +72,7 @@ function RememberMenu({ review, row }: { review: Review; row: RowState }): React
   });
   const more = { label: t("remember.open"), disabled: !isReady, onSelect: () => setShowsDialog(true) };
   let note: string | undefined;
-  if (preview && !offers.length) note = t("remember.notOffered");
+  if (preview && !offers.length) note = t(approval.escalated ? "prompt.notRemembered" : "remember.notOffered");
   else if (!row.isTicked) note = t("remember.tickFirst");
   else if (review.hidden.includes(row)) note = t("remember.seeFirst");
   const isBatch = review.rows.length > 1;

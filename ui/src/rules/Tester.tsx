@@ -193,7 +193,7 @@ function Outcome({ result: { trial, comparison, is_ungated }, form }: { result: 
         <section className="stack tight">
           <h3>{t("tester.steps")}</h3>
           <div className="card">
-            <Steps steps={steps} known={kind !== null} />
+            <Steps steps={steps} decision={decision} known={kind !== null} />
           </div>
         </section>
       )}

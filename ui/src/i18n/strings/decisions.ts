@@ -28,6 +28,7 @@ export const decisions = {
 
   "decider.user.allow": ["Approved by you", "あなたが承認"],
   "decider.user.edited": ["Edited and approved by you", "あなたが編集して承認"],
+  "decider.user.thenLeft": ["Approved by you, then the agent asked too", "あなたが承認後、エージェントも確認"],
   "decider.user.deny": ["Denied by you", "あなたが拒否"],
   "decider.rule.allow_one": ["Auto-approved by the rule {{rules}}", "ルール{{rules}}で自動承認"],
   "decider.rule.allow": ["Auto-approved by the rules {{rules}}", "ルール{{rules}}で自動承認"],
@@ -195,6 +196,10 @@ export const decisions = {
   "prompt.agent-asks.past": [
     "{{agent}}’s own permission settings asked about this call.",
     "{{agent}} 自身の権限設定により、この呼び出しの確認が求められました。",
+  ],
+  "prompt.notRemembered": [
+    "Sayso does not remember an approval to leave the sandbox. To stop being asked, choose “Create rule” on this call in History.",
+    "サンドボックスの外での実行の承認は記憶されません。確認を省くには、履歴でこの呼び出しの「ルールを作成」を選んでください。",
   ],
   "prompt.reason": ["{{agent}}’s reason, in its own words", "{{agent}} 自身が述べた理由"],
   "prompt.noReason": ["{{agent}} gave no reason.", "{{agent}} は理由を示していません。"],

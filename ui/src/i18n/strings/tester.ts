@@ -331,6 +331,10 @@ export const tester = {
     "No remembered approval covers this call.",
     "この呼び出しに当てはまる記憶した承認はありません。",
   ],
+  "step.remembered.escalated": [
+    "No remembered approval covers a call outside the agent’s sandbox.",
+    "記憶した承認は、エージェントのサンドボックスの外での呼び出しには適用されません。",
+  ],
   "step.remembered.skipped": [
     "Either no approval is needed, or the rule does not accept remembered ones.",
     "承認が不要か、ルールが記憶した承認を受け付けません。",
