@@ -1,6 +1,6 @@
 //! A request to leave an agent's sandbox stays with its call, in every process that decides it again.
 
-use sayso_gate::{Context, Entered, Proposal, Span};
+use sayso_gate::{Context, Proposal, Route, Span};
 use sayso_policy::{Reason, Scope};
 use sayso_store::{HistoryFilter, Status};
 use serde_json::json;
@@ -27,15 +27,9 @@ async fn propose(world: &World, prompt: Option<Reason>) -> String {
         chat_id: None,
         cautions: prompt.into_iter().collect(),
     };
-    match world
-        .gate
-        .enter_for_agent(proposal, context, "ticket")
-        .await
-        .unwrap()
-    {
-        Entered::Running(permit) => permit.call_id().to_owned(),
-        Entered::Recorded { call_id, .. } => call_id,
-    }
+    let gate = &world.gate;
+    let routed = gate.route_call(proposal, context, "ticket", |_| Route::Run);
+    routed.await.unwrap().id
 }
 
 async fn status(world: &World, id: &str) -> (Status, bool) {
