@@ -201,7 +201,7 @@ test("a managed policy that tightens while a hook waits for the database is obey
 
 test("an allowed call's secrets never reach the disk, though another process keeps the log from being emptied", async (t) => {
   const world = new World(t);
-  await world.rules("default_action: allow");
+  await world.rules("rules: [{name: all, action: allow}]");
   const reader = world.spawn("sqlite3", [`${world.data}/sayso.db`], { input: null });
   reader.child.stdin.write("BEGIN; SELECT 'reading' FROM policies;\n");
   await until("it is reading", () => reader.out.includes("reading"));

@@ -119,9 +119,11 @@ class Model {
       if (call.state === "answered") this.happened.add("hook asked again");
       return void (call.state = "waiting");
     }
-    const { decision, err } = await call.run;
-    assert.ok(["allow", "deny"].includes(decision), err);
-    if (decision === "allow")
+    const { code, decision, err } = await call.run;
+    // A default of allow leaves the call to the agent, which may well run it.
+    const isLeft = code === 0 && !decision && this.rules === "allow";
+    assert.ok(isLeft || ["allow", "deny"].includes(decision), err);
+    if (decision !== "deny")
       fs.appendFileSync(this.log, `${JSON.stringify({ instance: "0", values: call.values, round: 1 })}\n`);
     call.state = "ended";
   }
