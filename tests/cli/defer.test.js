@@ -4,7 +4,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
-import { claude, codex, escalating } from "../support/agents.js";
+import { claude, codex, escalating, gemini } from "../support/agents.js";
 import { jsonLines, until, World } from "../support/world.js";
 
 const ALLOW_TOUCH = "rules: [{name: touch, when: {$commands: {starts_with_command: touch}}, action: allow}]";
@@ -178,4 +178,35 @@ test("Claude Code's prompt can be answered in either place, and its own ask rule
   await run.done;
   assert.deepEqual(await world.outcomes(), ["Bash succeeded rule", "Bash succeeded user", "Bash succeeded default"]);
   assert.deepEqual(await waiting(world), []);
+});
+
+test("a patch in one of Codex's command lines is one question", async (t) => {
+  const world = new World(t);
+  await world.rules("rules: []");
+  await openWindow(world);
+  const patch = (file) => `apply_patch <<'E'\n*** Begin Patch\n*** Add File: ${file}\n+a\n*** End Patch\nE`;
+  const cases = [
+    ["--no-defer", "inside"],
+    ["--defer", ".env"],
+    ["--defer", "../outside"],
+  ];
+  for (const [flag, file] of cases) {
+    const agent = await codex(world, [patch(file)], "", [], { sandbox: true });
+    await world.sayso("guard", "codex", flag);
+    const asked = await answerInSayso(world, agent.startWithUser(neverAnswers), () => true);
+    assert.deepEqual([asked.length, fs.existsSync(world.path("project", file))], [1, true], file);
+  }
+});
+
+test("with --defer, Gemini CLI's calls wait only for a rule", async (t) => {
+  const world = new World(t);
+  await world.rules("rules: [{name: folders, when: {$commands: {starts_with_command: mkdir}}, action: ask}]");
+  const agent = await gemini(world, ["touch made", "mkdir folder"]);
+  await world.sayso("guard", "gemini", "--defer");
+  await openWindow(world);
+  const asked = await answerInSayso(world, agent.start(), () => false);
+  assert.deepEqual(
+    [asked.map(({ decision }) => decision.rule), existing(world, "project/made", "project/folder")],
+    [["folders"], ["project/made"]],
+  );
 });

@@ -42,7 +42,8 @@ impl Hook {
         let context = self.context(self.escalation_in_arguments());
         let ticket = self.event.stored_ticket(self.agent);
         let leaves_default = self.defer && !permissions_are_off(self.agent, &self.event);
-        let route = |routing: &Routing<'_>| self.route(routing, leaves_default);
+        let approved = self.approved_command().await?;
+        let route = |routing: &Routing<'_>| self.route(routing, leaves_default, approved.as_ref());
         let routed = self.gate.route_call(proposal(), context, &ticket, route);
         let rules_answer =
             |proposal: &Proposal, decision: &Decision| self.overrides_agent(proposal, decision);

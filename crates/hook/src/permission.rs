@@ -1,5 +1,7 @@
 //! Handles an agent's own prompts. Claude Code and Codex send a `PermissionRequest` just before they ask their user.
 
+use std::time::Duration;
+
 use sayso_apps::Agent;
 use sayso_gate::{Proposal, Route, Routing};
 use sayso_policy::{Decision, Reason};
@@ -35,6 +37,11 @@ impl Hook {
         let prompt = self.prompt();
         let is_escalation = matches!(prompt, Reason::Escalated { .. });
         let earlier = self.earlier_call().await?;
+        // If an editor has answered the prompt already, its call may have ended, and must not get a second row.
+        let mut quit = std::pin::pin!(quit);
+        if earlier.is_none() && is_ready(&mut quit).await {
+            return Ok(Reply::NoOpinion);
+        }
         let is_routine = self.is_routine_prompt(earlier.as_ref());
         // A decision can allow a call outside the sandbox only by a rule that names `$escalated`.
         let rules_answer = |proposal: &Proposal, decision: &Decision| {
@@ -66,7 +73,11 @@ impl Hook {
         let (call, ticket) = match earlier {
             Some(Earlier { ticket, call }) => {
                 let again = gate.route_again(&call.id, proposal, context, &ticket, route);
-                (again.await?, ticket)
+                match again.await {
+                    // The prompt was answered in the agent meanwhile, and the call has ended.
+                    Err(sayso_gate::Error::AlreadyAnswered(_)) => return Ok(Reply::NoOpinion),
+                    routed => (routed?, ticket),
+                }
             }
             None => {
                 let ticket = self.event.stored_ticket(self.agent);
@@ -174,6 +185,11 @@ impl Hook {
         }
         Ok(None)
     }
+}
+
+/// Returns whether `future` completes without waiting.
+async fn is_ready(future: impl Future<Output = ()>) -> bool {
+    tokio::time::timeout(Duration::ZERO, future).await.is_ok()
 }
 
 /// Returns whether a value holds anything but `null`, `false` and empty lists or objects.

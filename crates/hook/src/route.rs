@@ -5,9 +5,11 @@
 use sayso_apps::{Agent, is_imported_rule};
 use sayso_gate::{Proposal, Route, Routing};
 use sayso_policy::{Action, Decision, Definition, Reason, Source, is_preset_rule};
+use sayso_store::Decider;
 
 use crate::codex_turn::Turn;
 use crate::decide::Hook;
+use crate::error::Result;
 use crate::event::Event;
 
 /// Returns whether the agent reports that it neither prompts nor has a sandbox. Gemini CLI reports nothing.
@@ -44,15 +46,52 @@ fn has_no_further_objection(decision: &Decision) -> bool {
         && decision.cautions.iter().all(only_explains)
 }
 
+/// Returns whether `shown` gave every reason for which `decision` asks, other than that no rule matches.
+fn adds_no_reason(decision: &Decision, shown: &Decision) -> bool {
+    let was_shown = |reason: &Reason| {
+        let mut seen = [&shown.why].into_iter().chain(&shown.cautions);
+        matches!(reason, Reason::Default { .. } | Reason::ProtectedPath)
+            || seen.any(|seen| match (seen, reason) {
+                // A safeguard may quote the same file in another form.
+                (Reason::Safeguard { finding: a }, Reason::Safeguard { finding: b }) => {
+                    a.hazard == b.hazard
+                }
+                _ => seen == reason,
+            })
+    };
+    was_shown(&decision.why) && decision.cautions.iter().all(was_shown)
+}
+
 /// The user did not write these rules for Sayso. An imported rule is still in the agent, which knows best what it means.
 fn is_ready_made(rule: &str) -> bool {
     is_preset_rule(rule) || is_imported_rule(rule)
 }
 
 impl Hook {
+    /// Codex sends a patch in a command line as a second call. If this is such a call, and the user has approved the
+    /// command, this returns the decision that they were shown.
+    pub async fn approved_command(&self) -> Result<Option<Decision>> {
+        let Some(command_id) = self.event.command_with_patch() else {
+            return Ok(None);
+        };
+        let ticket = self.event.ticket();
+        let mut running = self.gate.with_agents().await?.into_iter();
+        let Some((_, call_id)) = running.rfind(|(stored, _)| ticket.is_of_call(stored, command_id))
+        else {
+            return Ok(None);
+        };
+        let call = self.gate.call_record(&call_id).await?;
+        Ok((call.decider == Decider::User).then(|| call.decision.into_inner()))
+    }
+
     /// Returns the route of a call that the agent is about to run. With `leaves_default`, the agent gets the calls that
-    /// only the default action asks about.
-    pub fn route(&self, routing: &Routing<'_>, leaves_default: bool) -> Route {
+    /// only the default action asks about. `approved` is what [`Self::approved_command`] gave.
+    pub fn route(
+        &self,
+        routing: &Routing<'_>,
+        leaves_default: bool,
+        approved: Option<&Decision>,
+    ) -> Route {
         let decision = routing.decision;
         if decision.action == Action::Allow {
             return if self.overrides_agent(routing.proposal, decision) {
@@ -61,7 +100,9 @@ impl Hook {
                 Route::Leave
             };
         }
-        if leaves_default && (only_default_asks(decision) || only_preset_limit_asks(routing)) {
+        let has_no_objection = only_default_asks(decision) || only_preset_limit_asks(routing);
+        let is_answered = approved.is_some_and(|shown| adds_no_reason(decision, shown));
+        if (leaves_default && has_no_objection) || is_answered {
             Route::Leave
         } else {
             Route::Ask

@@ -1,12 +1,14 @@
 //! An agent's own prompts, which reach the hook as `PermissionRequest` events.
 
+use std::future::ready;
+
 use sayso_apps::Agent::{self, ClaudeCode, Codex};
 use sayso_policy::{Decision, Reason};
 use sayso_store::{Decider, PREFERENCES, Status};
 use serde_json::{Value, json};
 
 use crate::deferring::{ALLOW_TESTS, read};
-use crate::support::{World, call, shell, with, with_rules};
+use crate::support::{World, call, decision_in, shell, with, with_rules};
 
 const ASK_ABOUT_PUSHES: &str = "rules:
   - {name: pushes, when: {$commands: {starts_with_command: git push}}, action: ask}";
@@ -269,5 +271,46 @@ fn a_question_or_a_plan_is_never_answered() {
             assert_eq!(world.deferring(ClaudeCode, event).await, "none");
         }
         assert!(world.history().await.is_empty());
+    });
+}
+
+#[test]
+fn a_prompt_that_is_not_answered_in_the_window_goes_back_to_the_agent() {
+    with_rules("rules: []", async |world| {
+        world.store.show_window();
+        world.deferring(Codex, shell(Codex, "make")).await;
+        let input = world.input(Codex, escalation("make", "x"));
+        let reply = sayso_hook::run(world.options(Codex), &input, ready(())).await;
+        assert_eq!(decision_in(&reply.unwrap()), "none");
+        assert_eq!(world.statuses().await, [Status::Running]);
+    });
+}
+
+#[test]
+fn a_prompt_that_was_answered_before_the_hook_ran_adds_no_row() {
+    with_rules("rules: []", async |world| {
+        let input = world.input(ClaudeCode, prompt(read("../a")));
+        let reply = sayso_hook::run(world.options(ClaudeCode), &input, ready(())).await;
+        assert_eq!(reply.unwrap(), None);
+        assert!(world.history().await.is_empty());
+    });
+}
+
+#[test]
+fn a_patch_in_an_approved_command_asks_again_only_for_a_new_reason() {
+    let rules = "rules:
+  - {name: vendor, tool: apply_patch, when: {$paths: {under: $project/vendor}}, action: ask}";
+    with_rules(rules, async |world| {
+        for (file, asks_again) in [("a.txt", false), (".env", false), ("vendor/a", true)] {
+            let patch = format!("*** Begin Patch\n*** Add File: {file}\n+a\n*** End Patch");
+            let command = shell(Codex, &format!("apply_patch <<'E'\n{patch}\nE"));
+            let ids = json!({"tool_use_id": file, "permission_mode": "bypassPermissions"});
+            world.answered(Codex, with(command, ids), true).await;
+            let ids = json!({"tool_use_id": "inner", "parent_tool_use_id": file});
+            let inner = with(call("apply_patch", json!({"command": patch})), ids);
+            let input = world.input(Codex, inner);
+            let reply = sayso_hook::run(world.options(Codex), &input, ready(())).await;
+            assert_eq!(reply.unwrap().is_some(), asks_again, "{file}");
+        }
     });
 }
