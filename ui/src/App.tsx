@@ -8,10 +8,12 @@ import {
   MessageSquare,
   Plug,
   Settings,
+  TriangleAlert,
   X,
 } from "lucide-react";
 import { type ComponentType, type ReactNode, useEffect, useLayoutEffect, useSyncExternalStore } from "react";
 import { ProxiedCall } from "./approvals/ProxiedCall";
+import { useAppsNeedAttention } from "./apps/attention";
 import { SaveRulesDialog } from "./calls/SaveRules";
 import { ChatScreen } from "./chat/ChatScreen";
 import { Button, IconButton } from "./components/controls";
@@ -102,6 +104,7 @@ function Rail({ current }: { current: Screen }): ReactNode {
   const waiting =
     (useRead("approvals", { reveal: false }).data?.length ?? 0) + (useRead("questions").data?.length ?? 0);
   useTray(waiting);
+  const appsNeedAttention = useAppsNeedAttention(current === "apps");
   return (
     <nav className="rail" aria-label={t("screens")}>
       {SCREENS.map((screen, at) => {
@@ -117,6 +120,11 @@ function Rail({ current }: { current: Screen }): ReactNode {
             <Icon size={18} strokeWidth={1.75} aria-hidden />
             <span>{t(`screen.${screen}`)}</span>
             {screen === "approvals" && waiting > 0 && <span className="count">{waiting}</span>}
+            {screen === "apps" && appsNeedAttention && (
+              <TriangleAlert className="attention" size={14} role="img" aria-label={t("apps.attention")}>
+                <title>{t("apps.attention")}</title>
+              </TriangleAlert>
+            )}
           </button>
         );
       })}

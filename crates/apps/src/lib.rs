@@ -21,7 +21,8 @@ mod import;
 mod permissions;
 mod server;
 
-pub use agent::Agent;
+pub use agent::health::{GuardState, HookCause, HookHealth, HookProblem};
+pub use agent::{Agent, HookActivity};
 pub use app::{APPS, App};
 pub use config::proxy_line::CLIENT_SECRET_VARIABLE;
 pub use config::syntax::{MAX_CONFIG_BYTES, read_json};

@@ -7,7 +7,8 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
 use sayso_apps::{
     APPS, Agent, AgentHook, App, AppServer, ConfigFile, ConfigReport, GuardOptions, GuardReport,
-    HookReport, ServerReport, agent_hooks, app_servers, config_files, guard, guard_file,
+    GuardState, HookCause, HookHealth, HookReport, ServerReport, agent_hooks, app_servers,
+    config_files, guard, guard_file,
 };
 use serde::Serialize;
 
@@ -97,6 +98,11 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<()> {
         (None, None) => return list(&data_folder, json),
     };
     print_changes(&report, &options, json)?;
+    if let Some(hook) = &report.hook
+        && !options.undo
+    {
+        print_problems(hook.agent, &data_folder);
+    }
     if let Some(name) = &report.unknown_server {
         bail!(
             "there is no server named `{}`. Run `sayso guard` to list each app's servers",
@@ -223,12 +229,6 @@ fn print_hook(report: &HookReport, options: &GuardOptions, json: bool) -> Result
         if json {
             output::json(hook)?;
         }
-        let path = hook.path.display();
-        if hook.switched_off && !options.undo {
-            output::note(format!(
-                "Warning: {path} switches all hooks off, so Sayso cannot guard the agent's own tools. Switch hooks on in that file."
-            ));
-        }
         if report.error.is_none() {
             print_hook_change(report, hook, options);
         }
@@ -238,11 +238,6 @@ fn print_hook(report: &HookReport, options: &GuardOptions, json: bool) -> Result
             "Changed the hook. A backup of the old file is at {}. Restart the agent to apply the change.",
             backup.display()
         ));
-        if report.agent == Agent::Codex && !options.undo {
-            output::note(
-                "Codex skips the hook until you trust it, and again after any change to it. Open Codex, type /hooks, and trust Sayso's hook.",
-            );
-        }
     }
     if let Some(error) = &report.error {
         output::note(format!(
@@ -277,12 +272,30 @@ fn print_hook_change(report: &HookReport, hook: &AgentHook, options: &GuardOptio
             }
         }
     } else if hook.guarded {
-        output::note(format!("{app}'s own tools are already guarded."));
+        output::note(format!(
+            "The hook that guards {app}'s own tools is already installed."
+        ));
     } else {
         output::note(format!("{app}'s own tools are not guarded."));
     }
     if !options.undo {
         print_mode(hook, report.defers, options);
+    }
+}
+
+/// Says what still keeps the agent from running its hook.
+fn print_problems(agent: Agent, data_folder: &Path) {
+    let Ok(hook) = AgentHook::of(agent, data_folder) else {
+        return;
+    };
+    for problem in HookHealth::of(&hook, data_folder, &[]).problems {
+        // A dry run has just listed these as what it would repair.
+        if !matches!(
+            problem.cause,
+            HookCause::Broken { .. } | HookCause::Outdated { .. }
+        ) {
+            output::note(format!("Warning: {}", inline(&problem.message)));
+        }
     }
 }
 
@@ -342,7 +355,7 @@ fn list(data_folder: &Path, json: bool) -> Result<()> {
         "Sayso found no other app with MCP servers. To guard a config file in an unusual place, run `sayso guard --file FILE`.",
         |row| match row {
             Row::Server(row) => server_columns(row),
-            Row::Hook(hook) => hook_columns(hook),
+            Row::Hook(hook) => hook_columns(hook, data_folder),
         },
     )
 }
@@ -364,14 +377,21 @@ fn server_columns(ServerRow { file, server }: &ServerRow) -> [String; 4] {
     [file.app.clone(), server.name.clone(), place, state]
 }
 
-fn hook_columns(hook: &AgentHook) -> [String; 4] {
+fn hook_columns(hook: &AgentHook, data_folder: &Path) -> [String; 4] {
     let repair = format!("To repair it, run `sayso guard {}`", hook.agent);
     let guarded = if hook.defers {
         "guarded, keeps its own permissions"
     } else {
         "guarded"
     };
+    let health = HookHealth::of(hook, data_folder, &[]);
     let state = match hook.defects.first() {
+        _ if hook.guarded && health.state == GuardState::NotWorking => {
+            "not guarded, although the hook is installed. Run `sayso doctor` to see why".to_owned()
+        }
+        _ if health.state == GuardState::PartlyGuarded => {
+            "partly guarded. Run `sayso doctor` to see why".to_owned()
+        }
         None if hook.guarded => guarded.to_owned(),
         None => "not guarded".to_owned(),
         Some(_) if hook.guarded => format!("{guarded}, but the hook is out of date. {repair}"),

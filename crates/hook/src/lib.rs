@@ -17,6 +17,7 @@ mod reply;
 mod response;
 mod route;
 mod run;
+mod seen;
 mod ticket;
 mod tools;
 mod transcript;

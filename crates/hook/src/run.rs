@@ -67,6 +67,7 @@ pub async fn run(
     // Preparing the redactor and opening the store each take a few milliseconds while the agent waits, so they overlap.
     std::thread::spawn(Redactor::prepare);
     let store = Store::open(options.data).await?;
+    crate::seen::note_event(agent, &event, store.folder());
     if event.mcp_names().is_some() {
         let servers = agent.servers(Path::new(&event.cwd), store.folder());
         if event.mcp_context.is_none()

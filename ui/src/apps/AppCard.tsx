@@ -1,5 +1,6 @@
 import { TriangleAlert } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import { lastEventText, modeName } from "../calls/hookText";
 import { shortPath } from "../calls/shortPath";
 import { summaryText } from "../calls/summary";
 import { Button } from "../components/controls";
@@ -7,15 +8,16 @@ import { Notice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { joinSentences, timeText } from "../i18n/words";
-import type { AppStatus, Call, WithRoles } from "../ipc/bindings";
+import type { Call, WithRoles } from "../ipc/bindings";
 import { AppDetails } from "./AppDetails";
 import { changesFor } from "./changes";
-import { coverageOf } from "./coverage";
+import { type App, canRepair, coverageOf, isRunning, modeSentences } from "./coverage";
 import { GuardDialog, type GuardRequest } from "./GuardDialog";
+import { HookDialog } from "./HookDialog";
 import { StateBadge } from "./StateBadge";
 
 interface Props {
-  app: AppStatus;
+  app: App;
   /** The latest call under each of the app's client names. */
   lastCalls: WithRoles<Call>[];
   /** The app is only a config file that the user opened, so Sayso does not know its name. */
@@ -24,12 +26,15 @@ interface Props {
 
 export function AppCard({ app, lastCalls, isFile }: Props): ReactNode {
   const [request, setRequest] = useState<GuardRequest>();
+  const [hookPurpose, setHookPurpose] = useState<"repair" | "mode">();
   const [backups, setBackups] = useState<string[]>();
   const [showsDetails, setShowsDetails] = useState(false);
-  const { state, summary, gaps, unreadable, hook } = coverageOf(app, lastCalls);
+  const { state, summary, gaps, unreadable, hook } = coverageOf(app);
+  const { settings, health } = app.hook ?? {};
+  const needsRepair = !!app.hook && canRepair(app.hook);
   const canStop = changesFor(app, "stop").length > 0;
-  // A working hook sees calls to servers too, so putting those behind the proxy is left to the details.
-  const canStart = changesFor(app, "start").length > 0 && hook?.state !== "guarded";
+  // An installed hook sees calls to servers too, so putting those behind the proxy is left to the details.
+  const canStart = changesFor(app, "start").length > 0 && !settings?.present;
   const [lastCall] = lastCalls.toSorted((one, other) => other.seq - one.seq);
   return (
     <section className="card app stack tight" aria-label={app.name}>
@@ -40,8 +45,16 @@ export function AppCard({ app, lastCalls, isFile }: Props): ReactNode {
         <StateBadge state={state} />
         <div className="row app-actions">
           {canStop && (
-            <Button look={canStart ? "quiet" : undefined} onClick={() => setRequest({ direction: "stop" })}>
+            <Button
+              look={canStart || needsRepair ? "quiet" : undefined}
+              onClick={() => setRequest({ direction: "stop" })}
+            >
               {t("guard.stop")}
+            </Button>
+          )}
+          {needsRepair && (
+            <Button look="primary" onClick={() => setHookPurpose("repair")}>
+              {t("hook.repair")}
             </Button>
           )}
           {canStart && (
@@ -73,6 +86,21 @@ export function AppCard({ app, lastCalls, isFile }: Props): ReactNode {
           detail={backups.map((path) => t("guard.backup", { path: shortPath(path) })).join("\n")}
         />
       )}
+      {settings?.present && health && (
+        <>
+          <div className="row wrap">
+            <span>{t("mode.is", { mode: modeName(health.defers) })}</span>
+            <Button onClick={() => setHookPurpose("mode")}>{t("hook.changeMode")}</Button>
+          </div>
+          {isRunning(hook) && <p className="hint">{joinSentences(modeSentences(settings, health.defers))}</p>}
+          <p className="hint">
+            {joinSentences([
+              lastEventText(health),
+              !health.last_event && isRunning(hook) && t("hook.tryIt", { app: app.name }),
+            ])}
+          </p>
+        </>
+      )}
       {lastCall && (
         <p className="clip hint">
           <Visible
@@ -86,6 +114,15 @@ export function AppCard({ app, lastCalls, isFile }: Props): ReactNode {
         {showsDetails && <AppDetails app={app} hook={hook} onRequest={setRequest} />}
       </details>
       {request && <GuardDialog {...request} app={app} onDone={setBackups} onClose={() => setRequest(undefined)} />}
+      {hookPurpose && settings && health && (
+        <HookDialog
+          purpose={hookPurpose}
+          hook={settings}
+          health={health}
+          onDone={setBackups}
+          onClose={() => setHookPurpose(undefined)}
+        />
+      )}
     </section>
   );
 }

@@ -5,14 +5,14 @@ import { grantsText } from "../components/Grants";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { entryFaultText, troubleText } from "../i18n/words";
-import type { AppServerStatus, AppStatus } from "../ipc/bindings";
+import type { AppServerStatus } from "../ipc/bindings";
 import { type Change, changesFor } from "./changes";
-import { type PartState, serverState } from "./coverage";
+import { type App, type PartState, serverState } from "./coverage";
 import type { GuardRequest } from "./GuardDialog";
 import { StateBadge } from "./StateBadge";
 
 interface Props {
-  app: AppStatus;
+  app: App;
   hook: PartState | null;
   onRequest: (request: GuardRequest) => void;
 }

@@ -7,11 +7,14 @@ import { Empty, Header } from "../components/layout";
 import { ProblemNotice } from "../components/notices";
 import { t } from "../i18n";
 import { joinSentences, listText } from "../i18n/words";
-import type { AppStatus } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
+import { refresh } from "../ipc/refresh";
 import { attempt } from "../state/toasts";
 import { AppCard } from "./AppCard";
-import { refreshApps } from "./refreshApps";
+import type { App } from "./coverage";
+
+/** The user may fix a hook in a terminal beside this window, and no event says so. */
+const CHECK_HOOKS_MS = 3000;
 
 /** The config files that the user has opened by hand, newest first. They are listed until Sayso quits. */
 const useOpenedFiles = create<{ paths: string[] }>(() => ({ paths: [] }));
@@ -21,34 +24,34 @@ async function openFile(): Promise<void> {
   if (path) useOpenedFiles.setState(({ paths }) => ({ paths: [...new Set([path, ...paths])] }));
 }
 
-function isFound(app: AppStatus): boolean {
+function isFound(app: App): boolean {
   return app.hook !== null || app.configs.length > 0;
 }
 
 export default function AppsScreen(): ReactNode {
   const apps = useRead("apps", undefined, { fleeting: true });
-  const found = apps.data?.filter(isFound) ?? [];
+  const hooks = useRead("hooks", undefined, { everyMs: CHECK_HOOKS_MS });
+  const all =
+    apps.data?.map((app) => ({ ...app, hook: hooks.data?.find((hook) => hook.app === app.name) ?? null })) ?? [];
+  const found = all.filter(isFound);
   const clients = found.flatMap((app) => app.clients);
   const lastCalls = useRead("last_calls", { clients }, { enabled: !!apps.data, keep: true, fleeting: true });
   const knownPaths = found.flatMap((app) => app.configs.map(({ path }) => path));
   const openedPaths = useOpenedFiles(({ paths }) => paths).filter((path) => !knownPaths.includes(path));
-  useEffect(() => {
-    window.addEventListener("focus", refreshApps);
-    return () => window.removeEventListener("focus", refreshApps);
-  }, []);
+  // The sidebar may have read the hooks long ago.
+  useEffect(() => void refresh("hooks"), []);
 
-  const missing = apps.data?.filter((app) => !isFound(app)).map((app) => app.name) ?? [];
+  const missing = all.filter((app) => !isFound(app)).map((app) => app.name);
   const missingNames = { apps: listText(missing, "conjunction"), count: missing.length };
   const isEmpty = !found.length && !openedPaths.length;
   const openButton = <Button onClick={() => attempt(openFile())}>{t("apps.pick")}</Button>;
-  // The cards wait for the last calls, because an app's state can depend on them.
-  const isReady = apps.data && !lastCalls.isPending;
+  const isReady = apps.data && hooks.isFetchedAfterMount && !lastCalls.isPending;
   return (
     <div className="pane">
       <Header title={t("screen.apps")}>{isReady && !isEmpty && openButton}</Header>
       <div className="page stack apps">
         <p>{t("apps.intro")}</p>
-        <ProblemNotice error={apps.error ?? lastCalls.error} />
+        <ProblemNotice error={apps.error ?? hooks.error ?? lastCalls.error} />
         {isReady && isEmpty && (
           <Empty
             icon={AppWindow}

@@ -9,8 +9,10 @@ import { NotKept } from "../components/NotKept";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { listText } from "../i18n/words";
-import type { AgentHook, AppServer, AppStatus } from "../ipc/bindings";
+import type { AgentHook, AppServer } from "../ipc/bindings";
 import { applyChanges, type Change, changesFor, type Direction } from "./changes";
+import type { App } from "./coverage";
+import { ModeChoice } from "./HookDialog";
 import { refreshApps } from "./refreshApps";
 
 export interface GuardRequest {
@@ -20,7 +22,7 @@ export interface GuardRequest {
 }
 
 interface Props extends GuardRequest {
-  app: AppStatus;
+  app: App;
   onDone: (backups: string[]) => void;
   onClose: () => void;
 }
@@ -29,12 +31,15 @@ interface Props extends GuardRequest {
 export function GuardDialog({ app, direction, only, onDone, onClose }: Props): ReactNode {
   const [ticked, setTicked] = useState<Record<string, boolean>>({});
   const [confined, setConfined] = useState<string[]>([]);
+  const [defer, setDefer] = useState(true);
   const isStart = direction === "start";
   const changes = changesFor(app, direction).filter(({ id }) => !only || id === only);
   // A project's config is often committed, and guarding writes this computer's paths into it.
   const isOptional = ({ server }: Change): boolean => isStart && !only && !!app.hook?.settings && !!server?.project;
   const chosen = changes.filter((change) => ticked[change.id] ?? !isOptional(change));
-  const work = (): Promise<void> => applyChanges(chosen, direction, confined).then(onDone).finally(refreshApps);
+  const newHook = isStart ? chosen.find(({ hook }) => hook)?.hook : undefined;
+  const work = (): Promise<void> =>
+    applyChanges(chosen, direction, { confined, defer }).then(onDone).finally(refreshApps);
   return (
     <Dialog
       size="wide"
@@ -48,7 +53,9 @@ export function GuardDialog({ app, direction, only, onDone, onClose }: Props): R
       }}
     >
       <p className="muted">{t(`guard.${direction}Hint`)}</p>
-      {isStart && chosen.some(({ hook }) => hook?.agent === "codex") && <Notice text={t("guard.trust")} />}
+      {newHook?.agent === "codex" && <Notice text={t("guard.trust")} />}
+      {newHook && <ModeChoice hook={newHook} defers={defer} onChange={setDefer} />}
+      {isStart && !app.hook && <p className="muted">{t("coverage.builtInTools")}</p>}
       {changes.map((change) => (
         <div key={change.id} className="guard-change stack tight">
           <Check value={chosen.includes(change)} onChange={(on) => setTicked({ ...ticked, [change.id]: on })}>
@@ -62,7 +69,7 @@ export function GuardDialog({ app, direction, only, onDone, onClose }: Props): R
           {isOptional(change) && <p className="hint">{t("guard.projectServer")}</p>}
           {chosen.includes(change) &&
             (change.hook ? (
-              <HookChange hook={change.hook} direction={direction} />
+              <HookChange hook={change.hook} direction={direction} defer={defer} />
             ) : (
               <ServerChange
                 server={change.server}
@@ -88,14 +95,15 @@ function placeOf({ path, server }: Change): string {
   return [shortPath(path), project].filter(Boolean).join(" · ");
 }
 
-function HookChange({ hook, direction }: { hook: AgentHook; direction: Direction }): ReactNode {
+function HookChange({ hook, direction, defer }: { hook: AgentHook; direction: Direction; defer: boolean }): ReactNode {
   // The command of an incomplete hook is the one that would replace it, so it is not shown as the one to remove.
   const showsCommand = direction === "start" || hook.guarded;
+  const newCommand = defer ? hook.deferring_command : hook.deciding_command;
   return (
     <>
       {showsCommand && (
         <pre className="well">
-          <Visible text={hook.command} />
+          <Visible text={direction === "start" ? newCommand : hook.command} />
         </pre>
       )}
       <p className="hint">

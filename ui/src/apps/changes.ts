@@ -1,7 +1,8 @@
 // Lists and makes the changes to an app's settings that guard it or stop guarding it.
 
-import type { AgentHook, AppServer, AppStatus, Grants } from "../ipc/bindings";
+import type { AgentHook, AppServer, Grants } from "../ipc/bindings";
 import { request } from "../ipc/client";
+import type { App } from "./coverage";
 
 export type Direction = "start" | "stop";
 
@@ -9,11 +10,10 @@ export type Change = { id: string; path: string } & (
   { hook: AgentHook; server?: undefined } | { server: AppServer; hook?: undefined }
 );
 
-export function changesFor(app: AppStatus, direction: Direction): Change[] {
+export function changesFor(app: App, direction: Direction): Change[] {
   const changes: Change[] = [];
   const hook = app.hook?.settings;
-  if (hook && (direction === "start" ? !hook.guarded : hook.present))
-    changes.push({ id: "hook", path: hook.path, hook });
+  if (hook && hook.present === (direction === "stop")) changes.push({ id: "hook", path: hook.path, hook });
   for (const { path, servers } of app.configs) {
     for (const { entry } of servers) {
       if (entry.obstacle || entry.guarded !== (direction === "stop")) continue;
@@ -23,8 +23,19 @@ export function changesFor(app: AppStatus, direction: Direction): Change[] {
   return changes;
 }
 
-/** Makes the changes, and returns the paths of the backups. `confined` has the ids of the changes that also confine. */
-export async function applyChanges(changes: Change[], direction: Direction, confined: string[]): Promise<string[]> {
+export interface Choices {
+  /** The ids of the changes that also confine. */
+  confined: string[];
+  /** Whether a new hook keeps the agent's own permissions. */
+  defer: boolean;
+}
+
+/** Makes the changes, and returns the paths of the backups. */
+export async function applyChanges(
+  changes: Change[],
+  direction: Direction,
+  { confined, defer }: Choices,
+): Promise<string[]> {
   const steps: (() => Promise<string>)[] = [];
   for (const path of new Set(changes.filter(({ server }) => server).map((change) => change.path))) {
     const ids: string[] = [];
@@ -37,7 +48,8 @@ export async function applyChanges(changes: Change[], direction: Direction, conf
     steps.push(() => request("toggle_guards", { path, ids, confined: grants }));
   }
   const hook = changes.find((change) => change.hook)?.hook;
-  if (hook) steps.push(() => request("set_hook", { agent: hook.agent, wanted: direction === "start" }));
+  if (hook && direction === "start") steps.push(() => request("install_hook", { agent: hook.agent, defer }));
+  if (hook && direction === "stop") steps.push(() => request("set_hook", { agent: hook.agent, wanted: false }));
   // One file can hold both servers and hooks. To restore it byte for byte, undoing has to go in the reverse order.
   if (direction === "stop") steps.reverse();
   const backups: string[] = [];

@@ -6,6 +6,7 @@ import { chat } from "./strings/chat";
 import { common } from "./strings/common";
 import { decisions } from "./strings/decisions";
 import { history } from "./strings/history";
+import { hooks } from "./strings/hooks";
 import { newRule } from "./strings/newRule";
 import { problems } from "./strings/problems";
 import { review } from "./strings/review";
@@ -24,6 +25,7 @@ export const STRINGS = {
   ...common,
   ...decisions,
   ...history,
+  ...hooks,
   ...newRule,
   ...problems,
   ...review,

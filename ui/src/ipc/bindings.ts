@@ -225,7 +225,7 @@ export type AppServerStatus = {
 };
 
 /**
- * An app that Sayso can guard. If it has neither a hook nor a config, it was not found on this computer.
+ * An app that Sayso can guard.
  */
 export type AppStatus = {
   name: string;
@@ -233,10 +233,6 @@ export type AppStatus = {
    * The names under which History lists the app's calls.
    */
   clients: Array<string>;
-  /**
-   * Only a coding agent can have a hook.
-   */
-  hook: HookStatus | null;
   configs: Array<ConfigStatus>;
 };
 
@@ -733,13 +729,26 @@ export type Checkup = {
    * What is wrong. Absent if the check passed.
    */
   ailment: Ailment | null;
+  /**
+   * For a coding agent, the state and the mode of its hook, its last event, and each problem with its fix.
+   */
+  hook?: HookHealth;
 };
 
 /**
  * The kinds of thing that `sayso doctor` checks.
  */
 export type CheckupSubject =
-  "data" | "rules" | "keychain" | "key-file" | "provider" | "server" | "guard" | "managed" | "collector";
+  | "data"
+  | "rules"
+  | "keychain"
+  | "key-file"
+  | "provider"
+  | "server"
+  | "guard"
+  | "managed"
+  | "collector"
+  | "unguarded-agent";
 
 /**
  * An OpenTelemetry collector that history is sent to.
@@ -1769,6 +1778,11 @@ export type Grants = {
 };
 
 /**
+ * How far a coding agent's own tools are guarded, from best to worst.
+ */
+export type GuardState = "guarded" | "partly-guarded" | "not-working" | "not-installed";
+
+/**
  * One thing that a safeguard objects to. It displays as the rest of a sentence that starts with "this".
  */
 export type Hazard =
@@ -1864,6 +1878,105 @@ export type HistoryFilter = {
 };
 
 /**
+ * Why an installed hook does not guard an agent, or needs attention.
+ */
+export type HookCause =
+  | {
+      code: "broken";
+      /**
+       * What is wrong with the entry.
+       */
+      defects: Array<HookDefect>;
+    }
+  | {
+      code: "outdated";
+      /**
+       * What the entry lacks.
+       */
+      defects: Array<HookDefect>;
+    }
+  | {
+      code: "other-data";
+      /**
+       * The folder that it uses.
+       */
+      folder: string;
+    }
+  | { code: "no-data-folder" }
+  | {
+      code: "switched-off";
+      /**
+       * The file that has the setting.
+       */
+      file: string;
+      /**
+       * The setting's name.
+       */
+      setting: string;
+      /**
+       * The project that it applies to. Absent if it applies everywhere.
+       */
+      project: string | null;
+    }
+  | {
+      code: "managed";
+      /**
+       * The file that has the setting.
+       */
+      file: string;
+      /**
+       * The setting's name.
+       */
+      setting: string;
+    }
+  | {
+      code: "ignored-file";
+      /**
+       * The file that holds the hook.
+       */
+      file: string;
+      /**
+       * The first line that the agent cannot read.
+       */
+      line: number;
+    }
+  | {
+      code: "cannot-check";
+      /**
+       * That file.
+       */
+      file: string;
+    }
+  | {
+      code: "untrusted";
+      /**
+       * The events whose hooks Codex skips.
+       */
+      events: Array<string>;
+    }
+  | {
+      code: "trust-outdated";
+      /**
+       * The events whose hooks Codex skips.
+       */
+      events: Array<string>;
+    }
+  | {
+      code: "disabled";
+      /**
+       * The events whose hooks Codex skips.
+       */
+      events: Array<string>;
+    }
+  | {
+      code: "untrusted-folder";
+      /**
+       * That folder.
+       */
+      project: string;
+    };
+
+/**
  * A flaw in an installed hook, which guarding the agent again repairs. It displays as an English clause.
  */
 export type HookDefect =
@@ -1904,29 +2017,73 @@ export type HookDefect =
   | { code: "duplicates" };
 
 /**
+ * Whether a coding agent is really guarded, and how to fix it if not.
+ */
+export type HookHealth = {
+  /**
+   * The agent that was checked.
+   */
+  agent: Agent;
+  /**
+   * What the problems add up to.
+   */
+  state: GuardState;
+  /**
+   * Whether the hook keeps the agent's own permissions.
+   */
+  defers: boolean;
+  /**
+   * When the agent last ran the hook, in RFC 3339. Absent if it has not done so yet.
+   */
+  last_event: string | null;
+  /**
+   * What is wrong, with the worst first.
+   */
+  problems: Array<HookProblem>;
+};
+
+/**
+ * One thing that is wrong with an installed hook.
+ */
+export type HookProblem = {
+  /**
+   * What is wrong.
+   */
+  cause: HookCause;
+  /**
+   * The state that the agent would be in if this were its only problem.
+   */
+  state: GuardState;
+  /**
+   * What is wrong and how to fix it in a terminal, in English.
+   */
+  message: string;
+};
+
+/**
  * A coding agent's hook, whether or not it is installed.
  */
 export type HookStatus = {
+  /**
+   * The agent's name for display.
+   */
+  app: string;
   /**
    * The file that holds the agent's hooks.
    */
   path: string;
   /**
-   * When that file was last changed, in milliseconds since 1970.
-   */
-  changed_at: number | null;
-  /**
    * Absent if there is a `problem`.
    */
   settings: AgentHook | null;
   /**
+   * Absent if there is a `problem`.
+   */
+  health: HookHealth | null;
+  /**
    * Why the file cannot be read.
    */
   problem: Problem | null;
-  /**
-   * What is wrong with the command of an installed hook.
-   */
-  ailment: Ailment | null;
 };
 
 /**
@@ -4370,6 +4527,7 @@ export type Commands = {
   cannot_confine: { payload: undefined; result: ConfineError | null };
   propose_grants: { payload: { draft: ServerDraft }; result: Grants | null };
   confine_server: { payload: { name: string; grants: Grants | null }; result: null };
+  hooks: { payload: undefined; result: Array<HookStatus> };
   apps: { payload: undefined; result: Array<AppStatus> };
   last_calls: { payload: { clients: Array<string> }; result: Array<WithRoles<Call>> };
   set_hook: { payload: { agent: Agent; wanted: boolean }; result: string };

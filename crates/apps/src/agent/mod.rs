@@ -1,6 +1,8 @@
 //! The coding agents whose own tools a hook can guard.
 
+pub(crate) mod health;
 mod identity;
+mod seen;
 mod servers;
 
 use std::fmt;
@@ -10,6 +12,7 @@ use sayso_core::app_files::{self, AppFiles};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+pub use self::seen::HookActivity;
 use self::servers::AgentServers;
 use crate::app::App;
 

@@ -4,6 +4,7 @@
 
 mod agents;
 mod guard;
+mod health;
 mod home;
 mod hook_commands;
 mod hook_repair;

@@ -1,42 +1,24 @@
-//! What the Apps screen shows: the hook and the MCP servers of each app, with the checks of `sayso doctor` applied.
+//! What the Apps screen shows: the MCP servers of each app, with the checks of `sayso doctor` applied.
 
 use std::path::{Path, PathBuf};
-use std::time::UNIX_EPOCH;
 
-use sayso_apps::{APPS, Agent, AgentHook, AppServer, app_servers, config_files};
+use sayso_apps::{APPS, AppServer, app_servers, config_files};
 use sayso_gate::Call;
 use sayso_store::HistoryFilter;
 use serde::Serialize;
 use ts_rs::TS;
 
-use super::doctor::{Ailment, check_guard, check_hook_command};
+use super::doctor::{Ailment, check_guard};
 use crate::error::{Problem, Result};
 use crate::sayso::Parts;
 
-/// An app that Sayso can guard. If it has neither a hook nor a config, it was not found on this computer.
+/// An app that Sayso can guard.
 #[derive(Debug, Serialize, TS)]
 pub(crate) struct AppStatus {
     name: String,
     /// The names under which History lists the app's calls.
     clients: Vec<String>,
-    /// Only a coding agent can have a hook.
-    hook: Option<HookStatus>,
     configs: Vec<ConfigStatus>,
-}
-
-/// A coding agent's hook, whether or not it is installed.
-#[derive(Debug, Serialize, TS)]
-pub(crate) struct HookStatus {
-    /// The file that holds the agent's hooks.
-    path: PathBuf,
-    /// When that file was last changed, in milliseconds since 1970.
-    changed_at: Option<u64>,
-    /// Absent if there is a `problem`.
-    settings: Option<AgentHook>,
-    /// Why the file cannot be read.
-    problem: Option<Problem>,
-    /// What is wrong with the command of an installed hook.
-    ailment: Option<Ailment>,
 }
 
 /// The MCP servers in one config file of another app.
@@ -71,17 +53,9 @@ pub(crate) async fn app_statuses(data_folder: &Path) -> Vec<AppStatus> {
                 configs.push(ConfigStatus::read(&file.path, data_folder).await);
             }
         }
-        let mut hook = None;
-        if let Some(agent) = Agent::of(app)
-            && let Some(path) = agent.hook_file()
-            && (!configs.is_empty() || path.parent().is_some_and(Path::is_dir))
-        {
-            hook = Some(HookStatus::read(agent, path, data_folder).await);
-        }
         statuses.push(AppStatus {
             name: app.name.to_owned(),
             clients: app.client_names().iter().map(ToString::to_string).collect(),
-            hook,
             configs,
         });
     }
@@ -99,28 +73,6 @@ pub(crate) async fn last_calls(parts: &Parts, clients: Vec<String>) -> Result<Ve
         calls.extend(parts.history.history(&filter, None, 1).await?);
     }
     Ok(calls)
-}
-
-impl HookStatus {
-    async fn read(agent: Agent, path: PathBuf, data_folder: &Path) -> Self {
-        let mut status = Self {
-            changed_at: modified_millis(&path),
-            path,
-            settings: None,
-            problem: None,
-            ailment: None,
-        };
-        match AgentHook::of(agent, data_folder) {
-            Ok(hook) => {
-                if hook.guarded {
-                    status.ailment = check_hook_command(&hook.command, data_folder).await;
-                }
-                status.settings = Some(hook);
-            }
-            Err(error) => status.problem = Some(error.into()),
-        }
-        status
-    }
 }
 
 impl ConfigStatus {
@@ -146,9 +98,4 @@ impl ConfigStatus {
         }
         status
     }
-}
-
-fn modified_millis(path: &Path) -> Option<u64> {
-    let modified = path.metadata().ok()?.modified().ok()?;
-    u64::try_from(modified.duration_since(UNIX_EPOCH).ok()?.as_millis()).ok()
 }

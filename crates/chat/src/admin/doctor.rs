@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
+use sayso_apps::{GuardState, HookCause, HookDefect, HookHealth};
 use sayso_gate::Gate;
-use sayso_mcp::{
-    AppServer, ConfigFile, Hub, Trouble, agent_hooks, app_servers, config_files, has_program,
-};
+use sayso_mcp::{AppServer, ConfigFile, Hub, Trouble, app_servers, config_files, has_program};
 use sayso_store::{Collection, KeyHome, Store};
 use serde::Serialize;
 use ts_rs::TS;
 
 use crate::admin::collectors::Collectors;
+use crate::admin::hooks::{HookStatus, hook_statuses};
 use crate::admin::providers::{ProviderDraft, Providers};
 use crate::error::{Error, Problem, Result};
 
@@ -24,6 +24,10 @@ pub struct Checkup {
     pub name: String,
     /// What is wrong. Absent if the check passed.
     pub ailment: Option<Ailment>,
+    /// For a coding agent, the state and the mode of its hook, its last event, and each problem with its fix.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub hook: Option<HookHealth>,
 }
 
 /// The kinds of thing that `sayso doctor` checks.
@@ -50,6 +54,8 @@ pub enum Subject {
     Managed,
     /// History reaches a collector.
     Collector,
+    /// A coding agent is set up on this computer, and has no hook. That is the user's choice, so it is no fault.
+    UnguardedAgent,
 }
 
 /// Why a check failed. Each message says how to fix it.
@@ -76,7 +82,7 @@ pub enum Ailment {
     BrokenRules,
     /// A guard runs a `sayso` that no longer exists.
     #[error(
-        "the app is set to run {program}, which does not exist. Run `sayso guard APP --undo`, and then guard the app again"
+        "the app is set to run {program}, which does not exist. Run `sayso guard APP` to repair it"
     )]
     ProxyGone {
         /// The path in the other app's config.
@@ -114,7 +120,23 @@ impl Checkup {
             subject,
             name: name.to_string(),
             ailment,
+            hook: None,
         }
+    }
+
+    fn of_hook(status: HookStatus) -> Self {
+        let name = format!("{}: hook", status.app);
+        let Some(health) = status.health else {
+            let name = format!("{name} in {}", status.path.display());
+            return Self::new(Subject::Guard, name, status.problem.map(ailment_of));
+        };
+        let mut checkup = match health.state {
+            GuardState::NotInstalled => Self::new(Subject::UnguardedAgent, status.app, None),
+            GuardState::Guarded => Self::new(Subject::Guard, name, None),
+            _ => Self::new(Subject::Guard, name, Some(hook_ailment(&health))),
+        };
+        checkup.hook = Some(health);
+        checkup
     }
 
     /// The result of checking the data folder. It needs no open database, so it can report that opening failed.
@@ -127,6 +149,29 @@ fn ailment_of(error: impl Into<Problem>) -> Ailment {
     Ailment::Problem {
         problem: error.into(),
     }
+}
+
+/// Sums up a hook's problems as one ailment. [`Checkup::hook`] has each of them.
+fn hook_ailment(health: &HookHealth) -> Ailment {
+    let specific = health
+        .problems
+        .iter()
+        .find_map(|problem| match &problem.cause {
+            HookCause::Broken { defects, .. } => match defects.first()? {
+                HookDefect::ProgramGone { program } | HookDefect::NotExecutable { program } => {
+                    Some(Ailment::ProxyGone {
+                        program: program.clone(),
+                    })
+                }
+                _ => None,
+            },
+            HookCause::OtherData { folder, .. } => Some(Ailment::OtherData {
+                folder: folder.clone(),
+            }),
+            HookCause::NoDataFolder => Some(Ailment::NoDataFolder),
+            _ => None,
+        });
+    specific.unwrap_or(Ailment::HookOff)
 }
 
 #[derive(Clone)]
@@ -163,21 +208,8 @@ impl Doctor {
                 )),
             }
         }
-        for hook in agent_hooks(self.store.folder())
-            .into_iter()
-            .filter_map(|(_, hook)| hook.ok())
-            .filter(|hook| hook.present)
-        {
-            let mut ailment = check_hook_command(&hook.command, self.store.folder()).await;
-            if ailment.is_none() && (hook.switched_off || !hook.guarded) {
-                ailment = Some(Ailment::HookOff);
-            }
-            found.push(Checkup::new(
-                Subject::Guard,
-                format!("{}: hook", hook.app),
-                ailment,
-            ));
-        }
+        let hooks = hook_statuses(&self.store).await;
+        found.extend(hooks.into_iter().map(Checkup::of_hook));
         found
     }
 
@@ -273,17 +305,6 @@ async fn check_sayso(program: String, data_folder: Option<String>, ours: &Path) 
         None if is_moved => Some(Ailment::NoDataFolder),
         _ => None,
     }
-}
-
-/// Checks the `sayso` that an installed hook runs.
-pub(super) async fn check_hook_command(command: &str, data_folder: &Path) -> Option<Ailment> {
-    let words = shell_words::split(command).unwrap_or_default();
-    let named_folder = words
-        .iter()
-        .find_map(|word| word.strip_prefix("--data-folder="))
-        .map(str::to_owned);
-    let program = words.first().cloned().unwrap_or_default();
-    check_sayso(program, named_folder, data_folder).await
 }
 
 /// Checks the `sayso` and the program that a guarded server runs. A server that is not guarded passes.

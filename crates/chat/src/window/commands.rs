@@ -19,6 +19,7 @@ use sayso_store::{Change, DayCount, HistoryFilter, SearchHit, Secret, Verificati
 use crate::admin::apps::{AppStatus, app_statuses, last_calls};
 use crate::admin::collectors::CollectorView;
 use crate::admin::doctor::Checkup;
+use crate::admin::hooks::{HookStatus, hook_statuses};
 use crate::admin::live_tester::{Caller, TestResult};
 use crate::admin::providers::{ProviderDraft, ProviderView};
 use crate::admin::rules::{Imported, Rules};
@@ -163,6 +164,7 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     propose_grants(draft: ServerDraft) -> Option<Grants> = parts.servers.propose_grants(draft).await;
     confine_server(name: String, grants: Option<Grants>) -> () =
         parts.servers.adjust_server(&name, |server| server.confined = grants).await?;
+    hooks() -> Vec<HookStatus> = hook_statuses(&parts.store).await;
     apps() -> Vec<AppStatus> = app_statuses(sayso.data_folder()).await;
     #[reads(Calls)]
     last_calls(clients: Vec<String>) -> Vec<WithRoles<Call>> =

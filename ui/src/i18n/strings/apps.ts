@@ -19,6 +19,7 @@ export const apps = {
   ],
   "apps.supported": ["Sayso supports {{apps}}.", "{{apps}} に対応しています。"],
   "apps.lastCall": ["Last call ({{time}}): {{summary}}", "最後の呼び出し（{{time}}）: {{summary}}"],
+  "apps.attention": ["A guarded app needs attention", "保護しているアプリに対応が必要です"],
   "apps.details": ["Details", "詳細"],
   "apps.hook": ["Hook", "フック"],
   "apps.hookHint": [
@@ -39,6 +40,22 @@ export const apps = {
   "coverage.hook": [
     "Its commands, file edits and MCP calls go through Sayso.",
     "コマンド、ファイルの編集、MCP の呼び出しが Sayso を経由します。",
+  ],
+  "coverage.limit.claude-code": [
+    "Files that you add to a prompt with @ do not.",
+    "プロンプトに @ で追加したファイルは対象外です。",
+  ],
+  "coverage.limit.codex": [
+    "What it types into a program that is already running does not.",
+    "実行中のプログラムへの入力は対象外です。",
+  ],
+  "coverage.limit.gemini": [
+    "This holds only in folders that it trusts.",
+    "対象は、Gemini CLI が信頼しているフォルダーだけです。",
+  ],
+  "coverage.onlyServers": [
+    "Sayso cannot guard the tools that are built into this app, such as its commands and file edits.",
+    "コマンドやファイルの編集など、このアプリに内蔵されたツールは保護できません。",
   ],
   "coverage.servers": [
     "Calls to the servers {{names}} go through Sayso.",
@@ -63,25 +80,9 @@ export const apps = {
     "Its own tools, such as commands and file edits, are not guarded.",
     "コマンドやファイルの編集など、エージェント自身のツールは保護されていません。",
   ],
-  "gap.incompleteHook": [
-    "Sayso's hook is set up for only some tools or events. Guard the app again to complete it.",
-    "Sayso のフックが、一部のツールやイベントにしか設定されていません。もう一度保護すると修復されます。",
-  ],
-  "gap.hookOff.claude-code": [
-    "Hooks are turned off, so its own tools are not guarded. Remove “disableAllHooks” from {{path}}.",
-    "フックが無効なため、エージェント自身のツールは保護されません。{{path}} から「disableAllHooks」を削除してください。",
-  ],
-  "gap.hookOff.codex": [
-    "Hooks are turned off, so its own tools are not guarded. Turn them on under [features] in Codex's config.toml.",
-    "フックが無効なため、エージェント自身のツールは保護されません。Codex の config.toml の [features] で有効にしてください。",
-  ],
-  "gap.hookOff.gemini": [
-    "Sayso's hook is turned off, so its own tools are not guarded. Turn it on under “hooksConfig” in {{path}}.",
-    "フックが無効なため、エージェント自身のツールは保護されません。{{path}} の「hooksConfig」で有効にしてください。",
-  ],
-  "gap.unconfirmedHook": [
-    "Its commands and file edits may not be guarded yet. Restart Codex, enter /hooks and trust Sayso's hook. This warning goes away when the first call arrives.",
-    "コマンドやファイルの編集は、まだ保護されていない可能性があります。Codex を再起動し、/hooks と入力して Sayso のフックを信頼してください。最初の呼び出しが届くと、この警告は消えます。",
+  "gap.more": [
+    "There are {{count}} more problems. Run diagnostics in Settings to see them all.",
+    "ほかに {{count}} 件の問題があります。すべてを見るには、「設定」で診断を実行してください。",
   ],
   "gap.servers": ["The servers {{names}} are not guarded.", "サーバー{{names}}は保護されていません。"],
   "gap.servers_one": ["The server {{names}} is not guarded.", "サーバー{{names}}は保護されていません。"],
@@ -89,7 +90,6 @@ export const apps = {
     "Sayso cannot guard the server “{{name}}”. {{cause}}",
     "サーバー「{{name}}」は保護できません。{{cause}}",
   ],
-  "gap.theHook": ["The hook", "フック"],
   "gap.theServer": ["The server “{{name}}”", "サーバー「{{name}}」"],
   "gap.proxy-gone": [
     "{{subject}} is set to run {{program}}, which no longer exists. Stop guarding it, then guard it again.",
@@ -135,8 +135,8 @@ export const apps = {
   ],
   "guard.otherHooks": ["Your other hooks are not changed.", "ほかのフックは変更されません。"],
   "guard.trust": [
-    "Codex ignores a new hook until you trust it. Afterwards, enter /hooks in Codex and trust Sayso's hook.",
-    "Codex は、信頼されるまで新しいフックを実行しません。変更後に Codex で /hooks と入力し、Sayso のフックを信頼してください。",
+    "Codex ignores a new or changed hook until you trust it. Afterwards, enter /hooks in Codex and trust Sayso's hooks.",
+    "Codex は、信頼されるまで新しいフックや変更されたフックを実行しません。変更後に Codex で /hooks と入力し、Sayso のフックを信頼してください。",
   ],
   "guard.addProxy": ["Send calls to “{{name}}” through Sayso", "「{{name}}」への呼び出しを Sayso 経由にする"],
   "guard.removeProxy": ["Send calls to “{{name}}” directly", "「{{name}}」を直接呼び出す設定に戻す"],

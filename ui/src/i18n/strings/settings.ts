@@ -207,6 +207,7 @@ export const settings = {
   "subject.provider": ["Provider", "プロバイダー"],
   "subject.server": ["Server", "サーバー"],
   "subject.guard": ["Guarded app", "保護しているアプリ"],
+  "subject.unguarded-agent": ["Coding agent", "コーディングエージェント"],
   "subject.managed": ["Managed policy", "管理ポリシー"],
   "subject.collector": ["Log collector", "ログコレクター"],
 
