@@ -226,7 +226,7 @@ test("guarding keeps other hooks, and undoing keeps what was added meanwhile", a
       ["codex", true],
     ],
   );
-  assert.match(await world.sayso("doctor"), /ok +guard +Codex: hook/);
+  assert.match((await world.run(["doctor"])).out, /ok +guard +Claude Code: hook[^]*FAULT +guard +Codex: hook.*trust/);
 
   fs.writeFileSync(file, JSON.stringify({ ...read(), model: "m" }));
   for (const app of ["claude-code", "codex"]) await world.sayso("guard", app, "--undo");
@@ -262,7 +262,7 @@ test("a hook that misses some tools is completed, and one that is switched off i
   const world = new World(t);
   const hooks = { PreToolUse: [{ matcher: "Bash", hooks: [{ type: "command", command: "sayso hook claude-code" }] }] };
   const file = world.write(".claude/settings.json", JSON.stringify({ disableAllHooks: true, hooks }));
-  assert.match((await world.run(["guard", "claude-code"])).err, /switches all hooks off/);
+  assert.match((await world.run(["guard", "claude-code"])).err, /hooks are switched off/);
   assert.deepEqual(
     JSON.parse(fs.readFileSync(file, "utf8")).hooks.PreToolUse.map(({ matcher }) => matcher),
     ["*"],

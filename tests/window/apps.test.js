@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
-import { codex } from "../support/agents.js";
+import { bash, codex, hook } from "../support/agents.js";
 import { CONFIGS } from "../support/configs.js";
 import { listing, looseServer, tool } from "../support/loosely.js";
 import { setUp } from "../support/remote.js";
@@ -35,6 +35,81 @@ default_tools_approval_mode = "approve"
   await until("it is on record", async () => (await world.outcomes()).join() === "write_note succeeded user");
   await world.sayso("guard", "codex", "--undo");
   assert.deepEqual([calls(), fs.readFileSync(world.path("codex/config.toml"), "utf8")], [1, config]);
+});
+
+const STATE = ".app-head .badge";
+const MARK = ".rail .attention";
+
+test("Codex needs attention until the user has trusted its hook, and again when its mode changes", async (t) => {
+  const world = new World(t);
+  const agent = await codex(world, []);
+  const window = await Window.open(world);
+  await window.go("apps");
+  await window.mouse("Guard…");
+  await window.see("Codex ignores a new or changed hook until you trust it");
+  await window.see("--defer", "dialog pre");
+  await window.checkAccessibility("the modes");
+  await window.mouse("Guard");
+  await window.shows("Needs attention", STATE);
+  await window.see("enter /hooks", ".app-gap");
+  await window.see("Mode: Keep the agent's own permissions");
+  await window.see("No event has arrived");
+  await window.has(MARK, 1);
+  assert.equal(fs.readFileSync(world.path("codex/config.toml"), "utf8"), agent.config);
+
+  await agent.startWithUser(() => true).done;
+  await window.shows("Guarded", STATE);
+  await window.see("Last event from the hook");
+  await window.has(MARK, 0);
+
+  await window.mouse("Change mode…");
+  await window.mouse("Sayso decides every call");
+  await window.mouse("Change mode");
+  await window.see("Mode: Sayso decides every call");
+  await window.see("The hook has changed since you trusted it");
+  assert.doesNotMatch(fs.readFileSync(world.path("codex/hooks.json"), "utf8"), /--defer/);
+});
+
+test("a broken hook is marked in the sidebar, and repairing it keeps its mode", async (t) => {
+  const world = new World(t);
+  await world.sayso("guard", "claude-code");
+  const file = world.path(".claude/settings.json");
+  const working = fs.readFileSync(file, "utf8");
+  const window = await Window.open(world);
+  await window.go("apps");
+  for (const [broken, text] of [
+    [working.replaceAll(world.bin, world.path("gone")), "~/gone/sayso, which no longer exists"],
+    [working.replaceAll(world.data, world.path("other")), "follows the rules in ~/other"],
+  ]) {
+    fs.renameSync(world.write("broken.json", broken), file);
+    await window.see(text, ".app-gap");
+    await window.has(MARK, 1);
+    await window.mouse("Repair…");
+    await window.mouse("Repair");
+    await window.shows("Guarded", STATE);
+    await window.has(`dialog, ${MARK}`, 0);
+    assert.deepEqual(JSON.parse(fs.readFileSync(file, "utf8")), JSON.parse(working));
+  }
+});
+
+test("a project that switches hooks off is marked until it has been seen, and named until it is fixed", async (t) => {
+  const world = new World(t);
+  await world.rules("default_action: allow");
+  await world.sayso("guard", "claude-code", "--defer");
+  await hook(world, "claude-code", bash("ls"), "--defer");
+  const file = world.write("project/.claude/settings.json", '{"disableAllHooks": true}');
+  const window = await Window.open(world);
+  await window.has(MARK, 1);
+  await window.checkAccessibility("the mark");
+  await window.go("settings");
+  await window.click("Run diagnostics");
+  await window.see("Remove “disableAllHooks” from ~/project/.claude/settings.json");
+  await window.go("apps");
+  await window.shows("Partly guarded", STATE);
+  await window.see("In ~/project, its commands and file edits are not guarded.");
+  await window.has(MARK, 0);
+  fs.rmSync(file);
+  await window.shows("Guarded", STATE);
 });
 
 test("every app's servers are listed and guarded together, an import says what it drops, and Settings checks them", async (t) => {

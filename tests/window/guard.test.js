@@ -4,7 +4,6 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import test from "node:test";
-import { bash, hook } from "../support/agents.js";
 import { CONFIGS } from "../support/configs.js";
 import { startDesktop } from "../support/desktop.js";
 import { KEYS, Window } from "../support/window.js";
@@ -111,20 +110,6 @@ test("a project's shared config is changed only on request, because the hook cov
   assert.equal(read(file), shared);
 });
 
-test("Codex counts as guarded only once a call has come through its hook", async (t) => {
-  const world = new World(t);
-  await world.rules("default_action: allow");
-  world.write(".codex/config.toml", "");
-  const window = await openApps(world);
-  await window.click("Guard…");
-  await window.see("Codex ignores a new hook until you trust it");
-  await window.click("Guard");
-  await hasState(window, "Codex", "Needs attention");
-  await window.see("enter /hooks");
-  await hook(world, "codex", bash("ls"));
-  await hasState(window, "Codex", "Guarded");
-});
-
 test("whatever keeps an app from being guarded is named, and an incomplete hook can be completed", async (t) => {
   const world = new World(t);
   for (const app of ["claude-code", "cursor", "gemini"]) world.write(...CONFIGS[app]);
@@ -140,7 +125,7 @@ test("whatever keeps an app from being guarded is named, and an incomplete hook 
   world.write(CONFIGS.vscode[0], "{}");
   const window = await openApps(world);
 
-  await hasState(window, "Claude Code", "Partly guarded");
+  await hasState(window, "Claude Code", "Needs attention");
   await window.see("Remove “disableAllHooks” from ~/.claude/settings.json", card("Claude Code"));
   await hasState(window, "Cursor", "Needs attention");
   await window.see("gone/sayso, which no longer exists", card("Cursor"));
@@ -150,13 +135,13 @@ test("whatever keeps an app from being guarded is named, and an incomplete hook 
   await hasState(window, "Windsurf", "Cannot read config");
   await window.see("It has no MCP servers to guard", card("VS Code"));
   await window.has(`${card("Codex")} .button, ${card("VS Code")} .button`, 0);
-  await hasState(window, "Gemini CLI", "Partly guarded");
+  await hasState(window, "Gemini CLI", "Needs attention");
   await window.see("only some tools", card("Gemini CLI"));
   await window.screenshot("apps-states");
   await window.checkAccessibility("the apps");
 
-  await window.click("Guard the rest…", within("Gemini CLI"));
-  await window.click("Guard");
+  await window.click("Repair…", within("Gemini CLI"));
+  await window.click("Repair");
   await hasState(window, "Gemini CLI", "Guarded");
 });
 
