@@ -22,7 +22,7 @@ test("guard names the mode, keeps it, and switches it on request", async (t) => 
   assert.match(await guard(world, "codex", "--defer", "--dry-run"), /\+ .* hook codex --defer /);
   assert.equal(await defers(), false);
   assert.match(await guard(world, "codex", "--defer"), /Keep the agent's own permissions[^]*Restart[^]*\/hooks/);
-  assert.match(await guard(world, "codex"), /already guarded/);
+  assert.match(await guard(world, "codex"), /already installed/);
   assert.equal(await defers(), true);
   assert.doesNotMatch(await guard(world, "codex", "--no-defer"), /Recommended/);
   assert.equal(await defers(), false);
