@@ -56,7 +56,7 @@ test("an approval is remembered for a run or a project, and calls are grouped an
 
   const patch = "*** Begin Patch\n*** Update File: a.txt\n@@\n-old\n+new\n*** End Patch";
   const waiting = [
-    npmTest({ session_id: "s3", cwd: other }),
+    npmTest({ session_id: "s4", cwd: other }),
     hook(world, "codex", { tool_name: "apply_patch", tool_input: { command: patch } }),
   ];
   await window.has(".approval", 2);
