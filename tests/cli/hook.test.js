@@ -93,7 +93,8 @@ test(
       ["write_note", { text: "a" }],
     ].map(([name, values]) => ({ namespace: "mcp__my_notes", name, arguments: JSON.stringify(values) }));
     for (const flags of [[], server.flatMap((line) => ["-c", `mcp_servers.my-notes.${line}`])]) {
-      const agent = await codex(world, calls, `\n[mcp_servers.my-notes]\n${server.join("\n")}\n`, flags);
+      const config = `\n[mcp_servers.my-notes]\ndefault_tools_approval_mode = "approve"\n${server.join("\n")}\n`;
+      const agent = await codex(world, calls, config, flags);
       await world.sayso("guard", "codex");
       assert.doesNotMatch((await agent.start().done).out, /clamping/);
     }

@@ -19,6 +19,9 @@ function agent(world, bodies, ...command) {
   return { bodies, start: () => startInProject(world, command) };
 }
 
+/** The user's answer to a form in which a proxy asks for approval. */
+const formAnswer = (approve) => (approve ? { action: "accept", content: { approve } } : { action: "decline" });
+
 /** Starts an agent that speaks JSON lines, as it does to an editor. `receive` gets each of its messages. */
 function startSession(world, command, receive) {
   const run = startInProject(world, command, { input: null });
@@ -74,6 +77,11 @@ export async function claude(world, calls, { flags = [], mode = "default", promp
       const { type, request_id, request } = message;
       if (type === "result") run.child.stdin.end();
       if (type === "control_cancel_request") prompts.find(({ id }) => id === request_id).withdrawn = true;
+      if (request?.subtype === "elicitation") {
+        prompts.push({ id: request_id, request });
+        const response = formAnswer(await answer(prompts.at(-1)));
+        run.send({ type: "control_response", response: { subtype: "success", request_id, response } });
+      }
       if (request?.subtype !== "can_use_tool") return;
       prompts.push({ id: request_id, step: Number(request.tool_use_id.slice("toolu_".length)), request });
       const response = (await answer(prompts.at(-1)))
@@ -165,6 +173,11 @@ ${sandbox ? CODEX_SANDBOX : ""}${moreConfig}`;
     const run = startSession(world, [program("codex"), "app-server"], async ({ id, method, params, ...reply }) => {
       if (!method) replies.get(id)(reply);
       if (method === "turn/completed") run.child.stdin.end();
+      // Codex's own prompt about an MCP call is a form too.
+      if (method === "mcpServer/elicitation/request") {
+        prompts.push({ id, request: params });
+        run.send({ id, result: formAnswer(await answer(prompts.at(-1))) });
+      }
       if (!method?.endsWith("/requestApproval")) return;
       prompts.push({ id, step: Number(params.itemId.slice("c".length)), request: params });
       run.send({ id, result: { decision: (await answer(prompts.at(-1))) ? "accept" : "decline" } });

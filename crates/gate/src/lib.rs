@@ -10,6 +10,7 @@ mod agent;
 mod agent_run;
 mod answer;
 mod claim;
+mod deferred;
 mod delegate;
 mod edit;
 mod enter;

@@ -13,6 +13,7 @@ mod outcome;
 mod permission;
 mod process;
 mod project;
+mod proxied;
 mod reply;
 mod response;
 mod route;

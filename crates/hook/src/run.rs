@@ -68,6 +68,7 @@ pub async fn run(
     std::thread::spawn(Redactor::prepare);
     let store = Store::open(options.data).await?;
     crate::seen::note_event(agent, &event, store.folder());
+    let mut proxies = Vec::new();
     if event.mcp_names().is_some() {
         let servers = agent.servers(Path::new(&event.cwd), store.folder());
         if event.mcp_context.is_none()
@@ -82,10 +83,9 @@ pub async fn run(
         // A proxy gates its own server's calls. An event after a call is still handled, in case the hook recorded it.
         if matches!(kind, EventKind::BeforeTool | EventKind::PermissionRequest)
             && let Some((server, _)) = event.mcp_names()
-            && servers.is_proxied(server, &store.proxies_beside())
         {
-            store.close().await;
-            return Ok(None);
+            proxies = store.running_proxies();
+            proxies.retain(|proxy| servers.is_proxied(server, std::slice::from_ref(&proxy.server)));
         }
     }
 
@@ -111,6 +111,7 @@ pub async fn run(
         defer: options.defer,
     };
     let reply = match kind {
+        _ if !proxies.is_empty() => hook.leave_to_proxy(&proxies).await,
         EventKind::BeforeTool => hook.before_tool(quit).await,
         EventKind::PermissionRequest => hook.permission_request(quit).await,
         EventKind::AfterTool => hook.after_tool().await.map(|()| Reply::NoOpinion),

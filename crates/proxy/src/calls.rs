@@ -6,7 +6,8 @@ use std::time::Duration;
 use sayso_gate::{
     Claimed, Context, Entered, Permit, Proposal, Receipt, Refusal, Target, Withdrawal,
 };
-use sayso_store::Status;
+use sayso_policy::Reason;
+use sayso_store::{ProxyNote, Status};
 use tokio::sync::oneshot;
 use tokio::sync::oneshot::error::TryRecvError;
 
@@ -74,12 +75,15 @@ impl Relay {
     }
 
     async fn enter(&self, target: Target, call: &ToolCall) -> Result<Entered, Error> {
-        let context = Context {
+        let mut context = Context {
             client: self.state().client(),
             ..Context::default()
         };
         let Setup {
-            gate, ask_timeout, ..
+            gate,
+            store,
+            ask_timeout,
+            ..
         } = &self.setup;
         let known = CLIENT_TIMEOUTS
             .iter()
@@ -91,6 +95,13 @@ impl Relay {
             target,
             arguments: call.arguments().clone(),
         };
+        match store.take_proxy_note(&context.client, call.tool(), call.arguments())? {
+            Some(ProxyNote::AgentAsks) => context.cautions.push(Reason::AgentAsks { reason: None }),
+            Some(ProxyNote::LeftToAgent) => {
+                return Ok(gate.enter_deferred(proposal, context).await?);
+            }
+            _ => {}
+        }
         Ok(gate.enter(proposal, context).await?)
     }
 

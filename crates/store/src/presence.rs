@@ -13,7 +13,7 @@ use interprocess::local_socket::tokio::{Listener, Stream, prelude::*};
 use interprocess::local_socket::{GenericFilePath, GenericNamespaced, ListenerOptions, Name};
 
 use crate::files::private_file;
-use crate::{Error, Result};
+use crate::{Error, Result, RunningProxy};
 
 /// How often a process looks for changes when it has no socket, as under a very long folder name.
 const POLL: Duration = Duration::from_millis(400);
@@ -75,9 +75,11 @@ impl Presence {
         let file = private_file().open(self.folder.join(format!("{}.proxy", self.id)));
         let note = format!("{} {server}", parent_of("self").unwrap_or_default());
         let _ = file.and_then(|mut file| io::Write::write_all(&mut file, note.as_bytes()));
+        // A proxy of release 0.1 has no such file, so a hook knows not to count on it.
+        let _ = private_file().open(self.folder.join(format!("{}.reads-notes", self.id)));
     }
 
-    pub fn proxies_beside(&self) -> Vec<String> {
+    pub fn proxies_beside(&self) -> Vec<RunningProxy> {
         let ancestors: Vec<String> =
             std::iter::successors(parent_of("self"), |process| parent_of(process))
                 .take(32)
@@ -88,7 +90,12 @@ impl Presence {
             let is_beside =
                 parent.is_empty() || ancestors.iter().any(|ancestor| ancestor == parent);
             if is_beside && self.is_alive(&id) {
-                Some(server.to_owned())
+                Some(RunningProxy {
+                    server: server.to_owned(),
+                    is_surely_ours: !parent.is_empty(),
+                    reads_notes: self.folder.join(format!("{id}.reads-notes")).exists(),
+                    process: id,
+                })
             } else {
                 None
             }
@@ -164,7 +171,7 @@ fn parent_of(process: &str) -> Option<String> {
 }
 
 fn leave(folder: &Path, id: &str) {
-    for extension in ["sock", "window", "summons", "proxy", "lock"] {
+    for extension in ["sock", "window", "summons", "proxy", "reads-notes", "lock"] {
         let _ = std::fs::remove_file(folder.join(format!("{id}.{extension}")));
     }
 }

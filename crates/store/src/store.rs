@@ -110,7 +110,8 @@ impl Store {
     /// Lists the servers of the running proxies. On Linux, only proxies that an ancestor of this process started are
     /// included.
     pub fn proxies_beside(&self) -> Vec<String> {
-        self.0.presence.proxies_beside()
+        let proxies = self.running_proxies().into_iter();
+        proxies.map(|proxy| proxy.server).collect()
     }
 
     /// Waits until no other process is refreshing an OAuth token. The lock lasts until the file is dropped.

@@ -48,7 +48,7 @@ pub enum HookDefect {
     #[error("the hook runs in the background, so it cannot stop a call")]
     InBackground,
     /// The agent's timeout for the hook is too short for `--ask-timeout`.
-    #[error("the agent would stop waiting for the hook while a call is still waiting for approval")]
+    #[error("the hook's timeout is not a number, or is shorter than the time to approve a call")]
     ShortTimeout,
     /// Events that an earlier release did not install are missing.
     #[error("the hook does not yet run on {}", events.join(", "))]
@@ -122,7 +122,7 @@ pub(super) fn find_defects(agent: Agent, entries: &[HookEntry]) -> Vec<HookDefec
         (is_narrow, HookDefect::NarrowMatcher),
         (is_in_background, HookDefect::InBackground),
         (
-            entries.iter().any(HookEntry::times_out_early),
+            entries.iter().any(HookEntry::has_bad_timeout),
             HookDefect::ShortTimeout,
         ),
         (!new.is_empty(), HookDefect::NewEvents { events: new }),

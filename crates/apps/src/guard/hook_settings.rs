@@ -137,8 +137,13 @@ impl HookEntry {
         may_ask(&self.event) && (self.value["async"] == true || self.value["asyncRewake"] == true)
     }
 
-    pub fn times_out_early(&self) -> bool {
-        may_ask(&self.event) && times_out_early(self.agent, &self.value, &self.command)
+    pub fn has_bad_timeout(&self) -> bool {
+        let is_invalid = self
+            .value
+            .get("timeout")
+            .is_some_and(|timeout| !timeout.is_number());
+        is_invalid
+            || (may_ask(&self.event) && times_out_early(self.agent, &self.value, &self.command))
     }
 
     pub fn fails_open(&self) -> bool {

@@ -156,6 +156,7 @@ fn each_defect_is_named_and_repaired() {
         for (wanted, key, value) in [
             (HookDefect::FailsOpen, "onFailure", json!("continue")),
             (HookDefect::ShortTimeout, "timeout", json!(60)),
+            (HookDefect::ShortTimeout, "timeout", json!("600")),
             (HookDefect::InBackground, "async", json!(true)),
             (HookDefect::NarrowMatcher, "if", json!("Bash(git *)")),
         ] {

@@ -4,6 +4,7 @@
 
 use serde_json::Value;
 
+use super::added_arguments::without_added_arguments;
 use super::combine::{MAX_COMBINED_BYTES, SegmentCall, Segments};
 use super::decide::{Assessment, Combination, MatchedRule, Ruling, Standing};
 use super::policy::{Policy, RuleMatch};
@@ -77,7 +78,8 @@ impl Policy {
             _ if document.version == 1 => None,
             Definition::Missing => Some(Err(Reason::UnknownTool)),
             Definition::Known(tool) if rule.is_none_or(|rule| rule.validate) => {
-                Some(tool.validate(call.arguments))
+                let own = without_added_arguments(call.arguments, tool, arguments.client);
+                Some(tool.validate(&own))
             }
             _ => None,
         };

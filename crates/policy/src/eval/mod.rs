@@ -1,5 +1,6 @@
 //! Compiles a policy's rules and decides a call by them.
 
+mod added_arguments;
 mod agent_prompt;
 pub(crate) mod assess;
 pub(crate) mod bounds;
