@@ -1,11 +1,13 @@
 //! The questions that a decision asks of the file system.
 
+use std::fs::FileType;
 use std::path::Path;
 use std::sync::LazyLock;
 
 use regex::Regex;
 
 const MAX_CONFIG_BYTES: u64 = 16 << 20;
+const MAX_FOLDER_ENTRIES: usize = 100_000;
 
 /// Path look-ups, passed in so that deciding stays a pure function.
 pub trait Machine {
@@ -24,6 +26,11 @@ pub trait Machine {
     /// Whether there is a folder at `path`.
     fn is_folder(&self, _path: &str) -> bool {
         false
+    }
+    /// The name and type of everything in the folder at `path`. The list is empty if no folder can be read there, and
+    /// `None` if the content cannot be known.
+    fn entries(&self, _path: &str) -> Option<Vec<(String, FileType)>> {
+        None
     }
     /// Whether the config at `path` runs `sayso hook` or `sayso proxy`.
     fn runs_sayso(&self, _path: &str) -> bool {
@@ -91,6 +98,21 @@ impl Machine for ThisMachine {
 
     fn is_folder(&self, path: &str) -> bool {
         local_path(path).is_some_and(Path::is_dir)
+    }
+
+    fn entries(&self, path: &str) -> Option<Vec<(String, FileType)>> {
+        let Ok(found) = local_path(path)?.read_dir() else {
+            return Some(Vec::new());
+        };
+        let mut entries = Vec::new();
+        for entry in found.flatten() {
+            if entries.len() == MAX_FOLDER_ENTRIES {
+                return None;
+            }
+            let name = entry.file_name().to_string_lossy().into_owned();
+            entries.extend(entry.file_type().ok().map(|kind| (name, kind)));
+        }
+        Some(entries)
     }
 
     fn runs_sayso(&self, path: &str) -> bool {

@@ -26,6 +26,7 @@ const ROLES = new Map<string, Key>([
   ["$paths", "check.paths"],
   ["$urls", "check.urls"],
   ["$commands", "check.commands"],
+  ["$each_command", "check.commands"],
   ["$sql", "check.sql"],
 ]);
 

@@ -30,6 +30,7 @@ function selectorText(selector: Selector, of: "tools" | "servers"): string {
 
 function folderText(written: string): string {
   if (written === PROTECTED) return t("sentence.protected");
+  if (written.startsWith("glob:")) return literal(written.slice("glob:".length));
   const [start = "", below] = written.split("/**/");
   let place = literal(start);
   if (start === PROJECT) place = t("sentence.project");
@@ -41,7 +42,7 @@ function folderText(written: string): string {
 
 /** What a condition tests. A role can have several values: an allow rule tests all of them, and other rules any. */
 function conditionSubject(key: string, action: Action): string {
-  const role = ROLE_KEYS.find((known) => known === key);
+  const role = key === "$each_command" ? "$commands" : ROLE_KEYS.find((known) => known === key);
   if (role) return t(`sentence.${action === "allow" ? "every" : "any"}.${role}`);
   if (key === "$client") return t("sentence.client");
   if (key === IN_PROJECT) return t("sentence.project");
@@ -57,7 +58,9 @@ function conditionText({ key, operator, values }: Row, action: Action): string {
   if (operator.endsWith("under")) valueText = folderText;
   if (operator.endsWith("matches")) valueText = (regex) => literal(`/${regex}/`);
   if (operator === "starts_with_command") valueText = quoted;
-  return t(`sentence.${operator}`, { key: conditionSubject(key, action), value: either(values.map(valueText)) });
+  const testsPaths = key === "$each_command" && operator.endsWith("under");
+  const subject = conditionSubject(testsPaths ? "$paths" : key, action);
+  return t(`sentence.${operator}`, { key: subject, value: either(values.map(valueText)) });
 }
 
 function toolsText({ tool, kind }: Rule): string {

@@ -25,7 +25,7 @@ struct Area {
 
 impl Area {
     fn new(text: &str, resolver: Resolver<'_>) -> Option<Self> {
-        let Folder { start, part } = Folder::new(text).ok()?;
+        let Folder { start, part, .. } = Folder::new(text).ok()?;
         let mut path = if is_absolute(&start) {
             resolver.folder(&start).ok()?.to_string()
         } else {

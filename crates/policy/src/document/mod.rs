@@ -1,6 +1,7 @@
 //! A policy as data: what a file, the database and the Rules screen all hold.
 
 pub(crate) mod error;
+pub(crate) mod imported;
 pub(crate) mod preset;
 pub(crate) mod read;
 
@@ -18,6 +19,8 @@ pub(crate) const CLIENT: &str = "$client";
 pub(crate) const CONFINED: &str = "$confined";
 pub(crate) const ESCALATED: &str = "$escalated";
 pub(crate) const IN_PROJECT: &str = "$in_project";
+pub(crate) const EACH_COMMAND: &str = "$each_command";
+pub(crate) const ARGUMENTS: &str = "$arguments";
 // The folders that `under` and `not_under` know by name.
 pub(crate) const PROJECT: &str = "$project";
 pub(crate) const PROTECTED: &str = "$protected";

@@ -6,15 +6,26 @@ use serde_json::Value;
 use super::folder::FolderPart;
 use super::in_project::ProjectTest;
 use super::operator::{Operator, operators};
-use super::same_path;
+use super::reach::{self, Restriction};
+use super::{each_command, same_path};
 use crate::document::error::unknown_value;
-use crate::document::{CLIENT, CONFINED, ESCALATED, IN_PROJECT, READ_ONLY};
+use crate::document::{
+    ARGUMENTS, CLIENT, CONFINED, EACH_COMMAND, ESCALATED, IN_PROJECT, READ_ONLY,
+};
 use crate::doubt::{Truth, all, any};
 use crate::location::is_absolute;
 use crate::tool::arguments::{Arguments, ReachedPath, fanned_out};
 use crate::{Condition, Expected, Fault, PolicyError, Role, javascript};
 
-const FACTS: [&str; 5] = [READ_ONLY, CLIENT, CONFINED, ESCALATED, IN_PROJECT];
+const FACTS: [&str; 7] = [
+    READ_ONLY,
+    CLIENT,
+    CONFINED,
+    ESCALATED,
+    IN_PROJECT,
+    EACH_COMMAND,
+    ARGUMENTS,
+];
 
 /// How many of several values must meet a condition.
 #[derive(Clone, Copy, PartialEq)]
@@ -42,6 +53,8 @@ pub(crate) struct Test {
     role: Option<Role>,
     version: u8,
     pub operators: Vec<Operator>,
+    /// Set for the paths of an ask or deny rule that was imported from Claude Code.
+    pub restriction: Option<Restriction>,
 }
 
 impl Test {
@@ -86,6 +99,7 @@ impl Test {
             role,
             version,
             operators,
+            restriction: None,
         })
     }
 
@@ -119,6 +133,10 @@ impl Test {
             let texts = values.iter().copied().chain(elements).map(javascript::text);
             return needs.of(texts.map(|text| meets(Some(&text.into()))));
         }
+        if let Some(restriction) = self.restriction {
+            let names = |path: &str| meets(Some(&path.into()));
+            return reach::holds(&self.operators, restriction, arguments, &names);
+        }
         if let Some(role) = self.role {
             let mut further: Vec<&ReachedPath> = Vec::new();
             if role == Role::Path && needs != Needs::Every {
@@ -143,6 +161,8 @@ impl Test {
                 .chain(in_lines));
         }
         match self.key.as_str() {
+            EACH_COMMAND => return each_command::commands_meet(&self.operators, arguments, needs),
+            ARGUMENTS => return each_command::json_meets(&self.operators, arguments, needs),
             READ_ONLY => return meets(Some(&arguments.only_reads().into())),
             IN_PROJECT => return meets(arguments.resolver.base.map(Value::from).as_ref()),
             CONFINED => return meets(Some(&arguments.confined.into())),

@@ -1,11 +1,12 @@
-//! A folder as a rule names it: in full, by `$project` or `$protected`, or as some names below a folder.
+//! A folder as a rule names it: in full, by `$project` or `$protected`, as some names below a folder, or as a glob.
 
+use super::glob::{GLOB_MARK, PathGlob, split_at_wildcard};
 use super::protected::is_protected;
-use crate::Fault;
 use crate::document::{PROJECT, PROTECTED};
 use crate::doubt::{Doubt, Truth};
 use crate::location::{Location, Root, is_absolute, same_name};
 use crate::tool::arguments::{Arguments, ReachedPath};
+use crate::{Fault, Machine};
 
 /// How far down a path is searched for a link that leads to the start of a folder.
 const MAX_LINKED_DEPTH: usize = 16;
@@ -13,6 +14,8 @@ const MAX_LINKED_DEPTH: usize = 16;
 pub(crate) struct Folder {
     pub start: String,
     pub part: FolderPart,
+    /// Whether `$project` is the base folder even if that is too wide to be a project, as a home folder is.
+    pub takes_any_base: bool,
 }
 
 /// Which of the paths below a [`Folder`]'s start it stands for.
@@ -21,6 +24,7 @@ pub(crate) enum FolderPart {
     All,
     /// From `start/**/{a,b}`: the paths that pass through one of these names.
     Names(Vec<String>),
+    Glob(PathGlob),
     Protected,
 }
 
@@ -34,10 +38,16 @@ impl Folder {
         let invalid = || Fault::Folder {
             found: text.to_owned(),
         };
-        let (start, part) = match text.split_once("/**/") {
-            None if text == PROTECTED => (PROJECT, FolderPart::Protected),
-            None => (text, FolderPart::All),
-            Some((start, names)) => (
+        let glob = text.strip_prefix(GLOB_MARK).map(split_at_wildcard);
+        let (start, part) = match (&glob, text.split_once("/**/")) {
+            (Some((start, "")), _) => (start.as_str(), FolderPart::All),
+            (Some((start, rest)), _) => (
+                start.as_str(),
+                FolderPart::Glob(PathGlob::new(rest).ok_or_else(invalid)?),
+            ),
+            (None, None) if text == PROTECTED => (PROJECT, FolderPart::Protected),
+            (None, None) => (text, FolderPart::All),
+            (None, Some((start, names))) => (
                 start,
                 FolderPart::Names(parse_names(names).ok_or_else(invalid)?),
             ),
@@ -49,6 +59,7 @@ impl Folder {
         Ok(Self {
             start: start.to_owned(),
             part,
+            takes_any_base: false,
         })
     }
 
@@ -57,7 +68,10 @@ impl Folder {
         let place = |text: &str| arguments.folder(text).as_ref().clone();
         match below_project(&self.start) {
             Some(rest) => {
-                let project = arguments.project().ok_or(Doubt::NoProject)?;
+                let project = match arguments.resolver.base {
+                    Some(base) if self.takes_any_base => place(base)?,
+                    _ => arguments.project().ok_or(Doubt::NoProject)?,
+                };
                 place(&format!("{project}{rest}"))
             }
             None => place(&self.start),
@@ -74,25 +88,28 @@ impl Folder {
         if !place.is_under(&start, machine) {
             return Ok(false);
         }
-        let is_in_part = |place: &Location, depth: usize| match &self.part {
-            FolderPart::All => true,
-            FolderPart::Names(names) => {
-                let mut parts = place.parts[depth..].iter();
-                parts.any(|part| names.iter().any(|name| same_name(part, name)))
-            }
-            FolderPart::Protected => is_protected(place, depth, machine),
-        };
-        if is_in_part(place, start.parts.len()) {
+        if self.has(place, start.parts.len(), machine) {
             return Ok(true);
         }
         let written = arguments.resolver.written(written)?.tidied();
         if written == *place {
             return Ok(false);
         }
-        Ok(is_in_part(
-            &written,
-            written_depth(&written, &start, arguments),
-        ))
+        let depth = written_depth(&written, &start, arguments);
+        Ok(self.has(&written, depth, machine))
+    }
+
+    /// Whether it includes `place`, whose first `depth` parts lead to its start.
+    pub fn has(&self, place: &Location, depth: usize, machine: &dyn Machine) -> bool {
+        let parts = &place.parts[depth..];
+        match &self.part {
+            FolderPart::All => true,
+            FolderPart::Names(names) => parts
+                .iter()
+                .any(|part| names.iter().any(|name| same_name(part, name))),
+            FolderPart::Glob(glob) => glob.matches(parts),
+            FolderPart::Protected => is_protected(place, depth, machine),
+        }
     }
 
     /// Whether a path that is not certainly inside it may still lead there: by a wildcard, as part
@@ -114,7 +131,9 @@ impl Folder {
                 let mut names = names.iter();
                 names.any(|name| place.parts.iter().any(|part| fits(part, name)))
             }
-            FolderPart::Protected => path.word.is_glob || place.root == Root::Unknown,
+            FolderPart::Glob(_) | FolderPart::Protected => {
+                path.word.is_glob || place.root == Root::Unknown
+            }
         };
         if place.root == Root::Unknown {
             let climbs = place.parts.first().is_some_and(|part| part == "..");

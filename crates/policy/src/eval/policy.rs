@@ -5,6 +5,7 @@ use crate::document::error::unknown_value;
 use crate::doubt::all;
 use crate::eval::condition::{Needs, Test};
 use crate::eval::index::RuleIndex;
+use crate::eval::reach;
 use crate::eval::selector::Matcher;
 use crate::tool::arguments::Arguments;
 use crate::{Action, Document, Doubt, Fault, PolicyError, Reason, Rule, Safeguard, Tool};
@@ -76,6 +77,7 @@ impl Policy {
         let mut index = RuleIndex::default();
         let mut compiled = Vec::with_capacity(document.rules.len());
         for (position, rule) in document.rules.iter().enumerate() {
+            let rule = rule.with_import_repaired();
             let one = compile(&rule.with_current_protection(), document.version)
                 .map_err(|error| error.inside(position).inside("rules"))?;
             if rule.enabled {
@@ -288,7 +290,9 @@ fn compile(rule: &Rule, version: u8) -> Result<Compiled, PolicyError> {
         Matcher::new(selector, version).map_err(|f| PolicyError::new(f).inside(key))
     };
     let test = |(key, condition): (&String, _)| {
-        Test::new(key, condition, version).map_err(|e| e.inside(key).inside("when"))
+        Test::new(key, condition, version)
+            .map(|test| reach::adapt(test, rule))
+            .map_err(|e| e.inside(key).inside("when"))
     };
     Ok(Compiled {
         server: matcher("server", rule.server.as_ref())?,

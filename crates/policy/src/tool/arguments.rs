@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
+use std::fs::FileType;
 use std::rc::Rc;
 
 use sayso_shell::{Analysis, Word};
@@ -47,6 +48,9 @@ pub(crate) struct ReachedPath {
     pub is_recursive: bool,
 }
 
+/// What [`Machine::entries`](crate::Machine::entries) gives for a folder.
+pub(crate) type Listing = Option<Vec<(String, FileType)>>;
+
 /// A call's arguments, with what is needed to interpret them.
 pub(crate) struct Arguments<'a> {
     pub root: &'a Value,
@@ -73,6 +77,7 @@ pub(super) struct Cache {
     pub analyses: Memo<Analysis>,
     readings: Memo<Result<Vec<Location>, Doubt>>,
     folders: Memo<Result<Location, Doubt>>,
+    listings: Memo<Listing>,
     statements: Memo<Sql>,
 }
 
@@ -139,6 +144,12 @@ impl<'a> Arguments<'a> {
         self.cache
             .folders
             .get(path, |path| self.resolver.folder(path))
+    }
+
+    pub fn listing(&self, folder: &str) -> Rc<Listing> {
+        self.cache
+            .listings
+            .get(folder, |folder| self.resolver.machine.entries(folder))
     }
 
     /// Whether a place is a home, a root, or above a home.
