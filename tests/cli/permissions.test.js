@@ -18,7 +18,7 @@ test("an import names what it leaves out, replays history, and can be repeated",
 
   assert.match(
     await importRules(),
-    /WebFetch\(odd\): not imported as written, so[^]*Bash\(ls\*\): not[^]*defaultMode: not[^]*ask to allow: Bash/,
+    /WebFetch\(odd\): not imported[^]*still enforces it[^]*defaultMode: not[^]*ask to allow: Bash/,
   );
   assert.equal((await hook(world, "claude-code", bash("npm test"))).decision, "allow");
   const imported = await world.sayso("rules", "export");

@@ -55,12 +55,21 @@ pub async fn import(
     for note in &carried.notes {
         output::text(format!("- {}", inline(note)))?;
     }
-    // Entries that repeat each other are common in these files, and harmless.
-    print_warnings(warnings.iter().filter(|warning| match warning.kind {
+    // Entries that repeat or outrank each other are common in these files, and harmless.
+    let is_imported = |name: &str| {
+        let mut rules = rules.document.rules.iter();
+        rules.any(|rule| rule.name == name && rule.imported_from().is_some())
+    };
+    print_warnings(warnings.iter().filter(|warning| match &warning.kind {
+        WarningKind::Shadowed { by } | WarningKind::PartlyHidden { by }
+            if is_imported(by) && is_imported(&warning.rule) =>
+        {
+            false
+        }
         WarningKind::Shadowed { .. } => {
             rules.document.rules[warning.position].action != Action::Allow
         }
-        _ => !warning.kind.is_note(),
+        kind => !kind.is_note(),
     }));
     output::text(format!(
         "Of the last {} calls, {} would have been decided differently.",
@@ -77,8 +86,8 @@ pub async fn import(
 /// Moves the agent's ask rules above the user's own allow rules that would hide them. An ask rule that the agent itself
 /// ranks below one of its allow rules stays there.
 fn with_asks_in_effect(mut document: Document, agent: Agent) -> Result<Document> {
-    let prefix = format!("from-{agent}");
-    let is_imported = |rule: &Rule| rule.name.starts_with(&prefix);
+    let agent = agent.to_string();
+    let is_imported = |rule: &Rule| rule.imported_from() == Some(agent.as_str());
     let first_allow = (document.rules.iter())
         .position(|rule| is_imported(rule) && rule.action == Action::Allow)
         .unwrap_or(document.rules.len());

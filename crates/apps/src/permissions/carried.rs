@@ -3,16 +3,19 @@
 use std::cmp::Reverse;
 use std::path::Path;
 
-use sayso_policy::{Action, Condition, Document, Rule, Selector};
+use sayso_policy::{Action, Condition, Document, Policy, Rule};
 use sha2::{Digest, Sha256};
 
-use super::rules::with_condition;
+use super::gemini::keep_priorities;
+use super::rules::{many, with_condition};
 use crate::agent::Agent;
 
 /// The start of every imported rule's name.
 const IMPORTED_PREFIX: &str = "from-";
 /// The priority of a rule from an agent that has no priorities.
 pub(super) const DEFAULT_PRIORITY: i64 = 0;
+/// Why most entries are left out.
+pub(super) const NO_EQUIVALENT: &str = "Sayso has no equivalent";
 
 /// The rules that have been read from an agent's permission files, and notes on what could not be carried over.
 #[derive(Default)]
@@ -20,40 +23,77 @@ pub(super) const DEFAULT_PRIORITY: i64 = 0;
 pub struct Carried {
     /// Each rule with its priority. The highest priority decides, and among equal priorities the strictest action does.
     rules: Vec<(i64, Rule)>,
+    /// The project that the file being read belongs to.
+    project: Option<String>,
     /// One sentence for each entry that was not carried over as it was, which says what became of it.
     pub notes: Vec<String>,
 }
 
 impl Carried {
-    pub(super) fn add(&mut self, priority: i64, rule: Rule) {
-        self.rules.push((priority, rule));
+    /// The rules that are added from now on hold only in `project`, if there is one.
+    pub(super) fn start_file(&mut self, project: Option<String>) {
+        self.project = project;
     }
 
-    pub(super) fn note_left_out(&mut self, entry: &str) {
-        self.notes.push(format!(
-            "{entry}: not imported, because Sayso has no equivalent"
-        ));
+    /// Adds the rules that stand for one entry. If one of them is not valid, the entry is left out, so that it cannot
+    /// stop the import of the others.
+    pub(super) fn add(&mut self, entry: &str, priority: i64, rules: Vec<Rule>) {
+        let named = rules.iter().map(|rule| Rule {
+            name: IMPORTED_PREFIX.to_owned(),
+            ..rule.clone()
+        });
+        let trial = Document {
+            rules: named.collect(),
+            ..Document::default()
+        };
+        if Policy::new(trial).is_err() {
+            return self.leave_out(entry, "its pattern is not valid");
+        }
+        for rule in rules {
+            let rule = match &self.project {
+                Some(project) => in_project(rule, project),
+                None => rule,
+            };
+            self.rules.push((priority, rule));
+        }
     }
 
-    /// Handles an entry that no rule can express. `unconditional` is the entry's action for every call of its tools.
-    ///
-    /// An entry that allows is left out. For one that asks or denies, every call of those tools asks.
-    pub(super) fn add_fallback(&mut self, entry: &str, priority: i64, unconditional: Rule) {
-        if unconditional.action == Action::Allow {
-            self.note_left_out(entry);
-            return;
+    pub(super) fn leave_out(&mut self, entry: &str, cause: &str) {
+        self.notes
+            .push(format!("{entry}: not imported, because {cause}"));
+    }
+
+    /// Like [`Self::leave_out`], for an entry that the agent obeys.
+    pub(super) fn leave_to_agent(&mut self, entry: &str, action: Action, cause: &str) {
+        if action == Action::Allow {
+            return self.leave_out(entry, cause);
         }
         self.notes.push(format!(
-            "{entry}: not imported as written, so Sayso asks about every call that it might apply to"
+            "{entry}: not imported, because {cause}. Keep it in the file, where the agent still enforces it"
         ));
-        self.add(
-            priority,
-            Rule {
-                action: Action::Ask,
-                remember: false,
-                ..unconditional
-            },
-        );
+    }
+
+    /// Stands in for an ask or deny entry that no rule can express. Sayso asks about the calls that `rules` match,
+    /// which `calls` describes.
+    pub(super) fn ask_instead(
+        &mut self,
+        entry: &str,
+        priority: i64,
+        rules: Vec<Rule>,
+        calls: &str,
+    ) {
+        let asking = rules.into_iter().map(|rule| Rule {
+            action: Action::Ask,
+            remember: false,
+            ..rule
+        });
+        let earlier = self.rules.len();
+        self.add(entry, priority, asking.collect());
+        if self.rules.len() > earlier {
+            self.notes.push(format!(
+                "{entry}: not imported as written, so Sayso asks about {calls}. Keep it in the file, where the agent still enforces it"
+            ));
+        }
     }
 
     /// Adds the rules to a policy, for this agent's calls only, and returns how many there are.
@@ -69,9 +109,13 @@ impl Carried {
         let prefix = name_prefix(agent, other_file);
         document
             .rules
-            .retain(|rule| !rule.name.starts_with(&prefix));
+            .retain(|rule| !(rule.name.starts_with(&prefix) && rule.imported_from().is_some()));
 
         let mut ranked = self.rules.clone();
+        if agent == Agent::Gemini {
+            ranked = keep_priorities(&ranked);
+        }
+        let count = ranked.len();
         ranked.sort_by_key(|(priority, rule)| Reverse((*priority, rule.action.strictness())));
         let mut rules: Vec<Rule> = ranked
             .into_iter()
@@ -93,8 +137,19 @@ impl Carried {
             .map_or(0, |last| last + 1);
         document.rules.splice(at..at, rest);
         document.rules.splice(..0, rules);
-        self.rules.len()
+        count
     }
+}
+
+/// What a project restricts also holds in its subfolders. What it allows does not, since those may be other projects.
+fn in_project(rule: Rule, project: &str) -> Rule {
+    let mut condition = Condition::default();
+    if rule.action == Action::Allow {
+        condition.equals = Some(project.into());
+    } else {
+        condition.under = Some(many([project]));
+    }
+    with_condition(rule, "$in_project", condition)
 }
 
 /// Returns the start of the rules' names, by which a later import of the same source finds them.
@@ -118,10 +173,6 @@ pub fn is_imported_rule(name: &str) -> bool {
 /// Names a rule, and narrows it to one agent's calls.
 fn for_agent(agent: Agent, name: String, mut rule: Rule) -> Rule {
     rule.name = name;
-    // An MCP server's tool may have the same name as one of the agent's own, and must not be allowed along with it.
-    if rule.action == Action::Allow && rule.tool.is_some() && rule.server.is_none() {
-        rule.server = Some(Selector::exactly(&agent.to_string()));
-    }
     let clients = agent.client_names().iter().map(|name| (*name).into());
     let condition = Condition {
         one_of: Some(clients.collect()),
@@ -133,7 +184,7 @@ fn for_agent(agent: Agent, name: String, mut rule: Rule) -> Rule {
 /// Returns the names of the user's own allow rules that come before an imported rule that asks or denies, and so can
 /// override it.
 pub fn allowing_first(document: &Document) -> Vec<&str> {
-    let is_imported = |rule: &Rule| rule.name.starts_with(IMPORTED_PREFIX);
+    let is_imported = |rule: &Rule| rule.imported_from().is_some();
     let last_strict = document
         .rules
         .iter()

@@ -1,16 +1,19 @@
 //! Turns a coding agent's own permission lists into rules.
 //!
-//! An entry that no rule can express is named in a note, and the result is never more permissive than the lists were.
+//! No rule allows what its entry did not. An entry that no rule can express is named in a note. If it asks or denies,
+//! the agent still enforces it, because no hook's answer overrides that.
 
 pub(crate) mod carried;
 mod claude;
 mod codex;
 mod gemini;
+mod origin;
 mod rules;
 
 use std::path::{Path, PathBuf};
 
 use self::carried::Carried;
+use self::origin::Origin;
 use crate::agent::Agent;
 
 /// A permission file could not be read. The message names the file and the cause.
@@ -63,8 +66,10 @@ pub fn read_permissions(
         ))
     })?;
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let origin = Origin::of(agent, path);
+    carried.start_file(origin.project.clone());
     let result = match agent {
-        Agent::ClaudeCode => claude::read(bytes, path, carried),
+        Agent::ClaudeCode => claude::read(bytes, &origin, carried),
         Agent::Codex => codex::read(&text, carried),
         Agent::Gemini => gemini::read(&text, carried),
     };

@@ -10,6 +10,7 @@ mod hook_commands;
 mod hook_repair;
 mod hooks;
 mod import;
+mod imported_rules;
 mod permissions;
 mod server;
 mod syntax;

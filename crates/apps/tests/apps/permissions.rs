@@ -9,30 +9,35 @@ use serde_json::{Value, json};
 
 use crate::home::{Home, in_scratch_home};
 
-fn document(rules: &str) -> Document {
+pub fn document(rules: &str) -> Document {
     let policy = Policy::parse(format!("version: 2\nrules: {rules}").as_bytes());
     policy.unwrap().document().clone()
 }
 
 /// Imports one file into `document`, and returns the notes.
-fn import(agent: Agent, path: &Path, content: &str, document: &mut Document) -> Vec<String> {
+pub fn import(agent: Agent, path: &Path, content: &str, document: &mut Document) -> Vec<String> {
     let mut carried = Carried::default();
     read_permissions(agent, path, content.as_bytes(), &mut carried).unwrap();
     carried.add_to(agent, Some(path), document);
     carried.notes
 }
 
-fn command(line: &str) -> Value {
+pub fn command(line: &str) -> Value {
     json!({"command": line})
 }
 
-fn file(path: &str) -> Value {
+pub fn file(path: &str) -> Value {
     json!({"file_path": path})
 }
 
 /// Checks the action for each call. A tool is the client's own unless it is written `server/tool`.
 #[track_caller]
-fn assert_actions(home: &Home, document: &Document, client: &str, calls: &[(&str, Value, Action)]) {
+pub fn assert_actions(
+    home: &Home,
+    document: &Document,
+    client: &str,
+    calls: &[(&str, Value, Action)],
+) {
     let policy = Policy::new(document.clone()).unwrap();
     let machine = ThisMachine::default();
     let project = home.path("project");
@@ -84,8 +89,7 @@ fn claude_codes_lists_become_rules_for_it_alone() {
         assert_eq!(
             notes,
             [
-                "deny WebFetch(odd): not imported as written, so Sayso asks about every call that it might apply to",
-                "allow Bash(ls*): not imported, because Sayso has no equivalent",
+                "deny WebFetch(odd): not imported, because Sayso has no equivalent. Keep it in the file, where the agent still enforces it",
                 "defaultMode: not imported, because Sayso has no equivalent",
             ]
         );
@@ -98,7 +102,7 @@ fn claude_codes_lists_become_rules_for_it_alone() {
                 ("Bash", command("npm test; rm a"), Ask),
                 ("Bash", command("make"), Allow),
                 ("Bash", command("make clean"), Ask),
-                ("Bash", command("lsof"), Ask),
+                ("Bash", command("lsof"), Allow),
                 ("Bash", command("git commit"), Ask),
                 ("Bash", command("cat secrets/a"), Deny),
                 ("Bash", command("git add . && git clean --force"), Deny),
@@ -109,7 +113,7 @@ fn claude_codes_lists_become_rules_for_it_alone() {
                 ("Write", file("a"), Ask),
                 ("Edit", file("src/b.key.txt"), Deny),
                 ("Write", file("src/.git/config"), Ask),
-                ("WebFetch", json!({"url": "https://docs.rs"}), Ask),
+                ("WebFetch", json!({"url": "https://docs.rs"}), Allow),
                 ("notes/add", json!({}), Allow),
                 ("notes/delete", json!({}), Deny),
                 ("other/Read", json!({}), Ask),
@@ -161,7 +165,7 @@ fn what_a_project_allows_stays_in_it_and_its_denials_go_first() {
         let path = home.path("project/.claude/settings.local.json");
         assert_eq!(
             import(Agent::ClaudeCode, &path, &settings.to_string(), &mut rules).len(),
-            3
+            1
         );
         assert_eq!(allowing_first(&rules), ["git"]);
         assert_actions(
@@ -169,8 +173,9 @@ fn what_a_project_allows_stays_in_it_and_its_denials_go_first() {
             &rules,
             "claude-code",
             &[
-                ("Bash", command("/usr/bin/python3 a.py"), Ask),
-                ("Write", file("../other/a"), Ask),
+                ("Bash", command("/usr/bin/python3 a.py"), Allow),
+                ("Bash", command("cd .. && /usr/bin/python3 a.py"), Ask),
+                ("Write", file("../other/a"), Allow),
                 ("Write", file("src/a"), Allow),
                 ("Bash", command("git push"), Deny),
             ],
@@ -214,19 +219,19 @@ prefix_rule(pattern=["make"])"#;
 }
 
 #[test]
-fn a_codex_rule_that_cannot_be_read_makes_every_command_ask() {
+fn a_codex_rule_that_cannot_be_read_makes_only_its_programs_ask() {
     in_scratch_home(|home| {
         let too_many = format!(
             "prefix_rule(pattern=[{}], decision=\"forbidden\")",
-            r#"["a", "b"],"#.repeat(10)
+            r#"["npm", "b"],"#.repeat(10)
         );
         for unreadable in [
-            "for name in NAMES:\n  prefix_rule(pattern=[name], decision=\"forbidden\")",
-            "prefix_rule(pattern=PUSH, decision=\"forbidden\")",
+            "for name in ['npm']:\n  prefix_rule(pattern=[name], decision=\"forbidden\")",
+            "PUBLISH = ['npm', 'publish']\nprefix_rule(pattern=PUBLISH, decision=\"forbidden\")",
             &too_many,
         ] {
             let mut rules = document("[]");
-            let program = format!("prefix_rule(pattern=[\"git\"])\n{unreadable}");
+            let program = format!("prefix_rule(pattern=[['git', 'npm']])\n{unreadable}");
             let notes = import(
                 Agent::Codex,
                 Path::new("default.rules"),
@@ -234,10 +239,18 @@ fn a_codex_rule_that_cannot_be_read_makes_every_command_ask() {
                 &mut rules,
             );
             assert!(
-                notes[0].contains("not imported as written, so"),
+                notes[0].contains("so Sayso asks about the commands that start with"),
                 "{notes:?}"
             );
-            assert_actions(home, &rules, "codex", &[("Bash", command("git log"), Ask)]);
+            assert_actions(
+                home,
+                &rules,
+                "codex",
+                &[
+                    ("Bash", command("git log"), Allow),
+                    ("Bash", command("npm publish"), Ask),
+                ],
+            );
         }
     });
 }
@@ -260,9 +273,8 @@ fn gemini_clis_rules_follow_their_priority_below_the_users_own_denials() {
         assert_eq!(
             import(Agent::Gemini, Path::new("p.toml"), policy, &mut rules),
             [
-                "rule 3 (it uses `commandRegex`): not imported, because Sayso has no equivalent",
-                "rule 4 (it uses `modes`): not imported, because Sayso has no equivalent",
-                "rule 7 (it uses `toolName`): not imported, because Sayso has no equivalent",
+                "rule 4 (allow write_file): not imported, because Sayso cannot tell when its `modes` applies",
+                "rule 5 (deny search_file_content): not imported, because Sayso cannot tell when its `modes` applies. Keep it in the file, where the agent still enforces it",
             ]
         );
         assert_actions(
@@ -272,11 +284,13 @@ fn gemini_clis_rules_follow_their_priority_below_the_users_own_denials() {
             &[
                 ("run_shell_command", command("git log"), Allow),
                 ("run_shell_command", command("git gc"), Deny),
-                ("run_shell_command", command("npm i"), Deny),
+                ("run_shell_command", command("npm i"), Allow),
+                ("run_shell_command", command("git log && npm i"), Allow),
+                ("run_shell_command", command("git log && make"), Deny),
                 ("write_file", json!({}), Ask),
-                ("grep_search", json!({}), Deny),
+                ("grep_search", json!({}), Ask),
                 ("notes/add", json!({}), Allow),
-                ("bank/pay", json!({}), Ask),
+                ("bank/pay", json!({}), Allow),
             ],
         );
     });
@@ -284,7 +298,7 @@ fn gemini_clis_rules_follow_their_priority_below_the_users_own_denials() {
 
 #[test]
 fn an_import_replaces_only_the_earlier_import_of_the_same_file() {
-    let mut rules = document("[{name: mine, tool: pay, action: ask}]");
+    let mut rules = document("[{name: from-codex-mine, tool: pay, action: ask}]");
     let two = "prefix_rule(pattern=['a'])\nprefix_rule(pattern=['b'])";
     import(Agent::Codex, Path::new("one.rules"), two, &mut rules);
     import(Agent::Codex, Path::new("other.rules"), two, &mut rules);
