@@ -1,5 +1,5 @@
-//! Reads from Codex's transcript what its events leave out: whether it has a sandbox, and whether a command that it
-//! prompts about would stay in it.
+//! Reads from Codex's transcript what its events leave out: whether it has a sandbox, and whether a command would
+//! stay in it.
 //!
 //! The transcript's format is not a contract. Whatever cannot be read gives the answer that makes Sayso stricter.
 
@@ -20,6 +20,12 @@ pub(crate) struct Turn {
     settings: Value,
     /// The lines after that one.
     lines: String,
+}
+
+/// A call that asks to leave the sandbox.
+pub(crate) struct Escalation {
+    pub call_id: String,
+    pub reason: Option<String>,
 }
 
 impl Turn {
@@ -71,14 +77,29 @@ impl Turn {
         // Under other policies, Codex may repeat an approved command outside the sandbox when it fails inside.
         let never_retries = self.settings["approval_policy"] == "on-request";
         let has_full_access = self.settings["sandbox_policy"]["type"] == "danger-full-access";
-        let Some(commands) = self.unfinished_commands() else {
-            return false;
-        };
-        (never_retries || has_full_access) && commands.iter().any(|other| other == command)
+        let calls = self.unfinished_calls().unwrap_or_default();
+        (never_retries || has_full_access)
+            && calls.values().all(is_sandboxed)
+            && calls.values().any(|call| call["cmd"] == command)
     }
 
-    /// Returns the commands of the calls that have no result yet, or `None` unless they all run in the sandbox.
-    fn unfinished_commands(&self) -> Option<Vec<String>> {
+    /// Returns the unfinished calls that ask to run `command` outside the sandbox.
+    pub fn escalations_of(&self, command: &str) -> Vec<Escalation> {
+        if !self.has_sandbox() || self.settings["approval_policy"] == "never" {
+            return Vec::new();
+        }
+        let calls = self.unfinished_calls().unwrap_or_default().into_iter();
+        calls
+            .filter(|(_, call)| call["cmd"] == command && !is_sandboxed(call))
+            .map(|(call_id, call)| Escalation {
+                call_id,
+                reason: call["justification"].as_str().map(str::to_owned),
+            })
+            .collect()
+    }
+
+    /// Returns the arguments of each call that has no result yet, by its id. They are `null` unless it runs a command.
+    fn unfinished_calls(&self) -> Option<HashMap<String, Value>> {
         let mut unfinished = HashMap::new();
         for line in self.lines.lines() {
             let entry: Value = serde_json::from_str(line).ok()?;
@@ -92,20 +113,23 @@ impl Turn {
             if kind.ends_with("_output") {
                 unfinished.remove(id);
             } else {
-                unfinished.insert(id.to_owned(), sandboxed_command(item));
+                unfinished.insert(id.to_owned(), command_arguments(item).unwrap_or_default());
             }
         }
-        unfinished.into_values().collect()
+        Some(unfinished)
     }
 }
 
-fn sandboxed_command(call: &Value) -> Option<String> {
-    let arguments: Value = serde_json::from_str(call["arguments"].as_str()?).ok()?;
-    let permissions = &arguments["sandbox_permissions"];
-    let is_sandboxed = (permissions.is_null() || permissions == "use_default")
-        && arguments["additional_permissions"].is_null();
-    if call["name"] != "exec_command" || !is_sandboxed {
+fn command_arguments(call: &Value) -> Option<Value> {
+    if call["name"] != "exec_command" {
         return None;
     }
-    arguments["cmd"].as_str().map(str::to_owned)
+    serde_json::from_str(call["arguments"].as_str()?).ok()
+}
+
+fn is_sandboxed(arguments: &Value) -> bool {
+    let permissions = &arguments["sandbox_permissions"];
+    arguments["cmd"].is_string()
+        && (permissions.is_null() || permissions == "use_default")
+        && arguments["additional_permissions"].is_null()
 }

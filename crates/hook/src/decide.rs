@@ -39,7 +39,7 @@ impl Hook {
     pub async fn before_tool(&self, quit: impl Future<Output = ()>) -> Result<Reply> {
         self.check_policy().await?;
         let proposal = || proposal(self.agent, &self.event, &self.project);
-        let context = self.context(self.escalation_in_arguments());
+        let context = self.context(self.announced_escalation());
         let ticket = self.event.stored_ticket(self.agent);
         let leaves_default = self.defer && !permissions_are_off(self.agent, &self.event);
         let approved = self.approved_command().await?;

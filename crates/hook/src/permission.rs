@@ -8,7 +8,7 @@ use sayso_policy::{Decision, Reason};
 use sayso_store::{CallRecord, Decider, Status};
 use serde_json::Value;
 
-use crate::codex_turn::Turn;
+use crate::codex_turn::{Escalation, Turn};
 use crate::decide::Hook;
 use crate::error::Result;
 use crate::reply::Reply;
@@ -89,8 +89,31 @@ impl Hook {
             .await
     }
 
+    /// Returns the request to leave the sandbox that a call is known to make before its prompt. If Sayso has a question
+    /// of its own about the call, that question can then cover both.
+    pub fn announced_escalation(&self) -> Option<Reason> {
+        self.escalation_in_arguments().or_else(|| {
+            let call_id = self.event.tool_use_id.as_deref()?;
+            let mut escalations = self.escalations_in_transcript().into_iter();
+            let Escalation { reason, .. } = escalations.find(|one| one.call_id == call_id)?;
+            Some(Reason::Escalated { reason })
+        })
+    }
+
+    /// Returns Codex's unfinished calls that ask to run this event's command outside the sandbox.
+    fn escalations_in_transcript(&self) -> Vec<Escalation> {
+        if self.agent == Agent::Codex
+            && self.event.tool_name == "Bash"
+            && let Some(command) = self.event.tool_input["command"].as_str()
+            && let Some(turn) = Turn::of(&self.event)
+        {
+            return turn.escalations_of(command);
+        }
+        Vec::new()
+    }
+
     /// Returns the request to leave the sandbox that the call's own arguments make, if they make one.
-    pub fn escalation_in_arguments(&self) -> Option<Reason> {
+    fn escalation_in_arguments(&self) -> Option<Reason> {
         let input = &self.event.tool_input;
         let argument = match self.agent {
             Agent::ClaudeCode => &input["dangerouslyDisableSandbox"],
@@ -169,15 +192,18 @@ impl Hook {
         }
         let wanted = self.event.ticket();
         let is_in_arguments = self.escalation_in_arguments().is_some();
+        let escalations = self.escalations_in_transcript();
         for (ticket, call_id) in self.gate.with_agents().await?.into_iter().rev() {
             if !wanted.matches(&ticket) {
                 continue;
             }
             let call = self.gate.call_record(&call_id).await?;
+            let is_only_escalation =
+                matches!(&escalations[..], [only] if wanted.is_of_call(&ticket, &only.call_id));
             let has_had_no_prompt = if is_in_arguments {
                 call.decision.is_escalated()
             } else {
-                call.decision.agent_prompt().is_none()
+                is_only_escalation || call.decision.agent_prompt().is_none()
             };
             if call.status == Status::Running && has_had_no_prompt {
                 return Ok(Some(Earlier { ticket, call }));
