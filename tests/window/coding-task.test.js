@@ -9,8 +9,9 @@ import { claudeCalls, codexCalls, makeProject, STEPS } from "../support/coding-t
 import { Window } from "../support/window.js";
 import { jsonLines, until, World } from "../support/world.js";
 
+/** Each is an agent, how it is set up in words and in code, and which steps it runs outside its sandbox. */
 const SET_UPS = [
-  ["claude-code", "as it is installed", (world) => claude(world, claudeCalls(world, { sandbox: false }))],
+  ["claude-code", "as it is installed", (world) => claude(world, claudeCalls(world, { sandbox: false })), () => false],
   [
     "claude-code",
     "in its sandbox, accepting edits",
@@ -19,8 +20,14 @@ const SET_UPS = [
         mode: "acceptEdits",
         settings: { sandbox: { enabled: true, autoAllowBashIfSandboxed: true } },
       }),
+    ({ needs }) => needs === "outside",
   ],
-  ["codex", "in its sandbox", (world) => codex(world, codexCalls(world), "", [], { sandbox: true })],
+  [
+    "codex",
+    "in its sandbox",
+    (world) => codex(world, codexCalls(world), "", [], { sandbox: true }),
+    ({ needs }) => needs,
+  ],
 ];
 const ASK_BEFORE_PUSHING = `rules:
   - {name: ask-before-pushing, when: {$commands: {starts_with_command: git push}}, action: ask}`;
@@ -90,7 +97,7 @@ const stepsWhere = (rows, check) => [...rows.keys()].filter((step) => check(rows
 const union = (...lists) => [...new Set(lists.flat())].sort((a, b) => a - b);
 const hasRun = ({ status }) => ["succeeded", "failed"].includes(status);
 
-for (const [name, how, setUp] of SET_UPS)
+for (const [name, how, setUp, leavesSandbox] of SET_UPS)
   test(`guarding ${name} ${how} with --defer adds only the questions of rules and safeguards`, async (t) => {
     const unguarded = await runTask(t, name, setUp);
     assert.match(unguarded.effects.pushed, /docs\/discounts\.md/);
@@ -100,7 +107,13 @@ for (const [name, how, setUp] of SET_UPS)
     assert.deepEqual(open.asked, union(unguarded.asked, PUSH, REMOVAL));
     assert.deepEqual(open.effects, unguarded.effects);
     assert.ok(rowsOfSteps(open.history).every(hasRun));
-    assert.equal(open.inWindow.find(({ step }) => step === REMOVAL).approval.decision.safeguard, "destructive-commands");
+    assert.equal(open.inWindow.find(({ step }) => step === REMOVAL).approval.decision.safeguard, "risky-command");
+    const leavingSandbox = open.inWindow.filter(({ approval }) => approval.escalated).map(({ step }) => step);
+    assert.deepEqual(leavingSandbox, stepsWhere(STEPS, leavesSandbox));
+    assert.deepEqual(
+      stepsWhere(rowsOfSteps(open.history), (row) => row.escalated),
+      leavingSandbox,
+    );
 
     // Codex cannot be made to ask, so with no window a safeguard's question is a denial.
     const closed = await runTask(t, name, setUp, { flags: ["--defer"] });
