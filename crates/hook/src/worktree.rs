@@ -31,7 +31,7 @@ pub(crate) async fn project_of_call(
     let Some(copy) = copy_in_worktree(Path::new(&run.project), Path::new(&event.cwd)) else {
         return Ok(run.project);
     };
-    let weight_in = async |project: &str| -> Result<Weight> {
+    let decide_in = async |project: &str| -> Result<Decision> {
         let gate = gate.for_agent(AgentRun {
             id: run.id.clone(),
             project: project.to_owned(),
@@ -41,31 +41,41 @@ pub(crate) async fn project_of_call(
             ..Context::default()
         };
         let explained = gate.explain_in(proposal(agent, event, project), context);
-        Ok(Weight::of(&explained.await?.decision))
+        Ok(explained.await?.decision)
     };
-    if weight_in(&run.project).await? > weight_in(&copy).await? {
+    let in_start = decide_in(&run.project).await?;
+    let in_copy = decide_in(&copy).await?;
+    // From the start folder, the worktree can look like a hidden folder outside the project. So a safeguard's question
+    // counts only if it is asked in the copy too.
+    if !only_safeguards_ask(&in_start) && weight(&in_start) > weight(&in_copy) {
         Ok(run.project)
     } else {
         Ok(copy)
     }
 }
 
-/// Of two decisions about one call, the one with the greater weight holds.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Weight(u8);
+/// Whether a reason only says why no allow rule matched.
+fn only_explains(reason: &Reason) -> bool {
+    matches!(reason, Reason::ProtectedPath | Reason::LeavesProject)
+}
 
-impl Weight {
-    fn of(decision: &Decision) -> Self {
-        let only_explains =
-            |reason: &Reason| matches!(reason, Reason::ProtectedPath | Reason::LeavesProject);
-        let is_only_default =
-            decision.source == Source::Default && decision.cautions.iter().all(only_explains);
-        Self(match decision.action {
-            _ if is_only_default => 0,
-            Action::Allow => 1,
-            Action::Ask => 2,
-            Action::Deny => 3,
-        })
+fn only_safeguards_ask(decision: &Decision) -> bool {
+    let is_safeguard = |reason: &Reason| matches!(reason.plain(), Reason::Safeguard { .. });
+    let mut cautions = decision.cautions.iter();
+    decision.action == Action::Ask
+        && (decision.source == Source::Default || is_safeguard(&decision.why))
+        && cautions.all(|reason| is_safeguard(reason) || only_explains(reason))
+}
+
+/// Of two decisions about one call, the one with the greater weight holds.
+fn weight(decision: &Decision) -> u8 {
+    if decision.source == Source::Default && decision.cautions.iter().all(only_explains) {
+        return 0;
+    }
+    match decision.action {
+        Action::Allow => 1,
+        Action::Ask => 2,
+        Action::Deny => 3,
     }
 }
 
