@@ -224,3 +224,20 @@ test("the real Claude Code's prompt leaves the review panel once it is answered 
   }).done;
   await becomes(() => statuses(world), ["denied", "succeeded"]);
 });
+
+test("a call keeps its room in a limit while the agent's prompt about it waits in Sayso", async (t) => {
+  const world = new World(t);
+  world.manage("rules: [{name: few, action: allow, limit: {calls: 2, per: 1h}}]");
+  await standInForWindow(world);
+  const send = (command, more) => hook(world, "claude-code", bash(command, more), "--defer");
+  const prompts = [];
+  for (const [at, command] of ["make a", "make b"].entries()) {
+    await send(command);
+    prompts.push(send(command, { hook_event_name: "PermissionRequest" }));
+    await becomes(async () => (await statuses(world))[at], "pending");
+  }
+  assert.equal((await send("make c")).decision, "deny");
+
+  for (const { call_id } of await world.history("--status", "pending")) await world.sayso("approve", call_id);
+  for (const prompt of prompts) assert.equal((await prompt).decision, "allow");
+});

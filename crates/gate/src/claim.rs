@@ -23,6 +23,15 @@ impl Judged {
     /// Finishes the decision under the write lock, so that two calls cannot both take the last room in a limit.
     /// Returns `None` if a policy has changed since the call was judged.
     pub async fn conclude_in(&self, ledger: &mut Ledger) -> Result<Option<Verdict>> {
+        self.conclude_again_in(ledger, "").await
+    }
+
+    /// Like [`Self::conclude_in`], for a call that is on record already and must not count against itself.
+    pub async fn conclude_again_in(
+        &self,
+        ledger: &mut Ledger,
+        call_id: &str,
+    ) -> Result<Option<Verdict>> {
         let revision = ledger.policy_revision().await?;
         if self.revision.is_some_and(|judged_by| judged_by != revision)
             || !managed::is_current(&self.managed)
@@ -32,9 +41,11 @@ impl Judged {
         let Target { server, tool, .. } = &self.proposal.target;
         let runs = match self.limit() {
             Some(limit) => {
-                ledger
-                    .runs(server, tool, now() - limit.per.millis())
-                    .await?
+                let since = now() - limit.per.millis();
+                let mut runs = ledger.runs(server, tool, since).await?;
+                let prompted = ledger.prompted_calls(server, tool, call_id).await?;
+                runs.extend((0..prompted).map(|_| now()));
+                runs
             }
             None => Vec::new(),
         };
@@ -108,7 +119,7 @@ impl Gate {
         if !same_call {
             return Ok(None);
         }
-        let Some(verdict) = judged.conclude_in(ledger).await? else {
+        let Some(verdict) = judged.conclude_again_in(ledger, call_id).await? else {
             return Ok(None);
         };
         let shown = judged.shown(&verdict.decision);

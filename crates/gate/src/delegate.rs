@@ -35,7 +35,7 @@ impl Gate {
         if !is_same || call.status != Status::Pending {
             return Ok(false);
         }
-        let Some(mut verdict) = judged.conclude_in(ledger).await? else {
+        let Some(mut verdict) = judged.conclude_again_in(ledger, call_id).await? else {
             return Ok(false);
         };
         let shown = judged.shown(&verdict.decision);

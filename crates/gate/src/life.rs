@@ -193,8 +193,8 @@ impl<'a> LockedCall<'a> {
     /// Makes a running call pending again, within this lock. This is the only way back from running.
     ///
     /// It is valid only for a call that a coding agent holds: Sayso has sent nothing, and the agent has said that it has
-    /// not run the call either. Such a call is in no journal and not yet in the hash chain. It keeps its owner, and stops
-    /// counting against limits until it starts again.
+    /// not run the call either. Such a call is in no journal and not yet in the hash chain. It keeps its owner and its
+    /// room in limits.
     pub async fn take_back(&mut self) -> Result<()> {
         if !self.call.owner.as_deref().is_some_and(agent::is_owner) {
             return Err(Error::AlreadyAnswered(self.from));

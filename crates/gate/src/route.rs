@@ -56,7 +56,7 @@ impl Gate {
         loop {
             self.keep_counted_calls(&judged.managed).await?;
             let mut ledger = self.store.ledger().await?;
-            let Some((by, verdict)) = judged.route_in(&mut ledger, &route).await? else {
+            let Some((by, verdict)) = judged.route_in(&mut ledger, "", &route).await? else {
                 drop(ledger);
                 judged = self
                     .judge(Reading::Now, judged.proposal, context.clone())
@@ -96,7 +96,8 @@ impl Gate {
             let mut locked = LockedCall::read(&self.store, call_id).await?;
             let first_answer = locked.call.answered_at;
             locked.take_back().await?;
-            let Some((by, verdict)) = judged.route_in(&mut locked.ledger, &route).await? else {
+            let Some((by, verdict)) = judged.route_in(&mut locked.ledger, call_id, &route).await?
+            else {
                 proposal = judged.proposal;
                 continue;
             };
@@ -138,12 +139,14 @@ impl Gate {
 impl Judged {
     /// Finishes the decision under the write lock, and returns the move that goes with it. Returns `None` if a policy
     /// or a remembered approval has changed since the call was judged. The ledger must then be dropped.
+    /// `call_id` is empty for a new call.
     async fn route_in(
         &self,
         ledger: &mut Ledger,
+        call_id: &str,
         route: &impl Fn(&Routing<'_>) -> Route,
     ) -> Result<Option<(Move, Verdict)>> {
-        let Some(mut verdict) = self.conclude_in(ledger).await? else {
+        let Some(mut verdict) = self.conclude_again_in(ledger, call_id).await? else {
             return Ok(None);
         };
         let action = verdict.decision.action;

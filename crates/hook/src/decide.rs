@@ -128,7 +128,7 @@ impl Hook {
             None => call.decision.reason(),
         };
         if self.can_delegate(call) {
-            // The agent's own prompt is about a call that has started before, and so has had room in its limits.
+            // The agent's own prompt is about a call that already has its room in any limit.
             let was_waiting = if self.event.kind() == EventKind::PermissionRequest {
                 self.gate.leave_to_agent(&call.id, ticket).await?
             } else {

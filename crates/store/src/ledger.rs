@@ -111,6 +111,18 @@ impl Ledger {
             .await
     }
 
+    /// Counts this tool's calls that a coding agent holds while it prompts about them, apart from the call `except`.
+    /// They have not started, but the user can let them run in the agent at any time.
+    pub async fn prompted_calls(&mut self, server: &str, tool: &str, except: &str) -> Result<u32> {
+        let query = sqlx::query_scalar(
+            "SELECT count(*) FROM calls INDEXED BY calls_unchained
+             WHERE NOT chained AND finished_at IS NULL AND owner LIKE 'agent %' AND started_at IS NULL
+             AND server = ? AND tool = ? AND id != ?",
+        );
+        let query = query.bind(server).bind(tool).bind(except);
+        Ok(query.fetch_one(&mut *self.transaction).await?)
+    }
+
     /// Stores a remembered approval, and records that in the hash chain.
     pub async fn remember(&mut self, approval: &RememberedApproval) -> Result<()> {
         remembered::insert(&mut self.transaction, approval).await
