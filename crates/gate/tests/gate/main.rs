@@ -4,6 +4,7 @@
 mod agent_commands;
 mod answers;
 mod combined;
+mod delegation;
 mod edits;
 mod escalated;
 mod limits;

@@ -9,5 +9,7 @@ mod events;
 mod home;
 mod outcomes;
 mod prompts;
+mod runs;
 mod support;
 mod tools;
+mod transcripts;
