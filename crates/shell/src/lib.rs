@@ -8,6 +8,7 @@
 mod analysis;
 mod command;
 mod git;
+mod interactive;
 mod parse;
 mod patch;
 mod paths;

@@ -130,7 +130,7 @@ impl Word {
     }
 
     /// Turns `a{b,c}` into `ab` and `ac`. Returns `None` if that gives too many words.
-    pub(crate) fn expand_braces(self) -> Option<Vec<Self>> {
+    pub fn expand_braces(self) -> Option<Vec<Self>> {
         let mut done = Vec::new();
         let mut todo = vec![self];
         while let Some(word) = todo.pop() {

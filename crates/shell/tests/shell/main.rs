@@ -1,5 +1,6 @@
 //! Tests of the analysis of command lines.
 
+mod interactive;
 mod patch;
 mod paths;
 mod prefix;
