@@ -21,7 +21,7 @@ const CONTENT: &[&str] = &["content", "contents", "text", "file_text", "data"];
 const READING_OPTIONS: &[&str] = &[
     "head", "tail", "offset", "limit", "length", "line", "lines", "pages", "range", "sheet", "encoding", "depth",
     "recursive", "sort", "ignore", "exclude", "excludes", "include", "filtering", "respect", "max", "detail",
-    "origin", "hidden", "cell",
+    "origin", "hidden", "cell", "large", "wait",
 ];
 #[rustfmt::skip]
 const SEARCH_OPTIONS: &[&str] = &[
@@ -127,7 +127,7 @@ fn search(draft: &mut Draft<'_>) -> Option<Clause> {
 }
 
 fn changing(tool: &str, draft: &mut Draft<'_>) -> Option<Clause> {
-    draft.accept(&["origin", "encoding"]);
+    draft.accept(&["origin", "encoding", "wait_for_previous"]);
     let phrase = match tool {
         "write" | "write_file" | "write_text_file" | "write_to_file" | "create_file"
         | "save_file" => writing(draft)?,

@@ -24,7 +24,7 @@ const REQUESTING_WORDS: &[&str] = &[
 #[rustfmt::skip]
 const OPTIONS: &[&str] = &[
     "headers", "params", "timeout", "max", "start", "raw", "format", "prompt", "redirects", "type", "token", "auth",
-    "key",
+    "key", "offset",
 ];
 
 pub(crate) fn write(draft: &mut Draft<'_>) -> Option<Vec<Clause>> {

@@ -7,6 +7,7 @@
 //! are understood, and is otherwise described by its tool's name. What it destroys is worked out in either case.
 #![deny(missing_docs)]
 
+mod agent;
 mod clause;
 mod commands;
 mod draft;
@@ -37,7 +38,8 @@ pub use phrase::{Phrase, Verb};
 /// Writes the clauses for the calls that it knows, and notes in the draft what a call would destroy.
 type Writer = fn(&mut Draft<'_>) -> Option<Vec<Clause>>;
 
-const WRITERS: [Writer; 6] = [
+const WRITERS: [Writer; 7] = [
+    agent::write,
     patch::write,
     shell::write,
     sql::write,

@@ -131,6 +131,26 @@ phrases! {
     GitForcePush: Other, "Force-push {0} to {1}";
     GitPull: Other, "Pull {0} from {1}";
     GitDiscard: Other, "Discard all uncommitted changes";
+    StartSubagent: Other, "Start a subagent";
+    StartNamedSubagent: Other, "Start the subagent {0}";
+    StartRemoteSubagent: Other, "Start a subagent in the cloud";
+    ResumeSubagent: Other, "Resume the subagent {0}";
+    StopSubagent: Other, "Stop the subagent {0}";
+    MessageAgent: Other, "Send a message to the agent {0}";
+    RunWorkflow: Other, "Run a workflow of subagents";
+    LoadSkill: Other, "Load the skill {0}";
+    CreateWorktree: Other, "Switch to a new git worktree";
+    EnterWorktree: Other, "Switch to the git worktree {0}";
+    LeaveWorktree: Other, "Leave the git worktree and keep its files";
+    RemoveWorktree: Delete, "Delete the git worktree and its branch";
+    ListTasks: Read, "List the background tasks";
+    ReadTaskOutput: Read, "Read the output of the background task {0}";
+    StopTask: Other, "Stop the background task {0}";
+    Schedule: Other, "Schedule a prompt for {0}";
+    Unschedule: Other, "Cancel the scheduled prompt {0}";
+    ListResources: Read, "List the resources of MCP servers";
+    ReadAgentDocs: Read, "Read the agent's own documentation";
+    LookUpCode: Read, "Look up code in {0}";
     Use: Other, "Use {0}";
     UseWith: Other, "Use {0} with {1}";
 }

@@ -34,7 +34,7 @@ const RUNNING_WORDS: &[&str] = &[
 #[rustfmt::skip]
 const OPTIONS: &[&str] = &[
     "description", "justification", "explanation", "reason", "timeout", "timing", "background", "wait", "yield",
-    "max", "login", "tty", "origin", "sandbox", "permissions", "prefix", "shell", "approval",
+    "max", "login", "tty", "origin", "sandbox", "permissions", "prefix", "shell", "approval", "delay", "persistent",
 ];
 const REMOVERS: &[&str] = &[
     "rm",
@@ -63,7 +63,9 @@ pub(crate) fn write(draft: &mut Draft<'_>) -> Option<Vec<Clause>> {
         Some(analysis) => add_losses(&line, analysis, draft),
         None => draft.add_loss(Some(Loss::Unchecked)),
     }
-    if draft.kind != Kind::Command || !draft.tool_only_says(RUNNING_WORDS) {
+    if draft.kind != Kind::Command
+        || !(draft.tool_only_says(RUNNING_WORDS) || draft.tool == "Monitor")
+    {
         return None;
     }
     draft.verb = Some(Verb::Command);

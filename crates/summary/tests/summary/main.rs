@@ -1,6 +1,7 @@
 //! Each tool here gets the kind that Sayso infers for it, as it does when a call is recorded.
 #![cfg(test)]
 
+mod agent;
 mod fallback;
 mod files;
 mod git;
