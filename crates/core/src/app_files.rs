@@ -36,6 +36,12 @@ pub struct AgentFiles {
     pub permissions_extension: Option<&'static str>,
     /// Files in a project that can switch hooks off, besides one that has the same relative path as `hooks`.
     pub project_settings: &'static [&'static str],
+    /// The user's further files that can switch hooks off, by withdrawing trust or by setting environment variables.
+    pub switches: &'static [UserPath],
+    /// The folders in which the agent keeps its plans and its memory. A `*` stands for any one name.
+    pub notes: &'static [UserPath],
+    /// Further folders that the agent reads as part of its work: its skills, and the long results that it has saved.
+    pub references: &'static [UserPath],
 }
 
 /// A path that belongs to the user and not to a project.
@@ -83,6 +89,32 @@ impl UserPath {
         Some(folder.join(self.relative))
     }
 
+    /// Returns the folder that the path starts from, in which `~` is the home folder. `variable` looks up an
+    /// environment variable. Returns `None` for a folder that differs between platforms.
+    pub fn base(&self, variable: &dyn Fn(&str) -> Option<String>) -> Option<String> {
+        match self.base {
+            Base::Home => Some("~".to_owned()),
+            Base::Variable { name, default } => {
+                let moved = variable(name).filter(|folder| !folder.is_empty());
+                Some(moved.unwrap_or_else(|| format!("~/{default}")))
+            }
+            Base::Config | Base::LocalData => None,
+        }
+    }
+
+    /// Returns the rest of the path after [`Self::base`], with `/` between its parts.
+    pub fn relative(&self) -> &'static str {
+        self.relative
+    }
+
+    /// Returns the name of the environment variable that moves the path, if one does.
+    pub fn moved_by(&self) -> Option<&'static str> {
+        match self.base {
+            Base::Variable { name, .. } => Some(name),
+            _ => None,
+        }
+    }
+
     /// Returns the path relative to the home folder when no variable moves it, with `/` between its parts.
     /// Returns `None` for a path that differs between platforms.
     pub fn default_in_home(&self) -> Option<String> {
@@ -95,15 +127,27 @@ impl UserPath {
 }
 
 impl AppFiles {
+    /// Returns the user's files that could switch off an agent's hook or change its servers. The list is empty for an
+    /// app that runs no hooks.
+    pub fn user_settings(&self) -> Vec<UserPath> {
+        match &self.agent {
+            Some(agent) => [self.user_configs, &[agent.hooks], agent.switches].concat(),
+            None => Vec::new(),
+        }
+    }
+
     /// Returns the paths, relative to the home folder or to a project, of the files that could switch off an agent's
     /// hook or change its servers. The list is empty for an app that runs no hooks.
     pub fn agent_settings(&self) -> Vec<String> {
         let Some(agent) = &self.agent else {
             return Vec::new();
         };
-        let in_home = self.user_configs.iter().chain([&agent.hooks]);
+        let in_home = self.user_settings();
         let in_project = self.project_configs.iter().chain(agent.project_settings);
-        let mut paths: Vec<String> = in_home.filter_map(UserPath::default_in_home).collect();
+        let mut paths: Vec<String> = in_home
+            .iter()
+            .filter_map(UserPath::default_in_home)
+            .collect();
         paths.extend(in_project.map(|path| (*path).to_owned()));
         paths.sort();
         paths.dedup();
@@ -125,6 +169,7 @@ fn collect_config_names() -> Vec<&'static str> {
         if let Some(agent) = &app.agent {
             paths.push(agent.hooks.relative);
             paths.extend(agent.project_settings);
+            paths.extend(agent.switches.iter().map(|path| path.relative));
         }
     }
     let mut names: Vec<_> = paths
@@ -189,6 +234,16 @@ pub static CLAUDE_CODE: AppFiles = AppFiles {
         permissions: CLAUDE_FOLDER.join("settings.json"),
         permissions_extension: None,
         project_settings: &[".claude/settings.local.json"],
+        switches: &[],
+        notes: &[
+            CLAUDE_FOLDER.join("plans"),
+            CLAUDE_FOLDER.join("projects/*/memory"),
+        ],
+        references: &[
+            CLAUDE_FOLDER.join("skills"),
+            CLAUDE_FOLDER.join("plugins/cache"),
+            CLAUDE_FOLDER.join("projects/*/*/tool-results"),
+        ],
     }),
 };
 
@@ -229,6 +284,13 @@ pub static CODEX: AppFiles = AppFiles {
         permissions: CODEX_FOLDER.join("rules"),
         permissions_extension: Some("rules"),
         project_settings: &[],
+        switches: &[CODEX_FOLDER.join(".env")],
+        notes: &[],
+        references: &[
+            CODEX_FOLDER.join("skills"),
+            CODEX_FOLDER.join("skills/.system"),
+            CODEX_FOLDER.join("plugins/cache"),
+        ],
     }),
 };
 
@@ -245,6 +307,19 @@ pub static GEMINI: AppFiles = AppFiles {
         permissions: GEMINI_HOME.join(".gemini/policies"),
         permissions_extension: Some("toml"),
         project_settings: &[],
+        switches: &[
+            GEMINI_HOME.join(".gemini/trustedFolders.json"),
+            GEMINI_HOME.join(".gemini/.env"),
+        ],
+        notes: &[
+            GEMINI_HOME.join(".gemini/tmp/*/plans"),
+            GEMINI_HOME.join(".gemini/tmp/*/*/plans"),
+            GEMINI_HOME.join(".gemini/tmp/*/memory"),
+        ],
+        references: &[
+            GEMINI_HOME.join(".gemini/skills"),
+            GEMINI_HOME.join(".gemini/tmp/*/tool-outputs"),
+        ],
     }),
 };
 

@@ -114,7 +114,7 @@ impl Hook {
     fn can_delegate(&self, call: &CallRecord) -> bool {
         self.event.kind() == EventKind::PermissionRequest
             || supports_ask(self.agent, &self.event)
-            || only_default_asks(&call.decision)
+            || (only_default_asks(&call.decision) && !self.is_skill_command())
     }
 
     /// Leaves the question to the agent, or else denies the call. Returns `None` if someone has answered it meanwhile.

@@ -96,7 +96,7 @@ impl Event {
 
     pub fn kind(&self) -> EventKind {
         match self.hook_event_name.to_lowercase().as_str() {
-            "pretooluse" | "beforetool" => EventKind::BeforeTool,
+            "pretooluse" | "beforetool" | "preskillshellcommand" => EventKind::BeforeTool,
             "permissionrequest" => EventKind::PermissionRequest,
             "posttooluse" | "posttoolusefailure" | "aftertool" => EventKind::AfterTool,
             "sessionstart" => EventKind::SessionStart,

@@ -4,6 +4,7 @@
 //! the caller of [`run`] has to turn every error into that exit code.
 #![warn(missing_docs)]
 
+mod catalogue;
 mod codex_turn;
 mod decide;
 mod error;
@@ -19,6 +20,7 @@ mod response;
 mod route;
 mod run;
 mod seen;
+mod skill;
 mod ticket;
 mod tools;
 mod transcript;

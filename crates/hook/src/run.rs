@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::event::{Event, EventKind, McpContext};
 use crate::project::track_project;
 use crate::reply::Reply;
+use crate::skill;
 use crate::tools::is_bookkeeping;
 use crate::worktree::project_of_call;
 
@@ -61,7 +62,7 @@ pub async fn run(
     let agent = options.agent;
     let mut event = Event::parse(input)?;
     let kind = event.kind();
-    if kind == EventKind::Unknown || is_bookkeeping(&event) {
+    if kind == EventKind::Unknown || is_bookkeeping(agent, &event) {
         return Ok(None);
     }
     // Preparing the redactor and opening the store each take a few milliseconds while the agent waits, so they overlap.
@@ -110,8 +111,10 @@ pub async fn run(
         ask_timeout: options.patience,
         defer: options.defer,
     };
+    let is_skill_command = hook.is_skill_command();
     let reply = match kind {
         _ if !proxies.is_empty() => hook.leave_to_proxy(&proxies).await,
+        EventKind::BeforeTool if is_skill_command => hook.before_skill_command(quit).await,
         EventKind::BeforeTool => hook.before_tool(quit).await,
         EventKind::PermissionRequest => hook.permission_request(quit).await,
         EventKind::AfterTool => hook.after_tool().await.map(|()| Reply::NoOpinion),
@@ -120,5 +123,8 @@ pub async fn run(
     };
     hook.store.close().await;
     hook.store.announce().await;
+    if is_skill_command {
+        return Ok(skill::reply_json(reply?));
+    }
     Ok(reply?.into_json(agent, kind))
 }

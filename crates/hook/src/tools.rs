@@ -1,4 +1,4 @@
-//! Describes the agents' own tools, and turns an agent's call into a proposal for the gate.
+//! Turns an agent's call into a proposal for the gate.
 
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
@@ -6,64 +6,40 @@ use std::sync::{Arc, LazyLock};
 use regex::Regex;
 use sayso_apps::Agent;
 use sayso_gate::{Proposal, Target};
-use sayso_policy::{Correction, Kind, Role, Tool, ToolSpec, patched_files};
+use sayso_policy::{AgentTool, Correction, Kind, Tool, ToolSpec, patched_files};
 use serde_json::{Map, Value};
 
+use crate::catalogue::{Entry, look_up};
 use crate::event::Event;
 
-/// These tools only keep the agent's notes or ask its user something. They are neither gated nor recorded.
-const BOOKKEEPING_TOOLS: [&str; 18] = [
-    // Claude Code
-    "TodoWrite",
-    "TodoRead",
-    "TaskCreate",
-    "TaskUpdate",
-    "TaskList",
-    "TaskGet",
-    "AskUserQuestion",
-    "EnterPlanMode",
-    "ExitPlanMode",
-    "ToolSearch",
-    // Codex
-    "update_plan",
-    "request_user_input",
-    // Gemini CLI
-    "write_todos",
-    "ask_user",
-    "update_topic",
-    "enter_plan_mode",
-    "exit_plan_mode",
-    "complete_task",
-];
 /// The arguments of the agents' own tools that hold paths.
-const PATH_ARGUMENTS: [&str; 5] = ["file_path", "notebook_path", "path", "dir_path", "paths"];
+const PATH_ARGUMENTS: [&str; 6] = [
+    "file_path",
+    "filePath",
+    "notebook_path",
+    "path",
+    "dir_path",
+    "paths",
+];
 
-/// Returns the kind of an agent's own tool, and the roles of the arguments whose names do not give their role away.
-fn describe(tool: &str) -> Option<Correction> {
-    let (kind, roles): (Kind, &[(&str, Role)]) = match tool {
-        "Bash" | "PowerShell" | "run_shell_command" => (Kind::Command, &[("cwd", Role::None)]),
-        "write_stdin" => (Kind::Write, &[("chars", Role::Command)]),
-        "Read" | "NotebookRead" | "LS" | "BashOutput" | "TaskOutput" => (Kind::Read, &[]),
-        "read_file" | "list_directory" | "view_image" => (Kind::Read, &[]),
-        "Grep" | "grep_search" | "search_file_content" => (
-            Kind::Read,
-            &[("glob", Role::Path), ("include_pattern", Role::Path)],
-        ),
-        "Glob" | "glob" => (Kind::Read, &[("pattern", Role::Path)]),
-        "read_many_files" => (Kind::Read, &[("include", Role::Path)]),
-        "Write" | "Edit" | "MultiEdit" | "NotebookEdit" | "write_file" | "replace" => {
-            (Kind::Write, &[])
-        }
-        // Codex passes the patch in `command`, which is not a shell command here.
-        "apply_patch" => (Kind::Write, &[("command", Role::None)]),
-        "WebFetch" | "WebSearch" | "web_fetch" | "google_web_search" => (Kind::Network, &[]),
-        _ => return None,
+/// Returns the definition of one of an agent's own tools.
+fn own_tool(client: &str, tool: &str, arguments: &Value) -> Tool {
+    let (kind, sort, roles) = match look_up(client, tool, arguments) {
+        Entry::Gated { kind, sort, roles } => (kind, sort, roles),
+        // Earlier releases recorded some of these calls.
+        Entry::Ungated => (Kind::Other, AgentTool::Housekeeping, &[][..]),
+        Entry::Unknown => return Tool::from_call(tool, arguments).of_agent(AgentTool::Unknown),
+    };
+    let spec = ToolSpec {
+        name: tool.to_owned(),
+        ..ToolSpec::default()
     };
     let roles = roles.iter().map(|(name, role)| ((*name).to_owned(), *role));
-    Some(Correction {
+    let correction = Correction {
         kind: Some(kind),
         roles: roles.collect(),
-    })
+    };
+    Tool::new(spec, &correction, false).of_agent(sort)
 }
 
 /// For a search tool, returns the argument that names the folder to search. Without it, the current folder is searched.
@@ -75,30 +51,24 @@ fn search_folder_argument(tool: &str) -> Option<&'static str> {
     }
 }
 
-pub(crate) fn is_bookkeeping(event: &Event) -> bool {
-    event.mcp_names().is_none() && is_ungated(&event.tool_name, &event.tool_input)
+pub(crate) fn is_bookkeeping(agent: Agent, event: &Event) -> bool {
+    event.mcp_names().is_none()
+        && is_ungated(&agent.to_string(), &event.tool_name, &event.tool_input)
 }
 
-/// Whether the hook leaves this call of an agent's own tool to the agent, without deciding or recording it.
-pub fn is_ungated(tool: &str, arguments: &Value) -> bool {
-    // Codex writes nothing to a running command in order to wait for more of its output.
-    let only_polls =
-        tool == "write_stdin" && arguments.get("chars").is_none_or(|chars| chars == "");
-    only_polls || BOOKKEEPING_TOOLS.contains(&tool)
+/// Whether the hook leaves this call of an agent's own tool to the agent, without deciding or recording it. `client` is
+/// the agent's name.
+pub fn is_ungated(client: &str, tool: &str, arguments: &Value) -> bool {
+    matches!(look_up(client, tool, arguments), Entry::Ungated)
 }
 
 /// Describes the tool of a call that came through a hook. `client` is the agent's name. `server` is the same name for
 /// one of the agent's own tools, and otherwise the name of one of its MCP servers.
 pub fn target(client: &str, server: &str, tool: &str, arguments: &Value, project: &str) -> Target {
-    let definition = match describe(tool) {
-        Some(correction) if server == client => {
-            let spec = ToolSpec {
-                name: tool.to_owned(),
-                ..ToolSpec::default()
-            };
-            Tool::new(spec, &correction, false)
-        }
-        _ => Tool::from_call(tool, arguments),
+    let definition = if server == client {
+        own_tool(client, tool, arguments)
+    } else {
+        Tool::from_call(tool, arguments)
     };
     Target {
         server: server.to_owned(),

@@ -194,6 +194,11 @@ pub enum Hazard {
     /// A path leads to a hidden file in a home folder.
     #[error("accesses a hidden file in a home folder, where programs keep their secrets")]
     HiddenFile,
+    /// A shell or an interpreter waits for input, which the agent can send without Sayso seeing it.
+    #[error(
+        "starts an interactive shell or interpreter, and Sayso cannot check what the agent then types into it"
+    )]
+    InteractiveShell,
 }
 
 impl Hazard {
@@ -220,6 +225,7 @@ impl Hazard {
             | Self::DropsCloud
             | Self::Elevated
             | Self::WrongFolder
+            | Self::InteractiveShell
             | Self::UnreadableCommand => Safeguard::RiskyCommand,
             Self::Drops | Self::EveryRow | Self::UnreadableSql => Safeguard::RiskySql,
             Self::SendsData => Safeguard::DataFlow,

@@ -55,6 +55,7 @@ pub use sayso_core::{Kind, MASK, Source};
 pub use sayso_core::{as_pasted, decode_text, did_you_mean, is_hidden, visible};
 pub use sayso_shell::patched_files;
 pub use scope::{Bounds, Scope};
+pub use tool::agent::AgentTool;
 pub use tool::call::{Call, Definition, Facts, Surroundings};
 pub use tool::effect::{Effect, RoleValue};
 pub use tool::kind::Hints;

@@ -32,6 +32,10 @@ pub trait Machine {
     fn entries(&self, _path: &str) -> Option<Vec<(String, FileType)>> {
         None
     }
+    /// The value of an environment variable. A hook has the environment of its agent.
+    fn variable(&self, _name: &str) -> Option<String> {
+        None
+    }
     /// Whether the config at `path` runs `sayso hook` or `sayso proxy`.
     fn runs_sayso(&self, _path: &str) -> bool {
         false
@@ -113,6 +117,10 @@ impl Machine for ThisMachine {
             entries.extend(entry.file_type().ok().map(|kind| (name, kind)));
         }
         Some(entries)
+    }
+
+    fn variable(&self, name: &str) -> Option<String> {
+        std::env::var(name).ok()
     }
 
     fn runs_sayso(&self, path: &str) -> bool {

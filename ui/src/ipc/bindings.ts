@@ -1815,7 +1815,8 @@ export type Hazard =
   | "own-command"
   | "guard-config"
   | "wrong-folder"
-  | "hidden-file";
+  | "hidden-file"
+  | "interactive-shell";
 
 /**
  * Extra HTTP headers for a provider, by name.
@@ -3988,6 +3989,26 @@ export type SummaryPhrase =
   | "git-force-push"
   | "git-pull"
   | "git-discard"
+  | "start-subagent"
+  | "start-named-subagent"
+  | "start-remote-subagent"
+  | "resume-subagent"
+  | "stop-subagent"
+  | "message-agent"
+  | "run-workflow"
+  | "load-skill"
+  | "create-worktree"
+  | "enter-worktree"
+  | "leave-worktree"
+  | "remove-worktree"
+  | "list-tasks"
+  | "read-task-output"
+  | "stop-task"
+  | "schedule"
+  | "unschedule"
+  | "list-resources"
+  | "read-agent-docs"
+  | "look-up-code"
   | "use"
   | "use-with";
 

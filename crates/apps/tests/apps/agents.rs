@@ -18,17 +18,22 @@ fn the_table_gives_the_safeguards_every_file_that_could_remove_a_guard() {
     );
     assert_eq!(
         app_files::CODEX.agent_settings(),
-        [".codex/config.toml", ".codex/hooks.json"]
+        [".codex/.env", ".codex/config.toml", ".codex/hooks.json"]
     );
     assert_eq!(
         app_files::GEMINI.agent_settings(),
-        [".gemini/settings.json"]
+        [
+            ".gemini/.env",
+            ".gemini/settings.json",
+            ".gemini/trustedFolders.json"
+        ]
     );
     assert!(app_files::CURSOR.agent_settings().is_empty());
     assert_eq!(
         app_files::config_names(),
         [
             ".claude.json",
+            ".env",
             ".mcp.json",
             "claude_desktop_config.json",
             "config.toml",
@@ -40,6 +45,7 @@ fn the_table_gives_the_safeguards_every_file_that_could_remove_a_guard() {
             "opencode.jsonc",
             "settings.json",
             "settings.local.json",
+            "trustedFolders.json",
         ]
     );
 }

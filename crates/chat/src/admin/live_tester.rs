@@ -81,7 +81,9 @@ struct Origin {
 
 impl Origin {
     fn is_ungated(&self, server: &str, tool: &str, arguments: &Value) -> bool {
-        self.run.is_some() && server == self.client && sayso_hook::is_ungated(tool, arguments)
+        self.run.is_some()
+            && server == self.client
+            && sayso_hook::is_ungated(server, tool, arguments)
     }
 }
 

@@ -79,7 +79,7 @@ fn an_event_that_touches_nothing_is_neither_answered_nor_recorded() {
         for event in [
             json!({"hook_event_name": "Stop"}),
             json!({"hook_event_name": "SessionStart"}),
-            call("AskUserQuestion", json!({})),
+            call("request_user_input", json!({})),
             call("update_plan", json!({})),
             call("write_stdin", json!({"chars": ""})),
         ] {

@@ -13,16 +13,16 @@ rules:
 
 #[test]
 fn an_agents_own_tools_have_their_kinds() {
-    for (tool, wanted) in [
-        ("Bash", Kind::Command),
-        ("run_shell_command", Kind::Command),
-        ("Grep", Kind::Read),
-        ("BashOutput", Kind::Read),
-        ("replace", Kind::Write),
-        ("apply_patch", Kind::Write),
-        ("google_web_search", Kind::Network),
+    for (agent, tool, wanted) in [
+        ("codex", "Bash", Kind::Command),
+        ("gemini", "run_shell_command", Kind::Command),
+        ("claude-code", "Grep", Kind::Read),
+        ("claude-code", "BashOutput", Kind::Read),
+        ("gemini", "replace", Kind::Write),
+        ("codex", "apply_patch", Kind::Write),
+        ("gemini", "google_web_search", Kind::Network),
     ] {
-        let target = sayso_hook::target("codex", "codex", tool, &json!({}), "/p");
+        let target = sayso_hook::target(agent, agent, tool, &json!({}), "/p");
         assert_eq!(target.definition.unwrap().kind(), wanted, "{tool}");
     }
 }

@@ -15,18 +15,19 @@ use crate::{Action, Condition, Document, Kind, Limit, OneOrMany, Period, Rule, S
 pub enum PresetName {
     /// Has no rules, so every call asks.
     AskEveryTime,
-    /// Calls that only read run, and the rest ask.
+    /// Calls that only read run, and so does a coding agent's housekeeping. The rest ask.
     ReadsRun,
     /// Reads run, and so do edits to files in the project that are not protected.
     #[serde(alias = "work-in-project")]
     WorkInTheProject,
-    /// Reads run, and so do tools of no known kind.
+    /// Reads run, and so do MCP servers' tools of no known kind.
     Relaxed,
 }
 
+const READING_RULE: &str = "preset-read";
 /// Release 0.1's presets had a rule for each kind.
 const NAMES: [&str; 8] = [
-    "preset-read",
+    READING_RULE,
     "preset-project",
     "preset-patch",
     "preset-other",
@@ -63,7 +64,7 @@ impl PresetName {
         };
         let reads = Rule {
             when: [(READ_ONLY.to_owned(), only_reads)].into(),
-            ..allowing("preset-read", 300)
+            ..allowing(READING_RULE, 300)
         };
         let in_project = Condition {
             under: Some(OneOrMany::One(PROJECT.to_owned())),
@@ -106,6 +107,12 @@ pub fn is_preset_rule(name: &str) -> bool {
 impl Rule {
     pub(crate) fn is_of_preset(&self) -> bool {
         is_preset_rule(&self.name)
+    }
+
+    /// Whether it is the rule by which a preset allows reads. It allows an agent's housekeeping too, so that presets
+    /// which are already stored need no new rule.
+    pub(crate) fn allows_housekeeping(&self) -> bool {
+        self.name == READING_RULE && self.action == Action::Allow
     }
 
     /// A preset's rule that an earlier release stored protects what today's does, as well as the

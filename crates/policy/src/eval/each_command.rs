@@ -143,6 +143,7 @@ impl Judge<'_, '_> {
                     return Err(Doubt::RelativePath);
                 }
                 let reached = ReachedPath {
+                    names: Vec::new(),
                     word: path.word.with_text(place.to_string()),
                     is_recursive: path.is_recursive,
                 };

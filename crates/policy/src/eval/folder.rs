@@ -146,7 +146,9 @@ impl Folder {
         let is_on_the_way = place.root == start.root && pairs.all(|(part, name)| fits(part, name));
         let is_deep_enough = place.parts.len() >= start.parts.len()
             && (self.part == FolderPart::All || may_be_in_part);
-        is_on_the_way && (is_deep_enough || path.is_recursive)
+        is_on_the_way
+            && (is_deep_enough
+                || (path.is_recursive && !path.leaves_out(&start, arguments.resolver.machine)))
     }
 }
 

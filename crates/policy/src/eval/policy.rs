@@ -8,7 +8,9 @@ use crate::eval::index::RuleIndex;
 use crate::eval::reach;
 use crate::eval::selector::Matcher;
 use crate::tool::arguments::Arguments;
-use crate::{Action, Document, Doubt, Fault, PolicyError, Reason, Rule, Safeguard, Tool};
+use crate::{
+    Action, AgentTool, Document, Doubt, Fault, PolicyError, Reason, Rule, Safeguard, Tool,
+};
 
 /// A policy whose rules have been checked and compiled. The default one asks about every call.
 #[derive(Default)]
@@ -213,11 +215,16 @@ impl Policy {
         let rule = &self.document.rules[position];
         let compiled = &self.compiled[position];
         let kinds = rule.kind.as_ref();
-        let kind_fits =
-            kinds.is_none_or(|kinds| arguments.tool.is_among(kinds.as_slice(), rule.action));
+        let kind_fits = kinds
+            .is_none_or(|kinds| arguments.tool.is_among(kinds.as_slice(), rule.action))
+            || (rule.allows_housekeeping() && arguments.is_housekeeping());
+        let is_unknown_to_preset = arguments.tool.agent == Some(AgentTool::Unknown)
+            && rule.action == Action::Allow
+            && rule.is_of_preset();
         match (compiled.server.matches(server), compiled.tool.matches(tool)) {
             (Ok(false), _) => Err(Miss::Server),
             (_, Ok(false)) => Err(Miss::Tool),
+            _ if is_unknown_to_preset => Err(Miss::Tool),
             _ if !kind_fits => Err(Miss::Kind),
             (Err(doubt), _) => Err(Miss::Undecidable("server", doubt)),
             (_, Err(doubt)) => Err(Miss::Undecidable("tool", doubt)),
@@ -241,6 +248,10 @@ impl Policy {
         for test in &self.compiled[position].tests {
             match test.holds(arguments, needs) {
                 Ok(true) => {}
+                Ok(false)
+                    if test.key == READ_ONLY
+                        && self.document.rules[position].allows_housekeeping()
+                        && arguments.is_housekeeping() => {}
                 Ok(false) => return Err(Miss::Condition(test)),
                 Err(doubt) => outcome = outcome.and(Err(Miss::Undecidable(&test.key, doubt))),
             }

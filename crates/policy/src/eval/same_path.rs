@@ -55,6 +55,7 @@ pub(super) fn may_include(
         let mut pairs = place.parts.iter().zip(&named.parts);
         place.root == named.root
             && is_deep_enough
+            && !path.leaves_out(named, arguments.resolver.machine)
             && pairs.all(|(part, name)| part == name || path.word.glob_matches(part, name))
     };
     let readings = arguments.readings(&path.word.text);

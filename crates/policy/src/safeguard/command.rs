@@ -1,7 +1,9 @@
 //! The safeguards that judge a command line.
 
+use sayso_core::app_files::CODEX;
 use sayso_shell::{Command, Script, UNKNOWN};
 
+use super::caches::removes_only_generated;
 use super::findings::Findings;
 use super::loss::{loss, sql_texts};
 use super::places::PathChecker;
@@ -49,6 +51,9 @@ pub(super) fn check(
         for hazard in hazards(command, script, arguments) {
             findings.add(hazard, &command.text());
         }
+        if has_unseen_input(arguments) && script.waits_for_commands(at) {
+            findings.add(Hazard::InteractiveShell, &command.text());
+        }
         if runs_download(command, script) {
             findings.add(Hazard::RunsDownload, line);
         }
@@ -74,6 +79,46 @@ pub(super) fn check(
     }
     findings.command = None;
     findings.add_unlikely(unlikely, arguments.only_reads());
+    check_moved_settings(line, arguments, paths, findings);
+}
+
+/// Whether the caller can type into a running command without Sayso seeing it.
+///
+/// Codex can, because its `write_stdin` fires no hook. The other agents give a command no input, and an MCP server's
+/// tool for typing is a call like any other.
+fn has_unseen_input(arguments: &Arguments<'_>) -> bool {
+    arguments.client == Some(CODEX.id)
+        && matches!(arguments.tool.spec().name.as_str(), "Bash" | "exec_command")
+}
+
+/// Finds a change to the agent's settings in a line that names their folder by its variable, such as `$CODEX_HOME`.
+fn check_moved_settings(
+    line: &str,
+    arguments: &Arguments<'_>,
+    paths: &PathChecker<'_, '_>,
+    findings: &mut Findings<'_>,
+) {
+    let variable = arguments
+        .calling_agent()
+        .and_then(|agent| agent.hooks.moved_by());
+    let Some(name) = variable.filter(|name| line.contains(name)) else {
+        return;
+    };
+    let Some(folder) = arguments.resolver.machine.variable(name) else {
+        return;
+    };
+    let analysis = arguments.analysis(&format!("{name}={}\n{line}", shell_words::quote(&folder)));
+    let mut found = findings.another();
+    for path in &analysis.paths {
+        for dir in analysis.working_dirs[path.command].iter() {
+            paths.check_in_command(&path.word, path.access, dir, &mut found);
+        }
+    }
+    for finding in found.into_sorted() {
+        if finding.hazard == Hazard::GuardConfig {
+            findings.add(finding.hazard, &finding.subject);
+        }
+    }
 }
 
 /// Whether the command erases a disk, removes a tree or force-pushes.
@@ -101,7 +146,9 @@ fn hazards(command: &Command, script: &Script, arguments: &Arguments<'_>) -> Vec
     if own::opens_the_gate(command) {
         hazards.push(Hazard::OwnCommand);
     }
-    hazards.extend(destructive_hazards(command, script));
+    if !removes_only_generated(command, script) {
+        hazards.extend(destructive_hazards(command, script));
+    }
     if matches!(
         program.as_str(),
         "sudo" | "sudoedit" | "doas" | "su" | "pkexec" | "run0" | "runas"

@@ -1,5 +1,6 @@
 //! Checks that hold whatever the rules say. They are a second line of defence, not a sandbox.
 
+mod caches;
 mod command;
 mod findings;
 mod hidden;
@@ -16,6 +17,7 @@ use sayso_shell::{Access, Word};
 
 use crate::tool::arguments::{Arguments, Item, fanned_out};
 use crate::tool::kind::Claim;
+use crate::tool::search::split_patterns;
 use crate::words::Words;
 use crate::{Finding, Hazard, Kind, Role, Surroundings};
 use findings::{Applies, Findings};
@@ -71,21 +73,8 @@ fn name_patterns(arguments: &Arguments<'_>) -> Vec<Word> {
     let values = members
         .filter(|(name, _)| is_pattern(name))
         .flat_map(|(_, value)| fanned_out(value));
-    // One text can hold several patterns, separated by spaces or by commas outside braces.
-    let patterns = values
-        .filter_map(|value| value.as_str())
-        .flat_map(str::split_whitespace);
-    Word::from_name_patterns(patterns.flat_map(|pattern| {
-        let mut depth = 0_usize;
-        pattern.split(move |c| {
-            match c {
-                '{' => depth += 1,
-                '}' => depth = depth.saturating_sub(1),
-                _ => {}
-            }
-            c == ',' && depth == 0
-        })
-    }))
+    let texts = values.filter_map(|value| value.as_str());
+    Word::from_name_patterns(texts.flat_map(split_patterns))
 }
 
 /// Whether the tool itself may send data to another machine. Its command lines are judged separately.

@@ -54,7 +54,7 @@ impl CodingAgent {
     fn has_settings_at(&self, lowercase_path: &str) -> bool {
         self.settings
             .iter()
-            .filter_map(|file| lowercase_path.strip_suffix(file.as_str()))
+            .filter_map(|file| lowercase_path.strip_suffix(&file.to_lowercase()))
             .any(|folder| folder.is_empty() || folder.ends_with('/'))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use sayso_core::app_files::config_names;
+use sayso_core::app_files::{AppFiles, config_names};
 use sayso_shell::{Access, UNKNOWN, Word};
 
 use super::findings::Findings;
@@ -19,6 +19,8 @@ pub(super) struct PathChecker<'a, 'v> {
     arguments: &'a Arguments<'v>,
     surroundings: Surroundings<'a>,
     own: OnceCell<OwnPlaces>,
+    /// The settings files of the agent that made the call, wherever a variable or a link has moved them.
+    agent_settings: OnceCell<Vec<Location>>,
 }
 
 /// The user's and Sayso's own places, each as written and with its links followed.
@@ -34,6 +36,7 @@ impl<'a, 'v> PathChecker<'a, 'v> {
             arguments,
             surroundings,
             own: OnceCell::new(),
+            agent_settings: OnceCell::new(),
         }
     }
 
@@ -47,14 +50,7 @@ impl<'a, 'v> PathChecker<'a, 'v> {
 
     /// `path` as written, and with its links followed.
     fn spellings(&self, path: Option<&str>) -> Vec<Location> {
-        let Some(path) = path else {
-            return Vec::new();
-        };
-        let resolver = self.arguments.resolver;
-        let written = resolver.written(path).map(|place| place.tidied());
-        let mut places: Vec<_> = written.into_iter().chain(resolver.folder(path)).collect();
-        places.dedup();
-        places
+        path.map_or_else(Vec::new, |path| self.arguments.spellings(path))
     }
 
     /// Judges a path argument of a tool.
@@ -183,7 +179,9 @@ impl<'a, 'v> PathChecker<'a, 'v> {
         if takes_away(&own.data) {
             add(Hazard::AboveDataFolder);
         }
-        if access.changes() && self.reaches_guard(path, access) {
+        if access.changes()
+            && (self.reaches_guard(path, access) || self.reaches_agent_settings(path, access))
+        {
             add(Hazard::GuardConfig);
         }
         if takes_away(&own.policy)
@@ -207,7 +205,11 @@ impl<'a, 'v> PathChecker<'a, 'v> {
         }
         if path.is_secret_file() {
             add(Hazard::SecretFile);
-        } else if !is_credential && !searches_secrets && self.is_hidden_outside_project(path) {
+        } else if !is_credential
+            && !searches_secrets
+            && self.is_hidden_outside_project(path)
+            && !self.is_agents_own(path, access)
+        {
             add(Hazard::HiddenFile);
         }
     }
@@ -240,6 +242,44 @@ impl<'a, 'v> PathChecker<'a, 'v> {
                 .spellings(self.arguments.resolver.base)
                 .iter()
                 .any(is_inside)
+    }
+
+    /// Whether it is among the notes of the agent that made the call, or is something that the agent is meant to read.
+    fn is_agents_own(&self, path: &NamedPath<'_>, access: Access) -> bool {
+        let Some(agent) = self.arguments.calling_agent() else {
+            return false;
+        };
+        let is_in = |folders| self.arguments.is_in_user_folder(path.place, folders);
+        is_in(agent.notes) || (!access.changes() && is_in(agent.references))
+    }
+
+    /// Whether it is one of the calling agent's settings files, or a folder through which one is replaced or removed.
+    fn reaches_agent_settings(&self, path: &NamedPath<'_>, access: Access) -> bool {
+        let files = self.agent_settings.get_or_init(|| {
+            let mut places = Vec::new();
+            for file in self
+                .arguments
+                .caller()
+                .into_iter()
+                .flat_map(AppFiles::user_settings)
+            {
+                if let Some(base) = file.base(&|name| path.machine.variable(name)) {
+                    places.extend(
+                        self.arguments
+                            .spellings(&format!("{base}/{}", file.relative())),
+                    );
+                }
+            }
+            places
+        });
+        files.iter().any(|file| {
+            let is_its_folder = path.place.parts.len() + 1 == file.parts.len();
+            // Copying into the home folder is ordinary, although `.claude.json` is there.
+            let fills_its_folder = access == Access::WriteInside
+                && is_its_folder
+                && !self.own().home.contains(path.place);
+            path.is_in(file) || ((access.takes_away() || fills_its_folder) && path.contains(file))
+        })
     }
 
     /// Whether it is a guarded app's config, or a folder whose removal or replacement takes one along.

@@ -46,6 +46,8 @@ pub(crate) struct ReachedPath {
     pub word: Word,
     /// Whether what is inside it is reached too.
     pub is_recursive: bool,
+    /// If there are any, only the files whose own name matches one of these globs are reached.
+    pub names: Vec<Word>,
 }
 
 /// What [`Machine::entries`](crate::Machine::entries) gives for a folder.

@@ -1,5 +1,6 @@
 //! A tool as the policy sees it: its schema, its kind and the roles of its arguments.
 
+pub(crate) mod agent;
 pub(crate) mod arguments;
 pub(crate) mod call;
 pub(crate) mod commands;
@@ -9,6 +10,7 @@ mod paths;
 mod read_only;
 pub(crate) mod role;
 pub(crate) mod schema;
+pub(crate) mod search;
 pub(crate) mod sql;
 
 use std::collections::BTreeMap;
@@ -22,7 +24,7 @@ use ts_rs::TS;
 use crate::tool::kind::Claim;
 use crate::tool::role::{Guess, ToolContext};
 use crate::words::{Words, alike};
-use crate::{Action, Hints, Kind, Reason, Role, tidy_schema};
+use crate::{Action, AgentTool, Hints, Kind, Reason, Role, tidy_schema};
 
 const MAX_SCHEMA_DEPTH: usize = 4;
 const MAX_PROBLEMS: usize = 8;
@@ -71,6 +73,8 @@ pub struct Tool {
     validator: OnceLock<Result<jsonschema::Validator, String>>,
     /// The tool as the server lists it, if the user has adjusted this one.
     listed: Option<Box<Tool>>,
+    /// `None` unless it is one of a coding agent's own tools.
+    pub(crate) agent: Option<AgentTool>,
 }
 
 impl Tool {
@@ -122,6 +126,7 @@ impl Tool {
             guesses,
             validator: OnceLock::new(),
             listed: None,
+            agent: None,
         }
     }
 

@@ -26,6 +26,7 @@ impl Arguments<'_> {
                     found.push(ReachedPath {
                         word: Word::plain(UNKNOWN),
                         is_recursive: false,
+                        names: Vec::new(),
                     });
                 }
             }
@@ -57,6 +58,9 @@ impl Arguments<'_> {
     /// The path arguments of a tool that works on whole trees.
     pub fn trees(&self) -> &[ReachedPath] {
         self.cache.trees.get_or_init(|| {
+            if let Some(trees) = self.searched_trees() {
+                return trees;
+            }
             let has_recursive_flag = self.root.get("recursive").is_some_and(|flag| flag == true);
             if !self.tool.name.any_of(RECURSIVE_TOOLS) && !has_recursive_flag {
                 return Vec::new();
@@ -67,6 +71,7 @@ impl Arguments<'_> {
             let tree = |path| ReachedPath {
                 word: Word::plain(path),
                 is_recursive: true,
+                names: Vec::new(),
             };
             paths.map(tree).collect()
         })
@@ -94,5 +99,6 @@ fn resolve(path: &PathUse, resolver: Resolver<'_>) -> Option<ReachedPath> {
     Some(ReachedPath {
         word,
         is_recursive: path.is_recursive,
+        names: Vec::new(),
     })
 }

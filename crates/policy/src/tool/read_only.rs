@@ -14,7 +14,7 @@ use crate::words::Words;
 #[rustfmt::skip]
 const BESIDE_A_COMMAND: &[&str] = &[
     "description", "justification", "explanation", "reason", "summary", "title", "origin", "timeout",
-    "timing", "verbose", "background", "wait", "yield", "max", "limit", "login",
+    "timing", "delay", "persistent", "verbose", "background", "wait", "yield", "max", "limit", "login",
 ];
 #[rustfmt::skip]
 const SHELLS: &[&str] = &[

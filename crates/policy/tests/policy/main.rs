@@ -1,6 +1,7 @@
 //! Calls here only ever reach the decision function; nothing executes them.
 #![cfg(test)]
 
+mod caches;
 mod combining;
 mod command_scope;
 mod conditions;

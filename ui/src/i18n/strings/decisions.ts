@@ -322,6 +322,10 @@ export const decisions = {
     "This call accesses a hidden file in a home folder, where programs often keep passwords and keys",
     "プログラムがパスワードや鍵を保存することの多い、ホームフォルダー内の隠しファイルにアクセスします",
   ],
+  "hazard.interactive-shell": [
+    "This starts an interactive shell or interpreter. The agent can then type any command into it, and Sayso cannot check or record those commands",
+    "対話型のシェルまたはインタープリターを起動します。エージェントはその後どんなコマンドでも入力でき、Sayso はそれを確認することも記録することもできません",
+  ],
   "hazard.maybe-data-folder": [
     "If this path starts from your home folder, it leads to Sayso's own data",
     "ホームフォルダーが起点の場合、このパスは Sayso 自身のデータを指します",

@@ -50,8 +50,8 @@ export const rules = {
   ],
   "preset.reads-run": ["Auto-approve reads", "読み取りを自動承認"],
   "preset.reads-run.hint": [
-    "Tools, commands and queries that only read run without asking, in any folder. Sayso asks about everything else.",
-    "読み取りだけのツール、コマンド、クエリは、どのフォルダーでも確認なしで実行します。それ以外は確認します。",
+    "Tools, commands and queries that only read run without asking, in any folder. So do a coding agent's subagents, skills and notes. Sayso asks about everything else.",
+    "読み取りだけのツール、コマンド、クエリは、どのフォルダーでも確認なしで実行します。コーディングエージェントのサブエージェント、スキル、メモも同様です。それ以外は確認します。",
   ],
   "preset.work-in-the-project": ["Auto-approve work in the project", "プロジェクト内の作業を自動承認"],
   "preset.work-in-the-project.hint": [
@@ -60,8 +60,8 @@ export const rules = {
   ],
   "preset.relaxed": ["Auto-approve reads and unknown tools", "読み取りと不明なツールを自動承認"],
   "preset.relaxed.hint": [
-    "Auto-approves reads, and tools whose type Sayso does not recognise. Such a tool may change or send something.",
-    "読み取りに加え、Sayso が種類を判別できないツールも自動承認します。そうしたツールは変更や送信をする可能性があります。",
+    "Auto-approves reads, and MCP tools whose type Sayso does not recognise. Such a tool may change or send something. A coding agent's own unknown tools still ask.",
+    "読み取りに加え、Sayso が種類を判別できない MCP ツールも自動承認します。そうしたツールは変更や送信をする可能性があります。コーディングエージェント自身の不明なツールは確認します。",
   ],
   "askAlways.intro": [
     "This preset removes only the rules of other presets. Your own allow rules and remembered approvals stay in effect unless you end them here.",
