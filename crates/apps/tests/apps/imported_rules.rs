@@ -377,3 +377,28 @@ fn a_codex_allow_covers_only_plain_words() {
         assert_lines(home, &rules, "codex", Ask, &["make *", "make 2>&1", "make < a", "A=1 make", "make $A", "rm a", "npm i"]);
     });
 }
+
+#[test]
+fn in_a_tree_too_large_to_look_through_only_a_search_for_other_names_runs() {
+    in_scratch_home(|home| {
+        home.write("project/more/a.rs", "");
+        for number in 0..20_001 {
+            std::fs::File::create(home.path(&format!("project/{number}"))).unwrap();
+        }
+        let rules = from_claude(home, json!({"deny": ["Read(.env)"]}), allowing_all());
+        assert_lines(
+            home,
+            &rules,
+            "claude-code",
+            Allow,
+            &["rg -g '*.rs' a", "grep -r a more"],
+        );
+        assert_lines(
+            home,
+            &rules,
+            "claude-code",
+            Ask,
+            &["grep -r a .", "rg -g '*env' a"],
+        );
+    });
+}

@@ -326,7 +326,16 @@ fn an_error_names_the_file_and_the_cause() {
                 b"# mine\n# caf\xE9\n",
                 "p: line 2 is not UTF-8",
             ),
-            (Agent::Gemini, b"[[rule", "p: the file is not valid TOML"),
+            (
+                Agent::Gemini,
+                b"\n[[rule",
+                "p: the file is not valid TOML: line 2",
+            ),
+            (
+                Agent::Gemini,
+                b"rule = [{decision = 'deny', priority = '9'}]",
+                "p: the `priority` of rule 1 (deny) must be a whole number",
+            ),
             (
                 Agent::Gemini,
                 b"[rule]",

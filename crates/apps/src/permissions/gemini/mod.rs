@@ -25,14 +25,25 @@ const SUPPORTED_KEYS: [&str; 14] = [
 
 pub(super) fn read(text: &str, carried: &mut Carried) -> Result<(), String> {
     let file: Value = toml::from_str(text).map_err(|error: toml::de::Error| {
-        format!("the file is not valid TOML: {}", error.message())
+        let before = error.span().and_then(|span| text.get(..span.start));
+        let line = before.unwrap_or_default().matches('\n').count() + 1;
+        format!(
+            "the file is not valid TOML: line {line}: {}",
+            error.message()
+        )
     })?;
     if let Some(tables) = file.get("rule") {
         let tables = tables
             .as_array()
             .ok_or("the file's rules must be written as `[[rule]]` tables")?;
         for (table, number) in tables.iter().zip(1..) {
-            read_table(table, &describe(table, number), carried);
+            let entry = describe(table, number);
+            if table.get("priority").is_some_and(|value| !value.is_i64()) {
+                return Err(format!(
+                    "the `priority` of {entry} must be a whole number, without quotes"
+                ));
+            }
+            read_table(table, &entry, carried);
         }
     }
     for (key, _) in members(&file).filter(|(key, _)| *key != "rule") {
