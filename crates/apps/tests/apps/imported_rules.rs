@@ -379,7 +379,7 @@ fn a_codex_allow_covers_only_plain_words() {
 }
 
 #[test]
-fn in_a_tree_too_large_to_look_through_only_a_search_for_other_names_runs() {
+fn in_a_tree_too_large_to_look_through_a_search_of_every_file_asks() {
     in_scratch_home(|home| {
         home.write("project/more/a.rs", "");
         for number in 0..20_001 {
@@ -391,14 +391,19 @@ fn in_a_tree_too_large_to_look_through_only_a_search_for_other_names_runs() {
             &rules,
             "claude-code",
             Allow,
-            &["rg -g '*.rs' a", "grep -r a more"],
+            &["rg -g '*.rs' a", "grep -r a more", "rg a"],
         );
         assert_lines(
             home,
             &rules,
             "claude-code",
             Ask,
-            &["grep -r a .", "rg -g '*env' a"],
+            &[
+                "grep -r a .",
+                "rg -g '*env' a",
+                "rg -g '*.env' a",
+                "rg -uu a",
+            ],
         );
     });
 }

@@ -89,11 +89,7 @@ impl Disk<'_, '_> {
         let mut seen = 0;
         while let Some(mut place) = folders.pop_front() {
             if seen > MAX_ENTRIES {
-                // In a tree this large, a search for certain names is judged by the files so far and by those names.
-                let mut examples = filter.examples().peekable();
-                let is_apart =
-                    examples.peek().is_some() && examples.all(|name| !covers(&root.child(&name)));
-                return if is_apart {
+                return if filter.is_judged_by_nearest(|name| covers(&root.child(name))) {
                     Ok(false)
                 } else {
                     Err(Doubt::MayReach)

@@ -25,7 +25,10 @@ pub(super) struct FileFilter {
     /// Globs for a file's own name. If there are none, every file is read.
     globs: Vec<String>,
     matcher: GlobSet,
+    /// It is ripgrep as it searches by default, without hidden files or those that git ignores.
     skips_hidden: bool,
+    /// It is Claude Code's `Grep`, which leaves out what git ignores and what its own lists deny.
+    is_claudes: bool,
 }
 
 impl FileFilter {
@@ -38,10 +41,15 @@ impl FileFilter {
                 word.split(move |c| c == ',' && !has_braces)
             })
             .collect();
-        if globs.is_empty() {
-            return Self::of_types(&[arguments["type"].as_str().unwrap_or("")]);
+        let filter = if globs.is_empty() {
+            Self::of_types(&[arguments["type"].as_str().unwrap_or("")])
+        } else {
+            Self::of_patterns(&Word::from_name_patterns(globs))
+        };
+        Self {
+            is_claudes: true,
+            ..filter
         }
-        Self::of_patterns(&Word::from_name_patterns(globs))
     }
 
     /// For the command at this position in a line.
@@ -110,7 +118,7 @@ impl FileFilter {
             Ok(matcher) if !globs.iter().any(is_open) => Self {
                 globs,
                 matcher,
-                skips_hidden: false,
+                ..Self::default()
             },
             _ => Self::default(),
         }
@@ -126,9 +134,20 @@ impl FileFilter {
         !self.skips(name) && (self.globs.is_empty() || self.matcher.is_match(name))
     }
 
-    /// Names of files that the search is after. There are none if it reads every file.
-    pub fn examples(&self) -> impl Iterator<Item = String> {
-        let globs = self.globs.iter();
-        globs.flat_map(|glob| ["", "a", ".a"].map(|text| glob.replace('*', text)))
+    /// Whether the nearest files are enough to judge the search by, in a tree that is too large to look through.
+    /// `is_restricted` says whether the rule covers a file with some name.
+    ///
+    /// They are for a search that is limited to other names or extensions. They also are for one that leaves out what
+    /// git ignores, such as `node_modules`, since that is what makes a project's tree so large.
+    pub fn is_judged_by_nearest(&self, is_restricted: impl Fn(&str) -> bool) -> bool {
+        if self.skips_hidden || self.is_claudes {
+            return true;
+        }
+        !self.globs.is_empty()
+            && self.globs.iter().all(|glob| {
+                let name = glob.strip_prefix('*').filter(|end| end.starts_with('.'));
+                let name = name.unwrap_or(glob);
+                !name.contains(['*', '?', '[']) && !is_restricted(name)
+            })
     }
 }
