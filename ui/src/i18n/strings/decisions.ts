@@ -323,8 +323,8 @@ export const decisions = {
     "プログラムがパスワードや鍵を保存することの多い、ホームフォルダー内の隠しファイルにアクセスします",
   ],
   "hazard.interactive-shell": [
-    "This starts an interactive shell or interpreter. The agent can then type any command into it, and Sayso cannot check or record those commands",
-    "対話型のシェルまたはインタープリターを起動します。エージェントはその後どんなコマンドでも入力でき、Sayso はそれを確認することも記録することもできません",
+    "Sayso cannot check or record what the agent types into this interactive shell or interpreter",
+    "この対話型のシェルまたはインタープリターにエージェントが入力する内容を、Sayso は検査も記録もできません",
   ],
   "hazard.maybe-data-folder": [
     "If this path starts from your home folder, it leads to Sayso's own data",
