@@ -188,6 +188,8 @@ test("a pasted URL becomes a host that asks in chats, proxies and agents, though
   await startRule(window, "Ask before a tool fetches this host");
   await window.see("api.shop.test", ".candidates");
   await window.type("two words");
+  // The message comes before the last keys do, and those would land after the pasted text.
+  await becomes(() => window.value(".rule-field input"), "two words");
   await window.see("This is not a host name.");
   await window.paste("Host", "https://me@Shop.test:8443/cart?id=1");
   assert.equal(await window.value(".rule-field input"), "shop.test");
