@@ -139,6 +139,31 @@ fn an_earlier_approval_does_not_lift_the_sandbox() {
 }
 
 #[test]
+fn one_question_covers_a_rule_and_an_escalation_that_the_transcript_announces() {
+    with_rules(ASK_ABOUT_PUSHES, async |world| {
+        let lifted = json!({"cmd": "git push", "sandbox_permissions": "require_escalated", "justification": "To push"});
+        let in_turn = |ids: &[&str], event: Value| {
+            let calls = Vec::from_iter(ids.iter().map(|id| exec(id, lifted.clone())));
+            let turn = world.codex_turn("on-request", "workspace-write", &calls);
+            with(event, turn)
+        };
+        let push = with(shell(Codex, "git push"), json!({"tool_use_id": "c1"}));
+        let (_, shown) = world.answered(Codex, in_turn(&["c1"], push), true).await;
+        assert_eq!(shown.agent_prompt(), Some(&escalated("To push")));
+        let request = escalation("git push", "To push");
+        let reply = world.deferring(Codex, in_turn(&["c1"], request.clone()));
+        assert_eq!(reply.await, "allow");
+        assert_eq!(world.statuses().await, [Status::Running]);
+
+        // The prompt could be about another call of the same command, which nobody has approved.
+        for ids in [&["c1", "c2"][..], &["c2"]] {
+            let asked = in_turn(ids, request.clone());
+            assert_eq!(world.answered(Codex, asked, false).await.0, "deny");
+        }
+    });
+}
+
+#[test]
 fn a_rule_that_names_the_fact_lifts_the_sandbox_and_its_limit_counts_the_call_once() {
     let rules = "rules:
   - {name: out, when: {$escalated: {equals: true}}, action: allow, limit: {calls: 2, per: 1h}}";
