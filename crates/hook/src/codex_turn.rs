@@ -4,12 +4,12 @@
 //! The transcript's format is not a contract. Whatever cannot be read gives the answer that makes Sayso stricter.
 
 use std::collections::HashMap;
-use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
+use std::path::Path;
 
 use serde_json::Value;
 
 use crate::event::Event;
+use crate::transcript::read_from;
 
 /// How much of the transcript's end is searched for the start of the turn, in one attempt after another.
 const SEARCH_BYTES: [u64; 3] = [256 << 10, 4 << 20, 32 << 20];
@@ -30,21 +30,9 @@ pub(crate) struct Escalation {
 
 impl Turn {
     pub fn of(event: &Event) -> Option<Self> {
-        let path = event.transcript_path.as_str()?;
-        // Opening a pipe could block.
-        let metadata = std::fs::metadata(path).ok().filter(|it| it.is_file())?;
-        let mut file = File::open(path).ok()?;
-        for length in SEARCH_BYTES {
-            let start = metadata.len().saturating_sub(length);
-            file.seek(SeekFrom::Start(start)).ok()?;
-            let mut bytes = Vec::new();
-            file.by_ref().take(length).read_to_end(&mut bytes).ok()?;
-            let turn = Self::last_in(&String::from_utf8_lossy(&bytes));
-            if turn.is_some() || start == 0 {
-                return turn;
-            }
-        }
-        None
+        let path = Path::new(event.transcript_path.as_str()?);
+        let mut lengths = SEARCH_BYTES.into_iter();
+        lengths.find_map(|length| Self::last_in(&read_from(path, 0, length)?))
     }
 
     fn last_in(text: &str) -> Option<Self> {

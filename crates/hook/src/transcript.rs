@@ -56,18 +56,18 @@ pub(crate) enum News {
     PassedOver,
 }
 
-/// Returns the text of a transcript from `offset` on, or only its end if that is too long.
-pub(crate) fn read_from(path: &Path, offset: u64) -> Option<String> {
+/// Returns the text of a transcript from `offset` on, or only its last `max_bytes` if that is longer.
+pub(crate) fn read_from(path: &Path, offset: u64, max_bytes: u64) -> Option<String> {
     let metadata = path.metadata().ok()?;
     // Opening a named pipe would block.
     if !metadata.is_file() {
         return None;
     }
-    let start = offset.max(metadata.len().saturating_sub(MAX_BYTES));
+    let start = offset.max(metadata.len().saturating_sub(max_bytes));
     let mut file = File::open(path).ok()?;
     file.seek(SeekFrom::Start(start)).ok()?;
     let mut bytes = Vec::new();
-    file.take(MAX_BYTES).read_to_end(&mut bytes).ok()?;
+    file.take(max_bytes).read_to_end(&mut bytes).ok()?;
     Some(String::from_utf8_lossy(&bytes).into_owned())
 }
 
@@ -103,7 +103,7 @@ impl Bookmark {
 
     /// Returns what the transcript says about the call so far.
     pub fn news(&self) -> Option<News> {
-        let text = read_from(&self.path, self.offset)?;
+        let text = read_from(&self.path, self.offset, MAX_BYTES)?;
         let marker = match &self.call {
             Key::ClaudeCodeId(id) | Key::CodexId(id) => id,
             Key::GeminiDigest(_) => "toolCalls",
