@@ -55,7 +55,7 @@ struct ServerRow {
 #[serde(untagged)]
 enum Row {
     Server(Box<ServerRow>),
-    Hook(AgentHook),
+    Hook(Box<AgentHook>),
 }
 
 pub fn app_parser() -> impl TypedValueParser<Value = &'static App> {
@@ -345,7 +345,7 @@ fn list(data_folder: &Path, json: bool) -> Result<()> {
     }
     for (path, hook) in agent_hooks(data_folder) {
         match hook {
-            Ok(hook) => rows.push(Row::Hook(hook)),
+            Ok(hook) => rows.push(Row::Hook(Box::new(hook))),
             Err(error) => output::note(format!("{}: {error}", path.display())),
         }
     }

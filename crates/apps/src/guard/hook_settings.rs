@@ -105,8 +105,12 @@ pub(super) fn line_for(agent: Agent, event: &str, command: &HookCommand) -> Stri
 }
 
 impl HookEntry {
+    fn member(&self, key: &str) -> &Value {
+        self.value.get(key).unwrap_or(&Value::Null)
+    }
+
     pub fn line(&self) -> &str {
-        self.value["command"].as_str().unwrap_or_default()
+        self.member("command").as_str().unwrap_or_default()
     }
 
     pub fn data_folder(&self) -> Option<String> {
@@ -116,7 +120,7 @@ impl HookEntry {
     /// Returns the shell in which the agent runs this entry. Claude Code uses Git Bash on Windows unless it is told not to.
     fn shell(&self) -> HookShell {
         match self.agent {
-            Agent::ClaudeCode if self.value["shell"] == "powershell" => HookShell::PowerShell,
+            Agent::ClaudeCode if self.member("shell") == "powershell" => HookShell::PowerShell,
             Agent::ClaudeCode => HookShell::Posix,
             _ => HookShell::NATIVE,
         }
@@ -130,11 +134,11 @@ impl HookEntry {
     }
 
     pub fn sees_every_call(&self) -> bool {
-        self.has_wide_matcher && self.value["if"].is_null()
+        self.has_wide_matcher && self.member("if").is_null()
     }
 
     pub fn runs_in_background(&self) -> bool {
-        may_ask(&self.event) && (self.value["async"] == true || self.value["asyncRewake"] == true)
+        may_ask(&self.event) && (self.member("async") == true || self.member("asyncRewake") == true)
     }
 
     pub fn has_bad_timeout(&self) -> bool {
@@ -151,7 +155,7 @@ impl HookEntry {
         let lacks_suffix = needs_blocking_suffix(self.agent, &self.event, shell)
             && !self.line().ends_with(shell.blocking_suffix());
         lacks_suffix
-            || (needs_on_failure(self.agent, &self.event) && self.value["onFailure"] != "block")
+            || (needs_on_failure(self.agent, &self.event) && self.member("onFailure") != "block")
     }
 }
 
@@ -199,7 +203,9 @@ fn write_entry(entry: &CstObject, agent: Agent, event: &str, command: &HookComma
     let old = entry.to_serde_value().unwrap_or_default();
     set(entry, "type", "command");
     set(entry, "command", &line_for(agent, event, command));
-    if !old["timeout"].is_number() || (may_ask(event) && times_out_early(agent, &old, command)) {
+    if !old.get("timeout").is_some_and(Value::is_number)
+        || (may_ask(event) && times_out_early(agent, &old, command))
+    {
         let seconds = if agent == Agent::Codex && event == "SessionEnd" {
             CODEX_SESSION_END_SECONDS
         } else {
@@ -226,7 +232,8 @@ fn write_entry(entry: &CstObject, agent: Agent, event: &str, command: &HookComma
 
 /// Sets a member to a string, and leaves its text alone if it has that value already.
 fn set(object: &CstObject, key: &str, text: &str) {
-    if object.to_serde_value().unwrap_or_default()[key] != text {
+    let old = object.to_serde_value().unwrap_or_default();
+    if old.get(key).is_none_or(|value| value != text) {
         put(object, key, CstInputValue::String(text.to_owned()));
     }
 }
@@ -292,7 +299,8 @@ fn entries_in(group: &CstObject) -> (Vec<CstObject>, bool) {
         .unwrap_or_default();
     let is_ours = |entry: &CstObject| {
         let value = entry.to_serde_value().unwrap_or_default();
-        value["command"].as_str().is_some_and(runs_sayso_hook)
+        let command = value.get("command").and_then(Value::as_str);
+        command.is_some_and(runs_sayso_hook)
     };
     let ours: Vec<_> = all
         .iter()

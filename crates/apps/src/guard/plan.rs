@@ -126,14 +126,16 @@ impl GuardPlan {
         })
     }
 
+    fn entry<'a>(&self, root: &'a Value, id: &str) -> Result<ConfigEntry<'a>> {
+        let mut entries = find_entries(root, Some(&self.path)).into_iter();
+        let entry = entries.find(|entry| id_of(entry) == id);
+        entry.ok_or(Error::ChangedAgain)
+    }
+
     /// Guards the server with this id, or unguards it if it is guarded. Fails if its entry has changed since it was listed.
     pub fn toggle(&mut self, id: &str, confined: Option<Grants>) -> Result<()> {
         let root = self.syntax.parse(&self.text.content)?;
-        let entries = find_entries(&root, Some(&self.path));
-        let entry = entries
-            .iter()
-            .find(|entry| id_of(entry) == id)
-            .ok_or(Error::ChangedAgain)?;
+        let entry = &self.entry(&root, id)?;
         self.text.content = match self.restore(entry) {
             Some(text) => text,
             None => {
@@ -148,11 +150,7 @@ impl GuardPlan {
     /// Makes the guarded server with this id run today's `sayso`. Returns its new command line, with secrets masked.
     pub(super) fn replace_program(&mut self, id: &str) -> Result<Vec<String>> {
         let root = self.syntax.parse(&self.text.content)?;
-        let entries = find_entries(&root, Some(&self.path));
-        let entry = entries
-            .iter()
-            .find(|entry| id_of(entry) == id)
-            .ok_or(Error::ChangedAgain)?;
+        let entry = &self.entry(&root, id)?;
         let rewritten = with_program(EntryCommand::of(entry), &self.program);
         self.text.content = self
             .patch(&self.text.content, &rewritten)

@@ -109,7 +109,8 @@ fn parse_arguments(arguments: &str, keyword: &Regex) -> Option<Value> {
         return Some(named);
     }
     let list = read_json(format!("{{\"all\": [{members}]}}").as_bytes()).ok()?;
-    Some(serde_json::json!({"pattern": list["all"][0], "decision": list["all"][1]}))
+    let (pattern, decision) = (list.pointer("/all/0"), list.pointer("/all/1"));
+    Some(serde_json::json!({"pattern": pattern, "decision": decision}))
 }
 
 fn to_rule(arguments: &Value) -> Option<Rule> {

@@ -66,9 +66,10 @@ pub(super) fn read(bytes: &[u8], origin: &Origin, carried: &mut Carried) -> Resu
             .iter()
             .map(|text| Permission::parse(text, action))
             .collect();
-        for (at, permission) in list.iter().enumerate() {
-            let entry = format!("{key} {}", texts[at]);
-            match permission.to_rules(origin, &list[at + 1..]) {
+        for (at, (permission, text)) in list.iter().zip(&texts).enumerate() {
+            let entry = format!("{key} {text}");
+            let later = list.get(at + 1..).unwrap_or_default();
+            match permission.to_rules(origin, later) {
                 Ok(rules) => carried.add(&entry, DEFAULT_PRIORITY, rules),
                 Err(Omission::Ignored(cause)) => carried.leave_out(&entry, cause),
                 Err(Omission::NoEquivalent) => {
