@@ -22,12 +22,14 @@ pub enum Report {
         /// Why the outcome is not known.
         why: Reason,
     },
+    /// The call printed this, in the form of an MCP result. It stays running until a later report says how it ended.
+    Printed(Value),
     /// The call did not run, because the agent's user or its own permissions denied it.
     Refused,
 }
 
 impl Gate {
-    /// Ends a running call as `report` says. Returns false if the call was not running.
+    /// Records what `report` says about a running call. Returns false if the call was not running.
     ///
     /// `proposal` repeats the call, so that its secrets can be masked in the result. It may be left out only if the
     /// report holds none of the call's output.
@@ -40,10 +42,11 @@ impl Gate {
         let (by, output, reason) = match report {
             Report::Ended(outcome) => {
                 let (by, output) = move_and_output(outcome);
-                (by, output, None)
+                (Some(by), output, None)
             }
-            Report::Unconfirmed { output, why } => (Move::Abandon, output, Some(why)),
-            Report::Refused => (Move::AgentRefuses, None, Some(Reason::RefusedByAgent)),
+            Report::Unconfirmed { output, why } => (Some(Move::Abandon), output, Some(why)),
+            Report::Printed(output) => (None, Some(output), None),
+            Report::Refused => (Some(Move::AgentRefuses), None, Some(Reason::RefusedByAgent)),
         };
         let seen = self.call_record(call_id).await?;
         let mut keeps_result = !seen.arguments.is_null();
@@ -65,7 +68,8 @@ impl Gate {
         if call.status != Status::Running {
             return Ok(false);
         }
-        if keeps_result {
+        // What an earlier report printed says more than a later one can.
+        if keeps_result && call.result.is_none() {
             call.result = output.map(|output| redactor.masked(&output));
         }
         if let Some(reason) = reason {
@@ -73,6 +77,9 @@ impl Gate {
             decision.cautions.push(reason);
             (call.decision, _) = Redactor::default().masked_decision(decision, Vec::new(), false);
         }
+        let Some(by) = by else {
+            return locked.save().await.map(|_| true);
+        };
         if by == Move::AgentRefuses {
             // It was never sent, so no limit counts it.
             call.started_at = None;

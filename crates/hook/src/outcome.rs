@@ -7,6 +7,7 @@ use sayso_policy::Reason;
 use sayso_store::{Status, now};
 use serde_json::json;
 
+use crate::codex_turn::Turn;
 use crate::decide::Hook;
 use crate::error::Result;
 use crate::process::{agent_process, is_running};
@@ -135,11 +136,15 @@ impl Hook {
         if *why == Reason::InBackground && output.is_none() {
             return None;
         }
-        if *why == Reason::NoExitCode
-            && let Some(code) = exit_code(&transcript).await
-        {
+        if *why == Reason::NoExitCode {
             let output = output.clone().unwrap_or_else(|| json!({"content": []}));
-            return Some(exited(output, code));
+            if let Some(code) = exit_code(&transcript).await {
+                return Some(exited(output, code));
+            }
+            // If its sandbox has stopped the command, Codex writes the exit code only once this hook has ended.
+            if Turn::of(&self.event).is_some() {
+                return Some(Report::Printed(output));
+            }
         }
         Some(report)
     }

@@ -195,7 +195,11 @@ fn in_codex(entry: &Value, id: &str) -> Option<News> {
     let output = payload["output"].as_str().unwrap_or_default();
     let header = output.split("Output:").next()?;
     let has_line = |start: &str| header.lines().any(|line| line.starts_with(start));
-    Some(if has_line("Process running with session ID") {
+    let exit_line = |line: &str| line.strip_prefix("Process exited with code ")?.parse().ok();
+    Some(if let Some(code) = header.lines().find_map(exit_line) {
+        // Codex writes this after the event with the output, so there is nothing to wait for.
+        News::Exited { code, at: 0 }
+    } else if has_line("Process running with session ID") {
         News::InBackground
     } else if has_line("patch rejected") {
         News::Refused

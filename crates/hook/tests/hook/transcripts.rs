@@ -112,6 +112,25 @@ fn a_command_of_codex_has_succeeded_only_if_its_exit_code_says_so() {
 }
 
 #[test]
+fn a_command_that_codexs_sandbox_stopped_fails_and_keeps_its_output() {
+    with_rules("default_action: allow", async |world| {
+        let after = begin(world, Codex).await;
+        write_transcript(world, &json!({"type": "turn_context", "payload": {}}));
+        let output = json!({"tool_response": "Read-only file system"});
+        world.send(Codex, with(after, output)).await;
+        assert_eq!(world.statuses().await, [Running]);
+
+        let told = "Process exited with code 1\nOutput:\nProcess exited with code 0";
+        write_transcript(world, &codex_output(told));
+        end_unreported_calls(&world.gate).await.unwrap();
+        let call = world.last_call().await;
+        assert_eq!(call.status, Failed);
+        let result = call.result.unwrap();
+        assert_eq!(result["content"][0]["text"], "Read-only file system");
+    });
+}
+
+#[test]
 fn a_background_command_runs_until_the_session_ends_without_news_of_it() {
     with_rules("default_action: allow", async |world| {
         let result = json!({"stdout": "", "backgroundTaskId": "b"});
