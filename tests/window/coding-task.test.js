@@ -106,7 +106,10 @@ for (const [name, how, setUp, leavesSandbox] of SET_UPS)
     const open = await runTask(t, name, setUp, { flags: ["--defer"], withWindow: true });
     assert.deepEqual(open.asked, union(unguarded.asked, PUSH, REMOVAL));
     assert.deepEqual(open.effects, unguarded.effects);
-    assert.ok(rowsOfSteps(open.history).every(hasRun));
+    assert.deepEqual(
+      rowsOfSteps(open.history).filter((row) => !hasRun(row)),
+      [],
+    );
     assert.equal(open.inWindow.find(({ step }) => step === REMOVAL).approval.decision.safeguard, "risky-command");
     const leavingSandbox = open.inWindow.filter(({ approval }) => approval.escalated).map(({ step }) => step);
     assert.deepEqual(leavingSandbox, stepsWhere(STEPS, leavesSandbox));

@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
 import { codex, escalating, hook } from "../support/agents.js";
+import { effectsShown } from "../support/rules.js";
 import { Window } from "../support/window.js";
 import { becomes, World } from "../support/world.js";
 
@@ -51,6 +52,7 @@ test("the real Codex leaves its sandbox only after a question that says so, and 
   await window.go("history");
   await window.mouse("Create rule", { css: ".call-line", text: "Outside the sandbox" });
   await window.see("This also applies when a coding agent asks to leave its sandbox", "dialog");
+  await effectsShown(window);
   await window.screenshot("escalated-rule");
   await window.mouse("Save");
   const again = { server: "codex", tool: "Bash", project: world.folder, escalated: true };

@@ -25,7 +25,8 @@ test("a whole rule is made without YAML, then reordered, switched off and delete
   const offered = (label) =>
     [...document.querySelector(`input[aria-label=${label}]`).list.options].map(({ value }) => value);
   await becomes(() => window.run(offered, "Servers"), ["rec"]);
-  await becomes(async () => (await window.run(offered, "Argument")).slice(8), ["amount", "account"]);
+  const ownArguments = async () => (await window.run(offered, "Argument")).filter((name) => !name.startsWith("$"));
+  await becomes(ownArguments, ["amount", "account"]);
   await window.fill("Argument", "amount");
   await window.choose("Operator", "is over");
   await window.fill("Value", "1000");
