@@ -50,8 +50,8 @@ export const apps = {
     "実行中のプログラムへの入力は対象外です。",
   ],
   "coverage.limit.gemini": [
-    "This holds only in folders that it trusts.",
-    "対象は、Gemini CLI が信頼しているフォルダーだけです。",
+    "Files that you add to a prompt with @ do not. It is guarded only in folders that it trusts.",
+    "プロンプトに @ で追加したファイルは対象外です。保護されるのは、Gemini CLI が信頼しているフォルダーだけです。",
   ],
   "coverage.onlyServers": [
     "Sayso cannot guard the tools that are built into this app, such as its commands and file edits.",
