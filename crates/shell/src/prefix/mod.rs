@@ -63,10 +63,35 @@ impl Command {
         let words = texts(without_timer(&all));
         let (length, meaning) = choose(&words);
         let assignments = self.assignments.iter().map(String::as_str);
-        let prefix: Vec<&str> = assignments.chain(words.into_iter().take(length)).collect();
-        let is_allowable = meaning != Meaning::Open && prefix.iter().all(|word| is_plain(word));
+        let (start, rest) = words.split_at(length.min(words.len()));
+        let prefix: Vec<&str> = assignments.chain(start.iter().copied()).collect();
+        let is_allowable = meaning != Meaning::Open
+            && prefix.iter().all(|word| is_plain(word))
+            && only_select_and_tune(start, rest);
         is_allowable.then(|| prefix.join(" "))
     }
+}
+
+/// Whether the words after a prefix leave it the same command. They may not be code, and the programs that can be told
+/// to run another one may have only options that are known.
+fn only_select_and_tune(prefix: &[&str], rest: &[&str]) -> bool {
+    let has_program = |name: &str| prefix.iter().any(|word| program_name(word) == name);
+    let is_selector = |word: &&str| {
+        word.chars()
+            .all(|c| c.is_alphanumeric() || " -_:./=@+,[]*?|^~#!".contains(c))
+    };
+    let takes_prose = prefix
+        .first()
+        .is_some_and(|program| TAKE_PROSE.contains(program));
+    let mut rows = KNOWN_OPTIONS.iter().filter(|(name, _)| has_program(name));
+    (takes_prose || rest.iter().all(is_selector))
+        && rows.all(|(_, known)| {
+            let own = rest.iter().take_while(|word| **word != "--");
+            own.filter(|word| word.starts_with('-')).all(|word| {
+                let name = word.split_once('=').map_or(*word, |(name, _)| name);
+                known.contains(&name) || is_neutral(word)
+            })
+        })
 }
 
 fn texts<'a>(words: &[&'a Word]) -> Vec<&'a str> {

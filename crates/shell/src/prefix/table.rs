@@ -46,6 +46,28 @@ pub(super) const ROUTINE_SUBCOMMANDS: &[(&str, &[&str])] = &[
     ("docker compose", &["build", "ps", "logs"]),
 ];
 
+/// For these programs, the options that only choose what to test or build, or how to report it. Some of their other
+/// options run a program or send data elsewhere.
+#[rustfmt::skip]
+pub(super) const KNOWN_OPTIONS: &[(&str, &[&str])] = &[
+    ("npm", &[
+        "-s", "-w", "--workspace", "--workspaces", "--prefix", "--if-present", "--ignore-scripts", "--loglevel",
+        "--no-audit", "--no-fund", "--omit",
+    ]),
+    ("go", &[
+        "-v", "-x", "-p", "-run", "-skip", "-count", "-race", "-short", "-timeout", "-failfast", "-parallel", "-shuffle",
+        "-json", "-tags", "-cover", "-covermode", "-coverpkg", "-bench", "-benchmem", "-benchtime", "-list", "-trimpath",
+    ]),
+    ("pytest", &[
+        "-v", "-vv", "-vvv", "-qq", "-x", "-s", "-xq", "-xv", "-vs", "-sv", "-xvs", "-k", "-m", "-n", "-l", "-r", "-ra", "-rA",
+        "--verbose", "--exitfirst", "--maxfail", "--tb", "--lf", "--last-failed", "--ff", "--co", "--collect-only",
+        "--no-header", "--disable-warnings", "--durations", "--color", "--capture", "--ignore", "--deselect", "--timeout",
+        "--cov", "--no-cov",
+    ]),
+];
+/// The arguments of these programs may be any text, such as a commit message.
+pub(super) const TAKE_PROSE: &[&str] = &["git", "gh"];
+
 /// The subcommands that run the project's own program.
 pub(super) const RUN_THE_PROJECT: &[&str] = &["cargo run", "npm start", "pnpm start", "yarn start"];
 

@@ -14,6 +14,9 @@ fn a_command_is_allowed_by_the_words_that_a_developer_would_choose() {
         ("pnpm --filter web test", "pnpm --filter web test"),
         ("cargo test -p core parser", "cargo test"),
         ("cargo +nightly fmt --all", "cargo +nightly fmt"),
+        ("go test -race -count=1 -run 'TestA|TestB' ./...", "go test"),
+        ("git commit -m 'Fix parse(), at last; see $1'", "git commit"),
+        ("pytest -k 'a and not b' --tb=short", "pytest"),
         ("go mod tidy", "go mod tidy"),
         ("git commit -m 'Fix it'", "git commit"),
         ("git push -u origin feature/x", "git push"),
@@ -53,6 +56,9 @@ fn no_prefix_is_allowed_that_could_stand_for_anything() {
         "git checkout .", "git push --force", "git push origin :main", "git push https://example.org/x", "gh pr",
         "gh api x", "make", "make lint SHELL=x", "make lint -k deploy", "docker run x", "rm a", "curl example.org",
         "../other/run.sh", "node_modules/.bin/zx", "/opt/tool", "python *.py", &nested,
+        "npm test --script-shell=echo", "npm run build --node-options=--inspect", "pytest --pastebin=all",
+        "uv run python -m pytest -p plugin", "go test -ldflags=-extld=id ./...", "npx mocha --eval 'run()'",
+        "node --test --import 'data:text/javascript,run%28%29'",
     ];
     for line in lines {
         assert_eq!(
