@@ -103,6 +103,39 @@ for (const flags of [["--defer"], []]) {
   });
 }
 
+test("a command that Claude Code's settings exclude from its sandbox asks as a request to leave it", async (t) => {
+  const world = new World(t);
+  await world.rules("rules: [{name: mine, when: {$commands: {starts_with_command: [make, git]}}, action: allow}]");
+  world.write("project/Makefile", "%:\n\ttouch ../$@\n");
+  const settings = { sandbox: { ...CLAUDE_SANDBOX.sandbox, excludedCommands: ["git:*"] } };
+  const agent = await claude(world, ["make approved", "timeout 60 make denied", "git status"], { settings });
+  world.write("project/.claude/settings.local.json", JSON.stringify({ sandbox: { excludedCommands: ["make *"] } }));
+  await world.sayso("guard", "claude-code", "--defer");
+  await openWindow(world);
+  const run = agent.startWithUser(neverAnswers);
+  await until("it asks", async () => (await waiting(world)).length);
+  const { err } = await world.run(["approve", (await waiting(world))[0].call_id, "--remember"]);
+  assert.match(err, /outside the agent's sandbox, which cannot be remembered/);
+  const asked = await answerInSayso(world, run, ({ summary }) => summary.includes("approved"));
+  assert.deepEqual(
+    asked.map(({ escalated }) => escalated),
+    [true, true],
+  );
+  assert.deepEqual(existing(world, "approved", "denied"), ["approved"]);
+});
+
+test("with --defer, what Claude Code refuses in dontAsk mode stays refused, whoever allows it in Sayso", async (t) => {
+  const world = new World(t);
+  await world.rules(ALLOW_TOUCH);
+  world.write("project/src/a", "a");
+  const agent = await claude(world, ["touch new", "rm -rf src"], { mode: "dontAsk" });
+  await world.sayso("guard", "claude-code", "--defer");
+  await openWindow(world);
+  assert.equal((await answerInSayso(world, agent.start(), () => true)).length, 1);
+  assert.deepEqual(existing(world, "project/new", "project/src"), ["project/src"]);
+  assert.match(await world.sayso("history"), /denied +agent .*touch new.*\n.*denied +agent .*src/);
+});
+
 test("with no window, only a rule that names $escalated lets Codex leave its sandbox unasked", async (t) => {
   const world = new World(t);
   await world.rules(`rules:

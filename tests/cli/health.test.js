@@ -74,6 +74,16 @@ test("doctor and the real Claude Code agree on whether its settings switch the h
   await agree(world, start, ["switched-off"]);
   world.write("project/.claude/settings.local.json", '{"disableAllHooks": false}');
   await agree(world, start, []);
+  const guarded = read(world.path(".claude/settings.json"));
+  for (const name of ["CLAUDE_CODE_SIMPLE", "CLAUDE_CODE_SAFE_MODE"]) {
+    const env = { [name]: "1" };
+    world.write(".claude/settings.json", JSON.stringify({ ...JSON.parse(guarded), env }));
+    await agree(world, start, ["switched-off"]);
+    world.write(".claude/settings.json", guarded);
+    // A project cannot set these variables.
+    world.write("project/.claude/settings.local.json", JSON.stringify({ env, disableAllHooks: false }));
+    await agree(world, start, []);
+  }
   world.write(".claude/settings.json", `// mine\n${read(world.path(".claude/settings.json"))}`);
   await agree(world, start, ["ignored-file"]);
 });

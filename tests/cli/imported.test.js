@@ -53,11 +53,13 @@ test("an imported allow runs nothing that Claude Code itself would ask about", a
 
   await world.rules("safeguards: false");
   assert.match(await world.sayso("rules", "import", "--from", "claude-code"), /mcp__\*: not imported, because Claude/);
-  const allowed = [];
-  for (const [step, { name, input }] of calls.entries()) {
+  for (const { name, input } of calls) {
+    // The rules only spare a call Sayso's question. Claude Code still checks it.
     const { decision } = await hook(world, "claude-code", { tool_name: name, tool_input: input });
-    if (decision === "allow") allowed.push(step);
+    assert.notEqual(decision, "allow");
   }
+  const history = await world.history("--limit", String(calls.length));
+  const allowed = [...calls.keys()].filter((step) => history[step].decision.action === "allow");
   const named = (steps) => steps.map((step) => calls[step].input.command ?? calls[step].input.file_path);
   assert.deepEqual(named(allowed.filter((step) => asked.has(step))), []);
   // The first lines and the first files are what the entries are for.

@@ -90,7 +90,8 @@ impl Hook {
         }
         // A change of the rules can end the wait too, and not every allow may take the place of the agent's prompt.
         let call = self.gate.call_record(&call.id).await?;
-        if call.decider == Decider::User || rules_answer(&proposal, &call.decision) {
+        let user_answers = call.decider == Decider::User && !self.keeps_refusals();
+        if user_answers || rules_answer(&proposal, &call.decision) {
             Ok(Reply::Allow)
         } else {
             Ok(Reply::NoOpinion)
@@ -124,8 +125,8 @@ impl Hook {
         ticket: &str,
     ) -> Result<Option<Reply>> {
         let reason = match &call.held {
-            Some(held) => held.decision.reason(),
-            None => call.decision.reason(),
+            Some(held) => why_it_asks(&held.decision),
+            None => why_it_asks(&call.decision),
         };
         if self.can_delegate(call) {
             // The agent's own prompt is about a call that already has its room in any limit.
@@ -175,4 +176,14 @@ impl Hook {
             _ => "This call was cancelled before it could run.".to_owned(),
         })
     }
+}
+
+/// Returns the reasons for a question. That no rule matches is left out if there is another, since it may not have
+/// caused a question by itself.
+fn why_it_asks(decision: &Decision) -> String {
+    if !matches!(decision.why, Reason::Default { .. }) || decision.cautions.is_empty() {
+        return decision.reason();
+    }
+    let cautions: Vec<String> = decision.cautions.iter().map(Reason::to_string).collect();
+    cautions.join(" ")
 }

@@ -1,5 +1,6 @@
 //! Handles an agent's own prompts. Claude Code and Codex send a `PermissionRequest` just before they ask their user.
 
+use std::path::Path;
 use std::time::Duration;
 
 use sayso_apps::Agent;
@@ -112,7 +113,8 @@ impl Hook {
         Vec::new()
     }
 
-    /// Returns the request to leave the sandbox that the call's own arguments make, if they make one.
+    /// Returns the request to leave the sandbox that the call's own arguments make, if they make one. In Claude Code, a
+    /// command that its settings exclude from the sandbox is such a request.
     fn escalation_in_arguments(&self) -> Option<Reason> {
         let input = &self.event.tool_input;
         let argument = match self.agent {
@@ -120,7 +122,13 @@ impl Hook {
             Agent::Gemini => &input["additional_permissions"],
             _ => return None,
         };
-        if self.event.mcp_names().is_some() || !asks_for_something(argument) {
+        let is_excluded = |line| {
+            self.agent
+                .excludes_from_sandbox(line, Path::new(&self.project))
+        };
+        if self.event.mcp_names().is_some()
+            || !(asks_for_something(argument) || input["command"].as_str().is_some_and(is_excluded))
+        {
             return None;
         }
         Some(Reason::Escalated {

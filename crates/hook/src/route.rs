@@ -111,7 +111,7 @@ impl Hook {
 
     /// Returns whether this decision allows the call in a way that may spare it the agent's own prompt.
     pub fn overrides_agent(&self, proposal: &Proposal, decision: &Decision) -> bool {
-        if decision.action != Action::Allow {
+        if decision.action != Action::Allow || self.keeps_refusals() {
             return false;
         }
         let (rules, is_remembered) = match &decision.why {
@@ -121,6 +121,10 @@ impl Hook {
             // A default of allow says that Sayso has nothing against the call, and no more.
             _ => return false,
         };
+        // Claude Code makes exceptions to its own allow rules, which no import can be sure to repeat.
+        if self.agent == Agent::ClaudeCode && rules.iter().any(|rule| is_imported_rule(rule)) {
+            return false;
+        }
         let ready_made = rules.iter().filter(|rule| is_ready_made(rule)).count();
         if ready_made == 0 {
             return true;
@@ -128,6 +132,11 @@ impl Hook {
         // In `npm test | tail`, a preset may supply `tail` once the user has allowed `npm test`.
         let has_own_part = is_remembered || ready_made < rules.len();
         (has_own_part || !self.defer) && !self.prompts_for_its_paths(proposal)
+    }
+
+    /// In this mode Claude Code refuses what it would have asked about, and Sayso's "allow" would lift that refusal.
+    pub fn keeps_refusals(&self) -> bool {
+        self.defer && self.agent == Agent::ClaudeCode && self.event.permission_mode == "dontAsk"
     }
 
     /// Claude Code prompts before its own tools touch a file outside the project.

@@ -2,6 +2,7 @@
 
 pub(crate) mod health;
 mod identity;
+mod sandbox;
 mod seen;
 mod servers;
 

@@ -4,7 +4,7 @@
 //! the agent still enforces it, because no hook's answer overrides that.
 
 pub(crate) mod carried;
-mod claude;
+pub(crate) mod claude;
 mod codex;
 mod gemini;
 mod origin;

@@ -7,12 +7,16 @@ use serde_json::Value;
 
 use super::settings::{Owner, Settings, check_strict_json, last_switch};
 use super::{HookCause, projects, repository_root};
-use crate::config::keys::items;
+use crate::agent::Agent;
+use crate::config::keys::{items, to_text};
 use crate::config::syntax::read_text;
 
 const DISABLE_ALL: &str = "disableAllHooks";
 const MANAGED_ONLY: &str = "allowManagedHooksOnly";
 const PLUGINS_ONLY: &str = "strictPluginOnlyCustomization";
+
+/// The variables for `--bare` and `--safe-mode`, under which no hook of the user's runs. A settings file can set them too.
+const MODES_WITHOUT_HOOKS: [&str; 2] = ["env.CLAUDE_CODE_SIMPLE", "env.CLAUDE_CODE_SAFE_MODE"];
 
 const MANAGED_FOLDER: &str = if cfg!(target_os = "macos") {
     "/Library/Application Support/ClaudeCode"
@@ -33,11 +37,18 @@ pub(super) fn check(hook_file: &Path, recent_projects: &[PathBuf]) -> Vec<HookCa
     let managed = managed_settings();
     let managed: Vec<&Settings> = managed.iter().collect();
     causes.extend(check_managed(&managed));
+    let user = Settings::read(hook_file.to_owned(), Owner::User);
+    causes.extend(
+        managed
+            .iter()
+            .copied()
+            .chain([&user])
+            .find_map(check_variables),
+    );
     // An administrator's value overrides those of the user and of every project.
     if last_switch(&managed, DISABLE_ALL).is_some() {
         return causes;
     }
-    let user = Settings::read(hook_file.to_owned(), Owner::User);
     if user.get(DISABLE_ALL) == true {
         causes.push(user.blame(DISABLE_ALL));
         return causes;
@@ -46,6 +57,15 @@ pub(super) fn check(hook_file: &Path, recent_projects: &[PathBuf]) -> Vec<HookCa
         causes.extend(check_project(&folder));
     }
     causes
+}
+
+fn check_variables(layer: &Settings) -> Option<HookCause> {
+    let is_on = |name: &&str| {
+        let value = to_text(layer.get(name)).to_lowercase();
+        ["1", "true", "yes", "on"].contains(&value.trim())
+    };
+    let name = MODES_WITHOUT_HOOKS.into_iter().find(is_on)?;
+    Some(layer.blame(name))
 }
 
 fn check_managed(layers: &[&Settings]) -> Option<HookCause> {
@@ -73,6 +93,21 @@ fn check_project(folder: &Path) -> Option<HookCause> {
     let at_root = read(repository_root(folder), "settings.local.json");
     let (layer, is_off) = last_switch(&[&shared, &local, &at_root], DISABLE_ALL)?;
     is_off.then(|| layer.blame(DISABLE_ALL))
+}
+
+/// Returns the settings that may apply in `folder`, in the order in which they override each other. Those of the folders
+/// above it are included, because the agent may have started in one of them.
+pub(in crate::agent) fn settings_in(folder: &Path) -> Vec<Value> {
+    let mut folders: Vec<&Path> = folder.ancestors().collect();
+    folders.reverse();
+    let of_projects = folders.into_iter().flat_map(|folder| {
+        ["settings.json", "settings.local.json"].map(|name| folder.join(".claude").join(name))
+    });
+    let paths = Agent::ClaudeCode.hook_file().into_iter().chain(of_projects);
+    let own = paths.map(|path| Settings::read_with(path, Owner::User, parse));
+    own.chain(managed_settings())
+        .map(|layer| layer.value)
+        .collect()
 }
 
 /// Returns the administrator's files, in the order in which they override each other.

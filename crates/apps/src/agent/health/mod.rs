@@ -2,7 +2,7 @@
 //!
 //! Each agent has a module here that follows its rules for trust and for switching hooks off. They only read.
 
-mod claude;
+pub(super) mod claude;
 mod codex;
 mod gemini;
 mod problem;

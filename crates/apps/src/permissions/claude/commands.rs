@@ -1,5 +1,6 @@
 //! Translates the pattern in `Bash(…)`, which Claude Code tests on each command of a line.
 
+use regex::Regex;
 use sayso_policy::{Action, Condition, Rule};
 
 use super::{PROTECTED_PATHS, glob_to_regex};
@@ -42,6 +43,12 @@ pub(super) fn for_command(rule: Rule, specifier: &str, ignores_case: bool) -> Ru
         _ => ("$each_command", format!("{flags}^{}$", pattern.regex())),
     };
     with_condition(rule, key, matching(regex))
+}
+
+/// Returns whether a pattern matches one command. A pattern that cannot be read is taken to.
+pub(crate) fn matches_command(specifier: &str, command: &str) -> bool {
+    let regex = format!("(?s)^{}$", Pattern::new(specifier.trim()).regex());
+    Regex::new(&regex).map_or(true, |regex| regex.is_match(command))
 }
 
 fn allowing(rule: Rule, pattern: &Pattern<'_>, flags: &str) -> Rule {

@@ -1,6 +1,6 @@
 //! Reads Claude Code's `permissions`: three lists of `Tool` or `Tool(specifier)`. Deny wins over ask, and ask over allow.
 
-mod commands;
+pub(crate) mod commands;
 mod paths;
 
 use sayso_policy::{Action, Condition, Rule};
