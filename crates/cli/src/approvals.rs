@@ -1,6 +1,6 @@
 //! `sayso approvals`, and how a waiting or answered call is printed.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use clap::Subcommand;
 use sayso_chat::{Sayso, Yes};
 use sayso_gate::{Approval, Call, Remembered, Span};
@@ -72,9 +72,15 @@ pub async fn approve_and_remember(
     digest: Option<&str>,
     json: bool,
 ) -> Result<()> {
-    let status = sayso.call(call_id).await?.status;
-    if status != sayso_store::Status::Pending {
-        return Err(sayso_gate::Error::AlreadyAnswered(status).into());
+    let call = sayso.call(call_id).await?;
+    if call.status != sayso_store::Status::Pending {
+        return Err(sayso_gate::Error::AlreadyAnswered(call.status).into());
+    }
+    if call.escalated {
+        bail!(
+            "this call would run outside the agent's sandbox, which cannot be remembered, so it was not approved. \
+             Approve it without --remember. To allow it every time, add a rule with a condition on $escalated"
+        );
     }
     let offers = sayso.preview(call_id, false).await?.offers;
     let mut scopes = offers.into_iter().map(|offer| offer.scope);

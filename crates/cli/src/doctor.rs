@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-use sayso_apps::{GuardState, HookHealth};
+use sayso_apps::{Agent, GuardState, HookHealth};
 use sayso_chat::{Checkup, Subject};
 
 use crate::output;
@@ -68,6 +68,12 @@ fn hook_rows(name: &str, health: &HookHealth) -> Vec<Row> {
                 health.agent
             );
             return vec![row("note", &advice)];
+        }
+        GuardState::Guarded if health.agent == Agent::Gemini => {
+            rows.push(row(
+                "ok",
+                "Its own tools are guarded in the folders that it trusts.",
+            ));
         }
         GuardState::Guarded => rows.push(row("ok", "Its own tools are guarded.")),
         _ => {}

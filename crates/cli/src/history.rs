@@ -246,8 +246,10 @@ pub async fn run(sayso: &Sayso, arguments: Arguments, json: bool) -> Result<()> 
 
 /// Who decided the call, and whether the agent asked to leave its sandbox for it.
 fn decider(call: &Call) -> String {
+    let is_agents =
+        |reason: &Reason| matches!(reason, Reason::LeftToAgent | Reason::RefusedByAgent);
     let by = match &call.rule {
-        _ if call.decision.cautions.contains(&Reason::LeftToAgent) => "agent".to_owned(),
+        _ if call.decision.cautions.iter().any(is_agents) => "agent".to_owned(),
         Some(rule) if call.source == "rule" => format!("rule {rule}"),
         _ => call.source.clone(),
     };

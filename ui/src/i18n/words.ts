@@ -112,9 +112,11 @@ export function warningText(kind: WarningKind): string {
 /** Whether Sayso gave no answer, so that a coding agent's own permissions decided. */
 export const isLeftToAgent = ({ cautions }: Decision): boolean => cautions.some(({ code }) => code === "left-to-agent");
 
-/** One of a decision's reasons. The default's action did not happen to a call that was left to its agent. */
+/** One of a decision's reasons. If the call has a warning, or was left to its agent, the default is not what decided it. */
 export const reasonTextIn = (decision: Decision, reason: Reason): string =>
-  reason.code === "default" && isLeftToAgent(decision) ? t("reason.noRule") : reasonText(reason);
+  reason.code === "default" && (isLeftToAgent(decision) || (reason.action === "ask" && decision.cautions.length > 0))
+    ? t("reason.noRule")
+    : reasonText(reason);
 
 /** Who allowed or denied a call, or why nobody has. */
 export function deciderText(call: Call): string {
