@@ -53,11 +53,7 @@ test("an imported allow runs nothing that Claude Code itself would ask about", a
 
   await world.rules("safeguards: false");
   assert.match(await world.sayso("rules", "import", "--from", "claude-code"), /mcp__\*: not imported, because Claude/);
-  for (const { name, input } of calls) {
-    // The rules only spare a call Sayso's question. Claude Code still checks it.
-    const { decision } = await hook(world, "claude-code", { tool_name: name, tool_input: input });
-    assert.notEqual(decision, "allow");
-  }
+  for (const { name, input } of calls) await hook(world, "claude-code", { tool_name: name, tool_input: input });
   const history = await world.history("--limit", String(calls.length));
   const allowed = [...calls.keys()].filter((step) => history[step].decision.action === "allow");
   const named = (steps) => steps.map((step) => calls[step].input.command ?? calls[step].input.file_path);
@@ -68,6 +64,17 @@ test("an imported allow runs nothing that Claude Code itself would ask about", a
     named(allowed).slice(-4),
     FILES.slice(0, 4).map((file) => world.path("project", file)),
   );
+});
+
+test("Claude Code still asks about a command that is an exception to its own allow rule", async (t) => {
+  const world = new World(t);
+  const calls = [`awk 'BEGIN{print 1}'`, `awk 'BEGIN{system("touch ../made")}'`];
+  const agent = await claude(world, calls, { settings: { permissions: { allow: ["Bash(awk:*)"] } } });
+  await world.sayso("rules", "import", "--from", "claude-code");
+  await world.sayso("guard", "claude-code", "--no-defer");
+  const run = agent.startWithUser(() => false);
+  await run.done;
+  assert.deepEqual([run.prompts.map(({ step }) => step), fs.existsSync(world.path("made"))], [[1], false]);
 });
 
 test("under an imported denial of a file, only the calls that would read it are stopped", async (t) => {

@@ -5,6 +5,7 @@
 use sayso_apps::{Agent, is_imported_rule};
 use sayso_gate::{Proposal, Route, Routing};
 use sayso_policy::{Action, Decision, Definition, Reason, Source, is_preset_rule};
+use sayso_shell::{Command, Script};
 use sayso_store::Decider;
 
 use crate::codex_turn::Turn;
@@ -121,8 +122,7 @@ impl Hook {
             // A default of allow says that Sayso has nothing against the call, and no more.
             _ => return false,
         };
-        // Claude Code makes exceptions to its own allow rules, which no import can be sure to repeat.
-        if self.agent == Agent::ClaudeCode && rules.iter().any(|rule| is_imported_rule(rule)) {
+        if rules.iter().any(|rule| is_imported_rule(rule)) && self.may_be_an_exception() {
             return false;
         }
         let ready_made = rules.iter().filter(|rule| is_ready_made(rule)).count();
@@ -132,6 +132,21 @@ impl Hook {
         // In `npm test | tail`, a preset may supply `tail` once the user has allowed `npm test`.
         let has_own_part = is_remembered || ready_made < rules.len();
         (has_own_part || !self.defer) && !self.prompts_for_its_paths(proposal)
+    }
+
+    /// Claude Code asks about some commands although its own rules allow them, such as `awk` with a call of `system`. An
+    /// import cannot know them all, so this is false only for commands that read, and those that Sayso knows.
+    fn may_be_an_exception(&self) -> bool {
+        let is_known = |command: &Command| {
+            command.is_read_only()
+                || command
+                    .prefix()
+                    .is_some_and(|prefix| prefix.to_allow.is_some())
+        };
+        let line = self.event.tool_input["command"].as_str();
+        self.agent == Agent::ClaudeCode
+            && self.event.mcp_names().is_none()
+            && line.is_some_and(|line| !Script::parse(line).top_level().all(is_known))
     }
 
     /// In this mode Claude Code refuses what it would have asked about, and Sayso's "allow" would lift that refusal.
