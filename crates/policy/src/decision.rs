@@ -184,35 +184,6 @@ pub enum Reason {
     /// Sayso gave no answer, so the coding agent's own permissions decide.
     #[error("The decision was left to the agent's own permission settings.")]
     LeftToAgent,
-    /// The call was denied in the coding agent, after Sayso had let it pass.
-    #[error(
-        "The call did not run, because it was denied at the agent's own prompt or by its permission settings."
-    )]
-    RefusedByAgent,
-    /// A coding agent reported a command's output, but not its exit code.
-    #[error("The command ran, but the agent did not report whether it succeeded.")]
-    NoExitCode,
-    /// A coding agent reported only that a call had started.
-    #[error("The agent started this call in the background, and did not report how it ended.")]
-    InBackground,
-    /// A coding agent's own permission settings ask about the call, and the question has come to Sayso.
-    #[error(
-        "The agent's own permission settings ask about this call.{}",
-        agent_reason(reason)
-    )]
-    AgentAsks {
-        /// The reason that the agent gives, if it gives one. The model may have written it.
-        reason: Option<String>,
-    },
-    /// A coding agent asks to run the call outside its own sandbox.
-    #[error(
-        "The agent asks to run this call outside its sandbox.{}",
-        agent_reason(reason)
-    )]
-    Escalated {
-        /// The reason that the agent gives, if it gives one. The model may have written it.
-        reason: Option<String>,
-    },
     /// A managed policy decided.
     #[error("Managed policy: {reason}")]
     Managed {
@@ -243,6 +214,35 @@ pub enum Reason {
         "No rule matches, because the command line changes to a folder that may be outside the project."
     )]
     LeavesProject,
+    /// The call was denied in the coding agent, after Sayso had let it pass.
+    #[error(
+        "The call did not run, because it was denied at the agent's own prompt or by its permission settings."
+    )]
+    RefusedByAgent,
+    /// A coding agent reported a command's output, but not its exit code.
+    #[error("The command ran, but the agent did not report whether it succeeded.")]
+    NoExitCode,
+    /// A coding agent reported only that a call had started.
+    #[error("The agent started this call in the background, and did not report how it ended.")]
+    InBackground,
+    /// A coding agent's own permission settings ask about the call, and the question has come to Sayso.
+    #[error(
+        "The agent's own permission settings ask about this call.{}",
+        agent_reason(reason)
+    )]
+    AgentAsks {
+        /// The reason that the agent gives, if it gives one. The model may have written it.
+        reason: Option<String>,
+    },
+    /// A coding agent asks to run the call outside its own sandbox.
+    #[error(
+        "The agent asks to run this call outside its sandbox.{}",
+        agent_reason(reason)
+    )]
+    Escalated {
+        /// The reason that the agent gives, if it gives one. The model may have written it.
+        reason: Option<String>,
+    },
 }
 
 fn agent_reason(reason: &Option<String>) -> String {

@@ -3013,23 +3013,6 @@ export type Reason =
     }
   | { code: "server-changed" }
   | { code: "left-to-agent" }
-  | { code: "refused-by-agent" }
-  | { code: "no-exit-code" }
-  | { code: "in-background" }
-  | {
-      code: "agent-asks";
-      /**
-       * The reason that the agent gives, if it gives one. The model may have written it.
-       */
-      reason: string | null;
-    }
-  | {
-      code: "escalated";
-      /**
-       * The reason that the agent gives, if it gives one. The model may have written it.
-       */
-      reason: string | null;
-    }
   | {
       code: "managed";
       /**
@@ -3056,7 +3039,24 @@ export type Reason =
       remembered: boolean;
     }
   | { code: "protected-path" }
-  | { code: "leaves-project" };
+  | { code: "leaves-project" }
+  | { code: "refused-by-agent" }
+  | { code: "no-exit-code" }
+  | { code: "in-background" }
+  | {
+      code: "agent-asks";
+      /**
+       * The reason that the agent gives, if it gives one. The model may have written it.
+       */
+      reason: string | null;
+    }
+  | {
+      code: "escalated";
+      /**
+       * The reason that the agent gives, if it gives one. The model may have written it.
+       */
+      reason: string | null;
+    };
 
 /**
  * A remembered approval that is in force.
