@@ -1,5 +1,6 @@
 //! Takes an agent's call through the gate, and chooses who is asked about it.
 
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use sayso_apps::Agent;
@@ -8,10 +9,11 @@ use sayso_policy::{Decision, Reason};
 use sayso_store::{CallRecord, Decider, PREFERENCES, Status, Store};
 use serde::Deserialize;
 
+use crate::codex_turn::Turn;
 use crate::error::{Error, Result};
 use crate::event::{Event, EventKind};
 use crate::reply::{Reply, supports_ask};
-use crate::route::{only_default_asks, permissions_are_off};
+use crate::route::only_default_asks;
 use crate::tools::proposal;
 
 /// The part of the user's settings that affects a hook.
@@ -32,6 +34,8 @@ pub(crate) struct Hook {
     pub ask_timeout: Duration,
     /// Whether the agent keeps its own permissions, as `--defer` asks.
     pub defer: bool,
+    /// Codex's turn, once [`Self::turn`] has read it.
+    pub turn: OnceLock<Option<Turn>>,
 }
 
 impl Hook {
@@ -41,7 +45,7 @@ impl Hook {
         let proposal = || proposal(self.agent, &self.event, &self.project);
         let context = self.context(self.announced_escalation());
         let ticket = self.event.stored_ticket(self.agent);
-        let leaves_default = self.defer && !permissions_are_off(self.agent, &self.event);
+        let leaves_default = self.leaves_default_to_agent();
         let approved = self.approved_command().await?;
         let route = |routing: &Routing<'_>| self.route(routing, leaves_default, approved.as_ref());
         let routed = self.gate.route_call(proposal(), context, &ticket, route);
@@ -49,6 +53,11 @@ impl Hook {
             |proposal: &Proposal, decision: &Decision| self.overrides_agent(proposal, decision);
         self.follow(routed.await?, proposal, &ticket, rules_answer, quit)
             .await
+    }
+
+    /// Returns the turn that Codex is in, if its transcript can be read.
+    pub fn turn(&self) -> Option<&Turn> {
+        self.turn.get_or_init(|| Turn::of(&self.event)).as_ref()
     }
 
     pub async fn check_policy(&self) -> Result<()> {

@@ -7,7 +7,6 @@ use sayso_policy::Reason;
 use sayso_store::{Status, now};
 use serde_json::json;
 
-use crate::codex_turn::Turn;
 use crate::decide::Hook;
 use crate::error::Result;
 use crate::process::{agent_process, is_running};
@@ -142,7 +141,7 @@ impl Hook {
                 return Some(exited(output, code));
             }
             // If its sandbox has stopped the command, Codex writes the exit code only once this hook has ended.
-            if Turn::of(&self.event).is_some() {
+            if self.turn().is_some() {
                 return Some(Report::Printed(output));
             }
         }

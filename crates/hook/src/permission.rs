@@ -9,7 +9,7 @@ use sayso_policy::{Decision, Reason};
 use sayso_store::{CallRecord, Decider, Status};
 use serde_json::Value;
 
-use crate::codex_turn::{Escalation, Turn};
+use crate::codex_turn::Escalation;
 use crate::decide::Hook;
 use crate::error::Result;
 use crate::reply::Reply;
@@ -35,9 +35,11 @@ impl Hook {
     pub async fn permission_request(&self, quit: impl Future<Output = ()>) -> Result<Reply> {
         self.check_policy().await?;
         let proposal = self.prompted_call();
-        let prompt = self.prompt();
+        let in_arguments = self.escalation_in_arguments();
+        let is_in_arguments = in_arguments.is_some();
+        let prompt = in_arguments.unwrap_or_else(|| self.prompt());
         let is_escalation = matches!(prompt, Reason::Escalated { .. });
-        let earlier = self.earlier_call().await?;
+        let earlier = self.earlier_call(is_in_arguments).await?;
         // If an editor has answered the prompt already, its call may have ended, and must not get a second row.
         let mut quit = std::pin::pin!(quit);
         if earlier.is_none() && is_ready(&mut quit).await {
@@ -106,7 +108,7 @@ impl Hook {
         if self.agent == Agent::Codex
             && self.event.tool_name == "Bash"
             && let Some(command) = self.event.tool_input["command"].as_str()
-            && let Some(turn) = Turn::of(&self.event)
+            && let Some(turn) = self.turn()
         {
             return turn.escalations_of(command);
         }
@@ -136,7 +138,8 @@ impl Hook {
         })
     }
 
-    /// Returns what the agent is asking. If Codex may be asking to leave its sandbox, then it is taken to.
+    /// Returns what the agent is asking, where the call's arguments do not show it. If Codex may be asking to leave its
+    /// sandbox, then it is taken to.
     fn prompt(&self) -> Reason {
         let reason = self.agent_reason();
         if self.agent == Agent::Codex && self.event.mcp_names().is_none() {
@@ -146,14 +149,14 @@ impl Hook {
                 && self.event.tool_input["command"]
                     .as_str()
                     .is_some_and(|command| {
-                        Turn::of(&self.event).is_some_and(|turn| turn.keeps_sandbox_for(command))
+                        self.turn()
+                            .is_some_and(|turn| turn.keeps_sandbox_for(command))
                     });
             if !keeps_sandbox {
                 return Reason::Escalated { reason };
             }
         }
-        self.escalation_in_arguments()
-            .unwrap_or(Reason::AgentAsks { reason })
+        Reason::AgentAsks { reason }
     }
 
     fn agent_reason(&self) -> Option<String> {
@@ -191,15 +194,15 @@ impl Hook {
     }
 
     /// Finds the call that the prompt is about. A prompt has no call id, so this takes the newest identical call that
-    /// has not had a prompt yet. One answer can therefore never serve two prompts.
-    async fn earlier_call(&self) -> Result<Option<Earlier>> {
+    /// has not had a prompt yet, or whose own request to leave the sandbox this is. `is_in_arguments` says whether
+    /// the call's arguments make that request.
+    async fn earlier_call(&self, is_in_arguments: bool) -> Result<Option<Earlier>> {
         let reason = self.agent_reason().unwrap_or_default();
         if self.agent == Agent::Codex && reason.starts_with(NETWORK_PROMPT) {
             // That command has started, so it cannot be taken back. The connection is recorded as a call of its own.
             return Ok(None);
         }
         let wanted = self.event.ticket();
-        let is_in_arguments = self.escalation_in_arguments().is_some();
         let escalations = self.escalations_in_transcript();
         for (ticket, call_id) in self.gate.with_agents().await?.into_iter().rev() {
             if !wanted.matches(&ticket) {

@@ -12,7 +12,7 @@ use crate::decide::Hook;
 use crate::error::Result;
 use crate::event::EventKind;
 use crate::reply::Reply;
-use crate::route::{only_default_asks, permissions_are_off};
+use crate::route::only_default_asks;
 use crate::tools::proposal;
 
 impl Hook {
@@ -29,10 +29,6 @@ impl Hook {
             self.leave_note(ProxyNote::LeftToAgent, proxies)?;
         }
         Ok(Reply::NoOpinion)
-    }
-
-    fn leaves_default_to_agent(&self) -> bool {
-        self.defer && !permissions_are_off(self.agent, &self.event)
     }
 
     fn leave_note(&self, note: ProxyNote, proxies: &[RunningProxy]) -> Result<()> {

@@ -23,7 +23,7 @@ pub(crate) fn supports_ask(agent: Agent, event: &Event) -> bool {
     agent == Agent::ClaudeCode && event.hook_event_name == "PreToolUse"
 }
 
-fn blocked(reason: &str) -> String {
+pub(crate) fn blocked(reason: &str) -> String {
     format!("[sayso] BLOCKED: {reason}")
 }
 

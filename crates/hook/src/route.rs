@@ -11,16 +11,6 @@ use sayso_store::Decider;
 use crate::codex_turn::Turn;
 use crate::decide::Hook;
 use crate::error::Result;
-use crate::event::Event;
-
-/// Returns whether the agent reports that it neither prompts nor has a sandbox. Gemini CLI reports nothing.
-pub(crate) fn permissions_are_off(agent: Agent, event: &Event) -> bool {
-    if event.permission_mode != "bypassPermissions" {
-        return false;
-    }
-    // Codex reports this mode whenever it never prompts, even if its sandbox is on.
-    agent != Agent::Codex || !Turn::of(event).is_some_and(|turn| turn.has_sandbox())
-}
 
 /// Returns whether the call asks although no rule, safeguard, limit or managed policy has anything against it.
 pub(crate) fn only_default_asks(decision: &Decision) -> bool {
@@ -69,6 +59,20 @@ fn is_ready_made(rule: &str) -> bool {
 }
 
 impl Hook {
+    /// Returns whether the agent gets the calls that only the default action asks about.
+    pub fn leaves_default_to_agent(&self) -> bool {
+        self.defer && !self.permissions_are_off()
+    }
+
+    /// Returns whether the agent reports that it neither prompts nor has a sandbox. Gemini CLI reports nothing.
+    fn permissions_are_off(&self) -> bool {
+        if self.event.permission_mode != "bypassPermissions" {
+            return false;
+        }
+        // Codex reports this mode whenever it never prompts, even if its sandbox is on.
+        self.agent != Agent::Codex || !self.turn().is_some_and(Turn::has_sandbox)
+    }
+
     /// Codex sends a patch in a command line as a second call. If this is such a call, and the user has approved the
     /// command, this returns the decision that they were shown.
     pub async fn approved_command(&self) -> Result<Option<Decision>> {

@@ -1,6 +1,7 @@
 //! Handles one event from start to end: parses it, opens the store, and passes it to the gate.
 
 use std::path::Path;
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use sayso_apps::Agent;
@@ -18,9 +19,6 @@ use crate::skill;
 use crate::tools::is_bookkeeping;
 use crate::worktree::project_of_call;
 
-/// Gemini CLI waits 60 seconds for a hook unless its settings say otherwise.
-const GEMINI_ASK_SECONDS: u32 = 50;
-
 /// How a hook is to run.
 #[non_exhaustive]
 pub struct Options {
@@ -37,15 +35,10 @@ pub struct Options {
 impl Options {
     /// Returns options with which a question ends before the agent's default timeout for hooks does.
     pub fn new(agent: Agent, data: sayso_store::Options) -> Self {
-        let seconds = if agent == Agent::Gemini {
-            GEMINI_ASK_SECONDS
-        } else {
-            Agent::ASK_SECONDS
-        };
         Self {
             agent,
             data,
-            patience: Duration::from_secs(seconds.into()),
+            patience: Duration::from_secs(agent.default_ask_seconds().into()),
             defer: false,
         }
     }
@@ -110,6 +103,7 @@ pub async fn run(
         project,
         ask_timeout: options.patience,
         defer: options.defer,
+        turn: OnceLock::new(),
     };
     let is_skill_command = hook.is_skill_command();
     let reply = match kind {

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::decide::Hook;
 use crate::error::Result;
-use crate::reply::Reply;
+use crate::reply::{Reply, blocked};
 
 /// The name of the event before such a command.
 const EVENT: &str = "PreSkillShellCommand";
@@ -39,7 +39,7 @@ pub(crate) fn reply_json(reply: Reply) -> Option<Value> {
         Reply::Ask(reason) | Reply::Deny(reason) => Some(json!({"hookSpecificOutput": {
             "hookEventName": EVENT,
             "permissionDecision": "deny",
-            "permissionDecisionReason": format!("[sayso] BLOCKED: {reason}"),
+            "permissionDecisionReason": blocked(&reason),
         }})),
     }
 }

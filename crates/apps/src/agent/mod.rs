@@ -44,6 +44,16 @@ impl Agent {
     /// How long a question stays open. It ends before the agent stops waiting for the hook.
     pub const ASK_SECONDS: u32 = 570;
 
+    /// Returns how long a question stays open if the hook's command does not say. Gemini CLI waits only 60 seconds for a
+    /// hook unless its settings say otherwise.
+    pub fn default_ask_seconds(self) -> u32 {
+        if self == Self::Gemini {
+            50
+        } else {
+            Self::ASK_SECONDS
+        }
+    }
+
     /// Returns the agent that `app` is, or `None` if Sayso has no hook for that app.
     pub fn of(app: &App) -> Option<Self> {
         Self::ALL

@@ -17,7 +17,7 @@ impl Backups {
     /// Backups go beside the config. If the config is in a repository, they go in the data folder instead, because a
     /// copy that holds keys could be committed.
     pub fn of(config: &Path, data_folder: &Path) -> Self {
-        let config = dunce::canonicalize(config).unwrap_or_else(|_| config.to_owned());
+        let config = super::real_path(config);
         let is_in_repository = config
             .ancestors()
             .any(|folder| folder.join(".git").exists());

@@ -9,3 +9,10 @@ pub(crate) mod patch;
 pub(crate) mod proxy_line;
 pub(crate) mod syntax;
 pub(crate) mod variables;
+
+use std::path::{Path, PathBuf};
+
+/// Returns `path` with its links followed, or as it is if it does not exist.
+pub(crate) fn real_path(path: &Path) -> PathBuf {
+    dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}

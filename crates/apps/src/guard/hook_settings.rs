@@ -78,15 +78,12 @@ fn may_ask(event: &str) -> bool {
 
 /// Returns whether the agent gives up on an `entry` before a question of `command` ends.
 fn times_out_early(agent: Agent, entry: &Value, command: &HookCommand) -> bool {
-    let (default_ask, default_timeout) = match agent {
-        Agent::Gemini => (50, 60.0),
-        _ => (Agent::ASK_SECONDS, 600.0),
-    };
+    let default_timeout = if agent == Agent::Gemini { 60.0 } else { 600.0 };
     let seconds = match entry["timeout"].as_f64() {
         Some(timeout) => timeout / timeout_units_per_second(agent) as f64,
         None => default_timeout,
     };
-    seconds <= f64::from(command.ask_seconds.unwrap_or(default_ask))
+    seconds <= f64::from(command.ask_seconds.unwrap_or(agent.default_ask_seconds()))
 }
 
 /// Returns whether the command for `event` needs the ending that makes it exit with code 2.

@@ -1,8 +1,9 @@
 //! Tells a project's permission file from the user's own.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::agent::Agent;
+use crate::config::real_path;
 
 /// Where a permission file is.
 pub(super) struct Origin {
@@ -22,21 +23,17 @@ impl Origin {
             Agent::Gemini => (".gemini", 1),
         };
         let own_file = agent.hook_file();
-        let own_folder = own_file.as_deref().and_then(Path::parent).map(resolved);
+        let own_folder = own_file.as_deref().and_then(Path::parent).map(real_path);
         let mut near = folder.ancestors().take(depth + 1);
         let project = near
             .find(|config| config.ends_with(name))
-            .filter(|config| Some(resolved(config)) != own_folder)
+            .filter(|config| Some(real_path(config)) != own_folder)
             .and_then(Path::parent);
         Self {
             folder: text(folder),
-            project: project.map(|project| text(&resolved(project))),
+            project: project.map(|project| text(&real_path(project))),
         }
     }
-}
-
-fn resolved(folder: &Path) -> PathBuf {
-    dunce::canonicalize(folder).unwrap_or_else(|_| folder.to_owned())
 }
 
 fn text(folder: &Path) -> String {

@@ -250,7 +250,7 @@ impl Policy {
                 Ok(true) => {}
                 Ok(false)
                     if test.key == READ_ONLY
-                        && self.document.rules[position].allows_housekeeping()
+                        && rule.allows_housekeeping()
                         && arguments.is_housekeeping() => {}
                 Ok(false) => return Err(Miss::Condition(test)),
                 Err(doubt) => outcome = outcome.and(Err(Miss::Undecidable(&test.key, doubt))),

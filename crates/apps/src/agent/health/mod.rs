@@ -17,6 +17,7 @@ use ts_rs::TS;
 
 pub use self::problem::{HookCause, HookProblem};
 use super::{Agent, HookActivity};
+use crate::config::real_path;
 use crate::{AgentHook, HookDefect};
 
 /// The most projects that one check looks into, so that it stays quick.
@@ -155,10 +156,6 @@ fn repository_root(folder: &Path) -> &Path {
         .ancestors()
         .find(|parent| parent.join(".git").exists())
         .unwrap_or(folder)
-}
-
-fn real_path(path: &Path) -> PathBuf {
-    dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
 
 fn rfc3339(time: SystemTime) -> Option<String> {
