@@ -8,7 +8,7 @@ import { LazyCode } from "../components/LazyCode";
 import { ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
-import { joinSentences, reasonText } from "../i18n/words";
+import { joinSentences, reasonText, reasonTextIn } from "../i18n/words";
 import type { Diff } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
 import { isObject, stringify } from "../ipc/json";
@@ -172,7 +172,7 @@ function RowBody({ row, reveal, onReveal }: BodyProps): ReactNode {
   const warned = warnings.map(reasonText);
   const reasons = [approval.decision.why, ...approval.decision.cautions]
     .filter((reason) => !isPrompt(reason))
-    .map(reasonText);
+    .map((reason) => reasonTextIn(approval.decision, reason));
   return (
     <div className="review-body">
       <ProblemNotice error={row.error} />
