@@ -12,8 +12,8 @@ use crate::permissions::claude::commands::matches_command;
 impl Agent {
     /// Returns whether the agent's settings may run `line` outside its sandbox, although the call does not ask for that.
     ///
-    /// Claude Code's versions differ on a line in which only some commands are excluded, so one is enough here. A
-    /// command that only reads does not count, since Claude Code would not ask about it.
+    /// One excluded command is enough here, to be on the safe side, although Claude Code keeps a line such as
+    /// `make | tail` in its sandbox. A command that only reads does not count, since Claude Code would not ask about it.
     pub fn excludes_from_sandbox(self, line: &str, project: &Path) -> bool {
         if self != Self::ClaudeCode {
             return false;
