@@ -9,9 +9,7 @@ mod limits;
 mod office;
 mod pdf;
 mod picture;
-mod sheets;
 mod text;
-mod word;
 
 use std::panic::catch_unwind;
 

@@ -1,11 +1,14 @@
 //! Tells Word and Excel files apart, in the two containers that they come in.
 
+mod sheets;
+mod word;
+
 use std::io::{self, Cursor, Read};
 
 use zip::ZipArchive;
 
 use crate::error::{Error, Result};
-use crate::{sheets, word};
+
 
 pub(crate) const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 pub(crate) const COMPOUND_FILE_SIGNATURE: &[u8] = b"\xD0\xCF\x11\xE0";
