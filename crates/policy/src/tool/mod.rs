@@ -7,6 +7,8 @@ pub(crate) mod commands;
 pub(crate) mod effect;
 pub(crate) mod kind;
 mod paths;
+mod pattern;
+mod quoted;
 mod read_only;
 pub(crate) mod role;
 pub(crate) mod schema;
@@ -259,13 +261,8 @@ impl Tool {
         self.guesses.contains_key(path)
     }
 
-    /// Checks the arguments against the schema. Problems name the place and the constraint but
-    /// never the value, which may be a secret.
-    pub(crate) fn validate(&self, arguments: &Value) -> Result<(), Reason> {
-        if self.spec.input_schema.is_null() {
-            return Ok(());
-        }
-        let validator = self.validator.get_or_init(|| {
+    fn validator(&self) -> &Result<jsonschema::Validator, String> {
+        self.validator.get_or_init(|| {
             let patterns =
                 jsonschema::PatternOptions::fancy_regex().backtrack_limit(SCHEMA_REGEX_STEPS);
             let options = jsonschema::options()
@@ -276,10 +273,27 @@ impl Tool {
                 .build(&self.spec.input_schema)
                 .or_else(|_| options.build(&tidy_schema(&self.spec.input_schema)))
                 .map_err(|error| error.to_string())
-        });
-        let validator = validator.as_ref().map_err(|detail| Reason::BrokenSchema {
-            detail: detail.clone(),
-        })?;
+        })
+    }
+
+    /// Small models write a list, an object or a number as a string of JSON. This parses each such string where the
+    /// schema forbids a string. It returns `None` unless the arguments were invalid, and are valid after that.
+    pub fn parse_quoted_values(&self, arguments: &Value) -> Option<Value> {
+        quoted::parse(self.validator().as_ref().ok()?, arguments)
+    }
+
+    /// Checks the arguments against the schema. Problems name the place and the constraint but
+    /// never the value, which may be a secret.
+    pub(crate) fn validate(&self, arguments: &Value) -> Result<(), Reason> {
+        if self.spec.input_schema.is_null() {
+            return Ok(());
+        }
+        let validator = self
+            .validator()
+            .as_ref()
+            .map_err(|detail| Reason::BrokenSchema {
+                detail: detail.clone(),
+            })?;
         if validator.is_valid(arguments) {
             return Ok(());
         }

@@ -2,6 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
+use super::pattern::to_strict_syntax;
+
 /// Each standard type, with the names that servers use in its place.
 const TYPES: [(&str, &[&str]); 7] = [
     ("string", &["str"]),
@@ -35,6 +37,7 @@ fn tidy(schema: &mut Value) {
     });
     gather_required(members);
     normalize_type(members);
+    normalize_patterns(members);
     // In draft 4, these are flags on `minimum` and `maximum`.
     for (flag, bound) in [
         ("exclusiveMinimum", "minimum"),
@@ -109,6 +112,16 @@ fn gather_required(members: &mut Map<String, Value>) {
     let unique: indexmap::IndexSet<Value> = all.collect();
     if !unique.is_empty() {
         members.insert("required".to_owned(), unique.into_iter().collect());
+    }
+}
+
+fn normalize_patterns(members: &mut Map<String, Value>) {
+    if let Some(Value::String(pattern)) = members.get_mut("pattern") {
+        *pattern = to_strict_syntax(pattern);
+    }
+    if let Some(Value::Object(by_pattern)) = members.get_mut("patternProperties") {
+        let entries = std::mem::take(by_pattern).into_iter();
+        by_pattern.extend(entries.map(|(pattern, schema)| (to_strict_syntax(&pattern), schema)));
     }
 }
 

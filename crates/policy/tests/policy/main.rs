@@ -25,6 +25,7 @@ mod redaction;
 mod rule_checks;
 mod safeguards;
 mod same_path;
+mod schemas;
 mod scopes;
 mod suggestions;
 mod support;
