@@ -1,9 +1,11 @@
 //! Why a file cannot be attached.
 
+use serde::{Deserialize, Serialize};
+
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 /// Why a file cannot be attached. Each message is written to follow the file's name.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// The file, its text or its number of pixels is over a limit.
@@ -13,7 +15,7 @@ pub enum Error {
     TooLarge,
     /// The file is of no type that can be read.
     #[error(
-        "is not an image (PNG, JPEG, GIF, WebP or BMP), a PDF, a Word (.docx) or Excel file, or text. Convert it to one of these"
+        "is not an image (PNG, JPEG, GIF, WebP or BMP), a PDF, a Word (.docx), Excel or PowerPoint (.pptx) file, or text. Convert it to one of these"
     )]
     Unknown,
     /// The document is encrypted, and needs a password to open.
@@ -27,4 +29,12 @@ pub enum Error {
         "is a scan with no text, and is too large to send as page images. Split it, or run text recognition (OCR) on it"
     )]
     Scanned,
+    /// The process that parsed the file was stopped at a limit, or crashed.
+    #[error(
+        "took too much time or memory to read. The limits are 60 s and 1 GiB. Split it, or save a simpler copy"
+    )]
+    TooComplex,
+    /// The process that parses files could not be started.
+    #[error("was not read, because Sayso could not start a process to read it. Restart Sayso")]
+    NoWorker,
 }

@@ -3,10 +3,12 @@
 use std::io::Cursor;
 
 use image::codecs::jpeg::JpegEncoder;
+use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Rgb, RgbImage};
 
-use crate::content::Content;
+use crate::content::{Content, Converted};
 use crate::error::{Error, Result};
+use crate::omission::Omissions;
 
 /// In Base64 this is 5 MiB, the smallest of the providers' limits.
 const MAX_BYTES: usize = (5 << 20) / 4 * 3;
@@ -37,7 +39,8 @@ pub(crate) fn is_image(bytes: &[u8]) -> bool {
     }
 }
 
-pub(crate) fn read(bytes: &[u8]) -> Result<Content> {
+pub(crate) fn read(bytes: &[u8]) -> Result<Converted> {
+    let whole = |content| Converted::new(content, Omissions::default());
     let is_jpeg = media_type(bytes) == Some("image/jpeg");
     // The decoder would silently fill in the missing part of a JPEG.
     if is_jpeg && !is_complete(bytes) {
@@ -51,30 +54,40 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Content> {
         // The file ends within its header.
         Err(ImageError::IoError(_)) => return Err(Error::Damaged),
         // The provider may know a variant of the format that the decoder does not.
-        Err(_) if is_complete(bytes) => return unchanged(bytes).ok_or(Error::Damaged),
+        Err(_) if is_complete(bytes) => return unchanged(bytes).map(whole).ok_or(Error::Damaged),
         Err(_) => return Err(Error::Damaged),
     };
     let (width, height) = decoder.dimensions();
     if u64::from(width) * u64::from(height) > MAX_PIXELS {
         return Err(Error::TooLarge);
     }
-    let orientation = decoder.orientation();
+    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
     let mut picture = DynamicImage::from_decoder(decoder).map_err(|_| Error::Damaged)?;
     // Only the first frame has been decoded. If later frames are cut off, that frame is sent by itself.
     let is_truncated_animation = media_type(bytes) == Some("image/gif") && !is_complete(bytes);
+    // Models get an image's pixels, and not the tag that says how to turn them.
+    let is_upright = orientation == Orientation::NoTransforms;
+    let mut scaled_from = None;
     if width.max(height) > MAX_SIDE {
         picture = picture.thumbnail(MAX_SIDE, MAX_SIDE);
-    } else if !is_truncated_animation && let Some(content) = unchanged(bytes) {
-        return Ok(content);
+        scaled_from = Some((width, height));
+    } else if is_upright
+        && !is_truncated_animation
+        && let Some(content) = unchanged(bytes)
+    {
+        return Ok(whole(content));
     }
-    if let Ok(orientation) = orientation {
-        picture.apply_orientation(orientation);
-    }
+    picture.apply_orientation(orientation);
     // PNG is preferred, because it keeps the text in a screenshot sharp.
-    if !is_jpeg && let Some(content) = to_png(&picture) {
-        return Ok(content);
-    }
-    to_jpeg(picture)
+    let content = if !is_jpeg && let Some(png) = to_png(&picture) {
+        png
+    } else {
+        to_jpeg(picture)?
+    };
+    Ok(Converted {
+        scaled_from,
+        ..whole(content)
+    })
 }
 
 /// The file as it is, if providers take its format and its size in bytes.

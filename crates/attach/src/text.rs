@@ -6,8 +6,10 @@ use encoding_rs::{
     WINDOWS_1252,
 };
 
+use crate::content::{Content, Converted};
 use crate::error::{Error, Result};
 use crate::limits::{MAX_TEXT_BYTES, check_text_size};
+use crate::omission::{OmissionKind, Omissions};
 
 /// How much of a file is looked at to detect UTF-16.
 const UTF16_SAMPLE_BYTES: usize = 4096;
@@ -19,19 +21,25 @@ const YEN: u8 = 0xA5;
 /// The currency signs, punctuation and degree sign of Windows-1252.
 const WESTERN_SYMBOLS: &[u8] = b"\x80\x85\x91\x92\x93\x94\x96\x97\xA0\xA2\xA3\xA5\xB0";
 
-pub(crate) fn read(bytes: &[u8]) -> Result<String> {
+pub(crate) fn read(bytes: &[u8]) -> Result<Converted> {
     let (encoding, bom_length) =
         Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
     let body = bytes.get(bom_length..).unwrap_or_default();
     // UTF-16 takes at most twice as many bytes as UTF-8, so this is enough to find out that a text is over the limit.
     let body = body.get(..2 * MAX_TEXT_BYTES + 2).unwrap_or(body);
-    let (text, _) = encoding.decode_without_bom_handling(body);
+    let (text, had_errors) = encoding.decode_without_bom_handling(body);
     let is_valid_utf8 = encoding == UTF_8 && str::from_utf8(body).is_ok();
     if has_many_nuls(&text) || (!is_valid_utf8 && has_many_unprintables(&text)) {
         return Err(Error::Unknown);
     }
     check_text_size(&text)?;
-    Ok(text.replace('\0', ""))
+    let mut text = text.replace('\0', "");
+    let mut omissions = Omissions::default();
+    if had_errors {
+        let count = text.matches(char::REPLACEMENT_CHARACTER).count();
+        omissions.append(&mut text, OmissionKind::Character, count);
+    }
+    Ok(Converted::new(Content::Text(text), omissions))
 }
 
 /// Whether over 4% of the bytes are NUL. Fixed-width exports have a few, and are still text.

@@ -1,112 +1,146 @@
-//! Turns a workbook into one CSV for each sheet. A formula gives the value that was saved with it.
+//! Reads an `.xlsx` workbook. A formula gives the value that was saved with it.
 
+use std::collections::{BTreeMap, HashMap};
 use std::io::Cursor;
 
-use calamine::{Data, Reader, SheetType, Xls, XlsError, Xlsx};
+use calamine::{DataRef, Reader, SheetType, Style, Xlsx};
 
+use super::cell_format::CellFormat;
+use super::csv::{CsvWriter, Position};
+use super::drawing::Shapes;
+use super::package::{Package, Part, Relationships};
 use crate::error::{Error, Result};
-use crate::limits::check_text_size;
+use crate::markup::{comment, push_line};
+use crate::omission::OmissionKind;
 
-pub(crate) fn read_xlsx(bytes: &[u8]) -> Result<String> {
+type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+pub(super) fn read_xlsx(bytes: &[u8], package: &mut Package<'_>, main: &Part) -> Result<String> {
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|_| Error::Damaged)?;
+    let entries = main.root.find_all("sheet");
     let mut csv = CsvWriter::default();
     for sheet in book.sheets_metadata().to_vec() {
-        if sheet.typ != SheetType::WorkSheet {
+        let entry = entries
+            .iter()
+            .find(|entry| entry.attribute("name") == Some(&sheet.name));
+        let part = entry.and_then(|entry| main.relationships.target(entry.relationship_id()?));
+        let relationships = match part {
+            Some(part) => package.relationships(part)?,
+            None => Relationships::default(),
+        };
+        csv.start_sheet(&sheet, comments(package, &relationships)?);
+        let mut floating = floating_text(package, &relationships)?;
+        if sheet.typ == SheetType::WorkSheet {
+            let formulas = formulas_without_results(&mut book, &sheet.name)?;
+            package
+                .omissions
+                .append(&mut floating, OmissionKind::FormulaResult, formulas.len());
+            write_cells(&mut book, &sheet.name, formulas, &mut csv)?;
+        }
+        csv.finish_sheet(&floating)?;
+    }
+    Ok(csv.text)
+}
+
+fn write_cells(
+    book: &mut Workbook<'_>,
+    sheet: &str,
+    mut formulas: HashMap<Position, String>,
+    csv: &mut CsvWriter,
+) -> Result<()> {
+    let counts_from_1904 = book.has_1904_epoch();
+    // Cells are read one at a time, because a whole range takes gigabytes if one cell is in a far corner.
+    let mut cells = book
+        .worksheet_cells_reader(sheet)
+        .map_err(|_| Error::Damaged)?;
+    let format_of = |style: &Style| match &style.number_format {
+        Some(format) => CellFormat::new(
+            format.format_id,
+            Some(&format.format_code),
+            counts_from_1904,
+        ),
+        None => CellFormat::General,
+    };
+    let formats: Vec<CellFormat> = cells.styles().iter().map(format_of).collect();
+    while let Some((cell, style)) = cells
+        .next_cell_with_style_id()
+        .map_err(|_| Error::Damaged)?
+    {
+        let value = formulas.remove(&cell.get_position()).unwrap_or_else(|| {
+            let format = formats.get(style).unwrap_or(&CellFormat::General);
+            format.show_value(&cell.get_value().clone().into())
+        });
+        csv.write_cell(cell.get_position(), value)?;
+    }
+    Ok(())
+}
+
+/// Libraries that write workbooks leave it to Excel to calculate them. Such a cell is given as its formula.
+fn formulas_without_results(
+    book: &mut Workbook<'_>,
+    sheet: &str,
+) -> Result<HashMap<Position, String>> {
+    let mut formulas = HashMap::new();
+    let mut cells = book
+        .worksheet_cells_reader(sheet)
+        .map_err(|_| Error::Damaged)?;
+    while let Some(cell) = cells.next_cell_with_formula().map_err(|_| Error::Damaged)? {
+        if let (DataRef::Empty, Some(formula)) = (cell.value, cell.formula) {
+            formulas.insert(cell.pos, format!("={formula}"));
+        }
+    }
+    Ok(formulas)
+}
+
+fn comments(
+    package: &mut Package<'_>,
+    sheet: &Relationships,
+) -> Result<BTreeMap<Position, String>> {
+    let mut comments = BTreeMap::new();
+    for name in sheet.targets_of_kind("comments") {
+        let Some(part) = package.part(name)? else {
             continue;
-        }
-        csv.start_sheet(&sheet.name);
-        // Cells are read one at a time, because a whole range takes gigabytes if one cell is in a far corner.
-        let mut cells = book
-            .worksheet_cells_reader(&sheet.name)
-            .map_err(|_| Error::Damaged)?;
-        while let Some(cell) = cells.next_cell().map_err(|_| Error::Damaged)? {
-            let (row, column) = cell.get_position();
-            csv.write_cell(
-                row as usize,
-                column as usize,
-                &cell.get_value().clone().into(),
-            )?;
+        };
+        for entry in part.root.find_all("comment") {
+            if let Some(position) = entry.attribute("ref").and_then(position_of)
+                && let Some(text) = entry.child("text")
+            {
+                comments.insert(position, comment("", &text.plain_text()));
+            }
         }
     }
-    Ok(csv.text.trim().to_owned())
+    Ok(comments)
 }
 
-pub(crate) fn read_xls(bytes: &[u8]) -> Result<String> {
-    let mut book = Xls::new(Cursor::new(bytes)).map_err(|error| match error {
-        XlsError::Password => Error::Locked,
-        _ => Error::Damaged,
+/// Reads a cell's name, such as `B3`.
+fn position_of(name: &str) -> Option<Position> {
+    let (letters, row) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
+    let column = letters.chars().try_fold(0_u32, |column, letter| {
+        column
+            .checked_mul(26)?
+            .checked_add(letter.to_digit(36)? - 9)
     })?;
-    let mut csv = CsvWriter::default();
-    for (name, range) in book.worksheets() {
-        csv.start_sheet(&name);
-        for (row, column, value) in range.used_cells() {
-            csv.write_cell(row, column, value)?;
-        }
-    }
-    Ok(csv.text.trim().to_owned())
+    Some((
+        row.parse::<u32>().ok()?.checked_sub(1)?,
+        column.checked_sub(1)?,
+    ))
 }
 
-#[derive(Default)]
-struct CsvWriter {
-    text: String,
-    /// The row of the last cell that was written in this sheet.
-    row: Option<usize>,
-    /// The column of the last cell that was written in this row.
-    column: usize,
-}
-
-impl CsvWriter {
-    fn start_sheet(&mut self, name: &str) {
-        self.text += &format!("\n\n[Sheet {name}]");
-        self.row = None;
+fn floating_text(package: &mut Package<'_>, sheet: &Relationships) -> Result<String> {
+    let mut text = String::new();
+    for name in sheet.targets_of_kind("drawing") {
+        let Some(part) = package.part(name)? else {
+            continue;
+        };
+        let mut shapes = Shapes::new(package, &part);
+        shapes.is_in_sheet = true;
+        push_line(&mut text, &shapes.read(&part.root)?);
     }
-
-    /// Cells must come in reading order. Empty rows are left out.
-    fn write_cell(&mut self, row: usize, column: usize, value: &Data) -> Result<()> {
-        let value = format_cell(value);
-        if value.is_empty() {
-            return Ok(());
-        }
-        if self.row != Some(row) {
-            self.text.push('\n');
-            self.row = Some(row);
-            self.column = 0;
-        }
-        let commas = column
-            .saturating_sub(self.column)
-            .min(usize::from(u16::MAX));
-        self.text += &",".repeat(commas);
-        self.column = column;
-        if value.contains([',', '"', '\n', '\r']) {
-            self.text += &format!("\"{}\"", value.replace('"', "\"\""));
-        } else {
-            self.text += &value;
-        }
-        check_text_size(&self.text)
-    }
-}
-
-fn format_cell(value: &Data) -> String {
-    match value {
-        Data::DateTime(time) if time.is_duration() => {
-            let seconds = (time.as_f64() * 86_400.0).round() as i64;
-            format!(
-                "{}:{:02}:{:02}",
-                seconds / 3600,
-                seconds / 60 % 60,
-                seconds % 60
-            )
-        }
-        Data::DateTime(time) => match time.as_datetime() {
-            Some(moment) if time.as_f64() < 1.0 => moment.time().to_string(),
-            Some(moment) => moment.to_string().trim_end_matches(" 00:00:00").to_owned(),
-            None => value.to_string(),
-        },
-        // Spreadsheets round to 15 significant digits, so that 0.1 + 0.2 shows as 0.3.
-        Data::Float(number) => format!("{number:.14e}")
-            .parse()
-            .unwrap_or(*number)
-            .to_string(),
-        value => value.to_string(),
-    }
+    // These are embedded files, and controls such as check boxes.
+    let objects = ["oleObject", "package", "ctrlProp", "control"]
+        .map(|kind| sheet.targets_of_kind(kind).count());
+    package
+        .omissions
+        .append(&mut text, OmissionKind::Object, objects.iter().sum());
+    Ok(text)
 }

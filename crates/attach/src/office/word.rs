@@ -1,81 +1,376 @@
-//! Extracts a Word document's text, with its headings, lists and tables marked as in Markdown.
+//! Extracts a Word document's text, with its headings, lists, tables and notes marked as in Markdown.
 
-use quick_xml::Reader;
-use quick_xml::escape::resolve_xml_entity;
-use quick_xml::events::{BytesStart, Event};
-
-use crate::error::{Error, Result};
+use super::drawing::Shapes;
+use super::numbering::Numbering;
+use super::package::{Package, Part};
+use super::styles::Styles;
+use super::xml::Element;
+use super::{math, numerals, symbols};
+use crate::error::Result;
 use crate::limits::check_text_size;
+use crate::markup::{Format, FormattedText, Script, comment, push_line, table_row};
+use crate::omission::OmissionKind;
 
-/// These elements hold no text that is part of the document as it reads now.
-const SKIPPED_ELEMENTS: [&str; 7] = [
-    // A second copy of some content, for older programs.
-    "Fallback",
-    // A pronunciation guide above kanji.
-    "rt",
-    // What tracked changes have removed or replaced.
-    "del",
-    "moveFrom",
-    "pPrChange",
-    // The layout of tab stops and sections.
-    "tabs",
-    "sectPr",
-];
+/// Word allows no more columns in a table.
+const MAX_COLUMNS: usize = 63;
 
-/// Appends the text of one of the document's XML parts to `text`.
-pub(crate) fn append_text(xml: &str, text: &mut String) -> Result<()> {
-    let mut reader = Reader::from_str(xml);
-    reader.config_mut().expand_empty_elements = true;
-    let mut in_text = false;
-    // Tables can be nested, so this counts the cells that are open.
-    let mut cell_depth = 0_usize;
-    loop {
-        // A line break would end a row of a Markdown table.
-        let line_break = if cell_depth > 0 { ' ' } else { '\n' };
-        match reader.read_event().map_err(|_| Error::Damaged)? {
-            Event::Start(tag) => match tag.local_name().as_ref() {
-                name if SKIPPED_ELEMENTS.contains(&name) => {
-                    reader.read_to_end(tag.name()).map_err(|_| Error::Damaged)?;
-                }
-                "t" => in_text = true,
-                "tab" => text.push('\t'),
-                "br" | "cr" => text.push(line_break),
-                "noBreakHyphen" => text.push('-'),
-                "numPr" if !text.ends_with("# ") => *text += "- ",
-                "pStyle" => text.extend(heading_prefix(&tag)),
-                "tc" => {
-                    cell_depth += 1;
-                    *text += "| ";
-                }
-                _ => {}
-            },
-            Event::End(tag) => match tag.local_name().as_ref() {
-                "t" => in_text = false,
-                "p" => text.push(line_break),
-                "tc" => cell_depth = cell_depth.saturating_sub(1),
-                "tr" => *text += "|\n",
-                _ => {}
-            },
-            Event::Text(words) if in_text => *text += &words.xml10_content(),
-            Event::GeneralRef(name) if in_text => match name.resolve_char_ref() {
-                Ok(Some(character)) => text.push(character),
-                _ => text.extend(resolve_xml_entity(&name.xml10_content())),
-            },
-            Event::Eof => return Ok(()),
-            _ => {}
+pub(super) fn read(package: &mut Package<'_>, main: &Part) -> Result<String> {
+    let styles = package.part_of_kind(main, "styles")?;
+    let numbering = package.part_of_kind(main, "numbering")?;
+    let comments = package.part_of_kind(main, "comments")?;
+    let mut reader = Reader {
+        package,
+        styles: Styles::new(styles.as_ref().map(|part| &part.root)),
+        numbering: Numbering::new(numbering.as_ref().map(|part| &part.root)),
+        comments: comments.as_ref().map(|part| &part.root),
+        footnotes: Vec::new(),
+        endnotes: Vec::new(),
+        deletions: 0,
+    };
+    let mut text = reader.margins(main, "header", "[Header]")?;
+    push_line(&mut text, &reader.blocks(main, &main.root)?);
+    push_line(&mut text, &reader.notes(main, NoteKind::Footnote)?);
+    push_line(&mut text, &reader.notes(main, NoteKind::Endnote)?);
+    push_line(&mut text, &reader.margins(main, "footer", "[Footer]")?);
+    let deletions = reader.deletions;
+    package
+        .omissions
+        .append(&mut text, OmissionKind::TrackedDeletion, deletions);
+    Ok(text)
+}
+
+#[derive(Clone, Copy)]
+enum NoteKind {
+    Footnote,
+    Endnote,
+}
+
+struct Reader<'a, 'b> {
+    package: &'a mut Package<'b>,
+    styles: Styles<'a>,
+    numbering: Numbering<'a>,
+    comments: Option<&'a Element>,
+    /// The ids of the notes, in the order in which the text refers to them.
+    footnotes: Vec<String>,
+    endnotes: Vec<String>,
+    deletions: usize,
+}
+
+/// What the content of a run takes from the run and its paragraph.
+#[derive(Clone, Copy, Default)]
+struct RunContext<'a> {
+    paragraph_style: Option<&'a str>,
+    format: Format,
+    font: &'a str,
+}
+
+impl Reader<'_, '_> {
+    /// The different headers or footers of all sections.
+    fn margins(&mut self, main: &Part, kind: &str, label: &str) -> Result<String> {
+        let mut texts = Vec::new();
+        for name in main.relationships.targets_of_kind(kind) {
+            let Some(part) = self.package.part(name)? else {
+                continue;
+            };
+            let text = self.blocks(&part, &part.root)?;
+            let labelled = format!("{label} {}", text.trim());
+            if !text.trim().is_empty() && !texts.contains(&labelled) {
+                texts.push(labelled);
+            }
         }
-        check_text_size(text)?;
+        Ok(texts.join("\n"))
+    }
+
+    /// The mark of a note, such as `[^2]`.
+    fn note_mark(&mut self, kind: NoteKind, id: &str) -> String {
+        let (ids, format) = match kind {
+            NoteKind::Footnote => (&mut self.footnotes, "decimal"),
+            NoteKind::Endnote => (&mut self.endnotes, "lowerRoman"),
+        };
+        let index = ids
+            .iter()
+            .position(|known| known == id)
+            .unwrap_or(ids.len());
+        if index == ids.len() {
+            ids.push(id.to_owned());
+        }
+        format!("[^{}]", numerals::write(index + 1, format))
+    }
+
+    fn notes(&mut self, main: &Part, kind: NoteKind) -> Result<String> {
+        let name = match kind {
+            NoteKind::Footnote => "footnotes",
+            NoteKind::Endnote => "endnotes",
+        };
+        let part = match self.package.part_of_kind(main, name)? {
+            None => self.package.part(&format!("word/{name}.xml"))?,
+            part => part,
+        };
+        let mut text = String::new();
+        let Some(part) = part else { return Ok(text) };
+        for note in &part.root.children {
+            let content = self.blocks(&part, note)?;
+            if !content.trim().is_empty() {
+                let mark = self.note_mark(kind, note.attribute("id").unwrap_or_default());
+                push_line(&mut text, &format!("{mark}: {}", content.trim()));
+            }
+        }
+        Ok(text)
+    }
+
+    /// The paragraphs and tables inside `parent`, each ending with a line break.
+    fn blocks(&mut self, part: &Part, parent: &Element) -> Result<String> {
+        let mut text = String::new();
+        for child in &parent.children {
+            match child.name() {
+                "p" => text += &(self.paragraph(part, child)? + "\n"),
+                "tr" => text += &self.row(part, child)?,
+                "altChunk" => {
+                    text += &(self.package.omissions.note(OmissionKind::Object, 1) + "\n")
+                }
+                "Fallback" => {}
+                _ => text += &self.blocks(part, child)?,
+            }
+            check_text_size(&text)?;
+        }
+        Ok(text)
+    }
+
+    fn row(&mut self, part: &Part, row: &Element) -> Result<String> {
+        let count = |properties: Option<&Element>, name| {
+            let count = properties.and_then(|properties| properties.child(name)?.number("val"));
+            count.unwrap_or(0).min(MAX_COLUMNS)
+        };
+        let properties = row.child("trPr");
+        if properties.is_some_and(|properties| properties.child("del").is_some()) {
+            self.deletions += 1;
+            return Ok(String::new());
+        }
+        let mut cells = vec![String::new(); count(properties, "gridBefore")];
+        for cell in row.find_all("tc") {
+            cells.push(self.blocks(part, cell)?.trim().to_owned());
+            // The columns that a merged cell covers are left empty, so that later cells stay in theirs.
+            cells.resize(
+                cells.len() + count(cell.child("tcPr"), "gridSpan").saturating_sub(1),
+                String::new(),
+            );
+        }
+        Ok(table_row(&cells) + "\n")
+    }
+
+    fn paragraph(&mut self, part: &Part, paragraph: &Element) -> Result<String> {
+        let properties = paragraph.child("pPr").unwrap_or(paragraph);
+        let style = properties.value_of("pStyle");
+        let mut content = FormattedText::default();
+        let context = RunContext {
+            paragraph_style: style,
+            ..RunContext::default()
+        };
+        self.inline(part, paragraph, context, &mut content)?;
+        let content = content.finish();
+        // A paragraph that is deleted or hidden as a whole takes no number.
+        let is_gone = |mark: &Element| {
+            ["del", "moveFrom", "vanish"]
+                .iter()
+                .any(|name| mark.child(name).is_some())
+        };
+        if content.is_empty() && properties.child("rPr").is_some_and(is_gone) {
+            return Ok(content);
+        }
+        let label = self.label(properties, style);
+        let prefix = match style.and_then(|style| self.styles.heading_level(style)) {
+            Some(level) => format!(
+                "{} {}",
+                "#".repeat(level),
+                label.trim_start_matches([' ', '-'])
+            ),
+            None => label,
+        };
+        Ok(match prefix.trim_end() {
+            "" => content,
+            prefix => format!("{prefix} {content}"),
+        })
+    }
+
+    /// A paragraph's number or bullet. It is empty if the paragraph is in no list.
+    fn label(&mut self, properties: &Element, style: Option<&str>) -> String {
+        let sources = [properties]
+            .into_iter()
+            .chain(self.styles.inherited(style, "pPr"));
+        let settings: Vec<&Element> = sources.filter_map(|source| source.child("numPr")).collect();
+        let list = settings
+            .iter()
+            .find_map(|setting| setting.value_of("numId"));
+        if settings.is_empty() || list == Some("0") {
+            return String::new();
+        }
+        let depth = settings
+            .iter()
+            .find_map(|setting| setting.child("ilvl")?.number("val"));
+        self.numbering.next(list.unwrap_or_default(), depth, style)
+    }
+
+    /// Adds the content of `parent`. An element that is not known is searched for text, so that none is lost.
+    fn inline(
+        &mut self,
+        part: &Part,
+        parent: &Element,
+        context: RunContext<'_>,
+        text: &mut FormattedText,
+    ) -> Result<()> {
+        for child in &parent.children {
+            let id = child.attribute("id").unwrap_or_default();
+            match child.name() {
+                "r" => self.run(part, child, context, text)?,
+                "t" => text.push(context.format, &symbols::decode(context.font, &child.text)),
+                "sym" => text.push(context.format, &symbol(child)),
+                "tab" | "ptab" => text.push_plain("\t"),
+                "br" | "cr" => text.push_plain("\n"),
+                "noBreakHyphen" => text.push(context.format, "-"),
+                "oMath" | "oMathPara" => text.push_apart(&math::linear(child)),
+                "footnoteReference" => text.push_plain(&self.note_mark(NoteKind::Footnote, id)),
+                "endnoteReference" => text.push_plain(&self.note_mark(NoteKind::Endnote, id)),
+                "commentReference" => text.push_apart(&self.comment(id)),
+                "ffData" => text.push_plain(form_field(child).unwrap_or_default()),
+                "hyperlink" => {
+                    self.inline(part, child, context, text)?;
+                    let address = child
+                        .relationship_id()
+                        .and_then(|id| part.relationships.target(id));
+                    text.push_link(address, &child.plain_text());
+                }
+                // The reading of kanji is stored before them, and written after them.
+                "ruby" => {
+                    let [base, reading] =
+                        ["rubyBase", "rt"].map(|name| child.child(name).map(Element::plain_text));
+                    text.push(
+                        context.format,
+                        &format!(
+                            "{}({})",
+                            base.unwrap_or_default(),
+                            reading.unwrap_or_default()
+                        ),
+                    );
+                }
+                "drawing" | "pict" | "object" => text.push_apart(&self.drawing(part, child)?),
+                "del" => self.deletions += 1,
+                // `Fallback` repeats content for older programs, and moved text is also at its new place.
+                "pPr" | "rPr" | "Fallback" | "moveFrom" => {}
+                _ => self.inline(part, child, context, text)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn run(
+        &mut self,
+        part: &Part,
+        run: &Element,
+        context: RunContext<'_>,
+        text: &mut FormattedText,
+    ) -> Result<()> {
+        let own = run.child("rPr");
+        let sources: Vec<&Element> = own
+            .into_iter()
+            .chain(
+                self.styles
+                    .inherited(own.and_then(|own| own.value_of("rStyle")), "rPr"),
+            )
+            .chain(self.styles.inherited(context.paragraph_style, "rPr"))
+            .collect();
+        let property = |name| sources.iter().find_map(|source| source.child(name));
+        let is_on = |name| property(name).is_some_and(Element::is_on);
+        if is_on("vanish") {
+            return Ok(());
+        }
+        let script = match property("vertAlign").and_then(|alignment| alignment.attribute("val")) {
+            Some("superscript") => Script::Super,
+            Some("subscript") => Script::Sub,
+            _ => Script::Normal,
+        };
+        let context = RunContext {
+            format: Format {
+                script,
+                is_struck_out: is_on("strike") || is_on("dstrike"),
+            },
+            font: property("rFonts")
+                .and_then(|fonts| fonts.attribute("ascii"))
+                .unwrap_or_default(),
+            ..context
+        };
+        self.inline(part, run, context, text)
+    }
+
+    fn comment(&self, id: &str) -> String {
+        let mut comments = self.comments.iter().flat_map(|root| &root.children);
+        let Some(found) = comments.find(|comment| comment.attribute("id") == Some(id)) else {
+            return String::new();
+        };
+        let paragraphs: Vec<String> = found
+            .find_all("p")
+            .into_iter()
+            .map(Element::plain_text)
+            .collect();
+        comment(
+            found.attribute("author").unwrap_or_default(),
+            &paragraphs.join(" "),
+        )
+    }
+
+    /// A picture, a chart, a text box or another object in a paragraph.
+    fn drawing(&mut self, part: &Part, drawing: &Element) -> Result<String> {
+        if drawing.find("OLEObject").is_some() || drawing.name() == "object" {
+            return Ok(self.package.omissions.note(OmissionKind::Object, 1));
+        }
+        let mut text = Shapes::new(self.package, part).read(drawing)?;
+        for content in drawing.find_all("txbxContent") {
+            push_line(
+                &mut text,
+                &format!("[Text box: {}]", self.blocks(part, content)?.trim()),
+            );
+        }
+        // A watermark or WordArt.
+        for path in drawing.find_all("textpath") {
+            push_line(&mut text, path.attribute("string").unwrap_or_default());
+        }
+        let is_rule = drawing
+            .children
+            .iter()
+            .any(|shape| shape.attribute("hr").is_some());
+        if text.is_empty() && !is_rule {
+            text = self.package.omissions.note(OmissionKind::Drawing, 1);
+        }
+        Ok(text)
     }
 }
 
-/// The Markdown prefix for a paragraph style such as `Heading2`.
-fn heading_prefix(style: &BytesStart<'_>) -> Option<String> {
-    let level: usize = style
-        .attributes_raw()
-        .split_once("\"Heading")?
-        .1
-        .get(..1)?
-        .parse()
-        .ok()?;
-    Some(format!("{} ", "#".repeat(level)))
+fn symbol(element: &Element) -> String {
+    let code = u32::from_str_radix(element.attribute("char").unwrap_or_default(), 16).ok();
+    let stored = code
+        .and_then(char::from_u32)
+        .unwrap_or(char::REPLACEMENT_CHARACTER);
+    symbols::decode(
+        element.attribute("font").unwrap_or_default(),
+        &stored.to_string(),
+    )
+}
+
+/// What a check box or a drop-down list of the older kind shows.
+fn form_field(field: &Element) -> Option<&str> {
+    if let Some(check_box) = field.child("checkBox") {
+        let state = check_box.child("checked").or(check_box.child("default"));
+        return Some(if state.is_some_and(Element::is_on) {
+            "☒"
+        } else {
+            "☐"
+        });
+    }
+    let list = field.child("ddList")?;
+    let chosen = list
+        .child("result")
+        .or(list.child("default"))
+        .and_then(|index| index.number("val"));
+    list.children_named("listEntry")
+        .nth(chosen.unwrap_or(0))?
+        .attribute("val")
 }

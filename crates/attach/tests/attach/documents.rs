@@ -38,7 +38,7 @@ fn a_pdf_is_passed_on_as_a_file_unless_it_is_encrypted() {
 }
 
 #[test]
-fn a_word_document_is_marked_up_and_loses_its_deleted_text() {
+fn a_word_document_is_marked_up_and_says_that_text_was_deleted() {
     let xml = concat!(
         r#"<w:p><w:pStyle w:val="Heading2"/><w:t>Fruit</w:t></w:p>"#,
         "<w:p><w:numPr/><w:t>Apples &amp; pears</w:t><w:del><w:t>plums</w:t></w:del></w:p>",
@@ -46,7 +46,54 @@ fn a_word_document_is_marked_up_and_loses_its_deleted_text() {
     );
     assert_eq!(
         text_of(&zipped("word/document.xml", xml)),
-        "## Fruit\n- Apples & pears\n| Apple | 42 |"
+        "## Fruit\n- Apples & pears\n| Apple | 42 |\n[Not read: 1 tracked deletion]"
+    );
+}
+
+#[test]
+fn what_word_stores_apart_from_the_text_is_put_in_its_place() {
+    for (content, expected) in [
+        (
+            r#"<w:ffData><w:checkBox><w:default w:val="0"/><w:checked/></w:checkBox></w:ffData>"#,
+            "☒",
+        ),
+        (
+            r#"<w:ffData><w:ddList><w:result w:val="1"/><w:listEntry w:val="No"/><w:listEntry w:val="Yes"/></w:ddList></w:ffData>"#,
+            "Yes",
+        ),
+        (
+            "<w:ruby><w:rt><w:t>なし</w:t></w:rt><w:rubyBase><w:t>梨</w:t></w:rubyBase></w:ruby>",
+            "梨(なし)",
+        ),
+        (
+            "<w:t>1</w:t><m:oMath><m:f><m:num><m:t>3</m:t></m:num><m:den><m:t>4</m:t></m:den></m:f></m:oMath>",
+            "1 3/4",
+        ),
+        (
+            "<w:pict><w:txbxContent><w:p><w:t>Aside</w:t></w:p></w:txbxContent></w:pict>",
+            "[Text box: Aside]",
+        ),
+        (
+            r#"<w:sym w:font="Webdings" w:char="F021"/>"#,
+            "\u{FFFD}\n[Not read: 1 unreadable character]",
+        ),
+        (
+            "<w:drawing><a:graphicData><x:model3d/></a:graphicData></w:drawing>",
+            "[Not read: 1 embedded object]",
+        ),
+        ("<x:newElement><w:t>kept</w:t></x:newElement>", "kept"),
+    ] {
+        let xml = format!("<w:document><w:p><w:r>{content}</w:r></w:p></w:document>");
+        assert_eq!(text_of(&zipped("word/document.xml", &xml)), expected);
+    }
+}
+
+#[test]
+fn xml_that_is_nested_without_end_is_damaged() {
+    let xml = "<w:p>".repeat(100_000) + &"</w:p>".repeat(100_000);
+    assert_eq!(
+        read(&zipped("word/document.xml", &xml)).err(),
+        Some(Error::Damaged)
     );
 }
 

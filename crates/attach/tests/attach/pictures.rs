@@ -48,6 +48,18 @@ fn a_large_image_is_scaled_down_and_keeps_its_format() {
 }
 
 #[test]
+fn a_small_photo_that_was_taken_sideways_is_turned_upright() {
+    let plain = encoded(ImageFormat::Jpeg, 40, 30);
+    let turn_right =
+        b"\xFF\xE1\0\x22Exif\0\0MM\0\x2A\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";
+    let (_, bytes) = sent(&[&plain[..2], turn_right, &plain[2..]].concat());
+    assert_eq!(
+        image::load_from_memory(&bytes).unwrap().dimensions(),
+        (30, 40)
+    );
+}
+
+#[test]
 fn an_image_that_claims_too_many_pixels_is_refused() {
     let mut gif = encoded(ImageFormat::Gif, 8, 8);
     let side = 20_000_u16.to_le_bytes();
