@@ -4,7 +4,9 @@
 
 use serde_json::Value;
 
-use crate::error::{Error, SCHEMA_PHRASES, TOO_MANY_BYTES};
+use crate::error::{
+    Error, NO_SYSTEM_ROLE_PHRASES, ROLE_ORDER_PHRASES, SCHEMA_PHRASES, TOO_MANY_BYTES,
+};
 
 const CONTEXT_PHRASES: [&str; 12] = [
     "context length",
@@ -20,12 +22,16 @@ const CONTEXT_PHRASES: [&str; 12] = [
     "reduce the length of the messages",
     "exceeded model token limit",
 ];
-const NO_CREDIT_PHRASES: [&str; 4] = [
+const NO_CREDIT_PHRASES: [&str; 6] = [
+    "spend_limit_reached",
+    "you have reached your specified",
     "insufficient_quota",
     "credit_balance_exhausted",
     "credit balance is too low",
     "billing_hard_limit",
 ];
+/// A 403 that has none of these gives another cause than the key.
+const KEY_PHRASES: [&str; 5] = ["key", "token", "credential", "authoriz", "authenticat"];
 const MAX_DETAIL_CHARS: usize = 600;
 
 /// Classifies an error body. `status` is `None` for an error event inside a stream that began with status 200.
@@ -53,6 +59,10 @@ pub(crate) fn classify(status: Option<u16>, body: &Value) -> Error {
         None | Some(400) if mentions(&["policy_violation", "bio_policy"]) => {
             Error::Withheld { detail }
         }
+        _ if mentions(&["organization_on_hold"]) => Error::NotPermitted { detail },
+        Some(403) if mentions(&["permission_error"]) || !blames_key(&detail) => {
+            Error::NotPermitted { detail }
+        }
         Some(401 | 403) => Error::BadKey { detail },
         _ if mentions(&["api_key_invalid", "invalid_api_key", "authentication_error"]) => {
             Error::BadKey { detail }
@@ -63,6 +73,9 @@ pub(crate) fn classify(status: Option<u16>, body: &Value) -> Error {
         }
         // llama.cpp and Ollama answer 500 to input that the model does not support.
         Some(500) if mentions(&["image input", "--jinja"]) => Error::Refused { detail },
+        Some(500) if mentions(&ROLE_ORDER_PHRASES) || mentions(&NO_SYSTEM_ROLE_PHRASES) => {
+            Error::Refused { detail }
+        }
         Some(408 | 409 | 500..) => Error::Unavailable { detail },
         None if mentions(&["rate_limit"]) => Error::RateLimited { detail },
         None if mentions(&["overloaded", "server_error", "api_error"]) => {
@@ -72,7 +85,14 @@ pub(crate) fn classify(status: Option<u16>, body: &Value) -> Error {
     }
 }
 
-/// Whether the account has run out of credit, which no retry can fix.
+fn blames_key(detail: &str) -> bool {
+    let detail = detail.to_lowercase();
+    // Some servers give a wrong key nothing but the name of the status.
+    detail.trim_start_matches("403 ") == "forbidden"
+        || KEY_PHRASES.iter().any(|phrase| detail.contains(phrase))
+}
+
+/// Whether the account has run out of credit or reached its spending limit, which no retry can fix.
 pub(crate) fn is_out_of_credit(status: Option<u16>, body: &Value) -> bool {
     let text = body.to_string().to_lowercase();
     status == Some(402)

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use futures::StreamExt;
+use futures::{FutureExt, StreamExt};
 use reqwest::Method;
 use sayso_core::{Secret, locked};
 use serde_json::Value;
@@ -10,6 +10,7 @@ use serde_json::Value;
 use crate::dialect::Dialect;
 use crate::error::Error;
 use crate::http::Connection;
+use crate::limits::{self, Limits};
 use crate::message::Request;
 use crate::models::{self, Model};
 use crate::names::sha256_hex;
@@ -27,6 +28,7 @@ const MAX_TEXT_BYTES: usize = 8 << 20;
 pub struct Client {
     connection: Connection,
     cache_key: Option<String>,
+    limits: Limits,
     dialect: Mutex<Dialect>,
     spent: Mutex<Spent>,
 }
@@ -38,6 +40,7 @@ impl Client {
         Ok(Self {
             connection: Connection::new(provider, key)?,
             cache_key: None,
+            limits: Limits::default(),
             dialect: Mutex::default(),
             spent: Mutex::default(),
         })
@@ -48,6 +51,27 @@ impl Client {
     pub fn for_chat(mut self, chat_id: &str) -> Self {
         self.cache_key = Some(sha256_hex(chat_id)[..32].to_owned());
         self
+    }
+
+    /// Holds requests to the model's `limits`, which [`Self::limits`] has reported.
+    #[must_use]
+    pub fn within(mut self, limits: Limits) -> Self {
+        limits.apply_to(&mut self.connection.provider);
+        self.limits = limits;
+        self
+    }
+
+    /// Lowers the context window to `tokens`, as when a refusal has named that size.
+    #[must_use]
+    pub fn with_window_at_most(mut self, tokens: Option<u32>) -> Self {
+        let provider = &mut self.connection.provider;
+        provider.context_tokens = provider.context_window().into_iter().chain(tokens).min();
+        self
+    }
+
+    /// Asks the provider for the model's context window and output limit.
+    pub async fn limits(&self) -> Result<Limits, Error> {
+        limits::fetch(&self.connection).await
     }
 
     /// The tokens and the cost of this client's requests so far, including those that failed.
@@ -86,11 +110,18 @@ impl Client {
         {
             return Err(Error::TooManyTools { count, most });
         }
+        self.limits.check_request(self.provider(), request)?;
         let mut dialect = self.dialect();
         let mut tried = Vec::new();
         let mut last_failure: Option<(EncodedRequest, Error)> = None;
         loop {
-            let encoded = encode(self.provider(), dialect, self.cache_key.as_deref(), request)?;
+            let encoded = encode(
+                self.provider(),
+                self.limits,
+                dialect,
+                self.cache_key.as_deref(),
+                request,
+            )?;
             let outcome = match last_failure {
                 // The new dialect has not changed the request, so the answer would be the same.
                 Some((previous, error)) if previous == encoded => Err(error),
@@ -99,6 +130,12 @@ impl Client {
             let error = match outcome {
                 Ok(reply) => {
                     *locked(&self.dialect) = dialect;
+                    // The estimate was too low if the server has counted a full window.
+                    let counted = reply
+                        .usage
+                        .and_then(|usage| usize::try_from(usage.input).ok());
+                    self.limits
+                        .check_count(self.provider(), counted.unwrap_or(0))?;
                     return Ok(reply);
                 }
                 Err(error) => error,
@@ -156,13 +193,14 @@ impl Client {
     ) -> Result<Reply, FailedAttempt> {
         let mut reply = ReplyBuilder::default();
         let outcome = self.stream_into(request, &mut reply, report).await;
+        reply.progress.drain(..).for_each(report);
         if outcome.is_ok() || reply.usage.tokens().is_some() {
             let Provider { prices, model, .. } = self.provider();
             let prices = prices.as_ref().and_then(|prices| prices.get(model));
             *locked(&self.spent) += reply.usage.spent(prices);
         }
         outcome?;
-        Ok(reply.build()?)
+        reply.build()
     }
 
     async fn stream_into(
@@ -175,12 +213,20 @@ impl Client {
         let response = self.connection.send(post.json(&request.body)).await?;
         let mut events = self.connection.events(response).await?;
         let mut decoder = events::decoder(request.format);
-        let mut text_bytes = 0;
-        while let Some(event) = events.next().await {
-            let event = match event {
+        loop {
+            // Pieces are reported once no more have arrived, because a later one can show that they were reasoning.
+            let next = match events.next().now_or_never() {
+                Some(next) => next,
+                None => {
+                    reply.progress.drain(..).for_each(&mut *report);
+                    events.next().await
+                }
+            };
+            let event = match next {
+                None => break,
                 // The reply is complete. Only the token counts that may follow it are lost.
-                Err(_) if reply.finish.is_some() => break,
-                event => event?,
+                Some(Err(_)) if reply.finish.is_some() => break,
+                Some(event) => event?,
             };
             let event = match event.trim() {
                 "" => continue,
@@ -195,18 +241,12 @@ impl Client {
             if let Some(error) = events::error_in(&event) {
                 return Err(self.connection.failed_attempt(None, error, None));
             }
-            for progress in reply.progress.drain(..) {
-                if let Progress::Text(text) | Progress::Reasoning(text) = &progress {
-                    text_bytes += text.len();
-                }
-                if text_bytes > MAX_TEXT_BYTES {
-                    return Err(Error::unreadable("its text is over 8 MiB").into());
-                }
-                report(progress);
+            if reply.text_bytes > MAX_TEXT_BYTES {
+                reply.progress.clear();
+                return Err(Error::unreadable("its text is over 8 MiB").into());
             }
         }
         decoder.on_end(reply);
-        reply.progress.drain(..).for_each(report);
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::Error;
+use crate::error::{Error, NO_SYSTEM_ROLE_PHRASES, ROLE_ORDER_PHRASES};
 use crate::provider::{Provider, ProviderType};
 
 const NO_TOOLS_PHRASES: [&str; 6] = [
@@ -31,7 +31,7 @@ pub struct Dialect {
     /// Uses Responses instead of Chat Completions, or the other way round.
     pub other_format: bool,
     /// Asks for thinking without a level. Older Claude and Gemini models take a token budget, and most of Ollama's
-    /// take only yes or no.
+    /// take only yes or no. A Claude model that cannot have thinking disabled is asked to write only between tool calls.
     pub no_effort_levels: bool,
     /// Sends no reasoning settings at all.
     pub no_reasoning: bool,
@@ -45,6 +45,10 @@ pub struct Dialect {
     pub no_late_tools: bool,
     /// Reduces tools' schemas to the commonest keywords.
     pub plain_schemas: bool,
+    /// Puts a reply between a tool's result and the user's next message, for chat templates that demand one.
+    pub alternating_roles: bool,
+    /// Puts the system prompt into the user's first message.
+    pub no_system_role: bool,
 }
 
 impl Dialect {
@@ -85,11 +89,15 @@ impl Dialect {
             && error.mentions(&["/v1/responses", "responses api"])
         {
             self.other_format = !self.other_format;
+        } else if error.mentions(&ROLE_ORDER_PHRASES) && !self.alternating_roles {
+            self.alternating_roles = true;
+        } else if error.mentions(&ROLE_ORDER_PHRASES) || error.mentions(&NO_SYSTEM_ROLE_PHRASES) {
+            self.no_system_role = true;
         } else if error.mentions(&NO_TOOLS_PHRASES) {
             self.no_tools = true;
         } else if provider.temperature.is_some() && error.mentions(&["temperature"]) {
             self.no_temperature = true;
-        } else if error.mentions(&["cache_control", "prompt_cache_key"]) {
+        } else if error.mentions(&["cache_control", "prompt_cache_key", "session_id"]) {
             self.no_cache_marks = true;
         } else if about_reasoning && thinks_without_levels && !self.no_effort_levels {
             self.no_effort_levels = true;

@@ -61,7 +61,7 @@ pub enum Error {
     },
     /// The request has too many tokens or too many bytes.
     #[error(
-        "the message does not fit the model's context window ({detail}). Shorten it, or switch some tools off"
+        "the message does not fit the model's context window ({detail}). Shorten it, attach less, switch some tools off, or choose a model with a larger window"
     )]
     ContextFull {
         /// The provider's own message.
@@ -111,7 +111,7 @@ pub enum Error {
     },
     /// The output limit was reached before any text or call, usually during reasoning.
     #[error(
-        "the model reached its output limit before it answered. Raise the provider's output limit"
+        "the model reached its output limit before it answered. Raise the provider's output limit, or its context window if the chat fills that"
     )]
     OutOfTokens,
     /// One of the user's extra headers is invalid or reserved.
@@ -127,6 +127,14 @@ pub enum Error {
     OwnField {
         /// The reserved field.
         name: String,
+    },
+    /// The key is valid, but the account may not make this request, as when it is on hold.
+    #[error(
+        "the provider does not allow your account to make this request ({detail}). Check your account's status and permissions with the provider"
+    )]
+    NotPermitted {
+        /// The provider's own message.
+        detail: String,
     },
 }
 
@@ -152,7 +160,15 @@ const IMAGE_PHRASES: [&str; 5] = [
     "multimodal",
     "content must be a string",
 ];
-const SIGNATURE_PHRASES: [&str; 6] = [
+const IMAGE_COUNT_PHRASES: [&str; 4] =
+    ["too many", "too much media", "at most", "number of images"];
+/// A chat template that wants the user and the model to take turns raises an error with one of these.
+pub(crate) const ROLE_ORDER_PHRASES: [&str; 2] =
+    ["must alternate", "unexpected role 'user' after role 'tool'"];
+pub(crate) const NO_SYSTEM_ROLE_PHRASES: [&str; 2] =
+    ["system role not supported", "only user and assistant roles"];
+const SIGNATURE_PHRASES: [&str; 7] = [
+    "invalid signature",
     "bound to a different conversation",
     "`signature` in `thinking`",
     "blocks in the latest assistant message cannot be modified",
@@ -230,6 +246,12 @@ impl Error {
         }
     }
 
+    /// Whether the request might pass with fewer images. Otherwise the model may take none at all.
+    pub fn is_about_too_many_images(&self) -> bool {
+        self.is_about_images()
+            && (matches!(self, Self::ContextFull { .. }) || self.mentions(&IMAGE_COUNT_PHRASES))
+    }
+
     /// Whether the request was refused for a PDF.
     pub fn is_about_documents(&self) -> bool {
         matches!(self, Self::Refused { .. } | Self::NotFound { .. })
@@ -269,6 +291,7 @@ impl Error {
     pub fn detail(&self) -> Option<&str> {
         match self {
             Self::BadKey { detail }
+            | Self::NotPermitted { detail }
             | Self::NotFound { detail }
             | Self::RateLimited { detail }
             | Self::Unavailable { detail }

@@ -38,7 +38,7 @@ impl Connection {
             .connect_timeout(CONNECT_TIMEOUT);
         provider.check()?;
         let url = provider.url("")?;
-        if matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]")) {
+        if provider.is_on_this_machine() {
             builder = builder.no_proxy();
             if url.scheme() == "http" {
                 // Plain HTTP needs no root certificates, so they are not loaded.
@@ -94,11 +94,24 @@ impl Connection {
             return Ok(response);
         }
         let retry_after = retry::wait_in_headers(response.headers());
+        // The SDKs of Anthropic and OpenAI obey this header.
+        let forbids_retry = response
+            .headers()
+            .get("x-should-retry")
+            .is_some_and(|value| value == "false");
         let body = match self.whole_body(response).await {
             Ok(Value::Null) | Err(_) => status.to_string().into(),
             Ok(body) => body,
         };
-        Err(self.failed_attempt(Some(status.as_u16()), &body, retry_after))
+        let mut failed = self.failed_attempt(Some(status.as_u16()), &body, retry_after);
+        failed.is_final |= forbids_retry;
+        Err(failed)
+    }
+
+    /// Sends a request once, and reads the whole response.
+    pub async fn json(&self, request: RequestBuilder) -> Result<Value, Error> {
+        let response = self.send(request).await.map_err(|failed| failed.error)?;
+        self.whole_body(response).await
     }
 
     /// Interprets an error body. `retry_after` is the wait that the response's headers asked for.
@@ -114,7 +127,7 @@ impl Connection {
         FailedAttempt {
             error: classify(status, &masked),
             retry_after: retry_after.or_else(|| retry::wait_in_body(body)),
-            is_out_of_credit: is_out_of_credit(status, body),
+            is_final: is_out_of_credit(status, body),
         }
     }
 

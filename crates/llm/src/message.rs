@@ -142,6 +142,46 @@ pub struct Request<'a> {
     pub names: &'a ToolNames,
 }
 
+impl<'a> Request<'a> {
+    /// The system prompt, and the texts in the conversation that every server gives to its model.
+    pub(crate) fn texts(self) -> impl Iterator<Item = &'a str> {
+        let parts = self.messages.iter().flat_map(|message| &message.parts);
+        let parts = parts.flat_map(|part| match part {
+            Part::Result { content, .. } => content,
+            part => std::slice::from_ref(part),
+        });
+        let texts = parts.filter_map(|part| match part {
+            Part::Text { text } | Part::File { text, .. } | Part::Document { text, .. } => {
+                Some(text.as_str())
+            }
+            Part::Call(call) => Some(&call.arguments),
+            _ => None,
+        });
+        [self.system].into_iter().chain(texts)
+    }
+
+    /// The size of the tools' definitions.
+    pub(crate) fn tool_bytes(self) -> usize {
+        let size = |tool: &ToolOffer| tool.description.len() + tool.schema.to_string().len();
+        self.tools.iter().map(size).sum()
+    }
+
+    /// Whether a server that counted `input_tokens` in this request has evidently read only a part of it.
+    pub fn was_truncated(self, input_tokens: i64) -> bool {
+        /// No model has a smaller window. A lower count is not a real one.
+        const MIN_TOKENS: usize = 1000;
+        /// English has about 3.5, and other languages have fewer.
+        const MAX_LETTERS_PER_TOKEN: usize = 7;
+        let letters = self
+            .texts()
+            .flat_map(str::chars)
+            .filter(|c| c.is_alphanumeric());
+        let fewest_tokens = letters.count() / MAX_LETTERS_PER_TOKEN;
+        usize::try_from(input_tokens)
+            .is_ok_and(|counted| (MIN_TOKENS..fewest_tokens).contains(&counted))
+    }
+}
+
 impl Part {
     /// Creates a [`Part::Text`].
     pub fn text(text: impl Into<String>) -> Self {

@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::extras::{self, Headers};
 use crate::spent::Prices;
 
-/// Ollama's own default is far too small for tool definitions, and it silently truncates what does not fit.
+/// Ollama's own default is far too small for tool definitions, and a model's largest window may not fit in memory.
 const OLLAMA_CONTEXT_TOKENS: u32 = 16_384;
 const HOSTED_TIMEOUT_SECONDS: u32 = 180;
 /// A local model may have to be loaded before it sends anything.
@@ -136,7 +136,7 @@ pub struct Provider {
     pub base_url: Option<String>,
     /// The environment variable that holds the key. It is read on each request and never stored.
     pub key_env: Option<String>,
-    /// The model's context window. Without it, Sayso finds out when the provider refuses.
+    /// The model's context window. Without it, Sayso asks the provider, or finds out when it refuses.
     pub context_tokens: Option<u32>,
     /// The most tokens that one reply may take.
     pub max_output_tokens: Option<u32>,
@@ -208,6 +208,12 @@ impl Provider {
     pub fn takes_documents(&self) -> bool {
         use ProviderType::{Anthropic, Azure, Gemini, Openai};
         matches!(self.kind, Anthropic | Azure | Gemini | Openai)
+    }
+
+    /// Whether the base URL is a loopback address.
+    pub fn is_on_this_machine(&self) -> bool {
+        self.url("")
+            .is_ok_and(|url| matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]")))
     }
 
     /// The origin to store with a reply from this model.

@@ -6,6 +6,7 @@ use ts_rs::TS;
 
 use crate::error::Error;
 use crate::message::{Part, ToolCall};
+use crate::retry::FailedAttempt;
 use crate::spent::{ReportedUsage, Usage};
 
 const MAX_REASON_CHARS: usize = 300;
@@ -39,7 +40,8 @@ pub enum Finish {
 pub enum Progress {
     /// The next piece of the answer.
     Text(String),
-    /// The next piece of the model's reasoning.
+    /// The next piece of the model's reasoning. One that starts with all the text so far takes that text's place: the
+    /// model has closed a `<think>` tag that it never opened.
     Reasoning(String),
     /// An attempt has failed and another will follow. Whatever the failed one streamed should be discarded.
     Retrying {
@@ -65,6 +67,10 @@ pub(crate) struct ReplyBuilder {
     reason: String,
     /// Whether any finish reason has said that the reply failed.
     has_failed: bool,
+    /// Whether any finish reason has been one that Sayso does not know.
+    has_unknown_ending: bool,
+    /// The length of all text and reasoning so far.
+    pub text_bytes: usize,
     /// The pieces that have not been reported yet.
     pub progress: Vec<Progress>,
 }
@@ -74,6 +80,7 @@ impl ReplyBuilder {
         if piece.is_empty() {
             return;
         }
+        self.text_bytes += piece.len();
         self.progress.push(Progress::Text(piece.to_owned()));
         match self.parts.last_mut() {
             Some(Part::Text { text }) => text.push_str(piece),
@@ -85,6 +92,7 @@ impl ReplyBuilder {
         if piece.is_empty() {
             return;
         }
+        self.text_bytes += piece.len();
         self.progress.push(Progress::Reasoning(piece.to_owned()));
         match self.parts.last_mut() {
             Some(Part::Reasoning { text }) => text.push_str(piece),
@@ -128,6 +136,27 @@ impl ReplyBuilder {
         }
     }
 
+    /// Handles a closing tag that was never opened: the text so far was reasoning.
+    pub fn take_text_as_reasoning(&mut self) {
+        if let Some(Part::Text { text }) =
+            self.parts.pop_if(|last| matches!(last, Part::Text { .. }))
+        {
+            self.progress
+                .retain(|piece| !matches!(piece, Progress::Text(_)));
+            self.text_bytes -= text.len();
+            self.push_reasoning(&text);
+        }
+    }
+
+    pub fn has_calls(&self) -> bool {
+        self.parts.iter().any(Part::is_call)
+    }
+
+    pub fn has_text(&self) -> bool {
+        let mut texts = self.parts.iter().filter_map(Part::readable);
+        texts.any(|text| !text.trim().is_empty())
+    }
+
     pub fn is_empty(&self) -> bool {
         self.parts.is_empty()
     }
@@ -142,26 +171,35 @@ impl ReplyBuilder {
         }
     }
 
-    pub fn build(mut self) -> Result<Reply, Error> {
-        if self.has_failed {
-            return Err(Error::Botched {
+    /// Records a finish reason that Sayso does not know. No call runs after it, and the request is not repeated.
+    /// Text is accepted, unless the reason itself says that the reply failed.
+    pub fn set_unknown_finish(&mut self, reason: &str) {
+        let has_failed = reason.contains("failed");
+        self.set_finish(reason, (!has_failed).then_some(Finish::Complete));
+        self.has_unknown_ending = true;
+    }
+
+    pub fn build(mut self) -> Result<Reply, FailedAttempt> {
+        let has_text = self.has_text();
+        let has_calls = self.has_calls();
+        if self.has_failed || (self.has_unknown_ending && has_calls) {
+            let error = Error::Botched {
                 detail: self.reason,
+            };
+            return Err(FailedAttempt {
+                is_final: self.has_unknown_ending,
+                ..error.into()
             });
         }
         let finish = self.finish.ok_or(Error::BrokenOff)?;
-        let has_text = self
-            .parts
-            .iter()
-            .filter_map(Part::readable)
-            .any(|text| !text.trim().is_empty());
-        let has_calls = self.parts.iter().any(Part::is_call);
         if finish == Finish::Filtered && !has_text {
             return Err(Error::Withheld {
                 detail: self.reason,
-            });
+            }
+            .into());
         }
         if finish == Finish::Length && !has_text && !has_calls {
-            return Err(Error::OutOfTokens);
+            return Err(Error::OutOfTokens.into());
         }
         // A call that was cut off before its arguments began must not pass for one that has none, so it is given
         // arguments that are invalid JSON.

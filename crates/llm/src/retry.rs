@@ -18,7 +18,8 @@ pub(crate) struct FailedAttempt {
     pub error: Error,
     /// The wait that the provider asked for.
     pub retry_after: Option<Duration>,
-    pub is_out_of_credit: bool,
+    /// Whether another attempt is known to be useless, although this kind of error usually passes.
+    pub is_final: bool,
 }
 
 impl From<Error> for FailedAttempt {
@@ -26,7 +27,7 @@ impl From<Error> for FailedAttempt {
         Self {
             error,
             retry_after: None,
-            is_out_of_credit: false,
+            is_final: false,
         }
     }
 }
@@ -34,7 +35,7 @@ impl From<Error> for FailedAttempt {
 impl FailedAttempt {
     /// Returns `None` if there should be no retry. `attempt` is the number of this attempt, from 1.
     pub fn wait_before_retry(&self, attempt: u32) -> Option<Duration> {
-        if attempt == MAX_ATTEMPTS || self.is_out_of_credit || !self.error.is_transient() {
+        if attempt == MAX_ATTEMPTS || self.is_final || !self.error.is_transient() {
             return None;
         }
         let wait = self

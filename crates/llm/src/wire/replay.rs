@@ -15,4 +15,14 @@ pub(super) struct ReplayData {
     pub reasoning_details: Option<Vec<Value>>,
     /// Gemini's signature for each call, in the order of the calls.
     pub extra_content: Option<Vec<Option<Value>>>,
+    /// Mistral's reasoning, which comes as a part of the content.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub thinking_chunks: Vec<ThinkingChunk>,
+}
+
+#[skip_serializing_none]
+#[derive(PartialEq, Serialize, Deserialize)]
+pub(super) struct ThinkingChunk {
+    pub text: String,
+    pub signature: Option<String>,
 }

@@ -1,14 +1,15 @@
 //! A client learns from refusals what a model does not take, and asks again without it.
 
+use sayso_core::Speaker;
 use sayso_llm::ProviderType::{
     Anthropic, Azure, Gemini, Mistral, Ollama, Openai, OpenaiCompatible,
 };
-use sayso_llm::{Dialect, Effort, Error, Provider};
+use sayso_llm::{Dialect, Effort, Error, Part, Provider};
 use serde_json::{Value, json};
 
 use crate::server::Server;
 use crate::streams::{http_error, ok};
-use crate::support::{Chat, provider};
+use crate::support::{Chat, call, each, image, provider, result};
 
 /// A dialect with only this flag set.
 fn dialect(flag: &str) -> Dialect {
@@ -155,4 +156,66 @@ async fn a_provider_that_refuses_both_formats_is_asked_once_in_each() {
     ));
     assert_eq!(server.requests().len(), 2);
     assert_eq!(client.dialect(), Dialect::default());
+}
+
+#[tokio::test]
+async fn a_claude_model_that_cannot_disable_thinking_writes_only_between_tools() {
+    let mut off = provider(Anthropic);
+    off.effort = Some(Effort::Off);
+    let (body, _) = after_refusal(off, r#""thinking.type.disabled" is not supported"#).await;
+    assert_eq!(body["thinking"], json!({"type": "between_tools"}));
+}
+
+#[tokio::test]
+async fn a_strict_chat_template_gets_the_roles_that_it_demands() {
+    let mut chat = Chat::started()
+        .then(Speaker::Assistant, [call("1", "a", "read", "{}")])
+        .then(Speaker::Tool, [result("1", [Part::text("done")])])
+        .then(Speaker::User, [Part::text("look"), image()])
+        .then(Speaker::User, [Part::text("again")]);
+    chat.system = "Be brief.";
+    for kind in [OpenaiCompatible, Ollama] {
+        let alternate = http_error(500, "Conversation roles must alternate");
+        let no_system = http_error(500, "System role not supported");
+        let server = Server::start([alternate, no_system, ok(kind)]).await;
+        chat.send(&server.client(provider(kind))).await.unwrap();
+        let messages = &server.bodies()[2]["messages"];
+        assert_eq!(
+            each(messages, "role"),
+            json!(["user", "assistant", "tool", "assistant", "user"])
+        );
+        assert_eq!(messages[0]["content"], "Be brief.\n\ngo");
+        let last = messages[4].to_string();
+        assert!(
+            ["look", "UE5H", "again"]
+                .iter()
+                .all(|kept| last.contains(kept)),
+            "{last}"
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_session_id_is_sent_to_openrouter_unless_it_is_refused() {
+    let server = Server::start([
+        http_error(400, "unknown field session_id"),
+        ok(OpenaiCompatible),
+    ])
+    .await;
+    let mut routed = provider(OpenaiCompatible);
+    routed.base_url = Some(format!("{}/openrouter/v1", server.url));
+    let client = sayso_llm::Client::new(routed, None)
+        .unwrap()
+        .for_chat("chat");
+    Chat::started().send(&client).await.unwrap();
+    Chat::started()
+        .send(&server.client(provider(OpenaiCompatible)).for_chat("chat"))
+        .await
+        .unwrap();
+    let sent: Vec<bool> = server
+        .bodies()
+        .iter()
+        .map(|body| body["session_id"].is_string())
+        .collect();
+    assert_eq!(sent, [true, false, false]);
 }

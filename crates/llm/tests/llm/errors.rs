@@ -24,6 +24,14 @@ async fn the_status_and_the_message_together_give_the_cause() {
     for (status, message, expected) in [
         (401, "Incorrect key", "BadKey"),
         (403, "Forbidden", "BadKey"),
+        (403, "This key has been revoked", "BadKey"),
+        (403, "Your account is on hold", "NotPermitted"),
+        (400, "organization_on_hold", "NotPermitted"),
+        (
+            400,
+            "You have reached your specified API usage limits",
+            "RateLimited",
+        ),
         (400, "API_KEY_INVALID", "BadKey"),
         (404, "No such model", "NotFound"),
         (400, "x is not a valid model", "NotFound"),

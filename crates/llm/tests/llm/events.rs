@@ -38,7 +38,10 @@ async fn text_and_reasoning_are_reported_piece_by_piece_and_then_joined() {
     let mut reported = Vec::new();
     let report = |progress| reported.push(progress);
     let reply = Chat::started().send_reporting(&client, report).await;
-    assert_eq!(reply.unwrap().parts, [reasoning("hm"), Part::text("ok")]);
+    assert_eq!(
+        reply.unwrap().parts[..2],
+        [reasoning("hm"), Part::text("ok")]
+    );
     assert_eq!(
         reported,
         [
@@ -201,7 +204,7 @@ async fn characters_and_events_that_are_split_between_chunks_are_put_together() 
 }
 
 #[tokio::test]
-async fn think_tags_at_the_start_are_reasoning_however_they_are_split() {
+async fn think_tags_mark_reasoning_however_they_are_split() {
     for (text, expected) in [
         (
             "\n<think>a < b</think>\n\nYes.",
@@ -213,6 +216,36 @@ async fn think_tags_at_the_start_are_reasoning_however_they_are_split() {
         ),
         ("<think> is a tag.", vec![Part::text("<think> is a tag.")]),
         ("<thi", vec![Part::text("<thi")]),
+        (
+            "Two and two.\n</think>\n\nFour.",
+            vec![reasoning("Two and two.\n"), Part::text("Four.")],
+        ),
+        (
+            "A lone ` here\n`a` is 2.</think>Four.",
+            vec![reasoning("A lone ` here\n`a` is 2."), Part::text("Four.")],
+        ),
+        ("</think>\nFour.", vec![Part::text("Four.")]),
+        ("Four.</think>\n", vec![Part::text("Four.")]),
+        (
+            "```\n</think>\n```\nA tag.",
+            vec![Part::text("```\n</think>\n```\nA tag.")],
+        ),
+        (
+            "~~~\n</think>\n~~~\nA tag.",
+            vec![Part::text("~~~\n</think>\n~~~\nA tag.")],
+        ),
+        (
+            "End with `Done.</think>` now.",
+            vec![Part::text("End with `Done.</think>` now.")],
+        ),
+        (
+            "The </think> tag ends it.",
+            vec![Part::text("The </think> tag ends it.")],
+        ),
+        (
+            "So:\n<think>\nx\n</think>\ny",
+            vec![Part::text("So:\n<think>\nx\n</think>\ny")],
+        ),
     ] {
         let by_character: Vec<String> = text.chars().map(String::from).collect();
         for pieces in [vec![text.to_owned()], by_character] {
@@ -303,6 +336,24 @@ async fn each_format_says_how_its_reply_ended() {
         let finish = decode(kind, response).await.map(|reply| reply.finish);
         assert_eq!(finish, expected, "row {row}, {kind}");
     }
+}
+
+#[tokio::test]
+async fn token_counts_are_an_ending_for_text_but_not_for_a_call() {
+    let counts = json!({"prompt_tokens": 9, "completion_tokens": 1});
+    let usage = json!({"choices": [], "usage": counts});
+    let reply = completion([text_delta("a"), usage.clone()]).await.unwrap();
+    assert_eq!(
+        (reply.parts, reply.finish),
+        (vec![Part::text("a")], Finish::Complete)
+    );
+    let call = call_delta(Some(0), "a", "read", "{}");
+    assert_eq!(completion([call, usage]).await, Err(Error::BrokenOff));
+    let counted_piece = json!({"choices": [{"delta": {"content": "a"}}], "usage": counts});
+    assert_eq!(
+        completion([counted_piece.clone(), counted_piece]).await,
+        Err(Error::BrokenOff)
+    );
 }
 
 #[tokio::test]

@@ -5,6 +5,7 @@ mod address;
 mod dialects;
 mod errors;
 mod events;
+mod limits;
 mod models;
 mod names;
 mod replay;

@@ -1,7 +1,7 @@
 //! Signed and encrypted reasoning goes back unchanged to the model that wrote it, and to no other.
 
 use sayso_llm::Provider;
-use sayso_llm::ProviderType::{Anthropic, Gemini, Ollama, Openai, OpenaiCompatible};
+use sayso_llm::ProviderType::{Anthropic, Gemini, Mistral, Ollama, Openai, OpenaiCompatible};
 use serde_json::{Value, json};
 
 use crate::server::Response;
@@ -199,4 +199,25 @@ async fn ollama_gets_its_own_thinking_back() {
     let replayed = replay(provider(Ollama), ollama([line])).await;
     assert_eq!(replayed.to_author["messages"][1]["thinking"], "because");
     assert!(!replayed.to_another_model.contains("because"));
+}
+
+#[tokio::test]
+async fn mistral_gets_its_thinking_back_in_one_chunk_with_its_signature() {
+    let thinking =
+        |text: &str| json!({"type": "thinking", "thinking": [{"type": "text", "text": text}]});
+    let signature = json!({"type": "thinking", "thinking": [], "signature": "signed"});
+    let pieces = [thinking("Let me "), thinking("see."), signature]
+        .map(|piece| delta(json!({"content": [piece]})));
+    let replayed = replay(
+        provider(Mistral),
+        sse(pieces.into_iter().chain([text_delta("ok"), done()])),
+    )
+    .await;
+    let mut whole = thinking("Let me see.");
+    whole["signature"] = json!("signed");
+    assert_eq!(
+        replayed.to_author["messages"][1]["content"],
+        json!([whole, {"type": "text", "text": "ok"}])
+    );
+    assert!(!replayed.to_another_model.contains("see."));
 }

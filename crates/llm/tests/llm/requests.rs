@@ -202,6 +202,8 @@ async fn ollama_is_told_the_context_size() {
         }],
         "stream": true,
         "options": {"num_ctx": 16_384},
+        "truncate": false,
+        "shift": false,
     });
     assert_eq!(whole_turn().body_for(provider(Ollama)).await, expected);
     let mut larger = provider(Ollama);

@@ -136,13 +136,15 @@ impl AnthropicDecoder {
 
     fn finish(&self, reply: &mut ReplyBuilder) {
         let reason = self.stop.stop_reason.as_deref().unwrap_or_default();
+        let explained = format!("{reason}: {}", self.stop.stop_details.explanation);
+        let explained = explained.trim_end_matches(": ");
         let finish = match reason {
+            "" | "end_turn" | "tool_use" | "stop_sequence" => Finish::Complete,
             "max_tokens" | "model_context_window_exceeded" => Finish::Length,
             "refusal" => Finish::Filtered,
-            _ => Finish::Complete,
+            _ => return reply.set_unknown_finish(explained),
         };
-        let reason = format!("{reason}: {}", self.stop.stop_details.explanation);
-        reply.set_finish(reason.trim_end_matches(": "), Some(finish));
+        reply.set_finish(explained, Some(finish));
     }
 }
 

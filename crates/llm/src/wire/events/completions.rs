@@ -13,8 +13,26 @@ use super::think::ThinkTagParser;
 use crate::lenient::{or_default, parse};
 use crate::message::ToolCall;
 use crate::reply::{Finish, ReplyBuilder, arguments_text};
-use crate::wire::replay::ReplayData;
+use crate::spent::ReportedUsage;
+use crate::wire::replay::{ReplayData, ThinkingChunk};
 
+/// The names that servers have for a normal ending. A reply that is not streamed may give none.
+const NORMAL_REASONS: [&str; 14] = [
+    "",
+    "stop",
+    "tool_calls",
+    "tool_call",
+    "function_call",
+    "tool_use",
+    "end_turn",
+    "stop_sequence",
+    "eos",
+    "eos_token",
+    "end",
+    "complete",
+    "completed",
+    "normal",
+];
 const FAILURE_WORDS: [&str; 9] = [
     "error",
     "abort",
@@ -77,6 +95,7 @@ enum Content {
 struct ContentPart {
     text: String,
     thinking: Vec<ContentPart>,
+    signature: Option<String>,
 }
 
 #[apply(_ => #[serde(default, deserialize_with = "or_default")])]
@@ -131,7 +150,10 @@ pub(super) struct CompletionsDecoder {
     reasoning_details: Vec<Map<String, Value>>,
     /// The `extra_content` of each call, by the call's position.
     extra_contents: BTreeMap<usize, Option<Value>>,
+    thinking_chunks: Vec<ThinkingChunk>,
     think_tags: ThinkTagParser,
+    /// Whether the last chunk was the one with the token counts, which comes after the reply.
+    ends_with_usage: bool,
 }
 
 impl CompletionsDecoder {
@@ -149,9 +171,7 @@ impl CompletionsDecoder {
             Some(Content::Text(text)) => self.think_tags.push(&text, reply),
             Some(Content::Parts(parts)) => {
                 for part in parts {
-                    for thought in part.thinking {
-                        reply.push_reasoning(&thought.text);
-                    }
+                    self.read_thinking(&part, reply);
                     reply.push_text(&part.text);
                 }
             }
@@ -160,6 +180,29 @@ impl CompletionsDecoder {
         reply.push_text(&delta.refusal);
         for call in delta.tool_calls {
             self.read_call_delta(call, reply);
+        }
+    }
+
+    /// The pieces of one of Mistral's chunks are joined. Its signature can come with any of them.
+    fn read_thinking(&mut self, part: &ContentPart, reply: &mut ReplyBuilder) {
+        let text: String = part
+            .thinking
+            .iter()
+            .map(|thought| thought.text.as_str())
+            .collect();
+        reply.push_reasoning(&text);
+        let signature = part.signature.clone();
+        match self.thinking_chunks.last_mut() {
+            Some(chunk)
+                if signature.is_none()
+                    || chunk.signature.is_none()
+                    || chunk.signature == signature =>
+            {
+                chunk.text += &text;
+                chunk.signature = signature.or(chunk.signature.take());
+            }
+            _ if text.is_empty() && signature.is_none() => {}
+            _ => self.thinking_chunks.push(ThinkingChunk { text, signature }),
         }
     }
 
@@ -202,6 +245,7 @@ impl CompletionsDecoder {
     fn take_replay_data(&mut self) -> ReplayData {
         let mut replay = ReplayData {
             reasoning_content: self.has_reasoning_content,
+            thinking_chunks: std::mem::take(&mut self.thinking_chunks),
             ..ReplayData::default()
         };
         if !self.reasoning_details.is_empty() {
@@ -221,7 +265,12 @@ impl Decoder for CompletionsDecoder {
         let Some(Chunk { choices, usage }) = parse(event) else {
             return;
         };
-        reply.usage.update(usage.into());
+        let usage = ReportedUsage::from(usage);
+        // Some servers put the counts so far in every chunk, where they say nothing about the end.
+        let is_first_count = reply.usage.output.unwrap_or(0) == 0 && !reply.is_empty();
+        self.ends_with_usage =
+            usage.output.is_some_and(|count| count > 0) && (choices.is_empty() || is_first_count);
+        reply.usage.update(usage);
         let Some(choice) = choices.into_iter().next() else {
             return;
         };
@@ -237,7 +286,7 @@ impl Decoder for CompletionsDecoder {
             self.read_delta(message, reply);
         }
         if is_last {
-            reply.set_finish(&choice.finish_reason, finish_of(&choice.finish_reason));
+            read_finish_reason(&choice.finish_reason, reply);
         }
     }
 
@@ -246,6 +295,10 @@ impl Decoder for CompletionsDecoder {
     }
 
     fn on_end(&mut self, reply: &mut ReplyBuilder) {
+        // Token counts are enough of an ending for text, but not for a call to run.
+        if self.ends_with_usage && !reply.has_calls() {
+            reply.finish.get_or_insert(Finish::Complete);
+        }
         self.think_tags.flush(reply);
         let replay = self.take_replay_data();
         if replay != ReplayData::default() {
@@ -275,17 +328,19 @@ fn extend_detail(detail: &mut Map<String, Value>, piece: Map<String, Value>) {
     }
 }
 
-/// Returns `None` if the reply failed. Servers have many names for a normal ending, so the others are listed.
-fn finish_of(reason: &str) -> Option<Finish> {
-    let reason = reason.to_lowercase();
-    let mentions = |words: &[&str]| words.iter().any(|word| reason.contains(word));
-    if mentions(&FAILURE_WORDS) {
+fn read_finish_reason(reason: &str, reply: &mut ReplyBuilder) {
+    let lower_case = reason.to_lowercase();
+    let mentions = |words: &[&str]| words.iter().any(|word| lower_case.contains(word));
+    let finish = if NORMAL_REASONS.contains(&lower_case.as_str()) {
+        Some(Finish::Complete)
+    } else if mentions(&FAILURE_WORDS) {
         None
     } else if mentions(&LENGTH_WORDS) {
         Some(Finish::Length)
     } else if mentions(&FILTER_WORDS) {
         Some(Finish::Filtered)
     } else {
-        Some(Finish::Complete)
-    }
+        return reply.set_unknown_finish(reason);
+    };
+    reply.set_finish(reason, finish);
 }

@@ -63,11 +63,13 @@ impl Decoder for OllamaDecoder {
                 output: line.eval_count,
                 ..ReportedUsage::default()
             });
-            let finish = match line.done_reason.as_str() {
-                "length" => Finish::Length,
-                _ => Finish::Complete,
-            };
-            reply.set_finish(&line.done_reason, Some(finish));
+            match line.done_reason.as_str() {
+                reason @ ("" | "stop" | "tool_calls") => {
+                    reply.set_finish(reason, Some(Finish::Complete))
+                }
+                reason @ "length" => reply.set_finish(reason, Some(Finish::Length)),
+                reason => reply.set_unknown_finish(reason),
+            }
         }
     }
 

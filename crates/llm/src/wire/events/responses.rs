@@ -158,6 +158,8 @@ fn read_ending(response: Response, event_finish: Finish, reply: &mut ReplyBuilde
         Finish::Filtered
     } else if status == "incomplete" || !reason.is_empty() {
         Finish::Length
+    } else if event_finish == Finish::Complete && !matches!(status, "" | "completed") {
+        return reply.set_unknown_finish(status);
     } else {
         event_finish
     };

@@ -1,11 +1,15 @@
 //! Separates reasoning that a server leaves in the answer, as `<think>…</think>` at its start.
+//!
+//! Some chat templates write the opening tag themselves, so that the reply has only the closing one.
 
 use crate::reply::ReplyBuilder;
 
 const OPEN: &str = "<think>";
 const CLOSE: &str = "</think>";
-/// If no opening tag has come within this many bytes, the text is the answer.
+/// If no opening tag has come within this many bytes, none will.
 const MAX_LEADING_BYTES: usize = 64;
+/// A closing tag ends reasoning only after one of these. Elsewhere, a sentence is talking about the tag.
+const SENTENCE_ENDS: [char; 7] = ['\n', '.', '!', '?', '。', '！', '？'];
 
 #[derive(Default, Clone, Copy, PartialEq)]
 enum State {
@@ -14,6 +18,10 @@ enum State {
     Start,
     /// The text is between the tags.
     Reasoning,
+    /// The text is passed on as the answer, but a closing tag may yet show that it was reasoning.
+    Untagged,
+    /// Such a closing tag has come. The text before it was reasoning if anything follows.
+    AfterStrayTag,
     /// White space after the closing tag is being skipped.
     AfterReasoning,
     Answer,
@@ -24,6 +32,7 @@ pub(super) struct ThinkTagParser {
     state: State,
     /// Text that is held back because it may turn out to be part of a tag.
     pending: String,
+    untagged: Markdown,
 }
 
 impl ThinkTagParser {
@@ -36,7 +45,7 @@ impl ThinkTagParser {
                 self.pending = rest.to_owned();
                 self.state = State::Reasoning;
             } else if !OPEN.starts_with(start) || self.pending.len() > MAX_LEADING_BYTES {
-                self.state = State::Answer;
+                self.state = State::Untagged;
             }
         }
         if self.state == State::Reasoning {
@@ -53,14 +62,51 @@ impl ThinkTagParser {
                 self.pending.drain(..end);
             }
         }
-        if self.state == State::AfterReasoning {
+        if self.state == State::Untagged {
+            self.read_untagged(reply);
+        }
+        if matches!(self.state, State::AfterStrayTag | State::AfterReasoning) {
             self.pending = self.pending.trim_start().to_owned();
             if !self.pending.is_empty() {
+                if self.state == State::AfterStrayTag {
+                    reply.take_text_as_reasoning();
+                }
                 self.state = State::Answer;
             }
         }
         if self.state == State::Answer {
             self.flush(reply);
+        }
+    }
+
+    /// Passes on the text up to a closing tag, or up to what may be the start of a tag.
+    fn read_untagged(&mut self, reply: &mut ReplyBuilder) {
+        let mut text_end = self.pending.len();
+        for (offset, character) in self.pending.char_indices() {
+            let rest = &self.pending[offset..];
+            let may_be = |tag: &str| rest.starts_with(tag) || tag.starts_with(rest);
+            self.untagged.end_run_before(character);
+            if character == '<' && !self.untagged.is_in_code() {
+                let may_close = may_be(CLOSE)
+                    && self
+                        .untagged
+                        .last
+                        .is_none_or(|last| SENTENCE_ENDS.contains(&last));
+                if may_close || may_be(OPEN) {
+                    text_end = offset;
+                    break;
+                }
+            }
+            self.untagged.push(character);
+        }
+        reply.push_text(&self.pending[..text_end]);
+        self.pending.drain(..text_end);
+        if self.pending.starts_with(CLOSE) {
+            self.pending.drain(..CLOSE.len());
+            self.state = State::AfterStrayTag;
+        } else if self.pending.starts_with(OPEN) {
+            // The answer has a pair of tags of its own.
+            self.state = State::Answer;
         }
     }
 
@@ -73,5 +119,48 @@ impl ThinkTagParser {
         } else {
             reply.push_text(&pending);
         }
+    }
+}
+
+/// Follows streamed Markdown far enough to know whether it is inside code.
+#[derive(Default)]
+struct Markdown {
+    last: Option<char>,
+    /// How many backticks or tildes the text ends with.
+    run: usize,
+    /// The run that has opened a span or a block of code.
+    opener: Option<(char, usize)>,
+}
+
+impl Markdown {
+    const FENCE_LENGTH: usize = 3;
+
+    /// Acts on the run that the text ends with, unless `next` continues it.
+    fn end_run_before(&mut self, next: char) {
+        let Some(mark) = self.last.filter(|last| *last != next && self.run > 0) else {
+            return;
+        };
+        let length = std::mem::take(&mut self.run);
+        self.opener = match self.opener {
+            None if mark == '`' || length >= Self::FENCE_LENGTH => Some((mark, length)),
+            Some(opener) if opener == (mark, length) => None,
+            opener => opener,
+        };
+    }
+
+    fn push(&mut self, character: char) {
+        if matches!(character, '`' | '~') {
+            self.run += 1;
+        }
+        // A backtick that is never closed starts no code.
+        if character == '\n' {
+            self.opener
+                .take_if(|(_, length)| *length < Self::FENCE_LENGTH);
+        }
+        self.last = Some(character);
+    }
+
+    fn is_in_code(&self) -> bool {
+        self.opener.is_some()
     }
 }

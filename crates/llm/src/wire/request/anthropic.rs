@@ -9,7 +9,7 @@ use super::parts::{PDF_MEDIA_TYPE, non_empty};
 use crate::message::{Message, Part};
 use crate::provider::Effort;
 
-/// The API requires an output limit. Every current model can write this much.
+/// The API requires an output limit. This is used if the model's own is not known.
 const DEFAULT_MAX_TOKENS: u32 = 16_000;
 /// The API refuses a smaller thinking budget.
 const MIN_THINKING_TOKENS: u32 = 1024;
@@ -95,8 +95,14 @@ struct Tool {
 #[serde(tag = "type", rename_all = "snake_case")]
 enum Thinking {
     Disabled,
-    Adaptive { display: &'static str },
-    Enabled { budget_tokens: u32 },
+    /// No thinking, for models that refuse `Disabled`.
+    BetweenTools,
+    Adaptive {
+        display: &'static str,
+    },
+    Enabled {
+        budget_tokens: u32,
+    },
 }
 
 #[derive(Serialize)]
@@ -106,7 +112,9 @@ struct OutputConfig {
 
 pub(super) fn body<'a>(context: &'a Context<'a>) -> Body<'a> {
     let provider = context.provider;
-    let max_tokens = provider.max_output_tokens.unwrap_or(DEFAULT_MAX_TOKENS);
+    let max_tokens = provider
+        .max_output_tokens
+        .unwrap_or_else(|| default_max_tokens(context));
     Body {
         model: &provider.model,
         system: context.system_prompt(),
@@ -120,21 +128,39 @@ pub(super) fn body<'a>(context: &'a Context<'a>) -> Body<'a> {
     }
 }
 
+/// The model's own limit, as far as it fits in the window beside the request. Some models refuse a larger one.
+fn default_max_tokens(context: &Context<'_>) -> u32 {
+    let most = context.limits.max_output.unwrap_or(DEFAULT_MAX_TOKENS);
+    let Some(window) = context.provider.context_window() else {
+        return most;
+    };
+    let request = context.request;
+    let parts = request.messages.iter().flat_map(|message| &message.parts);
+    let input = parts.map(Part::estimated_tokens).sum::<usize>()
+        + (request.system.len() + request.tool_bytes()) / 3;
+    let room = window.saturating_sub(input.try_into().unwrap_or(u32::MAX));
+    most.min(room.max(DEFAULT_MAX_TOKENS))
+}
+
 fn thinking(context: &Context<'_>, max_tokens: u32) -> Option<Thinking> {
     let effort = context.effort_or(Effort::Medium)?;
-    Some(if effort == Effort::Off {
-        Thinking::Disabled
-    } else if context.dialect.no_effort_levels {
-        // The budget counts towards `max_tokens`, so a quarter of those is left for the answer.
-        let budget = effort.token_budget().min(max_tokens / 4 * 3);
-        Thinking::Enabled {
-            budget_tokens: budget.max(MIN_THINKING_TOKENS),
-        }
-    } else {
-        Thinking::Adaptive {
-            display: "summarized",
-        }
-    })
+    Some(
+        if effort == Effort::Off && context.dialect.no_effort_levels {
+            Thinking::BetweenTools
+        } else if effort == Effort::Off {
+            Thinking::Disabled
+        } else if context.dialect.no_effort_levels {
+            // The budget counts towards `max_tokens`, so a quarter of those is left for the answer.
+            let budget = effort.token_budget().min(max_tokens / 4 * 3);
+            Thinking::Enabled {
+                budget_tokens: budget.max(MIN_THINKING_TOKENS),
+            }
+        } else {
+            Thinking::Adaptive {
+                display: "summarized",
+            }
+        },
+    )
 }
 
 fn output_config(context: &Context<'_>) -> Option<OutputConfig> {

@@ -5,12 +5,12 @@ use serde::Serialize;
 use serde_json::Value;
 use serde_with::skip_serializing_none;
 
-use super::context::{CacheMark, Context, FunctionTool};
+use super::context::{CacheMark, Context, FunctionTool, REPLY_AFTER_RESULTS, is_mistral};
 use super::parts::{calls_of, images_of, non_empty, reasoning_of, text_of};
 use crate::lenient::parse;
 use crate::message::{Message, Part};
 use crate::provider::{Effort, ProviderType};
-use crate::wire::replay::ReplayData;
+use crate::wire::replay::{ReplayData, ThinkingChunk};
 
 #[skip_serializing_none]
 #[derive(Serialize)]
@@ -26,6 +26,7 @@ pub(super) struct Body<'a> {
     temperature: Option<f64>,
     cache_control: Option<CacheMark>,
     prompt_cache_key: Option<&'a str>,
+    session_id: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -50,9 +51,9 @@ enum WireMessage<'a> {
 }
 
 #[skip_serializing_none]
-#[derive(Default, Serialize)]
+#[derive(Serialize)]
 struct AssistantMessage<'a> {
-    content: String,
+    content: Content,
     tool_calls: Option<Vec<Call<'a>>>,
     reasoning_content: Option<String>,
     reasoning_details: Option<Vec<Value>>,
@@ -80,11 +81,20 @@ enum Content {
     Mixed(Vec<ContentPart>),
 }
 
+#[skip_serializing_none]
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
 enum ContentPart {
-    Text { text: String },
-    ImageUrl { image_url: ImageUrl },
+    Text {
+        text: String,
+    },
+    ImageUrl {
+        image_url: ImageUrl,
+    },
+    Thinking {
+        thinking: Vec<ContentPart>,
+        signature: Option<String>,
+    },
 }
 
 #[derive(Serialize)]
@@ -113,6 +123,7 @@ pub(super) fn body<'a>(context: &'a Context<'a>) -> Body<'a> {
         temperature: context.temperature(),
         cache_control: context.cache_mark(),
         prompt_cache_key: context.cache_key(),
+        session_id: context.session_id(),
     };
     // Mistral refuses this key, and counts tokens without being asked.
     if !is_mistral {
@@ -146,25 +157,30 @@ fn messages<'a>(context: &'a Context<'a>) -> Vec<WireMessage<'a>> {
 }
 
 fn push_user(context: &Context<'_>, messages: &mut Vec<WireMessage<'_>>, parts: &[Part]) {
-    let mut text = text_of(parts);
-    match messages.last() {
-        // Mistral refuses a user message that directly follows a tool's.
-        Some(WireMessage::Tool { .. }) if context.provider.kind == ProviderType::Mistral => {
-            messages.push(WireMessage::Assistant(AssistantMessage {
-                content: "I have the results.".to_owned(),
-                ..AssistantMessage::default()
-            }));
-        }
-        // After a failed turn, two user messages would follow each other, which many chat templates refuse.
+    let mut texts = Vec::new();
+    let mut mixed = Vec::new();
+    // After a failed turn, two user messages would follow each other, which many chat templates refuse.
+    match messages.pop_if(|last| matches!(last, WireMessage::User { .. })) {
         Some(WireMessage::User {
             content: Content::Text(earlier),
-        }) => {
-            text = format!("{earlier}\n\n{text}");
-            messages.pop();
-        }
+        }) => texts.push(earlier),
+        Some(WireMessage::User {
+            content: Content::Mixed(earlier),
+        }) => mixed = earlier,
         _ => {}
     }
-    let mut mixed = Vec::new();
+    let needs_reply = context.dialect.alternating_roles || is_mistral(context.provider);
+    if needs_reply && matches!(messages.last(), Some(WireMessage::Tool { .. })) {
+        messages.push(WireMessage::Assistant(AssistantMessage {
+            content: Content::Text(REPLY_AFTER_RESULTS.to_owned()),
+            tool_calls: None,
+            reasoning_content: None,
+            reasoning_details: None,
+        }));
+    }
+    texts.push(text_of(parts));
+    let text = texts.join("\n\n");
+    let text_position = mixed.len();
     for image in images_of(parts) {
         let image_url = ImageUrl {
             url: image.data_url(),
@@ -175,7 +191,7 @@ fn push_user(context: &Context<'_>, messages: &mut Vec<WireMessage<'_>>, parts: 
         Content::Text(text)
     } else {
         if !text.is_empty() {
-            mixed.insert(0, ContentPart::Text { text });
+            mixed.insert(text_position, ContentPart::Text { text });
         }
         Content::Mixed(mixed)
     };
@@ -239,9 +255,24 @@ fn assistant_message<'a>(
         None
     };
     Some(AssistantMessage {
-        content,
+        content: with_thinking(replay.thinking_chunks, content),
         tool_calls,
         reasoning_content,
         reasoning_details: replay.reasoning_details,
     })
+}
+
+fn with_thinking(chunks: Vec<ThinkingChunk>, text: String) -> Content {
+    if chunks.is_empty() {
+        return Content::Text(text);
+    }
+    let thinking = |ThinkingChunk { text, signature }| ContentPart::Thinking {
+        thinking: vec![ContentPart::Text { text }],
+        signature,
+    };
+    let mut parts: Vec<ContentPart> = chunks.into_iter().map(thinking).collect();
+    if !text.is_empty() {
+        parts.push(ContentPart::Text { text });
+    }
+    Content::Mixed(parts)
 }

@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::parts::{calls_of, non_empty};
 use crate::dialect::Dialect;
+use crate::limits::Limits;
 use crate::message::{Message, Part, Request, ToolOffer};
 use crate::names::{is_name_char, sha256_hex};
 use crate::provider::{Effort, Provider, ProviderType};
@@ -15,6 +16,8 @@ use crate::schema;
 
 const MAX_CALL_ID_CHARS: usize = 40;
 const MISTRAL_CALL_ID_CHARS: usize = 9;
+/// Stands between a tool's result and the user's next message, for chat templates that demand a reply there.
+pub(super) const REPLY_AFTER_RESULTS: &str = "I have the results.";
 
 /// A tool's definition, as the model is given it.
 #[derive(Serialize)]
@@ -51,6 +54,7 @@ struct WireCall {
 /// Everything that an encoder needs to translate one request.
 pub(super) struct Context<'a> {
     pub provider: &'a Provider,
+    pub limits: Limits,
     pub dialect: Dialect,
     pub request: Request<'a>,
     cache_key: Option<&'a str>,
@@ -61,12 +65,14 @@ pub(super) struct Context<'a> {
 impl<'a> Context<'a> {
     pub fn new(
         provider: &'a Provider,
+        limits: Limits,
         dialect: Dialect,
         cache_key: Option<&'a str>,
         request: Request<'a>,
     ) -> Self {
         Self {
             provider,
+            limits,
             dialect,
             request,
             cache_key,
@@ -145,6 +151,21 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// OpenRouter sends the requests of one session to the same provider, whose cache they can then use.
+    pub fn session_id(&self) -> Option<&'a str> {
+        let is_openrouter = self
+            .provider
+            .base_url
+            .as_ref()
+            .is_some_and(|url| url.contains("openrouter"))
+            || self.provider.model.contains("anthropic/");
+        if is_openrouter && !self.dialect.no_cache_marks {
+            self.cache_key
+        } else {
+            None
+        }
+    }
+
     pub fn function(&self, offer: &ToolOffer) -> Function {
         let name = self.request.names.name(&offer.server, &offer.tool);
         let description = if name == offer.tool {
@@ -216,12 +237,15 @@ impl<'a> Context<'a> {
     }
 }
 
+/// Other providers serve Mistral's models too, under names such as Codestral and Devstral.
+pub(super) fn is_mistral(provider: &Provider) -> bool {
+    provider.kind == ProviderType::Mistral || provider.model.to_lowercase().contains("stral")
+}
+
 /// A call keeps the id that its provider gave it, if this provider accepts that id and no earlier call has it.
 /// Otherwise its id is derived from Sayso's own, so that it is the same in every request.
 fn wire_calls<'a>(provider: &Provider, request: Request<'a>) -> HashMap<&'a str, WireCall> {
-    // Other providers serve Mistral's models too, under names such as Codestral and Devstral.
-    let is_mistral =
-        provider.kind == ProviderType::Mistral || provider.model.to_lowercase().contains("stral");
+    let is_mistral = is_mistral(provider);
     let is_accepted = |id: &str| {
         if is_mistral {
             id.len() == MISTRAL_CALL_ID_CHARS && id.chars().all(|c| c.is_ascii_alphanumeric())

@@ -14,7 +14,8 @@ use url::Url;
 use crate::dialect::{Dialect, WireFormat};
 use crate::error::Error;
 use crate::extras;
-use crate::message::Request;
+use crate::limits::Limits;
+use crate::message::{Message, Part, Request};
 use crate::provider::Provider;
 use context::Context;
 
@@ -27,16 +28,24 @@ pub(crate) struct EncodedRequest {
 
 pub(crate) fn encode(
     provider: &Provider,
+    limits: Limits,
     dialect: Dialect,
     cache_key: Option<&str>,
-    mut request: Request<'_>,
+    request: Request<'_>,
 ) -> Result<EncodedRequest, Error> {
+    let messages;
+    let mut request = request;
     if dialect.no_tools {
         request.tools = &[];
     }
+    if dialect.no_system_role {
+        messages = with_prompt_in_first_message(request);
+        request.messages = &messages;
+        request.system = "";
+    }
     let format = dialect.format(provider);
     let url = endpoint(provider, format)?;
-    let context = Context::new(provider, dialect, cache_key, request);
+    let context = Context::new(provider, limits, dialect, cache_key, request);
     let mut body = match format {
         WireFormat::Responses => json!(responses::body(&context)),
         WireFormat::Completions => json!(completions::body(&context)),
@@ -50,6 +59,16 @@ pub(crate) fn encode(
         extras::merge(body, fields);
     }
     Ok(EncodedRequest { url, body, format })
+}
+
+fn with_prompt_in_first_message(request: Request<'_>) -> Vec<Message> {
+    let mut messages = request.messages.to_vec();
+    if let Some(first) = messages.first_mut()
+        && !request.system.trim().is_empty()
+    {
+        first.parts.insert(0, Part::text(request.system));
+    }
+    messages
 }
 
 fn endpoint(provider: &Provider, format: WireFormat) -> Result<Url, Error> {

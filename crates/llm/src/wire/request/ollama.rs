@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde_json::Value;
 use serde_with::skip_serializing_none;
 
-use super::context::{Context, FunctionTool};
+use super::context::{Context, FunctionTool, REPLY_AFTER_RESULTS};
 use super::parts::{calls_of, images_of, non_empty, reasoning_of, text_of};
 use crate::message::{Message, Part};
 use crate::provider::Effort;
@@ -19,6 +19,9 @@ pub(super) struct Body<'a> {
     stream: bool,
     think: Option<Think>,
     options: Options,
+    /// Unless these are false, Ollama silently drops the start of a request or a reply that outgrows the window.
+    truncate: bool,
+    shift: bool,
 }
 
 #[skip_serializing_none]
@@ -83,6 +86,8 @@ pub(super) fn body<'a>(context: &'a Context<'a>) -> Body<'a> {
             num_predict: provider.max_output_tokens,
             temperature: context.temperature(),
         },
+        truncate: false,
+        shift: false,
     }
 }
 
@@ -108,7 +113,7 @@ fn messages<'a>(context: &'a Context<'a>) -> Vec<WireMessage<'a>> {
     }
     for message in context.request.messages {
         match message.speaker {
-            Speaker::User => messages.push(WireMessage::new("user", &message.parts)),
+            Speaker::User => push_user(context, &mut messages, &message.parts),
             Speaker::Assistant => messages.push(assistant_message(context, message)),
             Speaker::Tool => {
                 for part in &message.parts {
@@ -126,6 +131,31 @@ fn messages<'a>(context: &'a Context<'a>) -> Vec<WireMessage<'a>> {
         }
     }
     messages
+}
+
+fn push_user<'a>(context: &Context<'_>, messages: &mut Vec<WireMessage<'a>>, parts: &'a [Part]) {
+    let mut message = WireMessage::new("user", parts);
+    // Ollama's own templates take the roles in any order, but those that come with a model may not.
+    if context.dialect.alternating_roles {
+        if let Some(earlier) = messages.pop_if(|last| last.role == "user") {
+            message.content = format!("{}\n\n{}", earlier.content, message.content);
+            message.images = non_empty(
+                earlier
+                    .images
+                    .into_iter()
+                    .chain(message.images)
+                    .flatten()
+                    .collect(),
+            );
+        } else if messages.last().is_some_and(|last| last.role == "tool") {
+            messages.push(WireMessage {
+                role: "assistant",
+                content: REPLY_AFTER_RESULTS.to_owned(),
+                ..WireMessage::default()
+            });
+        }
+    }
+    messages.push(message);
 }
 
 fn assistant_message<'a>(context: &'a Context<'a>, message: &'a Message) -> WireMessage<'a> {
