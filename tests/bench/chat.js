@@ -45,7 +45,7 @@ function watchPage() {
 export async function* chat(newWorld) {
   const world = newWorld();
   const replies = [];
-  await world.provider(await world.serve((_, response) => replies.push(response.writeHead(200))));
+  await world.provider(await world.serveModel((_, response) => replies.push(response.writeHead(200))));
   const asked = () => until("the model is asked", () => replies.shift());
   await world.recorder();
   await seedChats(world, 1, 2000);

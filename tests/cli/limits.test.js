@@ -154,7 +154,7 @@ for (const [what, misbehave, message] of [
     const world = await capped(t);
     const sent = await world.recorder();
     let reply = misbehave;
-    await world.provider(await world.serve((_, response) => reply(response)), "--timeout", "3");
+    await world.provider(await world.serveModel((_, response) => reply(response)), "--timeout", "3");
     const failed = await world.chat("go");
     assert.equal(failed.code, 1, failed.err);
     assert.match(failed.err, message);

@@ -39,7 +39,7 @@ for (const format of Array.from({ length: NEWEST }, (_, at) => at + 1)) {
     }
 
     const keys = [];
-    const url = await world.serve((request, response) => {
+    const url = await world.serveModel((request, response) => {
       keys.push(request.headers.authorization);
       response.end(chunk({ content: "Edited." }, "stop"));
     });

@@ -53,10 +53,8 @@ test("a window that the list of models names is used", async (t) => {
     }),
   );
   await world.recorder();
-  await world.chat("before");
-  assert.equal(await world.sayso("providers", "models", "p"), "m\n");
-  await world.chat("after");
-  assert.deepEqual(offered, [12, 1]);
+  await world.chat("hello");
+  assert.deepEqual(offered, [1]);
 });
 
 test("found tools are listed with the others where a server refuses them anywhere else", async (t) => {

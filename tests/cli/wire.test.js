@@ -223,7 +223,7 @@ test("the system's proxy and certificates are honoured", async (t) => {
     "http://model.invalid/v1",
   );
   assert.equal((await world.run(["chat", "go"], { env: { HTTP_PROXY: proxy } })).out, "through the proxy\n");
-  assert.deepEqual(asked, ["http://model.invalid/v1/chat/completions"]);
+  assert.deepEqual(asked, ["http://model.invalid/v1/models", "http://model.invalid/v1/chat/completions"]);
 
   const [key, cert, port] = [world.path("key"), world.path("cert"), await freePort()];
   const extensions = ["-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE"];

@@ -3,7 +3,7 @@ import { chunk, until } from "./world.js";
 /** A provider whose stream the test writes by hand. */
 export async function byHand(world) {
   const streams = [];
-  const url = await world.serve((_, response) =>
+  const url = await world.serveModel((_, response) =>
     streams.push(response.writeHead(200, { "content-type": "text/event-stream" })),
   );
   await world.provider(url);

@@ -39,6 +39,8 @@ function tools() {
 function call(id, { name, arguments: values, _meta, requestState }) {
   if (has("rounds") && !requestState)
     return send({ id, result: { resultType: "input_required", requestState: "round-2" } });
+  // A test sets the result of every call by writing this file.
+  if (fs.existsSync(`${log}.result`)) return send({ id, result: JSON.parse(fs.readFileSync(`${log}.result`, "utf8")) });
   if (name === "write_slowly") return;
   if (name === "crash") process.exit(7);
   if (name === "get_huge") return send({ id, result: text(`start ${"x".repeat(values.bytes)} end`) });

@@ -15,9 +15,7 @@ export const fails = (status, body, headers) => (response) =>
 export async function setUp(t, replies, { type = "openai-compatible", model = "m", flags = [], tools } = {}) {
   const world = new World(t);
   const bodies = [];
-  const url = await world.serve((request, response) => {
-    // It has no list of models.
-    if (request.method === "GET") return response.writeHead(404).end();
+  const url = await world.serveModel((request, response) => {
     const reply = replies[Math.min(bodies.push(JSON.parse(request.body)), replies.length) - 1];
     return typeof reply === "function"
       ? reply(response, bodies.at(-1), request)

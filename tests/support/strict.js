@@ -10,10 +10,11 @@ import { claude, delta, responses, sse } from "./scripted.js";
 import { ROOT, TOOLS } from "./world.js";
 
 class Refusal extends Error {}
-function need(holds, message) {
-  if (!holds) throw new Refusal(message);
+function need(holds, message, status = 400) {
+  if (!holds) throw Object.assign(new Refusal(message), { status });
 }
 
+const MAX_OUTPUT = 64_000;
 const NAME = /^[\w-]{1,64}$/;
 const hash = (value) => createHash("sha256").update(JSON.stringify(value)).digest("base64");
 const textOf = (content) =>
@@ -29,10 +30,16 @@ const conversationBefore = ({ system, tools = [], messages }, at) =>
 // Each format's `read` checks a request and gives its tools' names, and the user's last words unless results follow them.
 const anthropic = {
   overflow: (tokens, window) => `prompt is too long: ${tokens} tokens > ${window} maximum`,
+  describe: (model, window) => ({ data: [{ id: model, max_input_tokens: window, max_tokens: MAX_OUTPUT }] }),
   read(body) {
     const { messages, tools = [] } = body;
     const names = tools.map((tool) => tool.name);
     need(body.max_tokens > 0, "max_tokens: Field required");
+    need(
+      body.max_tokens <= MAX_OUTPUT,
+      `max_tokens: ${body.max_tokens} > ${MAX_OUTPUT}, which is the maximum allowed number of output tokens`,
+    );
+    need(body.thinking?.type !== "disabled", '"thinking.type.disabled" is not supported for this model');
     need(messages[0].role === "user", 'first message must use the "user" role');
     need(messages.at(-1).role === "user", "This model does not support assistant message prefill");
     need(new Set(names).size === names.length, "tools: Tool names must be unique");
@@ -140,9 +147,12 @@ const compatible = {
     `request (${tokens} tokens) exceeds the available context size (${window} tokens), try increasing it`,
   read({ messages, tools }) {
     need(tools?.length !== 0, "[] is too short - 'tools'");
+    // Mistral's template does not count calls and their results, and llama.cpp answers its exceptions with 500.
+    const counted = messages.filter(({ role, tool_calls }) => role !== "tool" && !tool_calls);
     need(
-      /^s?(u(at+)*a?)+$/.test(messages.map(({ role }) => role[0]).join("")),
-      "Conversation roles must alternate user/assistant/user/assistant",
+      /^s?(ua)*u$/.test(counted.map(({ role }) => role[0]).join("")),
+      "After the optional system message, conversation roles must alternate user and assistant roles except for tool calls and results.",
+      500,
     );
     const calls = messages.flatMap((message) => message.tool_calls ?? []);
     need(
@@ -162,6 +172,7 @@ const compatible = {
       said: last.role === "user" ? textOf(last.content) : undefined,
     };
   },
+  describe: (model, window) => ({ data: [{ id: model, owned_by: "llamacpp", meta: { n_ctx: window } }] }),
   write: ({ text, call, input, cached }) =>
     sse(
       call
@@ -184,6 +195,10 @@ const compatible = {
 
 const mistral = {
   ...compatible,
+  describe: (model, window) => ({ data: [{ id: model, max_context_length: window }] }),
+  write: (reply) =>
+    sse(delta({ content: [{ type: "thinking", thinking: [{ type: "text", text: "Hm." }], signature: "signed" }] })) +
+    compatible.write(reply),
   overflow: (tokens, window) =>
     `Prompt contains ${tokens} tokens and 0 draft tokens, too large for model with ${window} maximum context length`,
   read(body) {
@@ -200,6 +215,9 @@ const mistral = {
 };
 
 const gemini = {
+  describe: (model, window) => ({
+    models: [{ name: `models/${model}`, inputTokenLimit: window, outputTokenLimit: MAX_OUTPUT }],
+  }),
   overflow: (tokens, window) =>
     `The input token count (${tokens}) exceeds the maximum number of tokens allowed (${window})`,
   read({ contents, tools }) {
@@ -246,10 +264,12 @@ const gemini = {
     }),
 };
 
-/** Ollama refuses no length. It cuts the prompt and says nothing, which here fails the chat. */
 const ollama = {
-  overflow: () => "the prompt would have been cut",
-  read({ messages, tools = [] }) {
+  overflow: () => "the input length exceeds the context length",
+  describe: (_, window) => ({ model_info: { "general.architecture": "llama", "llama.context_length": window } }),
+  read({ messages, tools = [], truncate, shift }) {
+    // Ollama refuses no such request. It cuts what does not fit and says nothing, which here fails the chat.
+    need(truncate === false && shift === false, "the prompt might have been cut");
     need(
       messages.every(({ content }) => typeof content === "string"),
       "json: cannot unmarshal array into Go struct field ChatRequest.messages.content of type string",
@@ -279,15 +299,20 @@ const ollama = {
 
 export const FORMATS = { openai, "openai-compatible": compatible, azure: openai, anthropic, gemini, mistral, ollama };
 
-/** Adds a provider that is named for its type. Gives its requests, each with any refusal. */
-export async function strictModel(world, type, { window = 6000, model = "m", flags = [] } = {}) {
+/** Adds a provider that is named for its type. Gives its requests, each with any refusal. If it is `described`, it tells its limits when asked. */
+export async function strictModel(
+  world,
+  type,
+  { window = 6000, model = "m", flags = [], described = type === "ollama" } = {},
+) {
   const [format, requests] = [FORMATS[type], []];
-  const url = await world.serve((request, response) => {
+  const describe = (_, response) => response.end(JSON.stringify(format.describe(model, window)));
+  const reply = (request, response) => {
     const [body, input] = [JSON.parse(request.body), Math.ceil(request.body.length / 4)];
     const serial = requests.push({ type, body });
     try {
       const { names, said = "" } = format.read(body);
-      need(input <= (body.options?.num_ctx ?? window), format.overflow(input, window));
+      need(input <= Math.min(body.options?.num_ctx ?? window, window), format.overflow(input, window));
       const [, name, values] = /^call (\S+) (.*)$/m.exec(said.split("\n").at(-1)) ?? [];
       const call = names.includes(name)
         ? { id: `id${String(serial).padStart(7, "0")}`, name, values: JSON.parse(values) }
@@ -297,12 +322,12 @@ export async function strictModel(world, type, { window = 6000, model = "m", fla
     } catch (error) {
       requests.at(-1).refusal = error.message;
       response
-        .writeHead(400)
+        .writeHead(error.status ?? 400)
         .end(JSON.stringify({ error: { message: error instanceof Refusal ? error.message : error.stack } }));
     }
-  });
-  const asked = type === "ollama" ? ["--context-tokens", String(window)] : [];
-  await world.sayso("providers", "add", type, "--type", type, "--model", model, "--base-url", url, ...asked, ...flags);
+  };
+  const url = await world.serveModel(reply, described ? describe : undefined);
+  await world.sayso("providers", "add", type, "--type", type, "--model", model, "--base-url", url, ...flags);
   return requests;
 }
 
@@ -320,7 +345,7 @@ export async function vendorFaults(world, requests) {
 
 /** aimock's journal holds requests after its own translation, so they are caught on the way there. */
 export async function tap(world, type, requests, flags = []) {
-  const url = await world.serve(async (request, response) => {
+  const url = await world.serveModel(async (request, response) => {
     requests.push({ type, url: request.url, headers: request.headers, body: JSON.parse(request.body) });
     const answer = await fetch(world.mock.url + request.url, {
       method: "POST",

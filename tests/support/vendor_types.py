@@ -59,6 +59,8 @@ def check(kind: str, body: dict) -> list[str]:
         return dropped(body, ChatCompletionStreamRequest.model_validate(body).model_dump(by_alias=True), kind)
     if kind == "ollama":
         from ollama._types import ChatRequest, Message, Options
+        # The server has these two options, and the SDK does not.
+        body = {key: value for key, value in body.items() if key not in ("truncate", "shift")}
         ChatRequest.model_validate(body)
         known = [(body, ChatRequest), (body["options"], Options), *((message, Message) for message in body["messages"])]
         for message in body["messages"]:

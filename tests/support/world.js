@@ -198,7 +198,12 @@ export class World {
     const events = jsonLines(run.out);
     const of = (type) => events.filter((event) => event.type === type);
     const text = events.reduce(
-      (said, event) => (event.type === "retrying" ? "" : event.type === "text-delta" ? said + event.text : said),
+      (said, event) =>
+        ["retrying", "text-withdrawn"].includes(event.type)
+          ? ""
+          : event.type === "text-delta"
+            ? said + event.text
+            : said,
       "",
     );
     return {
@@ -274,6 +279,12 @@ export class World {
     await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
     this.onEnd(() => server.close().closeAllConnections());
     return `http://127.0.0.1:${server.address().port}`;
+  }
+
+  /** A provider that only replies. `describe` answers the questions about its models, or else they are not found. */
+  serveModel(reply, describe = (_, response) => response.writeHead(404).end()) {
+    const isAboutModels = ({ method, url }) => method === "GET" || url === "/api/show";
+    return this.serve((request, response) => (isAboutModels(request) ? describe : reply)(request, response));
   }
 
   async sql(statement) {

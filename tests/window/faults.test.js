@@ -96,7 +96,7 @@ test("on a full disk the window says so, keeps what was typed, and goes on once 
   const disk = await smallDisk(world);
   const sent = await world.recorder();
   const replies = [];
-  await world.provider(await world.serve((_, response) => replies.push(response)));
+  await world.provider(await world.serveModel((_, response) => replies.push(response)));
   const reply = async (at, ...args) => (await until("the model is asked", () => replies[at])).end(chunk(...args));
   const call = { tool_calls: [{ id: "a", function: { name: "write_note", arguments: '{"text":"x"}' } }] };
   const window = await Window.open(world);

@@ -264,6 +264,10 @@ pub enum ProblemCode {
     Forbidden,
     /// History could not be sent to a collector.
     Collector,
+    /// An attachment took too much time or memory to read.
+    FileTooComplex,
+    /// The provider accepts the key, but does not let the account make the request.
+    NotPermitted,
 }
 
 impl Problem {
@@ -337,10 +341,11 @@ impl<E: Into<Error>> From<E> for Problem {
             Error::OutOfRange(field) => (Code::OutOfRange, (*field).to_owned()),
             Error::TooLarge(name) => (Code::TooLarge, name.clone()),
             Error::NotAttachable(name) => (Code::NotAttachable, name.clone()),
-            Error::Unreadable { name, cause } => (
+            Error::Unreadable { name, cause } if *cause != sayso_attach::Error::NoWorker => (
                 match cause {
                     sayso_attach::Error::Locked => Code::FileLocked,
                     sayso_attach::Error::Scanned => Code::FileScanned,
+                    sayso_attach::Error::TooComplex => Code::FileTooComplex,
                     _ => Code::FileDamaged,
                 },
                 name.clone(),
@@ -386,6 +391,7 @@ fn of_model(error: &sayso_llm::Error) -> (ProblemCode, String) {
             return (ProblemCode::TooManyTools, format!("{count} > {most}"));
         }
         Error::BadKey { .. } => ProblemCode::BadKey,
+        Error::NotPermitted { .. } => ProblemCode::NotPermitted,
         Error::NotFound { .. } => ProblemCode::ModelNotFound,
         Error::RateLimited { .. } => ProblemCode::RateLimited,
         Error::Unavailable { .. } => ProblemCode::Unavailable,

@@ -150,6 +150,11 @@ pub enum Event {
         /// How far it is, from 0 to 1.
         done: f64,
     },
+    /// The reply's text so far has turned out to be reasoning. It is to be discarded, and follows again as reasoning.
+    TextWithdrawn {
+        /// The chat that it happened in.
+        chat_id: String,
+    },
 }
 
 /// How a turn ended.

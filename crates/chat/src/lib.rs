@@ -62,6 +62,7 @@ pub use message::stored::{Search, Summary};
 pub use options::{ChatOptions, Language, ToolName};
 pub use replacement::Replacement;
 pub use sayso::Sayso;
+pub use sayso_attach::use_worker_process;
 pub use sayso_otlp::Sent;
 pub use turn::prompt::built_in_prompt;
 pub use turn::start::Draft;

@@ -92,6 +92,20 @@ pub async fn manage(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
     }
 }
 
+/// Reads a file, and says what its text does not have.
+fn open_attachment(path: &std::path::Path) -> Result<sayso_chat::Attachment> {
+    let attached = sayso_chat::Attached::open(path)?;
+    if !attached.omissions.is_empty() {
+        let omissions: Vec<String> = attached.omissions.iter().map(ToString::to_string).collect();
+        output::note(format!(
+            "[The text of {} leaves out: {}]",
+            path.display(),
+            omissions.join(", ")
+        ));
+    }
+    Ok(attached.attachment)
+}
+
 /// The reply goes to stdout and everything about it to stderr, unless all of it is JSON.
 #[derive(Default)]
 struct Printer {
@@ -146,6 +160,9 @@ impl Printer {
                 ..
             } => {
                 format!("[Earlier messages left out to fit the model's context window: {count}]")
+            }
+            Event::TextWithdrawn { .. } => {
+                "[That was the model's reasoning. Its answer follows]".to_owned()
             }
             Event::Summarising { .. } => {
                 "[Summarising earlier messages, which no longer fit the model's context window]"
@@ -260,8 +277,8 @@ async fn start(
 ) -> Result<String> {
     let attachments = attach
         .iter()
-        .map(|path| sayso_chat::Attachment::open(path))
-        .collect::<Result<_, _>>()?;
+        .map(|path| open_attachment(path))
+        .collect::<Result<_>>()?;
     let draft = message.map(|text| Draft { text, attachments });
     draft.iter().try_for_each(Draft::check)?;
     let chat = match resume.or(chat) {

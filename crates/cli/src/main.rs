@@ -115,8 +115,13 @@ enum Command {
     },
 }
 
+fn main() -> ExitCode {
+    sayso_chat::use_worker_process();
+    parse_and_run()
+}
+
 #[tokio::main(flavor = "current_thread")]
-async fn main() -> ExitCode {
+async fn parse_and_run() -> ExitCode {
     let Arguments { command, json } = Arguments::parse();
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {

@@ -2,13 +2,14 @@ import { ArrowUp, Library, Paperclip, Square } from "lucide-react";
 import { type KeyboardEvent, type ReactNode, useLayoutEffect, useRef, useState } from "react";
 import { Button, IconButton, TextArea } from "../components/controls";
 import { isComposing, isPlainEnter } from "../components/keys";
-import { Notice, ProblemNotice } from "../components/notices";
+import { ProblemNotice } from "../components/notices";
 import { t } from "../i18n";
 import type { Attached, Draft, Incoming, Problem, Prompt, PromptText } from "../ipc/bindings";
 import { useWork } from "../ipc/client";
+import { AttachmentTag } from "./AttachmentTag";
 import { onPaste, readFiles, useDrops } from "./files";
 import { PromptDialog, PromptMenu, ResourceDialog, usePrompts } from "./library";
-import { AttachmentTag } from "./MessageView";
+import { Omissions } from "./Omissions";
 import { isPlainYes } from "./plainYes";
 import { useDraft } from "./useDraft";
 
@@ -41,7 +42,7 @@ export function Composer({ chatId, waiting, onStop, onSend }: Props): ReactNode 
   const insert = ({ text, attachments }: PromptText): void =>
     update((now) => ({ text: text || now.text, attachments: [...now.attachments, ...attachments] }));
   const [problems, setProblems] = useState<Problem[]>([]);
-  const [scans, setScans] = useState<Attached[]>([]);
+  const [incomplete, setIncomplete] = useState<Attached[]>([]);
   const [reading, setReading] = useState(0);
   const take = (read: () => Promise<Incoming>): void => {
     setReading((count) => count + 1);
@@ -50,7 +51,7 @@ export function Composer({ chatId, waiting, onStop, onSend }: Props): ReactNode 
       const { files, problems } = await read().finally(() => setReading((count) => count - 1));
       insert({ text: "", attachments: files.map(({ attachment }) => attachment) });
       setProblems((earlier) => [...earlier, ...problems]);
-      setScans((earlier) => [...earlier, ...files.filter(({ scanned }) => scanned)]);
+      setIncomplete((earlier) => [...earlier, ...files.filter((file) => file.scanned || file.omissions.length > 0)]);
     });
   };
   const dropping = useDrops(take);
@@ -87,9 +88,7 @@ export function Composer({ chatId, waiting, onStop, onSend }: Props): ReactNode 
       {problems.slice(0, 3).map((problem, at) => (
         <ProblemNotice key={at} error={problem} />
       ))}
-      {scans.some(({ attachment }) => draft.attachments.includes(attachment)) && (
-        <Notice tone="warn" text={t("composer.scanned")} />
-      )}
+      <Omissions files={incomplete.filter(({ attachment }) => draft.attachments.includes(attachment))} />
       <div className={dropping ? "composer dropping" : "composer"}>
         {(dropping || reading > 0) && (
           <p className="hint" role="status">

@@ -1,4 +1,4 @@
-import { ChevronLeft, ChevronRight, FileText, Pencil, RefreshCw } from "lucide-react";
+import { ChevronLeft, ChevronRight, Pencil, RefreshCw } from "lucide-react";
 import { memo, type ReactNode, useState } from "react";
 import { CallCard } from "../calls/CallCard";
 import { Finished, isFinished } from "../calls/Finished";
@@ -6,13 +6,13 @@ import { Button, IconButton, TextArea } from "../components/controls";
 import { CopyButton } from "../components/CopyButton";
 import { isComposing } from "../components/keys";
 import { Notice, ProblemNotice } from "../components/notices";
-import { Tag } from "../components/Tags";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { timeText } from "../i18n/words";
-import type { Attachment, Call, Message, Piece } from "../ipc/bindings";
+import type { Call, Message, Piece } from "../ipc/bindings";
 import { request, useWork } from "../ipc/client";
 import { attempt } from "../state/toasts";
+import { AttachmentTag, imageSource } from "./AttachmentTag";
 import { Prose } from "./Prose";
 
 interface Props {
@@ -153,22 +153,6 @@ function Pieces({ message, showsWaitingCalls }: Pick<Props, "message" | "showsWa
         return <CallCard key={at} call={piece.call} />;
     }
   });
-}
-
-function imageSource({ media_type, data }: Extract<Attachment, { type: "image" }>): string {
-  return `data:${media_type};base64,${data}`;
-}
-
-export function AttachmentTag({ attachment, onRemove }: { attachment: Attachment; onRemove?: () => void }): ReactNode {
-  return (
-    <Tag text={attachment.name} onRemove={onRemove}>
-      {attachment.type === "image" && attachment.media_type.startsWith("image/") ? (
-        <img src={imageSource(attachment)} alt="" />
-      ) : (
-        <FileText size={13} aria-hidden />
-      )}
-    </Tag>
-  );
 }
 
 /** Its text is drawn only while it is open. `piece` is its index in a saved message, by which Find opens it. */

@@ -8,18 +8,32 @@ import { Visible } from "./Visible";
 export function Tag({
   text,
   onRemove,
+  open,
   children,
 }: {
   text: string;
   onRemove?: () => void;
+  /** Makes the tag a button. */
+  open?: { hint: string; run: () => void };
   children?: ReactNode;
 }): ReactNode {
-  return (
-    <span className="tag">
+  const content = (
+    <>
       {children}
       <span className="clip">
         <Visible text={text} inline />
       </span>
+    </>
+  );
+  return (
+    <span className="tag">
+      {open ? (
+        <button type="button" className="tag-open" title={open.hint} onClick={open.run}>
+          {content}
+        </button>
+      ) : (
+        content
+      )}
       {onRemove && (
         <button type="button" aria-label={t("removeItem", { item: text })} onClick={onRemove}>
           <X size={12} aria-hidden />

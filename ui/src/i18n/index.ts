@@ -1,6 +1,7 @@
 import i18next from "i18next";
 import type { Language } from "../ipc/bindings";
 import { apps } from "./strings/apps";
+import { attachments } from "./strings/attachments";
 import { calls } from "./strings/calls";
 import { chat } from "./strings/chat";
 import { common } from "./strings/common";
@@ -20,6 +21,7 @@ import { tester } from "./strings/tester";
 /** Each string is an English and a Japanese one side by side, so neither can be left out. */
 export const STRINGS = {
   ...apps,
+  ...attachments,
   ...calls,
   ...chat,
   ...common,

@@ -352,6 +352,10 @@ export type Attached = {
    * It is a PDF with no text, which only some models can read.
    */
   scanned: boolean;
+  /**
+   * What the file shows and its text does not have.
+   */
+  omissions: Array<Omission>;
 };
 
 /**
@@ -1430,6 +1434,13 @@ export type Event =
        * How far it is, from 0 to 1.
        */
       done: number;
+    }
+  | {
+      type: "text-withdrawn";
+      /**
+       * The chat that it happened in.
+       */
+      chat_id: string;
     };
 
 /**
@@ -2389,7 +2400,9 @@ export type Notice =
   | { type: "no-answer" }
   | { type: "pdfs-as-text" }
   | { type: "scanned-pdf" }
-  | { type: "plain-schemas" };
+  | { type: "plain-schemas" }
+  | { type: "old-images-left-out" }
+  | { type: "truncated" };
 
 /**
  * The OAuth client for a server that does not register clients dynamically.
@@ -2427,6 +2440,33 @@ export type Offer = {
    */
   covered: number;
 };
+
+/**
+ * How much of one kind of content is missing from a file's text.
+ */
+export type Omission = {
+  /**
+   * What is missing.
+   */
+  kind: OmissionKind;
+  /**
+   * How many of them the file has.
+   */
+  count: number;
+};
+
+/**
+ * A kind of content that could not be turned into text.
+ */
+export type OmissionKind =
+  | "scanned-page"
+  | "damaged-page"
+  | "character"
+  | "image"
+  | "drawing"
+  | "object"
+  | "formula-result"
+  | "tracked-deletion";
 
 /**
  * A value that can be written by itself or as a list.
@@ -2660,7 +2700,9 @@ export type ProblemCode =
   | "file-damaged"
   | "file-scanned"
   | "forbidden"
-  | "collector";
+  | "collector"
+  | "file-too-complex"
+  | "not-permitted";
 
 /**
  * A message template that a server offers. The composer shows it as a slash command.
@@ -2737,7 +2779,7 @@ export type Provider = {
    */
   key_env?: string | null;
   /**
-   * The model's context window. Without it, Sayso finds out when the provider refuses.
+   * The model's context window. Without it, Sayso asks the provider, or finds out when it refuses.
    */
   context_tokens?: number | null;
   /**
@@ -2830,7 +2872,7 @@ export type ProviderView = {
    */
   key_env?: string | null;
   /**
-   * The model's context window. Without it, Sayso finds out when the provider refuses.
+   * The model's context window. Without it, Sayso asks the provider, or finds out when it refuses.
    */
   context_tokens?: number | null;
   /**
@@ -4475,6 +4517,7 @@ export type Commands = {
   draft: { payload: { chat_id: string | null }; result: string };
   save_draft: { payload: { chat_id: string | null; text: string }; result: null };
   draft_files: { payload: { chat_id: string | null }; result: Array<Attachment> };
+  attachment_text: { payload: { attachment: Attachment }; result: string | null };
   save_draft_files: { payload: { chat_id: string | null; files: Array<Attachment> }; result: null };
   pin_chat: { payload: { chat_id: string; pinned: boolean }; result: null };
   title_chat: { payload: { chat_id: string }; result: null };

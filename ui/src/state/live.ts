@@ -48,6 +48,7 @@ export function follow(events: Event[]): void {
     if (event.type === "summarising") streams[chat] = { text: NO_BLOCKS, reasoning: NO_BLOCKS, summarising: true };
     if (event.type === "retrying") streams[chat] = { text: NO_BLOCKS, reasoning: NO_BLOCKS, retry: event };
     if (!stream) continue;
+    if (event.type === "text-withdrawn") streams[chat] = { text: NO_BLOCKS, reasoning: stream.reasoning };
     if (event.type === "text-delta")
       streams[chat] = { reasoning: stream.reasoning, text: append(stream.text, event.text) };
     if (event.type === "reasoning-delta")

@@ -5,6 +5,7 @@ pub(crate) mod collectors;
 pub(crate) mod doctor;
 pub(crate) mod hooks;
 pub(crate) mod live_tester;
+pub(crate) mod model_limits;
 pub(crate) mod providers;
 pub(crate) mod rules;
 pub(crate) mod servers;

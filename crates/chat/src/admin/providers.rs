@@ -10,6 +10,7 @@ use sayso_store::{Collection, KeyHome, Secret, Speaker, Store};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::admin::model_limits;
 use crate::bus::Bus;
 use crate::error::{Error, Result};
 use crate::event::Topic;
@@ -91,16 +92,6 @@ impl ProviderView {
             key_home: None,
         }
     }
-}
-
-/// The name of the setting that caches the context window of each model at a provider's address.
-fn context_windows_setting(provider: &Provider) -> Result<String> {
-    let url = provider.url("")?;
-    Ok(format!(
-        "windows {}{}",
-        url.origin().ascii_serialization(),
-        url.path()
-    ))
 }
 
 /// Stores providers, and makes clients for them.
@@ -244,17 +235,8 @@ impl Providers {
         Ok(())
     }
 
-    /// Lists a provider's models, and caches their context windows for chats whose provider has none configured.
     pub async fn models(&self, draft: ProviderDraft) -> Result<Vec<String>> {
-        let key = context_windows_setting(&draft.provider)?;
-        let models = self.client(draft).await?.listed_models().await?;
-        let windows = models
-            .iter()
-            .filter_map(|model| Some((&model.name, model.window?)));
-        self.store
-            .set_setting(&key, &windows.collect::<BTreeMap<_, _>>())
-            .await?;
-        Ok(models.into_iter().map(|model| model.name).collect())
+        Ok(self.client(draft).await?.models().await?)
     }
 
     pub async fn test_provider(&self, mut draft: ProviderDraft) -> Result<()> {
@@ -353,13 +335,6 @@ impl Providers {
             .clone()
             .filter(|model| !model.trim().is_empty())
             .unwrap_or(provider.model);
-        if provider.context_window().is_none() {
-            let listed: Option<BTreeMap<String, u32>> = self
-                .store
-                .setting(&context_windows_setting(&provider)?)
-                .await?;
-            provider.context_tokens = listed.and_then(|mut listed| listed.remove(&provider.model));
-        }
         provider.effort = options.effort.or(provider.effort);
         provider.temperature = options.temperature.or(provider.temperature);
         Ok(ProviderDraft {
@@ -369,6 +344,12 @@ impl Providers {
         })
     }
 
+    /// Brings the stored limits of the draft's model up to date.
+    pub(crate) async fn refresh_limits(&self, draft: ProviderDraft) -> Result<()> {
+        model_limits::refresh(&self.store, &self.client(draft).await?).await
+    }
+
+    /// The client keeps to the model's limits, as far as they are known.
     pub(crate) async fn client(&self, draft: ProviderDraft) -> Result<Client> {
         let ProviderDraft {
             name,
@@ -384,9 +365,8 @@ impl Providers {
             (None, Some(key)) => Some(key),
             (None, None) => self.store.secret(Collection::Providers, &name).await?,
         };
-        Ok(Client::new(
-            provider,
-            key.filter(|key| !key.expose().trim().is_empty()),
-        )?)
+        let limits = model_limits::known(&self.store, &provider).await?;
+        let key = key.filter(|key| !key.expose().trim().is_empty());
+        Ok(Client::new(provider, key)?.within(limits))
     }
 }

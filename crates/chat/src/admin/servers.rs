@@ -18,7 +18,7 @@ use crate::bus::Bus;
 use crate::error::{Error, Result};
 use crate::event::Topic;
 use crate::message::attachment::Attachment;
-use crate::message::content;
+use crate::message::{content, images};
 
 /// One entry of another app's config. The values of its variables and headers are not shown.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
@@ -214,19 +214,21 @@ impl Servers {
         name: &str,
         arguments: BTreeMap<String, String>,
     ) -> Result<PromptText> {
-        to_prompt_text(&self.hub.prompt(server, name, arguments).await?)
+        to_prompt_text(&self.hub.prompt(server, name, arguments).await?).await
     }
 
     pub async fn resource_text(&self, server: &str, uri: &str) -> Result<PromptText> {
-        to_prompt_text(&self.hub.resource(server, uri).await?)
+        to_prompt_text(&self.hub.resource(server, uri).await?).await
     }
 }
 
-fn to_prompt_text(blocks: &[Value]) -> Result<PromptText> {
+async fn to_prompt_text(blocks: &[Value]) -> Result<PromptText> {
     let mut texts = Vec::new();
     let mut attachments = Vec::new();
-    for block in blocks {
-        match content::block(block).map_err(|why| Error::Server(sayso_mcp::Error::Request(why)))? {
+    let parts: std::result::Result<_, _> = blocks.iter().map(content::block).collect();
+    let parts = parts.map_err(|why| Error::Server(sayso_mcp::Error::Request(why)))?;
+    for part in images::scale_down(parts).await? {
+        match part {
             Part::Image {
                 name,
                 media_type,

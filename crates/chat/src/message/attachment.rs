@@ -2,7 +2,7 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use sayso_attach::{Content, MAX_FILE_BYTES, MAX_TEXT_BYTES};
+use sayso_attach::{Content, MAX_FILE_BYTES, MAX_TEXT_BYTES, Omission};
 use sayso_llm::Part;
 use sayso_policy::decode_text;
 use serde::{Deserialize, Serialize};
@@ -11,8 +11,6 @@ use ts_rs::TS;
 use crate::error::{Error, Result};
 use crate::file::read_file;
 
-/// The smallest of the providers' own limits.
-const MAX_IMAGE_BYTES: usize = 5 << 20;
 const PDF: &str = "application/pdf";
 
 /// A file that goes with a message, in a form that a model takes.
@@ -65,20 +63,22 @@ pub struct Attached {
     pub attachment: Attachment,
     /// It is a PDF with no text, which only some models can read.
     pub scanned: bool,
+    /// What the file shows and its text does not have.
+    pub omissions: Vec<Omission>,
 }
 
 impl Attached {
     /// Converts a file's bytes, which can take seconds. The type is found from the content, since names and
     /// declared types are often wrong.
     pub fn read(name: &str, bytes: &[u8]) -> Result<Self> {
-        let content = sayso_attach::read(bytes).map_err(|error| attach_error(name, error))?;
+        let converted = sayso_attach::convert(bytes).map_err(|error| attach_error(name, error))?;
         let binary = |media_type: &str, bytes: &[u8]| Attachment::Image {
             name: name.to_owned(),
             media_type: media_type.to_owned(),
             data: STANDARD.encode(bytes),
         };
-        let scanned = matches!(&content, Content::Pdf(text) if text.is_empty());
-        let attachment = match content {
+        let scanned = matches!(&converted.content, Content::Pdf(text) if text.is_empty());
+        let attachment = match converted.content {
             Content::Image { media_type, bytes } => binary(media_type, &bytes),
             Content::Pdf(_) => binary(PDF, bytes),
             Content::Text(text) => Attachment::File {
@@ -90,6 +90,7 @@ impl Attached {
         Ok(Self {
             attachment,
             scanned,
+            omissions: converted.omissions,
         })
     }
 
@@ -123,21 +124,29 @@ impl Attachment {
         Ok(Attached::from_base64(name, data)?.attachment)
     }
 
-    /// Converts Base64 content from a server. It is untrusted, so it is never handed to a parser of images or
-    /// documents.
+    /// The text that a model gets, which for a PDF can take seconds to extract. An image has none.
+    pub(crate) fn into_text(self) -> Option<String> {
+        match self.into() {
+            Part::File { text, .. } | Part::Document { text, .. } => Some(text),
+            _ => None,
+        }
+    }
+
+    /// Converts Base64 content from a server. It is untrusted, so it is never handed to a parser of documents. An
+    /// image is only recognised here, and [`super::images`] makes it fit.
     pub(crate) fn from_server(name: &str, data: &str) -> std::result::Result<Part, String> {
         let unusable =
             || format!("{name} is neither a PNG, JPEG, GIF or WebP image nor UTF-8 or UTF-16 text");
         let bytes = decode_base64(name, data).map_err(|_| unusable())?;
         let media_type = sayso_attach::media_type(&bytes);
         let limit = if media_type.is_some() {
-            MAX_IMAGE_BYTES
+            MAX_FILE_BYTES
         } else {
             MAX_TEXT_BYTES
         };
         if bytes.len() > limit {
             return Err(format!(
-                "{name} is too large. The limits are 5 MiB for an image and 1 MiB for text"
+                "{name} is too large. The limits are 32 MiB for an image and 1 MiB for text"
             ));
         }
         Ok(match media_type {

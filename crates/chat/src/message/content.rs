@@ -101,14 +101,17 @@ pub(crate) fn result_parts(result: &Value) -> Vec<Part> {
     if text.trim().is_empty() {
         text = "[The result has no text.]".to_owned();
     }
-    let images = parts
-        .into_iter()
-        .filter(|part| matches!(part, Part::Image { .. }))
-        .take(MAX_IMAGES);
-    [Part::text(excerpt(&text, MAX_RESULT_BYTES))]
-        .into_iter()
-        .chain(images)
-        .collect()
+    let mut text = excerpt(&text, MAX_RESULT_BYTES);
+    let mut images = parts;
+    images.retain(|part| matches!(part, Part::Image { .. }));
+    if images.len() > MAX_IMAGES {
+        text += &format!(
+            "\n[Only the first {MAX_IMAGES} of {} images follow.]",
+            images.len()
+        );
+        images.truncate(MAX_IMAGES);
+    }
+    [Part::text(text)].into_iter().chain(images).collect()
 }
 
 /// The result that the model is sent for a call. Every call gets one, however it ended, because providers refuse a

@@ -2,5 +2,6 @@
 
 pub(crate) mod attachment;
 pub(crate) mod content;
+pub(crate) mod images;
 pub(crate) mod notice;
 pub(crate) mod stored;

@@ -65,4 +65,14 @@ pub enum Notice {
         "the provider rejected a tool's schema, so the model was given simplified schemas. Sayso still checks calls against the full ones"
     )]
     PlainSchemas,
+    /// The provider refused a request with all of the chat's images, so the oldest are no longer sent.
+    #[error(
+        "the images were more than the provider accepts in one request, so the oldest were left out"
+    )]
+    OldImagesLeftOut,
+    /// The server has counted far fewer tokens than it was sent.
+    #[error(
+        "the server seems to have read only a part of this chat. Enter its context window in the provider's settings, or for Ollama use the provider type `ollama`"
+    )]
+    Truncated,
 }

@@ -21,6 +21,8 @@ pub(crate) struct Details {
     pub budget: Option<usize>,
     /// How many tokens of found tools fit, learnt in the same way.
     pub tool_budget: Option<usize>,
+    /// How many bytes of images fit in one request, learnt in the same way.
+    pub image_budget: Option<usize>,
     pub dialect: Dialect,
     /// The provider refused the signed reasoning of earlier replies, so that is never sent again.
     pub unsigned_before: bool,

@@ -1,7 +1,7 @@
 //! Sends a conversation to a model, and tries again with less of it if the provider refuses it.
 
 use sayso_llm::Error::ContextFull;
-use sayso_llm::{Client, Progress, Reply, Request, ToolNames, ToolOffer};
+use sayso_llm::{Client, Progress, ProviderType, Reply, Request, ToolNames, ToolOffer};
 use sayso_store::Speaker;
 
 use crate::error::Result;
@@ -40,9 +40,9 @@ impl ModelRequest<'_> {
         let by_this_model = |stored: &&StoredMessage| stored.details.origin == origin;
         let last = self.history.iter().rfind(by_this_model);
         // A provider's server can be upgraded, so what it refuses is only remembered within a turn.
-        let dialect = self.this_turn().find(by_this_model);
+        let last_step = self.this_turn().find(by_this_model);
         let client = client.speaking(
-            dialect
+            last_step
                 .map(|stored| stored.details.dialect)
                 .unwrap_or_default(),
         );
@@ -51,11 +51,18 @@ impl ModelRequest<'_> {
         let mut details = Details {
             budget: same_window.and_then(|stored| stored.details.budget),
             tool_budget: same_window.and_then(|stored| stored.details.tool_budget),
+            image_budget: last.and_then(|stored| stored.details.image_budget),
             notices: self.offer.notices.clone(),
             window,
             origin,
             ..Details::default()
         };
+        let refused_before = last_step.iter().flat_map(|stored| &stored.details.standing);
+        let is_about_files =
+            |notice: &&Notice| matches!(notice, Notice::ImagesLeftOut | Notice::PdfsAsText);
+        details
+            .notices
+            .extend(refused_before.filter(is_about_files).cloned());
         let size = |tools: &[ToolOffer]| tools.iter().map(offer::tokens).sum::<usize>();
         let mut found = self.offer.found(self.history, details.tool_budget);
         let fixed = size(&self.offer.tools) + size(&found) + self.prompt.len() / 3;
@@ -80,7 +87,17 @@ impl ModelRequest<'_> {
                 tools: &tools,
                 names: self.names,
             };
-            match client.reply(request, &report).await {
+            let outcome = client.reply(request, &report).await;
+            // Other servers refuse a request that is too long, or leave cached tokens out of their count.
+            if let Ok(Reply {
+                usage: Some(usage), ..
+            }) = outcome
+                && provider.kind == ProviderType::OpenaiCompatible
+                && request.was_truncated(usage.input)
+            {
+                details.notices.push(Notice::Truncated);
+            }
+            match outcome {
                 Err(error) if error.names_window_below(window) => {
                     return Err(error.into());
                 }
@@ -92,6 +109,9 @@ impl ModelRequest<'_> {
                 {
                     details.notices.push(Notice::PdfsAsText);
                 }
+                Err(error)
+                    if error.is_about_too_many_images()
+                        && send_fewer_images(&mut fitted, &mut details) => {}
                 // Otherwise one refused image would make every later request of the chat fail.
                 Err(error) if error.is_about_images() && fitted.drop_images() => {
                     details.notices.push(Notice::ImagesLeftOut);
@@ -208,8 +228,30 @@ impl ModelRequest<'_> {
         if details.notices.contains(&Notice::ImagesLeftOut) {
             fitted.drop_images();
         }
+        limit_images(&mut fitted, details);
         fitted
     }
+}
+
+/// Lowers the budget for images by a third. Returns whether that has left any out.
+fn send_fewer_images(fitted: &mut Fitted, details: &mut Details) -> bool {
+    let lower = fitted.image_bytes() * 2 / 3;
+    let before = details.image_budget.replace(lower);
+    let has_helped = limit_images(fitted, details);
+    if !has_helped {
+        details.image_budget = before;
+    }
+    has_helped
+}
+
+fn limit_images(fitted: &mut Fitted, details: &mut Details) -> bool {
+    let has_dropped = details
+        .image_budget
+        .is_some_and(|budget| fitted.limit_images(budget));
+    if has_dropped && !details.notices.contains(&Notice::OldImagesLeftOut) {
+        details.notices.push(Notice::OldImagesLeftOut);
+    }
+    has_dropped
 }
 
 /// Replaces each PDF with its text, and adds a notice if one has none. Returns whether there were any PDFs.

@@ -10,8 +10,8 @@ use tokio_util::sync::CancellationToken;
 
 use crate::chats::list::Chat;
 use crate::error::{Error, Result};
-use crate::message::content;
 use crate::message::stored::{Details, Search, to_new_message};
+use crate::message::{content, images};
 use crate::turn::state::Turns;
 
 /// The approved calls that may start now. Reads run in parallel. A call that changes something waits for all
@@ -115,7 +115,8 @@ impl Turns {
 
     pub(super) async fn save_results(&self, chat_id: &str, reply_id: i64) -> Result<()> {
         let rows = self.store.reply_calls(chat_id, reply_id, reply_id).await?;
-        let mut results = rows.into_iter().map(content::outcome).collect::<Vec<_>>();
+        let mut results =
+            images::scale_down(rows.into_iter().map(content::outcome).collect()).await?;
         if let Some(reply) = self.chats.messages(chat_id, Some(reply_id), 1).await?.pop() {
             results.extend(reply.details.searches.iter().map(Search::result));
             // Some providers match results to calls by their order.

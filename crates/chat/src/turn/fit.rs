@@ -64,32 +64,56 @@ impl Fitted {
 
     /// Puts a note in place of every image but those that the user has just sent. Returns whether there were any.
     pub fn drop_images(&mut self) -> bool {
-        fn replace(parts: &mut [Part]) -> usize {
-            let one = |part: &mut Part| match part {
-                Part::Result { content, .. } => replace(content),
-                Part::Image { .. } => {
-                    *part = Part::text(
-                        "[An image was left out, because this model does not take images.]",
-                    );
-                    1
-                }
-                _ => 0,
-            };
-            parts.iter_mut().map(one).sum()
-        }
-        let just_sent = usize::from(
-            self.messages
-                .last()
-                .is_some_and(|last| last.speaker == Speaker::User),
-        );
-        self.messages
-            .iter_mut()
-            .rev()
-            .skip(just_sent)
-            .map(|message| replace(&mut message.parts))
-            .sum::<usize>()
-            > 0
+        self.replace_old_images(
+            0,
+            "[An image was left out, because this model does not take images.]",
+        )
     }
+
+    /// Puts a note in place of the oldest images, until the rest take at most `budget` bytes. Returns whether any went.
+    pub fn limit_images(&mut self, budget: usize) -> bool {
+        self.replace_old_images(
+            budget,
+            "[An image was left out, to keep the request small enough.]",
+        )
+    }
+
+    pub fn image_bytes(&mut self) -> usize {
+        images_in(&mut self.messages).map(|(_, bytes)| bytes).sum()
+    }
+
+    fn replace_old_images(&mut self, budget: usize, note: &str) -> bool {
+        let mut total = self.image_bytes();
+        let earlier = match self.messages.as_mut_slice() {
+            [earlier @ .., last] if last.speaker == Speaker::User => earlier,
+            all => all,
+        };
+        let mut has_replaced = false;
+        for (image, bytes) in images_in(earlier) {
+            if total > budget {
+                *image = Part::text(note);
+                total -= bytes;
+                has_replaced = true;
+            }
+        }
+        has_replaced
+    }
+}
+
+/// Each image with its size in a request, the oldest first.
+fn images_in(messages: &mut [Message]) -> impl Iterator<Item = (&mut Part, usize)> {
+    let parts = messages.iter_mut().flat_map(|message| &mut message.parts);
+    let parts = parts.flat_map(|part| match part {
+        Part::Result { content, .. } => content,
+        part => std::slice::from_mut(part),
+    });
+    parts.filter_map(|part| {
+        let Part::Image { data, .. } = part else {
+            return None;
+        };
+        let bytes = data.len();
+        Some((part, bytes))
+    })
 }
 
 /// Estimates the tokens of a message. Reasoning is counted only if it is sent back to the model, which it is when

@@ -55,6 +55,15 @@ impl Proposer<'_> {
                 .route
                 .target(Some(self.chat), &call.server, &call.tool)
                 .await?;
+            // The call is decided, shown, sent and replayed with the same arguments.
+            let arguments = call.parsed_arguments();
+            if let Some(parsed) = target
+                .definition
+                .as_ref()
+                .and_then(|tool| tool.parse_quoted_values(&arguments))
+            {
+                call.arguments = parsed.to_string();
+            }
             let mut cautions = self.chat.cautions();
             if self.is_repeated(call) {
                 cautions.push(Reason::Repeating);

@@ -63,13 +63,17 @@ impl Turns {
         }
         let route = self.routes.of_chat(Some(chat)).await?;
         route.hub.sync().await?;
-        if stop
-            .run_until_cancelled(route.hub.settle_all())
-            .await
-            .is_none()
-        {
+        let preparing = async {
+            route.hub.settle_all().await;
+            match &provider {
+                Some(draft) if first => self.providers.refresh_limits(draft.clone()).await,
+                _ => Ok(()),
+            }
+        };
+        let Some(prepared) = stop.run_until_cancelled(preparing).await else {
             return Ok(());
-        }
+        };
+        prepared?;
         if first {
             self.report_absent_servers(chat, &route).await?;
         }
@@ -88,15 +92,18 @@ impl Turns {
             // A tour has no provider, so it gets no client and is offered no tools.
             let mut client = None;
             let mut offer = Offer::default();
-            if let Some(mut draft) = provider.clone() {
-                let known = draft.provider.context_window();
-                draft.provider.context_tokens = named_window.into_iter().chain(known).min();
+            if let Some(draft) = provider.clone() {
+                let for_model = self
+                    .providers
+                    .client(draft)
+                    .await?
+                    .with_window_at_most(named_window);
                 offer = Offer::new(
                     usable_tools.clone(),
-                    &draft.provider,
+                    for_model.provider(),
                     !chat.options.no_tool_search,
                 );
-                client = Some(self.providers.client(draft).await?.for_chat(&chat.id));
+                client = Some(for_model.for_chat(&chat.id));
             }
             let names = targets
                 .iter()
@@ -280,6 +287,14 @@ impl ReplyStep<'_> {
         let chat_id = self.chat.id.clone();
         let mut partial = locked(&self.partial);
         partial.unsaved = !matches!(progress, Progress::Retrying { .. });
+        if let Progress::Reasoning(reasoning) = &progress
+            && !partial.text.is_empty()
+            && reasoning.starts_with(&partial.text)
+        {
+            partial.text.clear();
+            let chat_id = chat_id.clone();
+            self.turns.bus.emit(Event::TextWithdrawn { chat_id });
+        }
         self.turns.bus.emit(match progress {
             Progress::Text(text) => {
                 partial.text += &text;
@@ -353,6 +368,8 @@ impl ReplyStep<'_> {
                 Stage::Summary => Event::Summarising { chat_id },
                 Stage::Reply(details) => {
                     let mut partial = locked(&self.partial);
+                    partial.text.clear();
+                    partial.reasoning.clear();
                     // A summary is paid for, so it is kept even if no reply follows.
                     partial.unsaved |= details.summary.is_some();
                     partial.details = Details {

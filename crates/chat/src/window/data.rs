@@ -60,6 +60,7 @@ impl Data {
             | Event::CallProgress { .. }
             | Event::ExportProgress { .. }
             | Event::VerifyProgress { .. }
+            | Event::TextWithdrawn { .. }
             | Event::Summoned => &[],
         }
     }

@@ -182,6 +182,14 @@ export const chat = {
     "This model does not support images, so it did not see them. Choose another model to use images.",
     "このモデルは画像に対応していないため、画像は送っていません。画像を使うには別のモデルを選んでください。",
   ],
+  "chat.notice.old-images-left-out": [
+    "This chat has more images than the provider accepts in one request, so the model did not see the oldest ones.",
+    "このチャットの画像が、プロバイダーが 1 回のリクエストで受け付ける量を超えたため、古い画像はモデルに渡されませんでした。",
+  ],
+  "chat.notice.truncated": [
+    "The server seems to have read only a part of this chat. Enter its context window under “Advanced” in the provider's settings. If it is Ollama, connect it with the type Ollama instead.",
+    "サーバーはこのチャットの一部しか読まなかったようです。プロバイダーの設定の「詳細設定」でコンテキストウィンドウを入力してください。Ollama の場合は、種類を Ollama にして接続してください。",
+  ],
   "chat.notice.no-tools": [
     "This model does not support tools, so it answered without them. Choose another model to use tools.",
     "このモデルはツールに対応していないため、ツールなしで返信しました。ツールを使うには別のモデルを選んでください。",

@@ -90,6 +90,10 @@ export const problems = {
     "The provider could not find this model or address. Check the model's name and the base URL.",
     "プロバイダーでモデルまたはアドレスが見つかりません。モデル名とベース URL を確認してください。",
   ],
+  "problem.not-permitted": [
+    "The provider does not allow your account to make this request. Check your account's status and permissions with the provider.",
+    "お使いのアカウントでは、このリクエストがプロバイダーに許可されていません。プロバイダー側でアカウントの状態と権限を確認してください。",
+  ],
   "problem.rate-limited": [
     "You have reached the provider's rate limit or quota. Wait and try again, or check your plan.",
     "プロバイダーの利用上限に達しました。しばらく待ってから試すか、ご契約のプランを確認してください。",
@@ -111,8 +115,8 @@ export const problems = {
     "プロバイダーからの応答が止まりました。もう一度試すか、「設定」でタイムアウトを延ばしてください。",
   ],
   "problem.context-full": [
-    "The message does not fit the model's context window. Shorten it, or switch some tools off.",
-    "メッセージがモデルのコンテキストウィンドウに収まりません。メッセージを短くするか、一部のツールをオフにしてください。",
+    "The message does not fit the model's context window. Shorten it, attach less, switch some tools off, or choose a model with a larger window.",
+    "メッセージがモデルのコンテキストウィンドウに収まりません。メッセージや添付ファイルを減らすか、一部のツールをオフにするか、ウィンドウの大きいモデルを選んでください。",
   ],
   "problem.too-many-tools": [
     "More tools are turned on than this provider accepts. Turn some off under “Model and tools”.",
@@ -135,8 +139,8 @@ export const problems = {
     "モデルが正しい返信を生成できなかったため、ツール呼び出しは実行されませんでした。もう一度お試しください。",
   ],
   "problem.out-of-tokens": [
-    "The model reached its output limit before it answered. Raise the provider's output limit in Settings.",
-    "回答する前に、モデルの出力が上限に達しました。「設定」でプロバイダーの出力上限を増やしてください。",
+    "The model reached its output limit before it answered. In Settings, raise the provider's output limit, or its context window if the chat fills that.",
+    "回答する前に、モデルの出力が上限に達しました。「設定」でプロバイダーの出力上限を増やしてください。チャットがコンテキストウィンドウを使い切っている場合は、そちらを広げてください。",
   ],
   "problem.bad-header": [
     "This header cannot be used. It is reserved, or its name or value has a character that HTTP does not allow.",
@@ -175,8 +179,8 @@ export const problems = {
     "サイズが大きすぎて送信できません。上限は、ファイルが 32 MiB、テキストが 1 MiB、画像が 1 億画素です。",
   ],
   "problem.not-attachable": [
-    "This type of file cannot be attached. Convert it to an image (PNG, JPEG, GIF, WebP or BMP), a PDF, a Word (.docx) or Excel file, or text.",
-    "この種類のファイルは添付できません。画像 (PNG、JPEG、GIF、WebP、BMP)、PDF、Word (.docx)、Excel、テキストのいずれかに変換してください。",
+    "This type of file cannot be attached. Convert it to an image (PNG, JPEG, GIF, WebP or BMP), a PDF, a Word (.docx), Excel or PowerPoint (.pptx) file, or text.",
+    "この種類のファイルは添付できません。画像 (PNG、JPEG、GIF、WebP、BMP)、PDF、Word (.docx)、Excel、PowerPoint (.pptx)、テキストのいずれかに変換してください。",
   ],
   "problem.bad-json": [
     "The arguments are not valid JSON. Correct them and try again.",
@@ -201,6 +205,10 @@ export const problems = {
   "problem.file-damaged": [
     "This file is damaged or incomplete. Save or download it again.",
     "このファイルは壊れているか、不完全です。保存またはダウンロードし直してください。",
+  ],
+  "problem.file-too-complex": [
+    "This file took too much time or memory to read. Split it, or save a simpler copy.",
+    "このファイルは、読み取りに時間またはメモリがかかりすぎました。分割するか、より単純な形で保存し直してください。",
   ],
   "problem.file-scanned": [
     "This PDF is a scan with no text, and is too large to send as page images. Split it, or run text recognition (OCR) on it.",
