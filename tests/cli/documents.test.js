@@ -53,7 +53,7 @@ test("PDFs", async (t) => {
       [
         "libreoffice/scripts.pdf",
         [
-          "The field is 10⁴ square metres.",
+          "The field is 10⁴ square metres, ~~not fenced~~ and level",
           "今年のりんごは豊作でした。",
           "Größe, crème brûlée, Київ",
           "שלום עולם 2026",
@@ -193,7 +193,8 @@ test("Word, Excel and PowerPoint, as a library writes them and as LibreOffice sa
         `Sum,${sum}`,
       ]);
       assert.equal(lines[10], name.endsWith(".xls") ? "[Not read: 1 drawing]" : "[Chart: Orders by size]");
-      assert.deepEqual([lines.slice(-2), told], [["[Sheet Old, hidden]", ",,last year"], missing], name);
+      const last = ["10⁶,~~900~~750,106,~~500~~,INV-12", "[Header] In thousands", "[Sheet Old, hidden]", ",,last year"];
+      assert.deepEqual([lines.slice(-4), told], [last, missing], name);
     }
   });
 

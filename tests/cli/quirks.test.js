@@ -103,6 +103,19 @@ for (const [limit, refuse] of [
   });
 }
 
+test("a request whose text was too large does not cost later screenshots their place", async (t) => {
+  const reply = (response, body) => {
+    if (JSON.stringify(body).length > 200_000) return fails(413, {})(response);
+    response.end(body.messages.at(-1).content.endsWith?.("look") ? calling("read_note", {}) : says("ok"));
+  };
+  const { world, bodies } = await setUp(t, [reply]);
+  returnImage(world, png(100, 100));
+  const { id } = await world.chat("look");
+  assert.equal((await world.chat("--chat", id, "--attach", world.write("a.txt", LONG.repeat(14_000)), "read")).code, 1);
+  const run = await world.chat("--chat", id, "look");
+  assert.deepEqual([notices(run), imagesIn(bodies.at(-1)).length], [[], 1]);
+});
+
 test("text that a lone closing tag shows to be reasoning is withdrawn", async (t) => {
   let open;
   const { world, bodies } = await setUp(t, [(response) => (open = response), says("ok")]);

@@ -8,8 +8,11 @@ import pptx
 from common import convert, picture
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from openpyxl.chart import BarChart, Reference
 from openpyxl.comments import Comment
+from openpyxl.styles import Font
 from pptx.chart.data import CategoryChartData
 from pptx.enum.chart import XL_CHART_TYPE
 from pptx.util import Inches
@@ -112,6 +115,15 @@ def workbook():
     chart.add_data(Reference(sheet, 2, 5, 2, 6))
     sheet.add_chart(chart, "E2")
     sheet.add_image(openpyxl.drawing.image.Image(picture()), "E20")
+    marks = book.create_sheet("Marks")
+    # These fill several records of an .xls file's table of strings.
+    for n in range(400):
+        marks.append([f"A row that takes up some room, number {n}", f"場所を取るための行、番号 {n}"])
+    raised, struck = InlineFont(vertAlign="superscript"), InlineFont(strike=True)
+    marks.append([CellRichText("10", TextBlock(raised, "6")), CellRichText(TextBlock(struck, "900"), "750"), "106", 500, "12"])
+    marks["D401"].font = Font(strike=True)
+    marks["E401"].number_format = '"INV-"@'
+    marks.oddHeader.center.text = "In thousands"
     hidden = book.create_sheet("Old")
     hidden["C2"] = "last year"
     hidden.sheet_state = "hidden"

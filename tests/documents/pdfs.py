@@ -75,6 +75,7 @@ def from_postscript():
 def large():
     canvas = Canvas("drawing.pdf")
     canvas.drawString(72, 800, "Site plan, sheet 4")
+    canvas.line(0, 803.5, 595, 803.5)
     for n in range(200_000):
         canvas.line(n % 541, n % 769, n % 523, n % 757)
     canvas.save()
@@ -135,7 +136,10 @@ def prose():
     document = docx.Document()
     paragraph = document.add_paragraph("The field is 10")
     paragraph.add_run("4").font.superscript = True
-    paragraph.add_run(" square metres.")
+    paragraph.add_run(" square metres, ")
+    paragraph.add_run("not fenced").font.strike = True
+    paragraph.add_run(" and ")
+    paragraph.add_run("level").font.underline = True
     document.add_paragraph("今年のりんごは豊作でした。")
     document.add_paragraph("Größe, crème brûlée, Київ")
     document.add_paragraph("שלום עולם 2026")._p.get_or_add_pPr().append(parse_xml(f"<w:bidi {nsdecls('w')}/>"))

@@ -14,6 +14,15 @@ pub(crate) enum Script {
 }
 
 impl Script {
+    /// Reads Office's name for a vertical alignment.
+    pub fn named(name: Option<&str>) -> Self {
+        match name {
+            Some("superscript") => Self::Super,
+            Some("subscript") => Self::Sub,
+            _ => Self::Normal,
+        }
+    }
+
     /// Marks raised or lowered text, without which 10⁴ would read as 104.
     pub fn apply(self, text: &str) -> String {
         let (forms, sign) = match self {
@@ -81,6 +90,12 @@ impl FormattedText {
         {
             self.push_apart(&format!("<{address}>"));
         }
+    }
+
+    pub fn has_format(&self) -> bool {
+        self.runs
+            .iter()
+            .any(|(format, _)| *format != Format::default())
     }
 
     pub fn finish(self) -> String {

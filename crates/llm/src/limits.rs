@@ -31,7 +31,14 @@ pub struct Limits {
 impl Limits {
     /// Fills in the context window of `provider`, and lowers the settings that the model cannot meet.
     pub fn apply_to(self, provider: &mut Provider) {
-        provider.context_tokens = provider.context_tokens.or(self.usual_window);
+        // An extra field replaces the window that Sayso asks Ollama for.
+        let in_extra_body = provider
+            .extra_body
+            .as_ref()
+            .and_then(|fields| token_count(&fields.get("options")?["num_ctx"]));
+        provider.context_tokens = in_extra_body
+            .or(provider.context_tokens)
+            .or(self.usual_window);
         // Elsewhere a larger window may be real, as with a beta header, and the provider says so if it is not.
         if self.may_truncate(provider) || provider.context_tokens.is_none() {
             provider.context_tokens = provider

@@ -1,7 +1,25 @@
 //! Writes a spreadsheet's value as its cell shows it, and with its exact value too if the format hides some of that.
 
 use calamine::{Data, ExcelDateTime, ExcelDateTimeType};
+use ssfmt::ast::FormatPart;
 use ssfmt::{FormatOptions, NumberFormat, format_code_from_id};
+
+use crate::markup::{Format, FormattedText};
+
+/// What a cell's style does to its value.
+#[derive(Default)]
+pub(super) struct CellStyle {
+    pub number: CellFormat,
+    pub font: Format,
+}
+
+impl CellStyle {
+    pub fn show(&self, value: &Data) -> String {
+        let mut text = FormattedText::default();
+        text.push(self.font, &self.number.show_value(value));
+        text.finish()
+    }
+}
 
 /// A number format, ready to use.
 #[derive(Default)]
@@ -22,21 +40,42 @@ impl CellFormat {
         let code = code.or_else(|| format_code_from_id(id.filter(|id| *id > 0)?));
         match code.map(NumberFormat::parse) {
             Some(Ok(format)) if format.is_date_format() => Self::Date { counts_from_1904 },
-            Some(Ok(format)) if !format.is_text_format() => Self::Number(format),
+            Some(Ok(format)) => Self::Number(format),
             // These are the dates of Excel's East Asian editions.
             None if matches!(id, Some(27..=36 | 50..=58)) => Self::Date { counts_from_1904 },
             _ => Self::General,
         }
     }
 
-    pub fn show_value(&self, value: &Data) -> String {
+    fn show_value(&self, value: &Data) -> String {
         match value {
             Data::Float(number) => self.show(*number),
             Data::Int(number) => self.show(*number as f64),
             Data::DateTime(time) => show_time(time),
             Data::Bool(truth) => truth.to_string().to_uppercase(),
+            Data::String(text) => self.show_text(text),
             value => value.to_string(),
         }
+    }
+
+    /// A format such as `"INV-"@` adds to a cell's text.
+    fn show_text(&self, text: &str) -> String {
+        let Self::Number(format) = self else {
+            return text.to_owned();
+        };
+        let Some(section) = format
+            .sections()
+            .iter()
+            .find(|section| section.has_text_placeholder())
+        else {
+            return text.to_owned();
+        };
+        let shown = section.parts.iter().map(|part| match part {
+            FormatPart::TextPlaceholder => text,
+            FormatPart::Literal(literal) | FormatPart::EscapedLiteral(literal) => literal,
+            _ => "",
+        });
+        shown.collect()
     }
 
     pub fn show(&self, number: f64) -> String {
@@ -49,6 +88,9 @@ impl CellFormat {
                     ExcelDateTimeType::DateTime,
                     *counts_from_1904,
                 ));
+            }
+            Self::Number(format) if format.is_text_format() && format.sections().len() == 1 => {
+                return self.show_text(&exact.to_string());
             }
             Self::Number(format) => format,
         };

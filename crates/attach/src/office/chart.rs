@@ -39,6 +39,9 @@ pub(super) fn describe(chart: &Element, as_references: bool) -> Option<String> {
             .and_then(|name| name.find("v"))
             .map_or("", |name| &name.text);
         push_line(&mut text, &row(name, &data(["val", "yVal"])));
+        if let Some(sizes) = series.child("bubbleSize") {
+            push_line(&mut text, &row("size", &cells(sizes, as_references)));
+        }
     }
     Some(text)
 }

@@ -5,12 +5,17 @@ use super::xml::Element;
 fn children(element: &Element) -> String {
     let mut text = String::new();
     let mut follows_compound = false;
-    for child in &element.children {
-        let piece = linear(child);
-        if piece.is_empty() {
-            continue;
-        }
+    let pieces = element.children.iter().map(|child| (child, linear(child)));
+    let mut pieces = pieces.filter(|(_, piece)| !piece.is_empty()).peekable();
+    while let Some((child, mut piece)) = pieces.next() {
         let is_fraction = child.name() == "f";
+        let is_divisor = text.trim_end().ends_with(['÷', '/', '∕', ':']);
+        let is_factor = pieces.peek().is_some_and(|(_, next)| {
+            next.starts_with(|c: char| c.is_alphanumeric() || "([{∫∑∏!".contains(c))
+        });
+        if is_fraction && (is_divisor || is_factor) {
+            piece = format!("({piece})");
+        }
         // Without a space, one and three quarters would read as 13/4, and x squared times 3 as x^23.
         let would_run_together =
             text.ends_with(char::is_alphanumeric) && piece.starts_with(char::is_alphanumeric);

@@ -1,13 +1,16 @@
 //! Word, Excel and PowerPoint files, in the two containers that they come in.
 
+mod biff;
 mod cell_format;
 mod chart;
 mod csv;
 mod drawing;
+mod fields;
 mod math;
 mod numbering;
 mod numerals;
 mod package;
+mod sheet_extras;
 mod sheets;
 mod slides;
 mod styles;

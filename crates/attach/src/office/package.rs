@@ -143,6 +143,15 @@ impl<'a> Package<'a> {
     }
 
     fn xml(&mut self, name: &str) -> Result<Option<Element>> {
+        self.filtered_xml(name, &|_| true)
+    }
+
+    /// A part without the elements that `keep` rejects.
+    pub fn filtered_xml(
+        &mut self,
+        name: &str,
+        keep: &dyn Fn(&Element) -> bool,
+    ) -> Result<Option<Element>> {
         let Some(index) = self.archive.index_for_name(name) else {
             return Ok(None);
         };
@@ -153,7 +162,7 @@ impl<'a> Package<'a> {
             .read_to_end(&mut bytes)
             .map_err(|_| Error::Damaged)?;
         // A byte order mark, if there is one, decides the encoding.
-        Element::parse(&UTF_8.decode(&bytes).0).map(Some)
+        Element::parse(&UTF_8.decode(&bytes).0, keep).map(Some)
     }
 }
 

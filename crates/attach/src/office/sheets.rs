@@ -1,16 +1,16 @@
 //! Reads an `.xlsx` workbook. A formula gives the value that was saved with it.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, Style, Xlsx};
 
-use super::cell_format::CellFormat;
+use super::cell_format::{CellFormat, CellStyle};
 use super::csv::{CsvWriter, Position};
-use super::drawing::Shapes;
-use super::package::{Package, Part, Relationships};
+use super::package::{Package, Part};
+use super::sheet_extras::{SheetExtras, formatted_shared_strings};
 use crate::error::{Error, Result};
-use crate::markup::{comment, push_line};
+use crate::markup::Format;
 use crate::omission::OmissionKind;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
@@ -18,34 +18,38 @@ type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 pub(super) fn read_xlsx(bytes: &[u8], package: &mut Package<'_>, main: &Part) -> Result<String> {
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|_| Error::Damaged)?;
     let entries = main.root.find_all("sheet");
+    let shared_strings = formatted_shared_strings(package, main)?;
     let mut csv = CsvWriter::default();
     for sheet in book.sheets_metadata().to_vec() {
         let entry = entries
             .iter()
             .find(|entry| entry.attribute("name") == Some(&sheet.name));
         let part = entry.and_then(|entry| main.relationships.target(entry.relationship_id()?));
-        let relationships = match part {
-            Some(part) => package.relationships(part)?,
-            None => Relationships::default(),
+        let mut extras = match part {
+            Some(part) => SheetExtras::read(package, part, &shared_strings)?,
+            None => SheetExtras::default(),
         };
-        csv.start_sheet(&sheet, comments(package, &relationships)?);
-        let mut floating = floating_text(package, &relationships)?;
+        csv.start_sheet(&sheet, extras.comments);
         if sheet.typ == SheetType::WorkSheet {
             let formulas = formulas_without_results(&mut book, &sheet.name)?;
-            package
-                .omissions
-                .append(&mut floating, OmissionKind::FormulaResult, formulas.len());
-            write_cells(&mut book, &sheet.name, formulas, &mut csv)?;
+            package.omissions.append(
+                &mut extras.floating,
+                OmissionKind::FormulaResult,
+                formulas.len(),
+            );
+            extras.texts.extend(formulas);
+            write_cells(&mut book, &sheet.name, extras.texts, &mut csv)?;
         }
-        csv.finish_sheet(&floating)?;
+        csv.finish_sheet(&extras.floating)?;
     }
     Ok(csv.text)
 }
 
+/// `texts` take the place of those cells' values.
 fn write_cells(
     book: &mut Workbook<'_>,
     sheet: &str,
-    mut formulas: HashMap<Position, String>,
+    mut texts: HashMap<Position, String>,
     csv: &mut CsvWriter,
 ) -> Result<()> {
     let counts_from_1904 = book.has_1904_epoch();
@@ -53,22 +57,32 @@ fn write_cells(
     let mut cells = book
         .worksheet_cells_reader(sheet)
         .map_err(|_| Error::Damaged)?;
-    let format_of = |style: &Style| match &style.number_format {
-        Some(format) => CellFormat::new(
-            format.format_id,
-            Some(&format.format_code),
-            counts_from_1904,
-        ),
-        None => CellFormat::General,
+    let style_of = |style: &Style| CellStyle {
+        number: style
+            .number_format
+            .as_ref()
+            .map_or(CellFormat::General, |format| {
+                CellFormat::new(
+                    format.format_id,
+                    Some(&format.format_code),
+                    counts_from_1904,
+                )
+            }),
+        font: Format {
+            is_struck_out: style.font.as_ref().is_some_and(|font| font.strikethrough),
+            ..Format::default()
+        },
     };
-    let formats: Vec<CellFormat> = cells.styles().iter().map(format_of).collect();
+    let styles: Vec<CellStyle> = cells.styles().iter().map(style_of).collect();
     while let Some((cell, style)) = cells
         .next_cell_with_style_id()
         .map_err(|_| Error::Damaged)?
     {
-        let value = formulas.remove(&cell.get_position()).unwrap_or_else(|| {
-            let format = formats.get(style).unwrap_or(&CellFormat::General);
-            format.show_value(&cell.get_value().clone().into())
+        let value = texts.remove(&cell.get_position()).unwrap_or_else(|| {
+            styles
+                .get(style)
+                .unwrap_or(&CellStyle::default())
+                .show(&cell.get_value().clone().into())
         });
         csv.write_cell(cell.get_position(), value)?;
     }
@@ -90,57 +104,4 @@ fn formulas_without_results(
         }
     }
     Ok(formulas)
-}
-
-fn comments(
-    package: &mut Package<'_>,
-    sheet: &Relationships,
-) -> Result<BTreeMap<Position, String>> {
-    let mut comments = BTreeMap::new();
-    for name in sheet.targets_of_kind("comments") {
-        let Some(part) = package.part(name)? else {
-            continue;
-        };
-        for entry in part.root.find_all("comment") {
-            if let Some(position) = entry.attribute("ref").and_then(position_of)
-                && let Some(text) = entry.child("text")
-            {
-                comments.insert(position, comment("", &text.plain_text()));
-            }
-        }
-    }
-    Ok(comments)
-}
-
-/// Reads a cell's name, such as `B3`.
-fn position_of(name: &str) -> Option<Position> {
-    let (letters, row) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
-    let column = letters.chars().try_fold(0_u32, |column, letter| {
-        column
-            .checked_mul(26)?
-            .checked_add(letter.to_digit(36)? - 9)
-    })?;
-    Some((
-        row.parse::<u32>().ok()?.checked_sub(1)?,
-        column.checked_sub(1)?,
-    ))
-}
-
-fn floating_text(package: &mut Package<'_>, sheet: &Relationships) -> Result<String> {
-    let mut text = String::new();
-    for name in sheet.targets_of_kind("drawing") {
-        let Some(part) = package.part(name)? else {
-            continue;
-        };
-        let mut shapes = Shapes::new(package, &part);
-        shapes.is_in_sheet = true;
-        push_line(&mut text, &shapes.read(&part.root)?);
-    }
-    // These are embedded files, and controls such as check boxes.
-    let objects = ["oleObject", "package", "ctrlProp", "control"]
-        .map(|kind| sheet.targets_of_kind(kind).count());
-    package
-        .omissions
-        .append(&mut text, OmissionKind::Object, objects.iter().sum());
-    Ok(text)
 }

@@ -1,6 +1,7 @@
 //! Extracts a Word document's text, with its headings, lists, tables and notes marked as in Markdown.
 
 use super::drawing::Shapes;
+use super::fields::{self, OpenFields};
 use super::numbering::Numbering;
 use super::package::{Package, Part};
 use super::styles::Styles;
@@ -25,6 +26,9 @@ pub(super) fn read(package: &mut Package<'_>, main: &Part) -> Result<String> {
         comments: comments.as_ref().map(|part| &part.root),
         footnotes: Vec::new(),
         endnotes: Vec::new(),
+        marked_notes: Vec::new(),
+        fields: OpenFields::default(),
+        unfinished: String::new(),
         deletions: 0,
     };
     let mut text = reader.margins(main, "header", "[Header]")?;
@@ -39,7 +43,7 @@ pub(super) fn read(package: &mut Package<'_>, main: &Part) -> Result<String> {
     Ok(text)
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum NoteKind {
     Footnote,
     Endnote,
@@ -53,6 +57,11 @@ struct Reader<'a, 'b> {
     /// The ids of the notes, in the order in which the text refers to them.
     footnotes: Vec<String>,
     endnotes: Vec<String>,
+    /// The same for notes with a mark of their own, such as an asterisk, which take no number.
+    marked_notes: Vec<(NoteKind, String)>,
+    fields: OpenFields,
+    /// The text of paragraphs whose ends are deleted. It belongs to the next one.
+    unfinished: String,
     deletions: usize,
 }
 
@@ -83,6 +92,13 @@ impl Reader<'_, '_> {
 
     /// The mark of a note, such as `[^2]`.
     fn note_mark(&mut self, kind: NoteKind, id: &str) -> String {
+        if let Some(index) = self
+            .marked_notes
+            .iter()
+            .position(|note| note.0 == kind && note.1 == id)
+        {
+            return format!("[^{}]", numerals::write(index + 1, "upperLetter"));
+        }
         let (ids, format) = match kind {
             NoteKind::Footnote => (&mut self.footnotes, "decimal"),
             NoteKind::Endnote => (&mut self.endnotes, "lowerRoman"),
@@ -95,6 +111,14 @@ impl Reader<'_, '_> {
             ids.push(id.to_owned());
         }
         format!("[^{}]", numerals::write(index + 1, format))
+    }
+
+    fn note_reference(&mut self, kind: NoteKind, reference: &Element) -> String {
+        let id = reference.attribute("id").unwrap_or_default();
+        if reference.flag("customMarkFollows") {
+            self.marked_notes.push((kind, id.to_owned()));
+        }
+        self.note_mark(kind, id)
     }
 
     fn notes(&mut self, main: &Part, kind: NoteKind) -> Result<String> {
@@ -122,8 +146,11 @@ impl Reader<'_, '_> {
     fn blocks(&mut self, part: &Part, parent: &Element) -> Result<String> {
         let mut text = String::new();
         for child in &parent.children {
+            if child.name() != "p" && !child.children.is_empty() {
+                text += &self.take_unfinished();
+            }
             match child.name() {
-                "p" => text += &(self.paragraph(part, child)? + "\n"),
+                "p" => text += &self.paragraph(part, child)?,
                 "tr" => text += &self.row(part, child)?,
                 "altChunk" => {
                     text += &(self.package.omissions.note(OmissionKind::Object, 1) + "\n")
@@ -133,7 +160,14 @@ impl Reader<'_, '_> {
             }
             check_text_size(&text)?;
         }
-        Ok(text)
+        Ok(text + &self.take_unfinished())
+    }
+
+    fn take_unfinished(&mut self) -> String {
+        match std::mem::take(&mut self.unfinished) {
+            text if text.is_empty() => text,
+            text => text + "\n",
+        }
     }
 
     fn row(&mut self, part: &Part, row: &Element) -> Result<String> {
@@ -167,15 +201,17 @@ impl Reader<'_, '_> {
             ..RunContext::default()
         };
         self.inline(part, paragraph, context, &mut content)?;
-        let content = content.finish();
-        // A paragraph that is deleted or hidden as a whole takes no number.
-        let is_gone = |mark: &Element| {
-            ["del", "moveFrom", "vanish"]
-                .iter()
-                .any(|name| mark.child(name).is_some())
+        self.fields.end_paragraph();
+        let content = std::mem::take(&mut self.unfinished) + &content.finish();
+        let has_mark = |name| {
+            properties
+                .child("rPr")
+                .is_some_and(|mark| mark.child(name).is_some())
         };
-        if content.is_empty() && properties.child("rPr").is_some_and(is_gone) {
-            return Ok(content);
+        if has_mark("del") || has_mark("moveFrom") || (has_mark("vanish") && content.is_empty()) {
+            self.deletions += usize::from(has_mark("del") && paragraph.child("del").is_none());
+            self.unfinished = content;
+            return Ok(String::new());
         }
         let label = self.label(properties, style);
         let prefix = match style.and_then(|style| self.styles.heading_level(style)) {
@@ -187,8 +223,8 @@ impl Reader<'_, '_> {
             None => label,
         };
         Ok(match prefix.trim_end() {
-            "" => content,
-            prefix => format!("{prefix} {content}"),
+            "" => content + "\n",
+            prefix => format!("{prefix} {content}\n"),
         })
     }
 
@@ -219,19 +255,34 @@ impl Reader<'_, '_> {
         text: &mut FormattedText,
     ) -> Result<()> {
         for child in &parent.children {
-            let id = child.attribute("id").unwrap_or_default();
             match child.name() {
                 "r" => self.run(part, child, context, text)?,
+                "t" if !self.fields.shows(&child.text) => {}
                 "t" => text.push(context.format, &symbols::decode(context.font, &child.text)),
                 "sym" => text.push(context.format, &symbol(child)),
                 "tab" | "ptab" => text.push_plain("\t"),
                 "br" | "cr" => text.push_plain("\n"),
                 "noBreakHyphen" => text.push(context.format, "-"),
                 "oMath" | "oMathPara" => text.push_apart(&math::linear(child)),
-                "footnoteReference" => text.push_plain(&self.note_mark(NoteKind::Footnote, id)),
-                "endnoteReference" => text.push_plain(&self.note_mark(NoteKind::Endnote, id)),
-                "commentReference" => text.push_apart(&self.comment(id)),
-                "ffData" => text.push_plain(form_field(child).unwrap_or_default()),
+                "footnoteReference" => {
+                    text.push_plain(&self.note_reference(NoteKind::Footnote, child))
+                }
+                "endnoteReference" => {
+                    text.push_plain(&self.note_reference(NoteKind::Endnote, child))
+                }
+                "commentReference" => {
+                    text.push_apart(&self.comment(child.attribute("id").unwrap_or_default()))
+                }
+                "fldChar" => self.fields.mark(child, text),
+                "instrText" => self.fields.add_instruction(&child.text),
+                "fldSimple" => {
+                    self.inline(part, child, context, text)?;
+                    fields::finish(
+                        child.attribute("instr").unwrap_or_default(),
+                        &child.plain_text(),
+                        text,
+                    );
+                }
                 "hyperlink" => {
                     self.inline(part, child, context, text)?;
                     let address = child
@@ -283,11 +334,10 @@ impl Reader<'_, '_> {
         if is_on("vanish") {
             return Ok(());
         }
-        let script = match property("vertAlign").and_then(|alignment| alignment.attribute("val")) {
-            Some("superscript") => Script::Super,
-            Some("subscript") => Script::Sub,
-            _ => Script::Normal,
-        };
+        let alignment = property("vertAlign").and_then(|alignment| alignment.attribute("val"));
+        let script = own
+            .and_then(script_by_position)
+            .unwrap_or(Script::named(alignment));
         let context = RunContext {
             format: Format {
                 script,
@@ -344,6 +394,21 @@ impl Reader<'_, '_> {
     }
 }
 
+/// Text can also be raised or lowered by a number of half points. A slight shift counts only in a size of its own.
+fn script_by_position(properties: &Element) -> Option<Script> {
+    let shift: i32 = properties.value_of("position")?.parse().ok()?;
+    let least = if properties.child("sz").is_some() {
+        2
+    } else {
+        4
+    };
+    (shift.unsigned_abs() >= least).then_some(if shift > 0 {
+        Script::Super
+    } else {
+        Script::Sub
+    })
+}
+
 fn symbol(element: &Element) -> String {
     let code = u32::from_str_radix(element.attribute("char").unwrap_or_default(), 16).ok();
     let stored = code
@@ -353,24 +418,4 @@ fn symbol(element: &Element) -> String {
         element.attribute("font").unwrap_or_default(),
         &stored.to_string(),
     )
-}
-
-/// What a check box or a drop-down list of the older kind shows.
-fn form_field(field: &Element) -> Option<&str> {
-    if let Some(check_box) = field.child("checkBox") {
-        let state = check_box.child("checked").or(check_box.child("default"));
-        return Some(if state.is_some_and(Element::is_on) {
-            "☒"
-        } else {
-            "☐"
-        });
-    }
-    let list = field.child("ddList")?;
-    let chosen = list
-        .child("result")
-        .or(list.child("default"))
-        .and_then(|index| index.number("val"));
-    list.children_named("listEntry")
-        .nth(chosen.unwrap_or(0))?
-        .attribute("val")
 }

@@ -19,8 +19,9 @@ pub(super) struct Element {
 }
 
 impl Element {
-    /// Returns the root element. Several elements at the top get a nameless parent.
-    pub fn parse(xml: &str) -> Result<Self> {
+    /// Returns the root element. Several elements at the top get a nameless parent. To save memory, an element is
+    /// dropped as soon as it ends unless `keep` accepts it.
+    pub fn parse(xml: &str, keep: &dyn Fn(&Self) -> bool) -> Result<Self> {
         let mut reader = Reader::from_str(xml);
         reader.config_mut().expand_empty_elements = true;
         let mut ancestors = Vec::new();
@@ -35,7 +36,9 @@ impl Element {
                     let mut finished =
                         std::mem::replace(&mut current, ancestors.pop().ok_or(Error::Damaged)?);
                     finished.children.shrink_to_fit();
-                    current.children.push(finished);
+                    if keep(&finished) {
+                        current.children.push(finished);
+                    }
                 }
                 Event::Text(text) => current.text += &text.xml10_content(),
                 Event::CData(text) => current.text += &text.xml10_content(),

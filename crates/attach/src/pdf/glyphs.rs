@@ -17,6 +17,9 @@ const UNITS_PER_EM: f64 = 1000.0;
 const MIN_IMAGE_SIDE: f64 = 16.0;
 /// Borders and shading are made of level and upright lines, with a few curves for their corners.
 const MIN_DRAWING_SEGMENTS: usize = 40;
+const MAX_RULE_THICKNESS: f64 = 2.0;
+/// Only a drawing has more level lines on a page.
+const MAX_RULES: usize = 5000;
 /// Replacement text stands for a ligature, a cluster or a word. What is visible counts for more than a longer one.
 const MAX_REPLACED_GLYPHS: usize = 24;
 
@@ -30,6 +33,7 @@ pub(super) struct Glyph {
     pub size: f64,
     /// Whether it is the first that an operator has drawn.
     pub starts_run: bool,
+    pub is_struck_out: bool,
 }
 
 impl Glyph {
@@ -50,6 +54,8 @@ pub(super) struct Collector {
     /// Nothing that is drawn inside these is collected.
     pub ignored_areas: Vec<Rect>,
     slanted_segments: usize,
+    /// Thin level lines.
+    rules: Vec<Rect>,
     /// For each open piece of marked content, the index of its first glyph and any text that replaces its glyphs.
     marked: Vec<(usize, Option<String>)>,
 }
@@ -57,6 +63,44 @@ pub(super) struct Collector {
 impl Collector {
     pub fn has_drawing(&self) -> bool {
         self.slanted_segments >= MIN_DRAWING_SEGMENTS
+    }
+
+    /// Hands over the glyphs, with those marked that a line strikes out.
+    pub fn take_glyphs(&mut self) -> Vec<Glyph> {
+        let mut glyphs = std::mem::take(&mut self.glyphs);
+        self.rules
+            .sort_by(|a, b| a.center().y.total_cmp(&b.center().y));
+        let crossings: Vec<Option<usize>> = glyphs
+            .iter()
+            .map(|glyph| self.rule_through(glyph))
+            .collect();
+        let mut covered = vec![0.0; self.rules.len()];
+        for (glyph, rule) in glyphs.iter().zip(&crossings) {
+            if let Some(width) = rule.and_then(|rule| covered.get_mut(rule)) {
+                *width += glyph.width;
+            }
+        }
+        // A line that is much longer than its text belongs to a chart or a table.
+        let is_mostly_over_text =
+            |rule: usize| Some(*covered.get(rule)? > self.rules.get(rule)?.width() * 0.6);
+        for (glyph, rule) in glyphs.iter_mut().zip(crossings) {
+            glyph.is_struck_out = rule.and_then(is_mostly_over_text) == Some(true);
+        }
+        glyphs
+    }
+
+    /// The index of a rule that crosses the middle of the glyph. The rules must be sorted from the top.
+    fn rule_through(&self, glyph: &Glyph) -> Option<usize> {
+        let height = |rule: &Rect| (glyph.origin.y - rule.center().y) / glyph.size;
+        let first = self.rules.partition_point(|rule| height(rule) > 0.42);
+        let middle = glyph.origin.x + glyph.width / 2.0;
+        let mut level = self
+            .rules
+            .iter()
+            .skip(first)
+            .take_while(|rule| height(rule) > 0.18);
+        let offset = level.position(|rule| (rule.x0..rule.x1).contains(&middle))?;
+        (glyph.direction == 0).then_some(first + offset)
     }
 
     fn is_ignored(&self, point: Point) -> bool {
@@ -92,11 +136,18 @@ impl<'a> Device<'a> for Collector {
     }
 
     fn draw_path(&mut self, path: &BezPath, props: DrawProps<'a>, _: &DrawMode) {
+        let area = props.transform.transform_rect_bbox(path.control_box());
+        if area.height() < MAX_RULE_THICKNESS
+            && area.width() > area.height()
+            && self.rules.len() < MAX_RULES
+        {
+            self.rules.push(area);
+        }
         let is_slanted = |segment: &PathSeg| match segment {
             PathSeg::Line(line) => line.p0.x != line.p1.x && line.p0.y != line.p1.y,
             _ => true,
         };
-        if !self.has_drawing() && !self.is_ignored(props.transform * path.control_box().center()) {
+        if !self.has_drawing() && !self.is_ignored(area.center()) {
             self.slanted_segments += path.segments().filter(is_slanted).count();
         }
     }
@@ -178,6 +229,7 @@ fn place(glyph: &font::Glyph<'_>, transform: Affine) -> Glyph {
         width,
         size,
         starts_run: false,
+        is_struck_out: false,
     }
 }
 

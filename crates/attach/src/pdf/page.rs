@@ -49,7 +49,7 @@ impl<'a> PageReader<'a> {
         drawn.ignored_areas = annotations.fields.iter().map(|field| field.area).collect();
         is_whole &= self.draw(page, RenderContent::ANNOTATIONS, &mut drawn);
 
-        let mut spans = spans::join(std::mem::take(&mut drawn.glyphs));
+        let mut spans = spans::join(drawn.take_glyphs());
         spans.extend(annotations.fields.iter().filter_map(spans::Span::of_field));
         let mut text = String::new();
         for block in lines::arrange(spans, annotations.fields.is_empty()) {

@@ -36,6 +36,8 @@ pub(super) struct Span {
     pub size: f64,
     /// Whether a space was drawn just before it.
     pub follows_space: bool,
+    /// Only a span of one glyph has this set. That of several has the marks in its text.
+    pub is_struck_out: bool,
 }
 
 impl Span {
@@ -54,6 +56,7 @@ impl Span {
             baseline: field.area.y0 + field.area.height().min(2.0 * SIZE) / 2.0 + SIZE / 3.0,
             size: SIZE,
             follows_space: false,
+            is_struck_out: false,
         })
     }
 }
@@ -153,6 +156,7 @@ fn to_span(glyph: Glyph) -> Span {
         right: left + glyph.width,
         baseline: along.cross(glyph.origin.to_vec2()),
         size: glyph.size,
+        is_struck_out: glyph.is_struck_out,
         follows_space: false,
     }
 }
@@ -212,11 +216,19 @@ fn merge(glyphs: Vec<Span>) -> Option<Span> {
             WORD_GAP
         };
         if index > 0 && (gap > word_gap || (span.follows_space && gap > 0.0)) {
-            text.push_plain(" ");
+            let is_struck_out =
+                span.is_struck_out && glyphs.get(index - 1).is_some_and(|last| last.is_struck_out);
+            text.push(
+                Format {
+                    is_struck_out,
+                    ..Format::default()
+                },
+                " ",
+            );
         }
         let format = Format {
             script: script_of(span, largest),
-            ..Format::default()
+            is_struck_out: span.is_struck_out,
         };
         text.push(format, &span.text);
         right = right.max(span.right);
@@ -226,6 +238,7 @@ fn merge(glyphs: Vec<Span>) -> Option<Span> {
         right,
         left: first.left,
         follows_space: first.follows_space,
+        is_struck_out: false,
         ..*largest
     })
 }

@@ -54,11 +54,11 @@ fn a_word_document_is_marked_up_and_says_that_text_was_deleted() {
 fn what_word_stores_apart_from_the_text_is_put_in_its_place() {
     for (content, expected) in [
         (
-            r#"<w:ffData><w:checkBox><w:default w:val="0"/><w:checked/></w:checkBox></w:ffData>"#,
+            r#"<w:fldChar><w:ffData><w:checkBox><w:default w:val="0"/><w:checked/></w:checkBox></w:ffData></w:fldChar>"#,
             "☒",
         ),
         (
-            r#"<w:ffData><w:ddList><w:result w:val="1"/><w:listEntry w:val="No"/><w:listEntry w:val="Yes"/></w:ddList></w:ffData>"#,
+            r#"<w:fldChar><w:ffData><w:ddList><w:result w:val="1"/><w:listEntry w:val="No"/><w:listEntry w:val="Yes"/></w:ddList></w:ffData></w:fldChar>"#,
             "Yes",
         ),
         (
@@ -81,11 +81,61 @@ fn what_word_stores_apart_from_the_text_is_put_in_its_place() {
             "<w:drawing><a:graphicData><x:model3d/></a:graphicData></w:drawing>",
             "[Not read: 1 embedded object]",
         ),
+        (
+            "<m:oMath><m:r><m:t>6÷</m:t></m:r><m:f><m:num><m:t>3</m:t></m:num><m:den><m:t>4</m:t></m:den></m:f></m:oMath>",
+            "6÷(3/4)",
+        ),
+        (
+            r#"<w:rPr><w:position w:val="8"/></w:rPr><w:t>-3</w:t>"#,
+            "⁻³",
+        ),
+        (
+            r#"<w:footnoteReference w:customMarkFollows="1" w:id="7"/><w:t>*</w:t><w:footnoteReference w:id="8"/>"#,
+            "[^A]*[^1]",
+        ),
         ("<x:newElement><w:t>kept</w:t></x:newElement>", "kept"),
     ] {
         let xml = format!("<w:document><w:p><w:r>{content}</w:r></w:p></w:document>");
         assert_eq!(text_of(&zipped("word/document.xml", &xml)), expected);
     }
+}
+
+#[test]
+fn a_field_gives_what_word_shows_for_it() {
+    let mark = |kind| format!(r#"<w:fldChar w:fldCharType="{kind}"/>"#);
+    let field = |instruction: &str, result: &str| {
+        let [begin, separate, end] = ["begin", "separate", "end"].map(mark);
+        format!("{begin}<w:instrText>{instruction}</w:instrText>{separate}<w:t>{result}</w:t>{end}")
+    };
+    let nested = format!(
+        "IF </w:instrText>{}<w:instrText> = F Ms Mr",
+        field("MERGEFIELD g", "F")
+    );
+    for (content, expected) in [
+        (field(r"EQ \* jc2 \o\ad(\s\up 9(なし),梨)", ""), "梨(なし)"),
+        (field(r"EQ \f(3,4)", ""), "3/4"),
+        (field(r"eq \r(3,x)", ""), r"[Equation field: \r(3,x)]"),
+        (field("MACROBUTTON NoMacro [Your name]", ""), "[Your name]"),
+        (
+            field(r#"HYPERLINK "https://a.example""#, "here"),
+            "here <https://a.example>",
+        ),
+        (field(&nested, "Ms"), "Ms"),
+        (mark("begin") + "</w:p><w:p><w:t>kept</w:t>", "kept"),
+    ] {
+        let xml = format!("<w:document><w:p>{content}</w:p></w:document>");
+        assert_eq!(text_of(&zipped("word/document.xml", &xml)), expected);
+    }
+}
+
+#[test]
+fn a_tracked_deletion_of_a_paragraph_mark_joins_two_paragraphs() {
+    let xml = "<w:p><w:pPr><w:numPr/><w:rPr><w:del/></w:rPr></w:pPr><w:t>one </w:t></w:p>\
+               <w:p><w:pPr><w:numPr/></w:pPr><w:t>clause</w:t></w:p>";
+    assert_eq!(
+        text_of(&zipped("word/document.xml", xml)),
+        "- one clause\n[Not read: 1 tracked deletion]"
+    );
 }
 
 #[test]

@@ -48,10 +48,11 @@ impl ModelRequest<'_> {
         );
         let same_window = last
             .filter(|stored| stored.details.window.is_none() || stored.details.window == window);
+        let image_budget = last.and_then(|stored| stored.details.image_budget);
         let mut details = Details {
             budget: same_window.and_then(|stored| stored.details.budget),
             tool_budget: same_window.and_then(|stored| stored.details.tool_budget),
-            image_budget: last.and_then(|stored| stored.details.image_budget),
+            image_budget,
             notices: self.offer.notices.clone(),
             window,
             origin,
@@ -129,6 +130,11 @@ impl ModelRequest<'_> {
                     if is_shortest {
                         return Err(error.into());
                     }
+                    // Leaving images out has not been enough, so they may not have been the cause.
+                    details.image_budget = image_budget;
+                    details
+                        .notices
+                        .retain(|notice| *notice != Notice::OldImagesLeftOut);
                     details.budget = budget;
                     fitted = self.make_room(&client, budget, &mut details).await;
                 }

@@ -224,6 +224,35 @@ async fn think_tags_mark_reasoning_however_they_are_split() {
             "A lone ` here\n`a` is 2.</think>Four.",
             vec![reasoning("A lone ` here\n`a` is 2."), Part::text("Four.")],
         ),
+        (
+            "Two. </think> Four.",
+            vec![reasoning("Two. "), Part::text("Four.")],
+        ),
+        (
+            "Say \"4.\"</think>4",
+            vec![reasoning("Say \"4.\""), Part::text("4")],
+        ),
+        (
+            "It is 4</think>\n\nFour.",
+            vec![reasoning("It is 4"), Part::text("Four.")],
+        ),
+        (
+            "No. </think> ends it.",
+            vec![Part::text("No. </think> ends it.")],
+        ),
+        (
+            "No. \"</think>\" does.",
+            vec![Part::text("No. \"</think>\" does.")],
+        ),
+        (
+            "As in\n\n    </think>\nabove",
+            vec![Part::text("As in\n\n    </think>\nabove")],
+        ),
+        (
+            "It ends with </think>",
+            vec![Part::text("It ends with </think>")],
+        ),
+        ("Four.</think>", vec![Part::text("Four.")]),
         ("</think>\nFour.", vec![Part::text("Four.")]),
         ("Four.</think>\n", vec![Part::text("Four.")]),
         (

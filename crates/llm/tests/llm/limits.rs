@@ -133,6 +133,14 @@ async fn ollama_is_never_asked_for_a_larger_window_than_the_model_has() {
 }
 
 #[tokio::test]
+async fn a_window_among_the_extra_fields_is_the_one_that_counts() {
+    let mut local = provider(Ollama);
+    local.extra_body = json!({"options": {"num_ctx": 65_536}}).as_object().cloned();
+    let (client, _server) = informed(local, &[shown(131_072, "")], ok(Ollama)).await;
+    assert_eq!(client.provider().context_window(), Some(65_536));
+}
+
+#[tokio::test]
 async fn a_request_that_ollama_would_cut_or_has_cut_fails() {
     let full =
         ollama([json!({"message": {"content": "ok"}, "done": true, "prompt_eval_count": 8192})]);

@@ -8,7 +8,6 @@ const OPEN: &str = "<think>";
 const CLOSE: &str = "</think>";
 /// If no opening tag has come within this many bytes, none will.
 const MAX_LEADING_BYTES: usize = 64;
-/// A closing tag ends reasoning only after one of these. Elsewhere, a sentence is talking about the tag.
 const SENTENCE_ENDS: [char; 7] = ['\n', '.', '!', '?', '。', '！', '？'];
 
 #[derive(Default, Clone, Copy, PartialEq)]
@@ -83,16 +82,11 @@ impl ThinkTagParser {
     fn read_untagged(&mut self, reply: &mut ReplyBuilder) {
         let mut text_end = self.pending.len();
         for (offset, character) in self.pending.char_indices() {
-            let rest = &self.pending[offset..];
-            let may_be = |tag: &str| rest.starts_with(tag) || tag.starts_with(rest);
             self.untagged.end_run_before(character);
             if character == '<' && !self.untagged.is_in_code() {
-                let may_close = may_be(CLOSE)
-                    && self
-                        .untagged
-                        .last
-                        .is_none_or(|last| SENTENCE_ENDS.contains(&last));
-                if may_close || may_be(OPEN) {
+                let state = self.state_at_tag(&self.pending[offset..]);
+                if let Some(state) = state {
+                    self.state = state;
                     text_end = offset;
                     break;
                 }
@@ -101,13 +95,32 @@ impl ThinkTagParser {
         }
         reply.push_text(&self.pending[..text_end]);
         self.pending.drain(..text_end);
-        if self.pending.starts_with(CLOSE) {
+        if self.state == State::AfterStrayTag {
             self.pending.drain(..CLOSE.len());
-            self.state = State::AfterStrayTag;
-        } else if self.pending.starts_with(OPEN) {
-            // The answer has a pair of tags of its own.
-            self.state = State::Answer;
         }
+    }
+
+    /// The state that the tag at the start of `text` leads to. It stays `Untagged` until enough has come to tell.
+    /// Returns `None` if this is no tag, or one that a sentence is talking about.
+    fn state_at_tag(&self, text: &str) -> Option<State> {
+        if text.starts_with(OPEN) {
+            // The answer has a pair of tags of its own.
+            return Some(State::Answer);
+        }
+        let Some(after) = text.strip_prefix(CLOSE) else {
+            return (OPEN.starts_with(text) || CLOSE.starts_with(text)).then_some(State::Untagged);
+        };
+        let goes_on = after
+            .strip_prefix(' ')
+            .is_some_and(|next| next.starts_with(char::is_lowercase));
+        let is_stray = match after {
+            "" | " " => return Some(State::Untagged),
+            _ if self.untagged.is_inside_sentence => {
+                after.starts_with('\n') && self.untagged.last != Some(' ')
+            }
+            _ => !goes_on,
+        };
+        is_stray.then_some(State::AfterStrayTag)
     }
 
     /// Passes on the text that is held back.
@@ -116,16 +129,20 @@ impl ThinkTagParser {
         if self.state == State::Reasoning {
             reply.push_reasoning(&pending);
             reply.take_reasoning_as_answer(OPEN);
-        } else {
+        } else if self.state != State::Untagged
+            || self.untagged.is_inside_sentence
+            || pending.trim_end() != CLOSE
+        {
             reply.push_text(&pending);
         }
     }
 }
 
-/// Follows streamed Markdown far enough to know whether it is inside code.
+/// Follows streamed Markdown far enough to know whether it is inside code, or inside a sentence.
 #[derive(Default)]
 struct Markdown {
     last: Option<char>,
+    is_inside_sentence: bool,
     /// How many backticks or tildes the text ends with.
     run: usize,
     /// The run that has opened a span or a block of code.
@@ -156,6 +173,11 @@ impl Markdown {
         if character == '\n' {
             self.opener
                 .take_if(|(_, length)| *length < Self::FENCE_LENGTH);
+        }
+        let may_trail =
+            " \"'”’)」*".contains(character) && !self.last.is_some_and(char::is_whitespace);
+        if !may_trail {
+            self.is_inside_sentence = !SENTENCE_ENDS.contains(&character);
         }
         self.last = Some(character);
     }
