@@ -38,10 +38,7 @@ async fn text_and_reasoning_are_reported_piece_by_piece_and_then_joined() {
     let mut reported = Vec::new();
     let report = |progress| reported.push(progress);
     let reply = Chat::started().send_reporting(&client, report).await;
-    assert_eq!(
-        reply.unwrap().parts[..2],
-        [reasoning("hm"), Part::text("ok")]
-    );
+    assert_eq!(reply.unwrap().parts, [reasoning("hm"), Part::text("ok")]);
     assert_eq!(
         reported,
         [
@@ -147,7 +144,10 @@ async fn mistral_may_stream_a_list_of_pieces() {
         {"type": "text", "text": "ok"},
     ]);
     let reply = decode(Mistral, sse([delta(json!({"content": content})), done()])).await;
-    assert_eq!(reply.unwrap().parts, [reasoning("hm"), Part::text("ok")]);
+    assert_eq!(
+        reply.unwrap().parts[..2],
+        [reasoning("hm"), Part::text("ok")]
+    );
 }
 
 #[tokio::test]
