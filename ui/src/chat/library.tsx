@@ -156,8 +156,8 @@ export function ResourceDialog({ onInsert, onClose }: Props): ReactNode {
       <ProblemNotice error={read.error} />
       {!resources.loading && !templates.loading && !all.length && <p className="muted">{t("composer.noResources")}</p>}
       <div>
-        {shown.map(({ server, uri, name, pick }, at) => (
-          <Entry key={at} title={name} detail={`${server} · ${uri}`} onClick={pick} />
+        {shown.map(({ server, uri, name, pick }) => (
+          <Entry key={`${server} ${uri} ${name}`} title={name} detail={`${server} · ${uri}`} onClick={pick} />
         ))}
       </div>
       {chosen && (
