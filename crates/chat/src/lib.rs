@@ -17,6 +17,7 @@
 
 mod admin;
 mod approvals;
+mod blocking;
 mod bus;
 mod chats;
 mod error;

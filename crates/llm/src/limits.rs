@@ -30,7 +30,7 @@ pub struct Limits {
 
 impl Limits {
     /// Fills in the context window of `provider`, and lowers the settings that the model cannot meet.
-    pub fn apply_to(self, provider: &mut Provider) {
+    pub(crate) fn apply_to(self, provider: &mut Provider) {
         // An extra field replaces the window that Sayso asks Ollama for.
         let in_extra_body = provider
             .extra_body
@@ -63,6 +63,9 @@ impl Limits {
         provider: &Provider,
         request: Request<'_>,
     ) -> Result<(), Error> {
+        if !self.may_truncate(provider) {
+            return Ok(());
+        }
         let bytes = request.texts().map(str::len).sum::<usize>() + request.tool_bytes();
         self.check_count(provider, bytes / BYTES_PER_TOKEN)
     }

@@ -129,6 +129,13 @@ pub struct ToolOffer {
     pub schema: Value,
 }
 
+impl ToolOffer {
+    /// The bytes that its description and its schema take in a request.
+    pub fn size(&self) -> usize {
+        self.description.len() + self.schema.to_string().len()
+    }
+}
+
 /// Everything that a model is given to write one reply.
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
@@ -162,8 +169,7 @@ impl<'a> Request<'a> {
 
     /// The size of the tools' definitions.
     pub(crate) fn tool_bytes(self) -> usize {
-        let size = |tool: &ToolOffer| tool.description.len() + tool.schema.to_string().len();
-        self.tools.iter().map(size).sum()
+        self.tools.iter().map(ToolOffer::size).sum()
     }
 
     /// Whether a server that counted `input_tokens` in this request has evidently read only a part of it.

@@ -1,5 +1,7 @@
 //! Extracts a Word document's text, with its headings, lists, tables and notes marked as in Markdown.
 
+use std::collections::HashMap;
+
 use super::drawing::Shapes;
 use super::fields::{self, OpenFields};
 use super::numbering::Numbering;
@@ -24,9 +26,8 @@ pub(super) fn read(package: &mut Package<'_>, main: &Part) -> Result<String> {
         styles: Styles::new(styles.as_ref().map(|part| &part.root)),
         numbering: Numbering::new(numbering.as_ref().map(|part| &part.root)),
         comments: comments.as_ref().map(|part| &part.root),
-        footnotes: Vec::new(),
-        endnotes: Vec::new(),
-        marked_notes: Vec::new(),
+        note_marks: HashMap::new(),
+        mark_counts: HashMap::new(),
         fields: OpenFields::default(),
         unfinished: String::new(),
         deletions: 0,
@@ -43,7 +44,7 @@ pub(super) fn read(package: &mut Package<'_>, main: &Part) -> Result<String> {
     Ok(text)
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum NoteKind {
     Footnote,
     Endnote,
@@ -54,11 +55,10 @@ struct Reader<'a, 'b> {
     styles: Styles<'a>,
     numbering: Numbering<'a>,
     comments: Option<&'a Element>,
-    /// The ids of the notes, in the order in which the text refers to them.
-    footnotes: Vec<String>,
-    endnotes: Vec<String>,
-    /// The same for notes with a mark of their own, such as an asterisk, which take no number.
-    marked_notes: Vec<(NoteKind, String)>,
+    /// The mark of each note that has been seen, by its kind and its id.
+    note_marks: HashMap<(NoteKind, String), String>,
+    /// How many marks each format of numbers has given.
+    mark_counts: HashMap<&'static str, usize>,
     fields: OpenFields,
     /// The text of paragraphs whose ends are deleted. It belongs to the next one.
     unfinished: String,
@@ -90,35 +90,21 @@ impl Reader<'_, '_> {
         Ok(texts.join("\n"))
     }
 
-    /// The mark of a note, such as `[^2]`.
-    fn note_mark(&mut self, kind: NoteKind, id: &str) -> String {
-        if let Some(index) = self
-            .marked_notes
-            .iter()
-            .position(|note| note.0 == kind && note.1 == id)
-        {
-            return format!("[^{}]", numerals::write(index + 1, "upperLetter"));
-        }
-        let (ids, format) = match kind {
-            NoteKind::Footnote => (&mut self.footnotes, "decimal"),
-            NoteKind::Endnote => (&mut self.endnotes, "lowerRoman"),
+    /// The mark, such as `[^2]`, for a note or for a reference to one.
+    fn note_mark(&mut self, kind: NoteKind, note: &Element) -> String {
+        let format = match kind {
+            // A note with a mark of its own, such as an asterisk, takes no number from the others.
+            _ if note.flag("customMarkFollows") => "upperLetter",
+            NoteKind::Footnote => "decimal",
+            NoteKind::Endnote => "lowerRoman",
         };
-        let index = ids
-            .iter()
-            .position(|known| known == id)
-            .unwrap_or(ids.len());
-        if index == ids.len() {
-            ids.push(id.to_owned());
-        }
-        format!("[^{}]", numerals::write(index + 1, format))
-    }
-
-    fn note_reference(&mut self, kind: NoteKind, reference: &Element) -> String {
-        let id = reference.attribute("id").unwrap_or_default();
-        if reference.flag("customMarkFollows") {
-            self.marked_notes.push((kind, id.to_owned()));
-        }
-        self.note_mark(kind, id)
+        let id = note.attribute("id").unwrap_or_default().to_owned();
+        let mark = self.note_marks.entry((kind, id)).or_insert_with(|| {
+            let count = self.mark_counts.entry(format).or_default();
+            *count += 1;
+            format!("[^{}]", numerals::write(*count, format))
+        });
+        mark.clone()
     }
 
     fn notes(&mut self, main: &Part, kind: NoteKind) -> Result<String> {
@@ -135,7 +121,7 @@ impl Reader<'_, '_> {
         for note in &part.root.children {
             let content = self.blocks(&part, note)?;
             if !content.trim().is_empty() {
-                let mark = self.note_mark(kind, note.attribute("id").unwrap_or_default());
+                let mark = self.note_mark(kind, note);
                 push_line(&mut text, &format!("{mark}: {}", content.trim()));
             }
         }
@@ -264,12 +250,8 @@ impl Reader<'_, '_> {
                 "br" | "cr" => text.push_plain("\n"),
                 "noBreakHyphen" => text.push(context.format, "-"),
                 "oMath" | "oMathPara" => text.push_apart(&math::linear(child)),
-                "footnoteReference" => {
-                    text.push_plain(&self.note_reference(NoteKind::Footnote, child))
-                }
-                "endnoteReference" => {
-                    text.push_plain(&self.note_reference(NoteKind::Endnote, child))
-                }
+                "footnoteReference" => text.push_plain(&self.note_mark(NoteKind::Footnote, child)),
+                "endnoteReference" => text.push_plain(&self.note_mark(NoteKind::Endnote, child)),
                 "commentReference" => {
                     text.push_apart(&self.comment(child.attribute("id").unwrap_or_default()))
                 }

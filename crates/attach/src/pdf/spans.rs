@@ -36,7 +36,7 @@ pub(super) struct Span {
     pub size: f64,
     /// Whether a space was drawn just before it.
     pub follows_space: bool,
-    /// Only a span of one glyph has this set. That of several has the marks in its text.
+    /// Whether a line runs through it. Once glyphs have been joined, their text has `~~` marks instead.
     pub is_struck_out: bool,
 }
 

@@ -6,9 +6,9 @@ use super::lines::Line;
 use super::spans::Span;
 use crate::markup::table_row;
 
-/// A greater step between baselines, in ems, is written as a blank line.
+/// A wider distance between baselines, in ems, is written as a blank line.
 const PARAGRAPH_STEP: f64 = 1.9;
-/// A greater step, in ems, ends a table.
+/// A wider distance between baselines, in ems, ends a table.
 const TABLE_STEP: f64 = 4.0;
 /// Cells are padded so that a person can read the table too, but only to this many characters.
 const MAX_PADDED_WIDTH: usize = 24;

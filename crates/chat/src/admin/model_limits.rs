@@ -33,13 +33,20 @@ pub(crate) async fn known(store: &Store, provider: &Provider) -> Result<Limits> 
 
 /// Asks for the limits again, unless a hosted provider has been asked within the hour. A local server is always asked,
 /// because its model may have been loaded with another window since. If it does not answer, the old limits stay.
-pub(crate) async fn refresh(store: &Store, client: &Client) -> Result<()> {
-    let name = setting_name(client.provider())?;
+///
+/// `client` is awaited only if the provider is asked, because making one reads the key and the system's certificates.
+pub(crate) async fn refresh(
+    store: &Store,
+    provider: &Provider,
+    client: impl Future<Output = Result<Client>>,
+) -> Result<()> {
+    let name = setting_name(provider)?;
     let known: Known = store.setting(&name).await?.unwrap_or_default();
     let is_fresh = (0..FRESH_MS).contains(&(now() - known.checked_at));
-    if is_fresh && !client.provider().is_on_this_machine() {
+    if is_fresh && !provider.is_on_this_machine() {
         return Ok(());
     }
+    let client = client.await?;
     let limits = match tokio::time::timeout(TIMEOUT, client.limits()).await {
         Ok(Ok(limits)) => limits,
         // A wrong key or a lost connection may be put right at once, and the request for a reply reports it.

@@ -345,8 +345,8 @@ impl Providers {
     }
 
     /// Brings the stored limits of the draft's model up to date.
-    pub(crate) async fn refresh_limits(&self, draft: ProviderDraft) -> Result<()> {
-        model_limits::refresh(&self.store, &self.client(draft).await?).await
+    pub(crate) async fn refresh_limits(&self, draft: &ProviderDraft) -> Result<()> {
+        model_limits::refresh(&self.store, &draft.provider, self.client(draft.clone())).await
     }
 
     /// The client keeps to the model's limits, as far as they are known.

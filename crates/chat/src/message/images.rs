@@ -10,9 +10,7 @@ const MAX_IMAGE_BYTES: usize = 5 << 20;
 
 /// Scales down the images in `parts` and in their results.
 pub(crate) async fn scale_down(parts: Vec<Part>) -> crate::error::Result<Vec<Part>> {
-    tokio::task::spawn_blocking(|| scale_all(parts))
-        .await
-        .map_err(|_| crate::error::Error::Crashed)
+    crate::blocking::run(|| scale_all(parts)).await
 }
 
 fn scale_all(parts: Vec<Part>) -> Vec<Part> {

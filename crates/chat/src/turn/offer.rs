@@ -40,7 +40,7 @@ struct Searchable {
 }
 
 pub(super) fn tokens(tool: &ToolOffer) -> usize {
-    (tool.description.len() + tool.schema.to_string().len()).div_ceil(4)
+    tool.size().div_ceil(4)
 }
 
 fn label(tool: &ToolOffer) -> String {

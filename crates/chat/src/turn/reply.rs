@@ -66,7 +66,7 @@ impl Turns {
         let preparing = async {
             route.hub.settle_all().await;
             match &provider {
-                Some(draft) if first => self.providers.refresh_limits(draft.clone()).await,
+                Some(draft) if first => self.providers.refresh_limits(draft).await,
                 _ => Ok(()),
             }
         };

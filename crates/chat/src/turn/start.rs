@@ -10,6 +10,7 @@ use serde::Deserialize;
 use ts_rs::TS;
 
 use crate::approvals::answer::Yes;
+use crate::blocking;
 use crate::error::{Error, Result};
 use crate::event::Ending;
 use crate::message::attachment::Attachment;
@@ -54,9 +55,7 @@ impl Draft {
         self.check()?;
         let Self { text, attachments } = self;
         let convert = || Vec::from_iter(attachments.into_iter().map(Part::from));
-        let attachments = tokio::task::spawn_blocking(convert)
-            .await
-            .map_err(|_| Error::Crashed)?;
+        let attachments = blocking::run(convert).await?;
         let mut parts = Vec::new();
         if !text.trim().is_empty() {
             parts.push(Part::text(text));

@@ -57,8 +57,7 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     draft(chat_id: Option<String>) -> String = parts.chats.draft(chat_id.as_deref()).await?;
     save_draft(chat_id: Option<String>, text: String) -> () = parts.chats.save_draft(chat_id.as_deref(), &text).await?;
     draft_files(chat_id: Option<String>) -> Vec<Attachment> = parts.chats.draft_files(chat_id.as_deref()).await?;
-    attachment_text(attachment: Attachment) -> Option<String> =
-        tokio::task::spawn_blocking(|| attachment.into_text()).await.map_err(|_| crate::error::Error::Crashed)?;
+    attachment_text(attachment: Attachment) -> Option<String> = crate::blocking::run(|| attachment.into_text()).await?;
     save_draft_files(chat_id: Option<String>, files: Vec<Attachment>) -> () =
         parts.chats.save_draft_files(chat_id.as_deref(), &files).await?;
     pin_chat(chat_id: String, pinned: bool) -> () = parts.chats.pin_chat(&chat_id, pinned).await?;

@@ -144,23 +144,20 @@ fn default_max_tokens(context: &Context<'_>) -> u32 {
 
 fn thinking(context: &Context<'_>, max_tokens: u32) -> Option<Thinking> {
     let effort = context.effort_or(Effort::Medium)?;
-    Some(
-        if effort == Effort::Off && context.dialect.no_effort_levels {
-            Thinking::BetweenTools
-        } else if effort == Effort::Off {
-            Thinking::Disabled
-        } else if context.dialect.no_effort_levels {
+    Some(match (effort, context.dialect.no_effort_levels) {
+        (Effort::Off, false) => Thinking::Disabled,
+        (Effort::Off, true) => Thinking::BetweenTools,
+        (_, false) => Thinking::Adaptive {
+            display: "summarized",
+        },
+        (_, true) => {
             // The budget counts towards `max_tokens`, so a quarter of those is left for the answer.
             let budget = effort.token_budget().min(max_tokens / 4 * 3);
             Thinking::Enabled {
                 budget_tokens: budget.max(MIN_THINKING_TOKENS),
             }
-        } else {
-            Thinking::Adaptive {
-                display: "summarized",
-            }
-        },
-    )
+        }
+    })
 }
 
 fn output_config(context: &Context<'_>) -> Option<OutputConfig> {
