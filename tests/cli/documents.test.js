@@ -86,6 +86,14 @@ test("PDFs", async (t) => {
     for (const [name, expected] of [
       ["table.pdf", LEDGER],
       ["libreoffice/word-table.pdf", LEDGER],
+      [
+        "narrow-table.pdf",
+        [
+          ["", "Q1", "Q2", "Q3"],
+          ["North", "1", "", "3"],
+          ["South", "", "22", ""],
+        ],
+      ],
       ["long-table.pdf", [...LEDGER, ...later]],
       [
         "libreoffice/sheet-table.pdf",

@@ -108,6 +108,8 @@ def forms():
 def tables():
     style = [("ALIGN", (2, 1), (3, -1), "RIGHT")]
     SimpleDocTemplate("table.pdf").build([Table(LEDGER, colWidths=90, style=style)])
+    quarters = [["", "Q1", "Q2", "Q3"], ["North", "1", "", "3"], ["South", "", "22", ""]]
+    SimpleDocTemplate("narrow-table.pdf").build([Table(quarters, style=[("ALIGN", (1, 0), (-1, -1), "RIGHT")])])
     later = [["30 May", "Eggs", "", "9.00", ""]] * 60
     SimpleDocTemplate("long-table.pdf").build([Table(LEDGER + later, colWidths=90, style=style)])
     document = docx.Document()

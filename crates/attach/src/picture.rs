@@ -15,7 +15,8 @@ const MAX_BYTES: usize = (5 << 20) / 4 * 3;
 /// Claude refuses a larger image in a chat with many, and no provider makes use of much more detail.
 const MAX_SIDE: u32 = 2000;
 const MAX_PIXELS: u64 = 100_000_000;
-const JPEG_QUALITY: u8 = 85;
+/// A lower one is used only if the image is still too large.
+const JPEG_QUALITIES: [u8; 3] = [85, 60, 30];
 const GIF_HEADER_BYTES: usize = 13;
 
 /// The media type that a file's signature indicates, if it is an image in a format that providers take.
@@ -116,10 +117,17 @@ fn to_png(picture: &DynamicImage) -> Option<Content> {
 }
 
 fn to_jpeg(picture: DynamicImage) -> Result<Content> {
+    let picture = flatten_on_white(picture);
     let mut bytes = Vec::new();
-    flatten_on_white(picture)
-        .write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY))
-        .map_err(|_| Error::Damaged)?;
+    for quality in JPEG_QUALITIES {
+        bytes.clear();
+        picture
+            .write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, quality))
+            .map_err(|_| Error::Damaged)?;
+        if bytes.len() <= MAX_BYTES {
+            break;
+        }
+    }
     Ok(Content::Image {
         media_type: "image/jpeg",
         bytes,

@@ -179,11 +179,9 @@ fn cell_starts(lines: &[Line], index: usize) -> Vec<bool> {
     let starts_cell = |(before, after): (&Span, &Span)| match gap(before, after) {
         gap if gap > CERTAIN_CELL_GAP => true,
         gap if gap > CELL_GAP => {
-            // The last words of justified lines end at the same place too.
-            let is_inner = line.last().is_some_and(|last| last.left > after.left);
             has_certain_gap
                 || lines_up(|span| span.left, after)
-                || (is_inner || is_number(&after.text)) && lines_up(|span| span.right, after)
+                || lines_up(|span| span.right, after)
         }
         gap if gap > WORD_GAP => {
             let is_clear_start = |(other_before, other): (&Span, &Span)| {

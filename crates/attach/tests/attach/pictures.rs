@@ -60,6 +60,20 @@ fn a_small_photo_that_was_taken_sideways_is_turned_upright() {
 }
 
 #[test]
+fn an_image_that_hardly_compresses_still_fits_every_provider() {
+    let mut state = 1_u32;
+    let mut noise = || {
+        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        (state >> 24) as u8
+    };
+    let picture = RgbImage::from_fn(1700, 1700, |_, _| Rgb([noise(), noise(), noise()]));
+    let mut bmp = Cursor::new(Vec::new());
+    picture.write_to(&mut bmp, ImageFormat::Bmp).unwrap();
+    let base64_bytes = sent(bmp.get_ref()).1.len().div_ceil(3) * 4;
+    assert!(base64_bytes <= 5 << 20, "{base64_bytes}");
+}
+
+#[test]
 fn an_image_that_claims_too_many_pixels_is_refused() {
     let mut gif = encoded(ImageFormat::Gif, 8, 8);
     let side = 20_000_u16.to_le_bytes();
