@@ -286,6 +286,19 @@ async fn think_tags_mark_reasoning_however_they_are_split() {
 }
 
 #[tokio::test]
+async fn text_before_a_lone_closing_tag_and_a_call_is_reasoning() {
+    for text in ["Read it.</think>", "Read it.</think>\n\n"] {
+        let events = [
+            text_delta(text),
+            call_delta(Some(0), "a", "read", "{}"),
+            done(),
+        ];
+        let parts = completion(events).await.unwrap().parts;
+        assert_eq!((parts.len(), &parts[0]), (2, &reasoning("Read it.")));
+    }
+}
+
+#[tokio::test]
 async fn each_format_says_how_its_reply_ended() {
     let completions = |reason| {
         (
@@ -378,6 +391,12 @@ async fn token_counts_are_an_ending_for_text_but_not_for_a_call() {
     );
     let call = call_delta(Some(0), "a", "read", "{}");
     assert_eq!(completion([call, usage]).await, Err(Error::BrokenOff));
+    let whole =
+        json!({"choices": [{"delta": {"content": "a b"}}], "usage": {"completion_tokens": 2}});
+    assert_eq!(
+        completion([whole]).await.unwrap().parts,
+        [Part::text("a b")]
+    );
     let counted_piece = json!({"choices": [{"delta": {"content": "a"}}], "usage": counts});
     assert_eq!(
         completion([counted_piece.clone(), counted_piece]).await,

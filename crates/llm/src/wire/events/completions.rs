@@ -179,6 +179,7 @@ impl CompletionsDecoder {
         }
         reply.push_text(&delta.refusal);
         for call in delta.tool_calls {
+            self.think_tags.before_call(reply);
             self.read_call_delta(call, reply);
         }
     }
@@ -266,10 +267,11 @@ impl Decoder for CompletionsDecoder {
             return;
         };
         let usage = ReportedUsage::from(usage);
-        // Some servers put the counts so far in every chunk, where they say nothing about the end.
-        let is_first_count = reply.usage.output.unwrap_or(0) == 0 && !reply.is_empty();
-        self.ends_with_usage =
-            usage.output.is_some_and(|count| count > 0) && (choices.is_empty() || is_first_count);
+        // Some servers put the counts so far in every chunk, from the first token on. Those say nothing about the end.
+        let count = usage.output.unwrap_or(0);
+        let is_only_count =
+            reply.usage.output.unwrap_or(0) == 0 && (count > 1 || !reply.is_empty());
+        self.ends_with_usage = count > 0 && (choices.is_empty() || is_only_count);
         reply.usage.update(usage);
         let Some(choice) = choices.into_iter().next() else {
             return;

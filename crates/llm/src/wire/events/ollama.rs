@@ -55,6 +55,7 @@ impl Decoder for OllamaDecoder {
         reply.push_reasoning(&line.message.thinking);
         self.think_tags.push(&line.message.content, reply);
         for Call { id, function } in line.message.tool_calls {
+            self.think_tags.before_call(reply);
             reply.push_call(&id, &function.name, &function.arguments);
         }
         if line.done {

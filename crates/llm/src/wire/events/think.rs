@@ -123,16 +123,31 @@ impl ThinkTagParser {
         is_stray.then_some(State::AfterStrayTag)
     }
 
+    /// A call that follows a lone closing tag shows that the text before the tag was reasoning, as an answer does.
+    pub fn before_call(&mut self, reply: &mut ReplyBuilder) {
+        if self.state == State::AfterStrayTag || self.ends_with_stray_tag() {
+            self.pending.clear();
+            self.state = State::AfterReasoning;
+            reply.take_text_as_reasoning();
+        }
+    }
+
+    fn ends_with_stray_tag(&self) -> bool {
+        self.state == State::Untagged
+            && !self.untagged.is_inside_sentence
+            && self.pending.trim_end() == CLOSE
+    }
+
     /// Passes on the text that is held back.
     pub fn flush(&mut self, reply: &mut ReplyBuilder) {
+        if self.ends_with_stray_tag() {
+            self.pending.clear();
+        }
         let pending = std::mem::take(&mut self.pending);
         if self.state == State::Reasoning {
             reply.push_reasoning(&pending);
             reply.take_reasoning_as_answer(OPEN);
-        } else if self.state != State::Untagged
-            || self.untagged.is_inside_sentence
-            || pending.trim_end() != CLOSE
-        {
+        } else {
             reply.push_text(&pending);
         }
     }
