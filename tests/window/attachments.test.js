@@ -61,6 +61,9 @@ test("an attachment opens to show the text that the model gets, and what is miss
   await window.see("orders.xlsx のうち、画像 1 点、数式の計算結果 1 件はモデルに渡されません。");
   assert.match(await shown("orders.xlsx"), /Postcode,02134/);
   await window.screenshot("attachment-text-ja-dark");
+  await close();
+  await attach(window, file("plan.pptx"));
+  await window.see("orders.xlsx、plan.pptx には、読み取れない部分があります。");
 });
 
 test("text that turns out to be reasoning leaves the answer while it streams", async (t) => {

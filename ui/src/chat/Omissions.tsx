@@ -6,8 +6,6 @@ import { t } from "../i18n";
 import { listText } from "../i18n/words";
 import type { Attached } from "../ipc/bindings";
 
-const MAX_FILES_NAMED = 3;
-
 function sentence({ attachment, omissions }: Attached): string {
   const missing = listText(
     omissions.map(({ kind, count }) => t(`omission.${kind}`, { count })),
@@ -19,14 +17,17 @@ function sentence({ attachment, omissions }: Attached): string {
 
 export function Omissions({ files }: { files: Attached[] }): ReactNode {
   const incomplete = files.filter(({ omissions }) => omissions.length > 0);
-  const others = incomplete.length - MAX_FILES_NAMED;
+  const [first] = incomplete;
+  const names = listText(
+    incomplete.map(({ attachment }) => attachment.name),
+    "conjunction",
+  );
   return (
     <>
       {files.some(({ scanned }) => scanned) && <Notice tone="warn" text={t("composer.scanned")} />}
-      {incomplete.slice(0, MAX_FILES_NAMED).map((file, at) => (
-        <Notice key={at} tone="warn" text={sentence(file)} />
-      ))}
-      {others > 0 && <Notice tone="warn" text={t("omission.inOthers", { count: others })} />}
+      {first && (
+        <Notice tone="warn" text={incomplete.length > 1 ? t("omission.inSeveral", { names }) : sentence(first)} />
+      )}
     </>
   );
 }

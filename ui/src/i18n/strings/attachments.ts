@@ -22,13 +22,9 @@ export const attachments = {
     "A model that cannot read PDF files will get the text of {{name}} without {{missing}}. Click the file to see that text.",
     "PDF ファイルを読めないモデルには、{{name}} のうち{{missing}}は渡されません。ファイルをクリックすると、渡されるテキストを確認できます。",
   ],
-  "omission.inOthers": [
-    "{{count}} more files have parts that Sayso could not read.",
-    "ほかの {{count}} 件のファイルにも、読み取れない部分があります。",
-  ],
-  "omission.inOthers_one": [
-    "One more file has parts that Sayso could not read.",
-    "ほかの 1 件のファイルにも、読み取れない部分があります。",
+  "omission.inSeveral": [
+    "Sayso could not read some parts of {{names}}. Click a file to see what the model will get.",
+    "{{names}} には、読み取れない部分があります。ファイルをクリックすると、モデルに渡される内容を確認できます。",
   ],
   "omission.scanned-page": ["{{count}} scanned pages", "スキャンされたページ {{count}} 枚"],
   "omission.scanned-page_one": ["1 scanned page", "スキャンされたページ 1 枚"],
