@@ -11,6 +11,7 @@ mod chats;
 mod error;
 mod exposure;
 mod files;
+mod health;
 mod history;
 mod index;
 mod journal;
@@ -40,7 +41,7 @@ mod sql;
 mod store;
 mod terms;
 mod turns;
-mod upkeep;
+
 mod verify;
 
 pub use calls::SentCall;
