@@ -136,6 +136,9 @@ pub enum Error {
         /// The provider's own message.
         detail: String,
     },
+    /// The environment names a proxy that would not be used. Holds the whole message.
+    #[error("{0}")]
+    Proxy(String),
 }
 
 /// In a refusal that names the size of the context window, one of these comes just before the number.

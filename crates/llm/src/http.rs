@@ -38,6 +38,7 @@ impl Connection {
             .connect_timeout(CONNECT_TIMEOUT);
         provider.check()?;
         let url = provider.url("")?;
+        sayso_core::check_proxy(url.scheme(), url.host_str()).map_err(Error::Proxy)?;
         if provider.is_on_this_machine() {
             builder = builder.no_proxy();
             if url.scheme() == "http" {

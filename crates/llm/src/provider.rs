@@ -213,7 +213,7 @@ impl Provider {
     /// Whether the base URL is a loopback address.
     pub fn is_on_this_machine(&self) -> bool {
         self.url("")
-            .is_ok_and(|url| matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]")))
+            .is_ok_and(|url| sayso_core::is_this_machine(url.host_str()))
     }
 
     /// The origin to store with a reply from this model.

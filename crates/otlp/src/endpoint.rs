@@ -72,7 +72,13 @@ impl Endpoint {
             .redirect(reqwest::redirect::Policy::none())
             .default_headers(headers)
             .timeout(TIMEOUT);
-        if matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]")) {
+        sayso_core::check_proxy(url.scheme(), url.host_str()).map_err(|detail| {
+            Error::Unreachable {
+                address: address.clone(),
+                detail,
+            }
+        })?;
+        if sayso_core::is_this_machine(url.host_str()) {
             client = client.no_proxy();
         }
         let client = client
