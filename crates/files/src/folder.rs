@@ -1,12 +1,10 @@
-//! The served folder, and reading and writing inside it.
+//! The served folder, and finding files inside it.
 
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 
-use cap_std::fs::{Dir, File, OpenOptions, Permissions};
-use sayso_core::Text;
-
-const MAX_FILE_BYTES: u64 = 8 << 20;
+use cap_std::fs::Dir;
 
 /// The one folder that the server works in. It is held as a directory handle, which no path or link can lead out of.
 pub struct Folder {
@@ -70,50 +68,18 @@ impl Folder {
             .is_some_and(|folder| path.starts_with(folder))
     }
 
-    pub(crate) fn read(&self, path: &Path) -> io::Result<Text> {
+    pub(crate) fn open_file(&self, path: &Path) -> io::Result<File> {
         // Opening a named pipe would wait for ever.
         if !self.dir.metadata(path)?.is_file() {
             return Err(io::Error::other("this is not a file"));
         }
-        let mut bytes = Vec::new();
-        self.dir
-            .open(path)?
-            .take(MAX_FILE_BYTES + 1)
-            .read_to_end(&mut bytes)?;
-        if bytes.len() as u64 > MAX_FILE_BYTES {
-            return Err(io::Error::other("the file is over 8 MiB"));
-        }
-        Text::decode(&bytes).ok_or_else(|| io::Error::other("the file is not UTF-8 or UTF-16 text"))
+        Ok(self.dir.open(path)?.into_std())
     }
 
-    /// Writes a temporary file and then renames it, so that a crash leaves either the old content or the new.
-    pub(crate) fn write(&self, path: &Path, bytes: &[u8]) -> io::Result<()> {
-        let mut path = path.to_owned();
-        let mut permissions = None;
-        // An existing file keeps its permissions, and a link keeps pointing to the file that is replaced.
-        if self.dir.symlink_metadata(&path).is_ok() {
-            path = self.dir.canonicalize(&path)?;
-            permissions = Some(self.dir.metadata(&path)?.permissions());
-        }
-        if permissions.as_ref().is_some_and(Permissions::readonly) {
-            return Err(io::Error::other("the file is read-only"));
-        }
-        if let Some(parent) = path.parent()
-            && !parent.as_os_str().is_empty()
-        {
-            self.dir.create_dir_all(parent)?;
-        }
-        let temporary =
-            path.with_file_name(format!(".sayso-{}.tmp", uuid::Uuid::new_v4().simple()));
-        let file = self
-            .dir
-            .open_with(&temporary, OpenOptions::new().write(true).create_new(true))?;
-        let outcome = write_and_close(file, permissions, bytes)
-            .and_then(|()| self.dir.rename(&temporary, &self.dir, &path));
-        if outcome.is_err() {
-            let _ = self.dir.remove_file(&temporary);
-        }
-        outcome
+    /// The full path of an existing file, with links resolved. It is the same however the file is named in a call.
+    pub(crate) fn real_name(&self, path: &Path) -> io::Result<String> {
+        let real = self.real_path.join(self.dir.canonicalize(path)?);
+        Ok(real.to_string_lossy().into_owned())
     }
 
     /// The entries of a folder, sorted by name.
@@ -138,16 +104,4 @@ fn expand_home(path: &Path) -> PathBuf {
         return home.join(rest);
     }
     path.to_owned()
-}
-
-fn write_and_close(
-    mut file: File,
-    permissions: Option<Permissions>,
-    bytes: &[u8],
-) -> io::Result<()> {
-    if let Some(permissions) = permissions {
-        file.set_permissions(permissions)?;
-    }
-    file.write_all(bytes)?;
-    file.sync_all()
 }

@@ -4,11 +4,16 @@
 //! as a capability: no path or link can lead out of it, even one swapped after the gate's check.
 #![warn(missing_docs)]
 
+mod change;
 mod folder;
+mod lookalike;
+mod reader;
+mod save;
 mod search;
+mod seen;
 mod tools;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use rmcp::model::{
     CallToolRequestParams, CallToolResponse, CallToolResult, ContentBlock, Implementation,
@@ -16,10 +21,14 @@ use rmcp::model::{
 };
 use rmcp::service::RequestContext;
 use rmcp::{ErrorData, RoleServer, ServerHandler, ServiceExt};
+use sayso_core::locked;
+use serde_json::json;
 use tokio::io::DuplexStream;
 
 pub use folder::Folder;
 pub use sayso_core::Text;
+use seen::Seen;
+pub use seen::{SEEN_KEY, Versions};
 
 const PIPE_BYTES: usize = 64 << 10;
 
@@ -27,14 +36,22 @@ const PIPE_BYTES: usize = 64 << 10;
 pub fn serve(folder: Folder) -> DuplexStream {
     let (server_end, client_end) = tokio::io::duplex(PIPE_BYTES);
     tokio::spawn(async move {
-        if let Ok(service) = Server(Arc::new(folder)).serve(server_end).await {
+        let server = Server {
+            folder: Arc::new(folder),
+            seen: Mutex::default(),
+        };
+        if let Ok(service) = server.serve(server_end).await {
             let _ = service.waiting().await;
         }
     });
     client_end
 }
 
-struct Server(Arc<Folder>);
+struct Server {
+    folder: Arc<Folder>,
+    /// For calls that bring no versions of their own.
+    seen: Mutex<Versions>,
+}
 
 impl ServerHandler for Server {
     fn get_info(&self) -> ServerConfig {
@@ -54,17 +71,38 @@ impl ServerHandler for Server {
     async fn call_tool(
         &self,
         request: CallToolRequestParams,
-        _: RequestContext<RoleServer>,
+        context: RequestContext<RoleServer>,
     ) -> Result<CallToolResponse, ErrorData> {
-        let folder = Arc::clone(&self.0);
+        let folder = Arc::clone(&self.folder);
         let arguments = request.arguments.unwrap_or_default().into();
-        let call = move || tools::call(&folder, &request.name, arguments);
-        let outcome = tokio::task::spawn_blocking(call)
+        let brought = context.meta.get(SEEN_KEY).cloned();
+        let brought = brought.and_then(|seen| serde_json::from_value::<Versions>(seen).ok());
+        let client_remembers = brought.is_some();
+        let mut seen = Seen {
+            before: brought.unwrap_or_else(|| locked(&self.seen).clone()),
+            noted: Versions::new(),
+        };
+        let call = move || {
+            (
+                tools::call(&folder, &mut seen, &request.name, arguments),
+                seen.noted,
+            )
+        };
+        let (outcome, noted) = tokio::task::spawn_blocking(call)
             .await
             .map_err(|error| ErrorData::internal_error(error.to_string(), None))?;
-        Ok(CallToolResponse::Complete(match outcome {
-            Ok(text) => CallToolResult::success(vec![ContentBlock::text(text)]),
+        let mut result = match outcome {
+            Ok(texts) => {
+                CallToolResult::success(texts.into_iter().map(ContentBlock::text).collect())
+            }
             Err(error) => CallToolResult::error(vec![ContentBlock::text(error.to_string())]),
-        }))
+        };
+        if client_remembers {
+            let meta = result.meta.get_or_insert_default();
+            meta.insert(SEEN_KEY.to_owned(), json!(noted));
+        } else {
+            locked(&self.seen).extend(noted);
+        }
+        Ok(CallToolResponse::Complete(result))
     }
 }

@@ -3,6 +3,7 @@
 //! The doc comments on the arguments become descriptions in the schemas that models read.
 
 use std::io;
+use std::path::Path;
 
 use rmcp::model::{JsonObject, Tool, ToolAnnotations};
 use schemars::JsonSchema;
@@ -10,10 +11,14 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use crate::folder::Folder;
+use crate::reader::{SURVEYED_BYTES, Survey};
 use crate::search::search;
+use crate::seen::Seen;
+use crate::{change, lookalike};
 
 const MAX_LISTED_ENTRIES: usize = 1_000;
 const DEFAULT_LINES: usize = 2_000;
+const MAX_READ_BYTES: usize = 8 << 20;
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -95,26 +100,70 @@ pub(crate) fn definitions() -> Vec<Tool> {
     ]
 }
 
-pub(crate) fn call(folder: &Folder, tool: &str, arguments: Value) -> io::Result<String> {
-    match tool {
-        "list_directory" => list(folder, serde_json::from_value(arguments)?),
-        "read_file" => read(folder, serde_json::from_value(arguments)?),
-        "search_files" => {
-            let Search { path, query } = serde_json::from_value(arguments)?;
-            search(folder, &folder.relative_path(&path)?, &query)
+/// Runs a tool, and returns the texts of its result.
+pub(crate) fn call(
+    folder: &Folder,
+    seen: &mut Seen,
+    tool: &str,
+    arguments: Value,
+) -> io::Result<Vec<String>> {
+    let path = arguments["path"]
+        .as_str()
+        .map(|path| folder.relative_path(path));
+    run(folder, seen, tool, arguments).map_err(|error| {
+        let missing = path
+            .and_then(Result::ok)
+            .filter(|_| error.kind() == io::ErrorKind::NotFound);
+        match missing.and_then(|path| lookalike::hint(folder, &path)) {
+            Some(hint) => io::Error::other(format!("{error}. {hint}")),
+            None => error,
         }
-        "write_file" => {
-            let Write { path, content } = serde_json::from_value(arguments)?;
-            folder.write(&folder.relative_path(&path)?, content.as_bytes())?;
-            Ok(format!("Wrote {} bytes to {path}.", content.len()))
-        }
-        "edit_file" => edit(folder, serde_json::from_value(arguments)?),
-        _ => Err(io::Error::other("there is no such tool")),
-    }
+    })
 }
 
-fn list(folder: &Folder, arguments: List) -> io::Result<String> {
-    let entries = folder.entries(&folder.relative_path(&arguments.path)?)?;
+fn run(folder: &Folder, seen: &mut Seen, tool: &str, arguments: Value) -> io::Result<Vec<String>> {
+    let (text, note) = match tool {
+        "list_directory" => {
+            let List { path } = serde_json::from_value(arguments)?;
+            (list(folder, &folder.relative_path(&path)?)?, None)
+        }
+        "read_file" => (
+            read(folder, seen, serde_json::from_value(arguments)?)?,
+            None,
+        ),
+        "search_files" => {
+            let Search { path, query } = serde_json::from_value(arguments)?;
+            let report = search(folder, &folder.relative_path(&path)?, &query)?;
+            (report.found, report.left_out)
+        }
+        "write_file" => {
+            let call: Write = serde_json::from_value(arguments)?;
+            let (bytes, note) = change::write(
+                folder,
+                seen,
+                &folder.relative_path(&call.path)?,
+                &call.content,
+            )?;
+            (format!("Wrote {bytes} bytes to {}.", call.path), note)
+        }
+        "edit_file" => {
+            let call: Edit = serde_json::from_value(arguments)?;
+            change::edit(
+                folder,
+                seen,
+                &folder.relative_path(&call.path)?,
+                &call.old_text,
+                &call.new_text,
+            )?;
+            (format!("Edited {}.", call.path), None)
+        }
+        _ => return Err(io::Error::other("there is no such tool")),
+    };
+    Ok([text].into_iter().chain(note).collect())
+}
+
+fn list(folder: &Folder, path: &Path) -> io::Result<String> {
+    let entries = folder.entries(path)?;
     if entries.is_empty() {
         return Ok("The folder is empty.".to_owned());
     }
@@ -132,38 +181,35 @@ fn list(folder: &Folder, arguments: List) -> io::Result<String> {
     Ok(lines.join("\n"))
 }
 
-fn read(folder: &Folder, arguments: Read) -> io::Result<String> {
-    let text = folder
-        .read(&folder.relative_path(&arguments.path)?)?
-        .content;
-    let skipped = arguments.first_line.unwrap_or(1).saturating_sub(1);
-    let count = arguments.lines.unwrap_or(DEFAULT_LINES);
-    let mut excerpt: String = text
-        .split_inclusive('\n')
-        .skip(skipped)
-        .take(count)
-        .collect();
-    let last_line = skipped.saturating_add(count);
-    let total = text.lines().count();
-    if total > last_line {
-        excerpt += &format!(
-            "[The file has {total} lines. Read on from line {}.]",
-            last_line + 1
-        );
+fn read(folder: &Folder, seen: &mut Seen, arguments: Read) -> io::Result<String> {
+    let path = &folder.relative_path(&arguments.path)?;
+    let survey = Survey::of(folder.open_file(path)?)?;
+    seen.note(folder.real_name(path)?, survey.version.clone());
+    let counts_lines = survey.size <= SURVEYED_BYTES;
+    let mut lines = survey.into_lines()?;
+    let first = arguments.first_line.unwrap_or(1).max(1);
+    let next = first.saturating_add(arguments.lines.unwrap_or(DEFAULT_LINES));
+    let mut excerpt = String::new();
+    let mut total = 0;
+    while let Some((number, part)) = lines.next()? {
+        total = number;
+        if number >= next && !counts_lines {
+            return Ok(format!(
+                "{excerpt}[The file has more lines. Read on from line {next}.]"
+            ));
+        } else if !(first..next).contains(&number) {
+            continue;
+        } else if excerpt.len() + part.len() > MAX_READ_BYTES {
+            return Ok(format!(
+                "{excerpt}\n[One call reads at most 8 MiB, so this stops in line {number}.]"
+            ));
+        }
+        excerpt += part;
+    }
+    if total >= next {
+        excerpt += &format!("[The file has {total} lines. Read on from line {next}.]");
+    } else if total < first && first > 1 {
+        excerpt += &format!("[The file has only {total} lines.]");
     }
     Ok(excerpt)
-}
-
-fn edit(folder: &Folder, arguments: Edit) -> io::Result<String> {
-    let path = folder.relative_path(&arguments.path)?;
-    let mut text = folder.read(&path)?;
-    text.replace(&arguments.old_text, &arguments.new_text)
-        .map_err(|count| match count {
-            0 => io::Error::other("old_text is not in the file, so nothing was changed. Read the file, and copy the passage exactly"),
-            _ => io::Error::other(format!(
-                "old_text appears {count} times in the file, so nothing was changed. Include more of the text around it"
-            )),
-        })?;
-    folder.write(&path, &text.encode())?;
-    Ok(format!("Edited {}.", arguments.path))
 }

@@ -1,31 +1,46 @@
 //! The built-in server's tools, called over MCP on a scratch folder.
 #![cfg(test)]
 
+mod editing;
+
 use std::fs;
 use std::path::Path;
 
-use rmcp::ServiceExt;
 use rmcp::model::CallToolRequestParams;
+use rmcp::service::RunningService;
+use rmcp::{RoleClient, ServiceExt};
 use sayso_files::Folder;
 use serde_json::{Value, json};
 
-/// Calls a tool over MCP. The error is what the tool said went wrong.
-async fn call(root: &Path, tool: &'static str, arguments: Value) -> Result<String, String> {
-    let client = ()
-        .serve(sayso_files::serve(
-            Folder::open(root, &root.join("data")).unwrap(),
-        ))
-        .await
-        .unwrap();
-    let request =
-        CallToolRequestParams::new(tool).with_arguments(arguments.as_object().unwrap().clone());
-    let result = json!(client.call_tool(request).await.unwrap());
-    let text = result["content"][0]["text"].as_str().unwrap().to_owned();
-    if result["isError"] == true {
-        Err(text)
-    } else {
-        Ok(text)
+/// One connection to the server.
+struct Client(RunningService<RoleClient, ()>);
+
+impl Client {
+    async fn of(root: &Path) -> Self {
+        let folder = Folder::open(root, &root.join("data")).unwrap();
+        Self(().serve(sayso_files::serve(folder)).await.unwrap())
     }
+
+    async fn result(&self, tool: &'static str, arguments: Value) -> Value {
+        let request =
+            CallToolRequestParams::new(tool).with_arguments(arguments.as_object().unwrap().clone());
+        json!(self.0.call_tool(request).await.unwrap())
+    }
+
+    /// The error is what the tool said went wrong.
+    async fn call(&self, tool: &'static str, arguments: Value) -> Result<String, String> {
+        let result = self.result(tool, arguments).await;
+        let text = result["content"][0]["text"].as_str().unwrap().to_owned();
+        if result["isError"] == true {
+            Err(text)
+        } else {
+            Ok(text)
+        }
+    }
+}
+
+async fn call(root: &Path, tool: &'static str, arguments: Value) -> Result<String, String> {
+    Client::of(root).await.call(tool, arguments).await
 }
 
 #[tokio::test]
@@ -91,8 +106,12 @@ async fn an_edit_keeps_the_encoding_and_line_endings_and_needs_one_match() {
     assert!(edit("z").await.unwrap_err().contains("not in the file"));
     edit("あ\nb").await.unwrap();
     assert_eq!(fs::read(&file).unwrap(), utf16("\u{FEFF}x\r\ny\r\nb\r\n"));
-    fs::write(&file, b"caf\xE9").unwrap();
-    assert!(edit("caf").await.unwrap_err().contains("not UTF-8"));
+    fs::write(
+        &file,
+        b"\xEF\xBB\xBFa line of text with one stray byte: \xE9",
+    )
+    .unwrap();
+    assert!(edit("stray").await.unwrap_err().contains("not valid UTF-8"));
 }
 
 #[tokio::test]
