@@ -1,5 +1,6 @@
 //! Finds where each value of a config is in its text, so that one entry can be edited in place.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use granit_parser::{Event, Parser, StructureStyle};
@@ -18,6 +19,8 @@ pub(crate) struct Node {
     pub is_bracketed: bool,
     /// The members or items, in the order of the text.
     pub children: Vec<Node>,
+    /// The position of each key among the children.
+    positions: HashMap<String, usize>,
 }
 
 fn covering(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
@@ -30,7 +33,10 @@ impl Node {
         let whole = children
             .iter()
             .fold(value.clone(), |all, child| covering(&all, &child.whole));
+        let keys = children.iter().enumerate();
+        let positions = keys.filter_map(|(at, child)| Some((child.key.clone()?, at)));
         Self {
+            positions: positions.collect(),
             whole,
             value,
             key: None,
@@ -53,9 +59,7 @@ impl Node {
 
     /// Returns the member named `key`. If the key is repeated, the last one counts, as it does for the parser.
     pub fn member(&self, key: &str) -> Option<&Self> {
-        self.children
-            .iter()
-            .rfind(|child| child.key.as_deref() == Some(key))
+        self.children.get(*self.positions.get(key)?)
     }
 
     pub fn at(&self, key_path: &[String]) -> Option<&Self> {

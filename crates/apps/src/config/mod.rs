@@ -12,7 +12,10 @@ pub(crate) mod variables;
 
 use std::path::{Path, PathBuf};
 
-/// Returns `path` with its links followed, or as it is if it does not exist.
+/// Returns `path` with its links followed, even if the last one leads to a file that does not exist yet.
 pub(crate) fn real_path(path: &Path) -> PathBuf {
-    dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+    dunce::canonicalize(path).unwrap_or_else(|_| match (path.parent(), path.read_link()) {
+        (Some(folder), Ok(target)) => folder.join(target),
+        _ => path.to_owned(),
+    })
 }

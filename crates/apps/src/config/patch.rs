@@ -1,4 +1,4 @@
-//! Changes one entry in a config's text and nothing else. Comments, layout and line endings stay as they are.
+//! Changes some entries in a config's text and nothing else. Comments, layout and line endings stay as they are.
 
 use std::ops::Range;
 
@@ -7,76 +7,172 @@ use serde_json::{Map, Value};
 use super::layout::Node;
 use super::syntax::Syntax;
 
-pub(crate) struct Patcher<'a> {
-    pub syntax: Syntax,
+/// The new members of one entry.
+#[derive(Clone, Copy)]
+pub(crate) struct Patch<'a> {
     /// The keys that lead from the root to the entry.
     pub key_path: &'a [String],
+    pub members: &'a Map<String, Value>,
 }
 
 /// A range of the text, and what replaces it.
-type Edit = (Range<usize>, String);
+pub(crate) type Edit = (Range<usize>, String);
 
-impl Patcher<'_> {
-    /// Returns `text` with the entry's members replaced by `new`.
-    ///
-    /// The result is parsed again. If it differs from `text` in any other way, as it can with YAML's aliases, this
-    /// returns `None`.
-    pub fn apply(&self, text: &str, new: &Map<String, Value>) -> Option<String> {
-        let mut expected = self.syntax.parse(text).ok()?;
-        let entry = value_at(&mut expected, self.key_path)?.as_object_mut()?;
-        let old = std::mem::replace(entry, new.clone());
-        let mut text = text.to_owned();
-        let mut obsolete: Vec<&String> = old.keys().filter(|key| !new.contains_key(*key)).collect();
-        // In every syntax, another member can take the place of a string or follow it. That is not so for a TOML table.
-        let is_string = |key: &&String| old.get(*key).is_some_and(Value::is_string);
-        let mut last_written = None;
-        for (key, value) in new {
-            if old.get(key) == Some(value) {
-                continue;
-            }
-            let written = self.write_member(key, value);
-            if let Some(old_value) = old.get(key) {
-                self.edit(&mut text, key, |text, _, member| {
-                    let in_place = self.change_value(text, member, old_value, value);
-                    Some(in_place.unwrap_or((member.whole.clone(), written)))
-                })?;
-            } else if let Some(at) = obsolete.iter().position(is_string) {
-                self.edit(&mut text, obsolete.remove(at), |_, _, member| {
-                    Some((member.whole.clone(), written))
-                })?;
-            } else {
-                let first_kept = old
-                    .keys()
-                    .filter(|key| new.contains_key(*key))
-                    .find(is_string);
-                self.edit(
-                    &mut text,
-                    last_written.or(first_kept)?,
-                    |text, entry, member| Some(insert_after(text, entry, member, &written)),
-                )?;
-            }
-            last_written = Some(key);
-        }
-        for key in obsolete {
-            self.edit(&mut text, key, remove_member)?;
-        }
-        (self.syntax.parse(&text).ok()? == expected).then_some(text)
+/// One change to an entry. It is made at the member `key`.
+struct Step<'a> {
+    key: &'a str,
+    action: Action<'a>,
+}
+
+enum Action<'a> {
+    ChangeValue { old: &'a Value, new: &'a Value },
+    ReplaceWith(&'a str, &'a Value),
+    InsertAfter(&'a str, &'a Value),
+    Remove,
+}
+
+/// Applies `change` to `text` for as many of the `items` as it can, and returns for each whether it could.
+///
+/// A config is parsed whole for each attempt, so all are tried together first, and by halves only if that fails.
+pub(crate) fn apply_most<T>(
+    text: &mut String,
+    items: &[T],
+    change: &dyn Fn(&str, &[T]) -> Option<String>,
+) -> Vec<bool> {
+    if items.is_empty() {
+        return Vec::new();
     }
+    if let Some(changed) = change(text, items) {
+        *text = changed;
+        return vec![true; items.len()];
+    }
+    if items.len() == 1 {
+        return vec![false];
+    }
+    let halves: [&[T]; 2] = items.split_at(items.len() / 2).into();
+    halves.map(|half| apply_most(text, half, change)).concat()
+}
 
-    /// Makes one edit. `plan` is given the text, the entry, and the entry's member named `key`.
-    fn edit(
-        &self,
-        text: &mut String,
-        key: &str,
-        plan: impl FnOnce(&str, &Node, &Node) -> Option<Edit>,
-    ) -> Option<()> {
-        let root = self.syntax.layout(text)?;
-        let entry = root.at(self.key_path)?;
-        let (range, replacement) = plan(text, entry, entry.member(key)?)?;
-        // `replace_range` would panic on a range that is not valid.
-        text.get(range.clone())?;
-        text.replace_range(range, &replacement);
-        Some(())
+/// Returns `text` with the members of each entry replaced, or `None` if that would change anything else, as it can with
+/// YAML's aliases.
+pub(crate) fn patch_all(syntax: Syntax, text: &str, patches: &[Patch<'_>]) -> Option<String> {
+    let root = syntax.parse(text).ok()?;
+    let mut plans = Vec::new();
+    for patch in patches {
+        let old = patch
+            .key_path
+            .iter()
+            .try_fold(&root, |value, key| value.get(key))?;
+        plans.push((patch.key_path, steps(old.as_object()?, patch.members)?));
+    }
+    let patcher = Patcher {
+        syntax,
+        line_ending: if text.contains("\r\n") { "\r\n" } else { "\n" },
+    };
+    let mut patched = text.to_owned();
+    // A step needs the layout that the one before it has left, so each round takes one step in every entry.
+    for round in 0..plans.iter().map(|(_, steps)| steps.len()).max()? {
+        let layout = syntax.layout(&patched)?;
+        let mut edits = Vec::new();
+        for (key_path, steps) in &plans {
+            if let Some(step) = steps.get(round) {
+                edits.push(patcher.edit(&patched, layout.at(key_path)?, step)?);
+            }
+        }
+        patched = apply_edits(&patched, edits)?;
+    }
+    holds_only(syntax, text, &patched, patches)?.then_some(patched)
+}
+
+/// Whether `after` differs from `before` by exactly these patches. Returns `None` if either does not parse.
+pub(crate) fn holds_only(
+    syntax: Syntax,
+    before: &str,
+    after: &str,
+    patches: &[Patch<'_>],
+) -> Option<bool> {
+    let mut expected = syntax.parse(before).ok()?;
+    for patch in patches {
+        let mut keys = patch.key_path.iter();
+        *keys.try_fold(&mut expected, |value, key| value.get_mut(key))? =
+            patch.members.clone().into();
+    }
+    Some(syntax.parse(after).ok()? == expected)
+}
+
+/// Returns `None` if two of the edits overlap.
+pub(crate) fn apply_edits(text: &str, mut edits: Vec<Edit>) -> Option<String> {
+    edits.sort_by_key(|(range, _)| range.start);
+    let mut edited = String::with_capacity(text.len());
+    let mut end = 0;
+    for (range, replacement) in edits {
+        edited += text.get(end..range.start)?;
+        edited += &replacement;
+        end = range.end;
+    }
+    Some(edited + text.get(end..)?)
+}
+
+/// The steps that turn an entry's `old` members into the `new` ones.
+fn steps<'a>(old: &'a Map<String, Value>, new: &'a Map<String, Value>) -> Option<Vec<Step<'a>>> {
+    let mut steps = Vec::new();
+    let mut obsolete: Vec<&String> = old.keys().filter(|key| !new.contains_key(*key)).collect();
+    // In every syntax, another member can take the place of a string or follow it. That is not so for a TOML table.
+    let is_string = |key: &&String| old.get(*key).is_some_and(Value::is_string);
+    let first_kept = old
+        .keys()
+        .filter(|key| new.contains_key(*key))
+        .find(is_string);
+    let mut last_written = None;
+    for (name, value) in new {
+        let (key, action) = match (old.get(name), obsolete.iter().position(is_string)) {
+            (Some(old), _) if old == value => continue,
+            (Some(old), _) => (name, Action::ChangeValue { old, new: value }),
+            (None, Some(at)) => (obsolete.remove(at), Action::ReplaceWith(name, value)),
+            (None, None) => (
+                last_written.or(first_kept)?,
+                Action::InsertAfter(name, value),
+            ),
+        };
+        steps.push(Step { key, action });
+        last_written = Some(name);
+    }
+    steps.extend(obsolete.into_iter().map(|key| Step {
+        key,
+        action: Action::Remove,
+    }));
+    Some(steps)
+}
+
+/// Writes changes in the style of one config.
+struct Patcher {
+    syntax: Syntax,
+    line_ending: &'static str,
+}
+
+impl Patcher {
+    fn edit(&self, text: &str, entry: &Node, step: &Step<'_>) -> Option<Edit> {
+        let member = entry.member(step.key)?;
+        let replace =
+            |key: &str, value: &Value| (member.whole.clone(), self.write_member(key, value));
+        match step.action {
+            Action::ChangeValue { old, new } => {
+                let in_place = self.change_value(text, member, old, new);
+                Some(in_place.unwrap_or_else(|| replace(step.key, new)))
+            }
+            Action::ReplaceWith(key, value) => Some(replace(key, value)),
+            Action::InsertAfter(key, value) => {
+                let written = self.write_member(key, value);
+                Some(insert_after(
+                    text,
+                    entry,
+                    member,
+                    &written,
+                    self.line_ending,
+                ))
+            }
+            Action::Remove => remove_member(text, entry, member, self.line_ending),
+        }
     }
 
     /// Replaces a string or a list's first item, or adds or removes items at the start of a list. Returns `None` for
@@ -99,9 +195,9 @@ impl Patcher<'_> {
         let added = new.strip_suffix(old.as_slice())?;
         let indent = line_before(text, start);
         let separator = if !member.is_bracketed {
-            format!("{}{indent}", line_ending(text))
+            format!("{}{indent}", self.line_ending)
         } else if indent.trim().is_empty() {
-            format!(",{}{indent}", line_ending(text))
+            format!(",{}{indent}", self.line_ending)
         } else {
             ", ".to_owned()
         };
@@ -144,16 +240,6 @@ impl Patcher<'_> {
     }
 }
 
-pub(crate) fn value_at<'a>(root: &'a mut Value, key_path: &[String]) -> Option<&'a mut Value> {
-    key_path
-        .iter()
-        .try_fold(root, |value, key| value.get_mut(key))
-}
-
-fn line_ending(text: &str) -> &'static str {
-    if text.contains("\r\n") { "\r\n" } else { "\n" }
-}
-
 /// Returns the part of the line that comes before the offset `at`.
 fn line_before(text: &str, at: usize) -> &str {
     text.get(..at)
@@ -169,10 +255,16 @@ fn line_after(text: &str, at: usize) -> &str {
 }
 
 /// Inserts a member after `previous`. It gets a line of its own if `previous` has one.
-fn insert_after(text: &str, entry: &Node, previous: &Node, member: &str) -> Edit {
+fn insert_after(
+    text: &str,
+    entry: &Node,
+    previous: &Node,
+    member: &str,
+    line_ending: &str,
+) -> Edit {
     let indent = line_before(text, previous.whole.start);
     let end = previous.whole.end;
-    let on_own_line = format!("{}{indent}{member}", line_ending(text));
+    let on_own_line = format!("{line_ending}{indent}{member}");
     if !entry.is_bracketed {
         // A comment after the previous member stays on its line.
         let end_of_line = end + line_after(text, end).len();
@@ -185,7 +277,7 @@ fn insert_after(text: &str, entry: &Node, previous: &Node, member: &str) -> Edit
 }
 
 /// Removes a member with its comma, and its line too if nothing else is on it.
-fn remove_member(text: &str, entry: &Node, member: &Node) -> Option<Edit> {
+fn remove_member(text: &str, entry: &Node, member: &Node, line_ending: &str) -> Option<Edit> {
     let Range { mut start, mut end } = member.whole;
     if entry.is_bracketed {
         if let Some(rest) = text.get(end..)?.trim_start().strip_prefix(',') {
@@ -197,7 +289,7 @@ fn remove_member(text: &str, entry: &Node, member: &Node) -> Option<Edit> {
     let before = line_before(text, start);
     let after = line_after(text, end);
     if before.trim().is_empty() && after.trim().is_empty() {
-        start = (start - before.len()).saturating_sub(line_ending(text).len());
+        start = (start - before.len()).saturating_sub(line_ending.len());
         end += after.len();
     }
     Some((start..end, String::new()))

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use sayso_core::Text;
 use sayso_core::app_files::UserPath;
 use serde::Serialize;
 use serde_json::Value;
@@ -12,14 +13,10 @@ use super::hook_defect::{HookDefect, find_defects};
 use super::hook_settings::{HookEntry, line_for, read_entries, remove_hooks, write_hooks};
 use super::program::{is_same_program, sayso_program};
 use crate::agent::Agent;
-use crate::config::backups::Backups;
+use crate::config::backups::{Backups, NO_FILE};
 use crate::config::keys::items;
 use crate::config::syntax::{Syntax, read_text, read_value};
 use crate::error::{Error, ImportError, Result};
-
-/// The first content of a settings file that Sayso has to create. No person would write exactly this, so undoing can
-/// tell that the file is Sayso's and remove it.
-const PLACEHOLDER: &str = "{\n}\n\n";
 
 /// The state of Sayso's hook in a coding agent's settings.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
@@ -175,25 +172,28 @@ impl AgentHook {
         change: impl FnOnce(&str, &Backups) -> Option<String>,
     ) -> Result<PathBuf> {
         let failed = |cause| Error::File(self.path.clone(), cause);
-        if !self.path.exists() {
-            if let Some(folder) = self.path.parent() {
-                std::fs::create_dir_all(folder).map_err(failed)?;
-            }
-            std::fs::write(&self.path, PLACEHOLDER).map_err(failed)?;
-        }
-        let mut text = read_text(&self.path)?;
-        let original = text.encode();
+        let old = self
+            .path
+            .exists()
+            .then(|| read_text(&self.path))
+            .transpose()?;
+        let original = old.as_ref().map(Text::encode);
+        let content = old.as_ref().map_or(NO_FILE, |text| &text.content);
         let backups = Backups::of(&self.path, data_folder);
-        text.content = change(&text.content, &backups).ok_or_else(|| {
+        let content = change(content, &backups).ok_or_else(|| {
             failed(std::io::Error::other(
                 "`hooks` must be an object with a list for each event. Correct the file, and try again",
             ))
         })?;
-        let backup = backups.replace(&original, &text.encode())?;
-        if text.content == PLACEHOLDER && !self.path.is_symlink() {
-            std::fs::remove_file(&self.path).map_err(failed)?;
-        }
-        Ok(backup)
+        let new = match old {
+            _ if content == NO_FILE && !self.path.is_symlink() => None,
+            Some(mut text) => {
+                text.content = content;
+                Some(text.encode())
+            }
+            None => Some(content.into_bytes()),
+        };
+        backups.replace(original.as_deref(), new.as_deref())
     }
 
     /// Returns the settings as they were before guarding, if nothing but the hook has changed since. `removed` is

@@ -6,12 +6,13 @@ pub(crate) mod hook_defect;
 mod hook_settings;
 pub(crate) mod plan;
 mod program;
+mod restore;
 mod rewrite;
 
 use std::path::{Path, PathBuf};
 
 use self::hook::AgentHook;
-use self::plan::{AppServer, GuardPlan, app_servers};
+use self::plan::{AppServer, Change, GuardPlan, app_servers};
 use self::program::cannot_run;
 use crate::agent::Agent;
 use crate::app::App;
@@ -222,23 +223,37 @@ impl ConfigReport {
     fn change(&mut self, options: &GuardOptions, data_folder: &Path) -> Result<()> {
         let servers = app_servers(&self.file.path, data_folder)?;
         let mut plan = GuardPlan::open(&self.file.path, data_folder)?;
-        let mut has_changes = false;
-        for mut server in servers {
+        for server in servers {
             if !options.servers.is_empty() && !options.servers.contains(&server.name) {
                 continue;
             }
             let needed_repair = !options.undo && server.proxy.as_deref().is_some_and(cannot_run);
-            let needed_change = needed_repair || server.guarded == options.undo;
-            if needed_repair {
-                has_changes |= plan_repair(&mut plan, &mut server)?;
-            } else if needed_change {
-                has_changes |= plan_change(&mut plan, &mut server, options.confine)?;
-            }
             self.servers.push(ServerReport {
-                server,
-                needed_change,
+                needed_change: needed_repair || server.guarded == options.undo,
                 needed_repair,
+                server,
             });
+        }
+        let changing = self.servers.iter().filter(|report| report.needed_change);
+        let changes = changing.map(|report| (report.server.id.as_str(), report.change(options)));
+        let outcomes = plan.change_all(changes.collect())?;
+        let has_changes = outcomes.iter().any(|outcome| outcome.is_ok());
+        let changing = self
+            .servers
+            .iter_mut()
+            .filter(|report| report.needed_change);
+        for (report, outcome) in changing.zip(outcomes) {
+            let server = &mut report.server;
+            match (outcome, &server.after_confined) {
+                (Err(obstacle), _) => server.obstacle = Some(obstacle),
+                (Ok(words), _) if report.needed_repair => {
+                    server.after = words;
+                    server.obstacle = None;
+                    server.not_kept.clear();
+                }
+                (Ok(_), Some(after)) if options.confine => server.after = after.clone(),
+                (Ok(_), _) => {}
+            }
         }
         if has_changes && !options.dry_run {
             self.backup = Some(plan.write()?);
@@ -247,37 +262,11 @@ impl ConfigReport {
     }
 }
 
-/// Adds the repair of a guarded server to the plan. Returns false, and sets its `obstacle`, if it has to be skipped.
-fn plan_repair(plan: &mut GuardPlan, server: &mut AppServer) -> Result<bool> {
-    match plan.replace_program(&server.id) {
-        Ok(words) => {
-            server.after = words;
-            server.obstacle = None;
-            server.not_kept.clear();
-            Ok(true)
+impl ServerReport {
+    fn change(&self, options: &GuardOptions) -> Change {
+        if self.needed_repair {
+            return Change::ReplaceProgram;
         }
-        Err(Error::Invalid(obstacle)) => {
-            server.obstacle = Some(obstacle);
-            Ok(false)
-        }
-        Err(error) => Err(error),
-    }
-}
-
-/// Adds one server's change to the plan. Returns false, and sets the server's `obstacle`, if it has to be skipped.
-fn plan_change(plan: &mut GuardPlan, server: &mut AppServer, confine: bool) -> Result<bool> {
-    let grants = if confine { server.grants.clone() } else { None };
-    match plan.toggle(&server.id, grants) {
-        Ok(()) => {
-            if confine && let Some(after) = &server.after_confined {
-                server.after = after.clone();
-            }
-            Ok(true)
-        }
-        Err(Error::Invalid(obstacle)) => {
-            server.obstacle = Some(obstacle);
-            Ok(false)
-        }
-        Err(error) => Err(error),
+        Change::Toggle(self.server.grants.clone().filter(|_| options.confine))
     }
 }

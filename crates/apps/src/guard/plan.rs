@@ -1,27 +1,26 @@
 //! Lists a config's servers as guarded or not, and changes that in the file.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use sayso_confine::Grants;
 use sayso_core::Text;
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::json;
 use sha2::{Digest, Sha256};
 use ts_rs::TS;
 
 use super::program::sayso_program;
-use super::rewrite::{ProxySetup, Rewritten, add_proxy, remove_proxy, revert, with_program};
+use super::restore::{find_originals, restore_texts};
+use super::rewrite::{ProxySetup, Rewritten, add_proxy, remove_proxy, with_program};
 use crate::config::backups::Backups;
 use crate::config::command::EntryCommand;
 use crate::config::entries::{ConfigEntry, find_entries};
-use crate::config::patch::{Patcher, value_at};
+use crate::config::patch::{Patch, apply_most, patch_all};
 use crate::config::proxy_line::ProxyLine;
 use crate::config::syntax::{Syntax, read_text};
 use crate::error::{EntryFault, Error, Result};
 use crate::server::words::shown_words;
-
-const MAX_BACKUPS_READ: usize = 50;
 
 /// One server of another app, and what guarding it or undoing that would change. Secrets in its words are masked.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
@@ -76,7 +75,20 @@ pub fn unmasked_app_servers(path: &Path, data_folder: &Path) -> Result<Vec<AppSe
     let plan = GuardPlan::open(path, data_folder)?;
     let root = plan.syntax.parse(&plan.text.content)?;
     let entries = find_entries(&root, Some(path));
-    Ok(entries.iter().map(|entry| plan.describe(entry)).collect())
+    let mut servers: Vec<AppServer> = entries.iter().map(|entry| plan.describe(entry)).collect();
+    // Nothing is lost if a backup can bring the entry back.
+    let at_risk = entries
+        .iter()
+        .zip(&servers)
+        .filter(|(_, server)| !server.not_kept.is_empty());
+    let at_risk: Vec<_> = at_risk.map(|(entry, _)| entry).collect();
+    let originals = find_originals(path, &plan.backups(), &at_risk);
+    for (entry, server) in entries.iter().zip(&mut servers) {
+        if originals.contains_key(&entry.key_path) {
+            server.not_kept.clear();
+        }
+    }
+    Ok(servers)
 }
 
 /// Guards or unguards each of the servers with these ids, all or none, and returns the path of the backup.
@@ -89,8 +101,11 @@ pub fn toggle_guards(
     data_folder: &Path,
 ) -> Result<PathBuf> {
     let mut plan = GuardPlan::open(path, data_folder)?;
-    for id in ids {
-        plan.toggle(id, confined.get(id).cloned())?;
+    let changes = ids
+        .iter()
+        .map(|id| (id.as_str(), Change::Toggle(confined.get(id).cloned())));
+    for outcome in plan.change_all(changes.collect())? {
+        outcome?;
     }
     plan.write()
 }
@@ -98,6 +113,14 @@ pub fn toggle_guards(
 fn id_of(entry: &ConfigEntry<'_>) -> String {
     let digest = Sha256::digest(json!([entry.key_path, entry.name, entry.value]).to_string());
     hex::encode(digest.get(..8).unwrap_or_default())
+}
+
+/// What is to be done to one server.
+pub(super) enum Change {
+    /// Guards it, confined to these grants if there are any, or unguards it if it is guarded.
+    Toggle(Option<Grants>),
+    /// Makes a guarded server run today's `sayso`.
+    ReplaceProgram,
 }
 
 /// Changes to one config, which stay in memory until they are written.
@@ -126,41 +149,68 @@ impl GuardPlan {
         })
     }
 
-    fn entry<'a>(&self, root: &'a Value, id: &str) -> Result<ConfigEntry<'a>> {
-        let mut entries = find_entries(root, Some(&self.path)).into_iter();
-        let entry = entries.find(|entry| id_of(entry) == id);
-        entry.ok_or(Error::ChangedAgain)
-    }
-
     /// Guards the server with this id, or unguards it if it is guarded. Fails if its entry has changed since it was listed.
     pub fn toggle(&mut self, id: &str, confined: Option<Grants>) -> Result<()> {
-        let root = self.syntax.parse(&self.text.content)?;
-        let entry = &self.entry(&root, id)?;
-        self.text.content = match self.restore(entry) {
-            Some(text) => text,
-            None => {
-                let rewritten = self.rewrite(entry, confined)?;
-                self.patch(&self.text.content, &rewritten)
-                    .ok_or(EntryFault::Layout)?
-            }
-        };
+        for outcome in self.change_all(vec![(id, Change::Toggle(confined))])? {
+            outcome?;
+        }
         Ok(())
     }
 
-    /// Makes the guarded server with this id run today's `sayso`. Returns its new command line, with secrets masked.
-    pub(super) fn replace_program(&mut self, id: &str) -> Result<Vec<String>> {
+    /// Changes the servers with these ids, and parses the config only a few times however many they are. Returns for each
+    /// its new command line with secrets masked, or why it was left as it is.
+    pub(super) fn change_all(
+        &mut self,
+        changes: Vec<(&str, Change)>,
+    ) -> Result<Vec<std::result::Result<Vec<String>, EntryFault>>> {
         let root = self.syntax.parse(&self.text.content)?;
-        let entry = &self.entry(&root, id)?;
-        let rewritten = with_program(EntryCommand::of(entry), &self.program);
-        self.text.content = self
-            .patch(&self.text.content, &rewritten)
-            .ok_or(EntryFault::Layout)?;
-        Ok(shown_words(&rewritten.words))
+        let all = find_entries(&root, Some(&self.path));
+        let by_id: HashMap<String, _> = all.iter().map(|entry| (id_of(entry), entry)).collect();
+        let mut chosen = Vec::new();
+        let mut toggled = Vec::new();
+        for (id, change) in changes {
+            let entry = *by_id.get(id).ok_or(Error::ChangedAgain)?;
+            toggled.extend(matches!(change, Change::Toggle(_)).then_some(entry));
+            chosen.push((entry, change));
+        }
+        let originals = find_originals(&self.path, &self.backups(), &toggled);
+        let restored = restore_texts(self.syntax, &mut self.text.content, originals.values());
+        let restored: HashSet<&[String]> = restored.into_iter().collect();
+
+        let mut outcomes = Vec::new();
+        let mut unwritten = Vec::new();
+        for (at, (entry, change)) in chosen.into_iter().enumerate() {
+            let rewritten = match (change, originals.get(&entry.key_path)) {
+                (Change::Toggle(_), Some(original)) => Ok(original.reverted.clone()),
+                (Change::Toggle(confined), None) => self.rewrite(entry, confined),
+                (Change::ReplaceProgram, _) => {
+                    Ok(with_program(EntryCommand::of(entry), &self.program))
+                }
+            };
+            outcomes.push(rewritten.map(|rewritten| {
+                let words = shown_words(&rewritten.words);
+                if !restored.contains(entry.key_path.as_slice()) {
+                    unwritten.push((at, rewritten));
+                }
+                words
+            }));
+        }
+        let patches: Vec<Patch<'_>> = unwritten.iter().map(|(_, one)| one.as_patch()).collect();
+        let syntax = self.syntax;
+        let patch = |text: &str, some: &[Patch<'_>]| patch_all(syntax, text, some);
+        let written = apply_most(&mut self.text.content, &patches, &patch);
+        for ((at, _), is_written) in unwritten.iter().zip(written) {
+            if !is_written && let Some(outcome) = outcomes.get_mut(*at) {
+                *outcome = Err(EntryFault::Layout);
+            }
+        }
+        Ok(outcomes)
     }
 
     /// Writes the changes, and returns the path of the backup. Fails if the file has changed since the plan was opened.
     pub fn write(self) -> Result<PathBuf> {
-        self.backups().replace(&self.original, &self.text.encode())
+        self.backups()
+            .replace(Some(&self.original), Some(&self.text.encode()))
     }
 
     fn backups(&self) -> Backups {
@@ -190,10 +240,7 @@ impl GuardPlan {
         match self.rewrite(entry, None) {
             Ok(rewritten) => {
                 server.after = rewritten.words;
-                // Nothing is lost if a backup can bring the entry back.
-                if !rewritten.not_kept.is_empty() && self.restore(entry).is_none() {
-                    server.not_kept = rewritten.not_kept;
-                }
+                server.not_kept = rewritten.not_kept;
             }
             Err(obstacle) => server.obstacle = Some(obstacle),
         }
@@ -235,94 +282,4 @@ impl GuardPlan {
         };
         add_proxy(command, &setup)
     }
-
-    fn patch(&self, text: &str, rewritten: &Rewritten) -> Option<String> {
-        let patcher = Patcher {
-            syntax: self.syntax,
-            key_path: &rewritten.key_path,
-        };
-        patcher.apply(text, &rewritten.members)
-    }
-
-    /// Returns the config's text with a guarded entry as it was before guarding, if a backup has that entry.
-    fn restore(&self, entry: &ConfigEntry<'_>) -> Option<String> {
-        let words = EntryCommand::of(entry).words();
-        let line = ProxyLine::parse(&words)?;
-        let setup = ProxySetup {
-            program: line.program,
-            data_folder: line.value("--data-folder")?,
-            confined: line.grants(),
-        };
-        let backups = self.backups().newest_first();
-        backups
-            .iter()
-            .take(MAX_BACKUPS_READ)
-            .find_map(|backup| self.restore_from(backup, entry, &setup))
-    }
-
-    /// Guards the backup's entry again, which shows what guarding changed, and takes exactly that back.
-    fn restore_from(
-        &self,
-        backup: &Path,
-        entry: &ConfigEntry<'_>,
-        setup: &ProxySetup<'_>,
-    ) -> Option<String> {
-        let old_text = read_text(backup).ok()?.content;
-        let old_root = self.syntax.parse(&old_text).ok()?;
-        let old_entries = find_entries(&old_root, Some(&self.path));
-        let old_entry = old_entries
-            .iter()
-            .find(|old| old.key_path == entry.key_path)?;
-        let old_command = EntryCommand::of(old_entry);
-        if ProxyLine::parse(&old_command.words()).is_some() {
-            return None;
-        }
-        let guarded = add_proxy(EntryCommand::of(old_entry), setup).ok()?;
-        if let Some(text) = self.restore_bytes(&entry.key_path, &old_text, &guarded) {
-            return Some(text);
-        }
-        // The app has reformatted the entry since, so only its values can be restored.
-        let reverted = revert(EntryCommand::of(entry), &guarded, &old_command)?;
-        self.patch(&self.text.content, &reverted)
-    }
-
-    /// Restores the entry byte for byte, if its text is still exactly what guarding made of `old_text`.
-    fn restore_bytes(
-        &self,
-        key_path: &[String],
-        old_text: &str,
-        guarded: &Rewritten,
-    ) -> Option<String> {
-        let entry_start = |text: &str| Some(self.syntax.layout(text)?.at(key_path)?.whole.start);
-        let guarded_text = self.patch(old_text, guarded)?;
-        let old_start = entry_start(old_text)?;
-        let (old_part, guarded_part) =
-            strip_common_suffix(old_text.get(old_start..)?, guarded_text.get(old_start..)?);
-
-        let current = &self.text.content;
-        let (before, rest) = current.split_at_checked(entry_start(current)?)?;
-        let restored = [before, old_part, rest.strip_prefix(guarded_part)?].concat();
-        let keeps_the_rest =
-            self.parse_without(current, key_path)? == self.parse_without(&restored, key_path)?;
-        keeps_the_rest.then_some(restored)
-    }
-
-    /// Parses a config, and replaces the entry at `key_path` with null.
-    fn parse_without(&self, text: &str, key_path: &[String]) -> Option<Value> {
-        let mut root = self.syntax.parse(text).ok()?;
-        *value_at(&mut root, key_path)? = Value::Null;
-        Some(root)
-    }
-}
-
-fn strip_common_suffix<'a>(a: &'a str, b: &'a str) -> (&'a str, &'a str) {
-    let from_end = a.chars().rev().zip(b.chars().rev());
-    let length: usize = from_end
-        .take_while(|(a, b)| a == b)
-        .map(|(c, _)| c.len_utf8())
-        .sum();
-    (
-        a.split_at(a.len() - length).0,
-        b.split_at(b.len() - length).0,
-    )
 }

@@ -7,6 +7,7 @@ use serde_json::{Map, Value};
 use crate::config::command::EntryCommand;
 use crate::config::entries::ConfigEntry;
 use crate::config::keys::{self, first_of, is_blank, members, to_text};
+use crate::config::patch::Patch;
 use crate::config::proxy_line::{CLIENT_SECRET_VARIABLE, HEADER_VARIABLE, ProxyLine, URL_VARIABLE};
 use crate::config::variables::add_braces;
 use crate::error::EntryFault;
@@ -43,6 +44,7 @@ pub(super) struct ProxySetup<'a> {
 }
 
 /// The new content of the object that holds an entry's command.
+#[derive(Clone)]
 pub(super) struct Rewritten {
     /// The keys that lead from the root to the object.
     pub key_path: Vec<String>,
@@ -54,6 +56,13 @@ pub(super) struct Rewritten {
 }
 
 impl Rewritten {
+    pub fn as_patch(&self) -> Patch<'_> {
+        Patch {
+            key_path: &self.key_path,
+            members: &self.members,
+        }
+    }
+
     fn new(command: EntryCommand<'_>, words: Vec<String>, not_kept: Vec<String>) -> Self {
         Self {
             key_path: command.key_path,

@@ -184,7 +184,7 @@ pub struct ServerDraft {
 pub fn callback_port(callback: &str) -> Option<u16> {
     let url = url::Url::parse(callback).ok()?;
     let port = url.port()?;
-    let is_loopback = matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]"));
+    let is_loopback = sayso_core::is_this_machine(url.host_str());
     (is_loopback && url.scheme() == "http" && port > 0).then_some(port)
 }
 
