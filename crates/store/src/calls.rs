@@ -1,8 +1,13 @@
 //! Queries on calls for the gate and for chats. Searching history is in [`crate::history`].
 
 use serde_json::Value;
+use sqlx::query::Query;
+use sqlx::sqlite::SqliteArguments;
 use sqlx::types::Json;
+use sqlx::{FromRow, Row, Sqlite};
 
+use crate::large_values::{put_together, whole};
+use crate::sql::select_calls_with_split_results;
 use crate::{CallRecord, Result, Status, Store, sql};
 
 /// How long a coding agent has to report how a call ended.
@@ -23,10 +28,31 @@ pub struct SentCall {
 impl Store {
     /// Reads one call. A proxy's newest calls are found only once they have left its journal.
     pub async fn call_record(&self, id: &str) -> Result<Option<CallRecord>> {
-        Ok(sqlx::query_as(sql::CALL)
-            .bind(id)
-            .fetch_optional(self.pool())
-            .await?)
+        let query = sqlx::query(select_calls_with_split_results!("WHERE id = ?"));
+        Ok(self.whole_calls(query.bind(id)).await?.pop())
+    }
+
+    async fn whole_calls(
+        &self,
+        query: Query<'_, Sqlite, SqliteArguments>,
+    ) -> Result<Vec<CallRecord>> {
+        let mut connection = self.pool().acquire().await?;
+        let mut calls = Vec::new();
+        for row in query.fetch_all(&mut *connection).await? {
+            let mut call = CallRecord::from_row(&row)?;
+            if row.try_get("is_split")? {
+                let result =
+                    put_together(&mut connection, call.seq, "result", row.try_get("result")?)
+                        .await?;
+                // It is empty if the call has been pruned just now.
+                call.result = Some(result)
+                    .filter(|json| !json.is_empty())
+                    .map(|json| serde_json::from_str(&json))
+                    .transpose()?;
+            }
+            calls.push(call);
+        }
+        Ok(calls)
     }
 
     /// The calls of a chat's replies from `first` to `last`, in the order the model gave them.
@@ -36,10 +62,18 @@ impl Store {
         first: i64,
         last: i64,
     ) -> Result<Vec<CallRecord>> {
-        let query = sqlx::query_as(sql::REPLY_CALLS)
+        let query = sqlx::query(select_calls_with_split_results!(
+            "WHERE chat_id = ? AND message_id BETWEEN ? AND ? ORDER BY message_id, seq"
+        ));
+        self.whole_calls(query.bind(chat_id).bind(first).bind(last))
+            .await
+    }
+
+    /// The calls of one reply that have not ended, in the order the model gave them.
+    pub async fn open_reply_calls(&self, chat_id: &str, reply_id: i64) -> Result<Vec<CallRecord>> {
+        let query = sqlx::query_as(sql::OPEN_REPLY_CALLS)
             .bind(chat_id)
-            .bind(first)
-            .bind(last);
+            .bind(reply_id);
         Ok(query.fetch_all(self.pool()).await?)
     }
 
@@ -84,10 +118,12 @@ impl Store {
         server: &str,
         tool: &str,
     ) -> Result<Vec<SentCall>> {
-        let query = sqlx::query_as(
-            "SELECT status, message_id, arguments FROM calls INDEXED BY calls_by_chat
+        let query = sqlx::query_as(concat!(
+            "SELECT status, message_id, ",
+            whole!("calls.seq", "arguments"),
+            " AS arguments FROM calls INDEXED BY calls_by_chat
              WHERE chat_id = ? AND server = ? AND tool = ? AND started_at IS NOT NULL ORDER BY seq",
-        );
+        ));
         Ok(query
             .bind(chat_id)
             .bind(server)

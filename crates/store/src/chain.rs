@@ -4,28 +4,28 @@
 //! that no call waits for it. An entry holds only a call's digest, so the call itself can be pruned.
 
 use futures::TryStreamExt;
+use rusqlite::OptionalExtension;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use sqlx::sqlite::SqliteRow;
-use sqlx::{Row, SqliteConnection};
+use sqlx::{Column, Row, SqliteConnection};
 use ts_rs::TS;
 
+use crate::large_values::{HUGE_BYTES, Split};
+use crate::sql::chained_columns;
 use crate::{Result, Store, now};
 
 const BATCH: u32 = 250;
+const BATCH_BYTES: usize = 2 << 20;
+/// The columns whose long strings are stored apart, each with the statement that writes what is left of it.
+const SPLIT_COLUMNS: [(&str, &str); 3] = [
+    ("arguments", "UPDATE calls SET arguments = ? WHERE seq = ?"),
+    ("proposed", "UPDATE calls SET proposed = ? WHERE seq = ?"),
+    ("result", "UPDATE calls SET result = ? WHERE seq = ?"),
+];
 
-/// The columns that a call's digest covers. Stored digests depend on their order, so a new one goes at the end.
-///
-/// Four columns are left out. `held` and `owner` mean nothing once a call has ended, and `output`
-/// and `chained` change after it has.
-macro_rules! chained_columns {
-    () => {
-        "id, seq, client, chat_id, message_id, server, tool, kind, outside, arguments, proposed, status, source, rule,
-         decision, steps, note, result, created_at, answered_at, started_at, finished_at, project, confinement"
-    };
-}
-pub(crate) use chained_columns;
+/// The number of [`chained_columns`].
 const CHAINED_COLUMNS: usize = 24;
 /// Release 0.1 covered only this many of them.
 const COLUMNS_IN_0_1: usize = 22;
@@ -79,6 +79,16 @@ fn hash<'a>(parts: impl IntoIterator<Item = Option<&'a [u8]>>) -> String {
 fn call_digest(row: &SqliteRow, columns: usize) -> Result<String> {
     let parts: sqlx::Result<Vec<Option<&[u8]>>> =
         (0..columns).map(|at| row.try_get_unchecked(at)).collect();
+    Ok(hash(parts?))
+}
+
+/// The digest of a row whose result was read by itself.
+fn digest_with_result(row: &SqliteRow, result: &[u8]) -> Result<String> {
+    let column = |at: usize| match row.columns().get(at).map(Column::name) {
+        Some("result") => Ok(Some(result)),
+        _ => row.try_get_unchecked(at),
+    };
+    let parts: sqlx::Result<Vec<_>> = (0..CHAINED_COLUMNS).map(column).collect();
     Ok(hash(parts?))
 }
 
@@ -145,6 +155,28 @@ async fn append(
     Ok(())
 }
 
+/// Chains a call inside the transaction that ends it. `result` is its whole result, of which the row has only a part.
+pub(crate) async fn chain_call(
+    connection: &mut SqliteConnection,
+    id: &str,
+    result: &str,
+) -> Result<()> {
+    let mark = concat!(
+        "UPDATE calls SET chained = 1 WHERE id = ? RETURNING ",
+        chained_columns!("arguments", "proposed", "result")
+    );
+    let row = sqlx::query(mark)
+        .bind(id)
+        .fetch_one(&mut *connection)
+        .await?;
+    append(
+        connection,
+        Event::Call,
+        &[(id.to_owned(), digest_with_result(&row, result.as_bytes())?)],
+    )
+    .await
+}
+
 /// Chains a change, inside the transaction that makes it.
 pub(crate) async fn note(
     connection: &mut SqliteConnection,
@@ -161,24 +193,61 @@ pub(crate) async fn note(
 }
 
 impl Store {
-    /// Chains the calls that have ended since the last time.
+    /// Chains the calls that have ended since the last time. They do not change any more, so this is also when their
+    /// long strings are stored apart.
     pub async fn chain_calls(&self) -> Result<()> {
         loop {
             let select = concat!(
                 "SELECT ",
-                chained_columns!(),
-                " FROM calls INDEXED BY calls_unchained WHERE NOT chained AND finished_at IS NOT NULL LIMIT ?"
+                chained_columns!("arguments", "proposed", "iif(octet_length(result) > ?1, NULL, result)"),
+                ", octet_length(result) > ?1 AS is_huge
+                 FROM calls INDEXED BY calls_unchained WHERE NOT chained AND finished_at IS NOT NULL LIMIT ?2"
             );
             let mut entries: Vec<(String, String)> = Vec::new();
-            let mut rows = sqlx::query(select).bind(BATCH).fetch(self.pool());
-            while let Some(row) = rows.try_next().await? {
-                entries.push((row.try_get(0)?, call_digest(&row, CHAINED_COLUMNS)?));
+            let mut rows = sqlx::query(select)
+                .bind(HUGE_BYTES as i64)
+                .bind(BATCH)
+                .fetch(self.pool());
+            let mut splits = Vec::new();
+            let mut bytes = 0;
+            while bytes < BATCH_BYTES
+                && let Some(row) = rows.try_next().await?
+            {
+                // The digest reads every column as text, after which a number cannot be read as one.
+                let seq: i64 = row.try_get("seq")?;
+                let huge = match row.try_get("is_huge")? {
+                    Some(true) => Some(self.read_result(seq).await?),
+                    _ => None,
+                };
+                let digest = match &huge {
+                    Some(result) => digest_with_result(&row, result)?,
+                    None => call_digest(&row, CHAINED_COLUMNS)?,
+                };
+                entries.push((row.try_get(0)?, digest));
+                for (column, update) in SPLIT_COLUMNS {
+                    // A value that is not valid UTF-8 stays where it is.
+                    let json = match &huge {
+                        Some(result) if column == "result" => {
+                            str::from_utf8(result).unwrap_or_default()
+                        }
+                        _ => row.try_get(column).unwrap_or_default(),
+                    };
+                    bytes += json.len();
+                    if let Some(split) = Split::of(json) {
+                        splits.push((seq, column, update, split));
+                    }
+                }
             }
             drop(rows);
             if entries.is_empty() {
                 return Ok(());
             }
             let mut transaction = self.write().await?;
+            // The rows shrink first, because marking one reads and writes the whole of it.
+            for (seq, _, update, split) in &splits {
+                let update = sqlx::query(*update).bind(&split.rest).bind(seq);
+                update.execute(&mut *transaction).await?;
+            }
             let marked = sqlx::query(
                 "UPDATE calls SET chained = 1 WHERE NOT +chained AND id IN (SELECT value ->> 0 FROM json_each(?))",
             )
@@ -188,9 +257,29 @@ impl Store {
             // If another process chained some of them first, this is rolled back and the batch is read again.
             if marked.rows_affected() == entries.len() as u64 {
                 append(&mut transaction, Event::Call, &entries).await?;
+                for (seq, column, _, split) in splits {
+                    split.store(&mut transaction, seq, column).await?;
+                }
                 transaction.commit().await?;
+                if bytes >= BATCH_BYTES || entries.len() == BATCH as usize {
+                    self.writers().let_pass().await;
+                }
             }
         }
+    }
+
+    /// Reads a huge result on this thread. If another process has chained the call meanwhile, the batch is rolled back.
+    async fn read_result(&self, seq: i64) -> Result<Vec<u8>> {
+        let select = "SELECT result FROM calls WHERE seq = ?";
+        let bytes = |row: &rusqlite::Row<'_>| Ok(row.get_ref(0)?.as_bytes()?.to_vec());
+        self.journal()
+            .run(|connection| {
+                Ok(connection
+                    .query_row(select, [seq], bytes)
+                    .optional()?
+                    .unwrap_or_default())
+            })
+            .await
     }
 
     /// Returns the latest entries that are not calls, newest first.

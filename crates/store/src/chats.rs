@@ -1,12 +1,18 @@
 //! The list of chats.
 
+use futures::TryStreamExt;
 use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
 
+use crate::any_case::AnyCase;
+use crate::upkeep::Upkeep;
 use crate::{Collection, Result, Store, Turn, new_id, now};
 
 const SEARCH_HITS: i64 = 100;
+const EXCERPT_CHARS: usize = 120;
+/// How many characters of an excerpt come before the match.
+const EXCERPT_LEAD: usize = 24;
 
 /// A chat without its messages.
 #[derive(Debug, Clone, sqlx::FromRow)]
@@ -98,13 +104,21 @@ impl Store {
             .bind(options.map(Value::to_string))
             .bind(draft)
             .bind(id);
-        Ok(query.execute(self.pool()).await?.rows_affected() > 0)
+        Ok(query
+            .execute(&mut *self.writer().await?)
+            .await?
+            .rows_affected()
+            > 0)
     }
 
     /// Pins a chat to the top of the list, or unpins it.
     pub async fn pin_chat(&self, id: &str, pinned: bool) -> Result<()> {
         let query = sqlx::query("UPDATE chats SET pinned = ? WHERE id = ?");
-        query.bind(pinned).bind(id).execute(self.pool()).await?;
+        query
+            .bind(pinned)
+            .bind(id)
+            .execute(&mut *self.writer().await?)
+            .await?;
         Ok(())
     }
 
@@ -126,36 +140,51 @@ impl Store {
     /// Removes a chat and its messages, and keeps the record of its calls. Returns false if the chat is in a turn or
     /// does not exist.
     pub async fn remove_chat(&self, id: &str) -> Result<bool> {
-        let query = sqlx::query("DELETE FROM chats WHERE id = ? AND turn = 'idle'").bind(id);
-        let removed = query.execute(self.pool()).await?.rows_affected() > 0;
-        if removed {
-            self.remove_record(Collection::DraftFiles, id).await?;
-            sqlx::query("DELETE FROM records WHERE collection = ? AND name IN (SELECT id FROM calls WHERE chat_id = ?)")
-                .bind(Collection::ListedKinds)
-                .bind(id)
-                .execute(self.pool())
-                .await?;
-        }
-        // Earlier pages of the chat would otherwise linger in the write-ahead log.
-        let was_blocked: bool = sqlx::query_scalar("PRAGMA wal_checkpoint(TRUNCATE)")
-            .fetch_one(self.pool())
-            .await?;
-        if was_blocked {
-            self.request_scrub();
-        }
+        let removed = self.begin_removing_chat(id).await?;
+        self.erase_removed().await?;
         Ok(removed)
     }
 
-    /// The latest message of each chat that holds `text`, and chats whose title does.
+    /// Like [`Self::remove_chat`], but leaves the messages to [`Self::erase_removed`]. Nothing shows them meanwhile.
+    pub async fn begin_removing_chat(&self, id: &str) -> Result<bool> {
+        let id = id.to_owned();
+        let remove = move |transaction: &rusqlite::Transaction<'_>| {
+            if transaction.execute("DELETE FROM chats WHERE id = ? AND turn = 'idle'", [&id])? == 0
+            {
+                return Ok(false);
+            }
+            for statement in [
+                "INSERT OR IGNORE INTO removed_chats VALUES (?1)",
+                "DELETE FROM remembered WHERE chat_id = ?1",
+                "DELETE FROM records WHERE collection = 'draft-files' AND name = ?1",
+                "DELETE FROM records WHERE collection = 'seen-files' AND name >= ?1 || '/' AND name < ?1 || '0'",
+                "DELETE FROM records WHERE collection = 'listed-kinds' AND name IN (SELECT id FROM calls WHERE chat_id = ?1)",
+            ] {
+                transaction.execute(statement, [&id])?;
+            }
+            Ok(true)
+        };
+        let _waiting = self.writers().join();
+        let (removed, _) = Upkeep::open(self)?.transaction(remove).await?;
+        Ok(removed)
+    }
+
+    /// Whether this chat was removed, and its messages have yet to be erased.
+    pub async fn is_removing_chat(&self, id: &str) -> Result<bool> {
+        let query = sqlx::query_scalar("SELECT ? IN removed_chats").bind(id);
+        Ok(query.fetch_one(self.pool()).await?)
+    }
+
+    /// The latest message of each chat that holds `text`, and chats whose title does. Letter case is ignored.
     pub async fn search_chats(&self, text: &str) -> Result<Vec<SearchHit>> {
         macro_rules! search {
             ($messages:literal) => {
                 concat!(
-                    "WITH found AS (SELECT chat_id, max(id) AS id, text FROM messages WHERE ", $messages, " GROUP BY chat_id)
-                     SELECT chats.id AS chat_id, title, found.id AS message_id,
-                            coalesce(substr(text, max(1, instr(lower(text), lower(?1)) - 24), 120), '') AS excerpt
-                     FROM chats LEFT JOIN found ON chats.id = chat_id
-                     WHERE found.id IS NOT NULL OR instr(lower(title), lower(?1)) ORDER BY updated_at DESC LIMIT ?2"
+                    "WITH found AS (SELECT chat_id, max(id) AS id FROM messages WHERE ", $messages, " GROUP BY chat_id),
+                     hits AS MATERIALIZED (
+                         SELECT chats.id AS chat_id, title, found.id AS message_id FROM chats LEFT JOIN found ON chats.id = chat_id
+                         WHERE found.id IS NOT NULL OR lower(title) GLOB ?2 ORDER BY updated_at DESC LIMIT ?3)
+                     SELECT hits.*, coalesce((SELECT text FROM messages WHERE id = message_id), '') AS excerpt FROM hits"
                 )
             };
         }
@@ -165,12 +194,20 @@ impl Store {
                 "id IN (SELECT rowid FROM message_search WHERE message_search MATCH '\"' || replace(?1, '\"', '\"\"') || '\"')"
             )
         } else {
-            search!("instr(lower(text), lower(?1))")
+            search!("lower(text) GLOB ?2")
         };
-        Ok(sqlx::query_as(query)
+        let sought = AnyCase::new(text);
+        let shorten = |mut hit: SearchHit| {
+            let at = sought.position_in(&hit.excerpt).unwrap_or(0);
+            let around = hit.excerpt.chars().skip(at.saturating_sub(EXCERPT_LEAD));
+            hit.excerpt = around.take(EXCERPT_CHARS).collect();
+            hit
+        };
+        let hits = sqlx::query_as(query)
             .bind(text.replace('\0', ""))
+            .bind(sought.pattern())
             .bind(SEARCH_HITS)
-            .fetch_all(self.pool())
-            .await?)
+            .fetch(self.pool());
+        Ok(hits.map_ok(shorten).try_collect().await?)
     }
 }

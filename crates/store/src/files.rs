@@ -54,6 +54,17 @@ fn file_id(_: &Metadata) -> FileId {
     (0, 0)
 }
 
+/// The bytes that the user can still write to the disk that holds `folder`, where that can be found out.
+pub(crate) fn free_space(folder: &Path) -> Option<u64> {
+    #[cfg(unix)]
+    if let Ok(disk) = rustix::fs::statvfs(folder) {
+        return Some(disk.f_bavail.saturating_mul(disk.f_frsize));
+    }
+    #[cfg(not(unix))]
+    let _ = folder;
+    None
+}
+
 /// Creates a folder if it is missing, and takes away any access that other users have to it.
 pub(crate) fn private_folder(path: &Path) -> Result<()> {
     DirBuilder::new()

@@ -5,7 +5,9 @@ use sqlx::sqlite::SqliteRow;
 use sqlx::{FromRow, QueryBuilder, Sqlite, SqliteConnection};
 use ts_rs::TS;
 
-use crate::terms::{MAX_NGRAM, Terms};
+use crate::any_case::AnyCase;
+use crate::large_values::whole;
+use crate::terms;
 use crate::{CallRecord, Result, Status, Store};
 
 pub(crate) const HOUR_MS: i64 = 3_600_000;
@@ -26,12 +28,20 @@ pub(crate) const FIELDS: [&str; 7] = [
     "coalesce(chat_id, project)",
     "status",
 ];
-/// The text that a search looks in.
-pub(crate) const SEARCHED: &str =
-    "lower(concat_ws(' ', server, tool, rule, note, arguments, result))";
+/// A search looks in this text, followed by a space and the result.
+pub(crate) const SEARCHED_BEFORE_RESULT: &str = concat!(
+    "concat_ws(' ', server, tool, rule, note, ",
+    whole!("calls.seq", "arguments"),
+    ")"
+);
+const RESULT: &str = whole!("calls.seq", "result");
 const SELECT_WHOLE: &str = crate::sql::select_calls!("WHERE seq IN (");
 const SELECT_WITHOUT_RESULTS: &str = concat!(
-    "SELECT seq, id, client, chat_id, message_id, server, tool, kind, outside, arguments, proposed, status, owner,
+    "SELECT seq, id, client, chat_id, message_id, server, tool, kind, outside, ",
+    whole!("calls.seq", "arguments"),
+    " AS arguments, ",
+    whole!("calls.seq", "proposed"),
+    " AS proposed, status, owner,
             project, confinement, source, rule, decision, '[]' AS steps, note, NULL AS result, NULL AS held,
             NULL AS output, created_at, answered_at, started_at, finished_at, ",
     crate::sql::joined_columns!(),
@@ -140,15 +150,9 @@ impl HistoryFilter {
         self.since.is_some() || self.until.is_some()
     }
 
-    fn terms(&self) -> Terms {
-        let mut terms = Terms::default();
-        self.fields()
-            .for_each(|(field, value)| terms.add_field(field, &value));
-        if let Some(text) = &self.text {
-            let length = text.chars().count().min(MAX_NGRAM);
-            terms.add_text(&text.to_ascii_lowercase(), length..=length);
-        }
-        terms
+    fn index_query(&self) -> String {
+        let text = AnyCase::new(self.text.as_deref().unwrap_or_default());
+        terms::query(self.fields(), &text)
     }
 
     /// Adds a query for the `seq` of the calls that match. It tests the calls that the index suggests, and all that
@@ -170,7 +174,7 @@ impl HistoryFilter {
         query.push(" UNION ALL SELECT * FROM (SELECT seq FROM call_terms CROSS JOIN calls ON seq = call_terms.rowid");
         query
             .push(" WHERE call_terms MATCH ")
-            .push_bind(self.terms().into_query());
+            .push_bind(self.index_query());
         self.push_conditions(
             query,
             "call_terms.rowid",
@@ -235,9 +239,10 @@ impl HistoryFilter {
         }
         if let Some(text) = &self.text {
             query
-                .push(format_args!(" AND instr({SEARCHED}, "))
-                .push_bind(text.to_ascii_lowercase())
-                .push(")");
+                .push(format_args!(
+                    " AND lower(concat_ws(' ', {SEARCHED_BEFORE_RESULT}, {RESULT})) GLOB "
+                ))
+                .push_bind(AnyCase::new(text).pattern());
         }
         query
             .push(format_args!(" ORDER BY {seq} {order} LIMIT "))

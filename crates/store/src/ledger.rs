@@ -7,6 +7,8 @@ use sqlx::Sqlite;
 use sqlx::query::Query;
 use sqlx::sqlite::SqliteArguments;
 
+use crate::chain::chain_call;
+use crate::large_values::{HUGE_BYTES, Split};
 use crate::store::Transaction;
 use crate::{
     CallRecord, Collection, NewMessage, RememberedApproval, Result, Status, Store, messages, now,
@@ -49,7 +51,7 @@ impl Ledger {
                                 client, chat_id, message_id, server, tool, kind, outside, created_at, project)
              VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         );
-        let insert = bind_state(insert, call)?
+        let insert = bind_state(insert, call, json(call.result.as_ref())?)?
             .bind(&call.client)
             .bind(&call.chat_id)
             .bind(call.message_id);
@@ -72,7 +74,8 @@ impl Ledger {
         Ok(())
     }
 
-    /// Updates every column of a call that can change after it is inserted.
+    /// Updates every column of a call that can change after it is inserted. A call that ends with a huge result is
+    /// chained at once, because that is when long strings are stored apart.
     pub async fn save(&mut self, call: &CallRecord) -> Result<()> {
         let update = sqlx::query(
             "UPDATE calls SET arguments = ?, proposed = ?, status = ?, source = ?, rule = ?, decision = ?, steps = ?,
@@ -80,7 +83,19 @@ impl Ledger {
                               answered_at = ?, started_at = ?, finished_at = ?, confinement = ?
              WHERE id = ?",
         );
-        self.write(bind_state(update, call)?, call).await
+        let result = json(call.result.as_ref())?;
+        let huge = result
+            .as_deref()
+            .filter(|json| json.len() > HUGE_BYTES && call.finished_at.is_some());
+        let Some((result, split)) = huge.zip(huge.and_then(Split::of)) else {
+            return self.write(bind_state(update, call, result)?, call).await;
+        };
+        self.write(bind_state(update, call, Some(split.rest.clone()))?, call)
+            .await?;
+        let seq = sqlx::query_scalar("SELECT seq FROM calls WHERE id = ?").bind(&call.id);
+        let seq = seq.fetch_one(&mut *self.transaction).await?;
+        split.store(&mut self.transaction, seq, "result").await?;
+        chain_call(&mut self.transaction, &call.id, result).await
     }
 
     async fn write(
@@ -182,13 +197,18 @@ fn holds_the_only_copy(call: &CallRecord) -> bool {
     call.held.is_some() && (call.chat_id.is_none() || call.proposed.is_some())
 }
 
+fn json(value: Option<&impl Serialize>) -> Result<Option<String>> {
+    let mut json = value.map(serde_json::to_string).transpose()?;
+    // The text of a large result has been given twice the memory that it needs.
+    json.iter_mut().for_each(String::shrink_to_fit);
+    Ok(json)
+}
+
 fn bind_state<'a>(
     query: Query<'a, Sqlite, SqliteArguments>,
     call: &'a CallRecord,
+    result: Option<String>,
 ) -> Result<Query<'a, Sqlite, SqliteArguments>> {
-    fn json(value: Option<&impl Serialize>) -> Result<Option<String>> {
-        Ok(value.map(serde_json::to_string).transpose()?)
-    }
     Ok(query
         .bind(json(Some(&call.arguments))?)
         .bind(json(call.proposed.as_ref())?)
@@ -198,7 +218,7 @@ fn bind_state<'a>(
         .bind(json(Some(&call.decision))?)
         .bind(json(Some(&call.steps))?)
         .bind(call.note.as_deref())
-        .bind(json(call.result.as_ref())?)
+        .bind(result)
         .bind(json(call.held.as_ref())?)
         .bind(json(call.output.as_ref())?)
         .bind(&call.owner)

@@ -277,7 +277,7 @@ impl Store {
     pub async fn add_call(&self, call: &NewCall) -> Result<()> {
         self.write_outcomes().await?;
         insert(call, None, Some(self.process()))
-            .execute(self.pool())
+            .execute(&mut *self.writer().await?)
             .await?;
         Ok(())
     }
@@ -351,7 +351,11 @@ impl Store {
             .bind(result.map(Value::to_string))
             .bind(now())
             .bind(id);
-        Ok(query.execute(self.pool()).await?.rows_affected() > 0)
+        Ok(query
+            .execute(&mut *self.writer().await?)
+            .await?
+            .rows_affected()
+            > 0)
     }
 
     /// Records the one outcome of a running call. `output` is the unmasked result, kept for a chat to take.
@@ -374,7 +378,7 @@ impl Store {
         Ok(query
             .bind(now())
             .bind(id)
-            .execute(self.pool())
+            .execute(&mut *self.writer().await?)
             .await?
             .rows_affected()
             > 0)
@@ -385,7 +389,12 @@ impl Store {
     pub async fn release_call(&self, id: &str) -> Result<bool> {
         let query =
             sqlx::query("UPDATE calls SET status = 'approved' WHERE id = ? AND status = 'pending'");
-        Ok(query.bind(id).execute(self.pool()).await?.rows_affected() > 0)
+        Ok(query
+            .bind(id)
+            .execute(&mut *self.writer().await?)
+            .await?
+            .rows_affected()
+            > 0)
     }
 
     /// Approves a pending call and remembers `row`, or, if the call no longer waits, does neither.

@@ -5,9 +5,11 @@
 #![deny(clippy::indexing_slicing)]
 #![warn(missing_docs)]
 
+mod any_case;
 mod calls;
 mod chain;
 mod chats;
+mod erase;
 mod error;
 mod exposure;
 mod files;
@@ -17,6 +19,8 @@ mod index;
 mod journal;
 mod journaled;
 mod key_value;
+mod large_values;
+mod last_changes;
 mod ledger;
 #[expect(
     missing_docs,
@@ -37,12 +41,15 @@ mod remembered;
 mod scrub;
 mod secrets;
 mod settings;
+mod space;
 mod sql;
 mod store;
 mod terms;
 mod turns;
 
+mod upkeep;
 mod verify;
+mod writers;
 
 pub use calls::SentCall;
 pub use chain::{Change, Event};
@@ -52,6 +59,7 @@ pub use history::{DayCount, HistoryFilter};
 pub use journal::Preconditions;
 /// The name under which release 0.1 offered [`Preconditions`].
 pub use journal::Preconditions as Provisos;
+pub use last_changes::Changed;
 pub use ledger::Ledger;
 #[expect(deprecated)]
 pub use legacy::{CallRow, Claim, NewCall, RememberedRow, Ruling, Start};
@@ -68,6 +76,7 @@ pub use sayso_core::locked;
 pub use sayso_core::{Secret, Speaker, Status, new_id, now, rfc3339};
 pub use secrets::KeyHome;
 pub use settings::PREFERENCES;
+pub use space::DiskUse;
 pub use store::Store;
 pub use turns::Turn;
 pub use verify::{Flaw, Verification};

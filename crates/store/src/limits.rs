@@ -44,6 +44,7 @@ impl Store {
         let mut connection = self.pool().acquire().await?;
         let (starts, new_change) = self.runs_on(&mut connection, server, tool, since).await?;
         if let Some(change) = new_change {
+            let _waiting = self.writers().join();
             key_value::write(&mut *connection, CLOCK_CHANGE, &change).await?;
         }
         Ok(starts)

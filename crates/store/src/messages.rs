@@ -4,6 +4,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use sqlx::types::Json;
 
+use crate::large_values::{Split, whole};
 use crate::store::Transaction;
 use crate::{Result, Speaker, Store, now};
 
@@ -52,20 +53,39 @@ impl Store {
         last: Option<i64>,
         limit: u32,
     ) -> Result<Vec<MessageRow>> {
-        let query = sqlx::query_as(
+        let query = sqlx::query_as(concat!(
             "WITH RECURSIVE line (id, parent) AS (
                  SELECT id, parent FROM messages WHERE id = ?2 AND chat_id = ?1
                  UNION ALL SELECT messages.id, messages.parent FROM messages JOIN line ON messages.id = line.parent LIMIT ?3)
-             SELECT messages.*, (SELECT json_group_array(id) FROM messages AS other
-                                 WHERE other.chat_id = ?1 AND other.parent IS messages.parent) AS versions
-             FROM line JOIN messages USING (id) ORDER BY id",
+             SELECT id, messages.parent, role, details, whole, created_at, ",
+            whole!("messages.id", "parts"),
+            " AS parts, (SELECT json_group_array(id) FROM messages AS other
+                         WHERE other.chat_id = ?1 AND other.parent IS messages.parent) AS versions
+             FROM line JOIN messages USING (id)",
+        ));
+        let query = query.bind(chat_id).bind(last).bind(limit);
+        // Sorting in SQL would copy every image once more.
+        let mut rows: Vec<MessageRow> = query.fetch_all(self.pool()).await?;
+        rows.sort_by_key(|row| row.id);
+        Ok(rows)
+    }
+
+    /// How many messages follow `message_id` up to `last`, or `None` if it is not among those that lead to `last`.
+    pub async fn messages_after(
+        &self,
+        chat_id: &str,
+        last: Option<i64>,
+        message_id: i64,
+    ) -> Result<Option<u32>> {
+        let query = sqlx::query_scalar(
+            "WITH RECURSIVE line (id, parent, later) AS (
+                 SELECT id, parent, 0 FROM messages WHERE id = ?2 AND chat_id = ?1
+                 UNION ALL SELECT messages.id, messages.parent, later + 1 FROM messages JOIN line ON messages.id = line.parent
+                 WHERE messages.id >= ?3)
+             SELECT later FROM line WHERE id = ?3",
         );
-        Ok(query
-            .bind(chat_id)
-            .bind(last)
-            .bind(limit)
-            .fetch_all(self.pool())
-            .await?)
+        let query = query.bind(chat_id).bind(last).bind(message_id);
+        Ok(query.fetch_optional(self.pool()).await?)
     }
 
     /// Brings the newest version that passes through `message_id` into view. Fails during a turn.
@@ -80,7 +100,7 @@ impl Store {
         Ok(query
             .bind(chat_id)
             .bind(message_id)
-            .execute(self.pool())
+            .execute(&mut *self.writer().await?)
             .await?
             .rows_affected()
             > 0)
@@ -140,9 +160,18 @@ impl Store {
         query
             .bind(serde_json::to_string(spent)?)
             .bind(message_id)
-            .execute(self.pool())
+            .execute(&mut *self.writer().await?)
             .await?;
         Ok(())
+    }
+}
+
+/// The JSON for a message's `parts` column, and the long strings that it lacks. A reply that is still streaming keeps them.
+fn parts_to_store(message: &NewMessage) -> (String, Option<Split>) {
+    let parts = message.parts.to_string();
+    match message.whole.then(|| Split::of(&parts)).flatten() {
+        Some(split) => (split.rest.clone(), Some(split)),
+        None => (parts, None),
     }
 }
 
@@ -152,13 +181,14 @@ pub(crate) async fn append(
     chat_id: &str,
     message: &NewMessage,
 ) -> Result<i64> {
+    let (parts, split) = parts_to_store(message);
     let insert = sqlx::query_scalar(
         "INSERT INTO messages (chat_id, parent, role, parts, details, text, whole, created_at)
          SELECT id, head, ?, ?, ?, ?, ?, ? FROM chats WHERE id = ? RETURNING id",
     );
     let insert = insert
         .bind(message.role)
-        .bind(message.parts.to_string())
+        .bind(parts)
         .bind(message.details.to_string());
     let id = insert
         .bind(&message.text)
@@ -167,6 +197,9 @@ pub(crate) async fn append(
         .bind(chat_id)
         .fetch_one(&mut **transaction)
         .await?;
+    if let Some(split) = split {
+        split.store(transaction, id, "parts").await?;
+    }
     let update = sqlx::query("UPDATE chats SET head = ?, updated_at = ? WHERE id = ?")
         .bind(id)
         .bind(now())
@@ -194,10 +227,16 @@ pub(crate) async fn save_reply(
 }
 
 async fn rewrite(transaction: &mut Transaction, id: i64, message: &NewMessage) -> Result<()> {
+    let (parts, split) = parts_to_store(message);
+    let forget = sqlx::query("DELETE FROM pieces WHERE owner = ? AND field = 'parts'");
+    forget.bind(id).execute(&mut **transaction).await?;
+    if let Some(split) = split {
+        split.store(transaction, id, "parts").await?;
+    }
     let update =
         sqlx::query("UPDATE messages SET parts = ?, details = ?, text = ?, whole = ? WHERE id = ?");
     let update = update
-        .bind(message.parts.to_string())
+        .bind(parts)
         .bind(message.details.to_string())
         .bind(&message.text);
     update

@@ -7,7 +7,9 @@ use sqlx::migrate::Migrator;
 use sqlx::sqlite::{SqliteConnectOptions, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, SqliteConnection};
 
-use crate::files::{DATABASE, DatabaseFile, LOCK_TIMEOUT, lock, private_file, private_folder};
+use crate::files::{
+    DATABASE, DatabaseFile, LOCK_TIMEOUT, free_space, lock, private_file, private_folder,
+};
 use crate::journal::{self, Journal};
 use crate::presence::Presence;
 use crate::secrets::Keys;
@@ -16,6 +18,13 @@ use crate::{Error, Result, Store};
 
 const CONNECTIONS: u32 = 5;
 const SEARCHES: usize = 2;
+/// The start of the name of a copy that was made before a migration.
+pub(crate) const BACKUP_PREFIX: &str = "before-migration-";
+/// These migrations change no stored value, so they are made even on a disk that has no room for a backup. Pruning
+/// would otherwise be out of reach just when it is needed.
+const ONLY_ADD: [i64; 1] = [4];
+/// After a large transaction, the write-ahead log is cut back to this many bytes.
+pub(crate) const LOG_BYTES_KEPT: &str = "8388608";
 static MIGRATOR: Migrator = sqlx::migrate!("../../migrations");
 
 /// Says where the data and its master key are kept.
@@ -86,6 +95,7 @@ impl Store {
             // A call must not run twice after a power cut, so its claim has to be on disk first.
             .synchronous(SqliteSynchronous::Full)
             .pragma("secure_delete", "on")
+            .pragma("journal_size_limit", LOG_BYTES_KEPT)
             .disable_statement_logging();
         let pool = SqlitePoolOptions::new()
             .max_connections(CONNECTIONS)
@@ -131,21 +141,47 @@ async fn migrate(connection: &mut SqliteConnection, folder: &Path) -> Result<()>
         return Err(Error::Newer);
     }
     // The backup keeps this name until a migration succeeds, so that failed tries do not pile up copies.
-    let backup = stored.map(|version| folder.join(format!("before-migration-{version}.db")));
-    if let Some(backup) = &backup
-        && !is_current(backup, folder)
+    let mut backup = stored.map(|version| folder.join(format!("{BACKUP_PREFIX}{version}.db")));
+    if let Some(path) = &backup
+        && !is_current(path, folder)
     {
-        back_up(connection, backup).await?;
+        let mut pending = MIGRATOR.iter().map(|migration| migration.version);
+        let is_optional =
+            pending.all(|version| Some(version) <= stored || ONLY_ADD.contains(&version));
+        let copied = if is_optional && !has_room_for_backup(folder) {
+            Err(Error::Full)
+        } else {
+            back_up(connection, path).await
+        };
+        match copied {
+            Err(Error::Full) if is_optional => backup = None,
+            copied => copied?,
+        }
+    }
+    if stored.is_none() {
+        // This makes the file shrink when something is deleted. It can only be chosen while there is no table.
+        sqlx::query("PRAGMA auto_vacuum = FULL")
+            .execute(&mut *connection)
+            .await?;
     }
     sqlx::query("PRAGMA journal_mode = WAL")
         .execute(&mut *connection)
         .await?;
     MIGRATOR.run_direct(None, connection, false).await?;
     if let Some((backup, version)) = backup.zip(stored) {
-        let kept = folder.join(format!("before-migration-{version}-{}.db", crate::now()));
+        let kept = folder.join(format!("{BACKUP_PREFIX}{version}-{}.db", crate::now()));
         std::fs::rename(&backup, kept).map_err(Error::at(backup))?;
     }
     Ok(())
+}
+
+/// Whether a copy of the database would take at most half of the free space.
+fn has_room_for_backup(folder: &Path) -> bool {
+    let size = folder
+        .join(DATABASE)
+        .metadata()
+        .map_or(0, |file| file.len());
+    free_space(folder).is_none_or(|room| room / 2 >= size)
 }
 
 /// Whether nothing was written to the database since the backup.

@@ -6,7 +6,8 @@ use futures::TryStreamExt;
 use serde::{Deserialize, Serialize};
 use sqlx::{FromRow, Row};
 
-use crate::chain::{chained_columns, matches_digest};
+use crate::chain::matches_digest;
+use crate::sql::chained_columns;
 use crate::{CallRecord, Collection, Result, Store};
 
 /// An entry of the chain.
@@ -86,7 +87,7 @@ impl Store {
         let query = sqlx::query(concat!(
             "SELECT ",
             chained_columns!(),
-            ", chain.*, calls.*, NULL AS chat_title, NULL AS run_id FROM chain LEFT JOIN calls ON id = subject AND event = 'call'
+            ", chain.*, held, output, owner, NULL AS chat_title, NULL AS run_id FROM chain LEFT JOIN calls ON id = subject AND event = 'call'
              WHERE position > ? ORDER BY position LIMIT ?",
         ));
         let mut rows = query.bind(position).bind(most).fetch(self.pool());
@@ -94,6 +95,8 @@ impl Store {
             let id: Option<&str> = row.try_get("id")?;
             let body: String = row.try_get("body")?;
             let link = Link {
+                // This comes first, because the digest reads every column as text.
+                call: CallRecord::from_row(&row).ok(),
                 is_altered: id.is_some() && !matches_digest(&row, &body)?,
                 position: row.try_get("position")?,
                 at: row.try_get("at")?,
@@ -101,7 +104,6 @@ impl Store {
                 subject: row.try_get("subject")?,
                 body,
                 hash: row.try_get("hash")?,
-                call: CallRecord::from_row(&row).ok(),
             };
             if !take(link) {
                 break;

@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use serde_json::json;
 
 use crate::chain::{Event, note};
-use crate::{Collection, Error, Result, Store, locked, now};
+use crate::erase::erase_calls;
+use crate::upkeep::Upkeep;
+use crate::{Error, Result, Store, locked, now};
 
-/// Each batch is one transaction and one entry in the chain. A larger one would keep other writers waiting.
+/// Each batch is one entry in the chain. If pruning is interrupted, the rest of that batch is erased the next time.
 const BATCH: u32 = 10_000;
 /// The setting that holds the [`Holds`].
 const HOLDS: &str = "limit-windows";
@@ -65,7 +67,7 @@ impl Store {
         loop {
             let old = sqlx::query_scalar(
                 "SELECT position FROM chain CROSS JOIN calls ON id = subject
-                 WHERE position > ? AND position <= ? AND event = 'call' AND finished_at < ?
+                 WHERE position > ? AND position <= ? AND event = 'call' AND finished_at < ? AND seq NOT IN pruned_calls
                    AND NOT EXISTS (SELECT 1 FROM chats WHERE chats.id = chat_id) ORDER BY position LIMIT ?",
             );
             let positions: Vec<i64> = old
@@ -76,44 +78,35 @@ impl Store {
                 .fetch_all(self.pool())
                 .await?;
             let Some(last) = positions.last() else {
+                self.erase_removed().await?;
                 return Ok(removed);
             };
-            let mut transaction = self.write().await?;
-            let delete = sqlx::query_scalar(
-                "DELETE FROM calls WHERE id IN (SELECT subject FROM chain WHERE position IN (SELECT value FROM json_each(?)))
-                 RETURNING seq",
-            );
-            let deleted: Vec<i64> = delete
-                .bind(json!(positions).to_string())
-                .fetch_all(&mut *transaction)
-                .await?;
-            // If another process removed some of them first, this is rolled back and the batch is read again.
-            if deleted.len() == positions.len() {
-                let forget = sqlx::query(
-                    "DELETE FROM call_terms WHERE rowid IN (SELECT value FROM json_each(?))",
-                );
-                forget
-                    .bind(json!(deleted).to_string())
-                    .execute(&mut *transaction)
-                    .await?;
-                let forget_agent_runs = sqlx::query(
-                    "DELETE FROM records WHERE collection = ?
-                     AND name IN (SELECT subject FROM chain WHERE position IN (SELECT value FROM json_each(?)))",
-                );
-                forget_agent_runs
-                    .bind(Collection::CallRuns)
-                    .bind(json!(positions).to_string())
-                    .execute(&mut *transaction)
-                    .await?;
-                let runs = positions
-                    .chunk_by(|a, b| a + 1 == *b)
-                    .map(|run| (run.first(), run.last()));
-                let details = json!({"count": positions.len(), "before": crate::rfc3339(cutoff), "positions": runs.collect::<Vec<_>>()});
-                note(&mut transaction, Event::Pruned, "", &details).await?;
-                transaction.commit().await?;
+            if self.mark_as_pruned(&positions, cutoff).await? {
+                Upkeep::open(self)?.repeat(erase_calls).await?;
                 after = *last;
                 removed += positions.len();
             }
         }
+    }
+
+    /// Writes the chain's entry for the calls at these positions, before any of them is erased.
+    /// So the chain verifies wherever the work stops. Returns false if another process has taken some of them.
+    async fn mark_as_pruned(&self, positions: &[i64], cutoff: i64) -> Result<bool> {
+        let mut transaction = self.write().await?;
+        let mark = sqlx::query(
+            "INSERT OR IGNORE INTO pruned_calls SELECT seq FROM json_each(?) AS old
+             CROSS JOIN chain ON position = old.value CROSS JOIN calls ON calls.id = subject",
+        );
+        let marked = mark.bind(json!(positions).to_string());
+        if marked.execute(&mut *transaction).await?.rows_affected() != positions.len() as u64 {
+            return Ok(false);
+        }
+        let runs = positions
+            .chunk_by(|a, b| a + 1 == *b)
+            .map(|run| (run.first(), run.last()));
+        let details = json!({"count": positions.len(), "before": crate::rfc3339(cutoff), "positions": runs.collect::<Vec<_>>()});
+        note(&mut transaction, Event::Pruned, "", &details).await?;
+        transaction.commit().await?;
+        Ok(true)
     }
 }

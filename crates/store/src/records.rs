@@ -50,6 +50,8 @@ pub enum Collection {
     ClientIssuers,
     /// By call of a coding agent: the id of the run that made it.
     CallRuns,
+    /// By chat and file: the version of the file that the chat's model last saw through the built-in server.
+    SeenFiles,
 }
 
 impl Collection {
@@ -75,6 +77,7 @@ impl Collection {
             Self::ListedKinds => "listed-kinds",
             Self::ClientIssuers => "client-issuers",
             Self::CallRuns => "call-runs",
+            Self::SeenFiles => "seen-files",
         };
         format!("{collection}/{name}")
     }
@@ -89,6 +92,22 @@ impl Store {
         let query =
             sqlx::query_as("SELECT name, value FROM records WHERE collection = ? ORDER BY seq")
                 .bind(collection);
+        let rows: Vec<(String, String)> = query.fetch_all(self.pool()).await?;
+        rows.into_iter()
+            .map(|(name, value)| Ok((name, serde_json::from_str(&value)?)))
+            .collect()
+    }
+
+    /// Lists the records whose names are `group`, a slash and anything else. Each comes with the part after the slash.
+    pub async fn records_in<T: DeserializeOwned>(
+        &self,
+        collection: Collection,
+        group: &str,
+    ) -> Result<Vec<(String, T)>> {
+        // `0` is the character after the slash.
+        let query = "SELECT substr(name, length(?2) + 2), value FROM records
+                     WHERE collection = ?1 AND name >= ?2 || '/' AND name < ?2 || '0'";
+        let query = sqlx::query_as(query).bind(collection).bind(group);
         let rows: Vec<(String, String)> = query.fetch_all(self.pool()).await?;
         rows.into_iter()
             .map(|(name, value)| Ok((name, serde_json::from_str(&value)?)))
@@ -173,7 +192,11 @@ impl Store {
             .bind(home)
             .bind(secret.is_some())
             .bind(replace);
-        Ok(query.execute(self.pool()).await?.rows_affected() > 0)
+        Ok(query
+            .execute(&mut *self.writer().await?)
+            .await?
+            .rows_affected()
+            > 0)
     }
 
     /// Removes a record and its secret. Returns whether it existed.
@@ -181,7 +204,11 @@ impl Store {
         let query = sqlx::query("DELETE FROM records WHERE collection = ? AND name = ?")
             .bind(collection)
             .bind(name);
-        Ok(query.execute(self.pool()).await?.rows_affected() > 0)
+        Ok(query
+            .execute(&mut *self.writer().await?)
+            .await?
+            .rows_affected()
+            > 0)
     }
 
     /// Decrypts a record's secret. This may make the keychain ask the user to unlock it.

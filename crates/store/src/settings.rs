@@ -17,7 +17,7 @@ impl Store {
 
     /// Adds or replaces a setting.
     pub async fn set_setting(&self, key: &str, value: &impl Serialize) -> Result<()> {
-        write(self.pool(), key, value).await
+        write(&mut *self.writer().await?, key, value).await
     }
 
     /// Reads, changes and writes a setting under one lock, so that no concurrent change is lost. If `change` fails,

@@ -24,10 +24,38 @@ macro_rules! joined_columns {
 }
 pub(crate) use joined_columns;
 
+/// The columns of a call that its digest covers, with their large values put back.
+///
+/// Stored digests depend on the order, so a new column goes at the end. Four columns are left out. `held` and `owner`
+/// mean nothing once a call has ended, and `output` and `chained` change after it has.
+macro_rules! chained_columns {
+    () => {
+        $crate::sql::chained_columns!(
+            $crate::large_values::whole!("calls.seq", "arguments"),
+            $crate::large_values::whole!("calls.seq", "proposed"),
+            $crate::large_values::whole!("calls.seq", "result")
+        )
+    };
+    ($arguments:expr, $proposed:expr, $result:expr) => {
+        concat!(
+            "id, seq, client, chat_id, message_id, server, tool, kind, outside, ",
+            $arguments,
+            " AS arguments, ",
+            $proposed,
+            " AS proposed, status, source, rule, decision, steps, note, ",
+            $result,
+            " AS result, created_at, answered_at, started_at, finished_at, project, confinement"
+        )
+    };
+}
+pub(crate) use chained_columns;
+
 macro_rules! select_calls {
     ($rest:literal) => {
         concat!(
-            "SELECT calls.*, ",
+            "SELECT ",
+            $crate::sql::chained_columns!(),
+            ", held, output, owner, ",
             $crate::sql::joined_columns!(),
             " FROM calls ",
             $rest
@@ -36,8 +64,30 @@ macro_rules! select_calls {
 }
 pub(crate) use select_calls;
 
+/// Like [`select_calls`], but leaves it to the caller to put a result together.
+macro_rules! select_calls_with_split_results {
+    ($rest:literal) => {
+        concat!(
+            "SELECT ",
+            $crate::sql::chained_columns!(
+                $crate::large_values::whole!("calls.seq", "arguments"),
+                $crate::large_values::whole!("calls.seq", "proposed"),
+                "result"
+            ),
+            ", held, output, owner, ",
+            $crate::sql::joined_columns!(),
+            ", EXISTS (SELECT 1 FROM pieces WHERE pieces.owner = calls.seq AND field = 'result') AS is_split FROM calls ",
+            $rest
+        )
+    };
+}
+pub(crate) use select_calls_with_split_results;
+
 pub(crate) const CALL: &str = select_calls!("WHERE id = ?");
 pub(crate) const REPLY_CALLS: &str =
     select_calls!("WHERE chat_id = ? AND message_id BETWEEN ? AND ? ORDER BY message_id, seq");
+pub(crate) const OPEN_REPLY_CALLS: &str = select_calls!(
+    "WHERE chat_id = ? AND message_id = ? AND status IN ('pending', 'approved', 'running') ORDER BY seq"
+);
 pub(crate) const WAITING_CALLS: &str =
     select_calls!("WHERE NOT chained AND finished_at IS NULL AND status = 'pending' ORDER BY seq");

@@ -64,6 +64,7 @@ impl Store {
     /// Takes the write lock at once, so that what is read inside cannot go stale.
     pub(crate) async fn write(&self) -> Result<Transaction> {
         self.check_present()?;
+        let _waiting = self.writers().join();
         Ok(self.pool().begin_with("BEGIN IMMEDIATE").await?)
     }
 

@@ -52,7 +52,7 @@ impl Store {
         Ok(take
             .bind(self.process())
             .bind(chat_id)
-            .execute(self.pool())
+            .execute(&mut *self.writer().await?)
             .await?
             .rows_affected()
             > 0)
@@ -66,7 +66,7 @@ impl Store {
         suspend
             .bind(chat_id)
             .bind(self.process())
-            .execute(self.pool())
+            .execute(&mut *self.writer().await?)
             .await?;
         Ok(())
     }
@@ -78,7 +78,7 @@ impl Store {
             .bind(ending.to_string())
             .bind(chat_id)
             .bind(self.process())
-            .execute(self.pool())
+            .execute(&mut *self.writer().await?)
             .await?;
         Ok(())
     }
@@ -87,7 +87,7 @@ impl Store {
     pub async fn ask_to_stop(&self, chat_id: &str) -> Result<()> {
         sqlx::query("UPDATE chats SET stopping = 1 WHERE id = ? AND turn != 'idle'")
             .bind(chat_id)
-            .execute(self.pool())
+            .execute(&mut *self.writer().await?)
             .await?;
         Ok(())
     }

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use sqlx::Row;
 use ts_rs::TS;
 
-use crate::chain::{chained_columns, entry_hash, matches_digest};
+use crate::chain::{entry_hash, matches_digest};
 use crate::policies::policy_digest;
+use crate::sql::chained_columns;
 use crate::{Result, Store};
 
 const MAX_FLAWS: usize = 100;

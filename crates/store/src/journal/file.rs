@@ -76,6 +76,18 @@ impl Lines {
         self.starts.is_empty() && self.ends.is_empty()
     }
 
+    /// Takes out up to `count` lines. Starts come first, so that an end always finds its call.
+    pub fn take_first(&mut self, count: usize) -> Self {
+        let starts: Vec<Start> = self.starts.drain(..count.min(self.starts.len())).collect();
+        let ends = self
+            .ends
+            .drain(..(count - starts.len()).min(self.ends.len()));
+        Self {
+            ends: ends.collect(),
+            starts,
+        }
+    }
+
     /// Reads a file and skips any incomplete line. Such a line belongs to a call that was never sent, or was cut off
     /// by a loss of power.
     pub fn read(path: &Path) -> Result<Self> {

@@ -23,7 +23,9 @@ use sayso_core::locked;
 use sayso_policy::Limit;
 
 use crate::files::{DatabaseFile, LOCK_TIMEOUT};
+use crate::open::LOG_BYTES_KEPT;
 use crate::presence::Presence;
+use crate::writers::Writers;
 use crate::{Error, Result, sql};
 pub(crate) use file::End;
 pub(crate) use file::Start;
@@ -33,6 +35,8 @@ use tally::Tally;
 pub(crate) const FOLDER: &str = "journal";
 /// If the database takes no batch for this long, the ends in it go to a file as well.
 const SPILL_AFTER: Duration = Duration::from_millis(100);
+/// A file is imported in transactions of this many lines.
+const LINES_PER_IMPORT: usize = 1000;
 
 /// What a decision assumed, and must still be true when the call is recorded.
 #[derive(Default, Clone, Copy)]
@@ -51,6 +55,7 @@ pub struct Preconditions<'a> {
 
 pub(crate) struct Journal {
     pub database: DatabaseFile,
+    pub writers: Writers,
     folder: PathBuf,
     presence: Arc<Presence>,
     /// Opened when it is first needed.
@@ -92,6 +97,7 @@ impl Journal {
     pub fn new(data_folder: &Path, database: DatabaseFile, presence: Arc<Presence>) -> Self {
         Self {
             database,
+            writers: Writers::of(data_folder),
             folder: data_folder.join(FOLDER),
             tally: Mutex::new(Tally::new(data_folder.join("run").join(tally::FILE))),
             presence,
@@ -351,14 +357,18 @@ impl Journal {
         for (path, owner) in file::list(&self.folder)? {
             // This is checked before the file is read, so that the last line of a dying process is not missed.
             let dead = !self.presence.is_alive(&owner);
-            let lines = Lines::read(&path)?;
-            let write = |connection: &mut Connection| {
-                let transaction = connection.transaction_with_behavior(Immediate)?;
-                lines.write(&transaction, &owner)?;
-                Ok(transaction.commit()?)
-            };
-            if !lines.is_empty() {
-                self.run(write).await?;
+            let mut lines = Lines::read(&path)?;
+            while !lines.is_empty() {
+                let batch = lines.take_first(LINES_PER_IMPORT);
+                self.run(|connection| {
+                    let transaction = connection.transaction_with_behavior(Immediate)?;
+                    batch.write(&transaction, &owner)?;
+                    Ok(transaction.commit()?)
+                })
+                .await?;
+                if !lines.is_empty() {
+                    self.writers.let_pass().await;
+                }
             }
             if dead {
                 let _ = std::fs::remove_file(path);
@@ -409,12 +419,15 @@ impl Journal {
         timeout: Duration,
         mut work: impl FnMut(&mut Connection) -> Result<T>,
     ) -> Result<T> {
-        let mut began = None;
+        let mut waiting = None;
         loop {
-            match self.try_run(&mut work) {
-                Err(Error::Locked)
-                    if began.get_or_insert_with(Instant::now).elapsed() < timeout => {}
-                outcome => return outcome,
+            let outcome = self.try_run(&mut work);
+            if !matches!(outcome, Err(Error::Locked)) {
+                return outcome;
+            }
+            let (since, _) = waiting.get_or_insert_with(|| (Instant::now(), self.writers.join()));
+            if since.elapsed() >= timeout {
+                return outcome;
             }
             tokio::time::sleep(Duration::from_millis(1)).await;
         }
@@ -439,6 +452,7 @@ fn connect(database: &Path) -> rusqlite::Result<Connection> {
     connection.execute_batch(
         "PRAGMA synchronous = NORMAL; PRAGMA secure_delete = on; PRAGMA cache_size = 64",
     )?;
+    connection.pragma_update(None, "journal_size_limit", LOG_BYTES_KEPT)?;
     Ok(connection)
 }
 

@@ -7,6 +7,7 @@
 
 mod chain;
 mod journal;
+mod large_values;
 mod records;
 
 use sayso_policy::{Decision, Reason, Redactor, Source};

@@ -134,3 +134,42 @@ async fn a_turn_is_adopted_only_once_its_process_has_died_and_only_by_one() {
     assert_eq!(second.adopt_turns().await.unwrap(), [chat]);
     assert_eq!(third.adopt_turns().await.unwrap(), [""; 0]);
 }
+
+#[tokio::test]
+async fn a_search_ignores_letter_case_in_every_script_and_has_no_wildcards() {
+    let scratch = tempfile::tempdir().unwrap();
+    let store = open(&scratch).await;
+    let texts = [
+        ("Рахунок", "рАХУН"),
+        ("ΟΔΌΣ", "δός"),
+        ("İstanbul", "istan"),
+        ("École", "éC"),
+        ("a[*?]b", "[*?]"),
+    ];
+    for (text, _) in texts {
+        add_ended(&store, text).await;
+        store.add_chat(text, false, &json!({})).await.unwrap();
+    }
+    for _ in 0..2 {
+        for (text, sought) in texts {
+            let filter = HistoryFilter {
+                text: Some(sought.into()),
+                ..HistoryFilter::default()
+            };
+            let calls = store.calls_before(&filter, None, 9).await.unwrap();
+            assert_eq!(
+                calls
+                    .iter()
+                    .map(|call| &call.arguments["text"])
+                    .collect::<Vec<_>>(),
+                [text]
+            );
+            let chats = store.search_chats(sought).await.unwrap();
+            assert_eq!(
+                chats.iter().map(|chat| &chat.title).collect::<Vec<_>>(),
+                [text]
+            );
+        }
+        store.index_calls().await.unwrap();
+    }
+}

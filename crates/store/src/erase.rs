@@ -1,0 +1,124 @@
+//! Erases the messages of deleted chats and the calls that were pruned, and gives their space back.
+
+use rusqlite::{Row, Transaction};
+use serde_json::json;
+
+use crate::upkeep::Upkeep;
+use crate::{Result, Store};
+
+/// What a row costs apart from its content, in the indexes that name it.
+const ROW_BYTES: u64 = 1024;
+/// Taking a message out of the search index rewrites a page for nearly every character of its text.
+const BYTES_PER_SEARCHED_BYTE: u64 = 64;
+const PAGE_BYTES: u64 = 4096;
+
+impl Store {
+    /// Finishes every deletion and pruning that has begun, in this process or in one that has ended, and gives the
+    /// space back to the disk. It holds up no call, and can be dropped at any point.
+    pub async fn erase_removed(&self) -> Result<()> {
+        let pending =
+            "SELECT EXISTS (SELECT 1 FROM removed_chats), EXISTS (SELECT 1 FROM pruned_calls)";
+        let (has_chats, has_calls): (bool, bool) =
+            sqlx::query_as(pending).fetch_one(self.pool()).await?;
+        let upkeep = Upkeep::open(self)?;
+        if has_chats {
+            upkeep.repeat(erase_messages).await?;
+        }
+        if has_calls {
+            upkeep.repeat(erase_calls).await?;
+        }
+        if self.setting::<bool>(INDEX_HAS_GAPS).await?.is_some() {
+            upkeep.repeat(merge_index).await?;
+        }
+        upkeep.rebuild_if_wasteful().await?;
+        // Earlier versions of the pages would otherwise linger in the write-ahead log.
+        if !upkeep.empty_log().await? {
+            self.request_scrub();
+        }
+        Ok(())
+    }
+}
+
+/// This setting exists from when calls are erased until the search index has been merged without them.
+const INDEX_HAS_GAPS: &str = "index-has-gaps";
+
+/// Takes ids from the rows of `select` until their sizes add up to `bytes`. Returns them as a JSON array, or `None` if
+/// there are no rows.
+fn first_rows(
+    transaction: &Transaction<'_>,
+    select: &str,
+    bytes: u64,
+    size_of: impl Fn(&Row<'_>) -> rusqlite::Result<u64>,
+) -> Result<Option<String>> {
+    let mut select = transaction.prepare_cached(select)?;
+    let mut rows = select.query(())?;
+    let mut ids: Vec<i64> = Vec::new();
+    let mut total = 0;
+    while let Some(row) = rows.next()? {
+        total += ROW_BYTES + size_of(row)?;
+        if total > bytes && !ids.is_empty() {
+            break;
+        }
+        ids.push(row.get(0)?);
+    }
+    Ok((!ids.is_empty()).then(|| json!(ids).to_string()))
+}
+
+fn size_in(row: &Row<'_>, column: usize) -> rusqlite::Result<u64> {
+    Ok(row
+        .get::<_, Option<i64>>(column)?
+        .unwrap_or(0)
+        .unsigned_abs())
+}
+
+fn erase_messages(transaction: &Transaction<'_>, bytes: u64) -> Result<bool> {
+    let select = "SELECT messages.id, octet_length(text), octet_length(parts),
+                         (SELECT sum(octet_length(large_values.text)) FROM pieces JOIN large_values ON large_values.id = value_id
+                          WHERE owner = messages.id AND field = 'parts')
+                  FROM removed_chats CROSS JOIN messages ON chat_id = removed_chats.id";
+    let size_of = |row: &Row<'_>| {
+        Ok(size_in(row, 1)? * BYTES_PER_SEARCHED_BYTE + size_in(row, 2)? + size_in(row, 3)?)
+    };
+    let Some(ids) = first_rows(transaction, select, bytes, size_of)? else {
+        transaction.execute("DELETE FROM removed_chats", ())?;
+        return Ok(false);
+    };
+    let delete = "DELETE FROM messages WHERE id IN (SELECT value FROM json_each(?))";
+    transaction.execute(delete, [ids])?;
+    Ok(true)
+}
+
+pub(crate) fn erase_calls(transaction: &Transaction<'_>, bytes: u64) -> Result<bool> {
+    let select = "SELECT seq, octet_length(arguments), octet_length(result),
+                         (SELECT sum(octet_length(text)) FROM pieces JOIN large_values ON large_values.id = value_id
+                          WHERE pieces.owner = calls.seq AND field != 'parts')
+                  FROM pruned_calls CROSS JOIN calls USING (seq)";
+    let size_of = |row: &Row<'_>| Ok(size_in(row, 1)? + size_in(row, 2)? + size_in(row, 3)?);
+    let Some(seqs) = first_rows(transaction, select, bytes, size_of)? else {
+        return Ok(false);
+    };
+    for statement in [
+        "DELETE FROM records WHERE collection = 'call-runs'
+         AND name IN (SELECT id FROM calls WHERE seq IN (SELECT value FROM json_each(?)))",
+        "DELETE FROM call_terms WHERE rowid IN (SELECT value FROM json_each(?))",
+        "DELETE FROM calls WHERE seq IN (SELECT value FROM json_each(?))",
+    ] {
+        transaction.prepare_cached(statement)?.execute([&seqs])?;
+    }
+    let note_gaps = "INSERT OR IGNORE INTO settings VALUES (?, 'true')";
+    transaction.execute(note_gaps, [INDEX_HAS_GAPS])?;
+    Ok(true)
+}
+
+/// FTS5 only marks a row as deleted. This rewrites the parts of the index in which a tenth of the rows are.
+fn merge_index(transaction: &Transaction<'_>, bytes: u64) -> Result<bool> {
+    let before = transaction.total_changes();
+    let merge = "INSERT INTO call_terms (call_terms, rank) VALUES ('merge', ?)";
+    transaction.execute(merge, [(bytes / PAGE_BYTES).cast_signed()])?;
+    // This is how FTS5 says that it found nothing to merge.
+    let is_done = transaction.total_changes() - before < 2;
+    if is_done {
+        transaction.execute("DELETE FROM settings WHERE key = ?", [INDEX_HAS_GAPS])?;
+    }
+    Ok(!is_done)
+}
