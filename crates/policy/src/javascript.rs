@@ -41,7 +41,7 @@ pub(crate) fn regex(source: &str, exact_dot: bool) -> Result<String, String> {
     };
     let linear = translate(false)?;
     // Only the linear engine has an ASCII `\b`; the other one needs it spelt as look-around.
-    if linear.contains("(?-u:") && regex::Regex::new(&linear).is_err() {
+    if linear.contains("(?-u:") && regex_syntax::parse(&linear).is_err() {
         translate(true)
     } else {
         Ok(linear)

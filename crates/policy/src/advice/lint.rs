@@ -6,9 +6,9 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use ts_rs::TS;
 
+use super::neighbours::Neighbours;
 use super::overlap::Reach;
 use super::paths::{exact_path, folder_pattern};
-use crate::eval::selector::Anchor;
 use crate::{Action, Machine, Policy, Rule, Safeguard, Tool, is_hidden};
 
 const MAX_PARTLY_HIDDEN: usize = 100;
@@ -137,10 +137,12 @@ impl Policy {
     /// Checks the rules that are switched on. `tools` are the known tools, each with its server's name; if it is
     /// empty, tools are not checked.
     ///
-    /// Allow rules that cover part of a stricter rule are reported only for the first hundred rules that have any.
+    /// Allow rules that cover part of a stricter rule are reported only for the first hundred rules that have any. In a
+    /// policy of many hundreds of rules, each is compared only with the likeliest of those above it.
     pub fn warnings(&self, tools: &[(&str, &Tool)], machine: &dyn Machine) -> Vec<Warning> {
         let reaches = self.reaches(tools, machine);
-        let mut allowing: Vec<&Reach<'_>> = Vec::new();
+        let mut earlier = Neighbours::default();
+        let mut allowing = Neighbours::default();
         let mut partly_hidden = 0;
         let mut warnings = Vec::new();
         for (position, reach) in reaches.iter().enumerate() {
@@ -149,7 +151,8 @@ impl Policy {
                 continue;
             }
             let mut kinds = Vec::new();
-            let mut above = self.above(position).map(|at| &reaches[at]);
+            let marks = reach.marks();
+            let mut above = earlier.of(&marks).into_iter().map(|at| &reaches[at]);
             if let Some(above) = above.find(|above| above.shadows(reach)) {
                 let by = above.rule.name.clone();
                 kinds.push(WarningKind::Shadowed { by });
@@ -157,11 +160,13 @@ impl Policy {
                 && !rule.is_of_preset()
                 && partly_hidden < MAX_PARTLY_HIDDEN
             {
-                kinds = allowed_first(reach, &allowing);
+                let allowing = allowing.of(&marks).into_iter().map(|at| &reaches[at]);
+                kinds = allowed_first(reach, allowing);
                 partly_hidden += usize::from(kinds.iter().any(|kind| !kind.is_note()));
             }
+            earlier.insert(position, &marks);
             if rule.action == Action::Allow {
-                allowing.push(reach);
+                allowing.insert(position, &marks);
             }
             // A preset has rules for tools that the user may not have, such as a coding agent's.
             let has_selector =
@@ -191,24 +196,13 @@ impl Policy {
         }
         warnings
     }
-
-    /// The rules above `position` that could shadow it: those that the index finds for one of its own names.
-    fn above(&self, position: usize) -> impl Iterator<Item = usize> {
-        let example = |anchors: Vec<Anchor>| match anchors.into_iter().next() {
-            Some(Anchor::Exact(text) | Anchor::Prefix(text) | Anchor::Suffix(text)) => Some(text),
-            None => None,
-        };
-        let compiled = &self.compiled[position];
-        let names = example(compiled.server.anchors()).zip(example(compiled.tool.anchors()));
-        let candidates = names
-            .map(|(server, tool)| self.index.candidates(&server, &tool))
-            .unwrap_or_default();
-        candidates.into_iter().take_while(move |at| *at < position)
-    }
 }
 
 /// The first few of the allow rules above an ask or deny rule that take calls from it, and the first of its exceptions.
-fn allowed_first(strict: &Reach<'_>, allowing: &[&Reach<'_>]) -> Vec<WarningKind> {
+fn allowed_first<'a>(
+    strict: &Reach<'a>,
+    allowing: impl Iterator<Item = &'a Reach<'a>>,
+) -> Vec<WarningKind> {
     let mut kinds = Vec::new();
     let mut exception = None;
     for allow in allowing {

@@ -5,9 +5,11 @@ use std::sync::LazyLock;
 
 use serde_json::Value;
 
+use super::neighbours::Mark;
 use super::values::Values;
 use crate::document::ESCALATED;
 use crate::eval::policy::Compiled;
+use crate::eval::selector::{Anchor, Matcher};
 use crate::location::Resolver;
 use crate::tool::kind::{Claim, mentions_running, says_change};
 use crate::words::Words;
@@ -113,7 +115,29 @@ impl Policy {
     }
 }
 
-impl Reach<'_> {
+impl<'a> Reach<'a> {
+    /// What it requires of a call's server, tool and arguments.
+    pub fn marks(&self) -> Vec<Mark<'a>> {
+        let of_name = |key: &'static str, matcher: &Matcher| {
+            let start = |anchor: Anchor| match anchor {
+                Anchor::Exact(name) => Some(name + "\0"),
+                Anchor::Prefix(prefix) if !prefix.is_empty() => Some(prefix),
+                _ => None,
+            };
+            let texts = matcher.anchors().into_iter().map(start);
+            Some(Mark {
+                sort: (key, "name"),
+                texts: texts.collect::<Option<_>>()?,
+            })
+        };
+        let names = [
+            of_name("server", &self.compiled.server),
+            of_name("tool", &self.compiled.tool),
+        ];
+        let values = self.conditions.iter().map(|one| one.values.mark());
+        names.into_iter().chain(values).flatten().collect()
+    }
+
     fn kinds(&self) -> Option<&[Kind]> {
         self.rule.kind.as_ref().map(|kinds| kinds.as_slice())
     }

@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 use sayso_shell::Script;
 use serde_json::{Number, Value};
 
+use super::neighbours::Mark;
 use crate::document::{IN_PROJECT, PROJECT};
 use crate::eval::condition::Test;
 use crate::eval::folder::{Folder, FolderPart};
@@ -96,6 +97,43 @@ impl<'a> Values<'a> {
             has_wrapper: commands.any(is_wrapper),
             lines: OnceCell::new(),
         }
+    }
+
+    /// What a value has to start with, if that can be said.
+    pub fn mark(&self) -> Option<Mark<'a>> {
+        let (sort, texts): (_, Vec<String>) = if let Some(areas) = &self.inside {
+            let is_in_project = areas.iter().any(|area| area.path.starts_with(PROJECT));
+            let sort = if is_in_project { "in project" } else { "place" };
+            (sort, areas.iter().map(|area| area.path.clone()).collect())
+        } else if let Some(options) = options(self.condition) {
+            let text = |option: &Value| match option.as_f64() {
+                Some(number) => format!("{number} "),
+                None => option.to_string(),
+            };
+            ("value", options.iter().map(text).collect())
+        } else if let Some(starts) = self.commands().filter(|_| !self.has_wrapper) {
+            (
+                "command",
+                starts.iter().map(|start| start.join(" ") + " ").collect(),
+            )
+        } else if let Some(hosts) = &self.condition.host {
+            let reversed = |host: &String| {
+                host.trim_start_matches('*')
+                    .to_lowercase()
+                    .chars()
+                    .rev()
+                    .collect()
+            };
+            ("host", hosts.as_slice().iter().map(reversed).collect())
+        } else if self.prefix.is_empty() {
+            return None;
+        } else {
+            ("text", vec![self.prefix.clone()])
+        };
+        Some(Mark {
+            sort: (&self.test.key, sort),
+            texts,
+        })
     }
 
     /// The starts of commands, if the condition lists any.

@@ -1,15 +1,41 @@
 //! A folder with wildcards, such as `glob:$project/**/*.pem`.
 
-use globset::{GlobBuilder, GlobSet};
+use std::sync::OnceLock;
+
+use globset::{Glob, GlobBuilder, GlobSet};
 
 /// Marks a folder in which `*`, `**`, `?`, `[a-z]` and `{a,b}` are wildcards.
 pub(super) const GLOB_MARK: &str = "glob:";
+
+/// A glob of up to this length is far from the size at which compiling can fail.
+const SAFE_GLOB_BYTES: usize = 500;
+
+/// Globs that are compiled when they are first used, because a call needs only a few of a policy's globs.
+pub(super) struct LazyGlobs {
+    pub globs: Vec<Glob>,
+    compiled: OnceLock<GlobSet>,
+}
+
+impl LazyGlobs {
+    pub fn new(globs: Vec<Glob>) -> Result<Self, globset::Error> {
+        let mut compiled = OnceLock::new();
+        if globs.iter().any(|glob| glob.glob().len() > SAFE_GLOB_BYTES) {
+            compiled = GlobSet::new(&globs)?.into();
+        }
+        Ok(Self { globs, compiled })
+    }
+
+    pub fn is_match(&self, text: &str) -> bool {
+        let compile = || GlobSet::new(&self.globs).unwrap_or_default();
+        self.compiled.get_or_init(compile).is_match(text)
+    }
+}
 
 /// The part of such a folder from its first wildcard on. It ignores letter case.
 pub(crate) struct PathGlob {
     text: String,
     /// Matches what `text` does, and everything inside that.
-    matcher: GlobSet,
+    matcher: LazyGlobs,
 }
 
 impl PartialEq for PathGlob {
@@ -29,16 +55,16 @@ impl PathGlob {
                 .build()
                 .ok()
         };
-        let globs = [build(text)?, build(&format!("{text}/**"))?];
+        let globs = vec![build(text)?, build(&format!("{text}/**"))?];
         Some(Self {
             text: text.to_owned(),
-            matcher: GlobSet::new(globs).ok()?,
+            matcher: LazyGlobs::new(globs).ok()?,
         })
     }
 
     /// `parts` are the names that lead from the folder's start to a path.
     pub fn matches(&self, parts: &[String]) -> bool {
-        !parts.is_empty() && self.matcher.is_match(parts.join("/"))
+        !parts.is_empty() && self.matcher.is_match(&parts.join("/"))
     }
 }
 

@@ -14,63 +14,88 @@ const BUDGETS: [(usize, usize); 4] = [
     (1 << 20, 1 << 9),
 ];
 
-pub(crate) enum Pattern {
+/// A regex that is compiled when it is first used, because a call needs only a few of a policy's regexes.
+pub(crate) struct Pattern {
+    written: String,
+    source: String,
+    engine: OnceLock<Result<Engine, String>>,
+}
+
+enum Engine {
     /// Runs in linear time, so it needs no budget.
     Linear(regex::Regex),
     /// Has look-around or back-references. Compiled on first use for each of the budgets.
-    Backtracking(
-        String,
-        Box<[OnceLock<Option<fancy_regex::Regex>>; BUDGETS.len()]>,
-    ),
+    Backtracking(Box<[OnceLock<Option<fancy_regex::Regex>>; BUDGETS.len()]>),
 }
 
 impl Pattern {
-    /// `version` is the policy's: in version 1 a regex means what it means in JavaScript.
+    /// Checks only the syntax. `version` is the policy's: in version 1 a regex means what it means in JavaScript.
     pub fn new(written: &str, version: u8) -> Result<Self, Fault> {
-        let fault = |detail: String| Fault::Regex {
-            pattern: written.to_owned(),
-            detail,
-        };
         let source = if version == 1 {
-            javascript::regex(written, true).map_err(fault)?
+            javascript::regex(written, true).map_err(|detail| fault(written, detail))?
         } else {
             written.to_owned()
         };
-        if let Ok(linear) = regex::RegexBuilder::new(&source)
-            .size_limit(MAX_COMPILED_BYTES)
-            .build()
-        {
-            return Ok(Self::Linear(linear));
+        let pattern = Self {
+            written: written.to_owned(),
+            source,
+            engine: OnceLock::new(),
+        };
+        if fancy_regex::Expr::parse_tree(&pattern.source).is_err() {
+            pattern.check()?;
         }
-        backtracking(&source, 1).map_err(|error| fault(error.to_string()))?;
-        Ok(Self::Backtracking(source, Box::default()))
+        Ok(pattern)
+    }
+
+    /// Compiles it, which also finds faults such as an unknown class or too large a repetition.
+    pub fn check(&self) -> Result<(), Fault> {
+        let engine = self.engine().as_ref();
+        engine
+            .map(drop)
+            .map_err(|detail| fault(&self.written, detail.clone()))
+    }
+
+    fn engine(&self) -> &Result<Engine, String> {
+        self.engine.get_or_init(|| {
+            let mut linear = regex::RegexBuilder::new(&self.source);
+            if let Ok(linear) = linear.size_limit(MAX_COMPILED_BYTES).build() {
+                return Ok(Engine::Linear(linear));
+            }
+            backtracking(&self.source, 1).map_err(|error| error.to_string())?;
+            Ok(Engine::Backtracking(Box::default()))
+        })
     }
 
     /// The text that every match is certain to start with, if the regex starts with `^`.
     pub fn literal_prefix(&self) -> String {
-        literal_prefix(match self {
-            Self::Linear(regex) => regex.as_str(),
-            Self::Backtracking(source, _) => source,
-        })
+        literal_prefix(&self.source)
     }
 
     /// Whether the regex matches anywhere in `text`. It fails if that takes more than the budget.
     pub fn is_found(&self, text: &str) -> Result<bool, Doubt> {
-        match self {
-            Self::Linear(regex) => Ok(regex.is_match(text)),
-            Self::Backtracking(source, compiled) => {
+        match self.engine() {
+            Ok(Engine::Linear(regex)) => Ok(regex.is_match(text)),
+            Ok(Engine::Backtracking(compiled)) => {
                 let budget = BUDGETS
                     .iter()
                     .position(|(longest, _)| text.len() <= *longest)
                     .ok_or(Doubt::RegexBudget)?;
-                let regex =
-                    compiled[budget].get_or_init(|| backtracking(source, BUDGETS[budget].1).ok());
+                let regex = compiled[budget]
+                    .get_or_init(|| backtracking(&self.source, BUDGETS[budget].1).ok());
                 regex
                     .as_ref()
                     .and_then(|regex| regex.is_match(text).ok())
                     .ok_or(Doubt::RegexBudget)
             }
+            Err(_) => Err(Doubt::RegexBudget),
         }
+    }
+}
+
+fn fault(written: &str, detail: String) -> Fault {
+    Fault::Regex {
+        pattern: written.to_owned(),
+        detail,
     }
 }
 

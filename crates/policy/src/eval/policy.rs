@@ -5,6 +5,8 @@ use crate::document::error::unknown_value;
 use crate::doubt::all;
 use crate::eval::condition::{Needs, Test};
 use crate::eval::index::RuleIndex;
+use crate::eval::operator::Operator;
+use crate::eval::pattern::Pattern;
 use crate::eval::reach;
 use crate::eval::selector::Matcher;
 use crate::tool::arguments::Arguments;
@@ -26,6 +28,30 @@ pub(crate) struct Compiled {
     pub server: Matcher,
     pub tool: Matcher,
     pub tests: Vec<Test>,
+}
+
+impl Compiled {
+    fn check_regexes(&self) -> Result<(), PolicyError> {
+        let check = |pattern: &Pattern, key: &str| {
+            pattern
+                .check()
+                .map_err(|fault| PolicyError::new(fault).inside(key))
+        };
+        for (key, matcher) in [("server", &self.server), ("tool", &self.tool)] {
+            if let Matcher::Regex(pattern, _) = matcher {
+                check(pattern, key)?;
+            }
+        }
+        for test in &self.tests {
+            for operator in &test.operators {
+                if let Operator::Regex { pattern, wanted } = operator {
+                    let key = if *wanted { "matches" } else { "not_matches" };
+                    check(pattern, key).map_err(|error| error.inside(&test.key).inside("when"))?;
+                }
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Why a rule does not match a call.
@@ -70,6 +96,19 @@ impl RuleMatch<'_> {
 impl Policy {
     /// Checks every rule, also those that are switched off.
     pub fn new(document: Document) -> Result<Self, PolicyError> {
+        Self::build(document, Compiled::check_regexes)
+    }
+
+    /// Like [`Self::new`], for a document that has passed it before, such as the stored policy. A regex is compiled only
+    /// when a call needs it. If that fails after all, its rule is undecidable, which never allows a call.
+    pub fn already_checked(document: Document) -> Result<Self, PolicyError> {
+        Self::build(document, |_| Ok(()))
+    }
+
+    fn build(
+        document: Document,
+        check: fn(&Compiled) -> Result<(), PolicyError>,
+    ) -> Result<Self, PolicyError> {
         if !matches!(document.version, 1 | 2) {
             return Err(
                 PolicyError::new(unknown_value(document.version.to_string(), &["1", "2"]))
@@ -81,6 +120,7 @@ impl Policy {
         for (position, rule) in document.rules.iter().enumerate() {
             let rule = rule.with_import_repaired();
             let one = compile(&rule.with_current_protection(), document.version)
+                .and_then(|one| check(&one).map(|()| one))
                 .map_err(|error| error.inside(position).inside("rules"))?;
             if rule.enabled {
                 index.insert(position, &one.server, &one.tool);

@@ -1,7 +1,8 @@
 //! Matches a server's or a tool's name.
 
-use globset::{GlobBuilder, GlobMatcher};
+use globset::GlobBuilder;
 
+use crate::eval::glob::LazyGlobs;
 use crate::eval::pattern::{Pattern, literal_prefix};
 use crate::{Doubt, Fault, Selector};
 
@@ -18,7 +19,7 @@ pub(crate) enum Matcher {
 pub(crate) struct NamePattern {
     pub anchor: Anchor,
     /// `None` if matching the anchor is enough.
-    glob: Option<GlobMatcher>,
+    glob: Option<LazyGlobs>,
 }
 
 /// A text that every matching name equals, starts with or ends with. Rules are indexed by it.
@@ -78,11 +79,9 @@ impl NamePattern {
             .backslash_escape(true)
             .build()
             .map_err(fault)?;
-        // A set reports a glob that is too large to compile; a lone matcher would panic on it.
-        globset::GlobSet::new([&glob]).map_err(fault)?;
         Ok(Self {
             anchor,
-            glob: Some(glob.compile_matcher()),
+            glob: Some(LazyGlobs::new(vec![glob]).map_err(fault)?),
         })
     }
 
@@ -96,7 +95,7 @@ impl NamePattern {
             (Some(glob), ..) => other
                 .glob
                 .as_ref()
-                .is_some_and(|other| other.glob() == glob.glob()),
+                .is_some_and(|other| other.globs == glob.globs),
             (None, Anchor::Prefix(mine), Anchor::Prefix(theirs)) => theirs.starts_with(mine),
             (None, Anchor::Suffix(mine), Anchor::Suffix(theirs)) => theirs.ends_with(mine),
             (None, mine, _) => *mine == Anchor::anywhere(),

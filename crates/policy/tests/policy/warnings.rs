@@ -316,3 +316,50 @@ fn an_exact_path_that_seems_to_cover_more_than_it_does_is_reported() {
         },
     );
 }
+
+#[test]
+fn a_large_policy_still_has_its_shadowed_and_partly_hidden_rules_found() {
+    let mut yaml = String::new();
+    for at in 0..400 {
+        yaml += &format!(
+            "\n  - {{name: folder-{at}, tool: t, action: allow, when: {{path: {{under: /srv/{at}}}}}}}\
+             \n  - {{name: id-{at}, tool: u, action: allow, when: {{id: {{one_of: [a{at}, b{at}]}}}}}}\
+             \n  - {{name: glob-{at}, tool: 'v{at}_*', action: allow}}"
+        );
+    }
+    yaml += "\n  - {name: inside, tool: t, action: deny, when: {path: {under: /srv/399/x}}}\
+             \n  - {name: half, tool: u, action: deny, when: {id: {one_of: [c, b398]}}}\
+             \n  - {name: named, tool: v397_x, action: deny}";
+    let warnings = policy(&format!("version: 2\nrules:{yaml}")).warnings(&[], &Imagined::default());
+    let found: Vec<_> = warnings
+        .iter()
+        .map(|one| json!([one.rule, one.kind]))
+        .collect();
+    assert_eq!(
+        found,
+        [
+            json!(["inside", {"code": "shadowed", "by": "folder-399"}]),
+            json!(["half", {"code": "partly-hidden", "by": "id-398"}]),
+            json!(["named", {"code": "shadowed", "by": "glob-397"}]),
+        ]
+    );
+}
+
+#[test]
+fn a_regex_that_cannot_be_compiled_is_refused_or_else_never_allows() {
+    let document = |action: &str| {
+        let rule =
+            json!({"name": "r", "action": action, "when": {"a": {"not_matches": "\\p{Nonsense}"}}});
+        let default = if action == "deny" { "allow" } else { "ask" };
+        serde_json::from_value(json!({"version": 2, "default_action": default, "rules": [rule]}))
+            .unwrap()
+    };
+    for action in ["allow", "deny"] {
+        assert!(Policy::new(document(action)).is_err());
+        let unchecked = Policy::already_checked(document(action)).unwrap();
+        assert_eq!(
+            decide(&unchecked, "t", json!({"a": "x"})).action,
+            Action::Ask
+        );
+    }
+}
