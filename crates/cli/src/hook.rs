@@ -9,7 +9,7 @@ use anyhow::{Result, bail, ensure};
 use clap::Args;
 use sayso_apps::Agent;
 
-use crate::{named, output};
+use crate::{named, output, supervisor};
 
 const BLOCKED: u8 = 2;
 const MAX_INPUT_MIB: u64 = 64;
@@ -32,41 +32,46 @@ pub struct Arguments {
     /// The folder that holds Sayso's data. Overrides SAYSO_HOME
     #[arg(long, value_name = "DIR")]
     data_folder: Option<PathBuf>,
+    /// The process that started this one to do the work
+    #[arg(long, hide = true)]
+    supervisor: Option<u32>,
 }
 
-pub async fn run(arguments: Arguments) -> ExitCode {
+/// Makes a panic block the call.
+pub fn block_on_panic() {
     std::panic::set_hook(Box::new(|_| {
         output::note(
             "[sayso] BLOCKED: Sayso had an internal error, so the call did not run. Try again, and report this as a bug.",
         );
         std::process::exit(BLOCKED.into());
     }));
-    match answer(arguments).await {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            output::note(format!("[sayso] BLOCKED: {error:#}"));
-            ExitCode::from(BLOCKED)
-        }
-    }
 }
 
-async fn answer(
-    Arguments {
-        agent,
-        defer,
-        ask_timeout,
-        data_folder,
-    }: Arguments,
-) -> Result<()> {
-    // Signals are caught first of all, because an agent may run the call if a signal kills its hook.
+pub async fn run(arguments: Arguments) -> ExitCode {
+    block_on_panic();
+    let default_seconds = arguments.agent.default_ask_seconds();
+    let patience = Duration::from_secs(arguments.ask_timeout.unwrap_or(default_seconds).into());
+    let has_answered = match arguments.supervisor {
+        Some(supervisor) => answer(arguments, supervisor, patience).await.map(|()| true),
+        // An agent whose own timeout ran out first would run the call.
+        None => supervisor::supervise(BLOCKED, patience.max(MIN_WORK_TIME) + GRACE).await,
+    };
+    match has_answered {
+        Ok(true) => return ExitCode::SUCCESS,
+        Ok(false) => {}
+        Err(error) => output::note(format!("[sayso] BLOCKED: {error:#}")),
+    }
+    ExitCode::from(BLOCKED)
+}
+
+async fn answer(arguments: Arguments, supervisor: u32, patience: Duration) -> Result<()> {
+    supervisor::end_with(supervisor)?;
     let mut quit = std::pin::pin!(sayso_chat::told_to_quit());
     let agent_gone = sayso_hook::agent_gone();
-    let mut options = sayso_hook::Options::new(agent, crate::data_in(data_folder)?);
-    options.defer = defer;
-    if let Some(seconds) = ask_timeout {
-        options.patience = Duration::from_secs(seconds.into());
-    }
-    block_after(options.patience.max(MIN_WORK_TIME) + GRACE);
+    let data = crate::data_in(arguments.data_folder)?;
+    let mut options = sayso_hook::Options::new(arguments.agent, data);
+    options.defer = arguments.defer;
+    options.patience = patience;
     let input = tokio::select! {
         biased;
         () = &mut quit => bail!("Sayso's hook was stopped before it had read the call. Try the call again"),
@@ -82,18 +87,6 @@ async fn answer(
         output::json(&reply)?;
     }
     Ok(())
-}
-
-/// Blocks the call after `time`, whatever the hook is doing. An agent whose own timeout ran out first would run the call.
-fn block_after(time: Duration) {
-    std::thread::spawn(move || {
-        std::thread::sleep(time);
-        output::note(format!(
-            "[sayso] BLOCKED: Sayso could not decide this call within {} s. Try again, and run `sayso doctor` if it keeps happening.",
-            time.as_secs()
-        ));
-        std::process::exit(BLOCKED.into());
-    });
 }
 
 /// Reads the standard input on a plain thread, because the runtime would wait for a blocking task of its own when it ends.

@@ -20,6 +20,7 @@ mod rules;
 mod send;
 mod servers;
 mod suggest;
+mod supervisor;
 
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -117,6 +118,13 @@ enum Command {
 
 fn main() -> ExitCode {
     sayso_chat::use_worker_process();
+    // Even starting the runtime can panic.
+    if std::env::args_os()
+        .nth(1)
+        .is_some_and(|word| word == "hook")
+    {
+        hook::block_on_panic();
+    }
     parse_and_run()
 }
 

@@ -58,11 +58,27 @@ impl Gate {
     /// Records the outcome, and waits for as long as the database is locked. After any other failure the outcome is
     /// kept for [`Self::tidy`]. For a call that [`Self::enter`] started, this is the same as [`Self::finish_later`].
     pub async fn finish(&self, receipt: Receipt, outcome: Outcome) -> Result<()> {
+        self.finish_keeping(receipt, outcome, |output, _| Some(output))
+            .await
+    }
+
+    /// Like [`Self::finish`], but a chat's call keeps for its model only what `keep` returns. `keep` is given the real
+    /// result and the masked one, which History keeps whole.
+    pub async fn finish_keeping(
+        &self,
+        receipt: Receipt,
+        outcome: Outcome,
+        keep: impl FnOnce(Value, Option<&Value>) -> Option<Value>,
+    ) -> Result<()> {
         if receipt.writer.journaled {
             self.finish_later(receipt, outcome);
             return Ok(());
         }
-        let ending = Arc::new(ending(receipt, outcome));
+        let mut ending = ending(receipt, outcome);
+        ending.output = ending
+            .output
+            .and_then(|output| keep(output, ending.result.as_deref()));
+        let ending = Arc::new(ending);
         locked(&self.unwritten).push(Arc::clone(&ending));
         loop {
             match self.write_ending(&ending).await {

@@ -15,6 +15,7 @@ mod delegate;
 mod edit;
 mod enter;
 mod error;
+mod excerpt;
 mod explain;
 mod finish;
 mod gate;

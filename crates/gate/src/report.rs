@@ -4,6 +4,7 @@ use sayso_policy::{Reason, Redactor};
 use sayso_store::Status;
 use serde_json::Value;
 
+use crate::excerpt::excerpt;
 use crate::finish::move_and_output;
 use crate::life::{LockedCall, Move};
 use crate::rules::Reading;
@@ -32,7 +33,7 @@ impl Gate {
     /// Records what `report` says about a running call. Returns false if the call was not running.
     ///
     /// `proposal` repeats the call, so that its secrets can be masked in the result. It may be left out only if the
-    /// report holds none of the call's output.
+    /// report holds none of the call's output. Of a long output, only the start and the end are kept.
     pub async fn record_report(
         &self,
         call_id: &str,
@@ -57,6 +58,11 @@ impl Gate {
             keeps_result &= judged.logs_arguments;
             redactor = judged.redactor.for_result();
         }
+        // Secrets are masked first, so that no cut leaves half of one.
+        let result = output.filter(|_| keeps_result).map(|output| {
+            let whole = redactor.masked(&output);
+            excerpt(&whole).map_or(whole, |part| redactor.masked(&part))
+        });
 
         let mut locked = loop {
             match LockedCall::read(&self.store, call_id).await {
@@ -69,8 +75,8 @@ impl Gate {
             return Ok(false);
         }
         // What an earlier report printed says more than a later one can.
-        if keeps_result && call.result.is_none() {
-            call.result = output.map(|output| redactor.masked(&output));
+        if call.result.is_none() {
+            call.result = result;
         }
         if let Some(reason) = reason {
             let mut decision = call.decision.clone().into_inner();

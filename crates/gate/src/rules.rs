@@ -136,7 +136,7 @@ pub(crate) async fn save(store: &Store, document: Document, replacing: Option<i6
 }
 
 fn compile(json: &str) -> std::result::Result<Policy, String> {
-    Policy::new(serde_json::from_str(json).map_err(|error| error.to_string())?)
+    Policy::already_checked(serde_json::from_str(json).map_err(|error| error.to_string())?)
         .map_err(|error| error.to_string())
 }
 

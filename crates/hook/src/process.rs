@@ -32,7 +32,12 @@ pub(crate) fn is_running(id: u32) -> bool {
     running(id).is_some()
 }
 
-/// Returns the ids of this process's ancestors, up to the first that is not a shell.
+fn runs_this_program(id: u32) -> bool {
+    let program = |process: &str| std::fs::read_link(format!("/proc/{process}/exe")).ok();
+    program("self").is_some_and(|own| Some(own) == program(&id.to_string()))
+}
+
+/// Returns the ids of this process's ancestors, up to the first that is neither a shell nor the hook's own supervisor.
 fn ancestors() -> Vec<u32> {
     let mut ids = Vec::new();
     let mut next = running(std::process::id()).map(|own| own.parent);
@@ -40,7 +45,8 @@ fn ancestors() -> Vec<u32> {
         && let Some(process) = running(id)
     {
         ids.push(id);
-        if SHELLS.contains(&process.name.as_str()) && ids.len() <= MAX_SHELLS {
+        let is_supervisor = ids.len() == 1 && runs_this_program(id);
+        if (is_supervisor || SHELLS.contains(&process.name.as_str())) && ids.len() <= MAX_SHELLS {
             next = Some(process.parent);
         }
     }

@@ -3,7 +3,7 @@
 use sayso_apps::Agent;
 use sayso_gate::{Outcome, Report};
 use sayso_policy::Reason;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use crate::event::Event;
 use crate::transcript::is_background_result;
@@ -13,12 +13,36 @@ use crate::transcript::is_background_result;
 const GEMINI_TRAILER: [&str; 6] = [
     "</untrusted_context>", "Process Group PGID: ", "Background PIDs: ", "Signal: ", "Exit Code: ", "Error: ",
 ];
+const MAX_SHORT_BYTES: usize = 200;
 
 fn to_text(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
         other => other.to_string(),
     }
+}
+
+/// After it has changed a file, Claude Code repeats the new text, the whole old file and a diff. The call's arguments
+/// already say what changed, so of a response about the call's own file only the short values are kept.
+fn without_copies(response: &Value, arguments: &Value) -> Value {
+    let is_about_file = ["file_path", "notebook_path"]
+        .iter()
+        .filter_map(|key| arguments.get(key))
+        .any(|path| {
+            let mut values = response.as_object().into_iter().flat_map(Map::values);
+            values.any(|value| value == path)
+        });
+    let Some(members) = response.as_object().filter(|_| is_about_file) else {
+        return response.clone();
+    };
+    // The user can alter an edit in their editor before accepting it. The arguments then do not say what was written.
+    let is_kept = |(key, value): &(&String, &Value)| {
+        value.to_string().len() <= MAX_SHORT_BYTES
+            || (response["userModified"] == true && *key == "structuredPatch")
+    };
+    let kept = members.iter().filter(is_kept);
+    kept.map(|(key, value)| (key.clone(), value.clone()))
+        .collect()
 }
 
 /// Returns a result in the form that history keeps.
@@ -68,7 +92,10 @@ pub(crate) fn report(agent: Agent, event: &Event) -> Report {
         .iter()
         .filter_map(|key| response.get(key))
         .find(|output| *output != "");
-    let output = to_text(output.unwrap_or(response));
+    let output = match output.or(response.pointer("/file/content")) {
+        Some(output) => to_text(output),
+        None => to_text(&without_copies(response, &event.tool_input)),
+    };
     if event.mcp_names().is_some() {
         return ended(text_result(&output), false);
     }
