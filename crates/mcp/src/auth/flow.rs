@@ -38,6 +38,7 @@ impl SignInFlow<'_> {
     /// Gives `browse` the page to open, and stores the tokens once the user has signed in there.
     pub async fn run(self, browse: impl FnOnce(&str)) -> Result<()> {
         let url = self.url()?;
+        sayso_core::check_proxy(url.scheme(), url.host_str()).map_err(Error::SignIn)?;
         let listener =
             RedirectListener::open(self.server.callback.as_deref(), self.server.oauth.port).await?;
         let mut token_store = TokenStore::new(self.store, self.name, &url);

@@ -306,7 +306,9 @@ impl Bridge {
         } else if matches!(response.status().as_u16(), 400 | 404) && session.is_some() {
             let status = response.status();
             let body = http::body(response).await?;
-            let refusal = http::SessionRefusal::of(status, &body, outgoing.id.as_ref());
+            let no_message = Outgoing::default();
+            let ping = self.post(http::PING, &no_message);
+            let refusal = http::SessionRefusal::of(status, &body, outgoing.id.as_ref(), ping).await;
             if refusal.has_expired {
                 self.renew(session).await?;
             }

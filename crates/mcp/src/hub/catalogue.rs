@@ -271,6 +271,12 @@ impl Hub {
         }
     }
 
+    /// Whether this is Sayso's own server for a folder.
+    pub async fn is_built_in(&self, server: &str) -> bool {
+        let stored = self.stored(server).await;
+        stored.is_ok_and(|stored| matches!(stored.server.transport, Transport::Folder { .. }))
+    }
+
     /// Whether this process has a working connection to the server now.
     pub fn is_connected(&self, server: &str) -> bool {
         self.live(server).is_ok()

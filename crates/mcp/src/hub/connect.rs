@@ -92,7 +92,7 @@ impl Connector<'_> {
                 let config = StreamableHttpClientTransportConfig::with_uri(url.as_str())
                     .custom_headers(headers.collect())
                     .reinit_on_expired_session(true);
-                let client = LenientClient(sender.client);
+                let client = LenientClient::new(sender.client);
                 match self.signed_in(&url, client.clone()).await? {
                     Some(client) => {
                         self.handshake(

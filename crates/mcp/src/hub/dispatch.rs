@@ -12,13 +12,15 @@ use tokio_util::sync::CancellationToken;
 
 use crate::hub::active_call::{ActiveCall, Input};
 use crate::hub::catalogue::fingerprint;
+use crate::hub::seen_files::SeenFiles;
 use crate::transport::lenient::{outcome_of_result, result_of};
-use crate::{CallProgress, Hub, TaskReport, Trouble};
+use crate::{CallProgress, Hub, TaskReport, Transport, Trouble};
 
 /// Sends one request with the permit's own arguments, to the very server and tool that it is for.
 async fn send(
     permit: Permit,
     input: Input,
+    seen: Option<&SeenFiles>,
     call: &mut ActiveCall<'_>,
     report: &mut impl FnMut(CallProgress),
 ) -> (Receipt, Result<ServerResult, Outcome>) {
@@ -42,6 +44,10 @@ async fn send(
         let mut params = CallToolRequestParams::new(tool).with_arguments(arguments);
         params.input_responses = input.responses;
         params.request_state = input.state;
+        if let Some(seen) = seen {
+            let meta = params.meta.get_or_insert_default();
+            meta.insert(sayso_files::SEEN_KEY.to_owned(), json!(seen.versions));
+        }
         ClientRequest::CallToolRequest(CallToolRequest::new(params))
     };
     let sent = call
@@ -104,10 +110,21 @@ impl Hub {
             let why = "The server is not connected. The call was not sent.";
             return (permit.into_receipt(), Outcome::Error(why.to_owned()));
         };
+        let mut seen = None;
+        if matches!(stored.server.transport, Transport::Folder { .. }) {
+            match SeenFiles::for_call(self.store(), permit.call_id()).await {
+                Ok(files) => seen = Some(files),
+                Err(error) => {
+                    let why = format!("The call was not sent, because {error}.");
+                    return (permit.into_receipt(), Outcome::Error(why));
+                }
+            }
+        }
         let mut call = ActiveCall::new(permit.call_id(), slot, live, stored.server.timeout(), stop);
         let mut input = Input::default();
-        let (receipt, outcome) = loop {
-            let (receipt, answer) = send(permit, input, &mut call, &mut report).await;
+        let (receipt, mut outcome) = loop {
+            let (receipt, answer) =
+                send(permit, input, seen.as_ref(), &mut call, &mut report).await;
             let gathered = match answer {
                 Ok(ServerResult::InputRequiredResult(needs)) => call.gather(needs).await,
                 Ok(result) => match result_of(result) {
@@ -131,6 +148,9 @@ impl Hub {
                 Err(stopped) => break stopped.into_outcome(),
             };
         };
+        if let Some(seen) = seen {
+            seen.update(self.store(), &mut outcome).await;
+        }
         if stored.server.confined.is_some()
             && let Some(text) = failure(&outcome)
         {

@@ -18,6 +18,7 @@ pub(crate) mod pins;
 pub(crate) mod questions;
 pub(crate) mod running;
 pub(crate) mod seen;
+mod seen_files;
 pub(crate) mod shared;
 pub(crate) mod sign_in;
 pub(crate) mod stored;

@@ -11,6 +11,7 @@ use rmcp::transport::auth::AuthClient;
 use rmcp::transport::streamable_http_client::{
     AuthRequiredError, InsufficientScopeError, StreamableHttpError,
 };
+use sayso_core::{check_proxy, is_this_machine};
 use sse_stream::Sse;
 use url::Url;
 
@@ -24,6 +25,7 @@ pub(crate) type HttpError = StreamableHttpError<reqwest::Error>;
 
 pub(crate) const SESSION: &str = "mcp-session-id";
 pub(crate) const EVENTS: &str = "text/event-stream";
+pub(crate) const PING: &str = r#"{"jsonrpc":"2.0","id":"sayso-ping","method":"ping"}"#;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(20);
 
 /// An HTTP client for one server, which adds that server's headers and OAuth token to each request.
@@ -63,7 +65,9 @@ impl Sender {
         let mut client = Client::builder()
             .redirect(redirects)
             .connect_timeout(CONNECT_TIMEOUT);
-        if matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]")) {
+        check_proxy(url.scheme(), url.host_str())
+            .map_err(|detail| Trouble::CannotStart { detail })?;
+        if is_this_machine(url.host_str()) {
             client = client.no_proxy();
         }
         let client = client.build().map_err(|error| classify(&error))?;
@@ -164,17 +168,31 @@ pub(crate) struct SessionRefusal {
 }
 
 impl SessionRefusal {
-    pub fn of(status: StatusCode, body: &str, request: Option<&Id>) -> Self {
+    /// `ping` sends [`PING`] in the same session. Servers word a 400 in many ways, so if this one does not name the
+    /// session as its cause, the session has expired if a ping is refused too.
+    pub async fn of(
+        status: StatusCode,
+        body: &str,
+        request: Option<&Id>,
+        ping: impl Future<Output = Result<Response, HttpError>>,
+    ) -> Self {
         let names_request = request.is_some_and(|request| {
             lenient::messages(body)
                 .iter()
                 .filter_map(|answer| answer.get("id"))
                 .any(|id| Id::new(&id.to_string()).answers(request))
         });
-        let says_so =
-            matches!(status.as_u16(), 400 | 404) && body.to_lowercase().contains("session");
+        let body = body.to_lowercase();
+        let says_so = body.contains("session") || body.contains("server not initialized");
+        let has_expired = match status {
+            StatusCode::NOT_FOUND => says_so || !names_request,
+            StatusCode::BAD_REQUEST => {
+                says_so || ping.await.is_ok_and(|answer| answer.status() == status)
+            }
+            _ => false,
+        };
         Self {
-            has_expired: says_so || (status == StatusCode::NOT_FOUND && !names_request),
+            has_expired,
             names_request,
         }
     }

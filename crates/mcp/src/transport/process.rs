@@ -14,12 +14,40 @@ use tokio::task::JoinHandle;
 
 /// How long a server has to exit after its stdin closes, and again after SIGTERM.
 const GRACE: Duration = Duration::from_secs(1);
+/// Waits for the end of its input, which comes however Sayso ends, and then ends the process group `$1` as
+/// [`ServerProcess::end`] would have.
+#[cfg(unix)]
+const WATCHDOG: &str =
+    r#"read line; sleep 1; kill -s TERM -- "-$1" && sleep 1 && kill -s KILL -- "-$1""#;
 
-/// A running stdio server. Dropping it kills the server and every process that it started.
+/// A running stdio server. Dropping it kills the server and every process that it started, and so does killing Sayso.
 pub struct ServerProcess {
     child: Box<dyn ChildWrapper>,
     /// The task that copies the server's stderr, if one has to finish before the server counts as ended.
     stderr_task: Option<JoinHandle<()>>,
+    /// On Windows, the server's job object does this work.
+    #[cfg(unix)]
+    _watchdog: Option<tokio::process::Child>,
+}
+
+#[cfg(unix)]
+fn start_watchdog(group: u32) -> Option<tokio::process::Child> {
+    let mut command = Command::new("/bin/sh");
+    command
+        .args(["-c", WATCHDOG, "sayso-watchdog", &group.to_string()])
+        .env_clear()
+        .envs(std::env::var_os("PATH").map(|path| ("PATH", path)))
+        .current_dir("/")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        // A signal to Sayso's whole group must not reach it.
+        .process_group(0)
+        .kill_on_drop(true);
+    let started = command.spawn();
+    started
+        .inspect_err(|error| tracing::warn!(%error, "a server may outlive Sayso"))
+        .ok()
 }
 
 pub(crate) fn spawn_tree(command: Command) -> io::Result<ServerProcess> {
@@ -34,6 +62,8 @@ pub(crate) fn spawn_tree(command: Command) -> io::Result<ServerProcess> {
         command.wrap(no_window).wrap(process_wrap::tokio::JobObject);
     }
     command.spawn().map(|child| ServerProcess {
+        #[cfg(unix)]
+        _watchdog: child.id().and_then(start_watchdog),
         child,
         stderr_task: None,
     })

@@ -1,7 +1,7 @@
 //! The HTTP client under rmcp's Streamable HTTP transport. Unlike rmcp's own, it reads answers leniently.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use futures::stream::BoxStream;
 use futures::{StreamExt, TryStreamExt};
@@ -11,6 +11,7 @@ use rmcp::model::{ClientJsonRpcMessage, ClientRequest, ErrorData, ServerJsonRpcM
 use rmcp::transport::streamable_http_client::{
     StreamableHttpClient, StreamableHttpPostResponse as Posted,
 };
+use sayso_core::locked;
 use sse_stream::Sse;
 
 use crate::jsonrpc::Id;
@@ -22,7 +23,20 @@ type Events = BoxStream<'static, Result<Sse, sse_stream::Error>>;
 type Headers = HashMap<HeaderName, HeaderValue>;
 
 #[derive(Clone)]
-pub(crate) struct LenientClient(pub reqwest::Client);
+pub(crate) struct LenientClient {
+    client: reqwest::Client,
+    /// A session that ended in a call which could not be sent again. The next request starts a new one.
+    expired: Arc<Mutex<Option<Arc<str>>>>,
+}
+
+impl LenientClient {
+    pub fn new(client: reqwest::Client) -> Self {
+        Self {
+            client,
+            expired: Arc::default(),
+        }
+    }
+}
 
 fn repaired(events: Events) -> Events {
     let repair = |mut event: Sse| {
@@ -47,14 +61,21 @@ impl StreamableHttpClient for LenientClient {
         token: Option<String>,
         headers: Headers,
     ) -> Result<Posted, HttpError> {
-        let mut request = http::post(&self.0, &uri, serde_json::to_string(&message)?);
-        if let Some(token) = token {
-            request = request.bearer_auth(token);
+        let is_request = matches!(message, ClientJsonRpcMessage::Request(_));
+        if is_request && session.is_some() && locked(&self.expired).take() == session {
+            return Err(HttpError::SessionExpired);
         }
-        if let Some(session) = &session {
-            request = request.header(SESSION, &**session);
-        }
-        let response = http::send(request.headers(headers.into_iter().collect())).await?;
+        let post = |body: String| {
+            let mut request = http::post(&self.client, &uri, body);
+            if let Some(token) = &token {
+                request = request.bearer_auth(token);
+            }
+            if let Some(session) = &session {
+                request = request.header(SESSION, &**session);
+            }
+            http::send(request.headers(headers.clone().into_iter().collect()))
+        };
+        let response = post(serde_json::to_string(&message)?).await?;
         let status = response.status();
         let new_session = http::header(&response, SESSION);
         if matches!(status, StatusCode::ACCEPTED | StatusCode::NO_CONTENT) {
@@ -71,9 +92,17 @@ impl StreamableHttpClient for LenientClient {
             _ => None,
         };
         if session.is_some() && status.is_client_error() {
-            let refusal = http::SessionRefusal::of(status, &body, call_id.as_ref());
+            let refusal = http::SessionRefusal::of(
+                status,
+                &body,
+                call_id.as_ref(),
+                post(http::PING.to_owned()),
+            )
+            .await;
             if refusal.has_expired && !refusal.names_request {
                 return Err(HttpError::SessionExpired);
+            } else if refusal.has_expired {
+                locked(&self.expired).clone_from(&session);
             }
         }
         let refused = || http::status_text(status, &body);
@@ -110,7 +139,9 @@ impl StreamableHttpClient for LenientClient {
         token: Option<String>,
         headers: Headers,
     ) -> Result<(), HttpError> {
-        self.0.delete_session(uri, session, token, headers).await
+        self.client
+            .delete_session(uri, session, token, headers)
+            .await
     }
 
     async fn get_stream(
@@ -121,7 +152,7 @@ impl StreamableHttpClient for LenientClient {
         token: Option<String>,
         headers: Headers,
     ) -> Result<Events, HttpError> {
-        let events = self.0.get_stream_with_max_sse_event_size(
+        let events = self.client.get_stream_with_max_sse_event_size(
             uri,
             session,
             last_event,
