@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use sayso_chat::window::Batch;
+use sayso_chat::window::{Batch, Feed};
 use sayso_chat::{Event, Problem, Sayso};
 use tauri::ipc::Channel;
 use tauri::{AppHandle, Manager};
@@ -100,6 +100,7 @@ async fn forward(mut inbox: mpsc::UnboundedReceiver<Event>, app: App) {
         )
     };
     let mut batch = Vec::new();
+    let mut feed = Feed::default();
     let mut sent = Instant::now();
     while inbox.recv_many(&mut batch, MAX_BATCH).await > 0 {
         let mut due = sent + FRAME;
@@ -118,7 +119,7 @@ async fn forward(mut inbox: mpsc::UnboundedReceiver<Event>, app: App) {
         }
         let events = std::mem::take(&mut batch);
         if let Ok(sayso) = app.sayso().await {
-            let batch = Batch::new(sayso, events, crate::commands::COMMANDS).await;
+            let batch = feed.batch(sayso, events, crate::commands::COMMANDS).await;
             // A page that is not listening yet reads the current state when it loads.
             if let Some(page) = &*app.page.borrow() {
                 let _ = page.send(batch);

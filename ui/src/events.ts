@@ -3,6 +3,7 @@
 import { Channel, invoke } from "@tauri-apps/api/core";
 import { appName } from "./calls/appName";
 import { lossText, summaryText } from "./calls/summary";
+import { outdateConversations } from "./chat/useConversation";
 import { sendNext } from "./chat/useDraft";
 import { hasHidden } from "./components/Visible";
 import { t } from "./i18n";
@@ -45,13 +46,15 @@ async function notify(approval: WithRoles<Approval>, others: number): Promise<vo
 }
 
 export async function listen(): Promise<void> {
-  const channel = new Channel<EventBatch>(({ events, stale, roles }) => {
+  const channel = new Channel<EventBatch>(({ events, stale, stale_in_chats, chats, roles }) => {
     followThrottled(events);
     const requests = events
       .filter((event) => event.type === "approval-requested")
       .map((approval) => ({ ...approval, roles: roles[approval.call_id] ?? [], commands: [], prefix: null }));
     requests.forEach(show);
+    if (stale.includes("conversation")) outdateConversations();
     stale.forEach((name) => void refresh(name));
+    for (const chatId of chats) stale_in_chats.forEach((name) => void refresh(name, chatId));
     for (const { chat_id, ending } of events.filter((event) => event.type === "turn-finished")) {
       // If the model gives no title, the chat keeps its first words.
       if (ending.reason === "complete") request("title_chat", { chat_id }).catch(() => undefined);

@@ -2,7 +2,7 @@ import { QueryClientProvider } from "@tanstack/react-query";
 import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
 import { App } from "./App";
-import { PAGE } from "./chat/ChatScreen";
+import { prefetchConversation } from "./chat/useConversation";
 import { listen } from "./events";
 import { prefetch, queries } from "./ipc/client";
 import { openChat } from "./state/navigation";
@@ -49,7 +49,7 @@ async function prepareFirstScreen(): Promise<void> {
   ];
   // The window opens on the chat that was used last, which after a restart is the one that was left.
   const chatId = (await chats)?.[0]?.id;
-  await Promise.all([...others, chatId && prefetch("conversation", { chat_id: chatId, limit: PAGE })]);
+  await Promise.all([...others, chatId && prefetchConversation(chatId)]);
   openChat(chatId ?? null);
 }
 

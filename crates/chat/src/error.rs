@@ -106,6 +106,11 @@ pub enum Error {
     /// History was to be sent, and no collector is configured.
     #[error("no collector is set up. Give its URL with --otlp, or add it on the History screen")]
     NoCollector,
+    /// A reply has more tool calls than Sayso takes. Holds that limit.
+    #[error(
+        "the model made more than {0} tool calls in one reply, so none of them ran. Ask it to do the work in smaller steps"
+    )]
+    TooManyCalls(usize),
 }
 
 impl From<serde_json::Error> for Error {
@@ -268,6 +273,10 @@ pub enum ProblemCode {
     FileTooComplex,
     /// The provider accepts the key, but does not let the account make the request.
     NotPermitted,
+    /// A reply has more tool calls than Sayso takes.
+    TooManyCalls,
+    /// The environment names a proxy that would not be used.
+    Proxy,
 }
 
 impl Problem {
@@ -339,6 +348,7 @@ impl<E: Into<Error>> From<E> for Problem {
             Error::NothingWaits => (Code::NothingWaits, none()),
             Error::Empty(field) => (Code::Empty, (*field).to_owned()),
             Error::OutOfRange(field) => (Code::OutOfRange, (*field).to_owned()),
+            Error::TooManyCalls(limit) => (Code::TooManyCalls, limit.to_string()),
             Error::TooLarge(name) => (Code::TooLarge, name.clone()),
             Error::NotAttachable(name) => (Code::NotAttachable, name.clone()),
             Error::Unreadable { name, cause } if *cause != sayso_attach::Error::NoWorker => (
@@ -401,6 +411,7 @@ fn of_model(error: &sayso_llm::Error) -> (ProblemCode, String) {
         Error::Unreadable { .. } => ProblemCode::Unreadable,
         Error::Withheld { .. } => ProblemCode::Withheld,
         Error::Botched { .. } => ProblemCode::Botched,
+        Error::Proxy(detail) => return (ProblemCode::Proxy, detail.clone()),
         Error::OutOfTokens => ProblemCode::OutOfTokens,
         _ => ProblemCode::Refused,
     };

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
 use sayso_gate::Gate;
 use sayso_mcp::Hub;
@@ -17,7 +19,7 @@ use crate::approvals::answer::Approvals;
 use crate::approvals::routes::Routes;
 use crate::approvals::runner::Runner;
 use crate::bus::Bus;
-use crate::chats::conversation::{Conversation, Piece};
+use crate::chats::conversation::{Conversation, ConversationPart, Piece};
 use crate::chats::list::{Chat, Chats};
 use crate::error::{Error, Result};
 use crate::event::{Event, Topic};
@@ -28,6 +30,8 @@ use crate::tour;
 use crate::turn::start::Draft;
 use crate::turn::state::Turns;
 use crate::watch::Watcher;
+
+const HOUSEKEEPING_WAIT: Duration = Duration::from_secs(1);
 
 /// The application, open on one data folder. Cloning it is cheap.
 #[derive(Clone)]
@@ -213,10 +217,26 @@ impl Sayso {
 
     /// The last `limit` messages of the version in view, with long arguments and results abridged.
     pub async fn conversation(&self, chat_id: &str, limit: u32) -> Result<Conversation> {
-        let mut conversation = self
-            .0
-            .chats
-            .read_conversation(chat_id, limit, abridged)
+        let part = self.conversation_after(chat_id, limit, None).await?;
+        Ok(part.conversation)
+    }
+
+    /// Like [`Self::conversation`], but if the message `after` is among those, it returns only the ones that follow.
+    pub(crate) async fn conversation_after(
+        &self,
+        chat_id: &str,
+        limit: u32,
+        after: Option<i64>,
+    ) -> Result<ConversationPart> {
+        let Parts { store, chats, .. } = &*self.0;
+        let row = chats.chat_row(chat_id).await?;
+        let later = match after {
+            Some(after) => store.messages_after(chat_id, row.head, after).await?,
+            None => None,
+        };
+        let later = later.filter(|later| *later <= limit);
+        let mut conversation = chats
+            .conversation_of(row, later.unwrap_or(limit), abridged)
             .await?;
         let mut finder = self.0.role_finder();
         for message in &mut conversation.messages {
@@ -228,44 +248,78 @@ impl Sayso {
         }
         let chat = &mut conversation.chat;
         chat.ending = self.0.turns.unstored_ending(chat_id).or(chat.ending.take());
-        Ok(conversation)
+        Ok(ConversationPart {
+            conversation,
+            continues: later.is_some(),
+        })
     }
 
     /// Stops the chat's turn and deletes its messages. Its calls stay in history.
+    ///
+    /// The chat is gone at once. If the erasing of its messages is interrupted, calling this again finishes it.
     pub async fn delete_chat(&self, id: &str) -> Result<()> {
-        let tour = self.0.chats.chat_row(id).await?.tour;
-        self.0.turns.stop(id).await?;
-        self.0.turns.rest(id).await?;
-        if !self.0.store.remove_chat(id).await? {
-            return Err(Error::Busy);
+        let store = self.0.store.clone();
+        if !store.is_removing_chat(id).await? {
+            let tour = self.0.chats.chat_row(id).await?.tour;
+            self.0.turns.stop(id).await?;
+            self.0.turns.rest(id).await?;
+            if !store.begin_removing_chat(id).await? {
+                return Err(Error::Busy);
+            }
+            if tour {
+                self.0.routes.end_tour(id).await;
+            }
+            store.announce().await;
         }
-        if tour {
-            self.0.routes.end_tour(id).await;
-        }
-        self.0.bus.changed(Topic::Chats).await;
-        Ok(())
+        let erase = async move { Ok(store.erase_removed().await?) };
+        let erased = self.do_housekeeping(erase).await;
+        self.0.bus.emit(Event::Changed {
+            topic: Topic::Chats,
+        });
+        erased
     }
 
     /// Replaces all settings, which undoes any change made since they were read. [`Self::change_setting`] does not.
     pub async fn save_settings(&self, settings: &Settings) -> Result<()> {
         self.0.preferences.save(settings).await?;
-        self.settings_changed().await
+        self.0.bus.changed(Topic::Settings).await;
+        self.apply_retention().await
     }
 
     /// Changes one setting, and leaves the others as they are stored.
     pub async fn change_setting(&self, change: SettingChange) -> Result<()> {
+        let is_retention = matches!(change, SettingChange::KeepDays(_));
         self.0.preferences.change(change).await?;
-        self.settings_changed().await
+        self.0.bus.changed(Topic::Settings).await;
+        if is_retention {
+            self.apply_retention().await?;
+        }
+        Ok(())
     }
 
-    async fn settings_changed(&self) -> Result<()> {
-        let pruned = self.0.history.prune().await?;
-        let topic = if pruned > 0 {
-            Topic::Anything
-        } else {
-            Topic::Settings
-        };
-        self.0.bus.changed(topic).await;
-        Ok(())
+    async fn apply_retention(&self) -> Result<()> {
+        let history = self.0.history.clone();
+        self.do_housekeeping(async move { history.prune_and_tell().await })
+            .await
+    }
+
+    /// Waits for `work`. A host, as the window is, waits only for a moment, and lets the rest go on in the background.
+    async fn do_housekeeping(
+        &self,
+        work: impl Future<Output = Result<()>> + Send + 'static,
+    ) -> Result<()> {
+        if !self.0.servers.hosts.load(Relaxed) {
+            return work.await;
+        }
+        let task = self.0.bus.spawn(async {
+            let outcome = work.await;
+            outcome.inspect_err(
+                |error| tracing::warn!(%error, "housekeeping will be tried again later"),
+            )
+        });
+        match tokio::time::timeout(HOUSEKEEPING_WAIT, task).await {
+            Ok(Ok(Some(outcome))) => outcome,
+            _ => Ok(()),
+        }
     }
 }

@@ -82,10 +82,8 @@ impl Watcher {
         loop {
             if pruned.is_none_or(|pruned| pruned.elapsed() > PRUNE_EVERY) {
                 pruned = Some(Instant::now());
-                match self.history.prune().await {
-                    Ok(0) => {}
-                    Ok(_) => self.bus.changed(Topic::Anything).await,
-                    Err(error) => tracing::warn!(%error, "cannot prune history"),
+                if let Err(error) = self.history.prune_and_tell().await {
+                    tracing::warn!(%error, "cannot prune history");
                 }
             }
             tokio::time::sleep(INDEX_EVERY).await;

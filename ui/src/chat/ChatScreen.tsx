@@ -13,13 +13,12 @@ import { Composer } from "./Composer";
 import { Dock } from "./Dock";
 import { Setups } from "./Setups";
 import { Transcript } from "./Transcript";
+import { PAGE, storedCount, useConversation } from "./useConversation";
 import type { ScrollControls } from "./useScrolling";
 import { Welcome } from "./Welcome";
 
 const Find = lazily(() => import("./Find"));
 
-/** How many of the latest messages a chat opens with. */
-export const PAGE = 60;
 const NEW_OPTIONS: ChatOptions = {
   provider: null,
   model: null,
@@ -76,12 +75,13 @@ function OpenChat({ chatId }: { chatId: string }): ReactNode {
   const intent = useNavigation((state) => (state.intent?.type === "reach" ? state.intent : undefined));
   const [wanted, setWanted] = useState(PAGE);
   const limit = Math.max(wanted, (intent?.limit ?? 0) + 2);
-  const { data: conversation, error } = useRead("conversation", { chat_id: chatId, limit }, { keep: true });
+  const { data: conversation, error } = useConversation(chatId, limit);
   // The composer can be used while the messages are still being drawn.
   const drawsMessages = useDeferredValue(true, false);
   // The find bar is closed while this is zero.
   const [findPresses, setFindPresses] = useState(0);
   const [sought, setSought] = useState<RegExp>();
+  const [foundId, setFoundId] = useState<number>();
   const scrolling = useRef<ScrollControls>(null);
   useShortcuts({ "Mod+F": () => setFindPresses(findPresses + 1) });
   if (error || !conversation)
@@ -104,7 +104,10 @@ function OpenChat({ chatId }: { chatId: string }): ReactNode {
           presses={findPresses}
           onPattern={setSought}
           onJump={() => scrolling.current?.hold()}
-          onLoad={(depth) => setWanted((before) => Math.max(before, depth))}
+          onLoad={(messageId, depth) => {
+            setWanted((before) => Math.max(before, depth));
+            setFoundId(messageId);
+          }}
           onClose={() => setFindPresses(0)}
         />
       )}
@@ -114,7 +117,8 @@ function OpenChat({ chatId }: { chatId: string }): ReactNode {
             ref={scrolling}
             conversation={conversation}
             target={intent?.messageId}
-            onEarlier={() => setWanted(limit + 2 * PAGE)}
+            found={foundId}
+            onEarlier={() => setWanted(Math.max(limit, storedCount(conversation.messages)) + 2 * PAGE)}
           />
         </Sought>
       ) : (

@@ -24,8 +24,8 @@ interface Props {
   onPattern: (pattern?: RegExp) => void;
   /** Is called before the transcript is moved to a match. */
   onJump: () => void;
-  /** Loads this many of the latest messages. */
-  onLoad: (depth: number) => void;
+  /** Loads `depth` of the latest messages, and draws this one. */
+  onLoad: (messageId: number, depth: number) => void;
   onClose: () => void;
 }
 
@@ -59,7 +59,7 @@ export default function Find({ conversation, presses, onPattern, onJump, onLoad,
   useHighlights(matches, current);
 
   const load = (message_id: number): void =>
-    attempt(request("show_message", { chat_id: chat.id, message_id }).then(onLoad));
+    attempt(request("show_message", { chat_id: chat.id, message_id }).then((depth) => onLoad(message_id, depth)));
   useReveal({ pattern, choice, current, onJump, load });
 
   // Until the pause in typing has passed, the matches are those of an earlier text.

@@ -1,5 +1,5 @@
 import { ChevronLeft, ChevronRight, Pencil, RefreshCw } from "lucide-react";
-import { memo, type ReactNode, useState } from "react";
+import { memo, type ReactNode, type Ref, useState } from "react";
 import { CallCard } from "../calls/CallCard";
 import { Finished, isFinished } from "../calls/Finished";
 import { Button, IconButton, TextArea } from "../components/controls";
@@ -16,6 +16,7 @@ import { AttachmentTag, imageSource } from "./AttachmentTag";
 import { Prose } from "./Prose";
 
 interface Props {
+  ref: Ref<HTMLElement>;
   chatId: string;
   message: Message;
   /** Whether the chat can be edited now. */
@@ -30,6 +31,7 @@ interface Props {
 }
 
 export const MessageView = memo(function MessageView({
+  ref,
   chatId,
   message,
   idle,
@@ -47,6 +49,7 @@ export const MessageView = memo(function MessageView({
   const isStep = message.searches.length > 0 || pieces.some((piece) => piece.type === "call");
   return (
     <article
+      ref={ref}
       id={`message-${id}`}
       className={`message ${speaker} ${marked ? "marked" : ""}`}
       aria-label={fromUser ? t("chat.you") : (message.model ?? undefined)}

@@ -1,5 +1,5 @@
 import { ArrowDown } from "lucide-react";
-import { type ReactNode, type Ref, use, useEffect, useImperativeHandle, useLayoutEffect, useRef } from "react";
+import { type ReactNode, type Ref, use, useEffect, useImperativeHandle, useLayoutEffect, useMemo, useRef } from "react";
 import { Button } from "../components/controls";
 import { Notice, ProblemNotice } from "../components/notices";
 import { Sought } from "../components/sought";
@@ -10,15 +10,22 @@ import { useLive } from "../state/live";
 import { go } from "../state/navigation";
 import { attempt } from "../state/toasts";
 import { denialNotes, MessageView } from "./MessageView";
+import { createWatch, NearView } from "./NearView";
 import { Streaming } from "./Streaming";
 import { turnUsageText } from "./Usage";
+import { PAGE } from "./useConversation";
 import { type ScrollControls, useScrolling } from "./useScrolling";
+
+/** So many messages on each side of one that is scrolled to are drawn first, so that it stays where it is put. */
+const NEIGHBOURS = 8;
 
 interface Props {
   ref: Ref<ScrollControls>;
   conversation: Conversation;
   /** A message to scroll to. */
   target?: number;
+  /** The message with the find bar's current match. */
+  found?: number;
   onEarlier: () => void;
 }
 
@@ -26,12 +33,14 @@ export function Transcript({
   ref,
   conversation: { chat, messages, has_earlier },
   target,
+  found,
   onEarlier,
 }: Props): ReactNode {
   const scroller = useRef<HTMLDivElement>(null);
   const content = useRef<HTMLDivElement>(null);
   const { isAway, controls } = useScrolling(scroller, content);
   useImperativeHandle(ref, () => controls, [controls]);
+  const watch = useMemo(() => createWatch(controls.shift), [controls]);
 
   // Earlier messages are added above, and those in view stay where they are.
   const distanceFromEnd = useRef<number>(undefined);
@@ -74,6 +83,9 @@ export function Transcript({
 
   const isFinding = !!use(Sought);
   const shown = isStreaming && last && !last.whole ? messages.slice(0, -1) : messages;
+  const wanted = [target, found].map((id) => shown.findIndex((message) => message.id === id)).filter((at) => at >= 0);
+  const isAlwaysDrawn = (at: number): boolean =>
+    at >= shown.length - PAGE || wanted.some((other) => Math.abs(at - other) <= NEIGHBOURS);
   return (
     <div className="transcript-frame">
       <div
@@ -92,16 +104,20 @@ export function Transcript({
           )}
           {chat.tour && <Notice text={t("tour.banner")} />}
           {shown.map((message, at) => (
-            <MessageView
-              key={message.id}
-              chatId={chat.id}
-              message={message}
-              idle={chat.turn === "idle" && !chat.tour}
-              marked={message.id === target}
-              usage={turnUsageText(repliesOfTurn(shown, at))}
-              leftOut={hasNewLeftOut(shown, at)}
-              showsWaitingCalls={isFinding}
-            />
+            <NearView key={message.id} watch={watch} always={isAlwaysDrawn(at)}>
+              {(ref) => (
+                <MessageView
+                  ref={ref}
+                  chatId={chat.id}
+                  message={message}
+                  idle={chat.turn === "idle" && !chat.tour}
+                  marked={message.id === target}
+                  usage={turnUsageText(repliesOfTurn(shown, at))}
+                  leftOut={hasNewLeftOut(shown, at)}
+                  showsWaitingCalls={isFinding}
+                />
+              )}
+            </NearView>
           ))}
           {isStreaming && <Streaming chatId={chat.id} />}
           {!isStreaming && isRunning && last?.speaker === "user" && <p className="pulse muted">{t("chat.thinking")}</p>}
@@ -120,7 +136,8 @@ export function Transcript({
 
 /** The replies since the user's last message, up to and including the message at `at`. */
 function repliesOfTurn(messages: Message[], at: number): Message[] {
-  const request = messages.findLastIndex((message, index) => index <= at && message.speaker === "user");
+  let request = at;
+  while (request >= 0 && messages[request]?.speaker !== "user") request--;
   return messages.slice(request + 1, at + 1);
 }
 

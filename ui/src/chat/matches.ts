@@ -1,5 +1,5 @@
 // The matches of the find bar. Text that is drawn is searched in the page. For folded calls, folded reasoning and
-// messages that are not loaded, `find_in_chat` says how many matches there are, until they are drawn.
+// messages far from the view, `find_in_chat` says how many matches there are, until they are drawn.
 
 import type { Message, PieceMatches } from "../ipc/bindings";
 
@@ -115,15 +115,20 @@ function matchesInMessage(
 
 /** All matches in the open chat, oldest first. `messages` are those that are loaded. */
 export function findMatches(pattern: RegExp, messages: Message[], counts: PieceMatches[]): Match[] {
-  const firstId = messages[0]?.id ?? 0;
-  const earlier = counts.filter(({ message_id }) => message_id < firstId).slice(-MAX_MATCHES);
+  const undrawnCounts = new Map<number | undefined, PieceMatches[]>();
+  for (const counted of counts.slice(-MAX_MATCHES))
+    if (!undrawnCounts.get(counted.message_id)?.push(counted)) undrawnCounts.set(counted.message_id, [counted]);
   const byElementId = new Map(messages.map((message) => [`message-${message.id}`, message]));
   const drawn = [...document.querySelectorAll(".thread .message")].flatMap((article) => {
     const message = byElementId.get(article.id);
-    const own = counts.filter(({ message_id }) => message_id === message?.id);
+    const own = undrawnCounts.get(message?.id) ?? [];
+    undrawnCounts.delete(message?.id);
     return matchesInMessage(article, message, pattern, own);
   });
-  return [...earlier.flatMap((counted) => undrawn(counted)), ...drawn].slice(-MAX_MATCHES);
+  // The last message may be drawn as the reply that is streaming.
+  const others = [...undrawnCounts.values()].flat().filter(({ message_id }) => message_id < (messages.at(-1)?.id ?? 0));
+  const all = [...others.flatMap((counted) => undrawn(counted)), ...drawn];
+  return all.sort((a, b) => a.messageId - b.messageId || 0).slice(-MAX_MATCHES);
 }
 
 /** Where `chosen` is in a newer list of matches. Drawing a message or a fold can change how many it has. */

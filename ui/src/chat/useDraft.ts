@@ -122,7 +122,7 @@ export async function sendNext(chatId: string, ending?: Ending): Promise<void> {
   const queue = (): Draft[] => useQueues.getState()[chatId] ?? [];
   if (!queue().length || sending.has(chatId)) return;
   if (!ending) {
-    const { chat } = await request("conversation", { chat_id: chatId, limit: 1 });
+    const { chat } = await request("conversation", { chat_id: chatId, limit: 0, after: null });
     return chat.turn === "idle" ? sendNext(chatId, chat.ending ?? { reason: "complete" }) : undefined;
   }
   const [draft] = queue();

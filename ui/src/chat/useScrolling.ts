@@ -25,6 +25,8 @@ export interface ScrollControls {
   followIfAtEnd: () => void;
   /** Leaves the view where it is as the chat grows. */
   hold: () => void;
+  /** Makes up for something above the view that has grown by so many pixels. */
+  shift: (pixels: number) => void;
   /** For the element that scrolls. */
   handlers: ComponentProps<"div">;
 }
@@ -68,6 +70,10 @@ export function useScrolling(
         follows.current ||= isAtEnd(last.current);
       },
       hold,
+      shift: (pixels) => {
+        if (!follows.current) scroller.current?.scrollBy(0, pixels);
+        settle();
+      },
       // While a reply streams the size changes all the time, so the user's input has to be watched as well.
       handlers: {
         onScroll: (event) => onScroll(event.currentTarget),

@@ -214,6 +214,12 @@ const TIME_STYLES = {
   earlier: { hour: "numeric", minute: "2-digit", month: "short", day: "numeric" },
 } as const;
 
+export function sizeText(bytes: number): string {
+  const [unit, size] = bytes >= 1e9 ? ["gigabyte", 1e9] : bytes >= 1e6 ? ["megabyte", 1e6] : ["kilobyte", 1e3];
+  const maximumFractionDigits = unit === "kilobyte" ? 0 : 1;
+  return new Intl.NumberFormat(language(), { style: "unit", unit, maximumFractionDigits }).format(bytes / size);
+}
+
 export function timeText(time: string, full = false): string {
   const date = new Date(time);
   const style = full ? "full" : date.toDateString() === new Date().toDateString() ? "today" : "earlier";

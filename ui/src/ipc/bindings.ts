@@ -950,9 +950,13 @@ export type ConfineError =
 export type Confinement = "offline" | "online";
 
 /**
- * A chat with its latest messages.
+ * What the page reads of a chat.
  */
 export type Conversation = {
+  /**
+   * Whether the messages are only those after the one that the page named, which has the others.
+   */
+  continues: boolean;
   /**
    * The chat's title, options and state.
    */
@@ -1099,6 +1103,28 @@ export type Difference =
     }
   | { code: "dot" }
   | { code: "paths" };
+
+/**
+ * The space that the data folder takes, in bytes.
+ */
+export type DiskUse = {
+  /**
+   * The database, with its write-ahead log.
+   */
+  database: number;
+  /**
+   * The part of `database` that holds nothing, and is filled before the file grows.
+   */
+  unused: number;
+  /**
+   * The copies of the database that were made before migrations.
+   */
+  backups: number;
+  /**
+   * Everything else, such as logs and the private folders of confined servers.
+   */
+  other: number;
+};
 
 /**
  * Why a condition has no answer.
@@ -1459,6 +1485,14 @@ export type EventBatch = {
    * For each `approval-requested` event, by call id: the values in the call's arguments that have a role.
    */
   roles: { [key in string]: Array<RoleValue> };
+  /**
+   * The commands whose results are out of date only if their `chat_id` is among `chats`.
+   */
+  stale_in_chats: Array<keyof Commands>;
+  /**
+   * The ids of the chats that have changed.
+   */
+  chats: Array<string>;
 };
 
 /**
@@ -2702,7 +2736,9 @@ export type ProblemCode =
   | "forbidden"
   | "collector"
   | "file-too-complex"
-  | "not-permitted";
+  | "not-permitted"
+  | "too-many-calls"
+  | "proxy";
 
 /**
  * A message template that a server offers. The composer shows it as a slash command.
@@ -3772,6 +3808,11 @@ export type Setup = {
 };
 
 /**
+ * A call, in the version that the user has seen.
+ */
+export type ShownCall = { call_id: string; digest: string };
+
+/**
  * The step of a decision that determined its action.
  */
 export type Source = "invalid" | "safeguard" | "rule" | "default" | "remembered" | "caution" | "limit";
@@ -4507,7 +4548,7 @@ export type WithRoles<T> = {
 export type Commands = {
   chats: { payload: undefined; result: Array<Chat> };
   search_chats: { payload: { text: string }; result: Array<SearchHit> };
-  conversation: { payload: { chat_id: string; limit: number }; result: Conversation };
+  conversation: { payload: { chat_id: string; limit: number; after: number | null }; result: Conversation };
   find_in_chat: { payload: { chat_id: string; text: string }; result: Array<PieceMatches> };
   new_chat: { payload: { options: ChatOptions }; result: Chat };
   start_tour: { payload: { language: Language }; result: Chat };
@@ -4530,6 +4571,8 @@ export type Commands = {
   approvals: { payload: { reveal: boolean }; result: Array<WithRoles<Approval>> };
   approve: { payload: { call_id: string; digest: string | null }; result: Call };
   deny: { payload: { call_id: string; reason: string | null }; result: Call };
+  approve_all: { payload: { calls: Array<ShownCall> }; result: null };
+  deny_all: { payload: { call_ids: Array<string>; reason: string | null }; result: null };
   deny_and_stop: { payload: { call_id: string; reason: string | null }; result: Call };
   always_deny: { payload: { call_id: string }; result: null };
   preview: { payload: { call_id: string; reveal: boolean }; result: Preview };
@@ -4616,6 +4659,8 @@ export type Commands = {
   built_in_prompt: { payload: undefined; result: string };
   check_up: { payload: undefined; result: Array<Checkup> };
   data_folder: { payload: undefined; result: string };
+  disk_use: { payload: undefined; result: DiskUse };
+  remove_backups: { payload: undefined; result: null };
   providers: { payload: undefined; result: Array<ProviderView> };
   save_provider: { payload: { draft: ProviderDraft; replace: boolean }; result: null };
   remove_provider: { payload: { name: string }; result: null };

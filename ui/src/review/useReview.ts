@@ -146,25 +146,15 @@ export function useReview(
     approve: () => {
       if (hidden[0] && list.current) scrollToRow(list.current, hidden[0].approval.call_id);
       if (!canApprove) return false;
-      const calls = ticked.map(({ approval }) => approval);
-      // A later call may depend on an earlier one, so the first failure stops the rest.
-      answer(idsOf(ticked), async () => {
-        for (const { call_id, digest } of calls) await request("approve", { call_id, digest });
-      });
+      const calls = ticked.map(({ approval: { call_id, digest } }) => ({ call_id, digest }));
+      answer(idsOf(ticked), () => request("approve_all", { calls }));
       return true;
     },
-    deny: (some, reason) => answer(idsOf(some), () => denyEach(idsOf(some), reason || null)),
+    deny: (some, reason) =>
+      answer(idsOf(some), () => request("deny_all", { call_ids: idsOf(some), reason: reason || null })),
   };
 }
 
 export function idsOf(rows: Row[]): string[] {
   return rows.map(({ approval }) => approval.call_id);
-}
-
-/** One call that cannot be denied, because it was answered elsewhere, does not spare the others. */
-async function denyEach(callIds: string[], reason: string | null): Promise<void> {
-  const errors: unknown[] = [];
-  for (const call_id of callIds)
-    await request("deny", { call_id, reason }).catch((error: unknown) => errors.push(error));
-  if (errors.length) throw errors[0];
 }

@@ -1,18 +1,17 @@
 import type { ReactNode } from "react";
 import { Button } from "../components/controls";
-import { CopyButton } from "../components/CopyButton";
-import { Header, Section } from "../components/layout";
+import { Header } from "../components/layout";
 import { t } from "../i18n";
 import { useRead } from "../ipc/client";
 import { startTour } from "../state/tour";
 import { Checkups } from "./Checkups";
+import { DataFolder } from "./DataFolder";
 import { Appearance, AppPreferences, ChatPreferences } from "./Preferences";
 import { Providers } from "./Providers";
 import { Shortcuts } from "./Shortcuts";
 
 export default function SettingsScreen(): ReactNode {
   const settings = useRead("settings").data;
-  const folder = useRead("data_folder").data ?? "";
   return (
     <div className="pane">
       <Header title={t("screen.settings")}>
@@ -30,12 +29,7 @@ export default function SettingsScreen(): ReactNode {
           </>
         )}
         <Checkups />
-        <Section title={t("settings.data")} hint={t("settings.dataHint")}>
-          <div className="row well">
-            <pre className="grow">{folder}</pre>
-            <CopyButton text={folder} />
-          </div>
-        </Section>
+        <DataFolder />
         <Shortcuts />
       </div>
     </div>

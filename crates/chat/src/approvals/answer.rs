@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use sayso_core::{instance_in, locked};
 use sayso_gate::{Approval, Call, Gate, Span};
-use sayso_policy::{Decision, Document, PresetName, Redactor, Scope};
+use sayso_policy::{Decision, Document, PresetName, Scope};
 use sayso_store::{CallRecord, Status, Store};
 use serde::Serialize;
 use ts_rs::TS;
@@ -230,13 +230,8 @@ impl Approvals {
     }
 
     pub async fn deny(&self, call_id: &str, reason: Option<&str>) -> Result<Call> {
-        let secrets = match (reason, self.gate.call_record(call_id).await?.chat_id) {
-            (Some(_), Some(chat_id)) => self.chats.secrets(&chat_id).await?,
-            _ => Redactor::default(),
-        };
-        Ok(self
-            .answered(self.gate.deny_hiding(call_id, reason, &secrets).await?)
-            .await)
+        let call = self.deny_one(call_id, reason, &mut HashMap::new()).await?;
+        Ok(self.answered(call).await)
     }
 
     pub async fn deny_and_stop(&self, call_id: &str, reason: Option<&str>) -> Result<Call> {
@@ -266,10 +261,16 @@ impl Approvals {
     }
 
     pub(super) async fn answered(&self, call: Call) -> Call {
-        locked(&self.asked).remove(&call.call_id);
-        self.bus.emit(Event::CallUpdated(Box::new(call.clone())));
-        self.bus.answered().await;
+        self.all_answered(vec![call.clone()]).await;
         call
+    }
+
+    pub(super) async fn all_answered(&self, calls: Vec<Call>) {
+        for call in calls {
+            locked(&self.asked).remove(&call.call_id);
+            self.bus.emit(Event::CallUpdated(Box::new(call)));
+        }
+        self.bus.answered().await;
     }
 
     /// Emits `approval-requested` for a pending call, once for each time that it comes to wait.

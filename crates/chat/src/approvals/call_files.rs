@@ -69,7 +69,7 @@ impl<'a> CallFiles<'a> {
     }
 
     /// Looks at the files on disk. There is no diff if the arguments are `masked`.
-    pub fn inspect(&self, masked: bool, reveal: bool) -> Write {
+    pub fn inspect(&self, masked: bool, keeps_format: bool, reveal: bool) -> Write {
         if let ([file], Some(arguments)) = (&self.effects[..], self.arguments.as_object())
             && file.role == Role::Path
             && self.written_paths.len() == 1
@@ -79,6 +79,7 @@ impl<'a> CallFiles<'a> {
                 file,
                 arguments,
                 masked,
+                keeps_format,
             }
             .inspect(reveal);
         }

@@ -55,12 +55,15 @@ pub(super) fn text_diff(before: Option<&str>, after: &str, reveal: bool) -> Diff
     let lines = TextDiff::configure()
         .timeout(DIFF_TIMEOUT)
         .diff_lines(before.unwrap_or_default(), after);
+    let has_only_crlf = |text: &str| text.matches('\n').count() == text.matches("\r\n").count();
+    let keeps_crlf = before.is_some_and(|before| before.contains("\r\n") && has_only_crlf(before))
+        && has_only_crlf(after);
     let hunk = |group: &Vec<similar::DiffOp>| {
         let line = |change: similar::Change<&str>| {
             let text = change.value().trim_end_matches('\n');
             // A changed line ending shows as a character; one that stays is of no interest.
-            let text = if change.tag() == ChangeTag::Equal {
-                text.trim_end_matches('\r')
+            let text = if keeps_crlf || change.tag() == ChangeTag::Equal {
+                text.strip_suffix('\r').unwrap_or(text)
             } else {
                 text
             };

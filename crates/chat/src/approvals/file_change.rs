@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use sayso_core::{Text, TextFormat};
 use sayso_policy::{Effect, decode_text, local_path};
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -110,6 +111,8 @@ pub(super) struct WritingCall<'a> {
     pub arguments: &'a Map<String, Value>,
     /// Whether the user is shown the arguments with a secret masked. A diff would give it away.
     pub masked: bool,
+    /// Whether the tool keeps the file's encoding and line endings, as the built-in server does.
+    pub keeps_format: bool,
 }
 
 impl WritingCall<'_> {
@@ -121,22 +124,31 @@ impl WritingCall<'_> {
         let Ok(exists) = path.try_exists() else {
             return Write::default();
         };
-        let before = if exists {
-            read_text(path)
-        } else {
-            Some(String::new())
-        };
-        match before.and_then(|before| self.compare(&before, exists, reveal)) {
-            Some(write) => write,
-            None => self.without_diff(path, exists),
-        }
+        let write = self.compare(path, exists, reveal);
+        write.unwrap_or_else(|| self.without_diff(path, exists))
     }
 
-    fn compare(&self, before: &str, exists: bool, reveal: bool) -> Option<Write> {
+    /// The file's text now, and after the call.
+    fn texts(&self, path: &Path, exists: bool) -> Option<(String, String)> {
+        let arguments = self.other_arguments();
+        if exists && self.keeps_format {
+            return texts_in_own_format(&read_small_file(path)?, &arguments);
+        }
+        let before = if exists {
+            read_text(path)?
+        } else {
+            String::new()
+        };
+        let after = content_after(&self.tool.to_lowercase(), &before, &arguments)?;
+        Some((before, after))
+    }
+
+    fn compare(&self, path: &Path, exists: bool, reveal: bool) -> Option<Write> {
         if self.masked && replaces_content(self.tool, self.arguments) {
             return None;
         }
-        let after = content_after(&self.tool.to_lowercase(), before, &self.other_arguments())?;
+        let (before, after) = self.texts(path, exists)?;
+        let before = before.as_str();
         if after.len() > MAX_FILE_BYTES {
             return None;
         }
@@ -260,16 +272,32 @@ fn writes_whole_file(tool: &str) -> bool {
             .any(|verb| tool.contains(verb))
 }
 
-/// The text of a regular file that is small enough to compare.
-fn read_text(path: &Path) -> Option<String> {
+/// The content of a regular file that is small enough to compare.
+fn read_small_file(path: &Path) -> Option<Vec<u8>> {
     if !path.is_file() {
         return None;
     }
     let bytes = read_file(path, MAX_FILE_BYTES).ok()?;
-    if bytes.len() > MAX_FILE_BYTES {
-        return None;
+    (bytes.len() <= MAX_FILE_BYTES).then_some(bytes)
+}
+
+fn read_text(path: &Path) -> Option<String> {
+    Some(decode_text(&read_small_file(path)?).ok()?.into_owned())
+}
+
+/// A file's text before and after a call of the built-in server, worked out as that server does it.
+fn texts_in_own_format(bytes: &[u8], arguments: &Map<String, Value>) -> Option<(String, String)> {
+    let format = TextFormat::of(bytes)?;
+    let mut text = Text::decode_as(bytes, format)?;
+    let before = text.content.clone();
+    let argument = |name: &str| arguments.get(name)?.as_str();
+    match argument("content") {
+        Some(content) => text.content = format.adapt(content).into_owned(),
+        None => text
+            .replace(argument("old_text")?, argument("new_text")?)
+            .ok()?,
     }
-    Some(decode_text(&bytes).ok()?.into_owned())
+    Some((before, text.content))
 }
 
 /// The file after the call. A wrong diff is worse than none, so every argument has to be understood.

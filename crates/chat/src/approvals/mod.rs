@@ -2,6 +2,7 @@
 
 mod always_deny;
 pub(crate) mod answer;
+pub(crate) mod batch;
 mod call_files;
 pub(crate) mod diff;
 pub(crate) mod file_change;

@@ -68,7 +68,8 @@ impl Approvals {
         } else if approval.kind == Kind::Write {
             preview.losses = real.unchecked_losses(is_local);
             if is_local {
-                let write = real.inspect(approval.masked, reveal);
+                let keeps_format = !is_agents_own_tool && route.hub.is_built_in(&server).await;
+                let write = real.inspect(approval.masked, keeps_format, reveal);
                 preview.diff = write.diff;
                 preview.file_change = write.change;
                 preview.losses.extend(write.loss);

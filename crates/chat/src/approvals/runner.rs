@@ -14,6 +14,7 @@ use crate::approvals::routes::{DecisionInputs, Route, Routes};
 use crate::bus::Bus;
 use crate::error::Result;
 use crate::event::Event;
+use crate::message::content::kept_for_model;
 
 #[derive(Clone)]
 pub(crate) struct Runner {
@@ -70,7 +71,8 @@ impl Runner {
             let (receipt, outcome) = hub
                 .dispatch_with(*permit, stop, progress, current_inputs)
                 .await;
-            gate.finish(receipt, outcome).await?;
+            gate.finish_keeping(receipt, outcome, kept_for_model)
+                .await?;
             reported?;
         }
         self.approvals.report(&call.id).await

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use sayso_gate::Call;
 use sayso_llm::{Finish, Part, Spent, Usage};
 use sayso_policy::Redactor;
-use sayso_store::{Speaker, rfc3339};
+use sayso_store::{ChatRow, Speaker, rfc3339};
 use serde::Serialize;
 use ts_rs::TS;
 
@@ -30,6 +30,16 @@ pub struct Conversation {
     pub usage: Usage,
     /// The chat's tokens and cost, with those of summaries and failed attempts.
     pub spent: Spent,
+}
+
+/// What the page reads of a chat.
+#[derive(Serialize, TS)]
+#[ts(rename = "Conversation")]
+pub(crate) struct ConversationPart {
+    #[serde(flatten)]
+    pub conversation: Conversation,
+    /// Whether the messages are only those after the one that the page named, which has the others.
+    pub continues: bool,
 }
 
 /// A message of the user's or a reply of the model's, as it is shown.
@@ -181,15 +191,48 @@ impl Chats {
         limit: u32,
         prepare_call: fn(Call) -> Call,
     ) -> Result<Conversation> {
-        let row = self.chat_row(chat_id).await?;
-        let history = self.messages(chat_id, row.head, limit).await?;
-        let first_id = history.first().map_or(0, |first| first.row.id);
-        let has_earlier = history
-            .first()
-            .is_some_and(|first| first.row.parent.is_some());
+        self.conversation_of(self.chat_row(chat_id).await?, limit, prepare_call)
+            .await
+    }
+
+    pub(crate) async fn conversation_of(
+        &self,
+        row: ChatRow,
+        limit: u32,
+        prepare_call: fn(Call) -> Call,
+    ) -> Result<Conversation> {
+        let chat_id = row.id.as_str();
+        let (messages, earlier) = self
+            .shown_messages(chat_id, row.head, limit, prepare_call)
+            .await?;
+        let (input, output) = self.store.token_use(chat_id).await?;
+        Ok(Conversation {
+            messages,
+            has_earlier: earlier.is_some(),
+            usage: Usage { input, output },
+            spent: self.store.spent(chat_id).await?,
+            chat: Chat::try_from(row)?,
+        })
+    }
+
+    /// Up to `limit` messages that lead to `last`, and the id of the message before them if there is one.
+    pub(crate) async fn shown_messages(
+        &self,
+        chat_id: &str,
+        last: Option<i64>,
+        limit: u32,
+        prepare_call: fn(Call) -> Call,
+    ) -> Result<(Vec<Message>, Option<i64>)> {
+        let history = self.messages(chat_id, last, limit).await?;
+        let first = history.first().map(|first| &first.row);
+        let earlier = first.and_then(|first| first.parent);
         let records = self
             .store
-            .reply_calls(chat_id, first_id, row.head.unwrap_or(0))
+            .reply_calls(
+                chat_id,
+                first.map_or(0, |first| first.id),
+                last.unwrap_or(0),
+            )
             .await?;
         let mut calls: HashMap<String, Call> = records
             .into_iter()
@@ -200,14 +243,7 @@ impl Chats {
             .filter(|stored| stored.row.role != Speaker::Tool)
             .map(|stored| Message::new(stored, &mut calls))
             .collect();
-        let (input, output) = self.store.token_use(chat_id).await?;
-        Ok(Conversation {
-            chat: Chat::try_from(row)?,
-            messages,
-            has_earlier,
-            usage: Usage { input, output },
-            spent: self.store.spent(chat_id).await?,
-        })
+        Ok((messages, earlier))
     }
 
     /// A redactor that knows the secrets in the calls of the version in view, since the user or the model may
@@ -232,18 +268,12 @@ impl Chats {
 
     pub async fn show_message(&self, chat_id: &str, message_id: i64) -> Result<u32> {
         let switched = self.store.show_version(chat_id, message_id).await?;
-        let line = self
-            .store
-            .messages(chat_id, self.chat_row(chat_id).await?.head, u32::MAX)
-            .await?;
-        let depth = line
-            .iter()
-            .rev()
-            .position(|row| row.id == message_id)
-            .ok_or(Error::Busy)?;
+        let head = self.chat_row(chat_id).await?.head;
+        let later = self.store.messages_after(chat_id, head, message_id).await?;
+        let later = later.ok_or(Error::Busy)?;
         if switched {
             self.bus.changed(Topic::Chats).await;
         }
-        Ok(u32::try_from(depth + 1).unwrap_or(u32::MAX))
+        Ok(later + 1)
     }
 }

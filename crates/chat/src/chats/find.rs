@@ -14,6 +14,9 @@ use crate::chats::conversation::Piece;
 use crate::chats::list::Chats;
 use crate::error::Result;
 
+/// How many messages are in memory at a time.
+const PAGE: u32 = 60;
+
 /// How often the text occurs in one piece of a message.
 #[derive(Debug, Serialize, TS)]
 pub(crate) struct PieceMatches {
@@ -31,19 +34,24 @@ impl Chats {
         if query.0.is_empty() {
             return Ok(found);
         }
-        let conversation = self.read_conversation(chat_id, u32::MAX, identity).await?;
-        for message in &conversation.messages {
-            for (index, piece) in message.pieces.iter().enumerate() {
-                let count = query.count_in_piece(piece);
-                if count > 0 {
-                    found.push(PieceMatches {
-                        message_id: message.id,
-                        piece: index,
-                        count,
-                    });
+        let mut last = self.chat_row(chat_id).await?.head;
+        while last.is_some() {
+            let messages;
+            (messages, last) = self.shown_messages(chat_id, last, PAGE, identity).await?;
+            for message in &messages {
+                for (index, piece) in message.pieces.iter().enumerate() {
+                    let count = query.count_in_piece(piece);
+                    if count > 0 {
+                        found.push(PieceMatches {
+                            message_id: message.id,
+                            piece: index,
+                            count,
+                        });
+                    }
                 }
             }
         }
+        found.sort_by_key(|matches| matches.message_id);
         Ok(found)
     }
 }

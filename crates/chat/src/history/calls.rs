@@ -16,7 +16,7 @@ use crate::admin::collectors::Collectors;
 use crate::admin::settings::SettingsStore;
 use crate::bus::Bus;
 use crate::error::{Error, Result};
-use crate::event::Event;
+use crate::event::{Event, Topic};
 use crate::message::content;
 
 const PAGE: u32 = 500;
@@ -77,17 +77,35 @@ impl History {
         Ok(Trace { steps, told })
     }
 
+    /// Also finishes any deletion or pruning that was interrupted.
     pub async fn prune(&self) -> Result<usize> {
-        let Some(days) = self.preferences.settings().await?.keep_days else {
+        let Some(cutoff) = self.cutoff().await? else {
+            self.store.erase_removed().await?;
             return Ok(0);
+        };
+        let sent = self.collectors.sent_up_to().await?;
+        Ok(self.store.prune_up_to(cutoff, sent).await?)
+    }
+
+    pub async fn prune_and_tell(&self) -> Result<()> {
+        if self.prune().await? > 0 {
+            self.bus.changed(Topic::Anything).await;
+        }
+        Ok(())
+    }
+
+    /// The time before which calls may be pruned, if any may.
+    async fn cutoff(&self) -> Result<Option<i64>> {
+        let Some(days) = self.preferences.settings().await?.keep_days else {
+            return Ok(None);
         };
         // A policy that cannot be read may have a limit that still counts old calls.
         let Ok(policy) = self.gate.in_force().await?.policy else {
-            return Ok(0);
+            return Ok(None);
         };
         let managed = sayso_gate::managed();
         if managed.check().is_err() {
-            return Ok(0);
+            return Ok(None);
         }
         let policies = managed
             .policies()
@@ -96,10 +114,7 @@ impl History {
         let rules = policies.flat_map(|policy| &policy.document().rules);
         let windows = rules.filter_map(|rule| Some(rule.limit.as_ref()?.per.millis()));
         let cutoff = sayso_store::now() - windows.fold(i64::from(days) * DAY_MS, i64::max);
-        Ok(self
-            .store
-            .prune_up_to(cutoff, self.collectors.sent_up_to().await?)
-            .await?)
+        Ok(Some(cutoff))
     }
 
     pub async fn verify_and_tell(&self) -> Result<Verification> {

@@ -3,12 +3,16 @@
 use sayso_gate::Call;
 use sayso_llm::Part;
 use sayso_store::{CallRecord, Decider, Status};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::message::attachment::Attachment;
 
 /// The most that a model is sent of one result. History keeps all of it.
 const MAX_RESULT_BYTES: usize = 48 << 10;
+/// More than the mark takes that [`excerpt`] puts in a text.
+const MARK_BYTES: usize = 128;
+/// Up to this size, a real result is kept as it is until the model gets it.
+const MAX_COPIED_BYTES: usize = 1 << 20;
 const MAX_IMAGES: usize = 8;
 
 /// The start and the end of `text`, with a mark where the middle was.
@@ -88,22 +92,8 @@ fn repeats(content: &Value, data: &Value) -> bool {
 
 /// An MCP result as one text and its images.
 pub(crate) fn result_parts(result: &Value) -> Vec<Part> {
-    let blocks = result["content"].as_array().into_iter().flatten();
-    let parts: Vec<Part> = blocks
-        .map(|one| block(one).unwrap_or_else(|why| Part::text(format!("[{why}]"))))
-        .collect();
-    let mut texts: Vec<String> = parts.iter().filter_map(Part::readable).collect();
-    let structured = &result["structuredContent"];
-    if !structured.is_null() && (texts.is_empty() || !repeats(&result["content"], structured)) {
-        texts.push(structured.to_string());
-    }
-    let mut text = texts.join("\n");
-    if text.trim().is_empty() {
-        text = "[The result has no text.]".to_owned();
-    }
+    let (text, mut images) = text_and_images(result);
     let mut text = excerpt(&text, MAX_RESULT_BYTES);
-    let mut images = parts;
-    images.retain(|part| matches!(part, Part::Image { .. }));
     if images.len() > MAX_IMAGES {
         text += &format!(
             "\n[Only the first {MAX_IMAGES} of {} images follow.]",
@@ -112,6 +102,58 @@ pub(crate) fn result_parts(result: &Value) -> Vec<Part> {
         images.truncate(MAX_IMAGES);
     }
     [Part::text(text)].into_iter().chain(images).collect()
+}
+
+fn text_and_images(result: &Value) -> (String, Vec<Part>) {
+    let mut texts = Vec::new();
+    let mut images = Vec::new();
+    for one in result["content"].as_array().into_iter().flatten() {
+        match block(one).unwrap_or_else(|why| Part::text(format!("[{why}]"))) {
+            Part::Text { text } => texts.push(text),
+            image @ Part::Image { .. } => images.push(image),
+            other => texts.extend(other.readable()),
+        }
+    }
+    let structured = &result["structuredContent"];
+    if !structured.is_null() && (texts.is_empty() || !repeats(&result["content"], structured)) {
+        texts.push(structured.to_string());
+    }
+    let mut text = texts.join("\n");
+    if text.trim().is_empty() {
+        text = "[The result has no text.]".to_owned();
+    }
+    (text, images)
+}
+
+/// What has to be kept of a real result, beside the `masked` one in History, until the model gets it. Keeping a large
+/// result twice would double the memory that it takes to write and to read.
+pub(crate) fn kept_for_model(result: Value, masked: Option<&Value>) -> Option<Value> {
+    if text_bytes(&result) <= MAX_COPIED_BYTES {
+        return Some(result);
+    }
+    let (text, images) = text_and_images(&result);
+    if !images.is_empty() && masked == Some(&result) {
+        return None;
+    }
+    let text = json!({"type": "text", "text": excerpt(&text, MAX_RESULT_BYTES - MARK_BYTES)});
+    let images = images.into_iter().filter_map(|image| match image {
+        Part::Image { data, .. } => Some(Value::from_iter([
+            ("type", "image".to_owned()),
+            ("data", data),
+        ])),
+        _ => None,
+    });
+    let content: Value = [text].into_iter().chain(images).collect();
+    Some(Value::from_iter([("content", content)]))
+}
+
+fn text_bytes(value: &Value) -> usize {
+    match value {
+        Value::String(text) => text.len(),
+        Value::Array(items) => items.iter().map(text_bytes).sum(),
+        Value::Object(members) => members.values().map(text_bytes).sum(),
+        _ => 1,
+    }
 }
 
 /// The result that the model is sent for a call. Every call gets one, however it ended, because providers refuse a

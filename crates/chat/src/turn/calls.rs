@@ -43,9 +43,7 @@ impl Turns {
     /// The calls of a chat's last reply that have not ended.
     pub(crate) async fn open_calls(&self, chat_id: &str) -> Result<Vec<CallRecord>> {
         let head = self.chats.chat_row(chat_id).await?.head.unwrap_or(0);
-        let mut rows = self.store.reply_calls(chat_id, head, head).await?;
-        rows.retain(|row| row.status.is_open());
-        Ok(rows)
+        Ok(self.store.open_reply_calls(chat_id, head).await?)
     }
 
     /// Whether a waiting turn has anything to do before the next answer.

@@ -1,14 +1,13 @@
 //! Puts the calls of a reply to the gate, with what the chat knows that should make it ask.
 
 use sayso_gate::{Context, Decided, Proposal, Target};
-use sayso_llm::Error::Unreadable;
 use sayso_llm::{Part, ToolCall, ToolNames};
 use sayso_policy::{Kind, Reason};
 use sayso_store::{Speaker, Status, Store};
 
 use crate::approvals::routes::Route;
 use crate::chats::list::Chat;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::message::stored::{Search, StoredMessage};
 use crate::turn::offer::Offer;
 
@@ -38,10 +37,7 @@ impl Proposer<'_> {
         for part in parts {
             let Part::Call(call) = part else { continue };
             if records.len() + searches.len() == MAX_CALLS {
-                return Err(Unreadable {
-                    detail: format!("the reply has more than {MAX_CALLS} tool calls"),
-                }
-                .into());
+                return Err(Error::TooManyCalls(MAX_CALLS));
             }
             if let Some((server, tool)) = self.names.resolve(&call.tool) {
                 (call.server, call.tool) = (server.to_owned(), tool.to_owned());

@@ -14,7 +14,7 @@ use sayso_policy::{
     Action, Collector, Correction, Decision, Document, Kind, PresetName, Role, Rule, Scope, Stance,
     Suggestion, Warning,
 };
-use sayso_store::{Change, DayCount, HistoryFilter, SearchHit, Secret, Verification};
+use sayso_store::{Change, DayCount, DiskUse, HistoryFilter, SearchHit, Secret, Verification};
 
 use crate::admin::apps::{AppStatus, app_statuses, last_calls};
 use crate::admin::collectors::CollectorView;
@@ -26,8 +26,9 @@ use crate::admin::rules::{Imported, Rules};
 use crate::admin::servers::PromptText;
 use crate::admin::settings::{SettingChange, Settings};
 use crate::approvals::answer::{AlsoAnswered, Yes};
+use crate::approvals::batch::ShownCall;
 use crate::approvals::preview::Preview;
-use crate::chats::conversation::Conversation;
+use crate::chats::conversation::ConversationPart;
 use crate::chats::find::PieceMatches;
 use crate::chats::list::Chat;
 use crate::history::calls::Trace;
@@ -44,9 +45,10 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     chats() -> Vec<Chat> = parts.chats.chats().await?;
     #[reads(Chats, Messages)]
     search_chats(text: String) -> Vec<SearchHit> = parts.chats.search_chats(&text).await?;
-    #[reads(Calls, Chats, Messages, Servers)]
-    conversation(chat_id: String, limit: u32) -> Conversation = sayso.conversation(&chat_id, limit).await?;
-    #[reads(Calls, Chats, Messages)]
+    #[reads(OneChat, Servers)]
+    conversation(chat_id: String, limit: u32, after: Option<i64>) -> ConversationPart =
+        sayso.conversation_after(&chat_id, limit, after).await?;
+    #[reads(OneChat)]
     find_in_chat(chat_id: String, text: String) -> Vec<PieceMatches> = parts.chats.find(&chat_id, &text).await?;
     new_chat(options: ChatOptions) -> Chat = sayso.new_chat(options).await?;
     start_tour(language: Language) -> Chat = sayso.start_tour(language).await?;
@@ -75,6 +77,9 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     approve(call_id: String, digest: Option<String>) -> Call =
         parts.approvals.answer(&call_id, digest.as_deref(), Yes::Once).await?;
     deny(call_id: String, reason: Option<String>) -> Call = parts.approvals.deny(&call_id, reason.as_deref()).await?;
+    approve_all(calls: Vec<ShownCall>) -> () = parts.approvals.approve_all(&calls).await?;
+    deny_all(call_ids: Vec<String>, reason: Option<String>) -> () =
+        parts.approvals.deny_all(&call_ids, reason.as_deref()).await?;
     deny_and_stop(call_id: String, reason: Option<String>) -> Call =
         parts.approvals.deny_and_stop(&call_id, reason.as_deref()).await?;
     always_deny(call_id: String) -> () = parts.approvals.always_deny(&call_id).await?;
@@ -102,7 +107,7 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     trace(call_id: String) -> Trace = parts.history.trace(&call_id).await?;
     #[reads(Calls)]
     day_counts(filter: HistoryFilter, start: i64) -> Vec<DayCount> = parts.store.day_counts(&filter, start).await?;
-    #[reads(Rules)]
+    #[reads(Calls, Rules)]
     changes(limit: u32) -> Vec<Change> = parts.store.changes_on_record(limit).await?;
     verify() -> Verification = parts.history.verify_and_tell().await?;
     #[reads(Calls, Settings)]
@@ -194,6 +199,8 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     built_in_prompt() -> String = built_in_prompt(sayso_store::now());
     check_up() -> Vec<Checkup> = parts.doctor.check_up().await;
     data_folder() -> PathBuf = sayso.data_folder().to_owned();
+    disk_use() -> DiskUse = parts.store.disk_use().await?;
+    remove_backups() -> () = parts.store.remove_backups()?;
     #[reads(Settings)]
     providers() -> Vec<ProviderView> = parts.providers.providers().await?;
     save_provider(draft: ProviderDraft, replace: bool) -> () = parts.providers.save_provider(draft, replace).await?;

@@ -20,6 +20,8 @@ pub enum Data {
     Settings,
     /// What only a connected server can tell this process: its prompts, resources and forms.
     Connections,
+    /// The chat that the command's `chat_id` names, with its messages and calls.
+    OneChat,
 }
 
 impl Data {

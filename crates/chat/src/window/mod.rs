@@ -4,69 +4,17 @@
 
 mod commands;
 mod data;
+mod feed;
 mod table;
 mod types;
 
-use std::collections::BTreeMap;
-
-use sayso_policy::RoleValue;
-use serde::Serialize;
-use ts_rs::TS;
-
 pub use self::data::Data;
+pub use self::feed::{Batch, Feed};
 pub use self::table::Command;
 pub use self::types::Types;
 pub use crate::admin::apps::ConfigStatus;
 use crate::error::Problem;
-use crate::event::Event;
-use crate::roles::CallLike;
 use crate::sayso::Sayso;
-
-/// Events as the page gets them.
-#[derive(Debug, Clone, Serialize, TS)]
-#[ts(rename = "EventBatch")]
-#[non_exhaustive]
-pub struct Batch {
-    /// In the order in which they happened.
-    pub events: Vec<Event>,
-    /// The commands whose cached results these events have put out of date.
-    #[ts(type = "Array<keyof Commands>")]
-    pub stale: Vec<&'static str>,
-    /// For each `approval-requested` event, by call id: the values in the call's arguments that have a role.
-    pub roles: BTreeMap<String, Vec<RoleValue>>,
-}
-
-impl Batch {
-    /// `desktop` has the commands that the caller adds to Sayso's own.
-    pub async fn new(sayso: &Sayso, mut events: Vec<Event>, desktop: &[Command]) -> Self {
-        let mut changed = Vec::new();
-        for data in events.iter().flat_map(Data::changed_by) {
-            if !changed.contains(data) {
-                changed.push(*data);
-            }
-        }
-        let stale = commands::COMMANDS
-            .iter()
-            .chain(desktop)
-            .filter(|command| command.reads.iter().any(|data| changed.contains(data)))
-            .map(|command| command.name)
-            .collect();
-        let mut finder = sayso.0.role_finder();
-        let mut roles = BTreeMap::new();
-        for event in &mut events {
-            if let Event::ApprovalRequested(approval) = event {
-                finder.complete_summary(&mut **approval).await;
-                let values = finder.roles(approval.parts()).await;
-                roles.insert(approval.call_id.clone(), values);
-            }
-        }
-        Self {
-            events,
-            stale,
-            roles,
-        }
-    }
-}
 
 /// Runs one of Sayso's own commands. The payload and the result are JSON.
 pub async fn request(sayso: &Sayso, command: &str, payload: &str) -> Result<String, Problem> {

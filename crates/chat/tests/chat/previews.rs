@@ -201,3 +201,12 @@ async fn a_masked_path_hides_its_name_but_not_the_loss() {
     assert!(!json!([preview.effects]).to_string().contains("hidden-name"));
     assert_eq!(preview.diff, None);
 }
+
+#[tokio::test]
+async fn a_write_that_keeps_the_line_endings_shows_only_the_line_that_changes() {
+    let world = World::new("").await;
+    std::fs::write(world.folder.join("a.md"), b"un caf\xE9\r\nold\r\n").unwrap();
+    let write = json!({"path": "a.md", "content": "un café\nnew\n"});
+    let diff = preview(&world, "write_file", write).await.diff.unwrap();
+    assert_eq!(diff.hunks[0].lines, [" un café", "-old", "+new"]);
+}

@@ -1,6 +1,6 @@
 //! The page's protocol, without a page.
 
-use sayso_chat::window::{Batch, request};
+use sayso_chat::window::{Batch, Feed, request};
 use sayso_chat::{Event, ProblemCode, Topic};
 use serde_json::{Value, json};
 
@@ -111,4 +111,91 @@ async fn the_rules_list_every_safeguard_that_a_policy_can_name() {
         .or(schema["oneOf"].as_array())
         .unwrap();
     assert_eq!(listed.len(), named.len());
+}
+
+#[tokio::test]
+async fn a_feed_outdates_only_what_another_process_has_changed() {
+    let world = World::new("").await;
+    let (open, other) = (world.new_chat().await, world.new_chat().await);
+    let store = sayso_store::Store::open(world.data()).await.unwrap();
+    let mut feed = Feed::default();
+    let mut next = async || {
+        let topic = Topic::Anything;
+        feed.batch(&world.sayso, vec![Event::Changed { topic }], &[])
+            .await
+    };
+    assert!(next().await.stale.contains(&"conversation"));
+
+    store
+        .update_chat(&open, None, None, Some("a draft"))
+        .await
+        .unwrap();
+    let batch = next().await;
+    assert!(batch.stale.contains(&"history") && batch.chats.is_empty());
+    for name in ["conversation", "chats", "rules", "servers", "settings"] {
+        assert!(!batch.stale.contains(&name), "{name}");
+    }
+
+    store.pin_chat(&other, true).await.unwrap();
+    store.set_setting("a", &1).await.unwrap();
+    let batch = next().await;
+    assert_eq!(
+        json!([batch.chats, batch.stale_in_chats]),
+        json!([[other], ["conversation", "find_in_chat"]])
+    );
+    assert!(batch.stale.contains(&"settings") && !batch.stale.contains(&"conversation"));
+}
+
+#[tokio::test]
+async fn the_page_reads_only_the_messages_after_one_that_it_has() {
+    let world = World::new("").await;
+    let chat = world.new_chat().await;
+    for text in ["one", "two"] {
+        world.say(&chat, text).await;
+    }
+    let messages = world.messages(&chat).await;
+    for (after, continues, count) in [
+        (messages[2].id, true, 1),
+        (messages[3].id, true, 0),
+        (999, false, 4),
+    ] {
+        let part = ask(
+            &world,
+            "conversation",
+            json!({"chat_id": chat, "limit": 9, "after": after}),
+        )
+        .await;
+        assert_eq!(part["continues"], continues);
+        assert_eq!(part["messages"].as_array().unwrap().len(), count);
+    }
+}
+
+#[tokio::test]
+async fn a_batch_of_approvals_stops_at_a_changed_call_and_one_of_denials_goes_on() {
+    let world = World::new("").await;
+    for path in ["a", "b", "c"] {
+        world
+            .call("write_file", json!({"path": path, "content": "x"}))
+            .await;
+    }
+    let mut calls = ask(&world, "approvals", json!({"reveal": false})).await;
+    calls[1]["digest"] = "another".into();
+    let refused = request(
+        &world.sayso,
+        "approve_all",
+        &json!({"calls": calls}).to_string(),
+    )
+    .await;
+    assert_eq!(refused.unwrap_err().code, ProblemCode::ChangedAgain);
+    assert_eq!(world.sayso.approvals(false).await.unwrap().len(), 2);
+
+    let call_ids = [0, 1, 2].map(|at| &calls[at]["call_id"]);
+    let refused = request(
+        &world.sayso,
+        "deny_all",
+        &json!({"call_ids": call_ids}).to_string(),
+    )
+    .await;
+    assert_eq!(refused.unwrap_err().code, ProblemCode::AlreadyAnswered);
+    assert!(world.sayso.approvals(false).await.unwrap().is_empty());
 }

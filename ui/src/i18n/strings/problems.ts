@@ -106,6 +106,14 @@ export const problems = {
     "Sayso cannot reach the provider. Check that it is running, and check its base URL and your network connection.",
     "プロバイダーに接続できません。プロバイダーが起動していること、ベース URL、ネットワーク接続を確認してください。",
   ],
+  "problem.proxy": [
+    "Sayso cannot use the network proxy that your environment variables name, so it sent nothing. Correct the variable, and start Sayso again.",
+    "環境変数で指定されたネットワークプロキシを使用できないため、何も送信していません。環境変数を修正して、Sayso を再起動してください。",
+  ],
+  "problem.too-many-calls": [
+    "The model made more tool calls in one reply than the limit allows, so none of them ran. Ask it to do the work in smaller steps.",
+    "モデルが 1 回の返信で上限を超える数のツールを呼び出したため、どれも実行されませんでした。作業を小分けにして進めるよう依頼してください。",
+  ],
   "problem.broken-off": [
     "The reply was cut off before it finished. Try again.",
     "返信が途中で切れました。もう一度お試しください。",

@@ -174,6 +174,23 @@ export const settings = {
     "Sayso keeps your chats, rules, History and logs in this folder.",
     "チャット、ルール、履歴、ログはこのフォルダーに保存されます。",
   ],
+  "space.total": ["Space in use", "使用容量"],
+  "space.database": ["Chats, History and settings", "チャット、履歴、設定"],
+  "space.backups": ["Backups from before an upgrade", "アップグレード前のバックアップ"],
+  "space.other": ["Logs and other files", "ログとその他のファイル"],
+  "space.unused": [
+    "{{size}} of this is empty, and is used first for new data. Sayso gives it back when no calls are coming in and the disk has room.",
+    "このうち {{size}} は空き領域で、新しいデータの保存に先に使われます。呼び出しがなく、ディスクに余裕があるときに解放されます。",
+  ],
+  "space.hint": [
+    "To free space, delete chats, or choose how long calls are kept under “Integrity and retention” on the History screen.",
+    "容量を空けるには、チャットを削除するか、履歴画面の「整合性と保存期間」で呼び出しの保存期間を選んでください。",
+  ],
+  "space.deleteBackups": ["Delete backups…", "バックアップを削除…"],
+  "space.deleteBackupsAsk": [
+    "Delete the backups that Sayso made before upgrading? Your current chats and History are not affected. You need a backup only to go back to an earlier version of Sayso.",
+    "アップグレード前に作成されたバックアップを削除しますか？現在のチャットと履歴には影響しません。バックアップが必要になるのは、以前のバージョンの Sayso に戻す場合だけです。",
+  ],
 
   "settings.shortcuts": ["Keyboard shortcuts", "キーボードショートカット"],
   "shortcuts.anywhere": ["On every screen", "すべての画面"],
