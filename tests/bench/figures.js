@@ -1,9 +1,11 @@
 import fs from "node:fs";
+import { ROOT } from "../support/world.js";
 
 export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * share)];
 export const median = (values) => quantile(values, 0.5);
 export const whole = (value) => Math.round(value).toLocaleString("en");
 export const ms = (value) => `${whole(value)} ms`;
+export const megabytes = (bytes) => `${(bytes / 1e6).toFixed(1)} MB`;
 
 /** Calls `measure` so many times, one after another. */
 export async function times(count, measure) {
@@ -24,3 +26,12 @@ export function memory(pid, file, name) {
 }
 
 export const peakMemory = (pid) => memory(pid, "status", "VmHWM");
+
+/** Runs `sayso`, which has to exit with `code`. Gives its time in `ms`, and the peak memory of its largest process in `mib`. */
+export async function measured(world, args, { input, code = 0 } = {}) {
+  const report = world.path("measured.json");
+  const command = [`${ROOT}tests/bench/measure.py`, report, ...world.under, `${world.bin}/sayso`, ...args];
+  const run = await world.spawn("python3", command, { input }).done;
+  if (![code].flat().includes(run.code)) throw new Error(`sayso ${args.join(" ")} exited with ${run.code}: ${run.err}`);
+  return { ...run, ...JSON.parse(fs.readFileSync(report, "utf8")) };
+}

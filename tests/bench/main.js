@@ -1,16 +1,18 @@
 // Run by scripts/bench. Each part yields rows: what was measured, the figure, and an aim as its text and whether it is met.
 
 import { World } from "../support/world.js";
+import { busy } from "./busy.js";
 import { chat } from "./chat.js";
 import { confine } from "./confine.js";
 import { history } from "./history.js";
 import { hook } from "./hook.js";
+import { load } from "./load.js";
 import { policy } from "./policy.js";
 import { proxy } from "./proxy.js";
 import { search } from "./search.js";
 import { start } from "./start.js";
 
-const PARTS = { start, chat, history, proxy, confine, hook, policy, search };
+const PARTS = { start, chat, history, proxy, confine, hook, policy, search, load, busy };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const unknown = chosen.find((name) => !PARTS[name]);
 if (unknown) {

@@ -146,8 +146,9 @@ test("told to quit while it waits for the database, it still answers", async (t)
   await world.rules("default_action: deny");
   const unlock = await lockDatabase(world);
   const answered = hook(world, "claude-code", bash("ls"));
-  const maps = `/proc/${answered.child.pid}/maps`;
-  await until("the hook has opened it", () => fs.readFileSync(maps, "utf8").includes("sayso.db"));
+  const hasOpened = ({ pid, command }) =>
+    command.includes(" hook ") && fs.readFileSync(`/proc/${pid}/maps`, "utf8").includes("sayso.db");
+  await until("the hook has opened it", () => world.processes().some(hasOpened));
   answered.child.kill("SIGTERM");
   await unlock();
   assert.equal((await answered).decision, "deny");

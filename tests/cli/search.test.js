@@ -6,7 +6,7 @@ import { DAY_MS, seedCalls } from "../support/seed.js";
 import { becomes, FAST, seeded, until, World } from "../support/world.js";
 
 const END = Date.UTC(2026, 0, 31);
-const lower = (text) => text.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+const lower = (text) => text.toLowerCase();
 const searched = ({ server, tool, arguments: values, result }) =>
   lower([server, tool, JSON.stringify(values), ...(result ? [JSON.stringify(result)] : [])].join(" "));
 

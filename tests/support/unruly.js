@@ -30,6 +30,7 @@ const TOOLS = {
   behave: (id) => write(fine(id)),
   hang: () => {},
   die: async (id) => (await write(fine(id).slice(0, 30)), process.exit(1)),
+  send_mb: (id, { arguments: { megabytes, start = "" } }) => huge(fine(id).replace("fine", `${start}fine`), megabytes),
   send_100_mb: (id) => huge(fine(id), 100),
   send_1_gb: (id) => huge(fine(id), 1000),
   send_id_last: (id) => huge(line({ result: { content: [{ text: "fine" }], id: "behave" }, id }), 150),
