@@ -33,6 +33,8 @@ export async function* hook(newWorld) {
   await ruled.sayso("rules", "preset", "work-in-the-project");
   yield ["a hook's process with 1,000 regex rules for other servers", ms((await measure(ruled))[0])];
 
-  for (const [what, call] of Object.entries(agentCalls()))
-    yield [`stored for an agent's ${what}`, `${whole(await bytesPerCall(newWorld(), call, 200))} bytes`];
+  for (const [what, call] of Object.entries(agentCalls())) {
+    const { record, all } = await bytesPerCall(newWorld(), call, 500);
+    yield [`stored for an agent's ${what}`, `${whole(record)} bytes, or ${whole(all)} with the search index`];
+  }
 }

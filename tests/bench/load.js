@@ -63,14 +63,14 @@ const LOADS = {
         1,
         async (world, scale) => {
           const call = Object.values(inputs.agentCalls(scale))[at];
-          const bytes = await inputs.bytesPerCall(world, call, 100);
+          const { record } = await inputs.bytesPerCall(world, call, 100);
           const event = call(`${world.folder}/last.txt`);
           const run = await typical(async () => {
             await measured(world, ["hook", "claude-code"], { input: hookInput(world, event) });
             const input = hookInput(world, { ...event, hook_event_name: "PostToolUse" });
             return measured(world, ["hook", "claude-code"], { input });
           });
-          return { ...run, note: `${whole(bytes)} bytes stored` };
+          return { ...run, note: `a record of ${whole(record)} bytes` };
         },
       ],
     ]),

@@ -85,8 +85,8 @@ test("the last release's data is upgraded and shrinks, with no room for a backup
 
 test("an agent's edit or write takes about the size of its change in History", async (t) => {
   const [, edit, write] = Object.values(agentCalls());
-  assert.ok((await bytesPerCall(new World(t), edit, 20)) < 4000);
-  assert.ok((await bytesPerCall(new World(t), write, 20)) < 11_000);
+  assert.ok((await bytesPerCall(new World(t), edit, 40)).record < 2500);
+  assert.ok((await bytesPerCall(new World(t), write, 40)).record < 6500);
 });
 
 test("History keeps the start and the end of an agent's long output, masked, and no image", async (t) => {

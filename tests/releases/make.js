@@ -46,7 +46,7 @@ test("the data of this release is kept", async (t) => {
   second.child.kill("SIGKILL");
 
   world.write("project/a.txt", "こんにちは");
-  const write = (path) => ["write_file", { path, content: "x" }];
+  const write = (path) => ["write_file", { path, content: "x".repeat(3000) }];
   world.script("メモを書いて", [["read_file", { path: "a.txt" }], write("b.txt"), write("c.txt")], "書きました。");
   world.script("wait", [["edit_file", { path: "a.txt", old_text: "こんにちは", new_text: "edited" }]]);
   const { id, asked } = await world.chat("メモを書いて");
@@ -63,7 +63,7 @@ test("the data of this release is kept", async (t) => {
   await window.end("SIGTERM");
   assert.equal((await world.chat("wait")).code, 3);
   await world.sayso("history", "index");
-  await world.sql("DELETE FROM records WHERE name = 'rec'; VACUUM");
+  await world.sql("DELETE FROM records WHERE name = 'rec' OR collection = 'seen-files'; VACUUM");
 
   const shown = await listings(world);
   const folder = `${ROOT}tests/releases/format-${await world.sql("SELECT max(version) FROM _sqlx_migrations")}`;

@@ -106,13 +106,15 @@ export async function runAgentCall(world, { tool_response, ...call }, tool_use_i
   assert.equal(after.code, 0, after.err);
 }
 
-/** How much the data folder grows with each call, with the search index and the hash chain. */
+/** How much the data folder grows with each call, in `all`, and for its `record` without the search index. */
 export async function bytesPerCall(world, call, count) {
   await world.rules(ALLOW_ALL);
   const size = async () => (await world.sayso("history", "index"), sizeOf(world.data) - sizeOf(`${world.data}/logs`));
   const before = await size();
   for (let at = 0; at < count; at++) await runAgentCall(world, call(`${world.folder}/file-${at}.txt`), `use-${at}`);
-  return ((await size()) - before) / count;
+  const all = (await size()) - before;
+  const index = Number(await world.sql("SELECT sum(pgsize) FROM dbstat WHERE name = 'call_terms_data'"));
+  return { all: all / count, record: (all - index) / count };
 }
 
 /** Keeps so many hooks running, each with allowed calls. `stop` gives the time of each, and the errors of those refused. */

@@ -24,13 +24,16 @@ test("only the messages near the view are drawn, and none moves when others are"
   await seedLongChat(world, "long", 200);
   const window = await Window.open(world);
   await window.see("Turn 200.", ".thread");
-  await window.keys("ctrl+f");
-  await window.has(".find");
-  await window.type("Turn 100.");
-  await becomes(() => window.value(".find input"), "Turn 100.");
-  await window.see("1 of 1", ".find");
   const isInView = async (text) => (await window.run(view)).messages.some((one) => one.text.includes(text));
-  await until("the match is in view", () => isInView("Turn 100."));
+  // The first is not loaded yet. The second is then loaded, but not drawn.
+  for (const text of ["Turn 2.", "Turn 100."]) {
+    await window.keys("ctrl+f");
+    await window.has(".find");
+    await window.type(text);
+    await becomes(() => window.value(".find input"), text);
+    await window.see("1 of 1", ".find");
+    await until("the match is in view", () => isInView(text));
+  }
   await window.keys("Escape");
   await window.has(".find", 0);
   await window.screenshot("long-chat");
@@ -58,14 +61,14 @@ test("Settings shows the space in use, and deletes the backup of an upgrade", as
   fs.cpSync(`${ROOT}tests/releases/format-3/data`, world.data, { recursive: true });
   const backups = () => fs.readdirSync(world.data).filter((name) => name.startsWith("before-migration"));
   const window = await Window.open(world);
-  await window.go("Settings");
+  await window.go("settings");
   await window.see("Backups from before an upgrade", ".space");
   const size = Math.round(fs.statSync(`${world.data}/${backups()[0]}`).size / 1000);
   assert.match(await window.text(".space"), new RegExp(`Space in use\\s+[\\d.]+ [kM]B[^]*…\\s+${size} kB`));
   await window.run(() => document.querySelector(".space").scrollIntoView({ block: "center" }));
   await window.screenshot("space");
   await window.mouse("Delete backups…");
-  await window.mouse("Delete", "dialog");
+  await window.mouse("Delete");
   await until("the line is gone", async () => !(await window.text(".space")).includes("Backups"));
   assert.deepEqual(backups(), []);
 });

@@ -11,6 +11,13 @@ const ROW_BYTES: u64 = 1024;
 /// Taking a message out of the search index rewrites a page for nearly every character of its text.
 const BYTES_PER_SEARCHED_BYTE: u64 = 64;
 const PAGE_BYTES: u64 = 4096;
+/// The index of messages is rewritten once its pages are emptier than this.
+const MIN_AVERAGE_PAGE_BYTES: u32 = 3200;
+const MERGE_MESSAGES: &str =
+    "INSERT INTO message_search (message_search, rank) VALUES ('merge', ?)";
+const MERGE_CALLS: &str = "INSERT INTO call_terms (call_terms, rank) VALUES ('merge', ?)";
+/// This setting exists from when calls are erased until the search index has been merged without them.
+const INDEX_HAS_GAPS: &str = "index-has-gaps";
 
 impl Store {
     /// Finishes every deletion and pruning that has begun, in this process or in one that has ended, and gives the
@@ -23,12 +30,18 @@ impl Store {
         let upkeep = Upkeep::open(self)?;
         if has_chats {
             upkeep.repeat(erase_messages).await?;
+            if self.is_message_index_sparse().await? {
+                upkeep.transaction(begin_merging_messages).await?;
+                upkeep
+                    .repeat(|batch, bytes| merge(batch, MERGE_MESSAGES, bytes))
+                    .await?;
+            }
         }
         if has_calls {
             upkeep.repeat(erase_calls).await?;
         }
         if self.setting::<bool>(INDEX_HAS_GAPS).await?.is_some() {
-            upkeep.repeat(merge_index).await?;
+            upkeep.repeat(merge_calls).await?;
         }
         upkeep.rebuild_if_wasteful().await?;
         // Earlier versions of the pages would otherwise linger in the write-ahead log.
@@ -37,10 +50,14 @@ impl Store {
         }
         Ok(())
     }
-}
 
-/// This setting exists from when calls are erased until the search index has been merged without them.
-const INDEX_HAS_GAPS: &str = "index-has-gaps";
+    /// Erasing a message takes its text out of the pages of the index, but leaves those pages where they are.
+    async fn is_message_index_sparse(&self) -> Result<bool> {
+        let query = "SELECT count(*) > 16 AND avg(length(block)) < ? FROM message_search_data";
+        let query = sqlx::query_scalar(query).bind(MIN_AVERAGE_PAGE_BYTES);
+        Ok(query.fetch_one(self.pool()).await?)
+    }
+}
 
 /// Takes ids from the rows of `select` until their sizes add up to `bytes`. Returns them as a JSON array, or `None` if
 /// there are no rows.
@@ -110,15 +127,23 @@ pub(crate) fn erase_calls(transaction: &Transaction<'_>, bytes: u64) -> Result<b
     Ok(true)
 }
 
-/// FTS5 only marks a row as deleted. This rewrites the parts of the index in which a tenth of the rows are.
-fn merge_index(transaction: &Transaction<'_>, bytes: u64) -> Result<bool> {
+/// Goes on merging an FTS5 index, and returns whether there was anything to merge.
+fn merge(transaction: &Transaction<'_>, statement: &str, bytes: u64) -> Result<bool> {
     let before = transaction.total_changes();
-    let merge = "INSERT INTO call_terms (call_terms, rank) VALUES ('merge', ?)";
-    transaction.execute(merge, [(bytes / PAGE_BYTES).cast_signed()])?;
-    // This is how FTS5 says that it found nothing to merge.
-    let is_done = transaction.total_changes() - before < 2;
-    if is_done {
+    transaction.execute(statement, [(bytes / PAGE_BYTES).cast_signed()])?;
+    Ok(transaction.total_changes() - before >= 2)
+}
+
+/// A negative number of pages makes FTS5 start to merge the whole index.
+fn begin_merging_messages(transaction: &Transaction<'_>) -> Result<usize> {
+    Ok(transaction.execute(MERGE_MESSAGES, [-1])?)
+}
+
+/// This index only marks a row as deleted. Merging rewrites the parts of it in which a tenth of the rows are.
+fn merge_calls(transaction: &Transaction<'_>, bytes: u64) -> Result<bool> {
+    let has_merged = merge(transaction, MERGE_CALLS, bytes)?;
+    if !has_merged {
         transaction.execute("DELETE FROM settings WHERE key = ?", [INDEX_HAS_GAPS])?;
     }
-    Ok(!is_done)
+    Ok(has_merged)
 }
