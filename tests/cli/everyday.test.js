@@ -27,6 +27,18 @@ test("a write does not overwrite what the user saved after that chat read the fi
   // That another chat has read the new text does not count.
   assert.equal(await write(() => (fs.writeFileSync(file, "the user's"), world.chat("read"))), "the user's");
   assert.match(world.told().at(-1), /has changed since you last read.*Read the file again/);
+  // Nor does a read in the same reply, because the write was composed before it.
+  await world.rules("default_action: allow");
+  world.script("both", [
+    ["read_file", { path: "a.txt" }],
+    ["write_file", { path: "a.txt", content: "x" }],
+  ]);
+  await world.chat("--chat", id, "both");
+  assert.equal(fs.readFileSync(file, "utf8"), "the user's");
+  // Nor does one in another version of the chat, such as that before a message was edited.
+  await world.rules("rules: [{name: reads, kind: read, action: allow}]");
+  await world.sql(`UPDATE chats SET head = 4 WHERE id = '${id}'`);
+  assert.equal(await write(), "the user's");
   await world.chat("--chat", id, "read");
   assert.equal(await write(), "the model's");
   assert.doesNotMatch(JSON.stringify(await world.history()), /sayso\/seen/);

@@ -14,6 +14,7 @@ const ISO_2022_JP_ESCAPE: &[u8] = b"\x1b$B";
 /// The pound and yen signs of Windows-1252.
 const POUND: u8 = 0xA3;
 const YEN: u8 = 0xA5;
+const MICRO: u8 = 0xB5;
 /// The currency signs, punctuation and degree sign of Windows-1252.
 const WESTERN_SYMBOLS: &[u8] = b"\x80\x85\x91\x92\x93\x94\x96\x97\xA0\xA2\xA3\xA5\xB0";
 
@@ -54,7 +55,7 @@ pub fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
         return UTF_8;
     }
     // The detector takes a pound sign for a Polish letter, and needs more Japanese than a short list has.
-    if is_western_price_list(sample) {
+    if is_western_price_list(sample) || has_only_an_accent_or_two(sample) {
         return WINDOWS_1252;
     }
     if is_shift_jis_with_kana(sample) {
@@ -111,7 +112,7 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
             invalid_sequences += 1;
         }
     }
-    invalid_sequences * 10 <= non_ascii_chars
+    invalid_sequences * 4 <= non_ascii_chars
 }
 
 /// Whether the text has a price, and every byte outside ASCII is a symbol of Windows-1252 that stands alone.
@@ -122,6 +123,16 @@ fn is_western_price_list(bytes: &[u8]) -> bool {
     let mut non_ascii_runs = bytes.split(u8::is_ascii).filter(|run| !run.is_empty());
     has_price
         && non_ascii_runs.all(|run| matches!(run, [symbol] if WESTERN_SYMBOLS.contains(symbol)))
+}
+
+/// One or two lone bytes are too few to tell encodings apart, so the most common one is the best guess.
+fn has_only_an_accent_or_two(bytes: &[u8]) -> bool {
+    let runs: Vec<&[u8]> = bytes
+        .split(u8::is_ascii)
+        .filter(|run| !run.is_empty())
+        .take(3)
+        .collect();
+    runs.len() < 3 && runs.iter().all(|run| matches!(run, [MICRO | 0xC0..]))
 }
 
 /// Whether the bytes are valid Shift_JIS, in which at least a fifth of the characters outside ASCII are kana.

@@ -37,6 +37,11 @@ impl TextFormat {
         self.encoding
     }
 
+    /// The name of the encoding, unless it is UTF-8 or a byte-order mark names it.
+    pub fn guessed_encoding(self) -> Option<&'static str> {
+        (!self.has_bom && self.encoding != UTF_8).then(|| self.encoding.name())
+    }
+
     /// Gives new content the file's line endings, and takes away a byte-order mark that would be doubled.
     pub fn adapt(self, content: &str) -> Cow<'_, str> {
         let unmarked = content.strip_prefix('\u{FEFF}').filter(|_| self.has_bom);

@@ -29,8 +29,8 @@ pub(crate) fn write(
     } = Survey::of(folder.open_file(path)?)?;
     if seen.is_outdated(&name, &version) {
         return Err(io::Error::other(
-            "the file has changed since you last read or wrote it, so nothing was written. Read the file again, and keep \
-             those changes in what you write",
+            "the file has changed since you last read or wrote it, so nothing was written. Read the file again, all of it in \
+             one call, and keep those changes in what you write. Or change one passage with edit_file",
         ));
     }
     let bytes = match format {

@@ -6,6 +6,7 @@ use std::io;
 use std::path::Path;
 
 use rmcp::model::{JsonObject, Tool, ToolAnnotations};
+use sayso_core::TextFormat;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
@@ -127,10 +128,7 @@ fn run(folder: &Folder, seen: &mut Seen, tool: &str, arguments: Value) -> io::Re
             let List { path } = serde_json::from_value(arguments)?;
             (list(folder, &folder.relative_path(&path)?)?, None)
         }
-        "read_file" => (
-            read(folder, seen, serde_json::from_value(arguments)?)?,
-            None,
-        ),
+        "read_file" => read(folder, seen, serde_json::from_value(arguments)?)?,
         "search_files" => {
             let Search { path, query } = serde_json::from_value(arguments)?;
             let report = search(folder, &folder.relative_path(&path)?, &query)?;
@@ -181,35 +179,50 @@ fn list(folder: &Folder, path: &Path) -> io::Result<String> {
     Ok(lines.join("\n"))
 }
 
-fn read(folder: &Folder, seen: &mut Seen, arguments: Read) -> io::Result<String> {
+/// Returns the lines, and a note if their encoding is a guess.
+fn read(folder: &Folder, seen: &mut Seen, arguments: Read) -> io::Result<(String, Option<String>)> {
     let path = &folder.relative_path(&arguments.path)?;
     let survey = Survey::of(folder.open_file(path)?)?;
-    seen.note(folder.real_name(path)?, survey.version.clone());
+    let (name, version) = (folder.real_name(path)?, survey.version.clone());
+    let guess = survey.format.and_then(TextFormat::guessed_encoding);
+    let (text, is_whole) = excerpt(survey, &arguments)?;
+    // A part of a file that has changed may not be the part with the change.
+    if is_whole || !seen.is_outdated(&name, &version) {
+        seen.note(name, version);
+    }
+    Ok((
+        text,
+        guess.map(|name| {
+            format!("[The file is not in UTF-8. It was read as {name}, which is a guess.]")
+        }),
+    ))
+}
+
+/// Returns the lines that were asked for, and whether they are all that the file has.
+fn excerpt(survey: Survey, arguments: &Read) -> io::Result<(String, bool)> {
     let counts_lines = survey.size <= SURVEYED_BYTES;
     let mut lines = survey.into_lines()?;
     let first = arguments.first_line.unwrap_or(1).max(1);
     let next = first.saturating_add(arguments.lines.unwrap_or(DEFAULT_LINES));
-    let mut excerpt = String::new();
+    let mut text = String::new();
     let mut total = 0;
     while let Some((number, part)) = lines.next()? {
         total = number;
         if number >= next && !counts_lines {
-            return Ok(format!(
-                "{excerpt}[The file has more lines. Read on from line {next}.]"
-            ));
+            text += &format!("[The file has more lines. Read on from line {next}.]");
+            return Ok((text, false));
         } else if !(first..next).contains(&number) {
             continue;
-        } else if excerpt.len() + part.len() > MAX_READ_BYTES {
-            return Ok(format!(
-                "{excerpt}\n[One call reads at most 8 MiB, so this stops in line {number}.]"
-            ));
+        } else if text.len() + part.len() > MAX_READ_BYTES {
+            text += &format!("\n[One call reads at most 8 MiB, so this stops in line {number}.]");
+            return Ok((text, false));
         }
-        excerpt += part;
+        text += part;
     }
     if total >= next {
-        excerpt += &format!("[The file has {total} lines. Read on from line {next}.]");
+        text += &format!("[The file has {total} lines. Read on from line {next}.]");
     } else if total < first && first > 1 {
-        excerpt += &format!("[The file has only {total} lines.]");
+        text += &format!("[The file has only {total} lines.]");
     }
-    Ok(excerpt)
+    Ok((text, first == 1 && total < next))
 }

@@ -1,5 +1,7 @@
 //! A chat's messages. They form a tree, and the chat's `head` picks the version in view.
 
+use std::collections::HashSet;
+
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use sqlx::types::Json;
@@ -68,6 +70,22 @@ impl Store {
         let mut rows: Vec<MessageRow> = query.fetch_all(self.pool()).await?;
         rows.sort_by_key(|row| row.id);
         Ok(rows)
+    }
+
+    /// The ids of `last` and of all the messages that lead to it.
+    pub async fn message_ids(&self, chat_id: &str, last: i64) -> Result<HashSet<i64>> {
+        let query = sqlx::query_scalar(
+            "WITH RECURSIVE line (id, parent) AS (
+                 SELECT id, parent FROM messages WHERE id = ?2 AND chat_id = ?1
+                 UNION ALL SELECT messages.id, messages.parent FROM messages JOIN line ON messages.id = line.parent)
+             SELECT id FROM line",
+        );
+        let ids = query
+            .bind(chat_id)
+            .bind(last)
+            .fetch_all(self.pool())
+            .await?;
+        Ok(ids.into_iter().collect())
     }
 
     /// How many messages follow `message_id` up to `last`, or `None` if it is not among those that lead to `last`.

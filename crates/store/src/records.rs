@@ -50,7 +50,7 @@ pub enum Collection {
     ClientIssuers,
     /// By call of a coding agent: the id of the run that made it.
     CallRuns,
-    /// By chat and file: the version of the file that the chat's model last saw through the built-in server.
+    /// By chat and call: the version of the file that the call showed the model, through the built-in server.
     SeenFiles,
 }
 

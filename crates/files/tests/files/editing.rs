@@ -28,6 +28,9 @@ async fn a_write_is_refused_until_the_model_has_read_what_someone_else_saved() {
     let edit = json!({"path": "a.txt", "old_text": "w", "new_text": "o"});
     client.call("edit_file", edit).await.unwrap();
     write().await.unwrap_err();
+    let part = json!({"path": "a.txt", "first_line": 2});
+    client.call("read_file", part).await.unwrap();
+    write().await.unwrap_err();
     assert_eq!(read().await.unwrap(), "too");
     // Saving the same text again is no change.
     fs::write(&file, "too").unwrap();
@@ -107,6 +110,8 @@ async fn a_file_in_an_older_encoding_is_read_searched_and_edited_in_it() {
     let scratch = tempfile::tempdir().unwrap();
     let root = scratch.path();
     for (bytes, text, old, new, edited) in [
+        (&b"10 \xB5m"[..], "10 µm", "m", "é", &b"10 \xB5\xE9"[..]),
+        (b"na\xEFve", "naïve", "v", "ñ", b"na\xEF\xF1e"),
         (
             &b"Gr\xFC\xDFe, 5 \x80"[..],
             "Grüße, 5 €",
