@@ -77,7 +77,13 @@ test("the last release's data is upgraded and shrinks, with no room for a backup
            json_array(i || printf('%.8000c', '.')), 1, 1 FROM n, calls WHERE seq = 1`);
   const before = sizeOf(world.data);
   disk.fill(8 << 20);
-  await world.sayso(...PRUNE);
+  await world.sayso("history", "verify");
+  // At first, more is left than there is room to rebuild.
+  await world.sql(`INSERT INTO settings VALUES ('ballast', json_quote(printf('%.4000000c', '.')))`);
+  disk.fill(2 << 20);
+  assert.match((await world.run(PRUNE)).err, /\d+ MB of the database are now empty.*needs up to \d+ MB/);
+  await world.sql("DELETE FROM settings WHERE key = 'ballast'");
+  assert.equal((await world.run(PRUNE)).err, "");
   assert.ok(sizeOf(world.data) < before / 10, `${sizeOf(world.data)} of ${before} bytes are left`);
   assert.equal(await world.sql("PRAGMA auto_vacuum"), "1");
   await world.sayso("history", "verify");

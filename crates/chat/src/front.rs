@@ -343,6 +343,8 @@ impl Sayso {
             pub async fn verify_with_progress(&self, earlier: Option<&str>, progress: impl FnMut(f64)) -> Result<Verification>;
             /// Indexes the calls that have ended since the last time. Returns how many.
             pub async fn index_calls(&self) -> Result<usize>;
+            /// Measures the space that the data folder takes.
+            pub async fn disk_use(&self) -> Result<sayso_store::DiskUse>;
         }
 
         #[expr(Ok($?))]

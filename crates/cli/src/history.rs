@@ -145,11 +145,15 @@ async fn run_subcommand(sayso: &Sayso, command: Command, json: bool) -> Result<(
                     "Nothing was deleted, because no retention period is set. Set one with --keep-days.",
                 );
             }
-            Ok(sayso.prune().await.map(drop)?)
+            sayso.prune().await?;
+            note_unused_space(sayso).await
         }
-        Command::Prune { keep_days } => Ok(sayso
-            .change_setting(SettingChange::KeepDays(keep_days))
-            .await?),
+        Command::Prune { keep_days } => {
+            sayso
+                .change_setting(SettingChange::KeepDays(keep_days))
+                .await?;
+            note_unused_space(sayso).await
+        }
     }
 }
 
@@ -265,4 +269,20 @@ fn start_of(arguments: &str) -> String {
         Some((end, _)) => format!("{}…", &arguments[..end]),
         None => arguments.to_owned(),
     }
+}
+
+/// Says so if pruning has left much of the database empty, and could not give that space back.
+async fn note_unused_space(sayso: &Sayso) -> Result<()> {
+    const MB: u64 = 1_000_000;
+    let space = sayso.disk_use().await?;
+    if space.unused >= MB.max(space.database / 10) {
+        output::note(format!(
+            "{} MB of the database are now empty and will be used for new data, but could not be given back to the disk. \
+             The database is from an older release, and has to be rebuilt once. That needs up to {} MB of free space, and a \
+             moment in which no calls come in. Run this command again then.",
+            space.unused / MB,
+            (2 * space.database.saturating_sub(space.unused)).div_ceil(MB),
+        ));
+    }
+    Ok(())
 }

@@ -18,7 +18,7 @@ pub(crate) fn excerpt(result: &Value) -> Option<Value> {
     }
     let describe = |block: &Value| match block["text"]
         .as_str()
-        .or(block["resource"]["text"].as_str())
+        .or(block.pointer("/resource/text").and_then(Value::as_str))
     {
         Some(text) => text.to_owned(),
         None => format!(
@@ -40,9 +40,6 @@ pub(crate) fn excerpt(result: &Value) -> Option<Value> {
         );
         text.replace_range(start..end, &gap);
     }
-    let mut kept = json!({"content": [{"type": "text", "text": text}]});
-    if let Some(flag) = result.get("isError").filter(|flag| flag.is_boolean()) {
-        kept["isError"] = flag.clone();
-    }
-    Some(kept)
+    let is_error = result.get("isError") == Some(&Value::Bool(true));
+    Some(json!({"content": [{"type": "text", "text": text}], "isError": is_error}))
 }

@@ -25,6 +25,7 @@ const BUSY_TIMEOUT: Duration = Duration::from_millis(50);
 const READER_TIMEOUT: Duration = Duration::from_secs(120);
 /// A database is rebuilt only if that gives back at least this share of it.
 const MIN_UNUSED_PERCENT: u64 = 10;
+const MAX_REBUILT_IN_MEMORY: u64 = 128 << 20;
 /// A rebuild is given up once a writer has waited this long.
 const REBUILD_PATIENCE: Duration = Duration::from_secs(1);
 const STEPS_BETWEEN_CHECKS: i32 = 10_000;
@@ -101,12 +102,14 @@ impl<'a> Upkeep<'a> {
             let max_bytes =
                 (room / (4 * MAX_BATCHES_IN_LOG)).clamp(MIN_BATCH_BYTES, MAX_BATCH_BYTES);
             match self.transaction(move |batch| step(batch, bytes)).await {
-                Ok((false, _)) => return Ok(()),
+                Ok((false, _)) => {
+                    self.store.request_scrub();
+                    return Ok(());
+                }
                 Ok((true, took)) => {
                     was_full = false;
                     let factor = BATCH_TIME.div_duration_f64(took).min(2.0);
                     bytes = ((bytes as f64 * factor) as u64).clamp(MIN_BATCH_BYTES, max_bytes);
-                    self.store.request_scrub();
                     self.limit_log(max_bytes).await?;
                 }
                 Err(Error::Full) if !was_full => {
@@ -153,8 +156,15 @@ impl<'a> Upkeep<'a> {
     /// This is the one piece of work that cannot be divided. It gives way to a writer, and is left for a later time
     /// unless the disk has room for it.
     pub async fn rebuild_if_wasteful(&self) -> Result<()> {
+        self.empty_log().await?;
         let space = self.store.database_space().await?;
-        let needed = 2 * (space.bytes - space.unused_bytes);
+        // The new database is built in memory or in a temporary file, and is then written to the log.
+        let used = space.bytes - space.unused_bytes;
+        let (temp_store, needed) = if used <= MAX_REBUILT_IN_MEMORY {
+            ("MEMORY", used)
+        } else {
+            ("FILE", 2 * used)
+        };
         if space.can_shrink
             || space.unused_bytes * 100 < space.bytes * MIN_UNUSED_PERCENT
             || free_space(self.store.folder()).is_some_and(|room| room < needed)
@@ -174,6 +184,7 @@ impl<'a> Upkeep<'a> {
                 upkeep.strong_count() < 2
                     || waiting_since.is_some_and(|since| since.elapsed() > REBUILD_PATIENCE)
             };
+            connection.pragma_update(None, "temp_store", temp_store)?;
             connection.progress_handler(STEPS_BETWEEN_CHECKS, Some(must_stop))?;
             let rebuilt = connection.execute_batch("PRAGMA auto_vacuum = FULL; VACUUM");
             connection.progress_handler(0, None::<fn() -> bool>)?;
