@@ -51,6 +51,15 @@ test("only the messages near the view are drawn, and none moves when others are"
   await window.wheel((await window.run(view)).messages[0].text.slice(0, 8), "up");
   await until("few are drawn", async () => (await window.count(".message")) < 120);
 
+  // What is selected is drawn, so that a copy has no gaps.
+  await window.run(() => {
+    const thread = document.querySelector(".thread");
+    getSelection().setBaseAndExtent(thread, 30, thread, 150);
+  });
+  await becomes(() => window.run(() => `${getSelection()}`.match(/Turn \d+\./g)?.length), 40);
+  await window.run(() => getSelection().removeAllRanges());
+  await until("few are drawn again", async () => (await window.count(".message")) < 120);
+
   await window.say("One more");
   await until("the reply is in view", () => isInView("Noted."));
   assert.ok((await window.count(".message")) < 120);

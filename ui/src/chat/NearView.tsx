@@ -17,11 +17,14 @@ interface Place {
 /** Starts watching the element that is in a place now. Returns a function that stops that. */
 export type Watch = (element: HTMLElement, place: Place) => () => void;
 
-/** Taking such a message away would lose the user's place or part of what they are about to copy. */
-function isInUse(element: Element): boolean {
+function isSelected(element: Element): boolean {
   const selection = getSelection();
-  const isSelected = !!selection && !selection.isCollapsed && selection.containsNode(element, true);
-  return isSelected || element.contains(document.activeElement);
+  return !!selection && !selection.isCollapsed && selection.containsNode(element, true);
+}
+
+/** Without such a message, the user would lose their place or part of what they are about to copy. */
+function isInUse(element: Element): boolean {
+  return isSelected(element) || element.contains(document.activeElement);
 }
 
 /** `shift` scrolls by so many pixels. WebKit does not do that by itself when something above the view changes its height. */
@@ -50,6 +53,17 @@ export function createWatch(shift: (pixels: number) => void): Watch {
     if (grown !== 0) shift(grown);
   };
   let crossings: IntersectionObserver | undefined;
+  let selected = new Set<Element>();
+  const onSelection = (): void => {
+    const now = new Set(getSelection()?.isCollapsed ? [] : [...places.keys()].filter(isSelected));
+    // Observing an element anew makes the observer report on it.
+    for (const element of places.keys()) {
+      if (now.has(element) === selected.has(element)) continue;
+      crossings?.unobserve(element);
+      crossings?.observe(element);
+    }
+    selected = now;
+  };
   const sizes = new ResizeObserver(onResize);
   return (element, place) => {
     scroller ??= element.closest(".transcript");
@@ -58,10 +72,13 @@ export function createWatch(shift: (pixels: number) => void): Watch {
       rootMargin: `${MARGIN_PX}px 0px`,
     });
     places.set(element, place);
+    if (isSelected(element)) selected.add(element);
+    document.addEventListener("selectionchange", onSelection);
     crossings.observe(element);
     sizes.observe(element);
     return () => {
       places.delete(element);
+      if (places.size === 0) document.removeEventListener("selectionchange", onSelection);
       crossings?.unobserve(element);
       sizes.unobserve(element);
     };

@@ -5,7 +5,9 @@
 
 use std::convert::identity;
 
+use pulldown_cmark::{Event, Options, Parser, TagEnd};
 use sayso_gate::Call;
+use sayso_store::Speaker;
 use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
@@ -40,7 +42,7 @@ impl Chats {
             (messages, last) = self.shown_messages(chat_id, last, PAGE, identity).await?;
             for message in &messages {
                 for (index, piece) in message.pieces.iter().enumerate() {
-                    let count = query.count_in_piece(piece);
+                    let count = query.count_in_piece(piece, message.speaker);
                     if count > 0 {
                         found.push(PieceMatches {
                             message_id: message.id,
@@ -54,6 +56,27 @@ impl Chats {
         found.sort_by_key(|matches| matches.message_id);
         Ok(found)
     }
+}
+
+/// The text that a reply's Markdown shows, without its marks and the addresses of its links.
+fn as_shown(markdown: &str) -> String {
+    let mut shown = String::with_capacity(markdown.len());
+    for event in Parser::new_ext(
+        markdown,
+        Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH,
+    ) {
+        match event {
+            Event::Text(text) | Event::Code(text) | Event::Html(text) | Event::InlineHtml(text) => {
+                shown.push_str(&text)
+            }
+            Event::Start(_)
+            | Event::End(
+                TagEnd::Emphasis | TagEnd::Strong | TagEnd::Strikethrough | TagEnd::Link,
+            ) => {}
+            _ => shown.push(' '),
+        }
+    }
+    shown
 }
 
 /// Lower case, with one space between words.
@@ -74,9 +97,10 @@ fn normalise(text: &str) -> String {
 struct Query(String);
 
 impl Query {
-    fn count_in_piece(&self, piece: &Piece) -> usize {
+    fn count_in_piece(&self, piece: &Piece, speaker: Speaker) -> usize {
         match piece {
-            Piece::Text { text } | Piece::Reasoning { text } => self.count_in_text(text),
+            Piece::Text { text } if speaker == Speaker::User => self.count_in_text(text),
+            Piece::Text { text } | Piece::Reasoning { text } => self.count_in_text(&as_shown(text)),
             Piece::Call { call } => self.count_in_call(call),
             Piece::Attachment { .. } => 0,
         }

@@ -3,7 +3,7 @@
 use sayso_chat::window::request;
 use serde_json::{Value, json};
 
-use crate::support::World;
+use crate::support::{World, says};
 
 /// The number of matches in the chat's first reply, which is where its call is.
 async fn matches_in_call(world: &World, chat: &str, text: &str) -> u64 {
@@ -62,4 +62,16 @@ async fn a_secret_in_a_result_is_not_found() {
     let chat = world.call("read_file", json!({"path": "a.txt"})).await;
     assert_eq!(matches_in_call(&world, &chat, "quince").await, 1);
     assert_eq!(matches_in_call(&world, &chat, "abcdefghij").await, 0);
+}
+
+#[tokio::test]
+async fn a_reply_is_searched_as_it_is_shown_and_not_as_markdown() {
+    let world = World::with_model("", None, |_| {
+        says("the **zebra** [crossing](https://example.com)")
+    })
+    .await;
+    let chat = world.new_chat().await;
+    world.say(&chat, "hello").await;
+    assert_eq!(matches_in_call(&world, &chat, "zebra crossing").await, 1);
+    assert_eq!(matches_in_call(&world, &chat, "example").await, 0);
 }
