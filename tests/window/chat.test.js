@@ -266,7 +266,7 @@ test("a chat of 2,000 messages draws only its end, a token touches only the repl
   assert.ok((await fromEnd()) > 350);
   await stream(0, {}, "stop");
   await window.click("Show earlier messages");
-  await window.has(".message", 180);
+  await window.has(".message, .message-place", 182);
 });
 
 test("markup and hidden characters stay text, fetch nothing and cannot answer a call", async (t) => {
