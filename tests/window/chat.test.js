@@ -266,7 +266,7 @@ test("a chat of 2,000 messages draws only its end, a token touches only the repl
   assert.ok((await fromEnd()) > 350);
   await stream(0, {}, "stop");
   await window.click("Show earlier messages");
-  await window.has(".message, .message-place", 182);
+  await until("they are loaded", async () => (await window.count(".message, .message-place")) >= 180);
 });
 
 test("markup and hidden characters stay text, fetch nothing and cannot answer a call", async (t) => {

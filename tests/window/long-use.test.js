@@ -60,6 +60,12 @@ test("only the messages near the view are drawn, and none moves when others are"
   await window.run(() => getSelection().removeAllRanges());
   await until("few are drawn again", async () => (await window.count(".message")) < 120);
 
+  await window.run(() => document.querySelector(".transcript").focus());
+  await window.keys("End");
+  await window.has(".to-end", 0);
+  await window.keys("Home");
+  await until("the start is in view", () => isInView("Turn 2."));
+
   await window.say("One more");
   await until("the reply is in view", () => isInView("Noted."));
   assert.ok((await window.count(".message")) < 120);

@@ -78,7 +78,15 @@ export function useScrolling(
       handlers: {
         onScroll: (event) => onScroll(event.currentTarget),
         onWheel: (event) => event.deltaY < 0 && event.currentTarget.scrollTop > 0 && hold(),
-        onKeyDown: (event) => UPWARD_KEYS.includes(event.key) && event.currentTarget.scrollTop > 0 && hold(),
+        onKeyDown: (event) => {
+          const { key, currentTarget } = event;
+          if (UPWARD_KEYS.includes(key) && currentTarget.scrollTop > 0) hold();
+          if (event.target !== currentTarget || event.shiftKey || (key !== "Home" && key !== "End")) return;
+          // The browser would glide there. It would draw the messages on the way, and stop short because they have grown.
+          event.preventDefault();
+          if (key === "End") controls.follow();
+          else currentTarget.scrollTo({ top: 0 });
+        },
         onMouseDown: (event) =>
           event.clientX > event.currentTarget.getBoundingClientRect().right - SCROLL_BAR_PX && hold(),
         onClickCapture: (event) => unfolds(event.target) && hold(),
