@@ -79,12 +79,15 @@ test("the last release's data is upgraded and shrinks, with no room for a backup
   disk.fill(8 << 20);
   await world.sayso("history", "verify");
   // At first, more is left than there is room to rebuild.
+  disk.empty();
   await world.sql(
     `INSERT INTO settings VALUES ('ballast', json_quote(hex(zeroblob(2000000)))); PRAGMA wal_checkpoint(TRUNCATE)`,
   );
   disk.fill(2 << 20);
   assert.match((await world.run(PRUNE)).err, /\d+ MB of the database are now empty.*needs up to \d+ MB/);
-  await world.sql("DELETE FROM settings WHERE key = 'ballast'");
+  disk.empty();
+  await world.sql("DELETE FROM settings WHERE key = 'ballast'; PRAGMA wal_checkpoint(TRUNCATE)");
+  disk.fill(2 << 20);
   assert.equal((await world.run(PRUNE)).err, "");
   assert.ok(sizeOf(world.data) < before / 10, `${sizeOf(world.data)} of ${before} bytes are left`);
   assert.equal(await world.sql("PRAGMA auto_vacuum"), "1");
