@@ -19,10 +19,20 @@ use crate::{Result, Store, now};
 const BATCH: u32 = 250;
 const BATCH_BYTES: usize = 2 << 20;
 /// The columns whose long strings are stored apart, each with the statement that writes what is left of it.
+/// Assigning `seq` makes SQLite delete the row and insert it again, without which its page would stay nearly empty.
 const SPLIT_COLUMNS: [(&str, &str); 3] = [
-    ("arguments", "UPDATE calls SET arguments = ? WHERE seq = ?"),
-    ("proposed", "UPDATE calls SET proposed = ? WHERE seq = ?"),
-    ("result", "UPDATE calls SET result = ? WHERE seq = ?"),
+    (
+        "arguments",
+        "UPDATE calls SET arguments = ?, seq = seq WHERE seq = ?",
+    ),
+    (
+        "proposed",
+        "UPDATE calls SET proposed = ?, seq = seq WHERE seq = ?",
+    ),
+    (
+        "result",
+        "UPDATE calls SET result = ?, seq = seq WHERE seq = ?",
+    ),
 ];
 
 /// The number of [`chained_columns`].

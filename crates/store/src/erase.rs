@@ -10,14 +10,17 @@ use crate::{Result, Store};
 const ROW_BYTES: u64 = 1024;
 /// Taking a message out of the search index rewrites a page for nearly every character of its text.
 const BYTES_PER_SEARCHED_BYTE: u64 = 64;
-const PAGE_BYTES: u64 = 4096;
+/// What merging one page of an index costs, compared with deleting a byte.
+const BYTES_PER_MERGED_PAGE: u64 = 32 << 10;
+/// The default of FTS5, which is restored after each batch.
+const AUTOMERGE: u32 = 4;
 /// The index of messages is rewritten once its pages are emptier than this.
 const MIN_AVERAGE_PAGE_BYTES: u32 = 3200;
 const MERGE_MESSAGES: &str =
     "INSERT INTO message_search (message_search, rank) VALUES ('merge', ?)";
 const MERGE_CALLS: &str = "INSERT INTO call_terms (call_terms, rank) VALUES ('merge', ?)";
-/// This setting exists from when calls are erased until the search index has been merged without them.
-const INDEX_HAS_GAPS: &str = "index-has-gaps";
+/// The index of calls only marks a row as deleted. A part of it is rewritten once this share of its rows are.
+const MAX_DELETED_PERCENT: u32 = 30;
 
 impl Store {
     /// Finishes every deletion and pruning that has begun, in this process or in one that has ended, and gives the
@@ -39,9 +42,6 @@ impl Store {
         }
         if has_calls {
             upkeep.repeat(erase_calls).await?;
-        }
-        if self.setting::<bool>(INDEX_HAS_GAPS).await?.is_some() {
-            upkeep.repeat(merge_calls).await?;
         }
         upkeep.rebuild_if_wasteful().await?;
         // Earlier versions of the pages would otherwise linger in the write-ahead log.
@@ -105,7 +105,12 @@ fn erase_messages(transaction: &Transaction<'_>, bytes: u64) -> Result<bool> {
     Ok(true)
 }
 
+/// Left to itself, FTS5 would merge for seconds in one transaction. So would a merge that came only after all the
+/// deletions, because it counts the pages that it writes and not those that it drops. So the two take turns.
 pub(crate) fn erase_calls(transaction: &Transaction<'_>, bytes: u64) -> Result<bool> {
+    if merge(transaction, MERGE_CALLS, bytes)? {
+        return Ok(true);
+    }
     let select = "SELECT seq, octet_length(arguments), octet_length(result),
                          (SELECT sum(octet_length(text)) FROM pieces JOIN large_values ON large_values.id = value_id
                           WHERE pieces.owner = calls.seq AND field != 'parts')
@@ -114,6 +119,8 @@ pub(crate) fn erase_calls(transaction: &Transaction<'_>, bytes: u64) -> Result<b
     let Some(seqs) = first_rows(transaction, select, bytes, size_of)? else {
         return Ok(false);
     };
+    configure_calls_index(transaction, "automerge", 0)?;
+    configure_calls_index(transaction, "deletemerge", MAX_DELETED_PERCENT)?;
     for statement in [
         "DELETE FROM records WHERE collection = 'call-runs'
          AND name IN (SELECT id FROM calls WHERE seq IN (SELECT value FROM json_each(?)))",
@@ -122,28 +129,29 @@ pub(crate) fn erase_calls(transaction: &Transaction<'_>, bytes: u64) -> Result<b
     ] {
         transaction.prepare_cached(statement)?.execute([&seqs])?;
     }
-    let note_gaps = "INSERT OR IGNORE INTO settings VALUES (?, 'true')";
-    transaction.execute(note_gaps, [INDEX_HAS_GAPS])?;
+    configure_calls_index(transaction, "automerge", AUTOMERGE)?;
     Ok(true)
+}
+
+fn configure_calls_index(transaction: &Transaction<'_>, option: &str, value: u32) -> Result<()> {
+    transaction.execute(
+        "INSERT INTO call_terms (call_terms, rank) VALUES (?, ?)",
+        (option, value),
+    )?;
+    Ok(())
 }
 
 /// Goes on merging an FTS5 index, and returns whether there was anything to merge.
 fn merge(transaction: &Transaction<'_>, statement: &str, bytes: u64) -> Result<bool> {
     let before = transaction.total_changes();
-    transaction.execute(statement, [(bytes / PAGE_BYTES).cast_signed()])?;
+    transaction.execute(
+        statement,
+        [bytes.div_ceil(BYTES_PER_MERGED_PAGE).cast_signed()],
+    )?;
     Ok(transaction.total_changes() - before >= 2)
 }
 
 /// A negative number of pages makes FTS5 start to merge the whole index.
 fn begin_merging_messages(transaction: &Transaction<'_>) -> Result<usize> {
     Ok(transaction.execute(MERGE_MESSAGES, [-1])?)
-}
-
-/// This index only marks a row as deleted. Merging rewrites the parts of it in which a tenth of the rows are.
-fn merge_calls(transaction: &Transaction<'_>, bytes: u64) -> Result<bool> {
-    let has_merged = merge(transaction, MERGE_CALLS, bytes)?;
-    if !has_merged {
-        transaction.execute("DELETE FROM settings WHERE key = ?", [INDEX_HAS_GAPS])?;
-    }
-    Ok(has_merged)
 }
