@@ -193,10 +193,9 @@ impl Patcher {
             return Some((start..first_kept.whole.start, String::new()));
         }
         let added = new.strip_suffix(old.as_slice())?;
-        let indent = line_before(text, start);
         let separator = if !member.is_bracketed {
-            format!("{}{indent}", self.line_ending)
-        } else if indent.trim().is_empty() {
+            format!("{}{}", self.line_ending, line_before(text, start))
+        } else if let Some(indent) = indent_before(text, start) {
             format!(",{}{indent}", self.line_ending)
         } else {
             ", ".to_owned()
@@ -247,6 +246,15 @@ fn line_before(text: &str, at: usize) -> &str {
         .unwrap_or_default()
 }
 
+/// Like [`line_before`], if that is only white space. It reads no further, because a whole config may be one line.
+fn indent_before(text: &str, at: usize) -> Option<&str> {
+    let before = text.get(..at)?;
+    let rest = before.trim_end_matches(|c: char| c != '\n' && c.is_whitespace());
+    before
+        .get(rest.len()..)
+        .filter(|_| rest.is_empty() || rest.ends_with('\n'))
+}
+
 /// Returns the part of the line that comes after the offset `at`, without the line ending.
 fn line_after(text: &str, at: usize) -> &str {
     text.get(at..)
@@ -262,15 +270,17 @@ fn insert_after(
     member: &str,
     line_ending: &str,
 ) -> Edit {
-    let indent = line_before(text, previous.whole.start);
-    let end = previous.whole.end;
-    let on_own_line = format!("{line_ending}{indent}{member}");
+    let Range { start, end } = previous.whole;
+    let on_own_line = |indent: &str| format!("{line_ending}{indent}{member}");
     if !entry.is_bracketed {
         // A comment after the previous member stays on its line.
         let end_of_line = end + line_after(text, end).len();
-        (end_of_line..end_of_line, on_own_line)
-    } else if indent.trim().is_empty() {
-        (end..end, format!(",{on_own_line}"))
+        (
+            end_of_line..end_of_line,
+            on_own_line(line_before(text, start)),
+        )
+    } else if let Some(indent) = indent_before(text, start) {
+        (end..end, format!(",{}", on_own_line(indent)))
     } else {
         (end..end, format!(", {member}"))
     }
@@ -286,9 +296,9 @@ fn remove_member(text: &str, entry: &Node, member: &Node, line_ending: &str) -> 
             start = before.len();
         }
     }
-    let before = line_before(text, start);
-    let after = line_after(text, end);
-    if before.trim().is_empty() && after.trim().is_empty() {
+    if let Some(before) = indent_before(text, start)
+        && let Some(after) = Some(line_after(text, end)).filter(|after| after.trim().is_empty())
+    {
         start = (start - before.len()).saturating_sub(line_ending.len());
         end += after.len();
     }
