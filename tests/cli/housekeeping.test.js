@@ -44,6 +44,15 @@ test("a call is allowed in the middle of deleting a chat, and deleting again fin
   assert.match((await world.run(["chats", "delete", "long"])).err, /no chat/);
 });
 
+test("each of two deletions gives back its part of the index of messages", async (t) => {
+  const world = new World(t);
+  await world.sayso("chats", "list");
+  const empty = databaseSize(world);
+  for (const id of ["first", "second"]) await seedLongChat(world, id, 30);
+  for (const id of ["first", "second"]) await world.sayso("chats", "delete", id);
+  assert.ok(databaseSize(world) < empty + 50_000, `${databaseSize(world) - empty} bytes are left`);
+});
+
 test("History verifies after a pruning is killed, and the next one finishes it", async (t) => {
   const world = new World(t);
   await oldCalls(world, 9000);

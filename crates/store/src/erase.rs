@@ -10,9 +10,9 @@ use crate::{Result, Store};
 const ROW_BYTES: u64 = 1024;
 /// Taking a message out of the search index rewrites a page for nearly every character of its text.
 const BYTES_PER_SEARCHED_BYTE: u64 = 64;
-/// What merging one page of an index costs, compared with deleting a byte.
+/// Merging one page of an index takes about as long as deleting this many bytes.
 const BYTES_PER_MERGED_PAGE: u64 = 32 << 10;
-/// The default of FTS5, which is restored after each batch.
+/// The default of FTS5's `automerge` option, which is switched off while a batch of calls is deleted.
 const AUTOMERGE: u32 = 4;
 /// The index of messages is rewritten once its pages are emptier than this.
 const MIN_AVERAGE_PAGE_BYTES: u32 = 3200;
@@ -153,5 +153,11 @@ fn merge(transaction: &Transaction<'_>, statement: &str, bytes: u64) -> Result<b
 
 /// A negative number of pages makes FTS5 start to merge the whole index.
 fn begin_merging_messages(transaction: &Transaction<'_>) -> Result<usize> {
+    // It would leave alone an index that is in one part already. A row that is added and removed leaves a second part.
+    transaction.execute_batch(
+        "INSERT INTO message_search (rowid, text) VALUES (0, 'new');
+         INSERT INTO message_search (message_search) VALUES ('flush');
+         INSERT INTO message_search (message_search, rowid, text) VALUES ('delete', 0, 'new')",
+    )?;
     Ok(transaction.execute(MERGE_MESSAGES, [-1])?)
 }

@@ -1,5 +1,7 @@
 use sayso_policy::Scope;
-use sayso_store::{Collection, Error, Flaw, HistoryFilter, RememberedApproval, Secret};
+use sayso_store::{
+    Collection, Error, Flaw, HistoryFilter, NewMessage, RememberedApproval, Secret, Speaker,
+};
 
 use crate::*;
 
@@ -171,5 +173,37 @@ async fn a_search_ignores_letter_case_in_every_script_and_has_no_wildcards() {
             );
         }
         store.index_calls().await.unwrap();
+    }
+}
+
+#[tokio::test]
+async fn the_other_chats_are_still_found_after_each_deletion() {
+    let scratch = tempfile::tempdir().unwrap();
+    let store = open(&scratch).await;
+    let mut chats = Vec::new();
+    for name in ["first", "second", "third"] {
+        let letter = |at: u32| char::from_u32(0x4E00 + at * at % 19_997).unwrap();
+        let message = NewMessage {
+            role: Speaker::User,
+            parts: json!([]),
+            details: json!({}),
+            text: name.chars().chain((0..9000).map(letter)).collect(),
+            whole: true,
+        };
+        let chat = store.add_chat("", false, &json!({})).await.unwrap().id;
+        store.open_turn(&chat, None, Some(&message)).await.unwrap();
+        store.close_turn(&chat, &json!(null)).await.unwrap();
+        chats.push(chat);
+    }
+    for chat in &chats[..2] {
+        assert!(store.remove_chat(chat).await.unwrap());
+        assert_eq!(
+            store.search_chats("third").await.unwrap()[0].chat_id,
+            chats[2]
+        );
+        sql(
+            &scratch,
+            "INSERT INTO message_search (message_search, rank) VALUES ('integrity-check', 1)",
+        );
     }
 }
