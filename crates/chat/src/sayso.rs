@@ -236,7 +236,7 @@ impl Sayso {
         };
         let later = later.filter(|later| *later <= limit);
         let mut conversation = chats
-            .conversation_of(row, later.unwrap_or(limit), abridged)
+            .read_conversation(row, later.unwrap_or(limit), abridged)
             .await?;
         let mut finder = self.0.role_finder();
         for message in &mut conversation.messages {

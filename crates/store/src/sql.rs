@@ -52,11 +52,23 @@ pub(crate) use chained_columns;
 
 macro_rules! select_calls {
     ($rest:literal) => {
+        $crate::sql::select_calls!(
+            $crate::large_values::whole!("calls.seq", "result"),
+            "",
+            $rest
+        )
+    };
+    ($result:expr, $more_columns:literal, $rest:literal) => {
         concat!(
             "SELECT ",
-            $crate::sql::chained_columns!(),
+            $crate::sql::chained_columns!(
+                $crate::large_values::whole!("calls.seq", "arguments"),
+                $crate::large_values::whole!("calls.seq", "proposed"),
+                $result
+            ),
             ", held, output, owner, ",
             $crate::sql::joined_columns!(),
+            $more_columns,
             " FROM calls ",
             $rest
         )
@@ -67,16 +79,9 @@ pub(crate) use select_calls;
 /// Like [`select_calls`], but leaves it to the caller to put a result together.
 macro_rules! select_calls_with_split_results {
     ($rest:literal) => {
-        concat!(
-            "SELECT ",
-            $crate::sql::chained_columns!(
-                $crate::large_values::whole!("calls.seq", "arguments"),
-                $crate::large_values::whole!("calls.seq", "proposed"),
-                "result"
-            ),
-            ", held, output, owner, ",
-            $crate::sql::joined_columns!(),
-            ", EXISTS (SELECT 1 FROM pieces WHERE pieces.owner = calls.seq AND field = 'result') AS is_split FROM calls ",
+        $crate::sql::select_calls!(
+            "result",
+            ", EXISTS (SELECT 1 FROM pieces WHERE pieces.owner = calls.seq AND field = 'result') AS is_split",
             $rest
         )
     };

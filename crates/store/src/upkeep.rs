@@ -156,8 +156,10 @@ impl<'a> Upkeep<'a> {
     /// This is the one piece of work that cannot be divided. It gives way to a writer, and is left for a later time
     /// unless the disk has room for it.
     pub async fn rebuild_if_wasteful(&self) -> Result<()> {
-        self.empty_log().await?;
         let space = self.store.database_space().await?;
+        if space.can_shrink || space.unused_bytes * 100 < space.bytes * MIN_UNUSED_PERCENT {
+            return Ok(());
+        }
         // The new database is built in memory or in a temporary file, and is then written to the log.
         let used = space.bytes - space.unused_bytes;
         let (temp_store, needed) = if used <= MAX_REBUILT_IN_MEMORY {
@@ -165,10 +167,8 @@ impl<'a> Upkeep<'a> {
         } else {
             ("FILE", 2 * used)
         };
-        if space.can_shrink
-            || space.unused_bytes * 100 < space.bytes * MIN_UNUSED_PERCENT
-            || free_space(self.store.folder()).is_some_and(|room| room < needed)
-        {
+        self.empty_log().await?;
+        if free_space(self.store.folder()).is_some_and(|room| room < needed) {
             return Ok(());
         }
         let writers = self.store.writers().clone();

@@ -187,16 +187,6 @@ impl Chats {
     /// The last `limit` messages of the version in view. Each call is passed through `prepare_call`.
     pub(crate) async fn read_conversation(
         &self,
-        chat_id: &str,
-        limit: u32,
-        prepare_call: fn(Call) -> Call,
-    ) -> Result<Conversation> {
-        self.conversation_of(self.chat_row(chat_id).await?, limit, prepare_call)
-            .await
-    }
-
-    pub(crate) async fn conversation_of(
-        &self,
         row: ChatRow,
         limit: u32,
         prepare_call: fn(Call) -> Call,

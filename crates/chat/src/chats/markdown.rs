@@ -13,7 +13,7 @@ use crate::message::stored::Summary;
 impl Chats {
     pub async fn export_chat(&self, chat_id: &str) -> Result<String> {
         let Conversation { chat, messages, .. } = self
-            .read_conversation(chat_id, u32::MAX, |call| call)
+            .read_conversation(self.chat_row(chat_id).await?, u32::MAX, |call| call)
             .await?;
         let mut markdown = format!("# {}\n", chat.title);
         markdown.extend(messages.iter().map(message_markdown));
