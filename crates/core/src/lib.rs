@@ -12,6 +12,7 @@ mod secret;
 mod text;
 mod text_file;
 mod time;
+mod undo;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -24,6 +25,7 @@ pub use secret::{MASK, Masked, Secret};
 pub use text::{as_pasted, decode_text, did_you_mean, is_hidden, visible};
 pub use text_file::{Text, TextFormat};
 pub use time::{local_date, local_zone, new_id, now, rfc3339};
+pub use undo::{Obstacle, Undoable};
 
 /// Locks a mutex, even if a thread panicked while it held the lock.
 pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -36,16 +36,22 @@ pub fn open_folder(path: &Path) -> io::Result<Dir> {
 impl Draft {
     /// Starts a file in `folder`, with the permissions that any new file gets there.
     pub fn new(folder: Dir) -> io::Result<Self> {
+        remove_leftovers(&folder);
         Self::with_mode(folder, 0o666)
     }
 
     /// Starts a file in `folder` that only the user can read.
     pub fn private(folder: Dir) -> io::Result<Self> {
+        remove_leftovers(&folder);
+        Self::private_in_tidy(folder)
+    }
+
+    /// Like [`Self::private`], for a caller that writes many files in one folder, and calls [`remove_leftovers`] once.
+    pub fn private_in_tidy(folder: Dir) -> io::Result<Self> {
         Self::with_mode(folder, 0o600)
     }
 
     fn with_mode(folder: Dir, mode: u32) -> io::Result<Self> {
-        remove_leftovers(&folder);
         let (file, name) = match unnamed::create(&folder, mode) {
             Some(file) => (file, None),
             None => {
@@ -60,6 +66,11 @@ impl Draft {
         // The lock tells a draft that is in use from a leftover.
         let _ = file.try_lock();
         Ok(Self { file, folder, name })
+    }
+
+    /// The draft's own file, for setting its permissions or times after the last write.
+    pub fn file(&self) -> &File {
+        &self.file
     }
 
     /// Gives the draft the permissions, the owner and the extended attributes of `original`. Call it after the last write.
@@ -150,7 +161,7 @@ fn is_hidden_name(name: &str) -> bool {
 }
 
 /// Removes the drafts of processes that were killed.
-fn remove_leftovers(folder: &Dir) {
+pub fn remove_leftovers(folder: &Dir) {
     for entry in folder.entries().into_iter().flatten().flatten() {
         let is_left = entry.file_name().to_str().is_some_and(is_hidden_name)
             && entry.file_type().is_ok_and(|kind| kind.is_file())

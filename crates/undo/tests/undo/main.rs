@@ -1,0 +1,9 @@
+//! Every file that these tests change is in their own scratch folder.
+#![cfg(test)]
+#![cfg(unix)]
+
+mod capture;
+mod limits;
+mod random;
+mod restore;
+mod support;
