@@ -6,7 +6,7 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 /** The UI's shared folders, lowest first. Each may import only those before it, and a screen only these. */
-const LAYERS = ["ipc", "i18n", "state", "components", "policy", "calls", "review"];
+const LAYERS = ["ipc", "i18n", "state", "components", "policy", "calls", "review", "undo"];
 const EXTENSIONS = [".ts", ".tsx"];
 
 const onlyImports = (files, folders) => ({

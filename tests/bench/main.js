@@ -11,8 +11,9 @@ import { policy } from "./policy.js";
 import { proxy } from "./proxy.js";
 import { search } from "./search.js";
 import { start } from "./start.js";
+import { undo } from "./undo.js";
 
-const PARTS = { start, chat, history, proxy, confine, hook, policy, search, load, busy };
+const PARTS = { start, chat, history, proxy, confine, hook, undo, policy, search, load, busy };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const unknown = chosen.find((name) => !PARTS[name]);
 if (unknown) {

@@ -11,6 +11,7 @@ import "./styles/controls.css";
 import "./styles/chat.css";
 import "./styles/calls.css";
 import "./styles/review.css";
+import "./styles/undo.css";
 import "./styles/markdown.css";
 import "./styles/rules.css";
 import "./styles/tester.css";

@@ -38,5 +38,6 @@ pub use guard::{
 pub use import::{Entry, Importable, read_config, read_config_at};
 pub use permissions::carried::{Carried, allowing_first, is_imported_rule};
 pub use permissions::{PermissionsError, permission_files, read_permissions};
+pub use server::site::site_of;
 pub use server::words::{command_words, expand, expand_but, masked_words, shown_words};
 pub use server::{OauthClient, Server, ServerDraft, Transport, callback_port, check_name};

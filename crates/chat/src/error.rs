@@ -111,6 +111,12 @@ pub enum Error {
         "the model made more than {0} tool calls in one reply, so none of them ran. Ask it to do the work in smaller steps"
     )]
     TooManyCalls(usize),
+    /// History has no call from a coding agent's run with this id.
+    #[error("there is no run with the ID {0}. Run `sayso diff` to see the IDs of the latest ones")]
+    NoSuchRun(String),
+    /// The selected calls did not change the file at this path.
+    #[error("{0} is not among the changed files. `sayso diff` lists them")]
+    NotChanged(String),
 }
 
 impl From<serde_json::Error> for Error {
@@ -318,12 +324,15 @@ impl<E: Into<Error>> From<E> for Problem {
             Error::Server(Server::Invalid(fault)) => caused(Code::Entry, Cause::Entry(fault)),
             Error::Gate(Gate::NotOffered | Gate::NotEditable) => (Code::NotOffered, none()),
             Error::Gate(Gate::EditDenied(reason)) => (Code::EditDenied, reason.clone()),
+            Error::Gate(Gate::Snapshots(cause)) => (Code::File, cause.clone()),
             Error::Gate(Gate::EditMasked) => (Code::EditMasked, none()),
             Error::Gate(Gate::RulesChanged) => (Code::RulesChanged, none()),
             Error::Gate(Gate::AlreadyAnswered(_)) => (Code::AlreadyAnswered, none()),
             Error::Gate(Gate::NoSuchCall(name))
             | Error::Server(Server::NoSuchServer(name))
             | Error::NoSuchChat(name)
+            | Error::NoSuchRun(name)
+            | Error::NotChanged(name)
             | Error::NoSuchProvider(name) => (Code::Gone, name.clone()),
             Error::Server(Server::NameTaken(name)) | Error::NameTaken(name) => {
                 (Code::NameTaken, name.clone())

@@ -35,9 +35,20 @@ use crate::options::ChatOptions;
 use crate::sayso::Sayso;
 use crate::turn::start::Draft;
 use crate::turn::state::Rest;
+use crate::{Changes, Selection, UndoOptions, UndoReport};
 
 impl Sayso {
     delegate::delegate! {
+        to self.0.undo {
+            /// The files that some calls have changed. With `compares`, each comes with its diff.
+            #[call(changes)]
+            pub async fn changed_files(&self, selection: &Selection, compares: bool) -> Result<Changes>;
+            /// The latest calls that have changed files, oldest first, each with the number of those files.
+            #[call(recent)]
+            pub async fn recent_changes(&self, limit: usize) -> Result<Vec<(Call, usize)>>;
+            /// Puts back the files that some calls have changed, and records that in history.
+            pub async fn undo(&self, selection: &Selection, options: UndoOptions) -> Result<UndoReport>;
+        }
         to self.0.chats {
             /// All chats, the most recently used first.
             pub async fn chats(&self) -> Result<Vec<Chat>>;

@@ -9,6 +9,7 @@
 //! | `turn`      | asks the model, and puts its calls to the gate                  |
 //! | `approvals` | previews waiting calls, records answers and runs approved calls |
 //! | `history`   | lists, prunes, exports and replays past calls                   |
+//! | `undo`      | shows what calls changed in files, and takes it back            |
 //! | `admin`     | providers, servers, rules, collectors and settings              |
 //! | `chats`     | the list of chats, and their messages as they are shown         |
 //! | `message`   | what a message is made of, and how it is stored                 |
@@ -34,6 +35,7 @@ mod roles;
 mod sayso;
 mod tour;
 mod turn;
+mod undo;
 mod watch;
 pub mod window;
 
@@ -65,7 +67,13 @@ pub use replacement::Replacement;
 pub use sayso::Sayso;
 pub use sayso_attach::use_worker_process;
 pub use sayso_otlp::Sent;
+pub use sayso_undo::{ChangeKind, Omission, Skip};
 pub use turn::prompt::built_in_prompt;
 pub use turn::start::Draft;
 pub use turn::state::Rest;
+pub use undo::changes::{Changes, FileRow, LeftOut};
+pub use undo::comparison::{Comparison, Withheld};
+pub use undo::report::{UndoReport, UndoResult, UndoneFile};
+pub use undo::restore::UndoOptions;
+pub use undo::selection::Selection;
 pub use watch::told_to_quit;

@@ -29,6 +29,7 @@ use crate::roles::RoleFinder;
 use crate::tour;
 use crate::turn::start::Draft;
 use crate::turn::state::Turns;
+use crate::undo::Undo;
 use crate::watch::Watcher;
 
 const HOUSEKEEPING_WAIT: Duration = Duration::from_secs(1);
@@ -55,6 +56,7 @@ pub(crate) struct Parts {
     pub turns: Turns,
     pub watcher: Watcher,
     pub doctor: Doctor,
+    pub undo: Undo,
 }
 
 impl Parts {
@@ -144,6 +146,11 @@ impl Parts {
             providers: providers.clone(),
             collectors: collectors.clone(),
         };
+        let undo = Undo {
+            store: store.clone(),
+            gate: gate.clone(),
+            bus: bus.clone(),
+        };
         Self {
             store,
             gate,
@@ -162,6 +169,7 @@ impl Parts {
             turns,
             watcher,
             doctor,
+            undo,
         }
     }
 }
@@ -254,7 +262,7 @@ impl Sayso {
         })
     }
 
-    /// Stops the chat's turn and deletes its messages. Its calls stay in history.
+    /// Stops the chat's turn and deletes its messages and snapshots. Its calls stay in history.
     ///
     /// The chat is gone at once. If the erasing of its messages is interrupted, calling this again finishes it.
     pub async fn delete_chat(&self, id: &str) -> Result<()> {
@@ -271,7 +279,12 @@ impl Sayso {
             }
             store.announce().await;
         }
-        let erase = async move { Ok(store.erase_removed().await?) };
+        let gate = self.0.gate.clone();
+        let erase = async move {
+            let swept = gate.sweep_snapshots().await;
+            store.erase_removed().await?;
+            Ok(swept?)
+        };
         let erased = self.do_housekeeping(erase).await;
         self.0.bus.emit(Event::Changed {
             topic: Topic::Chats,
@@ -288,7 +301,10 @@ impl Sayso {
 
     /// Changes one setting, and leaves the others as they are stored.
     pub async fn change_setting(&self, change: SettingChange) -> Result<()> {
-        let is_retention = matches!(change, SettingChange::KeepDays(_));
+        let is_retention = matches!(
+            change,
+            SettingChange::KeepDays(_) | SettingChange::UndoBudget(_) | SettingChange::UndoDays(_)
+        );
         self.0.preferences.change(change).await?;
         self.0.bus.changed(Topic::Settings).await;
         if is_retention {

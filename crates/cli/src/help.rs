@@ -23,6 +23,7 @@ Environment variables:
   SAYSO_HOME            The folder that holds Sayso's data
   SAYSO_KEYCHAIN=off    Keep the encryption key in that folder instead of the system's keychain
   SAYSO_MANAGED_POLICY  A managed policy file to apply as well as this computer's
+  SAYSO_UNDO=off        Save no copies of files, so that nothing can be undone
   SAYSO_LOG             The level of Sayso's own logs, such as debug
 
 Exit codes:
@@ -103,6 +104,23 @@ Examples:
   sayso history --status denied
   sayso history --since 2026-01-01 --csv > calls.csv
   sayso history verify";
+
+pub const DIFF: &str = "\
+Without arguments, this lists the latest calls that changed files, with their IDs. Secrets in a diff are masked.
+
+Examples:
+  sayso diff
+  sayso diff CALL_ID
+  sayso diff --run RUN_ID --json";
+
+pub const UNDO: &str = "\
+`sayso diff` lists the IDs. A file that has changed since is skipped and named, and the exit code is then 1.
+Sayso saves what an undo replaces, so you can undo the undo by its own ID.
+
+Examples:
+  sayso undo CALL_ID
+  sayso undo --chat CHAT_ID --dry-run
+  sayso undo --run RUN_ID --path src/main.rs --force";
 
 pub const CHECK: &str = "\
 Give one call per line on stdin, as a JSON object. Sayso prints one decision per line, and records nothing.

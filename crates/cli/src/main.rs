@@ -21,6 +21,7 @@ mod send;
 mod servers;
 mod suggest;
 mod supervisor;
+mod undo;
 
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -93,6 +94,12 @@ enum Command {
     /// Show past tool calls, oldest first, or check that History has not been altered
     #[command(after_help = help::HISTORY)]
     History(history::Arguments),
+    /// Show what a call, a chat or a coding agent's run changed in files
+    #[command(after_help = help::DIFF)]
+    Diff(undo::Calls),
+    /// Put back the files that a call, a chat or a coding agent's run changed
+    #[command(after_help = help::UNDO)]
+    Undo(undo::UndoArguments),
     /// Test what your rules would do with a call, without running it
     #[command(after_help = help::CHECK)]
     Check(check::Arguments),
@@ -161,6 +168,8 @@ async fn run(command: Command, json: bool) -> Result<ExitCode> {
         Command::Guard(arguments) => guard::run(&arguments, json),
         Command::Hook(arguments) => return Ok(hook::run(arguments).await),
         Command::Doctor => return doctor::run(json).await,
+        Command::Undo(arguments) => return undo::undo(arguments, json).await,
+        Command::Diff(calls) => with_data(async |sayso| undo::diff(sayso, calls, json).await).await,
         Command::Completions { shell } => completions(shell),
         Command::Check(arguments) => check::run(arguments).await,
         Command::Providers(command) => {

@@ -1,7 +1,7 @@
 //! Decides an approved call once more, just before it runs.
 
 use sayso_core::instance_in;
-use sayso_policy::{Action, Reason, Source};
+use sayso_policy::{Action, Decision, Reason, Source};
 use sayso_store::{Ledger, Status, now};
 
 use crate::enter::mask_title;
@@ -108,10 +108,34 @@ impl Gate {
         };
         let mut judged = self.judge(Reading::Now, proposal, context).await?;
         let hides_more = judged.keep_secrets_of(&seen, &held);
+        // An answer belongs to the tool and the server that it was given for.
+        let approved = (seen.answered_at.is_some() && unchanged).then(|| Approved {
+            decision: held.decision.clone(),
+            doubted: held.doubted.clone(),
+        });
+        let next_move = |judged: &Judged, shown: &Decision| match shown.action {
+            Action::Deny => Move::Deny,
+            _ if is_covered(shown, &judged.doubted(shown), approved.as_ref()) => Move::Start,
+            _ => Move::Ask,
+        };
+        // A limit can only hold the call back, so it starts below only if it would start without one.
+        match next_move(
+            &judged,
+            &judged.shown(&judged.conclude(Vec::new()).decision),
+        ) {
+            Move::Start => {
+                let approved_as = approved.as_ref().map(|_| held.undoable.as_ref());
+                judged = self.save_files(judged, call_id, approved_as).await?;
+                judged.keep_secrets_of(&seen, &held);
+            }
+            Move::Ask => judged.survey_files().await,
+            _ => {}
+        }
 
         let mut locked = LockedCall::read(&self.store, call_id).await?;
         let LockedCall { ledger, call, .. } = &mut locked;
         let same_call = call.status == Status::Approved
+            && call.answered_at == seen.answered_at
             && call
                 .held
                 .as_ref()
@@ -123,20 +147,7 @@ impl Gate {
             return Ok(None);
         };
         let shown = judged.shown(&verdict.decision);
-        // An answer belongs to the tool and the server that it was given for.
-        let approved = if call.answered_at.is_some() && unchanged {
-            Some(Approved {
-                decision: held.decision,
-                doubted: held.doubted,
-            })
-        } else {
-            None
-        };
-        let by = match shown.action {
-            Action::Deny => Move::Deny,
-            _ if is_covered(&shown, &judged.doubted(&shown), approved.as_ref()) => Move::Start,
-            _ => Move::Ask,
-        };
+        let by = next_move(&judged, &shown);
 
         if by == Move::Start && approved.is_none() && !judged.take_use(ledger, &verdict).await? {
             return Ok(None);
@@ -159,7 +170,13 @@ impl Gate {
         let call = locked.advance(by).await?;
         Ok(Some(match by {
             Move::Start => Claimed::Permit(Box::new(judged.permit(self, call, approved, false))),
-            _ => Claimed::Refused,
+            _ => {
+                // An agent that is showing its own prompt may still run the call.
+                if judged.context.agent_prompt().is_none() {
+                    judged.discard_files(call_id);
+                }
+                Claimed::Refused
+            }
         }))
     }
 }

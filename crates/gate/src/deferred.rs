@@ -11,8 +11,10 @@ impl Gate {
     /// Like [`Self::enter`], for a call that an agent's own permissions have already let through. If only the default
     /// action asks about it, it starts at once, and is recorded as left to the agent.
     pub async fn enter_deferred(&self, proposal: Proposal, context: Context) -> Result<Entered> {
-        let judged = self.judge(Reading::Now, proposal, context.clone()).await?;
+        let mut judged = self.judge(Reading::Now, proposal, context.clone()).await?;
         if asks_by_default(&judged.conclude(Vec::new()).decision) {
+            let call_id = sayso_core::new_id();
+            judged.try_to_save_files(&call_id).await;
             // Calls that came earlier get their place in the record first.
             self.store.write_outcomes().await?;
             self.keep_counted_calls(&judged.managed).await?;
@@ -27,11 +29,14 @@ impl Gate {
                 };
                 verdict.decision.cautions.push(Reason::LeftToAgent);
                 let mut call = judged.record(verdict);
+                call.id = call_id;
                 life::begin(&mut ledger, &mut call, Move::Start, self.store.process()).await?;
                 ledger.commit().await?;
                 let permit = judged.permit(self, call, Some(approved), false);
                 return Ok(Entered::Running(Box::new(permit)));
             }
+            drop(ledger);
+            judged.discard_files(&call_id);
         }
         self.enter(judged.proposal, context).await
     }

@@ -19,12 +19,13 @@ impl Gate {
             Some(held) if seen.status == Status::Pending => held,
             _ => return Ok(false),
         };
-        let Some(judged) = self.judge_waiting(&seen, target, &[], held).await? else {
+        let Some(mut judged) = self.judge_waiting(&seen, target, &[], held).await? else {
             // What cannot be decided again must not run.
             let locked = LockedCall::read(&self.store, call_id).await?;
             locked.try_advance(Move::Withdraw).await?;
             return Ok(false);
         };
+        judged.try_to_save_files(call_id).await;
 
         let mut locked = LockedCall::read(&self.store, call_id).await?;
         let LockedCall { ledger, call, .. } = &mut locked;
@@ -64,6 +65,9 @@ impl Gate {
         judged.rewrite(call, verdict);
         judged.mask_again(call);
         locked.advance_to(by, agent::owner(ticket)).await?;
+        if by != Move::Delegate {
+            judged.discard_files(call_id);
+        }
         Ok(by == Move::Delegate)
     }
 }

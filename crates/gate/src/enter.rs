@@ -6,7 +6,7 @@ use sayso_policy::{Action, Decision, Kind, Managed, Reason, Redactor, Source};
 use sayso_store::{CallRecord, Ledger, NewMessage, Preconditions, Status};
 use serde_json::{Value, json};
 
-use crate::judge::Judged;
+use crate::judge::{Judged, Verdict};
 use crate::life::{self, Move};
 use crate::permit::OutcomeWriter;
 use crate::rules::Reading;
@@ -48,8 +48,7 @@ pub enum Entered {
 impl Gate {
     /// Decides a call. One that is allowed still has to be recorded and claimed before it can run.
     pub async fn decide(&self, proposal: Proposal, context: Context) -> Result<Decided> {
-        self.decided(&self.judge_new(proposal, context).await?)
-            .await
+        self.decided(self.judge_new(proposal, context).await?).await
     }
 
     /// Judges a call that is not on record yet, in the light of its chat's earlier calls.
@@ -76,15 +75,18 @@ impl Gate {
     }
 
     /// Finishes the decision and builds the call's record, without writing it.
-    async fn decided(&self, judged: &Judged) -> Result<Decided> {
+    async fn decided(&self, mut judged: Judged) -> Result<Decided> {
         self.keep_counted_calls(&judged.managed).await?;
-        let verdict = self.conclude(judged).await?;
+        let verdict = self.conclude(&judged).await?;
         let shown = judged.shown(&verdict.decision);
         let by = match shown.action {
             Action::Allow => Move::Allow,
             Action::Ask => Move::Ask,
             Action::Deny => Move::Deny,
         };
+        if by == Move::Ask {
+            judged.survey_files().await;
+        }
         let mut call = judged.record(verdict);
         let reason = shown.reason();
         tracing::info!(call = call.id, server = ?call.server, tool = ?call.tool, ?by, source = %shown.source, "decided");
@@ -157,9 +159,17 @@ impl Gate {
     /// decided afresh and recorded for an answer or a claim, as a chat's is.
     pub async fn enter(&self, proposal: Proposal, context: Context) -> Result<Entered> {
         let cautions = context.cautions.clone();
-        let judged = self.judge(Reading::AsLastRead, proposal, context).await?;
-        let verdict = judged.conclude(Vec::new());
-        if verdict.decision.action == Action::Allow && judged.suits_journal() {
+        let mut judged = self.judge(Reading::AsLastRead, proposal, context).await?;
+        let starts = |judged: &Judged, verdict: &Verdict| {
+            verdict.decision.action == Action::Allow && judged.suits_journal()
+        };
+        let call_id = sayso_core::new_id();
+        let mut verdict = judged.conclude(Vec::new());
+        if judged.files.is_some() && starts(&judged, &verdict) {
+            judged = self.save_files(judged, &call_id, None).await?;
+            verdict = judged.conclude(Vec::new());
+        }
+        if starts(&judged, &verdict) {
             // A call under no limit must not wait for the write lock.
             if judged.limit().is_some() {
                 self.policy.keep_counted_calls(&self.store).await?;
@@ -174,12 +184,14 @@ impl Gate {
                 preconditions.remembered = judged.remembered.ids().next();
             }
             let mut call = judged.record(verdict);
+            call.id.clone_from(&call_id);
             if life::begin_running(&self.store, &mut call, preconditions).await? {
                 return Ok(Entered::Running(Box::new(
                     judged.permit(self, call, None, true),
                 )));
             }
         }
+        judged.discard_files(&call_id);
         let decided = self
             .decide(
                 judged.proposal,
@@ -225,6 +237,7 @@ impl Gate {
                 redactor,
                 keeps_result: false,
                 journaled: true,
+                snapshots: None,
             },
         })
     }

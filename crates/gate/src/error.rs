@@ -52,6 +52,9 @@ pub enum Error {
         "an edited value still contains `[redacted]`, and Sayso cannot tell which secret it stands for. Write out the real value, which `sayso approvals list --reveal` shows"
     )]
     EditMasked,
+    /// The snapshots for undo could not be read or written, for this reason.
+    #[error("Sayso's saved copies of files could not be read or written: {0}")]
+    Snapshots(String),
 }
 
 impl From<serde_json::Error> for Error {

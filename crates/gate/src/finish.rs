@@ -66,10 +66,11 @@ impl Gate {
     /// result and the masked one, which History keeps whole.
     pub async fn finish_keeping(
         &self,
-        receipt: Receipt,
+        mut receipt: Receipt,
         outcome: Outcome,
         keep: impl FnOnce(Value, Option<&Value>) -> Option<Value>,
     ) -> Result<()> {
+        receipt.record_changes_aside().await;
         if receipt.writer.journaled {
             self.finish_later(receipt, outcome);
             return Ok(());
@@ -89,7 +90,8 @@ impl Gate {
     }
 
     /// Keeps the outcome of a call outside any chat for the store's `write_outcomes` or `close`.
-    pub fn finish_later(&self, receipt: Receipt, outcome: Outcome) {
+    pub fn finish_later(&self, mut receipt: Receipt, outcome: Outcome) {
+        receipt.record_changes();
         let Ending {
             call_id,
             by,
@@ -148,12 +150,13 @@ impl Gate {
                 read => ended |= read?.try_advance(Move::Abandon).await?,
             }
         }
+        self.close_snapshots().await?;
         Ok(ended)
     }
 
     /// Does the work that no call should wait for, and is to be called every few seconds. It writes outcomes that
-    /// were kept, chains the calls that have ended, clears erased secrets from the database's log, and renews this
-    /// policy's hold on pruning.
+    /// were kept, chains the calls that have ended, clears erased secrets from the database's log, renews this
+    /// policy's hold on pruning, and keeps the snapshots within their limits.
     pub async fn tidy(&self) -> Result<()> {
         let kept = locked(&self.unwritten).clone();
         let mut written = Ok(());
@@ -164,6 +167,6 @@ impl Gate {
         self.store.scrub().await?;
         chained?;
         self.policy.keep_counted_calls(&self.store).await?;
-        written
+        written.and(self.sweep_snapshots_if_due().await)
     }
 }

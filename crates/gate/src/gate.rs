@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
 use sayso_core::Masked;
-use sayso_policy::{Document, Machine, Managed, Policy, Surroundings, ThisMachine};
+use sayso_policy::{Document, Machine, Managed, Policy, Site, Surroundings, ThisMachine};
 use sayso_store::{CallRecord, RememberedApproval, Store};
 use serde_json::Value;
 
@@ -27,6 +27,8 @@ pub struct Gate {
     /// Outcomes that could not be written to the database yet.
     pub(crate) unwritten: Arc<Mutex<Vec<Arc<Ending>>>>,
     pub(crate) agent: Option<Arc<AgentRun>>,
+    /// Where every tool runs, if this gate has one server.
+    pub(crate) site: Option<Arc<Site>>,
 }
 
 /// A permit's reference to its gate. It is weak, so that a permit does not keep the database open.
@@ -34,6 +36,7 @@ pub(crate) struct WeakGate {
     store: Weak<Store>,
     policy: Arc<PolicySource>,
     machine: Arc<dyn Machine + Send + Sync>,
+    site: Option<Arc<Site>>,
 }
 
 impl WeakGate {
@@ -42,6 +45,7 @@ impl WeakGate {
             store: Arc::downgrade(&gate.store),
             policy: Arc::clone(&gate.policy),
             machine: Arc::clone(&gate.machine),
+            site: gate.site.clone(),
         }
     }
 
@@ -51,6 +55,7 @@ impl WeakGate {
             store: self.store.upgrade()?,
             policy: Arc::clone(&self.policy),
             machine: Arc::clone(&self.machine),
+            site: self.site.clone(),
             unwritten: Arc::default(),
             agent: None,
             answer_timeout_ms: Arc::default(),
@@ -75,6 +80,7 @@ impl Gate {
             store: Arc::new(store),
             policy: Arc::new(PolicySource::Stored(Mutex::default())),
             machine: Arc::new(ThisMachine::default()),
+            site: None,
             unwritten: Arc::default(),
             agent: None,
             answer_timeout_ms: Arc::default(),
@@ -92,6 +98,14 @@ impl Gate {
     pub fn under(&self, policy: Policy, file: Option<String>) -> Self {
         Self {
             policy: Arc::new(PolicySource::fixed(policy, file)),
+            ..self.clone()
+        }
+    }
+
+    /// Returns a copy of this gate for one server, all of whose tools run at `site`.
+    pub fn for_site(&self, site: Site) -> Self {
+        Self {
+            site: Some(site.into()),
             ..self.clone()
         }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sayso_core::Masked;
+use sayso_core::{Masked, Obstacle};
 use sayso_policy::{
     Assessment, Decision, Definition, Kind, Limit, Machine, Managed, Policy, Reason, Redactor,
     Rule, RuleCheck, Scope, Source, Standing, Step,
@@ -12,6 +12,7 @@ use serde_json::Value;
 
 use crate::recall::Recalled;
 use crate::rules::Reading;
+use crate::undo::{Files, tests_undoable};
 use crate::{Context, Gate, Proposal, Result, Target, managed};
 
 pub(crate) struct Verdict {
@@ -35,6 +36,10 @@ pub(crate) struct Judged {
     pub redactor: Redactor,
     sensitive: Vec<String>,
     pub logs_arguments: bool,
+    /// `None` if the call is known to change nothing.
+    pub files: Option<Files>,
+    /// Whether rules that test `$undoable` were told that it holds.
+    pub was_undoable: bool,
 }
 
 impl Judged {
@@ -115,7 +120,7 @@ impl Judged {
         match (&self.policy, self.assessment()) {
             (Some(policy), Ok(assessment)) if decision.source != Source::Invalid => policy
                 .check_rules(
-                    self.context.facts(&self.proposal.target),
+                    self.context.facts(&self.proposal.target, self.was_undoable),
                     self.proposal.call(Definition::Missing),
                     machine,
                     assessment,
@@ -162,6 +167,7 @@ impl Judged {
             .is_ok_and(Assessment::is_known_read);
         held.sensitive.clone_from(&self.sensitive);
         held.by_stored_rules = self.revision.is_some();
+        held.undoable = self.files.as_ref().map(|files| files.undoable.clone());
         held
     }
 
@@ -225,6 +231,11 @@ impl Judged {
                 .masked_decision(decision, steps, !self.logs_arguments);
     }
 
+    /// Whether a rule keeps arguments out of history, which a diff of the call's files would give away.
+    pub fn hides_contents(&self) -> bool {
+        !self.logs_arguments || !self.sensitive.is_empty()
+    }
+
     /// A redactor for everything in the call that must not appear in a note or a title.
     pub fn secrets(&self) -> Redactor {
         if self.logs_arguments {
@@ -240,7 +251,20 @@ impl Gate {
         &self,
         reading: Reading,
         proposal: Proposal,
+        context: Context,
+    ) -> Result<Judged> {
+        let obstacle = context.undo_obstacle().cloned();
+        self.judge_knowing(reading, proposal, context, obstacle.as_ref())
+            .await
+    }
+
+    /// `obstacle` is what an attempt to save the call's files has run into.
+    pub(crate) async fn judge_knowing(
+        &self,
+        reading: Reading,
+        proposal: Proposal,
         mut context: Context,
+        obstacle: Option<&Obstacle>,
     ) -> Result<Judged> {
         let in_force = self.policy.in_force(&self.store, reading).await?;
         let exposure = match &context.chat_id {
@@ -250,6 +274,23 @@ impl Gate {
         let exposure = exposure.map(|(outside, private)| format!("{outside}; {private}"));
         let managed = managed();
         let managed_exposure = self.managed_exposure(&managed, &context).await?;
+        let mut files = None;
+        if in_force
+            .policy
+            .as_ref()
+            .is_ok_and(|policy| tests_undoable(policy, &managed))
+        {
+            let reach = self.reach_of(&proposal);
+            if reach.undoable.is_complete() {
+                files
+                    .insert(self.files_in(reach, obstacle).await?)
+                    .survey()
+                    .await;
+            }
+        }
+        let was_undoable = files
+            .as_ref()
+            .is_some_and(|files| files.undoable.is_complete());
         let assessment = match &in_force.policy {
             Ok(policy) => {
                 // A version 1 file has to decide as mcp-runtime-guard does, which pins nothing.
@@ -260,7 +301,7 @@ impl Gate {
                     exposure: exposure.as_deref(),
                     ..proposal.call(Definition::Missing)
                 };
-                let facts = context.facts(&proposal.target);
+                let facts = context.facts(&proposal.target, was_undoable);
                 let mut assessment = managed.assess_with_exposure(
                     policy,
                     facts,
@@ -288,6 +329,11 @@ impl Gate {
             ),
             Err(_) => (Recalled::default(), Vec::new(), false),
         };
+        if !assessment.as_ref().is_ok_and(|one| !one.is_known_read()) {
+            files = None;
+        } else if files.is_none() {
+            files = Some(self.files_in(self.reach_of(&proposal), obstacle).await?);
+        }
         let redactor = Redactor::new(&proposal.arguments, &sensitive);
         let counted_after = match &assessment {
             Ok(assessment) if reading == Reading::Now => {
@@ -308,6 +354,8 @@ impl Gate {
             redactor,
             sensitive,
             logs_arguments,
+            files,
+            was_undoable,
         })
     }
 

@@ -5,9 +5,10 @@
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use sayso_core::Masked;
+use sayso_core::{Masked, Obstacle};
 use sayso_policy::{Redactor, Source};
 use sayso_store::{CallRecord, Decider};
+use sayso_undo::Snapshots;
 use serde_json::{Map, Value};
 
 use crate::gate::WeakGate;
@@ -43,6 +44,8 @@ pub(crate) struct Grant {
     pub rule: Option<String>,
     /// The number of this round, from 1.
     pub round: usize,
+    /// Why its files are not saved, if they are not.
+    pub undo_obstacle: Option<Obstacle>,
 }
 
 // Release 0.1's permits could cross `catch_unwind`. A grant is only ever read.
@@ -57,6 +60,8 @@ pub(crate) struct OutcomeWriter {
     pub keeps_result: bool,
     /// The call was recorded through the journal.
     pub journaled: bool,
+    /// Present while a snapshot of the call's files is open.
+    pub snapshots: Option<Snapshots>,
 }
 
 impl Judged {
@@ -74,6 +79,7 @@ impl Judged {
             remembered,
             redactor,
             logs_arguments: keeps_result,
+            files,
             ..
         } = self;
         let was_remembered = call.decider == Decider::Policy(Source::Remembered);
@@ -91,12 +97,16 @@ impl Judged {
                 masked: call.arguments,
                 rule: call.decision.into_inner().rule,
                 round: 1,
+                undo_obstacle: files
+                    .as_ref()
+                    .and_then(|files| files.undoable.obstacle().cloned()),
             }),
             writer: OutcomeWriter {
                 call_id: call.id,
                 redactor: redactor.for_result(),
                 keeps_result,
                 journaled,
+                snapshots: files.and_then(|files| files.open_snapshot()),
             },
         }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sayso_core::{Confinement, client, confinement_in, definition_in};
+use sayso_core::{Confinement, Obstacle, client, confinement_in, definition_in};
 use sayso_policy::{Definition, Facts, Reason, Tool};
 use sayso_store::{CallRecord, Held};
 use serde_json::Value;
@@ -112,6 +112,15 @@ impl Context {
         if let Some(prompt) = prompt.or(call.decision.agent_prompt()) {
             context.caution(prompt.clone());
         }
+        // Listing the files again would not find what went wrong in saving them.
+        let reasons = held.iter().flat_map(|held| {
+            [&held.decision.why]
+                .into_iter()
+                .chain(&held.decision.cautions)
+        });
+        for reason in reasons.filter(|reason| matches!(reason, Reason::NotUndoable { .. })) {
+            context.caution(reason.clone());
+        }
         context
     }
 
@@ -119,9 +128,19 @@ impl Context {
         Reason::agent_prompt_among(&self.cautions)
     }
 
+    /// Why the call's files could not be saved, if it has been asked about for that reason.
+    pub(crate) fn undo_obstacle(&self) -> Option<&Obstacle> {
+        self.cautions.iter().find_map(|reason| match reason {
+            Reason::NotUndoable { obstacle } => Some(obstacle),
+            _ => None,
+        })
+    }
+
     /// What rules can test of a call of `target` that is made here.
-    pub(crate) fn facts(&self, target: &Target) -> Facts<'_> {
-        Facts::new(Some(&self.client), target.confinement()).with_agent_prompt(self.agent_prompt())
+    pub(crate) fn facts(&self, target: &Target, undoable: bool) -> Facts<'_> {
+        let mut facts = Facts::new(Some(&self.client), target.confinement());
+        facts.undoable = undoable;
+        facts.with_agent_prompt(self.agent_prompt())
     }
 
     pub(crate) fn caution(&mut self, reason: Reason) {

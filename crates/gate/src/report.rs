@@ -2,6 +2,7 @@
 
 use sayso_policy::{Reason, Redactor};
 use sayso_store::Status;
+use sayso_undo::Ending;
 use serde_json::Value;
 
 use crate::excerpt::excerpt;
@@ -40,6 +41,12 @@ impl Gate {
         proposal: Option<Proposal>,
         report: Report,
     ) -> Result<bool> {
+        match (&report, &proposal) {
+            (Report::Refused, _) => self.abandon_snapshot(call_id),
+            // Only the event that follows a call at once repeats it.
+            (_, Some(_)) => self.finish_snapshot(call_id, Ending::OnTime).await?,
+            (_, None) => self.finish_snapshot(call_id, Ending::Late).await?,
+        }
         let (by, output, reason) = match report {
             Report::Ended(outcome) => {
                 let (by, output) = move_and_output(outcome);

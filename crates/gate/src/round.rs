@@ -104,7 +104,9 @@ impl Grant {
             cautions: cautions.to_vec(),
             ..self.context.clone()
         };
-        let mut judged = gate.judge(Reading::Now, proposal, context).await?;
+        let mut judged = gate
+            .judge_knowing(Reading::Now, proposal, context, self.undo_obstacle.as_ref())
+            .await?;
         judged.recall_again(&self.remembered, gate.machine());
         for id in self.remembered.ids() {
             if !gate.store.is_remembered(id).await.map_err(Error::from)? {

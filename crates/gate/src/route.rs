@@ -1,7 +1,8 @@
 //! Decides and records a coding agent's call in one write, both when it is new and when the agent prompts about it.
 
 use sayso_policy::{Action, Decision, Reason, Source};
-use sayso_store::{CallRecord, Ledger, now};
+use sayso_store::{CallRecord, Ledger, Status, now};
+use sayso_undo::Ending;
 
 use crate::judge::{Judged, Verdict};
 use crate::life::{self, LockedCall, Move};
@@ -53,7 +54,9 @@ impl Gate {
         route: impl Fn(&Routing<'_>) -> Route,
     ) -> Result<(CallRecord, Judged)> {
         let mut judged = self.judge(Reading::Now, proposal, context.clone()).await?;
+        let call_id = sayso_core::new_id();
         loop {
+            judged = self.prepare_files(judged, &call_id, &route).await?;
             self.keep_counted_calls(&judged.managed).await?;
             let mut ledger = self.store.ledger().await?;
             let Some((by, verdict)) = judged.route_in(&mut ledger, "", &route).await? else {
@@ -65,6 +68,7 @@ impl Gate {
             };
             let shown = judged.shown(&verdict.decision);
             let mut call = judged.record(verdict);
+            call.id = call_id;
             self.note_agent_run(&mut call);
             if by == Move::Ask {
                 self.hold(&mut call, &judged, shown);
@@ -75,6 +79,9 @@ impl Gate {
             };
             life::begin(&mut ledger, &mut call, by, &owner).await?;
             ledger.commit().await?;
+            if call.status != Status::Running && judged.context.agent_prompt().is_none() {
+                judged.discard_files(&call.id);
+            }
             tracing::info!(call = call.id, server = ?call.server, tool = ?call.tool, ?by, source = %call.decision.source, "decided");
             return Ok((call, judged));
         }
@@ -90,8 +97,11 @@ impl Gate {
         ticket: &str,
         route: impl Fn(&Routing<'_>) -> Route,
     ) -> Result<CallRecord> {
+        // The agent may have tried the call in its sandbox already. What happens during the prompt is not the call's work.
+        self.finish_snapshot(call_id, Ending::OnTime).await?;
         loop {
-            let mut judged = self.judge(Reading::Now, proposal, context.clone()).await?;
+            let judged = self.judge(Reading::Now, proposal, context.clone()).await?;
+            let mut judged = self.prepare_files(judged, call_id, &route).await?;
             self.keep_counted_calls(&judged.managed).await?;
             let mut locked = LockedCall::read(&self.store, call_id).await?;
             let first_answer = locked.call.answered_at;
@@ -124,6 +134,29 @@ impl Gate {
         }
     }
 
+    /// Saves the files of a call that the agent may be about to run. That includes one that waits for approval while the
+    /// agent shows a prompt of its own, since no further event comes if the user answers there.
+    async fn prepare_files(
+        &self,
+        mut judged: Judged,
+        call_id: &str,
+        route: &impl Fn(&Routing<'_>) -> Route,
+    ) -> Result<Judged> {
+        if judged.files.is_none() {
+            return Ok(judged);
+        }
+        let decision = judged.conclude(Vec::new()).decision;
+        match (decision.action, route(&judged.routing(&decision))) {
+            (Action::Deny, _) => {}
+            (Action::Allow, Route::Run) | (_, Route::Leave) => {
+                return self.save_files(judged, call_id, None).await;
+            }
+            _ if decision.agent_prompt().is_some() => judged.try_to_save_files(call_id).await,
+            _ => judged.survey_files().await,
+        }
+        Ok(judged)
+    }
+
     /// Keeps with a call what is needed to ask about it.
     fn hold(&self, call: &mut CallRecord, judged: &Judged, shown: Decision) {
         let mut held = judged.held(shown);
@@ -137,6 +170,14 @@ impl Gate {
 }
 
 impl Judged {
+    fn routing<'a>(&'a self, decision: &'a Decision) -> Routing<'a> {
+        Routing {
+            proposal: &self.proposal,
+            decision,
+            has_only_preset_limits: self.assessment().is_ok_and(|one| one.limit_asks_once()),
+        }
+    }
+
     /// Finishes the decision under the write lock, and returns the move that goes with it. Returns `None` if a policy
     /// or a remembered approval has changed since the call was judged. The ledger must then be dropped.
     /// `call_id` is empty for a new call.
@@ -153,12 +194,7 @@ impl Judged {
         if action == Action::Deny {
             return Ok(Some((Move::Deny, verdict)));
         }
-        let routing = Routing {
-            proposal: &self.proposal,
-            decision: &verdict.decision,
-            has_only_preset_limits: self.assessment().is_ok_and(|one| one.limit_asks_once()),
-        };
-        let by = match route(&routing) {
+        let by = match route(&self.routing(&verdict.decision)) {
             Route::Run if action == Action::Allow => {
                 if !self.take_use(ledger, &verdict).await? {
                     return Ok(None);

@@ -1,6 +1,6 @@
 //! Calls and remembered approvals as people and programs see them.
 
-use sayso_core::{Confinement, Masked, visible};
+use sayso_core::{Confinement, Masked, Undoable, visible};
 use sayso_policy::{Decision, Kind, Scope};
 use sayso_store::{CallRecord, RememberedApproval, Status, rfc3339};
 use sayso_summary::{Summary, one_line};
@@ -174,6 +174,8 @@ pub struct Approval {
     pub summary_parts: Summary,
     /// Whether a coding agent asks to run it outside its own sandbox.
     pub escalated: bool,
+    /// How much of it can be undone. It is absent for a call that only reads.
+    pub undo: Option<Undoable>,
 }
 
 impl Approval {
@@ -216,6 +218,7 @@ impl Approval {
             summary: summary.to_string(),
             summary_parts: summary,
             escalated: held.decision.is_escalated(),
+            undo: held.undoable.clone().filter(|_| call.kind != Kind::Read),
         })
     }
 
@@ -240,6 +243,7 @@ impl Approval {
             lines.push(ESCALATION_WARNING.to_owned());
         }
         lines.push(self.reason.clone());
+        lines.extend(self.undo.iter().map(Undoable::to_string));
         // A line break in a name must not start a line that seems to be Sayso's own.
         let mut lines: Vec<String> = lines.iter().map(|line| one_line(line)).collect();
         let others = self.summary_parts.other_arguments(&self.arguments);

@@ -34,4 +34,4 @@ pub use outcome::end_unreported_calls;
 pub use process::agent_gone;
 pub use run::{Options, run};
 pub use sayso_apps::{Carried, allowing_first, permission_files};
-pub use tools::{add_implied_arguments, is_ungated, target};
+pub use tools::{add_implied_arguments, current_target, is_ungated, target};

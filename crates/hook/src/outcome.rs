@@ -174,6 +174,8 @@ impl Hook {
         self.gate.end_orphans().await?;
         // History is complete without the index, so a failure here need not be reported to the agent.
         let _ = self.store.index_some(index_batch).await;
+        // The same goes for a sweep, which stays due.
+        let _ = self.gate.sweep_snapshots_if_due().await;
         Ok(())
     }
 }

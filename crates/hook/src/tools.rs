@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 use regex::Regex;
 use sayso_apps::Agent;
 use sayso_gate::{Proposal, Target};
-use sayso_policy::{AgentTool, Correction, Kind, Tool, ToolSpec, patched_files};
+use sayso_policy::{AgentTool, Correction, Kind, Site, Tool, ToolSpec, patched_files};
 use serde_json::{Map, Value};
 
 use crate::catalogue::{Entry, look_up};
@@ -64,11 +64,45 @@ pub fn is_ungated(client: &str, tool: &str, arguments: &Value) -> bool {
 
 /// Describes the tool of a call that came through a hook. `client` is the agent's name. `server` is the same name for
 /// one of the agent's own tools, and otherwise the name of one of its MCP servers.
+///
+/// An MCP server counts as remote, since finding out would mean reading the agent's configs. [`current_target`] does that.
 pub fn target(client: &str, server: &str, tool: &str, arguments: &Value, project: &str) -> Target {
+    target_at(client, server, tool, arguments, project, || Site::Remote)
+}
+
+/// Like [`target`], for a call that is about to be decided.
+pub fn current_target(
+    client: &str,
+    server: &str,
+    tool: &str,
+    arguments: &Value,
+    project: &str,
+) -> Target {
+    let agent = Agent::ALL
+        .into_iter()
+        .find(|agent| agent.to_string() == client);
+    let site = || {
+        agent.map_or(Site::Remote, |agent| {
+            agent.server_site(server, Path::new(project))
+        })
+    };
+    target_at(client, server, tool, arguments, project, site)
+}
+
+fn target_at(
+    client: &str,
+    server: &str,
+    tool: &str,
+    arguments: &Value,
+    project: &str,
+    site_of_server: impl FnOnce() -> Site,
+) -> Target {
     let definition = if server == client {
-        own_tool(client, tool, arguments)
+        own_tool(client, tool, arguments).at(Site::Local {
+            working_folder: None,
+        })
     } else {
-        Tool::from_call(tool, arguments)
+        Tool::from_call(tool, arguments).at(site_of_server())
     };
     Target {
         server: server.to_owned(),
@@ -101,7 +135,7 @@ pub(crate) fn proposal(agent: Agent, event: &Event, project: &str) -> Proposal {
             (client.clone(), event.tool_name.as_str())
         }
     };
-    let mut target = target(&client, &server, tool, &arguments, project);
+    let mut target = current_target(&client, &server, tool, &arguments, project);
     if let Some((name, _)) = event.mcp_names()
         && let Some(identity) = agent.server_identity(name, Path::new(project))
     {

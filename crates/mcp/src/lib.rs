@@ -36,7 +36,7 @@ pub use sayso_apps::{
     APPS, Agent, AgentHook, App, AppServer, CLIENT_SECRET_VARIABLE, ConfigFile, Entry, EntryFault,
     Error, GuardPlan, ImportError, Importable, MAX_CONFIG_BYTES, OauthClient, Result, Server,
     ServerDraft, Transport, Trouble, agent_hooks, app_servers, check_name, config_files,
-    config_files_of, read_config, read_config_at, read_json, shown_words,
+    config_files_of, read_config, read_config_at, read_json, shown_words, site_of,
 };
 pub use sayso_confine::{Error as ConfineError, Grant, Grants};
 pub use sayso_core::read_loosely;

@@ -1,5 +1,6 @@
 //! What was decided, and why. Reasons are data, so that a screen can word them in any language.
 
+use sayso_core::Obstacle;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -243,6 +244,15 @@ pub enum Reason {
         /// The reason that the agent gives, if it gives one. The model may have written it.
         reason: Option<String>,
     },
+    /// The call was allowed or approved as one that can be undone, and then its files could not be saved.
+    #[error("This call has not run yet. It can no longer be undone, because {obstacle}.")]
+    NotUndoable {
+        /// What went wrong.
+        obstacle: Obstacle,
+    },
+    /// The record is of an undo by the user, which is not judged.
+    #[error("Rules do not apply when you undo changes. It is only recorded in History.")]
+    Undo,
 }
 
 fn agent_reason(reason: &Option<String>) -> String {

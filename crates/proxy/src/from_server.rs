@@ -58,6 +58,10 @@ impl Relay {
                 true
             }
         });
+        // Once the client has its answer, the next call or the user may change the files.
+        for (receipt, _) in &mut unrecorded {
+            receipt.record_changes();
+        }
         if messages.len() == count {
             self.to_client(line);
         } else {

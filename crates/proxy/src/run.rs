@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use sayso_gate::Gate;
 use sayso_mcp::{Bridged, Grants, Hub, Remote, Server, ServerProcess, Transport, Trouble};
-use sayso_policy::{Candidate, LogLevel, Policy};
+use sayso_policy::{Candidate, LogLevel, Policy, Site};
 use sayso_store::Store;
 use tokio::time::timeout;
 
@@ -123,7 +123,11 @@ async fn start(mut options: Options, quit: impl Future<Output = ()>) -> Result<(
     let remote = options.remote.take();
     let confined = options.confined.take();
     let policy_file = options.policy.as_ref().map(|(_, file)| file.clone());
-    let setup = set_up(options).await?;
+    let site = match remote {
+        Some(_) => Site::Remote,
+        None => site_of(&command, confined.as_ref()),
+    };
+    let setup = set_up(options, site).await?;
     let client = Pipes::new(std::io::stdin(), std::io::stdout());
     if let Some(remote) = remote {
         let Bridged { from, to, .. } = setup.hub.bridge(&setup.server, remote).await?;
@@ -168,12 +172,20 @@ pub async fn run_between(
     quit: impl Future<Output = ()>,
 ) -> Result<(), Error> {
     let command = options.command.clone();
-    let setup = set_up(options).await?;
+    let setup = set_up(options, site_of(&command, None)).await?;
     setup.hub.guard(&setup.server, &command).await?;
     relay(setup, client, server, None, quit).await
 }
 
-async fn set_up(options: Options) -> Result<Setup, Error> {
+fn site_of(command: &[OsString], grants: Option<&Grants>) -> Site {
+    let words: Vec<_> = command.iter().map(|word| word.to_string_lossy()).collect();
+    let working_folder = std::env::current_dir()
+        .ok()
+        .and_then(|folder| folder.into_os_string().into_string().ok());
+    sayso_mcp::site_of(&words, working_folder, grants)
+}
+
+async fn set_up(options: Options, site: Site) -> Result<Setup, Error> {
     let Options {
         data,
         name,
@@ -187,7 +199,8 @@ async fn set_up(options: Options) -> Result<Setup, Error> {
     let gate = match policy {
         Some((policy, file)) => Gate::with_policy(store.clone(), policy, Some(file)),
         None => Gate::new(store.clone()),
-    };
+    }
+    .for_site(site);
     gate.end_orphans().await?;
     store.keep_journal().await?;
     let policy = gate.in_force().await?.policy.map_err(Error::BrokenPolicy)?;

@@ -46,7 +46,7 @@ mod sql;
 mod store;
 mod terms;
 mod turns;
-
+mod undo;
 mod upkeep;
 mod verify;
 mod writers;

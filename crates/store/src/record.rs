@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use sayso_core::{Confinement, Kind, Masked, Source, Status};
+use sayso_core::{Confinement, Kind, Masked, Source, Status, Undoable};
 use sayso_policy::{Decision, Rule, Step};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -126,6 +126,9 @@ pub struct Held {
     /// The process of the hook that waits for the answer. The call's owner may be the agent instead.
     #[serde(default)]
     pub waiter: Option<String>,
+    /// What a person is told about undoing it. It is absent if the call is known to change nothing.
+    #[serde(default)]
+    pub undoable: Option<Undoable>,
 }
 
 impl Held {
@@ -139,6 +142,7 @@ impl Held {
             read_only: false,
             run: None,
             waiter: None,
+            undoable: None,
             fingerprint,
             decision,
             doubted: Vec::new(),

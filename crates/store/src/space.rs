@@ -9,6 +9,11 @@ use crate::files::DATABASE;
 use crate::open::BACKUP_PREFIX;
 use crate::{Error, Result, Store};
 
+/// The folder in which `sayso-undo` keeps its files.
+const SNAPSHOTS: &str = "snapshots";
+/// The snapshots are many small files, so their budget counts whole blocks.
+const BLOCK_BYTES: u64 = 4096;
+
 /// The space that the data folder takes, in bytes.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, TS)]
 #[non_exhaustive]
@@ -21,6 +26,8 @@ pub struct DiskUse {
     pub backups: u64,
     /// Everything else, such as logs and the private folders of confined servers.
     pub other: u64,
+    /// The copies of files that are kept for undo.
+    pub snapshots: u64,
 }
 
 pub(crate) struct DatabaseSpace {
@@ -57,10 +64,13 @@ impl Store {
                     &mut disk_use.database
                 } else if is_backup(&name) {
                     &mut disk_use.backups
+                } else if name == SNAPSHOTS {
+                    &mut disk_use.snapshots
                 } else {
                     &mut disk_use.other
                 };
-                *total += size_of_tree(&entry.path());
+                let unit = if name == SNAPSHOTS { BLOCK_BYTES } else { 1 };
+                *total += size_of_tree(&entry.path(), unit);
             }
             Ok(disk_use)
         };
@@ -84,7 +94,8 @@ fn is_backup(name: &str) -> bool {
     name.starts_with(BACKUP_PREFIX) && name.ends_with(".db")
 }
 
-fn size_of_tree(root: &Path) -> u64 {
+/// Each file is rounded up to a multiple of `unit`.
+fn size_of_tree(root: &Path, unit: u64) -> u64 {
     let mut total = 0;
     let mut pending = vec![root.to_owned()];
     while let Some(path) = pending.pop() {
@@ -93,7 +104,7 @@ fn size_of_tree(root: &Path) -> u64 {
                 let entries = path.read_dir().into_iter().flatten().flatten();
                 pending.extend(entries.map(|entry| entry.path()));
             }
-            Ok(found) => total += found.len(),
+            Ok(found) => total += found.len().next_multiple_of(unit),
             Err(_) => {}
         }
     }

@@ -42,6 +42,10 @@ pub(crate) fn write(draft: &mut Draft<'_>) -> Option<Vec<Clause>> {
             Phrase::ReadResource,
             [draft.show_text(&["uri"], Term::name)?],
         ),
+        _ if draft.tool == crate::UNDO_TOOL => {
+            draft.accept(&["call_ids", "chat_id", "run_id", "message_id", "force"]);
+            Clause::new(Phrase::Undo, [draft.show_paths(&["paths"])?])
+        }
         // A tool that can also read a web page has the kind `network`.
         Kind::Read | Kind::Network => reading(&tool, draft)?,
         Kind::Write => changing(&tool, draft)?,

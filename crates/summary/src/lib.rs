@@ -38,6 +38,9 @@ pub use phrase::{Phrase, Verb};
 /// Writes the clauses for the calls that it knows, and notes in the draft what a call would destroy.
 type Writer = fn(&mut Draft<'_>) -> Option<Vec<Clause>>;
 
+/// The name of the tool under which History records an undo.
+pub const UNDO_TOOL: &str = "sayso/undo";
+
 const WRITERS: [Writer; 7] = [
     agent::write,
     patch::write,

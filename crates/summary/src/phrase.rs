@@ -153,4 +153,5 @@ phrases! {
     LookUpCode: Read, "Look up code in {0}";
     Use: Other, "Use {0}";
     UseWith: Other, "Use {0} with {1}";
+    Undo: Edit, "Undo the changes to {0}";
 }

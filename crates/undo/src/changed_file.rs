@@ -16,6 +16,7 @@ use crate::{Content, Record, Snapshots, State};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, TS)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
+#[ts(rename = "FileChangeKind")]
 pub enum ChangeKind {
     /// Nothing was at its path before.
     Created,

@@ -84,6 +84,24 @@ impl Objects {
         self.added_bytes.load(Relaxed)
     }
 
+    /// Whether so many more bytes would leave the disk enough room for Sayso's database and the user's own files.
+    #[cfg(unix)]
+    pub fn has_room_for(&self, bytes: u64) -> bool {
+        const MAX_RESERVED_BYTES: u64 = 256 << 20;
+        let mut folders = self.folder.ancestors();
+        let Some(disk) = folders.find_map(|folder| rustix::fs::statvfs(folder).ok()) else {
+            return true;
+        };
+        let reserved = (disk.f_blocks.saturating_mul(disk.f_frsize) / 10).min(MAX_RESERVED_BYTES);
+        bytes.saturating_add(reserved) <= disk.f_bavail.saturating_mul(disk.f_frsize)
+            || disk.f_blocks == 0
+    }
+
+    #[cfg(not(unix))]
+    pub fn has_room_for(&self, _bytes: u64) -> bool {
+        true
+    }
+
     fn shard(&self, content: Content) -> PathBuf {
         let [first, ..] = content.0.as_bytes();
         self.folder.join(format!("{first:02x}"))

@@ -102,6 +102,16 @@ impl Snapshots {
         self.ids_in(RECORDS)
     }
 
+    /// When the record of `id` was written.
+    pub fn recorded_at(&self, id: &str) -> Option<std::time::SystemTime> {
+        self.path_of(RECORDS, id)
+            .ok()?
+            .metadata()
+            .ok()?
+            .modified()
+            .ok()
+    }
+
     pub(crate) fn write_record(&self, record: &Record) -> io::Result<()> {
         let stored = zstd::bulk::compress(&serde_json::to_vec(record)?, 1)?;
         write_whole(&self.path_of(RECORDS, &record.id)?, &stored)?;

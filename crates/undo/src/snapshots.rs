@@ -66,9 +66,6 @@ pub struct Snapshots {
 }
 
 impl Snapshots {
-    /// The name of the snapshots' folder inside the data folder.
-    pub const FOLDER: &str = "snapshots";
-
     /// Neither `data_folder` nor the whole of `home` is ever saved.
     pub fn new(data_folder: &Path, home: Option<&Path>, limits: Limits) -> Self {
         Self {
@@ -79,7 +76,7 @@ impl Snapshots {
     }
 
     pub(crate) fn path(&self, part: &str) -> PathBuf {
-        self.data_folder.join(Self::FOLDER).join(part)
+        self.data_folder.join("snapshots").join(part)
     }
 
     /// The file or folder of `id` in `part`.

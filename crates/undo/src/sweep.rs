@@ -86,6 +86,11 @@ impl Snapshots {
         }
     }
 
+    /// Whether anything has ever been saved. If not, no sweep is due whatever the limits are.
+    pub fn has_grown(&self) -> bool {
+        self.path(GROWTH).exists()
+    }
+
     /// Whether enough has been added, or enough time has passed, for [`Self::sweep`] to be worth its time.
     pub fn is_sweep_due(&self) -> bool {
         let Ok(growth) = self.path(GROWTH).metadata() else {
@@ -250,13 +255,6 @@ impl Snapshots {
             Some((content, with_block(file.metadata().ok()?.len())))
         };
         objects.filter_map(sized).collect()
-    }
-
-    /// How much of the disk the snapshots take.
-    pub fn disk_use(&self) -> u64 {
-        let all = walkdir::WalkDir::new(self.path("")).into_iter().flatten();
-        let files = all.filter(|found| found.file_type().is_file());
-        files.map(|file| size_of(file.path())).sum()
     }
 }
 

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::handles::{Handles, is_missing};
 use crate::objects::Objects;
-use crate::snapshots::write_whole;
+use crate::snapshots::{with_block, write_whole};
 use crate::version::{Stamp, Version, is_well_before};
 use crate::walk::UNREAD;
 use crate::{Limits, Omission, State};
@@ -135,6 +135,13 @@ impl Tree {
         let root = &self.root;
         let entries = self.entries.iter_mut();
         let mut unread: Vec<&mut Entry> = entries.filter(|entry| entry.is_unread(limits)).collect();
+        let bytes = unread
+            .iter()
+            .map(|entry| with_block(entry.version.stamp.size))
+            .sum();
+        if !unread.is_empty() && !objects.has_room_for(bytes) {
+            return Err(Obstacle::DiskFull);
+        }
         let save = |entries: &mut [&mut Entry]| {
             let mut handles = Handles::default();
             for entry in entries {

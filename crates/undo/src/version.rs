@@ -49,6 +49,7 @@ pub enum State {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
+#[ts(rename = "SnapshotOmission")]
 pub enum Omission {
     /// The file is past a limit.
     TooLarge,

@@ -66,6 +66,7 @@ const ROUTINE: Reason["code"][] = [
   "remembered",
   "combined",
   "not-gated",
+  "undo",
   "left-to-agent",
   ...ENDINGS,
 ];

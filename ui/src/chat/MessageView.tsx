@@ -12,6 +12,7 @@ import { timeText } from "../i18n/words";
 import type { Call, Message, Piece } from "../ipc/bindings";
 import { request, useWork } from "../ipc/client";
 import { attempt } from "../state/toasts";
+import { TurnChanges } from "../undo/ChangeBar";
 import { AttachmentTag, imageSource } from "./AttachmentTag";
 import { Prose } from "./Prose";
 
@@ -28,6 +29,8 @@ interface Props {
   usage?: string;
   /** Calls that wait for approval are shown in the review panel. They are drawn here too only so that they can be found. */
   showsWaitingCalls: boolean;
+  /** Whether it ends a turn whose calls may have changed files. */
+  showsChanges: boolean;
 }
 
 export const MessageView = memo(function MessageView({
@@ -39,6 +42,7 @@ export const MessageView = memo(function MessageView({
   leftOut,
   usage,
   showsWaitingCalls,
+  showsChanges,
 }: Props): ReactNode {
   const [editing, setEditing] = useState(false);
   const { id, speaker, pieces, finish } = message;
@@ -90,6 +94,7 @@ export const MessageView = memo(function MessageView({
           detail={"tools" in notice ? notice.tools.join(", ") : undefined}
         />
       ))}
+      {showsChanges && <TurnChanges chatId={chatId} messageId={id} />}
       {(!isStep || message.versions.length > 1) && (
         <div className="row message-tools">
           <Versions chatId={chatId} message={message} idle={idle} />
@@ -111,7 +116,7 @@ export const MessageView = memo(function MessageView({
   );
 });
 
-function callsOf({ pieces }: Message): Call[] {
+export function callsOf({ pieces }: Message): Call[] {
   return pieces.flatMap((piece) => (piece.type === "call" ? [piece.call] : []));
 }
 

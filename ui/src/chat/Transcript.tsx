@@ -9,7 +9,8 @@ import { request } from "../ipc/client";
 import { useLive } from "../state/live";
 import { go } from "../state/navigation";
 import { attempt } from "../state/toasts";
-import { denialNotes, MessageView } from "./MessageView";
+import { mayHaveChanges } from "../undo/selection";
+import { callsOf, denialNotes, MessageView } from "./MessageView";
 import { createWatch, NearView } from "./NearView";
 import { Streaming } from "./Streaming";
 import { turnUsageText } from "./Usage";
@@ -86,6 +87,8 @@ export function Transcript({
   const wanted = [target, found].map((id) => shown.findIndex((message) => message.id === id)).filter((at) => at >= 0);
   const isAlwaysDrawn = (at: number): boolean =>
     at >= shown.length - PAGE || wanted.some((other) => Math.abs(at - other) <= NEIGHBOURS);
+  const endsTurn = (at: number): boolean =>
+    at === shown.length - 1 ? chat.turn === "idle" : shown[at + 1]?.speaker === "user";
   return (
     <div className="transcript-frame">
       <div
@@ -115,6 +118,7 @@ export function Transcript({
                   usage={turnUsageText(repliesOfTurn(shown, at))}
                   leftOut={hasNewLeftOut(shown, at)}
                   showsWaitingCalls={isFinding}
+                  showsChanges={endsTurn(at) && mayChangeFiles(shown, at)}
                 />
               )}
             </NearView>
@@ -139,6 +143,12 @@ function repliesOfTurn(messages: Message[], at: number): Message[] {
   let request = at;
   while (request >= 0 && messages[request]?.speaker !== "user") request--;
   return messages.slice(request + 1, at + 1);
+}
+
+/** Whether the turn up to `at` has sent a call that does not only read, or began before the first of `messages`. */
+function mayChangeFiles(messages: Message[], at: number): boolean {
+  const replies = repliesOfTurn(messages, at);
+  return replies.length > at || replies.flatMap(callsOf).some(mayHaveChanges);
 }
 
 /** Whether the reply at `at` left out a different number of old messages than the reply before it. */

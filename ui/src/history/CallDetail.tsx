@@ -14,6 +14,8 @@ import { useRead } from "../ipc/client";
 import { stringify } from "../ipc/json";
 import { go } from "../state/navigation";
 import { reach } from "../state/reach";
+import { CallChanges } from "../undo/ChangeBar";
+import { mayHaveChanges } from "../undo/selection";
 import { CreateRule, rulesApplyTo } from "./CreateRule";
 import { existingChat, originText } from "./origin";
 
@@ -51,6 +53,7 @@ function Body({ call }: { call: WithRoles<Call> }): ReactNode {
         </div>
         <Explanation call={call} />
       </div>
+      {mayHaveChanges(call) && <CallChanges call={call} />}
       {rulesApplyTo(call) && (
         <div className="row wrap">
           <CreateRule call={call} />

@@ -13,7 +13,7 @@ async function createRule(callId: string): Promise<void> {
 }
 
 /** Reading a resource is listed in History, but it is not a tool call. */
-export const rulesApplyTo = ({ decision }: Call): boolean => decision.why.code !== "not-gated";
+export const rulesApplyTo = ({ decision }: Call): boolean => !["not-gated", "undo"].includes(decision.why.code);
 
 export function CreateRule({ call, ...rest }: { call: Call } & ComponentProps<typeof Button>): ReactNode {
   return (

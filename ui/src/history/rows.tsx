@@ -10,6 +10,7 @@ import { language, t } from "../i18n";
 import { deciderText, timeText } from "../i18n/words";
 import type { Call, WithRoles } from "../ipc/bindings";
 import { reach } from "../state/reach";
+import { GroupChanges, useChangeCount } from "../undo/counts";
 import { CreateRule } from "./CreateRule";
 import { dayStart } from "./days";
 import type { Group } from "./groups";
@@ -59,6 +60,7 @@ export function GroupHeading({ group, rowKey, style, tabIndex, onFocus }: { grou
         </span>
       )}
       <span className="grow" />
+      <GroupChanges calls={group.calls} />
       <span className="hint nowrap">
         {group.isComplete && <span className="call-count">{t("history.calls", { count: group.calls.length })} · </span>}
         {periodOf(group)}
@@ -79,7 +81,9 @@ export function CallLine(props: CallLineProps): ReactNode {
   const { call, showsOrigin, isOpen, onOpen, rowKey, style, tabIndex, onFocus } = props;
   const sentenceId = useId();
   const sentence = summaryText(call);
-  const decider = showsOrigin ? `${deciderText(call)} · ${originText(call)}` : deciderText(call);
+  const count = useChangeCount({ call_ids: [call.call_id] }, [call]);
+  const facts = [deciderText(call), count > 0 && t("undo.changed", { count }), showsOrigin && originText(call)];
+  const decider = facts.filter(Boolean).join(" · ");
   return (
     <div className={isOpen ? "call-line open" : "call-line"} style={style} onFocus={onFocus}>
       <button className="call-row" data-row={rowKey} tabIndex={tabIndex} aria-current={isOpen} onClick={onOpen}>

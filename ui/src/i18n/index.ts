@@ -17,6 +17,7 @@ import { servers } from "./strings/servers";
 import { settings } from "./strings/settings";
 import { summary } from "./strings/summary";
 import { tester } from "./strings/tester";
+import { undo } from "./strings/undo";
 
 /** Each string is an English and a Japanese one side by side, so neither can be left out. */
 export const STRINGS = {
@@ -37,6 +38,7 @@ export const STRINGS = {
   ...settings,
   ...summary,
   ...tester,
+  ...undo,
 } satisfies Record<string, readonly [string, string]>;
 export type Key = keyof typeof STRINGS;
 

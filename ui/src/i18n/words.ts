@@ -9,12 +9,14 @@ import type {
   EntryFault,
   Forbidden,
   ImportError,
+  Obstacle,
   PolicyError,
   Problem,
   Reason,
   Scope,
   Source,
   Trouble,
+  Undoable,
   WarningKind,
 } from "../ipc/bindings";
 import { type Key, language, t } from ".";
@@ -63,6 +65,8 @@ export function reasonText(reason: Reason): string {
     case "agent-asks":
     case "escalated":
       return t(`reason.${reason.code}`);
+    case "not-undoable":
+      return t("reason.not-undoable", { why: obstacleText(reason.obstacle) });
     case "schema":
       return t("reason.schema", { problems: reason.problems.join("; ") });
     case "limit":
@@ -71,6 +75,13 @@ export function reasonText(reason: Reason): string {
       return t(`reason.${reason.code}`, reason);
   }
 }
+
+/** Why files cannot be saved, as a clause. */
+export const obstacleText = (obstacle: Obstacle): string => t(`obstacle.${obstacle.code}`, obstacle);
+
+/** How much of a call can be undone, as a sentence. */
+export const undoableText = (undo: Undoable): string =>
+  t(`undoable.${undo.extent}`, undo.extent === "no" ? { why: obstacleText(undo.obstacle) } : {});
 
 /** The first words of commands, each in quotes. */
 export function prefixesText(prefixes: string[]): string {
@@ -121,6 +132,7 @@ export const reasonTextIn = (decision: Decision, reason: Reason): string =>
 /** Who allowed or denied a call, or why nobody has. */
 export function deciderText(call: Call): string {
   const { source, status, decision } = call;
+  if (decision.why.code === "undo") return t("decider.undo");
   if (status === "pending") return t("decider.waiting");
   if (decision.cautions.some(({ code }) => code === "refused-by-agent")) return t("decider.refused-by-agent");
   if (isLeftToAgent(decision)) {

@@ -324,6 +324,10 @@ export type Approval = {
    * Whether a coding agent asks to run it outside its own sandbox.
    */
   escalated: boolean;
+  /**
+   * How much of it can be undone. It is absent for a call that only reads.
+   */
+  undo: Undoable | null;
 };
 
 /**
@@ -601,6 +605,44 @@ export type Change = {
  * What an entry of the hash chain records.
  */
 export type ChangeKind = "call" | "rules" | "remembered" | "revoked" | "pruned";
+
+/**
+ * What some calls have changed in files.
+ */
+export type Changes = {
+  /**
+   * In the order of their paths.
+   */
+  files: Array<FileRow>;
+  /**
+   * Whether any of the calls has a snapshot. If none has, nothing is known of what they changed.
+   */
+  has_snapshot: boolean;
+  /**
+   * How many of the calls have not ended, so that their changes are not known yet.
+   */
+  running: number;
+  /**
+   * Why some calls' files were not saved.
+   */
+  obstacles: Array<Obstacle>;
+  /**
+   * Whether a call created so many files that they could not be listed.
+   */
+  misses_new_files: boolean;
+  /**
+   * The most important of the files and folders that the snapshots left out.
+   */
+  left_out: Array<LeftOut>;
+  /**
+   * Whether more were left out than that.
+   */
+  has_more_left_out: boolean;
+  /**
+   * The folder that holds everything that is listed here.
+   */
+  folder: string | null;
+};
 
 /**
  * A chat as the list shows it, without its messages.
@@ -1124,6 +1166,10 @@ export type DiskUse = {
    * Everything else, such as logs and the private folders of confined servers.
    */
   other: number;
+  /**
+   * The copies of files that are kept for undo.
+   */
+  snapshots: number;
 };
 
 /**
@@ -1622,6 +1668,29 @@ export type Fault =
 export type FileChange = "create" | "overwrite" | "empty" | "edit";
 
 /**
+ * What happened to a file, all in all.
+ */
+export type FileChangeKind = "created" | "modified" | "deleted" | "moved" | "permissions";
+
+/**
+ * How one file was changed.
+ */
+export type FileComparison = {
+  /**
+   * The lines that changed. A symbolic link has one line, with an arrow and its target.
+   */
+  diff: Diff | null;
+  /**
+   * Why there is no diff, although the content changed.
+   */
+  withheld: Withheld | null;
+  /**
+   * The permissions before and after, in octal, if they changed.
+   */
+  permissions: [string, string] | null;
+};
+
+/**
  * A way in which a call would lose what is in a file.
  */
 export type FileLoss =
@@ -1674,6 +1743,60 @@ export type FileLoss =
        */
       path: string;
     };
+
+/**
+ * One file that was changed. It is a line of `sayso diff --json`.
+ */
+export type FileRow = {
+  /**
+   * Its absolute path.
+   */
+  path: string;
+  /**
+   * What happened to it, all in all.
+   */
+  change: FileChangeKind;
+  /**
+   * The last call that changed it.
+   */
+  call_id: string;
+  /**
+   * Whether it can be put back without force, or is back already.
+   */
+  undoable: boolean;
+  /**
+   * Whether it is as it was before.
+   */
+  undone: boolean;
+  /**
+   * Why it cannot be put back.
+   */
+  skip: Skip | null;
+  /**
+   * Whether forcing the undo would put it back all the same.
+   */
+  can_force: boolean;
+  /**
+   * Where it was moved from.
+   */
+  from: string | null;
+  /**
+   * Whether it is a folder.
+   */
+  is_folder: boolean;
+  /**
+   * Whether other work was going on in the same place, so that the change may be from either.
+   */
+  overlaps: boolean;
+  /**
+   * Every call that changed it, in order.
+   */
+  call_ids: Array<string>;
+  /**
+   * How it differs, if that was asked for.
+   */
+  comparison?: FileComparison;
+};
 
 /**
  * What a safeguard found.
@@ -2273,6 +2396,20 @@ export type Kind = "read" | "write" | "command" | "database" | "network" | "othe
 export type Language = "en" | "ja";
 
 /**
+ * A file or a folder that a snapshot left out.
+ */
+export type LeftOut = {
+  /**
+   * Its absolute path.
+   */
+  path: string;
+  /**
+   * Why it was left out.
+   */
+  why: SnapshotOmission;
+};
+
+/**
  * At most `calls` calls of one tool in any stretch of `per`.
  */
 export type Limit = {
@@ -2455,6 +2592,56 @@ export type OauthClient = {
    */
   port: number | null;
 };
+
+/**
+ * Why files cannot be saved for undo. It quotes nothing from a call, so it never has to be masked. It displays as a
+ * clause that follows "because".
+ */
+export type Obstacle =
+  | { code: "switched-off" }
+  | { code: "remote" }
+  | { code: "no-files" }
+  | { code: "no-project" }
+  | { code: "unknown-path" }
+  | { code: "too-broad" }
+  | { code: "never-saved" }
+  | {
+      code: "too-many-files";
+      /**
+       * The limit.
+       */
+      files: number;
+    }
+  | {
+      code: "too-many-bytes";
+      /**
+       * The limit.
+       */
+      mebibytes: number;
+    }
+  | {
+      code: "too-slow";
+      /**
+       * The limit.
+       */
+      seconds: number;
+    }
+  | {
+      code: "large-file";
+      /**
+       * The limit.
+       */
+      mebibytes: number;
+    }
+  | { code: "unreadable" }
+  | { code: "disk-full" }
+  | {
+      code: "failed";
+      /**
+       * The system's error, without any path.
+       */
+      detail: string;
+    };
 
 /**
  * A character that looks like an ordinary one, or like nothing, but does not match it.
@@ -3134,7 +3321,15 @@ export type Reason =
        * The reason that the agent gives, if it gives one. The model may have written it.
        */
       reason: string | null;
-    };
+    }
+  | {
+      code: "not-undoable";
+      /**
+       * What went wrong.
+       */
+      obstacle: Obstacle;
+    }
+  | { code: "undo" };
 
 /**
  * A remembered approval that is in force.
@@ -3330,7 +3525,7 @@ export type Rule = {
    */
   kind?: OneOrMany<Kind>;
   /**
-   * Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands`, `$sql`, `$read_only`, `$confined`, `$escalated`, `$client` or `$in_project`.
+   * Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands`, `$sql`, `$read_only`, `$confined`, `$undoable`, `$escalated`, `$client` or `$in_project`.
    */
   when?: { [key in string]: Condition };
   /**
@@ -3556,6 +3751,11 @@ export type SearchHit = {
 export type Secret = string;
 
 /**
+ * The calls whose changes are meant. It is recorded with an undo, under these names.
+ */
+export type Selection = { call_ids: Array<string> } | { chat_id: string } | { run_id: string } | { message_id: number };
+
+/**
  * A name or glob, a list of those, or a regex.
  */
 export type Selector =
@@ -3736,7 +3936,10 @@ export type SettingChange =
   | { zoom: number }
   | { save_setup: Setup }
   | { remove_setup: string }
-  | { instructions: string };
+  | { instructions: string }
+  | { undo: boolean }
+  | { undo_budget: number }
+  | { undo_days: number };
 
 /**
  * The user's settings. The window and the command line share them.
@@ -3787,6 +3990,10 @@ export type Settings = {
    * The saved setups that a new chat can start from.
    */
   setups: Array<Setup>;
+  /**
+   * Whether files are saved for undo, and how much is kept.
+   */
+  undo: UndoSettings;
 };
 
 /**
@@ -3811,6 +4018,32 @@ export type Setup = {
  * A call, in the version that the user has seen.
  */
 export type ShownCall = { call_id: string; digest: string };
+
+/**
+ * Why a file is not put back. It displays as a clause that follows "because".
+ */
+export type Skip =
+  | { code: "changed-since" }
+  | { code: "seen-late" }
+  | { code: "arrived" }
+  | { code: "no-copy" }
+  | { code: "cannot-save" }
+  | { code: "not-empty" }
+  | { code: "blocked" }
+  | { code: "source-stays" }
+  | {
+      code: "failed";
+      /**
+       * The system's error.
+       */
+      detail: string;
+    };
+
+/**
+ * Why something is not saved.
+ */
+export type SnapshotOmission =
+  "too-large" | "unreadable" | "other-disk" | "git" | "rebuildable" | "own-data" | "special";
 
 /**
  * The step of a decision that determined its action.
@@ -4093,7 +4326,8 @@ export type SummaryPhrase =
   | "read-agent-docs"
   | "look-up-code"
   | "use"
-  | "use-with";
+  | "use-with"
+  | "undo";
 
 /**
  * A value from the arguments, or a list of them.
@@ -4414,6 +4648,93 @@ export type Trouble =
 export type Turn = "idle" | "running" | "waiting";
 
 /**
+ * What became of each file in an undo.
+ */
+export type UndoReport = {
+  /**
+   * The undo's own id in History, by which it can be undone. It is absent if no file was touched.
+   */
+  call_id: string | null;
+  /**
+   * In the order of their paths.
+   */
+  files: Array<UndoneFile>;
+  /**
+   * What the snapshots do not cover. Its list of files is empty.
+   */
+  notes: Changes;
+};
+
+/**
+ * What an undo does with a file.
+ */
+export type UndoResult = "restored" | "removed" | "moved-back" | "unchanged" | "skipped";
+
+/**
+ * Whether files are saved before calls change them, and how much is kept.
+ */
+export type UndoSettings = {
+  /**
+   * Whether new snapshots are saved. `SAYSO_UNDO=off` overrides this for one process.
+   */
+  enabled: boolean;
+  /**
+   * How much of the disk the snapshots may take, in MiB.
+   */
+  budget_mib: number;
+  /**
+   * For how many days a snapshot is kept.
+   */
+  keep_days: number;
+};
+
+/**
+ * How much of what a call does can be undone. It displays as an English sentence.
+ */
+export type Undoable =
+  | { extent: "fully" }
+  | { extent: "except-git-and-caches" }
+  | { extent: "in-project" }
+  | { extent: "files-only" }
+  | {
+      extent: "no";
+      /**
+       * What stands in the way.
+       */
+      obstacle: Obstacle;
+    };
+
+/**
+ * One file of an undo. It is a line of `sayso undo --json`.
+ */
+export type UndoneFile = {
+  /**
+   * Its absolute path.
+   */
+  path: string;
+  /**
+   * What became of it.
+   */
+  result: UndoResult;
+  /**
+   * Where it was moved back to.
+   */
+  to: string | null;
+  /**
+   * Why it was skipped.
+   */
+  skip: Skip | null;
+  /**
+   * Whether it was skipped, but its latest changes were undone.
+   */
+  is_partly_undone: boolean;
+  /**
+   * Whether it was a hard link, and is now a file of its own.
+   */
+  lost_hard_link: boolean;
+};
+
+/**
  * The tokens that one request took.
  */
 export type Usage = {
@@ -4545,6 +4866,11 @@ export type WithRoles<T> = {
   prefix: string | null;
 } & T;
 
+/**
+ * Why a file's content is not shown.
+ */
+export type Withheld = "secret" | "private" | "binary" | "too-large" | "no-copy" | "invisible";
+
 export type Commands = {
   chats: { payload: undefined; result: Array<Chat> };
   search_chats: { payload: { text: string }; result: Array<SearchHit> };
@@ -4598,6 +4924,12 @@ export type Commands = {
   collectors: { payload: undefined; result: Array<CollectorView> };
   set_collector: { payload: { collector: Collector | null }; result: null };
   stop_export: { payload: undefined; result: null };
+  changed_files: { payload: { selection: Selection }; result: Changes };
+  changed_in_turn: { payload: { chat_id: string; message_id: number }; result: Changes };
+  changed_file_count: { payload: { selection: Selection }; result: number };
+  compare_file: { payload: { selection: Selection; path: string }; result: FileComparison };
+  undo: { payload: { selection: Selection; paths: Array<string>; force: boolean }; result: UndoReport };
+  remove_snapshots: { payload: undefined; result: null };
   rules: { payload: undefined; result: Rules };
   save_rules: { payload: { document: PolicyDocument; revision: number }; result: null };
   with_preset: { payload: { document: PolicyDocument; preset: PresetName }; result: PolicyDocument };

@@ -22,7 +22,7 @@ import { useArmed } from "./armed";
 import { DENY_KEYS, DenyButton, denyTargets } from "./DenyButton";
 import { folderOf, overviewText, titleText } from "./heading";
 import { isFromAnotherApp } from "./origin";
-import { ReviewRow } from "./ReviewRow";
+import { ReviewRow, UndoFlag, undoText } from "./ReviewRow";
 import type { Waiting } from "./rows";
 import { scrollToRow } from "./sight";
 import { TimeLeft } from "./TimeLeft";
@@ -116,6 +116,7 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
             folder={folder}
             canDeny={review.canDeny}
             showsServer={hasSeveralServers}
+            showsUndo={!sharesUndo(approvals)}
             onToggle={isBatch ? () => review.toggle(row) : undefined}
             onDeny={isBatch ? () => review.deny([row]) : undefined}
           />
@@ -137,6 +138,11 @@ export function ReviewPanel({ approvals, gone = [], isMain = false, origin, ref 
       </div>
     </section>
   );
+}
+
+/** Whether there are several calls, and the same is to be said about undoing each. */
+function sharesUndo(approvals: Waiting[]): boolean {
+  return approvals.length > 1 && new Set(approvals.map(undoText)).size === 1;
 }
 
 /** Whether a panel's middle is in the window, rather than scrolled away with the page. */
@@ -224,6 +230,7 @@ function Heading({ review, titleId, origin }: { review: Review; titleId: string;
             onChange={() => review.tickAll(ticked.length === 0)}
           />
           <p className="muted grow">{overviewText(rows)}</p>
+          {sharesUndo(approvals) && <UndoFlag approval={first} />}
         </div>
       )}
     </div>

@@ -1,4 +1,4 @@
-import { Ban, ChevronDown, ChevronRight, Eye, EyeOff, Info, TriangleAlert } from "lucide-react";
+import { Ban, ChevronDown, ChevronRight, Eye, EyeOff, Info, TriangleAlert, Undo2 } from "lucide-react";
 import { type ReactNode, useId, useState } from "react";
 import { AgentPrompt } from "../calls/AgentPrompt";
 import { isPrompt, promptOf } from "../calls/prompt";
@@ -8,7 +8,7 @@ import { LazyCode } from "../components/LazyCode";
 import { ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
-import { joinSentences, reasonText, reasonTextIn } from "../i18n/words";
+import { joinSentences, reasonText, reasonTextIn, undoableText } from "../i18n/words";
 import type { Diff } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
 import { isObject, stringify } from "../ipc/json";
@@ -32,6 +32,8 @@ interface Props {
   /** The folder that the panel's title names. Paths inside it are written from there. */
   folder?: string;
   showsServer: boolean;
+  /** False if the panel says once for all its rows whether they can be undone. */
+  showsUndo: boolean;
   canDeny: boolean;
   /** These three are absent when the panel has only this call. */
   onTick?: (ticked: boolean) => void;
@@ -39,7 +41,16 @@ interface Props {
   onDeny?: () => void;
 }
 
-export function ReviewRow({ row, folder, showsServer, canDeny, onTick, onToggle, onDeny }: Props): ReactNode {
+export function ReviewRow({
+  row,
+  folder,
+  showsServer,
+  showsUndo,
+  canDeny,
+  onTick,
+  onToggle,
+  onDeny,
+}: Props): ReactNode {
   const { call_id, digest } = row.approval;
   const sentenceId = useId();
   const [reveal, setReveal] = useState(false);
@@ -111,6 +122,7 @@ export function ReviewRow({ row, folder, showsServer, canDeny, onTick, onToggle,
           {row.warnings.map((warning, at) => (
             <Flag key={at} tone="warn" text={reasonText(warning)} />
           ))}
+          {showsUndo && <UndoFlag approval={approval} />}
           {onToggle && row.isCut && !row.isOpen && <Flag tone="plain" text={t("review.tooLong")} />}
           {!!row.error && <Flag tone="warn" text={t("review.noPreview")} />}
           <Places approval={approval} effects={preview?.effects ?? []} />
@@ -140,7 +152,25 @@ function Flag({ tone, text }: { tone: "plain" | "warn" | "bad"; text: string }):
   );
 }
 
-function LineCounts({ diff: { added, removed } }: { diff: Diff }): ReactNode {
+/** Says whether a call can be undone, unless one of its warnings has said so. */
+export function UndoFlag({ approval }: { approval: Waiting }): ReactNode {
+  const text = undoText(approval);
+  if (!text) return null;
+  const Icon = approval.undo?.extent === "no" ? Info : Undo2;
+  return (
+    <p className="review-undo">
+      <Icon size={13} aria-hidden />
+      <span>{text}</span>
+    </p>
+  );
+}
+
+export function undoText({ undo, decision }: Waiting): string | undefined {
+  const isWarned = [decision.why, ...decision.cautions].some(({ code }) => code === "not-undoable");
+  return undo && !isWarned ? undoableText(undo) : undefined;
+}
+
+export function LineCounts({ diff: { added, removed } }: { diff: Diff }): ReactNode {
   return (
     <span className="review-counts" title={t("review.lineCounts", { added, removed })}>
       {added > 0 && <span className="added">+{added}</span>}{" "}

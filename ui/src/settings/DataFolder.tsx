@@ -30,18 +30,19 @@ export function DataFolder(): ReactNode {
   );
 }
 
-function Space({ database, unused, backups, other }: DiskUse): ReactNode {
+function Space({ database, unused, backups, snapshots, other }: DiskUse): ReactNode {
   const [isAsking, setAsking] = useState(false);
   const removeBackups = (): Promise<void> => request("remove_backups").then(() => refresh("disk_use"));
   return (
     <div className="stack tight space">
-      <Line label={<strong>{t("space.total")}</strong>} bytes={database + backups + other} />
+      <Line label={<strong>{t("space.total")}</strong>} bytes={database + backups + snapshots + other} />
       <Line label={t("space.database")} bytes={database} />
       {backups > 0 && (
         <Line label={t("space.backups")} bytes={backups}>
           <Button onClick={() => setAsking(true)}>{t("space.deleteBackups")}</Button>
         </Line>
       )}
+      {snapshots > 0 && <Line label={t("space.snapshots")} bytes={snapshots} />}
       <Line label={t("space.other")} bytes={other} />
       {unused >= MIN_UNUSED_BYTES && <p className="hint">{t("space.unused", { size: sizeText(unused) })}</p>}
       <p className="hint">{t("space.hint")}</p>

@@ -9,6 +9,7 @@ import { DataFolder } from "./DataFolder";
 import { Appearance, AppPreferences, ChatPreferences } from "./Preferences";
 import { Providers } from "./Providers";
 import { Shortcuts } from "./Shortcuts";
+import { UndoPreferences } from "./UndoPreferences";
 
 export default function SettingsScreen(): ReactNode {
   const settings = useRead("settings").data;
@@ -25,6 +26,7 @@ export default function SettingsScreen(): ReactNode {
           <>
             <Appearance stored={settings} />
             <ChatPreferences stored={settings} />
+            <UndoPreferences stored={settings.undo} />
             <AppPreferences stored={settings} />
           </>
         )}

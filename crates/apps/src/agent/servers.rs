@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use sayso_core::app_files::AppFiles;
+use sayso_policy::Site;
 use sha2::{Digest, Sha256};
 
 use super::Agent;
@@ -13,6 +14,7 @@ use crate::config::proxy_line::ProxyLine;
 use crate::config::syntax::read_value;
 use crate::discover::existing_configs;
 use crate::error::Result;
+use crate::site_of;
 
 /// Bounds the work on a tool name that is full of underscores.
 const MAX_SPLITS: usize = 20;
@@ -72,6 +74,23 @@ impl Agent {
             entry.identity.add_to(&mut digest, project);
         }
         Some(hex::encode(digest.finalize()))
+    }
+
+    /// Returns where the agent's MCP server `server` runs. It counts as remote unless every entry for it is local.
+    pub fn server_site(self, server: &str, project: &Path) -> Site {
+        let mut entries = read_servers(self.files(), project).unwrap_or_default();
+        entries.retain(|entry| sanitize(&entry.name) == sanitize(server));
+        let is_local = |entry: &ConfiguredServer| {
+            ProxyLine::parse(&entry.words).is_none()
+                && site_of(&entry.words, None, None) != Site::Remote
+        };
+        if !entries.is_empty() && entries.iter().all(is_local) {
+            Site::Local {
+                working_folder: None,
+            }
+        } else {
+            Site::Remote
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The settings of an MCP server, as the user enters them or an import produces them.
 
 mod limits;
+pub(crate) mod site;
 pub(crate) mod words;
 
 use std::collections::BTreeMap;
@@ -12,9 +13,11 @@ use indexmap::IndexMap;
 use sayso_confine::Grants;
 use sayso_core::Secret;
 use sayso_policy::Correction;
+use sayso_policy::Site;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use self::site::site_of;
 use crate::error::EntryFault;
 
 const MAX_NAME_CHARS: usize = 64;
@@ -154,6 +157,20 @@ impl Server {
         match &self.transport {
             Transport::Folder { path } => Some(path),
             _ => self.base_folder.as_deref(),
+        }
+    }
+
+    /// Returns where the server's tools run.
+    pub fn site(&self) -> Site {
+        match &self.transport {
+            Transport::Stdio { command, args, cwd } => {
+                let words: Vec<&String> = [command].into_iter().chain(args).collect();
+                site_of(&words, cwd.clone(), self.confined.as_ref())
+            }
+            Transport::Http { .. } | Transport::Sse { .. } => Site::Remote,
+            Transport::Folder { .. } => Site::Local {
+                working_folder: None,
+            },
         }
     }
 

@@ -223,7 +223,8 @@ impl RuleStore {
     ) -> Result<(Gate, Target, Option<Kind>)> {
         let kind_of = |target: &Target| target.definition.as_ref().map(|tool| tool.kind());
         if let Some(run) = &origin.run {
-            let target = sayso_hook::target(&origin.client, server, tool, arguments, &run.project);
+            let target =
+                sayso_hook::current_target(&origin.client, server, tool, arguments, &run.project);
             let kind = kind_of(&target);
             return Ok((self.gate.for_agent(run.clone()), target, kind));
         }

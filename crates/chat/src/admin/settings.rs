@@ -1,11 +1,15 @@
 //! The settings that apply to all chats.
 
+use sayso_gate::UndoSettings;
 use sayso_store::{PREFERENCES, Store};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::error::{Error, Result};
 use crate::options::{ChatOptions, Language};
+
+/// One folder may take half the budget, and limits are stated in whole MiB.
+const MIN_UNDO_BUDGET_MIB: u32 = 2;
 
 /// The user's settings. The window and the command line share them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
@@ -35,6 +39,8 @@ pub struct Settings {
     pub zoom: u32,
     /// The saved setups that a new chat can start from.
     pub setups: Vec<Setup>,
+    /// Whether files are saved for undo, and how much is kept.
+    pub undo: UndoSettings,
 }
 
 /// Saved options that a new chat can start from.
@@ -63,6 +69,7 @@ impl Default for Settings {
             model_titles: true,
             zoom: 100,
             setups: Vec::new(),
+            undo: UndoSettings::default(),
         }
     }
 }
@@ -106,6 +113,12 @@ pub enum SettingChange {
     RemoveSetup(String),
     /// Sets [`Settings::instructions`].
     Instructions(String),
+    /// Sets [`UndoSettings::enabled`].
+    Undo(bool),
+    /// Sets [`UndoSettings::budget_mib`].
+    UndoBudget(u32),
+    /// Sets [`UndoSettings::keep_days`].
+    UndoDays(u32),
 }
 
 impl Settings {
@@ -121,6 +134,9 @@ impl Settings {
             SettingChange::StayInTray(on) => self.stay_in_tray = on,
             SettingChange::ModelTitles(on) => self.model_titles = on,
             SettingChange::Zoom(percent) => self.zoom = percent,
+            SettingChange::Undo(on) => self.undo.enabled = on,
+            SettingChange::UndoBudget(mebibytes) => self.undo.budget_mib = mebibytes,
+            SettingChange::UndoDays(days) => self.undo.keep_days = days,
             SettingChange::SaveSetup(setup) => {
                 self.setups.retain(|other| other.name != setup.name);
                 self.setups.push(*setup);
@@ -136,7 +152,10 @@ impl Settings {
         if !(50..=300).contains(&self.zoom) {
             return Err(Error::OutOfRange("zoom"));
         }
-        if self.keep_days == Some(0) {
+        if self.undo.budget_mib < MIN_UNDO_BUDGET_MIB {
+            return Err(Error::OutOfRange("budget_mib"));
+        }
+        if self.keep_days == Some(0) || self.undo.keep_days == 0 {
             return Err(Error::OutOfRange("keep_days"));
         }
         Ok(())

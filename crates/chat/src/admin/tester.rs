@@ -7,8 +7,8 @@ use chrono::{DateTime, FixedOffset};
 use sayso_gate::{Gate, Proposal, Target};
 use sayso_mcp::Hub;
 use sayso_policy::{
-    Action, Call, Decision, Definition, Facts, Kind, Policy, RuleCheck, Standing, Step,
-    Surroundings, ThisMachine, Tool,
+    Action, Call, Decision, Definition, Facts, Kind, Machine, Policy, RuleCheck, Site, Standing,
+    Step, Surroundings, ThisMachine, Tool,
 };
 use sayso_store::{Options, Store};
 use serde::{Deserialize, Serialize};
@@ -31,6 +31,9 @@ pub struct SavedCall {
     pub project: Option<String>,
     /// Whether its server runs confined, with no network. The stored server decides if this is absent.
     pub confined: Option<bool>,
+    /// Whether undo covers every file that it can change. If this is absent, the stored server and the arguments decide.
+    /// It never holds for a command that is not confined.
+    pub undoable: Option<bool>,
     /// Whether a coding agent asks to run it outside its own sandbox. It does not if this is absent.
     pub escalated: Option<bool>,
     /// The tool's arguments. An empty object is assumed if they are absent.
@@ -127,6 +130,16 @@ impl Tester {
     }
 }
 
+/// The value of `$undoable` if the call's files turn out to be within the limits.
+pub(crate) fn is_undoable_at_best(call: Call<'_>, machine: &dyn Machine) -> bool {
+    match call.definition {
+        Definition::Known(tool) | Definition::Described(tool) => {
+            call.reach(tool.site(), machine).undoable.is_complete()
+        }
+        _ => false,
+    }
+}
+
 impl Simulation {
     fn explain(&mut self, proposal: &Proposal, saved: &SavedCall) -> (Decision, Vec<Step>) {
         let Proposal { target, arguments } = proposal;
@@ -149,6 +162,13 @@ impl Simulation {
         };
         let mut facts = Facts::new(saved.client.as_deref(), target.confinement());
         facts.confined = saved.confined.unwrap_or(facts.confined);
+        facts.undoable = match saved.undoable {
+            Some(true) if !facts.confined && target.confinement().is_none() => {
+                !call.reach(&Site::Remote, &self.machine).runs_command
+            }
+            Some(given) => given,
+            None => is_undoable_at_best(call, &self.machine),
+        };
         facts.escalated = saved.escalated.unwrap_or(false);
         let assessment = sayso_gate::managed().assess(&self.policy, facts, call, surroundings);
 

@@ -36,7 +36,7 @@ pub struct Hunk {
 }
 
 impl Diff {
-    pub(super) fn new(is_new: bool, hunks: Vec<Hunk>) -> Self {
+    pub(crate) fn new(is_new: bool, hunks: Vec<Hunk>) -> Self {
         let count = |sign: char| {
             let lines = hunks.iter().flat_map(|hunk| &hunk.lines);
             lines.filter(|line| line.starts_with(sign)).count()
@@ -51,7 +51,7 @@ impl Diff {
 }
 
 /// Compares two versions of a file. `before` is `None` if the file does not exist yet.
-pub(super) fn text_diff(before: Option<&str>, after: &str, reveal: bool) -> Diff {
+pub(crate) fn text_diff(before: Option<&str>, after: &str, reveal: bool) -> Diff {
     let lines = TextDiff::configure()
         .timeout(DIFF_TIMEOUT)
         .diff_lines(before.unwrap_or_default(), after);

@@ -93,7 +93,7 @@ impl Routes {
         };
         let route = self.of_chat(chat.as_ref()).await?;
         if let (Some(run), Some(held)) = (AgentRun::of(call), &call.held) {
-            let target = sayso_hook::target(
+            let target = sayso_hook::current_target(
                 &call.client,
                 &call.server,
                 &call.tool,

@@ -79,6 +79,12 @@ impl History {
 
     /// Also finishes any deletion or pruning that was interrupted.
     pub async fn prune(&self) -> Result<usize> {
+        let pruned = self.prune_calls().await;
+        let swept = self.gate.sweep_snapshots().await;
+        pruned.and_then(|count| Ok(swept.map(|()| count)?))
+    }
+
+    async fn prune_calls(&self) -> Result<usize> {
         let Some(cutoff) = self.cutoff().await? else {
             self.store.erase_removed().await?;
             return Ok(0);

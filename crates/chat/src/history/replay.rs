@@ -4,11 +4,14 @@ use std::collections::HashMap;
 
 use sayso_core::{Source, client};
 use sayso_gate::{Call, Target};
-use sayso_policy::{Action, Answers, Definition, Document, Facts, Policy, Standing, Suggestion};
+use sayso_policy::{
+    Action, Answers, Definition, Document, Facts, Policy, Reason, Standing, Suggestion,
+};
 use sayso_store::{Decider, HistoryFilter, Status};
 use serde::Serialize;
 use ts_rs::TS;
 
+use crate::admin::tester::is_undoable_at_best;
 use crate::error::Result;
 use crate::history::calls::{History, abridged, share};
 use crate::roles::RoleFinder;
@@ -82,7 +85,7 @@ impl History {
         let mut calls = Vec::new();
         for row in rows {
             if row.client != client::TOUR
-                && row.tool != "resources/read"
+                && !matches!(row.decision.why, Reason::NotGated | Reason::Undo)
                 && row.decider != Decider::Policy(Source::Invalid)
                 && row.arguments.is_object()
                 && !row.status.is_open()
@@ -155,10 +158,17 @@ impl History {
         let past = self.past(&HistoryFilter::default(), before).await?;
         let span = self.store.history_span().await?;
         let managed = sayso_gate::managed();
+        let tests_undoable = in_force.tests_undoable()
+            || proposed.tests_undoable()
+            || managed
+                .policies()
+                .any(|terms| terms.policy.tests_undoable());
         let mut changes = Vec::new();
         for call in &past.calls {
-            let facts = Facts::new(Some(&call.client), call.confinement)
+            let mut facts = Facts::new(Some(&call.client), call.confinement)
                 .with_agent_prompt(call.decision.agent_prompt());
+            facts.undoable =
+                tests_undoable && is_undoable_at_best(past.policy_call(call), self.gate.machine());
             let decide = |policy: &Policy| {
                 managed
                     .assess(

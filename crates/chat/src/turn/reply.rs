@@ -22,6 +22,7 @@ use crate::turn::offer::Offer;
 use crate::turn::prompt::{for_chat, from_servers};
 use crate::turn::propose::Proposer;
 use crate::turn::state::Turns;
+use crate::undo::note::add_notes;
 
 /// How much of a streaming reply a crash can lose.
 const SAVE_EVERY: Duration = Duration::from_millis(500);
@@ -78,7 +79,8 @@ impl Turns {
             self.report_absent_servers(chat, &route).await?;
         }
         let targets = route.hub.targets().await?;
-        let history = self.chats.messages(&chat.id, head, u32::MAX).await?;
+        let mut history = self.chats.messages(&chat.id, head, u32::MAX).await?;
+        add_notes(&self.store, &chat.id, &mut history).await?;
         let usable_tools = usable_tools(chat, &route, &targets).await?;
         let mut named_window = provider.as_ref().and_then(|draft| {
             let origin = Some(draft.provider.origin());

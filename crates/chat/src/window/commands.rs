@@ -39,6 +39,7 @@ use crate::roles::WithRoles;
 use crate::sayso::{Parts, Sayso};
 use crate::turn::prompt::built_in_prompt;
 use crate::turn::start::Draft;
+use crate::{Changes, Comparison, Selection, Topic, UndoOptions, UndoReport};
 
 crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     #[reads(Chats, Messages)]
@@ -114,6 +115,23 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     collectors() -> Vec<CollectorView> = parts.collectors.collectors().await?;
     set_collector(collector: Option<Collector>) -> () = parts.collectors.set_collector(collector).await?;
     stop_export() -> () = parts.history.stop_export();
+
+    #[reads(Calls)]
+    changed_files(selection: Selection) -> Changes = parts.undo.changes(&selection, false).await?;
+    // With the chat's id in its payload, this is not read again after an agent's call.
+    #[reads(OneChat)]
+    changed_in_turn(chat_id: String, message_id: i64) -> Changes = {
+        parts.chats.chat_row(&chat_id).await?;
+        parts.undo.changes(&Selection::Turn(message_id), false).await?
+    };
+    changed_file_count(selection: Selection) -> usize = parts.undo.count(&selection).await?;
+    compare_file(selection: Selection, path: PathBuf) -> Comparison = parts.undo.comparison(&selection, path).await?;
+    undo(selection: Selection, paths: Vec<PathBuf>, force: bool) -> UndoReport =
+        parts.undo.undo(&selection, UndoOptions { paths, force, dry_run: false }).await?;
+    remove_snapshots() -> () = {
+        parts.gate.remove_all_snapshots().await?;
+        parts.bus.changed(Topic::Anything).await;
+    };
 
     #[reads(Rules, Servers)]
     rules() -> Rules = parts.rules.rules().await?;

@@ -141,7 +141,7 @@ async fn a_feed_outdates_only_what_another_process_has_changed() {
     let batch = next().await;
     assert_eq!(
         json!([batch.chats, batch.stale_in_chats]),
-        json!([[other], ["conversation", "find_in_chat"]])
+        json!([[other], ["conversation", "find_in_chat", "changed_in_turn"]])
     );
     assert!(batch.stale.contains(&"settings") && !batch.stale.contains(&"conversation"));
 }

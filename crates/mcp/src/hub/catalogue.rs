@@ -1,11 +1,10 @@
 //! Servers and their tools, as the gate and the screens need them.
 
 use std::collections::HashSet;
-use std::path::Path;
 use std::sync::Arc;
 
 use sayso_gate::Target;
-use sayso_policy::{Kind, Role, Tool, ToolSpec};
+use sayso_policy::{Kind, Role, Site, Tool, ToolSpec};
 use sayso_store::{Collection, KeyHome};
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -15,9 +14,6 @@ use ts_rs::TS;
 use crate::hub::stored::Stored;
 use crate::transport::sandbox;
 use crate::{BrokenTool, Error, Hub, Result, Server, Transport, Trouble};
-
-/// Programs that run a server where it does not see this machine's files.
-const REMOTE_RUNNERS: [&str; 4] = ["docker", "podman", "ssh", "wsl"];
 
 /// The state of Sayso's connection to a server.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, TS)]
@@ -138,11 +134,10 @@ impl Toolset {
             server: self.stored.rule_name(&self.name).to_owned(),
             tool: tool.to_owned(),
             definition: spec.map(|spec| {
-                Arc::new(Tool::as_user_has_it(
-                    spec.clone(),
-                    &correction,
-                    server.trust_hints,
-                ))
+                Arc::new(
+                    Tool::as_user_has_it(spec.clone(), &correction, server.trust_hints)
+                        .at(server.site()),
+                )
             }),
             fingerprint: fingerprint(&self.stored, spec),
             unaccepted: spec
@@ -257,18 +252,8 @@ impl Hub {
 
     /// Whether the server runs on this machine, and so sees its files.
     pub async fn is_local(&self, server: &str) -> bool {
-        let Ok(stored) = self.stored(server).await else {
-            return false;
-        };
-        match &stored.server.transport {
-            Transport::Stdio { command, args, .. } => {
-                let program = Path::new(command).file_stem().unwrap_or_default();
-                let runs_elsewhere = REMOTE_RUNNERS.iter().any(|runner| program == *runner);
-                !runs_elsewhere && !args.iter().any(|word| word.starts_with("mcp-remote"))
-            }
-            Transport::Http { .. } | Transport::Sse { .. } => false,
-            Transport::Folder { .. } => true,
-        }
+        let stored = self.stored(server).await;
+        stored.is_ok_and(|stored| stored.server.site() != Site::Remote)
     }
 
     /// Whether this is Sayso's own server for a folder.

@@ -8,6 +8,7 @@ use super::added_arguments::without_added_arguments;
 use super::combine::{MAX_COMBINED_BYTES, SegmentCall, Segments};
 use super::decide::{Assessment, Combination, MatchedRule, Ruling, Standing};
 use super::policy::{Policy, RuleMatch};
+use crate::document::UNDOABLE;
 use crate::tool::arguments::Arguments;
 use crate::{
     Action, Call, Decision, Definition, Facts, Finding, Reason, Rule, Source, Surroundings,
@@ -28,6 +29,12 @@ impl Policy {
         standing: &Standing,
     ) -> Decision {
         self.assess(call, surroundings).conclude(standing)
+    }
+
+    /// Whether a rule has a condition on `$undoable`. If none has, that fact need not be worked out.
+    pub fn tests_undoable(&self) -> bool {
+        let mut rules = self.document().rules.iter();
+        rules.any(|rule| rule.enabled && rule.when.contains_key(UNDOABLE))
     }
 
     /// Like [`Self::assess_from`], when it is not known who made the call.

@@ -191,6 +191,14 @@ impl Managed {
         surroundings: Surroundings<'_>,
     ) -> Assessment {
         let mut assessment = own.assess_from(facts, call, surroundings);
+        let corrected = match call.definition {
+            Definition::Known(tool) | Definition::Described(tool)
+                if !std::ptr::eq(tool, tool.as_listed()) =>
+            {
+                Some(tool)
+            }
+            _ => None,
+        };
         let no_arguments = Value::Object(Map::new());
         // Validation is left to the user's policy, and the user's corrections to a tool have no say.
         let call = Call {
@@ -208,6 +216,13 @@ impl Managed {
             exposure,
             ..call
         };
+        let mut facts = facts;
+        if let Some(tool) = corrected.filter(|_| facts.undoable) {
+            facts.undoable = call
+                .reach(tool.site(), surroundings.machine)
+                .undoable
+                .is_complete();
+        }
         for file in &self.0 {
             let surroundings = Surroundings {
                 policy_file: Some(&file.path),

@@ -9,7 +9,7 @@ mod named;
 mod own;
 mod places;
 pub(crate) mod script;
-mod secrets;
+pub(crate) mod secrets;
 mod sql;
 mod system;
 

@@ -69,6 +69,7 @@ pub(super) fn opens_the_gate(command: &Command) -> bool {
     let operand = |at: usize| operands.get(at).map_or("help", |word| word.text.as_str());
     let subcommand = operand(0);
     let only_shows = match subcommand {
+        // `diff` is not among them, because it reads the snapshots.
         "help" | "check" | "doctor" | "completions" => true,
         "history" => operands.iter().all(|word| {
             !word.is_one_of(&["prune", "send"]) && !word.is_glob && !word.text.contains(UNKNOWN)

@@ -1,8 +1,9 @@
 //! The files that are known, by their names, to hold keys or other secrets.
 
-use sayso_shell::Access;
+use sayso_shell::{Access, Word};
 
 use super::named::NamedPath;
+use crate::Machine;
 use crate::location::{Location, Root};
 
 /// These are matched at the end of a path, so that a copy or another user's counts too.
@@ -47,6 +48,16 @@ const SAMPLE_SECRETS: &[&str] = &[
     ".env", ".env.local", ".envrc", ".npmrc", ".pypirc", "x.env", "x.pem", "x.key", "x.p12", "x.pfx", "x.tfstate",
     "id_rsa", "id_ed25519",
 ];
+
+/// Whether the safeguards take the file at this absolute path for one that holds secrets or credentials.
+pub fn holds_secrets(path: &str, machine: &dyn Machine) -> bool {
+    let named = NamedPath {
+        place: &Location::split(path, machine.is_windows()),
+        word: &Word::plain(path),
+        machine,
+    };
+    named.is_secret_file() || named.is_credential(Access::Read)
+}
 
 impl NamedPath<'_> {
     /// Whether it is a folder between `home` and its credentials, as `~/.config` is.

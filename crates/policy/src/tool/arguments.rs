@@ -61,6 +61,7 @@ pub(crate) struct Arguments<'a> {
     /// Who made the call.
     pub client: Option<&'a str>,
     pub confined: bool,
+    pub undoable: bool,
     pub escalated: bool,
     /// Whether the agent would ask its user about the call.
     pub agent_asks: bool,
@@ -112,6 +113,7 @@ impl<'a> Arguments<'a> {
             resolver,
             client: None,
             confined: false,
+            undoable: false,
             escalated: false,
             agent_asks: false,
             segment_dir: None,
@@ -128,6 +130,7 @@ impl<'a> Arguments<'a> {
         Arguments {
             client: self.client,
             confined: self.confined,
+            undoable: self.undoable,
             escalated: self.escalated,
             agent_asks: self.agent_asks,
             ..Arguments::new(root, self.tool, self.resolver)

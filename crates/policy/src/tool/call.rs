@@ -37,6 +37,8 @@ pub struct Facts<'a> {
     pub escalated: bool,
     /// Whether a coding agent's own permissions ask about the call. No preset or default answers that question.
     pub agent_asks: bool,
+    /// Whether undo covers every file that the call can change, which rules test as `$undoable`.
+    pub undoable: bool,
 }
 
 impl<'a> Facts<'a> {
@@ -120,6 +122,7 @@ impl Call<'_> {
         let mut arguments = Arguments::new(self.arguments, tool, resolver);
         arguments.client = facts.client;
         arguments.confined = facts.confined;
+        arguments.undoable = facts.undoable;
         arguments.escalated = facts.escalated;
         arguments.agent_asks = facts.agent_asks;
         visit(&arguments)

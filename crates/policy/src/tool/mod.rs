@@ -9,6 +9,7 @@ pub(crate) mod kind;
 mod paths;
 mod pattern;
 mod quoted;
+pub(crate) mod reach;
 mod read_only;
 pub(crate) mod role;
 pub(crate) mod schema;
@@ -26,7 +27,7 @@ use ts_rs::TS;
 use crate::tool::kind::Claim;
 use crate::tool::role::{Guess, ToolContext};
 use crate::words::{Words, alike};
-use crate::{Action, AgentTool, Hints, Kind, Reason, Role, tidy_schema};
+use crate::{Action, AgentTool, Hints, Kind, Reason, Role, Site, tidy_schema};
 
 const MAX_SCHEMA_DEPTH: usize = 4;
 const MAX_PROBLEMS: usize = 8;
@@ -77,6 +78,7 @@ pub struct Tool {
     listed: Option<Box<Tool>>,
     /// `None` unless it is one of a coding agent's own tools.
     pub(crate) agent: Option<AgentTool>,
+    site: Site,
 }
 
 impl Tool {
@@ -129,6 +131,7 @@ impl Tool {
             validator: OnceLock::new(),
             listed: None,
             agent: None,
+            site: Site::Remote,
         }
     }
 
@@ -183,6 +186,17 @@ impl Tool {
             kind::claim(&tool.name, tool.kind, &hints, tool.context.takes_language)
         };
         tool
+    }
+
+    /// The same tool, known to run at `site`. Otherwise it counts as remote, and none of its calls can be undone.
+    #[must_use]
+    pub fn at(self, site: Site) -> Self {
+        Self { site, ..self }
+    }
+
+    /// Where the tool runs.
+    pub fn site(&self) -> &Site {
+        &self.site
     }
 
     /// The definition as the server lists it.

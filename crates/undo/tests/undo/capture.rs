@@ -228,7 +228,7 @@ fn copies_are_shared_compressed_and_private() {
     world.write("two", &text);
     world.run("call", "rm one");
     assert_eq!(world.object_count(), 1);
-    assert!(world.snapshots.disk_use() < 100_000);
+    assert!(world.disk_use() < 100_000);
     for (path, (_, mode, _)) in listing(&world.data.join("snapshots")) {
         assert_eq!(mode & 0o077, 0, "{path:?}");
     }

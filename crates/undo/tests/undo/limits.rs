@@ -107,7 +107,7 @@ fn the_oldest_records_make_room() {
     assert!(world.snapshots.is_sweep_due());
     world.snapshots.sweep(&[]).unwrap();
     assert!(!world.snapshots.is_sweep_due());
-    assert!(world.snapshots.disk_use() <= 1 << 20);
+    assert!(world.disk_use() <= 1 << 20);
     let mut kept = world.snapshots.recorded_ids();
     kept.sort();
     assert_eq!(kept, ["e", "f"]);
@@ -129,7 +129,7 @@ fn nothing_is_left_of_a_folder_once_its_records_are_old_or_unwanted() {
 
     world.limit(|limits| limits.age = Duration::ZERO);
     world.snapshots.sweep(&[]).unwrap();
-    assert_eq!(world.snapshots.disk_use(), 0);
+    assert_eq!(world.disk_use(), 0);
     assert!(
         !world
             .data

@@ -132,6 +132,14 @@ impl World {
         listing(&self.project)
     }
 
+    pub fn disk_use(&self) -> usize {
+        let files = listing(&self.data.join("snapshots"));
+        files
+            .values()
+            .map(|(.., bytes)| bytes.len().next_multiple_of(4096))
+            .sum()
+    }
+
     pub fn object_count(&self) -> usize {
         let objects = listing(&self.data.join("snapshots/objects"));
         objects.values().filter(|(kind, ..)| *kind == 'f').count()

@@ -244,6 +244,8 @@ export const rules = {
   "editor.project": ["Add the call’s project folder", "呼び出しのプロジェクトフォルダーを追加"],
   "editor.confined": ["true: confined, with no network access", "true：隔離中でネットワーク接続なし"],
   "editor.notConfined": ["false: not confined, or has network access", "false：隔離なし、またはネットワーク接続あり"],
+  "editor.undoable": ["true: its changes to files can be undone", "true：ファイルへの変更を元に戻せる"],
+  "editor.notUndoable": ["false: its changes cannot all be undone", "false：すべては元に戻せない"],
   "editor.escalated": ["true: outside the agent’s sandbox", "true：エージェントのサンドボックスの外"],
   "editor.notEscalated": ["false: any other call", "false：それ以外の呼び出し"],
 

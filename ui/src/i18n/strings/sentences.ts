@@ -147,6 +147,8 @@ export const sentences = {
     "the server is not confined or has network access",
     "サーバーが隔離されていないか、ネットワークに接続できる",
   ],
+  "sentence.undoable": ["its changes to files can be undone", "ファイルへの変更を元に戻せる"],
+  "sentence.notUndoable": ["its changes cannot all be undone", "変更をすべて元に戻すことはできない"],
   "sentence.escalated": ["the agent asks to leave its sandbox", "エージェントがサンドボックスの外での実行を求めている"],
   "sentence.notEscalated": [
     "the agent does not ask to leave its sandbox",

@@ -177,6 +177,7 @@ export const settings = {
   "space.total": ["Space in use", "使用容量"],
   "space.database": ["Chats, History and settings", "チャット、履歴、設定"],
   "space.backups": ["Backups from before an upgrade", "アップグレード前のバックアップ"],
+  "space.snapshots": ["Copies of files for undo", "元に戻すためのファイルのコピー"],
   "space.other": ["Logs and other files", "ログとその他のファイル"],
   "space.unused": [
     "{{size}} of this is empty, and is used first for new data. Sayso gives it back when no calls are coming in and the disk has room.",

@@ -8,6 +8,8 @@ export const summary = {
   "summary.read.done": ["Read {0}", "{0} を読み取りました"],
   "summary.read-resource": ["Read the resource {0}", "リソース {0} を読み取り"],
   "summary.read-resource.done": ["Read the resource {0}", "リソース {0} を読み取りました"],
+  "summary.undo": ["Undo the changes to {0}", "{0} への変更を元に戻す"],
+  "summary.undo.done": ["Undid the changes to {0}", "{0} への変更を元に戻しました"],
   "summary.list": ["List the files in {0}", "{0} のファイルを一覧表示"],
   "summary.list.done": ["Listed the files in {0}", "{0} のファイルを一覧表示しました"],
   "summary.list-allowed-folders": ["List the folders that the server may use", "サーバーが使えるフォルダーを一覧表示"],

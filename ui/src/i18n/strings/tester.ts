@@ -270,6 +270,11 @@ export const tester = {
     "不一致: この呼び出しは読み取りのみとは判断できません。",
   ],
   "check.onlyReads": ["No match: this call only reads.", "不一致: この呼び出しは読み取りのみです。"],
+  "check.undoable": ["This call’s changes can be undone.", "この呼び出しによる変更は元に戻せます。"],
+  "check.notUndoable": [
+    "This call’s changes cannot all be undone.",
+    "この呼び出しによる変更をすべて元に戻すことはできません。",
+  ],
   "check.confined": [
     "No match: the server is confined with no network access.",
     "不一致: サーバーはネットワークなしで隔離されています。",

@@ -1,0 +1,120 @@
+//! Which calls' changes are shown or undone together.
+
+use std::path::{Path, PathBuf};
+
+use sayso_undo::{ChangedFile, Record, Snapshots};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::{Undo, snapshot_error};
+use crate::blocking;
+use crate::error::{Error, Result};
+
+/// The calls whose changes are meant. It is recorded with an undo, under these names.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
+pub enum Selection {
+    /// These calls. One of them may be an undo.
+    #[serde(rename = "call_ids")]
+    Calls(Vec<String>),
+    /// Every call that the model has made in this chat.
+    #[serde(rename = "chat_id")]
+    Chat(String),
+    /// Every call in this run of a coding agent.
+    #[serde(rename = "run_id")]
+    Run(String),
+    /// Every call in the turn that ends with this reply.
+    #[serde(rename = "message_id")]
+    Turn(i64),
+}
+
+/// What the snapshots have for a selection.
+pub(super) struct Selected {
+    pub snapshots: Snapshots,
+    pub records: Vec<Record>,
+    /// The calls whose snapshots are still open.
+    pub running: Vec<String>,
+}
+
+impl Undo {
+    pub(super) async fn select(&self, selection: &Selection) -> Result<Selected> {
+        let call_ids = match selection {
+            Selection::Calls(call_ids) => call_ids.clone(),
+            Selection::Chat(chat_id) => self.store.sent_in_chat(chat_id).await?,
+            Selection::Run(run_id) => self.store.calls_in_run(run_id).await?,
+            Selection::Turn(reply_id) => self.store.sent_in_turn(*reply_id).await?,
+        };
+        let snapshots = self.gate.snapshots().await?;
+        let read = move || {
+            let mut running = snapshots.open_ids();
+            running.retain(|id| call_ids.contains(id));
+            let records = call_ids
+                .iter()
+                .filter_map(|id| snapshots.record(id).transpose());
+            Ok(Selected {
+                records: records.collect::<std::io::Result<_>>()?,
+                running,
+                snapshots,
+            })
+        };
+        blocking::run(read).await?.map_err(snapshot_error)
+    }
+
+    /// Fails if the selection names something that does not exist. Returns the chat that it belongs to, if there is one.
+    pub(super) async fn chat_of(&self, selection: &Selection) -> Result<Option<String>> {
+        match selection {
+            Selection::Calls(call_ids) => {
+                self.store.read_journals().await?;
+                let mut chat_id = None;
+                for call_id in call_ids {
+                    chat_id = self.gate.call_record(call_id).await?.chat_id.or(chat_id);
+                }
+                Ok(chat_id)
+            }
+            Selection::Chat(chat_id) => match self.store.chat(chat_id).await? {
+                Some(_) => Ok(Some(chat_id.clone())),
+                None => Err(Error::NoSuchChat(chat_id.clone())),
+            },
+            Selection::Run(run_id) if self.store.calls_in_run(run_id).await?.is_empty() => {
+                Err(Error::NoSuchRun(run_id.clone()))
+            }
+            Selection::Run(_) => Ok(None),
+            Selection::Turn(reply_id) => match self.store.sent_in_turn(*reply_id).await?.first() {
+                Some(call_id) => Ok(self.gate.call_record(call_id).await?.chat_id),
+                None => Ok(None),
+            },
+        }
+    }
+}
+
+pub(super) fn shown(path: &Path) -> String {
+    path.to_string_lossy().into_owned()
+}
+
+/// Returns the path among `files` that `given` stands for, which may also be a folder above some of them. `given` is
+/// absolute. It may lead through links, or be a name that is not valid Unicode as [`shown`] has written it.
+pub(super) fn path_among(files: &[ChangedFile], given: &Path) -> Result<PathBuf> {
+    let through_links = given.ancestors().skip(1).find_map(|folder| {
+        let real = dunce::canonicalize(folder).ok()?;
+        Some(real.join(given.strip_prefix(folder).ok()?))
+    });
+    let spellings = [
+        Some(given.to_owned()),
+        through_links,
+        dunce::canonicalize(given).ok(),
+    ];
+    let is_changed = |path: &PathBuf| files.iter().any(|file| file.path.starts_with(path));
+    let as_shown = || {
+        files
+            .iter()
+            .map(|file| &file.path)
+            .find(|path| shown(path) == shown(given))
+            .cloned()
+    };
+    let found = spellings
+        .into_iter()
+        .flatten()
+        .find(is_changed)
+        .or_else(as_shown);
+    found.ok_or_else(|| Error::NotChanged(shown(given)))
+}

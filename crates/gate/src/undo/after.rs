@@ -1,0 +1,103 @@
+//! Finishes the snapshots of calls that have ended, and removes those that are no longer wanted.
+
+use std::time::Duration;
+
+use sayso_undo::{Ending, Snapshots};
+
+use super::on_disk;
+use crate::{Error, Gate, Receipt, Result};
+
+/// A snapshot is saved just before its call is recorded. One that has had no call for this long never will.
+const UNRECORDED_FOR: Duration = Duration::from_secs(300);
+
+/// After a failure the snapshot stays open, and [`Gate::end_orphans`] tries again.
+fn finish(snapshots: &Snapshots, call_id: &str, ending: Ending) {
+    if let Err(error) = snapshots.finish(call_id, ending) {
+        tracing::warn!(call = call_id, %error, "the changes to files could not be recorded yet");
+    }
+}
+
+impl Receipt {
+    /// Records which files the call has changed, and blocks while it looks. Finishing the call does this too, so it is
+    /// needed only before something else may change the files.
+    pub fn record_changes(&mut self) {
+        if let Some(snapshots) = self.writer.snapshots.take() {
+            finish(&snapshots, &self.writer.call_id, Ending::OnTime);
+        }
+    }
+
+    pub(crate) async fn record_changes_aside(&mut self) {
+        if let Some(snapshots) = self.writer.snapshots.take() {
+            let call_id = self.writer.call_id.clone();
+            on_disk(move || finish(&snapshots, &call_id, Ending::OnTime)).await;
+        }
+    }
+}
+
+impl Gate {
+    /// Records which files a call has changed so far, if it has an open snapshot.
+    pub async fn finish_snapshot(&self, call_id: &str, ending: Ending) -> Result<()> {
+        if self.stored_snapshots().open_since(call_id).is_some() {
+            let (snapshots, call_id) = (self.snapshots().await?, call_id.to_owned());
+            on_disk(move || finish(&snapshots, &call_id, ending)).await;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn abandon_snapshot(&self, call_id: &str) {
+        self.stored_snapshots().abandon(call_id);
+    }
+
+    /// Closes the snapshots that are still open although their calls have ended, as after a kill.
+    pub(crate) async fn close_snapshots(&self) -> Result<()> {
+        let snapshots = self.stored_snapshots();
+        for call_id in snapshots.open_ids() {
+            match self.store.call_record(&call_id).await {
+                Ok(Some(call)) if call.status.is_open() => {}
+                Ok(Some(call)) if call.started_at.is_none() => snapshots.abandon(&call_id),
+                Ok(Some(_)) => self.finish_snapshot(&call_id, Ending::Late).await?,
+                Ok(None) | Err(sayso_store::Error::Damaged(_)) => {
+                    let age = snapshots
+                        .open_since(&call_id)
+                        .and_then(|since| since.elapsed().ok());
+                    if age.is_some_and(|age| age > UNRECORDED_FOR) {
+                        snapshots.abandon(&call_id);
+                    }
+                }
+                Err(error) => return Err(error.into()),
+            }
+        }
+        Ok(())
+    }
+
+    /// Removes the snapshots of pruned calls and deleted chats, and those that are past the age limit or the budget.
+    pub async fn sweep_snapshots(&self) -> Result<()> {
+        self.close_snapshots().await?;
+        let recorded = self.stored_snapshots().recorded_ids();
+        self.remove_snapshots(self.store.removed_among(&recorded).await?)
+            .await
+    }
+
+    /// Like [`Self::sweep_snapshots`], but only if enough has been added or enough time has passed.
+    pub async fn sweep_snapshots_if_due(&self) -> Result<()> {
+        if self.stored_snapshots().has_grown() && self.snapshots().await?.is_sweep_due() {
+            self.sweep_snapshots().await?;
+        }
+        Ok(())
+    }
+
+    /// Removes the snapshots of all calls that have ended.
+    pub async fn remove_all_snapshots(&self) -> Result<()> {
+        self.close_snapshots().await?;
+        self.remove_snapshots(self.stored_snapshots().recorded_ids())
+            .await
+    }
+
+    async fn remove_snapshots(&self, call_ids: Vec<String>) -> Result<()> {
+        let snapshots = self.snapshots().await?;
+        let swept = on_disk(move || snapshots.sweep(&call_ids)).await;
+        swept
+            .unwrap_or(Ok(()))
+            .map_err(|cause| Error::Snapshots(cause.to_string()))
+    }
+}
