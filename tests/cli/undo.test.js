@@ -67,7 +67,7 @@ for (const policy of ["stored", "version 1"]) {
     const at = (name) => world.path("project", name);
     await shell(world, "echo old > a.md; mkdir dir; echo b > dir/b.md; ln -s a.md link");
     const before = tree(world.folder);
-    const flags = policy === "stored" ? [] : ["--policy", world.write("v1.yaml", "rules: []")];
+    const flags = policy === "stored" ? [] : ["--policy", world.write("v1.yaml", "default_action: allow\nrules: []")];
     const proxy = proxyFor(world, [...flags, "--", process.execPath, npmServer("filesystem"), world.folder]);
     await proxy.initialize();
     await proxy.call(1, "read_text_file", { path: at("a.md") });
@@ -170,7 +170,7 @@ test("a diff is masked, names only the files that hold secrets, and cannot drive
   const quiet = "{name: quiet, when: {$commands: {matches: diary}}, action: allow, log_arguments: false}";
   await world.rules(`rules: [${quiet}, {name: all, action: allow}]`);
   const key = (line) =>
-    `-----BEGIN PRIVATE KEY-----\n${"AAAA\n".repeat(9)}${line}\n${"AAAA\n".repeat(9)}-----END PRIVATE KEY-----\n`;
+    `-----BEGIN PRIVATE KEY-----\n${`${"A".repeat(64)}\n`.repeat(9)}${line.repeat(4)}\n${`${"A".repeat(64)}\n`.repeat(9)}-----END PRIVATE KEY-----\n`;
   world.write("project/key.txt", key("OldKeyMaterial"));
   world.write("project/wide.txt", Buffer.from("\ufeffeins\r\n", "utf16le"));
   const files = {

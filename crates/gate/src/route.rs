@@ -2,7 +2,6 @@
 
 use sayso_policy::{Action, Decision, Reason, Source};
 use sayso_store::{CallRecord, Ledger, Status, now};
-use sayso_undo::Ending;
 
 use crate::judge::{Judged, Verdict};
 use crate::life::{self, LockedCall, Move};
@@ -97,11 +96,13 @@ impl Gate {
         ticket: &str,
         route: impl Fn(&Routing<'_>) -> Route,
     ) -> Result<CallRecord> {
-        // The agent may have tried the call in its sandbox already. What happens during the prompt is not the call's work.
-        self.finish_snapshot(call_id, Ending::OnTime).await?;
+        // The user may be answering the agent's prompt at this very moment, so a new snapshot could come too late.
+        let has_snapshot = self.has_open_snapshot(call_id);
         loop {
-            let judged = self.judge(Reading::Now, proposal, context.clone()).await?;
-            let mut judged = self.prepare_files(judged, call_id, &route).await?;
+            let mut judged = self.judge(Reading::Now, proposal, context.clone()).await?;
+            if !has_snapshot {
+                judged = self.prepare_files(judged, call_id, &route).await?;
+            }
             self.keep_counted_calls(&judged.managed).await?;
             let mut locked = LockedCall::read(&self.store, call_id).await?;
             let first_answer = locked.call.answered_at;

@@ -37,11 +37,15 @@ impl Receipt {
 impl Gate {
     /// Records which files a call has changed so far, if it has an open snapshot.
     pub async fn finish_snapshot(&self, call_id: &str, ending: Ending) -> Result<()> {
-        if self.stored_snapshots().open_since(call_id).is_some() {
+        if self.has_open_snapshot(call_id) {
             let (snapshots, call_id) = (self.snapshots().await?, call_id.to_owned());
             on_disk(move || finish(&snapshots, &call_id, ending)).await;
         }
         Ok(())
+    }
+
+    pub(crate) fn has_open_snapshot(&self, call_id: &str) -> bool {
+        self.stored_snapshots().open_since(call_id).is_some()
     }
 
     pub(crate) fn abandon_snapshot(&self, call_id: &str) {
