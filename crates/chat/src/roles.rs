@@ -118,7 +118,7 @@ impl RoleFinder {
             return;
         }
         // Another app's server may have the name of one of Sayso's own, and yet be a different server.
-        if [client::CHAT, client::TOUR, client::MANUAL].contains(&call.client) {
+        if [client::CHAT, client::TOUR, client::MANUAL, client::UNDO].contains(&call.client) {
             let base_folder = self.stored_target(call.server, call.tool).await.base_folder;
             let tool_title = self.title(call.server, call.tool).await;
             let summary = item.summary_mut();

@@ -100,7 +100,7 @@ async fn list_recent(sayso: &Sayso, json: bool) -> Result<()> {
                 call.client,
                 shell_words::quote(run_id)
             ),
-            _ if call.client == sayso_core::client::MANUAL => "By you".to_owned(),
+            _ if call.client == sayso_core::client::UNDO => "Your undos".to_owned(),
             _ => format!("From {}", call.client),
         };
         if last_group.replace(group.clone()).as_ref() != Some(&group) {

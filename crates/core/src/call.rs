@@ -108,6 +108,8 @@ pub mod client {
     pub const TOUR: &str = "tour";
     /// A call that the user ran by hand.
     pub const MANUAL: &str = "manual";
+    /// The record of an undo by the user.
+    pub const UNDO: &str = "undo";
 }
 
 /// How a call's server was confined, if it was.

@@ -6,7 +6,7 @@ use opentelemetry_proto::tonic::common::v1::{AnyValue, InstrumentationScope, Key
 use opentelemetry_proto::tonic::logs::v1::{LogRecord, ResourceLogs, ScopeLogs, SeverityNumber};
 use opentelemetry_proto::tonic::resource::v1::Resource;
 use sayso_gate::Call;
-use sayso_policy::Redactor;
+use sayso_policy::{Reason, Redactor};
 use sayso_store::{Link, Status};
 use serde_json::{Value, json};
 
@@ -129,7 +129,7 @@ pub(crate) fn of_link(link: Link, with_arguments: bool) -> LogRecord {
 fn of_call(call: &Call) -> Value {
     let is_agents_own = call.project.is_some() && call.server == call.client;
     let is_tool = call.tool != READ_RESOURCE;
-    let method = if is_agents_own {
+    let method = if is_agents_own || call.decision.why == Reason::Undo {
         None
     } else if is_tool {
         Some("tools/call")

@@ -93,7 +93,8 @@ impl State {
     pub fn name_client(&mut self, client_info: &ClientInfo) {
         if let Some(name) = &client_info.name {
             let name: String = name.chars().take(MAX_CLIENT_CHARS).collect();
-            let is_reserved = [client::CHAT, client::TOUR, client::MANUAL].contains(&name.as_str());
+            let is_reserved =
+                [client::CHAT, client::TOUR, client::MANUAL, client::UNDO].contains(&name.as_str());
             self.client = Some(if is_reserved {
                 format!("{name} (proxy)")
             } else {

@@ -319,7 +319,7 @@ impl Store {
         Ok(sqlx::query_as(span).fetch_one(self.pool()).await?)
     }
 
-    /// How calls were decided in each 24 hours from `start` that had any.
+    /// How calls were decided in each 24 hours from `start` that had any. An undo is not decided, and is not counted.
     pub async fn day_counts(&self, filter: &HistoryFilter, start: i64) -> Result<Vec<DayCount>> {
         let filter = HistoryFilter {
             since: filter.since.max(Some(start)),
@@ -335,7 +335,7 @@ impl Store {
             .push_matches(&mut query, &mut snapshot, SeqRange::ALL)
             .await?;
         query.push(
-            ") CROSS JOIN calls USING (seq) GROUP BY 1, 2)
+            ") CROSS JOIN calls USING (seq) WHERE client != 'undo' GROUP BY 1, 2)
              SELECT day, sum(calls * (action IS 'allow')) AS allowed, sum(calls * (action IS 'ask')) AS asked,
                     sum(calls * (action IS 'deny')) AS denied, sum(calls * (action IS 'left')) AS left_to_agent
              FROM counts GROUP BY day",

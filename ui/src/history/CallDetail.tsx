@@ -15,7 +15,7 @@ import { stringify } from "../ipc/json";
 import { go } from "../state/navigation";
 import { reach } from "../state/reach";
 import { CallChanges } from "../undo/ChangeBar";
-import { mayHaveChanges } from "../undo/selection";
+import { isUndo, mayHaveChanges } from "../undo/selection";
 import { CreateRule, rulesApplyTo } from "./CreateRule";
 import { existingChat, originText } from "./origin";
 
@@ -87,7 +87,7 @@ function Facts({ call }: { call: Call }): ReactNode {
     [t("history.origin"), originText(call)],
     [t("server"), call.server],
     [t("tool"), call.tool],
-    ...(isAgentsOwn ? [] : [confinement]),
+    ...(isAgentsOwn || isUndo(call) ? [] : [confinement]),
     [t("history.duration"), call.duration_ms === null ? "–" : durationText(call.duration_ms)],
   ] as const;
   return (

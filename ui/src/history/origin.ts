@@ -9,6 +9,7 @@ export function clientName(client: string): string {
   if (client === "chat") return t("history.inChats");
   if (client === "tour") return t("history.inTour");
   if (client === "manual") return t("history.byHand");
+  if (client === "undo") return t("undo.origin");
   return appName(client);
 }
 

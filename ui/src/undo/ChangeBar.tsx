@@ -57,6 +57,7 @@ function ChangeBar({ selection, changes, isOfUndo }: Props): ReactNode {
     if (report?.files.some(needsAttention)) setReviewing(true);
   };
   const isUndone = files.every((file) => file.undone);
+  const canUndo = !isUndone && !undoing.isBusy;
   const undone = undoneText(changes);
   const names = files.slice(0, MAX_NAMES).map(({ path }) => pathIn(path, folder));
   return (
@@ -76,7 +77,7 @@ function ChangeBar({ selection, changes, isOfUndo }: Props): ReactNode {
         </span>
         <Button onClick={review}>{t("undo.review")}</Button>
         {/* Redo never takes the place of Undo, or a double click would leave everything as it was. */}
-        <Button icon={Undo2} disabled={isUndone || undoing.isBusy} onClick={() => void undo()}>
+        <Button icon={Undo2} aria-disabled={!canUndo} onClick={() => canUndo && void undo()}>
           {t(isOfUndo ? "undo.undoUndo" : "undo.undo")}
         </Button>
       </div>

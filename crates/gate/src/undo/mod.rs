@@ -40,7 +40,7 @@ impl Gate {
         let (decision, steps) = redactor.masked_decision(decision, Vec::new(), false);
         let tool = sayso_summary::UNDO_TOOL.to_owned();
         let mut call = CallRecord::new("sayso".to_owned(), tool, decision, steps);
-        sayso_core::client::MANUAL.clone_into(&mut call.client);
+        sayso_core::client::UNDO.clone_into(&mut call.client);
         call.chat_id = chat_id;
         call.kind = Kind::Write;
         call.decider = Decider::User;

@@ -17,8 +17,8 @@ export const chat = {
   "chat.unpin": ["Unpin chat", "ピン留めを解除"],
   "chat.delete": ["Delete chat", "チャットを削除"],
   "chat.deleteAsk": [
-    "Delete “{{title}}” and all its messages? You cannot undo this. Its tool calls stay in History.",
-    "「{{title}}」とすべてのメッセージを削除しますか？この操作は元に戻せません。ツール呼び出しは履歴に残ります。",
+    "Delete “{{title}}” and all its messages? You cannot undo this. Its tool calls stay in History, but their changes to files can no longer be undone.",
+    "「{{title}}」とすべてのメッセージを削除しますか？この操作は元に戻せません。ツール呼び出しは履歴に残りますが、ファイルへの変更は元に戻せなくなります。",
   ],
 
   "chats.pinned": ["Pinned", "ピン留め"],

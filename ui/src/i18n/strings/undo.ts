@@ -70,6 +70,7 @@ export const undo = {
   ],
   "obstacle.failed": ["the files could not be saved ({{detail}})", "ファイルを保存できなかった（{{detail}}）"],
 
+  "undo.origin": ["Your undos", "元に戻した操作"],
   "undo.title": ["Changed files", "変更されたファイル"],
   "undo.titleChat": ["Files changed in this chat", "このチャットで変更されたファイル"],
   "undo.titleRun": ["Files changed in this agent run", "このエージェントの実行で変更されたファイル"],
