@@ -21,10 +21,10 @@ function fillProject(world, bytes) {
     world.write(`project/${["edited", "deleted", "moved"][at % 3]}/${at}`, crypto.randomBytes(bytes));
 }
 
-/** Folders are left out, because one that is being restored is private until it is complete. */
+/** Folders are left out, because one that is being restored has other permissions until it is complete. */
 function assertOldOrNew(now, before, after) {
   for (const name of new Set([now, before, after].flatMap(Object.keys)))
-    if (!now[name]?.startsWith("40")) assert.ok(now[name] === before[name] || now[name] === after[name], name);
+    if (!now[name]?.startsWith("4")) assert.ok(now[name] === before[name] || now[name] === after[name], name);
 }
 
 /** Kills a process as soon as `hasGot` holds, without giving the event loop a turn. */

@@ -6,8 +6,9 @@ import test from "node:test";
 import { bash, claude, codex, gemini, hook } from "../support/agents.js";
 import { ALLOW_ALL } from "../support/load.js";
 import { proxyFor } from "../support/proxy.js";
+import { setUp } from "../support/remote.js";
 import { changes, guardedCommand, shell, tree } from "../support/undo.js";
-import { jsonLines, npmServer, World } from "../support/world.js";
+import { jsonLines, npmServer, ROOT, World } from "../support/world.js";
 
 const TOKEN = `ghp_${"a1B2".repeat(9)}`;
 const read = (world, name) => fs.readFileSync(world.path("project", name), "utf8");
@@ -189,7 +190,7 @@ test("a diff is masked, names only the files that hold secrets, and cannot drive
   for (const shown of [text, await world.sayso("diff", "--run", run_id, "--json")])
     for (const hidden of [TOKEN, "only-in-env", "KeyMaterial", "dear-reader", "\u001b"])
       assert.ok(!shown.includes(hidden), hidden);
-  assert.match(text, /\.env\n.*holds secrets[^]*\+const token = "\[redacted\]"[^]*diary\n.*out of History/);
+  assert.match(text, /\.env\n.*may hold secrets[^]*\+const token = "\[redacted\]"[^]*diary\n.*out of History/);
   assert.match(text, /key\.txt\n.*Only a masked secret[^]*not text[^]*-eins\n {2}\+zwei\n/);
 });
 
@@ -286,4 +287,67 @@ test("the changes of a call whose end is never reported are kept, and undone onl
   assert.match((await world.run(["undo", call_id])).out, /Skipped .*not reported in time/);
   await world.sayso("undo", call_id, "--force");
   assert.equal(read(world, "a"), "old");
+});
+
+test("a copy of a file with secrets is not shown either", async (t) => {
+  const world = await allowingAll(t);
+  world.write("project/.env", "SMTP=only-in-env\n");
+  world.write("copy.sh", "cp .env backup.txt; (cat .env; echo A=1) > .env~; sleep 0.1");
+  world.write("move.sh", "mv .env env.old; echo B=1 >> env.old");
+  for (const script of ["copy.sh", "move.sh"]) {
+    const shown = await world.sayso("diff", await guardedCommand(world, `sh ../${script}`));
+    assert.equal(shown.match(/may hold secrets/g).length, 2);
+    assert.doesNotMatch(shown, /only-in-env/);
+  }
+});
+
+test("undoing a run says so, and exits with 1, if some of its calls have no snapshot", async (t) => {
+  const world = await allowingAll(t);
+  const undoRun = async () => world.run(["undo", "--run", (await world.history()).at(-1).run_id]);
+  const early = await guardedCommand(world, "touch a");
+  await guardedCommand(world, "touch b");
+  fs.utimesSync(world.path("data/snapshots/records", early), 1, 1);
+  await world.sql(`UPDATE calls SET started_at = 1000 WHERE id = '${early}'`);
+  await world.sayso("history", "prune");
+  const expired = await undoRun();
+  assert.deepEqual([expired.code, fs.readdirSync(world.folder)], [1, ["a"]]);
+  assert.match(expired.err, /snapshots of the earlier calls have been deleted/);
+
+  await guardedCommand(world, "touch c", { session_id: "second" });
+  world.env.SAYSO_UNDO = "off";
+  await guardedCommand(world, "touch d", { session_id: "second" });
+  const switchedOff = await undoRun();
+  assert.deepEqual([switchedOff.code, fs.readdirSync(world.folder)], [1, ["a", "d"]]);
+  assert.match(switchedOff.err, /because undo is switched off/);
+});
+
+test("a command is undoable only if its server is confined, and a remote server's call never is", async (t) => {
+  const { world } = await setUp(t);
+  await world.rules("rules: [{name: undoable, when: {$undoable: {equals: true}}, action: allow}]");
+  const server = [
+    "--",
+    process.execPath,
+    world.write("server/shell.mjs", fs.readFileSync(`${ROOT}tests/support/shell-server.js`)),
+    world.folder,
+  ];
+  await world.sayso("servers", "add", "boxed", "--may-write", world.folder, ...server);
+  await world.sayso("servers", "add", "free", "--base-folder", world.folder, ...server);
+  const command = "echo new > notes.md";
+  const notes = world.write("project/notes.md", "old");
+  world.script("go", [
+    ["boxed__run_command", { command }],
+    ["free__run_command", { command }],
+    ["write", { path: notes }],
+  ]);
+  const { id, asked } = await world.chat("go");
+  assert.deepEqual(
+    asked.map(({ server, undo }) => [server, undo]),
+    [
+      ["free", { extent: "in-project" }],
+      ["remote", { extent: "no", obstacle: { code: "remote" } }],
+    ],
+  );
+  assert.equal(read(world, "notes.md"), "new\n");
+  await world.sayso("undo", "--chat", id);
+  assert.equal(read(world, "notes.md"), "old");
 });

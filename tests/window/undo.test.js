@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
+import { bash, hook } from "../support/agents.js";
 import { ALLOW_ALL } from "../support/load.js";
 import { guardedCommand, shell, tree } from "../support/undo.js";
 import { Window } from "../support/window.js";
@@ -68,7 +69,7 @@ test("History reviews an agent's run, skips a file that has changed since, and c
   await window.go("history");
   await window.see("2 files changed", ".call-row");
   await window.mouse("3 files changed", { css: ".call-group" });
-  await window.see("this kind of file holds secrets", "dialog");
+  await window.see("the file may hold secrets", "dialog");
   await window.see("node_modules (can be rebuilt)", "dialog");
   assert.doesNotMatch(await window.text("dialog"), /KEY=/);
 
@@ -94,6 +95,7 @@ test("Settings shows the space in use, deletes the copies, and switches undo off
   const world = new World(t);
   await world.rules(ALLOW_ALL);
   const id = await guardedCommand(world, "echo new > a.txt");
+  await hook(world, "claude-code", bash("touch never-reported"));
   const window = await Window.open(world);
   await window.go("settings");
   await window.see("Copies of files for undo");
@@ -107,6 +109,6 @@ test("Settings shows the space in use, deletes the copies, and switches undo off
   await window.click("Delete all copies…");
   await window.click("Delete");
   await window.see("In use now: 0 kB");
-  for (const call of [id, await guardedCommand(world, "echo newer > a.txt")])
-    assert.match((await world.run(["undo", call])).err, /no snapshot/);
+  assert.match((await world.run(["undo", id])).err, /no snapshot/);
+  assert.match((await world.run(["undo", await guardedCommand(world, "echo newer > a.txt")])).err, /switched off/);
 });

@@ -114,6 +114,9 @@ pub enum Error {
     /// History has no call from a coding agent's run with this id.
     #[error("there is no run with the ID {0}. Run `sayso diff` to see the IDs of the latest ones")]
     NoSuchRun(String),
+    /// History has no call with this id, whose changes were asked for.
+    #[error("there is no call with the ID {0}. Run `sayso diff` to see the IDs of the latest ones")]
+    NoSuchCall(String),
     /// The selected calls did not change the file at this path.
     #[error("{0} is not among the changed files. `sayso diff` lists them")]
     NotChanged(String),
@@ -332,6 +335,7 @@ impl<E: Into<Error>> From<E> for Problem {
             | Error::Server(Server::NoSuchServer(name))
             | Error::NoSuchChat(name)
             | Error::NoSuchRun(name)
+            | Error::NoSuchCall(name)
             | Error::NotChanged(name)
             | Error::NoSuchProvider(name) => (Code::Gone, name.clone()),
             Error::Server(Server::NameTaken(name)) | Error::NameTaken(name) => {

@@ -72,7 +72,9 @@ pub async fn diff(sayso: &Sayso, calls: Calls, json: bool) -> Result<()> {
     }
     if !changes.has_snapshot && changes.running == 0 {
         output::note(format!("{NO_SNAPSHOT}."));
-    } else if !json && (!changes.files.is_empty() || is_complete(&changes)) {
+    } else if !json && changes.files.is_empty() {
+        output::note("None of the files that Sayso saved were changed.");
+    } else if !json {
         output::note(format!("{} changed.", files(changes.files.len())));
     }
     print_notes(&changes);
@@ -164,7 +166,10 @@ fn print_file(file: &FileRow) -> Result<()> {
 
 /// Whether the changes of every call are known.
 fn is_complete(changes: &Changes) -> bool {
-    changes.obstacles.is_empty() && changes.running == 0 && !changes.misses_new_files
+    changes.obstacles.is_empty()
+        && changes.running == 0
+        && !changes.misses_new_files
+        && !changes.is_partly_expired
 }
 
 fn print_notes(changes: &Changes) {
@@ -172,6 +177,11 @@ fn print_notes(changes: &Changes) {
         output::note(format!(
             "Some changes may be missing, and cannot be undone, because {obstacle}."
         ));
+    }
+    if changes.is_partly_expired {
+        output::note(
+            "The snapshots of the earlier calls have been deleted, so their changes are missing and cannot be undone.",
+        );
     }
     if changes.misses_new_files {
         output::note("A call created too many files to list. Undo leaves those where they are.");
@@ -181,7 +191,10 @@ fn print_notes(changes: &Changes) {
             "A call is still running, so its changes are not known yet. If it will never end, use `sayso undo --force`.",
         );
     }
-    for group in changes.left_out.chunk_by(|a, b| a.why == b.why) {
+    for group in changes
+        .left_out
+        .chunk_by(|a, b| (a.why, a.is_deleted) == (b.why, b.is_deleted))
+    {
         let paths: Vec<String> = group.iter().map(|one| inline(&one.path)).collect();
         let why = match group.first().map(|one| one.why) {
             Some(Omission::TooLarge) => "too large",
@@ -191,7 +204,12 @@ fn print_notes(changes: &Changes) {
             Some(Omission::OwnData) => "Sayso's own data",
             _ => "unreadable",
         };
-        output::note(format!("Not saved ({why}): {}", paths.join(", ")));
+        let what = if group.iter().any(|one| one.is_deleted) {
+            "Deleted, and not saved"
+        } else {
+            "Not saved"
+        };
+        output::note(format!("{what} ({why}): {}", paths.join(", ")));
     }
     if changes.has_more_left_out {
         output::note("More was left out than is listed here.");
@@ -238,9 +256,9 @@ pub async fn undo(arguments: UndoArguments, json: bool) -> Result<ExitCode> {
             Some(call_id) if report.files.iter().any(UndoneFile::is_touched) => {
                 output::note(format!("To take this undo back, run: sayso undo {call_id}"));
             }
-            _ if report.files.is_empty() && is_whole => {
-                output::note("No file was changed, so there is nothing to undo.")
-            }
+            _ if report.files.is_empty() && is_whole => output::note(
+                "None of the files that Sayso saved were changed, so there is nothing to undo.",
+            ),
             _ => {}
         }
         Ok(())

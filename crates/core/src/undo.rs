@@ -125,7 +125,12 @@ impl fmt::Display for Obstacle {
             Self::UnknownPath => f.write_str("Sayso cannot tell which file a path refers to"),
             Self::TooBroad => f.write_str("Sayso never saves a whole home folder or disk"),
             Self::NeverSaved => f.write_str("Sayso never saves files in .git or in its own data"),
-            Self::TooManyFiles { files } => write!(f, "the folder has more than {files} files"),
+            Self::TooManyFiles { files } => match (files / 1000, files % 1000) {
+                (0, files) => write!(f, "the folder has more than {files} files"),
+                (thousands, rest) => {
+                    write!(f, "the folder has more than {thousands},{rest:03} files")
+                }
+            },
             Self::TooManyBytes { mebibytes } => {
                 write!(f, "the folder holds more than {mebibytes} MiB")
             }

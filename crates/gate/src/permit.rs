@@ -61,7 +61,7 @@ pub(crate) struct OutcomeWriter {
     /// The call was recorded through the journal.
     pub journaled: bool,
     /// Present while a snapshot of the call's files is open.
-    pub snapshots: Option<Snapshots>,
+    pub snapshots: Option<Box<Snapshots>>,
 }
 
 impl Judged {
@@ -106,7 +106,7 @@ impl Judged {
                 redactor: redactor.for_result(),
                 keeps_result,
                 journaled,
-                snapshots: files.and_then(|files| files.open_snapshot()),
+                snapshots: files.and_then(|files| files.open_snapshot()).map(Box::new),
             },
         }
     }

@@ -43,6 +43,14 @@ impl Store {
             .await?)
     }
 
+    /// When the first of these calls that may have changed something was sent.
+    pub async fn first_change_among(&self, ids: &[String]) -> Result<Option<i64>> {
+        let query = "SELECT min(started_at) FROM json_each(?) AS wanted CROSS JOIN calls ON calls.id = wanted.value
+                     WHERE kind != 'read'";
+        let query = sqlx::query_scalar(query).bind(json!(ids).to_string());
+        Ok(query.fetch_one(self.pool()).await?)
+    }
+
     /// Returns those of `ids` whose calls have been pruned, or whose chats have been deleted.
     pub async fn removed_among(&self, ids: &[String]) -> Result<Vec<String>> {
         // A proxy's newest calls are only in its journal.

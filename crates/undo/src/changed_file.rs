@@ -1,16 +1,16 @@
 //! Joins the changes in several records, file by file.
 
 use std::collections::BTreeMap;
-use std::io;
 use std::path::{Path, PathBuf};
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use serde::Serialize;
 use ts_rs::TS;
 
+use crate::moves::{follow_arrivals, pair_moves};
 use crate::record::Change;
 use crate::version::Version;
-use crate::{Content, Record, Snapshots, State};
+use crate::{Record, State};
 
 /// What happened to a file, all in all.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, TS)]
@@ -75,8 +75,9 @@ impl ChangedFile {
             file.is_private |= record.is_private;
             file.changes.push(change.clone());
         }
-        let files = by_path.into_values();
-        let mut files: Vec<Self> = files.filter(|file| !file.spans().is_empty()).collect();
+        let mut files: Vec<Self> = by_path.into_values().collect();
+        follow_arrivals(&mut files);
+        files.retain(|file| !file.spans().is_empty());
         mark_implied_folders(&mut files);
         pair_moves(&mut files);
         files
@@ -113,6 +114,14 @@ impl ChangedFile {
             }
             _ => ChangeKind::Modified,
         }
+    }
+
+    /// Its own path, and those of the files that one of its versions is a copy of or was renamed from.
+    pub fn origins(&self) -> impl Iterator<Item = &Path> {
+        let others = self.changes.iter().flat_map(|change| &change.origins);
+        [self.path.as_path()]
+            .into_iter()
+            .chain(others.map(|place| place.0.as_path()))
     }
 
     /// Whether other work in the same place may have made one of its changes.
@@ -159,67 +168,5 @@ fn mark_implied_folders(files: &mut [ChangedFile]) {
             (State::Missing, State::Folder { .. }) | (State::Folder { .. }, State::Missing)
         );
         file.is_implied = comes_or_goes && parents.contains(&file.path);
-    }
-}
-
-/// Pairs each created file with a deleted one that had its content. The very same file comes first, and is the only
-/// match for an empty one.
-fn pair_moves(files: &mut [ChangedFile]) {
-    for needs_same_file in [true, false] {
-        let key = |version: &Version| {
-            let inode = if needs_same_file {
-                version.stamp.inode
-            } else {
-                0
-            };
-            let content = version.state.content();
-            content
-                .filter(|_| inode != 0 || version.stamp.size > 0)
-                .map(|content| (content, inode))
-        };
-        let mut deleted: HashMap<(Content, u64), Vec<&mut ChangedFile>> = HashMap::default();
-        let mut created = Vec::new();
-        for file in files.iter_mut().rev().filter(|file| !file.is_implied) {
-            match (file.kind(), key(file.first()), key(file.last())) {
-                (ChangeKind::Deleted, Some(key), _) => deleted.entry(key).or_default().push(file),
-                (ChangeKind::Created, _, Some(key)) => created.push((key, file)),
-                _ => {}
-            }
-        }
-        for (key, file) in created.into_iter().rev() {
-            if let Some(source) = deleted.get_mut(&key).and_then(Vec::pop) {
-                source.is_implied = true;
-                file.moved_from = Some(source.path.clone());
-                file.is_private |= source.is_private;
-            }
-        }
-    }
-}
-
-impl Snapshots {
-    /// Returns saved bytes, or `None` if there are more than `max_bytes`.
-    pub fn read(&self, content: Content, max_bytes: usize) -> io::Result<Option<Vec<u8>>> {
-        let mut sink = Limited(Vec::new(), max_bytes);
-        let copied = self.objects().copy(content, &mut sink);
-        if sink.0.len() > max_bytes {
-            return Ok(None);
-        }
-        copied.map(|()| Some(sink.0))
-    }
-}
-
-/// Takes bytes until it has more than its limit.
-struct Limited(Vec<u8>, usize);
-
-impl io::Write for Limited {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.0.len() > self.1 {
-            return Err(io::ErrorKind::FileTooLarge.into());
-        }
-        self.0.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

@@ -1,27 +1,63 @@
-//! Finds the differences between two trees of one place.
+//! Finds the differences between the trees that a snapshot has of its places before and after.
 
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
-use crate::record::Change;
+use crate::record::{Change, Place};
 use crate::tree::{Tree, join};
 use crate::version::{Version, is_well_before};
-use crate::{LeftOut, Omission, State};
+use crate::{Content, LeftOut, Omission, Record, State};
 
-/// `saved_inodes` are those of every file that the snapshot saved, in this place or another.
-pub(crate) fn compare(before: &Tree, after: &Tree, saved_inodes: &HashSet<u64>) -> Vec<Change> {
+const MAX_LEFT_OUT: usize = 20;
+const MAX_ORIGINS: usize = 8;
+
+/// Fills in the changes of `record`, and what was left out.
+pub(crate) fn compare(pairs: &[(&Tree, Tree)], record: &mut Record) {
+    let mut changes: Vec<Change> = pairs
+        .iter()
+        .flat_map(|(before, after)| differences(before, after))
+        .collect();
+    // One place may be inside another.
+    changes.sort_by(|a, b| a.path.cmp(&b.path));
+    changes.dedup_by(|a, b| a.path == b.path);
+    let deleted = drop_unsaved_folders(&mut changes);
+    trace_origins(&mut changes, pairs);
+    record.changes = changes;
+
+    let mut all = Vec::new();
+    for (before, after) in pairs {
+        all.extend(left_out(before).filter(|one| one.why != Omission::Special));
+        all.extend(
+            left_out(after).filter(|one| matches!(one.why, Omission::Git | Omission::Rebuildable)),
+        );
+    }
+    for one in &mut all {
+        one.is_deleted = deleted.iter().any(|change| change.path == one.path);
+    }
+    record.more_left_out = LeftOut::keep_most_important(&mut all, MAX_LEFT_OUT);
+    record.left_out = all;
+}
+
+fn differences(before: &Tree, after: &Tree) -> Vec<Change> {
     let missing = Version::default();
-    let mut pairs: Vec<(&OsStr, &Version, &Version)> = Vec::new();
+    let change = |path: &OsStr, old: &Version, new: &Version| Change {
+        path: join(&before.root, path),
+        before: old.clone(),
+        after: new.clone(),
+        seen: (before.listed_at, after.listed_at),
+        ..Change::default()
+    };
+    let mut changes = Vec::new();
     let mut unmatched = before.index();
     // That a path was not seen does not mean that nothing was there.
     for entry in &after.entries {
         match unmatched.remove(entry.path.as_os_str()) {
             Some(old) if old.is_same(&entry.version) => {}
-            Some(old) => pairs.push((&entry.path, old, &entry.version)),
+            Some(old) => changes.push(change(&entry.path, old, &entry.version)),
             None if is_among(&entry.path, &before.unlisted) => {}
-            None => pairs.push((&entry.path, &missing, &entry.version)),
+            None => changes.push(change(&entry.path, &missing, &entry.version)),
         }
     }
     let mut unseen = after.unlisted.clone();
@@ -33,38 +69,8 @@ pub(crate) fn compare(before: &Tree, after: &Tree, saved_inodes: &HashSet<u64>) 
     let gone = unmatched
         .into_iter()
         .filter(|(path, _)| !is_among(path, &unseen));
-    pairs.extend(gone.map(|(path, old)| (path, old, &missing)));
-
-    let change = |(path, old, new): (&OsStr, &Version, &Version)| {
-        let is_older =
-            new.stamp.created != 0 && is_well_before(new.stamp.created, before.listed_at);
-        let is_unsaved_file =
-            new.stamp.inode != old.stamp.inode && !saved_inodes.contains(&new.stamp.inode);
-        Change {
-            path: join(&before.root, path),
-            before: old.clone(),
-            after: new.clone(),
-            seen: (before.listed_at, after.listed_at),
-            has_arrived: !new.state.is_folder() && is_older && is_unsaved_file,
-            ..Change::default()
-        }
-    };
-    let pairs = pairs.into_iter();
-    pairs
-        .filter(|(_, old, new)| is_worth_listing(&old.state, &new.state))
-        .map(change)
-        .collect()
-}
-
-/// A folder that can be rebuilt comes and goes unlisted. So does a new `.git`, but the loss of one is listed.
-fn is_worth_listing(before: &State, after: &State) -> bool {
-    !matches!(
-        (before, after),
-        (
-            State::Missing,
-            State::Unsaved(Omission::Git | Omission::Rebuildable)
-        ) | (State::Unsaved(Omission::Rebuildable), State::Missing)
-    )
+    changes.extend(gone.map(|(path, old)| change(path, old, &missing)));
+    changes
 }
 
 fn is_among(path: &OsStr, folders: &[OsString]) -> bool {
@@ -73,19 +79,92 @@ fn is_among(path: &OsStr, folders: &[OsString]) -> bool {
         .any(|folder| Path::new(path).starts_with(folder))
 }
 
-/// What a tree does not have a copy of. Only `is_wanted` omissions are listed.
-pub(crate) fn left_out(tree: &Tree, is_wanted: impl Fn(Omission) -> bool) -> Vec<LeftOut> {
+/// It is no change if a folder that can be rebuilt comes or goes, or if a `.git` comes, unless it was moved. Returns the
+/// deletions that are dropped.
+fn drop_unsaved_folders(changes: &mut Vec<Change>) -> Vec<Change> {
+    let left: HashSet<_> = changes
+        .iter()
+        .filter_map(|change| change.before.unsaved_identity())
+        .collect();
+    let came: HashSet<_> = changes
+        .iter()
+        .filter_map(|change| change.after.unsaved_identity())
+        .collect();
+    let is_dropped = |change: &mut Change| match (&change.before.state, &change.after.state) {
+        (State::Missing, State::Unsaved(Omission::Git | Omission::Rebuildable)) => change
+            .after
+            .unsaved_identity()
+            .is_none_or(|one| !left.contains(&one)),
+        (State::Unsaved(Omission::Rebuildable), State::Missing) => change
+            .before
+            .unsaved_identity()
+            .is_none_or(|one| !came.contains(&one)),
+        _ => false,
+    };
+    let dropped = changes.extract_if(.., is_dropped);
+    dropped
+        .filter(|change| change.after.state == State::Missing)
+        .collect()
+}
+
+/// Notes where each new version has come from: from files that the snapshot has seen, or from outside it.
+fn trace_origins(changes: &mut [Change], pairs: &[(&Tree, Tree)]) {
+    let mut by_inode: HashMap<u64, Vec<Place>> = HashMap::default();
+    let mut by_content: HashMap<Content, Vec<Place>> = HashMap::default();
+    for Change { after, .. } in changes
+        .iter()
+        .filter(|change| change.after.stamp.inode != 0)
+    {
+        by_inode.entry(after.stamp.inode).or_default();
+    }
+    for Change { after, .. } in changes.iter().filter(|change| change.after.stamp.size > 0) {
+        by_content.extend(after.state.content().map(|content| (content, Vec::new())));
+    }
+    for (before, _) in pairs.iter().filter(|_| !changes.is_empty()) {
+        for entry in &before.entries {
+            let same_content = entry
+                .version
+                .state
+                .content()
+                .and_then(|content| by_content.get_mut(&content));
+            for places in [by_inode.get_mut(&entry.version.stamp.inode), same_content]
+                .into_iter()
+                .flatten()
+            {
+                places
+                    .extend((places.len() < MAX_ORIGINS).then(|| Place(entry.under(&before.root))));
+            }
+        }
+    }
+    for change in changes {
+        let Version { state, stamp } = &change.after;
+        let same_file = by_inode.get(&stamp.inode).map_or(&[][..], Vec::as_slice);
+        let is_older = stamp.created != 0 && is_well_before(stamp.created, change.seen.0);
+        change.has_arrived =
+            is_older && stamp.inode != 0 && same_file.is_empty() && !state.is_folder();
+        let same_content = state.content().and_then(|content| by_content.get(&content));
+        // The number of a deleted file is soon given to a new one.
+        let origins = same_file
+            .iter()
+            .filter(|_| is_older)
+            .chain(same_content.into_iter().flatten());
+        let origins = origins.filter(|place| state.content().is_some() && place.0 != change.path);
+        change.origins = origins.cloned().collect();
+        change.origins.dedup();
+    }
+}
+
+/// What a tree has no copy of.
+fn left_out(tree: &Tree) -> impl Iterator<Item = LeftOut> {
     let entries = tree.entries.iter();
     let unsaved = entries.filter_map(|entry| Some((entry.version.state.omission()?, &entry.path)));
     let unlisted = tree
         .unlisted
         .iter()
         .map(|path| (Omission::Unreadable, path));
-    let wanted = unsaved.chain(unlisted).filter(|(why, _)| is_wanted(*why));
-    wanted
-        .map(|(why, path)| LeftOut {
-            why,
-            path: join(&tree.root, path),
-        })
-        .collect()
+    unsaved.chain(unlisted).map(|(why, path)| LeftOut {
+        why,
+        path: join(&tree.root, path),
+        is_deleted: false,
+    })
 }

@@ -11,21 +11,24 @@
 mod capture;
 mod changed_file;
 mod compare;
+mod finish;
 mod handles;
+mod moves;
 mod objects;
 mod plan;
 mod raw_path;
 mod record;
 mod restore;
 mod snapshots;
+mod spelling;
 mod survey;
 mod sweep;
 mod tree;
 mod version;
 mod walk;
 
-pub use capture::Ending;
 pub use changed_file::{ChangeKind, ChangedFile};
+pub use finish::Ending;
 pub use objects::Content;
 pub use plan::{Action, Plan, Skip, Step};
 pub use record::{LeftOut, Record};

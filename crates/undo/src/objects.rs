@@ -8,7 +8,9 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::snapshots::{temporary_file, with_block};
+use crate::Snapshots;
+use crate::handles::is_missing;
+use crate::snapshots::{TREES, make_folder, temporary_file, with_block};
 
 const COMPRESSION_LEVEL: i32 = 1;
 /// A larger file is read twice instead of being held in memory.
@@ -144,7 +146,7 @@ impl Objects {
         let mut encoder = zstd::Encoder::new(draft, COMPRESSION_LEVEL)?;
         // The file may have changed meanwhile, so the object is named after what was really copied.
         let (content, length) = Content::while_copying(file.take(size + 1), &mut encoder)?;
-        crate::snapshots::make_folder(&self.shard(content))?;
+        make_folder(&self.shard(content))?;
         self.keep(encoder.finish()?, content)?;
         Ok((content, length))
     }
@@ -161,22 +163,32 @@ impl Objects {
         object.sync_all()
     }
 
-    /// Writes the saved bytes to `sink`. If this fails, what was written must be discarded.
-    pub fn copy(&self, content: Content, sink: impl Write) -> io::Result<()> {
-        let damaged = || {
-            io::Error::new(
-                io::ErrorKind::InvalidData,
-                "the saved copy is missing or damaged",
-            )
-        };
-        let object = File::open(self.path(content)).map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => damaged(),
-            _ => error,
-        })?;
-        match Content::while_copying(zstd::Decoder::new(object)?, sink) {
-            Ok((copied, _)) if copied == content => Ok(()),
-            Err(error) if error.raw_os_error().is_some() => Err(error),
-            _ => Err(damaged()),
+    /// Writes the saved bytes to `sink`, but no more than `max_bytes`. Returns whether that was all of them. If this fails,
+    /// what was written must be discarded.
+    pub fn copy(&self, content: Content, sink: impl Write, max_bytes: u64) -> io::Result<bool> {
+        let object = File::open(self.path(content)).and_then(zstd::Decoder::new);
+        let copied = object.and_then(|object| Content::while_copying(object.take(max_bytes), sink));
+        match copied {
+            Ok((copied, _)) if copied == content => return Ok(true),
+            Ok((_, length)) if length == max_bytes => return Ok(false),
+            Err(error) if error.raw_os_error().is_some() && !is_missing(&error) => {
+                return Err(error);
+            }
+            _ => {}
         }
+        // Without the object and the trees that name it, the next snapshot saves the content afresh.
+        let _ = std::fs::remove_file(self.path(content));
+        let _ = std::fs::remove_dir_all(self.folder.with_file_name(TREES));
+        let why = "the saved copy is missing or damaged";
+        Err(io::Error::new(io::ErrorKind::InvalidData, why))
+    }
+}
+
+impl Snapshots {
+    /// Returns saved bytes, or `None` if there are more than `max_bytes`.
+    pub fn read(&self, content: Content, max_bytes: u64) -> io::Result<Option<Vec<u8>>> {
+        let mut bytes = Vec::new();
+        let is_whole = self.objects().copy(content, &mut bytes, max_bytes)?;
+        Ok(is_whole.then_some(bytes))
     }
 }

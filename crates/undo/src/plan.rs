@@ -8,8 +8,9 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use crate::handles::{Handles, Unreachable, is_missing};
+use crate::moves::plan_moves;
 use crate::record::Change;
-use crate::restore::OWNER_ACCESS;
+use crate::restore::{OWNER_ACCESS, UNFINISHED_FOLDER};
 use crate::version::{Version, is_well_before};
 use crate::walk::{UNREAD, unread_version};
 use crate::{ChangedFile, Content, Omission, Snapshots, State};
@@ -90,6 +91,8 @@ pub struct Step {
     pub(crate) current: Version,
     /// `None` if it stays as it is.
     pub(crate) target: Option<Version>,
+    /// Where to fetch the target from, if there is no copy of it.
+    pub(crate) renamed_from: Option<PathBuf>,
     /// Whether it is a folder that is in the plan only because a chosen file is in it.
     is_incidental: bool,
 }
@@ -115,6 +118,11 @@ impl Step {
     pub(crate) fn give_up(&mut self, why: Skip) {
         self.target = None;
         self.skip = Some(why).filter(|_| !self.is_incidental);
+    }
+
+    /// Whether it leaves its path by being renamed, in the step of the path that it came from.
+    pub(crate) fn is_renamed_back(&self) -> bool {
+        self.file.moved_from.is_some() && self.file.last().state.omission().is_some()
     }
 
     fn ends_as(&self) -> &State {
@@ -144,6 +152,7 @@ impl Snapshots {
                 skip: None,
                 current: Version::default(),
                 target: None,
+                renamed_from: None,
                 is_incidental,
             };
             match seen {
@@ -165,7 +174,7 @@ impl Snapshots {
             }
             steps.push(step);
         }
-        keep_files_that_cannot_go_back(&mut steps);
+        plan_moves(&mut steps, force);
         keep_folders_in_use(&mut steps);
         Plan { steps }
     }
@@ -274,24 +283,12 @@ fn decide(step: &mut Step, force: bool) {
 fn is_as_left(now: &Version, change: &Change) -> bool {
     let is_halfway = match (&change.before.state, &now.state, &change.after.state) {
         (_, State::Folder { mode }, State::Folder { mode: left }) => *mode == left | OWNER_ACCESS,
-        (State::Folder { .. }, State::Folder { mode }, _) => mode & 0o777 == OWNER_ACCESS,
+        (State::Folder { .. }, State::Folder { mode }, _) => mode & 0o1777 == UNFINISHED_FOLDER,
         (State::Missing, ..) => false,
         (before, State::Missing, after) => before.is_folder() != after.is_folder(),
         _ => false,
     };
     is_halfway || now.is_same(&change.after)
-}
-
-/// A moved file is removed only if it also comes back where it was.
-pub(crate) fn keep_files_that_cannot_go_back(steps: &mut [Step]) {
-    let skipped = steps.iter().filter(|step| step.skip.is_some());
-    let skipped: HashSet<PathBuf> = skipped.map(|step| step.file.path.clone()).collect();
-    for step in steps {
-        let source = step.file.moved_from.as_ref();
-        if step.target.is_some() && source.is_some_and(|source| skipped.contains(source)) {
-            step.give_up(Skip::SourceStays);
-        }
-    }
 }
 
 /// A folder is removed only if everything in it is.

@@ -37,7 +37,7 @@ pub struct Record {
 pub(crate) struct Place(#[serde(with = "crate::raw_path")] pub PathBuf);
 
 /// A file or a folder that was not saved.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct LeftOut {
     /// Why it was not saved.
@@ -45,6 +45,19 @@ pub struct LeftOut {
     /// Its absolute path.
     #[serde(with = "crate::raw_path")]
     pub path: PathBuf,
+    /// Whether it is a folder that can be rebuilt, and has been deleted.
+    #[serde(default)]
+    pub is_deleted: bool,
+}
+
+impl LeftOut {
+    /// Keeps the `limit` that matter most, without repeats. Returns how many others there were.
+    pub fn keep_most_important(all: &mut Vec<Self>, limit: usize) -> usize {
+        all.sort_by_cached_key(|one| (one.path.clone(), !one.is_deleted));
+        all.dedup_by(|a, b| a.path == b.path);
+        all.sort_by_cached_key(|one| (one.why, !one.is_deleted, one.path.iter().count()));
+        all.split_off(limit.min(all.len())).len()
+    }
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -62,6 +75,9 @@ pub(crate) struct Change {
     pub is_late: bool,
     /// `after` is an older file, which was moved here from somewhere that was not saved.
     pub has_arrived: bool,
+    /// Other files that `after` is a copy of, or was renamed from.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub origins: Vec<Place>,
 }
 
 impl Record {

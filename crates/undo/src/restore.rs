@@ -12,14 +12,17 @@ use foldhash::HashSet;
 use sayso_save::Draft;
 
 use crate::handles::{Handles, Unreachable};
+use crate::moves::keep_files_that_cannot_go_back;
 use crate::objects::Objects;
-use crate::plan::{keep_files_that_cannot_go_back, look_without_reading};
+use crate::plan::look_without_reading;
 use crate::record::{Change, Place};
 use crate::version::{Version, nanoseconds};
 use crate::{Content, Plan, Record, Skip, Snapshots, State, Step};
 
 /// While files are restored, their folder has at least these permissions.
 pub(crate) const OWNER_ACCESS: u32 = 0o700;
+/// A folder has these permissions until everything in it is back. Nobody would choose them, so a later undo knows it.
+pub(crate) const UNFINISHED_FOLDER: u32 = 0o1700;
 
 impl Snapshots {
     /// Restores the files as `plan` says, and notes in it what could not be done. What is replaced is first recorded
@@ -49,7 +52,9 @@ impl Snapshots {
         let is_folder = |version: &Version| version.state.is_folder();
         // Files come back before any is removed, so that a moved file is in one of its two places at all times.
         restorer.each(steps.iter_mut(), |restorer, step, target| {
-            if is_folder(target) || is_folder(&step.current) {
+            if let Some(from) = &step.renamed_from {
+                restorer.rename(from, &step.file.path)
+            } else if is_folder(target) || is_folder(&step.current) {
                 restorer.open_folder(step)
             } else if target.state != State::Missing {
                 restorer.put_back(step, target, &step.current)
@@ -63,7 +68,7 @@ impl Snapshots {
                 restorer.close_folder(&step.file.path, target)
             } else if is_folder(&step.current) {
                 restorer.remove_folder(step, target)
-            } else if target.state == State::Missing {
+            } else if target.state == State::Missing && !step.is_renamed_back() {
                 restorer.remove(step)
             } else {
                 Ok(())
@@ -178,7 +183,7 @@ impl Restorer {
         }
         let mut builder = cap_std::fs::DirBuilder::new();
         #[cfg(unix)]
-        cap_std::fs::DirBuilderExt::mode(&mut builder, OWNER_ACCESS);
+        cap_std::fs::DirBuilderExt::mode(&mut builder, UNFINISHED_FOLDER);
         let (folder, name) = self.handles.make_way(path)?;
         Ok(folder.create_dir_with(name, &builder)?)
     }
@@ -219,6 +224,14 @@ impl Restorer {
             .locate(&step.file.path)
             .map_err(io::Error::from)?;
         Ok(folder.remove_file_or_symlink(name)?)
+    }
+
+    fn rename(&mut self, from: &Path, to: &Path) -> Result<(), Skip> {
+        self.check(to, &Version::default())?;
+        let mut other = Handles::default();
+        let (old_folder, old_name) = other.locate(from).map_err(io::Error::from)?;
+        let (folder, name) = self.handles.make_way(to)?;
+        Ok(old_folder.rename(old_name, folder, name)?)
     }
 
     /// Puts a file or a link in the place of `current`, which is not a folder.
@@ -262,7 +275,7 @@ impl Restorer {
             sayso_save::remove_leftovers(&folder);
         }
         let mut draft = Draft::private_in_tidy(folder)?;
-        self.objects.copy(content, &mut draft)?;
+        self.objects.copy(content, &mut draft, u64::MAX)?;
         if is_new {
             // A file that replaces another gets a new time instead, so that build tools notice it.
             let modified = Duration::from_nanos(target.stamp.modified.unsigned_abs());

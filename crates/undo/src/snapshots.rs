@@ -21,7 +21,7 @@ pub(crate) const OPEN: &str = "open";
 /// What changed under each id.
 pub(crate) const RECORDS: &str = "records";
 /// Files that are about to be renamed.
-pub(crate) const STAGING: &str = "staging";
+const STAGING: &str = "staging";
 const BLOCK_BYTES: u64 = 4096;
 
 /// How much is saved, and for how long.
@@ -95,6 +95,13 @@ impl Snapshots {
 
     pub(crate) fn objects(&self) -> Objects {
         Objects::new(self.path(OBJECTS))
+    }
+
+    /// A folder on the snapshots' disk, for files that are about to be renamed.
+    pub(crate) fn staging(&self) -> Option<sayso_save::Dir> {
+        let folder = self.path(STAGING);
+        make_folder(&folder).ok()?;
+        sayso_save::open_folder(&folder).ok()
     }
 
     pub(crate) fn ids_in(&self, part: &str) -> Vec<String> {

@@ -7,6 +7,7 @@ use sayso_core::Obstacle;
 use serde::{Deserialize, Serialize};
 
 use crate::snapshots::{REFUSED, real_path, write_whole};
+use crate::spelling::other_spellings;
 use crate::tree::{Index, Tree};
 use crate::walk::{UNREAD, Walk, is_git, mebibytes};
 use crate::{Limits, Omission, Snapshots, State};
@@ -101,7 +102,11 @@ impl Snapshots {
     /// Returns the roots of the trees to save, and notes in `coverage` why a place has none.
     pub(crate) fn roots(&self, places: &[PathBuf], coverage: &mut Coverage) -> Vec<PathBuf> {
         let mut roots = Vec::new();
-        for place in places {
+        let others: Vec<PathBuf> = places
+            .iter()
+            .flat_map(|place| other_spellings(place))
+            .collect();
+        for place in places.iter().chain(&others) {
             match self.root_for(place) {
                 Ok(root) => roots.push(root),
                 Err(obstacle) => coverage.add_obstacle(obstacle),

@@ -19,6 +19,8 @@ use crate::{Content, Snapshots};
 const GROWTH: &str = "growth";
 /// The time of this file is that of the last sweep.
 const SWEPT: &str = "swept";
+/// The time of this file is that of the newest record with changes that has expired, made room or been deleted with all others.
+const EXPIRED: &str = "expired";
 const GROWTH_UNIT: u64 = 64 << 10;
 const SWEEP_EVERY: Duration = Duration::from_secs(6 * 3600);
 /// A sweep is also due once this share of the budget has been added.
@@ -99,6 +101,26 @@ impl Snapshots {
         let age = modified(&self.path(SWEPT)).and_then(|swept| swept.elapsed().ok());
         age.is_none_or(|age| age > SWEEP_EVERY)
             || growth.len() * GROWTH_UNIT > self.limits.budget / 100 * SWEEP_AFTER_PERCENT
+    }
+
+    /// The records of work that began before this time may have been removed, although they were still wanted.
+    pub fn complete_since(&self) -> Option<SystemTime> {
+        modified(&self.path(EXPIRED))
+    }
+
+    fn note_expiry(&self, time: Option<SystemTime>) {
+        if let Some(time) = time.filter(|_| time > self.complete_since()) {
+            let _ = write_whole(&self.path(EXPIRED), b"").and_then(|file| file.set_modified(time));
+        }
+    }
+
+    /// Removes every snapshot, the open ones too.
+    pub fn remove_all(&self) -> io::Result<()> {
+        if self.path("").exists() {
+            self.note_expiry(Some(SystemTime::now()));
+        }
+        self.open_ids().iter().for_each(|id| self.abandon(id));
+        self.sweep(&self.recorded_ids())
     }
 
     /// Removes the records of `unwanted`, those that are too old, and the oldest ones that are over the budget. Then it
@@ -184,7 +206,7 @@ impl Snapshots {
                 Err(error) if error.kind() == io::ErrorKind::InvalidData => None,
                 read => read?,
             };
-            let Some(record) = record.filter(|_| !is_old) else {
+            let Some(record) = record else {
                 unneeded.push(path);
                 continue;
             };
@@ -193,9 +215,11 @@ impl Snapshots {
             } else {
                 u64::MAX
             };
-            has_room =
-                (has_room || room > budget) && kept.add(record.contents(), size_of(&path), room);
+            has_room = !is_old
+                && (has_room || room > budget)
+                && kept.add(record.contents(), size_of(&path), room);
             if !has_room {
+                self.note_expiry(modified(&path).filter(|_| record.has_changes()));
                 unneeded.push(path);
                 continue;
             }

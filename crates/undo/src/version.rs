@@ -102,6 +102,9 @@ pub(crate) struct Stamp {
     pub owner: (u32, u32),
 }
 
+/// An inode, the time of its creation, and for a file its size and the time of its last change.
+pub(crate) type Identity = (u64, i64, Option<(u64, i64)>);
+
 pub(crate) fn nanoseconds(time: SystemTime) -> i64 {
     let since = time.duration_since(UNIX_EPOCH).unwrap_or_default();
     i64::try_from(since.as_nanos()).unwrap_or(i64::MAX)
@@ -151,6 +154,15 @@ impl Stamp {
         portable
     }
 
+    pub fn identity_as(&self, why: Omission) -> Option<Identity> {
+        let content = match why {
+            Omission::Git | Omission::Rebuildable => None,
+            Omission::TooLarge | Omission::Unreadable => Some((self.size, self.modified)),
+            _ => return None,
+        };
+        (self.inode != 0).then_some((self.inode, self.created, content))
+    }
+
     /// Whether both are of one file with the same bytes, as far as that can be told without reading it.
     pub fn seems_same_content(&self, other: &Self) -> bool {
         (self.inode, self.size, self.modified) == (other.inode, other.size, other.modified)
@@ -177,6 +189,11 @@ impl Version {
         } else {
             self.state == other.state
         }
+    }
+
+    /// Tells something that is not saved from everything else, wherever it is moved. A large file must also be unchanged.
+    pub fn unsaved_identity(&self) -> Option<Identity> {
+        self.stamp.identity_as(self.state.omission()?)
     }
 
     /// The state of a file that cannot be read now. It has this version's content if only its permissions have changed.

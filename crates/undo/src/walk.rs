@@ -69,7 +69,9 @@ impl Walk<'_> {
             }
             if is_wanted {
                 let state = omission.map_or(State::Missing, State::Unsaved);
-                let stamp = Stamp::default();
+                let stamp = omission
+                    .and_then(|_| identity_of(found.path()))
+                    .unwrap_or_default();
                 tree.entries.push(Entry {
                     path: path.into(),
                     version: Version { state, stamp },
@@ -181,6 +183,16 @@ pub(crate) fn mebibytes(bytes: u64) -> u32 {
 
 fn is_gone(error: &io::Error) -> bool {
     is_missing(error) || error.kind() == io::ErrorKind::NotADirectory
+}
+
+/// Enough of a stamp to find something again after a move. The rest would differ whenever git has been at work.
+fn identity_of(path: &Path) -> Option<Stamp> {
+    let Stamp { inode, created, .. } = look_at(path).ok()?.stamp;
+    Some(Stamp {
+        inode,
+        created,
+        ..Stamp::default()
+    })
 }
 
 fn look_at(path: &Path) -> io::Result<Version> {

@@ -623,6 +623,10 @@ export type Changes = {
    */
   running: number;
   /**
+   * Whether the snapshots of the earlier calls may have been deleted, to keep within a limit or by the user.
+   */
+  is_partly_expired: boolean;
+  /**
    * Why some calls' files were not saved.
    */
   obstacles: Array<Obstacle>;
@@ -2407,6 +2411,10 @@ export type LeftOut = {
    * Why it was left out.
    */
   why: SnapshotOmission;
+  /**
+   * Whether it is a folder that can be rebuilt, and a call has deleted it.
+   */
+  is_deleted: boolean;
 };
 
 /**

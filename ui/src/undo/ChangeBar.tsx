@@ -12,12 +12,14 @@ import { refresh } from "../ipc/refresh";
 import { ChangesDialog, needsAttention } from "./ChangesDialog";
 import { isUndo } from "./selection";
 import { useUndo } from "./useUndo";
-import { gapTexts, pathIn, undoneText } from "./words";
+import { canUndo, gapTexts, pathIn, undoneText } from "./words";
 
 const MAX_NAMES = 5;
 
 export function TurnChanges({ chatId, messageId }: { chatId: string; messageId: number }): ReactNode {
   const { data, error } = useRead("changed_in_turn", { chat_id: chatId, message_id: messageId });
+  // Someone who has switched undo off need not be told so after every turn.
+  if (data?.files.length === 0 && data.obstacles.some(({ code }) => code === "switched-off")) return null;
   return data ? <ChangeBar selection={{ message_id: messageId }} changes={data} /> : <ProblemNotice error={error} />;
 }
 
@@ -57,7 +59,7 @@ function ChangeBar({ selection, changes, isOfUndo }: Props): ReactNode {
     if (report?.files.some(needsAttention)) setReviewing(true);
   };
   const isUndone = files.every((file) => file.undone);
-  const canUndo = !isUndone && !undoing.isBusy;
+  const isReady = canUndo(changes) && !undoing.isBusy;
   const undone = undoneText(changes);
   const names = files.slice(0, MAX_NAMES).map(({ path }) => pathIn(path, folder));
   return (
@@ -77,7 +79,7 @@ function ChangeBar({ selection, changes, isOfUndo }: Props): ReactNode {
         </span>
         <Button onClick={review}>{t("undo.review")}</Button>
         {/* Redo never takes the place of Undo, or a double click would leave everything as it was. */}
-        <Button icon={Undo2} aria-disabled={!canUndo} onClick={() => canUndo && void undo()}>
+        <Button icon={Undo2} aria-disabled={!isReady} onClick={() => isReady && void undo()}>
           {t(isOfUndo ? "undo.undoUndo" : "undo.undo")}
         </Button>
       </div>

@@ -11,7 +11,7 @@ import { t } from "../i18n";
 import type { Changes, UndoneFile } from "../ipc/bindings";
 import { FileLine } from "./FileLine";
 import type { Undoing } from "./useUndo";
-import { gapTexts, pathIn, skipText } from "./words";
+import { canUndo, gapTexts, pathIn, skipText } from "./words";
 
 const FILES_AT_FIRST = 100;
 /** With no more files than this, their diffs start open. */
@@ -33,7 +33,7 @@ export function ChangesDialog({ title, changes, undoing, onClose }: Props): Reac
   const submit = {
     label: t(files.length > 1 ? "undo.all" : "undo.undo"),
     work: () => undoing.undo(),
-    disabled: undoing.isBusy || files.every((file) => file.undone),
+    disabled: undoing.isBusy || !canUndo(changes),
     stay: true,
   };
   const redo = undoing.redo && (
@@ -91,7 +91,9 @@ function Remarks({ files, folder }: { files: UndoneFile[]; folder: string | null
 
 function LeftOutList({ changes: { left_out, has_more_left_out, folder } }: { changes: Changes }): ReactNode {
   if (!left_out.length) return null;
-  const names = left_out.map(({ path, why }) => t(`undo.leftOut.${why}`, { path: pathIn(path, folder) }));
+  const names = left_out.map(({ path, why, is_deleted }) =>
+    t(`undo.leftOut.${is_deleted ? "deleted" : why}`, { path: pathIn(path, folder) }),
+  );
   return (
     <p className="hint">
       <Visible text={t("undo.leftOut", { list: [...names, ...(has_more_left_out ? ["…"] : [])].join(", ") })} inline />

@@ -27,6 +27,8 @@ pub struct Changes {
     pub has_snapshot: bool,
     /// How many of the calls have not ended, so that their changes are not known yet.
     pub running: usize,
+    /// Whether the snapshots of the earlier calls may have been deleted, to keep within a limit or by the user.
+    pub is_partly_expired: bool,
     /// Why some calls' files were not saved.
     pub obstacles: Vec<Obstacle>,
     /// Whether a call created so many files that they could not be listed.
@@ -47,6 +49,8 @@ pub struct LeftOut {
     pub path: String,
     /// Why it was left out.
     pub why: Omission,
+    /// Whether it is a folder that can be rebuilt, and a call has deleted it.
+    pub is_deleted: bool,
 }
 
 /// One file that was changed. It is a line of `sayso diff --json`.
@@ -115,26 +119,31 @@ impl FileRow {
 
 impl Changes {
     /// Everything but the files.
-    pub(super) fn notes_of(records: &[Record], running: usize) -> Self {
+    pub(super) fn notes_of(selected: &Selected) -> Self {
+        let records = &selected.records;
         let mut obstacles = Vec::new();
         for obstacle in records.iter().filter_map(|record| record.obstacle.clone()) {
             if !obstacles.contains(&obstacle) {
                 obstacles.push(obstacle);
             }
         }
-        let mut left_out: Vec<_> = records.iter().flat_map(|record| &record.left_out).collect();
-        left_out.sort_by_key(|one| (one.why, one.path.iter().count(), &one.path));
-        left_out.dedup();
-        let listed = left_out.iter().take(MAX_LEFT_OUT).map(|one| LeftOut {
+        let mut left_out: Vec<_> = records
+            .iter()
+            .flat_map(|record| record.left_out.clone())
+            .collect();
+        let more_left_out = sayso_undo::LeftOut::keep_most_important(&mut left_out, MAX_LEFT_OUT);
+        let listed = left_out.iter().map(|one| LeftOut {
             path: shown(&one.path),
             why: one.why,
+            is_deleted: one.is_deleted,
         });
         Self {
             has_snapshot: !records.is_empty(),
-            running,
+            running: selected.running.len(),
+            is_partly_expired: selected.is_partly_expired,
             obstacles,
             misses_new_files: records.iter().any(|record| record.misses_new_files),
-            has_more_left_out: left_out.len() > MAX_LEFT_OUT
+            has_more_left_out: more_left_out > 0
                 || records.iter().any(|record| record.more_left_out > 0),
             left_out: listed.collect(),
             ..Self::default()
@@ -163,14 +172,13 @@ impl Undo {
     /// With `compares`, each file comes with its diff.
     pub async fn changes(&self, selection: &Selection, compares: bool) -> Result<Changes> {
         self.chat_of(selection).await?;
+        let selected = self.select(selection).await?;
+        let mut changes = Changes::notes_of(&selected);
         let Selected {
-            snapshots,
-            records,
-            running,
-        } = self.select(selection).await?;
+            snapshots, records, ..
+        } = selected;
         let gate = self.gate.clone();
         blocking::run(move || {
-            let mut changes = Changes::notes_of(&records, running.len());
             let plan = snapshots.plan(ChangedFile::in_records(records), &[], false);
             let by_path: HashMap<&PathBuf, &Step> = plan
                 .steps

@@ -9,7 +9,7 @@ use ts_rs::TS;
 use super::selection::shown;
 use crate::approvals::diff::{Diff, text_diff};
 
-const MAX_FILE_BYTES: usize = 1 << 20;
+const MAX_FILE_BYTES: u64 = 1 << 20;
 
 /// How one file was changed.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, TS)]
@@ -29,8 +29,8 @@ pub struct Comparison {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Withheld {
-    /// Its name says that it holds secrets.
-    #[error("The content is not shown, because this kind of file holds secrets.")]
+    /// Its name says that it holds secrets, or it is a copy of such a file.
+    #[error("The content is not shown, because the file may hold secrets.")]
     Secret,
     /// A rule keeps the arguments of the call that changed it out of history.
     #[error("The content is not shown, because a rule keeps the call's arguments out of History.")]
@@ -59,10 +59,12 @@ pub(super) fn compare(
         | (State::Folder { mode: old }, State::Folder { mode: new })
             if old != new =>
         {
-            Some((format!("{old:o}"), format!("{new:o}")))
+            Some((format!("{old:03o}"), format!("{new:03o}")))
         }
         _ => None,
     };
+    // An editor's backup has the file's name with a tilde.
+    let is_secret = |path| holds_secrets(shown(path).trim_end_matches('~'), machine);
     let has_content = |state: &State| !matches!(state, State::Missing | State::Folder { .. });
     let diff = match file.kind() {
         ChangeKind::Moved | ChangeKind::Permissions => Ok(None),
@@ -74,7 +76,7 @@ pub(super) fn compare(
             Ok(None)
         }
         _ if file.is_private => Err(Withheld::Private),
-        _ if holds_secrets(&shown(&file.path), machine) => Err(Withheld::Secret),
+        _ if file.origins().any(is_secret) => Err(Withheld::Secret),
         _ => diff_of(snapshots, file).map(Some),
     };
     Comparison {

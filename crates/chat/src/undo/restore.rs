@@ -37,15 +37,17 @@ impl Undo {
         if force && !dry_run {
             // An agent that was killed never reports the end of its call.
             for call_id in self.select(selection).await?.running {
-                self.gate.finish_snapshot(&call_id, Ending::Late).await?;
+                self.gate.finish_snapshot(&call_id, Ending::SoFar).await?;
             }
         }
+        let selected = self.select(selection).await?;
+        let mut notes = Changes::notes_of(&selected);
+        if force && !dry_run {
+            notes.running = 0;
+        }
         let Selected {
-            snapshots,
-            records,
-            running,
-        } = self.select(selection).await?;
-        let notes = Changes::notes_of(&records, running.len());
+            snapshots, records, ..
+        } = selected;
         let planner = snapshots.clone();
         let mut plan = blocking::run(move || {
             let files = ChangedFile::in_records(records);

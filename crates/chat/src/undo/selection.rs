@@ -1,6 +1,7 @@
 //! Which calls' changes are shown or undone together.
 
 use std::path::{Path, PathBuf};
+use std::time::{Duration, UNIX_EPOCH};
 
 use sayso_undo::{ChangedFile, Record, Snapshots};
 use serde::{Deserialize, Serialize};
@@ -9,6 +10,9 @@ use ts_rs::TS;
 use super::{Undo, snapshot_error};
 use crate::blocking;
 use crate::error::{Error, Result};
+
+/// A file's time can lag this far behind the clock.
+const CLOCK_TICK: Duration = Duration::from_millis(10);
 
 /// The calls whose changes are meant. It is recorded with an undo, under these names.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
@@ -34,6 +38,8 @@ pub(super) struct Selected {
     pub records: Vec<Record>,
     /// The calls whose snapshots are still open.
     pub running: Vec<String>,
+    /// Whether the snapshots of the earlier calls may have been removed.
+    pub is_partly_expired: bool,
 }
 
 impl Undo {
@@ -46,18 +52,31 @@ impl Undo {
         };
         let snapshots = self.gate.snapshots().await?;
         let read = move || {
-            let mut running = snapshots.open_ids();
-            running.retain(|id| call_ids.contains(id));
-            let records = call_ids
-                .iter()
-                .filter_map(|id| snapshots.record(id).transpose());
-            Ok(Selected {
-                records: records.collect::<std::io::Result<_>>()?,
-                running,
+            let mut selected = Selected {
+                running: snapshots.open_ids(),
+                records: Vec::new(),
+                is_partly_expired: false,
                 snapshots,
-            })
+            };
+            selected.running.retain(|id| call_ids.contains(id));
+            let mut unrecorded = Vec::new();
+            for call_id in call_ids {
+                match selected.snapshots.record(&call_id)? {
+                    Some(record) => selected.records.push(record),
+                    None => unrecorded.push(call_id),
+                }
+            }
+            Ok((selected, unrecorded))
         };
-        blocking::run(read).await?.map_err(snapshot_error)
+        let (mut selected, unrecorded) = blocking::run(read).await?.map_err(snapshot_error)?;
+        if let Some(since) = selected.snapshots.complete_since()
+            && let Some(first) = self.store.first_change_among(&unrecorded).await?
+        {
+            let first = UNIX_EPOCH + Duration::from_millis(first.unsigned_abs());
+            selected.is_partly_expired =
+                first <= since + CLOCK_TICK && !selected.records.is_empty();
+        }
+        Ok(selected)
     }
 
     /// Fails if the selection names something that does not exist. Returns the chat that it belongs to, if there is one.
@@ -67,7 +86,11 @@ impl Undo {
                 self.store.read_journals().await?;
                 let mut chat_id = None;
                 for call_id in call_ids {
-                    chat_id = self.gate.call_record(call_id).await?.chat_id.or(chat_id);
+                    let call = self.store.call_record(call_id).await?;
+                    chat_id = call
+                        .ok_or_else(|| Error::NoSuchCall(call_id.clone()))?
+                        .chat_id
+                        .or(chat_id);
                 }
                 Ok(chat_id)
             }

@@ -78,7 +78,8 @@ impl Gate {
     pub async fn sweep_snapshots(&self) -> Result<()> {
         self.close_snapshots().await?;
         let recorded = self.stored_snapshots().recorded_ids();
-        self.remove_snapshots(self.store.removed_among(&recorded).await?)
+        let unwanted = self.store.removed_among(&recorded).await?;
+        self.clean_up(move |snapshots| snapshots.sweep(&unwanted))
             .await
     }
 
@@ -90,18 +91,18 @@ impl Gate {
         Ok(())
     }
 
-    /// Removes the snapshots of all calls that have ended.
+    /// Removes all snapshots, those of calls that are still running too.
     pub async fn remove_all_snapshots(&self) -> Result<()> {
-        self.close_snapshots().await?;
-        self.remove_snapshots(self.stored_snapshots().recorded_ids())
-            .await
+        self.clean_up(Snapshots::remove_all).await
     }
 
-    async fn remove_snapshots(&self, call_ids: Vec<String>) -> Result<()> {
+    async fn clean_up(
+        &self,
+        work: impl FnOnce(&Snapshots) -> std::io::Result<()> + Send + 'static,
+    ) -> Result<()> {
         let snapshots = self.snapshots().await?;
-        let swept = on_disk(move || snapshots.sweep(&call_ids)).await;
-        swept
-            .unwrap_or(Ok(()))
+        let done = on_disk(move || work(&snapshots)).await;
+        done.unwrap_or(Ok(()))
             .map_err(|cause| Error::Snapshots(cause.to_string()))
     }
 }

@@ -20,6 +20,8 @@ pub(crate) struct Files {
     /// How much can be undone, as far as that is known so far.
     pub undoable: Undoable,
     places: Vec<PathBuf>,
+    /// Why `places` lacks some of the files.
+    missing: Option<Obstacle>,
     /// `None` if there is nothing to save.
     snapshots: Option<Snapshots>,
     is_listed: bool,
@@ -77,23 +79,31 @@ impl Gate {
 
     /// `known` is what an earlier attempt to save the files ran into.
     pub(crate) async fn files_in(&self, reach: Reach, known: Option<&Obstacle>) -> Result<Files> {
+        // A call that may change unknown files gets a snapshot that says so. Otherwise undoing its chat would seem complete.
+        let is_of_files =
+            |obstacle: &&Obstacle| !matches!(obstacle, Obstacle::Remote | Obstacle::NoFiles);
         let mut files = Files {
+            missing: reach.undoable.obstacle().filter(is_of_files).cloned(),
             undoable: known.cloned().map_or(reach.undoable, Undoable::from),
             places: reach.places.into_iter().map(PathBuf::from).collect(),
             snapshots: None,
             is_listed: false,
             is_saved: false,
         };
-        if !files.places.is_empty() {
-            let settings = self.undo_settings().await?;
-            if settings.enabled {
-                let snapshots = self.snapshots_under(settings);
-                files.learn(snapshots.check(&files.places));
-                files.snapshots = Some(snapshots);
-            } else {
-                files.undoable = Obstacle::SwitchedOff.into();
-            }
+        if files.places.is_empty() && files.missing.is_none() {
+            return Ok(files);
         }
+        let settings = self.undo_settings().await?;
+        let snapshots = self.snapshots_under(settings);
+        if settings.enabled {
+            files.learn(snapshots.check(&files.places));
+        } else {
+            files.undoable = Obstacle::SwitchedOff.into();
+            files.missing = Some(Obstacle::SwitchedOff);
+            files.places.clear();
+        }
+        files.snapshots =
+            Some(snapshots).filter(|snapshots| settings.enabled || snapshots.has_grown());
         Ok(files)
     }
 
@@ -143,8 +153,12 @@ impl Judged {
         if let Some(files) = &mut self.files
             && let Some(snapshots) = files.snapshots.clone()
         {
-            let (id, places) = (call_id.to_owned(), files.places.clone());
-            match on_disk(move || snapshots.begin(&id, &places, is_private)).await {
+            let (id, places, missing) = (
+                call_id.to_owned(),
+                files.places.clone(),
+                files.missing.clone(),
+            );
+            match on_disk(move || snapshots.begin(&id, &places, missing, is_private)).await {
                 Some(coverage) => files.learn(coverage),
                 None => {
                     let detail = "Sayso is shutting down".to_owned();

@@ -29,5 +29,6 @@ mod schemas;
 mod scopes;
 mod suggestions;
 mod support;
+mod undoable;
 mod version_1;
 mod warnings;

@@ -109,7 +109,10 @@ fn a_place_can_be_a_file_that_does_not_exist_yet() {
     let world = World::new();
     world.write("other", "old");
     let places = [world.at("a/b/new"), world.at("a/c")];
-    assert_eq!(world.snapshots.begin("call", &places, false).obstacle, None);
+    assert_eq!(
+        world.snapshots.begin("call", &places, None, false).obstacle,
+        None
+    );
     world.write("a/b/new", "new");
     world.write("other", "by someone else");
     world.finish("call");
@@ -176,7 +179,9 @@ fn calls_that_overlap_are_marked_only_where_they_share_a_place() {
     world.write("shared", "old");
     let before = world.listing();
     world.begin("command");
-    world.snapshots.begin("edit", &[world.at("shared")], false);
+    world
+        .snapshots
+        .begin("edit", &[world.at("shared")], None, false);
     world.shell("echo 1 > shared");
     world.finish("edit");
     world.shell("echo 2 > shared; echo 2 > own");
@@ -257,4 +262,46 @@ fn reads_a_record_of_the_first_format() {
     assert!(world.files(&["call"])[0].is_private);
     assert_eq!(world.undo(&["call"]), []);
     assert_eq!(world.read("file"), "old");
+}
+
+#[test]
+fn a_path_also_stands_for_the_other_unicode_forms_of_its_names() {
+    let world = World::new();
+    let on_disk = "re\u{301}sume\u{301}/\u{304b}\u{3099}.md";
+    world.write(on_disk, "old");
+    let given = world.at("r\u{e9}sum\u{e9}/\u{304c}.md");
+    world.snapshots.begin("call", &[given], None, false);
+    world.write(on_disk, "");
+    world.finish("call");
+    assert_eq!(world.undo(&["call"]), []);
+    assert_eq!(world.read(on_disk), "old");
+}
+
+#[test]
+fn a_look_at_the_changes_so_far_leaves_the_snapshot_open() {
+    let world = World::new();
+    world.begin("call");
+    world.write("temporary", "1");
+    world.snapshots.finish("call", Ending::SoFar).unwrap();
+    assert_eq!(
+        world.undo(&["call"]),
+        named([("temporary", Skip::SeenLate)])
+    );
+    world.shell("rm temporary; echo 2 > result");
+    world.finish("call");
+    assert_eq!(world.changes(&["call"]), named([("result", Created)]));
+}
+
+#[test]
+fn says_that_a_folder_which_can_be_rebuilt_was_deleted() {
+    let world = World::new();
+    world.write("tool/pyvenv.cfg", "");
+    world.write("node_modules/a", "");
+    world.run("call", "rm -r tool");
+    let left_out = world.snapshots.record("call").unwrap().unwrap().left_out;
+    let listed: Vec<_> = left_out
+        .iter()
+        .map(|one| (world.name(&one.path), one.is_deleted))
+        .collect();
+    assert_eq!(listed, named([("tool", true), ("node_modules", false)]));
 }

@@ -4,6 +4,7 @@
 
 mod capture;
 mod limits;
+mod moves;
 mod random;
 mod restore;
 mod support;

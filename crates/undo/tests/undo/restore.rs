@@ -190,13 +190,20 @@ fn a_damaged_copy_is_never_written_out() {
         );
         assert_eq!(world.read("file"), "new");
     }
+    fs::write(&object, "noise").unwrap();
+    world.write("twin", "old");
+    crate::support::let_clock_tick();
+    world.run("spoilt", "true");
+    world.undo(&["call"]);
+    world.run("later", "rm twin");
+    assert_eq!(world.undo(&["later"]), []);
 }
 
 #[test]
 fn an_undo_that_stopped_halfway_can_be_finished() {
     let halfway = [
         "rm was-folder",
-        "rm was-folder; mkdir -m 700 was-folder",
+        "rm was-folder; mkdir -m 1700 was-folder",
         "rm was-file/inner; rmdir was-file",
         "chmod u+w locked",
     ];
@@ -212,4 +219,15 @@ fn an_undo_that_stopped_halfway_can_be_finished() {
         assert_eq!(world.undo(&["call"]), [], "{line}");
         assert_eq!(world.listing(), before, "{line}");
     }
+}
+
+#[test]
+fn a_folder_that_someone_has_made_again_keeps_its_permissions() {
+    let world = World::new();
+    world.shell("mkdir -m 755 d; echo 1 > d/a");
+    world.run("call", "rm -r d");
+    world.shell("mkdir -m 700 d");
+    assert_eq!(world.undo(&["call"]), named([("d", Skip::ChangedSince)]));
+    assert_eq!(world.listing()[std::path::Path::new("d")].1, 0o700);
+    assert_eq!(world.read("d/a"), "1\n");
 }

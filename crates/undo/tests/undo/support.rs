@@ -64,7 +64,7 @@ impl World {
 
     pub fn begin(&self, id: &str) -> Coverage {
         self.snapshots
-            .begin(id, std::slice::from_ref(&self.project), false)
+            .begin(id, std::slice::from_ref(&self.project), None, false)
     }
 
     pub fn finish(&self, id: &str) {

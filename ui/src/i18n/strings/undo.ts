@@ -126,6 +126,10 @@ export const undo = {
     "Some changes may not be listed and cannot be undone, because {{why}}.",
     "{{why}}ため、一覧に表示されず元に戻せない変更がある可能性があります。",
   ],
+  "undo.expired": [
+    "The copies for the earlier calls have been deleted, so their changes are not listed and cannot be undone.",
+    "以前の呼び出しのコピーは削除されたため、その変更は表示されず、元に戻せません。",
+  ],
   "undo.missesNew": [
     "A call created too many files to list. Undo leaves those where they are.",
     "作成されたファイルが多すぎて一覧にできません。元に戻しても、それらのファイルは残ります。",
@@ -175,8 +179,8 @@ export const undo = {
   "undo.skip.failed": ["It could not be written: {{detail}}", "書き込めませんでした：{{detail}}"],
 
   "undo.withheld.secret": [
-    "The content is not shown, because this kind of file holds secrets.",
-    "機密情報を含む種類のファイルのため、内容は表示しません。",
+    "The content is not shown, because the file may hold secrets.",
+    "機密情報を含む可能性があるファイルのため、内容は表示しません。",
   ],
   "undo.withheld.private": [
     "The content is not shown, because a rule keeps the call’s arguments out of History.",
@@ -208,6 +212,7 @@ export const undo = {
   "undo.leftOut.other-disk": ["{{path}} (on another disk)", "{{path}}（別のディスク）"],
   "undo.leftOut.git": ["{{path}} (git’s own state)", "{{path}}（git の管理データ）"],
   "undo.leftOut.rebuildable": ["{{path}} (can be rebuilt)", "{{path}}（再生成可能）"],
+  "undo.leftOut.deleted": ["{{path}} (deleted; can be rebuilt)", "{{path}}（削除済み、再生成可能）"],
   "undo.leftOut.own-data": ["{{path}} (Sayso’s own data)", "{{path}}（Sayso 自身のデータ）"],
   "undo.leftOut.special": ["{{path}} (not a regular file)", "{{path}}（通常のファイル以外）"],
 
