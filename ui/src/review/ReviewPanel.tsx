@@ -182,6 +182,9 @@ function Heading({ review, titleId, origin }: { review: Review; titleId: string;
   // A coding agent's own tools have the agent as their server, and the line below names it.
   const servers = [...new Set(approvals.map(({ server }) => server))].filter((server) => server !== first.client);
   const confinement = approvals.every((other) => other.confinement === first.confinement) && first.confinement;
+  const undo = sharesUndo(approvals) && <UndoFlag approval={first} />;
+  // "Can be undone" fits beside the title, and so takes no room from the rows.
+  const isBrief = first.undo?.extent === "fully";
   const [deadline] = approvals.flatMap(({ answer_by }) => answer_by ?? []).sort();
   return (
     <div className="review-head">
@@ -190,6 +193,7 @@ function Heading({ review, titleId, origin }: { review: Review; titleId: string;
         <h2 id={titleId} className="grow">
           <Visible text={titleText(rows)} inline />
         </h2>
+        {isBrief && undo}
         <span className="muted review-servers">
           <Visible text={servers.join(", ")} inline />
         </span>
@@ -230,9 +234,9 @@ function Heading({ review, titleId, origin }: { review: Review; titleId: string;
             onChange={() => review.tickAll(ticked.length === 0)}
           />
           <p className="muted grow">{overviewText(rows)}</p>
-          {sharesUndo(approvals) && <UndoFlag approval={first} />}
         </div>
       )}
+      {!isBrief && undo}
     </div>
   );
 }

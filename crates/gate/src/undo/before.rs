@@ -125,6 +125,8 @@ impl Gate {
             .flatten()
             .is_some_and(|told| told.obstacle().is_none());
         let obstacle = match files.undoable.obstacle() {
+            // The server's grants have been narrowed since the answer, and leave no file to save.
+            Some(Obstacle::NoFiles) => return Ok(judged),
             Some(obstacle) if was_promised || judged.was_undoable => obstacle.clone(),
             _ => return Ok(judged),
         };
