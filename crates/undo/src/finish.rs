@@ -31,11 +31,8 @@ impl Snapshots {
     /// open. After an error the snapshot stays open.
     pub fn finish(&self, id: &str, ending: Ending) -> io::Result<()> {
         let folder = self.path_of(OPEN, id)?;
-        let only_finisher = match File::open(folder.join(HEADER)) {
-            Err(error) if is_missing(&error) => {
-                self.abandon(id);
-                return Ok(());
-            }
+        let only_finisher = match File::create(folder.join("finishing")) {
+            Err(error) if is_missing(&error) => return Ok(()),
             opened => opened?,
         };
         let _held = self.hold()?;

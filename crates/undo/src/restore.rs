@@ -181,6 +181,7 @@ impl Restorer {
             State::Missing => {}
             _ => self.remove(step)?,
         }
+        #[cfg_attr(not(unix), expect(unused_mut))]
         let mut builder = cap_std::fs::DirBuilder::new();
         #[cfg(unix)]
         cap_std::fs::DirBuilderExt::mode(&mut builder, UNFINISHED_FOLDER);
