@@ -280,10 +280,10 @@ impl Gate {
             .as_ref()
             .is_ok_and(|policy| tests_undoable(policy, &managed))
         {
-            let reach = self.reach_of(&proposal);
-            if reach.undoable.is_complete() {
+            let footprint = self.footprint_of(&proposal);
+            if footprint.undoable.is_complete() {
                 files
-                    .insert(self.files_in(reach, obstacle).await?)
+                    .insert(self.files_in(footprint, obstacle).await?)
                     .survey()
                     .await;
             }
@@ -332,7 +332,10 @@ impl Gate {
         if !assessment.as_ref().is_ok_and(|one| !one.is_known_read()) {
             files = None;
         } else if files.is_none() {
-            files = Some(self.files_in(self.reach_of(&proposal), obstacle).await?);
+            files = Some(
+                self.files_in(self.footprint_of(&proposal), obstacle)
+                    .await?,
+            );
         }
         let redactor = Redactor::new(&proposal.arguments, &sensitive);
         let counted_after = match &assessment {

@@ -59,6 +59,6 @@ pub use report::Report;
 pub use round::{Refusal, Stopped};
 pub use route::{Route, Routing};
 pub use rules::InForce;
-pub use sayso_undo::Ending;
+pub use sayso_undo::Timing;
 pub use undo::UndoSettings;
 pub use view::{Approval, Call, Remembered};

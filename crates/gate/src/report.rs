@@ -2,7 +2,7 @@
 
 use sayso_policy::{Reason, Redactor};
 use sayso_store::Status;
-use sayso_undo::Ending;
+use sayso_undo::Timing;
 use serde_json::Value;
 
 use crate::excerpt::excerpt;
@@ -44,8 +44,8 @@ impl Gate {
         match (&report, &proposal) {
             (Report::Refused, _) => self.abandon_snapshot(call_id),
             // Only the event that follows a call at once repeats it.
-            (_, Some(_)) => self.finish_snapshot(call_id, Ending::OnTime).await?,
-            (_, None) => self.finish_snapshot(call_id, Ending::Late).await?,
+            (_, Some(_)) => self.finish_snapshot(call_id, Timing::OnTime).await?,
+            (_, None) => self.finish_snapshot(call_id, Timing::Late).await?,
         }
         let (by, output, reason) = match report {
             Report::Ended(outcome) => {

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use sayso_apps::Agent;
-use sayso_gate::{Ending, Proposal, Route, Routing};
+use sayso_gate::{Proposal, Route, Routing, Timing};
 use sayso_policy::{Decision, Reason};
 use sayso_store::{CallRecord, Decider, Status};
 use serde_json::Value;
@@ -77,7 +77,7 @@ impl Hook {
             Some(Earlier { ticket, call }) => {
                 if self.agent == Agent::Codex {
                     // Codex may have tried the command in its sandbox first, and does nothing more until this hook ends.
-                    gate.finish_snapshot(&call.id, Ending::OnTime).await?;
+                    gate.finish_snapshot(&call.id, Timing::OnTime).await?;
                 }
                 let again = gate.route_again(&call.id, proposal, context, &ticket, route);
                 match again.await {

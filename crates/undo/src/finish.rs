@@ -17,7 +17,7 @@ use crate::{Record, Snapshots};
 /// When a snapshot is finished.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Ending {
+pub enum Timing {
     /// As soon as the work has ended.
     OnTime,
     /// Some time later, so others may have changed the files too.
@@ -29,7 +29,7 @@ pub enum Ending {
 impl Snapshots {
     /// Compares an open snapshot with the disk, and adds the changes to the record of `id`. It does nothing if none is
     /// open. After an error the snapshot stays open.
-    pub fn finish(&self, id: &str, ending: Ending) -> io::Result<()> {
+    pub fn finish(&self, id: &str, timing: Timing) -> io::Result<()> {
         let folder = self.path_of(OPEN, id)?;
         let only_finisher = match File::create(folder.join("finishing")) {
             Err(error) if is_missing(&error) => return Ok(()),
@@ -59,7 +59,7 @@ impl Snapshots {
         let shared = shared_places(&folder);
         for change in &mut record.changes {
             change.overlaps = shared.iter().any(|place| change.path.starts_with(&place.0));
-            change.is_late = ending != Ending::OnTime;
+            change.is_late = timing != Timing::OnTime;
         }
         if let Ok(Some(mut earlier)) = self.record(id) {
             // What was recorded of this very snapshot so far is out of date now.
@@ -70,7 +70,7 @@ impl Snapshots {
             record.changes.splice(..0, earlier.changes);
         }
         self.write_record(&record)?;
-        if ending != Ending::SoFar {
+        if timing != Timing::SoFar {
             // Without its header the snapshot is no longer open, even if a kill leaves the rest.
             let _ = std::fs::remove_file(folder.join(HEADER));
             self.abandon(id);

@@ -28,7 +28,7 @@ mod version;
 mod walk;
 
 pub use changed_file::{ChangeKind, ChangedFile};
-pub use finish::Ending;
+pub use finish::Timing;
 pub use objects::Content;
 pub use plan::{Action, Plan, Skip, Step};
 pub use record::{LeftOut, Record};

@@ -134,7 +134,7 @@ impl Tester {
 pub(crate) fn is_undoable_at_best(call: Call<'_>, machine: &dyn Machine) -> bool {
     match call.definition {
         Definition::Known(tool) | Definition::Described(tool) => {
-            call.reach(tool.site(), machine).undoable.is_complete()
+            call.footprint(tool.site(), machine).undoable.is_complete()
         }
         _ => false,
     }
@@ -164,7 +164,7 @@ impl Simulation {
         facts.confined = saved.confined.unwrap_or(facts.confined);
         facts.undoable = match saved.undoable {
             Some(true) if !facts.confined && target.confinement().is_none() => {
-                !call.reach(&Site::Remote, &self.machine).runs_command
+                !call.footprint(&Site::Remote, &self.machine).runs_command
             }
             Some(given) => given,
             None => is_undoable_at_best(call, &self.machine),

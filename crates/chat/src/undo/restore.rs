@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use sayso_gate::Outcome;
-use sayso_undo::{ChangedFile, Ending};
+use sayso_undo::{ChangedFile, Timing};
 use serde_json::{Value, json};
 
 use super::changes::Changes;
@@ -37,7 +37,7 @@ impl Undo {
         if force && !dry_run {
             // An agent that was killed never reports the end of its call.
             for call_id in self.select(selection).await?.running {
-                self.gate.finish_snapshot(&call_id, Ending::SoFar).await?;
+                self.gate.finish_snapshot(&call_id, Timing::SoFar).await?;
             }
         }
         let selected = self.select(selection).await?;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use sayso_undo::{Ending, Snapshots};
+use sayso_undo::{Snapshots, Timing};
 
 use super::on_disk;
 use crate::{Error, Gate, Receipt, Result};
@@ -11,8 +11,8 @@ use crate::{Error, Gate, Receipt, Result};
 const UNRECORDED_FOR: Duration = Duration::from_secs(300);
 
 /// After a failure the snapshot stays open, and [`Gate::end_orphans`] tries again.
-fn finish(snapshots: &Snapshots, call_id: &str, ending: Ending) {
-    if let Err(error) = snapshots.finish(call_id, ending) {
+fn finish(snapshots: &Snapshots, call_id: &str, timing: Timing) {
+    if let Err(error) = snapshots.finish(call_id, timing) {
         tracing::warn!(call = call_id, %error, "the changes to files could not be recorded yet");
     }
 }
@@ -22,24 +22,24 @@ impl Receipt {
     /// needed only before something else may change the files.
     pub fn record_changes(&mut self) {
         if let Some(snapshots) = self.writer.snapshots.take() {
-            finish(&snapshots, &self.writer.call_id, Ending::OnTime);
+            finish(&snapshots, &self.writer.call_id, Timing::OnTime);
         }
     }
 
     pub(crate) async fn record_changes_aside(&mut self) {
         if let Some(snapshots) = self.writer.snapshots.take() {
             let call_id = self.writer.call_id.clone();
-            on_disk(move || finish(&snapshots, &call_id, Ending::OnTime)).await;
+            on_disk(move || finish(&snapshots, &call_id, Timing::OnTime)).await;
         }
     }
 }
 
 impl Gate {
     /// Records which files a call has changed so far, if it has an open snapshot.
-    pub async fn finish_snapshot(&self, call_id: &str, ending: Ending) -> Result<()> {
+    pub async fn finish_snapshot(&self, call_id: &str, timing: Timing) -> Result<()> {
         if self.has_open_snapshot(call_id) {
             let (snapshots, call_id) = (self.snapshots().await?, call_id.to_owned());
-            on_disk(move || finish(&snapshots, &call_id, ending)).await;
+            on_disk(move || finish(&snapshots, &call_id, timing)).await;
         }
         Ok(())
     }
@@ -59,7 +59,7 @@ impl Gate {
             match self.store.call_record(&call_id).await {
                 Ok(Some(call)) if call.status.is_open() => {}
                 Ok(Some(call)) if call.started_at.is_none() => snapshots.abandon(&call_id),
-                Ok(Some(_)) => self.finish_snapshot(&call_id, Ending::Late).await?,
+                Ok(Some(_)) => self.finish_snapshot(&call_id, Timing::Late).await?,
                 Ok(None) | Err(sayso_store::Error::Damaged(_)) => {
                     let age = snapshots
                         .open_since(&call_id)

@@ -6,7 +6,7 @@
 use std::path::PathBuf;
 
 use sayso_core::{Obstacle, Undoable};
-use sayso_policy::{Action, Definition, Managed, Policy, Reach, Reason, Site};
+use sayso_policy::{Action, Definition, Footprint, Managed, Policy, Reason, Site};
 use sayso_undo::{Coverage, Snapshots};
 
 use super::on_disk;
@@ -69,23 +69,27 @@ pub(crate) fn tests_undoable(policy: &Policy, managed: &Managed) -> bool {
 }
 
 impl Gate {
-    pub(crate) fn reach_of(&self, proposal: &Proposal) -> Reach {
+    pub(crate) fn footprint_of(&self, proposal: &Proposal) -> Footprint {
         let of_tool = proposal.target.definition.as_ref().map(|tool| tool.site());
         let site = self.site.as_deref().or(of_tool).unwrap_or(&Site::Remote);
         proposal
             .call(Definition::Missing)
-            .reach(site, self.machine())
+            .footprint(site, self.machine())
     }
 
     /// `known` is what an earlier attempt to save the files ran into.
-    pub(crate) async fn files_in(&self, reach: Reach, known: Option<&Obstacle>) -> Result<Files> {
+    pub(crate) async fn files_in(
+        &self,
+        footprint: Footprint,
+        known: Option<&Obstacle>,
+    ) -> Result<Files> {
         // A call that may change unknown files gets a snapshot that says so. Otherwise undoing its chat would seem complete.
         let is_of_files =
             |obstacle: &&Obstacle| !matches!(obstacle, Obstacle::Remote | Obstacle::NoFiles);
         let mut files = Files {
-            missing: reach.undoable.obstacle().filter(is_of_files).cloned(),
-            undoable: known.cloned().map_or(reach.undoable, Undoable::from),
-            places: reach.places.into_iter().map(PathBuf::from).collect(),
+            missing: footprint.undoable.obstacle().filter(is_of_files).cloned(),
+            undoable: known.cloned().map_or(footprint.undoable, Undoable::from),
+            places: footprint.places.into_iter().map(PathBuf::from).collect(),
             snapshots: None,
             is_listed: false,
             is_saved: false,

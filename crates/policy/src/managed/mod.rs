@@ -219,7 +219,7 @@ impl Managed {
         let mut facts = facts;
         if let Some(tool) = corrected.filter(|_| facts.undoable) {
             facts.undoable = call
-                .reach(tool.site(), surroundings.machine)
+                .footprint(tool.site(), surroundings.machine)
                 .undoable
                 .is_complete();
         }

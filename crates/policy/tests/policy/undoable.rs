@@ -5,7 +5,7 @@ use sayso_core::{Obstacle, Undoable};
 use sayso_policy::{Call, Definition, Site, ThisMachine};
 use serde_json::{Value, json};
 
-fn reach(
+fn footprint(
     site: &Site,
     base_folder: Option<&str>,
     tool: &str,
@@ -19,8 +19,8 @@ fn reach(
         base_folder,
         exposure: None,
     };
-    let reach = call.reach(site, &ThisMachine::with_home("/nowhere/home"));
-    (reach.places, reach.undoable)
+    let footprint = call.footprint(site, &ThisMachine::with_home("/nowhere/home"));
+    (footprint.places, footprint.undoable)
 }
 
 #[test]
@@ -58,7 +58,7 @@ fn the_site_and_the_arguments_decide_what_is_saved() {
         (&Site::Remote, base, write("a"), &[], Obstacle::Remote.into()),
     ];
     for (site, base_folder, (tool, arguments), places, undoable) in cases {
-        let found = reach(site, base_folder, tool, arguments);
+        let found = footprint(site, base_folder, tool, arguments);
         assert_eq!(
             (found.0, found.1),
             (
@@ -78,7 +78,7 @@ fn a_link_is_saved_as_well_as_its_target() {
     let site = Site::Local {
         working_folder: None,
     };
-    let (places, _) = reach(
+    let (places, _) = footprint(
         &site,
         folder.to_str(),
         "delete_file",

@@ -2,7 +2,7 @@ use std::fs;
 
 use sayso_core::Obstacle;
 use sayso_undo::ChangeKind::{Created, Deleted, Modified, Moved, Permissions};
-use sayso_undo::{Ending, Omission, Skip};
+use sayso_undo::{Omission, Skip, Timing};
 
 use crate::support::{World, let_clock_tick, listing, named};
 
@@ -208,7 +208,7 @@ fn a_change_that_was_seen_late_is_undone_only_by_force() {
     world.write("file", "old");
     world.begin("call");
     world.write("file", "by the call, or by anyone since");
-    world.snapshots.finish("call", Ending::Late).unwrap();
+    world.snapshots.finish("call", Timing::Late).unwrap();
     assert_eq!(world.undo(&["call"]), named([("file", Skip::SeenLate)]));
     world.undo_only(&["call"], &[], true);
     assert_eq!(world.read("file"), "old");
@@ -282,7 +282,7 @@ fn a_look_at_the_changes_so_far_leaves_the_snapshot_open() {
     let world = World::new();
     world.begin("call");
     world.write("temporary", "1");
-    world.snapshots.finish("call", Ending::SoFar).unwrap();
+    world.snapshots.finish("call", Timing::SoFar).unwrap();
     assert_eq!(
         world.undo(&["call"]),
         named([("temporary", Skip::SeenLate)])

@@ -4,7 +4,7 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use sayso_undo::{ChangeKind, ChangedFile, Coverage, Ending, Limits, Plan, Skip, Snapshots};
+use sayso_undo::{ChangeKind, ChangedFile, Coverage, Limits, Plan, Skip, Snapshots, Timing};
 use tempfile::TempDir;
 
 pub const DAY: Duration = Duration::from_secs(86_400);
@@ -68,7 +68,7 @@ impl World {
     }
 
     pub fn finish(&self, id: &str) {
-        self.snapshots.finish(id, Ending::OnTime).unwrap();
+        self.snapshots.finish(id, Timing::OnTime).unwrap();
     }
 
     /// Does `work` between the beginning and the end of a snapshot of the project.

@@ -31,7 +31,7 @@ pub enum Site {
 /// What has to be saved before a call runs.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Reach {
+pub struct Footprint {
     /// Absolute paths of files and folders, which need not exist.
     pub places: Vec<String>,
     /// How much can be undone if all of them are saved.
@@ -42,7 +42,7 @@ pub struct Reach {
 
 impl Call<'_> {
     /// Works out what the call can change if its tool runs at `site`.
-    pub fn reach(self, site: &Site, machine: &dyn Machine) -> Reach {
+    pub fn footprint(self, site: &Site, machine: &dyn Machine) -> Footprint {
         self.read(machine, |arguments| {
             let has = |role| arguments.with_role(role).next().is_some();
             let runs_command = has(Role::Command) || arguments.tool.kind() == Kind::Command;
@@ -63,7 +63,7 @@ impl Call<'_> {
                 places.clear();
                 undoable = Obstacle::TooManyFiles { files: MAX_PLACES }.into();
             }
-            Reach {
+            Footprint {
                 places,
                 undoable,
                 runs_command,
