@@ -12,7 +12,7 @@ use serde_json::Value;
 
 use crate::recall::Recalled;
 use crate::rules::Reading;
-use crate::undo::{Files, tests_undoable};
+use crate::undo::Files;
 use crate::{Context, Gate, Proposal, Result, Target, managed};
 
 pub(crate) struct Verdict {
@@ -278,7 +278,7 @@ impl Gate {
         if in_force
             .policy
             .as_ref()
-            .is_ok_and(|policy| tests_undoable(policy, &managed))
+            .is_ok_and(|policy| managed.tests_undoable(policy))
         {
             let footprint = self.footprint_of(&proposal);
             if footprint.undoable.is_complete() {

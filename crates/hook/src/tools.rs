@@ -67,7 +67,7 @@ pub fn is_ungated(client: &str, tool: &str, arguments: &Value) -> bool {
 ///
 /// An MCP server counts as remote, since finding out would mean reading the agent's configs. [`current_target`] does that.
 pub fn target(client: &str, server: &str, tool: &str, arguments: &Value, project: &str) -> Target {
-    target_at(client, server, tool, arguments, project, || Site::Remote)
+    target_at(client, server, tool, arguments, project, Site::Remote)
 }
 
 /// Like [`target`], for a call that is about to be decided.
@@ -78,14 +78,10 @@ pub fn current_target(
     arguments: &Value,
     project: &str,
 ) -> Target {
-    let agent = Agent::ALL
-        .into_iter()
-        .find(|agent| agent.to_string() == client);
-    let site = || {
-        agent.map_or(Site::Remote, |agent| {
-            agent.server_site(server, Path::new(project))
-        })
-    };
+    let is_its_server = |agent: &Agent| server != client && agent.to_string() == client;
+    let agent = Agent::ALL.into_iter().find(is_its_server);
+    let found = agent.and_then(|agent| agent.find_server(server, Path::new(project)));
+    let (_, site) = found.unwrap_or_default();
     target_at(client, server, tool, arguments, project, site)
 }
 
@@ -95,14 +91,14 @@ fn target_at(
     tool: &str,
     arguments: &Value,
     project: &str,
-    site_of_server: impl FnOnce() -> Site,
+    site_of_server: Site,
 ) -> Target {
     let definition = if server == client {
         own_tool(client, tool, arguments).at(Site::Local {
             working_folder: None,
         })
     } else {
-        Tool::from_call(tool, arguments).at(site_of_server())
+        Tool::from_call(tool, arguments).at(site_of_server)
     };
     Target {
         server: server.to_owned(),
@@ -135,10 +131,19 @@ pub(crate) fn proposal(agent: Agent, event: &Event, project: &str) -> Proposal {
             (client.clone(), event.tool_name.as_str())
         }
     };
-    let mut target = current_target(&client, &server, tool, &arguments, project);
-    if let Some((name, _)) = event.mcp_names()
-        && let Some(identity) = agent.server_identity(name, Path::new(project))
-    {
+    let found = event
+        .mcp_names()
+        .and_then(|(name, _)| agent.find_server(name, Path::new(project)));
+    let (identity, site) = found.unzip();
+    let mut target = target_at(
+        &client,
+        &server,
+        tool,
+        &arguments,
+        project,
+        site.unwrap_or_default(),
+    );
+    if let Some(identity) = identity {
         target.fingerprint = sayso_core::fingerprint("hook", &format!("{client}/{identity}"));
     }
     Proposal { target, arguments }

@@ -33,6 +33,14 @@ pub fn open_folder(path: &Path) -> io::Result<Dir> {
     Dir::open_ambient_dir(path, cap_std::ambient_authority())
 }
 
+/// Creates a folder that only the user can open, with any that are missing above it.
+pub fn create_private_folder(path: &Path) -> io::Result<()> {
+    let mut builder = std::fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(path)
+}
+
 impl Draft {
     /// Starts a file in `folder`, with the permissions that any new file gets there.
     pub fn new(folder: Dir) -> io::Result<Self> {

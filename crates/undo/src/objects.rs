@@ -6,11 +6,12 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::SystemTime;
 
+use sayso_save::create_private_folder;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::Snapshots;
 use crate::handles::is_missing;
-use crate::snapshots::{TREES, make_folder, temporary_file, with_block};
+use crate::snapshots::{TREES, temporary_file, with_block};
 
 const COMPRESSION_LEVEL: i32 = 1;
 /// A larger file is read twice instead of being held in memory.
@@ -146,7 +147,7 @@ impl Objects {
         let mut encoder = zstd::Encoder::new(draft, COMPRESSION_LEVEL)?;
         // The file may have changed meanwhile, so the object is named after what was really copied.
         let (content, length) = Content::while_copying(file.take(size + 1), &mut encoder)?;
-        make_folder(&self.shard(content))?;
+        create_private_folder(&self.shard(content))?;
         self.keep(encoder.finish()?, content)?;
         Ok((content, length))
     }

@@ -1,10 +1,11 @@
 //! The folder of snapshots: its layout, its limits and its lock.
 
-use std::fs::{DirBuilder, File};
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use sayso_save::create_private_folder;
 use tempfile::NamedTempFile;
 
 use crate::handles::is_missing;
@@ -100,7 +101,7 @@ impl Snapshots {
     /// A folder on the snapshots' disk, for files that are about to be renamed.
     pub(crate) fn staging(&self) -> Option<sayso_save::Dir> {
         let folder = self.path(STAGING);
-        make_folder(&folder).ok()?;
+        create_private_folder(&folder).ok()?;
         sayso_save::open_folder(&folder).ok()
     }
 
@@ -126,7 +127,7 @@ impl Snapshots {
         match options.open(self.path(name)) {
             // A data folder that was removed is not made again.
             Err(error) if is_missing(&error) && self.data_folder.is_dir() => {
-                make_folder(&self.path(""))?;
+                create_private_folder(&self.path(""))?;
                 options.open(self.path(name))
             }
             opened => opened,
@@ -139,19 +140,11 @@ fn is_id(name: &str) -> bool {
     !name.is_empty() && name.chars().all(is_plain)
 }
 
-/// Creates a folder that only the user can open, with any that are missing above it.
-pub(crate) fn make_folder(path: &Path) -> io::Result<()> {
-    let mut builder = DirBuilder::new();
-    #[cfg(unix)]
-    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-    builder.recursive(true).create(path)
-}
-
 /// Starts a file that only the user can read. If a kill leaves it behind, a sweep removes it.
 pub(crate) fn temporary_file(folder: &Path) -> io::Result<NamedTempFile> {
     match NamedTempFile::new_in(folder) {
         Err(error) if is_missing(&error) => {
-            make_folder(folder)?;
+            create_private_folder(folder)?;
             NamedTempFile::new_in(folder)
         }
         made => made,

@@ -62,7 +62,9 @@ fn read_servers(app: &'static AppFiles, folder: &Path) -> Result<Vec<ConfiguredS
 impl Agent {
     /// Returns a digest of what this agent's configs say about its MCP server `server` in `project`. It changes when the
     /// server is replaced, and gives no secret away. Returns `None` if they have no such server, or cannot be read.
-    pub fn server_identity(self, server: &str, project: &Path) -> Option<String> {
+    ///
+    /// With it comes where the server runs. It counts as remote unless every entry for it is local.
+    pub fn find_server(self, server: &str, project: &Path) -> Option<(String, Site)> {
         let mut entries = read_servers(self.files(), project).ok()?;
         entries.retain(|entry| sanitize(&entry.name) == sanitize(server));
         if entries.is_empty() {
@@ -73,24 +75,18 @@ impl Agent {
         for entry in &entries {
             entry.identity.add_to(&mut digest, project);
         }
-        Some(hex::encode(digest.finalize()))
-    }
-
-    /// Returns where the agent's MCP server `server` runs. It counts as remote unless every entry for it is local.
-    pub fn server_site(self, server: &str, project: &Path) -> Site {
-        let mut entries = read_servers(self.files(), project).unwrap_or_default();
-        entries.retain(|entry| sanitize(&entry.name) == sanitize(server));
         let is_local = |entry: &ConfiguredServer| {
             ProxyLine::parse(&entry.words).is_none()
                 && site_of(&entry.words, None, None) != Site::Remote
         };
-        if !entries.is_empty() && entries.iter().all(is_local) {
+        let site = if entries.iter().all(is_local) {
             Site::Local {
                 working_folder: None,
             }
         } else {
             Site::Remote
-        }
+        };
+        Some((hex::encode(digest.finalize()), site))
     }
 }
 

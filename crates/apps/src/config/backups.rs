@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use sayso_save::{Draft, open_folder};
+use sayso_save::{Draft, create_private_folder, open_folder};
 use sha2::{Digest, Sha256};
 
 use crate::error::{Error, Result};
@@ -179,11 +179,4 @@ fn parent(path: &Path) -> &Path {
 
 fn name(path: &Path) -> &OsStr {
     path.file_name().unwrap_or_default()
-}
-
-fn create_private_folder(folder: &Path) -> std::io::Result<()> {
-    let mut builder = std::fs::DirBuilder::new();
-    #[cfg(unix)]
-    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-    builder.recursive(true).create(folder)
 }

@@ -158,11 +158,7 @@ impl History {
         let past = self.past(&HistoryFilter::default(), before).await?;
         let span = self.store.history_span().await?;
         let managed = sayso_gate::managed();
-        let tests_undoable = in_force.tests_undoable()
-            || proposed.tests_undoable()
-            || managed
-                .policies()
-                .any(|terms| terms.policy.tests_undoable());
+        let tests_undoable = managed.tests_undoable(&in_force) || managed.tests_undoable(&proposed);
         let mut changes = Vec::new();
         for call in &past.calls {
             let mut facts = Facts::new(Some(&call.client), call.confinement)

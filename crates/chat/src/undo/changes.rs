@@ -171,8 +171,9 @@ impl Changes {
 impl Undo {
     /// With `compares`, each file comes with its diff.
     pub async fn changes(&self, selection: &Selection, compares: bool) -> Result<Changes> {
-        self.chat_of(selection).await?;
-        let selected = self.select(selection).await?;
+        let selected = self
+            .select(self.existing_call_ids(selection).await?)
+            .await?;
         let mut changes = Changes::notes_of(&selected);
         let Selected {
             snapshots, records, ..
@@ -204,7 +205,7 @@ impl Undo {
     pub async fn comparison(&self, selection: &Selection, path: PathBuf) -> Result<Comparison> {
         let Selected {
             snapshots, records, ..
-        } = self.select(selection).await?;
+        } = self.select(self.call_ids(selection).await?).await?;
         let gate = self.gate.clone();
         blocking::run(move || {
             let files = ChangedFile::in_records(records);
@@ -218,7 +219,7 @@ impl Undo {
 
     /// How many files the calls have changed. It does not look at the files as they are now.
     pub async fn count(&self, selection: &Selection) -> Result<usize> {
-        let records = self.select(selection).await?.records;
+        let records = self.select(self.call_ids(selection).await?).await?.records;
         blocking::run(|| count(records)).await
     }
 

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use sayso_undo::{Action, Plan, Skip, Step};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use ts_rs::TS;
 
 use super::changes::Changes;
@@ -41,7 +41,7 @@ pub struct UndoneFile {
 }
 
 /// What an undo does with a file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, TS)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum UndoResult {

@@ -33,16 +33,17 @@ impl Undo {
             force,
             dry_run,
         } = options;
-        let chat_id = self.chat_of(selection).await?;
-        if force && !dry_run {
+        let call_ids = self.existing_call_ids(selection).await?;
+        let includes_running = force && !dry_run;
+        if includes_running {
             // An agent that was killed never reports the end of its call.
-            for call_id in self.select(selection).await?.running {
-                self.gate.finish_snapshot(&call_id, Timing::SoFar).await?;
+            for call_id in &call_ids {
+                self.gate.finish_snapshot(call_id, Timing::SoFar).await?;
             }
         }
-        let selected = self.select(selection).await?;
+        let selected = self.select(call_ids).await?;
         let mut notes = Changes::notes_of(&selected);
-        if force && !dry_run {
+        if includes_running {
             notes.running = 0;
         }
         let Selected {
@@ -65,6 +66,14 @@ impl Undo {
             });
         }
 
+        let chat_id = match plan.steps.iter().find_map(|step| step.file.ids.last()) {
+            Some(call_id) => self
+                .store
+                .call_record(call_id)
+                .await?
+                .and_then(|call| call.chat_id),
+            None => None,
+        };
         let arguments = arguments_of(selection, &files, force);
         let (call_id, receipt) = self.gate.record_undo(chat_id, &arguments).await?;
         let id = call_id.clone();

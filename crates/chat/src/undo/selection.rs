@@ -43,13 +43,16 @@ pub(super) struct Selected {
 }
 
 impl Undo {
-    pub(super) async fn select(&self, selection: &Selection) -> Result<Selected> {
-        let call_ids = match selection {
+    pub(super) async fn call_ids(&self, selection: &Selection) -> Result<Vec<String>> {
+        Ok(match selection {
             Selection::Calls(call_ids) => call_ids.clone(),
             Selection::Chat(chat_id) => self.store.sent_in_chat(chat_id).await?,
             Selection::Run(run_id) => self.store.calls_in_run(run_id).await?,
             Selection::Turn(reply_id) => self.store.sent_in_turn(*reply_id).await?,
-        };
+        })
+    }
+
+    pub(super) async fn select(&self, call_ids: Vec<String>) -> Result<Selected> {
         let snapshots = self.gate.snapshots().await?;
         let read = move || {
             let mut selected = Selected {
@@ -79,34 +82,27 @@ impl Undo {
         Ok(selected)
     }
 
-    /// Fails if the selection names something that does not exist. Returns the chat that it belongs to, if there is one.
-    pub(super) async fn chat_of(&self, selection: &Selection) -> Result<Option<String>> {
+    /// Like [`Self::call_ids`], but fails if the selection names something that does not exist.
+    pub(super) async fn existing_call_ids(&self, selection: &Selection) -> Result<Vec<String>> {
+        let call_ids = self.call_ids(selection).await?;
         match selection {
-            Selection::Calls(call_ids) => {
+            Selection::Calls(_) => {
                 self.store.read_journals().await?;
-                let mut chat_id = None;
-                for call_id in call_ids {
-                    let call = self.store.call_record(call_id).await?;
-                    chat_id = call
-                        .ok_or_else(|| Error::NoSuchCall(call_id.clone()))?
-                        .chat_id
-                        .or(chat_id);
+                for call_id in &call_ids {
+                    if self.store.call_record(call_id).await?.is_none() {
+                        return Err(Error::NoSuchCall(call_id.clone()));
+                    }
                 }
-                Ok(chat_id)
             }
-            Selection::Chat(chat_id) => match self.store.chat(chat_id).await? {
-                Some(_) => Ok(Some(chat_id.clone())),
-                None => Err(Error::NoSuchChat(chat_id.clone())),
-            },
-            Selection::Run(run_id) if self.store.calls_in_run(run_id).await?.is_empty() => {
-                Err(Error::NoSuchRun(run_id.clone()))
+            Selection::Chat(chat_id) if self.store.chat(chat_id).await?.is_none() => {
+                return Err(Error::NoSuchChat(chat_id.clone()));
             }
-            Selection::Run(_) => Ok(None),
-            Selection::Turn(reply_id) => match self.store.sent_in_turn(*reply_id).await?.first() {
-                Some(call_id) => Ok(self.gate.call_record(call_id).await?.chat_id),
-                None => Ok(None),
-            },
+            Selection::Run(run_id) if call_ids.is_empty() => {
+                return Err(Error::NoSuchRun(run_id.clone()));
+            }
+            _ => {}
         }
+        Ok(call_ids)
     }
 }
 

@@ -6,7 +6,7 @@
 use std::path::PathBuf;
 
 use sayso_core::{Obstacle, Undoable};
-use sayso_policy::{Action, Definition, Footprint, Managed, Policy, Reason, Site};
+use sayso_policy::{Action, Definition, Footprint, Reason, Site};
 use sayso_undo::{Coverage, Snapshots};
 
 use super::on_disk;
@@ -58,14 +58,6 @@ impl Files {
     pub fn open_snapshot(&self) -> Option<Snapshots> {
         self.snapshots.clone().filter(|_| self.is_saved)
     }
-}
-
-/// Whether any rule in force has a condition on `$undoable`.
-pub(crate) fn tests_undoable(policy: &Policy, managed: &Managed) -> bool {
-    policy.tests_undoable()
-        || managed
-            .policies()
-            .any(|terms| terms.policy.tests_undoable())
 }
 
 impl Gate {

@@ -6,7 +6,7 @@ mod after;
 mod before;
 mod settings;
 
-pub(crate) use before::{Files, tests_undoable};
+pub(crate) use before::Files;
 pub use settings::UndoSettings;
 
 use sayso_policy::{Action, Decision, Kind, Reason, Redactor, Source};

@@ -31,8 +31,7 @@ impl Policy {
         self.assess(call, surroundings).conclude(standing)
     }
 
-    /// Whether a rule has a condition on `$undoable`. If none has, that fact need not be worked out.
-    pub fn tests_undoable(&self) -> bool {
+    pub(crate) fn tests_undoable(&self) -> bool {
         let mut rules = self.document().rules.iter();
         rules.any(|rule| rule.enabled && rule.when.contains_key(UNDOABLE))
     }

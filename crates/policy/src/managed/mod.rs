@@ -164,6 +164,11 @@ impl Managed {
             .any(|terms| terms.policy.always_denies(server, tool.as_listed()))
     }
 
+    /// Whether `own` or any managed policy has a condition on `$undoable`. If none has, that fact need not be worked out.
+    pub fn tests_undoable(&self, own: &Policy) -> bool {
+        own.tests_undoable() || self.policies().any(|terms| terms.policy.tests_undoable())
+    }
+
     /// The kind that a managed policy takes a tool for, whatever the user has said of it.
     pub fn kind_of(tool: &Tool) -> Kind {
         tool.as_listed().kind()
