@@ -100,7 +100,7 @@ test("Settings shows the space in use, deletes the copies, and switches undo off
   await window.go("settings");
   await window.see("Copies of files for undo");
   await window.choose("Keep copies for", "3 days");
-  await window.choose("Most disk space to use", "512 MiB");
+  await window.choose("Disk space limit", "512 MiB");
   await window.click("Save copies of files");
   await window.screenshot("undo-settings");
   const stored = async () => JSON.parse(await world.sql("SELECT value FROM settings WHERE key = 'preferences'")).undo;

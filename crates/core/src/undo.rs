@@ -117,7 +117,7 @@ impl fmt::Display for Obstacle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::SwitchedOff => f.write_str("undo is switched off"),
-            Self::Remote => f.write_str("the server may not run on this computer"),
+            Self::Remote => f.write_str("the server is remote, or Sayso cannot tell where it runs"),
             Self::NoFiles => {
                 f.write_str("Sayso can undo only changes to files, and the call names no file")
             }

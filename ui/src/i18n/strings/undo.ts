@@ -24,8 +24,8 @@ export const undo = {
 
   "obstacle.switched-off": ["undo is switched off", "元に戻す機能がオフになっている"],
   "obstacle.remote": [
-    "the server may not run on this computer",
-    "サーバーがこのコンピューター上で動作しているとは限らない",
+    "the server is remote, or Sayso cannot tell where it runs",
+    "サーバーがリモートにあるか、動作している場所を特定できない",
   ],
   "obstacle.no-files": [
     "Sayso can undo only changes to files, and the call names no file",
@@ -109,7 +109,10 @@ export const undo = {
     "{{total, number}} 個中 {{undone, number}} 個を元に戻しました",
   ],
   "undo.done": ["The undo is recorded in History.", "この操作は履歴に記録されました。"],
-  "undo.doneInChat": ["The model will be told with your next message.", "次のメッセージと一緒にモデルに伝えられます。"],
+  "undo.doneInChat": [
+    "The model will be told about this undo with your next message.",
+    "元に戻したことは、次のメッセージと一緒にモデルに伝えられます。",
+  ],
   "undo.moreFiles_one": ["Show {{count, number}} more file", "残り {{count, number}} 個のファイルを表示"],
   "undo.moreFiles": ["Show more files ({{count, number}} left)", "さらに表示（残り {{count, number}} 個）"],
   "undo.skipped_one": ["{{count, number}} file was skipped.", "{{count, number}} 個のファイルをスキップしました。"],
@@ -229,7 +232,7 @@ export const undo = {
   "undo.keep": ["Keep copies for", "コピーの保存期間"],
   "undo.days_one": ["{{count}} day", "{{count}} 日"],
   "undo.days": ["{{count}} days", "{{count}} 日"],
-  "undo.budget": ["Most disk space to use", "使用するディスク容量の上限"],
+  "undo.budget": ["Disk space limit", "使用するディスク容量の上限"],
   "undo.budgetHint": ["The oldest copies are deleted to make room.", "上限を超えると、古いコピーから削除されます。"],
   "undo.inUse": ["In use now: {{size}}", "現在の使用量：{{size}}"],
   "undo.delete": ["Delete all copies…", "すべてのコピーを削除…"],
