@@ -58,6 +58,28 @@ pub enum Error {
         /// The operating system's error message.
         detail: String,
     },
+    /// AppArmor keeps bubblewrap from using user namespaces, as it does from Ubuntu 24.04 on.
+    #[error(
+        "AppArmor does not let bubblewrap confine programs on this computer ({detail}). To allow it, run: sudo apt install apparmor-profiles && sudo cp /usr/share/apparmor/extra-profiles/bwrap-userns-restrict /etc/apparmor.d/ && sudo apparmor_parser -r /etc/apparmor.d/bwrap-userns-restrict"
+    )]
+    AppArmor {
+        /// The message from bubblewrap.
+        detail: String,
+    },
+    /// A granted host is not written as `HOST` or `HOST:PORT`.
+    #[error(
+        "`{found}` is not a host. Write a name or an IP address, with a port if it is not 80 or 443, such as pypi.org or localhost:5432"
+    )]
+    Host {
+        /// The grant as it was written.
+        found: String,
+    },
+    /// This computer is granted without a port that can be forwarded.
+    #[error("`{found}` is this computer, so it needs a port from 1024 up, such as localhost:5432")]
+    LocalPort {
+        /// The grant as it was written.
+        found: String,
+    },
 }
 
 impl From<std::io::Error> for Error {

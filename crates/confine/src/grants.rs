@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::host::Host;
 use crate::paths::expand_home;
 
 /// Everything that a confined server may reach. Each path is a full one, or starts with `~`.
@@ -17,6 +18,10 @@ pub struct Grants {
     pub write: Vec<String>,
     /// Whether it can use the network, including services on this machine.
     pub network: bool,
+    /// The hosts that it can connect to without `network`, each written as `HOST` or `HOST:PORT`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[ts(as = "Option<Vec<String>>", optional)]
+    pub hosts: Vec<String>,
 }
 
 /// One thing that a confined server may be given.
@@ -36,6 +41,11 @@ pub enum Grant {
     },
     /// Connecting to any host.
     Network,
+    /// Connecting to one host.
+    Host {
+        /// `HOST` or `HOST:PORT`.
+        host: String,
+    },
 }
 
 impl Grants {
@@ -51,6 +61,7 @@ impl Grants {
                 self.write.push(path);
             }
             Grant::Network => self.network = true,
+            Grant::Host { host } => self.hosts.push(host),
         }
     }
 
@@ -65,12 +76,29 @@ impl Grants {
             Grant::Read { path } => is_within(path, &self.read) || is_within(path, &self.write),
             Grant::Write { path } => is_within(path, &self.write),
             Grant::Network => self.network,
+            Grant::Host { host } => {
+                let is_covered =
+                    |host: Host| self.valid_hosts().iter().any(|own| own.covers(&host));
+                self.network || host.parse().is_ok_and(is_covered)
+            }
         }
+    }
+
+    /// Whether anything outside the sandbox can be connected to.
+    pub fn is_online(&self) -> bool {
+        self.network || !self.hosts.is_empty()
+    }
+
+    /// The granted hosts. One that is not written as a host grants nothing.
+    pub fn valid_hosts(&self) -> Vec<Host> {
+        let hosts = self.hosts.iter();
+        hosts.filter_map(|host| host.parse().ok()).collect()
     }
 
     /// Whether these grants differ from `other` at most by leaving out paths or making them read-only.
     pub fn only_narrow(&self, other: &Self) -> bool {
         self.network == other.network
+            && self.hosts == other.hosts
             && self.write.iter().all(|path| other.write.contains(path))
             && self
                 .read
@@ -91,6 +119,8 @@ impl Grants {
         if self.network {
             options.push("--may-connect".to_owned());
         }
+        let hosts = self.hosts.iter();
+        options.extend(hosts.map(|host| format!("--may-connect-to={host}")));
         options
     }
 }
@@ -106,11 +136,11 @@ impl fmt::Display for Grants {
         if self.paths().next().is_none() {
             f.write_str("no access to your folders; ")?;
         }
-        f.write_str(if self.network {
-            "can use the network"
-        } else {
-            "no network"
-        })
+        match (self.network, self.hosts.as_slice()) {
+            (true, _) => f.write_str("can use the network"),
+            (false, []) => f.write_str("no network"),
+            (false, hosts) => write!(f, "can connect only to {}", hosts.join(", ")),
+        }
     }
 }
 
@@ -121,6 +151,7 @@ impl fmt::Display for Grant {
             Self::Read { path } => write!(f, "--may-read {path}"),
             Self::Write { path } => write!(f, "--may-write {path}"),
             Self::Network => f.write_str("--may-connect"),
+            Self::Host { host } => write!(f, "--may-connect-to {host}"),
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::cover::Covered;
+use crate::git::GitSettings;
 use crate::grants::Grants;
 use crate::program::Program;
 
@@ -24,4 +26,11 @@ pub(crate) struct Launch<'a> {
     pub private_folder: &'a Path,
     /// The folder that holds a package runner's cache, if the program is one.
     pub packages: Option<&'a Path>,
+    pub covers: &'a [Covered],
+    /// The git settings to put in the private home folder.
+    pub git: Option<&'a GitSettings>,
+    /// Whether the program is a shell, which needs every toolchain on its `PATH`.
+    pub is_shell: bool,
+    /// The program that opens the sandbox's listening sockets, if it is to have any.
+    pub helper: Option<&'a Path>,
 }

@@ -2,6 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 
+use crate::carry_over::Installation;
 use crate::program::Program;
 
 /// Where a server finds its packages. A virtual environment cannot be moved, so the path is the same while fetching.
@@ -99,6 +100,8 @@ impl Runner {
 /// A command line in which a runner has to download a package.
 pub(crate) struct PackageRun {
     runner: Runner,
+    /// The package as the command line names it.
+    package: String,
     /// The arguments that make the same runner fetch the same package without running it.
     pub fetch_args: Vec<OsString>,
 }
@@ -148,8 +151,14 @@ impl PackageRun {
         fetch_args.extend(runner.no_op_command());
         Some(Self {
             runner,
+            package: package.to_owned(),
             fetch_args: fetch_args.into_iter().map(OsString::from).collect(),
         })
+    }
+
+    /// Where the runner installed the same package when it ran unconfined, if that is known.
+    pub fn earlier_installation(&self, program: &Program) -> Option<Installation> {
+        Installation::of(&self.package, program).filter(|_| self.runner == Runner::Npx)
     }
 
     /// The variables that point the runner at the server's own cache, and tell it whether it has the network.

@@ -33,7 +33,6 @@ impl Program {
         }
     }
 
-    #[cfg(target_os = "linux")]
     pub(crate) fn variable(&self, name: &str) -> Option<&OsString> {
         let (_, value) = self.variables.iter().rfind(|(other, _)| other == name)?;
         Some(value)

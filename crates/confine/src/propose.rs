@@ -3,7 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use crate::grants::{Grant, Grants};
-use crate::paths::{abbreviate_home, contains_home, expand_home, is_root, is_script};
+use crate::paths::{
+    abbreviate_home, contains_home, expand_home, has_extension, has_write_ahead_log, is_new_file,
+    is_root, is_script,
+};
 
 /// These need a Unix socket, the display, or more rights than the user has.
 const UNCONFINABLE: [&str; 11] = [
@@ -76,7 +79,8 @@ const PATH_WORDS: [&str; 9] = [
     "db",
 ];
 const SEARCH_PATH_VARIABLES: [&str; 2] = ["PATH", "LD_LIBRARY_PATH"];
-const GIT_CONFIG: &str = "~/.gitconfig";
+const DATABASE_EXTENSIONS: [&str; 4] = ["db", "db3", "sqlite", "sqlite3"];
+pub(crate) const GIT_CONFIG: &str = "~/.gitconfig";
 
 /// An argument or an environment variable.
 struct Setting<'a> {
@@ -103,17 +107,9 @@ pub fn propose(
     variables: &[(String, String)],
     cwd: Option<&Path>,
 ) -> Option<Grants> {
-    let (program, args) = words.split_first()?;
-    let server = Server {
-        program_name: Path::new(program).file_name()?.to_str()?,
-        args,
-        options: options_of(args),
-        variables: variables
-            .iter()
-            .map(|(name, value)| Setting { name, value })
-            .collect(),
-    };
-    if server.is_named_after(&UNCONFINABLE) {
+    let program = words.first()?;
+    let server = Server::new(words, variables)?;
+    if needs_desktop(words) {
         return None;
     }
 
@@ -123,7 +119,7 @@ pub fn propose(
         match grant_for(setting, cwd) {
             Some(Grant::Write { path }) if is_read_only => grants.add(Grant::Read { path }),
             // Most programs save a file by replacing it, which is impossible if only the file itself is granted.
-            Some(Grant::Write { path }) if expand_home(&path).is_file() => return None,
+            Some(Grant::Write { path }) if !is_grantable_alone(&expand_home(&path)) => return None,
             Some(grant) => grants.add(grant),
             None => {}
         }
@@ -132,11 +128,19 @@ pub fn propose(
     if let Some(project) = project_of_virtual_environment(&expand_home(program)) {
         grants.add(read_grant(&project));
     }
-    // Without the user's git settings, a commit would have another author.
-    if server.is_named_after(&["git"]) && expand_home(GIT_CONFIG).is_file() {
-        grants.add(Grant::Read {
-            path: GIT_CONFIG.to_owned(),
-        });
+    if is_git_server(words) {
+        // A git server that names no repository is most likely meant for the one that it is started in.
+        if let Some(cwd) = cwd.filter(|cwd| cwd.join(".git").exists() && !contains_home(cwd))
+            && grants.write.is_empty()
+            && !is_read_only
+        {
+            grants.add(write_grant(cwd));
+        }
+        if expand_home(GIT_CONFIG).is_file() {
+            grants.add(Grant::Read {
+                path: GIT_CONFIG.to_owned(),
+            });
+        }
     }
     // A server that shows no sign of working on local files probably talks to a service.
     let looks_local =
@@ -145,7 +149,50 @@ pub fn propose(
     Some(grants)
 }
 
-impl Server<'_> {
+/// The full paths of the files that a server's arguments and variables name. They need not exist.
+pub fn named_files(words: &[String], variables: &[(String, String)]) -> Vec<PathBuf> {
+    let Some(server) = Server::new(words, variables) else {
+        return Vec::new();
+    };
+    let values = server.possible_paths().map(|setting| setting.value);
+    values
+        .map(|value| expand_home(path_in_url(value).unwrap_or(value)))
+        .filter(|path| path.is_absolute() && path.extension().is_some() && !path.is_dir())
+        .collect()
+}
+
+/// Whether a server that saves to `path` works if that is all it is granted. SQLite changes its file in place.
+pub(crate) fn is_grantable_alone(path: &Path) -> bool {
+    !(path.is_file() || is_new_file(path))
+        || (has_extension(path, &DATABASE_EXTENSIONS) && !has_write_ahead_log(path))
+}
+
+pub(crate) fn needs_desktop(words: &[String]) -> bool {
+    Server::new(words, &[]).is_some_and(|server| server.is_named_after(&UNCONFINABLE))
+}
+
+pub(crate) fn is_configuration(file: &Path) -> bool {
+    has_extension(file, &CONFIG_WORDS)
+}
+
+pub(crate) fn is_git_server(words: &[String]) -> bool {
+    Server::new(words, &[]).is_some_and(|server| server.is_named_after(&["git"]))
+}
+
+impl<'a> Server<'a> {
+    fn new(words: &'a [String], variables: &'a [(String, String)]) -> Option<Self> {
+        let (program, args) = words.split_first()?;
+        Some(Self {
+            program_name: Path::new(program).file_name()?.to_str()?,
+            args,
+            options: options_of(args),
+            variables: variables
+                .iter()
+                .map(|(name, value)| Setting { name, value })
+                .collect(),
+        })
+    }
+
     /// Whether the name of the program, or of a package in its arguments, has one of `words`.
     fn is_named_after(&self, words: &[&str]) -> bool {
         let mut packages = self.args.iter().filter_map(|arg| package_in(arg));
@@ -300,7 +347,10 @@ fn grant_for_path(setting_name: &str, path: &Path) -> Option<Grant> {
     match folder {
         // A data file, such as a database, keeps further files beside itself.
         Some(folder) if path.extension().is_some() => Some(write_grant(folder)),
-        _ if path.exists() => Some(write_grant(path)),
+        // The home folder is never proposed. A database that is to be made there is created when the server starts.
+        _ if path.exists() || (is_new_file(path) && is_grantable_alone(path)) => {
+            Some(write_grant(path))
+        }
         _ => None,
     }
 }

@@ -55,7 +55,7 @@ fn missing_grant(line: &str, grants: &Grants, data_folder: &Path) -> Option<Gran
     let lowered = line.to_lowercase();
     let mentions = |phrases: &[&str]| phrases.iter().any(|phrase| lowered.contains(phrase));
     if mentions(&NO_NETWORK_PHRASES) {
-        return if grants.network {
+        return if grants.is_online() {
             None
         } else {
             Some(Grant::Network)

@@ -1,4 +1,4 @@
-//! One server's confinement, and the commands that run in it.
+//! The confinement of one server or of one folder's commands, and the processes that run in it.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -6,16 +6,22 @@ use std::process::Command;
 use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
-use tempfile::TempDir;
 
-use crate::error::{Error, Result};
+use crate::cover::Covered;
+use crate::error::Result;
+use crate::fetch::{self, Fetch, has_entries};
+use crate::git::GitSettings;
 use crate::grants::Grants;
 use crate::launch::Launch;
 #[cfg(target_os = "linux")]
-use crate::linux::confined_command;
+use crate::linux::{confined_command, signal};
+use crate::listeners::{Listeners, helper, proxy_variables};
 use crate::packages::{PackageRun, is_fetch_variable};
+use crate::paths::expand_home;
 use crate::program::Program;
 
+/// The folder in Sayso's data folder that holds every private folder.
+const PRIVATE_FOLDERS: &str = "confined";
 /// Variables with these prefixes are not passed on. They point to the desktop or to folders that the server cannot
 /// reach, or are meant for Sayso itself.
 const DROPPED_VARIABLE_PREFIXES: [&str; 9] = [
@@ -38,14 +44,14 @@ pub struct Sandbox {
     pub grants: Grants,
     /// Files that it must not change, even inside a granted folder.
     pub protected: Vec<PathBuf>,
+    /// Restrictions on single paths that it could otherwise reach.
+    pub covers: Vec<Covered>,
+    /// The git settings that it finds in its home folder. If there are none, a server that is granted a repository
+    /// gets the user's.
+    pub git: Option<GitSettings>,
     data_folder: PathBuf,
     private_folder: PathBuf,
-}
-
-/// A package that is being fetched into a scratch folder. Dropping it without [`Fetch::keep`] deletes the download.
-pub struct Fetch {
-    scratch: TempDir,
-    destination: PathBuf,
+    is_shell: bool,
 }
 
 impl Sandbox {
@@ -62,16 +68,61 @@ impl Sandbox {
         Self {
             grants,
             protected: Vec::new(),
+            covers: Vec::new(),
+            git: None,
+            is_shell: false,
             data_folder: data_folder.to_owned(),
             private_folder: data_folder
-                .join("confined")
+                .join(PRIVATE_FOLDERS)
                 .join(format!("{safe_name}-{hash}")),
+        }
+    }
+
+    /// Describes the confinement of the commands that run in `project`. They share a private folder, can read the
+    /// toolchains on their `PATH`, and always have the proxy, so that a refused host is known.
+    pub fn for_commands(grants: Grants, data_folder: &Path, project: &Path) -> Self {
+        let name = project.file_name().unwrap_or_default().to_string_lossy();
+        let name: String = name.chars().take(40).collect();
+        let variety = project.to_string_lossy();
+        Self {
+            is_shell: true,
+            ..Self::new(grants, data_folder, &format!("commands-{name}"), &variety)
+        }
+    }
+
+    /// Uses another private folder, such as an empty one for a single start.
+    pub fn use_private_folder(&mut self, folder: &Path) {
+        folder.clone_into(&mut self.private_folder);
+    }
+
+    /// Keeps the data of `earlier`, if it has any. Its private folder is renamed to this one's, or is used where it is
+    /// if this one exists too.
+    pub fn take_over(&mut self, earlier: Self) {
+        if earlier.private_folder.exists()
+            && std::fs::rename(&earlier.private_folder, &self.private_folder).is_err()
+            && earlier.private_folder.exists()
+        {
+            self.private_folder = earlier.private_folder;
         }
     }
 
     /// The folder that holds the server's own home, temporary folder and packages. The server sees only those.
     pub fn private_folder(&self) -> &Path {
         &self.private_folder
+    }
+
+    /// Where the file really is that the server finds at `path`, if `path` is not granted. Returns `None` unless it is in
+    /// the home folder or in `/tmp`, which private folders stand in for.
+    pub fn private_copy(&self, path: &Path) -> Option<PathBuf> {
+        let usual = [("home", expand_home("~")), ("tmp", "/tmp".into())];
+        let inside = |(name, folder): &(&str, PathBuf)| {
+            Some(
+                self.private_folder
+                    .join(name)
+                    .join(path.strip_prefix(folder).ok()?),
+            )
+        };
+        usual.iter().find_map(inside)
     }
 
     /// Renames the private folder, so that its content is kept but a later server of the same name starts afresh.
@@ -95,15 +146,17 @@ impl Sandbox {
         let Some(run) = PackageRun::of(program) else {
             return Ok(None);
         };
+        fetch::sweep(&self.data_folder.join(PRIVATE_FOLDERS));
         let destination = self.packages_folder(&run);
-        if self.grants.network || has_entries(&destination) {
+        if has_entries(&destination) {
             return Ok(None);
         }
-        std::fs::create_dir_all(&self.private_folder)?;
-        let fetch = Fetch {
-            scratch: TempDir::with_prefix_in("fetching-", &self.private_folder)?,
-            destination,
-        };
+        let earlier = run.earlier_installation(program);
+        let fetch = Fetch::new(&self.private_folder, destination, earlier)?;
+        if self.grants.network {
+            // The runner fetches the package itself, so there is only the earlier data to keep.
+            return fetch.keep().map(|()| None);
+        }
         let mut program = Program {
             args: run.fetch_args.clone(),
             cwd: "/".into(),
@@ -117,22 +170,34 @@ impl Sandbox {
             network: true,
             ..Grants::default()
         };
-        let command = confined_command(&Launch {
-            program: &program,
+        let (command, _) = confined_command(&Launch {
             grants: &only_network,
-            server_writable: &self.grants.write,
-            protected: &self.protected,
-            data_folder: &self.data_folder,
-            private_folder: fetch.scratch.path(),
+            private_folder: fetch.scratch_folder(),
             packages: Some(&fetch.download_folder()),
+            ..self.launch(&program)
         })?;
         Ok(Some((command, fetch)))
     }
 
-    /// The command that runs `program` confined.
+    /// The command that runs `program` confined. It reaches none of the granted hosts: see [`Self::start`].
     ///
     /// The server is killed when the thread that spawned it ends, so spawn it from a thread that outlives it.
     pub fn command(&self, program: &Program) -> Result<Command> {
+        Ok(self.build(program, None)?.0)
+    }
+
+    /// Like [`Self::command`], and also gives the sockets on which the program asks for connections to other hosts. There
+    /// are none if it has the whole network, or is a server that is granted no host.
+    pub fn start(&self, program: &Program) -> Result<(Command, Option<Listeners>)> {
+        let has_proxy = !self.grants.network && (self.is_shell || self.grants.is_online());
+        self.build(program, helper().filter(|_| has_proxy).as_deref())
+    }
+
+    fn build(
+        &self,
+        program: &Program,
+        helper: Option<&Path>,
+    ) -> Result<(Command, Option<Listeners>)> {
         let mut program = program.clone();
         program
             .variables
@@ -142,15 +207,37 @@ impl Sandbox {
             program.variables.extend(run.variables(self.grants.network));
             packages = Some(self.packages_folder(&run));
         }
+        if helper.is_some() {
+            let variables = proxy_variables(self.grants.is_online());
+            program.variables.extend(variables);
+        }
+        let git = self.git.clone().or_else(|| {
+            let mut folders = self.grants.write.iter().map(|path| expand_home(path));
+            let repository = folders.find(|folder| folder.join(".git").exists())?;
+            Some(GitSettings::of_user(&repository))
+        });
         confined_command(&Launch {
-            program: &program,
+            packages: packages.as_deref(),
+            git: git.as_ref(),
+            helper,
+            ..self.launch(&program)
+        })
+    }
+
+    fn launch<'a>(&'a self, program: &'a Program) -> Launch<'a> {
+        Launch {
+            program,
             grants: &self.grants,
             server_writable: &self.grants.write,
             protected: &self.protected,
             data_folder: &self.data_folder,
             private_folder: &self.private_folder,
-            packages: packages.as_deref(),
-        })
+            packages: None,
+            covers: &self.covers,
+            git: None,
+            is_shell: self.is_shell,
+            helper: None,
+        }
     }
 
     /// Each package, version and set of runner options has a cache of its own.
@@ -160,37 +247,16 @@ impl Sandbox {
     }
 }
 
-impl Fetch {
-    /// Moves the download to where the server will find it.
-    pub fn keep(self) -> Result<()> {
-        match std::fs::rename(self.download_folder(), &self.destination) {
-            // Another process has fetched the same package in the meantime.
-            Err(_) if has_entries(&self.destination) => Ok(()),
-            renamed => Ok(renamed?),
-        }
-    }
-
-    fn download_folder(&self) -> PathBuf {
-        self.scratch.path().join("packages")
-    }
+/// Sends SIGTERM to the processes in a sandbox, so that they can save their work. `process_id` is that of a command
+/// which a [`Sandbox`] made. Returns false if the sandbox has no such process.
+pub fn terminate(process_id: u32) -> bool {
+    signal::terminate(process_id)
 }
 
-/// Checks that servers can be confined on this system, by running a shell that does nothing in a sandbox.
-pub fn check() -> Result<()> {
-    let scratch = TempDir::new()?;
-    let program = Program::new(
-        "/bin/sh".into(),
-        vec!["-c".into(), ":".into()],
-        "/".into(),
-        Vec::new(),
-    );
-    let sandbox = Sandbox::new(Grants::default(), scratch.path(), "", "");
-    let detail = match sandbox.command(&program)?.output() {
-        Ok(output) if output.status.success() => return Ok(()),
-        Ok(output) => String::from_utf8_lossy(&output.stderr).trim().to_owned(),
-        Err(error) => error.to_string(),
-    };
-    Err(Error::Forbidden { detail })
+/// Kills every process in a sandbox. The process with `process_id` exits once they are all gone. Returns false if the
+/// sandbox has no process.
+pub fn kill(process_id: u32) -> bool {
+    signal::kill(process_id)
 }
 
 fn is_dropped_variable(name: &OsStr) -> bool {
@@ -205,13 +271,18 @@ fn short_hash(text: &OsStr) -> String {
     hex::encode(digest.get(..6).unwrap_or_default())
 }
 
-fn has_entries(folder: &Path) -> bool {
-    folder
-        .read_dir()
-        .is_ok_and(|mut entries| entries.next().is_some())
+#[cfg(not(target_os = "linux"))]
+fn confined_command(_: &Launch<'_>) -> Result<(Command, Option<Listeners>)> {
+    Err(crate::Error::Unsupported)
 }
 
 #[cfg(not(target_os = "linux"))]
-fn confined_command(_: &Launch<'_>) -> Result<Command> {
-    Err(Error::Unsupported)
+mod signal {
+    pub fn terminate(_: u32) -> bool {
+        false
+    }
+
+    pub fn kill(_: u32) -> bool {
+        false
+    }
 }

@@ -3,6 +3,7 @@
 //! A Unix socket can be reached through any visible folder, even a read-only one. Sharing the network also shares the
 //! abstract sockets of the display and the session bus. A filter cannot inspect a socket's address, so a server without
 //! the network may create sockets but not connect them, and a server with the network may not create Unix sockets.
+//! A program that uses its own loopback has to connect sockets too, so here it counts as having the network.
 
 use std::collections::BTreeMap;
 

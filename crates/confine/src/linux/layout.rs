@@ -22,7 +22,9 @@ pub(super) enum Mount {
     /// This folder of the server's own, instead of the real one.
     Private(PathBuf),
     /// An empty, read-only folder that covers the real one.
-    Hidden,
+    Hidden { is_readable: bool },
+    /// This empty file in the private folder, which has these permissions, covers the real one.
+    EmptyFile { file: PathBuf, mode: u32 },
     /// A symbolic link with this target.
     Symlink(PathBuf),
     /// A folder that only has to exist.
@@ -144,22 +146,37 @@ impl Layout {
                 path: path.to_string_lossy().into_owned(),
             });
         }
-        if !self.is_visible(&resolved.real) {
-            return Ok(());
+        self.cover(&resolved.real, mount, true);
+        Ok(())
+    }
+
+    /// Like [`Self::protect`], for a path that has no link in it. It never makes anything writable that was not, so
+    /// cover a folder before what is inside it.
+    pub fn cover(&mut self, real: &Path, mount: Mount, is_pinned: bool) {
+        let hides = !matches!(mount, Mount::ReadOnly | Mount::Writable);
+        if hides {
+            // A private folder inside it is the program's own, and hides the real one already.
+            let is_private = |mount: &Mount| matches!(mount, Mount::Private(_));
+            self.mounts
+                .retain(|path, inner| path == real || !path.starts_with(real) || is_private(inner));
+        }
+        if !self.is_visible(real) {
+            return;
         }
         // The server could rename a folder above the path and put another in its place. A mount point cannot be renamed,
         // so each of those folders is made one.
-        let renamable: Vec<&Path> = resolved
-            .real
-            .ancestors()
-            .skip(1)
-            .filter(|folder| self.is_server_writable(folder) && self.is_visible(folder))
-            .collect();
-        for folder in renamable {
-            self.mounts.insert(folder.to_owned(), Mount::Writable);
+        for folder in real.ancestors().skip(1).filter(|_| is_pinned) {
+            if self.is_writable(folder) {
+                self.mounts.insert(folder.to_owned(), Mount::Writable);
+            }
         }
-        self.mounts.insert(resolved.real, mount);
-        Ok(())
+        if hides || self.is_writable(real) {
+            self.mounts.insert(real.to_owned(), mount);
+        }
+    }
+
+    fn is_writable(&self, path: &Path) -> bool {
+        matches!(self.nearest_mount(path), Some((_, Mount::Writable)))
     }
 
     /// Makes sure that `cwd` exists for the server, and returns its real path. Returns `None` if it cannot be used.

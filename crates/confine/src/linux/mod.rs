@@ -1,17 +1,19 @@
 //! Makes the bubblewrap command.
 
 mod filter;
+pub(crate) mod handover;
 mod layout;
 mod plan;
 mod private;
 mod resolve;
 mod runtime;
+pub(crate) mod signal;
 
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Seek, Write};
 use std::os::fd::RawFd;
-use std::path::Path;
+use std::os::unix::net::UnixStream;
 use std::process::Command;
 
 use command_fds::{CommandFdExt, FdMapping};
@@ -19,31 +21,31 @@ use rustix::fs::{MemfdFlags, memfd_create};
 
 use crate::error::{Error, Result};
 use crate::launch::Launch;
+use crate::listeners::{HELPER_ARGUMENT, Listeners, PROXY_PORT};
+use crate::paths::system_program;
 use layout::{Layout, Mount};
 use plan::Plan;
 
-/// bubblewrap is never looked up on the `PATH`, which may have a folder that a server can write to.
-const BUBBLEWRAP_PATHS: [&str; 4] = [
-    "/usr/bin/bwrap",
-    "/bin/bwrap",
-    "/usr/local/bin/bwrap",
-    "/run/current-system/sw/bin/bwrap",
-];
 /// The file descriptors from which bubblewrap reads its options and the seccomp filter.
 const OPTIONS_FD: RawFd = 3;
 const FILTER_FD: RawFd = 4;
+/// The file descriptor over which the helper passes out its sockets.
+const CHANNEL_FD: RawFd = 5;
+const HELPER_PATH: &str = "/.sayso/helper";
 
-pub(crate) fn confined_command(launch: &Launch<'_>) -> Result<Command> {
-    let bubblewrap = BUBBLEWRAP_PATHS
-        .into_iter()
-        .find(|path| Path::new(path).is_file())
-        .ok_or(Error::NotInstalled)?;
+pub(crate) fn confined_command(launch: &Launch<'_>) -> Result<(Command, Option<Listeners>)> {
+    let bubblewrap = system_program("bwrap").ok_or(Error::NotInstalled)?;
     let plan = plan::plan(launch)?;
     private::prepare(launch.private_folder, &plan.layout)?;
+    if let Some(settings) = launch.git {
+        // The program may have made its own home folder unwritable, and can still run without these.
+        let _ = private::write_git_settings(launch.private_folder, settings);
+    }
 
     let options = Options::new(launch, &plan);
-    let filter = filter::compile(launch.grants.network)?;
-    let files = vec![
+    let filter =
+        filter::compile(launch.grants.network || launch.is_shell || launch.helper.is_some())?;
+    let mut files = vec![
         memory_file(OPTIONS_FD, &options.0)?,
         memory_file(FILTER_FD, &filter)?,
     ];
@@ -53,11 +55,32 @@ pub(crate) fn confined_command(launch: &Launch<'_>) -> Result<Command> {
         .current_dir("/")
         .args(["--args", &OPTIONS_FD.to_string()])
         .args(["--seccomp", &FILTER_FD.to_string()])
-        .arg("--")
-        .arg(&launch.program.path)
-        .args(&launch.program.args);
+        .arg("--");
+    let mut listeners = None;
+    if launch.helper.is_some() {
+        let (channel, inner_end) = UnixStream::pair()?;
+        listeners = Some(Listeners { channel });
+        files.push(FdMapping {
+            parent_fd: inner_end.into(),
+            child_fd: CHANNEL_FD,
+        });
+        command.args(["/bin/sh", "-c", &helper_script(launch), "sh"]);
+    }
+    command.arg(&launch.program.path).args(&launch.program.args);
     command.fd_mappings(files).map_err(io::Error::other)?;
-    Ok(command)
+    Ok((command, listeners))
+}
+
+/// Runs the helper for the proxy's port and for each granted port of this computer, and then the program.
+fn helper_script(launch: &Launch<'_>) -> String {
+    let hosts = launch.grants.valid_hosts();
+    let forwarded = hosts.iter().filter(|host| host.is_this_computer());
+    let ports = forwarded.filter_map(|host| host.port()).chain([PROXY_PORT]);
+    let ports: std::collections::BTreeSet<String> = ports.map(|port| port.to_string()).collect();
+    let ports = Vec::from_iter(ports).join(" ");
+    format!(
+        r#"{HELPER_PATH} {HELPER_ARGUMENT} {ports} <&{CHANNEL_FD} && exec "$@" {CHANNEL_FD}<&-"#
+    )
 }
 
 /// bubblewrap's options, each word ended by a NUL byte.
@@ -81,6 +104,9 @@ impl Options {
             options.add("--share-net", &[]);
         }
         options.add_mounts(&plan.layout);
+        if let Some(helper) = launch.helper {
+            options.add("--ro-bind", &[&helper, &HELPER_PATH]);
+        }
         options.add("--remount-ro", &[&"/"]);
         options.add("--chdir", &[&plan.cwd]);
         for (name, value) in &launch.program.variables {
@@ -97,7 +123,11 @@ impl Options {
                 Mount::ReadOnly => self.add("--ro-bind", &[path, path]),
                 Mount::Writable => self.add("--bind", &[path, path]),
                 Mount::Private(folder) => self.add("--bind", &[folder, path]),
-                Mount::Hidden => {
+                Mount::EmptyFile { file, .. } => self.add("--ro-bind", &[file, path]),
+                Mount::Hidden { is_readable } => {
+                    if !is_readable {
+                        self.add("--perms", &[&"0000"]);
+                    }
                     self.add("--tmpfs", &[path]);
                     self.add("--remount-ro", &[path]);
                 }

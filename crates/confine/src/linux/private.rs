@@ -4,14 +4,16 @@
 //! through a directory handle that no path can lead out of.
 
 use std::ffi::OsStr;
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Write};
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use cap_std::ambient_authority;
 use cap_std::fs::{Dir, OpenOptions};
 
 use super::layout::{Layout, Mount};
+use crate::git::GitSettings;
 
 /// This file lists the mount points of the last start, separated by NUL bytes.
 const MOUNT_POINTS_FILE: &str = "mount-points";
@@ -35,6 +37,14 @@ pub(super) fn prepare(private_folder: &Path, layout: &Layout) -> io::Result<()> 
             std::fs::create_dir_all(folder)?;
         }
     }
+    for mount in layout.mounts.values() {
+        if let Mount::EmptyFile { file, mode } = mount
+            && !file.exists()
+        {
+            let mut options = std::fs::File::options();
+            options.append(true).create(true).mode(*mode).open(file)?;
+        }
+    }
     let private = Dir::open_ambient_dir(private_folder, ambient_authority())?;
     let needed: Vec<MountPoint<'_>> = layout
         .mounts
@@ -54,6 +64,30 @@ pub(super) fn prepare(private_folder: &Path, layout: &Layout) -> io::Result<()> 
     let new_list = paths.join(&0);
     if new_list != old_list {
         private.write(MOUNT_POINTS_FILE, new_list)?;
+    }
+    Ok(())
+}
+
+/// Writes the files that git reads before `~/.gitconfig`, which is left to the user's grant or to the program.
+pub(super) fn write_git_settings(private_folder: &Path, settings: &GitSettings) -> io::Result<()> {
+    let home = Dir::open_ambient_dir(private_folder.join("home"), ambient_authority())?;
+    let folder = Path::new(".config/git");
+    for (name, text) in [
+        ("config", &settings.config),
+        ("ignore", &settings.ignore),
+        ("attributes", &settings.attributes),
+    ] {
+        if text.is_empty() {
+            continue;
+        }
+        home.create_dir_all(folder)?;
+        // The program may have left a link or a named pipe in its place.
+        let _ = home.remove_file(folder.join(name));
+        home.open_with(
+            folder.join(name),
+            OpenOptions::new().write(true).create_new(true),
+        )?
+        .write_all(text.as_bytes())?;
     }
     Ok(())
 }

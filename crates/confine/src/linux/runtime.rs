@@ -1,11 +1,9 @@
 //! Exposes what a program has to read in order to run: the system, its interpreter and its libraries.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::layout::Layout;
-use crate::paths::{contains_home, has_extension, is_script};
+use crate::paths::{contains_home, has_extension, head_of, is_script};
 use crate::program::Program;
 
 const SYSTEM_PATHS: [&str; 14] = [
@@ -35,6 +33,17 @@ const TOOLCHAIN_PATHS: [&str; 8] = [
     ".local/share/mise/installs",
     ".local/share/fnm/node-versions",
 ];
+/// Further paths in the home folder that hold only programs, which a shell may start.
+const SHELL_TOOLCHAIN_PATHS: [&str; 6] = [
+    ".rustup",
+    ".sdkman/candidates",
+    ".local/share/pipx/venvs",
+    ".local/pipx/venvs",
+    ".local/share/uv/tools",
+    ".rbenv",
+];
+/// These variables name the folder of a toolchain.
+const TOOLCHAIN_VARIABLES: [&str; 4] = ["RUSTUP_HOME", "PYENV_ROOT", "JAVA_HOME", "GOROOT"];
 const CERTIFICATE_VARIABLES: [&str; 4] = [
     "SSL_CERT_FILE",
     "SSL_CERT_DIR",
@@ -43,10 +52,12 @@ const CERTIFICATE_VARIABLES: [&str; 4] = [
 ];
 /// The parts of an installation prefix that are exposed. The rest of a prefix such as `~/.local` may hold anything.
 const PREFIX_PARTS: [&str; 5] = ["bin", "lib", "lib64", "libexec", "pyvenv.cfg"];
+const SHIM_MANAGER_PARTS: [&str; 7] = [
+    "bin", "libexec", "plugins", "pyenv.d", "installs", "version", "versions",
+];
 const NODE_EXTENSIONS: [&str; 4] = ["js", "mjs", "cjs", "ts"];
 /// An interpreter may itself be a script. The chain is followed this far.
 const MAX_INTERPRETER_DEPTH: u8 = 3;
-const FILE_HEAD_BYTES: u64 = 1024;
 
 pub(super) fn expose(layout: &mut Layout, program: &Program) {
     for path in SYSTEM_PATHS {
@@ -68,6 +79,42 @@ pub(super) fn expose(layout: &mut Layout, program: &Program) {
             && let Some(script) = layout.expose(&path)
         {
             expose_node_modules(layout, &script.real);
+        }
+    }
+}
+
+/// Exposes the programs on a shell's `PATH`, with the installations that they belong to.
+pub(super) fn expose_toolchains(layout: &mut Layout, shell: &Program) {
+    let home = dirs::home_dir().unwrap_or_else(|| "/".into());
+    let named = TOOLCHAIN_VARIABLES
+        .iter()
+        .filter_map(|name| shell.variable(name));
+    let known = SHELL_TOOLCHAIN_PATHS.iter().map(|path| home.join(path));
+    for folder in known.chain(named.map(PathBuf::from)) {
+        layout.expose(&folder);
+    }
+    let search_path = shell.variable("PATH").into_iter();
+    for folder in search_path.flat_map(std::env::split_paths) {
+        // A folder of any other name, such as `~/Downloads`, may hold much more than programs.
+        let name = folder.file_name().unwrap_or_default();
+        let is_for_programs = ["bin", "sbin", "shims", ".bin"]
+            .iter()
+            .any(|known| name == *known);
+        if !folder.is_absolute() || !is_for_programs || layout.expose(&folder).is_none() {
+            continue;
+        }
+        match folder.parent() {
+            // A version manager's shims start the versions that are installed beside them.
+            Some(manager) if name == "shims" => {
+                for part in SHIM_MANAGER_PARTS {
+                    layout.expose(&manager.join(part));
+                }
+            }
+            Some(prefix) if name == "bin" && !contains_home(prefix) => {
+                expose_installation(layout, shell, prefix, MAX_INTERPRETER_DEPTH);
+                layout.expose(&prefix.join("include"));
+            }
+            _ => {}
         }
     }
 }
@@ -133,15 +180,6 @@ fn expose_node_modules(layout: &mut Layout, script: &Path) {
         layout.expose(&folder.join("node_modules"));
         layout.expose(&folder.join("package.json"));
     }
-}
-
-/// The start of a file as text. It is empty if the file cannot be read.
-fn head_of(path: &Path) -> String {
-    let mut head = Vec::new();
-    if path.is_file() {
-        let _ = File::open(path).and_then(|file| file.take(FILE_HEAD_BYTES).read_to_end(&mut head));
-    }
-    String::from_utf8_lossy(&head).into_owned()
 }
 
 /// The interpreter that a script's `#!` line names. With `env`, it is looked up on the program's `PATH`.

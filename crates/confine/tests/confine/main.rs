@@ -7,6 +7,7 @@
 mod bubblewrap;
 mod grants;
 mod home;
+mod hosts;
 #[cfg(target_os = "linux")]
 mod layout;
 #[cfg(target_os = "linux")]
