@@ -58,6 +58,7 @@ fn subscribe(app: State<'_, App>, events: Channel<Batch>) {
 
 fn main() -> ExitCode {
     sayso_chat::use_worker_process();
+    sayso_chat::use_helper_process();
     match std::env::args().nth(1).as_deref() {
         Some("--bindings") => print!("{}", window::typescript(commands::COMMANDS)),
         Some("--version") => println!("sayso-app {}", env!("CARGO_PKG_VERSION")),

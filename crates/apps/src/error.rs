@@ -183,12 +183,39 @@ pub enum EntryFault {
         "Sayso cannot safely edit this server's entry. Open the config file, and put `sayso proxy --` before the server's command"
     )]
     Layout,
-    /// Confinement was requested for a remote server or for the built-in one.
-    #[error("only a server that is started by a command can be confined")]
+    /// Confinement was requested for a remote server, or for the built-in one without commands.
+    #[error(
+        "only a server that is started by a command can be confined, or the commands of the built-in one"
+    )]
     NotConfinable,
     /// Confinement was requested in Sayso for a server that another app starts.
     #[error("another app starts this server. To confine it, run `sayso guard APP --confine`")]
     Proxied,
+    /// A granted host is not valid.
+    #[error("{cause}")]
+    Grant {
+        /// What is wrong with it.
+        cause: sayso_confine::Error,
+    },
+    /// Commands were switched on for another server than the built-in one.
+    #[error("only the built-in server for a folder can run commands")]
+    NotBuiltIn,
+    /// Commands were given the home folder, or a folder above it.
+    #[error(
+        "commands cannot be given {found}, because it holds your whole home folder, with your keys and settings. Choose a folder inside your home folder"
+    )]
+    HomeForCommands {
+        /// The folder as it was written.
+        found: String,
+    },
+    /// A host was allowed for a server that is not confined.
+    #[error("this server is not confined, so it can already connect to any host")]
+    NotConfined,
+    /// A host was allowed once for a server that is granted none.
+    #[error(
+        "this server has no network, or all of it, so a host cannot be allowed for just one call. Allow it always instead"
+    )]
+    NoHosts,
 }
 
 impl From<jsonc_parser::errors::ParseError> for ImportError {

@@ -48,6 +48,10 @@ impl Sayso {
             pub async fn recent_changes(&self, limit: usize) -> Result<Vec<(Call, usize)>>;
             /// Puts back the files that some calls have changed, and records that in history.
             pub async fn undo(&self, selection: &Selection, options: UndoOptions) -> Result<UndoReport>;
+            /// The protected files that a confined command created, as far as they are still there.
+            pub async fn created_protected(&self, call_id: &str) -> Result<Vec<std::path::PathBuf>>;
+            /// Removes those files. One that undo cannot remove is renamed instead, and its new path is returned.
+            pub async fn remove_created(&self, call_id: &str) -> Result<Vec<std::path::PathBuf>>;
         }
         to self.0.chats {
             /// All chats, the most recently used first.
@@ -269,6 +273,11 @@ impl Sayso {
             pub async fn import_servers_at(&self, config: &[u8], path: Option<&Path>, chosen: &[String], confined: BTreeMap<String, Grants>) -> Result<()>;
             /// What a server seems to need if it is confined. `None` if it would not work so.
             pub async fn propose_grants(&self, draft: ServerDraft) -> Option<Grants>;
+            /// What is likely to go wrong with a stored server's grants, or with the proposed ones if it has none.
+            pub async fn grant_warnings(&self, name: &str) -> Result<Vec<sayso_mcp::GrantWarning>>;
+            /// Lets a confined server, or the built-in server's commands, connect to `hosts`: always, or with `once`
+            /// for the next call.
+            pub async fn allow_hosts(&self, name: &str, hosts: &[String], once: bool) -> Result<()>;
             /// [`Self::propose_grants`], for a stored server.
             pub async fn proposed_grants(&self, name: &str) -> Result<Option<Grants>>;
             /// What importing a config would add. Nothing is stored or started.

@@ -66,6 +66,7 @@ pub use options::{ChatOptions, Language, ToolName};
 pub use replacement::Replacement;
 pub use sayso::Sayso;
 pub use sayso_attach::use_worker_process;
+pub use sayso_mcp::use_helper_process;
 pub use sayso_otlp::Sent;
 pub use sayso_undo::{ChangeKind, Omission, Skip};
 pub use turn::prompt::built_in_prompt;

@@ -11,7 +11,7 @@ use sayso_chat::{ChatOptions, Draft, Ending, Event, Piece, Rest, Sayso, Yes};
 use sayso_gate::Error::{AlreadyAnswered, Changed};
 use sayso_gate::{Approval, Call};
 use sayso_llm::{Effort, Finish};
-use sayso_policy::visible;
+use sayso_policy::{Reason, visible};
 
 use crate::approvals::question;
 use crate::input::named;
@@ -196,14 +196,20 @@ impl Printer {
             )),
             Event::Notice { notice, .. } => inline(&format!("[{notice}]")),
             Event::CallUpdated(call) if !call.status.is_open() => {
+                let notes = call
+                    .decision
+                    .cautions
+                    .iter()
+                    .filter(|reason| reason.is_from_confinement());
+                let notes: String = notes.map(|note| format!(" {note}")).collect();
                 let by = match (call.source.as_str(), call.status) {
-                    ("user", sayso_store::Status::Denied) => "You denied it.",
-                    ("user", _) => "You approved it.",
-                    _ => &call.reason,
+                    ("user", sayso_store::Status::Denied) => "You denied it.".to_owned(),
+                    ("user", _) => format!("You approved it.{notes}"),
+                    _ => call.reason.clone(),
                 };
-                let pages = pages_to_visit(call);
+                let (pages, remedies) = (pages_to_visit(call), remedies(call));
                 inline(&format!(
-                    "[{}: {} – {}. {by}{pages}]",
+                    "[{}: {} – {}. {by}{pages}{remedies}]",
                     call.server, call.summary, call.status
                 ))
             }
@@ -211,6 +217,25 @@ impl Printer {
             _ => return None,
         })
     }
+}
+
+/// The commands with which the user can allow a refused host, or remove the protected files that a call created.
+fn remedies(call: &Call) -> String {
+    let remedy = |reason: &Reason| match reason {
+        Reason::HostsRefused { hosts } => {
+            let start = ["sayso", "servers", "allow-host", &call.server];
+            Some(format!(
+                " To allow that, run `{}`, with --once for just the next call. The server can then send what it can read there, which cannot be undone.",
+                shell_words::join(start.into_iter().chain(hosts.iter().map(String::as_str)))
+            ))
+        }
+        Reason::CreatedProtected { .. } => Some(format!(
+            " To remove them, run `sayso undo {} --protected`.",
+            call.call_id
+        )),
+        _ => None,
+    };
+    call.decision.cautions.iter().filter_map(remedy).collect()
 }
 
 /// The links in a failed call's result, which its server wants the user to open before it is tried again.

@@ -52,12 +52,21 @@ Examples:
 pub const SERVERS_ADD: &str = "\
 Examples:
   sayso servers add notes --folder ~/notes
+  sayso servers add app --folder ~/src/app --commands --may-connect-to registry.npmjs.org
   sayso servers add docs --url https://mcp.example.com/mcp
   sayso servers add memory -- npx -y @modelcontextprotocol/server-memory";
 
 pub const SERVERS_CONFINE: &str = "\
 Example:
-  sayso servers confine files --may-write ~/notes --may-read ~/Documents";
+  sayso servers confine files --may-write ~/notes --may-read ~/Documents
+  sayso servers confine db --may-connect-to localhost:5432";
+
+pub const SERVERS_ALLOW_HOST: &str = "\
+The server can then send whatever it can read to that host, which cannot be undone.
+
+Examples:
+  sayso servers allow-host app pypi.org files.pythonhosted.org
+  sayso servers allow-host app localhost:5432 --once";
 
 pub const RULES: &str = "\
 A rule allows, denies or asks about the calls that it matches. The first rule that matches a call decides it.
@@ -119,6 +128,7 @@ Sayso saves what an undo replaces, so you can undo the undo by its own ID.
 
 Examples:
   sayso undo CALL_ID
+  sayso undo CALL_ID --protected
   sayso undo --chat CHAT_ID --dry-run
   sayso undo --run RUN_ID --path src/main.rs --force";
 

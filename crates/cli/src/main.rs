@@ -125,6 +125,7 @@ enum Command {
 
 fn main() -> ExitCode {
     sayso_chat::use_worker_process();
+    sayso_chat::use_helper_process();
     // Even starting the runtime can panic.
     if std::env::args_os()
         .nth(1)

@@ -56,6 +56,18 @@ pub enum Command {
         #[command(flatten)]
         grants: crate::grants::Flags,
     },
+    /// Let a confined server, or the built-in server's commands, connect to more hosts
+    #[command(after_help = help::SERVERS_ALLOW_HOST)]
+    AllowHost {
+        /// The server's name, as shown by `sayso servers list`
+        name: String,
+        /// The hosts to allow. Without a port, that is ports 80 and 443
+        #[arg(required = true, value_name = "HOST[:PORT]")]
+        hosts: Vec<String>,
+        /// Allow them only for the next call, if it comes within 15 minutes
+        #[arg(long)]
+        once: bool,
+    },
     /// Remove a server's limits, so that it can do anything that you can
     Unconfine {
         /// The server's name, as shown by `sayso servers list`
@@ -91,7 +103,7 @@ pub enum Command {
 }
 
 #[derive(Args)]
-#[command(group = ArgGroup::new("transport").required(true))]
+#[command(group = ArgGroup::new("transport").required(true), group = ArgGroup::new("process").multiple(true))]
 pub struct Add {
     /// A name of your choice for this server. Rules and History use it
     name: String,
@@ -101,8 +113,11 @@ pub struct Add {
     /// Use Sayso's built-in server, which reads and edits the files in this folder
     #[arg(long, group = "transport", value_name = "DIR")]
     folder: Option<PathBuf>,
+    /// Let the built-in server run commands, each confined to its folder and to what --may-* allows
+    #[arg(long, requires = "folder", conflicts_with_all = ["url", "command"], group = "process")]
+    commands: bool,
     /// Set this environment variable for the server. It is stored encrypted (repeatable)
-    #[arg(long, value_name = "NAME=VALUE", requires = "command")]
+    #[arg(long, value_name = "NAME=VALUE", requires = "process")]
     env: Vec<String>,
     /// Send this HTTP header to the remote server. It is stored encrypted (repeatable)
     #[arg(long, value_name = "NAME:VALUE", requires = "url")]
@@ -110,7 +125,8 @@ pub struct Add {
     /// The folder where the server's relative paths start, so that rules can check such paths
     #[arg(long, value_name = "DIR")]
     base_folder: Option<PathBuf>,
-    /// Give up on a call if the server reports no result or progress for this long [default: 120]
+    /// Give up on a call if the server reports no result or progress for this long [default: 120]. It is also the time
+    /// limit of the built-in server's commands [default: 600]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
     timeout: Option<u32>,
     #[command(flatten)]
@@ -118,7 +134,7 @@ pub struct Add {
     #[command(flatten)]
     grants: crate::grants::Flags,
     /// The command that starts a server on this computer, with its arguments. Put `--` before it
-    #[arg(last = true, group = "transport")]
+    #[arg(last = true, groups = ["transport", "process"])]
     command: Vec<String>,
 }
 
@@ -157,10 +173,21 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
                 .await?;
             report_confinement(sayso, &name).await?;
         }
+        Command::AllowHost { name, hosts, once } => {
+            sayso.allow_hosts(&name, &hosts, once).await?;
+            let who = if once { "The next call" } else { "Calls" };
+            output::note(output::inline(&format!(
+                "{who} of `{name}` can now send what the server can read to {}, which cannot be undone.",
+                hosts.join(", ")
+            )));
+        }
         Command::Unconfine { name } => {
             sayso
                 .adjust_server(&name, |server| server.confined = None)
-                .await?
+                .await?;
+            if view(sayso, &name).await?.server.commands {
+                report_confinement(sayso, &name).await?;
+            }
         }
         Command::Import {
             file,
@@ -215,6 +242,11 @@ fn row(view: &ServerView) -> [String; 3] {
         "off"
     };
     let summary = match &view.server.confined {
+        None if view.server.commands => format!("{}  (with commands)", view.summary),
+        Some(grants) if view.server.commands => {
+            let further = grants.options().into_iter().skip(1).collect::<Vec<_>>();
+            format!("{}  (with commands: {})", view.summary, further.join(" "))
+        }
         Some(grants) => format!("{}  (confined: {grants})", shown(&view.summary)),
         None => shown(&view.summary),
     };
@@ -264,6 +296,7 @@ impl Add {
         };
         let mut draft = ServerDraft::new(self.name, transport);
         draft.server.base_folder = self.base_folder.as_deref().map(full).transpose()?;
+        draft.server.commands = self.commands;
         draft.server.timeout_seconds = self.timeout;
         draft.server.confined = self.grants.grants()?;
         draft.client_secret = self.client.secret()?;
@@ -402,8 +435,16 @@ async fn report_confinement(sayso: &Sayso, name: &str) -> Result<()> {
             "Warning: `{name}` will not start: {trouble}."
         )));
     }
-    let now = server.confined;
-    crate::grants::tell(name, now.as_ref(), sayso.proposed_grants(name).await?).await;
+    if server.commands {
+        let grants = server.confined.unwrap_or_default();
+        crate::grants::tell_of_commands(name, &server.transport.summary(), grants).await;
+    } else {
+        let (proposed, warnings) = (
+            sayso.proposed_grants(name).await?,
+            sayso.grant_warnings(name).await?,
+        );
+        crate::grants::tell(name, server.confined.as_ref(), proposed, &warnings).await;
+    }
     Ok(())
 }
 

@@ -44,6 +44,9 @@ pub struct UndoArguments {
     /// Also restore files that have changed since. Sayso saves them first
     #[arg(long)]
     force: bool,
+    /// Remove only the protected files that a confined command created, such as CI or editor settings
+    #[arg(long, requires = "call_id", conflicts_with_all = ["path", "dry_run", "force", "chat", "run"])]
+    protected: bool,
 }
 
 impl Calls {
@@ -78,6 +81,27 @@ pub async fn diff(sayso: &Sayso, calls: Calls, json: bool) -> Result<()> {
         output::note(format!("{} changed.", files(changes.files.len())));
     }
     print_notes(&changes);
+    Ok(())
+}
+
+async fn remove_protected(sayso: &Sayso, call_id: &str, json: bool) -> Result<()> {
+    let created = sayso.created_protected(call_id).await?;
+    let renamed = sayso.remove_created(call_id).await?;
+    if json {
+        return output::json(&json!({"removed": created, "kept_as": renamed}));
+    }
+    if created.is_empty() {
+        output::note("The call created no protected file that is still there.");
+    }
+    for path in created {
+        output::text(inline(&format!("Removed {}", path.display())))?;
+    }
+    for path in renamed {
+        output::note(inline(&format!(
+            "Undo has no copy of one of them, so it is kept as {}.",
+            path.display()
+        )));
+    }
     Ok(())
 }
 
@@ -217,6 +241,15 @@ fn print_notes(changes: &Changes) {
 }
 
 pub async fn undo(arguments: UndoArguments, json: bool) -> Result<ExitCode> {
+    if let Some(call_id) = arguments
+        .calls
+        .call_id
+        .as_ref()
+        .filter(|_| arguments.protected)
+    {
+        with_data(async |sayso| remove_protected(sayso, call_id, json).await).await?;
+        return Ok(ExitCode::SUCCESS);
+    }
     let Some(selection) = arguments.calls.selection() else {
         bail!("name a call, a chat or a run. `sayso diff` lists the latest ones");
     };

@@ -1,10 +1,12 @@
-//! The built-in MCP server: list, read, search, write and edit inside one folder.
+//! The built-in MCP server: list, read, search, write, edit, move and delete inside one folder.
 //!
 //! It is an ordinary MCP server, so its calls pass the gate like any other's. The folder is opened
 //! as a capability: no path or link can lead out of it, even one swapped after the gate's check.
 #![warn(missing_docs)]
 
+mod arrange;
 mod change;
+mod document;
 mod folder;
 mod lookalike;
 mod reader;

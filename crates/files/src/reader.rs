@@ -73,12 +73,7 @@ impl Survey {
             .bom_override(true)
             .strip_bom(true)
             .build(self.file);
-        Ok(Lines {
-            text: BufReader::new(Box::new(decoded)),
-            part: Vec::new(),
-            number: 0,
-            is_at_start: true,
-        })
+        Ok(Lines::new(decoded))
     }
 }
 
@@ -95,6 +90,16 @@ pub(crate) struct Lines {
 }
 
 impl Lines {
+    /// `text` has to be in UTF-8.
+    pub fn new(text: impl Read + 'static) -> Self {
+        Self {
+            text: BufReader::new(Box::new(text)),
+            part: Vec::new(),
+            number: 0,
+            is_at_start: true,
+        }
+    }
+
     /// Returns the next line with its line ending, or the next part of a very long one. The number starts at 1.
     pub fn next(&mut self) -> io::Result<Option<(usize, &str)>> {
         self.part.clear();

@@ -12,10 +12,10 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use crate::folder::Folder;
-use crate::reader::{SURVEYED_BYTES, Survey};
+use crate::reader::{Lines, SURVEYED_BYTES, Survey};
 use crate::search::search;
 use crate::seen::Seen;
-use crate::{change, lookalike};
+use crate::{arrange, change, document, lookalike};
 
 const MAX_LISTED_ENTRIES: usize = 1_000;
 const DEFAULT_LINES: usize = 2_000;
@@ -65,6 +65,20 @@ struct Edit {
     new_text: String,
 }
 
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Move {
+    source: String,
+    /// The new path, including the name.
+    destination: String,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Delete {
+    path: String,
+}
+
 pub(crate) fn definitions() -> Vec<Tool> {
     fn tool<T: JsonSchema + 'static>(
         name: &'static str,
@@ -86,7 +100,11 @@ pub(crate) fn definitions() -> Vec<Tool> {
             true,
             "Lists a folder. The names of folders end in a slash.",
         ),
-        tool::<Read>("read_file", true, "Reads a text file."),
+        tool::<Read>(
+            "read_file",
+            true,
+            "Reads a text file, or the text of a PDF, Word, Excel or PowerPoint file.",
+        ),
         tool::<Search>(
             "search_files",
             true,
@@ -98,6 +116,12 @@ pub(crate) fn definitions() -> Vec<Tool> {
             "Creates a text file, and any folders it needs, or replaces one whole.",
         ),
         tool::<Edit>("edit_file", false, "Replaces one passage of a text file."),
+        tool::<Move>(
+            "move_file",
+            false,
+            "Moves or renames a file or a folder, and creates any folders it needs. It never replaces a file.",
+        ),
+        tool::<Delete>("delete_file", false, "Deletes a file or an empty folder."),
     ]
 }
 
@@ -108,8 +132,8 @@ pub(crate) fn call(
     tool: &str,
     arguments: Value,
 ) -> io::Result<Vec<String>> {
-    let path = arguments["path"]
-        .as_str()
+    let path = (arguments["path"].as_str())
+        .or(arguments["source"].as_str())
         .map(|path| folder.relative_path(path));
     run(folder, seen, tool, arguments).map_err(|error| {
         let missing = path
@@ -155,6 +179,23 @@ fn run(folder: &Folder, seen: &mut Seen, tool: &str, arguments: Value) -> io::Re
             )?;
             (format!("Edited {}.", call.path), None)
         }
+        "move_file" => {
+            let Move {
+                source,
+                destination,
+            } = serde_json::from_value(arguments)?;
+            arrange::move_to(
+                folder,
+                &folder.relative_path(&source)?,
+                &folder.relative_path(&destination)?,
+            )?;
+            (format!("Moved {source} to {destination}."), None)
+        }
+        "delete_file" => {
+            let Delete { path } = serde_json::from_value(arguments)?;
+            arrange::delete(folder, &folder.relative_path(&path)?)?;
+            (format!("Deleted {path}."), None)
+        }
         _ => return Err(io::Error::other("there is no such tool")),
     };
     Ok([text].into_iter().chain(note).collect())
@@ -182,10 +223,16 @@ fn list(folder: &Folder, path: &Path) -> io::Result<String> {
 /// Returns the lines, and a note if their encoding is a guess.
 fn read(folder: &Folder, seen: &mut Seen, arguments: Read) -> io::Result<(String, Option<String>)> {
     let path = &folder.relative_path(&arguments.path)?;
-    let survey = Survey::of(folder.open_file(path)?)?;
+    let file = folder.open_file(path)?;
+    if document::is_document(&file)? {
+        let lines = Lines::new(io::Cursor::new(document::text_of(file)?));
+        return Ok((excerpt(lines, true, &arguments)?.0, None));
+    }
+    let survey = Survey::of(file)?;
     let (name, version) = (folder.real_name(path)?, survey.version.clone());
     let guess = survey.format.and_then(TextFormat::guessed_encoding);
-    let (text, is_whole) = excerpt(survey, &arguments)?;
+    let counts_lines = survey.size <= SURVEYED_BYTES;
+    let (text, is_whole) = excerpt(survey.into_lines()?, counts_lines, &arguments)?;
     // A part of a file that has changed may not be the part with the change.
     if is_whole || !seen.is_outdated(&name, &version) {
         seen.note(name, version);
@@ -199,9 +246,7 @@ fn read(folder: &Folder, seen: &mut Seen, arguments: Read) -> io::Result<(String
 }
 
 /// Returns the lines that were asked for, and whether they are all that the file has.
-fn excerpt(survey: Survey, arguments: &Read) -> io::Result<(String, bool)> {
-    let counts_lines = survey.size <= SURVEYED_BYTES;
-    let mut lines = survey.into_lines()?;
+fn excerpt(mut lines: Lines, counts_lines: bool, arguments: &Read) -> io::Result<(String, bool)> {
     let first = arguments.first_line.unwrap_or(1).max(1);
     let next = first.saturating_add(arguments.lines.unwrap_or(DEFAULT_LINES));
     let mut text = String::new();

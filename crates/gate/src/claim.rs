@@ -156,7 +156,7 @@ impl Gate {
         if by != Move::Start || approved.is_none() {
             judged.rewrite(call, verdict);
         }
-        call.confinement = target.confinement();
+        call.confinement = judged.proposal.confinement();
         if hides_more {
             judged.mask_again(call);
             mask_title(ledger, call, &judged.secrets()).await?;

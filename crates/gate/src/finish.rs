@@ -40,14 +40,17 @@ pub(crate) fn move_and_output(outcome: Outcome) -> (Move, Option<Value>) {
     }
 }
 
-fn ending(Receipt { writer, .. }: Receipt, outcome: Outcome) -> Ending {
+fn ending(Receipt { writer, grant }: Receipt, outcome: Outcome) -> Ending {
     let (by, output) = move_and_output(outcome);
     let result = match &output {
         Some(output) if writer.keeps_result => Some(writer.redactor.masked(output)),
         _ => None,
     };
+    let mut notes = grant.map(|grant| grant.notes).unwrap_or_default();
+    writer.redactor.reasons(&mut notes, !writer.keeps_result);
     Ending {
         call_id: writer.call_id,
+        notes,
         by,
         result,
         output,
@@ -56,7 +59,8 @@ fn ending(Receipt { writer, .. }: Receipt, outcome: Outcome) -> Ending {
 
 impl Gate {
     /// Records the outcome, and waits for as long as the database is locked. After any other failure the outcome is
-    /// kept for [`Self::tidy`]. For a call that [`Self::enter`] started, this is the same as [`Self::finish_later`].
+    /// kept for [`Self::tidy`]. For a call that [`Self::enter`] started, this is the same as [`Self::finish_later`]
+    /// unless the receipt has notes.
     pub async fn finish(&self, receipt: Receipt, outcome: Outcome) -> Result<()> {
         self.finish_keeping(receipt, outcome, |output, _| Some(output))
             .await
@@ -71,7 +75,10 @@ impl Gate {
         keep: impl FnOnce(Value, Option<&Value>) -> Option<Value>,
     ) -> Result<()> {
         receipt.record_changes_aside().await;
-        if receipt.writer.journaled {
+        // A call has a row to add notes to only once the journal has been written.
+        if receipt.writer.journaled
+            && !(receipt.has_notes() && self.store.write_outcomes().await.is_ok())
+        {
             self.finish_later(receipt, outcome);
             return Ok(());
         }
@@ -104,6 +111,7 @@ impl Gate {
     async fn write_ending(&self, ending: &Arc<Ending>) -> Result<()> {
         let mut call = LockedCall::read(&self.store, &ending.call_id).await?;
         call.call.result.clone_from(&ending.result);
+        call.add_reasons(&ending.notes);
         if call.call.chat_id.is_some() {
             call.call.output.clone_from(&ending.output);
         }

@@ -71,6 +71,8 @@ pub(crate) struct Ending {
     pub result: Option<Masked<Value>>,
     /// The real result, for a chat to tell its model.
     pub output: Option<Value>,
+    /// What was noticed while the call ran. It is masked.
+    pub notes: Vec<sayso_policy::Reason>,
 }
 
 impl Gate {

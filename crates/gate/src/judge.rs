@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use sayso_core::{Masked, Obstacle};
 use sayso_policy::{
-    Assessment, Decision, Definition, Kind, Limit, Machine, Managed, Policy, Reason, Redactor,
-    Rule, RuleCheck, Scope, Source, Standing, Step,
+    Assessment, Decision, Definition, Fence, Kind, Limit, Machine, Managed, Policy, Reason,
+    Redactor, Rule, RuleCheck, Scope, Source, Standing, Step,
 };
 use sayso_store::{CallRecord, Decider, Held, now};
 use serde_json::Value;
@@ -185,7 +185,7 @@ impl Judged {
         let mut call = CallRecord::new(server.clone(), tool.clone(), decision, steps);
         call.client.clone_from(&self.context.client);
         call.kind = self.kind();
-        call.confinement = self.proposal.target.confinement();
+        call.confinement = self.proposal.confinement();
         call.outside = *outside || call.kind == Kind::Network;
         call.arguments = self.masked(&self.proposal.arguments);
         call
@@ -229,6 +229,14 @@ impl Judged {
         (call.decision, call.steps) =
             self.redactor
                 .masked_decision(decision, steps, !self.logs_arguments);
+    }
+
+    /// The limits on the call, if it is a command of the built-in server.
+    pub fn fence(&self, gate: &Gate) -> Option<Fence> {
+        let facts = self.context.facts(&self.proposal.target, self.was_undoable);
+        let call = self.proposal.call(Definition::Missing);
+        self.managed
+            .fence(self.policy.as_deref()?, facts, call, gate.surroundings())
     }
 
     /// Whether a rule keeps arguments out of history, which a diff of the call's files would give away.
@@ -278,7 +286,7 @@ impl Gate {
         if in_force
             .policy
             .as_ref()
-            .is_ok_and(|policy| managed.tests_undoable(policy))
+            .is_ok_and(|policy| managed.tests_undoable(policy, proposal.call(Definition::Missing)))
         {
             let footprint = self.footprint_of(&proposal);
             if footprint.undoable.is_complete() {

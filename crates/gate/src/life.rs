@@ -5,6 +5,7 @@
 #![expect(clippy::disallowed_methods, reason = "this is what writes calls")]
 
 use sayso_core::Masked;
+use sayso_policy::{Reason, Redactor};
 use sayso_store::Status::{
     Approved, Cancelled, Denied, Expired, Failed, OutcomeUnknown, Pending, Running, Succeeded,
 };
@@ -170,6 +171,16 @@ pub(crate) struct LockedCall<'a> {
 }
 
 impl<'a> LockedCall<'a> {
+    /// Adds what has become known since the call was decided to its decision.
+    pub fn add_reasons(&mut self, reasons: &[Reason]) {
+        if !reasons.is_empty() {
+            let mut decision = self.call.decision.clone().into_inner();
+            decision.cautions.extend_from_slice(reasons);
+            (self.call.decision, _) =
+                Redactor::default().masked_decision(decision, Vec::new(), false);
+        }
+    }
+
     pub async fn read(store: &'a Store, id: &str) -> Result<Self> {
         let mut ledger = store.ledger().await?;
         let call = ledger

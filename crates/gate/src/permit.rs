@@ -4,9 +4,11 @@
 //! the call on record as running, and [`crate::round`] for a further round of it.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::path::PathBuf;
+use std::time::Instant;
 
 use sayso_core::{Masked, Obstacle};
-use sayso_policy::{Redactor, Source};
+use sayso_policy::{Definition, Fence, Machine, Reason, Redactor, Role, Source};
 use sayso_store::{CallRecord, Decider};
 use sayso_undo::Snapshots;
 use serde_json::{Map, Value};
@@ -44,8 +46,15 @@ pub(crate) struct Grant {
     pub rule: Option<String>,
     /// The number of this round, from 1.
     pub round: usize,
+    pub permitted_at: Instant,
     /// Why its files are not saved, if they are not.
     pub undo_obstacle: Option<Obstacle>,
+    /// Present for a command of the built-in server.
+    pub fence: Option<Fence>,
+    /// The files that such a command must not change, because they are not saved.
+    pub unsaved: Vec<PathBuf>,
+    /// What was noticed while the call ran, for its record.
+    pub notes: Vec<Reason>,
 }
 
 // Release 0.1's permits could cross `catch_unwind`. A grant is only ever read.
@@ -73,6 +82,7 @@ impl Judged {
         approved: Option<Approved>,
         journaled: bool,
     ) -> Permit {
+        let fence = self.fence(gate);
         let Self {
             proposal,
             context,
@@ -97,9 +107,17 @@ impl Judged {
                 masked: call.arguments,
                 rule: call.decision.into_inner().rule,
                 round: 1,
+                permitted_at: Instant::now(),
                 undo_obstacle: files
                     .as_ref()
                     .and_then(|files| files.undoable.obstacle().cloned()),
+                fence,
+                notes: Vec::new(),
+                unsaved: files
+                    .iter()
+                    .flat_map(|files| files.unsaved.clone())
+                    .flatten()
+                    .collect(),
             }),
             writer: OutcomeWriter {
                 call_id: call.id,
@@ -138,6 +156,21 @@ impl Permit {
         &self.grant.proposal.arguments
     }
 
+    /// The limits under which the call has to run, if it is a command of the built-in server.
+    pub fn fence(&self) -> Option<&Fence> {
+        self.grant.fence.as_ref()
+    }
+
+    /// The files that such a command must not change, because undo has no copy of them.
+    pub fn unsaved(&self) -> &[PathBuf] {
+        &self.grant.unsaved
+    }
+
+    /// Whether a person approved the call.
+    pub fn is_approved(&self) -> bool {
+        self.grant.approved.is_some()
+    }
+
     /// What a log may say of the call: its arguments, and the rule that matched.
     pub fn for_log(&self) -> (&Masked<Value>, Option<&str>) {
         (&self.grant.masked, self.grant.rule.as_deref())
@@ -161,6 +194,35 @@ impl Permit {
 }
 
 impl Receipt {
+    /// Adds what was noticed while the call ran to its record. A proxy then has to use [`Gate::finish`], because its
+    /// journal keeps only the outcome.
+    pub fn note(&mut self, notes: impl IntoIterator<Item = Reason>) {
+        if let Some(grant) = &mut self.grant {
+            grant.notes.extend(notes);
+        }
+    }
+
+    /// Whether anything has been [noted](Self::note).
+    pub fn has_notes(&self) -> bool {
+        self.grant.iter().any(|grant| !grant.notes.is_empty())
+    }
+
+    /// When the call's first round was permitted. Returns `None` for a resource that is being read.
+    pub fn permitted_at(&self) -> Option<Instant> {
+        self.grant.as_ref().map(|grant| grant.permitted_at)
+    }
+
+    /// The call's path arguments, as they were written.
+    pub fn paths(&self, machine: &dyn Machine) -> Vec<String> {
+        let calls = self
+            .grant
+            .iter()
+            .map(|grant| grant.proposal.call(Definition::Missing));
+        calls
+            .flat_map(|call| call.values_with(Role::Path, machine))
+            .collect()
+    }
+
     /// Also masks these secrets where the result repeats them.
     pub fn hiding(mut self, secrets: &Redactor) -> Self {
         self.writer.redactor.include(secrets);

@@ -82,6 +82,11 @@ impl Target {
 }
 
 impl Proposal {
+    pub(crate) fn confinement(&self) -> Option<Confinement> {
+        self.call(Definition::Missing)
+            .confinement(self.target.confinement())
+    }
+
     pub(crate) fn call<'a>(&'a self, otherwise: Definition<'a>) -> sayso_policy::Call<'a> {
         self.target.call(&self.arguments, otherwise)
     }

@@ -85,17 +85,13 @@ impl Gate {
         if call.result.is_none() {
             call.result = result;
         }
-        if let Some(reason) = reason {
-            let mut decision = call.decision.clone().into_inner();
-            decision.cautions.push(reason);
-            (call.decision, _) = Redactor::default().masked_decision(decision, Vec::new(), false);
-        }
+        locked.add_reasons(reason.as_slice());
         let Some(by) = by else {
             return locked.save().await.map(|_| true);
         };
         if by == Move::AgentRefuses {
             // It was never sent, so no limit counts it.
-            call.started_at = None;
+            locked.call.started_at = None;
         }
         locked.try_advance(by).await
     }

@@ -23,6 +23,7 @@ pub use bridge::{ANSWER_LOST, Bridged, Remote};
 pub use hub::catalogue::{ArgumentView, Health, ServerView, ToolChange, ToolView};
 pub use hub::handler::CallProgress;
 pub use hub::library::{Prompt, PromptArgument, Resource, ResourceTemplate, filled_in};
+pub use hub::notes::{Confined, add_to_result};
 pub use hub::questions::{Answer, Question};
 pub use hub::running::Hub;
 pub use hub::shared::Options;
@@ -38,7 +39,10 @@ pub use sayso_apps::{
     ServerDraft, Transport, Trouble, agent_hooks, app_servers, check_name, config_files,
     config_files_of, read_config, read_config_at, read_json, shown_words, site_of,
 };
-pub use sayso_confine::{Error as ConfineError, Grant, Grants};
+pub use sayso_confine::{
+    Error as ConfineError, Grant, GrantWarning, Grants, Host, expand_home, is_new_file,
+    use_helper_process, warnings as grant_warnings,
+};
 pub use sayso_core::read_loosely;
 pub use transport::environment::has_program;
 pub use transport::lenient::{outcome_of_error, outcome_of_result};

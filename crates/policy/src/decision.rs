@@ -253,6 +253,65 @@ pub enum Reason {
     /// The record is of an undo by the user, which is not judged.
     #[error("Rules do not apply when you undo changes. It is only recorded in History.")]
     Undo,
+    /// A command of the built-in server asks for what a confined command may not do in its folder.
+    #[error(
+        "The command asks for wider access to its folder. It can then change git's data and protected files, such as CI and editor settings, and read files that hold secrets, such as .env."
+    )]
+    WiderAccess,
+    /// A command of the built-in server would run outside any sandbox.
+    #[error(
+        "The command would run unconfined, with full access to your files and the network.{}",
+        cannot_confine(obstacle)
+    )]
+    Unconfined {
+        /// Why no command can be confined. It is absent if this one asks not to be.
+        obstacle: Option<String>,
+    },
+    /// An ask or deny rule covers paths that cannot be hidden from a confined command.
+    #[error(
+        "The paths of the rule \"{rule}\" cannot be hidden from a command, so a script could reach them. Use `under` or `equals` in the rule, with paths that do not take in the whole folder."
+    )]
+    Unenforceable {
+        /// The rule's name.
+        rule: String,
+    },
+    /// While it ran, the call connected to hosts that its server is granted.
+    #[error("It connected to {}.", hosts.join(", "))]
+    Reached {
+        /// Each as the grant that covers it.
+        hosts: Vec<String>,
+    },
+    /// While it ran, the call tried to connect to hosts that its server is not granted.
+    #[error("It was not allowed to connect to {}.", hosts.join(", "))]
+    HostsRefused {
+        /// Each as the grant that would cover it.
+        hosts: Vec<String>,
+    },
+    /// A confined command created files of a kind that it could not have changed.
+    #[error(
+        "It created protected files, from which other programs may run code or take instructions: {}.",
+        paths.join(", ")
+    )]
+    CreatedProtected {
+        /// Their full paths.
+        paths: Vec<String>,
+    },
+    /// A confined server was called with paths that it is not granted.
+    #[error(
+        "The server is confined and has no access to {}. It did not see what is really there, and anything that it wrote there stayed in its private folder.",
+        paths.join(", ")
+    )]
+    OutsideGrants {
+        /// Their full paths.
+        paths: Vec<String>,
+    },
+}
+
+fn cannot_confine(obstacle: &Option<String>) -> String {
+    match obstacle {
+        Some(obstacle) => format!(" It cannot be confined: {obstacle}"),
+        None => String::new(),
+    }
 }
 
 fn agent_reason(reason: &Option<String>) -> String {
@@ -334,6 +393,17 @@ impl Reason {
             }
         }
         found
+    }
+
+    /// Whether it says what confinement did while the call ran, and so had no part in deciding it.
+    pub fn is_from_confinement(&self) -> bool {
+        matches!(
+            self,
+            Self::Reached { .. }
+                | Self::HostsRefused { .. }
+                | Self::CreatedProtected { .. }
+                | Self::OutsideGrants { .. }
+        )
     }
 
     pub(crate) fn safeguard(&self) -> Option<Safeguard> {

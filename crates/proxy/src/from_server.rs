@@ -1,10 +1,13 @@
-//! Lines on their way to the client. They pass unchanged, except for messages that the client must not get.
+//! Lines on their way to the client. They pass unchanged, except for messages that the client must not get, and
+//! results to which Sayso adds what confinement did to the call.
 
 use std::io::BufRead;
 use std::sync::Arc;
 
 use sayso_gate::{Outcome, Receipt};
-use sayso_mcp::jsonrpc::{INTERNAL_ERROR, Id, LineEnds, batch};
+use sayso_mcp::jsonrpc::{INTERNAL_ERROR, Id, LineEnds, Members, batch};
+use sayso_mcp::{add_to_result, read_loosely};
+use serde_json::json;
 
 use crate::lines::each_line;
 use crate::relay::Relay;
@@ -59,10 +62,19 @@ impl Relay {
             }
         });
         // Once the client has its answer, the next call or the user may change the files.
+        let mut notes = Vec::new();
         for (receipt, _) in &mut unrecorded {
             receipt.record_changes();
+            notes.extend(
+                self.setup
+                    .confined
+                    .iter()
+                    .flat_map(|confined| confined.note(receipt)),
+            );
         }
-        if messages.len() == count {
+        if let Some(noted) = with_notes(text, &notes).filter(|_| count == 1) {
+            self.to_client(noted);
+        } else if messages.len() == count {
             self.to_client(line);
         } else {
             for message in messages {
@@ -139,4 +151,22 @@ impl Relay {
         }
         true
     }
+}
+
+/// A response with `notes` added to the content of its result. Every other member stays exactly as it was written.
+fn with_notes(response: &str, notes: &[String]) -> Option<String> {
+    notes.first()?;
+    let content = Members::read(Members::read(response)?.raw("result")?)?.raw("content")?;
+    let mut result = json!({"content": read_loosely(content).ok()?});
+    add_to_result(&mut result, notes).then_some(())?;
+    // `content` is a part of `response`, so its address gives its place.
+    let start = content
+        .as_ptr()
+        .addr()
+        .checked_sub(response.as_ptr().addr())?;
+    let (before, after) = (
+        response.get(..start)?,
+        response.get(start + content.len()..)?,
+    );
+    Some(format!("{before}{}{after}", result.get("content")?))
 }

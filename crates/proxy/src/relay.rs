@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use sayso_core::{client, locked};
 use sayso_gate::{Gate, Outcome, Receipt};
+use sayso_mcp::Confined;
 use sayso_mcp::{Hub, Page};
 use sayso_policy::ToolSpec;
 use sayso_store::Store;
@@ -44,6 +45,8 @@ pub(crate) struct Setup {
     pub ask_timeout: Duration,
     /// Whether the proxy asks the server for its tools. A version 1 policy uses neither schemas nor pinned definitions.
     pub learns_tools: bool,
+    /// Present if the server is confined.
+    pub confined: Option<Arc<Confined>>,
 }
 
 pub(crate) struct Relay {
@@ -51,6 +54,8 @@ pub(crate) struct Relay {
     pub to_server: ToServer,
     pub runtime: Handle,
     pub tasks: TaskTracker,
+    /// The tasks that record outcomes which the journal cannot hold.
+    pub noted: TaskTracker,
     pub closing: CancellationToken,
     /// A thread or a task has panicked, and what it was doing is left undone.
     pub crashed: CancellationToken,
@@ -126,6 +131,7 @@ impl Relay {
             to_server: ToServer::new(to_server),
             runtime: Handle::current(),
             tasks: TaskTracker::new(),
+            noted: TaskTracker::new(),
             closing: CancellationToken::new(),
             crashed: CancellationToken::new(),
             changes: watch::Sender::default(),
@@ -175,6 +181,16 @@ impl Relay {
     }
 
     pub fn finish(&self, receipt: Receipt, outcome: Outcome) {
+        if receipt.has_notes() {
+            let (gate, store) = (self.setup.gate.clone(), self.setup.store.clone());
+            let finish = async move {
+                // After a failure the gate keeps the outcome, and writes it later.
+                let _ = gate.finish(receipt, outcome).await;
+                store.announce().await;
+            };
+            self.noted.spawn_on(finish, &self.runtime);
+            return;
+        }
         self.setup.gate.finish_later(receipt, outcome);
         self.unwritten.notify_one();
     }

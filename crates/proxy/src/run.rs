@@ -7,7 +7,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use sayso_gate::Gate;
-use sayso_mcp::{Bridged, Grants, Hub, Remote, Server, ServerProcess, Transport, Trouble};
+use sayso_mcp::{
+    Bridged, GrantWarning, Grants, Hub, Remote, Server, ServerProcess, Transport, Trouble,
+};
 use sayso_policy::{Candidate, LogLevel, Policy, Site};
 use sayso_store::Store;
 use tokio::time::timeout;
@@ -127,7 +129,7 @@ async fn start(mut options: Options, quit: impl Future<Output = ()>) -> Result<(
         Some(_) => Site::Remote,
         None => site_of(&command, confined.as_ref()),
     };
-    let setup = set_up(options, site).await?;
+    let mut setup = set_up(options, site).await?;
     let client = Pipes::new(std::io::stdin(), std::io::stdout());
     if let Some(remote) = remote {
         let Bridged { from, to, .. } = setup.hub.bridge(&setup.server, remote).await?;
@@ -139,6 +141,17 @@ async fn start(mut options: Options, quit: impl Future<Output = ()>) -> Result<(
         .unwrap_or_default();
     let (process, to, from) = match &confined {
         Some(grants) => {
+            let words: Vec<String> = command
+                .iter()
+                .map(|word| word.to_string_lossy().into_owned())
+                .collect();
+            for warning in sayso_mcp::grant_warnings(&words, &[], grants) {
+                // The other warnings are guesses, which would be repeated at every start.
+                if !matches!(warning, GrantWarning::Database { .. }) {
+                    continue;
+                }
+                setup.audit.warn(format_args!("{warning}"));
+            }
             let started =
                 setup
                     .hub
@@ -151,6 +164,7 @@ async fn start(mut options: Options, quit: impl Future<Output = ()>) -> Result<(
             ServerProcess::inheriting(&command).map_err(|cause| Error::Start(program, cause))?
         }
     };
+    setup.confined = process.follower();
     let name = setup.server.clone();
     let is_confined = confined.is_some();
     setup.hub.guard_confined(&name, &command, confined).await?;
@@ -219,6 +233,7 @@ async fn set_up(options: Options, site: Site) -> Result<Setup, Error> {
         server: name,
         audit,
         ask_timeout: patience,
+        confined: None,
         learns_tools: policy.document().version > 1
             || sayso_gate::managed().policies().next().is_some(),
     })
@@ -265,6 +280,8 @@ async fn relay(
         let _ = timeout(DRAIN_TIMEOUT, server_silent).await;
     }
     relay.fail_open_requests();
+    relay.noted.close();
+    let _ = timeout(DRAIN_TIMEOUT, relay.noted.wait()).await;
     relay.setup.store.close().await;
     relay.setup.store.announce().await;
     if relay.crashed.is_cancelled() {

@@ -69,6 +69,15 @@ impl Analysis {
         }
     }
 
+    /// The folders in which `line` runs git, if it is made only of plain git commands and commands that only read, and
+    /// has at least one of the former. `line` must be the line that was analysed.
+    pub fn git_folders(&self, line: &str) -> Option<Vec<String>> {
+        if self.has_unknown_paths || self.is_windows {
+            return None;
+        }
+        read_only::git_folders(line, &self.script, &self.working_dirs)
+    }
+
     /// Splits `line`, which must be the line that was analysed, into pieces that can each be judged
     /// as a line of their own. The result is empty if the line is a single command, or if it has
     /// anything but commands joined by `&&`, `||`, `;`, `|` and line breaks.

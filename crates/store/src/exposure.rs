@@ -39,11 +39,12 @@ impl Store {
     ) -> Result<Option<(String, String)>> {
         let query = sqlx::query_as(
             "WITH ran AS (
-                 SELECT calls.seq, server || ' ' || tool AS name, coalesce(listed.value ->> '$', kind) AS kind, outside
+                 SELECT calls.seq, server || ' ' || tool AS name, coalesce(listed.value ->> '$', kind) AS kind, outside,
+                        tool = 'run_command' AND confinement IS NOT NULL AS is_confined_command
                  FROM calls LEFT JOIN records AS listed ON ? AND listed.collection = ? AND listed.name = calls.id
                  WHERE chat_id = ? AND status IN ('succeeded', 'failed'))
              SELECT (SELECT name FROM ran WHERE outside OR kind = 'network' ORDER BY seq),
-                    (SELECT name FROM ran WHERE kind IN ('read', 'database') ORDER BY seq)",
+                    (SELECT name FROM ran WHERE kind IN ('read', 'database') OR is_confined_command ORDER BY seq)",
         );
         let (outside, private): (Option<String>, Option<String>) = query
             .bind(as_listed)

@@ -35,3 +35,4 @@ pub use record::{LeftOut, Record};
 pub use snapshots::{Limits, Snapshots};
 pub use survey::Coverage;
 pub use version::{Omission, State};
+pub use walk::{is_git, is_rebuild_marker, is_rebuilt_name};

@@ -25,6 +25,8 @@ pub struct Coverage {
     pub gap: Option<Obstacle>,
     /// Whether `.git` or a folder that can be rebuilt is left out.
     pub leaves_out: bool,
+    /// The files and folders that make up the gap.
+    pub unsaved: Vec<PathBuf>,
 }
 
 impl Coverage {
@@ -33,23 +35,29 @@ impl Coverage {
     }
 
     pub(crate) fn add_tree(&mut self, tree: &Tree, limits: &Limits) {
-        let mut gap = tree.unlisted.first().map(|_| Obstacle::Unreadable);
+        let unlisted = tree.unlisted.iter().map(|path| tree.root.join(&**path));
+        let mut gaps: Vec<_> = unlisted.map(|path| (path, Obstacle::Unreadable)).collect();
         for entry in &tree.entries {
-            match entry.version.state {
-                State::Unsaved(Omission::Git | Omission::Rebuildable) => self.leaves_out = true,
-                State::Unsaved(Omission::OwnData) => gap = Some(Obstacle::NeverSaved),
-                // A socket in a folder holds nothing that could be lost.
-                State::Unsaved(Omission::Special) if !entry.path.is_empty() => {}
-                State::Unsaved(_) if entry.is_unread(limits) => {}
-                _ if entry.version.state == UNREAD => {
-                    let mebibytes = mebibytes(limits.file_bytes);
-                    gap = Some(Obstacle::LargeFile { mebibytes });
+            let gap = match entry.version.state {
+                State::Unsaved(Omission::Git | Omission::Rebuildable) => {
+                    self.leaves_out = true;
+                    continue;
                 }
-                State::Unsaved(_) => gap = Some(Obstacle::Unreadable),
-                _ => {}
-            }
+                State::Unsaved(Omission::OwnData) => Obstacle::NeverSaved,
+                // A socket in a folder holds nothing that could be lost.
+                State::Unsaved(Omission::Special) if !entry.path.is_empty() => continue,
+                State::Unsaved(_) if entry.is_unread(limits) => continue,
+                _ if entry.version.state == UNREAD => Obstacle::LargeFile {
+                    mebibytes: mebibytes(limits.file_bytes),
+                },
+                State::Unsaved(_) => Obstacle::Unreadable,
+                _ => continue,
+            };
+            gaps.push((entry.under(&tree.root), gap));
         }
-        self.gap = self.gap.take().or(gap);
+        let last = gaps.last().map(|(_, gap)| gap.clone());
+        self.gap = self.gap.take().or(last);
+        self.unsaved.extend(gaps.into_iter().map(|(path, _)| path));
     }
 }
 

@@ -21,7 +21,18 @@ const REBUILT_MARKERS: [&str; 2] = ["CACHEDIR.TAG", "pyvenv.cfg"];
 /// A regular file has this state until it has been read.
 pub(crate) const UNREAD: State = State::Unsaved(Omission::TooLarge);
 
-pub(crate) fn is_git(name: &OsStr) -> bool {
+/// Whether a folder with this name can be rebuilt, and so is not saved.
+pub fn is_rebuilt_name(name: &OsStr) -> bool {
+    REBUILT_NAMES.iter().any(|rebuilt| name == *rebuilt)
+}
+
+/// Whether a folder that holds something with this name can be rebuilt, and so is not saved.
+pub fn is_rebuild_marker(name: &OsStr) -> bool {
+    REBUILT_MARKERS.iter().any(|marker| name == *marker)
+}
+
+/// Whether this is the name of git's own folder, which is never saved.
+pub fn is_git(name: &OsStr) -> bool {
     name.eq_ignore_ascii_case(".git")
 }
 
@@ -127,9 +138,7 @@ impl Walk<'_> {
             }
             Some(State::Folder { .. }) => None,
             Some(State::Unsaved(Omission::Rebuildable)) => Some(Omission::Rebuildable),
-            _ if REBUILT_NAMES.iter().any(|rebuilt| name == *rebuilt)
-                || REBUILT_MARKERS.iter().any(has_marker) =>
-            {
+            _ if is_rebuilt_name(name) || REBUILT_MARKERS.iter().any(has_marker) => {
                 Some(Omission::Rebuildable)
             }
             _ => None,

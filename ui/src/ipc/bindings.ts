@@ -988,6 +988,27 @@ export type ConfineError =
        * The operating system's error message.
        */
       detail: string;
+    }
+  | {
+      code: "app-armor";
+      /**
+       * The message from bubblewrap.
+       */
+      detail: string;
+    }
+  | {
+      code: "host";
+      /**
+       * The grant as it was written.
+       */
+      found: string;
+    }
+  | {
+      code: "local-port";
+      /**
+       * The grant as it was written.
+       */
+      found: string;
     };
 
 /**
@@ -1301,7 +1322,24 @@ export type EntryFault =
   | { code: "built-in" }
   | { code: "layout" }
   | { code: "not-confinable" }
-  | { code: "proxied" };
+  | { code: "proxied" }
+  | {
+      code: "grant";
+      /**
+       * What is wrong with it.
+       */
+      cause: ConfineError;
+    }
+  | { code: "not-built-in" }
+  | {
+      code: "home-for-commands";
+      /**
+       * The folder as it was written.
+       */
+      found: string;
+    }
+  | { code: "not-confined" }
+  | { code: "no-hosts" };
 
 /**
  * Something that happened. The window redraws from these, and `sayso chat --json` prints one a line.
@@ -1874,6 +1912,24 @@ export type Flaw =
     };
 
 /**
+ * What the user has chosen for a folder.
+ */
+export type FolderChoice = {
+  /**
+   * A full path, or one that starts with `~`.
+   */
+  path: string;
+  /**
+   * Whether the model may run commands there.
+   */
+  commands: boolean;
+  /**
+   * Whether the rules of "Work in the project" apply to this folder's server.
+   */
+  auto_approve: boolean;
+};
+
+/**
  * What a managed policy refuses, whatever its rules say.
  */
 export type Forbidden =
@@ -1929,7 +1985,51 @@ export type Grant =
        */
       path: string;
     }
-  | { type: "network" };
+  | { type: "network" }
+  | {
+      type: "host";
+      /**
+       * `HOST` or `HOST:PORT`.
+       */
+      host: string;
+    };
+
+/**
+ * A problem that the user should know of before confining a server. It displays as English sentences.
+ */
+export type GrantWarning =
+  | {
+      code: "database";
+      /**
+       * The grant as it was written.
+       */
+      path: string;
+      /**
+       * The folder to grant instead. It is absent if that would be the home folder.
+       */
+      folder: string | null;
+    }
+  | {
+      code: "single-file";
+      /**
+       * The grant as it was written.
+       */
+      path: string;
+      /**
+       * The folder to grant instead. It is absent if that would be the home folder.
+       */
+      folder: string | null;
+    }
+  | { code: "no-repository" }
+  | { code: "no-network" }
+  | { code: "needs-desktop" }
+  | {
+      code: "data-in-home";
+      /**
+       * The data file.
+       */
+      path: string;
+    };
 
 /**
  * Everything that a confined server may reach. Each path is a full one, or starts with `~`.
@@ -1947,6 +2047,10 @@ export type Grants = {
    * Whether it can use the network, including services on this machine.
    */
   network: boolean;
+  /**
+   * The hosts that it can connect to without `network`, each written as `HOST` or `HOST:PORT`.
+   */
+  hosts?: Array<string>;
 };
 
 /**
@@ -3337,7 +3441,50 @@ export type Reason =
        */
       obstacle: Obstacle;
     }
-  | { code: "undo" };
+  | { code: "undo" }
+  | { code: "wider-access" }
+  | {
+      code: "unconfined";
+      /**
+       * Why no command can be confined. It is absent if this one asks not to be.
+       */
+      obstacle: string | null;
+    }
+  | {
+      code: "unenforceable";
+      /**
+       * The rule's name.
+       */
+      rule: string;
+    }
+  | {
+      code: "reached";
+      /**
+       * Each as the grant that covers it.
+       */
+      hosts: Array<string>;
+    }
+  | {
+      code: "hosts-refused";
+      /**
+       * Each as the grant that would cover it.
+       */
+      hosts: Array<string>;
+    }
+  | {
+      code: "created-protected";
+      /**
+       * Their full paths.
+       */
+      paths: Array<string>;
+    }
+  | {
+      code: "outside-grants";
+      /**
+       * Their full paths.
+       */
+      paths: Array<string>;
+    };
 
 /**
  * A remembered approval that is in force.
@@ -3533,7 +3680,7 @@ export type Rule = {
    */
   kind?: OneOrMany<Kind>;
   /**
-   * Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands`, `$sql`, `$read_only`, `$confined`, `$undoable`, `$escalated`, `$client` or `$in_project`.
+   * Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands`, `$sql`, `$read_only`, `$confined`, `$confined_command`, `$undoable`, `$escalated`, `$client` or `$in_project`.
    */
   when?: { [key in string]: Condition };
   /**
@@ -3832,9 +3979,14 @@ export type Server = {
    */
   introduced: boolean;
   /**
-   * If present, a stdio server can reach only this. If it cannot be confined, it does not start.
+   * If present, a stdio server can reach only this. If it cannot be confined, it does not start. For the
+   * built-in server, this is what its commands can reach beside its folder.
    */
   confined: Grants | null;
+  /**
+   * Whether the built-in server can run commands.
+   */
+  commands?: boolean;
 };
 
 /**
@@ -4937,6 +5089,8 @@ export type Commands = {
   changed_file_count: { payload: { selection: Selection }; result: number };
   compare_file: { payload: { selection: Selection; path: string }; result: FileComparison };
   undo: { payload: { selection: Selection; paths: Array<string>; force: boolean }; result: UndoReport };
+  created_protected: { payload: { call_id: string }; result: Array<string> };
+  remove_created: { payload: { call_id: string }; result: Array<string> };
   remove_snapshots: { payload: undefined; result: null };
   rules: { payload: undefined; result: Rules };
   save_rules: { payload: { document: PolicyDocument; revision: number }; result: null };
@@ -4973,6 +5127,9 @@ export type Commands = {
   config_files: { payload: undefined; result: Array<ConfigFile> };
   cannot_confine: { payload: undefined; result: ConfineError | null };
   propose_grants: { payload: { draft: ServerDraft }; result: Grants | null };
+  grant_warnings: { payload: { draft: ServerDraft }; result: Array<GrantWarning> };
+  allow_hosts: { payload: { name: string; hosts: Array<string>; once: boolean }; result: null };
+  work_in_folder: { payload: { choice: FolderChoice }; result: string };
   confine_server: { payload: { name: string; grants: Grants | null }; result: null };
   hooks: { payload: undefined; result: Array<HookStatus> };
   apps: { payload: undefined; result: Array<AppStatus> };

@@ -13,11 +13,12 @@ pub const CLIENT_SECRET_VARIABLE: &str = "SAYSO_CLIENT_SECRET";
 /// The options that take no value.
 const FLAGS: [&str; 2] = ["--confine", "--may-connect"];
 /// The options that `sayso guard` writes.
-const GENERATED_OPTIONS: [&str; 13] = [
+const GENERATED_OPTIONS: [&str; 14] = [
     "--confine",
     "--may-read",
     "--may-write",
     "--may-connect",
+    "--may-connect-to",
     "--name",
     "--data-folder",
     "--ask-timeout",
@@ -104,6 +105,9 @@ impl<'a> ProxyLine<'a> {
             .write
             .extend(self.values("--may-write").map(str::to_owned));
         grants.network = self.value("--may-connect").is_some();
+        grants
+            .hosts
+            .extend(self.values("--may-connect-to").map(str::to_owned));
         let is_confined = self.value("--confine").is_some() || grants != Grants::default();
         is_confined.then_some(grants)
     }

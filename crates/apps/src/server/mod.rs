@@ -10,10 +10,9 @@ use std::time::Duration;
 
 use http::header::{HeaderName, HeaderValue};
 use indexmap::IndexMap;
-use sayso_confine::Grants;
+use sayso_confine::{Grants, Host, contains_home, expand_home};
 use sayso_core::Secret;
-use sayso_policy::Correction;
-use sayso_policy::Site;
+use sayso_policy::{CommandSite, Correction, Site};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -22,6 +21,7 @@ use crate::error::EntryFault;
 
 const MAX_NAME_CHARS: usize = 64;
 const DEFAULT_TIMEOUT_SECONDS: u32 = 120;
+const DEFAULT_COMMAND_SECONDS: u32 = 600;
 
 /// How Sayso reaches a server.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
@@ -109,9 +109,14 @@ pub struct Server {
     /// Whether the user has been shown what the server can do.
     #[serde(default)]
     pub introduced: bool,
-    /// If present, a stdio server can reach only this. If it cannot be confined, it does not start.
+    /// If present, a stdio server can reach only this. If it cannot be confined, it does not start. For the
+    /// built-in server, this is what its commands can reach beside its folder.
     #[serde(default)]
     pub confined: Option<Grants>,
+    /// Whether the built-in server can run commands.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[ts(as = "Option<bool>", optional)]
+    pub commands: bool,
 }
 
 /// The OAuth client for a server that does not register clients dynamically.
@@ -143,6 +148,7 @@ impl Server {
             left_out_tools: Vec::new(),
             introduced: false,
             confined: None,
+            commands: false,
         }
     }
 
@@ -172,6 +178,30 @@ impl Server {
                 working_folder: None,
             },
         }
+    }
+
+    /// Returns what the built-in server's commands are granted, or `None` if this server runs no commands.
+    pub fn command_site(&self) -> Option<CommandSite> {
+        let folder = self.base_folder().filter(|_| self.commands)?;
+        let grants = self.confined.clone().unwrap_or_default();
+        let mut site = CommandSite::default();
+        site.writable = [limits::expand_if_possible(folder)]
+            .into_iter()
+            .chain(grants.write)
+            .collect();
+        site.readable = grants.read;
+        site.hosts = grants.hosts;
+        site.has_network = grants.network;
+        Some(site)
+    }
+
+    /// Returns how long a command of the built-in server may run, which is ten minutes unless the user has set a timeout.
+    pub fn command_time_limit(&self) -> Duration {
+        Duration::from_secs(
+            self.timeout_seconds
+                .unwrap_or(DEFAULT_COMMAND_SECONDS)
+                .into(),
+        )
     }
 
     /// Returns how long a call may go without progress, which is two minutes unless the user has set it.
@@ -261,8 +291,18 @@ impl ServerDraft {
                 found: callback.clone(),
             });
         }
-        if server.confined.is_some() && !matches!(server.transport, Transport::Stdio { .. }) {
+        if server.commands && !matches!(server.transport, Transport::Folder { .. }) {
+            return Err(EntryFault::NotBuiltIn);
+        }
+        if server.confined.is_some()
+            && !server.commands
+            && !matches!(server.transport, Transport::Stdio { .. })
+        {
             return Err(EntryFault::NotConfinable);
+        }
+        for host in server.confined.iter().flat_map(|grants| &grants.hosts) {
+            host.parse::<Host>()
+                .map_err(|cause| EntryFault::Grant { cause })?;
         }
         Ok(())
     }
@@ -272,6 +312,12 @@ impl ServerDraft {
         for path in granted.map(String::as_str).chain(self.server.base_folder()) {
             if !Path::new(path).is_absolute() && !path.starts_with('~') {
                 return Err(EntryFault::Folder {
+                    found: path.to_owned(),
+                });
+            }
+            let folder = expand_home(path);
+            if self.server.commands && contains_home(&folder.canonicalize().unwrap_or(folder)) {
+                return Err(EntryFault::HomeForCommands {
                     found: path.to_owned(),
                 });
             }

@@ -3,6 +3,7 @@
 pub(crate) mod apps;
 pub(crate) mod collectors;
 pub(crate) mod doctor;
+pub(crate) mod folders;
 pub(crate) mod hooks;
 pub(crate) mod live_tester;
 pub(crate) mod model_limits;

@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use sayso_llm::Part;
 use sayso_mcp::{
-    EntryFault, Grants, Hub, Importable, Server, ServerDraft, ServerView, Transport, read_config_at,
+    EntryFault, GrantWarning, Grants, Hub, Importable, Server, ServerDraft, ServerView, Transport,
+    read_config_at,
 };
 use sayso_store::Secret;
 use serde::Serialize;
@@ -114,6 +115,19 @@ impl Servers {
     pub async fn adjust_server(&self, name: &str, change: impl FnOnce(&mut Server)) -> Result<()> {
         self.hub.adjust(name, change).await?;
         self.changed().await
+    }
+
+    pub async fn allow_hosts(&self, name: &str, hosts: &[String], once: bool) -> Result<()> {
+        if once {
+            self.hub.allow_hosts_once(name, hosts).await?;
+        } else {
+            self.hub.allow_hosts(name, hosts).await?;
+        }
+        self.changed().await
+    }
+
+    pub async fn grant_warnings(&self, name: &str) -> Result<Vec<GrantWarning>> {
+        Ok(self.hub.grant_warnings(self.hub.draft(name).await?).await)
     }
 
     pub async fn accept_tool(&self, server: &str, tool: &str, fingerprint: &str) -> Result<()> {

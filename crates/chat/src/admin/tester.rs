@@ -29,7 +29,8 @@ pub struct SavedCall {
     pub client: Option<String>,
     /// The project folder. It takes the place of the server's base folder.
     pub project: Option<String>,
-    /// Whether its server runs confined, with no network. The stored server decides if this is absent.
+    /// Whether its server runs confined, with no network. The stored server decides if this is absent. A command
+    /// of a server that is not stored then counts as a confined command of the built-in one.
     pub confined: Option<bool>,
     /// Whether undo covers every file that it can change. If this is absent, the stored server and the arguments decide.
     /// It never holds for a command that is not confined.
@@ -162,8 +163,10 @@ impl Simulation {
         };
         let mut facts = Facts::new(saved.client.as_deref(), target.confinement());
         facts.confined = saved.confined.unwrap_or(facts.confined);
+        // A stored server is known not to be the built-in one, or else its tool says so itself.
+        facts.confined_command = facts.confined && target.definition.is_none();
         facts.undoable = match saved.undoable {
-            Some(true) if !facts.confined && target.confinement().is_none() => {
+            Some(true) if !facts.confined && call.confinement(target.confinement()).is_none() => {
                 !call.footprint(&Site::Remote, &self.machine).runs_command
             }
             Some(given) => given,

@@ -158,11 +158,13 @@ impl History {
         let past = self.past(&HistoryFilter::default(), before).await?;
         let span = self.store.history_span().await?;
         let managed = sayso_gate::managed();
-        let tests_undoable = managed.tests_undoable(&in_force) || managed.tests_undoable(&proposed);
         let mut changes = Vec::new();
         for call in &past.calls {
             let mut facts = Facts::new(Some(&call.client), call.confinement)
                 .with_agent_prompt(call.decision.agent_prompt());
+            let tests_undoable = [&*in_force, &proposed]
+                .iter()
+                .any(|policy| managed.tests_undoable(policy, past.policy_call(call)));
             facts.undoable =
                 tests_undoable && is_undoable_at_best(past.policy_call(call), self.gate.machine());
             let decide = |policy: &Policy| {

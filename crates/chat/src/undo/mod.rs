@@ -2,6 +2,7 @@
 
 pub(crate) mod changes;
 pub(crate) mod comparison;
+mod created;
 pub(crate) mod note;
 pub(crate) mod report;
 pub(crate) mod restore;

@@ -7,8 +7,8 @@ use std::path::PathBuf;
 
 use sayso_gate::{Approval, Call, Remembered, Span};
 use sayso_mcp::{
-    Agent, Answer, ConfigFile, ConfineError, Grants, Prompt, Question, Resource, ResourceTemplate,
-    ServerDraft, ServerView, config_files,
+    Agent, Answer, ConfigFile, ConfineError, GrantWarning, Grants, Prompt, Question, Resource,
+    ResourceTemplate, ServerDraft, ServerView, config_files,
 };
 use sayso_policy::{
     Action, Collector, Correction, Decision, Document, Kind, PresetName, Role, Rule, Scope, Stance,
@@ -19,6 +19,7 @@ use sayso_store::{Change, DayCount, DiskUse, HistoryFilter, SearchHit, Secret, V
 use crate::admin::apps::{AppStatus, app_statuses, last_calls};
 use crate::admin::collectors::CollectorView;
 use crate::admin::doctor::Checkup;
+use crate::admin::folders::{FolderChoice, work_in_folder};
 use crate::admin::hooks::{HookStatus, hook_statuses};
 use crate::admin::live_tester::{Caller, TestResult};
 use crate::admin::providers::{ProviderDraft, ProviderView};
@@ -128,6 +129,9 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     compare_file(selection: Selection, path: PathBuf) -> Comparison = parts.undo.comparison(&selection, path).await?;
     undo(selection: Selection, paths: Vec<PathBuf>, force: bool) -> UndoReport =
         parts.undo.undo(&selection, UndoOptions { paths, force, dry_run: false }).await?;
+    #[reads(Calls)]
+    created_protected(call_id: String) -> Vec<PathBuf> = parts.undo.created_protected(&call_id).await?;
+    remove_created(call_id: String) -> Vec<PathBuf> = parts.undo.remove_created(&call_id).await?;
     remove_snapshots() -> () = {
         parts.gate.remove_all_snapshots().await?;
         parts.bus.changed(Topic::Anything).await;
@@ -186,6 +190,9 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     config_files() -> Vec<ConfigFile> = config_files();
     cannot_confine() -> Option<ConfineError> = sayso_mcp::can_confine().await.err();
     propose_grants(draft: ServerDraft) -> Option<Grants> = parts.servers.propose_grants(draft).await;
+    grant_warnings(draft: ServerDraft) -> Vec<GrantWarning> = parts.hub.grant_warnings(draft).await;
+    allow_hosts(name: String, hosts: Vec<String>, once: bool) -> () = parts.servers.allow_hosts(&name, &hosts, once).await?;
+    work_in_folder(choice: FolderChoice) -> String = work_in_folder(&parts.servers, &parts.approvals, choice).await?;
     confine_server(name: String, grants: Option<Grants>) -> () =
         parts.servers.adjust_server(&name, |server| server.confined = grants).await?;
     hooks() -> Vec<HookStatus> = hook_statuses(&parts.store).await;

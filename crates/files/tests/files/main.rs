@@ -1,6 +1,7 @@
 //! The built-in server's tools, called over MCP on a scratch folder.
 #![cfg(test)]
 
+mod arranging;
 mod editing;
 
 use std::fs;

@@ -24,6 +24,8 @@ pub(crate) struct Files {
     missing: Option<Obstacle>,
     /// `None` if there is nothing to save.
     snapshots: Option<Snapshots>,
+    /// Present if the call cannot change the files that are not saved, and lists those.
+    pub unsaved: Option<Vec<PathBuf>>,
     is_listed: bool,
     /// Whether a snapshot has been begun.
     is_saved: bool,
@@ -31,7 +33,11 @@ pub(crate) struct Files {
 
 impl Files {
     /// Takes in what listing or saving the places has shown.
-    fn learn(&mut self, coverage: Coverage) {
+    fn learn(&mut self, mut coverage: Coverage) {
+        if let Some(unsaved) = &mut self.unsaved {
+            *unsaved = std::mem::take(&mut coverage.unsaved);
+            coverage.gap = None;
+        }
         let is_complete = self.undoable.is_complete();
         if self.undoable.obstacle().is_some() {
             return;
@@ -83,6 +89,7 @@ impl Gate {
             undoable: known.cloned().map_or(footprint.undoable, Undoable::from),
             places: footprint.places.into_iter().map(PathBuf::from).collect(),
             snapshots: None,
+            unsaved: footprint.spares_unsaved.then(Vec::new),
             is_listed: false,
             is_saved: false,
         };

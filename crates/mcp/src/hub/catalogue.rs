@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use sayso_gate::Target;
-use sayso_policy::{Kind, Role, Site, Tool, ToolSpec};
+use sayso_policy::{CommandSite, Kind, Role, Site, Tool, ToolSpec};
 use sayso_store::{Collection, KeyHome};
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -114,6 +114,8 @@ pub(crate) struct Toolset {
     tools: Arc<Vec<ToolSpec>>,
     /// `None` where nothing is pinned: the built-in server changes only with Sayso itself.
     pinned: Option<Vec<ToolSpec>>,
+    /// Present for the built-in server, if it can run commands.
+    commands: Option<CommandSite>,
 }
 
 /// Identifies a tool's definition and the instance of its server. An approval holds for one fingerprint.
@@ -130,13 +132,17 @@ impl Toolset {
     pub fn target(&self, tool: &str, spec: Option<&ToolSpec>) -> Target {
         let server = &self.stored.server;
         let correction = server.corrections.get(tool).cloned().unwrap_or_default();
+        let commands = self
+            .commands
+            .clone()
+            .filter(|_| tool == sayso_commands::TOOL);
+        let site = commands.map_or_else(|| server.site(), Site::Commands);
         Target {
             server: self.stored.rule_name(&self.name).to_owned(),
             tool: tool.to_owned(),
             definition: spec.map(|spec| {
                 Arc::new(
-                    Tool::as_user_has_it(spec.clone(), &correction, server.trust_hints)
-                        .at(server.site()),
+                    Tool::as_user_has_it(spec.clone(), &correction, server.trust_hints).at(site),
                 )
             }),
             fingerprint: fingerprint(&self.stored, spec),
@@ -191,7 +197,7 @@ impl Toolset {
 
 impl Hub {
     pub(crate) async fn toolset(&self, name: String, stored: Stored) -> Result<Toolset> {
-        let tools = match self.live(&name) {
+        let mut tools = match self.live(&name) {
             Ok(live) => live.tools,
             Err(_) if self.shared.is_fixed() => Arc::default(),
             Err(_) => Arc::new(self.seen(&name).await?.tools),
@@ -200,7 +206,17 @@ impl Hub {
             Transport::Folder { .. } => None,
             _ => Some(self.pinned(&name).await?),
         };
+        let mut commands = stored.server.command_site();
+        if let Some(site) = &mut commands {
+            // It is known before the server has ever been started.
+            if tools.is_empty() {
+                tools = Arc::new(vec![sayso_commands::definition()]);
+            }
+            site.hosts.extend(stored.hosts_for_next_call());
+            site.obstacle = sandbox::obstacle().await.map(|cause| cause.to_string());
+        }
         Ok(Toolset {
+            commands,
             name,
             stored,
             tools,
@@ -287,7 +303,7 @@ impl Hub {
                 // A proxy's server has no state in this process, only what its proxy has stored.
                 let challenge = self.store().record(Collection::Challenges, &name).await?;
                 sign_in_needed = challenge.map(|challenge| Trouble::SignIn { challenge });
-            } else {
+            } else if !toolset.stored.server.commands {
                 grants = toolset.stored.server.confined.as_ref();
             }
             let sandbox = grants

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::path::PathBuf;
 use std::process::Stdio;
+use std::sync::Arc;
 
 use sayso_apps::masked_words;
 use sayso_confine::{Program, Sandbox, probably_refused};
@@ -16,13 +17,22 @@ use crate::auth::secrets::Secrets;
 use crate::transport::log::Log;
 use crate::transport::process::{ServerProcess, program_and_arguments};
 use crate::transport::sandbox::{cannot_start, command};
-use crate::{Grant, Grants, Hub, ServerDraft, Trouble};
+use crate::{Grant, GrantWarning, Grants, Hub, ServerDraft, Trouble};
 
 const MAX_LINE_BYTES: u64 = 4096;
 
 impl Hub {
     /// [`ServerDraft::proposed_grants`], with the stored values of the variables that the draft leaves as they are.
-    pub async fn propose_grants(&self, mut draft: ServerDraft) -> Option<Grants> {
+    pub async fn propose_grants(&self, draft: ServerDraft) -> Option<Grants> {
+        self.with_stored_values(draft).await.proposed_grants()
+    }
+
+    /// [`ServerDraft::grant_warnings`], with the same values.
+    pub async fn grant_warnings(&self, draft: ServerDraft) -> Vec<GrantWarning> {
+        self.with_stored_values(draft).await.grant_warnings()
+    }
+
+    async fn with_stored_values(&self, mut draft: ServerDraft) -> ServerDraft {
         let kept = Secrets::load(self.store(), Collection::Servers, &draft.name)
             .await
             .unwrap_or_default();
@@ -33,7 +43,7 @@ impl Hub {
         {
             *value = kept.entries.get(name).map(Secret::new);
         }
-        draft.proposed_grants()
+        draft
     }
 
     /// The grant that a confined server seems to lack, judging by its log and its last failed call.
@@ -61,15 +71,29 @@ impl Hub {
         }
         let cwd = std::env::current_dir().map_err(cannot_start)?;
         let program = Program::new(cwd.join(path), args, cwd, std::env::vars_os().collect());
-        // Several apps may use one name, and what one server has read must not reach another.
-        let variety = format!("{:?} {grants:?}", masked_words(words));
-        let mut sandbox = Sandbox::new(grants.clone(), self.store().folder(), name, &variety);
+        // Several apps may use one name for different servers, and what one has read must not reach another.
+        let command_line = format!("{:?}", masked_words(words));
+        let sandbox_for =
+            |variety: &str| Sandbox::new(grants.clone(), self.store().folder(), name, variety);
+        let mut sandbox = sandbox_for(&command_line);
+        // Release 0.1.1 had a private folder for each set of grants.
+        let Grants {
+            read,
+            write,
+            network,
+            ..
+        } = grants;
+        sandbox.take_over(sandbox_for(&format!(
+            "{command_line} Grants {{ read: {read:?}, write: {write:?}, network: {network} }}"
+        )));
         sandbox.protected.extend(policy_file.map(PathBuf::from));
-        let mut command =
+        let (mut command, confined) =
             command(&sandbox, &program, &Log::default(), &Redactor::default()).await?;
         // This process's own stderr may be a terminal, which can be read from too.
         command.stderr(Stdio::piped());
-        let (mut process, to, from) = ServerProcess::piped(command).map_err(cannot_start)?;
+        let (process, to, from) = ServerProcess::piped(command).map_err(cannot_start)?;
+        let mut process = process.confined();
+        process.follower = Some(Arc::new(confined));
         if let Some(stderr) = process.take_stderr() {
             process.set_stderr_task(tokio::spawn(forward_stderr(
                 stderr,

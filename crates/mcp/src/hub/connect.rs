@@ -28,11 +28,12 @@ use crate::transport::process::{ServerProcess, spawn_tree};
 use crate::transport::sandbox;
 use crate::transport::sse::SseTransport;
 use crate::transport::streamable::LenientClient;
-use crate::{Grants, Transport, Trouble};
+use crate::{Confined, Grants, Transport, Trouble};
 
 pub(crate) struct Connection {
     pub service: RunningService<RoleClient, Handler>,
     pub process: Option<ServerProcess>,
+    pub confined: Option<Arc<Confined>>,
 }
 
 pub(crate) struct Connector<'a> {
@@ -135,6 +136,7 @@ impl Connector<'_> {
         Ok(Connection {
             service: service.map_err(|error| classify(&error))?,
             process: None,
+            confined: None,
         })
     }
 
@@ -157,13 +159,16 @@ impl Connector<'_> {
                 .into_iter()
                 .map(|(name, value)| (name.into(), value)),
         );
-        let mut command = match self.confined {
+        let (mut command, confined) = match self.confined {
             Some(grants) => {
                 let Handler { hub, server, .. } = self.handler;
                 let sandbox = sandbox::of_own_server(hub.store.folder(), server, grants.clone());
                 let args = args.into_iter().map(Into::into).collect();
                 let program = sayso_confine::Program::new(program, args, cwd, variables.collect());
-                sandbox::command(&sandbox, &program, self.log, &self.secrets.redactor()).await?
+                let redactor = self.secrets.redactor();
+                let (command, confined) =
+                    sandbox::command(&sandbox, &program, self.log, &redactor).await?;
+                (command, Some(Arc::new(confined)))
             }
             None => {
                 let mut command = tokio::process::Command::new(program);
@@ -172,7 +177,7 @@ impl Connector<'_> {
                     .current_dir(cwd)
                     .env_clear()
                     .envs(variables);
-                command
+                (command, None)
             }
         };
         command
@@ -182,6 +187,9 @@ impl Connector<'_> {
         let mut process = spawn_tree(command).map_err(|error| Trouble::CannotStart {
             detail: error.to_string(),
         })?;
+        if confined.is_some() {
+            process = process.confined();
+        }
         let (Some(stdin), Some(stdout), Some(stderr)) = (
             process.take_stdin(),
             process.take_stdout(),
@@ -199,6 +207,7 @@ impl Connector<'_> {
         match self.handshake(transport, mode).await {
             Ok(connection) => Ok(Connection {
                 process: Some(process),
+                confined,
                 ..connection
             }),
             Err(trouble) => {

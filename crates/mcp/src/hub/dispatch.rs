@@ -12,9 +12,22 @@ use tokio_util::sync::CancellationToken;
 
 use crate::hub::active_call::{ActiveCall, Input};
 use crate::hub::catalogue::fingerprint;
+use crate::hub::command::{self, Watcher};
+use crate::hub::notes::add_texts;
+use crate::hub::running::Slot;
 use crate::hub::seen_files::SeenFiles;
+use crate::hub::stored::Stored;
+use crate::hub::supervise::Connected;
 use crate::transport::lenient::{outcome_of_result, result_of};
 use crate::{CallProgress, Hub, TaskReport, Transport, Trouble};
+
+const CHANGED: &str =
+    "The tool or its server changed after the call was checked. The call was not sent.";
+
+fn is_as_permitted(permit: &Permit, slot: &Slot, live: &Connected) -> bool {
+    let definition = live.tools.iter().find(|spec| spec.name == permit.tool());
+    fingerprint(&slot.started_as, definition) == permit.fingerprint()
+}
 
 /// Sends one request with the permit's own arguments, to the very server and tool that it is for.
 async fn send(
@@ -24,15 +37,11 @@ async fn send(
     call: &mut ActiveCall<'_>,
     report: &mut impl FnMut(CallProgress),
 ) -> (Receipt, Result<ServerResult, Outcome>) {
-    let definition = call
-        .live
-        .tools
-        .iter()
-        .find(|spec| spec.name == permit.tool());
-    if fingerprint(&call.slot.started_as, definition) != permit.fingerprint() {
-        let why =
-            "The tool or its server changed after the call was checked. The call was not sent.";
-        return (permit.into_receipt(), Err(Outcome::Error(why.to_owned())));
+    if !is_as_permitted(&permit, &call.slot, &call.live) {
+        return (
+            permit.into_receipt(),
+            Err(Outcome::Error(CHANGED.to_owned())),
+        );
     }
     let tool = permit.tool().to_owned();
     let (arguments, receipt) = permit.spend();
@@ -110,6 +119,21 @@ impl Hub {
             let why = "The server is not connected. The call was not sent.";
             return (permit.into_receipt(), Outcome::Error(why.to_owned()));
         };
+        if permit.fence().is_some() {
+            if !is_as_permitted(&permit, &slot, &live) {
+                return (permit.into_receipt(), Outcome::Error(CHANGED.to_owned()));
+            }
+            return self.run_command(permit, &stored, &live, stop, report).await;
+        }
+        let mut _granted_for_now = None;
+        if let Some(confined) = live
+            .confined
+            .as_ref()
+            .filter(|_| !stored.hosts_once.is_empty())
+        {
+            let hosts = self.take_hosts_once(&server, |_| true).await;
+            _granted_for_now = confined.grant_for_now(&hosts.unwrap_or_default());
+        }
         let mut seen = None;
         if matches!(stored.server.transport, Transport::Folder { .. }) {
             match SeenFiles::for_call(self.store(), permit.call_id()).await {
@@ -122,7 +146,7 @@ impl Hub {
         }
         let mut call = ActiveCall::new(permit.call_id(), slot, live, stored.server.timeout(), stop);
         let mut input = Input::default();
-        let (receipt, mut outcome) = loop {
+        let (mut receipt, mut outcome) = loop {
             let (receipt, answer) =
                 send(permit, input, seen.as_ref(), &mut call, &mut report).await;
             let gathered = match answer {
@@ -151,11 +175,12 @@ impl Hub {
         if let Some(seen) = seen {
             seen.update(self.store(), &mut outcome).await;
         }
-        if stored.server.confined.is_some()
-            && let Some(text) = failure(&outcome)
-        {
-            call.slot.log.note_failure(text);
-            self.shared.changed();
+        if let Some(confined) = &call.live.confined {
+            if let Some(text) = failure(&outcome) {
+                call.slot.log.note_failure(text);
+                self.shared.changed();
+            }
+            add_texts(&mut outcome, &confined.note(&mut receipt));
         }
         if let Some(Trouble::SignIn { challenge }) = self.trouble(&server) {
             // The sign-in may happen in another process. If this is lost, the next refusal says it again.
@@ -170,5 +195,40 @@ impl Hub {
                 .hiding(&call.typed),
             outcome,
         )
+    }
+
+    /// Runs the permit's own command line, under the permit's own fence.
+    async fn run_command(
+        &self,
+        permit: Permit,
+        stored: &Stored,
+        live: &Connected,
+        stop: &CancellationToken,
+        report: impl FnMut(CallProgress),
+    ) -> (Receipt, Outcome) {
+        let folder = self.store().folder().to_owned();
+        let mut job = match command::job_for(&permit, folder, &live.secrets).await {
+            Ok(job) => job,
+            Err(why) => return (permit.into_receipt(), command::not_run(&why)),
+        };
+        // The call was decided with the hosts that were allowed once, but another command may have used them since.
+        let granted = stored.server.command_site().unwrap_or_default().hosts;
+        let decided = std::mem::replace(&mut job.fence.site.hosts, granted);
+        if !job.fence.only_reads && !stored.hosts_once.is_empty() {
+            let once = self
+                .take_hosts_once(permit.server(), |host| decided.contains(host))
+                .await;
+            job.fence.site.hosts.extend(once.unwrap_or_default());
+        }
+        let watcher = Watcher {
+            time_limit: stored.server.command_time_limit(),
+            stop,
+            redactor: &live.redactor,
+            report,
+        };
+        let mut receipt = permit.into_receipt().hiding(&live.secrets.named());
+        let (outcome, notes) = command::run(job, watcher).await;
+        receipt.note(notes);
+        (receipt, outcome)
     }
 }

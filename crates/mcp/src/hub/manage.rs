@@ -78,10 +78,12 @@ impl Hub {
             _ => self.changed_secrets(&draft, before.is_some()).await?,
         };
         let ServerDraft { name, server, .. } = draft;
+        // Each command of the built-in server is confined by itself, and its other tools are not.
+        let grants = server.confined.as_ref().filter(|_| !server.commands);
         let mut stored = Stored {
             entry_names,
             secrets_revision: new_id(),
-            instance: sandbox::instance(&new_id(), server.confined.as_ref()),
+            instance: sandbox::instance(&new_id(), grants),
             ..Stored::plain(server)
         };
         let Some(before) = before else {
@@ -182,7 +184,7 @@ impl Hub {
         if let Err(trouble) = server.check_permitted() {
             return Ok(Some(trouble));
         }
-        if server.confined.is_some()
+        if (server.confined.is_some() || server.commands)
             && let Err(cause) = sandbox::can_confine().await
         {
             return Ok(Some(cause.into()));
@@ -230,7 +232,7 @@ fn is_same_instance(before: &Server, after: &Server) -> bool {
         (Some(after), Some(before)) => after.only_narrow(before),
         (after, before) => after == before,
     };
-    before.transport == after.transport && is_no_wider
+    before.transport == after.transport && before.commands == after.commands && is_no_wider
 }
 
 fn as_draft(name: &str, stored: &Stored) -> ServerDraft {

@@ -5,15 +5,18 @@
 
 pub(crate) mod active_call;
 pub(crate) mod catalogue;
-pub(crate) mod confined;
+pub(crate) mod command;
+mod confined;
 pub(crate) mod connect;
 pub(crate) mod dispatch;
 pub(crate) mod guarded;
 pub(crate) mod handler;
+mod hosts;
 mod identity;
 pub(crate) mod library;
 pub(crate) mod manage;
 mod namesakes;
+pub(crate) mod notes;
 pub(crate) mod pins;
 pub(crate) mod questions;
 pub(crate) mod running;

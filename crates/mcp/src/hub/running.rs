@@ -116,6 +116,7 @@ impl Hub {
             a.server.transport == b.server.transport
                 && a.secrets_revision == b.secrets_revision
                 && a.server.confined == b.server.confined
+                && a.server.commands == b.server.commands
                 && a.instance == b.instance
         };
         let stale = slots.extract_if(|name, slot| {

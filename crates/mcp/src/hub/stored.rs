@@ -4,6 +4,7 @@ use sayso_store::Collection;
 use serde::{Deserialize, Serialize};
 
 use crate::Server;
+use crate::hub::hosts::HostOnce;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Stored {
@@ -23,6 +24,8 @@ pub(crate) struct Stored {
     /// The folder in which a proxy runs its command, if the command has relative paths.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub working_folder: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub hosts_once: Vec<HostOnce>,
 }
 
 impl Stored {
@@ -50,6 +53,7 @@ impl Stored {
             guarded: false,
             rule_name: None,
             working_folder: None,
+            hosts_once: Vec::new(),
         }
     }
 }

@@ -23,7 +23,7 @@ use crate::paging::{self, Page, Pages};
 use crate::transport::errors::classify;
 use crate::transport::lenient;
 use crate::transport::log::Log;
-use crate::{Listing, until_forbidden};
+use crate::{Confined, Listing, until_forbidden};
 
 /// `npx` and `uvx` may have to download the server first.
 const START_SECONDS: u32 = 90;
@@ -47,6 +47,7 @@ pub(crate) struct Connected {
     pub fresh_until: Option<Instant>,
     pub secrets: Arc<Secrets>,
     pub redactor: Redactor,
+    pub confined: Option<Arc<Confined>>,
 }
 
 #[derive(Clone, Default)]
@@ -125,6 +126,7 @@ impl Supervisor {
         let Connection {
             service,
             mut process,
+            ..
         } = connection;
         tracing::info!(server = ?self.handler.server, tools = live.tools.len(), "server ready");
         self.publish(State {
@@ -220,6 +222,7 @@ impl Supervisor {
             tools: Arc::default(),
             task_only: Arc::default(),
             fresh_until: None,
+            confined: connection.confined.clone(),
             redactor: secrets.redactor(),
             secrets: Arc::new(secrets),
         };
@@ -259,6 +262,10 @@ impl Supervisor {
         listing
             .tools
             .retain(|tool| !listing.not_for_models.contains(&tool.name));
+        // Its calls do not go to the server: see `command.rs`.
+        listing
+            .tools
+            .extend(self.stored.server.commands.then(sayso_commands::definition));
         let seen = LastSeen {
             tools: listing.tools,
             legacy: !is_modern(peer),

@@ -140,17 +140,33 @@ async fn find(
     let mut path = own_path
         .or_else(|| std::env::var_os("PATH"))
         .unwrap_or_default();
-    let from_terminal =
-        std::env::var_os("TERM").is_some_and(|term| term != "dumb" && term != "linux");
-    if !is_own && (!from_terminal || which::which_in(command, Some(&path), cwd).is_err()) {
-        let login = login_path().await.iter().flat_map(std::env::split_paths);
-        let both: IndexSet<PathBuf> = login.chain(std::env::split_paths(&path)).collect();
-        path = std::env::join_paths(both).unwrap_or(path);
+    if !is_own && (!is_from_terminal() || which::which_in(command, Some(&path), cwd).is_err()) {
+        path = with_login_path(path).await;
     }
     let program = which::which_in(command, Some(&path), cwd).map_err(|_| Trouble::NotFound {
         command: crate::shown_words(&[command.to_owned()]).concat(),
     })?;
     Ok((program, path))
+}
+
+/// The `PATH` that the user has in a terminal.
+pub(crate) async fn search_path() -> OsString {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    if is_from_terminal() {
+        path
+    } else {
+        with_login_path(path).await
+    }
+}
+
+fn is_from_terminal() -> bool {
+    std::env::var_os("TERM").is_some_and(|term| term != "dumb" && term != "linux")
+}
+
+async fn with_login_path(path: OsString) -> OsString {
+    let login = login_path().await.iter().flat_map(std::env::split_paths);
+    let both: IndexSet<PathBuf> = login.chain(std::env::split_paths(&path)).collect();
+    std::env::join_paths(both).unwrap_or(path)
 }
 
 async fn login_path() -> &'static Option<String> {

@@ -5,12 +5,15 @@ use std::fs::File;
 use std::io;
 use std::path::PathBuf;
 use std::process::{ExitStatus, Stdio};
+use std::sync::Arc;
 use std::time::Duration;
 
 use process_wrap::tokio::{ChildWrapper, CommandWrap, KillOnDrop};
 use sayso_apps::command_words;
 use tokio::process::{ChildStderr, ChildStdin, ChildStdout, Command};
 use tokio::task::JoinHandle;
+
+use crate::Confined;
 
 /// How long a server has to exit after its stdin closes, and again after SIGTERM.
 const GRACE: Duration = Duration::from_secs(1);
@@ -25,6 +28,10 @@ pub struct ServerProcess {
     child: Box<dyn ChildWrapper>,
     /// The task that copies the server's stderr, if one has to finish before the server counts as ended.
     stderr_task: Option<JoinHandle<()>>,
+    /// Whether the process is bubblewrap, which passes no signal on.
+    is_confined: bool,
+    /// Present for a proxy's confined server.
+    pub(crate) follower: Option<Arc<Confined>>,
     /// On Windows, the server's job object does this work.
     #[cfg(unix)]
     _watchdog: Option<tokio::process::Child>,
@@ -66,6 +73,8 @@ pub(crate) fn spawn_tree(command: Command) -> io::Result<ServerProcess> {
         _watchdog: child.id().and_then(start_watchdog),
         child,
         stderr_task: None,
+        is_confined: false,
+        follower: None,
     })
 }
 
@@ -111,6 +120,29 @@ impl ServerProcess {
         Ok((server, stdin.into(), stdout.into()))
     }
 
+    /// What notes the effects of confinement on each call, if this is a proxy's confined server.
+    pub fn follower(&self) -> Option<Arc<Confined>> {
+        self.follower.clone()
+    }
+
+    /// Says that the process is a sandbox.
+    pub(crate) fn confined(mut self) -> Self {
+        self.is_confined = true;
+        self
+    }
+
+    /// The id of the process, while it is a sandbox that still runs.
+    fn sandbox_id(&self) -> Option<u32> {
+        self.child.id().filter(|_| self.is_confined)
+    }
+
+    /// Kills the tree. A sandbox's processes are all gone when this returns.
+    pub(crate) async fn kill(mut self) {
+        if self.sandbox_id().is_some_and(sayso_confine::kill) {
+            let _ = tokio::time::timeout(GRACE, self.exited()).await;
+        }
+    }
+
     pub(crate) fn take_stdin(&mut self) -> Option<ChildStdin> {
         self.child.stdin().take()
     }
@@ -142,7 +174,9 @@ impl ServerProcess {
         #[cfg(unix)]
         if status.is_none() {
             const SIGTERM: i32 = 15;
-            let _ = self.child.signal(SIGTERM);
+            if !self.sandbox_id().is_some_and(sayso_confine::terminate) {
+                let _ = self.child.signal(SIGTERM);
+            }
             let _ = tokio::time::timeout(GRACE, self.exited()).await;
         }
         if let Some(reading) = self.stderr_task.take() {

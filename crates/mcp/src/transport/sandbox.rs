@@ -2,15 +2,22 @@
 
 use std::path::Path;
 use std::process::Stdio;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
 use sayso_confine::{Program, Sandbox};
-use sayso_core::Confinement;
+use sayso_core::{Confinement, locked};
+use sayso_gateway::Gateway;
 use sayso_policy::Redactor;
 use tokio::process::Command;
 
+use crate::hub::notes::Confined;
 use crate::transport::log::Log;
 use crate::transport::process::spawn_tree;
 use crate::{ConfineError, Grants, Trouble};
+
+/// The user may be installing bubblewrap, so a failed check is soon made again.
+const RECHECK_AFTER: Duration = Duration::from_secs(5);
 
 pub(crate) fn cannot_start(error: std::io::Error) -> Trouble {
     Trouble::CannotStart {
@@ -28,10 +35,24 @@ pub async fn can_confine() -> Result<(), ConfineError> {
     })
 }
 
+/// Why commands cannot be confined, if they cannot. Unlike [`can_confine`], this is quick enough for every call.
+pub(crate) async fn obstacle() -> Option<ConfineError> {
+    static LAST: Mutex<Option<(Instant, Option<ConfineError>)>> = Mutex::new(None);
+    let last = locked(&LAST).clone();
+    match last {
+        Some((at, obstacle)) if obstacle.is_none() || at.elapsed() < RECHECK_AFTER => obstacle,
+        _ => {
+            let obstacle = can_confine().await.err();
+            *locked(&LAST) = Some((Instant::now(), obstacle.clone()));
+            obstacle
+        }
+    }
+}
+
 /// An instance id that also says how the server is confined.
 pub(crate) fn instance(id: &str, grants: Option<&Grants>) -> String {
     let level = |grants: &Grants| {
-        if grants.network {
+        if grants.is_online() {
             Confinement::Online
         } else {
             Confinement::Offline
@@ -45,13 +66,14 @@ pub(crate) fn of_own_server(data_folder: &Path, name: &str, grants: Grants) -> S
     Sandbox::new(grants, data_folder, name, "")
 }
 
-/// The command that runs `program` confined. The program's package is downloaded first if it is missing.
+/// The command that runs `program` confined, and what follows its calls and serves its hosts. The
+/// program's package is downloaded first if it is missing.
 pub(crate) async fn command(
     sandbox: &Sandbox,
     program: &Program,
     log: &Log,
     redactor: &Redactor,
-) -> Result<Command, Trouble> {
+) -> Result<(Command, Confined), Trouble> {
     if let Some((command, fetch)) = sandbox.fetch(program)? {
         let mut command = Command::from(command);
         command
@@ -68,5 +90,11 @@ pub(crate) async fn command(
         }
         fetch.keep()?;
     }
-    Ok(sandbox.command(program)?.into())
+    let (command, listeners) = sandbox.start(program)?;
+    let gateway =
+        listeners.map(|listeners| Gateway::serve(listeners, sandbox.grants.valid_hosts()));
+    Ok((
+        command.into(),
+        Confined::new(sandbox.clone(), program, gateway),
+    ))
 }

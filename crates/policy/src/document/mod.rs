@@ -17,6 +17,7 @@ use crate::{Action, Kind, Safeguard};
 pub(crate) const READ_ONLY: &str = "$read_only";
 pub(crate) const CLIENT: &str = "$client";
 pub(crate) const CONFINED: &str = "$confined";
+pub(crate) const CONFINED_COMMAND: &str = "$confined_command";
 pub(crate) const ESCALATED: &str = "$escalated";
 pub(crate) const UNDOABLE: &str = "$undoable";
 pub(crate) const IN_PROJECT: &str = "$in_project";
@@ -123,7 +124,7 @@ pub struct Rule {
     /// Which kinds of tool; any if absent.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub kind: Option<OneOrMany<Kind>>,
-    /// Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands`, `$sql`, `$read_only`, `$confined`, `$undoable`, `$escalated`, `$client` or `$in_project`.
+    /// Conditions that must all hold, by argument name, dotted path, `$paths`, `$urls`, `$commands`, `$sql`, `$read_only`, `$confined`, `$confined_command`, `$undoable`, `$escalated`, `$client` or `$in_project`.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     #[ts(as = "Option<IndexMap<String, Condition>>")]
     pub when: IndexMap<String, Condition>,

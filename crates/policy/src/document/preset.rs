@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::{PROJECT, PROTECTED, READ_ONLY};
+use super::{CONFINED_COMMAND, PROJECT, PROTECTED, READ_ONLY, UNDOABLE};
 use crate::{Action, Condition, Document, Kind, Limit, OneOrMany, Period, Rule, Selector};
 
 /// A ready-made set of rules.
@@ -17,7 +17,8 @@ pub enum PresetName {
     AskEveryTime,
     /// Calls that only read run, and so does a coding agent's housekeeping. The rest ask.
     ReadsRun,
-    /// Reads run, and so do edits to files in the project that are not protected.
+    /// Reads run, and so do edits to files in the project that are not protected, and confined commands that can be
+    /// undone.
     #[serde(alias = "work-in-project")]
     WorkInTheProject,
     /// Reads run, and so do MCP servers' tools of no known kind.
@@ -26,10 +27,12 @@ pub enum PresetName {
 
 const READING_RULE: &str = "preset-read";
 /// Release 0.1's presets had a rule for each kind.
-const NAMES: [&str; 8] = [
+const NAMES: [&str; 10] = [
     READING_RULE,
     "preset-project",
     "preset-patch",
+    "preset-delete",
+    "preset-confined",
     "preset-other",
     "preset-write",
     "preset-command",
@@ -50,6 +53,26 @@ impl PresetName {
     pub fn apply(self, document: &mut Document) {
         document.rules.retain(|rule| !rule.is_of_preset());
         document.default_action = Action::Ask;
+        document.rules.extend(self.rules());
+    }
+
+    /// The preset's rules for one server alone, as ordinary rules that are named after it.
+    pub fn rules_for(self, server: &str) -> Vec<Rule> {
+        let general = self
+            .rules()
+            .into_iter()
+            .filter(|rule| rule.server.is_none());
+        let for_server = |rule: Rule| Rule {
+            name: rule.name.replacen("preset", server, 1),
+            server: Some(Selector::exactly(server)),
+            // Only a preset's limit restarts when a call past it is approved.
+            limit: None,
+            ..rule
+        };
+        general.map(for_server).collect()
+    }
+
+    fn rules(self) -> Vec<Rule> {
         let allowing = |name: &str, calls: u32| Rule {
             limit: Some(Limit {
                 calls,
@@ -58,12 +81,12 @@ impl PresetName {
             }),
             ..Rule::new(name, Action::Allow)
         };
-        let only_reads = Condition {
+        let is_true = Condition {
             equals: Some(true.into()),
             ..Condition::default()
         };
         let reads = Rule {
-            when: [(READ_ONLY.to_owned(), only_reads)].into(),
+            when: [(READ_ONLY.to_owned(), is_true.clone())].into(),
             ..allowing(READING_RULE, 300)
         };
         let in_project = Condition {
@@ -86,16 +109,29 @@ impl PresetName {
             tool: Some(Selector::exactly("apply_patch")),
             ..project.clone()
         };
+        let mut delete = Rule {
+            name: "preset-delete".to_owned(),
+            tool: Some(Selector::exactly("delete_file")),
+            ..project.clone()
+        };
+        delete.when.insert(UNDOABLE.to_owned(), is_true.clone());
+        let confined = Rule {
+            kind: Some(OneOrMany::One(Kind::Command)),
+            when: [CONFINED_COMMAND, UNDOABLE]
+                .map(|fact| (fact.to_owned(), is_true.clone()))
+                .into(),
+            ..allowing("preset-confined", 120)
+        };
         let other = Rule {
             kind: Some(OneOrMany::One(Kind::Other)),
             ..allowing("preset-other", 60)
         };
-        document.rules.extend(match self {
+        match self {
             Self::AskEveryTime => Vec::new(),
             Self::ReadsRun => vec![reads],
-            Self::WorkInTheProject => vec![reads, project, patch],
+            Self::WorkInTheProject => vec![reads, project, patch, delete, confined],
             Self::Relaxed => vec![reads, other],
-        });
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use super::added_arguments::without_added_arguments;
 use super::combine::{MAX_COMBINED_BYTES, SegmentCall, Segments};
 use super::decide::{Assessment, Combination, MatchedRule, Ruling, Standing};
 use super::policy::{Policy, RuleMatch};
-use crate::document::UNDOABLE;
+use crate::document::{CONFINED_COMMAND, UNDOABLE};
 use crate::tool::arguments::Arguments;
 use crate::{
     Action, Call, Decision, Definition, Facts, Finding, Reason, Rule, Source, Surroundings,
@@ -31,9 +31,17 @@ impl Policy {
         self.assess(call, surroundings).conclude(standing)
     }
 
-    pub(crate) fn tests_undoable(&self) -> bool {
-        let mut rules = self.document().rules.iter();
-        rules.any(|rule| rule.enabled && rule.when.contains_key(UNDOABLE))
+    /// Whether a rule for this server and tool has a condition on `$undoable`.
+    pub(crate) fn tests_undoable(&self, call: Call<'_>) -> bool {
+        let candidates = self.index.candidates(call.server, call.tool).into_iter();
+        let mut rules = candidates.map(|position| &self.document().rules[position]);
+        // The preset's rule for confined commands must not make every other call list its files.
+        let may_match = |rule: &Rule| {
+            let confined = rule.when.get(CONFINED_COMMAND);
+            call.command_site().is_some()
+                || confined.is_none_or(|test| test.equals != Some(true.into()))
+        };
+        rules.any(|rule| rule.when.contains_key(UNDOABLE) && may_match(rule))
     }
 
     /// Like [`Self::assess_from`], when it is not known who made the call.
@@ -78,8 +86,20 @@ impl Policy {
         surroundings: Surroundings<'_>,
     ) -> Assessment {
         let document = self.document();
-        let found = self.first_match(call.server, call.tool, arguments);
+        let mut found = self.first_match(call.server, call.tool, arguments);
         let rule = found.rule.map(|(_, rule)| rule);
+        let position = found.rule.map_or(usize::MAX, |(position, _)| position);
+        let site = arguments.tool.site().commands();
+        // The user's own policy raises this one, so a managed policy would only repeat it.
+        let more_access = site.and_then(|site| site.caution(call.arguments));
+        if more_access.is_none() && (site.is_some() || arguments.confined_command) {
+            found
+                .doubts
+                .extend(self.unenforceable(position, call.server, arguments));
+        }
+        found
+            .doubts
+            .extend(more_access.filter(|_| !self.is_managed));
         let validation = match call.definition {
             _ if document.version == 1 => None,
             Definition::Missing => Some(Err(Reason::UnknownTool)),
@@ -141,7 +161,6 @@ impl Policy {
                 assessment.combine(ruling, segments.unapproved);
             }
         }
-        let position = found.rule.map_or(usize::MAX, |(position, _)| position);
         for rule in self.rules_for_segments(call, arguments, position) {
             assessment.restrict(rule);
         }

@@ -10,17 +10,19 @@ use super::reach::{self, Restriction};
 use super::{each_command, same_path};
 use crate::document::error::unknown_value;
 use crate::document::{
-    ARGUMENTS, CLIENT, CONFINED, EACH_COMMAND, ESCALATED, IN_PROJECT, READ_ONLY, UNDOABLE,
+    ARGUMENTS, CLIENT, CONFINED, CONFINED_COMMAND, EACH_COMMAND, ESCALATED, IN_PROJECT, READ_ONLY,
+    UNDOABLE,
 };
 use crate::doubt::{Truth, all, any};
 use crate::location::is_absolute;
 use crate::tool::arguments::{Arguments, ReachedPath, fanned_out};
 use crate::{Condition, Expected, Fault, PolicyError, Role, javascript};
 
-const FACTS: [&str; 8] = [
+const FACTS: [&str; 9] = [
     READ_ONLY,
     CLIENT,
     CONFINED,
+    CONFINED_COMMAND,
     UNDOABLE,
     ESCALATED,
     IN_PROJECT,
@@ -91,7 +93,7 @@ impl Test {
             .iter()
             .chain(condition.one_of.iter().flatten());
         if let Some(odd) = values.into_iter().find(|value| {
-            [READ_ONLY, CONFINED, UNDOABLE, ESCALATED].contains(&key)
+            [READ_ONLY, CONFINED, CONFINED_COMMAND, UNDOABLE, ESCALATED].contains(&key)
                 && version > 1
                 && !value.is_boolean()
         }) {
@@ -169,6 +171,7 @@ impl Test {
             READ_ONLY => return meets(Some(&arguments.only_reads().into())),
             IN_PROJECT => return meets(arguments.resolver.base.map(Value::from).as_ref()),
             CONFINED => return meets(Some(&arguments.confined.into())),
+            CONFINED_COMMAND => return meets(Some(&arguments.confined_command.into())),
             UNDOABLE => return meets(Some(&arguments.undoable.into())),
             ESCALATED => return meets(Some(&arguments.escalated.into())),
             CLIENT => return meets(arguments.client.map(Value::from).as_ref()),

@@ -140,7 +140,8 @@ impl Assessment {
             && self.ruling.rules.iter().all(asks_once)
     }
 
-    /// Whether a remembered approval could make a difference. None covers a call outside an agent's sandbox.
+    /// Whether a remembered approval could make a difference. None covers a call outside an agent's sandbox, or a
+    /// command that asks for more access.
     pub fn can_be_remembered(&self) -> bool {
         let Ruling {
             action,
@@ -150,7 +151,11 @@ impl Assessment {
         } = &self.ruling;
         let asks =
             *action == Action::Ask || cautions.iter().any(|reason| reason.safeguard().is_some());
-        asks && !self.is_escalated && rules.iter().all(|rule| rule.remember)
+        let is_widened =
+            |reason: &Reason| matches!(reason, Reason::WiderAccess | Reason::Unconfined { .. });
+        asks && !self.is_escalated
+            && !cautions.iter().any(is_widened)
+            && rules.iter().all(|rule| rule.remember)
     }
 
     /// Whether history may keep the call's arguments.

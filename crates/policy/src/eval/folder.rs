@@ -19,13 +19,28 @@ pub(crate) struct Folder {
 }
 
 /// Which of the paths below a [`Folder`]'s start it stands for.
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(crate) enum FolderPart {
     All,
     /// From `start/**/{a,b}`: the paths that pass through one of these names.
     Names(Vec<String>),
     Glob(PathGlob),
     Protected,
+}
+
+impl FolderPart {
+    /// Whether it includes `place`, whose first `depth` parts lead to the folder's start.
+    pub fn has(&self, place: &Location, depth: usize, machine: &dyn Machine) -> bool {
+        let parts = &place.parts[depth..];
+        match self {
+            Self::All => true,
+            Self::Names(names) => parts
+                .iter()
+                .any(|part| names.iter().any(|name| same_name(part, name))),
+            Self::Glob(glob) => glob.matches(parts),
+            Self::Protected => is_protected(place, depth, machine),
+        }
+    }
 }
 
 fn below_project(text: &str) -> Option<&str> {
@@ -88,7 +103,7 @@ impl Folder {
         if !place.is_under(&start, machine) {
             return Ok(false);
         }
-        if self.has(place, start.parts.len(), machine) {
+        if self.part.has(place, start.parts.len(), machine) {
             return Ok(true);
         }
         let written = arguments.resolver.written(written)?.tidied();
@@ -96,20 +111,7 @@ impl Folder {
             return Ok(false);
         }
         let depth = written_depth(&written, &start, arguments);
-        Ok(self.has(&written, depth, machine))
-    }
-
-    /// Whether it includes `place`, whose first `depth` parts lead to its start.
-    pub fn has(&self, place: &Location, depth: usize, machine: &dyn Machine) -> bool {
-        let parts = &place.parts[depth..];
-        match &self.part {
-            FolderPart::All => true,
-            FolderPart::Names(names) => parts
-                .iter()
-                .any(|part| names.iter().any(|name| same_name(part, name))),
-            FolderPart::Glob(glob) => glob.matches(parts),
-            FolderPart::Protected => is_protected(place, depth, machine),
-        }
+        Ok(self.part.has(&written, depth, machine))
     }
 
     /// Whether a path that is not certainly inside it may still lead there: by a wildcard, as part

@@ -11,6 +11,7 @@ pub(super) const GLOB_MARK: &str = "glob:";
 const SAFE_GLOB_BYTES: usize = 500;
 
 /// Globs that are compiled when they are first used, because a call needs only a few of a policy's globs.
+#[derive(Clone)]
 pub(super) struct LazyGlobs {
     pub globs: Vec<Glob>,
     compiled: OnceLock<GlobSet>,
@@ -32,6 +33,7 @@ impl LazyGlobs {
 }
 
 /// The part of such a folder from its first wildcard on. It ignores letter case.
+#[derive(Clone)]
 pub(crate) struct PathGlob {
     text: String,
     /// Matches what `text` does, and everything inside that.

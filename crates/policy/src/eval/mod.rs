@@ -11,6 +11,8 @@ pub(crate) mod condition;
 pub(crate) mod coverage;
 pub(crate) mod decide;
 mod each_command;
+mod enforced;
+pub(crate) mod fence;
 pub(crate) mod folder;
 mod glob;
 pub(crate) mod host_pattern;

@@ -4,6 +4,7 @@ use crate::document::READ_ONLY;
 use crate::document::error::unknown_value;
 use crate::doubt::all;
 use crate::eval::condition::{Needs, Test};
+use crate::eval::enforced::{Enforcement, is_about_paths};
 use crate::eval::index::RuleIndex;
 use crate::eval::operator::Operator;
 use crate::eval::pattern::Pattern;
@@ -222,7 +223,14 @@ impl Policy {
                 Ok(()) => found.rule = Some((position, rule)),
                 Err(Miss::Undecidable(key, doubt)) => {
                     found.may_withhold |= !rule.log_arguments;
-                    if rule.action != Action::Allow {
+                    // Wherever the command turns out to go, the kernel keeps it from the rule's paths.
+                    let is_enforced = arguments.confined_command
+                        && is_about_paths(key, arguments)
+                        && matches!(
+                            self.enforcement(position, server, arguments),
+                            Enforcement::Covers(_)
+                        );
+                    if rule.action != Action::Allow && !is_enforced {
                         found.doubts.push(Reason::Undecidable {
                             rule: rule.name.clone(),
                             key: key.to_owned(),

@@ -19,9 +19,12 @@ const VISIBLE: &[&str] = &[
     "AGENTS.md", "AGENTS.override.md", "CLAUDE.md", "CLAUDE.local.md", "GEMINI.md", "mcp.json", "opencode.json",
     "opencode.jsonc", "Jenkinsfile", "azure-pipelines.yml", "bitbucket-pipelines.yml", "lefthook.yml", "lefthook.yaml",
     "lefthook-local.yml", "mise.toml", "mise.local.toml", "node_modules", VIRTUAL_ENVIRONMENT_MARKER,
+    CACHE_MARKER,
 ];
 /// A Python virtual environment can have any name, but always has this file.
 const VIRTUAL_ENVIRONMENT_MARKER: &str = "pyvenv.cfg";
+/// Undo does not save a folder that has this file.
+const CACHE_MARKER: &str = "CACHEDIR.TAG";
 
 /// Whether `place` is protected. Its first `project_depth` parts are the project's own folder.
 pub(super) fn is_protected(place: &Location, project_depth: usize, machine: &dyn Machine) -> bool {
@@ -39,7 +42,7 @@ pub(super) fn is_protected(place: &Location, project_depth: usize, machine: &dyn
         || (project_depth + 1..=place.parts.len()).any(is_virtual_environment)
 }
 
-fn is_protected_name(name: &str) -> bool {
+pub(super) fn is_protected_name(name: &str) -> bool {
     let is_one_of = |names: &[&str]| names.iter().any(|known| same_name(name, known));
     if name.starts_with('.') {
         !is_one_of(HARMLESS_HIDDEN)

@@ -9,6 +9,7 @@ use url::Url;
 use crate::Fault;
 
 const BUILT_IN: &str = "built-in";
+const BUILT_IN_WITH_COMMANDS: &str = "built-in --commands";
 
 /// A server that is to be used, with its variables filled in.
 #[derive(Clone, Copy)]
@@ -27,6 +28,8 @@ pub enum Candidate<'a> {
     Remote(&'a str),
     /// Sayso's own folder server.
     BuiltIn,
+    /// The same, when it can also run commands.
+    BuiltInWithCommands,
 }
 
 /// A listed URL, which covers every path below its own. A host such as `*.example.com` matches any subdomain.
@@ -74,6 +77,7 @@ pub(crate) enum ServerPattern {
     Command(String, Vec<GlobMatcher>),
     Remote(Address),
     BuiltIn,
+    BuiltInWithCommands,
 }
 
 impl ServerPattern {
@@ -85,6 +89,9 @@ impl ServerPattern {
         };
         if written == BUILT_IN {
             return Ok(Self::BuiltIn);
+        }
+        if written == BUILT_IN_WITH_COMMANDS {
+            return Ok(Self::BuiltInWithCommands);
         }
         if written
             .split(' ')
@@ -106,7 +113,8 @@ impl ServerPattern {
 
     pub fn fits(&self, server: Candidate<'_>) -> bool {
         match (self, server) {
-            (Self::BuiltIn, Candidate::BuiltIn) => true,
+            (Self::BuiltIn | Self::BuiltInWithCommands, Candidate::BuiltIn)
+            | (Self::BuiltInWithCommands, Candidate::BuiltInWithCommands) => true,
             (Self::Remote(address), Candidate::Remote(url)) => {
                 Url::parse(url).is_ok_and(|url| address.fits(&url))
             }
@@ -150,6 +158,7 @@ impl fmt::Display for ServerPattern {
             Self::Command(written, _) => f.write_str(written),
             Self::Remote(address) => address.fmt(f),
             Self::BuiltIn => f.write_str(BUILT_IN),
+            Self::BuiltInWithCommands => f.write_str(BUILT_IN_WITH_COMMANDS),
         }
     }
 }

@@ -15,7 +15,10 @@ use url::Url;
 pub use listed::Candidate;
 use listed::{Address, ServerPattern};
 
-use crate::{Assessment, Call, Definition, Facts, Forbidden, Kind, Policy, Surroundings, Tool};
+use crate::{
+    Assessment, Call, CommandAccess, Definition, Facts, Fence, Forbidden, Kind, Policy,
+    Surroundings, Tool,
+};
 
 /// The contents of one managed policy file.
 #[non_exhaustive]
@@ -164,9 +167,30 @@ impl Managed {
             .any(|terms| terms.policy.always_denies(server, tool.as_listed()))
     }
 
-    /// Whether `own` or any managed policy has a condition on `$undoable`. If none has, that fact need not be worked out.
-    pub fn tests_undoable(&self, own: &Policy) -> bool {
-        own.tests_undoable() || self.policies().any(|terms| terms.policy.tests_undoable())
+    /// Whether `own` or any managed policy has a condition on `$undoable` that could apply to the call. If none has,
+    /// that fact need not be worked out.
+    pub fn tests_undoable(&self, own: &Policy, call: Call<'_>) -> bool {
+        own.tests_undoable(call)
+            || self
+                .policies()
+                .any(|terms| terms.policy.tests_undoable(call))
+    }
+
+    /// The limits that `own` and the managed policies put on a command of the built-in server. Returns `None` for any
+    /// other call.
+    pub fn fence(
+        &self,
+        own: &Policy,
+        facts: Facts<'_>,
+        call: Call<'_>,
+        surroundings: Surroundings<'_>,
+    ) -> Option<Fence> {
+        let managed = self.0.iter().filter_map(|file| {
+            let terms = file.terms.as_ref().ok()?;
+            Some((&terms.policy, Some(file.path.as_str())))
+        });
+        let policies = managed.chain([(own, surroundings.policy_file)]);
+        Fence::of(policies, facts, call, surroundings)
     }
 
     /// The kind that a managed policy takes a tool for, whatever the user has said of it.
@@ -239,6 +263,12 @@ impl Managed {
                 }
                 Err(cause) => assessment.forbid(cause.clone()),
             }
+        }
+        let access = call.command_site().map(|site| site.access(call.arguments));
+        if access == Some(CommandAccess::Unconfined)
+            && self.policies().any(|terms| terms.require_confinement)
+        {
+            assessment.forbid(Forbidden::Unconfined);
         }
         assessment
     }

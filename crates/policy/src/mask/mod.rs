@@ -168,6 +168,18 @@ impl Redactor {
                         *problem = self.text(problem).into_owned();
                     }
                 }
+                Reason::Reached { hosts: quotes }
+                | Reason::HostsRefused { hosts: quotes }
+                | Reason::CreatedProtected { paths: quotes }
+                | Reason::OutsideGrants { paths: quotes } => {
+                    for quote in quotes {
+                        *quote = if drop_quotes {
+                            MASK.to_owned()
+                        } else {
+                            self.text(quote).into_owned()
+                        };
+                    }
+                }
                 Reason::AgentAsks { reason } | Reason::Escalated { reason } => {
                     *reason = match reason.as_deref().map(str::trim) {
                         Some(text) if !drop_quotes && !text.is_empty() => {

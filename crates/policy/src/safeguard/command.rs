@@ -37,11 +37,15 @@ pub(super) fn check(
     if script.is_fork_bomb {
         findings.add(Hazard::ForkBomb, line);
     }
-    if script.has_errors {
+    if script.has_errors && !is_reversible(arguments) {
         findings.add(Hazard::UnreadableCommand, line);
-        if let Some(earlier) = exposure {
-            findings.add(Hazard::SendsData, earlier);
-        }
+    }
+    // With a granted host, even `git commit` can send: it may run the repository's hooks.
+    let is_built_in = arguments.tool.site().commands().is_some();
+    if let Some(earlier) = exposure
+        && (script.has_errors || (is_built_in && !analysis.is_read_only))
+    {
+        findings.add(Hazard::SendsData, earlier);
     }
     let mut unlikely = findings.another();
     let mut remaining_paths = analysis.paths.iter().peekable();
@@ -80,6 +84,11 @@ pub(super) fn check(
     findings.command = None;
     findings.add_unlikely(unlikely, arguments.only_reads());
     check_moved_settings(line, arguments, paths, findings);
+}
+
+/// Whether the command can change only files that undo restores, whatever it does.
+fn is_reversible(arguments: &Arguments<'_>) -> bool {
+    arguments.confined_command && arguments.undoable
 }
 
 /// Whether the caller can type into a running command without Sayso seeing it.
@@ -148,6 +157,9 @@ fn hazards(command: &Command, script: &Script, arguments: &Arguments<'_>) -> Vec
     }
     if !removes_only_generated(command, script) {
         hazards.extend(destructive_hazards(command, script));
+    }
+    if is_reversible(arguments) {
+        hazards.retain(|hazard| *hazard != Hazard::RecursiveRemoval);
     }
     if matches!(
         program.as_str(),

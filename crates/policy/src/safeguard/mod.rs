@@ -6,7 +6,7 @@ mod findings;
 mod hidden;
 mod loss;
 mod named;
-mod own;
+pub(crate) mod own;
 mod places;
 pub(crate) mod script;
 pub(crate) mod secrets;
@@ -31,6 +31,8 @@ pub(crate) fn inspect(
     exposure: Option<&str>,
     applies: Applies<'_>,
 ) -> Vec<Finding> {
+    // The kernel keeps such a command from sending anything.
+    let exposure = exposure.filter(|_| !(arguments.confined_command && arguments.confined));
     let mut findings = Findings::new(applies);
     let paths = PathChecker::new(arguments, surroundings);
     for item in arguments.items() {

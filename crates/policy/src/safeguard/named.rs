@@ -37,6 +37,14 @@ impl NamedPath<'_> {
 
     /// Whether its parts from position `at` on begin with `path`.
     pub fn has_at(&self, at: usize, path: &str) -> bool {
+        let first = self
+            .place
+            .parts
+            .get(at)
+            .and_then(|part| part.bytes().next());
+        if self.differs(first, path.bytes().next()) {
+            return false;
+        }
         let mut parts = self.place.parts.iter().skip(at);
         path.split('/').all(|name| {
             parts
@@ -47,6 +55,9 @@ impl NamedPath<'_> {
 
     /// Whether it ends with `path`. A bare wildcard is not taken for the first name in that.
     pub fn ends_with(&self, path: &str) -> bool {
+        if self.differs(self.place.name().bytes().last(), path.bytes().last()) {
+            return false;
+        }
         let at = self.place.parts.len().checked_sub(path.split('/').count());
         at.is_some_and(|at| self.is_specific(at) && self.has_at(at, path))
     }
@@ -56,8 +67,15 @@ impl NamedPath<'_> {
         (0..self.place.parts.len()).any(|at| self.is_specific(at) && self.has_at(at, path))
     }
 
+    /// Whether a byte at the start or the end of one of its names already rules out a known name. This keeps it quick
+    /// to check every file in a project.
+    fn differs(&self, own: Option<u8>, known: Option<u8>) -> bool {
+        let pair = own.filter(u8::is_ascii).zip(known.filter(u8::is_ascii));
+        !self.word.is_glob && pair.is_some_and(|(own, known)| !own.eq_ignore_ascii_case(&known))
+    }
+
     fn is_specific(&self, at: usize) -> bool {
-        let name = self.place.parts[at].trim_start_matches('.');
-        !self.word.is_glob || name.starts_with(char::is_alphanumeric)
+        let name = || self.place.parts[at].trim_start_matches('.');
+        !self.word.is_glob || name().starts_with(char::is_alphanumeric)
     }
 }

@@ -92,7 +92,7 @@ pub(super) fn opens_the_gate(command: &Command) -> bool {
 }
 
 /// Returns whether `path` is a config that runs Sayso, or a settings file of a guarded agent. `client` made the call.
-pub(super) fn is_guarded_config(path: &str, client: Option<&str>, machine: &dyn Machine) -> bool {
+pub(crate) fn is_guarded_config(path: &str, client: Option<&str>, machine: &dyn Machine) -> bool {
     let lowercase_path = path.to_lowercase();
     let is_agent_settings = AGENTS
         .iter()

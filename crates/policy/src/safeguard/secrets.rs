@@ -51,12 +51,26 @@ const SAMPLE_SECRETS: &[&str] = &[
 
 /// Whether the safeguards take the file at this absolute path for one that holds secrets or credentials.
 pub fn holds_secrets(path: &str, machine: &dyn Machine) -> bool {
+    secrecy(&Location::split(path, machine.is_windows()), machine).is_some()
+}
+
+/// Which safeguard covers a file.
+pub(crate) enum Secrecy {
+    SecretFile,
+    Credential,
+}
+
+pub(crate) fn secrecy(place: &Location, machine: &dyn Machine) -> Option<Secrecy> {
     let named = NamedPath {
-        place: &Location::split(path, machine.is_windows()),
-        word: &Word::plain(path),
+        place,
+        word: &Word::plain(""),
         machine,
     };
-    named.is_secret_file() || named.is_credential(Access::Read)
+    if named.is_credential(Access::Read) {
+        Some(Secrecy::Credential)
+    } else {
+        named.is_secret_file().then_some(Secrecy::SecretFile)
+    }
 }
 
 impl NamedPath<'_> {

@@ -61,6 +61,7 @@ pub(crate) struct Arguments<'a> {
     /// Who made the call.
     pub client: Option<&'a str>,
     pub confined: bool,
+    pub confined_command: bool,
     pub undoable: bool,
     pub escalated: bool,
     /// Whether the agent would ask its user about the call.
@@ -113,6 +114,7 @@ impl<'a> Arguments<'a> {
             resolver,
             client: None,
             confined: false,
+            confined_command: false,
             undoable: false,
             escalated: false,
             agent_asks: false,
@@ -130,6 +132,7 @@ impl<'a> Arguments<'a> {
         Arguments {
             client: self.client,
             confined: self.confined,
+            confined_command: self.confined_command,
             undoable: self.undoable,
             escalated: self.escalated,
             agent_asks: self.agent_asks,

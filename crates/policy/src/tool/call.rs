@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use crate::location::Resolver;
 use crate::tool::arguments::Arguments;
-use crate::{Machine, Reason, Tool};
+use crate::{Kind, Machine, Reason, Role, Tool};
 
 /// One call of a tool, as a policy judges it.
 #[derive(Clone, Copy)]
@@ -39,6 +39,9 @@ pub struct Facts<'a> {
     pub agent_asks: bool,
     /// Whether undo covers every file that the call can change, which rules test as `$undoable`.
     pub undoable: bool,
+    /// Whether a call that is only tried out is to count as a confined command of the built-in server, which rules test
+    /// as `$confined_command`. For a real one, its tool and its arguments decide this and `confined`.
+    pub confined_command: bool,
 }
 
 impl<'a> Facts<'a> {
@@ -92,6 +95,16 @@ impl Call<'_> {
         self.read(machine, |arguments| arguments.only_reads())
     }
 
+    /// The texts of the arguments that have this role.
+    pub fn values_with(self, role: Role, machine: &dyn Machine) -> Vec<String> {
+        self.read(machine, |arguments| {
+            let texts = arguments
+                .with_role(role)
+                .filter_map(|item| item.value.as_str());
+            texts.map(str::to_owned).collect()
+        })
+    }
+
     /// Hands `visit` the arguments by role. A tool with no definition is known by its name and this call.
     pub(crate) fn read<T>(
         self,
@@ -122,6 +135,11 @@ impl Call<'_> {
         let mut arguments = Arguments::new(self.arguments, tool, resolver);
         arguments.client = facts.client;
         arguments.confined = facts.confined;
+        arguments.confined_command = facts.confined_command && tool.kind() == Kind::Command;
+        if let Some(site) = self.command_site() {
+            arguments.confined = site.confinement(self.arguments) == Some(Confinement::Offline);
+            arguments.confined_command = site.is_fully_confined(self.arguments);
+        }
         arguments.undoable = facts.undoable;
         arguments.escalated = facts.escalated;
         arguments.agent_asks = facts.agent_asks;

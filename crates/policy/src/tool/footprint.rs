@@ -4,7 +4,7 @@ use sayso_core::{Obstacle, Undoable};
 
 use crate::location::{Location, Resolver};
 use crate::tool::arguments::Arguments;
-use crate::{Call, Kind, Machine, Role, local_path};
+use crate::{Call, CommandAccess, CommandSite, Kind, Machine, Role, local_path};
 
 /// Saving more places than this for one call would take too long.
 const MAX_PLACES: u32 = 1000;
@@ -26,6 +26,8 @@ pub enum Site {
         /// The files and folders that it may change.
         writable: Vec<String>,
     },
+    /// It is the built-in server's tool for running commands, each of which is confined by itself.
+    Commands(CommandSite),
 }
 
 /// What has to be saved before a call runs.
@@ -38,6 +40,8 @@ pub struct Footprint {
     pub undoable: Undoable,
     /// Whether the call runs a command line.
     pub runs_command: bool,
+    /// Whether the files in those places that cannot be saved are read-only to the call.
+    pub spares_unsaved: bool,
 }
 
 impl Call<'_> {
@@ -48,7 +52,14 @@ impl Call<'_> {
             let runs_command = has(Role::Command) || arguments.tool.kind() == Kind::Command;
             let only_writes =
                 arguments.tool.kind() == Kind::Write && !has(Role::Url) && !has(Role::Sql);
+            let access = site.commands().map(|site| site.access(self.arguments));
             let (mut places, mut undoable) = match site {
+                Site::Commands(_) if access == Some(CommandAccess::Unconfined) => {
+                    project(arguments, None)
+                }
+                Site::Commands(site) => {
+                    (folders(arguments.resolver, &site.writable), Undoable::Fully)
+                }
                 Site::Remote => (Vec::new(), Obstacle::Remote.into()),
                 Site::Local { working_folder } if runs_command => {
                     project(arguments, working_folder.as_deref())
@@ -67,6 +78,7 @@ impl Call<'_> {
                 places,
                 undoable,
                 runs_command,
+                spares_unsaved: access == Some(CommandAccess::Confined),
             }
         })
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod agent;
 pub(crate) mod arguments;
+pub(crate) mod built_in;
 pub(crate) mod call;
 pub(crate) mod commands;
 pub(crate) mod effect;
@@ -190,7 +191,10 @@ impl Tool {
 
     /// The same tool, known to run at `site`. Otherwise it counts as remote, and none of its calls can be undone.
     #[must_use]
-    pub fn at(self, site: Site) -> Self {
+    pub fn at(mut self, site: Site) -> Self {
+        if let Some(listed) = &mut self.listed {
+            listed.site = site.clone();
+        }
         Self { site, ..self }
     }
 

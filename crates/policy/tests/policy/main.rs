@@ -6,6 +6,7 @@ mod combining;
 mod command_scope;
 mod conditions;
 mod escalated;
+mod fence;
 mod files;
 mod hidden;
 mod in_project;

@@ -3,11 +3,13 @@
 //! This is an allowlist: every program and option has to be in `programs.txt`, and the line has to
 //! be written in the small language of `plain.rs`.
 
+mod git_line;
 mod operands;
 mod plain;
 mod scripts;
 mod table;
 
+pub(crate) use git_line::git_folders;
 pub(crate) use plain::{LIVE_WITHOUT_QUOTES, skip_comment};
 
 use std::cell::LazyCell;

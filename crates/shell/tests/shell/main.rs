@@ -1,5 +1,6 @@
 //! Tests of the analysis of command lines.
 
+mod git_line;
 mod interactive;
 mod patch;
 mod paths;

@@ -55,7 +55,7 @@ impl Disk<'_, '_> {
                     };
                     let covers = |file: &Location| {
                         file.is_under(&start, machine)
-                            && folder.has(file, start.parts.len(), machine)
+                            && folder.part.has(file, start.parts.len(), machine)
                             && !is_excepted(file)
                     };
                     if start.is_under(&place, machine) {
