@@ -3,11 +3,13 @@ import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import type { Call } from "../ipc/bindings";
 import { CallCard } from "./CallCard";
+import { isConfinementNote } from "./ConfinementNotes";
 import { hasImages, StatusBadge } from "./parts";
 import { pathOf, summaryText } from "./summary";
 
-/** Whether a call may be folded away. One that did not succeed, or that has a picture to show, stays in view. */
-export const isFinished = ({ status, result }: Call): boolean => status === "succeeded" && !hasImages(result);
+/** Whether a call may be folded away. One that did not succeed, or that has a picture or a note to show, stays in view. */
+export const isFinished = ({ status, result, decision }: Call): boolean =>
+  status === "succeeded" && !hasImages(result) && !decision.cautions.some(isConfinementNote);
 
 /** Folds several finished calls of one reply into one line. */
 export function Finished({ calls }: { calls: Call[] }): ReactNode {

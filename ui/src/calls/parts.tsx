@@ -23,6 +23,7 @@ import { request } from "../ipc/client";
 import { isObject, showLoosely, stringify } from "../ipc/json";
 import { attempt } from "../state/toasts";
 import { AgentPrompt } from "./AgentPrompt";
+import { isConfinementNote } from "./ConfinementNotes";
 import { isPrompt, promptOf } from "./prompt";
 import { Result } from "./Result";
 import { pathOf } from "./summary";
@@ -68,12 +69,15 @@ const ROUTINE: Reason["code"][] = [
   "not-gated",
   "undo",
   "left-to-agent",
+  "reached",
   ...ENDINGS,
 ];
 
-/** A coding agent's own prompt is left to `AgentPrompt`. */
+/** A coding agent's own prompt is left to `AgentPrompt`, and what needs attention after a call to `ConfinementNotes`. */
 export function Reasons({ decision }: { decision: Decision }): ReactNode {
-  const reasons = [decision.why, ...decision.cautions].filter((reason) => !isPrompt(reason));
+  const reasons = [decision.why, ...decision.cautions].filter(
+    (reason) => !isPrompt(reason) && !isConfinementNote(reason),
+  );
   return reasons.map((reason, at) =>
     ROUTINE.includes((reason.code === "managed" ? reason.reason : reason).code) ? (
       <p key={at} className="muted">

@@ -16,6 +16,7 @@ import { Transcript } from "./Transcript";
 import { PAGE, storedCount, useConversation } from "./useConversation";
 import type { ScrollControls } from "./useScrolling";
 import { Welcome } from "./Welcome";
+import { WorkInFolder } from "./WorkInFolder";
 
 const Find = lazily(() => import("./Find"));
 
@@ -32,8 +33,8 @@ const NEW_OPTIONS: ChatOptions = {
   no_tool_search: false,
 };
 
-/** Like the draft, this outlasts a visit to another screen. `name` is that of a setup. */
-const useNewChat = create<{ options: ChatOptions; name?: string }>(() => ({ options: NEW_OPTIONS }));
+/** Like the draft, this outlasts a visit to another screen. `name` is that of a setup, and `folder` that of a folder's server. */
+const useNewChat = create<{ options: ChatOptions; name?: string; folder?: string }>(() => ({ options: NEW_OPTIONS }));
 const clearNewChat = (): void => useNewChat.setState({ options: NEW_OPTIONS }, true);
 
 export function ChatScreen(): ReactNode {
@@ -47,7 +48,7 @@ export function ChatScreen(): ReactNode {
 }
 
 function NewChat(): ReactNode {
-  const { options, name } = useNewChat();
+  const { options, name, folder } = useNewChat();
   const providers = useRead("providers").data;
   const start = async (draft: Draft): Promise<void> => {
     const chat = await request("new_chat", { options });
@@ -63,7 +64,12 @@ function NewChat(): ReactNode {
       <ChatHeader options={options} onOptions={(next) => Promise.resolve(useNewChat.setState({ options: next }))} />
       {providers && (
         <Welcome connected={providers.length > 0}>
-          <Setups chosen={name} onChoose={(setup) => (setup ? useNewChat.setState(setup) : clearNewChat())} />
+          <WorkInFolder
+            options={options}
+            chosen={folder}
+            onChoose={(folder, options) => useNewChat.setState({ folder, options })}
+          />
+          <Setups chosen={name} onChoose={(setup) => (setup ? useNewChat.setState(setup, true) : clearNewChat())} />
         </Welcome>
       )}
       <div className="dock">{!!providers?.length && <Composer chatId={null} onSend={start} />}</div>

@@ -15,6 +15,7 @@ import { attempt } from "../state/toasts";
 import { TurnChanges } from "../undo/ChangeBar";
 import { AttachmentTag, imageSource } from "./AttachmentTag";
 import { Prose } from "./Prose";
+import { enqueue } from "./useDraft";
 
 interface Props {
   ref: Ref<HTMLElement>;
@@ -126,6 +127,10 @@ export function denialNotes(message: Message): string[] {
   return [...new Set(denied.flatMap(({ note }) => (note ? [note] : [])))];
 }
 
+function tellModel({ chat_id }: Call, text: string): void {
+  if (chat_id) enqueue(chat_id, { text, attachments: [] });
+}
+
 /** A message's text, attachments and calls. Several finished calls are folded into one line, where the first was. */
 function Pieces({ message, showsWaitingCalls }: Pick<Props, "message" | "showsWaitingCalls">): ReactNode {
   const finished = callsOf(message).filter(isFinished);
@@ -158,7 +163,7 @@ function Pieces({ message, showsWaitingCalls }: Pick<Props, "message" | "showsWa
         if (piece.call === folded[0]) return <Finished key="finished" calls={folded} />;
         if (folded.includes(piece.call)) return null;
         if (piece.call.status === "pending" && !showsWaitingCalls) return null;
-        return <CallCard key={at} call={piece.call} />;
+        return <CallCard key={at} call={piece.call} onAllowed={(text) => tellModel(piece.call, text)} />;
     }
   });
 }

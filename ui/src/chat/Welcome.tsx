@@ -56,12 +56,7 @@ function Ready({ children }: { children: ReactNode }): ReactNode {
     <>
       <h2>{t("welcome.ready")}</h2>
       {count > 0 && <p>{t("welcome.tools", { count })}</p>}
-      {servers?.length === 0 && (
-        <>
-          <p>{t("welcome.noServers")}</p>
-          <Button onClick={() => go("servers", { type: "add-server" })}>{t("servers.add")}</Button>
-        </>
-      )}
+      {servers?.length === 0 && <p>{t("welcome.noServers")}</p>}
       {!!servers?.length && count === 0 && (
         <>
           <p>{t("welcome.serversNotReady")}</p>
@@ -69,6 +64,9 @@ function Ready({ children }: { children: ReactNode }): ReactNode {
         </>
       )}
       {children}
+      {servers?.length === 0 && (
+        <Button onClick={() => go("servers", { type: "add-server" })}>{t("servers.add")}</Button>
+      )}
       {newServer && <Introduction view={newServer} />}
     </>
   );

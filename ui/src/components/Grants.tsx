@@ -2,14 +2,15 @@
 
 import type { ReactNode } from "react";
 import { Check, FolderButton, Group } from "./controls";
+import { Notice } from "./notices";
 import { Tags } from "./Tags";
 import { Visible } from "./Visible";
 import { t } from "../i18n";
 import { confineErrorText, joinSentences, listText } from "../i18n/words";
-import type { Grants } from "../ipc/bindings";
+import type { Grants, GrantWarning, ServerDraft } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
 
-const NOTHING: Grants = { read: [], write: [], network: false };
+export const NOTHING: Grants = { read: [], write: [], network: false };
 
 export function grantsText(grants: Grants): string {
   const folders = (["write", "read"] as const)
@@ -17,7 +18,9 @@ export function grantsText(grants: Grants): string {
     .map((key) => t(`grants.${key}`, { list: listText(grants[key], "conjunction") }));
   return joinSentences([
     ...(folders.length ? folders : [t("grants.noFolders")]),
-    t(grants.network ? "grants.network" : "grants.noNetwork"),
+    grants.network || !grants.hosts?.length
+      ? t(grants.network ? "grants.network" : "grants.noNetwork")
+      : t("grants.hosts", { list: listText(grants.hosts, "conjunction") }),
   ]);
 }
 
@@ -25,6 +28,62 @@ export function grantsText(grants: Grants): string {
 export function useCanConfine(): boolean | undefined {
   const { data } = useRead("cannot_confine");
   return data === undefined ? undefined : data === null;
+}
+
+/** Says why commands cannot be confined on this computer, and how to fix that, if they cannot. */
+export function CannotConfineCommands(): ReactNode {
+  const obstacle = useRead("cannot_confine").data;
+  return obstacle && <Notice tone="warn" text={`${t("commands.cannotConfine")}\n${confineErrorText(obstacle)}`} />;
+}
+
+function warningText(warning: GrantWarning): string {
+  const remedy =
+    "path" in warning &&
+    t("folder" in warning && warning.folder ? "grantWarning.useFolder" : "grantWarning.moveFile", warning);
+  return joinSentences([t(`grantWarning.${warning.code}`, warning), remedy]);
+}
+
+/** What is likely to go wrong if the server is confined as `draft` says. With no proposal, this says why not. */
+export function GrantWarnings({ draft, proposed }: { draft: ServerDraft; proposed?: Grants | null }): ReactNode {
+  const enabled = !!draft.server.confined || proposed === null;
+  const { data } = useRead("grant_warnings", { draft }, { enabled, keep: true, fleeting: true });
+  return enabled && data?.map((warning, at) => <Notice key={at} tone="warn" text={warningText(warning)} />);
+}
+
+/** The folders and hosts that a server can reach, as a form. */
+export function AccessFields({ value, onChange }: { value: Grants; onChange: (grants: Grants) => void }): ReactNode {
+  return (
+    <div className="stack">
+      {(["write", "read"] as const).map((key) => (
+        <Group key={key} label={t(`confine.${key}`)}>
+          <div className="row">
+            <Tags
+              label={t(`confine.${key}`)}
+              placeholder={t("confine.pathPlaceholder")}
+              value={value[key]}
+              onChange={(paths) => onChange({ ...value, [key]: paths })}
+            />
+            <FolderButton onChoose={(path) => onChange({ ...value, [key]: [...new Set([...value[key], path])] })} />
+          </div>
+        </Group>
+      ))}
+      {!value.network && (
+        <Group label={t("confine.hosts")}>
+          <Tags
+            label={t("confine.hosts")}
+            placeholder={t("confine.hostPlaceholder")}
+            value={value.hosts ?? []}
+            onChange={(hosts) => onChange({ ...value, hosts })}
+          />
+          <p className="hint">{t("confine.hostsHint")}</p>
+        </Group>
+      )}
+      <Check value={value.network} onChange={(network) => onChange({ ...value, network })}>
+        {t("confine.network")}
+        <span className="hint">{t("confine.networkHint")}</span>
+      </Check>
+    </div>
+  );
 }
 
 interface Props {
@@ -38,7 +97,7 @@ interface Props {
 
 export function GrantFields({ value, proposed, startOpen, onChange }: Props): ReactNode {
   const obstacle = useRead("cannot_confine").data;
-  const hint = obstacle ? confineErrorText(obstacle) : t(proposed === null ? "confine.unlikely" : "confine.hint");
+  const hint = obstacle ? confineErrorText(obstacle) : t("confine.hint");
   return (
     <div className="stack tight">
       <Check
@@ -57,27 +116,7 @@ export function GrantFields({ value, proposed, startOpen, onChange }: Props): Re
       {value && (
         <details className="fold" open={startOpen}>
           <summary>{t("confine.change")}</summary>
-          <div className="stack">
-            {(["write", "read"] as const).map((key) => (
-              <Group key={key} label={t(`confine.${key}`)}>
-                <div className="row">
-                  <Tags
-                    label={t(`confine.${key}`)}
-                    placeholder={t("confine.pathPlaceholder")}
-                    value={value[key]}
-                    onChange={(paths) => onChange({ ...value, [key]: paths })}
-                  />
-                  <FolderButton
-                    onChoose={(path) => onChange({ ...value, [key]: [...new Set([...value[key], path])] })}
-                  />
-                </div>
-              </Group>
-            ))}
-            <Check value={value.network} onChange={(network) => onChange({ ...value, network })}>
-              {t("confine.network")}
-              <span className="hint">{t("confine.networkHint")}</span>
-            </Check>
-          </div>
+          <AccessFields value={value} onChange={onChange} />
         </details>
       )}
     </div>

@@ -1,5 +1,6 @@
 import { X } from "lucide-react";
 import type { ReactNode } from "react";
+import { ConfinementNotes } from "../calls/ConfinementNotes";
 import { ArgumentsAndResult, Explanation, Images, StatusBadge } from "../calls/parts";
 import { Steps } from "../calls/Steps";
 import { summaryText } from "../calls/summary";
@@ -52,6 +53,7 @@ function Body({ call }: { call: WithRoles<Call> }): ReactNode {
           </b>
         </div>
         <Explanation call={call} />
+        <ConfinementNotes call={call} />
       </div>
       {mayHaveChanges(call) && <CallChanges call={call} />}
       {rulesApplyTo(call) && (

@@ -4,6 +4,7 @@ import { apps } from "./strings/apps";
 import { attachments } from "./strings/attachments";
 import { calls } from "./strings/calls";
 import { chat } from "./strings/chat";
+import { commands } from "./strings/commands";
 import { common } from "./strings/common";
 import { decisions } from "./strings/decisions";
 import { history } from "./strings/history";
@@ -25,6 +26,7 @@ export const STRINGS = {
   ...attachments,
   ...calls,
   ...chat,
+  ...commands,
   ...common,
   ...decisions,
   ...history,

@@ -67,6 +67,14 @@ export function reasonText(reason: Reason): string {
       return t(`reason.${reason.code}`);
     case "not-undoable":
       return t("reason.not-undoable", { why: obstacleText(reason.obstacle) });
+    case "unconfined":
+      return joinSentences([t("reason.unconfined"), reason.obstacle && t("reason.unconfined.why")]);
+    case "reached":
+    case "hosts-refused":
+      return t(`reason.${reason.code}`, { hosts: listText(reason.hosts, "conjunction") });
+    case "created-protected":
+    case "outside-grants":
+      return t(`reason.${reason.code}`, { paths: listText(reason.paths, "conjunction") });
     case "schema":
       return t("reason.schema", { problems: reason.problems.join("; ") });
     case "limit":
@@ -184,7 +192,8 @@ export function policyErrorText({ line, fault }: PolicyError): string {
   return line === null ? text : t("fault.atLine", { line, text });
 }
 
-export const entryFaultText = (fault: EntryFault): string => t(`entry.${fault.code}`, fault);
+export const entryFaultText = (fault: EntryFault): string =>
+  fault.code === "grant" ? confineErrorText(fault.cause) : t(`entry.${fault.code}`, fault);
 export const differenceText = (difference: Difference): string => t(`difference.${difference.code}`, difference);
 export const confineErrorText = (error: ConfineError): string => t(`cannotConfine.${error.code}`, error);
 export const troubleText = (trouble: Trouble): string =>

@@ -10,12 +10,21 @@ export const ROLE_KEYS = ["$paths", "$urls", "$commands", "$sql"] as const;
 export const IN_PROJECT = "$in_project";
 /** The fact that a coding agent asks to run the call outside its sandbox. */
 export const ESCALATED = "$escalated";
-export const FACT_KEYS = ["$read_only", "$confined", "$undoable", ESCALATED, "$client", IN_PROJECT] as const;
-type Fact = "readOnly" | "confined" | "undoable" | "escalated";
+export const FACT_KEYS = [
+  "$read_only",
+  "$confined",
+  "$confined_command",
+  "$undoable",
+  ESCALATED,
+  "$client",
+  IN_PROJECT,
+] as const;
+type Fact = "readOnly" | "confined" | "confinedCommand" | "undoable" | "escalated";
 /** The facts that are true or false, with the names of the strings for each. */
 export const YES_OR_NO = new Map<string, [yes: Fact, no: `not${Capitalize<Fact>}`]>([
   ["$read_only", ["readOnly", "notReadOnly"]],
   ["$confined", ["confined", "notConfined"]],
+  ["$confined_command", ["confinedCommand", "notConfinedCommand"]],
   ["$undoable", ["undoable", "notUndoable"]],
   [ESCALATED, ["escalated", "notEscalated"]],
 ]);

@@ -23,9 +23,10 @@ function currentPreset({ rules, default_action }: PolicyDocument, remembered: Re
   return allowing.includes("preset-other") ? "relaxed" : "reads-run";
 }
 
-/** The preset whose older form, with a rule for each kind, these rules hold. */
+/** The preset whose older form these rules hold. That has a rule for each kind, or none for confined commands. */
 function olderPreset(rules: Rule[]): PresetName | undefined {
   const named = (name: string): Rule | undefined => rules.find((rule) => rule.name === name);
+  if (named("preset-project") && !named("preset-confined")) return "work-in-the-project";
   if (!named("preset-read")?.kind) return undefined;
   return named("preset-other")?.action === "allow" ? "relaxed" : "reads-run";
 }

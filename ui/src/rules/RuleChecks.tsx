@@ -18,6 +18,7 @@ function unmetText(key: string, values: string[]): string {
   const isTrue = values[0] === "true";
   if (key === "$read_only") return t(isTrue ? "check.onlyReads" : "check.mayChange");
   if (key === "$confined") return t(isTrue ? "check.confined" : "check.notConfined");
+  if (key === "$confined_command") return t(isTrue ? "check.confinedCommand" : "check.notConfinedCommand");
   if (key === "$undoable") return t(isTrue ? "check.undoable" : "check.notUndoable");
   if (key === "$escalated") return t(isTrue ? "check.isEscalated" : "check.notEscalated");
   const subject = conditionText(key);

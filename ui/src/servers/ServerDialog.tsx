@@ -18,7 +18,7 @@ import type { Grants, Server, ServerDraft, ServerView, Transport } from "../ipc/
 import { request, useRead } from "../ipc/client";
 import { withEdits } from "../state/saving";
 import { toLine, toWords } from "../components/commandLine";
-import { GrantFields, useCanConfine } from "../components/Grants";
+import { CannotConfineCommands, GrantFields, GrantWarnings, useCanConfine } from "../components/Grants";
 import { type Known, MissingRunner, Needed, WellKnown } from "./WellKnown";
 
 const TYPES = ["folder", "stdio", "http", "sse"] as const;
@@ -79,6 +79,8 @@ export function ServerDialog({
   const [needed, setNeeded] = useState("");
   const change = (part: Partial<Server>): void => setServer({ ...server, ...part });
   const words = type === "stdio" ? toWords(target) : [];
+  const commands = type === "folder" && !!server.commands;
+  const hasEntries = type !== "folder" || commands;
   const remote = type === "http" || type === "sse";
 
   const toDraft = (): ServerDraft => {
@@ -89,11 +91,11 @@ export function ServerDialog({
         : type === "folder"
           ? { type, path: target.trim() }
           : { type, url: target.trim() };
-    const given = type === "folder" ? [] : entries.map(([key, value]): Entry => [key.trim(), value]);
+    const given = hasEntries ? entries.map(([key, value]): Entry => [key.trim(), value]) : [];
     if (known?.needs === "token" && needed.trim()) given.push(["Authorization", `Bearer ${needed.trim()}`]);
     return {
       name: name.trim(),
-      server: { ...server, transport },
+      server: { ...server, transport, commands },
       entries: Object.fromEntries(given),
       client_secret: clientSecret,
     };
@@ -108,7 +110,7 @@ export function ServerDialog({
   // Until the user edits them, a new server's grants are the ones proposed for its command.
   const [chosen, setChosen] = useState<Grants | null | undefined>(view?.server.confined);
   const follows = chosen === undefined && canConfine !== false && !!words?.length;
-  const confined = type !== "stdio" ? null : follows ? (proposal.data ?? null) : (chosen ?? null);
+  const confined = type !== "stdio" && !commands ? null : follows ? (proposal.data ?? null) : (chosen ?? null);
   const isSettled = !follows || (canConfine && !proposal.isFetching);
   const save = async (): Promise<void> => {
     const edited = { ...draft, server: { ...draft.server, confined } };
@@ -123,6 +125,8 @@ export function ServerDialog({
   const switchType = (next: Transport["type"]): void => {
     // Variables must not turn into headers that are sent to a host, nor the other way round.
     if (remote !== (next === "http" || next === "sse")) setEntries([]);
+    // The grants of a server must not become those of commands, nor the other way round.
+    if ((type === "folder") !== (next === "folder")) setChosen(undefined);
     setType(next);
     setKnown(undefined);
   };
@@ -169,7 +173,14 @@ export function ServerDialog({
           </Field>
           <MissingRunner command={words?.[0]} />
           {known?.needs && <Needed needs={known.needs} value={needed} onChange={giveNeeded} />}
-          {type !== "folder" && (
+          {type === "folder" && (
+            <Check value={commands} onChange={(commands) => change({ commands })}>
+              {t("commands.allow")}
+              {canConfine !== false && <span className="hint">{t("commands.hint")}</span>}
+            </Check>
+          )}
+          {commands && <CannotConfineCommands />}
+          {hasEntries && (
             <Entries
               label={t(remote ? "servers.headers" : "servers.variables")}
               entries={entries}
@@ -177,6 +188,12 @@ export function ServerDialog({
             />
           )}
           {type === "stdio" && <GrantFields value={confined} proposed={proposal.data} onChange={setChosen} />}
+          {type === "stdio" && (
+            <GrantWarnings
+              proposed={words?.length ? proposal.data : undefined}
+              draft={{ ...draft, client_secret: null, server: { ...draft.server, confined } }}
+            />
+          )}
         </>
       )}
       <Advanced>
@@ -194,9 +211,9 @@ export function ServerDialog({
             <OptionalInput value={server.base_folder} onChange={(base_folder) => change({ base_folder })} />
           </Field>
         )}
-        <Field label={t("servers.timeout")} hint={t("servers.timeoutHint")}>
+        <Field label={t("servers.timeout")} hint={t(commands ? "commands.timeoutHint" : "servers.timeoutHint")}>
           <NumberInput
-            placeholder="120"
+            placeholder={commands ? "600" : "120"}
             value={server.timeout_seconds}
             onChange={(timeout_seconds) => change({ timeout_seconds })}
           />

@@ -289,8 +289,8 @@ export const chat = {
   ],
   "welcome.ready": ["What would you like to do?", "何をしましょうか？"],
   "welcome.noServers": [
-    "You can chat now. To let the model work with your files or other services, add an MCP server, which is a program that offers tools.",
-    "このままチャットできます。モデルにファイルやほかのサービスを扱わせるには、ツールを提供するプログラム（MCP サーバー）を追加してください。",
+    "You can chat now. To let the model work with your files, choose a folder. For other services, add an MCP server, which is a program that offers tools.",
+    "このままチャットできます。モデルにファイルを扱わせるには、フォルダーを選んでください。ほかのサービスには、ツールを提供するプログラム（MCP サーバー）を追加してください。",
   ],
   "welcome.serversNotReady": [
     "Your servers offer no tools at the moment. Open Servers to see their status.",

@@ -38,8 +38,8 @@ export const rules = {
     "プリセットは、用意されたルールをあなたのルールの下に追加し、前のプリセットのルールと入れ替えます。「どのルールにも一致しないとき」は「確認」になります。",
   ],
   "rules.newerPreset": [
-    "Your rules include an older version of “{{preset}}”. The current version asks less often, and asks instead of denying when a tool reaches its rate limit.",
-    "「{{preset}}」の古いバージョンが使われています。現在のバージョンは確認が少なく、回数の上限に達したときも拒否せずに確認します。",
+    "Your rules include an older version of “{{preset}}”. The current version asks less often.",
+    "「{{preset}}」の古いバージョンが使われています。現在のバージョンは確認が少なくなっています。",
   ],
   "rules.useNewer": ["Update preset", "プリセットを更新"],
   "preset.current": ["In use", "使用中"],
@@ -55,8 +55,8 @@ export const rules = {
   ],
   "preset.work-in-the-project": ["Auto-approve work in the project", "プロジェクト内の作業を自動承認"],
   "preset.work-in-the-project.hint": [
-    "Auto-approves reads, and file edits in the folder that an agent or a server works in. Sayso still asks about other commands, and before changing files such as .git and AGENTS.md.",
-    "読み取りに加え、エージェントやサーバーの作業フォルダー内でのファイル編集を自動承認します。ほかのコマンドや、.git、AGENTS.md などの変更は確認します。",
+    "Auto-approves reads, file edits in the folder that an agent or a server works in, and commands that Sayso confines and can undo. Sayso still asks about other commands, and before changing files such as .git and AGENTS.md.",
+    "読み取りに加え、エージェントやサーバーの作業フォルダー内でのファイル編集と、Sayso が隔離して元に戻せるコマンドを自動承認します。ほかのコマンドや、.git、AGENTS.md などの変更は確認します。",
   ],
   "preset.relaxed": ["Auto-approve reads and unknown tools", "読み取りと不明なツールを自動承認"],
   "preset.relaxed.hint": [

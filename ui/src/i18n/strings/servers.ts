@@ -40,8 +40,8 @@ export const servers = {
   "servers.type": ["Server type", "サーバーの種類"],
   "servers.folder": ["Folder", "フォルダー"],
   "servers.folderHint": [
-    "The model gets tools to read, search and edit files in this folder only. Your rules apply to every call.",
-    "モデルは、このフォルダー内のファイルだけを読み取り、検索、編集できます。すべての呼び出しにルールが適用されます。",
+    "The model gets tools to read, search, edit, move and delete files in this folder only. Your rules apply to every call.",
+    "モデルは、このフォルダー内のファイルだけを読み取り、検索、編集、移動、削除できます。すべての呼び出しにルールが適用されます。",
   ],
   "servers.command": ["Command line", "コマンドライン"],
   "servers.commandHint": [
@@ -225,10 +225,6 @@ export const servers = {
   "confine.hint": [
     "A confined server can reach only the folders and network access that you choose. Otherwise it can reach everything that you can.",
     "隔離したサーバーは、選んだフォルダーとネットワークにしかアクセスできません。隔離しない場合は、あなたと同じ範囲にアクセスできます。",
-  ],
-  "confine.unlikely": [
-    "This server will probably not work if you confine it, because it seems to need the display or a Unix socket.",
-    "このサーバーはディスプレイまたは Unix ソケットを使うとみられるため、隔離すると動作しない可能性があります。",
   ],
   "confine.change": ["Change access", "アクセスを変更"],
   "confine.write": ["Folders it can read and change", "読み取りと変更ができるフォルダー"],
