@@ -23,7 +23,7 @@ const fileName = (at) => {
 };
 
 /** A committed project whose files have about 4 KB each, guarded as `sayso guard claude-code --defer` does it. */
-async function projectOf(world, files) {
+export async function projectOf(world, files) {
   for (let at = 0; at < files; at++) {
     const line = () => `export const value_${crypto.randomBytes(6).toString("hex")} = compute(${at}, options);\n`;
     world.write(fileName(at), Array.from({ length: 75 }, line).join(""));

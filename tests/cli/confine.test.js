@@ -5,12 +5,12 @@ import fs from "node:fs";
 import net from "node:net";
 import path from "node:path";
 import test from "node:test";
+import { UNPRIVILEGED } from "../support/commands.js";
 import { clientOf, proxyFor, textOf } from "../support/proxy.js";
 import { npmRegistry, pythonIndex } from "../support/registries.js";
 import { HEAVY, jsonLines, npmServer, ROOT, TOOLS, until, World } from "../support/world.js";
 
 const REACHER = [process.execPath, `${ROOT}tests/support/reacher.js`];
-const UNPRIVILEGED = ["unshare", "--user", "--map-user=1000", "--map-group=1000"];
 const hex = (...deed) => ({ hex: Buffer.from(JSON.stringify(deed)).toString("hex") });
 
 async function open(t) {
@@ -119,7 +119,8 @@ test("its home and temp folder are its own and last, and no process outlives a q
   for (const file of files) assert.equal(await second("read", file), "written");
   second.proxy.child.kill("SIGKILL");
   await until("nothing is left after a kill", () => !left().length);
-  assert.equal(await (await reacher(world, [...flags, "--may-connect"], forking))("read", files[0]), false);
+  assert.equal(await (await reacher(world, [...flags, "--may-connect"], forking))("read", files[0]), "written");
+  assert.equal(await (await reacher(world, flags))("read", files[0]), false);
 });
 
 test("Sayso's data and the policy file stay out of reach inside a granted folder, and cannot be moved aside", async (t) => {

@@ -1,8 +1,10 @@
 // An MCP server with one tool, which tries to reach what a test has set up and says how that went.
 
 import fs from "node:fs";
+import http from "node:http";
 import net from "node:net";
 import readline from "node:readline";
+import { text } from "node:stream/consumers";
 
 const connect = (...place) =>
   new Promise((resolve, reject) =>
@@ -14,7 +16,19 @@ const connect = (...place) =>
       .on("error", reject),
   );
 
+/** Sends a request through the proxy that the environment names, and gives the answer. */
+const fetchThroughProxy = (url) =>
+  new Promise((resolve, reject) => {
+    const { hostname: host, port } = new URL(process.env.HTTP_PROXY);
+    http.get({ host, port, path: url }, (response) => resolve(text(response))).on("error", reject);
+  });
+
 const DEEDS = {
+  fetch: fetchThroughProxy,
+  saveOnExit(file) {
+    setInterval(() => {}, 1000);
+    process.on("SIGTERM", () => process.exit(void fs.writeFileSync(file, "saved")));
+  },
   read: (file) => fs.readFileSync(file, "utf8"),
   list: (folder) => fs.readdirSync(folder).join(),
   write: (file, text = "written") => fs.writeFileSync(file, text),
