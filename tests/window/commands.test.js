@@ -119,12 +119,12 @@ test("output streams, Stop ends it, a refused host can be allowed, and a new pro
   assert.equal(exists(world, ".vscode"), false);
 
   await window.say("Sign it");
+  await window.see("Run “git commit -S -m Release”", ".approval");
   await window.see("would run unconfined, with full access", ".approval");
   await window.screenshot("command-unconfined");
   await window.go("history");
-  await window.run(() =>
-    [...document.querySelectorAll("button.call-row")].find((row) => /curl.*Succeeded/s.test(row.textContent)).click(),
-  );
+  await window.has("button.call-row", 8);
+  await window.run(() => document.querySelectorAll("button.call-row")[3].click());
   await window.see(`It connected to ${host}.`, ".detail");
   await window.screenshot("command-history");
 });

@@ -35,6 +35,7 @@ const RUNNING_WORDS: &[&str] = &[
 const OPTIONS: &[&str] = &[
     "description", "justification", "explanation", "reason", "timeout", "timing", "background", "wait", "yield",
     "max", "login", "tty", "origin", "sandbox", "permissions", "prefix", "shell", "approval", "delay", "persistent",
+    "access",
 ];
 const REMOVERS: &[&str] = &[
     "rm",

@@ -56,18 +56,24 @@ impl PresetName {
         document.rules.extend(self.rules());
     }
 
-    /// The preset's rules for one server alone, as ordinary rules that are named after it.
+    /// The preset's rules for one server alone, as ordinary rules that are named after it. They allow a change only if
+    /// it can be undone.
     pub fn rules_for(self, server: &str) -> Vec<Rule> {
         let general = self
             .rules()
             .into_iter()
             .filter(|rule| rule.server.is_none());
-        let for_server = |rule: Rule| Rule {
-            name: rule.name.replacen("preset", server, 1),
-            server: Some(Selector::exactly(server)),
-            // Only a preset's limit restarts when a call past it is approved.
-            limit: None,
-            ..rule
+        let for_server = |mut rule: Rule| {
+            if rule.name != READING_RULE {
+                rule.when.insert(UNDOABLE.to_owned(), is_true());
+            }
+            Rule {
+                name: rule.name.replacen("preset", server, 1),
+                server: Some(Selector::exactly(server)),
+                // Only a preset's limit restarts when a call past it is approved.
+                limit: None,
+                ..rule
+            }
         };
         general.map(for_server).collect()
     }
@@ -81,12 +87,8 @@ impl PresetName {
             }),
             ..Rule::new(name, Action::Allow)
         };
-        let is_true = Condition {
-            equals: Some(true.into()),
-            ..Condition::default()
-        };
         let reads = Rule {
-            when: [(READ_ONLY.to_owned(), is_true.clone())].into(),
+            when: [(READ_ONLY.to_owned(), is_true())].into(),
             ..allowing(READING_RULE, 300)
         };
         let in_project = Condition {
@@ -114,11 +116,11 @@ impl PresetName {
             tool: Some(Selector::exactly("delete_file")),
             ..project.clone()
         };
-        delete.when.insert(UNDOABLE.to_owned(), is_true.clone());
+        delete.when.insert(UNDOABLE.to_owned(), is_true());
         let confined = Rule {
             kind: Some(OneOrMany::One(Kind::Command)),
             when: [CONFINED_COMMAND, UNDOABLE]
-                .map(|fact| (fact.to_owned(), is_true.clone()))
+                .map(|fact| (fact.to_owned(), is_true()))
                 .into(),
             ..allowing("preset-confined", 120)
         };
@@ -132,6 +134,13 @@ impl PresetName {
             Self::WorkInTheProject => vec![reads, project, patch, delete, confined],
             Self::Relaxed => vec![reads, other],
         }
+    }
+}
+
+fn is_true() -> Condition {
+    Condition {
+        equals: Some(true.into()),
+        ..Condition::default()
     }
 }
 
