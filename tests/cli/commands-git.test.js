@@ -44,6 +44,32 @@ test("git commits as the user, branches, and leaves hidden files as they are in 
   assert.equal(read(world, ".npmrc"), "tracked\n");
 });
 
+test("git sees no change in hidden files, and does not start what it could only half do", async (t) => {
+  const world = await workspace(t, {
+    rules: "  - {name: diary, when: {$paths: {under: ~/project/diary}}, action: deny}",
+  });
+  for (const name of [".npmrc", "diary/monday.md"]) world.write(`project/${name}`, "SECRET\n");
+  world.write("project/.prettierrc", "old\n");
+  await repository(world);
+  await outside(
+    world,
+    `git config merge.conflictStyle diff3 && git switch -qc style && echo new > .prettierrc && git commit -qam style &&
+     git switch -qc text main && echo more >> readme.md && git commit -qam text &&
+     git switch -q main && touch later && git add later && git commit -qm later`,
+  );
+  const [status, diff, mixed] = await run(world, "git status --short 2>/dev/null", "git diff", "git diff; sh -c 'a=1'");
+  assert.equal(status, "[The command printed nothing.]");
+  assert.doesNotMatch(diff + mixed, /SECRET/);
+
+  for (const told of await run(world, "git switch style", "git merge style", "git cherry-pick style"))
+    assert.match(told, /did not run this line.*\.prettierrc.*"access": "wider"/s);
+  assert.equal(await outside(world, "git status --short --branch"), "## main");
+  await run(world, "git switch text && git rebase main");
+  assert.equal(await outside(world, "git log --format=%s; git status --short"), "text\nlater\nfirst");
+  await runApproved(world, { command: "git switch style", access: "wider" });
+  assert.equal(read(world, ".prettierrc"), "new\n");
+});
+
 test("a new repository and a worktree work", async (t) => {
   const world = await workspace(t);
   world.write(".gitconfig", "[user]\nname = Test Author\nemail = author@example.com\n");
@@ -70,6 +96,7 @@ test("a new repository and a worktree work", async (t) => {
 test("a script cannot plant a hook, delete objects or redirect git, by itself or through a later git command", async (t) => {
   const world = await workspace(t);
   await repository(world);
+  world.write("project/new.patch", "--- /dev/null\n+++ b/note\n@@ -0,0 +1 @@\n+planted\n");
   const before = tree(`${world.folder}/.git`);
   const [told] = await run(
     world,
@@ -82,6 +109,11 @@ test("a script cannot plant a hook, delete objects or redirect git, by itself or
     "git -c core.hooksPath=hooks commit --allow-empty -m configured",
     "git rebase --exec 'rm -rf .git/objects' --root",
     "git mv readme.md .git/commondir",
+    "git init -q .git/objects",
+    "cd .git/objects && git init -q && git add -A",
+    "git -C .git apply ../new.patch",
+    "ln -s .git link",
+    "git -C link clean -n && git -C link add -A",
   );
   assert.match(told, /only in a line that has nothing but plain git commands/);
   assert.deepEqual(tree(`${world.folder}/.git`), before);
@@ -120,7 +152,7 @@ test("hooks and signing are not skipped: the model is told how to ask for them",
 
   fs.rmSync(hook);
   await outside(world, "git config core.hooksPath .husky");
-  assert.match((await run(world, command))[0], ASKS_FOR_WIDER);
+  assert.match((await run(world, command))[0], /the setting core.hookspath.*"access": "wider"/);
   await outside(world, "git config --unset core.hooksPath; git config --global commit.gpgSign true");
   await outside(world, "git remote add origin ssh://localhost:1/app.git");
   for (const text of await run(world, command, "git push origin main"))

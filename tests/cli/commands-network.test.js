@@ -31,15 +31,15 @@ test("npm test, cargo test and a Python virtual environment work, with caches th
     "npm test",
     "cargo test",
     "cargo test --lib",
-    "python3 -m venv .venv && echo kept > ~/cache",
+    `python3 -m venv .venv && ${script(world, "echo kept > ~/.cache-file")}`,
     ". .venv/bin/activate && python -c 'import sys; print(sys.prefix)' && touch .venv/changed",
-    "cat ~/cache",
+    script(world, "cat ~/.cache-file"),
   );
   assert.match(npm, /pass 1/);
   assert.match(cargo, /1 passed/);
   assert.doesNotMatch(again, /Compiling/);
   assert.equal(python, `${world.folder}/.venv\n`);
-  assert.deepEqual([cache, exists(world, "../cache"), exists(world, "../.npm")], ["kept\n", false, false]);
+  assert.deepEqual([cache, exists(world, "../.cache-file"), exists(world, "../.npm")], ["kept\n", false, false]);
   const calls = await world.history();
   assert.deepEqual(
     calls.flatMap(({ status, decision }) => (status === "succeeded" ? decision.cautions : [status])),

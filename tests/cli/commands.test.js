@@ -126,7 +126,7 @@ test("a new protected file is reported and can be removed, and nothing else is l
   const [told] = await run(world, planting);
   const paths = [".vscode", "CLAUDE.md", "src/.git"].map((name) => `${world.folder}/${name}`);
   assert.deepEqual(await lastNotes(world), [{ code: "created-protected", paths }]);
-  assert.match(told, /created protected files/);
+  assert.match(told, /created files that a rule protects/);
   const { call_id } = (await world.history()).at(-1);
   await world.sayso("undo", call_id, "--protected");
   assert.deepEqual(
@@ -135,8 +135,25 @@ test("a new protected file is reported and can be removed, and nothing else is l
   );
   assert.equal(fs.readlinkSync(`${world.folder}/CLAUDE.md`), "pkg/AGENTS.md");
 
-  await run(world, script(world, "mv pkg old; mkdir pkg; echo new > pkg/AGENTS.md"));
-  assert.deepEqual((await lastNotes(world))[0].paths, [`${world.folder}/pkg/AGENTS.md`]);
+  const [moved] = await run(world, script(world, "mkdir node_modules; mv pkg old; mv pkg node_modules; rm CLAUDE.md"));
+  assert.match(moved, /cannot rename or remove them.*"pkg".*use move_file.*put the link .*CLAUDE.md" back/s);
+  assert.equal(read(world, "CLAUDE.md"), "old");
+});
+
+test("a file that leaves the folder, and a copy that lacks hidden files, are pointed out", async (t) => {
+  const world = await workspace(t);
+  for (const name of ["tax.pdf", "b.pdf", "app/.env"]) world.write(`project/${name}`, "content");
+  const [moved] = await run(
+    world,
+    script(world, "mkdir -p ~/Documents ~/.cache && mv tax.pdf ~/Documents && mv b.pdf .. && date > ~/.cache/a"),
+  );
+  const paths = ["Documents/tax.pdf", "b.pdf"].map((name) => world.path(name));
+  assert.deepEqual(await lastNotes(world), [{ code: "outside-grants", paths }]);
+  assert.match(moved, /The user cannot see those files/);
+  const [archived] = await run(world, "tar czf backup.tgz app");
+  assert.match(archived, /empty in any copy or archive: "app"/);
+  assert.deepEqual(await lastNotes(world), []);
+  assert.match((await world.run(["servers", "unconfine", "work"])).err, /always confined/);
 });
 
 test("a command cannot take a folder out of undo's reach, and one Undo restores what a chat's commands did", async (t) => {
@@ -149,6 +166,7 @@ test("a command cannot take a folder out of undo's reach, and one Undo restores 
     "touch src/CACHEDIR.TAG data/pyvenv.cfg",
     ["move_file", { source: "data", destination: "__pycache__/data" }],
     "rm -rf src data/a.csv",
+    "mkdir tools && cd tools && touch module.py && python3 -c 'import module'",
   );
   assert.deepEqual(asked, []);
   assert.match(world.told()[0], /Sayso removed .*CACHEDIR\.TAG/);

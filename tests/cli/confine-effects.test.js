@@ -61,7 +61,7 @@ test("a call says so when its path, or its server's data file, is outside the gr
   const world = await open(t);
   const files = ["--may-write", world.folder, "--", process.execPath, npmServer("filesystem"), world.home];
   const write = (path) => ["write_file", { path, content: "plan" }];
-  const says = /confined and has no access to \S*plan.md.*private folder/;
+  const says = /confined and had no access to \S*plan.md.*private folder/;
   const [outer, inner] = await proxied(world, files, write(world.path("plan.md")), write("~/project/plan.md"));
   assert.match(outer.content.at(-1).text, says);
   assert.equal(inner.content.length, 1);

@@ -182,12 +182,14 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
             )));
         }
         Command::Unconfine { name } => {
+            if view(sayso, &name).await?.server.commands {
+                bail!(
+                    "the built-in server's commands are always confined. The model can ask you to run a single one unconfined, and `sayso servers confine` changes what they can reach"
+                );
+            }
             sayso
                 .adjust_server(&name, |server| server.confined = None)
-                .await?;
-            if view(sayso, &name).await?.server.commands {
-                report_confinement(sayso, &name).await?;
-            }
+                .await?
         }
         Command::Import {
             file,

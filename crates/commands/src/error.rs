@@ -39,7 +39,7 @@ pub enum Error {
     #[error(
         "git would run other programs with write access to .git: {0}. Call run_command again with \"access\": \"wider\", and the user will be asked"
     )]
-    GitRunsPrograms(&'static str),
+    GitRunsPrograms(String),
     /// A temporary folder cannot be made.
     #[error("its private folder cannot be set up ({0})")]
     Private(#[from] std::io::Error),

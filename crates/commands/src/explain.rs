@@ -10,16 +10,13 @@ use regex::Regex;
 use sayso_confine::{Cover, Host};
 use sayso_policy::{CommandAccess, Restriction};
 
+use crate::git::WOULD_CHANGE;
 use crate::prepare::Prepared;
 
 const MAX_NAMED_PATHS: usize = 8;
-const READ_ONLY_ERRORS: [&str; 5] = [
-    "read-only file system",
-    "erofs",
-    "resource busy",
-    "ebusy",
-    "could not write config",
-];
+const READ_ONLY_ERRORS: [&str; 4] = ["read-only file system", "erofs", "resource busy", "ebusy"];
+/// These programs copy a folder, and `mv` does so between mounts.
+const COPYING: [&str; 5] = ["mv", "cp", "rsync", "tar", "zip"];
 const OUTSIDE_ERRORS: [&str; 11] = [
     "docker.sock",
     "docker daemon",
@@ -48,30 +45,70 @@ pub(crate) fn notes(prepared: &Prepared, output: &str, has_failed: bool) -> Vec<
     let has = |phrases: &[&str]| phrases.iter().any(|phrase| lowered.contains(phrase));
     let is_confined = prepared.job.fence.access == CommandAccess::Confined;
     let mut notes = Vec::new();
-    if has(&READ_ONLY_ERRORS) {
-        let read_only = prepared
-            .sandbox
-            .covers
-            .iter()
-            .filter(|one| one.cover == Cover::ReadOnly);
+    let uses = |programs: &[&str]| words(&prepared.job.line).any(|word| programs.contains(&word));
+    let is_git_line = prepared.git.is_some();
+    let covers = prepared.sandbox.covers.iter();
+    if output.starts_with(WOULD_CHANGE) {
+        return vec![format!(
+            "Those files are read-only or hidden to a confined command. {ASK_WIDER}"
+        )];
+    } else if is_git_line && lowered.contains("could not write config") {
+        notes.push(format!(
+            "Git's config is read-only, so the branch's settings, such as its upstream, were not saved. The rest was done. {ASK_WIDER}"
+        ));
+    } else if is_git_line && lowered.contains("unable to unlink") {
+        notes.push("Git could not update those files, because they are protected, so they may now differ from HEAD. Do not commit them. Restore them with \"access\": \"wider\", and the user will be asked.".to_owned());
+    } else if has(&READ_ONLY_ERRORS) {
+        let read_only = covers.clone().filter(|one| one.cover == Cover::ReadOnly);
         let named = mentioned(prepared, output, read_only.map(|one| one.path.as_path()));
         let named = named
             .map(|paths| format!(" Here that includes {paths}."))
             .unwrap_or_default();
         notes.push(if is_confined {
             format!(
-                "A confined command cannot change anything outside its folder, protected files such as dotfiles and CI, editor or agent settings, or files that undo cannot save. It can change .git only in a line that has nothing but plain git commands (not `git mv` or `git config`) and commands that read.{named} {ASK_WIDER}"
+                "A confined command cannot change anything outside its folder, protected files such as dotfiles and CI, editor or agent settings, or files that undo cannot save. It can change .git only in a line that has nothing but plain git commands (not `git mv`, `git apply` or `git config`) and commands that read.{named} {ASK_WIDER}"
             )
         } else {
             format!("Even with wider access, a command cannot change anything outside its folder, or what the user's rules protect.{named}")
         });
     }
+    let is_inner = |folder: &&Path| {
+        prepared
+            .writable
+            .iter()
+            .any(|root| folder.starts_with(root) && folder != root)
+    };
+    let holding = |hides: bool| {
+        let wanted = covers
+            .clone()
+            .filter(move |one| one.is_pinned && (!hides || one.cover > Cover::ReadOnly));
+        wanted
+            .flat_map(|one| one.path.ancestors().skip(1))
+            .filter(is_inner)
+    };
+    if (has(&["resource busy", "ebusy", "cross-device", "exdev"]) || (has_failed && uses(&["mv"])))
+        && let Some(folders) = mentioned(prepared, output, holding(false))
+    {
+        notes.push(format!(
+            "These folders hold protected or hidden files, so a command cannot rename or remove them, and has to copy to move a file in or out: {folders}. Check what was moved, and use move_file for the rest."
+        ));
+    }
+    if uses(&COPYING)
+        && let Some(folders) = mentioned(prepared, "", holding(true))
+    {
+        notes.push(format!(
+            "These folders hold hidden files, which are empty in any copy or archive: {folders}."
+        ));
+    }
     // A listing shows the names of hidden paths too, which needs no remark.
-    let searched = if has_failed { output } else { "" };
+    let mut searched = if has_failed { output } else { "" }.to_owned();
+    if has_failed && uses(&["npm", "pnpm", "yarn"]) {
+        searched += " .npmrc";
+    }
     let hidden = |reasons: &[Restriction]| {
         let places = prepared.restricted.iter();
         let places = places.filter(|(_, why)| why.is_some_and(|why| reasons.contains(&why)));
-        mentioned(prepared, searched, places.map(|(path, _)| path.as_path()))
+        mentioned(prepared, &searched, places.map(|(path, _)| path.as_path()))
     };
     if let Some(paths) = hidden(&[Restriction::Secret]) {
         notes.push(format!(
@@ -104,18 +141,23 @@ pub(crate) fn notes(prepared: &Prepared, output: &str, has_failed: bool) -> Vec<
     notes
 }
 
+fn is_separator(c: char) -> bool {
+    !(c.is_alphanumeric() || "._-".contains(c))
+}
+
+/// The parts of `text` that could each be the name of a file or a program.
+pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(is_separator)
+}
+
 /// Those of `paths` whose names are in the command line or in `output`.
 fn mentioned<'a>(
     prepared: &Prepared,
     output: &str,
     paths: impl Iterator<Item = &'a Path>,
 ) -> Option<String> {
-    let is_separator = |c: char| !(c.is_alphanumeric() || "._-".contains(c));
     let texts = [prepared.job.line.as_str(), output];
-    let words: BTreeSet<&str> = texts
-        .iter()
-        .flat_map(|text| text.split(is_separator))
-        .collect();
+    let words: BTreeSet<&str> = texts.iter().flat_map(|text| words(text)).collect();
     let is_mentioned = |path: &&Path| {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         words.contains(name.as_ref())

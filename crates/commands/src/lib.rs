@@ -5,6 +5,8 @@
 #![warn(missing_docs)]
 #![deny(clippy::indexing_slicing)]
 
+mod aftermath;
+mod covers;
 mod error;
 mod explain;
 mod git;
@@ -15,8 +17,9 @@ mod shell;
 mod survey;
 mod tool;
 
+pub use aftermath::Aftermath;
 pub use error::Error;
 pub use output::Output;
-pub use prepare::{Aftermath, Job, Prepared, folder_lock};
+pub use prepare::{Job, Prepared, folder_lock};
 pub use shell::unconfined;
 pub use tool::{TOOL, definition, line_in};

@@ -55,7 +55,8 @@ impl Listing {
         machine: &dyn Machine,
     ) -> io::Result<Self> {
         // The dot makes this fail for a folder that can be listed but not entered.
-        let (id, changed_at) = identify(&folder.join(".").metadata()?);
+        let found = folder.join(".").metadata()?;
+        let (id, changed_at) = (id_of(&found), changed_at(&found));
         let changed_at = changed_at.filter(|at| at.elapsed().is_ok_and(|age| age > COARSEST_STAMP));
         if let Some(earlier) = earlier.filter(|earlier| {
             changed_at.is_some() && (earlier.id, earlier.changed_at) == (id, changed_at)
@@ -103,21 +104,34 @@ impl Listing {
     }
 }
 
-/// A folder's identity, and the time of its last change, which unlike its modification time cannot be set.
+/// The time of the last change, which unlike the modification time cannot be set.
 #[cfg(unix)]
-fn identify(found: &Metadata) -> (FolderId, Option<SystemTime>) {
+pub(crate) fn changed_at(found: &Metadata) -> Option<SystemTime> {
     use std::os::unix::fs::MetadataExt;
-    let since_1970 = (found.ctime().try_into().ok()).zip(found.ctime_nsec().try_into().ok());
-    let changed_at = since_1970.and_then(|(seconds, nanoseconds)| {
-        SystemTime::UNIX_EPOCH.checked_add(Duration::new(seconds, nanoseconds))
-    });
-    ((found.ino(), found.created().ok()), changed_at)
+    let since_1970 = Duration::new(
+        found.ctime().try_into().ok()?,
+        found.ctime_nsec().try_into().ok()?,
+    );
+    SystemTime::UNIX_EPOCH.checked_add(since_1970)
+}
+
+#[cfg(unix)]
+fn id_of(found: &Metadata) -> FolderId {
+    (
+        std::os::unix::fs::MetadataExt::ino(found),
+        found.created().ok(),
+    )
 }
 
 /// Commands are confined only on Linux.
 #[cfg(not(unix))]
-fn identify(found: &Metadata) -> (FolderId, Option<SystemTime>) {
-    ((0, found.created().ok()), None)
+pub(crate) fn changed_at(_: &Metadata) -> Option<SystemTime> {
+    None
+}
+
+#[cfg(not(unix))]
+fn id_of(found: &Metadata) -> FolderId {
+    (0, found.created().ok())
 }
 
 fn is_tool_output(name: &OsStr) -> bool {

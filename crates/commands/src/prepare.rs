@@ -1,20 +1,22 @@
-//! Turns a permitted command into a sandbox, and looks at its folders again when it has ended.
+//! Turns a permitted command into a sandbox.
 
 use std::ffi::OsString;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::SystemTime;
 
 use sayso_confine::{
-    Cover, Covered, GitSettings, Grants, Host, Listeners, Program, Sandbox, Worktree,
-    contains_home, expand_home,
+    GitSettings, Grants, Host, Listeners, Program, Sandbox, Worktree, contains_home, expand_home,
 };
 use sayso_policy::{CommandAccess, Fence, Restriction};
 use tempfile::TempDir;
 
-use crate::git::GitLine;
+use crate::aftermath::file_system_time;
+use crate::explain::words;
+use crate::git::{GitLine, HiddenFiles, reading_variables};
 use crate::survey::Survey;
-use crate::{Error, explain, shell};
+use crate::{Error, shell};
 
 /// bubblewrap takes 9,000 arguments, and a cover needs up to six of them and may pin some folders.
 const MAX_COVERS: usize = 1000;
@@ -62,24 +64,15 @@ pub struct Prepared {
     pub(crate) sandbox: Sandbox,
     /// The real path of all that is restricted. `None` stands for a `.git`.
     pub(crate) restricted: Vec<(PathBuf, Option<Restriction>)>,
-    before: Survey,
-    git: Option<GitLine>,
+    pub(crate) before: Survey,
+    pub(crate) git: Option<GitLine>,
+    /// Present if the line is likely to run git in a repository.
+    pub(crate) hidden_from_git: Option<HiddenFiles>,
     /// Those of the repository's controlling files that did not exist, and so could not be made read-only.
-    absent_controls: Vec<PathBuf>,
+    pub(crate) absent_controls: Vec<PathBuf>,
+    pub(crate) started_at: Option<SystemTime>,
     /// The home folder of a git line, which is deleted afterwards.
     _scratch: Option<TempDir>,
-}
-
-/// What was found after a command had ended.
-#[derive(Debug, Default)]
-#[non_exhaustive]
-pub struct Aftermath {
-    /// The protected files and folders that it created.
-    pub created: Vec<PathBuf>,
-    /// The ports of this computer that it seems to have tried, each written as a grant.
-    pub refused: Vec<String>,
-    /// What the model should know about how confinement affected it.
-    pub notes: Vec<String>,
 }
 
 impl Prepared {
@@ -99,15 +92,20 @@ impl Prepared {
             before.map(|before| (before, settings.join().unwrap_or_default()))
         })?;
         let is_confined = job.fence.access == CommandAccess::Confined;
-        let git = (job.fence.git_folders.as_ref().filter(|_| is_confined))
-            .and_then(|folders| GitLine::new(folders, &before));
+        let git = (job.fence.git.as_ref().filter(|_| is_confined))
+            .and_then(|git| GitLine::new(git, &before));
         if let Some(why) = git
             .as_ref()
-            .and_then(|git| git.runs_programs)
+            .and_then(|git| git.runs_programs.clone())
             .filter(|_| !job.is_approved)
         {
             return Err(Error::GitRunsPrograms(why));
         }
+        let hidden_from_git = match &git {
+            Some(git) => Some(HiddenFiles::of(&git.top)),
+            None => (words(&job.line).any(|word| word == "git") && folder.join(".git").exists())
+                .then(|| HiddenFiles::of(&folder)),
+        };
 
         let mut grants = Grants::default();
         grants.write.clone_from(&site.writable);
@@ -144,6 +142,8 @@ impl Prepared {
             absent_controls: controls
                 .filter(|path| path.symlink_metadata().is_err())
                 .collect(),
+            started_at: file_system_time(&job.data_folder),
+            hidden_from_git,
             job,
             writable,
             sandbox,
@@ -161,103 +161,27 @@ impl Prepared {
         Ok(prepared)
     }
 
-    fn covers(&self, settings: &mut GitSettings) -> Vec<Covered> {
-        let Self {
-            job, before, git, ..
-        } = self;
-        let is_confined = job.fence.access == CommandAccess::Confined;
-        let pinned = |path: &PathBuf, cover| Covered {
-            path: path.clone(),
-            cover,
-            is_pinned: true,
-        };
-        let mut covers = Vec::new();
-        for (path, restriction) in self.restricted.iter().cloned() {
-            let cover = match (restriction, git) {
-                (None, Some(git)) if git.may_change(&path) => continue,
-                (None, _) if !is_confined => continue,
-                (Some(restriction), _) if restriction.hides() => {
-                    let looks_empty = match git {
-                        Some(git) => path.is_file() && git.skip_hidden_file(&path, settings),
-                        None => is_confined,
-                    };
-                    if looks_empty {
-                        Cover::Empty
-                    } else {
-                        Cover::Unreadable
-                    }
-                }
-                _ => Cover::ReadOnly,
-            };
-            // A new protected file is reported, so the folders above one can stay free to be renamed.
-            let is_pinned = restriction != Some(Restriction::Protected);
-            covers.push(Covered {
-                path,
-                cover,
-                is_pinned,
-            });
-        }
-        covers.extend(
-            before
-                .unlistable
-                .iter()
-                .map(|path| pinned(path, Cover::Unreadable)),
-        );
-        let is_real = |path: &&PathBuf| path.canonicalize().is_ok_and(|real| real == **path);
-        covers.extend(
-            job.unsaved
-                .iter()
-                .filter(is_real)
-                .map(|path| pinned(path, Cover::ReadOnly)),
-        );
-        covers.extend(git.iter().flat_map(|git| git.covers(before)));
-        if job.fence.only_reads {
-            covers.extend(
-                self.writable
-                    .iter()
-                    .map(|root| pinned(root, Cover::ReadOnly)),
-            );
-        }
-        covers
-    }
-
-    fn restricted_places(&self) -> Vec<(PathBuf, Option<Restriction>)> {
-        let mut places = Vec::new();
-        for one in &self.before.restricted {
-            // A link is followed only to something inside the folders. Nothing else that it could lead to is writable.
-            let is_inside = |real: &PathBuf| {
-                (self.writable.iter()).any(|root| real.starts_with(root) && real != root)
-            };
-            let real = match one.link {
-                Some(_) => one.path.canonicalize().ok().filter(is_inside),
-                None => Some(one.path.clone()),
-            };
-            places.extend(real.map(|real| (real, one.restriction)));
-        }
-        for (path, restriction) in self.job.fence.named_places() {
-            places.extend(
-                Path::new(&path)
-                    .canonicalize()
-                    .map(|real| (real, Some(restriction))),
-            );
-        }
-        places.sort();
-        places.dedup();
-        places
-    }
-
     /// The command that runs it, and the sockets on which it asks for connections.
     pub fn command(&self) -> Result<(Command, Option<Listeners>), Error> {
         let mut variables = shell::confined_variables(&self.job);
+        let mut line = self.job.line.clone();
         if let Some(git) = &self.git {
-            variables.extend(GitLine::variables());
+            variables.extend(git.variables());
             for (name, value) in &mut variables {
                 if name == "PATH" && git.runs_programs.is_none() {
                     *value = self.without_writable_folders(value);
                 }
             }
+            let files = self.restricted.iter().filter(|(_, why)| why.is_some());
+            let fixed = files.map(|(path, _)| path).chain(&self.job.unsaved);
+            line.insert_str(
+                0,
+                &git.precheck(&fixed.map(PathBuf::as_path).collect::<Vec<_>>()),
+            );
+        } else if self.hidden_from_git.is_some() {
+            variables.extend(reading_variables());
         }
-        let (shell, arguments) = shell::invocation(&self.job.line)?;
+        let (shell, arguments) = shell::invocation(&line)?;
         let program = Program::new(shell, arguments, self.job.folder(), variables);
         Ok(self.sandbox.start(&program)?)
     }
@@ -282,67 +206,13 @@ impl Prepared {
     pub fn hosts(&self) -> Vec<Host> {
         self.sandbox.grants.valid_hosts()
     }
-
-    /// Looks at the folders again, once none of the command's processes is left. This blocks.
-    pub fn finish(self, output: &str, has_failed: bool) -> Aftermath {
-        let mut found = Aftermath {
-            notes: explain::notes(&self, output, has_failed),
-            ..Aftermath::default()
-        };
-        if has_failed && !self.sandbox.grants.network {
-            found.refused = explain::ports_tried(output, &self.hosts());
-        }
-        if !self.job.fence.only_reads
-            && let Err(error) = self.check_folders(&mut found)
-        {
-            found.notes.push(format!(
-                "Sayso could not check for new protected files, because {error}. Tell the user."
-            ));
-        }
-        found
-    }
-
-    fn check_folders(&self, found: &mut Aftermath) -> Result<(), Error> {
-        let mut after = survey(&self.writable, &self.job, Some(&self.before))?;
-        // A folder with a marker is not looked into, so removing one may bring another to light.
-        while let markers @ [_, ..] = after.markers_added_since(&self.before).as_slice() {
-            for marker in markers {
-                remove(marker)?;
-                found.notes.push(format!(
-                    "Sayso removed {}, because undo would stop saving the files beside it. Put a cache or a virtual environment in a new folder.",
-                    marker.display()
-                ));
-            }
-            after = survey(&self.writable, &self.job, Some(&self.before))?;
-        }
-        if self.job.fence.access == CommandAccess::Confined {
-            found.created = after.protected_since(&self.before);
-            found
-                .created
-                .retain(|path| !self.git.as_ref().is_some_and(|git| git.may_create(path)));
-            let controls = self.absent_controls.iter();
-            found.created.extend(
-                controls
-                    .filter(|path| path.symlink_metadata().is_ok())
-                    .cloned(),
-            );
-        }
-        Ok(())
-    }
 }
 
-/// Removes a marker, also if the command has made its folder read-only.
-fn remove(marker: &Path) -> std::io::Result<()> {
-    #[cfg(unix)]
-    if let Some(folder) = marker.parent() {
-        use std::os::unix::fs::PermissionsExt;
-        let mode = folder.metadata()?.permissions().mode();
-        std::fs::set_permissions(folder, PermissionsExt::from_mode(mode | 0o700))?;
-    }
-    std::fs::remove_file(marker).or_else(|_| std::fs::remove_dir_all(marker))
-}
-
-fn survey(roots: &[PathBuf], job: &Job, earlier: Option<&Survey>) -> Result<Survey, Error> {
+pub(crate) fn survey(
+    roots: &[PathBuf],
+    job: &Job,
+    earlier: Option<&Survey>,
+) -> Result<Survey, Error> {
     let folders: Vec<PathBuf> = roots.iter().filter(|root| root.is_dir()).cloned().collect();
     let data_folder = job.data_folder.canonicalize()?;
     Survey::of(&folders, &data_folder, &job.fence, earlier)

@@ -60,7 +60,9 @@ pub(crate) fn confined_variables(job: &Job) -> Variables {
         name.starts_with("LC_") || INHERITED.contains(&name.as_ref())
     };
     let inherited = std::env::vars_os().filter(|(name, _)| is_inherited(name));
-    inherited.chain(added_variables(job)).collect()
+    // A `__pycache__` would keep undo from removing a new folder.
+    let cache = [("PYTHONPYCACHEPREFIX".into(), "/tmp/pycache".into())];
+    inherited.chain(cache).chain(added_variables(job)).collect()
 }
 
 fn added_variables(job: &Job) -> impl Iterator<Item = (OsString, OsString)> {

@@ -12,6 +12,9 @@ pub enum Cover {
     ReadOnly,
     /// An empty one, which it cannot change.
     Empty,
+    /// A file of the same size that holds only empty lines. Git takes a difference in size for a change without looking
+    /// further.
+    Blank,
     /// One that it has no permission to open. To git, an empty folder would look as if its files had been deleted.
     Unreadable,
 }

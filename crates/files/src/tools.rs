@@ -184,6 +184,17 @@ fn run(folder: &Folder, seen: &mut Seen, tool: &str, arguments: Value) -> io::Re
                 source,
                 destination,
             } = serde_json::from_value(arguments)?;
+            let names_a_folder = destination.ends_with(std::path::is_separator);
+            if names_a_folder
+                && !folder
+                    .dir
+                    .symlink_metadata(folder.relative_path(&source)?)?
+                    .is_dir()
+            {
+                return Err(io::Error::other(
+                    "the destination has to include the file's name, so nothing was moved",
+                ));
+            }
             arrange::move_to(
                 folder,
                 &folder.relative_path(&source)?,

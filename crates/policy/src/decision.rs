@@ -289,16 +289,16 @@ pub enum Reason {
     },
     /// A confined command created files of a kind that it could not have changed.
     #[error(
-        "It created protected files, from which other programs may run code or take instructions: {}.",
+        "It created files that a rule protects, or from which other programs may run code or take instructions: {}.",
         paths.join(", ")
     )]
     CreatedProtected {
         /// Their full paths.
         paths: Vec<String>,
     },
-    /// A confined server was called with paths that it is not granted.
+    /// A confined server or command used paths that it is not granted.
     #[error(
-        "The server is confined and has no access to {}. It did not see what is really there, and anything that it wrote there stayed in its private folder.",
+        "The call was confined and had no access to {}. It did not see what is really there, and anything that it wrote there stayed in its private folder.",
         paths.join(", ")
     )]
     OutsideGrants {

@@ -55,7 +55,7 @@ pub use safeguard::script::{losses_in_script, sql_in_script};
 pub use safeguard::secrets::holds_secrets;
 pub use sayso_core::{Kind, MASK, Source};
 pub use sayso_core::{as_pasted, decode_text, did_you_mean, is_hidden, visible};
-pub use sayso_shell::patched_files;
+pub use sayso_shell::{GitUse, patched_files};
 pub use scope::{Bounds, Scope};
 pub use tool::agent::AgentTool;
 pub use tool::built_in::{ACCESS_ARGUMENT, CommandAccess, CommandSite};

@@ -2,7 +2,7 @@
 
 use crate::command::Script;
 use crate::paths::{self, PathUse};
-use crate::read_only;
+use crate::read_only::{self, GitUse};
 use crate::segments::{self, Segment};
 use crate::working_dirs::{self, ChangeDir, WorkingDirs};
 
@@ -69,13 +69,13 @@ impl Analysis {
         }
     }
 
-    /// The folders in which `line` runs git, if it is made only of plain git commands and commands that only read, and
+    /// How `line` uses git, if it is made only of plain git commands and commands that only read, and
     /// has at least one of the former. `line` must be the line that was analysed.
-    pub fn git_folders(&self, line: &str) -> Option<Vec<String>> {
+    pub fn git_use(&self, line: &str) -> Option<GitUse> {
         if self.has_unknown_paths || self.is_windows {
             return None;
         }
-        read_only::git_folders(line, &self.script, &self.working_dirs)
+        read_only::git_use(line, &self.script, &self.working_dirs)
     }
 
     /// Splits `line`, which must be the line that was analysed, into pieces that can each be judged

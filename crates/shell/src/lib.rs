@@ -26,7 +26,7 @@ pub use parse::is_cmdlet;
 pub use patch::{PatchAction, PatchSection, patch_sections, patched_files};
 pub use paths::{Access, Origin, PathUse};
 pub use prefix::Prefix;
-pub use read_only::may_start_a_read;
+pub use read_only::{GitUse, may_start_a_read};
 pub use segments::Segment;
 pub use word::{UNKNOWN, Word};
 pub use working_dirs::WorkingDirs;

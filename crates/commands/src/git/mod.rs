@@ -3,90 +3,83 @@
 //! Only such a line can write to `.git`. Earlier commands may have left programs and repositories in the folder, so git
 //! must not come upon any of those. The line also gets an empty home folder, and a `PATH` without the folder.
 
+mod config;
+mod hidden;
+
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use sayso_confine::{Cover, Covered, GitSettings, Worktree, git_controls};
+use sayso_confine::{Cover, Covered, Worktree, git_controls};
+use sayso_policy::GitUse;
+use sayso_undo::is_git;
 
 use crate::shell::Variables;
 use crate::survey::Survey;
+use config::{other_settings, read_small};
+pub(crate) use hidden::HiddenFiles;
 
-/// No setting in these sections of a repository's config makes a plain command run a program.
-#[rustfmt::skip]
-const PLAIN_SECTIONS: [&str; 23] = [
-    "advice", "alias", "branch", "color", "commit", "extensions", "feature", "fetch", "gc", "github", "gui", "index", "init",
-    "lfs", "log", "maintenance", "pull", "push", "remote", "rerere", "submodule", "tag", "user",
-];
-/// The same for the settings in `core`. The last four are overridden or have no effect here.
-#[rustfmt::skip]
-const PLAIN_CORE_SETTINGS: [&str; 17] = [
-    "autocrlf", "bare", "eol", "filemode", "ignorecase", "logallrefupdates", "precomposeunicode", "quotepath",
-    "repositoryformatversion", "sparsecheckout", "sparsecheckoutcone", "symlinks", "untrackedcache",
-    "editor", "fsmonitor", "pager", "sshcommand",
-];
-const OVERRIDES: [(&str, &str); 8] = [
+const OVERRIDES: [(&str, &str); 5] = [
     ("safe.bareRepository", "explicit"),
     ("core.fsmonitor", "false"),
     ("submodule.recurse", "false"),
     // Housekeeping goes on in the background, where it would be killed halfway.
     ("gc.auto", "0"),
     ("maintenance.auto", "false"),
-    // A hidden file looks empty. Through this filter, git gets the content that the index has for it instead.
-    ("filter.sayso-hidden.clean", "git cat-file blob :%f"),
-    ("filter.sayso-hidden.smudge", "cat"),
-    ("filter.sayso-hidden.required", "true"),
 ];
-const MAX_CONFIG_BYTES: u64 = 1 << 20;
+/// What the line prints instead of running, if git would have to change a file that is read-only or hidden.
+pub(crate) const WOULD_CHANGE: &str =
+    "Sayso did not run this line, because git would have to change these files:";
 
 /// A line of plain git commands that all work in one repository, or in none yet.
 pub(crate) struct GitLine {
     /// The top of the repository's files, or the folder that git runs in if there is no repository.
-    top: PathBuf,
+    pub top: PathBuf,
     /// The repository's `.git` folder, and for a worktree also its own folder inside that.
     git_folders: Vec<PathBuf>,
+    revisions: Vec<String>,
     /// Why git would run other programs, if it would.
-    pub runs_programs: Option<&'static str>,
+    pub runs_programs: Option<String>,
 }
 
 impl GitLine {
-    /// `folders` are those in which the line runs git. Returns `None` unless they are all in the same repository.
-    pub fn new(folders: &[String], survey: &Survey) -> Option<Self> {
-        let mut tops = folders.iter().map(|folder| {
+    /// Returns `None` unless the line's git commands all run among the files of one repository.
+    pub fn new(git: &GitUse, survey: &Survey) -> Option<Self> {
+        let dot_git = |top: &Path| {
+            survey
+                .repositories()
+                .find(|git| git.path == top.join(".git"))
+        };
+        let mut tops = git.folders.iter().map(|folder| {
             let folder = Path::new(folder).canonicalize().ok()?;
-            let has_git = |top: &&Path| {
-                survey
-                    .repositories()
-                    .any(|git| git.path == top.join(".git"))
-            };
-            Some(
-                folder
-                    .ancestors()
-                    .find(has_git)
-                    .unwrap_or(&folder)
-                    .to_owned(),
-            )
+            let top = folder
+                .ancestors()
+                .find(|top| dot_git(top).is_some())
+                .unwrap_or(&folder);
+            // Inside `.git`, git's own files could be taken for those of a project.
+            let is_elsewhere = folder.iter().any(is_git) || (git.initialises && top != folder);
+            (!is_elsewhere).then(|| top.to_owned())
         });
         let top = tops.next()??;
         if !tops.all(|other| other.as_ref() == Some(&top)) {
             return None;
         }
-        let git_folders = match survey
-            .repositories()
-            .find(|git| git.path == top.join(".git"))
-        {
+        let git_folders = match dot_git(&top) {
             None => Vec::new(),
+            Some(_) if git.initialises => return None,
             Some(git) if git.link.is_none() && git.path.is_dir() => vec![git.path.clone()],
             Some(_) => Worktree::at(&top).map(|worktree| vec![worktree.shared, worktree.own])?,
         };
         let mut line = Self {
             top,
             git_folders,
+            revisions: git.revisions.clone(),
             runs_programs: None,
         };
         line.runs_programs = line.find_programs(survey);
         Some(line)
     }
 
-    fn find_programs(&self, survey: &Survey) -> Option<&'static str> {
+    fn find_programs(&self, survey: &Survey) -> Option<String> {
         let shared = self.git_folders.first()?;
         let mut hooks = shared
             .join("hooks")
@@ -103,29 +96,17 @@ impl GitLine {
         let mut inner = (survey.repositories().map(|git| &git.path))
             .filter(|git| git.starts_with(&self.top) && git.parent() != Some(&self.top));
         if hooks.any(|hook| hook.path().extension().is_none()) {
-            Some("the repository has hooks")
-        } else if !self.has_plain_config() {
-            Some(
-                "the repository's config has settings that may name programs, such as hooks or filters",
-            )
-        } else if inner.any(|git| !is_submodule(git)) {
-            Some("the repository has another one inside it, whose config git would follow")
+            Some("the repository has hooks".to_owned())
+        } else if let Some(setting) = other_settings(&self.git_folders).first() {
+            Some(format!(
+                "the repository's config has the setting {setting}, which may name a program"
+            ))
         } else {
-            None
+            let git = inner.find(|git| !is_submodule(git))?;
+            Some(format!(
+                "the repository has another one inside it, {git:?}, whose config git would follow"
+            ))
         }
-    }
-
-    fn configs(&self) -> impl Iterator<Item = Option<String>> {
-        let files = (self.git_folders.iter())
-            .flat_map(|folder| ["config", "config.worktree"].map(|name| folder.join(name)));
-        files
-            .filter(|file| file.symlink_metadata().is_ok())
-            .map(|file| read_small(&file))
-    }
-
-    fn has_plain_config(&self) -> bool {
-        self.configs()
-            .all(|config| config.is_some_and(|config| is_plain_config(&config)))
     }
 
     /// Whether this is the folder of the repository that the line may change.
@@ -165,79 +146,58 @@ impl GitLine {
         covers
     }
 
-    /// The paths in the repository that decide which programs git runs.
+    /// The paths in the repository that decide which programs git runs, there or in a submodule.
     pub fn controls(&self) -> impl Iterator<Item = PathBuf> {
-        self.git_folders
+        let folders = self.git_folders.iter();
+        folders.flat_map(|folder| git_controls(folder).chain([folder.join("modules")]))
+    }
+
+    /// Shell commands that end the line at once if git would have to change one of `fixed`. Git itself would go on, and
+    /// leave those files as they were on the earlier branch, for the next commit to take.
+    pub fn precheck(&self, fixed: &[&Path]) -> String {
+        let inside = fixed
             .iter()
-            .flat_map(|folder| git_controls(folder))
-    }
-
-    /// Makes git leave a hidden file as it is in the index, or ignore it if it is not there. Returns false if that is
-    /// not possible, and the file then has to be unreadable, or git would commit it as empty.
-    pub fn skip_hidden_file(&self, file: &Path, settings: &mut GitSettings) -> bool {
-        let is_simple = |name: &&str| {
-            name.chars()
-                .all(|c| c.is_alphanumeric() || "/._-".contains(c))
-        };
-        let name = file.strip_prefix(&self.top).ok().and_then(Path::to_str);
-        // The repository's own filters and files would take the place of these.
-        let overrides = |config: Option<String>| {
-            let config = config.unwrap_or_default().to_lowercase();
-            ["filter", "attributesfile", "include"]
-                .iter()
-                .any(|word| config.contains(word))
-        };
-        let Some(name) = name
-            .filter(is_simple)
-            .filter(|_| !self.configs().any(overrides))
-        else {
-            return false;
-        };
-        settings.ignore += &format!("\n/{name}\n");
-        settings.attributes += &format!("/{name} filter=sayso-hidden\n");
-        true
-    }
-
-    pub fn variables() -> Variables {
-        let mut variables = vec![
-            // With any other protocol, git starts a program for the other side.
-            ("GIT_ALLOW_PROTOCOL".to_owned(), "http:https".to_owned()),
-            ("GIT_CONFIG_COUNT".to_owned(), OVERRIDES.len().to_string()),
-        ];
-        for (at, (key, value)) in OVERRIDES.into_iter().enumerate() {
-            variables.push((format!("GIT_CONFIG_KEY_{at}"), key.to_owned()));
-            variables.push((format!("GIT_CONFIG_VALUE_{at}"), value.to_owned()));
+            .filter_map(|path| path.strip_prefix(&self.top).ok()?.to_str());
+        let paths: Vec<&str> = inside.filter(|path| !path.is_empty()).collect();
+        if paths.is_empty() || self.git_folders.is_empty() || self.revisions.is_empty() {
+            return String::new();
         }
-        let pairs = variables.into_iter();
-        pairs
-            .map(|(name, value)| (name.into(), value.into()))
-            .collect()
+        // An empty revision stands for the files as they are now, and is left out of the command.
+        format!(
+            r#"for revision in {revisions}; do changed=$(git -C {top} --literal-pathspecs diff --name-only HEAD ${{revision:+"$revision"}} -- {paths} 2>/dev/null); if [ -n "$changed" ]; then printf '%s\n%s\n' '{WOULD_CHANGE}' "$changed"; exit 1; fi; done; "#,
+            revisions = shell_words::join(&self.revisions),
+            top = shell_words::quote(&self.top.to_string_lossy()),
+            paths = shell_words::join(paths),
+        )
+    }
+
+    /// The variables that keep git to this repository and from starting other programs.
+    pub fn variables(&self) -> Variables {
+        let mut variables = config_variables(&[&OVERRIDES[..], &hidden::FILTER].concat());
+        // With any other protocol, git starts a program for the other side.
+        variables.push(("GIT_ALLOW_PROTOCOL".into(), "http:https".into()));
+        // Git then looks for no repository, so a link that an earlier command on the line has changed leads to no other.
+        if let Some(own) = self.git_folders.last() {
+            variables.push(("GIT_DIR".into(), own.into()));
+            variables.push(("GIT_WORK_TREE".into(), self.top.clone().into()));
+        }
+        variables
     }
 }
 
-fn read_small(file: &Path) -> Option<String> {
-    let is_small = file
-        .metadata()
-        .is_ok_and(|found| found.is_file() && found.len() <= MAX_CONFIG_BYTES);
-    is_small.then(|| std::fs::read_to_string(file).ok())?
+/// The variables with which git leaves hidden files alone, in a line that cannot change the repository.
+pub(crate) fn reading_variables() -> Variables {
+    config_variables(&hidden::FILTER)
 }
 
-/// Anything that this does not understand counts as not plain.
-fn is_plain_config(config: &str) -> bool {
-    let mut section = String::new();
-    config.lines().map(str::trim).all(|line| {
-        let name = |text: &str| {
-            text.split([' ', '\t', '=', ']', '.'])
-                .next()
-                .unwrap_or_default()
-                .to_lowercase()
-        };
-        if let Some(header) = line.strip_prefix('[') {
-            section = name(header);
-            return line.find(']') == Some(line.len() - 1);
-        }
-        let is_known = PLAIN_SECTIONS.contains(&section.as_str())
-            || (section == "core" && PLAIN_CORE_SETTINGS.contains(&name(line).as_str()));
-        line.is_empty() || line.starts_with(['#', ';']) || (is_known && !line.ends_with('\\'))
-    })
+fn config_variables(settings: &[(&str, &str)]) -> Variables {
+    let mut variables = vec![(
+        OsString::from("GIT_CONFIG_COUNT"),
+        settings.len().to_string().into(),
+    )];
+    for (at, (key, value)) in settings.iter().enumerate() {
+        variables.push((format!("GIT_CONFIG_KEY_{at}").into(), key.into()));
+        variables.push((format!("GIT_CONFIG_VALUE_{at}").into(), value.into()));
+    }
+    variables
 }

@@ -23,8 +23,8 @@ pub(super) enum Mount {
     Private(PathBuf),
     /// An empty, read-only folder that covers the real one.
     Hidden { is_readable: bool },
-    /// This empty file in the private folder, which has these permissions, covers the real one.
-    EmptyFile { file: PathBuf, mode: u32 },
+    /// This blank file in the private folder, which has these permissions and this size, covers the real one.
+    EmptyFile { file: PathBuf, mode: u32, size: u64 },
     /// A symbolic link with this target.
     Symlink(PathBuf),
     /// A folder that only has to exist.

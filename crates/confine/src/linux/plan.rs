@@ -118,12 +118,16 @@ fn mount_for(covered: &Covered, private_folder: &Path) -> Mount {
     let is_readable = match covered.cover {
         Cover::Fixed => return Mount::Writable,
         Cover::ReadOnly => return Mount::ReadOnly,
-        cover => cover == Cover::Empty,
+        cover => cover != Cover::Unreadable,
     };
     let real = covered.path.metadata();
     if real.as_ref().is_ok_and(|real| real.is_dir()) {
         return Mount::Hidden { is_readable };
     }
+    let size = match &real {
+        Ok(real) if covered.cover == Cover::Blank => real.len(),
+        _ => 0,
+    };
     // git would take a difference in whether the file is executable for a change.
     let is_executable = real.is_ok_and(|real| real.permissions().mode() & 0o100 != 0);
     let mode = match (is_readable, is_executable) {
@@ -131,8 +135,8 @@ fn mount_for(covered: &Covered, private_folder: &Path) -> Mount {
         (true, false) => 0o400,
         (true, true) => 0o500,
     };
-    let file = private_folder.join(format!("empty-{mode:03o}"));
-    Mount::EmptyFile { file, mode }
+    let file = private_folder.join(format!("empty-{mode:03o}-{size}"));
+    Mount::EmptyFile { file, mode, size }
 }
 
 /// Creates a granted file that the server would have created itself. Only a path that exists can be mounted.

@@ -13,6 +13,9 @@ use cap_std::ambient_authority;
 use cap_std::fs::{Dir, OpenOptions};
 
 use super::layout::{Layout, Mount};
+
+/// The rest of a larger blank file is a hole, which takes no space.
+const MAX_BLANK_LINES: u64 = 64 * 1024;
 use crate::git::GitSettings;
 
 /// This file lists the mount points of the last start, separated by NUL bytes.
@@ -38,11 +41,13 @@ pub(super) fn prepare(private_folder: &Path, layout: &Layout) -> io::Result<()> 
         }
     }
     for mount in layout.mounts.values() {
-        if let Mount::EmptyFile { file, mode } = mount
+        if let Mount::EmptyFile { file, mode, size } = mount
             && !file.exists()
         {
             let mut options = std::fs::File::options();
-            options.append(true).create(true).mode(*mode).open(file)?;
+            let mut file = options.append(true).create(true).mode(*mode).open(file)?;
+            file.write_all(&b"\n".repeat((*size).min(MAX_BLANK_LINES) as usize))?;
+            file.set_len(*size)?;
         }
     }
     let private = Dir::open_ambient_dir(private_folder, ambient_authority())?;

@@ -24,6 +24,7 @@ async fn moving_makes_folders_and_replaces_nothing() {
     for (source, destination, says) in [
         ("b.txt", "papers/2026/a.txt", "at the destination already"),
         ("b.txt", "papers", "at the destination already"),
+        ("b.txt", "new/", "include the file's name"),
         ("papers", "papers/inner", "into itself"),
         ("papers", "env/papers", "neither saved nor protected"),
         ("papers", "x/node_modules", "neither saved nor protected"),

@@ -129,6 +129,7 @@ async fn run_confined(
     let found = on_disk(move || prepared.finish(&text, has_failed)).await;
     let Aftermath {
         created,
+        stray,
         refused,
         notes: mut texts,
         ..
@@ -136,6 +137,14 @@ async fn run_confined(
     traffic.refused.extend(refused);
     let (mut notes, about_hosts) = notes_of(traffic);
     texts.extend(about_hosts);
+    if !stray.is_empty() {
+        let paths = stray.iter().map(|path| path.to_string_lossy().into_owned());
+        let note = Reason::OutsideGrants {
+            paths: paths.collect(),
+        };
+        texts.push(format!("{note} The user cannot see those files. If they are meant for the user, move them into the folder."));
+        notes.push(note);
+    }
     if !created.is_empty() {
         let paths = created
             .iter()

@@ -1,6 +1,7 @@
 //! What the kernel has to keep from one command of the built-in server, so that the rules bind whatever it runs.
 
 use sayso_core::app_files::config_names;
+use sayso_shell::GitUse;
 
 use super::combine::only_line;
 use super::enforced::{Enforcement, RuledOut};
@@ -49,8 +50,8 @@ pub struct Fence {
     pub access: CommandAccess,
     /// Whether it was judged as only reading. Nothing is saved for such a command, so it must not be able to write.
     pub only_reads: bool,
-    /// The folders in which it runs git, if it has only plain git commands and ones that read.
-    pub git_folders: Option<Vec<String>>,
+    /// How it uses git, if it has only plain git commands and ones that read.
+    pub git: Option<GitUse>,
     rules: Vec<RuledOut>,
     hides_secrets: bool,
     hides_credentials: bool,
@@ -72,7 +73,7 @@ impl Fence {
                 site: site.clone(),
                 access: site.access(call.arguments),
                 only_reads: arguments.only_reads(),
-                git_folders: git_folders(arguments),
+                git: git_use(arguments),
                 rules: Vec::new(),
                 hides_secrets: false,
                 hides_credentials: false,
@@ -159,9 +160,9 @@ fn restriction_by(rule: &RuledOut) -> Restriction {
     }
 }
 
-fn git_folders(arguments: &Arguments<'_>) -> Option<Vec<String>> {
+fn git_use(arguments: &Arguments<'_>) -> Option<GitUse> {
     let (_, line) = only_line(arguments)?;
     let plain = with_plain_message(line);
     let line = plain.as_deref().unwrap_or(line);
-    arguments.analysis(line).git_folders(line)
+    arguments.analysis(line).git_use(line)
 }

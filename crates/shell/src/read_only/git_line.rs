@@ -4,15 +4,15 @@
 //! a file of the caller's choice. Like `$read_only`, this is an allowlist.
 
 use super::{both_parsers_agree, is_read_only_step, plain};
-use crate::command::Script;
+use crate::command::{Command, Script};
 use crate::git::{self, NEUTRAL_OPTIONS};
 use crate::word::Word;
 use crate::working_dirs::WorkingDirs;
 
-/// `mv` is not here, because through a link it can move a file into `.git`.
+/// `mv` and `apply` are not here, because through a link they can put a file in `.git`.
 #[rustfmt::skip]
 const SUBCOMMANDS: &[&str] = &[
-    "add", "apply", "branch", "checkout", "cherry-pick", "clean", "commit", "fetch", "init", "merge", "pull", "push",
+    "add", "branch", "checkout", "cherry-pick", "clean", "commit", "fetch", "init", "merge", "pull", "push",
     "rebase", "reset", "restore", "revert", "rm", "stash", "switch", "tag",
 ];
 /// `x` is not here, because `rebase -x` runs a command.
@@ -21,7 +21,7 @@ const SHORT_OPTIONS: &str = "aAbBcCdDfFknNpqrRsSuUvW0123456789";
 const MESSAGE_OPTIONS: [char; 2] = ['m', 'M'];
 #[rustfmt::skip]
 const LONG_OPTIONS: &[&str] = &[
-    "", "3way", "abort", "all", "allow-empty", "amend", "annotate", "author", "autosquash", "autostash", "cached", "check",
+    "", "abort", "all", "allow-empty", "amend", "annotate", "author", "autosquash", "autostash", "cached",
     "continue", "create", "date", "delete", "depth", "detach", "dry-run", "ff", "ff-only", "file", "fixup", "force",
     "force-with-lease", "gpg-sign", "hard", "include-untracked", "index", "initial-branch", "intent-to-add", "keep",
     "keep-index", "message", "mixed", "move", "no-commit", "no-edit", "no-ff", "no-gpg-sign", "no-rebase", "no-track",
@@ -29,12 +29,21 @@ const LONG_OPTIONS: &[&str] = &[
     "signoff", "skip", "soft", "source", "squash", "staged", "tags", "theirs", "track", "update", "verbose", "worktree",
 ];
 
-/// The folders in which the line runs git, if it is such a line and has a plain git command.
-pub(crate) fn git_folders(
-    line: &str,
-    script: &Script,
-    working_dirs: &[WorkingDirs],
-) -> Option<Vec<String>> {
+/// What a line of plain git commands does.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct GitUse {
+    /// The folders in which it runs git.
+    pub folders: Vec<String>,
+    /// Whether it has `git init`.
+    pub initialises: bool,
+    /// The words that may name a commit whose files it brings into the working tree. An empty one means that it takes
+    /// changes out of the working tree, as `git stash` does.
+    pub revisions: Vec<String>,
+}
+
+/// Returns `None` unless it is such a line and has a plain git command.
+pub(crate) fn git_use(line: &str, script: &Script, working_dirs: &[WorkingDirs]) -> Option<GitUse> {
     let steps = plain::steps(line).filter(|_| !script.has_errors && !script.is_complex)?;
     let mut changing = (steps.iter().enumerate())
         .filter(|(at, step)| !is_read_only_step(step, &steps[..*at], false))
@@ -45,10 +54,15 @@ pub(crate) fn git_folders(
     if !is_plain_line {
         return None;
     }
-    let mut folders = Vec::new();
+    let mut found = GitUse::default();
     for (command, dirs) in script.commands.iter().zip(working_dirs) {
-        for dir in dirs.iter().filter(|_| command.program() == "git") {
-            folders.push(match git::working_dir(command) {
+        let Some(subcommand) = command.git_subcommand() else {
+            continue;
+        };
+        found.initialises |= subcommand.program() == "init";
+        found.revisions.extend(revisions(&subcommand));
+        for dir in dirs.iter() {
+            found.folders.push(match git::working_dir(command) {
                 Some(given) if given.is_glob => return None,
                 Some(given) if given.text.starts_with('/') => given.text,
                 Some(given) => format!("{}/{}", dir?, given.text),
@@ -56,7 +70,33 @@ pub(crate) fn git_folders(
             });
         }
     }
-    Some(folders)
+    Some(found)
+}
+
+fn revisions(git: &Command) -> Vec<String> {
+    let has = |word: &str| git.arguments().iter().any(|other| other.text == word);
+    let operands = git.operands(&["-m", "-b", "-B", "-c", "-C"]);
+    let named = operands.iter().map(|word| word.text.as_str());
+    match git.program().as_str() {
+        // A branch that does not exist yet is made from the remote's.
+        "checkout" | "switch" if !has("--") => named
+            .flat_map(|name| [name.to_owned(), format!("origin/{name}")])
+            .chain(has("-").then(|| "@{-1}".to_owned()))
+            .collect(),
+        "merge" | "rebase" | "cherry-pick" => named.map(str::to_owned).collect(),
+        "reset" if has("--hard") || has("--keep") => named.chain([""]).map(str::to_owned).collect(),
+        "revert" => named.map(|name| format!("{name}^")).collect(),
+        "pull" => vec!["@{upstream}".to_owned()],
+        "stash"
+            if operands
+                .first()
+                .is_none_or(|first| first.is_one_of(&["push", "save"]))
+                && operands.len() < 2 =>
+        {
+            vec![String::new()]
+        }
+        _ => Vec::new(),
+    }
 }
 
 fn is_plain_git(words: &[Word]) -> bool {
@@ -74,7 +114,15 @@ fn is_plain_subcommand(words: &[Word]) -> bool {
         [name, arguments @ ..] if name.is_one_of(SUBCOMMANDS) => {
             // A wildcard may match a file that is named like an option, and only `add` has no harmful one.
             let has_wildcard = arguments.iter().any(|word| word.is_glob);
-            (name.text == "add" || !has_wildcard) && has_plain_options(arguments, &name.text)
+            // `init` would make a repository in the folder that it is given.
+            let has_folder = name.text == "init"
+                && Command::of_words(words.to_vec())
+                    .operands(&["-b", "--initial-branch"])
+                    .iter()
+                    .any(|word| word.text != ".");
+            (name.text == "add" || !has_wildcard)
+                && !has_folder
+                && has_plain_options(arguments, &name.text)
         }
         _ => false,
     }

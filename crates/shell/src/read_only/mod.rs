@@ -9,7 +9,8 @@ mod plain;
 mod scripts;
 mod table;
 
-pub(crate) use git_line::git_folders;
+pub use git_line::GitUse;
+pub(crate) use git_line::git_use;
 pub(crate) use plain::{LIVE_WITHOUT_QUOTES, skip_comment};
 
 use std::cell::LazyCell;

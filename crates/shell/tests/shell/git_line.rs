@@ -1,7 +1,7 @@
 use crate::analyse;
 
 fn folders(line: &str) -> Option<String> {
-    let mut folders = analyse(line).git_folders(line)?;
+    let mut folders = analyse(line).git_use(line)?.folders;
     folders.dedup();
     Some(folders.join(" "))
 }
@@ -39,6 +39,8 @@ fn anything_that_could_run_a_program_or_write_a_file_is_not_plain() {
         "git ci -m alias",
         "git config user.name x",
         "git mv a b",
+        "git apply a.patch",
+        "git init .git/objects",
         "git gc --prune=now",
         "git rebase -x make main",
         "git rebase -ix make main",
@@ -55,5 +57,29 @@ fn anything_that_could_run_a_program_or_write_a_file_is_not_plain() {
         "bash -c 'git add .; make'",
     ] {
         assert_eq!(folders(line), None, "{line}");
+    }
+}
+
+#[test]
+fn the_commits_whose_files_a_line_brings_in_are_listed() {
+    for (line, wanted) in [
+        ("git switch feature", "feature,origin/feature"),
+        ("git checkout -", "@{-1}"),
+        ("git checkout -b new main", "main,origin/main"),
+        (
+            "git merge -m 'A message' side && git revert HEAD",
+            "side,HEAD^",
+        ),
+        ("git reset --hard HEAD~1", "HEAD~1,"),
+        (
+            "git reset HEAD~1 && git checkout main -- a.txt && git stash pop && git pull",
+            "@{upstream}",
+        ),
+    ] {
+        assert_eq!(
+            analyse(line).git_use(line).unwrap().revisions.join(","),
+            wanted,
+            "{line}"
+        );
     }
 }

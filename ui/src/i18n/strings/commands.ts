@@ -137,12 +137,12 @@ export const commands = {
   "reason.reached": ["It connected to {{hosts}}.", "{{hosts}} に接続しました。"],
   "reason.hosts-refused": ["It was not allowed to connect to {{hosts}}.", "{{hosts}} への接続は許可されませんでした。"],
   "reason.created-protected": [
-    "This command created {{paths}}. Other programs may run code or take instructions from such files, so keep them only if you expected them.",
-    "このコマンドは {{paths}} を作成しました。このようなファイルは、ほかのプログラムがコードの実行や指示の読み込みに使うことがあります。想定どおりの場合にのみ残してください。",
+    "This command created {{paths}}. Such files are protected, by one of your rules or because other programs may run code or take instructions from them. Keep them only if you expected them.",
+    "このコマンドは {{paths}} を作成しました。これらは、ルールで保護されているか、ほかのプログラムがコードの実行や指示の読み込みに使うことのあるファイルです。想定どおりの場合にのみ残してください。",
   ],
   "reason.outside-grants": [
-    "The server is confined and has no access to {{paths}}. It did not see what is really there, and anything that it wrote there stayed in its private folder.",
-    "サーバーは隔離されており、{{paths}} にはアクセスできません。実際の内容は見えておらず、書き込んだ内容はサーバー専用のフォルダーに保存されました。",
+    "The call was confined and had no access to {{paths}}. It did not see what is really there, and anything that it wrote there stayed in its private folder.",
+    "この呼び出しは隔離されていたため、{{paths}} にはアクセスできませんでした。実際の内容は見えておらず、書き込んだ内容は専用のフォルダーに保存されました。",
   ],
 
   "entry.not-built-in": [
