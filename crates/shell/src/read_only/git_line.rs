@@ -76,12 +76,15 @@ pub(crate) fn git_use(line: &str, script: &Script, working_dirs: &[WorkingDirs])
 fn revisions(git: &Command) -> Vec<String> {
     let has = |word: &str| git.arguments().iter().any(|other| other.text == word);
     let operands = git.operands(&["-m", "-b", "-B", "-c", "-C"]);
-    let named = operands.iter().map(|word| word.text.as_str());
+    let named = operands.iter().filter_map(|word| match word.text.as_str() {
+        "-" => Some("@{-1}"),
+        // No revision starts with a dash, and another git command would take the word for an option.
+        name => (!name.starts_with('-')).then_some(name),
+    });
     match git.program().as_str() {
         // A branch that does not exist yet is made from the remote's.
         "checkout" | "switch" if !has("--") => named
             .flat_map(|name| [name.to_owned(), format!("origin/{name}")])
-            .chain(has("-").then(|| "@{-1}".to_owned()))
             .collect(),
         "merge" | "rebase" | "cherry-pick" => named.map(str::to_owned).collect(),
         "reset" if has("--hard") || has("--keep") => named.chain([""]).map(str::to_owned).collect(),

@@ -64,7 +64,8 @@ fn anything_that_could_run_a_program_or_write_a_file_is_not_plain() {
 fn the_commits_whose_files_a_line_brings_in_are_listed() {
     for (line, wanted) in [
         ("git switch feature", "feature,origin/feature"),
-        ("git checkout -", "@{-1}"),
+        ("git merge -", "@{-1}"),
+        ("git merge -- -n side", "side"),
         ("git checkout -b new main", "main,origin/main"),
         (
             "git merge -m 'A message' side && git revert HEAD",
