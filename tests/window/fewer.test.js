@@ -126,6 +126,6 @@ test("an older preset stays until its newer form is taken, and a new rule starts
   await window.see("when the call may change or send something and any path is inside the project.");
   await window.screenshot("rule-facts");
   await saveRule(window);
-  await window.has(".rule", 4);
+  await window.has(".rule", 6);
   assert.match(await world.sayso("rules", "export"), /\$read_only:\s+equals: false\s+\$paths:\s+under: "?\$project/);
 });

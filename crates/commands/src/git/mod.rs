@@ -28,7 +28,7 @@ const OVERRIDES: [(&str, &str); 5] = [
 ];
 /// What the line prints instead of running, if git would have to change a file that is read-only or hidden.
 pub(crate) const WOULD_CHANGE: &str =
-    "Sayso did not run this line, because git would have to change these files:";
+    "Sayso did not run this line, because git may have to change these files:";
 
 /// A line of plain git commands that all work in one repository, or in none yet.
 pub(crate) struct GitLine {
