@@ -184,22 +184,14 @@ fn run(folder: &Folder, seen: &mut Seen, tool: &str, arguments: Value) -> io::Re
                 source,
                 destination,
             } = serde_json::from_value(arguments)?;
+            let from = folder.relative_path(&source)?;
             let names_a_folder = destination.ends_with(std::path::is_separator);
-            if names_a_folder
-                && !folder
-                    .dir
-                    .symlink_metadata(folder.relative_path(&source)?)?
-                    .is_dir()
-            {
+            if names_a_folder && !folder.dir.symlink_metadata(&from)?.is_dir() {
                 return Err(io::Error::other(
                     "the destination has to include the file's name, so nothing was moved",
                 ));
             }
-            arrange::move_to(
-                folder,
-                &folder.relative_path(&source)?,
-                &folder.relative_path(&destination)?,
-            )?;
+            arrange::move_to(folder, &from, &folder.relative_path(&destination)?)?;
             (format!("Moved {source} to {destination}."), None)
         }
         "delete_file" => {

@@ -6,8 +6,7 @@ use std::time::{Duration, Instant};
 
 use sayso_core::{client, locked};
 use sayso_gate::{Gate, Outcome, Receipt};
-use sayso_mcp::Confined;
-use sayso_mcp::{Hub, Page};
+use sayso_mcp::{Confined, Hub, Page};
 use sayso_policy::ToolSpec;
 use sayso_store::Store;
 use tokio::runtime::Handle;

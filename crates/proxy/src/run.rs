@@ -147,10 +147,9 @@ async fn start(mut options: Options, quit: impl Future<Output = ()>) -> Result<(
                 .collect();
             for warning in sayso_mcp::grant_warnings(&words, &[], grants) {
                 // The other warnings are guesses, which would be repeated at every start.
-                if !matches!(warning, GrantWarning::Database { .. }) {
-                    continue;
+                if matches!(warning, GrantWarning::Database { .. }) {
+                    setup.audit.warn(format_args!("{warning}"));
                 }
-                setup.audit.warn(format_args!("{warning}"));
             }
             let started =
                 setup

@@ -13,11 +13,10 @@ use cap_std::ambient_authority;
 use cap_std::fs::{Dir, OpenOptions};
 
 use super::layout::{Layout, Mount};
+use crate::git::GitSettings;
 
 /// The rest of a larger blank file is a hole, which takes no space.
 const MAX_BLANK_LINES: u64 = 64 * 1024;
-use crate::git::GitSettings;
-
 /// This file lists the mount points of the last start, separated by NUL bytes.
 const MOUNT_POINTS_FILE: &str = "mount-points";
 

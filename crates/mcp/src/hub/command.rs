@@ -16,7 +16,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::CallProgress;
 use crate::auth::secrets::Secrets;
-use crate::hub::notes::{add_texts, notes_of};
+use crate::hub::notes::{add_texts, listed, notes_of};
 use crate::transport::environment::search_path;
 use crate::transport::process::{ServerProcess, spawn_tree};
 
@@ -26,8 +26,8 @@ const REPORT_INTERVAL: Duration = Duration::from_millis(100);
 const LOCK_INTERVAL: Duration = Duration::from_millis(50);
 /// How long the rest of the output may take to arrive once the shell has ended.
 const DRAIN_TIME: Duration = Duration::from_secs(1);
-/// The record of a call lists at most this many new protected paths.
-const MAX_CREATED: usize = 200;
+/// A note on a command lists at most this many paths.
+const MAX_PATHS: usize = 200;
 
 /// What a command's caller provides while it runs.
 pub(super) struct Watcher<'a, R> {
@@ -138,20 +138,15 @@ async fn run_confined(
     let (mut notes, about_hosts) = notes_of(traffic);
     texts.extend(about_hosts);
     if !stray.is_empty() {
-        let paths = stray.iter().map(|path| path.to_string_lossy().into_owned());
         let note = Reason::OutsideGrants {
-            paths: paths.collect(),
+            paths: listed(&stray, MAX_PATHS),
         };
         texts.push(format!("{note} The user cannot see those files. If they are meant for the user, move them into the folder."));
         notes.push(note);
     }
     if !created.is_empty() {
-        let paths = created
-            .iter()
-            .take(MAX_CREATED)
-            .map(|path| path.to_string_lossy().into_owned());
         let note = Reason::CreatedProtected {
-            paths: paths.collect(),
+            paths: listed(&created, MAX_PATHS),
         };
         texts.push(format!(
             "{note} The user has been told, and later commands cannot change them."

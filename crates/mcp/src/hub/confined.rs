@@ -4,7 +4,6 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::path::PathBuf;
 use std::process::Stdio;
-use std::sync::Arc;
 
 use sayso_apps::masked_words;
 use sayso_confine::{Program, Sandbox, probably_refused};
@@ -92,8 +91,7 @@ impl Hub {
         // This process's own stderr may be a terminal, which can be read from too.
         command.stderr(Stdio::piped());
         let (process, to, from) = ServerProcess::piped(command).map_err(cannot_start)?;
-        let mut process = process.confined();
-        process.follower = Some(Arc::new(confined));
+        let mut process = process.followed_by(confined);
         if let Some(stderr) = process.take_stderr() {
             process.set_stderr_task(tokio::spawn(forward_stderr(
                 stderr,

@@ -28,12 +28,11 @@ use crate::transport::process::{ServerProcess, spawn_tree};
 use crate::transport::sandbox;
 use crate::transport::sse::SseTransport;
 use crate::transport::streamable::LenientClient;
-use crate::{Confined, Grants, Transport, Trouble};
+use crate::{Grants, Transport, Trouble};
 
 pub(crate) struct Connection {
     pub service: RunningService<RoleClient, Handler>,
     pub process: Option<ServerProcess>,
-    pub confined: Option<Arc<Confined>>,
 }
 
 pub(crate) struct Connector<'a> {
@@ -136,7 +135,6 @@ impl Connector<'_> {
         Ok(Connection {
             service: service.map_err(|error| classify(&error))?,
             process: None,
-            confined: None,
         })
     }
 
@@ -168,7 +166,7 @@ impl Connector<'_> {
                 let redactor = self.secrets.redactor();
                 let (command, confined) =
                     sandbox::command(&sandbox, &program, self.log, &redactor).await?;
-                (command, Some(Arc::new(confined)))
+                (command, Some(confined))
             }
             None => {
                 let mut command = tokio::process::Command::new(program);
@@ -187,8 +185,8 @@ impl Connector<'_> {
         let mut process = spawn_tree(command).map_err(|error| Trouble::CannotStart {
             detail: error.to_string(),
         })?;
-        if confined.is_some() {
-            process = process.confined();
+        if let Some(confined) = confined {
+            process = process.followed_by(confined);
         }
         let (Some(stdin), Some(stdout), Some(stderr)) = (
             process.take_stdin(),
@@ -207,7 +205,6 @@ impl Connector<'_> {
         match self.handshake(transport, mode).await {
             Ok(connection) => Ok(Connection {
                 process: Some(process),
-                confined,
                 ..connection
             }),
             Err(trouble) => {

@@ -69,12 +69,8 @@ impl Confined {
         paths.sort();
         paths.dedup();
         if !paths.is_empty() {
-            let paths = paths
-                .iter()
-                .take(MAX_PATHS)
-                .map(|path| path.to_string_lossy().into_owned());
             let note = Reason::OutsideGrants {
-                paths: paths.collect(),
+                paths: listed(&paths, MAX_PATHS),
             };
             texts.push(note.to_string());
             notes.push(note);
@@ -102,6 +98,14 @@ impl Confined {
         };
         self.sandbox.private_copy(&tidied).is_some() && !self.sandbox.grants.paths().any(covers)
     }
+}
+
+/// The first of `paths`, as a note lists them.
+pub(super) fn listed(paths: &[PathBuf], most: usize) -> Vec<String> {
+    let first = paths.iter().take(most);
+    first
+        .map(|path| path.to_string_lossy().into_owned())
+        .collect()
 }
 
 /// What the record should say of a call's connections, and what its caller should be told.

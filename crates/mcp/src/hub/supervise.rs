@@ -126,7 +126,6 @@ impl Supervisor {
         let Connection {
             service,
             mut process,
-            ..
         } = connection;
         tracing::info!(server = ?self.handler.server, tools = live.tools.len(), "server ready");
         self.publish(State {
@@ -222,7 +221,10 @@ impl Supervisor {
             tools: Arc::default(),
             task_only: Arc::default(),
             fresh_until: None,
-            confined: connection.confined.clone(),
+            confined: connection
+                .process
+                .as_ref()
+                .and_then(|process| process.follower()),
             redactor: secrets.redactor(),
             secrets: Arc::new(secrets),
         };

@@ -30,8 +30,8 @@ pub struct ServerProcess {
     stderr_task: Option<JoinHandle<()>>,
     /// Whether the process is bubblewrap, which passes no signal on.
     is_confined: bool,
-    /// Present for a proxy's confined server.
-    pub(crate) follower: Option<Arc<Confined>>,
+    /// Present for a confined server.
+    follower: Option<Arc<Confined>>,
     /// On Windows, the server's job object does this work.
     #[cfg(unix)]
     _watchdog: Option<tokio::process::Child>,
@@ -120,7 +120,7 @@ impl ServerProcess {
         Ok((server, stdin.into(), stdout.into()))
     }
 
-    /// What notes the effects of confinement on each call, if this is a proxy's confined server.
+    /// What notes the effects of confinement on each call, if this is a confined server.
     pub fn follower(&self) -> Option<Arc<Confined>> {
         self.follower.clone()
     }
@@ -129,6 +129,12 @@ impl ServerProcess {
     pub(crate) fn confined(mut self) -> Self {
         self.is_confined = true;
         self
+    }
+
+    /// Says that the process is a confined server, whose calls `follower` follows.
+    pub(crate) fn followed_by(mut self, follower: Confined) -> Self {
+        self.follower = Some(Arc::new(follower));
+        self.confined()
     }
 
     /// The id of the process, while it is a sandbox that still runs.
