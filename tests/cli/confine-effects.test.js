@@ -90,6 +90,11 @@ test("a proposal is true, and a grant that would lose data is warned of", async 
     "for db in a.db ../b.sqlite; do sqlite3 $db 'PRAGMA journal_mode = wal; CREATE TABLE t (a)'; done",
   );
   assert.match(await add("--may-write", "~/project/a.db", ...sqlite("a.db")), /changes are lost.*folder ~\/project/);
+  assert.match(await add("--may-read", "~/project/a.db", ...sqlite("a.db")), /reads old data.*folder ~\/project/);
+  assert.doesNotMatch(
+    await add("--may-read", "~/project/a.db", "--may-read", "~/project", ...sqlite("a.db")),
+    /Warning/,
+  );
   assert.match(await add("--may-write", "~/b.sqlite", ...sqlite("b")), /changes are lost.*a folder of its own/);
   assert.match((await world.run(["proxy", "--may-write", "~/b.sqlite", "--", "true"])).err, /changes are lost/);
   assert.doesNotMatch(await add("--may-write", "~/project", ...sqlite("~/project/a.db")), /Warning/);

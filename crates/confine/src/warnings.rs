@@ -53,11 +53,17 @@ pub fn warnings(
     if needs_desktop(words) {
         return vec![GrantWarning::NeedsDesktop];
     }
-    let mut found: Vec<GrantWarning> = grants
+    let changed = grants
         .write
         .iter()
-        .filter_map(|path| file_warning(path, grants))
-        .collect();
+        .filter_map(|path| file_warning(path, grants.write.iter()));
+    // A file that is only read need not be replaced, but a database is still read without its recent changes.
+    let read = (grants
+        .read
+        .iter()
+        .filter_map(|path| file_warning(path, grants.paths())))
+    .filter(|warning| matches!(warning, GrantWarning::Database { .. }));
+    let mut found: Vec<GrantWarning> = changed.chain(read).collect();
     for file in named_files(words, variables) {
         let path = abbreviate_home(&file);
         let is_data = !is_script(&file) && !is_configuration(&file);
@@ -80,11 +86,15 @@ pub fn warnings(
     found
 }
 
-fn file_warning(granted: &str, grants: &Grants) -> Option<GrantWarning> {
+/// There is none if the file's folder is among `others`, or inside one of them.
+fn file_warning<'a>(
+    granted: &str,
+    mut others: impl Iterator<Item = &'a String>,
+) -> Option<GrantWarning> {
     let file = expand_home(granted);
     let parent = file.parent()?;
     let has_folder = |other: &String| parent.starts_with(expand_home(other));
-    if file.is_dir() || grants.write.iter().any(has_folder) {
+    if file.is_dir() || others.any(has_folder) {
         return None;
     }
     let path = granted.to_owned();
