@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 use ts_rs::TS;
 
-use crate::approvals::diff::{Diff, text_diff};
+use crate::diff::{Diff, text_diff};
 use crate::file::read_file;
 
 const MAX_FILE_BYTES: usize = 1 << 20;

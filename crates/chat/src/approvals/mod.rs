@@ -4,7 +4,6 @@ mod always_deny;
 pub(crate) mod answer;
 pub(crate) mod batch;
 mod call_files;
-pub(crate) mod diff;
 pub(crate) mod file_change;
 mod patch;
 pub(crate) mod preview;

@@ -5,8 +5,8 @@ use std::path::Path;
 use sayso_shell::{PatchAction, PatchSection, patch_sections};
 use serde_json::Value;
 
-use crate::approvals::diff::{Diff, Hunk};
 use crate::approvals::file_change::{FileLoss, loss_if_lines_removed, loss_if_replaced};
+use crate::diff::{Diff, Hunk};
 
 /// Each is a file to look at. Any further file counts as a possible loss.
 const MAX_FILES: usize = 200;

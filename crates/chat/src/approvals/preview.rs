@@ -10,10 +10,10 @@ use ts_rs::TS;
 
 use crate::approvals::answer::Approvals;
 use crate::approvals::call_files::CallFiles;
-use crate::approvals::diff::Diff;
 use crate::approvals::file_change::{FileChange, FileLoss};
 use crate::approvals::patch::{patch_diff, patch_losses};
 use crate::approvals::routes::DecisionInputs;
+use crate::diff::Diff;
 use crate::error::Result;
 
 /// Each loss is a sentence in the call's row.

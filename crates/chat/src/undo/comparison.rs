@@ -7,7 +7,7 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use super::selection::shown;
-use crate::approvals::diff::{Diff, text_diff};
+use crate::diff::{Diff, text_diff};
 
 const MAX_FILE_BYTES: u64 = 1 << 20;
 

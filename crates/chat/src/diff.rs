@@ -1,4 +1,4 @@
-//! The lines that a call would change in a file.
+//! The lines that differ between two versions of a file.
 
 use std::time::Duration;
 
