@@ -42,6 +42,8 @@ pub struct AgentFiles {
     pub notes: &'static [UserPath],
     /// Further folders that the agent reads as part of its work: its skills, and the long results that it has saved.
     pub references: &'static [UserPath],
+    /// The folder that holds the user's skills. A project has them at the same relative path.
+    pub skills: UserPath,
 }
 
 /// A path that belongs to the user and not to a project.
@@ -244,6 +246,7 @@ pub static CLAUDE_CODE: AppFiles = AppFiles {
             CLAUDE_FOLDER.join("plugins/cache"),
             CLAUDE_FOLDER.join("projects/*/*/tool-results"),
         ],
+        skills: CLAUDE_FOLDER.join("skills"),
     }),
 };
 
@@ -291,6 +294,7 @@ pub static CODEX: AppFiles = AppFiles {
             CODEX_FOLDER.join("skills/.system"),
             CODEX_FOLDER.join("plugins/cache"),
         ],
+        skills: CODEX_FOLDER.join("skills"),
     }),
 };
 
@@ -320,6 +324,7 @@ pub static GEMINI: AppFiles = AppFiles {
             GEMINI_HOME.join(".gemini/skills"),
             GEMINI_HOME.join(".gemini/tmp/*/tool-outputs"),
         ],
+        skills: GEMINI_HOME.join(".gemini/skills"),
     }),
 };
 
