@@ -109,6 +109,28 @@ pub enum ImportError {
         /// The parser's message.
         detail: String,
     },
+    /// The text is JSON, but not a `server.json`.
+    #[error(
+        "this is not a server.json, because it has neither `packages` nor `remotes`. For another app's config, use Import servers"
+    )]
+    NotServerJson,
+    /// A value in a `server.json` has the wrong type.
+    #[error("a value in the server.json has the wrong type: {detail}")]
+    BadServerJson {
+        /// The parser's message.
+        detail: String,
+    },
+    /// A `server.json` has nothing that Sayso can run or reach.
+    #[error(
+        "the server.json has no npm, PyPI, NuGet or OCI package that uses stdio, and no remote address without a secret in it"
+    )]
+    NoSupportedPackage,
+    /// A required field of a server's form is empty.
+    #[error("the server needs a value for `{field}`")]
+    MissingInput {
+        /// The field's key.
+        field: String,
+    },
 }
 
 /// Why one server cannot be saved, imported or guarded.

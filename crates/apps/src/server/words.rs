@@ -31,6 +31,11 @@ pub fn command_words(command: &str) -> Vec<String> {
     vec![command.to_owned()]
 }
 
+/// What stands in an argument for the value of the server's own variable `name`, which is stored encrypted.
+pub fn secret_reference(name: &str) -> String {
+    format!("${{secret:{name}}}")
+}
+
 /// Expands `${VAR}`, `${env:VAR}`, `${VAR:-default}`, `${userHome}` and a leading `~/`. Fails if a variable is not set.
 pub fn expand(text: &str) -> Result<String, Trouble> {
     expand_but(text, |_| false)

@@ -3,6 +3,7 @@
 #![cfg(target_os = "linux")]
 
 mod agents;
+mod gallery;
 mod guard;
 mod health;
 mod home;

@@ -6,7 +6,7 @@ use std::process::Stdio;
 use std::time::Duration;
 
 use indexmap::{IndexMap, IndexSet};
-use sayso_apps::{command_words, expand, expand_but};
+use sayso_apps::{command_words, expand, expand_but, secret_reference};
 use tokio::sync::OnceCell;
 
 use crate::Trouble;
@@ -105,8 +105,14 @@ impl LaunchSettings {
         let command = expand(&words.next().unwrap_or_default())?;
         let (program, path) = find(&command, own_path.map(|(_, path)| path.clone()), &cwd).await?;
         variables.insert(0, ("PATH".to_owned(), path));
+        let with_secrets = |word: String| {
+            let fill = |word: String, (name, value): (&String, &String)| {
+                word.replace(&secret_reference(name), value)
+            };
+            entries.iter().fold(word, fill)
+        };
         let args = words
-            .map(|word| expand_but(&word, is_own))
+            .map(|word| expand_but(&word, is_own).map(with_secrets))
             .collect::<Result<_, _>>()?;
         Ok(Self {
             program,
