@@ -10,7 +10,7 @@ use crate::{Gate, Target};
 const IN_RUN: &str = "run ";
 /// The prefix of the `instance` of a remembered approval that holds in one project only.
 const IN_PROJECT: &str = "project ";
-/// Starts the `instance` of an approval for one of an agent's MCP servers. The server's own instance follows, and after
+/// Starts the `instance` of an approval for one MCP server in one run or project. The server's own instance follows, and after
 /// a space the run or the project.
 const ON_SERVER: &str = "server ";
 /// The `server` of a remembered approval that holds for every coding agent.
@@ -48,6 +48,15 @@ impl AgentRun {
         self.instances()
             .map(|place| format!("{ON_SERVER}{server} {place}"))
     }
+}
+
+/// The `instance` of the approvals that hold for `target` in the project of the chat that is using it.
+pub(crate) fn instance_in_chats_project(target: &Target) -> Option<String> {
+    let server = instance_in(&target.fingerprint);
+    Some(format!(
+        "{ON_SERVER}{server} {IN_PROJECT}{}",
+        target.chats_project()?
+    ))
 }
 
 /// The part of a remembered approval's `instance` that may name a run or a project.

@@ -40,6 +40,11 @@ impl Target {
         confinement_in(&self.fingerprint)
     }
 
+    /// The folder of the project whose chat is using the tool.
+    pub fn chats_project(&self) -> Option<&str> {
+        self.definition.as_deref()?.project()
+    }
+
     pub(crate) fn is_for(&self, call: &CallRecord) -> bool {
         self.server == call.server && self.tool == call.tool
     }

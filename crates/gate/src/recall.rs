@@ -6,7 +6,7 @@ use sayso_core::{instance_in, locked};
 use sayso_policy::{Assessment, Definition, Machine, Scope};
 use sayso_store::RememberedApproval;
 
-use crate::agent_run::EVERY_AGENT;
+use crate::agent_run::{EVERY_AGENT, instance_in_chats_project};
 use crate::rules::Reading;
 use crate::{Context, Gate, Proposal, Result, Target};
 
@@ -161,6 +161,7 @@ impl Gate {
     /// The `instance` values of the approvals that can answer a call to `target`.
     fn instances_for(&self, target: &Target, client: &str) -> Vec<String> {
         let mut instances = vec![instance_in(&target.fingerprint).to_owned()];
+        instances.extend(instance_in_chats_project(target));
         if let Some(run) = &self.agent {
             instances.extend(run.instances());
             instances.extend(run.instances_on(&target.fingerprint));

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
 
-use crate::agent_run::EVERY_AGENT;
+use crate::agent_run::{EVERY_AGENT, instance_in_chats_project};
 use crate::judge::Judged;
 use crate::life::Move;
 use crate::{Answering, Call, Error, Gate, Proposal, Remembered, Result, Target};
@@ -41,7 +41,7 @@ pub enum Span {
     Always,
     /// For a coding agent's call: this run of it, for a day at the most.
     Run,
-    /// For a coding agent's call: until it is revoked, and only in this project.
+    /// For the call of a coding agent or of a project's chat: until it is revoked, and only in this project.
     Project,
 }
 
@@ -187,6 +187,7 @@ impl Gate {
     fn instance_to_keep(
         &self,
         call: &CallRecord,
+        target: &Target,
         fingerprint: &str,
         scope: &Scope,
         span: Span,
@@ -194,7 +195,8 @@ impl Gate {
         let instance = instance_in(fingerprint);
         let Some(agent) = &self.agent else {
             return match span {
-                Span::Run | Span::Project => Err(Error::NotOffered),
+                Span::Run => Err(Error::NotOffered),
+                Span::Project => instance_in_chats_project(target).ok_or(Error::NotOffered),
                 _ => Ok(instance.to_owned()),
             };
         };
@@ -255,7 +257,7 @@ impl Answering<'_> {
         } else {
             gate.keyed(scope).await?
         };
-        let instance = gate.instance_to_keep(&call, &held.fingerprint, &scope, span)?;
+        let instance = gate.instance_to_keep(&call, target, &held.fingerprint, &scope, span)?;
         let server = if scope.is_across_agents() {
             EVERY_AGENT.to_owned()
         } else {

@@ -20,7 +20,7 @@ mod transport;
 
 pub use auth::redirect::USUAL_CALLBACK;
 pub use bridge::{ANSWER_LOST, Bridged, Remote};
-pub use hub::catalogue::{ArgumentView, Health, ServerView, ToolChange, ToolView};
+pub use hub::catalogue::{ArgumentView, ChatFolders, Health, ServerView, ToolChange, ToolView};
 pub use hub::handler::CallProgress;
 pub use hub::library::{Prompt, PromptArgument, Resource, ResourceTemplate, filled_in};
 pub use hub::notes::{Confined, add_to_result};
@@ -39,6 +39,7 @@ pub use sayso_apps::{
     ServerDraft, Transport, Trouble, agent_hooks, app_servers, check_name, config_files,
     config_files_of, read_config, read_config_at, read_json, shown_words, site_of,
 };
+pub use sayso_commands::TOOL as COMMAND_TOOL;
 pub use sayso_confine::{
     Error as ConfineError, Grant, GrantWarning, Grants, Host, expand_home, is_new_file,
     use_helper_process, warnings as grant_warnings,

@@ -305,6 +305,9 @@ pub enum Reason {
         /// Their full paths.
         paths: Vec<String>,
     },
+    /// No rule matches a call that loads a skill.
+    #[error("Loading a skill that you have accepted needs no approval.")]
+    AcceptedSkill,
 }
 
 fn cannot_confine(obstacle: &Option<String>) -> String {

@@ -157,7 +157,7 @@ impl Store {
                 "INSERT OR IGNORE INTO removed_chats VALUES (?1)",
                 "DELETE FROM remembered WHERE chat_id = ?1",
                 "DELETE FROM records WHERE collection = 'draft-files' AND name = ?1",
-                "DELETE FROM records WHERE collection = 'seen-files' AND name >= ?1 || '/' AND name < ?1 || '0'",
+                "DELETE FROM records WHERE collection IN ('seen-files', 'loaded-skills') AND name >= ?1 || '/' AND name < ?1 || '0'",
                 "DELETE FROM records WHERE collection = 'listed-kinds' AND name IN (SELECT id FROM calls WHERE chat_id = ?1)",
             ] {
                 transaction.execute(statement, [&id])?;

@@ -52,6 +52,14 @@ pub enum Collection {
     CallRuns,
     /// By chat and call: the version of the file that the call showed the model, through the built-in server.
     SeenFiles,
+    /// The skills that the user has added, each with the digest that was accepted.
+    Skills,
+    /// By skill and digest: its files as they were accepted, for showing what has changed since.
+    SkillFiles,
+    /// By chat and skill: that the chat has loaded it.
+    LoadedSkills,
+    /// The projects in which chats are grouped, by id.
+    ChatProjects,
 }
 
 impl Collection {
@@ -78,6 +86,10 @@ impl Collection {
             Self::ClientIssuers => "client-issuers",
             Self::CallRuns => "call-runs",
             Self::SeenFiles => "seen-files",
+            Self::Skills => "skills",
+            Self::SkillFiles => "skill-files",
+            Self::LoadedSkills => "loaded-skills",
+            Self::ChatProjects => "chat-projects",
         };
         format!("{collection}/{name}")
     }

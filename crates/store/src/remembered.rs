@@ -150,8 +150,10 @@ impl Store {
         instance: Option<&str>,
     ) -> Result<bool> {
         let mut transaction = self.write().await?;
+        // The instance of an approval that holds in one project has the server's own as its second word.
         let delete = concat!(
-            "DELETE FROM remembered WHERE id = ? OR (server = ? AND instance = coalesce(?, instance)) RETURNING ",
+            "DELETE FROM remembered WHERE id = ?1
+             OR (server = ?2 AND (instance = coalesce(?3, instance) OR instr(instance, 'server ' || ?3 || ' ') = 1)) RETURNING ",
             as_json!()
         );
         let delete = sqlx::query_scalar(delete)

@@ -48,6 +48,10 @@ pub(crate) fn write(draft: &mut Draft<'_>) -> Option<Vec<Clause>> {
             draft.accept(&["args"]);
             naming(Phrase::LoadSkill, &["skill", "name"], draft)?
         }
+        "use_skill" => {
+            draft.accept(&["file", "part"]);
+            naming(Phrase::LoadSkill, &["name"], draft)?
+        }
         "EnterWorktree" if draft.arguments().next().is_none() => {
             Clause::new(Phrase::CreateWorktree, [])
         }

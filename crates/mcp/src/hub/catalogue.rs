@@ -107,6 +107,16 @@ pub struct ToolChange {
     pub fingerprint: String,
 }
 
+/// What a chat adds to a server's own settings.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ChatFolders {
+    /// The folder of its project.
+    pub project: Option<String>,
+    /// The folders of the skills that it has loaded, which the built-in server's commands may read.
+    pub skills: Vec<String>,
+}
+
 /// One server's tools, with what is needed to judge them.
 pub(crate) struct Toolset {
     name: String,
@@ -116,6 +126,8 @@ pub(crate) struct Toolset {
     pinned: Option<Vec<ToolSpec>>,
     /// Present for the built-in server, if it can run commands.
     commands: Option<CommandSite>,
+    /// The folder of the project whose chat is using the tools.
+    project: Option<String>,
 }
 
 /// Identifies a tool's definition and the instance of its server. An approval holds for one fingerprint.
@@ -142,7 +154,9 @@ impl Toolset {
             tool: tool.to_owned(),
             definition: spec.map(|spec| {
                 Arc::new(
-                    Tool::as_user_has_it(spec.clone(), &correction, server.trust_hints).at(site),
+                    Tool::as_user_has_it(spec.clone(), &correction, server.trust_hints)
+                        .at(site)
+                        .in_project(self.project.clone()),
                 )
             }),
             fingerprint: fingerprint(&self.stored, spec),
@@ -216,6 +230,7 @@ impl Hub {
             site.obstacle = sandbox::obstacle().await.map(|cause| cause.to_string());
         }
         Ok(Toolset {
+            project: None,
             commands,
             name,
             stored,
@@ -253,6 +268,16 @@ impl Hub {
 
     /// Looks up a tool for the gate. The target has no definition if there is no such server or tool.
     pub async fn target(&self, server: &str, tool: &str) -> Result<Target> {
+        self.target_in(server, tool, ChatFolders::default()).await
+    }
+
+    /// Like [`Self::target`], for a call that a chat with these folders makes.
+    pub async fn target_in(
+        &self,
+        server: &str,
+        tool: &str,
+        folders: ChatFolders,
+    ) -> Result<Target> {
         match self.stored(server).await {
             Err(Error::NoSuchServer(_)) => Ok(Target {
                 server: server.to_owned(),
@@ -260,7 +285,11 @@ impl Hub {
                 ..Target::default()
             }),
             stored => {
-                let toolset = self.toolset(server.to_owned(), stored?).await?;
+                let mut toolset = self.toolset(server.to_owned(), stored?).await?;
+                toolset.project = folders.project;
+                if let Some(site) = &mut toolset.commands {
+                    site.readable.extend(folders.skills);
+                }
                 Ok(toolset.target(tool, toolset.used().find(|spec| spec.name == tool)))
             }
         }

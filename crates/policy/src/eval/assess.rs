@@ -11,7 +11,7 @@ use super::policy::{Policy, RuleMatch};
 use crate::document::{CONFINED_COMMAND, UNDOABLE};
 use crate::tool::arguments::Arguments;
 use crate::{
-    Action, Call, Decision, Definition, Facts, Finding, Reason, Rule, Source, Surroundings,
+    Action, Call, Decision, Definition, Facts, Finding, Reason, Rule, Site, Source, Surroundings,
     safeguard,
 };
 
@@ -128,6 +128,14 @@ impl Policy {
             agent_asks: false,
             managed: Vec::new(),
         };
+        if *arguments.tool.site() == Site::Skills
+            && rule.is_none()
+            && default == Action::Ask
+            && !self.is_managed
+        {
+            assessment.ruling.action = Action::Allow;
+            assessment.ruling.why = Reason::AcceptedSkill;
+        }
         let may_split = document.version > 1
             && assessment.ruling.action != Action::Deny
             && arguments.command_lines().next().is_some()

@@ -169,7 +169,7 @@ impl Test {
             EACH_COMMAND => return each_command::commands_meet(&self.operators, arguments, needs),
             ARGUMENTS => return each_command::json_meets(&self.operators, arguments, needs),
             READ_ONLY => return meets(Some(&arguments.only_reads().into())),
-            IN_PROJECT => return meets(arguments.resolver.base.map(Value::from).as_ref()),
+            IN_PROJECT => return meets(arguments.project_folder().map(Value::from).as_ref()),
             CONFINED => return meets(Some(&arguments.confined.into())),
             CONFINED_COMMAND => return meets(Some(&arguments.confined_command.into())),
             UNDOABLE => return meets(Some(&arguments.undoable.into())),

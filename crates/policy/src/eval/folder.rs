@@ -83,7 +83,7 @@ impl Folder {
         let place = |text: &str| arguments.folder(text).as_ref().clone();
         match below_project(&self.start) {
             Some(rest) => {
-                let project = match arguments.resolver.base {
+                let project = match arguments.project_folder() {
                     Some(base) if self.takes_any_base => place(base)?,
                     _ => arguments.project().ok_or(Doubt::NoProject)?,
                 };

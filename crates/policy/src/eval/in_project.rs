@@ -58,10 +58,10 @@ impl ProjectTest {
 
     /// For an ask or deny rule.
     pub fn applies(&self, arguments: &Arguments<'_>) -> Truth {
-        if let Some(base) = arguments.resolver.base {
+        if let Some(base) = arguments.project_folder() {
             return self.matches(&arguments.folder(base).as_ref().clone()?, arguments);
         }
-        // With no base folder, a call that uses files or commands could be working in any project.
+        // With no project, a call that uses files or commands could be working in any project.
         let mut items = arguments.items().iter();
         if items.any(|item| matches!(item.role, Role::Path | Role::Command)) {
             Err(Doubt::NoProject)

@@ -14,6 +14,7 @@ const READ_ONLY_SUBCOMMANDS: &[(&str, &[&str])] = &[
     ("approvals", &["list", "remembered"]),
     ("providers", &["list", "models", "test"]),
     ("chats", &["list", "export"]),
+    ("skills", &["list", "diff"]),
 ];
 
 static AGENTS: LazyLock<Vec<CodingAgent>> = LazyLock::new(|| {

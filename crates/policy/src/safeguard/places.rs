@@ -237,11 +237,17 @@ impl<'a, 'v> PathChecker<'a, 'v> {
             return false;
         }
         let is_inside = |project: &Location| path.place.is_under(project, path.machine);
-        self.arguments.project().is_none()
-            || !self
-                .spellings(self.arguments.resolver.base)
-                .iter()
-                .any(is_inside)
+        let project = self
+            .arguments
+            .project()
+            .and(self.arguments.project_folder());
+        // A command may also read what it has been granted, such as the folder of a skill.
+        let commands = self.arguments.tool.site().commands();
+        let granted = commands.into_iter().flat_map(|site| &site.readable);
+        !granted
+            .map(String::as_str)
+            .chain(project)
+            .any(|folder| self.arguments.spellings(folder).iter().any(is_inside))
     }
 
     /// Whether it is among the notes of the agent that made the call, or is something that the agent is meant to read.

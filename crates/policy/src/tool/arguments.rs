@@ -169,9 +169,14 @@ impl<'a> Arguments<'a> {
             || home.as_ref().as_ref().is_ok_and(holds_home)
     }
 
-    /// `$project`: the base folder, unless that is too wide to be a project.
+    /// The server's base folder, or else the folder of the chat's project.
+    pub fn project_folder(&self) -> Option<&str> {
+        self.resolver.base.or(self.tool.project())
+    }
+
+    /// `$project`: that folder, unless it is too wide to be a project.
     pub fn project(&self) -> Option<Location> {
-        let base = self.folder(self.resolver.base?).as_ref().clone().ok()?;
+        let base = self.folder(self.project_folder()?).as_ref().clone().ok()?;
         Some(base).filter(|base| !self.is_too_wide(base))
     }
 

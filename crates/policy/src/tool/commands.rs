@@ -78,7 +78,8 @@ impl Arguments<'_> {
         };
         let starts_inside = match (self.segment_dir, self.working_dir_argument()) {
             (Some(dir), _) | (None, Some((_, dir))) => leads_into(&project, dir, self.resolver),
-            (None, None) => true,
+            // A server with no base folder starts its commands wherever it likes.
+            (None, None) => self.resolver.base.is_some() || self.command_lines().next().is_none(),
         };
         starts_inside
             && self

@@ -28,6 +28,8 @@ pub enum Site {
     },
     /// It is the built-in server's tool for running commands, each of which is confined by itself.
     Commands(CommandSite),
+    /// It is Sayso's own tool for loading a skill that the user has accepted. It asks only if a rule says so.
+    Skills,
 }
 
 /// What has to be saved before a call runs.
@@ -96,6 +98,7 @@ fn folders(resolver: Resolver<'_>, paths: &[String]) -> Vec<String> {
 fn project(arguments: &Arguments<'_>, working_folder: Option<&str>) -> (Vec<String>, Undoable) {
     let folder = (arguments.resolver.base.map(str::to_owned))
         .or_else(|| arguments.working_dir())
+        .or_else(|| arguments.project_folder().map(str::to_owned))
         .or_else(|| working_folder.map(str::to_owned));
     match folders(arguments.resolver, folder.as_slice()) {
         places if places.is_empty() => (places, Obstacle::NoProject.into()),

@@ -80,6 +80,8 @@ pub struct Tool {
     /// `None` unless it is one of a coding agent's own tools.
     pub(crate) agent: Option<AgentTool>,
     site: Site,
+    /// The folder of the project whose chat is using it.
+    project: Option<String>,
 }
 
 impl Tool {
@@ -133,6 +135,7 @@ impl Tool {
             listed: None,
             agent: None,
             site: Site::Remote,
+            project: None,
         }
     }
 
@@ -196,6 +199,22 @@ impl Tool {
             listed.site = site.clone();
         }
         Self { site, ..self }
+    }
+
+    /// The same tool, used by a chat of the project in `folder`. That is `$project` unless the tool's server has a base
+    /// folder. Relative paths are not resolved against it, because the server does not know of it.
+    #[must_use]
+    pub fn in_project(mut self, folder: Option<String>) -> Self {
+        if let Some(listed) = &mut self.listed {
+            listed.project.clone_from(&folder);
+        }
+        self.project = folder;
+        self
+    }
+
+    /// The folder that was given to [`Self::in_project`].
+    pub fn project(&self) -> Option<&str> {
+        self.project.as_deref()
     }
 
     /// Where the tool runs.
