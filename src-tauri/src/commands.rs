@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use sayso_chat::window::ConfigStatus;
-use sayso_chat::{Attached, Format, ImportRow, Imported, Problem, Sayso};
+use sayso_chat::{Attached, Format, ImportRow, Imported, Problem, Sayso, Selection};
 use sayso_mcp::Grants;
 use sayso_policy::MAX_FILE_BYTES;
 use sayso_store::HistoryFilter;
@@ -15,7 +15,7 @@ use tauri::AppHandle;
 use crate::configs::{self, Config};
 use crate::incoming::{self, Incoming};
 use crate::tray::{self, TrayLabels};
-use crate::{desktop, login};
+use crate::{desktop, login, outputs, preview};
 
 sayso_chat::window_commands! { |sayso: &Sayso, window: &AppHandle|
     export_chat(chat_id: String) -> bool =
@@ -23,6 +23,13 @@ sayso_chat::window_commands! { |sayso: &Sayso, window: &AppHandle|
     attach(name: String, data: String) -> Attached = incoming::off_thread(move || Attached::from_base64(&name, &data)).await??;
     dropped_files() -> Incoming = incoming::dropped().await?;
     pasted_files() -> Incoming = incoming::pasted(window).await?;
+
+    save_text(name: String, text: String) -> bool = desktop::save(window, &name, text).await?;
+    save_image(name: String, data: String) -> bool = outputs::save_image(window, &name, &data).await?;
+    save_output(selection: Selection, path: PathBuf) -> bool = outputs::save_copy(window, sayso.output_file(&selection, path).await?).await?;
+    open_output(selection: Selection, path: PathBuf) -> bool = outputs::open(sayso.output_file(&selection, path).await?).await?;
+    show_output(selection: Selection, path: PathBuf) -> bool = outputs::show_in_folder(sayso.output_file(&selection, path).await?.path).await?;
+    open_preview(title: String, notice: String, html: String) -> () = preview::open(window, &title, notice, html)?;
 
     export_history(filter: HistoryFilter, format: Format) -> () = {
         let name = if format == Format::Csv { "sayso-history.csv" } else { "sayso-history.jsonl" };

@@ -45,12 +45,16 @@ pub async fn choose_destination(handle: &AppHandle, name: &str) -> Option<PathBu
 }
 
 /// Returns whether the user chose a place.
-pub async fn save(handle: &AppHandle, name: &str, content: &str) -> Result<bool, Error> {
+pub async fn save(
+    handle: &AppHandle,
+    name: &str,
+    content: impl AsRef<[u8]>,
+) -> Result<bool, Error> {
     let Some(path) = choose_destination(handle, name).await else {
         return Ok(false);
     };
     let mut file = Replacement::of(&path)?;
-    file.write(content)?;
+    file.write_bytes(content.as_ref())?;
     file.finish().map(|()| true)
 }
 

@@ -9,6 +9,8 @@ mod desktop;
 mod drawing;
 mod incoming;
 mod login;
+mod outputs;
+mod preview;
 mod tray;
 
 use std::path::{Path, PathBuf};
@@ -20,6 +22,7 @@ use tauri::{Manager, RunEvent, State, WebviewUrl, WebviewWindowBuilder, WindowEv
 use tauri_plugin_window_state::StateFlags;
 
 use app::App;
+use preview::Previews;
 
 const HELP: &str = "\
 Sayso lets an AI model use tools, and gives you the last word on every tool call.
@@ -94,13 +97,17 @@ fn run() -> Result<ExitCode, Box<dyn std::error::Error>> {
     let in_background = has_flag("--background");
     let window_state = tauri_plugin_window_state::Builder::new()
         .with_state_flags(StateFlags::all() - StateFlags::VISIBLE)
+        .with_filter(|label| label == "main")
         .with_filename(folder.join("window.json").to_string_lossy());
     let app = tauri::Builder::default()
         .plugin(tauri_plugin_dialog::init())
         .plugin(tauri_plugin_notification::init())
         .plugin(window_state.build())
         .invoke_handler(tauri::generate_handler![request, subscribe])
+        .register_uri_scheme_protocol(preview::SCHEME, preview::serve)
         .on_window_event(|window, event| match event {
+            WindowEvent::Destroyed => window.state::<Previews>().forget(window.label()),
+            _ if window.label() != "main" => {}
             WindowEvent::CloseRequested { api, .. } => {
                 api.prevent_close();
                 tauri::async_runtime::spawn(tray::close(window.app_handle().clone()));
@@ -110,6 +117,7 @@ fn run() -> Result<ExitCode, Box<dyn std::error::Error>> {
         })
         .setup(move |tauri| {
             tauri.manage(App::start(tauri.handle().clone()));
+            tauri.manage(Previews::new(webview_folder(&folder, "webview-previews")?));
             let mut window = WebviewWindowBuilder::new(tauri, "main", WebviewUrl::default());
             if !cfg!(target_os = "linux") {
                 // On Windows and macOS the page receives dropped files directly.
@@ -120,7 +128,7 @@ fn run() -> Result<ExitCode, Box<dyn std::error::Error>> {
                 .visible(!in_background)
                 .inner_size(1180.0, 780.0)
                 .min_inner_size(820.0, 560.0)
-                .data_directory(webview_folder(&folder)?)
+                .data_directory(webview_folder(&folder, "webview")?)
                 .on_navigation(|url| {
                     url.scheme() == "tauri"
                         || url.host_str()
@@ -148,8 +156,8 @@ fn run() -> Result<ExitCode, Box<dyn std::error::Error>> {
 }
 
 /// The window has to open on a full or read-only disk too, to say what is wrong.
-fn webview_folder(data_folder: &Path) -> std::io::Result<PathBuf> {
-    let own = data_folder.join("webview");
+fn webview_folder(data_folder: &Path, name: &str) -> std::io::Result<PathBuf> {
+    let own = data_folder.join(name);
     std::fs::create_dir_all(&own)
         .map(|()| own)
         .or_else(|_| Ok(tempfile::tempdir()?.keep()))

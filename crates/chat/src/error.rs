@@ -120,6 +120,37 @@ pub enum Error {
     /// The selected calls did not change the file at this path.
     #[error("{0} is not among the changed files. `sayso diff` lists them")]
     NotChanged(String),
+    /// No skill has this name.
+    #[error("there is no skill named `{0}`. Run `sayso skills list` to see the names")]
+    NoSuchSkill(String),
+    /// A skill cannot be read.
+    #[error("the skill `{name}` cannot be read: {cause}")]
+    Skill {
+        /// The skill's name.
+        name: String,
+        /// What is wrong with it.
+        cause: sayso_skills::Error,
+    },
+    /// The skill of this name is not as it was accepted or shown.
+    #[error(
+        "the skill `{0}` has changed. Review it on the Skills screen, or with `sayso skills accept {0}`"
+    )]
+    SkillChanged(String),
+    /// A skill or one of its files may not be loaded. Holds the reason.
+    #[error("{0}")]
+    SkillRefused(String),
+    /// There is no folder at this path.
+    #[error("the folder {0} does not exist")]
+    NoFolder(String),
+    /// Another project has this name.
+    #[error("a project named `{0}` already exists. Choose another name")]
+    ProjectNameTaken(String),
+    /// A project's instructions are over the limit. Holds that limit, in KiB.
+    #[error("the instructions are longer than {0} KiB. Shorten them")]
+    LongInstructions(usize),
+    /// What a call left at this path is no longer an ordinary file.
+    #[error("{0} is no longer there, or is not an ordinary file")]
+    NotAFile(String),
 }
 
 impl From<serde_json::Error> for Error {
@@ -146,7 +177,7 @@ pub struct Problem {
     pub message: String,
     /// A name, a figure, or the words of a provider, a server or the system.
     pub detail: String,
-    /// The structured error, for the codes `policy`, `import`, `entry` and `forbidden`.
+    /// The structured error, for the codes `policy`, `import`, `entry`, `forbidden` and `skill`.
     #[ts(as = "Option<Cause>")]
     pub cause: Option<Box<Value>>,
 }
@@ -159,6 +190,7 @@ enum Cause<'a> {
     Import(&'a ImportError),
     Entry(&'a EntryFault),
     Forbidden(&'a Forbidden),
+    Skill(&'a sayso_skills::Error),
 }
 
 /// The kinds of [`Problem`]. The window has a sentence for each, in every language.
@@ -286,6 +318,18 @@ pub enum ProblemCode {
     TooManyCalls,
     /// The environment names a proxy that would not be used.
     Proxy,
+    /// A skill cannot be read.
+    Skill,
+    /// A skill is not as it was accepted or shown.
+    SkillChanged,
+    /// The rules do not let a skill be loaded.
+    SkillRefused,
+    /// A folder does not exist.
+    NoFolder,
+    /// A project's instructions are over the limit.
+    LongInstructions,
+    /// A changed file is gone, or is a link or a folder now.
+    NotAFile,
 }
 
 impl Problem {
@@ -337,10 +381,11 @@ impl<E: Into<Error>> From<E> for Problem {
             | Error::NoSuchRun(name)
             | Error::NoSuchCall(name)
             | Error::NotChanged(name)
+            | Error::NoSuchSkill(name)
             | Error::NoSuchProvider(name) => (Code::Gone, name.clone()),
-            Error::Server(Server::NameTaken(name)) | Error::NameTaken(name) => {
-                (Code::NameTaken, name.clone())
-            }
+            Error::Server(Server::NameTaken(name))
+            | Error::NameTaken(name)
+            | Error::ProjectNameTaken(name) => (Code::NameTaken, name.clone()),
             Error::Server(Server::NotConnected(name)) => (Code::NotConnected, name.clone()),
             Error::Server(Server::Request(detail)) => (Code::ServerRefused, detail.clone()),
             Error::Server(Server::SignIn(detail)) => (Code::SignIn, detail.clone()),
@@ -351,10 +396,19 @@ impl<E: Into<Error>> From<E> for Problem {
             Error::Server(Server::File(path, cause)) => {
                 (Code::File, format!("{}: {cause}", path.display()))
             }
+            Error::Server(Server::Unusable(_, sayso_mcp::Trouble::NoFolder { path })) => {
+                (Code::NoFolder, path.clone())
+            }
             Error::Server(Server::NoCommandLine) => (Code::NoCommandLine, none()),
             Error::Server(Server::NeedsClient { callback }) => {
                 (Code::NeedsClient, callback.clone())
             }
+            Error::Skill { cause, .. } => caused(Code::Skill, Cause::Skill(cause)),
+            Error::SkillChanged(name) => (Code::SkillChanged, name.clone()),
+            Error::SkillRefused(reason) => (Code::SkillRefused, reason.clone()),
+            Error::NoFolder(path) => (Code::NoFolder, path.clone()),
+            Error::LongInstructions(limit) => (Code::LongInstructions, format!("{limit} KiB")),
+            Error::NotAFile(path) => (Code::NotAFile, path.clone()),
             Error::NoProvider => (Code::NoProvider, none()),
             Error::NoKey(name) => (Code::NoKey, name.clone()),
             Error::Busy => (Code::Busy, none()),

@@ -193,7 +193,7 @@ pub enum Topic {
     Rules,
     /// A server's configuration, tools or connection.
     Servers,
-    /// The settings, the providers or the collectors.
+    /// The settings, the providers, the collectors, the projects or the skills.
     Settings,
     /// Another process stored something.
     Anything,

@@ -2,7 +2,7 @@
 //! for other Rust programs. The window's commands call the parts directly, and need no line here.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sayso_gate::{Approval, Call, Remembered};
@@ -35,7 +35,9 @@ use crate::options::ChatOptions;
 use crate::sayso::Sayso;
 use crate::turn::start::Draft;
 use crate::turn::state::Rest;
-use crate::{Changes, Selection, UndoOptions, UndoReport};
+use crate::{
+    Changes, FoundSkill, OutputFile, Selection, Skill, SkillReview, UndoOptions, UndoReport,
+};
 
 impl Sayso {
     delegate::delegate! {
@@ -46,12 +48,28 @@ impl Sayso {
             /// The latest calls that have changed files, oldest first, each with the number of those files.
             #[call(recent)]
             pub async fn recent_changes(&self, limit: usize) -> Result<Vec<(Call, usize)>>;
+            /// Reads one of the files that some calls have changed, as it is now.
+            pub async fn output_file(&self, selection: &Selection, path: PathBuf) -> Result<OutputFile>;
             /// Puts back the files that some calls have changed, and records that in history.
             pub async fn undo(&self, selection: &Selection, options: UndoOptions) -> Result<UndoReport>;
             /// The protected files that a confined command created, as far as they are still there.
-            pub async fn created_protected(&self, call_id: &str) -> Result<Vec<std::path::PathBuf>>;
+            pub async fn created_protected(&self, call_id: &str) -> Result<Vec<PathBuf>>;
             /// Removes those files. One that undo cannot remove is renamed instead, and its new path is returned.
-            pub async fn remove_created(&self, call_id: &str) -> Result<Vec<std::path::PathBuf>>;
+            pub async fn remove_created(&self, call_id: &str) -> Result<Vec<PathBuf>>;
+        }
+        to self.0.chats.skills {
+            /// The skills that the user has added, by name.
+            pub async fn skills(&self) -> Result<Vec<Skill>>;
+            /// The skills in `folder`. Without one, those that coding agents keep for the user and in `projects`.
+            pub async fn find_skills(&self, folder: Option<&Path>, projects: Vec<PathBuf>) -> Result<Vec<FoundSkill>>;
+            /// Adds each new skill in `folders` and accepts its present contents. Returns all the skills that it found.
+            pub async fn add_skills(&self, folders: &[PathBuf]) -> Result<Vec<FoundSkill>>;
+            /// A skill's files as they are now, and how they differ from the accepted ones.
+            pub async fn review_skill(&self, name: &str) -> Result<SkillReview>;
+            /// Accepts a skill's changes, if its files still have the `digest` that the user was shown.
+            pub async fn accept_skill(&self, name: &str, digest: &str) -> Result<()>;
+            /// Forgets a skill. Its files stay where they are.
+            pub async fn remove_skill(&self, name: &str) -> Result<()>;
         }
         to self.0.chats {
             /// All chats, the most recently used first.

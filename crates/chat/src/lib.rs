@@ -11,7 +11,8 @@
 //! | `history`   | lists, prunes, exports and replays past calls                   |
 //! | `undo`      | shows what calls changed in files, and takes it back            |
 //! | `admin`     | providers, servers, rules, collectors and settings              |
-//! | `chats`     | the list of chats, and their messages as they are shown         |
+//! | `chats`     | chats and projects, and their messages as they are shown        |
+//! | `skills`    | the user's skills, and the tool that loads one                  |
 //! | `message`   | what a message is made of, and how it is stored                 |
 
 #![warn(missing_docs)]
@@ -34,6 +35,7 @@ mod options;
 mod replacement;
 mod roles;
 mod sayso;
+mod skills;
 mod tour;
 mod turn;
 mod undo;
@@ -62,7 +64,7 @@ pub use history::replay::{Replay, Replayed};
 pub use logging::start_logging;
 pub use message::attachment::{Attached, Attachment};
 pub use message::notice::Notice;
-pub use message::stored::{Search, Summary};
+pub use message::stored::{Search, SkillHit, Summary};
 pub use options::{ChatOptions, Language, ToolName};
 pub use replacement::Replacement;
 pub use sayso::Sayso;
@@ -70,11 +72,15 @@ pub use sayso_attach::use_worker_process;
 pub use sayso_mcp::use_helper_process;
 pub use sayso_otlp::Sent;
 pub use sayso_undo::{ChangeKind, Omission, Skip};
+pub use skills::add::{FoundSkill, FoundState};
+pub use skills::changes::{SkillChange, SkillReview};
+pub use skills::{Skill, SkillState};
 pub use turn::prompt::built_in_prompt;
 pub use turn::start::Draft;
 pub use turn::state::Rest;
 pub use undo::changes::{Changes, FileRow, LeftOut};
 pub use undo::comparison::{Comparison, Withheld};
+pub use undo::output::{OutputContent, OutputFile};
 pub use undo::report::{UndoReport, UndoResult, UndoneFile};
 pub use undo::restore::UndoOptions;
 pub use undo::selection::Selection;

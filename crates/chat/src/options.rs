@@ -37,6 +37,11 @@ pub struct ChatOptions {
     pub temperature: Option<f64>,
     /// Offers every tool at once, however many there are.
     pub no_tool_search: bool,
+    /// The id of the project that the chat belongs to. The chat then has only the project's servers and those in
+    /// `servers_only`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub project: Option<String>,
 }
 
 /// Identifies a tool among those of all servers.

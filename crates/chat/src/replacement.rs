@@ -35,9 +35,14 @@ impl Replacement {
 
     /// Appends `text` to the new file.
     pub fn write(&mut self, text: &str) -> Result<()> {
+        self.write_bytes(text.as_bytes())
+    }
+
+    /// Appends `bytes` to the new file.
+    pub fn write_bytes(&mut self, bytes: &[u8]) -> Result<()> {
         match &mut self.output {
-            Output::Draft(draft) => draft.write_all(text.as_bytes()),
-            Output::Direct(file) => file.write_all(text.as_bytes()),
+            Output::Draft(draft) => draft.write_all(bytes),
+            Output::Direct(file) => file.write_all(bytes),
         }
         .map_err(|cause| Error::at(&self.path)(cause))
     }

@@ -11,6 +11,7 @@ use sayso_store::Store;
 
 use crate::admin::collectors::Collectors;
 use crate::admin::doctor::Doctor;
+use crate::admin::projects::Projects;
 use crate::admin::providers::Providers;
 use crate::admin::rules::RuleStore;
 use crate::admin::servers::Servers;
@@ -26,6 +27,7 @@ use crate::event::{Event, Topic};
 use crate::history::calls::{History, abridged};
 use crate::options::{ChatOptions, Language};
 use crate::roles::RoleFinder;
+use crate::skills::Skills;
 use crate::tour;
 use crate::turn::start::Draft;
 use crate::turn::state::Turns;
@@ -64,6 +66,13 @@ impl Parts {
         RoleFinder::new(&self.gate, &self.hub)
     }
 
+    pub fn projects(&self) -> Projects<'_> {
+        Projects {
+            servers: &self.servers,
+            approvals: &self.approvals,
+        }
+    }
+
     /// Each part gets a handle on the earlier parts that it uses.
     fn new(store: Store, hub: Hub, bus: Bus) -> Self {
         let gate = Gate::new(store.clone());
@@ -77,6 +86,10 @@ impl Parts {
         let chats = Chats {
             store: store.clone(),
             bus: bus.clone(),
+            skills: Skills {
+                store: store.clone(),
+                bus: bus.clone(),
+            },
         };
         let rules = RuleStore {
             store: store.clone(),
@@ -86,6 +99,7 @@ impl Parts {
             bus: bus.clone(),
         };
         let servers = Servers {
+            chats: chats.clone(),
             hub: hub.clone(),
             bus: bus.clone(),
             hosts: Arc::default(),
@@ -95,6 +109,7 @@ impl Parts {
             bus: bus.clone(),
         };
         let history = History {
+            chats: chats.clone(),
             store: store.clone(),
             gate: gate.clone(),
             hub: hub.clone(),

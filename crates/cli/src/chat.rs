@@ -192,7 +192,7 @@ impl Printer {
             Event::ToolsSearched { search, .. } => inline(&format!(
                 "[The model searched its tools for “{}” and found {}]",
                 search.query,
-                search.found.len()
+                search.found.len() + search.skills.len()
             )),
             Event::Notice { notice, .. } => inline(&format!("[{notice}]")),
             Event::CallUpdated(call) if !call.status.is_open() => {

@@ -49,6 +49,12 @@ Examples:
   sayso servers import --from claude-desktop
   sayso servers tools notes";
 
+pub const SKILLS: &str = "\
+Examples:
+  sayso skills add ~/skills/release-notes
+  sayso skills import --dry-run
+  sayso skills accept release-notes";
+
 pub const SERVERS_ADD: &str = "\
 Examples:
   sayso servers add notes --folder ~/notes

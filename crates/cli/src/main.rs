@@ -19,6 +19,7 @@ mod proxy;
 mod rules;
 mod send;
 mod servers;
+mod skills;
 mod suggest;
 mod supervisor;
 mod undo;
@@ -55,6 +56,9 @@ enum Command {
     /// Manage MCP servers, the programs that offer tools to a model
     #[command(subcommand, after_help = help::SERVERS)]
     Servers(servers::Command),
+    /// Manage skills, the instructions and scripts that a model can load for a task
+    #[command(subcommand, after_help = help::SKILLS)]
+    Skills(skills::Command),
     /// Manage the rules that allow, deny or ask about tool calls
     #[command(subcommand, after_help = help::RULES)]
     Rules(rules::Command),
@@ -178,6 +182,9 @@ async fn run(command: Command, json: bool) -> Result<ExitCode> {
         }
         Command::Servers(command) => {
             with_data(async |sayso| servers::run(sayso, command, json).await).await
+        }
+        Command::Skills(command) => {
+            with_data(async |sayso| skills::run(sayso, command, json).await).await
         }
         Command::Rules(command) => with_data(async |sayso| rules::run(sayso, command).await).await,
         Command::Chats(command) => {

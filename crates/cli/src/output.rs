@@ -55,6 +55,17 @@ pub fn inline(text: &str) -> String {
     text.replace('\n', "<U+000A>")
 }
 
+/// Prints the lines that changed in a file, indented.
+pub fn diff(diff: &sayso_chat::Diff) -> Result<()> {
+    for hunk in &diff.hunks {
+        text(format!("  @@ line {}", hunk.line))?;
+        for line in &hunk.lines {
+            text(format!("  {line}"))?;
+        }
+    }
+    Ok(())
+}
+
 /// Prints rows as JSON Lines, or as aligned columns.
 pub fn list<T: Serialize, const N: usize>(
     rows: &[T],

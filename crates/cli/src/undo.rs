@@ -179,13 +179,7 @@ fn print_file(file: &FileRow) -> Result<()> {
     for remark in remarks {
         output::text(format!("  {remark}"))?;
     }
-    for hunk in comparison.diff.iter().flat_map(|diff| &diff.hunks) {
-        output::text(format!("  @@ line {}", hunk.line))?;
-        for line in &hunk.lines {
-            output::text(format!("  {line}"))?;
-        }
-    }
-    Ok(())
+    comparison.diff.iter().try_for_each(output::diff)
 }
 
 /// Whether the changes of every call are known.

@@ -228,15 +228,11 @@ impl RuleStore {
             let kind = kind_of(&target);
             return Ok((self.gate.for_agent(run.clone()), target, kind));
         }
-        let mut target = self.hub.target(server, tool).await?;
-        let kind = kind_of(&target);
-        if origin
-            .chat
-            .as_ref()
-            .is_some_and(|chat| !chat.options.offers(server, tool))
-        {
-            target.definition = None;
-        } else if kind.is_none() && self.tools_of(&target.server).await?.is_empty() {
+        let chat = origin.chat.as_ref();
+        let kind = kind_of(&self.chats.target(&self.hub, None, server, tool).await?);
+        let mut target = self.chats.target(&self.hub, chat, server, tool).await?;
+        let is_offered = chat.is_none_or(|chat| chat.options.offers(server, tool));
+        if is_offered && kind.is_none() && self.tools_of(&target.server).await?.is_empty() {
             // Rules can be tried before their server is added or has run.
             target.definition = Some(Arc::new(Tool::from_call(tool, arguments)));
         }

@@ -7,6 +7,7 @@ pub(crate) mod folders;
 pub(crate) mod hooks;
 pub(crate) mod live_tester;
 pub(crate) mod model_limits;
+pub(crate) mod projects;
 pub(crate) mod providers;
 pub(crate) mod rules;
 pub(crate) mod servers;

@@ -16,6 +16,7 @@ use serde_json::Value;
 use ts_rs::TS;
 
 use crate::bus::Bus;
+use crate::chats::list::Chats;
 use crate::error::{Error, Result};
 use crate::event::Topic;
 use crate::message::attachment::Attachment;
@@ -96,6 +97,7 @@ pub struct PromptText {
 #[derive(Clone)]
 pub(crate) struct Servers {
     pub hub: Hub,
+    pub chats: Chats,
     pub bus: Bus,
     /// Whether this process keeps the servers running, as the window does.
     pub hosts: Arc<AtomicBool>,
@@ -137,6 +139,7 @@ impl Servers {
 
     pub async fn remove_server(&self, name: &str) -> Result<()> {
         self.hub.remove(name).await?;
+        self.chats.forget_server(name).await?;
         self.changed().await
     }
 

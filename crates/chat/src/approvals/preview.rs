@@ -35,6 +35,8 @@ pub struct Preview {
     pub offers: Vec<Offer>,
     /// Whether the stored rules decide this call, so that a new rule would apply to similar calls.
     pub by_stored_rules: bool,
+    /// Whether its chat is in a project with a folder, so that an approval can be kept to that project.
+    pub is_in_project: bool,
 }
 
 impl Approvals {
@@ -54,6 +56,7 @@ impl Approvals {
         let mut preview = Preview {
             offers: route.gate.offers(call_id, &target, &cautions).await?,
             by_stored_rules: held.by_stored_rules,
+            is_in_project: target.chats_project().is_some(),
             ..Preview::default()
         };
         let is_agents_own_tool = approval.project.is_some() && approval.server == approval.client;

@@ -19,6 +19,7 @@ pub(crate) struct Route {
     pub client: &'static str,
     pub gate: Gate,
     pub hub: Hub,
+    pub chats: Chats,
 }
 
 /// What the gate needs to decide a call again, as it is now.
@@ -32,19 +33,13 @@ pub(crate) struct DecisionInputs {
 #[derive(Clone)]
 pub(crate) struct Routes {
     pub main: Route,
-    chats: Chats,
     /// Each tour's route, by its chat's id.
     tours: Arc<Mutex<HashMap<String, Route>>>,
 }
 
 impl Route {
-    /// A tool that is switched off for a chat does not exist for it.
     pub async fn target(&self, chat: Option<&Chat>, server: &str, tool: &str) -> Result<Target> {
-        let mut target = self.hub.target(server, tool).await?;
-        if chat.is_some_and(|chat| !chat.options.offers(server, tool)) {
-            target.definition = None;
-        }
-        Ok(target)
+        self.chats.target(&self.hub, chat, server, tool).await
     }
 }
 
@@ -55,8 +50,8 @@ impl Routes {
                 client: client::CHAT,
                 gate,
                 hub,
+                chats,
             },
-            chats,
             tours: Arc::default(),
         }
     }
@@ -74,7 +69,8 @@ impl Routes {
         let new = || Route {
             client: client::TOUR,
             gate,
-            hub: Hub::new(self.chats.store.clone(), options),
+            hub: Hub::new(self.main.chats.store.clone(), options),
+            chats: self.main.chats.clone(),
         };
         let route = locked(&self.tours)
             .entry(chat.id.clone())
@@ -88,7 +84,7 @@ impl Routes {
     pub async fn decision_inputs(&self, call: &CallRecord) -> Result<DecisionInputs> {
         // The chat of a call that has ended may have been deleted.
         let chat = match &call.chat_id {
-            Some(chat_id) if call.status.is_open() => Some(self.chats.chat(chat_id).await?),
+            Some(chat_id) if call.status.is_open() => Some(self.main.chats.chat(chat_id).await?),
             _ => None,
         };
         let route = self.of_chat(chat.as_ref()).await?;

@@ -9,12 +9,13 @@ use sayso_store::{CallRecord, Status};
 use tokio_util::sync::CancellationToken;
 
 use crate::admin::rules::parse_arguments;
-use crate::approvals::answer::Approvals;
+use crate::approvals::answer::{Approvals, Yes};
 use crate::approvals::routes::{DecisionInputs, Route, Routes};
 use crate::bus::Bus;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::event::Event;
 use crate::message::content::kept_for_model;
+use crate::skills::tool::{self as skill_tool, Loader, is_skill_tool};
 
 #[derive(Clone)]
 pub(crate) struct Runner {
@@ -32,6 +33,10 @@ impl Runner {
         call: &CallRecord,
         stop: &CancellationToken,
     ) -> Result<()> {
+        if is_skill_tool(&call.server, &call.tool) {
+            let loaded = self.load_skill(call, call.chat_id.as_deref(), Loader::Model);
+            return loaded.await.map(drop);
+        }
         let Route { gate, hub, .. } = route;
         hub.sync().await?;
         if stop
@@ -76,6 +81,61 @@ impl Runner {
             reported?;
         }
         self.approvals.report(&call.id).await
+    }
+
+    /// Runs an approved call of `use_skill`. Returns `None` if the gate does not let it start after all.
+    async fn load_skill(
+        &self,
+        call: &CallRecord,
+        chat_id: Option<&str>,
+        loader: Loader,
+    ) -> Result<Option<Result<String>>> {
+        let DecisionInputs {
+            route,
+            target,
+            cautions,
+        } = self.routes.decision_inputs(call).await?;
+        let mut loaded = None;
+        if let Claimed::Permit(permit) = route.gate.claim(&call.id, &target, &cautions).await? {
+            let (receipt, text) = route.chats.skills.load(*permit, chat_id, loader).await;
+            route
+                .gate
+                .finish(receipt, skill_tool::outcome_of(&text))
+                .await?;
+            loaded = Some(text);
+        }
+        self.approvals.report(&call.id).await?;
+        Ok(loaded)
+    }
+
+    /// Loads a skill that the user has picked for a message. Picking it answers a rule that asks, but not one that denies.
+    pub async fn load_picked_skill(&self, chat_id: &str, name: &str) -> Result<String> {
+        let Route {
+            gate, hub, chats, ..
+        } = &self.routes.main;
+        let chat = chats.chat(chat_id).await?;
+        let proposal = Proposal {
+            target: chats
+                .target(hub, Some(&chat), skill_tool::SERVER, skill_tool::TOOL)
+                .await?,
+            arguments: serde_json::json!({"name": name}),
+        };
+        let context = Context {
+            client: client::MANUAL.to_owned(),
+            ..Context::default()
+        };
+        let call_id = gate.record(gate.decide(proposal, context).await?).await?;
+        if gate.call_record(&call_id).await?.status == Status::Pending {
+            self.approvals.answer(&call_id, None, Yes::Once).await?;
+        }
+        let call = gate.call_record(&call_id).await?;
+        match self.load_skill(&call, Some(chat_id), Loader::User).await? {
+            Some(text) => text,
+            None => {
+                let reason = gate.call(&call_id).await?.reason;
+                Err(Error::SkillRefused(reason))
+            }
+        }
     }
 
     pub async fn run_by_hand(&self, server: &str, tool: &str, arguments: &str) -> Result<String> {

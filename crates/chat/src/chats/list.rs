@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::event::{Ending, Topic};
 use crate::message::attachment::Attachment;
 use crate::options::ChatOptions;
+use crate::skills::Skills;
 
 const MAX_TITLE_CHARS: usize = 200;
 const NEW_DRAFT: &str = "new-chat-draft";
@@ -74,6 +75,7 @@ pub(crate) fn title_from(text: &str, max_chars: usize) -> String {
 pub(crate) struct Chats {
     pub store: Store,
     pub bus: Bus,
+    pub skills: Skills,
 }
 
 impl Chats {

@@ -4,3 +4,5 @@ pub(crate) mod conversation;
 pub(crate) mod find;
 pub(crate) mod list;
 mod markdown;
+pub(crate) mod projects;
+mod tools;

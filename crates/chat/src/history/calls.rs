@@ -15,6 +15,7 @@ use ts_rs::TS;
 use crate::admin::collectors::Collectors;
 use crate::admin::settings::SettingsStore;
 use crate::bus::Bus;
+use crate::chats::list::Chats;
 use crate::error::{Error, Result};
 use crate::event::{Event, Topic};
 use crate::message::content;
@@ -38,6 +39,7 @@ pub struct Trace {
 #[derive(Clone)]
 pub(crate) struct History {
     pub store: Store,
+    pub chats: Chats,
     pub gate: Gate,
     pub hub: Hub,
     pub preferences: SettingsStore,

@@ -15,6 +15,7 @@ use crate::admin::tester::is_undoable_at_best;
 use crate::error::Result;
 use crate::history::calls::{History, abridged, share};
 use crate::roles::RoleFinder;
+use crate::skills::tool as skill_tool;
 
 /// How many calls are looked at in one go.
 const PAST_CALLS: u32 = 10_000;
@@ -52,8 +53,8 @@ pub struct Replayed {
 struct PastCalls {
     calls: Vec<Call>,
     targets: HashMap<(String, String), Target>,
-    /// The tools of coding agents' calls, by call id. They depend on the call's project.
-    agent_targets: HashMap<String, Target>,
+    /// The tools of the calls that were made in a project, by call id.
+    project_targets: HashMap<String, Target>,
     /// The `seq` of the oldest that was read, if there may be older ones.
     next: Option<i64>,
 }
@@ -64,7 +65,7 @@ impl PastCalls {
     fn policy_call<'a>(&'a self, call: &'a Call) -> sayso_policy::Call<'a> {
         let by_name = || &self.targets[&(call.server.clone(), call.tool.clone())];
         let target = self
-            .agent_targets
+            .project_targets
             .get(&call.call_id)
             .unwrap_or_else(by_name);
         let definition = target
@@ -93,7 +94,12 @@ impl History {
                 calls.push(Call::without_summary(row));
             }
         }
-        let known = self.hub.all_targets().await?.into_iter();
+        let known = self
+            .hub
+            .all_targets()
+            .await?
+            .into_iter()
+            .chain([skill_tool::target(None)]);
         let mut targets: HashMap<_, _> = known
             .map(|target| ((target.server.clone(), target.tool.clone()), target))
             .collect();
@@ -117,8 +123,10 @@ impl History {
             );
             Some((call.call_id.clone(), target))
         };
+        let mut project_targets: HashMap<_, _> = calls.iter().filter_map(of_agent).collect();
+        project_targets.extend(self.chats.targets_in_projects(&self.hub, &calls).await?);
         Ok(PastCalls {
-            agent_targets: calls.iter().filter_map(of_agent).collect(),
+            project_targets,
             calls,
             targets,
             next,

@@ -64,18 +64,39 @@ pub struct Search {
     pub query: String,
     /// The tools that it found, the best match first.
     pub found: Vec<ToolName>,
+    /// The skills that it found, the best match first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[ts(as = "Option<Vec<SkillHit>>", optional)]
+    pub skills: Vec<SkillHit>,
+}
+
+/// A skill that a search found.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
+pub struct SkillHit {
+    /// The name by which it is loaded.
+    pub name: String,
+    /// When to use it.
+    pub description: String,
 }
 
 impl Search {
     /// What the model is told.
     pub(crate) fn result(&self) -> Part {
-        let mut text = if self.found.is_empty() {
-            "No tool fits. Try other words, or a server's name, as `query`.".to_owned()
-        } else {
-            "These tools can be called now, the best fit first:".to_owned()
-        };
+        let mut text = match (self.found.is_empty(), self.skills.is_empty()) {
+            (true, true) => "No tool fits. Try other words, or a server's name, as `query`.",
+            (true, false) => "No further tool fits.",
+            (false, _) => "These tools can be called now, the best fit first:",
+        }
+        .to_owned();
         for name in &self.found {
             text += &format!("\n- {} of {}", name.tool, name.server);
+        }
+        if !self.skills.is_empty() {
+            text += "\nThese skills can be loaded with use_skill, the best fit first:";
+        }
+        for SkillHit { name, description } in &self.skills {
+            text += &format!("\n- {name}: {description}");
         }
         let found = self
             .found

@@ -13,6 +13,7 @@ mod propose;
 mod recover;
 mod reply;
 mod side_request;
+mod skills;
 pub(crate) mod start;
 pub(crate) mod state;
 mod summary;

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use crate::message::notice::Notice;
 use crate::message::stored::{Search, StoredMessage};
 use crate::options::ToolName;
+use crate::turn::skills::OfferedSkills;
 
 /// The server and the name of the search tool. It belongs to no server.
 const SEARCH: (&str, &str) = ("", "search_tools");
@@ -31,8 +32,10 @@ pub(super) struct Offer {
     searchable: Option<Searchable>,
 }
 
+#[derive(Default)]
 struct Searchable {
     all: Vec<ToolOffer>,
+    skills: OfferedSkills,
     /// How many tokens the found tools may take.
     room: usize,
     /// How many found tools may be offered at once.
@@ -65,7 +68,34 @@ fn split_by_budget(tools: Vec<ToolOffer>, mut room: usize) -> (Vec<ToolOffer>, V
 
 impl Offer {
     /// `usable` are the tools that are switched on and not always denied.
-    pub fn new(usable: Vec<ToolOffer>, provider: &Provider, may_search: bool) -> Self {
+    pub fn new(
+        usable: Vec<ToolOffer>,
+        skills: Option<OfferedSkills>,
+        provider: &Provider,
+        may_search: bool,
+    ) -> Self {
+        let Some(skills) = skills else {
+            return Self::of_tools(usable, provider, may_search, 0);
+        };
+        let is_searched = may_search && skills.are_too_many();
+        let mut offer = Self::of_tools(usable, provider, may_search, 1 + usize::from(is_searched));
+        offer.tools.push(skills.tool(is_searched));
+        if is_searched {
+            if offer.searchable.is_none() {
+                offer.tools.push(search_tool(&[]));
+            }
+            offer.searchable.get_or_insert_default().skills = skills;
+        }
+        offer
+    }
+
+    /// `reserved` is the number of further tools that the request will have.
+    fn of_tools(
+        usable: Vec<ToolOffer>,
+        provider: &Provider,
+        may_search: bool,
+        reserved: usize,
+    ) -> Self {
         let (all, refused): (Vec<_>, Vec<_>) = usable
             .into_iter()
             .partition(|tool| sayso_llm::takes_tool(provider, tool));
@@ -79,7 +109,7 @@ impl Offer {
         let window = provider
             .context_window()
             .map_or(usize::MAX, |window| window as usize);
-        let max_tools = provider.kind.max_tools().unwrap_or(usize::MAX);
+        let max_tools = provider.kind.max_tools().unwrap_or(usize::MAX) - reserved;
         let is_too_many = all.len() > max_tools
             || all.iter().map(tokens).sum::<usize>() > MAX_TOKENS.min(window / 10);
         if may_search && is_too_many {
@@ -87,6 +117,7 @@ impl Offer {
                 all,
                 room: window / 2,
                 max_tools: max_tools - 1,
+                skills: OfferedSkills::default(),
             };
             return Self {
                 tools: vec![search_tool(&searchable.all)],
@@ -115,6 +146,7 @@ impl Offer {
             all,
             room,
             max_tools,
+            ..
         }) = &self.searchable
         else {
             return Vec::new();
@@ -132,7 +164,9 @@ impl Offer {
         if (&*call.server, &*call.tool) != SEARCH {
             return None;
         }
-        let Searchable { all, room, .. } = self.searchable.as_ref()?;
+        let Searchable {
+            all, room, skills, ..
+        } = self.searchable.as_ref()?;
         let arguments = call.parsed_arguments();
         let query: String = arguments["query"]
             .as_str()
@@ -160,6 +194,7 @@ impl Offer {
         Some(Search {
             call_id: sayso_core::new_id(),
             found: found.collect(),
+            skills: skills.search(&query),
             query,
         })
     }
@@ -202,6 +237,7 @@ fn found_so_far(
     kept
 }
 
+/// With no tools to look through, it is a search for skills alone.
 fn search_tool(all: &[ToolOffer]) -> ToolOffer {
     let mut servers = BTreeMap::<&str, Vec<&str>>::new();
     for tool in all {
@@ -224,11 +260,15 @@ fn search_tool(all: &[ToolOffer]) -> ToolOffer {
     ToolOffer {
         server: SEARCH.0.to_owned(),
         tool: SEARCH.1.to_owned(),
-        description: format!(
-            "Finds tools and makes them callable. Most tools are not listed until a search has found them, so search \
+        description: if all.is_empty() {
+            "Finds the skills that fit a task.".to_owned()
+        } else {
+            format!(
+                "Finds tools and makes them callable. Most tools are not listed until a search has found them, so search \
              before you say that something cannot be done. The servers, with their number of tools and their topics:\n{}",
-            lines.join("\n")
-        ),
+                lines.join("\n")
+            )
+        },
         schema: json!({
             "type": "object",
             "properties": {"query": {"type": "string", "description": "One thing to do, in a few words. Add the server's name if you know it."}},

@@ -1,6 +1,7 @@
 //! Builds a chat's system prompt: Sayso's own part, then the user's instructions, then the servers'.
 
 use crate::admin::settings::Settings;
+use crate::chats::projects::Project;
 use crate::message::content::excerpt;
 use crate::options::ChatOptions;
 
@@ -19,9 +20,14 @@ pub fn built_in_prompt(began_at: i64) -> String {
     )
 }
 
-/// The built-in prompt or the user's replacement for it, followed by the user's instructions for all chats and then
-/// those for this chat.
-pub(crate) fn for_chat(settings: &Settings, options: &ChatOptions, began_at: i64) -> String {
+/// The built-in prompt or the user's replacement for it, followed by the user's instructions for all chats, for
+/// the project and for this chat.
+pub(crate) fn for_chat(
+    settings: &Settings,
+    project: Option<&Project>,
+    options: &ChatOptions,
+    began_at: i64,
+) -> String {
     let replacement = options
         .system_prompt
         .as_ref()
@@ -32,7 +38,8 @@ pub(crate) fn for_chat(settings: &Settings, options: &ChatOptions, began_at: i64
         replacement.clone()
     };
     let for_this_chat = options.instructions.as_deref().unwrap_or_default();
-    for instructions in [settings.instructions.trim(), for_this_chat.trim()] {
+    let for_project = project.map_or("", |project| &project.instructions);
+    for instructions in [&settings.instructions, for_project, for_this_chat].map(str::trim) {
         if instructions.is_empty() {
             continue;
         }

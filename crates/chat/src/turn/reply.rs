@@ -15,12 +15,15 @@ use crate::chats::list::Chat;
 use crate::error::{Error, Result};
 use crate::event::Event;
 use crate::message::stored::{Details, StoredMessage, to_new_message};
+use crate::options::ChatOptions;
+use crate::skills::{Skill, tool as skill_tool};
 use crate::tour;
 use crate::turn::ask::{ModelRequest, Stage};
 use crate::turn::inspect::inspect_reply;
 use crate::turn::offer::Offer;
 use crate::turn::prompt::{for_chat, from_servers};
 use crate::turn::propose::Proposer;
+use crate::turn::skills::OfferedSkills;
 use crate::turn::state::Turns;
 use crate::undo::note::add_notes;
 
@@ -75,13 +78,19 @@ impl Turns {
             return Ok(());
         };
         prepared?;
+        let options = self.chats.options_in_force(chat).await?;
         if first {
-            self.report_absent_servers(chat, &route).await?;
+            self.report_absent_servers(&chat.id, &options, &route)
+                .await?;
         }
         let targets = route.hub.targets().await?;
         let mut history = self.chats.messages(&chat.id, head, u32::MAX).await?;
         add_notes(&self.store, &chat.id, &mut history).await?;
-        let usable_tools = usable_tools(chat, &route, &targets).await?;
+        let usable_tools = usable_tools(&options, &route, &targets).await?;
+        let skills = self.chats.skills.skills().await?;
+        // A model that still calls a withheld skill has to be told why it gets nothing.
+        let skill_tool = (!skills.is_empty()).then_some((skill_tool::SERVER, skill_tool::TOOL));
+        let skills = usable_skills(&route, skills).await?;
         let mut named_window = provider.as_ref().and_then(|draft| {
             let origin = Some(draft.provider.origin());
             history
@@ -102,6 +111,7 @@ impl Turns {
                     .with_window_at_most(named_window);
                 offer = Offer::new(
                     usable_tools.clone(),
+                    skills.clone(),
                     for_model.provider(),
                     !chat.options.no_tool_search,
                 );
@@ -109,7 +119,8 @@ impl Turns {
             }
             let names = targets
                 .iter()
-                .map(|target| (target.server.as_str(), target.tool.as_str()));
+                .map(|target| (target.server.as_str(), target.tool.as_str()))
+                .chain(skill_tool);
             let replying = ReplyStep {
                 turns: self,
                 chat,
@@ -132,14 +143,19 @@ impl Turns {
         }
     }
 
-    async fn report_absent_servers(&self, chat: &Chat, route: &Route) -> Result<()> {
+    async fn report_absent_servers(
+        &self,
+        chat_id: &str,
+        options: &ChatOptions,
+        route: &Route,
+    ) -> Result<()> {
         for view in route.hub.servers().await? {
             if view.server.enabled
                 && !route.hub.is_connected(&view.name)
-                && chat.options.offers_server(&view.name)
+                && options.offers_server(&view.name)
             {
                 self.bus.emit(Event::ServerUnavailable {
-                    chat_id: chat.id.clone(),
+                    chat_id: chat_id.to_owned(),
                     server: view.name,
                     trouble: view.trouble,
                 });
@@ -151,14 +167,18 @@ impl Turns {
 
 /// The tools that the model may be offered. One that the rules always deny is left out, so that the model does not
 /// plan to use it.
-async fn usable_tools(chat: &Chat, route: &Route, targets: &[Target]) -> Result<Vec<ToolOffer>> {
+async fn usable_tools(
+    options: &ChatOptions,
+    route: &Route,
+    targets: &[Target],
+) -> Result<Vec<ToolOffer>> {
     let Ok(policy) = route.gate.in_force().await?.policy else {
         return Ok(Vec::new());
     };
     let managed = sayso_gate::managed();
     let offer = |target: &Target| {
         let Target { server, tool, .. } = target;
-        let is_on = route.hub.is_connected(server) && chat.options.offers(server, tool);
+        let is_on = route.hub.is_connected(server) && options.offers(server, tool);
         let definition = target.definition.as_ref()?;
         if !is_on
             || policy.always_denies(server, definition)
@@ -175,6 +195,22 @@ async fn usable_tools(chat: &Chat, route: &Route, targets: &[Target]) -> Result<
         })
     };
     Ok(targets.iter().filter_map(offer).collect())
+}
+
+/// The same for skills.
+async fn usable_skills(route: &Route, skills: Vec<Skill>) -> Result<Option<OfferedSkills>> {
+    let (Ok(policy), Some(tool)) = (
+        route.gate.in_force().await?.policy,
+        skill_tool::target(None).definition,
+    ) else {
+        return Ok(None);
+    };
+    if policy.always_denies(skill_tool::SERVER, &tool)
+        || sayso_gate::managed().always_denies(skill_tool::SERVER, &tool)
+    {
+        return Ok(None);
+    }
+    Ok(OfferedSkills::among(skills))
 }
 
 impl ReplyStep<'_> {
@@ -358,7 +394,8 @@ impl ReplyStep<'_> {
             .history
             .first()
             .map_or_else(sayso_store::now, |first| first.row.created_at);
-        let mut prompt = for_chat(&settings, &self.chat.options, began_at);
+        let project = self.turns.chats.project_of(self.chat).await?;
+        let mut prompt = for_chat(&settings, project.as_ref(), &self.chat.options, began_at);
         let mut instructions = Vec::new();
         for server in &self.offer.servers {
             instructions.push((server.as_str(), self.route.hub.instructions(server).await?));

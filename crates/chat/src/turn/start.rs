@@ -95,12 +95,13 @@ fn is_shown_as(document: &Part, file: &Part) -> bool {
 }
 
 impl Turns {
-    pub async fn send(&self, chat_id: &str, draft: Draft) -> Result<()> {
+    pub async fn send(&self, chat_id: &str, mut draft: Draft) -> Result<()> {
         draft.check()?;
         let chat = self.chats.chat_row(chat_id).await?;
         if chat.turn != Turn::Idle || answer_command(&draft.text).is_some() {
             return self.answer_with_message(chat_id, &draft).await;
         }
+        self.attach_picked_skill(chat_id, &mut draft).await?;
         let message = draft.into_message(&[]).await?;
         if chat.title.is_empty() {
             let title = title::first_words(&message.text);
@@ -132,8 +133,9 @@ impl Turns {
         self.take_over(chat_id).await
     }
 
-    pub async fn edit(&self, chat_id: &str, message_id: i64, draft: Draft) -> Result<()> {
+    pub async fn edit(&self, chat_id: &str, message_id: i64, mut draft: Draft) -> Result<()> {
         let parent = self.parent(chat_id, message_id, Speaker::User).await?;
+        self.attach_picked_skill(chat_id, &mut draft).await?;
         let original = self
             .chats
             .messages(chat_id, Some(message_id), 1)

@@ -4,6 +4,7 @@ pub(crate) mod changes;
 pub(crate) mod comparison;
 mod created;
 pub(crate) mod note;
+pub(crate) mod output;
 pub(crate) mod report;
 pub(crate) mod restore;
 pub(crate) mod selection;

@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use sayso_apps::{FormAnswers, FormSource, ServerForm, ServerPlan};
 use sayso_gate::{Approval, Call, Remembered, Span};
 use sayso_mcp::{
     Agent, Answer, ConfigFile, ConfineError, GrantWarning, Grants, Prompt, Question, Resource,
@@ -22,6 +23,7 @@ use crate::admin::doctor::Checkup;
 use crate::admin::folders::{FolderChoice, work_in_folder};
 use crate::admin::hooks::{HookStatus, hook_statuses};
 use crate::admin::live_tester::{Caller, TestResult};
+use crate::admin::projects::agents_file;
 use crate::admin::providers::{ProviderDraft, ProviderView};
 use crate::admin::rules::{Imported, Rules};
 use crate::admin::servers::PromptText;
@@ -32,6 +34,7 @@ use crate::approvals::preview::Preview;
 use crate::chats::conversation::ConversationPart;
 use crate::chats::find::PieceMatches;
 use crate::chats::list::Chat;
+use crate::chats::projects::Project;
 use crate::history::calls::Trace;
 use crate::history::replay::Replay;
 use crate::message::attachment::Attachment;
@@ -40,7 +43,10 @@ use crate::roles::WithRoles;
 use crate::sayso::{Parts, Sayso};
 use crate::turn::prompt::built_in_prompt;
 use crate::turn::start::Draft;
-use crate::{Changes, Comparison, Selection, Topic, UndoOptions, UndoReport};
+use crate::{
+    Changes, Comparison, FoundSkill, OutputFile, Selection, Skill, SkillReview, Topic, UndoOptions,
+    UndoReport,
+};
 
 crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     #[reads(Chats, Messages)]
@@ -72,6 +78,24 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     show_message(chat_id: String, message_id: i64) -> u32 = parts.chats.show_message(&chat_id, message_id).await?;
     resume(chat_id: String) -> () = parts.turns.resume(&chat_id).await?;
     stop(chat_id: String) -> () = parts.turns.stop(&chat_id).await?;
+
+    #[reads(Settings)]
+    projects() -> Vec<Project> = parts.chats.projects().await?;
+    save_project(project: Project) -> String = parts.projects().save(project).await?;
+    delete_project(id: String) -> () = parts.projects().delete(&id).await?;
+    agents_file(folder: String) -> Option<String> = crate::blocking::run(move || agents_file(&folder)).await??;
+
+    #[reads(Settings)]
+    skills() -> Vec<Skill> = sayso.skills().await?;
+    #[reads(Settings)]
+    find_skills(folder: Option<PathBuf>) -> Vec<FoundSkill> = {
+        let projects = parts.chats.projects().await?.into_iter().filter_map(|project| project.folder);
+        sayso.find_skills(folder.as_deref(), projects.map(|folder| sayso_mcp::expand_home(&folder)).collect()).await?
+    };
+    add_skills(folders: Vec<PathBuf>) -> Vec<FoundSkill> = sayso.add_skills(&folders).await?;
+    review_skill(name: String) -> SkillReview = sayso.review_skill(&name).await?;
+    accept_skill(name: String, digest: String) -> () = sayso.accept_skill(&name, &digest).await?;
+    remove_skill(name: String) -> () = sayso.remove_skill(&name).await?;
 
     #[reads(Calls, Chats, Servers)]
     approvals(reveal: bool) -> Vec<WithRoles<Approval>> =
@@ -127,6 +151,7 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     };
     changed_file_count(selection: Selection) -> usize = parts.undo.count(&selection).await?;
     compare_file(selection: Selection, path: PathBuf) -> Comparison = parts.undo.comparison(&selection, path).await?;
+    output_file(selection: Selection, path: PathBuf) -> OutputFile = sayso.output_file(&selection, path).await?;
     undo(selection: Selection, paths: Vec<PathBuf>, force: bool) -> UndoReport =
         parts.undo.undo(&selection, UndoOptions { paths, force, dry_run: false }).await?;
     #[reads(Calls)]
@@ -168,6 +193,12 @@ crate::window_commands! { |sayso: &Sayso, parts: &Parts|
     servers() -> Vec<ServerView> = parts.hub.servers().await?;
     server_log(name: String) -> Vec<String> = parts.hub.log(&name);
     add_server(draft: ServerDraft) -> () = parts.servers.add_server(draft).await?;
+    gallery() -> Vec<ServerForm> = sayso_apps::gallery();
+    server_form(source: FormSource) -> ServerForm = source.form()?;
+    server_plan(answers: FormAnswers) -> ServerPlan = answers.plan()?;
+    add_from_form(answers: FormAnswers, name: String, confined: Option<Grants>) -> () =
+        parts.servers.add_server(answers.draft(name, confined)?).await?;
+    add_to_projects(server: String, project_ids: Vec<String>) -> () = parts.projects().add_server(&server, &project_ids).await?;
     update_server(draft: ServerDraft) -> () = parts.servers.update_server(draft).await?;
     enable_server(name: String, enabled: bool) -> () =
         parts.servers.adjust_server(&name, |server| server.enabled = enabled).await?;

@@ -16,7 +16,7 @@ pub enum Data {
     Rules,
     /// The stored servers and their tools.
     Servers,
-    /// The settings, the providers and the collectors.
+    /// The settings, the providers, the collectors, the projects and the skills.
     Settings,
     /// What only a connected server can tell this process: its prompts, resources and forms.
     Connections,

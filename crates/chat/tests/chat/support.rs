@@ -45,6 +45,12 @@ pub fn document(yaml: &str) -> Document {
     policy.unwrap().document().clone()
 }
 
+/// Sends one of the window's commands, which has to succeed.
+pub async fn ask(world: &World, command: &str, payload: Value) -> Value {
+    let answer = sayso_chat::window::request(&world.sayso, command, &payload.to_string()).await;
+    serde_json::from_str(&answer.unwrap()).unwrap()
+}
+
 pub struct World {
     pub sayso: Sayso,
     pub scratch: tempfile::TempDir,

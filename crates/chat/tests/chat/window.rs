@@ -4,16 +4,7 @@ use sayso_chat::window::{Batch, Feed, request};
 use sayso_chat::{Event, ProblemCode, Topic};
 use serde_json::{Value, json};
 
-use crate::support::World;
-
-async fn ask(world: &World, command: &str, payload: Value) -> Value {
-    serde_json::from_str(
-        &request(&world.sayso, command, &payload.to_string())
-            .await
-            .unwrap(),
-    )
-    .unwrap()
-}
+use crate::support::{World, ask};
 
 async fn stale_after(world: &World, event: Event) -> Vec<&'static str> {
     Batch::new(&world.sayso, vec![event], &[]).await.stale
