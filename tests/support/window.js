@@ -103,14 +103,18 @@ export class Window {
     return value;
   }
 
+  /** Sends one of the page's commands behind its back. */
+  async request(command, values = {}) {
+    const send = async (command, payload) =>
+      new TextDecoder().decode(
+        new Uint8Array(await window.__TAURI_INTERNALS__.invoke("request", { command, payload })),
+      );
+    return JSON.parse(await this.run(send, command, JSON.stringify(values)));
+  }
+
   /** Changes settings behind the page's back. */
-  set(changes) {
-    return this.run(async (changed) => {
-      const request = (command, values) =>
-        window.__TAURI_INTERNALS__.invoke("request", { command, payload: JSON.stringify(values) });
-      const settings = JSON.parse(new TextDecoder().decode(new Uint8Array(await request("settings", {}))));
-      await request("save_settings", { settings: { ...settings, ...changed } });
-    }, changes);
+  async set(changes) {
+    await this.request("save_settings", { settings: { ...(await this.request("settings")), ...changes } });
   }
 
   async #until(what, check) {

@@ -9,7 +9,7 @@ import { listing, looseServer, tool } from "../support/loosely.js";
 import { setUp } from "../support/remote.js";
 import { Window } from "../support/window.js";
 import { freePort } from "../support/ports.js";
-import { becomes, jsonLines, npmServer, RECORDER, TOOLS, until, World } from "../support/world.js";
+import { jsonLines, npmServer, RECORDER, until, World } from "../support/world.js";
 
 test("the real Codex, once guarded, makes a call that is approved in the window", async (t) => {
   const world = new World(t);
@@ -147,29 +147,6 @@ test("every app's servers are listed and guarded together, an import says what i
   await window.see("Claude Code: remote");
   await window.run(() => document.querySelector(".page").scrollTo(0, 1e5));
   await window.screenshot("doctor");
-});
-
-test("a well-known server shows its command, asks for what it needs, and says what is missing", async (t) => {
-  const world = new World(t);
-  await world.spawn("git", ["init", "-q", world.folder]).done;
-  const PATH = world.env.PATH.split(":").filter((folder) => !fs.existsSync(`${folder}/uvx`));
-  world.env.PATH = [world.path("bin"), ...PATH].join(":");
-  const window = await Window.open(world);
-  await window.go("servers");
-  await window.click("Add server");
-  await window.click("GitHub");
-  await window.fill("Access token", "not-for-git");
-  await window.click("Git");
-  await window.see("This server needs uv");
-  await window.fill("Repository folder", world.folder);
-  await becomes(() => window.value("dialog input.mono"), `uvx mcp-server-git --repository ${world.folder}`);
-  await window.screenshot("well-known");
-  await window.checkAccessibility("a well-known server");
-  await window.click("Confine this server");
-  fs.chmodSync(world.write("bin/uvx", `#!/bin/sh\nprogram=$1; shift; exec ${TOOLS}/python/bin/$program "$@"`), 0o755);
-  await window.click("Save");
-  await window.see("git_status");
-  assert.deepEqual(JSON.parse(await world.sayso("servers", "list", "--json")).entry_names, []);
 });
 
 test("a server that needs a client of the user's own is signed in to", async (t) => {

@@ -13,6 +13,7 @@ test("a new server is confined as proposed, a refusal is offered as a grant, and
   const window = await Window.open(world);
   await window.go("servers");
   await window.click("Add server");
+  await window.click("Custom server");
   await window.fill("Name", "files");
   await window.click("Command");
   await window.paste("Command line", `${process.execPath} ${npmServer("filesystem")} ${world.folder}`);

@@ -149,7 +149,7 @@ test("the state is read again on returning to the screen or to the window", asyn
   const world = new World(t);
   const desktop = await startDesktop(world);
   const window = await Window.open(world);
-  await window.press(KEYS.control, "6");
+  await window.press(KEYS.control, "7");
   await window.see("No supported apps found");
 
   await window.go("servers");

@@ -39,6 +39,7 @@ test("connect, review a batch, deny one call, add a rule, read History, survive 
   await window.fill("Model", "mock-model");
   await window.click("Save");
   await window.click("Add server");
+  await window.click("Custom server");
   await window.fill("Name", "files");
   await window.click("Command");
   await window.paste("Command line", `${process.execPath} ${npmServer("filesystem")} ${world.folder}`);

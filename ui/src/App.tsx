@@ -1,5 +1,6 @@
 import {
   AppWindow,
+  BookOpen,
   DatabaseZap,
   History,
   Inbox,
@@ -34,6 +35,7 @@ const VIEWS: Record<Screen, [LucideIcon, ComponentType]> = {
   rules: [ListChecks, lazily(() => import("./rules/RulesScreen"))],
   history: [History, lazily(() => import("./history/HistoryScreen"))],
   servers: [Plug, lazily(() => import("./servers/ServersScreen"))],
+  skills: [BookOpen, lazily(() => import("./skills/SkillsScreen"))],
   apps: [AppWindow, lazily(() => import("./apps/AppsScreen"))],
   settings: [Settings, lazily(() => import("./settings/SettingsScreen"))],
 };

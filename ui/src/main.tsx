@@ -17,6 +17,7 @@ import "./styles/rules.css";
 import "./styles/tester.css";
 import "./styles/history.css";
 import "./styles/servers.css";
+import "./styles/outputs.css";
 import "./styles/apps.css";
 import "./styles/narrow.css";
 
@@ -44,6 +45,7 @@ async function prepareFirstScreen(): Promise<void> {
   const others = [
     prefetch("providers"),
     prefetch("servers"),
+    prefetch("projects"),
     prefetch("home_folder"),
     prefetch("questions"),
     prefetch("approvals", { reveal: false }),

@@ -1,13 +1,14 @@
 import { type ReactNode, useMemo, useState } from "react";
 import { Button } from "../components/controls";
 import { CopyButton } from "../components/CopyButton";
+import { codeFileName } from "../components/fileTypes";
 import { LazyCode } from "../components/LazyCode";
+import { SaveButton } from "../components/SaveButton";
 import { useHoldsSought } from "../components/sought";
+import { MAX_ROWS, rowCountText, Table, TableButtons } from "../components/Table";
 import { LongText, Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { shapeOf } from "./shape";
-
-const MAX_ROWS = 500;
 
 /** Draws a result as a table, JSON or code if it is one. The raw text is a click away. */
 export function Result({ text, path }: { text: string; path?: string }): ReactNode {
@@ -22,11 +23,7 @@ export function Result({ text, path }: { text: string; path?: string }): ReactNo
         <LongText text={text} />
       </div>
     );
-  const [head = [], ...rows] = shape.type === "table" ? shape.rows : [];
-  const label =
-    shape.type === "code"
-      ? shape.language
-      : t(rows.length > MAX_ROWS ? "result.firstRows" : "result.rows", { count: rows.length, most: MAX_ROWS });
+  const label = shape.type === "code" ? shape.language : rowCountText(shape.rows);
   return (
     <div className="code-block result">
       <div className="row">
@@ -34,35 +31,19 @@ export function Result({ text, path }: { text: string; path?: string }): ReactNo
         <Button look="quiet" onClick={() => setRaw(!raw)}>
           {t(raw ? "result.formatted" : "result.raw")}
         </Button>
-        <CopyButton text={text} />
+        {shape.type === "table" && !raw ? (
+          <TableButtons rows={() => shape.rows} />
+        ) : (
+          <>
+            <CopyButton text={text} />
+            <SaveButton name={codeFileName(shape.type === "code" ? shape.language : "")} text={() => text} />
+          </>
+        )}
       </div>
       {raw || shape.type === "code" ? (
         <pre tabIndex={0}>{!raw && shape.type === "code" ? <LazyCode {...shape} /> : <Visible text={text} />}</pre>
       ) : (
-        <div className="table-frame prose" tabIndex={0} role="group" aria-label={t("chat.table")}>
-          <table>
-            <thead>
-              <tr>
-                {head.map((name, at) => (
-                  <th key={at}>
-                    <Visible text={name} />
-                  </th>
-                ))}
-              </tr>
-            </thead>
-            <tbody>
-              {rows.slice(0, MAX_ROWS).map((row, at) => (
-                <tr key={at}>
-                  {row.map((cell, at) => (
-                    <td key={at}>
-                      <Visible text={cell} />
-                    </td>
-                  ))}
-                </tr>
-              ))}
-            </tbody>
-          </table>
-        </div>
+        <Table rows={shape.rows} />
       )}
     </div>
   );

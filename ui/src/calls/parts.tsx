@@ -15,6 +15,7 @@ import {
 import type { ReactNode } from "react";
 import { Button } from "../components/controls";
 import { Badge, Notice, type Tone } from "../components/notices";
+import { Picture } from "../components/Picture";
 import { LongText, Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { isLeftToAgent, reasonText, reasonTextIn } from "../i18n/words";
@@ -67,6 +68,7 @@ const ROUTINE: Reason["code"][] = [
   "remembered",
   "combined",
   "not-gated",
+  "accepted-skill",
   "undo",
   "left-to-agent",
   "reached",
@@ -125,7 +127,7 @@ export const hasImages = (result: unknown): boolean => blocks(result).some(image
 export function Images({ result }: { result: unknown }): ReactNode {
   return blocks(result).map((block, at) => {
     const source = imageSource(block);
-    return source && <img key={at} className="picture" src={source} alt={t("result.image")} />;
+    return source && <Picture key={at} source={source} alt={t("result.image")} />;
   });
 }
 

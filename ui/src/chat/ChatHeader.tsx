@@ -1,4 +1,15 @@
-import { ChevronDown, Download, Ellipsis, Hand, Pencil, Pin, PinOff, SlidersHorizontal, Trash2 } from "lucide-react";
+import {
+  ChevronDown,
+  Download,
+  Ellipsis,
+  Folder,
+  Hand,
+  Pencil,
+  Pin,
+  PinOff,
+  SlidersHorizontal,
+  Trash2,
+} from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { Button, Field, IconButton, Input } from "../components/controls";
 import { Confirm, Dialog } from "../components/Dialog";
@@ -12,6 +23,7 @@ import { t } from "../i18n";
 import type { Chat, ChatOptions, Conversation } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
 import { openChat } from "../state/navigation";
+import { useProject } from "../state/projects";
 import { attempt } from "../state/toasts";
 import { ContextMeter } from "./Usage";
 
@@ -35,7 +47,15 @@ export function ChatHeader({ conversation, options, onOptions }: Props): ReactNo
   const hasModels = !chat?.tour && providers.length > 0;
   useShortcuts({ "Mod+Shift+M": hasModels ? () => setDialog("model") : undefined });
   return (
-    <Header title={<Visible text={titleOf(chat)} inline />} beside={<Mode isTour={!!chat?.tour} options={options} />}>
+    <Header
+      title={<Visible text={titleOf(chat)} inline />}
+      beside={
+        <>
+          <ProjectName id={options.project} />
+          <Mode isTour={!!chat?.tour} options={options} />
+        </>
+      }
+    >
       {conversation && <ContextMeter conversation={conversation} />}
       {hasModels && (
         <>
@@ -71,6 +91,20 @@ export function ChatHeader({ conversation, options, onOptions }: Props): ReactNo
 
 function titleOf(chat?: Chat): string {
   return chat?.title || t("chat.new");
+}
+
+function ProjectName({ id }: { id?: string }): ReactNode {
+  const project = useProject(id);
+  return (
+    project && (
+      <span className="row hint project-name" title={t("project.label")}>
+        <Folder size={13} role="img" aria-label={t("project.label")} />
+        <span className="clip">
+          <Visible text={project.name} inline />
+        </span>
+      </span>
+    )
+  );
 }
 
 /** Marks a chat that does not behave like the others. */

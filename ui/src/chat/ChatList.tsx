@@ -1,5 +1,5 @@
 import { useVirtualizer } from "@tanstack/react-virtual";
-import { Hand, LoaderCircle, SquarePen } from "lucide-react";
+import { Folder, FolderPlus, Hand, LoaderCircle, SquarePen } from "lucide-react";
 import { type KeyboardEvent, type ReactNode, useDeferredValue, useMemo, useRef, useState } from "react";
 import { IconButton, Input } from "../components/controls";
 import { isComposing, useShortcuts } from "../components/keys";
@@ -7,12 +7,20 @@ import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import type { SearchHit } from "../ipc/bindings";
 import { prefetch, useRead } from "../ipc/client";
-import { focusComposer, openChat, useNavigation } from "../state/navigation";
+import { focusComposer, openChat, openProject, useNavigation } from "../state/navigation";
+import { useProjects } from "../state/projects";
 import { reach } from "../state/reach";
-import { byDate } from "./groups";
+import { byProject, type ProjectRow } from "./groups";
+import { ProjectDialog } from "./ProjectWelcome";
+
+type ChatRow = SearchHit & { isInProject?: boolean };
 
 export function ChatList(): ReactNode {
   const current = useNavigation((state) => state.chatId);
+  const currentProject = useNavigation((state) => state.projectId);
+  const projects = useProjects();
+  const [expanded, setExpanded] = useState<string[]>([]);
+  const [isCreating, setCreating] = useState(false);
   const [typed, setTyped] = useState("");
   const text = useDeferredValue(typed.trim());
   const chats = useRead("chats").data;
@@ -23,13 +31,15 @@ export function ChatList(): ReactNode {
   const drawsRows = useDeferredValue(true, false);
   const listed = useMemo(
     () =>
-      byDate((drawsRows && chats) || []).map((row) =>
-        typeof row === "string" ? row : { chat_id: row.id, title: row.title, message_id: null, excerpt: "" },
-      ),
-    [chats, drawsRows],
+      byProject((drawsRows && chats) || [], projects, expanded).map((row) => {
+        if (typeof row === "string" || "project" in row) return row;
+        const isInProject = projects.some(({ id }) => id === row.options.project);
+        return { chat_id: row.id, title: row.title, message_id: null, excerpt: "", isInProject };
+      }),
+    [chats, drawsRows, projects, expanded],
   );
-  const rows: (SearchHit | string)[] = text ? (hits ?? []) : listed;
-  const chatRows = rows.filter((row) => typeof row !== "string");
+  const rows: (ChatRow | ProjectRow | string)[] = text ? (hits ?? []) : listed;
+  const chatRows = rows.filter((row) => typeof row !== "string" && "chat_id" in row);
   // The row that the arrow keys have reached from the search field, or -1.
   const [cursor, setCursor] = useState(-1);
   const highlighted = chatRows[cursor];
@@ -112,11 +122,40 @@ export function ChatList(): ReactNode {
                   {row}
                 </h2>
               );
+            if (row && "project" in row) {
+              const { project, hidden } = row;
+              const style = { top: start, height: size - 2 };
+              return hidden ? (
+                <button
+                  key={`more ${project.id}`}
+                  className="item nested hint"
+                  style={style}
+                  onClick={() => setExpanded([...expanded, project.id])}
+                >
+                  {t("project.moreChats", { count: hidden })}
+                </button>
+              ) : (
+                <button
+                  key={project.id}
+                  className="item project"
+                  style={style}
+                  title={t("project.newChat")}
+                  aria-current={project.id === currentProject}
+                  onClick={() => openProject(project.id)}
+                >
+                  <Folder size={14} className="muted" role="img" aria-label={t("project.label")} />
+                  <b className="clip grow">
+                    <Visible text={project.name} inline />
+                  </b>
+                  <SquarePen size={13} className="muted" aria-hidden />
+                </button>
+              );
+            }
             return (
               row && (
                 <button
                   key={row.chat_id}
-                  className={row === highlighted ? "item highlighted" : "item"}
+                  className={`item ${row === highlighted ? "highlighted" : ""} ${row.isInProject ? "nested" : ""}`}
                   style={{ top: start, height: size - 2 }}
                   aria-current={row.chat_id === current}
                   onClick={() => reach(row.chat_id, row.message_id)}
@@ -140,6 +179,13 @@ export function ChatList(): ReactNode {
           })}
         </div>
       </div>
+      <div className="sidebar-actions">
+        <button className="item" onClick={() => setCreating(true)}>
+          <FolderPlus size={15} aria-hidden />
+          {t("project.new")}
+        </button>
+      </div>
+      {isCreating && <ProjectDialog onClose={() => setCreating(false)} />}
     </nav>
   );
 }

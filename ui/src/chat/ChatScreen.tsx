@@ -7,10 +7,12 @@ import { Sought } from "../components/sought";
 import type { ChatOptions, Draft } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
 import { openChat, useNavigation } from "../state/navigation";
+import { useCurrentProject } from "../state/projects";
 import { ChatHeader } from "./ChatHeader";
 import { ChatList } from "./ChatList";
 import { Composer } from "./Composer";
 import { Dock } from "./Dock";
+import { ProjectWelcome } from "./ProjectWelcome";
 import { Setups } from "./Setups";
 import { Transcript } from "./Transcript";
 import { PAGE, storedCount, useConversation } from "./useConversation";
@@ -48,8 +50,17 @@ export function ChatScreen(): ReactNode {
 }
 
 function NewChat(): ReactNode {
-  const { options, name, folder } = useNewChat();
+  const project = useCurrentProject();
+  const chosen = useNewChat();
   const providers = useRead("providers").data;
+  const model = providers?.some(({ name }) => name === project?.provider) && project;
+  const initial = {
+    ...NEW_OPTIONS,
+    project: project?.id,
+    ...(model && { provider: model.provider, model: model.model }),
+  };
+  // What was chosen for one project's new chat does not carry over to another's.
+  const { options, name, folder } = chosen.options.project === project?.id ? chosen : { options: initial };
   const start = async (draft: Draft): Promise<void> => {
     const chat = await request("new_chat", { options });
     await request("send", { chat_id: chat.id, draft }).catch(async (error: unknown) => {
@@ -61,16 +72,23 @@ function NewChat(): ReactNode {
   };
   return (
     <>
-      <ChatHeader options={options} onOptions={(next) => Promise.resolve(useNewChat.setState({ options: next }))} />
-      {providers && (
-        <Welcome connected={providers.length > 0}>
-          <WorkInFolder
-            options={options}
-            chosen={folder}
-            onChoose={(folder, options) => useNewChat.setState({ folder, options })}
-          />
-          <Setups chosen={name} onChoose={(setup) => (setup ? useNewChat.setState(setup, true) : clearNewChat())} />
-        </Welcome>
+      <ChatHeader
+        options={options}
+        onOptions={(next) => Promise.resolve(useNewChat.setState({ options: next, name, folder }))}
+      />
+      {project && !!providers?.length ? (
+        <ProjectWelcome project={project} />
+      ) : (
+        providers && (
+          <Welcome connected={providers.length > 0}>
+            <WorkInFolder
+              options={options}
+              chosen={folder}
+              onChoose={(folder, options) => useNewChat.setState({ folder, options, name })}
+            />
+            <Setups chosen={name} onChoose={(setup) => (setup ? useNewChat.setState(setup, true) : clearNewChat())} />
+          </Welcome>
+        )
       )}
       <div className="dock">{!!providers?.length && <Composer chatId={null} onSend={start} />}</div>
     </>

@@ -2,8 +2,12 @@ import { useQuery } from "@tanstack/react-query";
 import { type ReactNode, useState, useSyncExternalStore } from "react";
 import { Button } from "../components/controls";
 import { CopyButton } from "../components/CopyButton";
+import { codeFileName, isPage } from "../components/fileTypes";
 import { LazyCode } from "../components/LazyCode";
+import { SaveButton } from "../components/SaveButton";
+import { fromCsv, toCsv } from "../components/spreadsheet";
 import { t } from "../i18n";
+import { PagePreviewButton } from "./PagePreview";
 
 const isDark = (): boolean => document.documentElement.dataset.theme === "dark";
 
@@ -31,7 +35,17 @@ export function CodeBlock({ text, language, whole }: { text: string; language: s
             {t(asSource ? "chat.showDiagram" : "chat.showSource")}
           </Button>
         )}
+        {whole && isPage(text, language) && (
+          <PagePreviewButton look="quiet" name={language.toUpperCase() || t("chat.code")} html={text} />
+        )}
         <CopyButton text={text} />
+        {drawing && !asSource ? (
+          <SaveButton label={t("output.saveDiagram")} name="diagram.svg" text={() => drawing.svg} />
+        ) : /^[ct]sv$/i.test(language) ? (
+          <SaveButton label={t("output.saveTable")} name="table.csv" text={() => toCsv(fromCsv(text))} />
+        ) : (
+          <SaveButton name={codeFileName(language)} text={() => `${text}\n`} />
+        )}
       </div>
       {drawing && !asSource ? (
         <div className="diagram" tabIndex={0} role="group" aria-label={t("chat.diagram")}>

@@ -8,7 +8,7 @@ import type { Attached, Draft, Incoming, Problem, Prompt, PromptText } from "../
 import { useWork } from "../ipc/client";
 import { AttachmentTag } from "./AttachmentTag";
 import { onPaste, readFiles, useDrops } from "./files";
-import { PromptDialog, PromptMenu, ResourceDialog, usePrompts } from "./library";
+import { PromptDialog, ResourceDialog, type SlashCommand, SlashMenu, useSlashCommands } from "./library";
 import { Omissions } from "./Omissions";
 import { isPlainYes } from "./plainYes";
 import { useDraft } from "./useDraft";
@@ -31,7 +31,7 @@ export function Composer({ chatId, waiting, onStop, onSend }: Props): ReactNode 
   const chooser = useRef<HTMLInputElement>(null);
   const [dialog, setDialog] = useState<Prompt | "resource">();
   const [highlighted, setHighlighted] = useState(0);
-  const prompts = usePrompts(waiting ? "" : draft.text);
+  const commands = useSlashCommands(waiting ? "" : draft.text);
   const work = useWork((task: () => Promise<void>) => task());
 
   useLayoutEffect(() => {
@@ -71,11 +71,17 @@ export function Composer({ chatId, waiting, onStop, onSend }: Props): ReactNode 
         attachments: now.attachments.filter((file) => stays || !draft.attachments.includes(file)),
       }));
     });
+  // Sayso loads the skill when a message that starts with its name is sent.
+  const pick = (command?: SlashCommand): void => {
+    if (!command || "prompt" in command) return setDialog(command?.prompt);
+    update(() => ({ text: `/${command.name} ` }));
+    box.current?.focus();
+  };
   const onKeyDown = (event: KeyboardEvent): void => {
-    const step = ({ ArrowDown: 1, ArrowUp: prompts.length - 1 } as Record<string, number>)[event.key];
-    if (prompts.length && step !== undefined && !isComposing(event)) setHighlighted(highlighted + step);
+    const step = ({ ArrowDown: 1, ArrowUp: commands.length - 1 } as Record<string, number>)[event.key];
+    if (commands.length && step !== undefined && !isComposing(event)) setHighlighted(highlighted + step);
     else if (!isPlainEnter(event)) return;
-    else if (prompts.length) setDialog(prompts[highlighted % prompts.length]);
+    else if (commands.length) pick(commands[highlighted % commands.length]);
     else if (canSend && !event.repeat) send();
     event.preventDefault();
     // Ctrl+Enter is for the message if there is one, and must not go on to approve a call as well.
@@ -95,8 +101,8 @@ export function Composer({ chatId, waiting, onStop, onSend }: Props): ReactNode 
             {t(dropping ? "composer.drop" : "composer.reading")}
           </p>
         )}
-        {prompts.length > 0 && (
-          <PromptMenu prompts={prompts} highlighted={highlighted % prompts.length} onPick={setDialog} />
+        {commands.length > 0 && (
+          <SlashMenu commands={commands} highlighted={highlighted % commands.length} onPick={pick} />
         )}
         {draft.attachments.length > 0 && (
           <div className="row wrap">

@@ -9,6 +9,7 @@ import cjkFriendly from "remark-cjk-friendly/parseOnly";
 import gfm from "remark-gfm";
 import math from "remark-math";
 import { lazily } from "../components/lazily";
+import { TableButtons } from "../components/Table";
 import { t } from "../i18n";
 import { request } from "../ipc/client";
 import { attempt } from "../state/toasts";
@@ -63,6 +64,13 @@ function textOf(node?: Element): string {
   );
 }
 
+function rowsOf(table?: Element): string[][] {
+  const inside = (node?: Element): Element[] => node?.children.filter((child) => child.type === "element") ?? [];
+  return inside(table)
+    .flatMap(inside)
+    .map((row) => inside(row).map(textOf));
+}
+
 function Fenced({ node }: { node?: Element }): ReactNode {
   const code = node?.children.find((child) => child.type === "element");
   const text = textOf(code).replace(/\n$/, "");
@@ -103,9 +111,14 @@ const COMPONENTS: Components = {
       </Link>
     );
   },
-  table: ({ children }) => (
-    <div className="table-frame" dir="auto" tabIndex={0} role="group" aria-label={t("chat.table")}>
-      <table>{children}</table>
+  table: ({ node, children }) => (
+    <div className="table-block">
+      <div className="table-frame" dir="auto" tabIndex={0} role="group" aria-label={t("chat.table")}>
+        <table>{children}</table>
+      </div>
+      <div className="row output-buttons">
+        <TableButtons rows={() => rowsOf(node)} />
+      </div>
     </div>
   ),
   input: ({ checked }) => <input type="checkbox" disabled checked={checked} aria-label={t("chat.taskDone")} />,

@@ -6,6 +6,7 @@ import { Button, IconButton, TextArea } from "../components/controls";
 import { CopyButton } from "../components/CopyButton";
 import { isComposing } from "../components/keys";
 import { Notice, ProblemNotice } from "../components/notices";
+import { Picture } from "../components/Picture";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import { timeText } from "../i18n/words";
@@ -14,6 +15,7 @@ import { request, useWork } from "../ipc/client";
 import { attempt } from "../state/toasts";
 import { TurnChanges } from "../undo/ChangeBar";
 import { AttachmentTag, imageSource } from "./AttachmentTag";
+import { OutputFiles } from "./OutputFiles";
 import { Prose } from "./Prose";
 import { enqueue } from "./useDraft";
 
@@ -70,13 +72,19 @@ export const MessageView = memo(function MessageView({
         </details>
       )}
       <Pieces message={message} showsWaitingCalls={showsWaitingCalls} />
-      {message.searches.map(({ call_id, query, found }) => (
+      {message.searches.map(({ call_id, query, found, skills = [] }) => (
         <details key={call_id} className="fold">
           <summary>
-            {t("chat.searched", { count: found.length })} <Visible text={query} inline />
+            {t("chat.searched", { count: found.length + skills.length })} <Visible text={query} inline />
           </summary>
           <p className="hint">
-            <Visible text={found.map(({ server, tool }) => `${server} ${tool}`).join(", ")} inline />
+            <Visible
+              text={[
+                ...found.map(({ server, tool }) => `${server} ${tool}`),
+                ...skills.map(({ name }) => `/${name}`),
+              ].join(", ")}
+              inline
+            />
           </p>
         </details>
       ))}
@@ -95,7 +103,7 @@ export const MessageView = memo(function MessageView({
           detail={"tools" in notice ? notice.tools.join(", ") : undefined}
         />
       ))}
-      {showsChanges && <TurnChanges chatId={chatId} messageId={id} />}
+      {showsChanges && <TurnChanges chatId={chatId} messageId={id} Files={OutputFiles} />}
       {(!isStep || message.versions.length > 1) && (
         <div className="row message-tools">
           <Versions chatId={chatId} message={message} idle={idle} />
@@ -155,7 +163,7 @@ function Pieces({ message, showsWaitingCalls }: Pick<Props, "message" | "showsWa
         );
       case "attachment":
         return piece.attachment.type === "image" ? (
-          <img key={at} className="picture" src={imageSource(piece.attachment)} alt={piece.attachment.name} />
+          <Picture key={at} source={imageSource(piece.attachment)} alt={piece.attachment.name} />
         ) : (
           <AttachmentTag key={at} attachment={piece.attachment} />
         );

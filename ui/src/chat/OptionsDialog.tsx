@@ -6,6 +6,7 @@ import { PromptReplacement } from "../components/PromptReplacement";
 import { t } from "../i18n";
 import type { ChatOptions, Effort, ProviderView, ServerView } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
+import { offersServer, useProject, useServersFor } from "../state/projects";
 import { withEdits } from "../state/saving";
 
 const EFFORTS: Effort[] = ["off", "low", "medium", "high"];
@@ -23,7 +24,8 @@ export default function OptionsDialog({ options, providers, onSave, onClose }: P
   // The text is kept as typed. As a number, "0.0" would lose its zeros on the way to "0.05".
   const [temperature, setTemperature] = useState(String(options.temperature ?? ""));
   const change = (part: Partial<ChatOptions>): void => setDraft({ ...draft, ...part });
-  const servers = useRead("servers").data?.filter((view) => view.server.enabled) ?? [];
+  const project = useProject(options.project);
+  const servers = useServersFor(options.project)?.filter((view) => view.server.enabled) ?? [];
   const provider = providers.find((one) => one.name === draft.provider) ?? providers.find((one) => one.default);
   const [name, setName] = useState("");
   const isReplacedInSettings = !!useRead("settings").data?.system_prompt && draft.system_prompt === null;
@@ -37,10 +39,18 @@ export default function OptionsDialog({ options, providers, onSave, onClose }: P
     };
     await onSave(withEdits(options, opened, chosen));
     if (!name.trim()) return;
-    const offered = servers.map((view) => view.name).filter((server) => offers(draft, server));
+    const offered = servers
+      .map((view) => view.name)
+      .filter((server) => offersServer(draft, project, server) && server !== project?.folder_server);
     const setup = {
       name: name.trim(),
-      options: { ...chosen, model: chosen.model ?? provider.model, servers_off: [], servers_only: undefined },
+      options: {
+        ...chosen,
+        model: chosen.model ?? provider.model,
+        servers_off: [],
+        servers_only: undefined,
+        project: undefined,
+      },
       servers: offered,
     };
     await request("change_setting", { change: { save_setup: setup } });
@@ -126,7 +136,8 @@ function ServerTools({
   const server = view.name;
   const all = view.tools.map((tool) => tool.name);
   const on = all.filter((tool) => !options.tools_off.some((off) => off.server === server && off.tool === tool));
-  const offered = offers(options, server);
+  const offered = offersServer(options, useProject(options.project), server);
+  const only = options.servers_only ?? (options.project ? [] : undefined);
   const others = options.tools_off.filter((off) => off.server !== server);
   return (
     <div className="offered">
@@ -137,7 +148,7 @@ function ServerTools({
             servers_off: wanted
               ? options.servers_off.filter((off) => off !== server)
               : [...options.servers_off, server],
-            servers_only: options.servers_only && [...new Set([...options.servers_only, server])],
+            servers_only: only && [...new Set([...only, server])],
           })
         }
       >
@@ -162,8 +173,4 @@ function ServerTools({
       )}
     </div>
   );
-}
-
-function offers({ servers_off, servers_only }: ChatOptions, server: string): boolean {
-  return !servers_off.includes(server) && (servers_only?.includes(server) ?? true);
 }

@@ -4,8 +4,8 @@ import icon from "../../../icons/icon.svg";
 import { Introduction, isNew } from "../calls/Introduction";
 import { Button } from "../components/controls";
 import { t } from "../i18n";
-import { useRead } from "../ipc/client";
 import { go } from "../state/navigation";
+import { useServersFor } from "../state/projects";
 import { startTour } from "../state/tour";
 
 /** What an empty chat shows. `children` are shown once a model is connected. */
@@ -49,7 +49,7 @@ function Choice({ icon: Icon, name, onClick }: ChoiceProps): ReactNode {
 }
 
 function Ready({ children }: { children: ReactNode }): ReactNode {
-  const servers = useRead("servers").data;
+  const servers = useServersFor();
   const newServer = servers?.find((view) => view.health === "ready" && isNew(view));
   const count = servers?.flatMap((view) => (view.server.enabled ? view.tools : [])).length ?? 0;
   return (

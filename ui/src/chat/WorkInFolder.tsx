@@ -8,7 +8,7 @@ import { Dialog } from "../components/Dialog";
 import { CannotConfineCommands, useCanConfine } from "../components/Grants";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
-import type { ChatOptions } from "../ipc/bindings";
+import type { ChatOptions, FolderChoice } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
 import { focusComposer } from "../state/navigation";
 
@@ -59,11 +59,9 @@ interface DialogProps {
 function FolderDialog({ initial, onChoose, onClose }: DialogProps): ReactNode {
   const canConfine = useCanConfine();
   const [path, setPath] = useState(initial);
-  const [wantsCommands, setCommands] = useState<boolean>();
-  const [auto_approve, setAutoApprove] = useState(true);
-  const commands = wantsCommands ?? canConfine !== false;
-  const work = async (): Promise<void> =>
-    onChoose(await request("work_in_folder", { choice: { path, commands, auto_approve } }));
+  const [edits, setEdits] = useState<Partial<Access>>({});
+  const access = { commands: canConfine !== false, auto_approve: true, ...edits };
+  const work = async (): Promise<void> => onChoose(await request("work_in_folder", { choice: { path, ...access } }));
   return (
     <Dialog
       title={t("folder.title")}
@@ -73,15 +71,33 @@ function FolderDialog({ initial, onChoose, onClose }: DialogProps): ReactNode {
       <Field label={t("servers.folder")} hint={t("folder.hint")} beside={<FolderButton onChoose={setPath} />}>
         <Input required className="mono" placeholder="~/notes" value={path} onChange={setPath} />
       </Field>
-      <Check value={commands} onChange={setCommands}>
+      <FolderAccess value={access} onChange={(part) => setEdits({ ...edits, ...part })} />
+    </Dialog>
+  );
+}
+
+type Access = Omit<FolderChoice, "path">;
+
+/** What the model may do in a folder. */
+export function FolderAccess({
+  value,
+  onChange,
+}: {
+  value: Access;
+  onChange: (part: Partial<Access>) => void;
+}): ReactNode {
+  const canConfine = useCanConfine();
+  return (
+    <>
+      <Check value={value.commands} onChange={(commands) => onChange({ commands })}>
         {t("commands.allow")}
         {canConfine !== false && <span className="hint">{t("commands.hint")}</span>}
       </Check>
       <CannotConfineCommands />
-      <Check value={auto_approve} onChange={setAutoApprove}>
+      <Check value={value.auto_approve} onChange={(auto_approve) => onChange({ auto_approve })}>
         {t("folder.autoApprove")}
         <span className="hint">{t("folder.autoApproveHint")}</span>
       </Check>
-    </Dialog>
+    </>
   );
 }

@@ -9,6 +9,8 @@ let lastDrawing: Promise<unknown> = Promise.resolve();
 
 export interface Drawing {
   source: string;
+  /** For saving. It has the background that its colours were chosen for. */
+  svg: string;
   width: number;
 }
 
@@ -45,10 +47,9 @@ async function drawNow(text: string, dark: boolean): Promise<Drawing> {
     const { width, height } = picture.viewBox.baseVal;
     picture.setAttribute("width", String(width));
     picture.setAttribute("height", String(height));
-    return {
-      source: `data:image/svg+xml,${encodeURIComponent(new XMLSerializer().serializeToString(picture))}`,
-      width,
-    };
+    const source = `data:image/svg+xml,${encodeURIComponent(new XMLSerializer().serializeToString(picture))}`;
+    picture.style.backgroundColor = getComputedStyle(document.body).backgroundColor;
+    return { source, svg: new XMLSerializer().serializeToString(picture), width };
   } finally {
     bench.remove();
   }

@@ -1,5 +1,5 @@
 import { language, t } from "../i18n";
-import type { Chat } from "../ipc/bindings";
+import type { Chat, Project } from "../ipc/bindings";
 
 const SPANS = [
   [0, "today"],
@@ -7,6 +7,27 @@ const SPANS = [
   [7, "week"],
   [30, "month"],
 ] as const;
+
+const CHATS_AT_FIRST = 5;
+
+/** A project's heading, or the row that shows the `hidden` rest of its chats. */
+export interface ProjectRow {
+  project: Project;
+  hidden?: number;
+}
+
+/** Each project with its chats, the pinned ones first, and then the other chats by date. */
+export function byProject(chats: Chat[], projects: Project[], expanded: string[]): (Chat | ProjectRow | string)[] {
+  const groups = new Map(projects.map(({ id }) => [id, [] as Chat[]]));
+  const others = chats.filter((chat) => !groups.get(chat.options.project ?? "")?.push(chat));
+  const rows = projects.flatMap((project) => {
+    const own = groups.get(project.id)?.toSorted((a, b) => Number(b.pinned) - Number(a.pinned)) ?? [];
+    const shown = expanded.includes(project.id) ? own : own.slice(0, CHATS_AT_FIRST);
+    const hidden = own.length - shown.length;
+    return [{ project }, ...shown, ...(hidden ? [{ project, hidden }] : [])];
+  });
+  return [...rows, ...byDate(others)];
+}
 
 /** Each group follows its heading. `chats` has the latest first. */
 export function byDate(chats: Chat[], now = new Date()): (Chat | string)[] {

@@ -1,5 +1,5 @@
-// Servers' prompts, as slash commands, and their resources, as attachments. Both land in the
-// composer, so the user reads them before the model does.
+// Skills and servers' prompts, as slash commands, and servers' resources, as attachments. What a server
+// supplies lands in the composer, so the user reads it before the model does.
 
 import { useQueries } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
@@ -12,6 +12,8 @@ import type { Prompt, PromptText, ResourceTemplate } from "../ipc/bindings";
 import { request, type Result, useRead, useWork } from "../ipc/client";
 
 const MAX_LISTED = 200;
+/** No event says that a skill's files have changed. */
+const SKILLS_EVERY_MS = 2000;
 type Listed = "prompts" | "resources" | "resource_templates";
 
 function useFromServers<N extends Listed>(
@@ -32,11 +34,36 @@ function useFromServers<N extends Listed>(
   };
 }
 
-/** The prompts that `typed` may be the start of. */
-export function usePrompts(typed: string): Prompt[] {
+/** What a slash can start: one of the user's skills, or a server's prompt. */
+export type SlashCommand = { name: string; description: string } & ({ skill: true } | { prompt: Prompt });
+
+/** The commands that `typed` may be the start of. Those that do start with it come first. */
+export function useSlashCommands(typed: string): SlashCommand[] {
   const start = /^\/(\S*)$/.exec(typed)?.[1]?.toLowerCase();
   const { items } = useFromServers("prompts", start !== undefined);
-  return items.filter((prompt) => `${prompt.server}:${prompt.name}`.toLowerCase().includes(start ?? "")).slice(0, 8);
+  const skills =
+    useRead("skills", undefined, {
+      enabled: start !== undefined,
+      everyMs: start === undefined ? undefined : SKILLS_EVERY_MS,
+    }).data ?? [];
+  if (start === undefined) return [];
+  const all: SlashCommand[] = [
+    ...skills.map(({ name, description, state }) => ({
+      name,
+      description: state === "ready" ? description : t("skills.withheld"),
+      skill: true as const,
+    })),
+    ...items.map((prompt) => ({
+      name: `${prompt.server}:${prompt.name}`,
+      description: prompt.description ?? "",
+      prompt,
+    })),
+  ];
+  const position = ({ name }: SlashCommand): number => name.toLowerCase().indexOf(start);
+  return all
+    .filter((command) => position(command) >= 0)
+    .sort((a, b) => Math.sign(position(a)) - Math.sign(position(b)))
+    .slice(0, 8);
 }
 
 function Entry({
@@ -61,24 +88,24 @@ function Entry({
   );
 }
 
-export function PromptMenu({
-  prompts,
+export function SlashMenu({
+  commands,
   highlighted,
   onPick,
 }: {
-  prompts: Prompt[];
+  commands: SlashCommand[];
   highlighted: number;
-  onPick: (prompt: Prompt) => void;
+  onPick: (command: SlashCommand) => void;
 }): ReactNode {
   return (
     <div className="menu" role="group" aria-label={t("composer.commands")}>
-      {prompts.map((prompt, at) => (
+      {commands.map((command, at) => (
         <Entry
           key={at}
-          title={`/${prompt.server}:${prompt.name}`}
-          detail={prompt.description ?? ""}
+          title={`/${command.name}`}
+          detail={command.description}
           aria-current={at === highlighted}
-          onClick={() => onPick(prompt)}
+          onClick={() => onPick(command)}
         />
       ))}
     </div>

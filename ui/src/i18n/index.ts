@@ -7,15 +7,19 @@ import { chat } from "./strings/chat";
 import { commands } from "./strings/commands";
 import { common } from "./strings/common";
 import { decisions } from "./strings/decisions";
+import { gallery } from "./strings/gallery";
 import { history } from "./strings/history";
 import { hooks } from "./strings/hooks";
 import { newRule } from "./strings/newRule";
+import { outputs } from "./strings/outputs";
 import { problems } from "./strings/problems";
+import { projects } from "./strings/projects";
 import { review } from "./strings/review";
 import { rules } from "./strings/rules";
 import { sentences } from "./strings/sentences";
 import { servers } from "./strings/servers";
 import { settings } from "./strings/settings";
+import { skills } from "./strings/skills";
 import { summary } from "./strings/summary";
 import { tester } from "./strings/tester";
 import { undo } from "./strings/undo";
@@ -29,15 +33,19 @@ export const STRINGS = {
   ...commands,
   ...common,
   ...decisions,
+  ...gallery,
   ...history,
   ...hooks,
   ...newRule,
+  ...outputs,
   ...problems,
+  ...projects,
   ...review,
   ...rules,
   ...sentences,
   ...servers,
   ...settings,
+  ...skills,
   ...summary,
   ...tester,
   ...undo,

@@ -14,6 +14,7 @@ import type {
   Problem,
   Reason,
   Scope,
+  SkillError,
   Source,
   Trouble,
   Undoable,
@@ -166,6 +167,7 @@ function automaticDeciderText(
   source: Exclude<Source, "caution">,
 ): string {
   if (why.code === "managed" || why.code === "forbidden") return t("decider.managed");
+  if (why.code === "accepted-skill") return t("decider.not-gated");
   if (why.code === "not-gated" || why.code === "broken-policy") return t(`decider.${why.code}`);
   const names = why.code === "combined" ? why.rules : [rule];
   const rules = listText(
@@ -194,6 +196,7 @@ export function policyErrorText({ line, fault }: PolicyError): string {
 
 export const entryFaultText = (fault: EntryFault): string =>
   fault.code === "grant" ? confineErrorText(fault.cause) : t(`entry.${fault.code}`, fault);
+export const skillErrorText = (error: SkillError): string => t(`skillError.${error.code}`, error);
 export const differenceText = (difference: Difference): string => t(`difference.${difference.code}`, difference);
 export const confineErrorText = (error: ConfineError): string => t(`cannotConfine.${error.code}`, error);
 export const troubleText = (trouble: Trouble): string =>
@@ -207,6 +210,7 @@ const BY_CAUSE: Partial<Record<Problem["code"], (cause: Cause) => string>> = {
   policy: (cause) => policyErrorText(cause as PolicyError),
   import: (cause) => t(`import.${(cause as ImportError).code}`, cause),
   entry: (cause) => entryFaultText(cause as EntryFault),
+  skill: (cause) => skillErrorText(cause as SkillError),
   forbidden: (cause) => forbiddenText(cause as Forbidden),
 };
 

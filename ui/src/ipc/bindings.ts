@@ -577,7 +577,7 @@ export type Caller =
 /**
  * The types that [`Problem::cause`] can hold. It exists for the TypeScript bindings.
  */
-export type Cause = PolicyError | ImportError | EntryFault | Forbidden;
+export type Cause = PolicyError | ImportError | EntryFault | Forbidden | SkillError;
 
 /**
  * An entry of the chain that is not a call.
@@ -739,6 +739,11 @@ export type ChatOptions = {
    * Offers every tool at once, however many there are.
    */
   no_tool_search: boolean;
+  /**
+   * The id of the project that the chat belongs to. The chat then has only the project's servers and those in
+   * `servers_only`.
+   */
+  project?: string;
 };
 
 /**
@@ -1963,9 +1968,111 @@ export type Forbidden =
     };
 
 /**
+ * What the user has entered in a [`ServerForm`].
+ */
+export type FormAnswers = {
+  /**
+   * The form's own `source`.
+   */
+  source: FormSource;
+  /**
+   * The position of the chosen way.
+   */
+  way: number;
+  /**
+   * By the field's key. A field that is absent has its default.
+   */
+  values: { [key in string]: Secret };
+};
+
+/**
+ * One field of a server's form.
+ */
+export type FormField = {
+  /**
+   * The name of the variable, header or option. It is unique in its form.
+   */
+  key: string;
+  /**
+   * What the server's makers say of it.
+   */
+  description: string;
+  /**
+   * Whether the server cannot be added without it.
+   */
+  is_required: boolean;
+  /**
+   * Whether it is hidden as it is typed, and stored encrypted.
+   */
+  is_secret: boolean;
+  /**
+   * Whether it is a file or a folder.
+   */
+  is_path: boolean;
+  /**
+   * If there are any, the value is one of these.
+   */
+  choices: Array<string>;
+  /**
+   * What the field holds at first.
+   */
+  default: string;
+};
+
+/**
+ * Where a `server.json` comes from.
+ */
+export type FormSource = { gallery: string } | { pasted: string };
+
+/**
+ * One package or address of a server.
+ */
+export type FormWay = {
+  /**
+   * The runner and the package, or the address.
+   */
+  label: string;
+  /**
+   * What it needs to know.
+   */
+  fields: Array<FormField>;
+};
+
+/**
  * The file formats that history is exported in.
  */
 export type Format = "jsonl" | "csv";
+
+/**
+ * A skill on the disk, which the user may want to add.
+ */
+export type FoundSkill = {
+  /**
+   * The name that it gives itself, or else its folder's.
+   */
+  name: string;
+  /**
+   * When to use it. This is empty if it is unreadable.
+   */
+  description: string;
+  /**
+   * Where its files are.
+   */
+  folder: string;
+  /**
+   * Whether it can be added.
+   */
+  state: FoundState;
+  /**
+   * Why it is unreadable.
+   */
+  error: SkillError | null;
+};
+
+/**
+ * Whether a skill on the disk can be added.
+ */
+export type FoundState = "new" | "known" | "name-taken" | "unreadable";
 
 /**
  * One thing that a confined server may be given.
@@ -2415,6 +2522,22 @@ export type ImportError =
        * The parser's message.
        */
       detail: string;
+    }
+  | { code: "not-server-json" }
+  | {
+      code: "bad-server-json";
+      /**
+       * The parser's message.
+       */
+      detail: string;
+    }
+  | { code: "no-supported-package" }
+  | {
+      code: "missing-input";
+      /**
+       * The field's key.
+       */
+      field: string;
     };
 
 /**
@@ -2807,6 +2930,43 @@ export type OmissionKind =
 export type OneOrMany<T> = T | Array<T>;
 
 /**
+ * What a preview shows of a file.
+ */
+export type OutputContent =
+  | {
+      type: "text";
+      /**
+       * All of it.
+       */
+      text: string;
+    }
+  | {
+      type: "image";
+      /**
+       * Its content, as a `data:` URL.
+       */
+      source: string;
+    }
+  | { type: "secret" }
+  | { type: "too-large" }
+  | { type: "other" };
+
+/**
+ * A file that calls have changed, as it is now.
+ */
+export type OutputFile = {
+  /**
+   * What a preview shows.
+   */
+  content: OutputContent;
+  /**
+   * The media type whose app may open it, if any may. All text is `text/plain`, so that a script or a page goes to an
+   * editor and is not run.
+   */
+  opens_as: string | null;
+};
+
+/**
  * One part of a [`Message`].
  */
 export type Piece =
@@ -2928,6 +3088,10 @@ export type Preview = {
    * Whether the stored rules decide this call, so that a new rule would apply to similar calls.
    */
   by_stored_rules: boolean;
+  /**
+   * Whether its chat is in a project with a folder, so that an approval can be kept to that project.
+   */
+  is_in_project: boolean;
 };
 
 /**
@@ -2969,7 +3133,7 @@ export type Problem = {
    */
   detail: string;
   /**
-   * The structured error, for the codes `policy`, `import`, `entry` and `forbidden`.
+   * The structured error, for the codes `policy`, `import`, `entry`, `forbidden` and `skill`.
    */
   cause: Cause | null;
 };
@@ -3037,7 +3201,53 @@ export type ProblemCode =
   | "file-too-complex"
   | "not-permitted"
   | "too-many-calls"
-  | "proxy";
+  | "proxy"
+  | "skill"
+  | "skill-changed"
+  | "skill-refused"
+  | "no-folder"
+  | "long-instructions"
+  | "not-a-file";
+
+/**
+ * A project. The names of the fields are part of the stored format.
+ */
+export type Project = {
+  /**
+   * Empty for one that has not been saved yet.
+   */
+  id: string;
+  name: string;
+  /**
+   * A full path, or one that starts with `~`.
+   */
+  folder: string | null;
+  /**
+   * Whether the model may run commands in the folder.
+   */
+  commands: boolean;
+  /**
+   * Whether the rules of "Work in the project" apply to the folder's server.
+   */
+  auto_approve: boolean;
+  /**
+   * These are added to the system prompt of each of its chats.
+   */
+  instructions: string;
+  /**
+   * The provider that a new chat starts with. The default one is used if this is absent.
+   */
+  provider: string | null;
+  model: string | null;
+  /**
+   * The servers that its chats can use, beside the folder's.
+   */
+  servers: Array<string>;
+  /**
+   * The built-in server for the folder. It belongs to the project, and no other chat is offered it.
+   */
+  folder_server: string | null;
+};
 
 /**
  * A message template that a server offers. The composer shows it as a slash command.
@@ -3484,7 +3694,8 @@ export type Reason =
        * Their full paths.
        */
       paths: Array<string>;
-    };
+    }
+  | { code: "accepted-skill" };
 
 /**
  * A remembered approval that is in force.
@@ -4012,6 +4223,58 @@ export type ServerDraft = {
 };
 
 /**
+ * What the user has to enter to add a server.
+ */
+export type ServerForm = {
+  /**
+   * The file that it was made from.
+   */
+  source: FormSource;
+  /**
+   * A short name to propose.
+   */
+  name: string;
+  /**
+   * The name that its makers display.
+   */
+  title: string;
+  /**
+   * What its makers say that it does.
+   */
+  description: string;
+  /**
+   * The ways in which Sayso can run or reach it. There is at least one.
+   */
+  ways: Array<FormWay>;
+  /**
+   * Whether it is a server of the gallery that has been installed and called.
+   */
+  tried: boolean;
+};
+
+/**
+ * The server that some answers describe, as it is shown before it is added.
+ */
+export type ServerPlan = {
+  /**
+   * How it is reached. A secret in it stands as `${secret:NAME}`.
+   */
+  transport: Transport;
+  /**
+   * The exact command line or address.
+   */
+  summary: string;
+  /**
+   * Its variables or headers. The value of one that holds a secret is left out.
+   */
+  entries: Array<[string, string | null]>;
+  /**
+   * What it needs if it is confined. Absent if it cannot be.
+   */
+  grants: Grants | null;
+};
+
+/**
  * A server with its settings, its state and its tools, as the Servers screen and `sayso servers` show it.
  */
 export type ServerView = {
@@ -4178,6 +4441,134 @@ export type Setup = {
  * A call, in the version that the user has seen.
  */
 export type ShownCall = { call_id: string; digest: string };
+
+/**
+ * A skill that the user has added.
+ */
+export type Skill = {
+  /**
+   * The name under which it was added.
+   */
+  name: string;
+  /**
+   * When to use it, in the words that the user accepted.
+   */
+  description: string;
+  /**
+   * Where its files are.
+   */
+  folder: string;
+  /**
+   * Whether only the user may load it.
+   */
+  is_manual: boolean;
+  /**
+   * Whether the model can use it.
+   */
+  state: SkillState;
+  /**
+   * Why it is unreadable.
+   */
+  error: SkillError | null;
+};
+
+/**
+ * How one of a skill's files has changed.
+ */
+export type SkillChange = {
+  /**
+   * Its path in the skill's folder.
+   */
+  path: string;
+  /**
+   * What happened to it.
+   */
+  change: FileChangeKind;
+  /**
+   * Absent if the file is binary, is larger than 1 MiB, or may hold secrets.
+   */
+  diff: Diff | null;
+};
+
+/**
+ * Why a skill cannot be read.
+ */
+export type SkillError =
+  | { code: "no-folder" }
+  | { code: "no-manifest" }
+  | {
+      code: "not-text";
+      /**
+       * The line of the first bad byte, from 1.
+       */
+      line: number;
+    }
+  | { code: "no-front-matter" }
+  | { code: "no-description" }
+  | { code: "no-name" }
+  | {
+      code: "too-large";
+      /**
+       * The most files that a skill can have.
+       */
+      files: number;
+      /**
+       * The most that they can hold together.
+       */
+      mebibytes: number;
+    }
+  | {
+      code: "unreadable";
+      /**
+       * Its full path.
+       */
+      path: string;
+      /**
+       * The system's error.
+       */
+      detail: string;
+    };
+
+/**
+ * A skill that a search found.
+ */
+export type SkillHit = {
+  /**
+   * The name by which it is loaded.
+   */
+  name: string;
+  /**
+   * When to use it.
+   */
+  description: string;
+};
+
+/**
+ * A skill's files as they are now, and how they differ from the accepted ones.
+ */
+export type SkillReview = {
+  /**
+   * Identifies this version when the user accepts it.
+   */
+  digest: string;
+  /**
+   * The instructions in `SKILL.md`.
+   */
+  instructions: string;
+  /**
+   * The paths of all its files.
+   */
+  files: Array<string>;
+  /**
+   * Empty if the skill is as it was accepted.
+   */
+  changes: Array<SkillChange>;
+};
+
+/**
+ * Whether a skill can be used.
+ */
+export type SkillState = "ready" | "changed" | "unreadable";
 
 /**
  * Why a file is not put back. It displays as a clause that follows "because".
@@ -4591,6 +4982,10 @@ export type ToolSearch = {
    * The tools that it found, the best match first.
    */
   found: Array<ToolName>;
+  /**
+   * The skills that it found, the best match first.
+   */
+  skills?: Array<SkillHit>;
 };
 
 /**
@@ -5054,6 +5449,16 @@ export type Commands = {
   show_message: { payload: { chat_id: string; message_id: number }; result: number };
   resume: { payload: { chat_id: string }; result: null };
   stop: { payload: { chat_id: string }; result: null };
+  projects: { payload: undefined; result: Array<Project> };
+  save_project: { payload: { project: Project }; result: string };
+  delete_project: { payload: { id: string }; result: null };
+  agents_file: { payload: { folder: string }; result: string | null };
+  skills: { payload: undefined; result: Array<Skill> };
+  find_skills: { payload: { folder: string | null }; result: Array<FoundSkill> };
+  add_skills: { payload: { folders: Array<string> }; result: Array<FoundSkill> };
+  review_skill: { payload: { name: string }; result: SkillReview };
+  accept_skill: { payload: { name: string; digest: string }; result: null };
+  remove_skill: { payload: { name: string }; result: null };
   approvals: { payload: { reveal: boolean }; result: Array<WithRoles<Approval>> };
   approve: { payload: { call_id: string; digest: string | null }; result: Call };
   deny: { payload: { call_id: string; reason: string | null }; result: Call };
@@ -5088,6 +5493,7 @@ export type Commands = {
   changed_in_turn: { payload: { chat_id: string; message_id: number }; result: Changes };
   changed_file_count: { payload: { selection: Selection }; result: number };
   compare_file: { payload: { selection: Selection; path: string }; result: FileComparison };
+  output_file: { payload: { selection: Selection; path: string }; result: OutputFile };
   undo: { payload: { selection: Selection; paths: Array<string>; force: boolean }; result: UndoReport };
   created_protected: { payload: { call_id: string }; result: Array<string> };
   remove_created: { payload: { call_id: string }; result: Array<string> };
@@ -5111,6 +5517,11 @@ export type Commands = {
   servers: { payload: undefined; result: Array<ServerView> };
   server_log: { payload: { name: string }; result: Array<string> };
   add_server: { payload: { draft: ServerDraft }; result: null };
+  gallery: { payload: undefined; result: Array<ServerForm> };
+  server_form: { payload: { source: FormSource }; result: ServerForm };
+  server_plan: { payload: { answers: FormAnswers }; result: ServerPlan };
+  add_from_form: { payload: { answers: FormAnswers; name: string; confined: Grants | null }; result: null };
+  add_to_projects: { payload: { server: string; project_ids: Array<string> }; result: null };
   update_server: { payload: { draft: ServerDraft }; result: null };
   enable_server: { payload: { name: string; enabled: boolean }; result: null };
   introduce_server: { payload: { name: string }; result: null };
@@ -5170,6 +5581,12 @@ export type Commands = {
   attach: { payload: { name: string; data: string }; result: Attached };
   dropped_files: { payload: undefined; result: Incoming };
   pasted_files: { payload: undefined; result: Incoming };
+  save_text: { payload: { name: string; text: string }; result: boolean };
+  save_image: { payload: { name: string; data: string }; result: boolean };
+  save_output: { payload: { selection: Selection; path: string }; result: boolean };
+  open_output: { payload: { selection: Selection; path: string }; result: boolean };
+  show_output: { payload: { selection: Selection; path: string }; result: boolean };
+  open_preview: { payload: { title: string; notice: string; html: string }; result: null };
   export_history: { payload: { filter: HistoryFilter; format: Format }; result: null };
   open_rules_file: { payload: undefined; result: Imported | null };
   export_rules: { payload: undefined; result: boolean };

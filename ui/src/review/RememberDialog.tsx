@@ -32,7 +32,8 @@ export function RememberDialog({ row, mayAlsoApprove, onClose }: Props): ReactNo
   const hasPrefix = offers.some(({ scope }) => scope.type === "commands");
   const [chosen, setChosen] = useState(hasPrefix ? "commands" : offers[0]?.scope.type);
   const agentSpans: Span["type"][] = project === null ? [] : ["run", "project"];
-  const own: Span["type"][] = chat_id ? ["chat"] : agentSpans;
+  const chatSpans: Span["type"][] = preview?.is_in_project ? ["chat", "project"] : ["chat"];
+  const own: Span["type"][] = chat_id ? chatSpans : agentSpans;
   // A prefix never holds outside its project, so "Always" would only repeat "In this project".
   const spans = [...own, ...SPANS].filter((one) => one !== "always" || chosen !== "commands");
   const [picked, setType] = useState<Span["type"]>(own[0] ?? "minutes");

@@ -19,7 +19,8 @@ import { request, useRead } from "../ipc/client";
 import { withEdits } from "../state/saving";
 import { toLine, toWords } from "../components/commandLine";
 import { CannotConfineCommands, GrantFields, GrantWarnings, useCanConfine } from "../components/Grants";
-import { type Known, MissingRunner, Needed, WellKnown } from "./WellKnown";
+import { MissingRunner } from "./MissingRunner";
+import { useProjectChoice } from "./useProjectChoice";
 
 const TYPES = ["folder", "stdio", "http", "sse"] as const;
 /** For each type of server, the field that says where the server is. */
@@ -75,8 +76,6 @@ export function ServerDialog({
   const [cwd, setCwd] = useState(before.type === "stdio" ? before.cwd : null);
   const [entries, setEntries] = useState<Entry[]>(view?.entry_names.map((key) => [key, null]) ?? []);
   const [clientSecret, setClientSecret] = useState<string | null>(null);
-  const [known, setKnown] = useState<Known>();
-  const [needed, setNeeded] = useState("");
   const change = (part: Partial<Server>): void => setServer({ ...server, ...part });
   const words = type === "stdio" ? toWords(target) : [];
   const commands = type === "folder" && !!server.commands;
@@ -92,7 +91,6 @@ export function ServerDialog({
           ? { type, path: target.trim() }
           : { type, url: target.trim() };
     const given = hasEntries ? entries.map(([key, value]): Entry => [key.trim(), value]) : [];
-    if (known?.needs === "token" && needed.trim()) given.push(["Authorization", `Bearer ${needed.trim()}`]);
     return {
       name: name.trim(),
       server: { ...server, transport, commands },
@@ -112,6 +110,7 @@ export function ServerDialog({
   const follows = chosen === undefined && canConfine !== false && !!words?.length;
   const confined = type !== "stdio" && !commands ? null : follows ? (proposal.data ?? null) : (chosen ?? null);
   const isSettled = !follows || (canConfine && !proposal.isFetching);
+  const [projectChoice, addToProjects] = useProjectChoice();
   const save = async (): Promise<void> => {
     const edited = { ...draft, server: { ...draft.server, confined } };
     if (view && opened) {
@@ -119,7 +118,10 @@ export function ServerDialog({
       const before = draftOf(opened);
       const server = withEdits(now.server, before.server, edited.server);
       await request("update_server", { draft: { ...withEdits(now, before, edited), server } });
-    } else await request("add_server", { draft: edited });
+    } else {
+      await request("add_server", { draft: edited });
+      await addToProjects(draft.name);
+    }
     onSaved?.(draft.name);
   };
   const switchType = (next: Transport["type"]): void => {
@@ -128,29 +130,14 @@ export function ServerDialog({
     // The grants of a server must not become those of commands, nor the other way round.
     if ((type === "folder") !== (next === "folder")) setChosen(undefined);
     setType(next);
-    setKnown(undefined);
-  };
-  const startFrom = (chosen: Known): void => {
-    setKnown(chosen);
-    setNeeded("");
-    setName(chosen.name);
-    setType(chosen.target.startsWith("https:") ? "http" : "stdio");
-    setTarget(chosen.target);
-    setEntries(chosen.entries ?? []);
-    change({ outside_content: !!chosen.outside });
-  };
-  const giveNeeded = (value: string): void => {
-    setNeeded(value);
-    if (known?.needs === "folder") setTarget(`${known.target} ${toLine([value])}`);
   };
 
   return (
     <Dialog
-      title={t(view ? "servers.edit" : "servers.add")}
+      title={t(view ? "servers.edit" : "gallery.custom")}
       onClose={onClose}
       submit={{ label: t("save"), work: save, disabled: !words || !isSettled }}
     >
-      {!view && <WellKnown chosen={known} onChoose={startFrom} />}
       <Field label={t("name")}>
         <Input required disabled={!!view} placeholder="files" value={name} onChange={setName} />
       </Field>
@@ -172,7 +159,6 @@ export function ServerDialog({
             <Input required className="mono" placeholder={TARGETS[type].example} value={target} onChange={setTarget} />
           </Field>
           <MissingRunner command={words?.[0]} />
-          {known?.needs && <Needed needs={known.needs} value={needed} onChange={giveNeeded} />}
           {type === "folder" && (
             <Check value={commands} onChange={(commands) => change({ commands })}>
               {t("commands.allow")}
@@ -196,6 +182,7 @@ export function ServerDialog({
           )}
         </>
       )}
+      {!view && projectChoice}
       <Advanced>
         {type === "stdio" && !view?.guarded && (
           <Field label={t("servers.cwd")} beside={<FolderButton onChoose={setCwd} />}>

@@ -11,7 +11,9 @@ import { troubleText } from "../i18n/words";
 import type { Health, ServerView } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
 import { go, useNavigation } from "../state/navigation";
+import { useProjects } from "../state/projects";
 import { attempt } from "../state/toasts";
+import { AddServer } from "./AddServer";
 import { Confinement } from "./Confinement";
 import { ImportDialog } from "./ImportDialog";
 import { Instructions } from "./Instructions";
@@ -96,7 +98,7 @@ export default function ServersScreen(): ReactNode {
           )}
         </div>
       )}
-      {dialog === "add" && <ServerDialog onSaved={setChosen} onClose={() => setDialog(undefined)} />}
+      {dialog === "add" && <AddServer onSaved={setChosen} onClose={() => setDialog(undefined)} />}
       {dialog === "import" && <ImportDialog onClose={() => setDialog(undefined)} />}
     </>
   );
@@ -107,7 +109,9 @@ function Detail({ view }: { view: ServerView }): ReactNode {
   const [tab, setTab] = useState<"tools" | "log">("tools");
   const [dialog, setDialog] = useState<"edit" | "remove">();
   const close = (): void => setDialog(undefined);
+  const project = useProjects().find(({ folder_server }) => folder_server === name);
   const facts = [
+    project && t("project.ownServer", project),
     t(`transport.${server.transport.type}`),
     view.protocol && t("servers.protocol", view),
     view.key_home && t("servers.encrypted"),

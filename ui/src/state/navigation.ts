@@ -1,7 +1,7 @@
 import { create } from "zustand";
 import type { Call, WithRoles } from "../ipc/bindings";
 
-export const SCREENS = ["chat", "approvals", "rules", "history", "servers", "apps", "settings"] as const;
+export const SCREENS = ["chat", "approvals", "rules", "history", "servers", "skills", "apps", "settings"] as const;
 export type Screen = (typeof SCREENS)[number];
 
 /** What a screen should do as it opens, when another screen navigates to it. */
@@ -17,6 +17,8 @@ interface Navigation {
   screen: Screen;
   /** Null for a chat that has not begun. */
   chatId: string | null;
+  /** The project that such a chat is to begin in. */
+  projectId?: string;
   intent: Intent | null;
 }
 
@@ -29,7 +31,13 @@ export function go(screen: Screen, intent: Intent | null = null): void {
 export function openChat(chatId: string | null, intent: Intent | null = null): void {
   // Another chat's composer takes the focus as it is drawn.
   if (chatId === useNavigation.getState().chatId) focusComposer();
-  useNavigation.setState({ screen: "chat", chatId, intent });
+  useNavigation.setState({ screen: "chat", chatId, projectId: undefined, intent });
+}
+
+/** Opens a new chat in a project. */
+export function openProject(projectId: string): void {
+  openChat(null);
+  useNavigation.setState({ projectId });
 }
 
 export function focusComposer(): void {

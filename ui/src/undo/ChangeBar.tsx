@@ -1,12 +1,12 @@
 // The line that says how many files were changed, with Review and Undo.
 
 import { Check, FileDiff, Redo2, Undo2 } from "lucide-react";
-import { type ReactNode, useState } from "react";
+import { type ComponentType, type ReactNode, useState } from "react";
 import { Button } from "../components/controls";
 import { Badge, ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
-import type { Call, Changes, Selection } from "../ipc/bindings";
+import type { Call, Changes, FileRow, Selection } from "../ipc/bindings";
 import { useRead } from "../ipc/client";
 import { refresh } from "../ipc/refresh";
 import { ChangesDialog, needsAttention } from "./ChangesDialog";
@@ -16,11 +16,32 @@ import { canUndo, gapTexts, pathIn, undoneText } from "./words";
 
 const MAX_NAMES = 5;
 
-export function TurnChanges({ chatId, messageId }: { chatId: string; messageId: number }): ReactNode {
+/** The changed files that are there to be looked at. */
+export interface FilesProps {
+  selection: Selection;
+  paths: string[];
+  folder: string | null;
+}
+
+const isOutput = ({ change, is_folder, undone }: FileRow): boolean => change !== "deleted" && !is_folder && !undone;
+
+export function TurnChanges({
+  chatId,
+  messageId,
+  Files,
+}: {
+  chatId: string;
+  messageId: number;
+  Files: ComponentType<FilesProps>;
+}): ReactNode {
   const { data, error } = useRead("changed_in_turn", { chat_id: chatId, message_id: messageId });
   // Someone who has switched undo off need not be told so after every turn.
   if (data?.files.length === 0 && data.obstacles.some(({ code }) => code === "switched-off")) return null;
-  return data ? <ChangeBar selection={{ message_id: messageId }} changes={data} /> : <ProblemNotice error={error} />;
+  return data ? (
+    <ChangeBar selection={{ message_id: messageId }} changes={data} Files={Files} />
+  ) : (
+    <ProblemNotice error={error} />
+  );
 }
 
 export function CallChanges({ call }: { call: Call }): ReactNode {
@@ -37,9 +58,11 @@ interface Props {
   changes: Changes;
   /** Whether the changes are those of an undo. */
   isOfUndo?: boolean;
+  /** Lists the files that can be looked at, which are then left out of the line of names. */
+  Files?: ComponentType<FilesProps>;
 }
 
-function ChangeBar({ selection, changes, isOfUndo }: Props): ReactNode {
+function ChangeBar({ selection, changes, isOfUndo, Files }: Props): ReactNode {
   const [isReviewing, setReviewing] = useState(false);
   const undoing = useUndo(selection);
   const { files, folder } = changes;
@@ -61,7 +84,9 @@ function ChangeBar({ selection, changes, isOfUndo }: Props): ReactNode {
   const isUndone = files.every((file) => file.undone);
   const isReady = canUndo(changes) && !undoing.isBusy;
   const undone = undoneText(changes);
-  const names = files.slice(0, MAX_NAMES).map(({ path }) => pathIn(path, folder));
+  const outputs = Files ? files.filter(isOutput).map(({ path }) => path) : [];
+  const others = Files ? files.filter((file) => !isOutput(file)) : files;
+  const names = others.slice(0, MAX_NAMES).map(({ path }) => pathIn(path, folder));
   return (
     <section className="changes stack tight" aria-label={t("undo.title")}>
       <div className="row">
@@ -75,7 +100,7 @@ function ChangeBar({ selection, changes, isOfUndo }: Props): ReactNode {
           )}
         </span>
         <span className="hint clip grow changes-names">
-          <Visible text={[...names, ...(files.length > MAX_NAMES ? ["…"] : [])].join(", ")} inline />
+          <Visible text={[...names, ...(others.length > MAX_NAMES ? ["…"] : [])].join(", ")} inline />
         </span>
         <Button onClick={review}>{t("undo.review")}</Button>
         {/* Redo never takes the place of Undo, or a double click would leave everything as it was. */}
@@ -83,6 +108,7 @@ function ChangeBar({ selection, changes, isOfUndo }: Props): ReactNode {
           {t(isOfUndo ? "undo.undoUndo" : "undo.undo")}
         </Button>
       </div>
+      {Files && outputs.length > 0 && <Files selection={selection} paths={outputs} folder={folder} />}
       {undoing.redo && !isReviewing && (
         <div className="row">
           <p className="hint grow">

@@ -10,8 +10,8 @@ export const commands = {
   ],
   "folder.autoApprove": ["Do not ask about changes that can be undone", "元に戻せる変更は確認しない"],
   "folder.autoApproveHint": [
-    "Sayso adds rules for this folder, which apply in every chat and which you can change on the Rules screen. After each turn you can see what changed, and undo it.",
-    "このフォルダー用のルールを追加します。ルールはすべてのチャットに適用され、「ルール」画面で変更できます。ターンごとに変更内容を確認し、元に戻せます。",
+    "Sayso adds rules for this folder, which apply in every chat that uses it and which you can change on the Rules screen. After each turn you can see what changed, and undo it.",
+    "このフォルダー用のルールを追加します。ルールはこのフォルダーを使うすべてのチャットに適用され、「ルール」画面で変更できます。ターンごとに変更内容を確認し、元に戻せます。",
   ],
   "folder.start": ["Use this folder", "このフォルダーを使う"],
   "folder.chosen": ["This chat works in {{folder}}.", "このチャットは {{folder}} で作業します。"],

@@ -253,7 +253,10 @@ export const review = {
   "question.openHost": ["Open {{host}}", "{{host}} を開く"],
 
   "composer.label": ["Message", "メッセージ"],
-  "composer.placeholder": ["Write a message, or type / for commands", "メッセージを入力（/ でコマンド）"],
+  "composer.placeholder": [
+    "Write a message, or type / for skills and prompts",
+    "メッセージを入力（/ でスキルとプロンプト）",
+  ],
   "composer.waiting": ["Deny, and tell the model what to do instead", "拒否して、代わりの指示を伝える"],
   "composer.send": ["Send", "送信"],
   "composer.denyAndSend": ["Deny and send", "拒否して送信"],

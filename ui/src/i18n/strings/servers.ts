@@ -180,45 +180,6 @@ export const servers = {
   "importing.confirm": ["Import and start", "インポートして起動"],
   "importing.notKept": ["These settings will not be carried over: {{keys}}", "次の設定は引き継がれません: {{keys}}"],
 
-  "known.title": ["Start from a popular server (optional)", "よく使われるサーバーから選ぶ（任意）"],
-  "known.fetch": ["Fetch", "Fetch"],
-  "known.fetch.hint": ["This server reads web pages.", "ウェブページを読み取るサーバーです。"],
-  "known.git": ["Git", "Git"],
-  "known.git.hint": [
-    "This server reads and changes one Git repository.",
-    "1 つの Git リポジトリを読み書きするサーバーです。",
-  ],
-  "known.memory": ["Memory", "メモリー"],
-  "known.memory.hint": [
-    "This server lets the model keep notes between chats. It saves them in mcp-memory.jsonl in your home folder.",
-    "モデルがチャットをまたいでメモを残せるサーバーです。メモはホームフォルダーの mcp-memory.jsonl に保存されます。",
-  ],
-  "known.browser": ["Browser", "ブラウザー"],
-  "known.browser.hint": [
-    "This server controls Chrome through Playwright.",
-    "Playwright で Chrome を操作するサーバーです。",
-  ],
-  "known.github": ["GitHub", "GitHub"],
-  "known.github.hint": [
-    "This server works with issues, pull requests and code. Enter a personal access token, or leave it empty to sign in with your own OAuth app.",
-    "イシュー、プルリクエスト、コードを扱うサーバーです。個人用アクセストークンを入力してください。空欄にすると、自分の OAuth アプリでサインインできます。",
-  ],
-  "known.context7": ["Context7", "Context7"],
-  "known.context7.hint": [
-    "This server looks up documentation for software libraries.",
-    "ソフトウェアライブラリのドキュメントを検索するサーバーです。",
-  ],
-  "known.needs.folder": ["Repository folder", "リポジトリのフォルダー"],
-  "known.needs.token": ["Access token", "アクセストークン"],
-  "known.missing.npx": [
-    "This server needs Node.js, which Sayso could not find. Install it from nodejs.org, then restart Sayso.",
-    "このサーバーに必要な Node.js が見つかりません。nodejs.org からインストールして、Sayso を再起動してください。",
-  ],
-  "known.missing.uvx": [
-    "This server needs uv, which Sayso could not find. Install it from docs.astral.sh/uv, then restart Sayso.",
-    "このサーバーに必要な uv が見つかりません。docs.astral.sh/uv からインストールして、Sayso を再起動してください。",
-  ],
-
   "confine.title": ["Access for {{name}}", "{{name}} のアクセス範囲"],
   "confine.it": ["Confine this server", "このサーバーを隔離する"],
   "confine.proposal": ["If you confine it: {{grants}}", "隔離した場合: {{grants}}"],
