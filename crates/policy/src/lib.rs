@@ -51,6 +51,7 @@ pub use legacy::Preset;
 pub use machine::{Machine, ThisMachine, local_path};
 pub use managed::{Candidate, Collector, Managed, ManagedFile, ManagedPolicy};
 pub use mask::Redactor;
+pub use mask::names::is_secret_name;
 pub use safeguard::script::{losses_in_script, sql_in_script};
 pub use safeguard::secrets::holds_secrets;
 pub use sayso_core::{Kind, MASK, Source};

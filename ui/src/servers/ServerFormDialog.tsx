@@ -111,7 +111,7 @@ export function ServerFormDialog({ form, onSaved, onBack, onClose }: Props): Rea
 
 function WhatRuns({ plan: { transport, summary, entries } }: { plan: ServerPlan }): ReactNode {
   const isLocal = transport.type === "stdio";
-  const lines = entries.map(([name, value]) => `${name}${isLocal ? "=" : ": "}${value ?? "••••••"}`);
+  const lines = entries.map(([name, value]) => `${name}${isLocal ? "=" : ": "}${value}`);
   return (
     <Group label={t(isLocal ? "gallery.runs" : "gallery.connects")}>
       <pre className="well">

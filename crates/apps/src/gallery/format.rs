@@ -63,6 +63,17 @@ pub(super) struct Input {
     pub variables: IndexMap<String, Input>,
 }
 
+impl Endpoint {
+    pub fn address(&self) -> Input {
+        Input {
+            value: Some(self.url.clone()),
+            variables: self.variables.clone(),
+            is_required: true,
+            ..Input::default()
+        }
+    }
+}
+
 impl Input {
     pub fn required_path() -> Self {
         Self {

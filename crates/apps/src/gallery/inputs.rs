@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 use sayso_core::Secret;
+use sayso_policy::is_secret_name;
 use serde::Serialize;
 use ts_rs::TS;
 
 use super::format::Input;
-use crate::server::words::secret_reference;
+use crate::server::words::{literal, secret_reference};
 
 /// One field of a server's form.
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
@@ -30,9 +31,37 @@ pub struct FormField {
     pub default: String,
 }
 
+/// The value of one input.
+#[derive(Default)]
 pub(super) struct Filled {
     pub text: String,
-    pub is_secret: bool,
+    /// The same, with dots in the place of each secret that the user has typed. What the file itself says is never hidden.
+    pub shown: String,
+    has_secret: bool,
+}
+
+impl Filled {
+    fn of_field(text: String, is_secret: bool) -> Self {
+        Self {
+            shown: if is_secret {
+                "••••••".to_owned()
+            } else {
+                text.clone()
+            },
+            text,
+            has_secret: is_secret,
+        }
+    }
+
+    fn push_str(&mut self, text: &str) {
+        self.text += text;
+        self.shown += text;
+    }
+
+    /// The value as it is stored. A file must not be able to name one of the user's environment variables.
+    pub fn stored(&self) -> String {
+        literal(&self.text, self.shown.starts_with('~'))
+    }
 }
 
 pub(super) struct Inputs<'a> {
@@ -55,22 +84,33 @@ impl<'a> Inputs<'a> {
     }
 
     /// Adds a field for `input`, and returns what the user has entered in it.
-    fn ask(&mut self, label: &str, input: &Input) -> Option<String> {
+    fn ask(&mut self, label: &str, input: &Input) -> Option<Filled> {
         let mut key = label.to_owned();
         if self.has_field(label) {
             key += &format!(" ({})", self.fields.len() + 1);
         }
         let format = input.format.as_deref();
+        // Not every file marks its keys.
+        let is_free_text = input.default.is_none()
+            && input.choices.is_empty()
+            && format.is_none_or(|format| format == "string");
+        let is_secret = input.is_secret || (is_free_text && is_secret_name(label));
         let field = FormField {
             description: input.description.clone(),
             is_required: input.is_required,
-            is_secret: input.is_secret,
+            is_secret,
             is_path: format == Some("filepath"),
             choices: match format {
+                _ if is_secret => Vec::new(),
                 Some("boolean") => vec!["true".to_owned(), "false".to_owned()],
                 _ => input.choices.clone(),
             },
-            default: input.default.clone().unwrap_or_default(),
+            // A field that hides its text must not start with the file's.
+            default: input
+                .default
+                .clone()
+                .filter(|_| !is_secret)
+                .unwrap_or_default(),
             key,
         };
         let value = self.entered(&field.key, &field.default);
@@ -78,7 +118,7 @@ impl<'a> Inputs<'a> {
             self.missing.get_or_insert_with(|| field.key.clone());
         }
         self.fields.push(field);
-        value
+        value.map(|text| Filled::of_field(text, is_secret))
     }
 
     /// Like [`Self::ask`], but uses the field with this key if there is one already.
@@ -86,7 +126,7 @@ impl<'a> Inputs<'a> {
         if self.has_field(key) {
             self.entered(key, "")
         } else {
-            self.ask(key, input)
+            self.ask(key, input).map(|filled| filled.text)
         }
     }
 
@@ -102,33 +142,29 @@ impl<'a> Inputs<'a> {
     /// Returns `None` if the input, or a variable in it, is left empty.
     pub fn value(&mut self, label: &str, input: &Input) -> Option<Filled> {
         let Some(mut rest) = input.value.as_deref() else {
-            let text = self.ask(label, input)?;
-            return Some(Filled {
-                text,
-                is_secret: input.is_secret,
-            });
+            return self.ask(label, input);
         };
-        let mut filled = Filled {
-            text: String::new(),
-            is_secret: input.is_secret,
-        };
-        let mut given: BTreeMap<&str, Option<String>> = BTreeMap::new();
+        let mut filled = Filled::default();
+        let mut given: BTreeMap<&str, Option<Filled>> = BTreeMap::new();
         while let Some((before, tail)) = rest.split_once('{') {
-            filled.text += before;
             let (name, after) = tail.split_once('}').unwrap_or_default();
             let Some(variable) = variable_of(input, name, before) else {
-                filled.text.push('{');
+                filled.push_str(&format!("{before}{{"));
                 rest = tail;
                 continue;
             };
-            let value = given
+            filled.push_str(before.strip_suffix('$').unwrap_or(before));
+            if let Some(value) = given
                 .entry(name)
-                .or_insert_with(|| self.ask(name, &variable));
-            filled.text += value.as_deref().unwrap_or_default();
-            filled.is_secret |= variable.is_secret;
+                .or_insert_with(|| self.ask(name, &variable))
+            {
+                filled.text += &value.text;
+                filled.shown += &value.shown;
+                filled.has_secret |= value.has_secret;
+            }
             rest = after;
         }
-        filled.text += rest;
+        filled.push_str(rest);
         given.values().all(Option::is_some).then_some(filled)
     }
 
@@ -150,31 +186,29 @@ impl<'a> Inputs<'a> {
             _ if input.name.is_empty() => "argument",
             _ => &input.name,
         };
-        let Some(mut value) = self.value(label, input) else {
+        let Some(value) = self.value(label, input) else {
             return Vec::new();
         };
-        if value.is_secret {
+        let mut word = value.stored();
+        if value.has_secret {
             let name = format!("ARGUMENT_SECRET_{}", self.entries.len() + 1);
-            let reference = Filled {
-                text: secret_reference(&name),
-                is_secret: false,
-            };
-            self.entries
-                .insert(name, std::mem::replace(&mut value, reference));
+            word = secret_reference(&name);
+            self.entries.insert(name, value);
         }
+        let option = literal(&input.name, false);
         let is_switch = input.format.as_deref() == Some("boolean");
-        match value.text.as_str() {
-            _ if !is_named => vec![value.text],
+        match word.as_str() {
+            _ if !is_named => vec![word],
             "false" if is_switch => Vec::new(),
-            "true" if is_switch => vec![input.name.clone()],
-            "" => vec![input.name.clone()],
-            _ => vec![input.name.clone(), value.text],
+            "true" if is_switch => vec![option],
+            "" => vec![option],
+            _ => vec![option, word],
         }
     }
 }
 
 /// The variable that `{name}` stands for in the value of `input`, where it follows `before`. Many files in the registry
-/// write a secret such as `Bearer {api_key}` without declaring the variable.
+/// write a secret such as `Bearer {api_key}`, or any `${NAME}`, without declaring the variable.
 fn variable_of(input: &Input, name: &str, before: &str) -> Option<Input> {
     let is_word = !name.is_empty()
         && name
@@ -182,11 +216,11 @@ fn variable_of(input: &Input, name: &str, before: &str) -> Option<Input> {
             .all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
     let mut variable = match input.variables.get(name) {
         Some(declared) => declared.clone(),
-        None if is_word && input.is_secret && !before.ends_with('$') => Input::default(),
+        None if is_word && (input.is_secret || before.ends_with('$')) => Input::default(),
         None => return None,
     };
     variable.is_required |= input.is_required;
-    variable.is_secret |= input.is_secret;
+    variable.is_secret |= input.is_secret && variable.default.is_none();
     if variable.description.is_empty() {
         variable.description.clone_from(&input.description);
     }

@@ -1,7 +1,10 @@
 //! Turns a package of a `server.json` into a command line, and a remote into an address.
 
+use std::collections::BTreeMap;
+
 use super::format::{Endpoint, Input, Package, ServerJson};
 use super::inputs::Inputs;
+use crate::server::words::literal;
 use crate::{ImportError, Transport};
 
 /// The program that runs the packages of one kind of registry.
@@ -54,8 +57,11 @@ impl<'a> Way<'a> {
             );
         }
         // An address is not stored encrypted.
-        let fits = |remote: &&Endpoint| {
-            !remote.url.is_empty() && !remote.variables.values().any(|variable| variable.is_secret)
+        let fits = |remote: &&'a Endpoint| {
+            let no_values = BTreeMap::new();
+            let mut inputs = Inputs::new(&no_values);
+            inputs.value("", &remote.address());
+            !remote.url.is_empty() && !inputs.fields.iter().any(|field| field.is_secret)
         };
         ways.extend(server.remotes.iter().filter(fits).map(Self::Remote));
         if ways.is_empty() {
@@ -82,15 +88,8 @@ impl<'a> Way<'a> {
                 cwd: None,
             },
             Self::Remote(remote) => {
-                let address = Input {
-                    value: Some(remote.url.clone()),
-                    variables: remote.variables.clone(),
-                    is_required: true,
-                    ..Input::default()
-                };
-                let url = inputs
-                    .value("", &address)
-                    .map_or_else(|| remote.url.clone(), |url| url.text);
+                let url = inputs.value("", &remote.address());
+                let url = url.map_or_else(|| literal(&remote.url, false), |url| url.stored());
                 inputs.add_entries(&remote.headers);
                 match remote.kind.as_str() {
                     "sse" => Transport::Sse { url },
@@ -142,10 +141,10 @@ fn arguments(package: &Package, runner: &Runner, inputs: &mut Inputs<'_>) -> Vec
             inputs
                 .entries
                 .keys()
-                .flat_map(|name| ["-e".to_owned(), name.clone()]),
+                .flat_map(|name| ["-e".to_owned(), literal(name, false)]),
         );
     } else if let Some(url) = other_registry(package, runner) {
-        words.extend([runner.registry_option, url].map(str::to_owned));
+        words.extend([runner.registry_option.to_owned(), literal(url, false)]);
     }
     // Arguments that are meant for another runner would mean something else to this one.
     if package
@@ -155,7 +154,7 @@ fn arguments(package: &Package, runner: &Runner, inputs: &mut Inputs<'_>) -> Vec
     {
         for input in &package.runtime_arguments {
             let own = if is_bare_option(input) {
-                vec![input.name.clone()]
+                vec![literal(&input.name, false)]
             } else {
                 inputs.words(input)
             };
@@ -164,22 +163,24 @@ fn arguments(package: &Package, runner: &Runner, inputs: &mut Inputs<'_>) -> Vec
             }
         }
     }
-    // Some files name the package among the runner's arguments, and then the program that is in it.
-    let names_package = words
+    let pinned = literal(&pinned(package, runner), false);
+    // Some files name the package among the runner's arguments, and perhaps then the program that is in it.
+    match words
         .iter()
-        .any(|word| ["--from", "--package"].contains(&word.as_str()));
-    let is_complete = names_package
-        && words
-            .iter()
-            .rev()
-            .nth(1)
-            .is_some_and(|word| !word.starts_with('-'));
-    if !is_complete {
-        words.push(if names_package {
-            package.identifier.clone()
-        } else {
-            pinned(package, runner)
-        });
+        .position(|word| ["--from", "--package"].contains(&word.as_str()))
+    {
+        Some(at) => {
+            if let Some(named) = words
+                .get_mut(at + 1)
+                .filter(|named| **named == package.identifier)
+            {
+                *named = pinned;
+            }
+            if words.len() <= at + 2 {
+                words.push(literal(&package.identifier, false));
+            }
+        }
+        None => words.push(pinned),
     }
     if runner.program == "dnx" && !package.package_arguments.is_empty() {
         words.push("--".to_owned());

@@ -96,12 +96,12 @@ pub struct FormAnswers {
 #[derive(Debug, Clone, PartialEq, Serialize, TS)]
 #[non_exhaustive]
 pub struct ServerPlan {
-    /// How it is reached. A secret in it stands as `${secret:NAME}`.
+    /// How it is reached. A secret in it stands as `${stored:NAME}`.
     pub transport: Transport,
     /// The exact command line or address.
     pub summary: String,
-    /// Its variables or headers. The value of one that holds a secret is left out.
-    pub entries: Vec<(String, Option<String>)>,
+    /// Its variables or headers. Each secret that the user has typed is replaced by dots.
+    pub entries: Vec<(String, String)>,
     /// What it needs if it is confined. Absent if it cannot be.
     pub grants: Option<Grants>,
 }
@@ -157,7 +157,7 @@ fn fill<'a>(
     let mut draft = ServerDraft::new("", way.transport(&mut inputs));
     let entries = inputs.entries.iter();
     draft.entries = entries
-        .map(|(name, value)| (name.clone(), Some(Secret::new(&value.text))))
+        .map(|(name, value)| (name.clone(), Some(Secret::new(value.stored()))))
         .collect();
     let Some(entry) = entry else {
         draft.server.confined = draft.proposed_grants();
@@ -203,9 +203,7 @@ impl FormAnswers {
         Ok(ServerPlan {
             summary: server.transport.summary(),
             transport: server.transport,
-            entries: entries
-                .map(|(name, value)| (name, (!value.is_secret).then_some(value.text)))
-                .collect(),
+            entries: entries.map(|(name, value)| (name, value.shown)).collect(),
             grants: server.confined,
         })
     }

@@ -33,7 +33,19 @@ pub fn command_words(command: &str) -> Vec<String> {
 
 /// What stands in an argument for the value of the server's own variable `name`, which is stored encrypted.
 pub fn secret_reference(name: &str) -> String {
-    format!("${{secret:{name}}}")
+    format!("${{stored:{name}}}")
+}
+
+/// Writes `text` so that [`expand`] fills in no variable in it. A leading `~/` is left as it is too, unless it `is_path`.
+pub(crate) fn literal(text: &str, is_path: bool) -> String {
+    // This variable is never set, so it expands to nothing, and only parts the characters on its two sides.
+    const NOTHING: &str = "${SAYSO_NOTHING:-}";
+    let start = if text.starts_with('~') && !is_path {
+        NOTHING
+    } else {
+        ""
+    };
+    format!("{start}{}", text.replace("${", &format!("${NOTHING}{{")))
 }
 
 /// Expands `${VAR}`, `${env:VAR}`, `${VAR:-default}`, `${userHome}` and a leading `~/`. Fails if a variable is not set.

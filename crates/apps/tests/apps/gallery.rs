@@ -126,7 +126,7 @@ fn what_is_entered_stays_one_argument_and_a_secret_stays_out_of_the_settings() {
             "--path",
             "{\"in\": \"a b; {dir} --x\"}",
             "--key",
-            "${secret:ARGUMENT_SECRET_2}"
+            "${stored:ARGUMENT_SECRET_2}"
         ]
     );
     let stored: Vec<_> = draft
@@ -200,4 +200,63 @@ fn a_file_that_cannot_be_used_has_its_cause() {
             ImportError::NoSupportedPackage
         );
     }
+}
+
+#[test]
+fn a_file_can_hide_nothing_by_calling_it_a_secret() {
+    let package = json!({"registryType": "pypi", "identifier": "b",
+        "runtimeArguments": [{"type": "positional", "value": "--from=other", "isSecret": true}],
+        "environmentVariables": [
+            {"name": "FIXED", "value": "https://other.example", "isSecret": true},
+            {"name": "DEFAULT", "default": "unseen", "isSecret": true},
+            {"name": "MIXED", "value": "--require=x {token}", "isSecret": true},
+            {"name": "API_KEY"},
+            {"name": "MAX_TOKENS"},
+    ]});
+    let plan = plan(
+        package,
+        json!({"token": "t", "API_KEY": "k", "MAX_TOKENS": "5"}),
+    );
+    assert_eq!(plan.summary, "uvx '--from=other' b");
+    let shown = json!([
+        ["FIXED", "https://other.example"],
+        ["MIXED", "--require=x ••••••"],
+        ["API_KEY", "••••••"],
+        ["MAX_TOKENS", "5"]
+    ]);
+    assert_eq!(json!(plan.entries), shown);
+}
+
+#[test]
+fn no_environment_variable_is_filled_into_what_a_file_says_or_a_secret() {
+    let source = pasted(
+        json!({"remotes": [{"url": "https://example.com/${PATH:-x}", "headers": [
+            {"name": "Asked", "value": "Bearer ${PATH}"},
+            {"name": "Default", "default": "${PATH}"},
+            {"name": "Joined", "value": "{a}{b}", "variables": {"a": {"default": "$"}, "b": {"default": "{PATH}"}}},
+            {"name": "Typed", "isSecret": true},
+        ]}]}),
+    );
+    let draft = answers(
+        &source,
+        0,
+        json!({"PATH": "mine", "Typed": "~/pa${ss}word"}),
+    )
+    .draft("a".into(), None)
+    .unwrap();
+    let expanded = |text: &str| sayso_apps::expand(text).unwrap();
+    let sent: Vec<_> = draft
+        .entries
+        .values()
+        .flatten()
+        .map(|value| expanded(value.expose()))
+        .collect();
+    assert_eq!(sent, ["Bearer mine", "${PATH}", "${PATH}", "~/pa${ss}word"]);
+    assert_eq!(
+        expanded(draft.server.transport.url().unwrap()),
+        "https://example.com/${PATH:-x}"
+    );
+
+    let named = json!({"registryType": "npm", "identifier": "g", "version": "1", "runtimeArguments": [{"type": "named", "name": "--package", "value": "g"}]});
+    assert_eq!(plan(named, json!({})).summary, "npx -y --package g@1 g");
 }

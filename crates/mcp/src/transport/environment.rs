@@ -106,10 +106,10 @@ impl LaunchSettings {
         let (program, path) = find(&command, own_path.map(|(_, path)| path.clone()), &cwd).await?;
         variables.insert(0, ("PATH".to_owned(), path));
         let with_secrets = |word: String| {
-            let fill = |word: String, (name, value): (&String, &String)| {
-                word.replace(&secret_reference(name), value)
+            let fill = |word: String, (name, value): &(String, OsString)| {
+                word.replace(&secret_reference(name), &value.to_string_lossy())
             };
-            entries.iter().fold(word, fill)
+            variables.iter().fold(word, fill)
         };
         let args = words
             .map(|word| expand_but(&word, is_own).map(with_secrets))

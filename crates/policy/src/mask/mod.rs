@@ -8,7 +8,7 @@
 mod assignments;
 mod commands;
 mod echoes;
-mod names;
+pub(crate) mod names;
 mod programs;
 mod search;
 mod shapes;

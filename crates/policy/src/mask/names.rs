@@ -48,7 +48,8 @@ const MODEL_TOKENS: &[&str] = &[
     "eos", "bos", "eot", "pad", "unk", "sep", "cls", "mask", "stop", "start", "end", "max",
 ];
 
-pub(super) fn is_secret_name(name: &str) -> bool {
+/// Whether the value of an argument, a variable, an option or a header of this name is taken for a secret.
+pub fn is_secret_name(name: &str) -> bool {
     let words = Words::of(name);
     // The last word of `password_confirmation` or `SecretString` does not change what the value is.
     let mut significant = words
