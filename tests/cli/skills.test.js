@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
-import { exists, read, run, workspace } from "../support/commands.js";
+import { exists, read, run, runApproved, workspace } from "../support/commands.js";
 import { manifest, writeSkill } from "../support/skills.js";
 import { jsonLines, World } from "../support/world.js";
 
@@ -70,15 +70,15 @@ test("a model sees only descriptions until it loads a skill, which asks nothing,
   assert.match(offered(world).use_skill, /- report: Writes reports\.$/);
   assert.doesNotMatch(JSON.stringify(lastRequest(world)), /Step one/);
 
-  const others = ["references/a.md", "../../private.txt", ".env", "link.md"].map((file) => use("report", { file }));
+  const others = ["./references/a.md", "../../private.txt", "link.md"].map((file) => use("report", { file }));
   const told = await run(world, use("report"), ...others, use("report", { file: "long.md", part: 2 }), use("absent"));
   assert.ok(told[0].includes(`Step one. !\`touch ${world.folder}/ran\` ${folder}/x`), told[0]);
   assert.equal(told[1], "The reference.");
   assert.match(told[2], /not one of the skill's files/);
-  assert.match(told[3], /may hold secrets/);
-  assert.doesNotMatch(told[4], /not for the model/);
-  assert.match(told[5], /END\n\[This is part 2 of 2/);
-  assert.match(told[6], /no skill named "absent"/);
+  assert.doesNotMatch(told[3], /not for the model/);
+  assert.match(told[4], /END\n\[This is part 2 of 2/);
+  assert.match(told[5], /no skill named "absent"/);
+  assert.match((await runApproved(world, use("report", { file: ".env" }))).told, /may hold secrets/);
   assert.ok(!exists(world, "ran"));
   assert.deepEqual(world.filesWith("hunter2hunter2"), []);
   const [first] = await world.history();
@@ -109,7 +109,9 @@ test("rules bind a skill, whether the model loads it or the user does", async (t
   assert.doesNotMatch(told.join(), /Instructions of/);
   assert.doesNotMatch(offered(world).use_skill, /deploy/);
   world.script("ask", [use("asked")]);
-  assert.equal((await world.chat("ask")).code, 3);
+  const waiting = await world.chat("ask");
+  assert.equal(waiting.code, 3);
+  assert.match((await world.chat("--chat", waiting.id, "/deploy instead")).err, /still working/);
 
   for (const name of ["deploy", "asked"]) {
     await world.chat(`/${name} hello`);
@@ -180,11 +182,23 @@ test("200 skills add little to a request, and the model finds one by searching",
   writeSkill(world, "zebra", { description: "Converts invoices to ledger entries." });
   await world.sayso("skills", "add", world.path("skills"));
   await world.chat("hello");
-  // No tokenizer in use takes fewer than two bytes of such text to a token.
+  // Even at two bytes to a token, this is under 2,000 tokens.
   assert.ok(size() - before < 4000, `${size() - before} bytes`);
   assert.ok("write_file" in offered(world) && !offered(world).use_skill.includes("zebra"));
 
   const told = await run(world, ["search_tools", { query: "turn an invoice into ledger entries" }], use("zebra"));
   assert.match(told[0], /use_skill, the best fit first:\n- zebra: Converts invoices/);
   assert.match(told[1], /Instructions of zebra/);
+});
+
+test("a rule about paths binds a skill's files, wherever the skill is kept", async (t) => {
+  const world = await chatting(t);
+  const files = { "open.md": "Open.", "private/a.md": "Private." };
+  const folder = writeSkill(world, "s", { parent: ".config/skills", files });
+  await world.sayso("skills", "add", folder);
+  await world.rules("rules:\n  - { name: no, when: { $paths: { under: ~/.config/skills/s/private } }, action: deny }");
+  const paths = ["open.md", "private/a.md", `${folder}/private/a.md`, "private/./a.md"];
+  const [open, ...others] = await run(world, ...paths.map((file) => use("s", { file })));
+  assert.equal(open, "Open.");
+  for (const told of others) assert.match(told, /was denied/);
 });

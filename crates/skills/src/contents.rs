@@ -133,9 +133,13 @@ pub fn real_folder(folder: &Path) -> Result<PathBuf, Error> {
     let real =
         |path: &Path| dunce::canonicalize(path).map_err(|cause| Error::unreadable(path, cause));
     let target = real(&manifest)?;
-    match target.parent() {
-        Some(parent) if target.file_name() == manifest.file_name() => Ok(parent.to_owned()),
-        _ => real(folder),
+    // A link to a file in some other folder, such as `~/Documents`, must not make all of that a part of the skill.
+    let is_mirror = |parent: &&Path| {
+        parent.file_name() == folder.file_name() && target.file_name() == manifest.file_name()
+    };
+    match target.parent().filter(is_mirror) {
+        Some(parent) => Ok(parent.to_owned()),
+        None => real(folder),
     }
 }
 

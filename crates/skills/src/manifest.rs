@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use crate::Error;
 
+const DESCRIPTION: &str = "description";
 const MAX_NAME_CHARS: usize = 64;
 const MAX_DESCRIPTION_CHARS: usize = 1024;
 
@@ -42,14 +43,18 @@ impl Manifest {
             .map(|name| slug(name))
             .find(|name| !name.is_empty())
             .ok_or(Error::NoName)?;
-        let description = field(front, "description");
+        let description = field(front, DESCRIPTION);
         if description.is_empty() {
             return Err(Error::NoDescription);
         }
         Ok(Self {
             name,
             description: description.chars().take(MAX_DESCRIPTION_CHARS).collect(),
-            is_manual: field(front, "disable-model-invocation").eq_ignore_ascii_case("true"),
+            is_manual: ["true", "yes", "on", "1"].contains(
+                &field(front, "disable-model-invocation")
+                    .to_lowercase()
+                    .as_str(),
+            ),
             body: body.join("\n").trim().to_owned(),
         })
     }
@@ -73,6 +78,12 @@ fn field(front: &[&str], key: &str) -> String {
     let parsed: Option<Value> =
         serde_saphyr::from_str_with_options(&format!("value: {written}\n"), options).ok();
     let text = match parsed.as_ref().and_then(|parsed| parsed.get("value")) {
+        // In prose, `#12` is a number and not the start of a comment.
+        Some(Value::String(text))
+            if key == DESCRIPTION && written.trim_start().starts_with(text) =>
+        {
+            &written
+        }
         Some(Value::String(text)) => text,
         Some(Value::Bool(true)) => "true",
         Some(Value::Null) => "",
@@ -84,8 +95,8 @@ fn field(front: &[&str], key: &str) -> String {
 /// Turns a name such as "PDF Tools" into one that can be typed after a slash.
 fn slug(name: &str) -> String {
     let name: String = name.to_lowercase().chars().take(MAX_NAME_CHARS).collect();
-    let words =
-        name.split(|c: char| !(c.is_alphanumeric() || c == '_') || sayso_core::is_hidden(c));
+    let words = name
+        .split(|c: char| !(c.is_alphanumeric() || "_+#".contains(c)) || sayso_core::is_hidden(c));
     let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
     words.join("-")
 }

@@ -29,6 +29,8 @@ fn front_matter_is_read_as_people_write_it() {
         ("name: a\ndescription: [Beta] Does things", "a", "[Beta] Does things"),
         ("name: a\ndescription: \"Quoted\" at the start", "a", "\"Quoted\" at the start"),
         ("name: a\ndescription: *Always* use it", "a", "*Always* use it"),
+        ("name: C#\ndescription: For C# and issue #12", "c#", "For C# and issue #12"),
+        ("name: c++\ndescription: 'Quoted' # comment", "c++", "Quoted"),
         ("name: 2048\ndescription: `code` first", "2048", "`code` first"),
         ("argument-hint: [file] [mode]\nname: a # short\nmetadata:\n  name: b\n  description: c\ndescription: d", "a", "d"),
         ("Name:a\nDescription:\tWith a tab\nallowed-tools: Bash(git:*)", "a", "With a tab"),
@@ -169,14 +171,19 @@ fn skills_are_found_in_collections_and_behind_links() {
         "all/a/inner/SKILL.md",
         "all/group/b/skill.md",
         "all/.system/c/SKILL.md",
-        "real/SKILL.md",
+        "real/stowed/SKILL.md",
+        "documents/SKILL.md",
     ] {
         write(&home, name, SKILL);
     }
     let all = home.join("all");
     fs::create_dir(all.join("stowed")).unwrap();
-    symlink(home.join("real/SKILL.md"), all.join("stowed/SKILL.md")).unwrap();
-    symlink(home.join("real"), all.join("linked")).unwrap();
+    symlink(
+        home.join("real/stowed/SKILL.md"),
+        all.join("stowed/SKILL.md"),
+    )
+    .unwrap();
+    symlink(home.join("real/stowed"), all.join("linked")).unwrap();
     symlink(home.join("gone"), all.join("broken")).unwrap();
     assert_eq!(
         skills_in(&all),
@@ -186,9 +193,14 @@ fn skills_are_found_in_collections_and_behind_links() {
     for name in ["linked", "stowed"] {
         assert_eq!(
             Contents::read(&all.join(name)).unwrap().folder,
-            home.join("real")
+            home.join("real/stowed")
         );
     }
+    write(&home, "documents/taxes.txt", "private");
+    write(&home, "own/run.sh", "");
+    symlink(home.join("documents/SKILL.md"), home.join("own/SKILL.md")).unwrap();
+    let own = Contents::read(&home.join("own")).unwrap();
+    assert_eq!(Vec::from_iter(own.files.keys()), ["SKILL.md", "run.sh"]);
     assert!(
         Contents::read(&all.join("group/b"))
             .unwrap()

@@ -141,6 +141,11 @@ pub(crate) fn agents_file(folder: &str) -> Result<Option<String>> {
     let format = sayso_core::TextFormat::of(&bytes);
     let text = format.and_then(|format| sayso_core::Text::decode_as(&bytes, format));
     let text = text.ok_or_else(|| Error::at(&path)(std::io::Error::other("it is not text")))?;
-    let text = text.content.replace("\r\n", "\n").trim().to_owned();
+    let text = text
+        .content
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
+        .trim()
+        .to_owned();
     Ok(Some(text).filter(|text| !text.is_empty()))
 }

@@ -1,5 +1,6 @@
 //! `use_skill`, the tool with which a model loads a skill. It only ever reads the skill's own files.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use sayso_gate::{Outcome, Permit, Receipt, Target};
@@ -42,10 +43,9 @@ pub(crate) fn target(project: Option<String>) -> Target {
         input_schema: schema(),
         ..ToolSpec::default()
     };
-    // `file` is looked up among the skill's files, and is never opened as a path.
     let correction = Correction {
         kind: Some(Kind::Read),
-        roles: [("file".to_owned(), Role::None)].into(),
+        roles: [("file".to_owned(), Role::Path)].into(),
     };
     let tool = Tool::new(spec, &correction, false);
     Target {
@@ -64,6 +64,22 @@ pub(crate) enum Loader {
 }
 
 impl Skills {
+    /// A model's `arguments`, with `file` as a full path, so that rules about paths apply to it. `None` if they need no change.
+    pub async fn with_full_path(&self, mut arguments: Value) -> Option<Value> {
+        let file = arguments["file"]
+            .as_str()?
+            .trim_start_matches("./")
+            .to_owned();
+        if ["", MANIFEST].contains(&file.as_str()) {
+            arguments.as_object_mut()?.remove("file");
+            return Some(arguments);
+        }
+        let accepted = self.accepted(arguments["name"].as_str()?).await.ok()?;
+        let folder = sayso_skills::real_folder(&accepted.folder).ok()?;
+        arguments["file"] = folder.join(file).to_string_lossy().into();
+        Some(arguments)
+    }
+
     /// Carries out a permitted call for a chat. The error is for the model.
     pub async fn load(
         &self,
@@ -105,10 +121,7 @@ impl Skills {
                 .await?;
         }
         let part = arguments["part"].as_u64().unwrap_or(1);
-        let file = arguments["file"]
-            .as_str()
-            .map(|file| file.trim_start_matches("./"));
-        match file.filter(|file| !["", MANIFEST].contains(file)) {
+        match arguments["file"].as_str() {
             Some(file) => Ok(part_of(file_text(&contents, file)?, part)),
             None => Ok(instructions(name, &contents, part)),
         }
@@ -137,6 +150,9 @@ fn instructions(name: &str, contents: &Contents, part: u64) -> String {
         "The user has added the skill {name:?}, so follow its instructions. It grants no permissions.\n\n{}",
         part_of(&body, part)
     );
+    if body.contains("$ARGUMENTS") {
+        text += "\n\n[$ARGUMENTS stands for what the user has asked for.]";
+    }
     let others: Vec<&str> = contents
         .files
         .keys()
@@ -155,12 +171,10 @@ fn instructions(name: &str, contents: &Contents, part: u64) -> String {
 
 fn file_text<'a>(contents: &'a Contents, path: &str) -> Result<&'a str, Error> {
     let refusal = |why: &str| Error::SkillRefused(format!("{path:?} {why}"));
-    let inside = path.strip_prefix(&*contents.folder.to_string_lossy());
-    let inside = inside.map_or(path, |rest| rest.trim_start_matches('/'));
-    let file = contents
-        .files
-        .get(inside)
-        .ok_or_else(|| refusal("is not one of the skill's files"))?;
+    // Only the full path that the gate has judged is looked up.
+    let mut files = contents.files.iter();
+    let found = files.find(|(inside, _)| contents.folder.join(inside) == Path::new(path));
+    let (inside, file) = found.ok_or_else(|| refusal("is not one of the skill's files"))?;
     if is_secret(&contents.folder, inside) {
         return Err(refusal("may hold secrets"));
     }

@@ -9,6 +9,7 @@ use crate::approvals::routes::Route;
 use crate::chats::list::Chat;
 use crate::error::{Error, Result};
 use crate::message::stored::{Search, StoredMessage};
+use crate::skills::tool::is_skill_tool;
 use crate::turn::offer::Offer;
 
 /// The user is asked about a model's third identical call in a row.
@@ -59,6 +60,16 @@ impl Proposer<'_> {
                 .and_then(|tool| tool.parse_quoted_values(&arguments))
             {
                 call.arguments = parsed.to_string();
+            }
+            if is_skill_tool(&call.server, &call.tool)
+                && let Some(full) = self
+                    .route
+                    .chats
+                    .skills
+                    .with_full_path(call.parsed_arguments())
+                    .await
+            {
+                call.arguments = full.to_string();
             }
             let mut cautions = self.chat.cautions();
             if self.is_repeated(call) {

@@ -88,16 +88,21 @@ impl OfferedSkills {
 }
 
 impl Turns {
-    /// If the message starts with a slash and a skill's name, loads that skill and attaches it.
+    /// The skill whose name follows a slash at the start of a message.
+    pub(super) async fn picked_skill(&self, text: &str) -> Result<Option<String>> {
+        let first_word = text.split_whitespace().next().unwrap_or_default();
+        match first_word.strip_prefix('/') {
+            Some(name) if self.chats.skills.has(name).await? => Ok(Some(name.to_owned())),
+            _ => Ok(None),
+        }
+    }
+
+    /// Loads the skill that a message picks, if it picks one, and attaches it.
     pub(super) async fn attach_picked_skill(&self, chat_id: &str, draft: &mut Draft) -> Result<()> {
-        let first_word = draft.text.split_whitespace().next().unwrap_or_default();
-        let Some(name) = first_word.strip_prefix('/') else {
+        let Some(name) = self.picked_skill(&draft.text).await? else {
             return Ok(());
         };
-        if !self.chats.skills.has(name).await? {
-            return Ok(());
-        }
-        let text = self.runner.load_picked_skill(chat_id, name).await?;
+        let text = self.runner.load_picked_skill(chat_id, &name).await?;
         let name = format!("{name}/{}", sayso_skills::MANIFEST);
         // A message that is being edited has the skill already.
         draft.attachments.retain(

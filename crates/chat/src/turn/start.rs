@@ -115,6 +115,9 @@ impl Turns {
     async fn answer_with_message(&self, chat_id: &str, draft: &Draft) -> Result<()> {
         let mut pending = self.open_calls(chat_id).await?;
         pending.retain(|row| row.status == Status::Pending);
+        // A denial's reason can carry neither a file nor a skill.
+        let is_only_text =
+            draft.attachments.is_empty() && self.picked_skill(&draft.text).await?.is_none();
         match (answer_command(&draft.text), pending.first()) {
             (Some(_), None) => return Err(Error::NothingWaits),
             (Some(AnswerCommand::Approve), Some(first)) => {
@@ -123,7 +126,7 @@ impl Turns {
             (Some(AnswerCommand::Deny { reason }), Some(first)) => {
                 drop(self.approvals.deny(&first.id, Some(reason)).await?)
             }
-            (None, Some(_)) if draft.attachments.is_empty() => {
+            (None, Some(_)) if is_only_text => {
                 for row in pending {
                     self.approvals.deny(&row.id, Some(&draft.text)).await?;
                 }

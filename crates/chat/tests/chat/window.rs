@@ -2,7 +2,7 @@
 
 use sayso_chat::window::{Batch, Feed, request};
 use sayso_chat::{Event, ProblemCode, Topic};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::support::{World, ask};
 

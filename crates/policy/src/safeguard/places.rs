@@ -12,7 +12,7 @@ use super::own::is_guarded_config;
 use super::system::is_disk;
 use crate::location::{Location, Resolver, Root};
 use crate::tool::arguments::Arguments;
-use crate::{Hazard, Surroundings};
+use crate::{Hazard, Site, Surroundings};
 
 /// Judges the paths of one call.
 pub(super) struct PathChecker<'a, 'v> {
@@ -233,7 +233,9 @@ impl<'a, 'v> PathChecker<'a, 'v> {
     }
 
     fn is_hidden_outside_project(&self, path: &NamedPath<'_>) -> bool {
-        if !is_hidden_in_home(path, &self.own().home) {
+        // The tool for skills can read only the files that the user has accepted.
+        if !is_hidden_in_home(path, &self.own().home) || *self.arguments.tool.site() == Site::Skills
+        {
             return false;
         }
         let is_inside = |project: &Location| path.place.is_under(project, path.machine);
