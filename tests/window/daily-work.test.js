@@ -4,7 +4,7 @@ import test from "node:test";
 import { npmRegistry } from "../support/registries.js";
 import { writeSkill } from "../support/skills.js";
 import { Window } from "../support/window.js";
-import { becomes, jsonLines, until, World } from "../support/world.js";
+import { becomes, jsonLines, npmServer, until, World } from "../support/world.js";
 
 test("a new user creates a project, adds a server from the gallery, runs a skill's script, and previews and saves the result", async (t) => {
   const world = new World(t);
@@ -193,4 +193,30 @@ test("a project's folder is $project for a server that has no folder of its own,
   assert.equal(await decide({ project }, `${world.folder}/private/a.txt`), "denied");
   assert.equal(await decide({ project }, "a.txt"), "pending");
   assert.equal(await decide({}, `${world.folder}/b.txt`), "pending");
+});
+
+test("a chat follows its project's servers, and a slash lists every skill and prompt", async (t) => {
+  const world = new World(t);
+  await world.model();
+  await world.sayso("servers", "add", "all", "--", process.execPath, npmServer("everything"));
+  for (let number = 0; number < 12; number++) writeSkill(world, `skill-${number}`);
+  await world.sayso("skills", "add", world.path("skills"));
+  world.script("Echo", [["echo", { message: "a" }]]);
+  const window = await Window.open(world);
+  await window.request("save_project", { project: { name: "Mine", servers: ["all"] } });
+  await window.click("Mine");
+  await window.click("Model and tools");
+  for (let times = 0; times < 2; times++) await window.click("all");
+  await window.click("Save");
+  await window.fill("Message", "/");
+  await window.see("/all:", ".composer .menu");
+  await window.see("/skill-9", ".composer .menu");
+
+  await window.say("Echo");
+  await window.has(".review");
+  assert.deepEqual((await window.request("chats"))[0].options.servers_only, []);
+  await window.fill("Message", "/skill-1 afterwards");
+  await window.has(".deny-and-send", 0);
+  await window.keys("Return");
+  await window.see("/skill-1 afterwards", ".queue");
 });

@@ -16,7 +16,7 @@ test("code, a table, a diagram and an image can each be copied and saved", async
   await world.model();
   await world.rules("default_action: allow");
   await world.sayso("servers", "add", "all", "--", process.execPath, npmServer("everything"));
-  const table = '| item | sum |\n| - | - |\n| **tea**, "green" | -5 |\n| cake | =1+1 |\n\n';
+  const table = '| item | sum |\n| - | - |\n| **tea**, "green" | -5 |\n| [cake](https://example.com/c) | =1+1 |\n\n';
   world.script("Show", [["get-tiny-image", {}]]);
   // The image reaches the model as a further message of the user's.
   const content = fenced("python", "print(1)") + table + fenced("mermaid", "graph LR\nStart-->End");
@@ -32,12 +32,15 @@ test("code, a table, a diagram and an image can each be copied and saved", async
     return until(`${name} is saved`, () => contentOf(world.path(name)));
   };
   assert.equal(await save("Save to a file", "a.py"), "print(1)\n");
-  assert.equal(await save("Save as CSV", "a.csv"), '\xEF\xBB\xBFitem,sum\n"tea, ""green""",-5\ncake,\'=1+1\n');
+  assert.equal(
+    await save("Save as CSV", "a.csv"),
+    '\xEF\xBB\xBFitem,sum\n"tea, ""green""",-5\ncake (https://example.com/c),\'=1+1\n',
+  );
   assert.match(await save("Save as SVG", "a.svg"), /^<svg[^]*Start/);
   assert.match(await save("Save image", "a.png"), /^\x89PNG/);
   await window.takeKeyboard();
   await window.mouse("Copy table");
-  await becomes(() => clipboard(world), 'item\tsum\n"tea, ""green"""\t-5\ncake\t\'=1+1');
+  await becomes(() => clipboard(world), 'item\tsum\n"tea, ""green"""\t-5\ncake (https://example.com/c)\t\'=1+1');
   await window.mouse("Copy image");
   await until("the image is on the clipboard", async () => (await clipboard(world, "-t", "image/png")).includes("PNG"));
 });

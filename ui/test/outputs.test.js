@@ -6,13 +6,25 @@ import { fromCsv, toClipboard, toCsv } from "../src/components/spreadsheet";
 import { STRINGS } from "../src/i18n";
 
 test("a cell that a spreadsheet would run is kept as text, and a signed number stays a number", () => {
-  const formulas = ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "\t1", "＝1", "-1e3+cmd|x"];
-  const harmless = ["-5", "+3.5%", "-$1,200.50", "1-2", "a=b", 'say "hi", twice', "two\nlines", "日本語", ""];
+  const formulas = ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "\t=1", "＝1", "-1e3+cmd|x"];
+  const harmless = [
+    "-5",
+    "+3.5%",
+    "-$1,200.50",
+    "1-2",
+    "a=b",
+    'say; "hi"',
+    "x; -1",
+    'say "hi", twice',
+    "two\nlines",
+    "日本語",
+    "",
+  ];
   const saved = toCsv([formulas, harmless]);
   expect(saved[0]).toBe("\uFEFF");
   expect(fromCsv(saved.slice(1))).toEqual([formulas.map((cell) => `'${cell}`), harmless]);
   expect(toCsv([["a;=1+1"]])).toBe("\uFEFFa;'=1+1\n");
-  expect(toClipboard([["a", "=1"]])).toBe("a\t'=1");
+  expect(toClipboard([["a;=1", "=1"]])).toBe("a;=1\t'=1");
 });
 
 test("a CSV file is read with its own separator and line endings", () => {

@@ -5,7 +5,8 @@ import { CopyButton } from "../components/CopyButton";
 import { codeFileName, isPage } from "../components/fileTypes";
 import { LazyCode } from "../components/LazyCode";
 import { SaveButton } from "../components/SaveButton";
-import { fromCsv, toCsv } from "../components/spreadsheet";
+import { fromCsv } from "../components/spreadsheet";
+import { TableButtons } from "../components/Table";
 import { t } from "../i18n";
 import { PagePreviewButton } from "./PagePreview";
 
@@ -38,13 +39,17 @@ export function CodeBlock({ text, language, whole }: { text: string; language: s
         {whole && isPage(text, language) && (
           <PagePreviewButton look="quiet" name={language.toUpperCase() || t("chat.code")} html={text} />
         )}
-        <CopyButton text={text} />
-        {drawing && !asSource ? (
-          <SaveButton label={t("output.saveDiagram")} name="diagram.svg" text={() => drawing.svg} />
-        ) : /^[ct]sv$/i.test(language) ? (
-          <SaveButton label={t("output.saveTable")} name="table.csv" text={() => toCsv(fromCsv(text))} />
+        {/^[ct]sv$/i.test(language) ? (
+          <TableButtons rows={() => fromCsv(text)} />
         ) : (
-          <SaveButton name={codeFileName(language)} text={() => `${text}\n`} />
+          <>
+            <CopyButton text={text} />
+            {drawing && !asSource ? (
+              <SaveButton label={t("output.saveDiagram")} name="diagram.svg" text={() => drawing.svg} />
+            ) : (
+              <SaveButton name={codeFileName(language)} text={() => `${text}\n`} />
+            )}
+          </>
         )}
       </div>
       {drawing && !asSource ? (

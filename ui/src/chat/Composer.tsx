@@ -8,7 +8,7 @@ import type { Attached, Draft, Incoming, Problem, Prompt, PromptText } from "../
 import { useWork } from "../ipc/client";
 import { AttachmentTag } from "./AttachmentTag";
 import { onPaste, readFiles, useDrops } from "./files";
-import { PromptDialog, ResourceDialog, type SlashCommand, SlashMenu, useSlashCommands } from "./library";
+import { PromptDialog, ResourceDialog, type SlashCommand, SlashMenu, usePicksSkill, useSlashCommands } from "./library";
 import { Omissions } from "./Omissions";
 import { isPlainYes } from "./plainYes";
 import { useDraft } from "./useDraft";
@@ -59,7 +59,8 @@ export function Composer({ chatId, waiting, onStop, onSend }: Props): ReactNode 
   // A message that was begun before the call appeared is not about it.
   const [begunAsAnswer, setBegunAsAnswer] = useState(false);
   const isForPanel = !!waiting && (/^\/(approve$|deny(\s|$))/.test(draft.text.trim()) || isPlainYes(draft.text));
-  const denies = !!waiting && begunAsAnswer && !isForPanel && canSend && draft.attachments.length === 0;
+  const isOnlyText = !usePicksSkill(draft.text) && draft.attachments.length === 0;
+  const denies = !!waiting && begunAsAnswer && !isForPanel && canSend && isOnlyText;
   const send = (): void =>
     work.mutate(async () => {
       const stays = await onSend(draft, denies);
@@ -128,6 +129,7 @@ export function Composer({ chatId, waiting, onStop, onSend }: Props): ReactNode 
             onChange={(text) => {
               if (!draft.text) setBegunAsAnswer(!!waiting);
               update(() => ({ text }));
+              setHighlighted(0);
             }}
             onKeyDown={onKeyDown}
             onPaste={(event) => onPaste(event, take)}

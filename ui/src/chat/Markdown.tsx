@@ -1,6 +1,6 @@
 // Markdown from a model. HTML in it stays text, no image is fetched, and links open in the browser.
 
-import type { Element } from "hast";
+import type { Element, ElementContent } from "hast";
 import { Image } from "lucide-react";
 import { createContext, type ReactNode, use } from "react";
 import ReactMarkdown, { type Components, type Options } from "react-markdown";
@@ -64,11 +64,22 @@ function textOf(node?: Element): string {
   );
 }
 
+/** A cell's text, with the addresses of its links and images. */
+function cellText(node: ElementContent): string {
+  if (node.type !== "element") return node.type === "text" ? node.value : "";
+  const text = node.children.map(cellText).join("") || String(node.properties.alt ?? "");
+  const address = String(node.properties.href ?? node.properties.src ?? "");
+  if (!text) return address;
+  return !address || address.replace(/^(https?:\/\/|mailto:)/, "") === text || address === text
+    ? text
+    : `${text} (${address})`;
+}
+
 function rowsOf(table?: Element): string[][] {
   const inside = (node?: Element): Element[] => node?.children.filter((child) => child.type === "element") ?? [];
   return inside(table)
     .flatMap(inside)
-    .map((row) => inside(row).map(textOf));
+    .map((row) => inside(row).map(cellText));
 }
 
 function Fenced({ node }: { node?: Element }): ReactNode {

@@ -6,7 +6,7 @@ import { PromptReplacement } from "../components/PromptReplacement";
 import { t } from "../i18n";
 import type { ChatOptions, Effort, ProviderView, ServerView } from "../ipc/bindings";
 import { request, useRead } from "../ipc/client";
-import { offersServer, useProject, useServersFor } from "../state/projects";
+import { isOfProject, offersServer, useProject, useServersFor } from "../state/projects";
 import { withEdits } from "../state/saving";
 
 const EFFORTS: Effort[] = ["off", "low", "medium", "high"];
@@ -136,8 +136,11 @@ function ServerTools({
   const server = view.name;
   const all = view.tools.map((tool) => tool.name);
   const on = all.filter((tool) => !options.tools_off.some((off) => off.server === server && off.tool === tool));
-  const offered = offersServer(options, useProject(options.project), server);
+  const project = useProject(options.project);
+  const offered = offersServer(options, project, server);
   const only = options.servers_only ?? (options.project ? [] : undefined);
+  // The chat has a project's server only for as long as the project does.
+  const added = isOfProject(project, server) ? [] : [server];
   const others = options.tools_off.filter((off) => off.server !== server);
   return (
     <div className="offered">
@@ -148,7 +151,7 @@ function ServerTools({
             servers_off: wanted
               ? options.servers_off.filter((off) => off !== server)
               : [...options.servers_off, server],
-            servers_only: only && [...new Set([...only, server])],
+            servers_only: only && [...new Set([...only, ...added])],
           })
         }
       >

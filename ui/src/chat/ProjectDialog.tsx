@@ -81,10 +81,6 @@ export default function ProjectDialog({ project, onClose }: { project?: Project;
           onChange={(folder) => change({ folder })}
         />
       </Field>
-      {draft.folder && <FolderAccess value={draft} onChange={change} />}
-      <Field label={t("project.instructions")} hint={t("project.instructionsHint")}>
-        <TextArea value={draft.instructions} onChange={(instructions) => change({ instructions })} />
-      </Field>
       {draft.folder && (
         <AgentsFile
           folder={draft.folder}
@@ -92,6 +88,10 @@ export default function ProjectDialog({ project, onClose }: { project?: Project;
           onChange={(instructions) => change({ instructions })}
         />
       )}
+      <Field label={t("project.instructions")} hint={t("project.instructionsHint")}>
+        <TextArea value={draft.instructions} onChange={(instructions) => change({ instructions })} />
+      </Field>
+      {draft.folder && <FolderAccess value={draft} onChange={change} />}
       <Field label={t("project.model")}>
         <Select
           value={provider?.name ?? ""}

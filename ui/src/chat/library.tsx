@@ -2,7 +2,7 @@
 // supplies lands in the composer, so the user reads it before the model does.
 
 import { useQueries } from "@tanstack/react-query";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useEffect, useRef, useState } from "react";
 import { Field, Input } from "../components/controls";
 import { Dialog } from "../components/Dialog";
 import { ProblemNotice } from "../components/notices";
@@ -48,22 +48,28 @@ export function useSlashCommands(typed: string): SlashCommand[] {
     }).data ?? [];
   if (start === undefined) return [];
   const all: SlashCommand[] = [
-    ...skills.map(({ name, description, state }) => ({
-      name,
-      description: state === "ready" ? description : t("skills.withheld"),
-      skill: true as const,
-    })),
+    ...skills
+      .filter(({ state }) => state === "ready")
+      .map(({ name, description }) => ({ name, description, skill: true as const })),
     ...items.map((prompt) => ({
       name: `${prompt.server}:${prompt.name}`,
       description: prompt.description ?? "",
       prompt,
     })),
+    ...skills
+      .filter(({ state }) => state !== "ready")
+      .map(({ name }) => ({ name, description: t("skills.withheld"), skill: true as const })),
   ];
   const position = ({ name }: SlashCommand): number => name.toLowerCase().indexOf(start);
   return all
     .filter((command) => position(command) >= 0)
-    .sort((a, b) => Math.sign(position(a)) - Math.sign(position(b)))
-    .slice(0, 8);
+    .sort((a, b) => Math.sign(position(a)) - Math.sign(position(b)));
+}
+
+/** Whether a message starts with a slash and the name of a skill. */
+export function usePicksSkill(text: string): boolean {
+  const name = /^\s*\/(\S+)/.exec(text)?.[1];
+  return !!useRead("skills", undefined, { enabled: !!name }).data?.some((skill) => skill.name === name);
 }
 
 function Entry({
@@ -97,8 +103,10 @@ export function SlashMenu({
   highlighted: number;
   onPick: (command: SlashCommand) => void;
 }): ReactNode {
+  const menu = useRef<HTMLDivElement>(null);
+  useEffect(() => menu.current?.children[highlighted]?.scrollIntoView({ block: "nearest" }), [highlighted]);
   return (
-    <div className="menu" role="group" aria-label={t("composer.commands")}>
+    <div ref={menu} className="menu" role="group" aria-label={t("composer.commands")}>
       {commands.map((command, at) => (
         <Entry
           key={at}

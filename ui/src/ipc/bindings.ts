@@ -4257,7 +4257,7 @@ export type ServerForm = {
  */
 export type ServerPlan = {
   /**
-   * How it is reached. A secret in it stands as `${secret:NAME}`.
+   * How it is reached. A secret in it stands as `${stored:NAME}`.
    */
   transport: Transport;
   /**
@@ -4265,9 +4265,9 @@ export type ServerPlan = {
    */
   summary: string;
   /**
-   * Its variables or headers. The value of one that holds a secret is left out.
+   * Its variables or headers. Each secret that the user has typed is replaced by dots.
    */
-  entries: Array<[string, string | null]>;
+  entries: Array<[string, string]>;
   /**
    * What it needs if it is confined. Absent if it cannot be.
    */

@@ -86,8 +86,8 @@ export function ArgumentList({ approval, entries, whole, onShowAll }: ArgumentsP
   );
 }
 
-export function DiffView({ diff: { hunks, is_new } }: { diff: Diff }): ReactNode {
-  const [shown, setShown] = useState(LINES_AT_FIRST);
+export function DiffView({ diff: { hunks, is_new }, isWhole }: { diff: Diff; isWhole?: boolean }): ReactNode {
+  const [shown, setShown] = useState(isWhole ? Infinity : LINES_AT_FIRST);
   const lines = hunks.flatMap(({ line, lines }) => (line > 1 ? [`@${t("effect.line", { line })}`, ...lines] : lines));
   if (!lines.length) return <p className="hint">{t(is_new ? "effect.empty" : "effect.unchanged")}</p>;
   return (

@@ -96,7 +96,11 @@ function Review({ skill: { name, state } }: { skill: Skill }): ReactNode {
           <b>
             <Visible text={t(`undo.file.${change}`, { path })} inline />
           </b>
-          {diff ? change !== "permissions" && <DiffView diff={diff} /> : <p className="hint">{t("skills.noDiff")}</p>}
+          {diff ? (
+            change !== "permissions" && <DiffView diff={diff} isWhole />
+          ) : (
+            <p className="hint">{t("skills.noDiff")}</p>
+          )}
         </section>
       ))}
       <ProblemNotice error={accept.error} />

@@ -27,9 +27,12 @@ export function useServersFor(projectId?: string): ServerView[] | undefined {
   return useRead("servers").data?.filter(({ name }) => others.every(({ folder_server }) => folder_server !== name));
 }
 
+export function isOfProject(project: Project | undefined, server: string): boolean {
+  return !!project && [project.folder_server, ...project.servers].includes(server);
+}
+
 /** Whether a chat with these options is offered `server`. `project` is the chat's own. */
 export function offersServer(options: ChatOptions, project: Project | undefined, server: string): boolean {
-  const ofProject = !!project && [project.folder_server, ...project.servers].includes(server);
   const isListed = options.servers_only?.includes(server) ?? !options.project;
-  return !options.servers_off.includes(server) && (ofProject || isListed);
+  return !options.servers_off.includes(server) && (isOfProject(project, server) || isListed);
 }
