@@ -26,8 +26,8 @@ test("Ctrl+K, Down and Enter open a chat that was found", async (t) => {
   await window.shows("pears", "h1");
   await window.keys("ctrl+k");
   await window.type("quince");
-  await window.has(".sidebar .item", 2);
-  const titles = (await window.text(".sidebar .item .clip:not(.hint)")).split("\n");
+  await window.has(".sidebar-list .item", 2);
+  const titles = (await window.text(".sidebar-list .item .clip:not(.hint)")).split("\n");
   await window.keys("Down");
   await window.see(titles[0], ".item.highlighted");
   await window.keys("Return");
@@ -42,7 +42,7 @@ test("Ctrl+K, Down and Enter open a chat that was found", async (t) => {
   await window.shows("plums", "h1");
   await becomes(() => window.run(() => document.activeElement.tagName), "TEXTAREA");
   await window.keys("ctrl+k", "Escape");
-  await window.has(".sidebar .item", 4);
+  await window.has(".sidebar-list .item", 4);
 });
 
 test("Ctrl+F unfolds a result, reasoning or arguments to show a match, and never finds a secret", async (t) => {

@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import test from "node:test";
+import { writeSkill } from "../support/skills.js";
 import { KEYS, Window } from "../support/window.js";
 import { npmServer, ROOT, until, World } from "../support/world.js";
 
@@ -44,6 +45,7 @@ const READY = ".approval .primary[aria-disabled=false]";
 
 /** Fills every screen: servers, rules, an app, finished calls, one waiting command and a waiting batch. */
 async function furnish(world) {
+  await world.sayso("skills", "add", writeSkill(world, "release-notes"));
   await world.model();
   const note = (name, text = name) => world.write(`notes/${name}`, text);
   const move = (name, folder) => {
@@ -169,7 +171,14 @@ async function visitEverything(window, label, shoot) {
   await window.see("write_file");
   await shoot("servers");
   await window.click(label("Add server", "サーバーを追加"));
+  await window.see("DuckDB");
+  await shoot("gallery");
+  await window.click(label("Custom server", "カスタムサーバー"));
   await shootDialog("add-server");
+
+  await window.go("skills");
+  await window.see("Instructions of", ".page");
+  await shoot("skills");
 
   await window.go("apps");
   await window.see("Cursor");
@@ -225,7 +234,7 @@ test("formulas, diagrams and every screen fit the smallest window when it is zoo
     await window.has(READY);
     await shoot("chat");
     assert.ok(await canApprove(window), choice[2]);
-    for (const screen of ["approvals", "rules", "history", "servers", "apps"]) {
+    for (const screen of ["approvals", "rules", "history", "servers", "skills", "apps"]) {
       await window.go(screen);
       await shoot(screen);
     }
@@ -234,7 +243,7 @@ test("formulas, diagrams and every screen fit the smallest window when it is zoo
 
 test("the first run is drawn too, with an empty state on every screen", async (t) => {
   const window = await Window.open(new World(t));
-  for (const screen of ["chat", "approvals", "rules", "history", "servers", "apps"]) {
+  for (const screen of ["chat", "approvals", "rules", "history", "servers", "skills", "apps"]) {
     await window.go(screen);
     await window.has(".empty");
     await window.checkAccessibility(screen);

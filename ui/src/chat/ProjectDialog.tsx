@@ -81,6 +81,7 @@ export default function ProjectDialog({ project, onClose }: { project?: Project;
           onChange={(folder) => change({ folder })}
         />
       </Field>
+      {draft.folder && <FolderAccess value={draft} onChange={change} />}
       {draft.folder && (
         <AgentsFile
           folder={draft.folder}
@@ -91,7 +92,6 @@ export default function ProjectDialog({ project, onClose }: { project?: Project;
       <Field label={t("project.instructions")} hint={t("project.instructionsHint")}>
         <TextArea value={draft.instructions} onChange={(instructions) => change({ instructions })} />
       </Field>
-      {draft.folder && <FolderAccess value={draft} onChange={change} />}
       <Field label={t("project.model")}>
         <Select
           value={provider?.name ?? ""}

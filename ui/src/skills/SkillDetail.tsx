@@ -27,7 +27,7 @@ export function SkillDetail({ skill }: { skill: Skill }): ReactNode {
           {t("remove")}
         </Button>
       </div>
-      <div className="page stack">
+      <div className="page stack" tabIndex={0} role="group" aria-label={name}>
         <div className="stack tight">
           <p>
             <Visible text={description} />

@@ -4,8 +4,8 @@ export const projects = {
   "project.create": ["Create project", "プロジェクトを作成"],
   "project.edit": ["Edit project", "プロジェクトを編集"],
   "project.hint": [
-    "A project keeps related chats together. Each of its chats starts with the folder, instructions, model and servers that you choose here.",
-    "プロジェクトは関連するチャットをまとめます。各チャットは、ここで選ぶフォルダー、指示、モデル、サーバーで始まります。",
+    "A project groups chats that share a folder, instructions and servers.",
+    "フォルダー、指示、サーバーを共有するチャットをまとめます。",
   ],
   "project.folder": ["Folder (optional)", "フォルダー（任意）"],
   "project.instructions": ["Instructions", "指示"],
