@@ -121,7 +121,7 @@ test("chats are titled, renamed, searched in Japanese, exported and deleted", as
     await window.paste("Search chats", 'no " such');
     await window.see("No chat contains this text.");
     await window.paste("Search chats", text);
-    await window.has(".sidebar .item", 1);
+    await window.has(".sidebar-list .item", 1);
   }
   await window.click("天気を教えて");
   await window.has(".message.marked");

@@ -162,7 +162,7 @@ fn instructions(name: &str, contents: &Contents, part: u64) -> String {
     if !others.is_empty() {
         text += &format!(
             "\n\n[The skill's folder is {folder:?}. Read one of its files with {TOOL}'s `file`. Its scripts can be run only with run_command, \
-             by their full paths. If you have no such tool, tell the user to start a chat in a project or a folder that allows commands. Its files: {}]",
+             by their full paths. If you cannot find that tool, tell the user to start a chat in a project or a folder that allows commands. Its files: {}]",
             crate::message::content::start_of(&others.join(", "), MAX_FILE_LIST_BYTES)
         );
     }
