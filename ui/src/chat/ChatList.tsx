@@ -3,6 +3,7 @@ import { Folder, FolderPlus, Hand, LoaderCircle, SquarePen } from "lucide-react"
 import { type KeyboardEvent, type ReactNode, useDeferredValue, useMemo, useRef, useState } from "react";
 import { IconButton, Input } from "../components/controls";
 import { isComposing, useShortcuts } from "../components/keys";
+import { SidebarActions } from "../components/layout";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
 import type { SearchHit } from "../ipc/bindings";
@@ -179,12 +180,7 @@ export function ChatList(): ReactNode {
           })}
         </div>
       </div>
-      <div className="sidebar-actions">
-        <button className="item" onClick={() => setCreating(true)}>
-          <FolderPlus size={15} aria-hidden />
-          {t("project.new")}
-        </button>
-      </div>
+      <SidebarActions actions={[{ icon: FolderPlus, label: t("project.new"), onClick: () => setCreating(true) }]} />
       {isCreating && <ProjectDialog onClose={() => setCreating(false)} />}
     </nav>
   );

@@ -53,12 +53,12 @@ function NewChat(): ReactNode {
   const project = useCurrentProject();
   const chosen = useNewChat();
   const providers = useRead("providers").data;
-  const model = providers?.some(({ name }) => name === project?.provider) && project;
-  const initial = {
-    ...NEW_OPTIONS,
-    project: project?.id,
-    ...(model && { provider: model.provider, model: model.model }),
-  };
+  const initial: ChatOptions = { ...NEW_OPTIONS, project: project?.id };
+  // The project's provider may have been removed since it was chosen.
+  if (project && providers?.some(({ name }) => name === project.provider)) {
+    initial.provider = project.provider;
+    initial.model = project.model;
+  }
   // What was chosen for one project's new chat does not carry over to another's.
   const { options, name, folder } = chosen.options.project === project?.id ? chosen : { options: initial };
   const start = async (draft: Draft): Promise<void> => {

@@ -74,7 +74,7 @@ export function Composer({ chatId, waiting, onStop, onSend }: Props): ReactNode 
     });
   // Sayso loads the skill when a message that starts with its name is sent.
   const pick = (command?: SlashCommand): void => {
-    if (!command || "prompt" in command) return setDialog(command?.prompt);
+    if (!command || command.prompt) return setDialog(command?.prompt);
     update(() => ({ text: `/${command.name} ` }));
     box.current?.focus();
   };

@@ -35,7 +35,12 @@ function useFromServers<N extends Listed>(
 }
 
 /** What a slash can start: one of the user's skills, or a server's prompt. */
-export type SlashCommand = { name: string; description: string } & ({ skill: true } | { prompt: Prompt });
+export interface SlashCommand {
+  name: string;
+  description: string;
+  /** Absent for a skill. */
+  prompt?: Prompt;
+}
 
 /** The commands that `typed` may be the start of. Those that do start with it come first. */
 export function useSlashCommands(typed: string): SlashCommand[] {
@@ -48,17 +53,13 @@ export function useSlashCommands(typed: string): SlashCommand[] {
     }).data ?? [];
   if (start === undefined) return [];
   const all: SlashCommand[] = [
-    ...skills
-      .filter(({ state }) => state === "ready")
-      .map(({ name, description }) => ({ name, description, skill: true as const })),
+    ...skills.filter(({ state }) => state === "ready"),
     ...items.map((prompt) => ({
       name: `${prompt.server}:${prompt.name}`,
       description: prompt.description ?? "",
       prompt,
     })),
-    ...skills
-      .filter(({ state }) => state !== "ready")
-      .map(({ name }) => ({ name, description: t("skills.withheld"), skill: true as const })),
+    ...skills.filter(({ state }) => state !== "ready").map(({ name }) => ({ name, description: t("skills.withheld") })),
   ];
   const position = ({ name }: SlashCommand): number => name.toLowerCase().indexOf(start);
   return all

@@ -23,6 +23,24 @@ export function Header({
   );
 }
 
+/** The buttons at the foot of a sidebar. */
+export function SidebarActions({
+  actions,
+}: {
+  actions: { icon: LucideIcon; label: string; onClick: () => void }[];
+}): ReactNode {
+  return (
+    <div className="sidebar-actions">
+      {actions.map(({ icon: Icon, label, onClick }) => (
+        <button key={label} className="item" onClick={onClick}>
+          <Icon size={15} aria-hidden />
+          {label}
+        </button>
+      ))}
+    </div>
+  );
+}
+
 export function Empty({
   icon: Icon,
   title,

@@ -3,7 +3,7 @@ import { type ReactNode, useState } from "react";
 import { Introduction, isNew } from "../calls/Introduction";
 import { Button, Segmented, Switch } from "../components/controls";
 import { Confirm } from "../components/Dialog";
-import { Empty, Header } from "../components/layout";
+import { Empty, Header, SidebarActions } from "../components/layout";
 import { Badge, Notice, ProblemNotice, type Tone } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
@@ -71,16 +71,12 @@ export default function ServersScreen(): ReactNode {
                 </button>
               ))}
             </div>
-            <div className="sidebar-actions">
-              <button className="item" onClick={() => setDialog("add")}>
-                <Plus size={15} aria-hidden />
-                {t("servers.add")}
-              </button>
-              <button className="item" onClick={() => setDialog("import")}>
-                <Download size={15} aria-hidden />
-                {t("importing.title")}
-              </button>
-            </div>
+            <SidebarActions
+              actions={[
+                { icon: Plus, label: t("servers.add"), onClick: () => setDialog("add") },
+                { icon: Download, label: t("importing.title"), onClick: () => setDialog("import") },
+              ]}
+            />
           </nav>
           <Detail key={current.name} view={current} />
         </>

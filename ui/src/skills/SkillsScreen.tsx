@@ -1,7 +1,7 @@
 import { BookOpen, Download, Plus, TriangleAlert } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { Button } from "../components/controls";
-import { Empty, Header } from "../components/layout";
+import { Empty, Header, SidebarActions } from "../components/layout";
 import { Badge, Notice, ProblemNotice } from "../components/notices";
 import { Visible } from "../components/Visible";
 import { t } from "../i18n";
@@ -46,16 +46,12 @@ export default function SkillsScreen(): ReactNode {
                 </button>
               ))}
             </div>
-            <div className="sidebar-actions">
-              <button className="item" onClick={() => setDialog("add")}>
-                <Plus size={15} aria-hidden />
-                {t("skills.add")}
-              </button>
-              <button className="item" onClick={() => setDialog("import")}>
-                <Download size={15} aria-hidden />
-                {t("skills.import")}
-              </button>
-            </div>
+            <SidebarActions
+              actions={[
+                { icon: Plus, label: t("skills.add"), onClick: () => setDialog("add") },
+                { icon: Download, label: t("skills.import"), onClick: () => setDialog("import") },
+              ]}
+            />
           </nav>
           <SkillDetail key={current.name} skill={current} />
         </>

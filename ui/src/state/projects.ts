@@ -21,7 +21,7 @@ export function useCurrentProject(): Project | undefined {
   return useProject(chat ? chat.options.project : projectId);
 }
 
-/** Sayso's own servers, without those that belong to the folders of other projects than this one. */
+/** All servers, apart from those for the folders of other projects than this one. */
 export function useServersFor(projectId?: string): ServerView[] | undefined {
   const others = useProjects().filter(({ id }) => id !== projectId);
   return useRead("servers").data?.filter(({ name }) => others.every(({ folder_server }) => folder_server !== name));
