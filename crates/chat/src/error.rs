@@ -139,9 +139,6 @@ pub enum Error {
     /// A skill or one of its files may not be loaded. Holds the reason.
     #[error("{0}")]
     SkillRefused(String),
-    /// There is no folder at this path.
-    #[error("the folder {0} does not exist")]
-    NoFolder(String),
     /// Another project has this name.
     #[error("a project named `{0}` already exists. Choose another name")]
     ProjectNameTaken(String),
@@ -406,7 +403,6 @@ impl<E: Into<Error>> From<E> for Problem {
             Error::Skill { cause, .. } => caused(Code::Skill, Cause::Skill(cause)),
             Error::SkillChanged(name) => (Code::SkillChanged, name.clone()),
             Error::SkillRefused(reason) => (Code::SkillRefused, reason.clone()),
-            Error::NoFolder(path) => (Code::NoFolder, path.clone()),
             Error::LongInstructions(limit) => (Code::LongInstructions, format!("{limit} KiB")),
             Error::NotAFile(path) => (Code::NotAFile, path.clone()),
             Error::NoProvider => (Code::NoProvider, none()),

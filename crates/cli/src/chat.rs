@@ -14,7 +14,7 @@ use sayso_llm::{Effort, Finish};
 use sayso_policy::{Reason, visible};
 
 use crate::approvals::question;
-use crate::input::named;
+use crate::input::{named, typed_line};
 use crate::output::{self, inline};
 
 const EXIT_WAITING: u8 = 3;
@@ -399,10 +399,7 @@ async fn ask(sayso: &Sayso, approval: &Approval) -> Result<bool> {
         output::note(
             "Approve? Type y to approve, n to deny, or r to reveal secrets. Any other text denies it and is sent to the model as your reason.",
         );
-        // A thread of its own, because the runtime would wait for a blocked read before exiting.
-        let (sender, typed) = tokio::sync::oneshot::channel();
-        std::thread::spawn(move || sender.send(stdin().lines().next()));
-        let Some(line) = typed.await?.transpose()? else {
+        let Some(line) = typed_line().await? else {
             return Ok(false);
         };
         match line.trim() {

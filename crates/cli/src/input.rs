@@ -30,3 +30,11 @@ pub fn named<T: serde::de::DeserializeOwned>(name: &str) -> Result<T, String> {
             .replace("unknown variant", "unknown value")
     })
 }
+
+/// Waits for a line from the terminal. Returns `None` at the end of the input.
+pub async fn typed_line() -> anyhow::Result<Option<String>> {
+    let (sender, typed) = tokio::sync::oneshot::channel();
+    // The runtime would wait for a blocking task, so Ctrl+C could not end the program.
+    std::thread::spawn(move || sender.send(std::io::stdin().lines().next()));
+    Ok(typed.await?.transpose()?)
+}

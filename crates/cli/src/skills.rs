@@ -7,6 +7,7 @@ use anyhow::{Result, bail};
 use clap::Subcommand;
 use sayso_chat::{ChangeKind, FoundSkill, FoundState, Sayso, Skill, SkillReview, SkillState};
 
+use crate::input::typed_line;
 use crate::output::{self, inline};
 
 #[derive(Subcommand)]
@@ -85,10 +86,7 @@ pub async fn run(sayso: &Sayso, command: Command, json: bool) -> Result<()> {
 
 async fn confirm() -> Result<bool> {
     output::note("Accept these changes? [y/N]");
-    let (sender, answer) = tokio::sync::oneshot::channel();
-    // The runtime would wait for a blocking task, so Ctrl+C could not end the program.
-    std::thread::spawn(|| sender.send(stdin().lines().next()));
-    let answer = answer.await?.transpose()?.unwrap_or_default();
+    let answer = typed_line().await?.unwrap_or_default();
     Ok(matches!(answer.trim().to_lowercase().as_str(), "y" | "yes"))
 }
 

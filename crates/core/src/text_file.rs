@@ -98,6 +98,11 @@ impl Text {
         Self::decode_as(bytes, format).filter(|text| !text.content.contains('\0'))
     }
 
+    /// Decodes a file in whichever encoding it seems to have. Returns `None` if it is not text.
+    pub fn detect(bytes: &[u8]) -> Option<Self> {
+        Self::decode_as(bytes, TextFormat::of(bytes)?)
+    }
+
     /// Returns `None` unless encoding the text again would give exactly these bytes.
     pub fn decode_as(bytes: &[u8], format: TextFormat) -> Option<Self> {
         let (content, _) = format.encoding.decode_with_bom_removal(bytes);

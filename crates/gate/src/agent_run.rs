@@ -44,19 +44,18 @@ impl AgentRun {
 
     /// Like [`Self::instances`], for approvals that also end when the MCP server behind `fingerprint` is replaced.
     pub(crate) fn instances_on(&self, fingerprint: &str) -> [String; 2] {
-        let server = instance_in(fingerprint);
-        self.instances()
-            .map(|place| format!("{ON_SERVER}{server} {place}"))
+        self.instances().map(|place| on_server(fingerprint, &place))
     }
 }
 
 /// The `instance` of the approvals that hold for `target` in the project of the chat that is using it.
 pub(crate) fn instance_in_chats_project(target: &Target) -> Option<String> {
-    let server = instance_in(&target.fingerprint);
-    Some(format!(
-        "{ON_SERVER}{server} {IN_PROJECT}{}",
-        target.chats_project()?
-    ))
+    let place = format!("{IN_PROJECT}{}", target.chats_project()?);
+    Some(on_server(&target.fingerprint, &place))
+}
+
+fn on_server(fingerprint: &str, place: &str) -> String {
+    format!("{ON_SERVER}{} {place}", instance_in(fingerprint))
 }
 
 /// The part of a remembered approval's `instance` that may name a run or a project.

@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use sayso_mcp::{Agent, Server, ServerDraft, ServerView, Transport, check_name, expand_home};
+use sayso_mcp::{
+    Agent, Server, ServerDraft, ServerView, Transport, Trouble, check_name, expand_home,
+};
 use sayso_policy::{Document, PresetName, Rule, is_preset_rule};
 use serde::Deserialize;
 use ts_rs::TS;
@@ -46,7 +48,10 @@ impl FolderChoice {
     fn folder(&self) -> Result<PathBuf> {
         let folder: PathBuf = expand_home(self.path.trim()).components().collect();
         if folder.is_absolute() && !folder.is_dir() {
-            return Err(Error::NoFolder(self.path.clone()));
+            let path = self.path.clone();
+            return Err(
+                sayso_mcp::Error::Unusable(path.clone(), Trouble::NoFolder { path }).into(),
+            );
         }
         Ok(folder)
     }

@@ -1,6 +1,6 @@
 //! Creates, changes and deletes projects, together with the server and the rules for each one's folder.
 
-use sayso_mcp::{Transport, expand_home};
+use sayso_mcp::expand_home;
 use sayso_store::Collection;
 
 use crate::admin::folders::{FolderChoice, set_auto_approve, set_up_folder};
@@ -42,7 +42,7 @@ impl Projects<'_> {
             return Err(Error::ProjectNameTaken(project.name));
         }
         let before = all.into_iter().find(|other| other.id == project.id);
-        let server = self.folder_server(before.as_ref()).await?;
+        let server = self.folder_server(before.as_ref()).await;
         let choices = |project: &Project| {
             (
                 project.folder.clone(),
@@ -102,7 +102,7 @@ impl Projects<'_> {
     pub async fn delete(&self, id: &str) -> Result<()> {
         let store = &self.approvals.store;
         let project = store.record(Collection::ChatProjects, id).await?;
-        self.remove_folder_server(self.folder_server(project.as_ref()).await?)
+        self.remove_folder_server(self.folder_server(project.as_ref()).await)
             .await?;
         store.remove_record(Collection::ChatProjects, id).await?;
         self.approvals.bus.changed(Topic::Settings).await;
@@ -110,13 +110,9 @@ impl Projects<'_> {
     }
 
     /// The user may have removed that server, or made it into another kind.
-    async fn folder_server(&self, project: Option<&Project>) -> Result<Option<String>> {
-        let name = project.and_then(|project| project.folder_server.as_ref());
-        let mut views = self.servers.hub.servers().await?.into_iter();
-        let found = views.find(|view| {
-            Some(&view.name) == name && matches!(view.server.transport, Transport::Folder { .. })
-        });
-        Ok(found.map(|view| view.name))
+    async fn folder_server(&self, project: Option<&Project>) -> Option<String> {
+        let name = project?.folder_server.clone()?;
+        self.servers.hub.is_built_in(&name).await.then_some(name)
     }
 
     async fn remove_folder_server(&self, name: Option<String>) -> Result<()> {
@@ -138,8 +134,7 @@ pub(crate) fn agents_file(folder: &str) -> Result<Option<String>> {
     if bytes.len() > MAX_INSTRUCTION_KIB << 10 {
         return Err(Error::LongInstructions(MAX_INSTRUCTION_KIB));
     }
-    let format = sayso_core::TextFormat::of(&bytes);
-    let text = format.and_then(|format| sayso_core::Text::decode_as(&bytes, format));
+    let text = sayso_core::Text::detect(&bytes);
     let text = text.ok_or_else(|| Error::at(&path)(std::io::Error::other("it is not text")))?;
     let text = text
         .content

@@ -120,11 +120,7 @@ impl Runner {
                 .await?,
             arguments: serde_json::json!({"name": name}),
         };
-        let context = Context {
-            client: client::MANUAL.to_owned(),
-            ..Context::default()
-        };
-        let call_id = gate.record(gate.decide(proposal, context).await?).await?;
+        let call_id = self.record_by_hand(proposal).await?;
         if gate.call_record(&call_id).await?.status == Status::Pending {
             self.approvals.answer(&call_id, None, Yes::Once).await?;
         }
@@ -138,17 +134,22 @@ impl Runner {
         }
     }
 
-    pub async fn run_by_hand(&self, server: &str, tool: &str, arguments: &str) -> Result<String> {
-        let Route { gate, hub, .. } = &self.routes.main;
-        let proposal = Proposal {
-            target: hub.target(server, tool).await?,
-            arguments: parse_arguments(arguments)?,
-        };
+    /// Decides and records a call that the user makes, and returns its id.
+    async fn record_by_hand(&self, proposal: Proposal) -> Result<String> {
+        let gate = &self.routes.main.gate;
         let context = Context {
             client: client::MANUAL.to_owned(),
             ..Context::default()
         };
-        let call_id = gate.record(gate.decide(proposal, context).await?).await?;
+        Ok(gate.record(gate.decide(proposal, context).await?).await?)
+    }
+
+    pub async fn run_by_hand(&self, server: &str, tool: &str, arguments: &str) -> Result<String> {
+        let proposal = Proposal {
+            target: self.routes.main.hub.target(server, tool).await?,
+            arguments: parse_arguments(arguments)?,
+        };
+        let call_id = self.record_by_hand(proposal).await?;
         let runner = self.clone();
         let id = call_id.clone();
         let stop = CancellationToken::new();

@@ -6,6 +6,7 @@ use sayso_gate::{Call, Target};
 use sayso_mcp::{COMMAND_TOOL, ChatFolders, Hub};
 
 use crate::chats::list::{Chat, Chats};
+use crate::chats::projects::Project;
 use crate::error::Result;
 use crate::skills::tool::{self as skill_tool, is_skill_tool};
 
@@ -44,16 +45,23 @@ impl Chats {
         hub: &Hub,
         calls: &[Call],
     ) -> Result<Vec<(String, Target)>> {
-        let mut folders = HashMap::new();
-        for chat in self.chats().await? {
-            if let Some(folder) = self
-                .project_of(&chat)
-                .await?
-                .and_then(|project| project.folder)
-            {
-                folders.insert(chat.id, folder);
-            }
+        let with_folder = |project: Project| Some((project.id, project.folder?));
+        let by_project: HashMap<_, _> = self
+            .projects()
+            .await?
+            .into_iter()
+            .filter_map(with_folder)
+            .collect();
+        if by_project.is_empty() {
+            return Ok(Vec::new());
         }
+        let of_chat = |chat: Chat| Some((chat.id, by_project.get(&chat.options.project?)?.clone()));
+        let folders: HashMap<_, _> = self
+            .chats()
+            .await?
+            .into_iter()
+            .filter_map(of_chat)
+            .collect();
         let mut known: HashMap<_, Target> = HashMap::new();
         let mut targets = Vec::new();
         for call in calls

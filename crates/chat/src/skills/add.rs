@@ -1,6 +1,6 @@
 //! Finds skills on the disk, and adds them.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use sayso_mcp::expand_home;
@@ -80,8 +80,19 @@ impl Skills {
     }
 
     async fn examine(&self, folders: Vec<PathBuf>, adds: bool) -> Result<Vec<FoundSkill>> {
-        let known = self.store.records(Collection::Skills).await?;
-        let mut known: HashMap<String, Accepted> = known.into_iter().collect();
+        let known = self.store.records::<Accepted>(Collection::Skills).await?;
+        let mut names: HashSet<String> = known.iter().map(|(name, _)| name.clone()).collect();
+        let digests: HashSet<String> = known
+            .iter()
+            .map(|(_, skill)| skill.digest.clone())
+            .collect();
+        let real_folders: HashSet<PathBuf> = blocking::run(move || {
+            known
+                .iter()
+                .filter_map(|(_, skill)| real_folder(&skill.folder).ok())
+                .collect()
+        })
+        .await?;
         let mut found = Vec::new();
         let mut seen = HashSet::new();
         for folder in folders {
@@ -109,23 +120,17 @@ impl Skills {
             }
             let name = contents.manifest.name.clone();
             // Adding a skill again must not accept its changes unseen.
-            let is_same = |other: &Accepted| {
-                other.digest == contents.digest
-                    || real_folder(&other.folder).is_ok_and(|real| real == contents.folder)
-            };
-            let state = if known.values().any(is_same) {
-                FoundState::Known
-            } else if known.contains_key(&name) {
-                FoundState::NameTaken
-            } else {
-                FoundState::New
-            };
-            if state == FoundState::New {
-                let accepted = Accepted::new(folder.clone(), &contents);
-                if adds {
-                    self.pin(&name, &accepted, &contents).await?;
-                }
-                known.insert(name.clone(), accepted);
+            let state =
+                if digests.contains(&contents.digest) || real_folders.contains(&contents.folder) {
+                    FoundState::Known
+                } else if names.insert(name.clone()) {
+                    FoundState::New
+                } else {
+                    FoundState::NameTaken
+                };
+            if adds && state == FoundState::New {
+                self.pin(&name, &Accepted::new(folder.clone(), &contents), &contents)
+                    .await?;
             }
             found.push(FoundSkill {
                 name,

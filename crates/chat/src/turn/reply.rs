@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::event::Event;
 use crate::message::stored::{Details, StoredMessage, to_new_message};
 use crate::options::ChatOptions;
-use crate::skills::{Skill, tool as skill_tool};
+use crate::skills::tool as skill_tool;
 use crate::tour;
 use crate::turn::ask::{ModelRequest, Stage};
 use crate::turn::inspect::inspect_reply;
@@ -86,11 +86,27 @@ impl Turns {
         let targets = route.hub.targets().await?;
         let mut history = self.chats.messages(&chat.id, head, u32::MAX).await?;
         add_notes(&self.store, &chat.id, &mut history).await?;
-        let usable_tools = usable_tools(&options, &route, &targets).await?;
+        let policy = route.gate.in_force().await?.policy;
+        let managed = sayso_gate::managed();
+        // A tool that the rules always deny is left out, so that the model does not plan to use it.
+        let may_offer = |target: &Target| match (&policy, &target.definition) {
+            (Ok(policy), Some(tool)) => {
+                !policy.always_denies(&target.server, tool)
+                    && !managed.always_denies(&target.server, tool)
+            }
+            _ => false,
+        };
+        let is_on = |Target { server, tool, .. }: &Target| {
+            route.hub.is_connected(server) && options.offers(server, tool)
+        };
+        let usable = targets
+            .iter()
+            .filter(|target| is_on(target) && may_offer(target));
+        let usable_tools: Vec<ToolOffer> = usable.filter_map(tool_offer).collect();
         let skills = self.chats.skills.skills().await?;
         // A model that still calls a withheld skill has to be told why it gets nothing.
         let skill_tool = (!skills.is_empty()).then_some((skill_tool::SERVER, skill_tool::TOOL));
-        let skills = usable_skills(&route, skills).await?;
+        let skills = OfferedSkills::among(skills).filter(|_| may_offer(&skill_tool::target(None)));
         let mut named_window = provider.as_ref().and_then(|draft| {
             let origin = Some(draft.provider.origin());
             history
@@ -165,52 +181,14 @@ impl Turns {
     }
 }
 
-/// The tools that the model may be offered. One that the rules always deny is left out, so that the model does not
-/// plan to use it.
-async fn usable_tools(
-    options: &ChatOptions,
-    route: &Route,
-    targets: &[Target],
-) -> Result<Vec<ToolOffer>> {
-    let Ok(policy) = route.gate.in_force().await?.policy else {
-        return Ok(Vec::new());
-    };
-    let managed = sayso_gate::managed();
-    let offer = |target: &Target| {
-        let Target { server, tool, .. } = target;
-        let is_on = route.hub.is_connected(server) && options.offers(server, tool);
-        let definition = target.definition.as_ref()?;
-        if !is_on
-            || policy.always_denies(server, definition)
-            || managed.always_denies(server, definition)
-        {
-            return None;
-        }
-        let spec = definition.spec();
-        Some(ToolOffer {
-            server: server.clone(),
-            tool: tool.clone(),
-            description: spec.description.clone().unwrap_or_default(),
-            schema: sayso_policy::tidy_schema(&spec.input_schema),
-        })
-    };
-    Ok(targets.iter().filter_map(offer).collect())
-}
-
-/// The same for skills.
-async fn usable_skills(route: &Route, skills: Vec<Skill>) -> Result<Option<OfferedSkills>> {
-    let (Ok(policy), Some(tool)) = (
-        route.gate.in_force().await?.policy,
-        skill_tool::target(None).definition,
-    ) else {
-        return Ok(None);
-    };
-    if policy.always_denies(skill_tool::SERVER, &tool)
-        || sayso_gate::managed().always_denies(skill_tool::SERVER, &tool)
-    {
-        return Ok(None);
-    }
-    Ok(OfferedSkills::among(skills))
+fn tool_offer(target: &Target) -> Option<ToolOffer> {
+    let spec = target.definition.as_ref()?.spec();
+    Some(ToolOffer {
+        server: target.server.clone(),
+        tool: target.tool.clone(),
+        description: spec.description.clone().unwrap_or_default(),
+        schema: sayso_policy::tidy_schema(&spec.input_schema),
+    })
 }
 
 impl ReplyStep<'_> {

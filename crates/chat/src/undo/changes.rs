@@ -11,9 +11,9 @@ use ts_rs::TS;
 
 use super::Undo;
 use super::comparison::{Comparison, compare};
-use super::selection::{Selected, Selection, path_among, shown};
+use super::selection::{Selected, Selection, changed_file, shown};
 use crate::blocking;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 const MAX_LEFT_OUT: usize = 20;
 
@@ -208,11 +208,8 @@ impl Undo {
         } = self.select(self.call_ids(selection).await?).await?;
         let gate = self.gate.clone();
         blocking::run(move || {
-            let files = ChangedFile::in_records(records);
-            let path = path_among(&files, &path)?;
-            let file = files.iter().find(|file| file.path == path);
-            let file = file.ok_or_else(|| Error::NotChanged(shown(&path)))?;
-            Ok(compare(&snapshots, file, gate.machine()))
+            let file = changed_file(records, &path)?;
+            Ok(compare(&snapshots, &file, gate.machine()))
         })
         .await?
     }

@@ -1,6 +1,6 @@
 //! How a changed file differs from what it was. Secrets in it are masked.
 
-use sayso_core::{Text, TextFormat};
+use sayso_core::Text;
 use sayso_policy::{Machine, Redactor, holds_secrets};
 use sayso_undo::{ChangeKind, ChangedFile, Snapshots, State};
 use serde::Serialize;
@@ -116,8 +116,7 @@ fn masked_text(snapshots: &Snapshots, state: &State) -> Result<String, Withheld>
             let bytes = read
                 .map_err(|_| Withheld::NoCopy)?
                 .ok_or(Withheld::TooLarge)?;
-            let text = TextFormat::of(&bytes).and_then(|format| Text::decode_as(&bytes, format));
-            text.ok_or(Withheld::Binary)?.content
+            Text::detect(&bytes).ok_or(Withheld::Binary)?.content
         }
         _ => return Err(Withheld::NoCopy),
     };

@@ -11,7 +11,7 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use super::Undo;
-use super::selection::{Selection, path_among, shown};
+use super::selection::{Selection, changed_file, shown};
 use crate::blocking;
 use crate::error::{Error, Result};
 use crate::file::read_file;
@@ -73,16 +73,7 @@ impl Undo {
     pub async fn output_file(&self, selection: &Selection, path: PathBuf) -> Result<OutputFile> {
         let records = self.select(self.call_ids(selection).await?).await?.records;
         let gate = self.gate.clone();
-        blocking::run(move || {
-            let files = ChangedFile::in_records(records);
-            let path = path_among(&files, &path)?;
-            let file = files.iter().find(|file| file.path == path);
-            read(
-                file.ok_or_else(|| Error::NotChanged(shown(&path)))?,
-                gate.machine(),
-            )
-        })
-        .await?
+        blocking::run(move || read(&changed_file(records, &path)?, gate.machine())).await?
     }
 }
 

@@ -137,3 +137,11 @@ pub(super) fn path_among(files: &[ChangedFile], given: &Path) -> Result<PathBuf>
         .or_else(as_shown);
     found.ok_or_else(|| Error::NotChanged(shown(given)))
 }
+
+/// The one changed file in `records` that `given` names.
+pub(super) fn changed_file(records: Vec<Record>, given: &Path) -> Result<ChangedFile> {
+    let files = ChangedFile::in_records(records);
+    let path = path_among(&files, given)?;
+    let file = files.into_iter().find(|file| file.path == path);
+    file.ok_or_else(|| Error::NotChanged(shown(&path)))
+}
